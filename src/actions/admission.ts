@@ -1,0 +1,129 @@
+// Puts a submission, new or edited, before all the guards.
+import { countHeld } from "../catalog/queries.js";
+import { spentTokens } from "../catalog/spent-tokens.js";
+import { banOn } from "../guards/bans.js";
+import { createCaptcha } from "../guards/captcha.js";
+import { createRateLimit } from "../guards/rate-limit.js";
+import { createRepeats } from "../guards/repeats.js";
+import { brokenRules, type Rule } from "../guards/rules.js";
+import { type Address, networkOf } from "../model/addresses.js";
+import { type Form, type Problem, problemWith, type Question } from "../model/forms.js";
+import type { Markup } from "../model/records.js";
+import { linksIn } from "../render/markup.js";
+import type { Forum } from "./forum.js";
+import { followRules } from "./rules.js";
+import { followSpamModel } from "./spam.js";
+
+export interface Visitor {
+  address: Address;
+  /** The User-Agent header. It is never stored; it only tells apart two people behind one address. */
+  browser: string;
+  fromElsewhere: boolean;
+}
+
+export interface Candidate {
+  /** 0 for a new topic. */
+  topic: number;
+  title: string;
+  author: string;
+  content: string;
+  markup: Markup;
+  signature: string | null | undefined;
+}
+
+/** `heldFor` is empty for a submission that is public at once. `refund` is for one that then fails to be stored. */
+export type Verdict = { problems: Problem[] } | { problems?: undefined; heldFor: string[]; refund(): void };
+
+export interface Admission {
+  ask(): Question;
+  /** What keeps this visitor from writing anything at all. */
+  bars(visitor: Visitor): Problem[];
+  /** `known` are the problems found so far; they are told together with a wrong answer. */
+  judge(candidate: Candidate, form: Form, visitor: Visitor, known: Problem[]): Promise<Verdict>;
+  stored(candidate: Candidate, topic: number): void;
+  forgetExpired(): void;
+}
+
+export function createAdmission(forum: Forum, numberWords: () => string[][]): Admission {
+  const { config, store, catalog, now } = forum;
+  let key = { catalog: "", text: "" };
+  const captchaKey = (): string => {
+    if (key.catalog !== catalog.id())
+      key = { catalog: catalog.id(), text: store.sign("captcha", catalog.id()).toString("hex") };
+    return key.text;
+  };
+  const captcha = createCaptcha(captchaKey, spentTokens(catalog), now);
+  const rateLimit = createRateLimit(config.posts_per_minute, now);
+  const repeats = createRepeats(now);
+  const rules = followRules(forum);
+  const spamModel = followSpamModel(forum);
+
+  function bars({ address, fromElsewhere }: Visitor): Problem[] {
+    if (store.isReadOnly()) return [{ status: 403, message: "problem.read_only" }];
+    const ban = banOn(address, store.ledgers.bans.read(), now());
+    if (ban) {
+      const message = ban.expires === null ? "problem.banned" : "problem.banned_until";
+      return [{ status: 403, message, values: { reason: ban.reason || "—" }, until: ban.expires ?? undefined }];
+    }
+    return fromElsewhere ? [{ status: 403, message: "problem.from_elsewhere" }] : [];
+  }
+
+  function checkAnswer({ maptcha = "", answer = "" }: Form): Problem[] {
+    if (!config.enable_maptcha) return [];
+    // Pages that shared caches keep carry no question, so there it is the expected second step.
+    if (!maptcha && config.shared_cache_seconds > 0) return [{ status: 200, message: "form.second_step" }];
+    const result = captcha.check(maptcha, answer, numberWords());
+    return result === "right" ? [] : [problemWith("answer", `problem.${result}_answer`)];
+  }
+
+  function rulesAgainst({ topic, title, author, content, markup }: Candidate): Rule[] {
+    const applying = rules().filter(({ action }) => action === "refuse" || config.moderation !== "off");
+    if (applying.length === 0) return [];
+    let links: string[] | undefined;
+    return brokenRules(applying, {
+      text: [title, author, content].join("\n"),
+      links: () => (links ??= linksIn(content, markup)),
+      topics: repeats.spread(content || title, topic),
+    });
+  }
+
+  async function doubts({ title, content, signature }: Candidate, broken: Rule[]): Promise<string[]> {
+    const isTrusted = signature && store.ledgers.trusted.read().some((entry) => entry.signature === signature);
+    if (config.moderation === "off" || isTrusted) return [];
+    const { spam, score } = (await spamModel())([title, content].filter(Boolean).join("\n"));
+    return [
+      ...(config.moderation === "all" ? ["all"] : []),
+      ...broken.map(({ kind, written }) => `${kind}:${written}`),
+      ...(spam ? [`spam:${score.toFixed(2)}`] : []),
+    ];
+  }
+
+  return {
+    ask: captcha.ask,
+    bars,
+    forgetExpired: captcha.forgetExpired,
+    stored: ({ title, content }, topic) => repeats.remember(content || title, topic),
+    async judge(candidate, form, visitor, known) {
+      const barred = bars(visitor);
+      if (barred.length > 0) return { problems: barred };
+      const problems = [...known, ...checkAnswer(form)];
+      if (problems.length > 0) return { problems };
+
+      const network = networkOf(visitor.address);
+      const seconds = rateLimit.wait(network);
+      if (seconds > 0) return { problems: [{ status: 429, message: "problem.too_fast", values: { count: seconds } }] };
+      const broken = rulesAgainst(candidate);
+      const refusal = broken.find(({ action }) => action === "refuse");
+      if (refusal)
+        return {
+          problems: [problemWith("content", `problem.rule_${refusal.kind}`, { value: refusal.written })],
+        };
+
+      const refund = rateLimit.count(network);
+      const heldFor = await doubts(candidate, broken);
+      if (heldFor.length === 0 || countHeld(catalog) < config.max_queue) return { heldFor, refund };
+      refund();
+      return { problems: [{ status: 503, message: "problem.queue_full" }] };
+    },
+  };
+}

@@ -1,0 +1,52 @@
+// An open forum: the settings, the store and the catalog that every use case is handed.
+import { LRUCache } from "lru-cache";
+import { catalogFile, openCatalog } from "../catalog/catalog.js";
+import { createIndexer } from "../catalog/indexer.js";
+import { outlineOf } from "../catalog/queries.js";
+import type { Indexed } from "../catalog/sweep.js";
+import type { Environment } from "../config/load.js";
+import type { Config } from "../config/settings.js";
+import { type Board, parseBoard } from "../model/boards.js";
+import { type Thread, threadOf } from "../model/thread.js";
+import type { Log } from "../platform/log.js";
+import type { Store } from "../store/store.js";
+
+export interface Forum extends Indexed {
+  config: Config;
+  boards: Board[];
+  /** Milliseconds since 1970. */
+  now(): number;
+  thread(topic: number): Thread;
+}
+
+export interface ForumParts {
+  config: Config;
+  store: Store;
+  log: Log;
+  environment: Environment;
+  now(): number;
+}
+
+const CACHED_THREAD_POSTS = 200_000;
+
+/** The caller brings the catalog up to date before asking anything, and closes it. */
+export function openForum({ config, store, log, environment, now }: ForumParts): Forum {
+  const catalog = openCatalog(catalogFile(store.layout.root, config.cache_dir, environment), store.disk.handOver, log);
+  const indexer = createIndexer(store.items, catalog, log);
+  const threads = new LRUCache<number, Thread>({
+    maxSize: CACHED_THREAD_POSTS,
+    sizeCalculation: ({ size }) => size + 100,
+    memoMethod: (topic) => threadOf(outlineOf(catalog, topic)),
+  });
+  indexer.onChange((change) => (change === "everything" ? threads.clear() : threads.delete(change)));
+  return {
+    config,
+    store,
+    catalog,
+    indexer,
+    log,
+    now,
+    boards: config.boards.map(parseBoard),
+    thread: (topic) => threads.memo(topic),
+  };
+}

@@ -1,0 +1,86 @@
+// A moderator's dealings with posters: bans, trust, and removing all that came from one address.
+import { randomBytes } from "node:crypto";
+import { isInForce } from "../guards/bans.js";
+import { inRange, networkOf, parseAddress, parseRange, type Range } from "../model/addresses.js";
+import { formatItem, type Item, parseItem } from "../model/ids.js";
+import { recordOf } from "../model/submission.js";
+import { Failure } from "../platform/errors.js";
+import type { Ban } from "../store/ledgers.js";
+import type { Forum } from "./forum.js";
+import { type Actor, logAction } from "./moderation-log.js";
+import { readSubmission } from "./read.js";
+import { requireWritable } from "./revise.js";
+import { requireRecord, takeDown } from "./verdicts.js";
+
+/** Reads an address, a range, or an item, which stands for its poster's network. */
+function rangeOf(forum: Forum, target: string): Range {
+  const item = parseItem(target.trim());
+  const address =
+    item && parseAddress(forum.store.addresses.find(item, requireRecord(readSubmission(forum, item)).timestamp));
+  if (item && !address) throw new Failure(`No address is kept for ${formatItem(item)}.`);
+  // Whoever has one IPv6 address has the whole /64.
+  const single = address ?? parseAddress(target.trim());
+  const range = parseRange(single ? networkOf(single) : target);
+  if (!range) throw new Failure("That is not an address (192.0.2.7), a range (2001:db8::/48) or an item (621/34).");
+  return range;
+}
+
+const formatRange = ([address, bits]: Range): string => `${address}/${bits}`;
+
+export function bansInForce({ store, now }: Forum): Ban[] {
+  return store.ledgers.bans.read().filter((entry) => isInForce(entry, now()));
+}
+
+/** `days` is empty for a ban without end. The visitor is shown the actor's reason. */
+export async function ban(forum: Forum, target: string, days: string, actor: Actor): Promise<Ban> {
+  requireWritable(forum);
+  const range = formatRange(rangeOf(forum, target));
+  if (days && !(/^\d{1,5}(\.\d+)?$/.test(days) && Number(days) > 0))
+    throw new Failure("The days of a ban are a number above 0.");
+  const expires = days ? Math.ceil(forum.now() / 1000 + Number(days) * 86_400) : null;
+  const entry = { id: `ban-${randomBytes(3).toString("hex")}`, range, reason: actor.reason, expires };
+  await forum.store.ledgers.bans.update((known) => [...known.filter((old) => old.range !== range), entry]);
+  await logAction(forum, actor, "ban", entry.id);
+  return entry;
+}
+
+/** `target` is a ban's id, or what was banned. */
+export async function unban(forum: Forum, target: string, actor: Actor): Promise<Ban> {
+  requireWritable(forum);
+  const range = target.startsWith("ban-") ? undefined : formatRange(rangeOf(forum, target));
+  const entry = bansInForce(forum).find((known) => known.id === target || known.range === range);
+  if (!entry) throw new Failure("There is no such ban. A range is lifted as a whole, by its id or as it was written.");
+  await forum.store.ledgers.bans.update((known) => known.filter(({ id }) => id !== entry.id));
+  await logAction(forum, actor, "unban", entry.id);
+  return entry;
+}
+
+/** Removes every item whose address is still kept and lies in the target's network. Write-protected topics are passed over. */
+export async function removeFrom(forum: Forum, target: string, actor: Actor, spam: boolean): Promise<Item[]> {
+  const range = rangeOf(forum, target);
+  const removed: Item[] = [];
+  for (const [name, kept] of forum.store.addresses.all()) {
+    const [item, address] = [parseItem(name), parseAddress(kept)];
+    if (!item || !address || !inRange(address, range)) continue;
+    if (!recordOf(readSubmission(forum, item)) || forum.store.items.isProtected(item.topic)) continue;
+    if (await takeDown(forum, item, actor, "remove", spam)) removed.push(item);
+  }
+  return removed;
+}
+
+/** `target` is a signature, or an item that carries one. Gives the signature. */
+export async function setTrust(forum: Forum, target: string, trusted: boolean, actor: Actor): Promise<string> {
+  requireWritable(forum);
+  const item = target.length === 10 && !target.includes("/") ? undefined : parseItem(target);
+  const signature = item
+    ? requireRecord(readSubmission(forum, item)).signature
+    : /^◆?([a-z2-9]{10})$/.exec(target.trim())?.[1];
+  if (!signature)
+    throw new Failure(item ? `${formatItem(item)} has no signature.` : "A signature is ten letters and digits.");
+  await forum.store.ledgers.trusted.update((known) => [
+    ...known.filter((entry) => entry.signature !== signature),
+    ...(trusted ? [{ signature }] : []),
+  ]);
+  await logAction(forum, actor, trusted ? "trust" : "untrust", signature);
+  return signature;
+}

@@ -1,0 +1,160 @@
+// Reads what the public may see. The catalog says which files belong on a page, and the files have the last word:
+// where the two disagree, the topic is indexed again and the page read anew.
+import {
+  countTopics,
+  listedTopicIds,
+  listTopics,
+  postsByTime,
+  summariesOf,
+  summaryOf,
+  type TopicSummary,
+} from "../catalog/queries.js";
+import type { Board } from "../model/boards.js";
+import { type Item, openingItem, topicItem } from "../model/ids.js";
+import {
+  type ListPage,
+  type PageChoice,
+  type Paging,
+  type PostEntry,
+  pagingOf,
+  type Sort,
+  type TopicEntry,
+  type TopicPage,
+  type View,
+} from "../model/pages.js";
+import { hasOpening, parentOf } from "../model/records.js";
+import type { Submission } from "../model/submission.js";
+import type { Thread, ThreadRow } from "../model/thread.js";
+import { isListed, isPublic, isTopicListed, standingOf } from "../model/visibility.js";
+import type { Forum } from "./forum.js";
+
+const MOST_REREADS = 3;
+// The protocol allows 50,000 addresses a file; a fifth of that is made without a pause that others would notice.
+const SITEMAP_TOPICS = 10_000;
+
+/** A topic as listed; undefined if it is not there, held or removed. */
+export function readTopic(forum: Forum, id: number): TopicEntry | undefined {
+  const { items } = forum.store;
+  forum.indexer.sync(id, "folder");
+  const found = items.topic(id);
+  const listed = isTopicListed(found.value, () => items.post(openingItem(id)).value);
+  let summary = summaryOf(forum.catalog, id);
+  if (found.stamp && listed !== Boolean(summary) && forum.indexer.sync(id, "files"))
+    summary = summaryOf(forum.catalog, id);
+  if (!listed || !summary) return undefined;
+  return { ...summary, record: found.value, locked: Boolean(found.value?.locked) || items.isProtected(id) };
+}
+
+interface ListChoice {
+  board?: Board;
+  sort: Sort;
+  page: PageChoice;
+  perPage?: number;
+}
+
+export function readList(forum: Forum, choice: ListChoice, rereads = 0): ListPage | undefined {
+  const { board, sort, page, perPage = forum.config.topics_per_page } = choice;
+  const paging = pagingOf(countTopics(forum.catalog, board?.id), perPage, page);
+  if (!paging) return undefined;
+  const ids = listTopics(forum.catalog, board?.id, sort, paging);
+  const changes = forum.indexer.changes();
+  const isCurrent = watchFiles(forum, ids, []);
+  const topics = ids.flatMap((id) => readTopic(forum, id) ?? []);
+  if (forum.indexer.changes() !== changes && rereads < MOST_REREADS) return readList(forum, choice, rereads + 1);
+  return { board, sort, paging, topics, isCurrent, allIds: () => listedTopicIds(forum.catalog) };
+}
+
+export function readSitemap(
+  { catalog }: Forum,
+  page: PageChoice,
+): { paging: Paging; topics: TopicSummary[] } | undefined {
+  const paging = pagingOf(countTopics(catalog), SITEMAP_TOPICS, page);
+  return paging && { paging, topics: summariesOf(catalog, paging) };
+}
+
+interface TopicChoice {
+  view: View;
+  /** "newest" is a full page of the latest posts, wherever the page boundaries fall. */
+  page: PageChoice | "newest";
+}
+
+export function readTopicPage(forum: Forum, id: number, choice: TopicChoice, rereads = 0): TopicPage | undefined {
+  const { view, page } = choice;
+  const perPage = forum.config.posts_per_page;
+  const topic = readTopic(forum, id);
+  if (!topic) return undefined;
+  const thread = forum.thread(id);
+  const paging = pagingOf(thread.size, perPage, page === "newest" ? "last" : page);
+  if (!paging) return undefined;
+  if (page === "newest") paging.start = Math.max(0, paging.end - perPage);
+  const rows =
+    view === "thread"
+      ? thread.rows(paging.start, paging.end)
+      : postsByTime(forum.catalog, id, paging).map((post) => ({ id: post, depth: 0, gap: false }));
+
+  const isCurrent = watchFiles(
+    forum,
+    [id],
+    rows.map((row) => ({ topic: id, post: row.id })),
+  );
+  const posts = rows.map((row) => readRow(forum, id, thread, row));
+  const agrees = posts.every((post, at) => post.gap === rows[at]?.gap && (post.gap || post.record));
+  if (!agrees && rereads < MOST_REREADS && forum.indexer.sync(id, "files"))
+    return readTopicPage(forum, id, choice, rereads + 1);
+  return { topic, view, paging, posts, isCurrent, allIds: thread.ids };
+}
+
+function readRow(forum: Forum, topic: number, thread: Thread, row: ThreadRow): PostEntry {
+  const { value } = forum.store.items.post({ topic, post: row.id });
+  const gap = !isListed(standingOf(value));
+  const parent = value && !gap ? parentOf(value) : 0;
+  return {
+    ...row,
+    gap,
+    record: gap ? undefined : value,
+    parent,
+    parentListed: thread.positionOf(parent) >= 0,
+    replies: thread.repliesTo(row.id),
+  };
+}
+
+/** One public post of a listed topic. */
+export function readPost(forum: Forum, item: Item): PostEntry | undefined {
+  if (!readTopic(forum, item.topic)) return undefined;
+  const entry = readRow(forum, item.topic, forum.thread(item.topic), { id: item.post, depth: 0, gap: false });
+  return entry.record && entry;
+}
+
+/** The page of the threaded view that holds a public post. */
+export function pageOfPost(forum: Forum, item: Item): number | undefined {
+  if (!readPost(forum, item)) return undefined;
+  if (forum.thread(item.topic).positionOf(item.post) < 0) forum.indexer.sync(item.topic, "files");
+  return Math.floor(Math.max(0, forum.thread(item.topic).positionOf(item.post)) / forum.config.posts_per_page) + 1;
+}
+
+/** An item in whatever state: for its author and for moderators. */
+export function readSubmission({ store }: Forum, item: Item): Submission {
+  const topic = store.items.topic(item.topic).value;
+  const postItem = item.post ? item : hasOpening(topic) ? openingItem(item.topic) : undefined;
+  return { item, topic, post: postItem && store.items.post(postItem).value };
+}
+
+/** An item with only what the public may see of it. */
+export function readPublicSubmission(forum: Forum, item: Item): Submission | undefined {
+  const { topic, post } = readSubmission(forum, item);
+  if (!readTopic(forum, item.topic) || (item.post && !isPublic(post))) return undefined;
+  return { item, topic, post: isPublic(post) ? post : undefined };
+}
+
+/** Call it before reading the files, so that a change during the reading is noticed too. */
+function watchFiles({ store }: Forum, topics: number[], posts: Item[]): () => boolean {
+  const { items } = store;
+  const stamps = (): string =>
+    [
+      store.isReadOnly(),
+      ...topics.map(items.folderStamp),
+      ...[...topics.map(topicItem), ...posts].map(items.stamp),
+    ].join();
+  const before = stamps();
+  return () => stamps() === before;
+}

@@ -1,0 +1,135 @@
+// What the catalog is asked: listings, thread outlines, the queue.
+import type { Item } from "../model/ids.js";
+import type { Paging, Sort } from "../model/pages.js";
+import type { Outline } from "../model/thread.js";
+import type { SqlValue } from "../platform/sqlite.js";
+import type { Catalog } from "./catalog.js";
+
+export interface TopicSummary {
+  id: number;
+  replies: number;
+  active: number;
+}
+
+const ORDERS: Record<Sort, string[]> = { active: ["pinned", "active", "id"], new: ["created", "id"] };
+
+const numberFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): number =>
+  catalog.row<[number | null]>(sql, ...values)?.[0] ?? 0;
+
+// Long results cross from SQLite as one JSON text, several times faster than row by row.
+const idsFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): number[] =>
+  JSON.parse(catalog.row<[string]>(`SELECT json_group_array(id) FROM (${sql})`, ...values)?.[0] ?? "[]");
+
+const itemsFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): Item[] =>
+  catalog.rows<[number, number]>(sql, ...values).map(([topic, post]) => ({ topic, post }));
+
+export function countTopics(catalog: Catalog, board?: string): number {
+  return numberFrom(catalog, "SELECT sum(topics) FROM counts WHERE ?1 IS NULL OR board = ?1", board ?? null);
+}
+
+export function listTopics(catalog: Catalog, board: string | undefined, sort: Sort, paging: Paging): number[] {
+  // An offset is walked row by row, so a page in the far half is counted from the other end.
+  const fromEnd = paging.total - paging.end < paging.start;
+  const order = ORDERS[sort].map((column) => `${column} ${fromEnd ? "ASC" : "DESC"}`).join();
+  const ids = idsFrom(
+    catalog,
+    `SELECT id FROM topics WHERE listed ${board ? "AND board != '' AND board = ?" : ""} ORDER BY ${order} LIMIT ? OFFSET ?`,
+    ...(board ? [board] : []),
+    paging.end - paging.start,
+    fromEnd ? paging.total - paging.end : paging.start,
+  );
+  return fromEnd ? ids.reverse() : ids;
+}
+
+export function summaryOf(catalog: Catalog, id: number): TopicSummary | undefined {
+  const row = catalog.row<[number, number]>("SELECT replies, active FROM topics WHERE id = ? AND listed", id);
+  return row && { id, replies: row[0], active: row[1] };
+}
+
+/** One stretch of the listed topics, by number. */
+export function summariesOf(catalog: Catalog, { start, end }: Paging): TopicSummary[] {
+  return catalog
+    .rows<[number, number, number]>(
+      "SELECT id, replies, active FROM topics WHERE listed ORDER BY id LIMIT ? OFFSET ?",
+      end - start,
+      start,
+    )
+    .map(([id, replies, active]) => ({ id, replies, active }));
+}
+
+export function listedTopicIds(catalog: Catalog): number[] {
+  return idsFrom(catalog, "SELECT id FROM topics WHERE listed ORDER BY created, id");
+}
+
+export function knownTopicIds(catalog: Catalog): number[] {
+  return idsFrom(catalog, "SELECT id FROM topics");
+}
+
+export function highestTopic(catalog: Catalog): number {
+  return numberFrom(catalog, "SELECT max(id) FROM topics");
+}
+
+export function highestPost(catalog: Catalog, topic: number): number {
+  return numberFrom(catalog, "SELECT highest FROM topics WHERE id = ?", topic);
+}
+
+export function holdsMoreThan(catalog: Catalog, items: number): boolean {
+  return catalog.row("SELECT 1 FROM items LIMIT 1 OFFSET ?", items) !== undefined;
+}
+
+export function outlineOf(catalog: Catalog, topic: number): Outline {
+  const row = catalog.row<[string, string, string]>(
+    `SELECT json_group_array(post), json_group_array(parent), json_group_array(listed)
+     FROM items WHERE topic = ? AND post > 0`,
+    topic,
+  );
+  const [ids, parents, listed] = (row ?? ["[]", "[]", "[]"]).map((column) => JSON.parse(column));
+  return { ids, parents, listed };
+}
+
+export function postsByTime(catalog: Catalog, topic: number, { start, end }: Paging): number[] {
+  return idsFrom(
+    catalog,
+    "SELECT post AS id FROM items WHERE topic = ? AND post > 0 AND listed ORDER BY +time, post LIMIT ? OFFSET ?",
+    topic,
+    end - start,
+    start,
+  );
+}
+
+// An opening post goes with its topic for as long as the two are in the same state.
+const APART_FROM_TOPIC = `NOT (post = 1 AND EXISTS (
+  SELECT 1 FROM items AS own JOIN topics ON id = own.topic
+  WHERE own.topic = items.topic AND own.post = 0 AND own.standing = items.standing AND opening))`;
+
+const WAITING = `FROM items INDEXED BY items_held WHERE standing = 'held' AND ${APART_FROM_TOPIC}`;
+
+/** Oldest first. A limit of -1 is none. */
+export function heldItems(catalog: Catalog, limit: number, offset: number): Item[] {
+  return itemsFrom(catalog, `SELECT topic, post ${WAITING} ORDER BY time, topic, post LIMIT ? OFFSET ?`, limit, offset);
+}
+
+export function countHeld(catalog: Catalog): number {
+  return numberFrom(catalog, `SELECT count(*) ${WAITING}`);
+}
+
+/** Newest first, in any state. */
+export function recentItems(catalog: Catalog, limit: number, offset: number): Item[] {
+  return itemsFrom(
+    catalog,
+    `SELECT topic, post FROM items WHERE time >= 0 AND ${APART_FROM_TOPIC}
+     ORDER BY time DESC, topic DESC, post DESC LIMIT ? OFFSET ?`,
+    limit,
+    offset,
+  );
+}
+
+/** Finds an item by its `key_hash` or `source`, if it was made after `since`. */
+export function itemWithKey(catalog: Catalog, key: string, since = -1): Item | undefined {
+  const row = catalog.row<[number, number]>(
+    "SELECT topic, post FROM items INDEXED BY items_by_key WHERE key = ? AND time >= ? ORDER BY time DESC, post LIMIT 1",
+    key,
+    since,
+  );
+  return row && { topic: row[0], post: row[1] };
+}

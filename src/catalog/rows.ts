@@ -1,0 +1,113 @@
+// Writes what the files say into the catalog's rows.
+import { type Item, OPENING } from "../model/ids.js";
+import { hasOpening, type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../model/records.js";
+import { isListed, isPublic, isTopicListed, standingOf } from "../model/visibility.js";
+import { foldedLoosely } from "../model/words.js";
+import type { Catalog } from "./catalog.js";
+
+type SearchText = [title: string, author: string, body: string];
+
+/** The words of a reply. */
+export function postText(post: PostRecord | undefined): SearchText | undefined {
+  return isPublic(post) ? ["", foldedLoosely(post.author ?? ""), foldedLoosely(post.content)] : undefined;
+}
+
+/** A topic is searched as one text with its opening post, so a query may match words from both. */
+export function topicText(topic: TopicRecord | undefined, opening: PostRecord | undefined): SearchText | undefined {
+  const [, author = "", body = ""] = postText(opening) ?? [];
+  if (!topic) return body ? ["", author, body] : undefined;
+  return isPublic(topic) ? [foldedLoosely(topic.title), author || foldedLoosely(topic.author ?? ""), body] : undefined;
+}
+
+export interface ItemRow {
+  item: Item;
+  stamp: string;
+  record: ItemRecord | undefined;
+  text: SearchText | undefined;
+}
+
+/** `isNew` spares a look-up: the caller knows that the item has no row. */
+export function putItem(catalog: Catalog, { item, stamp, record, text }: ItemRow, isNew: boolean): void {
+  const standing = standingOf(record);
+  catalog.run(
+    "INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    item.topic,
+    item.post,
+    record?.type === "post" ? parentOf(record) : 0,
+    Number(isListed(standing)),
+    standing,
+    record?.timestamp ?? -1,
+    stamp,
+    record?.key_hash ?? record?.source ?? null,
+    putText(catalog, item, text, isNew),
+  );
+}
+
+export function dropItem(catalog: Catalog, item: Item): void {
+  putText(catalog, item, undefined, false);
+  catalog.run("DELETE FROM items WHERE topic = ? AND post = ?", item.topic, item.post);
+}
+
+/** Gives the text's row in the search table. Deleting from that table is slow, so an unchanged text stays. */
+function putText(catalog: Catalog, item: Item, text: SearchText | undefined, isNew: boolean): number | null {
+  const old = isNew
+    ? undefined
+    : catalog.row<[number, ...SearchText]>(
+        `SELECT rowid, title, author, body FROM search
+         WHERE rowid = (SELECT doc FROM items WHERE topic = ? AND post = ?)`,
+        item.topic,
+        item.post,
+      );
+  if (old) {
+    if (text?.every((part, at) => part === old[at + 1])) return old[0];
+    catalog.run("DELETE FROM search WHERE rowid = ?", old[0]);
+    catalog.scrub();
+  }
+  return text ? catalog.run("INSERT INTO search VALUES (?, ?, ?, ?, ?)", ...text, item.topic, item.post) : null;
+}
+
+/** Works out a topic's row from its record and its items' rows. */
+export function summarize(
+  catalog: Catalog,
+  id: number,
+  stamp: string,
+  topic: TopicRecord | undefined,
+  first: PostRecord | undefined,
+): void {
+  const opening = hasOpening(topic) ? OPENING : 0;
+  const [files, active, replies, highest] = catalog.row<[number, number | null, number, number]>(
+    `SELECT total(stamp != ''), max(time) FILTER (WHERE standing = 'public'),
+            count(*) FILTER (WHERE standing = 'public' AND post > ?2),
+            max(coalesce(max(post), 0), coalesce((SELECT highest FROM topics WHERE id = ?1), 0))
+     FROM items WHERE topic = ?1`,
+    id,
+    opening,
+  ) ?? [0, null, 0, 0];
+  // A deleted topic keeps an unlisted row, so that its number is not given again.
+  catalog.run("DELETE FROM topics WHERE id = ?", id);
+  catalog.run(
+    "INSERT INTO topics VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    id,
+    stamp,
+    Number(files > 0 && isTopicListed(topic, () => first)),
+    topic?.board ?? "",
+    Number(topic?.pinned ?? false),
+    opening,
+    topic?.timestamp ?? -1,
+    active ?? -1,
+    replies,
+    highest,
+  );
+}
+
+/** Does for one new reply what `summarize` would, without reading the topic's other rows. */
+export function countReply(catalog: Catalog, item: Item, post: PostRecord): void {
+  const counts = isPublic(post);
+  catalog.run(
+    "UPDATE topics SET replies = replies + ?, active = max(active, ?), highest = max(highest, ?) WHERE id = ?",
+    Number(counts),
+    counts ? post.timestamp : -1,
+    item.post,
+    item.topic,
+  );
+}

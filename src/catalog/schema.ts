@@ -1,0 +1,47 @@
+// The catalog's tables. A catalog of another version is thrown away and rebuilt, so there are no migrations.
+
+/** Raise it with any change to the tables or to how words are folded. */
+export const SCHEMA_VERSION = 1;
+
+export const SCHEMA = `
+CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
+
+-- A row a file; post 0 is the topic's own. "key" finds an item by its author's key or its imported source.
+CREATE TABLE items (
+  topic INTEGER, post INTEGER, parent INTEGER, listed INTEGER, standing TEXT, time REAL,
+  stamp TEXT, key TEXT, doc INTEGER,
+  PRIMARY KEY (topic, post)
+) WITHOUT ROWID;
+CREATE INDEX items_held ON items (time) WHERE standing = 'held';
+CREATE INDEX items_by_key ON items (key) WHERE key IS NOT NULL;
+CREATE INDEX items_by_time ON items (time);
+
+-- A row a folder, with what the list needs. "highest" never falls, so a deleted post's number stays used.
+CREATE TABLE topics (
+  id INTEGER PRIMARY KEY, stamp TEXT, listed INTEGER, board TEXT, pinned INTEGER, opening INTEGER,
+  created REAL, active REAL, replies INTEGER, highest INTEGER
+);
+CREATE INDEX topics_active ON topics (pinned, active, id) WHERE listed;
+CREATE INDEX topics_new ON topics (created, id) WHERE listed;
+CREATE INDEX board_active ON topics (board, pinned, active, id) WHERE listed AND board != '';
+CREATE INDEX board_new ON topics (board, created, id) WHERE listed AND board != '';
+
+-- Counting rows takes as long as reading them, so the counts are kept.
+CREATE TABLE counts (board TEXT PRIMARY KEY, topics INTEGER) WITHOUT ROWID;
+CREATE TRIGGER count_new AFTER INSERT ON topics WHEN new.listed BEGIN
+  INSERT INTO counts VALUES (new.board, 1) ON CONFLICT DO UPDATE SET topics = topics + 1;
+END;
+CREATE TRIGGER count_gone AFTER DELETE ON topics WHEN old.listed BEGIN
+  UPDATE counts SET topics = topics - 1 WHERE board = old.board;
+END;
+
+-- Words arrive folded, so the plainest tokenizer serves. Secure deletion leaves no trace of erased ones.
+CREATE VIRTUAL TABLE search USING fts5 (
+  title, author, body, topic UNINDEXED, post UNINDEXED, tokenize = 'ascii', columnsize = 0
+);
+INSERT INTO search (search, rank) VALUES ('secure-delete', 1);
+
+CREATE TABLE spent_tokens (token TEXT PRIMARY KEY) WITHOUT ROWID;
+
+PRAGMA user_version = ${SCHEMA_VERSION};
+`;

@@ -1,0 +1,55 @@
+// Walks the whole folder to find what changed behind the catalog's back.
+import { setTimeout } from "node:timers/promises";
+import type { Log } from "../platform/log.js";
+import { inSlices, type Progress, type Steps } from "../platform/slices.js";
+import type { Store } from "../store/store.js";
+import type { Catalog } from "./catalog.js";
+import type { Depth, Indexer } from "./indexer.js";
+import { highestTopic, holdsMoreThan, knownTopicIds } from "./queries.js";
+
+export interface Indexed {
+  store: Store;
+  catalog: Catalog;
+  indexer: Indexer;
+  log: Log;
+}
+
+// Up to this size a look at every file takes a few milliseconds, and is done before anything is answered.
+const SMALL_FORUM = 3000;
+
+export function* sweepSteps({ store, catalog, indexer }: Indexed, depth: Depth, progress?: Progress): Steps {
+  const [identity, catalogId] = [store.identity(), catalog.id()];
+  const topics = new Set(store.items.topicIds());
+  yield;
+  for (const topic of knownTopicIds(catalog)) topics.add(topic);
+  let done = 0;
+  for (const topic of topics) {
+    indexer.sync(topic, depth);
+    progress?.(++done, topics.size);
+    yield;
+  }
+  const isWhole = depth !== "folder" && catalogId === catalog.id();
+  if (isWhole && catalog.fact("folder") !== identity) catalog.setFact("folder", identity);
+}
+
+/** Sweeps at full speed. Each slice is one transaction, with a pause in which another process can write. */
+export async function sweep(forum: Indexed, depth: Depth, progress?: Progress): Promise<void> {
+  const pause = (): Promise<void> => {
+    forum.catalog.commit();
+    return setTimeout(3);
+  };
+  await inSlices(sweepSteps(forum, depth, progress), { sliceMs: 250, pause });
+  forum.catalog.commit();
+}
+
+const isOfThisFolder = ({ store, catalog }: Indexed): boolean => catalog.fact("folder") === store.identity();
+
+/**
+ * Makes the catalog fit to answer from. A large forum's catalog is trusted if it was made from this very folder:
+ * then a server looks only for new topics, and a command, which has no later chance, at each topic's folder.
+ */
+export async function catchUp(forum: Indexed, role: "server" | "command", progress?: Progress): Promise<void> {
+  if (!isOfThisFolder(forum) || !holdsMoreThan(forum.catalog, SMALL_FORUM)) return sweep(forum, "files", progress);
+  if (role === "command") return sweep(forum, "folder", progress);
+  for (let topic = highestTopic(forum.catalog) + 1; forum.indexer.sync(topic, "folder"); ) topic++;
+}

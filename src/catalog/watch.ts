@@ -1,0 +1,106 @@
+// Keeps a running server's catalog true: at once for what commands announce, and by endless gentle sweeps.
+import { setImmediate, setTimeout } from "node:timers/promises";
+import { errorMessage } from "../platform/errors.js";
+import { inSlices, type Steps } from "../platform/slices.js";
+import type { Depth } from "./indexer.js";
+import { type Indexed, sweepSteps } from "./sweep.js";
+
+const REST_MS = 10_000;
+const GENTLE_PAUSE_MS = 120;
+const POLL_MS = 200;
+
+export interface Watch {
+  /** Takes in what commands have changed. Cheap enough to call before every request. */
+  poll(): void;
+  stop(): void;
+}
+
+export function watchFolder(forum: Indexed): Watch {
+  const { store, catalog, indexer, log } = forum;
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const announced = store.changes.follow();
+  const pending = new Set<number>();
+  let sweepWanted = false;
+  let hurrying = false;
+  let lastPoll = 0;
+
+  const complain = (error: unknown): void => {
+    if (!signal.aborted) log.error("The catalog could not follow the folder", { cause: errorMessage(error) });
+  };
+
+  function* urgentSteps(everything: boolean): Steps {
+    if (everything) yield* sweepSteps(forum, "files");
+    for (const topic of pending) {
+      pending.delete(topic);
+      indexer.sync(topic, "files");
+      yield;
+    }
+  }
+
+  function hurry(): void {
+    if (hurrying || !(sweepWanted || pending.size > 0)) return;
+    const steps = urgentSteps(sweepWanted);
+    sweepWanted = false;
+    hurrying = true;
+    inSlices(steps, { sliceMs: 50, pause: () => setImmediate(undefined, { signal }) })
+      .catch(complain)
+      .finally(() => {
+        hurrying = false;
+      });
+  }
+
+  function poll(): void {
+    const time = performance.now();
+    if (time - lastPoll < 5) return;
+    lastPoll = time;
+    try {
+      if (catalog.changedElsewhere()) indexer.announce("everything");
+      for (const change of announced()) {
+        if (change === "everything") sweepWanted = true;
+        else pending.add(change);
+      }
+      hurry();
+    } catch (error) {
+      complain(error);
+    }
+  }
+
+  async function patrol(depth: Depth): Promise<void> {
+    // A sweep that finds nothing takes a twenty-fifth of the time; one that finds changes goes on at once.
+    let seen = indexer.changes();
+    const pause = async (): Promise<void> => {
+      await (indexer.changes() > seen
+        ? setImmediate(undefined, { signal })
+        : setTimeout(GENTLE_PAUSE_MS, undefined, { signal }));
+      seen = indexer.changes();
+    };
+    while (!signal.aborted) {
+      await setTimeout(depth === "folder" ? REST_MS / 2 : REST_MS, undefined, { signal })
+        .then(() => inSlices(sweepSteps(forum, depth), { pause }))
+        .catch(complain);
+    }
+  }
+
+  let identity = store.identity();
+  const timer = setInterval(() => {
+    const before = identity;
+    identity = store.identity();
+    if (identity !== before) sweepWanted = true;
+    poll();
+    catalog.commit();
+  }, POLL_MS);
+  catalog.onLoss(() => {
+    sweepWanted = true;
+  });
+  void patrol("folder");
+  void patrol("files");
+
+  return {
+    poll,
+    stop(): void {
+      clearInterval(timer);
+      stopping.abort();
+    },
+  };
+}

@@ -1,0 +1,48 @@
+// Fills a forum with made-up talk, for `engawa demo`.
+import { randomBytes } from "node:crypto";
+import { type Marks, storeDraft } from "../actions/drafts.js";
+import type { Forum } from "../actions/forum.js";
+import { addModerator } from "../actions/moderators.js";
+import { formatItem } from "../model/ids.js";
+import { TALK } from "./demo-talk.js";
+
+export const DEMO_SETTINGS = {
+  ENGAWA_TITLE: "Hillside Allotments",
+  ENGAWA_DESCRIPTION: "A demo forum. Everything in it is made up, and gone when you stop it.",
+  ENGAWA_BOARDS: "Growing,The shed,Chat",
+  ENGAWA_MODERATION: "suspect",
+};
+
+const MINUTES_BETWEEN_POSTS = 47;
+
+/** Gives the name and password of the moderator that it makes. */
+export async function fillDemo(forum: Forum): Promise<{ name: string; password: string }> {
+  const moderator = { name: "demo", password: randomBytes(6).toString("hex") };
+  await addModerator(forum, moderator.name, moderator.password, { moderator: "demo", reason: "" });
+
+  for (const { title, board, hoursAgo, posts } of TALK) {
+    let topic = 0;
+    for (const [at, [author, parent, content, extra]] of posts.entries()) {
+      const timestamp = forum.now() / 1000 - hoursAgo * 3600 + at * MINUTES_BETWEEN_POSTS * 60;
+      const marks: Marks = {
+        ...(extra === "moderator" && { by_moderator: true }),
+        ...(extra === "signed" && { signature: "k7mwq2xr4d" }),
+        ...(extra === "held" && { state: "held", held_for: ["domain:seeds.example"] }),
+      };
+      const item = await storeDraft(
+        forum,
+        { topic, title, board, author, parent, content, markup: "markdown" },
+        timestamp,
+        marks,
+      );
+      if (extra === "reported")
+        await forum.store.ledgers.reports.append({
+          item: formatItem(item),
+          reason: "This is bad advice.",
+          timestamp,
+        });
+      topic = item.topic;
+    }
+  }
+  return moderator;
+}

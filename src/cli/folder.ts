@@ -1,0 +1,140 @@
+// The commands for the folder as a whole: backup, restore, check, reindex, import, export.
+import { setTimeout } from "node:timers/promises";
+import type { Command } from "commander";
+import type { Forum } from "../actions/forum.js";
+import { countTopics } from "../catalog/queries.js";
+import { sweep } from "../catalog/sweep.js";
+import { findBoard } from "../model/boards.js";
+import { Failure } from "../platform/errors.js";
+import { isForum, refuseNewerFormat } from "../store/format.js";
+import type { Finding } from "../store/inspect.js";
+import type { Totals } from "../transfer/import/place.js";
+import { addCommand, wholeNumber } from "./input.js";
+import { complain, counted, say, sayList, withProgress } from "./output.js";
+import { existingLayout, layoutFor, withForum } from "./session.js";
+
+const moreTopics = (text: string, topics: number[] = []): number[] => [...topics, ...text.split(",").map(wholeNumber)];
+const lineOf = ({ file, problem }: Finding): string => `${file}: ${problem}`;
+
+async function tellServer({ store, catalog }: Forum): Promise<void> {
+  catalog.commit();
+  if (store.isReadOnly()) return;
+  await store.changes.announce("everything");
+  // A server looks every few milliseconds at most, and the next request should find it done.
+  await setTimeout(10);
+}
+
+export function addFolderCommands(program: Command): void {
+  addCommand(
+    program,
+    "backup <file>",
+    "Write a verified zip of the forum; into a folder, under a dated name",
+    "backup /var/backups/engawa/ --keep 14",
+  )
+    .option("--topic <number>", "only this topic; may be repeated", moreTopics)
+    .option("--keep <count>", "give it a dated name, and delete all but this many", wholeNumber)
+    .action(async (target: string, { topic: topics = [], keep }, command) => {
+      const layout = existingLayout(command);
+      refuseNewerFormat(layout);
+      const { backUp } = await import("../transfer/backup.js");
+      const { file, entries, deleted } = await withProgress("Packing files", (progress) =>
+        backUp(layout, target, { topics, keep, now: Date.now(), progress }),
+      );
+      say(`Wrote and verified ${file} (${entries} files and folders).`);
+      for (const old of deleted) say(`Deleted ${old}.`);
+    });
+
+  addCommand(program, "restore <file>", "Restore the forum, or single topics, from a zip", "restore backup.zip --force")
+    .option("--topic <number>", "only this topic, which works under a running server; may be repeated", moreTopics)
+    .option("--force", "replace what is there, and keep it beside the forum")
+    .action(async (file: string, { topic: topics = [], force = false }, command) => {
+      const { restore } = await import("../transfer/restore.js");
+      const layout = layoutFor(command);
+      const result = await withProgress("Unpacking files", (progress) =>
+        restore(layout, file, { topics, force, now: Date.now(), progress }),
+      );
+      for (const finding of result.findings) say(`As in the archive: ${lineOf(finding)}`);
+      say(`Restored ${counted(result.topics, "topic")} into ${layout.root}.`);
+      if (result.kept) say(`What was there before is in ${result.kept}.`);
+    });
+
+  addCommand(program, "check", "Name every damaged, stray or inconsistent file", "check")
+    .option("--json", "print JSON")
+    .action(async ({ json }, command) => {
+      const { checkForum } = await import("../transfer/check.js");
+      const findings = await withProgress("Checking topics", (progress) =>
+        checkForum(existingLayout(command), process.env, progress),
+      );
+      sayList(findings, json, lineOf, "The forum is sound.");
+      if (findings.length > 0) complain(`${counted(findings.length, "problem")} found.`);
+    });
+
+  addCommand(program, "reindex", "Read every file into the catalog again", "reindex").action((_, command) =>
+    withForum(command, async (forum) => {
+      // Opening has just read every file if there was no catalog.
+      if (!forum.catalog.isNew()) {
+        forum.catalog.verify();
+        await withProgress("Indexing topics", (progress) => sweep(forum, "contents", progress));
+      }
+      await tellServer(forum);
+      say(`The catalog lists ${counted(countTopics(forum.catalog), "topic")}.`);
+    }),
+  );
+
+  addCommand(
+    program,
+    "import <file>",
+    "Bring in an mbox (also gzipped), a Disqus export or a WordPress export",
+    "import list.mbox.gz --dry-run",
+  )
+    .option("--dry-run", "only say what would happen")
+    .option("--board <board>", "the board for the new topics")
+    .option("--json", "print the totals as JSON")
+    .action(async (file: string, { dryRun = false, board, json }, command) => {
+      const totals = await importFile(command, file, dryRun, board);
+      if (json) return say(JSON.stringify(totals));
+      say(
+        `${dryRun ? "Would import" : "Imported"} ${counted(totals.topics, "topic")} and ${counted(totals.posts, "post")}; ${totals.held} held for a moderator.`,
+      );
+      for (const [reason, count] of Object.entries(totals.skipped)) say(`Skipped ${count}: ${reason}.`);
+    });
+
+  addCommand(program, "export <folder>", "Write the public forum as static HTML", "export site/").action(
+    (folder: string, _, command) =>
+      withForum(command, async (forum) => {
+        const { exportForum } = await import("../transfer/export.js");
+        const pages = await withProgress("Writing topics", (progress) => exportForum(forum, folder, progress));
+        say(`Wrote ${counted(pages, "page")}. Open index.html in ${folder}.`);
+      }),
+  );
+}
+
+async function importFile(
+  command: Command,
+  file: string,
+  dryRun: boolean,
+  boardName: string | undefined,
+): Promise<Totals> {
+  const { readMessages } = await import("../transfer/import/source.js");
+  const { spoolMessages } = await import("../transfer/import/spool.js");
+  const { importMessages } = await import("../transfer/import/import.js");
+  const spool = await withProgress("Reading messages", (progress) => spoolMessages(readMessages(file), progress));
+
+  async function run(forum: Forum | undefined): Promise<Totals> {
+    const boards = forum?.boards ?? [];
+    const board = boardName ? findBoard(boards, boardName) : boards[0];
+    if (boardName && !board) throw new Failure(`There is no board "${boardName}".`);
+    const totals = await withProgress("Writing messages", (progress) =>
+      importMessages(forum, spool, { dryRun, board: board?.id, progress }),
+    );
+    if (forum && !dryRun) await tellServer(forum);
+    return totals;
+  }
+  try {
+    return await (dryRun && !isForum(layoutFor(command))
+      ? run(undefined)
+      : withForum(command, run, dryRun ? undefined : "create"));
+  } finally {
+    spool.close();
+  }
+}

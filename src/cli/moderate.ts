@@ -1,0 +1,108 @@
+// The commands that act on topics and posts.
+import { buffer } from "node:stream/consumers";
+import type { Command } from "commander";
+import { lock, move, pin, retitle, unlock, unpin } from "../actions/arrange.js";
+import { dismiss, postAsModerator } from "../actions/desk.js";
+import type { Forum } from "../actions/forum.js";
+import type { Actor } from "../actions/moderation-log.js";
+import { approve, purge, takeDown, undo } from "../actions/verdicts.js";
+import { decodeFile } from "../model/decode.js";
+import { formatItem, type Item } from "../model/ids.js";
+import { withLineFeeds } from "../model/text.js";
+import { Failure } from "../platform/errors.js";
+import { loadStrings } from "../render/strings.js";
+import { openThemeFiles } from "../store/theme-files.js";
+import { actorOf, addCommand, itemOf } from "./input.js";
+import { complain, say } from "./output.js";
+import { withForum } from "./session.js";
+
+type Act = (forum: Forum, item: Item, actor: Actor, spam: boolean) => Promise<boolean>;
+
+const ITEM_COMMANDS: [name: string, done: string, description: string, example: string, act: Act][] = [
+  ["approve", "Approved", "Make held items public", "621 621/34", (forum, item, actor) => approve(forum, item, actor)],
+  [
+    "reject",
+    "Rejected",
+    "Turn down held items",
+    "621/34 --spam",
+    (forum, item, actor, spam) => takeDown(forum, item, actor, "reject", spam),
+  ],
+  [
+    "remove",
+    "Removed",
+    "Hide items, keeping their text",
+    '621/34 --reason "off topic"',
+    (forum, item, actor, spam) => takeDown(forum, item, actor, "remove", spam),
+  ],
+  ["undo", "Undid the last verdict on", "Take back the last approval, rejection or removal", "621/34", undo],
+  ["purge", "Purged", "Erase the text of items for good", "621/34", purge],
+  ["dismiss", "Dismissed the reports on", "Close the reports on items", "621/34", dismiss],
+  ["lock", "Locked", "Close topics to replies", "621", lock],
+  ["unlock", "Unlocked", "Open topics to replies again", "621", unlock],
+  ["pin", "Pinned", "Keep topics at the top of the list", "621", pin],
+  ["unpin", "Unpinned", "Let topics take their place in the list again", "621", unpin],
+];
+
+export const withReason = (command: Command): Command => command.option("--reason <text>", "why, for the log");
+
+function tell(changed: boolean, done: string, item: Item): void {
+  say(changed ? `${done} ${formatItem(item)}.` : `${formatItem(item)} already was as you ask.`);
+}
+
+export function addModerationCommands(program: Command): void {
+  for (const [name, done, description, example, act] of ITEM_COMMANDS) {
+    const added = withReason(addCommand(program, `${name} <item...>`, description, `${name} ${example}`));
+    if (name === "reject" || name === "remove") added.option("--spam", "also teach the spam filter");
+    added.action((names: string[], options, command) => {
+      const items = names.map(itemOf);
+      return withForum(command, async (forum) => {
+        for (const item of items) {
+          try {
+            tell(await act(forum, item, actorOf(options), Boolean(options.spam)), done, item);
+          } catch (error) {
+            if (!(error instanceof Failure)) throw error;
+            complain(error.message);
+          }
+        }
+      });
+    });
+  }
+
+  const changes = [
+    ["retitle <topic> <title>", "Retitled", "Give a topic another title", 'retitle 621 "Seed swap in March"', retitle],
+    ["move <topic> <board>", "Moved", "Move a topic to another board", "move 621 help", move],
+  ] as const;
+  for (const [usage, done, description, example, change] of changes) {
+    withReason(addCommand(program, usage, description, example)).action(
+      (topic: string, value: string, options, command) =>
+        withForum(command, async (forum) =>
+          tell(await change(forum, itemOf(topic), actorOf(options), value), done, itemOf(topic)),
+        ),
+    );
+  }
+
+  addCommand(
+    program,
+    "post [item]",
+    "Post standard input with the moderator's mark: a reply, or a new topic",
+    'post --title "House rules" < rules.md',
+  )
+    .option("--title <title>", "the title of a new topic")
+    .option("--author <name>", "the name to show")
+    .option("--board <board>", "the board of a new topic")
+    .action(async (name: string | undefined, { title, author, board }, command) => {
+      const { topic, post } = name ? itemOf(name) : { topic: 0, post: 0 };
+      const content = withLineFeeds(decodeFile(await buffer(process.stdin))).trimEnd();
+      await withForum(command, async (forum) => {
+        const outcome = await postAsModerator(
+          forum,
+          topic,
+          { title, author, board, content, response_to: post ? String(post) : "" },
+          actorOf({}),
+        );
+        if (!outcome.problems) return say(`Posted ${formatItem(outcome.item)}.`);
+        const { t } = loadStrings(openThemeFiles(forum.store.layout, forum.config.file_re).templates("all"), "en");
+        throw new Failure(outcome.problems.map(({ message, values }) => t(message, values)).join(" "));
+      });
+    });
+}

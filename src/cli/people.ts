@@ -1,0 +1,108 @@
+// The commands about people: bans, trusted signatures, moderators.
+import type { Command } from "commander";
+import { addModerator, checkModeratorName, removeModerator } from "../actions/moderators.js";
+import { ban, bansInForce, removeFrom, setTrust, unban } from "../actions/posters.js";
+import { formatItem } from "../model/ids.js";
+import type { Ban } from "../store/ledgers.js";
+import { actorOf, addCommand, readPassword } from "./input.js";
+import { withReason } from "./moderate.js";
+import { counted, say, sayList, shortTime } from "./output.js";
+import { withForum } from "./session.js";
+
+const lineOf = ({ id, range, expires, reason }: Ban): string =>
+  `${id}  ${range}  ${expires ? `until ${shortTime(expires)}` : "without end"}  ${reason}`.trim();
+
+export function addPeopleCommands(program: Command): void {
+  addCommand(
+    program,
+    "ban <target>",
+    "Ban an address, a range, or an item's poster from writing",
+    'ban 192.0.2.0/24 --days 30 --reason "link spam"',
+  )
+    .option("--days <days>", "how long; without this, there is no end", "")
+    .option("--reason <text>", "why; the visitor is told")
+    .action((target: string, options, command) =>
+      withForum(command, async (forum) =>
+        say(`Banned: ${lineOf(await ban(forum, target, options.days, actorOf(options)))}`),
+      ),
+    );
+
+  withReason(
+    addCommand(program, "unban <target>", "Lift a ban, named by its id or by what was banned", "unban 192.0.2.0/24"),
+  ).action((target: string, options, command) =>
+    withForum(command, async (forum) => say(`Lifted ${(await unban(forum, target, actorOf(options))).id}.`)),
+  );
+
+  addCommand(program, "bans", "List the bans in force", "bans --json")
+    .option("--json", "print JSON")
+    .action(({ json }, command) =>
+      withForum(command, (forum) => sayList(bansInForce(forum), json, lineOf, "Nobody is banned.")),
+    );
+
+  withReason(
+    addCommand(
+      program,
+      "remove-from <target>",
+      "Remove everything recent from an address, a range, or an item's poster",
+      "remove-from 621/34 --spam",
+    ),
+  )
+    .option("--spam", "also teach the spam filter")
+    .action((target: string, options, command) =>
+      withForum(command, async (forum) => {
+        const removed = await removeFrom(forum, target, actorOf(options), Boolean(options.spam));
+        say(`Removed ${counted(removed.length, "item")}. ${removed.map(formatItem).join(" ")}`.trim());
+      }),
+    );
+
+  const trusts = [
+    ["trust", "Let a signature's posts skip the queue", "Trusted"],
+    ["untrust", "Make a signature's posts wait like any other", "No longer trusted:"],
+  ] as const;
+  for (const [name, description, done] of trusts) {
+    withReason(addCommand(program, `${name} <signature-or-item>`, description, `${name} 621/34`)).action(
+      (target: string, options, command) =>
+        withForum(command, async (forum) =>
+          say(`${done} ◆${await setTrust(forum, target, name === "trust", actorOf(options))}.`),
+        ),
+    );
+  }
+
+  const moderator = addCommand(
+    program,
+    "moderator",
+    "Add, remove and list the people who may use the desk",
+    "moderator add admin",
+  );
+  addCommand(
+    moderator,
+    "add <name>",
+    "Add a moderator, or change their password; it is asked for, or read from standard input",
+    "moderator add admin",
+  )
+    .option("--no-password", "for a moderator whom only a trusted proxy signs in")
+    .action(async (name: string, options, command) => {
+      checkModeratorName(name);
+      const password = options.password ? await readPassword() : undefined;
+      await withForum(command, (forum) => addModerator(forum, name, password, actorOf({})), "create");
+      say(`${name} is a moderator. The desk is at /mod/.`);
+    });
+  addCommand(moderator, "remove <name>", "Remove a moderator, who is out at once", "moderator remove admin").action(
+    async (name: string, _, command) => {
+      await withForum(command, (forum) => removeModerator(forum, name, actorOf({})));
+      say(`${name} is no longer a moderator.`);
+    },
+  );
+  addCommand(moderator, "list", "List the moderators", "moderator list")
+    .option("--json", "print JSON")
+    .action(({ json }, command) =>
+      withForum(command, ({ store }) =>
+        sayList(
+          store.ledgers.moderators.read().map(({ name }) => name),
+          json,
+          String,
+          "There are no moderators.",
+        ),
+      ),
+    );
+}

@@ -1,0 +1,72 @@
+// The commands that run a forum: serve, demo, config.
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import type { Command } from "commander";
+import { SETTING_TABLE } from "../config/settings.js";
+import { removeTree } from "../platform/files.js";
+import { layoutOf } from "../store/layout.js";
+import { readConfig } from "../store/store.js";
+import { addCommand } from "./input.js";
+import { say } from "./output.js";
+import { layoutFor, openSession, type Session } from "./session.js";
+
+/** Serves until a signal, then finishes what is under way. */
+async function serveUntilStopped({ forum, close }: Session, started: (url: string) => void): Promise<void> {
+  try {
+    const stopped = new Promise((resolve) => {
+      for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, resolve);
+    });
+    const { startServer } = await import("../web/server.js");
+    const server = await startServer(forum);
+    started(server.url);
+    await stopped;
+    await server.stop();
+    forum.log.info("Engawa has stopped");
+  } finally {
+    close();
+  }
+}
+
+export function addServeCommands(program: Command): void {
+  addCommand(program, "serve", "Run the forum, and set it up if the folder is new", "serve --forum /srv/forum").action(
+    async (_, command) => {
+      const layout = layoutFor(command);
+      const session = await openSession({ layout, environment: process.env, role: "server" });
+      const { log, store } = session.forum;
+      await serveUntilStopped(session, (url) =>
+        log.info(`Engawa serves ${layout.root}${store.isReadOnly() ? " (read-only)" : ""} at ${url}`),
+      );
+    },
+  );
+
+  addCommand(program, "demo", "Serve a throwaway forum filled with sample talk", "demo").action(async () => {
+    const { DEMO_SETTINGS, fillDemo } = await import("./demo.js");
+    const folder = fs.mkdtempSync(path.join(os.tmpdir(), "engawa-demo-"));
+    try {
+      const environment = { ...DEMO_SETTINGS, ...process.env, ENGAWA_CACHE_DIR: path.join(folder, "cache") };
+      const session = await openSession({
+        layout: layoutOf(path.join(folder, "forum")),
+        environment,
+        role: "server",
+      });
+      const { name, password } = await fillDemo(session.forum);
+      await serveUntilStopped(session, (url) => {
+        say(`A demo forum is at ${url}`);
+        say(`Its desk is at ${url}mod/ (name: ${name}, password: ${password})`);
+        say("Press Ctrl-C to stop. Nothing is kept.");
+      });
+    } finally {
+      removeTree(folder);
+    }
+  });
+
+  addCommand(program, "config", "Print the settings in force", "config --json")
+    .option("--json", "print JSON")
+    .action(({ json }, command) => {
+      const entries = Object.entries(readConfig(layoutFor(command), process.env));
+      const shown = entries.map(([key, value]) => [key, SETTING_TABLE.get(key)?.secret && value ? "(secret)" : value]);
+      if (json) say(JSON.stringify(Object.fromEntries(shown)));
+      else for (const [key, value] of shown) say(`${key} = ${JSON.stringify(value)}`);
+    });
+}

@@ -1,0 +1,109 @@
+// Opens the forum that the command line names.
+import type { Command } from "commander";
+import { type Forum, openForum } from "../actions/forum.js";
+import { catchUp } from "../catalog/sweep.js";
+import type { Environment } from "../config/load.js";
+import { attempt, Failure } from "../platform/errors.js";
+import { createLog, type Log } from "../platform/log.js";
+import { checkFormat, isForum, prepareFolder } from "../store/format.js";
+import { type Layout, layoutOf } from "../store/layout.js";
+import type { Release } from "../store/locks.js";
+import { openStore, readConfig, type Store } from "../store/store.js";
+import { withProgress } from "./output.js";
+
+export function layoutFor(command: Command): Layout {
+  const { forum } = command.optsWithGlobals<{ forum?: string }>();
+  return layoutOf(forum || process.env.ENGAWA_FORUM || "forum");
+}
+
+export function existingLayout(command: Command): Layout {
+  const layout = layoutFor(command);
+  if (isForum(layout)) return layout;
+  throw new Failure(`There is no forum in ${layout.root}. Name one with --forum, or start one with "engawa serve".`);
+}
+
+export interface Opening {
+  layout: Layout;
+  environment: Environment;
+  role: "server" | "command";
+  /** Whether to set up what the folder lacks. A server always does. */
+  prepare?: boolean;
+  log?: Log;
+  now?: () => number;
+}
+
+export interface Session {
+  forum: Forum;
+  close(): void;
+}
+
+export async function openSession({
+  layout,
+  environment,
+  role,
+  prepare,
+  log: givenLog,
+  now = Date.now,
+}: Opening): Promise<Session> {
+  checkFormat(layout);
+  const config = readConfig(layout, environment);
+  const log =
+    givenLog ??
+    (role === "server"
+      ? createLog({
+          level: config.log_level,
+          format: process.stdout.isTTY ? "text" : "json",
+          write: (line) => process.stdout.write(line),
+        })
+      : createLog({ level: "warn", format: "text", write: (line) => process.stderr.write(line) }));
+  const store = openStore(layout, config, log, now);
+  if (prepare || role === "server") await prepareFolder(layout, store.disk);
+
+  const release = role === "server" ? claimServer(store) : undefined;
+  try {
+    const forum = openForum({ config, store, log, environment, now });
+    await withProgress("Indexing topics", (progress) => catchUp(forum, role, progress));
+    return {
+      forum,
+      close(): void {
+        forum.catalog.close();
+        release?.();
+      },
+    };
+  } catch (error) {
+    release?.();
+    throw error;
+  }
+}
+
+/** A read-only forum may have no lock file, and needs none: its servers write nothing. */
+function claimServer(store: Store): Release | undefined {
+  const isReadOnly = store.isReadOnly();
+  if (isReadOnly && !store.locks.wasServed()) return undefined;
+  const { value: release, error } = attempt(store.locks.claimServer);
+  if (error && isReadOnly) return undefined;
+  if (error) throw error;
+  if (!release) throw new Failure(`Another server is already running on ${store.layout.root}.`);
+  if (!isReadOnly) store.changes.clear();
+  return release;
+}
+
+/** Runs a command on the open forum. With "create", a missing forum is set up instead of being an error. */
+export async function withForum<Result>(
+  command: Command,
+  work: (forum: Forum) => Result,
+  ifMissing?: "create",
+): Promise<Awaited<Result>> {
+  const layout = ifMissing ? layoutFor(command) : existingLayout(command);
+  const session = await openSession({
+    layout,
+    environment: process.env,
+    role: "command",
+    prepare: Boolean(ifMissing),
+  });
+  try {
+    return await work(session.forum);
+  } finally {
+    session.close();
+  }
+}

@@ -1,0 +1,71 @@
+// Works out the settings in force from config.toml and the environment.
+import { closest, distance } from "fastest-levenshtein";
+import { parse, TomlError } from "smol-toml";
+import { withLineFeeds } from "../model/text.js";
+import { Failure } from "../platform/errors.js";
+import { type Config, SETTING_TABLE, type Setting } from "./settings.js";
+
+export type Environment = Record<string, string | undefined>;
+
+const KEYS = [...SETTING_TABLE.keys()];
+const variableOf = (key: string): string => `ENGAWA_${key.toUpperCase()}`;
+
+export function loadConfig(toml: string, environment: Environment): Config {
+  const file = parseToml(toml);
+  rejectMisspelt(file, environment);
+  const entries = [...SETTING_TABLE].map(([key, setting]) => {
+    const variable = environment[variableOf(key)];
+    const value = variable === undefined ? (file[key] ?? setting.fallback) : fromText(variable, setting);
+    if (setting.schema.safeParse(value).success) return [key, value];
+    const where = variable === undefined ? "config.toml" : variableOf(key);
+    const shown = setting.secret ? "this value" : JSON.stringify(variable ?? value);
+    throw new Failure(`${where}: ${key} cannot be ${shown}; it must be ${setting.allowed}.`);
+  });
+  return Object.fromEntries(entries);
+}
+
+/** The config.toml of a new forum: every setting, commented out. */
+export function commentedConfig(): string {
+  const blocks = [...SETTING_TABLE].map(
+    ([key, { meaning, fallback }]) => `# ${meaning}\n# ${key} = ${JSON.stringify(fallback)}\n`,
+  );
+  return ["# Engawa's settings. To change one, remove the # before it and restart the server.\n", ...blocks].join("\n");
+}
+
+function parseToml(toml: string): Record<string, unknown> {
+  try {
+    return parse(withLineFeeds(toml));
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    const cause = error.message.split("\n", 1).join("").replace("Invalid TOML document: ", "");
+    throw new Failure(`config.toml, line ${error.line}: ${cause}. Settings look like: title = "Our forum"`);
+  }
+}
+
+function rejectMisspelt(file: Record<string, unknown>, environment: Environment): void {
+  for (const key of Object.keys(file)) {
+    if (SETTING_TABLE.has(key)) continue;
+    throw new Failure(`config.toml: there is no setting "${key}". Did you mean "${closest(key.toLowerCase(), KEYS)}"?`);
+  }
+  for (const name of Object.keys(environment)) {
+    if (!name.startsWith("ENGAWA_") || name === "ENGAWA_FORUM") continue;
+    const nearest = closest(name, KEYS.map(variableOf));
+    // Other programs may use the prefix too, so only a near miss counts as a mistake.
+    if (name !== nearest && distance(name, nearest) <= 2) {
+      throw new Failure(`There is no setting ${name}. Did you mean ${nearest}?`);
+    }
+  }
+}
+
+const FLAGS: Record<string, boolean> = { true: true, 1: true, false: false, 0: false };
+
+function fromText(text: string, { fallback }: Setting): unknown {
+  if (Array.isArray(fallback))
+    return text
+      .split(",")
+      .map((part) => part.trim())
+      .filter(Boolean);
+  if (typeof fallback === "number") return /^\s*\d+\s*$/.test(text) ? Number(text) : text;
+  if (typeof fallback === "boolean") return FLAGS[text.trim().toLowerCase()] ?? text;
+  return text;
+}

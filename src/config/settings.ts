@@ -1,0 +1,120 @@
+// The one table of settings: each with its type, default, allowed values and meaning.
+import { IANAZone } from "luxon";
+import { z } from "zod";
+import { parseRange } from "../model/addresses.js";
+import { parseBoard } from "../model/boards.js";
+import { LOG_LEVELS } from "../platform/log.js";
+
+interface Kind<Value> {
+  schema: z.ZodType<Value>;
+  allowed: string;
+}
+
+export interface Setting<Value = unknown> extends Kind<Value> {
+  fallback: Value;
+  meaning: string;
+  /** Kept from templates and from `engawa config`. */
+  secret?: boolean;
+}
+
+const setting = <Value>(kind: Kind<Value>, fallback: NoInfer<Value>, meaning: string): Setting<Value> => ({
+  ...kind,
+  fallback,
+  meaning,
+});
+const text = (allowed: string, test: (value: string) => boolean): Kind<string> => ({
+  schema: z.string().refine(test),
+  allowed,
+});
+const whole = (least: number, most: number): Kind<number> => ({
+  schema: z.int().min(least).max(most),
+  allowed: `a whole number from ${least} to ${most}`,
+});
+const oneOf = <const Value extends string>(...values: Value[]): Kind<Value> => ({
+  schema: z.enum(values),
+  allowed: `one of ${values.join(", ")}`,
+});
+const list = (allowed: string, test: (values: string[]) => boolean): Kind<string[]> => ({
+  schema: z.array(z.string()).refine(test),
+  allowed,
+});
+
+const flag: Kind<boolean> = { schema: z.boolean(), allowed: "true or false" };
+const anyText = text("text", () => true);
+const someText = text("text that is not empty", (value) => value.trim() !== "");
+const fileName = text("the name of a file, without a folder", (value) => /^[^./\\][^/\\]*$/.test(value));
+const zone = text("a zone such as Europe/Berlin", (value) => value === "UTC" || IANAZone.isValidZone(value));
+const pattern = text("a regular expression", isPattern);
+const webAddress = text("an http or https address without a password", isWebAddress);
+const baseAddress = text(
+  "an address such as https://example.org/talk/",
+  (value) => isWebAddress(value) && !/[?#]|\/\/.*\/.*[:*]/.test(value),
+);
+const ranges = list("a list of addresses or ranges, such as 127.0.0.1 or 10.0.0.0/8", (values) =>
+  values.every(parseRange),
+);
+const boards = list("a list of different names, each with a letter or digit", (values) => {
+  const parsed = values.map(parseBoard);
+  return parsed.every(({ id, name }) => id && name) && new Set(parsed.map(({ id }) => id)).size === values.length;
+});
+const headerName = text("the name of a header, such as X-Remote-User", (value) => /^[\w-]*$/.test(value));
+
+export const SETTINGS = {
+  host: setting(someText, "127.0.0.1", "The address to listen on."),
+  port: setting(whole(0, 65_535), 9393, "The port to listen on; 0 takes any free one."),
+  base_url: setting(baseAddress, "", "The public address, which may have a sub-path."),
+  trusted_proxies: setting(ranges, [], "Addresses or ranges whose X-Forwarded-For is believed."),
+  title: setting(someText, "Engawa", "The forum's name."),
+  description: setting(anyText, "", "A line about the forum, for its front page and for search engines."),
+  language: setting(someText, "en", "The interface's language: en, de, es, ja, ar, or one that you add."),
+  time_zone: setting(zone, "UTC", "The zone in which times are shown."),
+  boards: setting(boards, [], "The names of the boards, if you want any."),
+  enable_maptcha: setting(flag, true, "Whether posters answer a sum."),
+  moderation: setting(oneOf("off", "suspect", "all"), "off", "What waits for a moderator: off, suspect or all."),
+  max_queue: setting(whole(1, 1_000_000), 500, "How many items may wait; further posters are asked to come back."),
+  moderator_header: setting(headerName, "", "The header in which a trusted proxy names a signed-in moderator."),
+  webhook_url: { ...setting(webAddress, "", "Where to announce held items and reports."), secret: true },
+  posts_per_minute: setting(whole(0, 1_000_000), 6, "For one address (IPv6: one /64); 0 is no limit."),
+  edit_minutes: setting(whole(0, 100_000_000), 60, "How long an author may edit; 0 is not at all."),
+  address_days: setting(whole(0, 3650), 7, "How long posters' addresses are kept; 0 keeps none."),
+  topics_per_page: setting(whole(1, 10_000), 50, "Topics on a page of the list."),
+  posts_per_page: setting(whole(1, 10_000), 50, "Posts on a page of a topic."),
+  max_title: setting(whole(1, 10_000), 200, "The longest title, in characters."),
+  max_author: setting(whole(1, 10_000), 60, "The longest name, in characters."),
+  max_content: setting(whole(1, 1_000_000), 20_000, "The longest message, in characters."),
+  markup: setting(oneOf("markdown", "plain"), "markdown", "How new posts are read: markdown or plain."),
+  topics_tpl: setting(fileName, "topics.njk", "The template of the topic list."),
+  posts_tpl: setting(fileName, "posts.njk", "The template of a topic."),
+  added_item_tpl: setting(fileName, "added.njk", "The template of the status page."),
+  error_tpl: setting(fileName, "error.njk", "The template of error pages."),
+  global_css: setting(fileName, "global.css", "The stylesheet of every page."),
+  topics_css: setting(fileName, "topics.css", "The stylesheet of the topic list."),
+  posts_css: setting(fileName, "posts.css", "The stylesheet of a topic."),
+  added_css: setting(fileName, "added.css", "The stylesheet of the status page."),
+  file_re: setting(pattern, String.raw`[^\.]{1,80}\.[^\.]{0,3}[^~]`, "What a static file's whole name must match."),
+  shared_cache_seconds: setting(whole(0, 86_400), 0, "Above 0, shared caches may keep public pages this long."),
+  cache_dir: setting(anyText, "", "Where the catalog lives; by default under ~/.cache/engawa."),
+  request_seconds: setting(whole(1, 3600), 30, "How long a request may take to arrive."),
+  metrics_port: setting(whole(0, 65_535), 0, "A port on 127.0.0.1 for Prometheus metrics; 0 is off."),
+  log_level: setting(oneOf(...LOG_LEVELS), "info", "The least that is logged: debug, info, warn or error."),
+};
+
+export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]["fallback"] };
+
+export const SETTING_TABLE: Map<string, Setting> = new Map(Object.entries<Setting>(SETTINGS));
+
+export function withoutSecrets(config: Config): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(config).filter(([key]) => !SETTING_TABLE.get(key)?.secret));
+}
+
+function isWebAddress(value: string): boolean {
+  return value === "" || (/^https?:\/\/[^/@]+(\/|$)/i.test(value) && URL.canParse(value));
+}
+
+function isPattern(value: string): boolean {
+  try {
+    return Boolean(new RegExp(value));
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,39 @@
+// Limits how often one network may do something within a minute.
+import { LRUCache } from "lru-cache";
+
+const WINDOW_MS = 60_000;
+const MOST_NETWORKS = 20_000;
+
+export interface RateLimit {
+  /** Seconds until this network may act again; 0 if it may now. */
+  wait(network: string): number;
+  /** Counts an act, and gives a function that takes it back. */
+  count(network: string): () => void;
+}
+
+/** A limit of 0 is none. */
+export function createRateLimit(perMinute: number, now: () => number): RateLimit {
+  const acts = new LRUCache<string, number[]>({ maxSize: MOST_NETWORKS, sizeCalculation: () => 1 });
+
+  function recent(network: string): number[] {
+    const times = acts.get(network) ?? [];
+    const time = now();
+    // Times ahead of the clock are dropped too, in case it was set back.
+    while (times[0] !== undefined && (times[0] <= time - WINDOW_MS || times[0] > time)) times.shift();
+    return times;
+  }
+
+  return {
+    wait(network: string): number {
+      const oldest = perMinute > 0 ? recent(network).at(-perMinute) : undefined;
+      return oldest === undefined ? 0 : Math.ceil((oldest + WINDOW_MS - now()) / 1000);
+    },
+    count(network: string): () => void {
+      if (perMinute === 0) return () => {};
+      const times = recent(network);
+      times.push(now());
+      acts.set(network, times);
+      return () => void times.pop();
+    },
+  };
+}

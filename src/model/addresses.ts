@@ -1,0 +1,33 @@
+// Network addresses and ranges, IPv4 and IPv6.
+import ipaddr from "ipaddr.js";
+
+export type Address = ipaddr.IPv4 | ipaddr.IPv6;
+export type Range = [Address, number];
+
+/** An IPv4 address in IPv6 clothing (`::ffff:192.0.2.7`) is the IPv4 address. */
+export function parseAddress(text: string): Address | undefined {
+  const bare = text.replace(/%.*/, "");
+  const valid = bare.includes(":") ? ipaddr.IPv6.isValid(bare) : ipaddr.IPv4.isValidFourPartDecimal(bare);
+  return valid ? ipaddr.process(bare) : undefined;
+}
+
+/** Reads `192.0.2.0/24`, or a single address. */
+export function parseRange(text: string): Range | undefined {
+  const [, first = "", length] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text.trim()) ?? [];
+  const address = parseAddress(first);
+  if (!address) return undefined;
+  const most = address.kind() === "ipv4" ? 32 : 128;
+  const mappedBits = most === 32 && first.includes(":") ? 96 : 0;
+  const bits = length === undefined ? most : Number(length) - mappedBits;
+  return bits >= 0 && bits <= most ? [address, bits] : undefined;
+}
+
+export function inRange(address: Address, [base, bits]: Range): boolean {
+  return address.kind() === base.kind() && address.match(base, bits);
+}
+
+/** What one visitor controls: an IPv4 address, or the /64 around an IPv6 address. */
+export function networkOf(address: Address): string {
+  if (address instanceof ipaddr.IPv4) return address.toString();
+  return `${new ipaddr.IPv6([...address.parts.slice(0, 4), 0, 0, 0, 0])}/64`;
+}

@@ -1,0 +1,41 @@
+// What a visitor sends, and the reasons for which it may be sent back.
+
+export const FORM_FIELDS = [
+  "title",
+  "author",
+  "content",
+  "response_to",
+  "board",
+  "markup",
+  "passphrase",
+  "reason",
+  "maptcha",
+  "answer",
+] as const;
+
+export type Field = (typeof FORM_FIELDS)[number];
+
+/** A form's fields as typed, with line ends as LF. One that was not sent is missing. */
+export type Form = Partial<Record<Field, string>>;
+
+export interface Problem {
+  /** The HTTP status that says the same. */
+  status: number;
+  /** Names a sentence in the language files, which `values` fill in. */
+  message: string;
+  values?: Record<string, string | number>;
+  /** A time, in seconds, that fills in `{until}`. */
+  until?: number;
+  field?: Field;
+}
+
+export function problemWith(field: Field, message: string, values?: Problem["values"]): Problem {
+  return { status: 422, field, message, values };
+}
+
+/** An arithmetic question with the token that stands for it. */
+export interface Question {
+  first: number;
+  second: number;
+  token: string;
+}

@@ -1,0 +1,49 @@
+// The numbers of topics and posts, and how they are written.
+
+/** A topic (`post` is 0) or one of its posts. */
+export interface Item {
+  topic: number;
+  post: number;
+}
+
+export const OPENING = 1;
+
+export const topicItem = (topic: number): Item => ({ topic, post: 0 });
+export const openingItem = (topic: number): Item => ({ topic, post: OPENING });
+
+export function padId(id: number): string {
+  return String(id).padStart(5, "0");
+}
+
+/** Reads `33` or `00033`. */
+export function parseId(text: string): number | undefined {
+  return /^0{0,20}[1-9]\d{0,14}$/.test(text) ? Number(text) : undefined;
+}
+
+/** Reads an id as it stands in a file name, where each number has exactly one spelling. */
+export function parsePaddedId(text: string): number | undefined {
+  const id = parseId(text);
+  return id !== undefined && padId(id) === text ? id : undefined;
+}
+
+/** Reads a reference as people type it: `33`, `00033`, `#33` or `>>33`. */
+export function parseReference(text: string): number | undefined {
+  return parseId(
+    text
+      .normalize("NFKC")
+      .trim()
+      .replace(/^(#|>>)/, ""),
+  );
+}
+
+export function formatItem({ topic, post }: Item): string {
+  return post ? `${padId(topic)}/${padId(post)}` : padId(topic);
+}
+
+/** Reads `621` or `621/34`. */
+export function parseItem(text: string): Item | undefined {
+  const [first = "", second, ...more] = text.split("/");
+  const topic = parseId(first);
+  const post = second === undefined ? 0 : parseId(second);
+  return topic === undefined || post === undefined || more.length > 0 ? undefined : { topic, post };
+}

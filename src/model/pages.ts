@@ -1,0 +1,72 @@
+// One page of a listing: what the reading use cases give and the renderers take.
+import type { Board } from "./boards.js";
+import type { Query } from "./query.js";
+import type { PostRecord, TopicRecord } from "./records.js";
+import type { Submission } from "./submission.js";
+import type { ThreadRow } from "./thread.js";
+
+export type PageChoice = number | "last";
+export type Sort = "active" | "new";
+export type View = "thread" | "flat";
+
+export interface Paging {
+  page: number;
+  pages: number;
+  total: number;
+  /** Positions from 0; `end` is not included. */
+  start: number;
+  end: number;
+}
+
+/** Undefined past the last page. An empty listing has one page. */
+export function pagingOf(total: number, perPage: number, choice: PageChoice): Paging | undefined {
+  const pages = Math.max(1, Math.ceil(total / perPage));
+  const page = choice === "last" ? pages : choice;
+  const start = (page - 1) * perPage;
+  return page > pages ? undefined : { page, pages, total, start, end: Math.min(total, start + perPage) };
+}
+
+/** Here and below, `record` is missing where the file is damaged. */
+export interface TopicEntry {
+  id: number;
+  record: TopicRecord | undefined;
+  replies: number;
+  active: number;
+  locked: boolean;
+}
+
+export interface PostEntry extends ThreadRow {
+  record: PostRecord | undefined;
+  /** The post that this one answers, or 0; and whether that one may be linked to. */
+  parent: number;
+  parentListed: boolean;
+  replies: number[];
+}
+
+interface Listing {
+  paging: Paging;
+  allIds(): number[];
+  /** Whether the files behind this page are still as they were read. */
+  isCurrent(): boolean;
+}
+
+export interface ListPage extends Listing {
+  board: Board | undefined;
+  sort: Sort;
+  topics: TopicEntry[];
+}
+
+export interface TopicPage extends Listing {
+  topic: TopicEntry;
+  view: View;
+  posts: PostEntry[];
+}
+
+export interface SearchPage {
+  text: string;
+  query: Query;
+  paging: Paging;
+  results: Submission[];
+  /** True where there were more matches than are ranked. */
+  isCut: boolean;
+}

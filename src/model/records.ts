@@ -1,0 +1,66 @@
+// What the file of a topic and of a post holds.
+import { z } from "zod";
+import { parseReference } from "./ids.js";
+
+const LAST_SECOND_OF_9999 = 253_402_300_799;
+
+const time = z.number().min(0).max(LAST_SECOND_OF_9999);
+const state = z.enum(["public", "held", "removed"]);
+export const markupSchema = z.enum(["markdown", "plain"]);
+
+const common = {
+  timestamp: time,
+  author: z.string().nullish(),
+  state: state.nullish(),
+  signature: z.string().nullish(),
+  by_moderator: z.boolean().nullish(),
+  edited: time.nullish(),
+  held_for: z.array(z.string()).nullish(),
+  undo_to: state.nullish(),
+  erased: z.boolean().nullish(),
+  key_hash: z.string().nullish(),
+  source: z.string().nullish(),
+};
+
+export const topicSchema = z.looseObject({
+  type: z.literal("topic").default("topic"),
+  title: z.string(),
+  ...common,
+  board: z.string().nullish(),
+  opening: z.boolean().nullish(),
+  locked: z.boolean().nullish(),
+  pinned: z.boolean().nullish(),
+});
+
+export const postSchema = z.looseObject({
+  type: z.literal("post").default("post"),
+  ...common,
+  response_to: z.union([z.string(), z.number()]).nullish(),
+  markup: markupSchema.nullish(),
+  content: z.string(),
+});
+
+export type State = z.infer<typeof state>;
+export type Markup = z.infer<typeof markupSchema>;
+export type TopicRecord = z.infer<typeof topicSchema>;
+export type PostRecord = z.infer<typeof postSchema>;
+export type ItemRecord = TopicRecord | PostRecord;
+
+/** The post that this one answers, or 0. */
+export function parentOf(post: PostRecord): number {
+  return post.response_to ? (parseReference(String(post.response_to)) ?? 0) : 0;
+}
+
+/** Whether post 00001 is the topic's own text. In a topic begun with a title alone it is the first reply. */
+export function hasOpening(topic: TopicRecord | undefined): boolean {
+  return topic?.opening !== false;
+}
+
+/** What stays of an item when its words are erased: its number, time and place in the thread. */
+export function tombstone(record: ItemRecord): ItemRecord {
+  const { timestamp, key_hash, source } = record;
+  const rest = { timestamp, state: "removed", erased: true, key_hash, source } as const;
+  return record.type === "topic"
+    ? { type: "topic", title: "", ...rest, board: record.board, opening: record.opening }
+    : { type: "post", ...rest, response_to: record.response_to, content: "" };
+}

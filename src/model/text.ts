@@ -1,0 +1,69 @@
+// Text as people count and see it.
+
+const SEGMENT_CHUNK = 256;
+let segmenter: Intl.Segmenter | undefined;
+
+/** The characters a person would count. Segmenting costs the square of its input, so it is fed in chunks. */
+function* characters(text: string): Generator<string> {
+  segmenter ??= new Intl.Segmenter();
+  let carried = "";
+  for (let start = 0; start < text.length; ) {
+    let end = start + Math.max(SEGMENT_CHUNK, carried.length);
+    if ((text.codePointAt(end - 1) ?? 0) > 0xffff) end++;
+    const parts = Array.from(segmenter.segment(carried + text.slice(start, end)), (part) => part.segment);
+    carried = parts.pop() ?? "";
+    yield* parts;
+    start = end;
+  }
+  if (carried) yield carried;
+}
+
+export function countCharacters(text: string): number {
+  if (/^[ -~\n]*$/.test(text)) return text.length;
+  let count = 0;
+  for (const _ of characters(text)) count++;
+  return count;
+}
+
+/** One line of at most `limit` characters, cut with an ellipsis and never inside a character. */
+export function excerpt(text: string, limit: number): string {
+  const line = cleanLine(text.slice(0, limit * 32));
+  if (line.length <= limit) return line;
+  const kept: string[] = [];
+  for (const character of characters(line)) {
+    if (kept.push(character) > limit)
+      return `${kept
+        .slice(0, limit - 1)
+        .join("")
+        .trimEnd()}…`;
+  }
+  return line;
+}
+
+export function withLineFeeds(text: string): string {
+  return text.replace(/\r\n?/g, "\n");
+}
+
+/** True for text of only spaces and characters that draw nothing. */
+export function isBlank(text: string): boolean {
+  return !/[^\s\p{Cc}\p{Cf}\p{Default_Ignorable_Code_Point}\u2800]/u.test(text);
+}
+
+/** Replaces what HTML and XML forbid: control characters, lone surrogates and non-characters. */
+export function withoutControls(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]|[\p{Cs}\ufffe\uffff]/gu, (found) => (/\s/.test(found) ? " " : "\ufffd"));
+}
+
+/** A title or name: one line that cannot reorder the text around it. Empty if it would show nothing. */
+export function cleanLine(text: string): string {
+  if (isBlank(text)) return "";
+  const line = text.replace(/[\u202a-\u202e\u2066-\u2069]/g, "").replace(/[\r\n\t\u2028\u2029]+/g, " ");
+  return withoutControls(line).trim();
+}
+
+/** A name as shown. The filled diamond and star mark signatures and moderators, so a name gets hollow ones. */
+export function cleanName(name: string | null | undefined): string {
+  return cleanLine(name ?? "")
+    .replace(/[◆♦⬥⯁❖]/g, "◇")
+    .replace(/[★⭑🟊]/gu, "☆");
+}

@@ -1,0 +1,101 @@
+// Puts a topic's posts in reading order: each reply beneath the post it answers, siblings by number.
+
+/** Three columns with an entry a post, by rising id. A parent of 0 is none. */
+export interface Outline {
+  ids: number[];
+  parents: number[];
+  listed: number[];
+}
+
+export interface ThreadRow {
+  id: number;
+  depth: number;
+  /** A held or removed post, kept as a wordless placeholder because a listed post answers it. */
+  gap: boolean;
+}
+
+export interface Thread {
+  /** How many posts are listed. Gaps are not counted. */
+  size: number;
+  /** The listed posts, by rising id. */
+  ids(): number[];
+  /** The listed posts from position `start` up to `end`, with the gaps that lead to them. */
+  rows(start: number, end: number): ThreadRow[];
+  /** A listed post's position from 0; -1 for any other. */
+  positionOf(id: number): number;
+  repliesTo(id: number): number[];
+}
+
+const NONE = -1;
+
+/** Takes linear time and no recursion, whatever the depth. Orphans and circles start at the top level. */
+export function threadOf({ ids, parents, listed }: Outline): Thread {
+  const count = ids.length;
+  const firstChild = new Int32Array(count).fill(NONE);
+  const nextSibling = new Int32Array(count).fill(NONE);
+  const isAnswered = new Uint8Array(count);
+  const hasParent = new Uint8Array(count);
+  for (let index = count - 1; index >= 0; index--) {
+    const parent = indexIn(ids, parents[index] ?? 0);
+    if (parent === NONE) continue;
+    hasParent[index] = 1;
+    nextSibling[index] = firstChild[parent] ?? NONE;
+    firstChild[parent] = index;
+    if (listed[index]) isAnswered[parent] = 1;
+  }
+
+  const order: number[] = [];
+  const listedAt: number[] = [];
+  const depths = new Int32Array(count).fill(NONE);
+  const positions = new Int32Array(count).fill(NONE);
+
+  function walk(root: number): void {
+    const stack = [root, 0];
+    while (stack.length > 0) {
+      const depth = stack.pop() ?? 0;
+      const index = stack.pop() ?? NONE;
+      if (index === NONE) continue;
+      if (depth > 0) stack.push(nextSibling[index] ?? NONE, depth);
+      if (depths[index] !== NONE) continue;
+      depths[index] = depth;
+      if (listed[index]) positions[index] = listedAt.push(order.length) - 1;
+      if (listed[index] || isAnswered[index]) order.push(index);
+      stack.push(firstChild[index] ?? NONE, depth + 1);
+    }
+  }
+  for (let index = 0; index < count; index++) if (!hasParent[index]) walk(index);
+  for (let index = 0; index < count; index++) if (depths[index] === NONE) walk(index);
+
+  return {
+    size: listedAt.length,
+    ids: () => ids.filter((_, index) => listed[index]),
+    rows(start: number, end: number): ThreadRow[] {
+      const after = (position: number): number => (listedAt[Math.min(position, listedAt.length) - 1] ?? -1) + 1;
+      return order
+        .slice(after(start), after(end))
+        .map((index) => ({ id: ids[index] ?? 0, depth: depths[index] ?? 0, gap: !listed[index] }));
+    },
+    positionOf: (id) => positions[indexIn(ids, id)] ?? NONE,
+    repliesTo(id: number): number[] {
+      const replies: number[] = [];
+      for (let child = firstChild[indexIn(ids, id)] ?? NONE; child !== NONE; child = nextSibling[child] ?? NONE) {
+        if (listed[child]) replies.push(ids[child] ?? 0);
+      }
+      return replies;
+    },
+  };
+}
+
+function indexIn(sorted: number[], id: number): number {
+  if (id < 1) return NONE;
+  // Numbers seldom have holes, so an id usually is its own position.
+  if (sorted[id - 1] === id) return id - 1;
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((sorted[middle] ?? 0) < id) low = middle + 1;
+    else high = middle;
+  }
+  return sorted[low] === id ? low : NONE;
+}

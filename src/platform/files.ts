@@ -1,0 +1,97 @@
+// Small file-system operations that the store, the catalog and the archives share.
+import fs from "node:fs";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { unlessMissing } from "./errors.js";
+
+/** Where the program's own `templates/`, `static/` and `package.json` are. */
+export const PROGRAM_ROOT: string = fileURLToPath(new URL("../..", import.meta.url));
+
+/** Differs whenever a file was written, replaced or chmod-ed. It leaves out mtime, which unzip brings back. */
+export function stampOf(stats: fs.Stats): string {
+  return `${stats.ino}:${Math.round(stats.ctimeMs * 1000)}:${stats.size}`;
+}
+
+export function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** The stamp of a path; empty where nothing can be found. */
+export function stampAt(file: string): string {
+  const stats = statOf(file);
+  return stats ? stampOf(stats) : "";
+}
+
+export function namesIn(folder: string): string[] {
+  return unlessMissing(() => fs.readdirSync(folder)) ?? [];
+}
+
+/** Honours the permission bits even for root, whom the system would let write; `access` finds the immutable bit. */
+export function isWritable(folder: string): boolean {
+  if (!((statOf(folder)?.mode ?? 0) & 0o200)) return false;
+  try {
+    fs.accessSync(folder, fs.constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Gives a new file to its rightful owner. */
+export type HandOver = (file: string) => void;
+
+/** What root creates goes to the owner of `model` (or of the nearest folder above it), so the server can use it. */
+export function handOverLike(model: string): HandOver {
+  if (process.getuid?.() !== 0) return () => {};
+  const stats = statOf(model);
+  if (!stats) return handOverLike(path.dirname(model));
+  return stats.uid === 0 ? () => {} : (file) => fs.lchownSync(file, stats.uid, stats.gid);
+}
+
+/** Makes a folder and any missing above it. `mode` is for the last one. */
+export function makeFolder(folder: string, handOver: HandOver, mode = 0o777): void {
+  if (fs.existsSync(folder)) return;
+  makeFolder(path.dirname(folder), handOver);
+  fs.mkdirSync(folder, { mode, recursive: true });
+  handOver(folder);
+}
+
+/** Deletes a folder, write-protected parts included. */
+export function removeTree(target: string): void {
+  if (unlessMissing(() => fs.lstatSync(target))?.isDirectory()) {
+    fs.chmodSync(target, 0o700);
+    for (const name of namesIn(target)) removeTree(path.join(target, name));
+  }
+  fs.rmSync(target, { recursive: true, force: true });
+}
+
+/** Flushes a file or folder to the disk. */
+export async function syncPath(target: string): Promise<void> {
+  const fd = fs.openSync(target, "r");
+  try {
+    await syncDescriptor(fd);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+export function syncDescriptor(fd: number): Promise<void> {
+  return new Promise((resolve, reject) => fs.fsync(fd, (error) => (error ? reject(error) : resolve())));
+}
+
+/** Whether a path, which need not exist yet, is a folder or lies below it, with links resolved. */
+export function isInside(inner: string, folder: string): boolean {
+  return `${realPathOf(inner)}/`.startsWith(`${realPathOf(folder)}/`);
+}
+
+export function realPathOf(target: string): string {
+  const absolute = path.resolve(target);
+  return (
+    unlessMissing(() => fs.realpathSync(absolute)) ??
+    path.join(realPathOf(path.dirname(absolute)), path.basename(absolute))
+  );
+}

@@ -1,0 +1,25 @@
+// Runs long synchronous work in short slices, so that requests are answered in between.
+import { setImmediate } from "node:timers/promises";
+
+/** Work that yields wherever it may be paused. */
+export type Steps<Result = void> = Generator<unknown, Result>;
+
+interface Pace {
+  sliceMs?: number;
+  /** Waits between slices. To stop the work, it rejects. */
+  pause?: () => Promise<unknown>;
+}
+
+export async function inSlices<Result>(steps: Steps<Result>, pace: Pace = {}): Promise<Result> {
+  const { sliceMs = 5, pause = () => setImmediate() } = pace;
+  for (;;) {
+    const end = performance.now() + sliceMs;
+    do {
+      const step = steps.next();
+      if (step.done) return step.value;
+    } while (performance.now() < end);
+    await pause();
+  }
+}
+
+export type Progress = (done: number, total?: number) => void;

@@ -1,0 +1,54 @@
+// The JSON API's answers. Each field is named here, so nothing that a record gains later can leak.
+import { padId } from "../model/ids.js";
+import type { ListPage, Paging, TopicEntry, TopicPage } from "../model/pages.js";
+import type { ItemRecord } from "../model/records.js";
+import { cleanLine, cleanName } from "../model/text.js";
+import type { Site } from "./site.js";
+import { htmlOf } from "./views/parts.js";
+
+const pagingJson = ({ page, pages, total }: Paging): object => ({ page, pages, total });
+
+function bylineJson(record: ItemRecord): object {
+  return {
+    timestamp: record.timestamp,
+    author: cleanName(record.author) || null,
+    signature: record.signature ?? null,
+    by_moderator: Boolean(record.by_moderator),
+    edited: record.edited ?? null,
+  };
+}
+
+function topicJson(site: Site, { id, record, replies, active, locked }: TopicEntry): object {
+  return {
+    topic_id: padId(id),
+    url: site.links.topic(id),
+    title: cleanLine(record?.title ?? ""),
+    ...(record ? bylineJson(record) : { timestamp: -1 }),
+    ...(site.boards.length > 0 && { board: record?.board ?? null }),
+    pinned: Boolean(record?.pinned),
+    locked,
+    replies,
+    last_activity: active,
+  };
+}
+
+export function listJson(site: Site, { paging, topics }: ListPage): string {
+  return JSON.stringify({ ...pagingJson(paging), topics: topics.map((topic) => topicJson(site, topic)) });
+}
+
+export function topicPageJson(site: Site, { topic, paging, posts }: TopicPage): string {
+  const entries = posts.flatMap(({ id, record, parent, depth }) => {
+    if (!record) return [];
+    return {
+      post_id: padId(id),
+      url: site.links.post({ topic: topic.id, post: id }),
+      ...bylineJson(record),
+      response_to: parent ? padId(parent) : null,
+      depth,
+      markup: record.markup ?? "markdown",
+      content: record.content,
+      html: htmlOf(site, topic.id, record),
+    };
+  });
+  return JSON.stringify({ topic: topicJson(site, topic), ...pagingJson(paging), posts: entries });
+}

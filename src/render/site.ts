@@ -1,0 +1,93 @@
+// Everything that pages are made with: templates, words, dates and links. It is made anew when the theme changes.
+import { hash } from "node:crypto";
+import { type Config, withoutSecrets } from "../config/settings.js";
+import { type Board, parseBoard } from "../model/boards.js";
+import type { Question } from "../model/forms.js";
+import type { Item } from "../model/ids.js";
+import { Failure } from "../platform/errors.js";
+import type { ThemeFiles } from "../store/theme-files.js";
+import { createDates, type Dates, isoTime } from "./dates.js";
+import type { Links } from "./links.js";
+import { renderMarkup } from "./markup.js";
+import { loadStrings, type Strings } from "./strings.js";
+import { loadTemplates, safe, type Templates } from "./templates.js";
+
+export interface Site extends Strings {
+  config: Config;
+  boards: Board[];
+  links: Links;
+  dates: Dates;
+  templates: Templates;
+  /** The about page's Markdown; empty if there is none. */
+  about: string;
+  versionOf(staticName: string): string | undefined;
+  /** For themes that print `ip`. */
+  addressOf(item: Item, timestamp: number): string;
+}
+
+export interface SiteParts {
+  config: Config;
+  files: ThemeFiles;
+  links: Links;
+  addressOf: Site["addressOf"];
+  hasModerators(): boolean;
+  /** Leaves out the forum's own page templates, though not its languages and styles. */
+  shippedOnly?: boolean;
+}
+
+/** The captcha as templates get it. */
+export interface Check {
+  num1: string | 0;
+  num2: string | 0;
+  maptcha: string;
+}
+
+export const NO_CHECK: Check = { num1: 0, num2: 0, maptcha: "" };
+
+export function checkOf({ numbers }: Site, { first, second, token }: Question): Check {
+  return { num1: numbers[first]?.[0] ?? "", num2: numbers[second]?.[0] ?? "", maptcha: token };
+}
+
+export function createSite({ config, files, links, addressOf, hasModerators, shippedOnly }: SiteParts): Site {
+  const strings = loadStrings(files.templates("all"), config.language);
+  const dates = createDates(config.language, config.time_zone);
+  const boards = config.boards.map(parseBoard);
+  const about = files.about().trim();
+  const versions = new Map<string, string>();
+
+  function versionOf(name: string): string | undefined {
+    const bytes = versions.has(name) ? undefined : files.readStatic(name);
+    if (bytes) versions.set(name, hash("sha1", bytes).slice(0, 10));
+    return versions.get(name);
+  }
+
+  const globals = {
+    config: withoutSecrets(config),
+    t: strings.t,
+    asset: (name: string): string => links.asset(name, versionOf(name)),
+    site: {
+      live: links.live,
+      base: links.base,
+      home: links.list(),
+      about: about && links.about(),
+      direction: strings.direction,
+      boards: boards.map((board) => ({ ...board, link: links.list({ board: board.id }) })),
+      takesReports: links.live && hasModerators(),
+    },
+  };
+  const filters = {
+    date: dates.show,
+    iso: isoTime,
+    markdown: (text: string) => safe(renderMarkup(String(text), "markdown")),
+  };
+  const templates = loadTemplates(files.templates(shippedOnly ? "shipped" : "all"), globals, filters);
+  return { ...strings, config, boards, links, dates, templates, about, versionOf, addressOf };
+}
+
+/** Stops the start where a setting names a template that is not there. */
+export function checkThemeSettings({ config, templates }: Site): void {
+  for (const key of ["topics_tpl", "posts_tpl", "added_item_tpl", "error_tpl"] as const) {
+    if (!templates.has(config[key]))
+      throw new Failure(`${key} cannot be "${config[key]}"; it must be a file in the forum's templates folder.`);
+  }
+}

@@ -1,0 +1,42 @@
+// The page that holds a form alone: for a reply, a preview, an edit, a report or a refusal.
+// It has a template of its own, so that typed text comes back under any theme.
+import type { PostEntry, TopicEntry } from "../../model/pages.js";
+import { markupSchema } from "../../model/records.js";
+import { cleanLine, cleanName } from "../../model/text.js";
+import type { Check, Site } from "../site.js";
+import { safe } from "../templates.js";
+import { type FormState, formView } from "./form.js";
+import { htmlOf, titleOf } from "./parts.js";
+import { postHtml } from "./topic.js";
+
+export interface Composition {
+  form: FormState;
+  topic?: TopicEntry;
+  /** The post that is being answered or reported. */
+  subject?: PostEntry;
+  preview?: boolean;
+  /** The report has been taken, so thanks stand in place of the form. */
+  reported?: boolean;
+}
+
+export function renderCompose(
+  site: Site,
+  { form, topic, subject, preview, reported }: Composition,
+  check: Check,
+): string {
+  const { title = "", author, content = "", markup } = form.values ?? {};
+  const previewed = { content, markup: markupSchema.safeParse(markup).data ?? site.config.markup };
+  return site.templates.render("compose.njk", {
+    check,
+    reported,
+    form: formView(site, form),
+    topic: topic && { title: titleOf(site, topic.record, topic.id), link: site.links.topic(topic.id) },
+    subject:
+      topic && subject && postHtml(site, topic.id, { ...subject, replies: [] }, { onPage: new Set(), isOpen: false }),
+    preview: preview && {
+      title: cleanLine(title),
+      author: !form.edits && (cleanName(author) || site.t("anonymous")),
+      content: safe(htmlOf(site, topic?.id ?? 0, previewed)),
+    },
+  });
+}

@@ -1,0 +1,38 @@
+// A form as templates get it: its values, and its problems in words.
+import type { Form, Problem } from "../../model/forms.js";
+import { markupSchema } from "../../model/records.js";
+import type { Site } from "../site.js";
+
+export interface FormState {
+  kind: "topic" | "post" | "report";
+  action: string;
+  values?: Form;
+  problems?: Problem[];
+  /** An edit changes only the words; a topic begun with a title alone has no others. */
+  edits?: "words" | "title";
+  /** Makes it a moderator's form. */
+  deskToken?: string;
+}
+
+export function sayProblem(site: Site, { message, values, until }: Problem): string {
+  return site.t(message, {
+    ...values,
+    until: until ? `${site.dates.show(until)} (${site.config.time_zone})` : "",
+  });
+}
+
+export function formView(site: Site, { values = {}, problems = [], ...rest }: FormState): object {
+  const refusals = problems.filter(({ status }) => status >= 400);
+  const said = (list: Problem[]): object[] =>
+    list.map((problem) => ({ field: problem.field, text: sayProblem(site, problem) }));
+  return {
+    ...rest,
+    values: { ...values, markup: markupSchema.safeParse(values.markup).data ?? site.config.markup },
+    errors: Object.fromEntries(
+      refusals.flatMap((problem) => (problem.field ? [[problem.field, sayProblem(site, problem)]] : [])),
+    ),
+    problems: said(refusals),
+    notices: said(problems.filter(({ status }) => status < 400)),
+    showsMore: Boolean(values.passphrase) || (values.markup !== undefined && values.markup !== site.config.markup),
+  };
+}

@@ -1,0 +1,49 @@
+// The page of the topic list.
+import { findBoard } from "../../model/boards.js";
+import { padId, topicItem } from "../../model/ids.js";
+import type { ListPage, TopicEntry } from "../../model/pages.js";
+import { isoTime } from "../dates.js";
+import type { Check, Site } from "../site.js";
+import { formView } from "./form.js";
+import { bylineOf, canonicalOf, inOrder, metadataOf, pagerOf, positionsOf, titleOf } from "./parts.js";
+
+export function renderList(site: Site, page: ListPage, check: Check, readOnly: boolean): string {
+  const { links, templates } = site;
+  const { board, sort, paging } = page;
+  const here = { board: board?.id, sort };
+  const home = links.list({ board: board?.id });
+  return templates.render(site.config.topics_tpl, {
+    check,
+    topics: inOrder(page.topics.map(({ id, record }) => [padId(id), metadataOf(site, topicItem(id), record)])),
+    all_topic_ids: templates.mentions("all_topic_ids") ? page.allIds().map(padId) : [],
+    ...positionsOf(paging),
+    board,
+    rows: page.topics.map((entry) => rowOf(site, entry, !board)),
+    sort,
+    sorts: { active: home, new: links.list({ ...here, sort: "new" }) },
+    pager: pagerOf(paging, (number) => links.list({ ...here, page: number })),
+    canonical: canonicalOf(site, links.list({ ...here, page: paging.page })),
+    feed: `${home.replace(/\/$/, "")}/feed.atom`,
+    form:
+      links.live && !readOnly && formView(site, { kind: "topic", action: links.list(), values: { board: board?.id } }),
+  });
+}
+
+function rowOf(site: Site, { id, record, replies, active, locked }: TopicEntry, showBoard: boolean): object {
+  const { links } = site;
+  const board = showBoard ? findBoard(site.boards, record?.board) : undefined;
+  return {
+    link: links.topic(id),
+    title: titleOf(site, record, id),
+    by: record && bylineOf(site, record),
+    board: board && { name: board.name, link: links.list({ board: board.id }) },
+    pinned: record?.pinned,
+    locked,
+    replies,
+    active: replies > 0 && {
+      time: site.dates.show(active),
+      iso: isoTime(active),
+      link: `${links.topic(id, { view: "flat", page: "last" })}#latest`,
+    },
+  };
+}

@@ -1,0 +1,102 @@
+// The pieces that several pages show alike: a byline, a title, a post's text, the links between pages.
+import { type Item, padId } from "../../model/ids.js";
+import type { Paging } from "../../model/pages.js";
+import { type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../../model/records.js";
+import { cleanLine, cleanName } from "../../model/text.js";
+import { isoTime } from "../dates.js";
+import { renderMarkup } from "../markup.js";
+import type { Site } from "../site.js";
+
+export interface Byline {
+  author: string;
+  signature: string;
+  byModerator: boolean;
+  time: string;
+  iso: string;
+  edited: string;
+}
+
+export function authorOf(site: Site, record: ItemRecord): string {
+  return cleanName(record.author) || site.t("anonymous");
+}
+
+export function titleOf(site: Site, topic: TopicRecord | undefined, id: number): string {
+  return cleanLine(topic?.title ?? "") || site.t("topic.untitled", { number: id });
+}
+
+/** Keeps what `make` gives for as long as the store keeps the record, which is for as long as its file is unchanged. */
+export function perRecord<Value>(): (site: Site, record: object, make: () => Value) => Value {
+  const kept = new WeakMap<object, { site: Site; value: Value }>();
+  return (site, record, make) => {
+    let entry = kept.get(record);
+    if (entry?.site !== site) {
+      entry = { site, value: make() };
+      kept.set(record, entry);
+    }
+    return entry.value;
+  };
+}
+
+const keptBylines = perRecord<Byline>();
+const keptHtml = perRecord<string>();
+
+export function bylineOf(site: Site, record: ItemRecord): Byline {
+  return keptBylines(site, record, () => ({
+    author: authorOf(site, record),
+    signature: cleanLine(record.signature ?? ""),
+    byModerator: Boolean(record.by_moderator),
+    time: site.dates.show(record.timestamp),
+    iso: isoTime(record.timestamp),
+    edited: record.edited ? site.dates.show(record.edited) : "",
+  }));
+}
+
+export function htmlOf(site: Site, topic: number, post: Pick<PostRecord, "content" | "markup">): string {
+  return keptHtml(site, post, () =>
+    renderMarkup(post.content, post.markup, (id) => (topic ? site.links.post({ topic, post: id }) : "#")),
+  );
+}
+
+/** A record under the names that themes are promised. */
+export function metadataOf(site: Site, item: Item, record: ItemRecord | undefined): object {
+  if (!record) return { timestamp: -1 };
+  const { timestamp, type } = record;
+  const ip = site.templates.mentions("ip") ? site.addressOf(item, timestamp) : "";
+  const common = { timestamp, type, ip, author: authorOf(site, record) };
+  if (record.type === "topic") return { ...common, title: titleOf(site, record, item.topic) };
+  const parent = parentOf(record);
+  return { ...common, response_to: parent ? padId(parent) : null };
+}
+
+/** An object whose keys come in the order given. A plain one would put "10000" before "00009". */
+export function inOrder(entries: [string, object][]): object {
+  const keys = entries.map(([key]) => key);
+  return new Proxy(Object.fromEntries(entries), { ownKeys: () => keys });
+}
+
+export function positionsOf({ start, end }: Paging): { first: number; last: number } {
+  return { first: end > start ? start + 1 : 0, last: end };
+}
+
+/** The first and last page and those around this one; a page of 0 stands for the ones between. */
+export function pagerOf({ page, pages }: Paging, linkTo: (page: number) => string): object | undefined {
+  if (pages === 1) return undefined;
+  const shown = [...new Set([1, page - 2, page - 1, page, page + 1, page + 2, pages])].filter(
+    (number) => number >= 1 && number <= pages,
+  );
+  return {
+    page,
+    previous: page > 1 && linkTo(page - 1),
+    next: page < pages && linkTo(page + 1),
+    pages: shown.flatMap((number, at) => [
+      ...(number - (shown[at - 1] ?? 0) > 1 ? [{ number: 0 }] : []),
+      { number, link: linkTo(number) },
+    ]),
+  };
+}
+
+/** Absolute where the forum knows its public address. */
+export function canonicalOf({ config, links }: Site, path: string): string {
+  if (!links.live) return "";
+  return config.base_url ? new URL(config.base_url).origin + path : path;
+}

@@ -1,0 +1,72 @@
+// Looks through the topics for damaged, stray and inconsistent files.
+import { padId, parsePaddedId } from "../model/ids.js";
+import { parentOf } from "../model/records.js";
+import { errorCode } from "../platform/errors.js";
+import { namesIn, statOf } from "../platform/files.js";
+import type { Progress } from "../platform/slices.js";
+import type { Items } from "./items.js";
+import { fileNameOf, type Layout, PLACES, postOfFileName, TOPIC_FILE } from "./layout.js";
+
+export interface Finding {
+  file: string;
+  problem: string;
+}
+
+const TOP_NAMES = new Set<string>([...Object.values(PLACES), "lost+found"]);
+
+export function* inspectFolder(layout: Layout, items: Items, progress?: Progress): Generator<Finding> {
+  for (const name of namesIn(layout.root)) {
+    if (!name.startsWith(".") && !TOP_NAMES.has(name)) yield { file: name, problem: "stray: Engawa does not use it" };
+  }
+  const names = namesIn(layout.place("topics"));
+  for (const [at, name] of names.entries()) {
+    const file = `${PLACES.topics}/${name}`;
+    const topic = parsePaddedId(name);
+    if (topic && statOf(layout.topicFolder(topic))?.isDirectory()) yield* inspectTopic(layout, items, topic);
+    else yield { file, problem: "stray: a topic is a folder with a name like 00621" };
+    progress?.(at + 1, names.length);
+  }
+}
+
+function* inspectTopic(layout: Layout, items: Items, topic: number): Generator<Finding> {
+  const folder = `${PLACES.topics}/${padId(topic)}`;
+  let names: string[];
+  try {
+    names = namesIn(layout.topicFolder(topic));
+  } catch (error) {
+    return yield { file: folder, problem: `damaged: it cannot be read (${errorCode(error)})` };
+  }
+  const { problem } = items.loadTopic(topic);
+  if (problem) yield { file: `${folder}/${TOPIC_FILE}`, problem: `damaged: ${problem}` };
+
+  const parents = new Map<number, number>();
+  for (const name of names) {
+    const file = `${folder}/${name}`;
+    const post = postOfFileName(name);
+    if (post === undefined) yield { file, problem: "stray: a post has a name like 00034.json" };
+    if (!post) continue;
+    const { value, problem } = items.loadPost({ topic, post });
+    const parent = value ? parentOf(value) : 0;
+    parents.set(post, parent);
+    if (!value) yield { file, problem: `damaged: ${problem}` };
+    else if (value.response_to && !(parent && items.stamp({ topic, post: parent }))) {
+      yield { file, problem: "inconsistent: it answers a post that is not there" };
+    }
+  }
+  for (const post of circlesIn(parents)) {
+    yield {
+      file: `${folder}/${fileNameOf(post)}`,
+      problem: "inconsistent: it answers itself, or one of its own replies",
+    };
+  }
+}
+
+/** One post of each circle. */
+function* circlesIn(parents: Map<number, number>): Generator<number> {
+  const reachedFrom = new Map<number, number>();
+  for (const start of parents.keys()) {
+    let post = start;
+    for (; post && !reachedFrom.has(post); post = parents.get(post) ?? 0) reachedFrom.set(post, start);
+    if (reachedFrom.get(post) === start) yield post;
+  }
+}

@@ -1,0 +1,155 @@
+// Reads and writes the files of topics and posts.
+import fs from "node:fs";
+import { LRUCache } from "lru-cache";
+import type { z } from "zod";
+import { decodeFile } from "../model/decode.js";
+import { type Item, OPENING, parsePaddedId, topicItem } from "../model/ids.js";
+import { type Parsed, parseJson } from "../model/json.js";
+import { type ItemRecord, type PostRecord, postSchema, type TopicRecord, topicSchema } from "../model/records.js";
+import { errorCode, errorMessage, Failure } from "../platform/errors.js";
+import { isWritable, namesIn, stampAt, stampOf, statOf } from "../platform/files.js";
+import type { Log } from "../platform/log.js";
+import type { Disk } from "./disk.js";
+import { fileNameOf, type Layout, postOfFileName, TOPIC_FILE } from "./layout.js";
+
+/** A file as it was found. Without a `value` it is damaged; with an empty `stamp`, missing. */
+export type Found<Record> = Parsed<Record> & { stamp: string };
+
+export interface Items {
+  topicIds(): number[];
+  /** The posts that have a file, rising, after a 0 if the topic has its own. */
+  postIds(topic: number): number[];
+  stamp(item: Item): string;
+  folderStamp(topic: number): string;
+  /** These two read a file afresh, and keep nothing. */
+  loadTopic(topic: number): Found<TopicRecord>;
+  loadPost(item: Item): Found<PostRecord>;
+  /** These two check the file at every call, but parse it only when it has changed. */
+  topic(topic: number): Found<TopicRecord>;
+  post(item: Item): Found<PostRecord>;
+  isProtected(topic: number): boolean;
+  unprotect(topic: number): void;
+  /** These two take the first free number above `highest()`, and give it once the item is on the disk. */
+  createTopic(record: TopicRecord, opening: PostRecord | undefined, highest: () => number): Promise<number>;
+  createPost(topic: number, record: PostRecord, highest: () => number): Promise<number>;
+  /** The caller holds the change lock. */
+  replace(item: Item, record: ItemRecord): Promise<void>;
+}
+
+const CACHE_BYTES = 12 * 2 ** 20;
+const LARGEST_FILE = 64 * 2 ** 20;
+// Errors that describe the machine's moment, not the file.
+const PASSING_ERRORS = ["EMFILE", "ENFILE", "ENOMEM"];
+
+const serialize = (record: ItemRecord): string => `${JSON.stringify(record, null, 2)}\n`;
+
+export function openItems(layout: Layout, disk: Disk, log: Log): Items {
+  const reported = new LRUCache<string, string>({ max: 2000 });
+  // Numbers that parallel writers of this process have just taken, which the catalog may not know yet.
+  const taken = new LRUCache<number, number>({ max: 256, ttl: 5000 });
+
+  function load<Record>(file: string, schema: z.ZodType<Record>): Found<Record> {
+    const found = readRecord(file, schema);
+    if (found.problem && found.stamp && reported.get(file) !== found.stamp) {
+      reported.set(file, found.stamp);
+      log.warn(`A damaged file is left out: ${found.problem}`, { file: file.slice(layout.root.length + 1) });
+    }
+    return found;
+  }
+
+  function cached<Record>(
+    schema: z.ZodType<Record>,
+    length: (record: Record) => number,
+  ): (item: Item) => Found<Record> {
+    const cache = new LRUCache<string, Found<Record>>({
+      maxSize: CACHE_BYTES / 2,
+      sizeCalculation: ({ value }) => 800 + (value ? 4 * length(value) : 0),
+    });
+    return (item) => {
+      const file = layout.file(item);
+      const known = cache.get(file);
+      if (known && known.stamp === stampAt(file)) return known;
+      const found = load(file, schema);
+      cache.set(file, found);
+      return found;
+    };
+  }
+
+  function take(series: number, above: number): number {
+    const id = Math.max(above, taken.get(series) ?? 0) + 1;
+    taken.set(series, id);
+    return id;
+  }
+
+  const cachedTopic = cached(topicSchema, ({ title }) => title.length);
+
+  return {
+    topicIds: () => numbersIn(layout.place("topics"), parsePaddedId),
+    postIds(topic: number): number[] {
+      try {
+        return numbersIn(layout.topicFolder(topic), postOfFileName);
+      } catch (error) {
+        if (PASSING_ERRORS.includes(errorCode(error))) throw error;
+        return [];
+      }
+    },
+    stamp: (item) => stampAt(layout.file(item)),
+    folderStamp: (topic) => stampAt(layout.topicFolder(topic)),
+    loadTopic: (topic) => load(layout.file(topicItem(topic)), topicSchema),
+    loadPost: (item) => load(layout.file(item), postSchema),
+    topic: (topic) => cachedTopic(topicItem(topic)),
+    post: cached(postSchema, ({ content }) => content.length),
+    isProtected: (topic) => !isWritable(layout.topicFolder(topic)),
+    unprotect(topic: number): void {
+      const folder = layout.topicFolder(topic);
+      fs.chmodSync(folder, fs.statSync(folder).mode | 0o200);
+    },
+    async createTopic(record: TopicRecord, opening: PostRecord | undefined, highest: () => number): Promise<number> {
+      const files = {
+        [TOPIC_FILE]: serialize(record),
+        ...(opening && { [fileNameOf(OPENING)]: serialize(opening) }),
+      };
+      let topic = 0;
+      await disk.createFolder(files, () => {
+        topic = take(0, highest());
+        return layout.topicFolder(topic);
+      });
+      return topic;
+    },
+    async createPost(topic: number, record: PostRecord, highest: () => number): Promise<number> {
+      let post = 0;
+      await disk.createFile(serialize(record), () => {
+        post = take(topic, highest());
+        return layout.file({ topic, post });
+      });
+      return post;
+    },
+    replace: (item, record) => disk.replaceFile(layout.file(item), serialize(record)),
+  };
+}
+
+function numbersIn(folder: string, parse: (name: string) => number | undefined): number[] {
+  const numbers = namesIn(folder).map(parse);
+  return numbers.filter((id) => id !== undefined).sort((a, b) => a - b);
+}
+
+function readRecord<Record>(file: string, schema: z.ZodType<Record>): Found<Record> {
+  // The stamp is taken first: if the file changes in between, the next look finds a different one.
+  const stats = statOf(file);
+  if (!stats) return { stamp: "", problem: "it is missing" };
+  const stamp = stampOf(stats);
+  if (!stats.isFile()) return { stamp, problem: "it is not an ordinary file" };
+  if (stats.size > LARGEST_FILE) return { stamp, problem: "it is too large" };
+  try {
+    // Reading straight into a string is much faster, and right for all but unusual files.
+    const text = fs.readFileSync(file, "utf8");
+    const isUsual = text.startsWith("{") && text[1] !== "\0" && !text.includes("\ufffd");
+    return { stamp, ...parseJson(isUsual ? text : decodeFile(fs.readFileSync(file)), schema) };
+  } catch (error) {
+    if (PASSING_ERRORS.includes(errorCode(error))) throw error;
+    return {
+      stamp,
+      problem: error instanceof Failure ? errorMessage(error) : `it cannot be read (${errorCode(error)})`,
+    };
+  }
+}

@@ -1,0 +1,95 @@
+// The moderators' files: JSON Lines, in which a bad line costs only itself and survives every rewrite.
+import { z } from "zod";
+import { parseJson } from "../model/json.js";
+import type { Log } from "../platform/log.js";
+import type { Disk } from "./disk.js";
+import { type Layout, PLACES } from "./layout.js";
+import type { Locks } from "./locks.js";
+import { readText, whenChanged } from "./text-file.js";
+
+const moderator = z.looseObject({ name: z.string(), password: z.string().optional() });
+const ban = z.looseObject({
+  id: z.string(),
+  range: z.string(),
+  reason: z.string(),
+  expires: z.number().nullable(),
+});
+const trust = z.looseObject({ signature: z.string() });
+const report = z.looseObject({ item: z.string(), reason: z.string(), timestamp: z.number() });
+const logEntry = z.looseObject({
+  timestamp: z.number(),
+  moderator: z.string(),
+  action: z.string(),
+  target: z.string(),
+  reason: z.string(),
+});
+export const exampleSchema = z.object({ text: z.string(), spam: z.boolean(), item: z.string().optional() });
+
+export type Moderator = z.infer<typeof moderator>;
+export type Ban = z.infer<typeof ban>;
+export type Report = z.infer<typeof report>;
+export type LogEntry = z.infer<typeof logEntry>;
+export type Example = z.infer<typeof exampleSchema>;
+
+export interface Ledger<Entry> {
+  name: string;
+  /** The same array for as long as the file is unchanged. */
+  read(): Entry[];
+  badLines(): number[];
+  /** Replaces the entries, under the change lock. Nothing is written if they come back the same. */
+  update(change: (entries: Entry[]) => Entry[]): Promise<void>;
+  append(entry: Entry): Promise<void>;
+}
+
+export interface Ledgers {
+  moderators: Ledger<Moderator>;
+  bans: Ledger<Ban>;
+  trusted: Ledger<z.infer<typeof trust>>;
+  reports: Ledger<Report>;
+  log: Ledger<LogEntry>;
+  spam: Ledger<Example>;
+}
+
+export function openLedgers(layout: Layout, disk: Disk, locks: Locks, log: Log): Ledgers {
+  function ledger<Entry>(title: string, schema: z.ZodType<Entry>): Ledger<Entry> {
+    const name = `${PLACES.moderation}/${title}.jsonl`;
+    const file = `${layout.root}/${name}`;
+
+    function parse(): { entries: Entry[]; bad: Map<number, string> } {
+      const entries: Entry[] = [];
+      const bad = new Map<number, string>();
+      for (const [index, line] of readText(file).split("\n").entries()) {
+        const { value } = parseJson(line, schema);
+        if (value) entries.push(value);
+        else if (line.trim()) bad.set(index + 1, line);
+      }
+      for (const line of bad.keys()) log.warn("A damaged line is skipped", { file: name, line });
+      return { entries, bad };
+    }
+    const current = whenChanged(file, parse);
+
+    return {
+      name,
+      read: () => current().entries,
+      badLines: () => [...current().bad.keys()],
+      update: (change) =>
+        locks.exclusively(async () => {
+          const { entries, bad } = current();
+          const changed = change(entries);
+          if (changed.length === entries.length && changed.every((entry, at) => entry === entries[at])) return;
+          const lines = [...bad.values(), ...changed.map((entry) => JSON.stringify(entry))];
+          await disk.replaceFile(file, lines.map((line) => `${line}\n`).join(""));
+        }),
+      append: (entry) => locks.exclusively(() => disk.append(file, JSON.stringify(entry), true)),
+    };
+  }
+
+  return {
+    moderators: ledger("moderators", moderator),
+    bans: ledger("bans", ban),
+    trusted: ledger("trusted", trust),
+    reports: ledger("reports", report),
+    log: ledger("log", logEntry),
+    spam: ledger("spam", exampleSchema),
+  };
+}

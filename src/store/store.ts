@@ -1,0 +1,62 @@
+// The forum folder, opened: every part of the store behind one object.
+import { createHmac, randomBytes } from "node:crypto";
+import { type Environment, loadConfig } from "../config/load.js";
+import type { Config } from "../config/settings.js";
+import { Failure } from "../platform/errors.js";
+import { stampAt, statOf } from "../platform/files.js";
+import type { Log } from "../platform/log.js";
+import { type Addresses, openAddresses } from "./addresses.js";
+import { type Changes, openChanges } from "./changes.js";
+import { type Disk, openDisk } from "./disk.js";
+import { isReadOnly } from "./format.js";
+import { type Items, openItems } from "./items.js";
+import type { Layout } from "./layout.js";
+import { type Ledgers, openLedgers } from "./ledgers.js";
+import { type Locks, openLocks } from "./locks.js";
+import { readText, whenChanged } from "./text-file.js";
+
+export interface Store {
+  layout: Layout;
+  disk: Disk;
+  locks: Locks;
+  items: Items;
+  ledgers: Ledgers;
+  addresses: Addresses;
+  changes: Changes;
+  isReadOnly(): boolean;
+  /** Differs after the folder was swapped for another or unzipped over. */
+  identity(): string;
+  /** A keyed hash under the forum's secret. Each purpose gives unrelated results. */
+  sign(purpose: string, text: string): Buffer;
+}
+
+export function readConfig(layout: Layout, environment: Environment): Config {
+  return loadConfig(readText(layout.place("config")), environment);
+}
+
+/** Opening neither checks the format nor writes anything: `checkFormat` and `prepareFolder` do. */
+export function openStore(layout: Layout, config: Config, log: Log, now: () => number): Store {
+  const disk = openDisk(layout);
+  const locks = openLocks(layout, disk);
+  const secret = whenChanged(layout.place("secret"), () => readSecret(layout));
+  return {
+    layout,
+    disk,
+    locks,
+    items: openItems(layout, disk, log),
+    ledgers: openLedgers(layout, disk, locks, log),
+    addresses: openAddresses(layout, disk, config.address_days, now),
+    changes: openChanges(layout, disk),
+    isReadOnly: () => isReadOnly(layout),
+    identity: () => `${statOf(layout.place("topics"))?.ino} ${stampAt(layout.place("format"))}`,
+    sign: (purpose, text) => createHmac("sha256", secret()).update(`${purpose}\0${text}`).digest(),
+  };
+}
+
+function readSecret(layout: Layout): string {
+  // A read-only forum may never have had a secret, and signs nothing that must last.
+  if (!statOf(layout.place("secret"))) return randomBytes(32).toString("hex");
+  const secret = readText(layout.place("secret")).trim();
+  if (secret.length >= 32) return secret;
+  throw new Failure("private/secret is damaged. Restore it from a backup, or delete it, which changes all signatures.");
+}

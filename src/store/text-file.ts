@@ -1,0 +1,27 @@
+// Text files that people edit by hand.
+import fs from "node:fs";
+import path from "node:path";
+import { decodeFile } from "../model/decode.js";
+import { withLineFeeds } from "../model/text.js";
+import { errorMessage, Failure, unlessMissing } from "../platform/errors.js";
+import { stampAt } from "../platform/files.js";
+
+/** A file's text with LF line ends; empty if the file is missing. */
+export function readText(file: string): string {
+  try {
+    const bytes = unlessMissing(() => fs.readFileSync(file));
+    return bytes ? withLineFeeds(decodeFile(bytes)) : "";
+  } catch (error) {
+    throw new Failure(`${path.basename(file)}: ${errorMessage(error)}.`);
+  }
+}
+
+/** Gives what `read` makes of a file, calling it again only after the file has changed. */
+export function whenChanged<Value>(file: string, read: () => Value): () => Value {
+  let last: { stamp: string; value: Value } | undefined;
+  return () => {
+    const stamp = stampAt(file);
+    if (last?.stamp !== stamp) last = { stamp, value: read() };
+    return last.value;
+  };
+}

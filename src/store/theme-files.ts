@@ -1,0 +1,81 @@
+// Finds templates and static files: the forum's own first, then the shipped ones.
+import fs from "node:fs";
+import path from "node:path";
+import { namesIn, PROGRAM_ROOT, stampOf, statOf } from "../platform/files.js";
+import type { Layout } from "./layout.js";
+import { readText } from "./text-file.js";
+
+export interface ThemeFile {
+  file: string;
+  /** True for the forum's own file, false for a shipped one. */
+  own: boolean;
+}
+
+export interface ThemeFiles {
+  /** Every template and language file, by its path under `templates/`. */
+  templates(which: "all" | "shipped"): Map<string, ThemeFile>;
+  staticNames(): string[];
+  /** These two give undefined for a name that may not be served. */
+  staticFile(name: string): string | undefined;
+  readStatic(name: string): Buffer | undefined;
+  about(): string;
+  /** Differs after any of the forum's own files here has changed. */
+  stamp(): string;
+}
+
+export function openThemeFiles(layout: Layout, fileRe: string): ThemeFiles {
+  const allowed = new RegExp(`^(?:${fileRe})$`);
+  const rootsOf = (kind: "templates" | "static"): string[] => [layout.place(kind), path.join(PROGRAM_ROOT, kind)];
+
+  function staticFile(name: string): string | undefined {
+    if (name.length > 255 || /^\.|\.\.|[/\\\p{Cc}]/u.test(name) || !allowed.test(name)) return undefined;
+    for (const root of rootsOf("static")) {
+      if (!statOf(path.join(root, name))?.isFile()) continue;
+      const file = fs.realpathSync(path.join(root, name));
+      if (file.startsWith(fs.realpathSync(root) + path.sep)) return file;
+    }
+    return undefined;
+  }
+
+  return {
+    staticFile,
+    templates(which) {
+      const found = rootsOf("templates").map((root, index) =>
+        filesUnder(root).map((name): [string, ThemeFile] => [name, { file: path.join(root, name), own: index === 0 }]),
+      );
+      return new Map(
+        found
+          .reverse()
+          .flat()
+          .filter(([, { own }]) => which === "all" || !own),
+      );
+    },
+    staticNames: () => [...new Set(rootsOf("static").flatMap(namesIn))].filter(staticFile),
+    readStatic(name) {
+      const file = staticFile(name);
+      return file ? fs.readFileSync(file) : undefined;
+    },
+    about: () => readText(layout.place("about")),
+    stamp() {
+      const files = [layout.place("templates"), layout.place("static")].flatMap((root) =>
+        filesUnder(root).map((name) => path.join(root, name)),
+      );
+      return [...files, layout.place("about")]
+        .map(statOf)
+        .map((stats) => stats && stampOf(stats))
+        .join();
+    },
+  };
+}
+
+function filesUnder(root: string, depth = 4): string[] {
+  return namesIn(root).flatMap((name) => {
+    // Editors keep their locks and backups under such names.
+    if (/^[.#]|~$/.test(name)) return [];
+    const stats = statOf(path.join(root, name));
+    if (stats?.isFile()) return [name];
+    return stats?.isDirectory() && depth > 0
+      ? filesUnder(path.join(root, name), depth - 1).map((inner) => `${name}/${inner}`)
+      : [];
+  });
+}

@@ -1,0 +1,91 @@
+// Makes a zip archive of the forum, while it runs.
+import fs from "node:fs";
+import path from "node:path";
+import { Failure } from "../platform/errors.js";
+import { isInside, namesIn, statOf, syncDescriptor, syncPath } from "../platform/files.js";
+import type { Progress } from "../platform/slices.js";
+import type { Layout } from "../store/layout.js";
+import { walkForum } from "../store/walk.js";
+import { openArchive, TOPICS_ONLY } from "./archive.js";
+import { verifyZip, writeZip, type ZipEntry } from "./zip-writer.js";
+
+export interface BackupOptions {
+  topics: number[];
+  /** How many dated archives to keep. */
+  keep: number | undefined;
+  now: number;
+  progress?: Progress;
+}
+
+export interface Backup {
+  file: string;
+  entries: number;
+  deleted: string[];
+}
+
+/** A folder as `target`, or `keep`, gives the archive a dated name. */
+export async function backUp(
+  layout: Layout,
+  target: string,
+  { topics, keep, now, progress }: BackupOptions,
+): Promise<Backup> {
+  const isFolder = target.endsWith("/") || Boolean(statOf(target)?.isDirectory());
+  const folder = path.resolve(isFolder ? target : path.dirname(target));
+  // Archives of single topics have names of their own, so that `keep` never lets them push out whole ones.
+  const stem = `${isFolder ? "engawa" : path.basename(target, ".zip")}${topics.length > 0 ? "-topics" : ""}-`;
+  const file =
+    isFolder || keep
+      ? path.join(folder, `${stem}${new Date(now).toISOString().replace(/[:.]/g, "")}.zip`)
+      : path.resolve(target);
+  if (isInside(folder, layout.root)) throw new Failure("A backup cannot be put inside the forum that it is of.");
+  const missing = topics.find((topic) => !statOf(layout.topicFolder(topic)));
+  if (missing) throw new Failure(`There is no topic ${missing}.`);
+
+  function* entries(): Generator<ZipEntry> {
+    let done = 0;
+    for (const { name, stats, bytes } of walkForum(layout, [...new Set(topics)])) {
+      yield {
+        name: `forum/${name}${bytes || !name ? "" : "/"}`,
+        bytes: bytes ?? Buffer.alloc(0),
+        mode: stats.mode,
+        modified: stats.mtime,
+      };
+      progress?.(++done);
+    }
+  }
+
+  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const draft = `${file}.${process.pid}.unfinished`;
+  const [fd, spool] = [fs.openSync(draft, "wx+", 0o600), fs.openSync(`${draft}.spool`, "wx+", 0o600)];
+  try {
+    fs.unlinkSync(`${draft}.spool`);
+    const count = writeZip(fd, spool, entries(), topics.length > 0 ? TOPICS_ONLY : "");
+    await syncDescriptor(fd);
+    verifyZip(fd, count);
+    // A reader that shares no code with the writer must find the directory too.
+    const archive = await openArchive(draft);
+    archive.close();
+    if (archive.entryCount !== count) throw new Failure("The archive's directory did not read back as it was written.");
+    fs.renameSync(draft, file);
+    await syncPath(folder);
+    return { file, entries: count, deleted: keep ? deleteOld(file, stem, keep) : [] };
+  } finally {
+    fs.closeSync(fd);
+    fs.closeSync(spool);
+    fs.rmSync(draft, { force: true });
+  }
+}
+
+function deleteOld(newest: string, stem: string, keep: number): string[] {
+  const folder = path.dirname(newest);
+  const dated = namesIn(folder).filter(
+    (name) => name.startsWith(stem) && /^\d{4}-\d\d-\d\dT\d{9}Z\.zip$/.test(name.slice(stem.length)),
+  );
+  const others = dated.map((name) => path.join(folder, name)).filter((file) => file !== newest);
+  const old = others
+    .sort()
+    .reverse()
+    .slice(keep - 1);
+  for (const file of old) fs.unlinkSync(file);
+  return old;
+}

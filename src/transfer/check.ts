@@ -1,0 +1,49 @@
+// Names everything in a forum folder that is damaged, stray or inconsistent. It changes nothing.
+import { type Environment, loadConfig } from "../config/load.js";
+import { parseRules } from "../guards/rules.js";
+import { attempt, errorMessage } from "../platform/errors.js";
+import { createLog } from "../platform/log.js";
+import type { Progress } from "../platform/slices.js";
+import { serverLinks } from "../render/links.js";
+import { checkThemeSettings, createSite } from "../render/site.js";
+import { refuseNewerFormat } from "../store/format.js";
+import { type Finding, inspectFolder } from "../store/inspect.js";
+import { type Layout, PLACES } from "../store/layout.js";
+import { openStore, readConfig } from "../store/store.js";
+import { readText } from "../store/text-file.js";
+import { openThemeFiles } from "../store/theme-files.js";
+
+export function checkForum(layout: Layout, environment: Environment, progress?: Progress): Finding[] {
+  const findings: Finding[] = [];
+  /** `look` gives the file's problems, or throws the one that stops it. */
+  function check(file: string, look: () => unknown): void {
+    const { value, error } = attempt(look);
+    const problems = error ? [errorMessage(error)] : Array.isArray(value) ? value : [];
+    for (const problem of problems) findings.push({ file, problem: `damaged: ${problem}` });
+  }
+  const sayLines = (lines: number[]): string[] => lines.map((line) => `line ${line} cannot be understood`);
+
+  const { problem } = refuseNewerFormat(layout);
+  check(PLACES.format, () => problem && [problem]);
+  let config = loadConfig("", {});
+  check(PLACES.config, () => {
+    config = readConfig(layout, environment);
+  });
+  const store = openStore(layout, config, createLog({ level: "error", format: "text", write() {} }), Date.now);
+  check(PLACES.secret, () => store.sign("check", ""));
+  check(PLACES.rules, () => sayLines(parseRules(readText(layout.place("rules"))).badLines));
+  for (const ledger of Object.values(store.ledgers)) check(ledger.name, () => sayLines(ledger.badLines()));
+  check(PLACES.templates, () => {
+    const files = openThemeFiles(layout, config.file_re);
+    const site = createSite({
+      config,
+      files,
+      links: serverLinks(""),
+      addressOf: () => "",
+      hasModerators: () => false,
+    });
+    checkThemeSettings(site);
+    return site.templates.problems();
+  });
+  return [...findings, ...inspectFolder(layout, store.items, progress)];
+}

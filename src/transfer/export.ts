@@ -1,0 +1,89 @@
+// Writes the public forum as static HTML, which works from a disk and from any web host.
+import fs from "node:fs";
+import path from "node:path";
+import type { Forum } from "../actions/forum.js";
+import { readList, readTopicPage } from "../actions/read.js";
+import { padId } from "../model/ids.js";
+import { Failure } from "../platform/errors.js";
+import { isInside, namesIn } from "../platform/files.js";
+import type { Progress } from "../platform/slices.js";
+import { anchorOf, type Links } from "../render/links.js";
+import { createSite, NO_CHECK } from "../render/site.js";
+import { renderList } from "../render/views/list.js";
+import { renderTopic } from "../render/views/topic.js";
+import { openThemeFiles } from "../store/theme-files.js";
+
+/** Marks a folder as an export, whose pages a later export may delete. */
+const MARKER = ".engawa-export";
+const OWN_PAGE = /^(index|about|board-.+|\d{5,})(\.\d+)?\.html$/;
+
+function fileLinks(forum: Forum): Links {
+  const perPage = forum.config.posts_per_page;
+  const named = (stem: string, page = 1): string => `${stem}${page > 1 ? `.${page}` : ""}.html`;
+  const pageOf = (position: number): number => Math.floor(Math.max(0, position) / perPage) + 1;
+  return {
+    live: false,
+    base: "",
+    list: ({ board, page } = {}) => named(board ? `board-${encodeURIComponent(board)}` : "index", page),
+    topic: (id, { page } = {}) => named(padId(id), page === "last" ? pageOf(forum.thread(id).size - 1) : page),
+    post({ topic, post }): string {
+      const position = forum.thread(topic).positionOf(post);
+      return named(padId(topic), pageOf(position)) + (position < 0 ? "" : `#${anchorOf(post)}`);
+    },
+    about: () => named("about"),
+    asset: (name) => `static/${encodeURIComponent(name)}`,
+  };
+}
+
+/** Gives the number of pages. It uses the shipped templates, since a theme's would link to a server, with the theme's styles. */
+export function exportForum(forum: Forum, folder: string, progress?: Progress): number {
+  const { config, store } = forum;
+  if (isInside(folder, store.layout.root)) throw new Failure("An export cannot be put inside the forum.");
+  const names = namesIn(folder);
+  if (names.some((name) => !name.startsWith(".")) && !names.includes(MARKER)) {
+    throw new Failure(`${folder} holds other files. Name a new or empty folder, or an earlier export.`);
+  }
+  const files = openThemeFiles(store.layout, config.file_re);
+  const links = fileLinks(forum);
+  const shipped = { ...config, topics_tpl: "topics.njk", posts_tpl: "posts.njk" };
+  const site = createSite({
+    config: shipped,
+    files,
+    links,
+    addressOf: () => "",
+    hasModerators: () => false,
+    shippedOnly: true,
+  });
+
+  fs.mkdirSync(path.join(folder, "static"), { recursive: true });
+  fs.writeFileSync(path.join(folder, MARKER), "");
+  for (const name of files.staticNames())
+    fs.writeFileSync(path.join(folder, "static", name), files.readStatic(name) ?? "");
+  const written = new Set<string>();
+  function write(link: string, html: string): void {
+    written.add(decodeURIComponent(link));
+    fs.writeFileSync(path.join(folder, decodeURIComponent(link)), html);
+  }
+
+  if (site.about) write(links.about(), site.templates.render("about.njk", { about: site.about }));
+  const topics = new Set<number>();
+  for (const board of [undefined, ...forum.boards]) {
+    for (const page of pagesOf((number) => readList(forum, { board, sort: "active", page: number }))) {
+      write(links.list({ board: board?.id, page: page.paging.page }), renderList(site, page, NO_CHECK, true));
+      for (const { id } of page.topics) topics.add(id);
+    }
+  }
+  for (const [done, id] of [...topics].entries()) {
+    for (const page of pagesOf((number) => readTopicPage(forum, id, { view: "thread", page: number }))) {
+      write(links.topic(id, { page: page.paging.page }), renderTopic(site, page, NO_CHECK, true));
+    }
+    progress?.(done + 1, topics.size);
+  }
+  // What has been removed since the last export must not live on in it.
+  for (const name of names) if (OWN_PAGE.test(name) && !written.has(name)) fs.rmSync(path.join(folder, name));
+  return written.size;
+}
+
+function* pagesOf<Page>(read: (page: number) => Page | undefined): Generator<Page> {
+  for (let number = 1, page = read(number); page; page = read(++number)) yield page;
+}

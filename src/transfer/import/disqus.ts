@@ -1,0 +1,54 @@
+// Reads a Disqus export.
+import { htmlToMarkdown, linkToPage } from "./html.js";
+import { type Message, secondsOf, withoutAddress } from "./message.js";
+import { childOf, type Element, readElements, textOf } from "./xml.js";
+
+// The `dsq:id` attributes are Disqus's own and always filled; the <id> elements are the site's, and often empty.
+const idOf = (element: Element | undefined): string => element?.attributes["dsq:id"] ?? "";
+const isSet = (element: Element, name: string): boolean => ["true", "1"].includes(textOf(element, name).toLowerCase());
+
+export async function* readDisqus(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Message> {
+  const pages = new Set<string>();
+  const wanted = new Set<string>();
+  for await (const element of readElements(chunks, encoding, ["disqus/thread", "disqus/post"])) {
+    const created = textOf(element, "createdAt");
+    const common = {
+      author: withoutAddress(textOf(childOf(element, "author"), "name")),
+      timestamp: secondsOf(/T[\d:.]+$/.test(created) ? `${created}Z` : created),
+      markup: "markdown",
+    } as const;
+    const content = htmlToMarkdown(textOf(element, "message"));
+    if (element.name === "thread") {
+      const link = textOf(element, "link");
+      pages.add(idOf(element));
+      yield {
+        ...common,
+        ...pageNamed(idOf(element), textOf(element, "title") || link),
+        content: [content, linkToPage(link)].filter(Boolean).join("\n\n"),
+        skip: isSet(element, "isDeleted") ? "its page was deleted" : undefined,
+      };
+      continue;
+    }
+    const [parent, page] = [idOf(childOf(element, "parent")), idOf(childOf(element, "thread"))];
+    wanted.add(page);
+    yield {
+      ...common,
+      id: `disqus post ${idOf(element) || `${page} ${created} ${textOf(element, "id")}`}`,
+      kind: "comment",
+      parents: [...(parent ? [`disqus post ${parent}`] : []), `disqus thread ${page}`],
+      title: "",
+      content,
+      held: childOf(element, "isApproved") && !isSet(element, "isApproved"),
+      skip: isSet(element, "isSpam") ? "spam" : isSet(element, "isDeleted") ? "deleted" : undefined,
+    };
+  }
+  // Exports do hold comments whose page is not in them.
+  for (const page of wanted) {
+    if (!pages.has(page))
+      yield { ...pageNamed(page, ""), author: "", timestamp: undefined, content: "", markup: "markdown" };
+  }
+}
+
+function pageNamed(id: string, title: string): Pick<Message, "id" | "kind" | "parents" | "title"> {
+  return { id: `disqus thread ${id}`, kind: "page", parents: [], title: title || `Disqus thread ${id}` };
+}

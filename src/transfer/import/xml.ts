@@ -1,0 +1,61 @@
+// Streams chosen elements out of an XML file, each as a small tree.
+import { SaxesParser } from "saxes";
+import { attempt, errorMessage, Failure } from "../../platform/errors.js";
+
+export interface Element {
+  name: string;
+  attributes: Record<string, string>;
+  text: string;
+  children: Element[];
+  parent: Element | undefined;
+}
+
+export const childOf = (element: Element | undefined, name: string): Element | undefined =>
+  element?.children.find((child) => child.name === name);
+
+export const textOf = (element: Element | undefined, name: string): string => childOf(element, name)?.text.trim() ?? "";
+
+/** `paths` are like `rss/channel/item`. A chosen element is not kept among its parent's children. */
+export async function* readElements(
+  chunks: AsyncIterable<Buffer>,
+  encoding: string,
+  paths: string[],
+): AsyncGenerator<Element> {
+  const decoder = attempt(() => new TextDecoder(encoding, { fatal: true })).value;
+  if (!decoder) throw new Failure(`line 1: the encoding "${encoding}" is unknown`);
+  const parser = new SaxesParser();
+  const names: string[] = [];
+  const ready: Element[] = [];
+  let current: Element | undefined;
+
+  const addText = (text: string): void => {
+    if (current && names.length > 1) current.text += text;
+  };
+  parser.on("text", addText);
+  parser.on("cdata", addText);
+  parser.on("opentag", ({ name, attributes }) => {
+    names.push(name);
+    current = { name, attributes, text: "", children: [], parent: current };
+  });
+  parser.on("closetag", () => {
+    if (current) (paths.includes(names.slice(0, 8).join("/")) ? ready : current.parent?.children)?.push(current);
+    names.pop();
+    current = current?.parent;
+  });
+  parser.on("error", (error) => {
+    throw new Failure(
+      `line ${parser.line} is not well-formed XML (${errorMessage(error).replace(/^\d+:\d+: |\.$/g, "")})`,
+    );
+  });
+
+  for await (const chunk of chunks) {
+    const text = attempt(() => decoder.decode(chunk, { stream: true })).value;
+    if (text === undefined) {
+      const linesBefore = chunk.toString().slice(3).split("\ufffd", 1).join("").split("\n").length - 1;
+      throw new Failure(`line ${parser.line + linesBefore} is not ${encoding} text`);
+    }
+    parser.write(text);
+    yield* ready.splice(0);
+  }
+  parser.close();
+}

@@ -1,0 +1,102 @@
+// Restores a forum, or single topics, from a zip archive: unpack aside, check, then swap.
+import fs from "node:fs";
+import path from "node:path";
+import { padId, parsePaddedId } from "../model/ids.js";
+import { Failure } from "../platform/errors.js";
+import { handOverLike, makeFolder, namesIn, realPathOf, removeTree } from "../platform/files.js";
+import type { Progress } from "../platform/slices.js";
+import { openChanges } from "../store/changes.js";
+import { openDisk } from "../store/disk.js";
+import { checkFormat, isForum, prepareFolder, refuseNewerFormat } from "../store/format.js";
+import type { Finding } from "../store/inspect.js";
+import { type Layout, layoutOf, PLACES } from "../store/layout.js";
+import { openLocks, type Release } from "../store/locks.js";
+import { besideForum, swapForum, swapTopics } from "../store/swap.js";
+import { surveyArchive, unpackArchive } from "./archive.js";
+import { checkForum } from "./check.js";
+
+export interface RestoreOptions {
+  topics: number[];
+  force: boolean;
+  now: number;
+  progress?: Progress;
+}
+
+export interface Restored {
+  topics: number;
+  /** Where what was replaced now lies. */
+  kept: string | undefined;
+  /** What was wrong in the forum when it was archived. That is no reason to refuse the rest. */
+  findings: Finding[];
+}
+
+const topicsOf = (layout: Layout): number[] =>
+  namesIn(layout.place("topics")).flatMap((name) => parsePaddedId(name) ?? []);
+
+export async function restore(given: Layout, file: string, options: RestoreOptions): Promise<Restored> {
+  const layout = layoutOf(realPathOf(given.root));
+  const survey = await surveyArchive(file);
+  const isWhole = options.topics.length === 0 && !survey.isTopicsOnly;
+  const folders = options.topics.map((topic) => `${PLACES.topics}/${padId(topic)}/`);
+  const isWanted = (name: string): boolean =>
+    folders.length === 0 || name === PLACES.format || folders.some((folder) => `${name}/`.startsWith(folder));
+
+  const release = isWhole ? claimWhole(layout, options.force) : undefined;
+  const handOver = handOverLike(layout.root);
+  const aside = layoutOf(besideForum(layout, "restoring", options.now));
+  try {
+    makeFolder(aside.root, handOver);
+    const { bavail, bsize } = fs.statfsSync(aside.root);
+    if (isWhole && survey.bytes > bavail * bsize)
+      throw new Failure(`There is no room to unpack ${file} in ${path.dirname(layout.root)}.`);
+    await unpackArchive(file, aside.root, { survey, isWanted, handOver, progress: options.progress });
+    checkFormat(aside);
+    const topics = topicsOf(aside);
+    const findings = checkForum(aside, {});
+    if (!isWhole) return { topics: topics.length, findings, kept: await restoreTopics(layout, aside, topics, options) };
+    await prepareFolder(aside, openDisk(aside));
+    return { topics: topics.length, findings, kept: await swapForum(layout, aside, options.now) };
+  } finally {
+    release?.();
+    removeTree(aside.root);
+  }
+}
+
+/** Holding the server's lock also keeps one from starting halfway. */
+function claimWhole(layout: Layout, force: boolean): Release | undefined {
+  refuseNewerFormat(layout);
+  // A folder that no server has ever run on has no lock, and is not given one.
+  const locks = openLocks(layout, openDisk(layout));
+  const wasServed = locks.wasServed();
+  const release = wasServed ? locks.claimServer() : undefined;
+  if (wasServed && !release)
+    throw new Failure("A server is running on this forum. Stop it first, or restore single topics with --topic.");
+  const holdsOtherThings =
+    !isForum(layout) && namesIn(layout.root).some((name) => !name.startsWith(".") && name !== PLACES.config);
+  if (force || (topicsOf(layout).length === 0 && !holdsOtherThings)) return release;
+  release?.();
+  throw new Failure(
+    `${layout.root} already holds ${holdsOtherThings ? "other files" : "topics"}. Add --force to replace it; the old folder is kept beside it.`,
+  );
+}
+
+async function restoreTopics(
+  layout: Layout,
+  aside: Layout,
+  topics: number[],
+  options: RestoreOptions,
+): Promise<string | undefined> {
+  const missing = options.topics.find((topic) => !topics.includes(topic));
+  if (missing) throw new Failure(`The archive holds no topic ${missing}.`);
+  const taken = topics.find((topic) => fs.existsSync(layout.topicFolder(topic)));
+  if (taken && !options.force)
+    throw new Failure(
+      `Topic ${taken} already exists. Add --force to replace it; the old one is kept beside the forum.`,
+    );
+  checkFormat(layout);
+  const disk = openDisk(layout);
+  await prepareFolder(layout, disk);
+  const kept = await openLocks(layout, disk).exclusively(() => swapTopics(layout, aside, topics, options.now));
+  for (const topic of topics) await openChanges(layout, disk).announce(topic);
+  return kept;
+}

@@ -1,0 +1,68 @@
+// The Fastify app: its limits, its plugins and its routes.
+import formbody from "@fastify/formbody";
+import fastifyStatic from "@fastify/static";
+import Fastify, { type FastifyInstance } from "fastify";
+import type { Web } from "./context.js";
+import { refuseConnection, sendError } from "./errors.js";
+import { bodyLimit, splitForm } from "./form-body.js";
+import { showHealth } from "./monitoring.js";
+import { HttpError, redirect } from "./responses.js";
+import { routesOf } from "./routes.js";
+
+/** No route has a schema. Saying so spares loading the two compilers, a seventh of an idle server's memory. */
+const noCompiler = () => (): never => {
+  throw new Error("Routes here have no schemas");
+};
+
+export function createApp(web: Web): FastifyInstance {
+  const { config, log } = web.forum;
+  const patience = config.request_seconds * 1000;
+  const app = Fastify({
+    bodyLimit: bodyLimit(config),
+    requestTimeout: patience,
+    http: { requestTimeout: patience, headersTimeout: patience, connectionsCheckingInterval: 1000 },
+    // A request that has arrived is served, even while the server shuts down.
+    return503OnClosing: false,
+    routerOptions: { maxParamLength: 1000 },
+    schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
+    frameworkErrors: (error, request, reply) => void sendError(web, error, request, reply),
+    clientErrorHandler: (error, socket) => refuseConnection(web, error, socket),
+  });
+  app.setErrorHandler((error, request, reply) => sendError(web, error, request, reply));
+  app.setNotFoundHandler((request, reply) => sendError(web, new HttpError(404, "error.404"), request, reply));
+  app.removeAllContentTypeParsers();
+  app.register(formbody, { parser: splitForm });
+  app.register(fastifyStatic, { serve: false, cacheControl: false, dotfiles: "allow" });
+
+  if (config.log_level === "debug") {
+    app.addHook("onResponse", (request, reply, done) => {
+      // The route's pattern, since the address itself may hold a key or a search.
+      log.debug("Answered", {
+        method: request.method,
+        route: request.routeOptions.url,
+        status: reply.statusCode,
+        ms: Math.round(reply.elapsedTime),
+      });
+      done();
+    });
+  }
+
+  const { links } = web.site();
+  const base = decodeURI(links.base);
+  for (const [method, path, handler] of routesOf(web)) {
+    app.route({
+      method,
+      url: base + path,
+      handler(request, reply) {
+        web.poll();
+        web.noticeProxy(request);
+        return handler(web, request, reply);
+      },
+    });
+  }
+  if (base) {
+    for (const path of ["/", base]) app.get(path, (_, reply) => redirect(reply, 302, links.list()));
+    app.get("/healthz", (request, reply) => showHealth(web, request, reply));
+  }
+  return app;
+}

@@ -1,0 +1,78 @@
+// What every handler is handed, and how a server's parts are put together.
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { createAdmission } from "../actions/admission.js";
+import type { Forum } from "../actions/forum.js";
+import { createReporting, type FileReport } from "../actions/reports.js";
+import type { Posting } from "../actions/submit.js";
+import { createHealthCheck, forgetWhatIsDue, type Health } from "../actions/upkeep.js";
+import { createWebhook } from "../actions/webhook.js";
+import { createSearcher, type Searcher } from "../catalog/searcher.js";
+import { watchFolder } from "../catalog/watch.js";
+import { errorMessage } from "../platform/errors.js";
+import { type Check, checkOf, NO_CHECK, type Site } from "../render/site.js";
+import { openThemeFiles, type ThemeFiles } from "../store/theme-files.js";
+import { createPageCache, type ServePage } from "./page-cache.js";
+import { createPeers, type Peers } from "./peers.js";
+import { followTheme } from "./theme.js";
+
+const THEME_CHECK_MS = 500;
+const UPKEEP_MS = 60_000;
+
+export interface Web extends Posting, Peers {
+  site(): Site;
+  /** The shipped templates alone, for when a theme's error page is broken too. */
+  shippedSite(): Site;
+  themeFiles: ThemeFiles;
+  searcher: Searcher;
+  servePage: ServePage;
+  fileReport: FileReport;
+  /** A new question for a form. */
+  ask(): Check;
+  health(): Promise<Health>;
+  /** Takes in what commands have changed. */
+  poll(): void;
+  /** Ends timers and threads, once the writes under way are done. */
+  stop(): Promise<void>;
+}
+
+export type Handler = (web: Web, request: FastifyRequest, reply: FastifyReply) => unknown;
+
+export async function createWeb(forum: Forum): Promise<Web> {
+  const { config, log, store } = forum;
+  const themeFiles = openThemeFiles(store.layout, config.file_re);
+  const { site, shippedSite, refresh } = followTheme(forum, themeFiles);
+  const admission = createAdmission(forum, () => site().numbers);
+  const posting: Posting = { forum, admission, webhook: createWebhook(config, log), underWay: new Map() };
+  const ask = (): Check => (config.enable_maptcha ? checkOf(site(), admission.ask()) : NO_CHECK);
+  const searcher = createSearcher(forum.catalog);
+
+  async function upkeep(): Promise<void> {
+    await forgetWhatIsDue(forum);
+    admission.forgetExpired();
+  }
+  const complain = (error: unknown): void => log.error("Upkeep failed", { cause: errorMessage(error) });
+  await upkeep().catch(complain);
+  const watch = watchFolder(forum);
+  const timers = [setInterval(refresh, THEME_CHECK_MS), setInterval(() => upkeep().catch(complain), UPKEEP_MS)];
+
+  return {
+    ...posting,
+    ...createPeers(config, log),
+    site,
+    shippedSite,
+    themeFiles,
+    searcher,
+    ask,
+    servePage: createPageCache(forum, site, ask),
+    fileReport: createReporting(posting),
+    health: createHealthCheck(forum),
+    poll: watch.poll,
+    async stop(): Promise<void> {
+      timers.forEach(clearInterval);
+      watch.stop();
+      await Promise.all([...posting.underWay.values(), store.locks.idle()]);
+      posting.webhook.stop();
+      searcher.stop();
+    },
+  };
+}

@@ -1,0 +1,61 @@
+// The one gate before every route of the desk.
+import { timingSafeEqual } from "node:crypto";
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { createSignIn } from "../../guards/sign-in.js";
+import { networkOf } from "../../model/addresses.js";
+import { decodeByGuess } from "../../model/decode.js";
+import type { Handler, Web } from "../context.js";
+import { readForm } from "../form-body.js";
+import { HttpError } from "../responses.js";
+
+export interface Desk extends Web {
+  moderator: string;
+  /** Goes into each of this moderator's forms. */
+  token: string;
+}
+
+export type DeskHandler = (desk: Desk, request: FastifyRequest, reply: FastifyReply) => unknown;
+
+/** Gives the only function that can turn a desk handler into one that a route takes. */
+export function createGate(web: Web): (handler: DeskHandler) => Handler {
+  const { config, store, now } = web.forum;
+  const moderators = store.ledgers.moderators.read;
+  const signIn = createSignIn(moderators, now);
+
+  async function identify(request: FastifyRequest, reply: FastifyReply): Promise<string> {
+    if (moderators().length === 0) throw new HttpError(404, "error.404");
+    const named =
+      config.moderator_header && web.isFromProxy(request) && request.headers[config.moderator_header.toLowerCase()];
+    if (named) {
+      const name = decodeByGuess(Buffer.from(String(named), "latin1"));
+      if (moderators().some((moderator) => moderator.name === name)) return name;
+      throw new HttpError(403, "error.403");
+    }
+
+    const encoded = /^Basic +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? "";
+    const [, name, password = ""] = /^([^:]*):(.*)$/s.exec(decodeByGuess(Buffer.from(encoded, "base64"))) ?? [];
+    const result = name && (await signIn(name, password, networkOf(web.visitorOf(request).address)));
+    if (name && result === "right") return name;
+    if (result === "throttled") {
+      reply.header("retry-after", 60);
+      throw new HttpError(429, "error.429");
+    }
+    reply.header("www-authenticate", 'Basic realm="Moderators", charset="UTF-8"');
+    throw new HttpError(401, "error.401");
+  }
+
+  /** Browsers send the password by themselves. One that does not say where a form came from must show the token. */
+  function isOwnForm(request: FastifyRequest, token: string): boolean {
+    if (web.visitorOf(request).fromElsewhere) return false;
+    if (request.headers["sec-fetch-site"] || request.headers.origin) return true;
+    const given = Buffer.from(readForm(request).all("token")[0] ?? "");
+    return given.length === token.length && timingSafeEqual(given, Buffer.from(token));
+  }
+
+  return (handler) => async (_, request, reply) => {
+    const moderator = await identify(request, reply);
+    const token = store.sign("desk form", moderator).toString("base64url", 0, 18);
+    if (request.method === "POST" && !isOwnForm(request, token)) throw new HttpError(403, "error.from_elsewhere");
+    return handler({ ...web, moderator, token }, request, reply);
+  };
+}

@@ -1,0 +1,44 @@
+// Posting with the moderator's mark.
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { postAsModerator } from "../../actions/desk.js";
+import { problemOfError } from "../../actions/submit.js";
+import type { Form, Problem } from "../../model/forms.js";
+import { formatItem, padId, topicItem } from "../../model/ids.js";
+import { formView } from "../../render/views/form.js";
+import { readForm } from "../form-body.js";
+import { param, query, topicIn } from "../params.js";
+import { redirect } from "../responses.js";
+import type { Desk, DeskHandler } from "./gate.js";
+import { deskLink, sendDeskPage } from "./pages.js";
+
+const topicOrNone = (request: FastifyRequest): number => (param(request, "topic") ? topicIn(request) : 0);
+
+function sendWriting(desk: Desk, reply: FastifyReply, topic: number, values: Form, problems: Problem[]): FastifyReply {
+  const action = deskLink(desk, topic ? `write/${padId(topic)}` : "write");
+  const form = formView(desk.site(), {
+    kind: topic ? "post" : "topic",
+    action,
+    values,
+    problems,
+    deskToken: desk.token,
+  });
+  const variables = { here: "write", form, topic: topic && formatItem(topicItem(topic)) };
+  return sendDeskPage(desk, reply, "write", variables, {}, problems[0]?.status);
+}
+
+export const showWriting: DeskHandler = (desk, request, reply) =>
+  sendWriting(desk, reply, topicOrNone(request), { author: desk.moderator, response_to: query(request, "reply") }, []);
+
+export const takeWriting: DeskHandler = async (desk, request, reply) => {
+  const topic = topicOrNone(request);
+  const { form, problems } = readForm(request);
+  if (problems.length > 0) return sendWriting(desk, reply, topic, form, problems);
+  const outcome = await postAsModerator(desk.forum, topic, form, {
+    moderator: desk.moderator,
+    reason: "",
+  }).catch((error) => ({
+    problems: [problemOfError(desk.forum, error)],
+  }));
+  if (outcome.problems) return sendWriting(desk, reply, topic, form, outcome.problems);
+  return redirect(reply, 303, `${deskLink(desk, `item/${formatItem(outcome.item)}`)}?done=1`);
+};

@@ -1,0 +1,62 @@
+// Turns every failure into a clear page, without a path or a stack.
+import { STATUS_CODES } from "node:http";
+import type { Socket } from "node:net";
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
+import { TemplateFailure } from "../render/templates.js";
+import type { Web } from "./context.js";
+import { HTML, HttpError, JSON_TYPE, SAFETY_HEADERS, sendPrivate } from "./responses.js";
+
+function httpErrorOf({ forum }: Web, error: unknown, request: FastifyRequest): HttpError {
+  if (error instanceof HttpError) return error;
+  const status = error instanceof Error && "statusCode" in error ? Number(error.statusCode) : 500;
+  if (status === 414) return new HttpError(404, "error.404");
+  if (status >= 400 && status < 500)
+    return new HttpError(status, `error.${[403, 404, 413, 415].includes(status) ? status : 400}`);
+
+  const stack = error instanceof Error && !(error instanceof TemplateFailure) ? error.stack : undefined;
+  forum.log.error(errorMessage(error), { route: request.routeOptions.url, stack });
+  if (isDiskFull(error)) return new HttpError(507, "problem.disk_full");
+  return errorCode(error).startsWith("SQLITE_") ? new HttpError(503, "error.503") : new HttpError(500, "error.500");
+}
+
+function renderError(web: Web, { status, message }: HttpError): string {
+  const variables = { code: String(status), details: web.site().t(message) };
+  try {
+    return web.site().templates.render(web.forum.config.error_tpl, variables);
+  } catch (error) {
+    web.forum.log.error(errorMessage(error));
+    return web.shippedSite().templates.render("error.njk", variables);
+  }
+}
+
+export function sendError(web: Web, error: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply {
+  const failure = httpErrorOf(web, error, request);
+  const { links, t } = web.site();
+  if (failure.status === 503) reply.header("retry-after", 5);
+  if (!request.url.startsWith(`${links.base}/api/`))
+    return sendPrivate(reply, failure.status, renderError(web, failure));
+  return sendPrivate(
+    reply,
+    failure.status,
+    JSON.stringify({ code: failure.status, error: t(failure.message) }),
+    JSON_TYPE,
+  );
+}
+
+/** Answers a request that never became one: malformed, with too many headers, or too slow to arrive. */
+export function refuseConnection(web: Web, error: Error, socket: Socket): void {
+  const code = errorCode(error);
+  if (code === "ECONNRESET" || !socket.writable) return void socket.destroy();
+  const status = code === "ERR_HTTP_REQUEST_TIMEOUT" ? 408 : code === "HPE_HEADER_OVERFLOW" ? 431 : 400;
+  const body = renderError(web, new HttpError(status, status === 408 ? "error.408" : "error.400"));
+  const headers = {
+    ...SAFETY_HEADERS,
+    "content-type": HTML,
+    "content-length": Buffer.byteLength(body),
+    connection: "close",
+  };
+  const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
+  socket.write(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${lines.join("")}\r\n${body}`);
+  socket.destroySoon();
+}

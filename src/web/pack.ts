@@ -1,0 +1,77 @@
+// Makes a page's bytes ready to send. With gzip, head and tail are deflated once; each request adds
+// its own middle as a stored block between them, and carries the checksum on.
+import zlib from "node:zlib";
+
+const GZIP_HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3]);
+const NOTHING = Buffer.alloc(0);
+const STORED_HEADER = 5;
+const TRAILER = 8;
+const LONGEST_STORED = 4096;
+// The fastest level. A page is deflated again after every reply, and the best level would save only a sixth.
+const LEVEL = 1;
+
+export interface Packed {
+  /** The same bytes for everyone. */
+  head: Buffer;
+  /** The bytes that follow, with `middle` among them. */
+  rest(middle: string): Buffer;
+  size: number;
+}
+
+/** Deflated blocks that end on a byte and are not the last, so that others can follow. */
+const deflateOpen = (bytes: Buffer): Buffer =>
+  zlib.deflateRawSync(bytes, { level: LEVEL, finishFlush: zlib.constants.Z_SYNC_FLUSH });
+
+/** Memory of its own: a piece of a shared buffer would keep all of that alive. */
+function kept(...parts: Buffer[]): Buffer {
+  const whole = Buffer.allocUnsafeSlow(parts.reduce((length, part) => length + part.length, 0));
+  parts.reduce((at, part) => at + part.copy(whole, at), 0);
+  return whole;
+}
+
+export function packPlain(headText: string, tailText: string): Packed {
+  const [head, tail] = [kept(Buffer.from(headText)), kept(Buffer.from(tailText))];
+  return {
+    head,
+    size: head.length + tail.length,
+    rest: (middle) => (middle ? Buffer.concat([Buffer.from(middle), tail]) : tail),
+  };
+}
+
+export function packGzip(headText: string, tailText: string): Packed {
+  const headBytes = Buffer.from(headText);
+  const tail = kept(Buffer.from(tailText));
+  const head = kept(GZIP_HEADER, deflateOpen(headBytes));
+  const end = kept(zlib.deflateRawSync(tail, { level: LEVEL, chunkSize: 1024 }));
+  return {
+    head,
+    size: head.length + tail.length + end.length,
+    rest: gzipRest(zlib.crc32(headBytes), headBytes.length, tail, end),
+  };
+}
+
+function gzipRest(headCrc: number, headLength: number, tail: Buffer, end: Buffer): Packed["rest"] {
+  return (middle) => {
+    const length = Buffer.byteLength(middle);
+    const deflated = length > LONGEST_STORED ? deflateOpen(Buffer.from(middle)) : NOTHING;
+    const blockLength = deflated.length || STORED_HEADER + length;
+    const rest = Buffer.allocUnsafe(blockLength + end.length + TRAILER);
+    if (deflated.length > 0) deflated.copy(rest);
+    else {
+      rest[0] = 0;
+      rest.writeUInt16LE(length, 1);
+      rest.writeUInt16LE(~length & 0xffff, 3);
+      rest.write(middle, STORED_HEADER);
+    }
+    rest.set(end, blockLength);
+    // Given no bytes, crc32 starts afresh instead of carrying on.
+    const crc = length > 0 ? zlib.crc32(middle, headCrc) : headCrc;
+    rest.writeUInt32LE(tail.length > 0 ? zlib.crc32(tail, crc) : crc, rest.length - TRAILER);
+    rest.writeUInt32LE((headLength + length + tail.length) >>> 0, rest.length - 4);
+    return rest;
+  };
+}
+
+export function acceptsGzip(header: string | undefined): boolean {
+  return header !== undefined && /(?:^|[\s,])gzip(?!\s*;\s*q=0(?:\.0*)?\s*(?:,|$))/i.test(header);
+}

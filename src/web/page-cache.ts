@@ -1,0 +1,149 @@
+// Keeps public pages ready to send, and says how other caches may keep them.
+import { hash } from "node:crypto";
+import type { IncomingHttpHeaders } from "node:http";
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { LRUCache } from "lru-cache";
+import type { Forum } from "../actions/forum.js";
+import { type Check, NO_CHECK, type Site } from "../render/site.js";
+import { acceptsGzip, type Packed, packGzip, packPlain } from "./pack.js";
+import { SAFETY_HEADERS } from "./responses.js";
+import { type Render, splice } from "./splice.js";
+
+const CACHE_BYTES = 24 * 2 ** 20;
+const ENTRY_OVERHEAD = 8000;
+/** How often a kept page is held against its files, which someone may have changed by hand. */
+const RECHECK_MS = 1000;
+/** While the server is down, shared caches may go on serving a page for this many of its lifetimes. */
+const OUTAGE_LIFETIMES = 10;
+
+export interface Resource {
+  type: string;
+  /** The one topic that it shows; without one, any change outdates it. */
+  topic?: number;
+  isCurrent?(): boolean;
+  render: Render;
+}
+
+interface Validators {
+  etag: string;
+  modified: number;
+}
+
+interface Entry {
+  topic: number | undefined;
+  isCurrent: Resource["isCurrent"];
+  /** The count of changes at which it was made. */
+  version: number;
+  checkedAt: number;
+  headers: string[];
+  packed: Packed;
+  middle: ((check: Check) => string) | undefined;
+  validators: Validators | undefined;
+}
+
+/** `variant` tells apart answers to the same address. `build` is called only if nothing current is kept. */
+export type ServePage = (request: FastifyRequest, reply: FastifyReply, build: () => Resource, variant?: string) => void;
+
+export function createPageCache(forum: Forum, site: () => Site, ask: () => Check): ServePage {
+  const { indexer, config } = forum;
+  const seconds = config.shared_cache_seconds;
+  const asks = config.enable_maptcha && seconds === 0;
+  const entries = new LRUCache<string, Entry>({
+    maxSize: CACHE_BYTES,
+    sizeCalculation: ({ packed }) => packed.size + ENTRY_OVERHEAD,
+  });
+  const lastSeen = new LRUCache<string, Validators>({
+    maxSize: 2 ** 20,
+    sizeCalculation: (_, key) => key.length + 100,
+  });
+  const changedAt = new Map<number, number>();
+  indexer.onChange((change) => {
+    if (change !== "everything") return void changedAt.set(change, indexer.changes());
+    entries.clear();
+    changedAt.clear();
+  });
+
+  function isFresh(entry: Entry): boolean {
+    if (entry.version < (entry.topic ? (changedAt.get(entry.topic) ?? 0) : indexer.changes())) return false;
+    const time = performance.now();
+    if (time - entry.checkedAt < RECHECK_MS) return true;
+    entry.checkedAt = time;
+    return entry.isCurrent?.() ?? true;
+  }
+
+  /** Last-Modified counts whole seconds, so a second change within one is dated a second later. */
+  function validatorsOf(address: string, body: string): Validators {
+    const etag = `W/"${hash("sha1", body, "base64url")}"`;
+    const last = lastSeen.get(address);
+    if (last?.etag === etag) return last;
+    const validators = {
+      etag,
+      modified: Math.max(Math.floor(forum.now() / 1000), (last?.modified ?? 0) + 1),
+    };
+    lastSeen.set(address, validators);
+    return validators;
+  }
+
+  function lifetimeOf(address: string, isSameForAll: boolean): string {
+    if (!isSameForAll) return "private, no-cache";
+    if (seconds === 0) return "no-cache";
+    if (/[?&]fresh=/.test(address)) return "private, no-store";
+    return `public, max-age=0, s-maxage=${seconds}, stale-while-revalidate=${seconds}, stale-if-error=${seconds * OUTAGE_LIFETIMES}`;
+  }
+
+  function prepare(key: string, address: string, gzip: boolean, { type, topic, isCurrent, render }: Resource): Entry {
+    const spliced = asks
+      ? splice(site(), topic ? "topic" : "list", render)
+      : { head: render(NO_CHECK), middle: undefined, tail: "" };
+    const { head, middle, tail } = spliced ?? { head: render(ask()), middle: undefined, tail: "" };
+    const validators = spliced && !middle ? validatorsOf(address, head) : undefined;
+    const headers = {
+      ...SAFETY_HEADERS,
+      "content-type": type,
+      "cache-control": lifetimeOf(address, validators !== undefined),
+      vary: "accept-encoding",
+      ...(gzip && { "content-encoding": "gzip" }),
+      ...(validators && {
+        etag: validators.etag,
+        "last-modified": new Date(validators.modified * 1000).toUTCString(),
+      }),
+    };
+    const packed = (gzip ? packGzip : packPlain)(head, tail);
+    const entry = {
+      topic,
+      isCurrent,
+      version: indexer.changes(),
+      checkedAt: performance.now(),
+      headers: Object.entries(headers).flat(),
+      packed,
+      middle,
+      validators,
+    };
+    if (spliced) entries.set(key, entry);
+    return entry;
+  }
+
+  return (request, reply, build, variant = "") => {
+    const gzip = acceptsGzip(request.headers["accept-encoding"]);
+    const address = variant + request.url;
+    const key = gzip ? address : `plain ${address}`;
+    const known = entries.get(key);
+    const { headers, packed, middle, validators } =
+      known && isFresh(known) ? known : prepare(key, address, gzip, build());
+
+    // Written past Fastify, as two pieces, so that the long one is never copied.
+    const response = reply.hijack().raw;
+    if (validators && isUnchanged(request.headers, validators)) return void response.writeHead(304, headers).end();
+    const rest = packed.rest(middle ? middle(ask()) : "");
+    response.writeHead(200, [...headers, "content-length", String(packed.head.length + rest.length)]);
+    response.cork();
+    response.write(packed.head);
+    response.end(rest);
+  };
+}
+
+function isUnchanged(headers: IncomingHttpHeaders, { etag, modified }: Validators): boolean {
+  const { "if-none-match": tags, "if-modified-since": since } = headers;
+  if (tags !== undefined) return tags === "*" || tags.includes(etag.slice(2));
+  return since !== undefined && Date.parse(since) >= modified * 1000;
+}

@@ -1,0 +1,86 @@
+// The forms that anyone may send: a topic, a reply, a report.
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { checkTexts, checkTopic, draftOf } from "../actions/drafts.js";
+import { readPost, readTopic } from "../actions/read.js";
+import { submit } from "../actions/submit.js";
+import type { Form, Problem } from "../model/forms.js";
+import { formatItem, padId, parseReference } from "../model/ids.js";
+import { type Composition, renderCompose } from "../render/views/compose.js";
+import { privateLink } from "../render/views/status.js";
+import type { Handler, Web } from "./context.js";
+import { readForm } from "./form-body.js";
+import { itemIn, param, query, topicIn } from "./params.js";
+import { found, redirect, sendPrivate } from "./responses.js";
+
+const LONGEST_QUOTE = 2000;
+
+/** Shows a form on its own page, with a new question and the status of its first refusal. */
+export function sendForm(web: Web, reply: FastifyReply, composition: Composition): FastifyReply {
+  const refusal = composition.form.problems?.find(({ status }) => status >= 400);
+  if (refusal?.status === 429) reply.header("retry-after", refusal.values?.count);
+  return sendPrivate(reply, refusal?.status ?? 200, renderCompose(web.site(), composition, web.ask()));
+}
+
+/** `id` is 0 for a new topic. */
+function composing(web: Web, id: number, values: Form, problems: Problem[]): Composition {
+  const { links } = web.site();
+  if (!id) return { form: { kind: "topic", action: links.list(), values, problems } };
+  const parent = parseReference(values.response_to ?? "");
+  return {
+    form: { kind: "post", action: links.topic(id), values, problems },
+    topic: readTopic(web.forum, id),
+    subject: parent ? readPost(web.forum, { topic: id, post: parent }) : undefined,
+  };
+}
+
+export const showReplyForm: Handler = (web, request, reply) => {
+  const topic = topicIn(request);
+  const post = found(parseReference(query(request, "reply")));
+  const { record } = found(readPost(web.forum, { topic, post }));
+  const quoted = query(request, "quote") && record?.content.trim().slice(0, LONGEST_QUOTE).toWellFormed();
+  const values = { response_to: padId(post), content: quoted ? `${quoted.replace(/^/gm, "> ")}\n\n` : "" };
+  return sendForm(web, reply, composing(web, topic, values, checkTopic(web.forum, topic, "visitor")));
+};
+
+export const takeSubmission: Handler = async (web, request, reply) => {
+  const topic = param(request, "topic") ? topicIn(request) : 0;
+  const { form, problems, all } = readForm(request);
+  if (problems.length > 0) return sendForm(web, reply, composing(web, topic, form, problems));
+  if (all("preview").length > 0) {
+    const excess = excessIn(web, topic, form);
+    return sendForm(web, reply, { ...composing(web, topic, form, excess), preview: excess.length === 0 });
+  }
+  const outcome = await submit(web, topic, form, web.visitorOf(request));
+  if (outcome.problems) return sendForm(web, reply, composing(web, topic, form, outcome.problems));
+  return redirect(reply, 303, privateLink(web.site(), "status", outcome));
+};
+
+/** A preview may be unfinished, but not too long to render. */
+export function excessIn({ forum }: Web, topic: number, form: Form): Problem[] {
+  return checkTexts(forum, draftOf(forum, topic, form)).filter(({ values }) => values?.limit);
+}
+
+function reporting(web: Web, request: FastifyRequest, values: Form, problems: Problem[]): Composition {
+  const item = itemIn(request);
+  const action = `${web.site().links.base}/report/${formatItem(item)}`;
+  const subject = item.post ? found(readPost(web.forum, item)) : undefined;
+  return {
+    form: { kind: "report", action, values, problems },
+    topic: found(readTopic(web.forum, item.topic)),
+    subject,
+  };
+}
+
+export const showReportForm: Handler = (web, request, reply) =>
+  sendForm(web, reply, { ...reporting(web, request, {}, []), reported: Boolean(query(request, "sent")) });
+
+export const takeReport: Handler = async (web, request, reply) => {
+  const { form, problems: unreadable } = readForm(request);
+  const page = reporting(web, request, form, unreadable);
+  const problems =
+    unreadable.length > 0
+      ? unreadable
+      : await web.fileReport(itemIn(request), form.reason ?? "", web.visitorOf(request));
+  if (problems.length > 0) return sendForm(web, reply, { ...page, form: { ...page.form, problems } });
+  return redirect(reply, 303, `${page.form.action}?sent=1`);
+};

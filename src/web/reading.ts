@@ -1,0 +1,109 @@
+// The pages that people read, and their JSON twins.
+import type { FastifyRequest } from "fastify";
+import { pageOfPost, readList, readTopicPage } from "../actions/read.js";
+import { search } from "../actions/search.js";
+import { type Board, findBoard } from "../model/boards.js";
+import { padId, parseId } from "../model/ids.js";
+import type { ListPage, TopicPage } from "../model/pages.js";
+import { listJson, topicPageJson } from "../render/api.js";
+import { anchorOf } from "../render/links.js";
+import { renderList } from "../render/views/list.js";
+import { canonicalOf } from "../render/views/parts.js";
+import { renderSearch } from "../render/views/search.js";
+import { renderTopic } from "../render/views/topic.js";
+import type { Handler, Web } from "./context.js";
+import { itemIn, pageIn, param, query, topicIn } from "./params.js";
+import { showReplyForm } from "./posting.js";
+import { found, HTML, HttpError, JSON_TYPE, redirect, sendPrivate } from "./responses.js";
+
+export function boardIn({ forum }: Web, request: FastifyRequest): Board | undefined {
+  const wanted = param(request, "board") || query(request, "board");
+  return wanted ? found(findBoard(forum.boards, wanted)) : undefined;
+}
+
+function listAskedFor(web: Web, request: FastifyRequest): ListPage {
+  const sort = query(request, "sort") === "new" ? "new" : "active";
+  return found(readList(web.forum, { board: boardIn(web, request), sort, page: pageIn(request) }));
+}
+
+function topicAskedFor({ forum }: Web, request: FastifyRequest): TopicPage {
+  const view = query(request, "view") === "flat" ? "flat" : "thread";
+  return found(readTopicPage(forum, topicIn(request), { view, page: pageIn(request) }));
+}
+
+export const showList: Handler = (web, request, reply) =>
+  web.servePage(request, reply, () => {
+    const page = listAskedFor(web, request);
+    return {
+      type: HTML,
+      isCurrent: page.isCurrent,
+      render: (check) => renderList(web.site(), page, check, web.forum.store.isReadOnly()),
+    };
+  });
+
+export const showTopic: Handler = (web, request, reply) => {
+  const written = param(request, "topic");
+  const id = topicIn(request);
+  if (written !== padId(id)) return redirect(reply, 301, web.site().links.topic(id) + queryPart(request));
+  if (query(request, "reply")) return showReplyForm(web, request, reply);
+  return web.servePage(request, reply, () => {
+    const page = topicAskedFor(web, request);
+    return {
+      type: HTML,
+      topic: id,
+      isCurrent: page.isCurrent,
+      render: (check) => renderTopic(web.site(), page, check, web.forum.store.isReadOnly()),
+    };
+  });
+};
+
+/** Escaped anew, since it goes into a header. */
+function queryPart({ url }: FastifyRequest): string {
+  return url.includes("?") ? `?${new URLSearchParams(url.slice(url.indexOf("?")))}` : "";
+}
+
+export const followPermalink: Handler = (web, request, reply) => {
+  const item = itemIn(request);
+  const { links } = web.site();
+  if (!item.post) return redirect(reply, 301, links.topic(item.topic));
+  const link = links.topic(item.topic, { page: found(pageOfPost(web.forum, item)) });
+  const fresh = query(request, "fresh").replace(/\W/g, "");
+  return redirect(
+    reply,
+    302,
+    `${link}${fresh && `${link.includes("?") ? "&" : "?"}fresh=${fresh}`}#${anchorOf(item.post)}`,
+  );
+};
+
+export const showAbout: Handler = (web, request, reply) =>
+  web.servePage(request, reply, () => {
+    const site = web.site();
+    const variables = {
+      about: found(site.about || undefined),
+      canonical: canonicalOf(site, site.links.about()),
+    };
+    return { type: HTML, render: () => site.templates.render("about.njk", variables) };
+  });
+
+export const showSearch: Handler = async (web, request, reply) => {
+  const page = await search(web.forum, web.searcher, query(request, "q"), parseId(query(request, "page")) ?? 1);
+  if (!page) throw new HttpError(503, "error.503");
+  return sendPrivate(reply, 200, renderSearch(web.site(), page));
+};
+
+export const listAsJson: Handler = (web, request, reply) =>
+  web.servePage(request, reply, () => {
+    const page = listAskedFor(web, request);
+    return { type: JSON_TYPE, isCurrent: page.isCurrent, render: () => listJson(web.site(), page) };
+  });
+
+export const topicAsJson: Handler = (web, request, reply) =>
+  web.servePage(request, reply, () => {
+    const page = topicAskedFor(web, request);
+    return {
+      type: JSON_TYPE,
+      topic: page.topic.id,
+      isCurrent: page.isCurrent,
+      render: () => topicPageJson(web.site(), page),
+    };
+  });

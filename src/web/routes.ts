@@ -1,0 +1,66 @@
+// The map of the site. Paths are below the sub-path of `base_url`, if it has one.
+import { showEditForm, showStatus, takeDeletion, takeEdit } from "./author.js";
+import type { Handler, Web } from "./context.js";
+import { takeAct } from "./desk/acts.js";
+import { createGate, type DeskHandler } from "./desk/gate.js";
+import { showBans, showDeskFeed, showItem, showListing, showLog } from "./desk/pages.js";
+import { showWriting, takeWriting } from "./desk/writing.js";
+import { showListFeed, showRobots, showSitemap, showTopicFeed } from "./discovery.js";
+import { showHealth } from "./monitoring.js";
+import { showReportForm, takeReport, takeSubmission } from "./posting.js";
+import { followPermalink, listAsJson, showAbout, showList, showSearch, showTopic, topicAsJson } from "./reading.js";
+import { sendStatic } from "./static-files.js";
+
+export type Route<Takes = Handler> = [method: "GET" | "POST", path: string, handler: Takes];
+
+const READING: Route[] = [
+  ["GET", "/", showList],
+  ["GET", "/boards/:board", showList],
+  ["GET", "/:topic", showTopic],
+  ["GET", "/:topic/:post", followPermalink],
+  ["GET", "/about", showAbout],
+  ["GET", "/search", showSearch],
+  ["GET", "/feed.atom", showListFeed],
+  ["GET", "/boards/:board/feed.atom", showListFeed],
+  ["GET", "/:topic/feed.atom", showTopicFeed],
+  ["GET", "/sitemap.xml", showSitemap],
+  ["GET", "/robots.txt", showRobots],
+  ["GET", "/api/topics", listAsJson],
+  ["GET", "/api/topics/:topic", topicAsJson],
+  ["GET", "/static/:name", sendStatic],
+  ["GET", "/healthz", showHealth],
+];
+
+const POSTING: Route[] = [
+  ["POST", "/", takeSubmission],
+  ["POST", "/:topic", takeSubmission],
+  ["GET", "/status/:topic/:post?", showStatus],
+  ["GET", "/edit/:topic/:post?", showEditForm],
+  ["POST", "/edit/:topic/:post?", takeEdit],
+  ["POST", "/delete/:topic/:post?", takeDeletion],
+  ["GET", "/report/:topic/:post?", showReportForm],
+  ["POST", "/report/:topic/:post?", takeReport],
+];
+
+const MODERATING: Route<DeskHandler>[] = [
+  ["GET", "/mod", showListing("queue")],
+  ["GET", "/mod/", showListing("queue")],
+  ["GET", "/mod/reports", showListing("reports")],
+  ["GET", "/mod/recent", showListing("recent")],
+  ["GET", "/mod/item/:topic/:post?", showItem],
+  ["GET", "/mod/bans", showBans],
+  ["GET", "/mod/log", showLog],
+  ["GET", "/mod/feed.atom", showDeskFeed],
+  ["GET", "/mod/write/:topic?", showWriting],
+  ["POST", "/mod/write/:topic?", takeWriting],
+  ["POST", "/mod/act", takeAct],
+];
+
+export function routesOf(web: Web): Route[] {
+  const gated = createGate(web);
+  return [
+    ...READING,
+    ...POSTING,
+    ...MODERATING.map(([method, path, handler]): Route => [method, path, gated(handler)]),
+  ];
+}

@@ -1,0 +1,68 @@
+// Starts and stops the server of an open forum.
+import { once } from "node:events";
+import type { Server } from "node:http";
+import type { FastifyInstance } from "fastify";
+import type { Forum } from "../actions/forum.js";
+import { errorCode, errorMessage, Failure } from "../platform/errors.js";
+import { createApp } from "./app.js";
+import { createWeb } from "./context.js";
+import { createMetrics } from "./monitoring.js";
+
+/** After this, connections that are still open are cut. Writes are finished regardless. */
+const GRACE_MS = 5000;
+
+export interface RunningServer {
+  /** Where it listens, with the sub-path. */
+  url: string;
+  app: FastifyInstance;
+  stop(): Promise<void>;
+}
+
+export async function startServer(forum: Forum): Promise<RunningServer> {
+  const { host, port, metrics_port } = forum.config;
+  const web = await createWeb(forum);
+  const app = createApp(web);
+  const metrics: Server | undefined = metrics_port ? createMetrics(web, app) : undefined;
+
+  async function stop(): Promise<void> {
+    const start = performance.now();
+    const closer = setInterval(
+      () =>
+        performance.now() - start > GRACE_MS ? app.server.closeAllConnections() : app.server.closeIdleConnections(),
+      20,
+    );
+    metrics?.close().closeAllConnections();
+    await app.close();
+    clearInterval(closer);
+    await web.stop();
+  }
+
+  try {
+    await app.ready();
+    await app.listen({ host, port }).catch(cannotListen(host, port, "port"));
+    if (metrics)
+      await once(metrics.listen(metrics_port, "127.0.0.1"), "listening").catch(
+        cannotListen("127.0.0.1", metrics_port, "metrics_port"),
+      );
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  const bound = app.server.address();
+  const url = `http://${host.includes(":") ? `[${host}]` : host}:${typeof bound === "object" ? bound?.port : port}${web.site().links.list()}`;
+  return { url, app, stop };
+}
+
+function cannotListen(host: string, port: number, setting: string): (error: unknown) => never {
+  return (error) => {
+    const variable = `ENGAWA_${setting.toUpperCase()}`;
+    if (errorCode(error) === "EADDRINUSE") {
+      throw new Failure(
+        `Port ${port} on ${host} is already in use. Stop what uses it, or set ${setting} (${variable}) to another.`,
+      );
+    }
+    throw new Failure(
+      `Cannot listen on host ${host}, port ${port} (${errorCode(error) || errorMessage(error)}). Check the host and ${setting} settings.`,
+    );
+  };
+}

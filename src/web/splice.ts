@@ -1,0 +1,62 @@
+// Cuts a page around its captcha, so that the rest can be kept while every visitor gets a question of their own.
+import { randomBytes } from "node:crypto";
+import { LARGEST_NUMBER } from "../guards/captcha.js";
+import { type Check, checkOf, type Site } from "../render/site.js";
+
+export type Render = (check: Check) => string;
+
+export interface Spliced {
+  head: string;
+  /** What lies from the first part of the question to the last; missing if the page asks none. */
+  middle: ((check: Check) => string) | undefined;
+  tail: string;
+}
+
+// No visitor ever sees a marker, so no post can contain one. Its mixed case shows up filters that change case.
+const MARKER = `qQ${randomBytes(12).toString("hex")}`;
+const MARKERS: Check = { num1: `${MARKER}0Zz`, num2: `${MARKER}1Zz`, maptcha: `${MARKER}2Zz` };
+const ANY_MARKER = new RegExp(`${MARKER}(\\d)Zz`);
+const SLOTS = ["num1", "num2", "maptcha"] as const;
+
+/** For each site, whether a kind of page has been seen to treat the question as mere text. */
+const proven = new WeakMap<Site, Map<string, boolean>>();
+
+/** Undefined where a theme does more with the question than print it. Such a page is rendered for every request. */
+export function splice(site: Site, kind: string, render: Render): Spliced | undefined {
+  let reads = 0;
+  const counted = new Proxy(MARKERS, {
+    get(markers, name): unknown {
+      if (name === "num1" || name === "num2") reads++;
+      return Reflect.get(markers, name);
+    },
+  });
+  const parts = render(site.templates.hasOwn ? counted : MARKERS).split(ANY_MARKER);
+  const inner = parts.slice(1, -1).map((part, at) => (at % 2 ? { text: flat(part) } : { slot: SLOTS[Number(part)] }));
+  const middle = (check: Check): string =>
+    inner.reduce((html, { text, slot }) => html + (slot ? check[slot] : text), "");
+  const spliced = {
+    head: parts[0] ?? "",
+    middle: inner.length > 0 ? middle : undefined,
+    tail: inner.length > 0 ? (parts.at(-1) ?? "") : "",
+  };
+  if (!site.templates.hasOwn) return spliced;
+
+  // Every look at a number must have put it on the page, unchanged.
+  if (reads !== inner.filter(({ slot }) => slot === "num1" || slot === "num2").length) return undefined;
+  if (!spliced.middle) return spliced;
+  const kinds = proven.get(site) ?? new Map<string, boolean>();
+  proven.set(site, kinds);
+  if (!kinds.has(kind)) {
+    const samples = Array.from({ length: LARGEST_NUMBER }, (_, at) =>
+      checkOf(site, { first: at + 1, second: LARGEST_NUMBER - at, token: `t${at}` }),
+    );
+    kinds.set(
+      kind,
+      samples.every((check) => render(check) === spliced.head + middle(check) + spliced.tail),
+    );
+  }
+  return kinds.get(kind) ? spliced : undefined;
+}
+
+/** A copy. A slice would keep the whole page in memory. */
+const flat = (text: string): string => Buffer.from(text).toString();

@@ -1,0 +1,26 @@
+// Stylesheets and other static files.
+import path from "node:path";
+import { gzipSync } from "node:zlib";
+import type { Handler } from "./context.js";
+import { acceptsGzip } from "./pack.js";
+import { param, query } from "./params.js";
+import { found, SAFETY_HEADERS } from "./responses.js";
+
+export const sendStatic: Handler = (web, request, reply) => {
+  const name = param(request, "name");
+  // The plugin would follow a link out of its folder, so it is only handed a file that has been checked.
+  const file = found(web.themeFiles.staticFile(name));
+  const version = query(request, "v");
+  const isVersioned = version !== "" && version === web.site().versionOf(name);
+  reply.headers({
+    ...SAFETY_HEADERS,
+    "cache-control": isVersioned ? "public, max-age=31536000, immutable" : "no-cache",
+    vary: "accept-encoding",
+  });
+
+  if (isVersioned && name.endsWith(".css") && acceptsGzip(request.headers["accept-encoding"])) {
+    const bytes = gzipSync(found(web.themeFiles.readStatic(name)));
+    return reply.type("text/css; charset=utf-8").header("content-encoding", "gzip").send(bytes);
+  }
+  return reply.sendFile(path.basename(file), path.dirname(file));
+};

@@ -1,0 +1,53 @@
+// Keeps the site in step with the forum's theme, which may be edited while the server runs.
+import type { Forum } from "../actions/forum.js";
+import { errorMessage } from "../platform/errors.js";
+import { serverLinks } from "../render/links.js";
+import { checkThemeSettings, createSite, type Site } from "../render/site.js";
+import type { ThemeFiles } from "../store/theme-files.js";
+
+export interface FollowedTheme {
+  site(): Site;
+  shippedSite(): Site;
+  refresh(): void;
+}
+
+export function followTheme({ config, store, indexer, log }: Forum, files: ThemeFiles): FollowedTheme {
+  const hasModerators = (): boolean => store.ledgers.moderators.read().length > 0;
+  const parts = {
+    config,
+    files,
+    links: serverLinks(config.base_url),
+    addressOf: store.addresses.find,
+    hasModerators,
+  };
+  const stampNow = (): string => `${hasModerators()} ${files.stamp()}`;
+
+  function load(): Site {
+    const loaded = createSite(parts);
+    checkThemeSettings(loaded);
+    for (const problem of loaded.templates.problems()) log.error(problem);
+    return loaded;
+  }
+
+  let stamp = stampNow();
+  let site = load();
+  let lastComplaint = "";
+  return {
+    site: () => site,
+    shippedSite: () => createSite({ ...parts, shippedOnly: true }),
+    refresh(): void {
+      try {
+        const before = stamp;
+        stamp = stampNow();
+        if (stamp === before) return;
+        site = load();
+        lastComplaint = "";
+        indexer.announce("everything");
+      } catch (error) {
+        if (errorMessage(error) !== lastComplaint)
+          log.error("The theme stays as it was", { cause: errorMessage(error) });
+        lastComplaint = errorMessage(error);
+      }
+    },
+  };
+}
