@@ -53,7 +53,7 @@ export function loadTemplates(
     environment.addFilter(name, filter as (...values: unknown[]) => unknown);
 
   function compileProblem(name: string): string | undefined {
-    const { error } = attempt(() => environment.getTemplate(name, true));
+    const { error } = attempt(() => new nunjucks.Template(sourceOf(name) ?? "", environment, name, true));
     if (!error) return undefined;
     // Running off the end of the file is reported without a line.
     const line =

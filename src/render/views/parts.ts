@@ -61,7 +61,7 @@ export function htmlOf(site: Site, topic: number, post: Pick<PostRecord, "conten
 export function metadataOf(site: Site, item: Item, record: ItemRecord | undefined): object {
   if (!record) return { timestamp: -1 };
   const { timestamp, type } = record;
-  const ip = site.templates.mentions("ip") ? site.addressOf(item, timestamp) : "";
+  const ip = site.templates.hasOwn ? site.addressOf(item, timestamp) : "";
   const common = { timestamp, type, ip, author: authorOf(site, record) };
   if (record.type === "topic") return { ...common, title: titleOf(site, record, item.topic) };
   const parent = parentOf(record);

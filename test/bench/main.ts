@@ -1,0 +1,31 @@
+// npm run bench [NAME...]: prints the table of docs/performance.md. BENCH_DIR keeps the large forums between runs.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { crawl, rebuild, search, size, start } from "./million.js";
+import { backup, busy, cache, idle, long, posting, reply, warm } from "./one-core.js";
+
+const BENCHMARKS = { warm, reply, posting, busy, long, idle, cache, backup, rebuild, start, search, size, crawl };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = names.find((name) => !(name in BENCHMARKS));
+if (unknown) throw new Error(`There is no benchmark "${unknown}". There are: ${Object.keys(BENCHMARKS).join(", ")}`);
+
+const store = process.env.BENCH_DIR ?? fs.mkdtempSync(path.join(os.tmpdir(), "engawa-bench-"));
+console.log(`${os.cpus().length} cores of ${os.cpus()[0].model}, Node ${process.version}\n`);
+console.log("| Work | Measured | Baseline | Ratio | Target |\n| --- | --- | --- | --- | --- |");
+execFileSync("taskset", ["-a", "-p", "-c", "1", String(process.pid)]);
+try {
+  for (const name of names) {
+    const endings = [];
+    try {
+      // The tests' helpers ask no more of a test's context than `after`.
+      await BENCHMARKS[name]({ after: (ending) => endings.push(ending) }, store);
+    } finally {
+      for (const ending of endings) await ending();
+    }
+  }
+} finally {
+  if (!process.env.BENCH_DIR) fs.rmSync(store, { recursive: true });
+}

@@ -1,0 +1,151 @@
+// How things change with size: 1,000,000 posts in 100,000 topics, against 10,000 in 1,000.
+import fs from "node:fs";
+import { solve } from "../support/client.js";
+import { pad } from "../support/folders.js";
+import { ENGAWA, placeForum } from "../support/forum.js";
+import { seededRandom } from "../support/random.js";
+import { wordOfRank } from "./forums.js";
+import {
+  alternate,
+  bare,
+  each,
+  keptForum,
+  median,
+  memoryOf,
+  postingRate,
+  quantile,
+  range,
+  report,
+  runOnServerCore,
+  serve,
+  timed,
+  wrk,
+} from "./tools.js";
+
+const TOPICS = 100_000;
+const large = (t, store) => keptForum(t, store, "large", Array(TOPICS).fill(10));
+
+export async function rebuild(t, store) {
+  for (const [name, place] of [
+    ["100,000", keptForum(t, store, "medium", Array(10_000).fill(10))],
+    ["1,000,000", large(t, store)],
+  ]) {
+    fs.rmSync(place.cache, { recursive: true, force: true });
+    // The first read brings the files into the system's cache for both sides.
+    const [, reading] = await each([1, 2], () => timed(() => bare("read", place.folder)));
+    const indexing = await timed(() => runOnServerCore([process.execPath, ENGAWA, "reindex"], { env: place.env }));
+    report(
+      `Rebuilding the catalog of ${name} posts, against reading and parsing`,
+      indexing / 1000,
+      reading / 1000,
+      " s",
+      "<= 5",
+    );
+  }
+}
+
+export async function start(t, store) {
+  const sides = [large(t, store), placeForum(t)].map((place) => async () => {
+    let server;
+    const time = await timed(async () => {
+      server = await serve(t, place);
+      await server.get("/");
+    });
+    await server.stop();
+    return time;
+  });
+  report(
+    "Start to first page at 1,000,000 posts, against an empty forum",
+    ...(await alternate(7, ...sides)),
+    " ms",
+    "<= 2",
+  );
+}
+
+export async function size(t, store) {
+  const small = keptForum(t, fs.mkdtempSync(`${store}/small-`), "small", Array(1000).fill(10));
+  const forums = [
+    { ...(await serve(t, large(t, store))), step: 100 },
+    { ...(await serve(t, small)), step: 1 },
+  ];
+  async function compare(work, rounds, measure) {
+    const rates = await alternate(rounds, ...forums.map((forum) => (round) => measure(forum, round)));
+    report(`${work} at 1,000,000 posts, against 10,000`, ...rates, "/s", ">= 0.8");
+  }
+  const rateOf = async (links, forum) => 1000 / median(await each(links, forum.time));
+  await compare("Cold topic pages", 9, (forum, round) =>
+    rateOf(
+      range(1 + round * 100, 100).map((at) => `/${pad(at * forum.step - 1 || 1)}`),
+      forum,
+    ),
+  );
+  // A query that means nothing makes each request miss the page cache.
+  for (const [name, pageOf] of [
+    ["last", () => "last"],
+    ["middle", (forum) => forum.step * 10],
+  ]) {
+    await compare(`The list's ${name} page, cold,`, 9, (forum, round) =>
+      rateOf(
+        range(round * 50, 50).map((at) => `/?page=${pageOf(forum)}&${at}`),
+        forum,
+      ),
+    );
+  }
+  await compare("A warm page", 5, async (forum) => (await wrk(`${forum.url}00500`)).rate);
+  await compare("Posting", 5, (forum) => postingRate(t, forum, 3000, (at) => (1 + (at % 1000)) * forum.step));
+}
+
+export async function search(t, store) {
+  const server = await serve(t, large(t, store));
+  const random = seededRandom(4);
+  const word = () => wordOfRank(Math.floor(30 * 600 ** random()));
+  const shapes = [
+    word,
+    () => `${word()} ${word()}`,
+    () => `the ${word()} ${word()}`,
+    () => `"${word()} ${word()}"`,
+    () => `${word()} OR ${word()}`,
+    () => `${word()} -${word()}`,
+    () => `title:${word()}`,
+    () => "天気",
+  ];
+  const time = (query) => server.time(`/search?q=${encodeURIComponent(query)}`);
+  const times = await each(range(0, 450), (at) => time(shapes[at % shapes.length]()));
+  report("Search at 1,000,000 posts, 95th percentile", quantile(times.slice(50), 0.95), undefined, " ms", "<= 50");
+  report("Search for the commonest word", median(await each(Array(9).fill("the"), time)), undefined, " ms", "<= 50");
+  report(
+    "Search for a phrase of the commonest words that occurs nowhere",
+    await time('"the of and the of and the of and"'),
+    undefined,
+    " ms",
+  );
+}
+
+export async function crawl(t, store) {
+  const server = await serve(t, large(t, store));
+  const inParallel = (values, work) =>
+    Promise.all(
+      range(0, 4).map((lane) =>
+        each(
+          values.filter((_, at) => at % 4 === lane),
+          work,
+        ),
+      ),
+    );
+  await inParallel(
+    [...range(1, TOPICS / 50).map((page) => `/?page=${page}`), ...range(1, TOPICS).map((topic) => `/${pad(topic)}`)],
+    server.time,
+  );
+  await wrk(server.url, 20);
+  await inParallel(
+    range(0, 30_000),
+    async () => void (await server.send("/", { title: "T", ...solve(await server.get("/00001")), answer: "0" })),
+  );
+  report(
+    "Peak memory over a crawl of every page and a flood of captchas",
+    memoryOf(server, "VmHWM"),
+    undefined,
+    " MB",
+    "<= 300",
+  );
+}

@@ -1,0 +1,144 @@
+// How the benchmarks measure: the server on the first core, the load on the second.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import http from "node:http";
+import path from "node:path";
+import { clientOf, solve } from "../support/client.js";
+import { pad, tempFolder } from "../support/folders.js";
+import { ENGAWA, mustRun, placeForum, spawnServer, startProcess } from "../support/forum.js";
+import { buildForum, createWriter } from "./forums.js";
+
+export const ON_SERVER_CORE = ["taskset", "-c", "0"];
+const BARE = path.join(import.meta.dirname, "bare.js");
+
+export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)];
+export const median = (values) => quantile(values, 0.5);
+export const range = (from, count) => Array.from({ length: count }, (_, at) => from + at);
+
+export async function timed(work) {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** Each result in turn. */
+export async function each(values, work) {
+  const results = [];
+  for (const value of values) results.push(await work(value));
+  return results;
+}
+
+/** Takes turns, so that a slow minute falls on both sides, and gives each side's median. */
+export async function alternate(rounds, ...sides) {
+  const results = await each(range(0, rounds), (round) => each(sides, (side) => side(round)));
+  return sides.map((_, at) => median(results.map((round) => round[at])));
+}
+
+const figure = (value) => Number(value.toPrecision(3)).toLocaleString("en");
+
+/** `target` is like ">= 0.6". With a `baseline` it is for the ratio, and without for the value. */
+export function report(work, value, baseline, unit, target) {
+  const result = baseline ? value / baseline : value;
+  const [sign, limit] = target?.split(" ") ?? [];
+  const verdict = target
+    ? `${target.replace(">=", "≥").replace("<=", "≤")}: ${(sign === ">=" ? result >= limit : result <= limit) ? "met" : "**missed**"}`
+    : "";
+  console.log(
+    `| ${work} | ${figure(value)}${unit} | ${baseline ? figure(baseline) + unit : ""} | ${baseline ? result.toFixed(2) : ""} | ${verdict} |`,
+  );
+}
+
+export const runOnServerCore = (command, options) =>
+  mustRun("taskset", ["-c", "0", ...command], { timeout: 3_000_000, ...options });
+export const bare = (...args) => runOnServerCore([process.execPath, BARE, ...args]);
+
+export async function startBare(t, length) {
+  const started = await startProcess(
+    t,
+    [...ON_SERVER_CORE, process.execPath, BARE, "serve", String(length)],
+    {},
+    /at (http\S+)/,
+  );
+  return { ...started, ...clientOf(started.match[1]) };
+}
+
+/** A forum that is built once and kept in `store`. Benchmarks that post add to it. */
+export function keptForum(t, store, name, sizes, settings) {
+  const home = path.join(store, name);
+  if (!fs.existsSync(`${home}/built`)) {
+    buildForum(`${home}/forum`, sizes);
+    fs.writeFileSync(`${home}/built`, "");
+  }
+  return placeForum(t, { home, settings });
+}
+
+export async function serve(t, place) {
+  const server = await spawnServer(t, place, [...ON_SERVER_CORE, process.execPath, ENGAWA, "serve"]);
+  const agent = new http.Agent({ keepAlive: true, timeout: 30_000 });
+  const client = clientOf(server.url, { agent });
+  /** Milliseconds for a page, without unpacking it. */
+  const time = (link) =>
+    timed(
+      () =>
+        new Promise((resolve, reject) => {
+          const heard = (answer) =>
+            answer.statusCode === 200
+              ? answer.resume().on("end", resolve)
+              : reject(new Error(`${link}: ${answer.statusCode}`));
+          http
+            .get(new URL(link, server.url), { agent, headers: { "accept-encoding": "gzip" } }, heard)
+            .on("error", reject);
+        }),
+    );
+  return { ...server, ...client, time };
+}
+
+export const memoryOf = ({ child }, field = "VmRSS") =>
+  Number(new RegExp(`${field}:\\s*(\\d+)`).exec(fs.readFileSync(`/proc/${child.pid}/status`, "utf8"))[1]) / 1024;
+
+export async function wrk(url, seconds = 3) {
+  const out = await mustRun("wrk", [
+    "-t1",
+    "-c32",
+    `-d${seconds}s`,
+    "--latency",
+    "-H",
+    "Accept-Encoding: gzip",
+    String(url),
+  ]);
+  assert.doesNotMatch(out, /Non-2xx|Socket errors/);
+  const [, p99, unit] = /99%\s+([\d.]+)(\w+)/.exec(out);
+  return { rate: Number(/Requests\/sec:\s*([\d.]+)/.exec(out)[1]), p99: p99 * { us: 0.001, ms: 1, s: 1000 }[unit] };
+}
+
+const writer = createWriter(99);
+
+/** Forms with solved questions, ready to send. */
+export async function readyPosts(server, count, topicOf) {
+  return each(range(0, count), async (at) => [
+    `/${pad(topicOf(at))}`,
+    { content: writer.content(), ...solve(await server.get("/?page=1")) },
+  ]);
+}
+
+/** Accepted posts a second from 32 clients. wrk ends by itself once it has sent them all. */
+export async function postingRate(t, server, count, topicOf) {
+  const file = `${tempFolder(t)}/posts`;
+  const posts = await readyPosts(server, count + 64, topicOf);
+  fs.writeFileSync(file, posts.map(([link, fields]) => `${link} ${new URLSearchParams(fields)}\n`).join(""));
+  const script = path.join(import.meta.dirname, "post.lua");
+  const out = await mustRun("wrk", [
+    "-t1",
+    "-c32",
+    "-d120s",
+    "--timeout",
+    "20s",
+    "-s",
+    script,
+    server.url,
+    "--",
+    file,
+    String(count),
+  ]);
+  return Number(/^accepted ([\d.]+)$/m.exec(out)[1]);
+}

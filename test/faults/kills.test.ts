@@ -1,0 +1,76 @@
+// ENGAWA_TEST_KILLS=500 is the long mode.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { setTimeout } from "node:timers/promises";
+import { solve } from "../support/client.js";
+import { filesIn, pad, readJson, topicFiles } from "../support/folders.js";
+import { ENGAWA, placeForum, spawnServer, startProcess } from "../support/forum.js";
+import { seededRandom } from "../support/random.js";
+
+const KILLS = Number(process.env.ENGAWA_TEST_KILLS ?? 8);
+
+test(`${KILLS} kills under parallel posting and moderation lose no acknowledged post`, async (t) => {
+  const random = seededRandom(1);
+  const seeds = Array.from({ length: 60 }, (_, at) => `seed ${at}`);
+  const place = placeForum(t, { files: topicFiles(1, "T", seeds) });
+  const acknowledged = new Map();
+  const unanswered = [];
+  let sent = 0;
+
+  async function send(server, link, fields) {
+    const answer = await server.send(link, fields);
+    if (answer.status !== 303) return answer.status;
+    const item = /status\/([\d/]+)/.exec(answer.location)[1];
+    assert.ok(!acknowledged.has(item), `${item} was given twice`);
+    acknowledged.set(item, fields.content);
+    return 303;
+  }
+
+  async function keepPosting(server) {
+    for (;;) {
+      const page = await server.get("/00001?reply=60").catch(() => undefined);
+      if (!page) return;
+      const attempt = [random() < 0.2 ? "/" : "/00001", { title: "T", content: `post ${++sent}`, ...solve(page) }];
+      const status = await send(server, ...attempt).catch((error) => {
+        if (error instanceof assert.AssertionError) throw error;
+        unanswered.push(attempt);
+      });
+      if (!status) return;
+      assert.equal(status, 303);
+    }
+  }
+
+  for (let kill = 0; kill < KILLS; kill++) {
+    const server = await spawnServer(t, place);
+    // As a browser would. Where the token was spent and nothing stored, the answer is a new question.
+    for (const attempt of unanswered.splice(0)) assert.ok([303, 422].includes(await send(server, ...attempt)));
+    const items = seeds.slice(0, 59).map((_, at) => `1/${at + 1}`);
+    const moderator = await startProcess(t, [process.execPath, ENGAWA, kill % 2 ? "undo" : "remove", ...items], {
+      env: place.env,
+    });
+    const killers = [server, moderator].map(async ({ stop }) =>
+      stop(await setTimeout(100 + random() * 900, "SIGKILL")),
+    );
+    await Promise.all([...killers, ...Array.from({ length: 4 }, () => keepPosting(server))]);
+  }
+
+  const server = await spawnServer(t, place);
+  for (const [item, content] of acknowledged)
+    assert.equal(
+      readJson(place.folder, "topics", `${item.includes("/") ? item : `${item}/00001`}.json`).content,
+      content,
+    );
+  const stored = Object.values(filesIn(`${place.folder}/topics`)).flatMap((text) => JSON.parse(text).content ?? []);
+  assert.equal(new Set(stored).size, stored.length, "a post was stored twice");
+  for (const [at, seed] of seeds.entries())
+    assert.equal(readJson(place.folder, `topics/00001/${pad(at + 1)}.json`).content, seed);
+  assert.match(await place.cli("check"), /sound/);
+  const listed = Object.values(filesIn(`${place.folder}/topics/00001`))
+    .map(JSON.parse)
+    .filter(({ type, state }) => type === "post" && state !== "removed");
+  assert.equal(JSON.parse((await server.get("/api/topics/00001")).text).total, listed.length);
+  assert.ok(acknowledged.size > KILLS);
+  t.diagnostic(
+    `${acknowledged.size} posts acknowledged, ${stored.length - seeds.length} stored, ${JSON.parse(await place.cli("log", "--json")).length} verdicts`,
+  );
+});

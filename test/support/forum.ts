@@ -1,0 +1,110 @@
+// The real server on a real temporary folder: in this process, or as the real command.
+import assert from "node:assert/strict";
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import path from "node:path";
+import { openSession } from "../../src/cli/session.js";
+import { PROGRAM_ROOT } from "../../src/platform/files.js";
+import { createLog } from "../../src/platform/log.js";
+import { layoutOf } from "../../src/store/layout.js";
+import { startServer } from "../../src/web/server.js";
+import { basic, clientOf } from "./client.js";
+import { cleanUp, tempFolder, writeFiles } from "./folders.js";
+
+export const ENGAWA = path.join(PROGRAM_ROOT, "bin/engawa.js");
+export const PASSWORD = "correct horse";
+
+/** Gives the exit code and what was printed, whatever they are. */
+export function run(program, args, { input = "", ...options } = {}) {
+  return new Promise((resolve, reject) => {
+    const child = execFile(program, args, { maxBuffer: 2 ** 28, timeout: 300_000, ...options }, (error, out, err) =>
+      error?.code === "ENOENT" ? reject(error) : resolve({ code: error ? (error.code ?? 1) : 0, out, err }),
+    );
+    child.stdin.on("error", () => {}).end(input);
+  });
+}
+
+export async function mustRun(program, args, options) {
+  const { code, out, err } = await run(program, args, options);
+  assert.equal(code, 0, `${program} ${args.join(" ")}\n${out}${err}`);
+  return out;
+}
+
+/** A forum's folder and settings, with the command line for it. Nothing runs yet. */
+export function placeForum(t, { settings = {}, files = {}, home = tempFolder(t) } = {}) {
+  const folder = path.join(home, "forum");
+  const cache = path.join(home, "cache");
+  writeFiles(folder, files);
+  const all = Object.entries({ forum: folder, cache_dir: cache, port: 0, posts_per_minute: 0, ...settings });
+  const given = all
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => [`ENGAWA_${key.toUpperCase()}`, String(value)]);
+  const env = { PATH: process.env.PATH, HOME: home, ...Object.fromEntries(given) };
+  return {
+    home,
+    folder,
+    cache,
+    env,
+    tryCli: (args, options = {}) =>
+      run(process.execPath, [ENGAWA, ...args], { cwd: home, ...options, env: { ...env, ...options.env } }),
+    cli: (...args) => mustRun(process.execPath, [ENGAWA, ...args], { cwd: home, env }),
+    addModerator: (name = "mod") =>
+      mustRun(process.execPath, [ENGAWA, "moderator", "add", name], { env, input: `${PASSWORD}\n` }),
+  };
+}
+
+export async function startForum(t, options = {}) {
+  const place = placeForum(t, options);
+  const logged = [];
+  const clock = { ahead: 0 };
+  const log = createLog({ level: "debug", format: "json", write: (line) => logged.push(line) });
+  const session = await openSession({
+    layout: layoutOf(place.folder),
+    environment: place.env,
+    role: "server",
+    log,
+    now: () => Date.now() + clock.ahead,
+  });
+  const server = await startServer(session.forum).catch((error) => {
+    session.close();
+    throw error;
+  });
+  let stopped;
+  const stop = () => (stopped ??= server.stop().then(session.close));
+  cleanUp(t, stop);
+  return { ...place, ...clientOf(server.url), forum: session.forum, app: server.app, logged, clock, stop };
+}
+
+/** Starts a program that ends with the test. `ready` matches what it prints once it is up. */
+export async function startProcess(t, [program, ...args], options, ready) {
+  const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"], ...options });
+  const exited = once(child, "exit");
+  const stop = async (signal = "SIGTERM") => {
+    child.kill(signal);
+    return (await exited)[0];
+  };
+  cleanUp(t, () => stop(ready ? "SIGKILL" : "SIGTERM"));
+  let output = "";
+  const match = await new Promise((resolve, reject) => {
+    const hear = (chunk) => {
+      output += chunk;
+      if (ready?.test(output)) resolve(ready.exec(output));
+    };
+    child.stdout.on("data", hear);
+    child.stderr.on("data", hear);
+    exited.then(() => reject(new Error(`${program} ended: ${output}`)), reject);
+    if (!ready) resolve([]);
+  });
+  return { child, match, stop, exited, output: () => output };
+}
+
+export async function spawnServer(t, place, command = [process.execPath, ENGAWA, "serve"]) {
+  const started = await startProcess(t, command, { env: place.env, cwd: place.home }, / at (http:[^\s"]+)/);
+  return { ...place, ...started, ...clientOf(started.match[1]) };
+}
+
+/** A moderator's browser. */
+export function deskOf(site, name = "mod") {
+  const client = clientOf(site.url, { headers: basic(name, PASSWORD) });
+  return { ...client, act: (fields) => client.send("mod/act", fields, { "sec-fetch-site": "same-origin" }) };
+}

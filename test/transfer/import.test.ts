@@ -1,0 +1,211 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { test } from "node:test";
+import { gzipSync } from "node:zlib";
+import { load } from "cheerio";
+import { renderMarkup } from "../../src/render/markup.js";
+import { htmlToMarkdown } from "../../src/transfer/import/html.js";
+import { titlesOn } from "../support/client.js";
+import { eventually, filesHolding, filesIn, writeFiles } from "../support/folders.js";
+import { ENGAWA, placeForum, startForum, startProcess } from "../support/forum.js";
+
+/** Text is one character a byte, so that a file can mix encodings. */
+const utf8 = (text) => Buffer.from(text).toString("latin1");
+function mail(id, day, headers, body) {
+  const all = {
+    From: "user at lists.example (A User)",
+    Date: `Mon, ${day} Mar 2004 10:00:00 +0100`,
+    Subject: "[garden] Beans",
+    "Message-ID": `<${id}@lists.example>`,
+    ...headers,
+  };
+  return `From user at lists.example  Mon Mar  1 10:00:00 2004\n${Object.entries(all)
+    .map(([name, value]) => `${name}: ${value}\n`)
+    .join("")}\n${body}\n\n`;
+}
+const answering = (id) => ({ "In-Reply-To": `<${id}@lists.example>`, Subject: "Re: [garden] RE: Beans" });
+
+const MBOX = Buffer.from(
+  [
+    mail("early", 1, answering("root"), "my clock is wrong"),
+    mail(
+      "root",
+      2,
+      { From: "b at lists.example (=?iso-8859-1?Q?Bj=F6rn?=)" },
+      "  *as typed*\n\nFrom here on it rained.\n>From the start",
+    ),
+    mail("latin", 3, { ...answering("root"), From: "c at lists.example (Ren\xe9)" }, "caf\xe9 \x93x\x94"),
+    mail(
+      "utf",
+      4,
+      {
+        ...answering("gone"),
+        References: "<root@lists.example> <latin@lists.example>\n <gone@lists.example>",
+        "Content-Type": "text/plain; charset=us-ascii",
+      },
+      utf8("naïve 豆"),
+    ),
+    mail("utf", 4, answering("root"), utf8("naïve 豆")),
+    mail("utf", 5, { ...answering("lost"), From: "<d@lists.example>" }, "same id, other words"),
+    mail(
+      "mime",
+      6,
+      {
+        Subject: "[garden] [PATCH] =?UTF-8?B?6LGG?=",
+        From: '"User, E" <e@lists.example>',
+        "Content-Type": "multipart/mixed; boundary=b",
+      },
+      `--b\nContent-Type: text/plain; charset=koi8-r\nContent-Transfer-Encoding: quoted-printable\n\n=C4=C1 ${"x".repeat(30_000)}\n--b\nContent-Type: image/png\nContent-Transfer-Encoding: base64\n\nAAAA\n--b--`,
+    ),
+  ].join(""),
+  "latin1",
+);
+
+const postsOf = async (site, topic) =>
+  JSON.parse((await site.get(`/api/topics/${topic}?view=flat`)).text)
+    .posts.toSorted((a, b) => a.post_id - b.post_id)
+    .map(({ author, response_to, content }) => [author, Number(response_to), content]);
+
+test("a mailing list's archive keeps its threads, names, dates and letters", async (t) => {
+  const site = await startForum(t);
+  writeFiles(site.home, {
+    "list.gz": gzipSync(MBOX),
+    "april.mbox": mail("april", 9, answering("latin"), "a month later"),
+  });
+  const dry = await site.cli("import", "list.gz", "--dry-run");
+  assert.deepEqual(filesIn(`${site.folder}/topics`), {});
+  assert.equal(await site.cli("import", "list.gz"), dry.replace("Would import", "Imported"));
+  assert.match(dry, /2 topics and 6 posts.*Skipped 1: repeated/s);
+  await site.cli("import", "april.mbox");
+
+  assert.deepEqual(titlesOn(await site.get("/")), ["Beans", "[PATCH] 豆"]);
+  assert.deepEqual(await postsOf(site, 1), [
+    ["Björn", 0, "  *as typed*\n\nFrom here on it rained.\nFrom the start"],
+    ["A User", 1, "my clock is wrong"],
+    ["René", 1, "café “x”"],
+    ["A User", 3, "naïve 豆"],
+    ["d", 0, "same id, other words"],
+    ["A User", 3, "a month later"],
+  ]);
+  assert.deepEqual(await postsOf(site, 2), [["User, E", 0, `да ${"x".repeat(30_000)}`]]);
+  assert.equal((await site.get("/00001")).$("#p00001 time").attr("datetime"), "2004-03-02T09:00:00Z");
+  assert.deepEqual(filesHolding(site.folder, "lists.example"), []);
+
+  await site.cli("purge", "1/2");
+  const before = filesIn(`${site.folder}/topics`);
+  assert.match(await site.cli("import", "list.gz"), /0 topics and 0 posts.*6: already imported/s);
+  assert.deepEqual(filesIn(`${site.folder}/topics`), before);
+});
+
+test("an import that is killed goes on without doubling anything", async (t) => {
+  const place = placeForum(t);
+  writeFiles(place.home, {
+    "big.mbox": Array.from({ length: 600 }, (_, at) =>
+      mail(`m${at}`, 1, at % 20 ? answering(`m${at - 1}`) : { Subject: `S${at}` }, `body ${at}`),
+    ).join(""),
+  });
+  const first = await startProcess(t, [process.execPath, ENGAWA, "import", "big.mbox"], {
+    cwd: place.home,
+    env: place.env,
+  });
+  await eventually(() => assert.ok(fs.existsSync(`${place.folder}/topics/00002`)));
+  await first.stop("SIGKILL");
+  await place.cli("import", "big.mbox");
+  assert.equal(Object.keys(filesIn(`${place.folder}/topics`)).length, 630);
+  assert.match(await place.cli("check"), /sound/);
+});
+
+const post = (id, inner) =>
+  `<post dsq:id="${id}"><message><![CDATA[<p>c${id}</p>]]></message><createdAt>2015-01-0${id}T00:00:00Z</createdAt><author><name>N${id}</name><email>n@mail.example</email></author><ipAddress>192.0.2.1</ipAddress><thread dsq:id="1"/>${inner}</post>\n`;
+const DISQUS = `<?xml version="1.0"?>\n<disqus xmlns:dsq="http://disqus.com/disqus-internals">
+${post(4, '<parent dsq:id="3"/>')}${post(2, "")}${post(3, '<parent dsq:id="2"/><isDeleted>true</isDeleted>')}${post(5, "<isSpam>true</isSpam>")}
+<thread dsq:id="1"><id/><link>https://blog.example/a</link><title>Ä &amp; B</title><createdAt>2015-01-01T00:00:00Z</createdAt></thread>
+<thread dsq:id="9"><id/><title>No comments</title></thread></disqus>`;
+
+test("a Disqus export skips spam and deleted comments without orphaning their replies", async (t) => {
+  for (const saved of [
+    DISQUS,
+    Buffer.from(`\ufeff${DISQUS}`, "utf16le"),
+    Buffer.from(DISQUS.replace("?>", ' encoding="ISO-8859-1"?>'), "latin1"),
+  ]) {
+    const site = await startForum(t);
+    writeFiles(site.home, { "d.xml": saved });
+    assert.deepEqual(JSON.parse(await site.cli("import", "d.xml", "--json")).skipped, { deleted: 1, spam: 1 });
+    assert.deepEqual(titlesOn(await site.get("/")), ["Ä & B"]);
+    assert.deepEqual(await postsOf(site, 1), [
+      [null, 0, "<https://blog.example/a>"],
+      ["N2", 0, "c2"],
+      ["N4", 2, "c4"],
+    ]);
+    assert.deepEqual([...filesHolding(site.folder, "mail.example"), ...filesHolding(site.folder, "192.0.2")], []);
+  }
+});
+
+test("a WordPress export holds what was not approved, or not public", async (t) => {
+  const fields = (values) =>
+    Object.entries(values)
+      .map(([name, value]) => `<wp:comment_${name}><![CDATA[${value}]]></wp:comment_${name}>`)
+      .join("");
+  const comment = (id, more) =>
+    `<wp:comment>${fields({ id, author: "O&#039;N", date_gmt: `2015-01-0${id} 00:00:00`, content: `c${id}\nline`, approved: 1, parent: 0, ...more })}</wp:comment>`;
+  const item = (title, status, comments) =>
+    `<item><title>${title}</title><link>https://blog.example/${title}</link><wp:status>${status}</wp:status>${comments.join("")}</item>`;
+  const items =
+    item("Open", "publish", [
+      comment(1),
+      comment(2, { approved: "spam", parent: 1 }),
+      comment(3, { parent: 2 }),
+      comment(4, { approved: 0 }),
+    ]) + item("Secret", "private", [comment(5)]);
+  const site = await startForum(t);
+  writeFiles(site.home, {
+    "w.xml": `<rss xmlns:wp="http://wordpress.org/export/1.2/"><channel>${items}</channel></rss>`,
+  });
+  await site.cli("import", "w.xml");
+  assert.deepEqual(titlesOn(await site.get("/")), ["Open"]);
+  assert.deepEqual((await postsOf(site, 1)).slice(1), [
+    ["O'N", 0, "c1\nline"],
+    ["O'N", 2, "c3\nline"],
+  ]);
+  assert.deepEqual(
+    JSON.parse(await site.cli("queue", "--json")).map(({ item }) => item),
+    ["00001/00004", "00002"],
+  );
+});
+
+test("a malformed file is refused with its line, and changes nothing", async (t) => {
+  const place = placeForum(t);
+  const files = [
+    [DISQUS.replace("<id/><title>No", "<id><title>No"), /line 9 /],
+    [DISQUS.slice(0, -30), /line 9 /],
+    [gzipSync(MBOX).subarray(0, 300), /truncated/],
+    ["hello", /not an mbox/],
+    ["From me to you\nwith love", /line 2/],
+  ];
+  for (const [content, cause] of files) {
+    writeFiles(place.home, { bad: content });
+    const { code, err } = await place.tryCli(["import", "bad"]);
+    assert.equal(code, 1);
+    assert.match(err, cause);
+    assert.deepEqual(fs.readdirSync(place.home), ["bad"]);
+  }
+});
+
+test("imported HTML shows the same words and links", () => {
+  const samples = [
+    "<p>2 * 3 * 4 and _x_ and [a](b) and &amp;lt; and &lt;b&gt; and `c`</p><p># no heading</p><p>1. no list</p><p>&gt; no quote</p>",
+    '<p>see <a href="https://a.example/x_(y) z">the [thing]</a> <b>now</b> <i>too</i></p>',
+    "<blockquote>quoted</blockquote> <ul><li>one</li> <li>two</li></ul> <pre>a &lt; b\n```\n  c</pre> <code>x_y</code>",
+  ];
+  const shape = (html) => [
+    load(html.replaceAll("</p>", " </p>"))("body").text().split(/\s+/).filter(Boolean),
+    load(html)("a")
+      .toArray()
+      .map(({ attribs }) => decodeURI(attribs.href)),
+  ];
+  for (const html of samples) assert.deepEqual(shape(renderMarkup(htmlToMarkdown(html), "markdown")), shape(html));
+  assert.equal(
+    htmlToMarkdown('https://a.example/x_y_z <script>x()</script><a href="javascript:x()">y</a>'),
+    "https://a.example/x_y_z y",
+  );
+});
