@@ -2,11 +2,11 @@
 // where the two disagree, the topic is indexed again and the page read anew.
 import {
   countTopics,
+  knownTopic,
   listedTopicIds,
   listTopics,
   postsByTime,
   summariesOf,
-  summaryOf,
   type TopicSummary,
 } from "../catalog/queries.js";
 import type { Board } from "../model/boards.js";
@@ -33,16 +33,16 @@ const MOST_REREADS = 3;
 const SITEMAP_TOPICS = 10_000;
 
 /** A topic as listed; undefined if it is not there, held or removed. */
-export function readTopic(forum: Forum, id: number): TopicEntry | undefined {
-  const { items } = forum.store;
-  forum.indexer.sync(id, "folder");
-  const found = items.topic(id);
-  const listed = isTopicListed(found.value, () => items.post(openingItem(id)).value);
-  let summary = summaryOf(forum.catalog, id);
-  if (found.stamp && listed !== Boolean(summary) && forum.indexer.sync(id, "files"))
-    summary = summaryOf(forum.catalog, id);
-  if (!listed || !summary) return undefined;
-  return { ...summary, record: found.value, locked: Boolean(found.value?.locked) || items.isProtected(id) };
+export function readTopic({ store: { items }, catalog, indexer }: Forum, id: number): TopicEntry | undefined {
+  const folder = items.folder(id);
+  const { value: record, stamp } = items.topic(id);
+  const listed = isTopicListed(record, () => items.post(openingItem(id)).value);
+  let known = knownTopic(catalog, id);
+  const depth = stamp && listed !== known.listed ? "files" : known.stamp !== folder.stamp && "folder";
+  if (depth && indexer.sync(id, depth)) known = knownTopic(catalog, id);
+  if (!listed || !known.listed) return undefined;
+  const locked = Boolean(record?.locked) || !folder.isWritable;
+  return { id, record, locked, replies: known.replies, active: known.active, stamp: folder.stamp + stamp };
 }
 
 interface ListChoice {
@@ -58,10 +58,16 @@ export function readList(forum: Forum, choice: ListChoice, rereads = 0): ListPag
   if (!paging) return undefined;
   const ids = listTopics(forum.catalog, board?.id, sort, paging);
   const changes = forum.indexer.changes();
-  const isCurrent = watchFiles(forum, ids, []);
   const topics = ids.flatMap((id) => readTopic(forum, id) ?? []);
   if (forum.indexer.changes() !== changes && rereads < MOST_REREADS) return readList(forum, choice, rereads + 1);
-  return { board, sort, paging, topics, isCurrent, allIds: () => listedTopicIds(forum.catalog) };
+  return {
+    board,
+    sort,
+    paging,
+    topics,
+    isCurrent: watchFiles(forum, topics, []),
+    allIds: () => listedTopicIds(forum.catalog),
+  };
 }
 
 export function readSitemap(
@@ -92,24 +98,21 @@ export function readTopicPage(forum: Forum, id: number, choice: TopicChoice, rer
       ? thread.rows(paging.start, paging.end)
       : postsByTime(forum.catalog, id, paging).map((post) => ({ id: post, depth: 0, gap: false }));
 
-  const isCurrent = watchFiles(
-    forum,
-    [id],
-    rows.map((row) => ({ topic: id, post: row.id })),
-  );
   const posts = rows.map((row) => readRow(forum, id, thread, row));
   const agrees = posts.every((post, at) => post.gap === rows[at]?.gap && (post.gap || post.record));
   if (!agrees && rereads < MOST_REREADS && forum.indexer.sync(id, "files"))
     return readTopicPage(forum, id, choice, rereads + 1);
-  return { topic, view, paging, posts, isCurrent, allIds: thread.ids };
+  return { topic, view, paging, posts, isCurrent: watchFiles(forum, [topic], posts), allIds: thread.ids };
 }
 
 function readRow(forum: Forum, topic: number, thread: Thread, row: ThreadRow): PostEntry {
-  const { value } = forum.store.items.post({ topic, post: row.id });
+  const { value, stamp } = forum.store.items.post({ topic, post: row.id });
   const gap = !isListed(standingOf(value));
   const parent = value && !gap ? parentOf(value) : 0;
   return {
-    ...row,
+    id: row.id,
+    depth: row.depth,
+    stamp,
     gap,
     record: gap ? undefined : value,
     parent,
@@ -146,15 +149,14 @@ export function readPublicSubmission(forum: Forum, item: Item): Submission | und
   return { item, topic, post: isPublic(post) ? post : undefined };
 }
 
-/** Call it before reading the files, so that a change during the reading is noticed too. */
-function watchFiles({ store }: Forum, topics: number[], posts: Item[]): () => boolean {
+/** `posts` are of the first topic. Only numbers and stamps are kept, since this lives as long as a cached page. */
+function watchFiles({ store }: Forum, topics: TopicEntry[], posts: PostEntry[]): () => boolean {
   const { items } = store;
-  const stamps = (): string =>
-    [
-      store.isReadOnly(),
-      ...topics.map(items.folderStamp),
-      ...[...topics.map(topicItem), ...posts].map(items.stamp),
-    ].join();
-  const before = stamps();
-  return () => stamps() === before;
+  const [topicIds, postIds] = [topics.map(({ id }) => id), posts.map(({ id }) => id)];
+  const before = [store.isReadOnly(), ...topics.map(({ stamp }) => stamp), ...posts.map(({ stamp }) => stamp)].join();
+  return () => {
+    const ofTopics = topicIds.map((id) => items.folderStamp(id) + items.stamp(topicItem(id)));
+    const ofPosts = postIds.map((post) => items.stamp({ topic: topicIds[0] ?? 0, post }));
+    return [store.isReadOnly(), ...ofTopics, ...ofPosts].join() === before;
+  };
 }

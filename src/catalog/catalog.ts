@@ -10,6 +10,8 @@ import { type Database, openDatabase, type SqlValue } from "../platform/sqlite.j
 import { SCHEMA, SCHEMA_VERSION } from "./schema.js";
 
 export const IN_MEMORY = ":memory:";
+// A commit costs more than the rows of several posts. Rows that a crash loses are found again from the files.
+const COMMIT_MS = 25;
 // Larger catalogs would slow the start. Their damage is found when it is met.
 const CHECK_AT_START_BYTES = 8 * 2 ** 20;
 
@@ -21,10 +23,11 @@ export interface Catalog extends Pick<Database, "row" | "rows" | "run"> {
   isNew(): boolean;
   fact(name: string): SqlValue | undefined;
   setFact(name: string, value: SqlValue): void;
-  /** Commits now what `run` would commit at the end of this turn of the event loop. */
+  /** Commits now what `run` would commit in a moment. */
   commit(): void;
   /** Asks that deleted text also leave the write-ahead log, at the next commit that can do it. */
   scrub(): void;
+  retryScrub(): void;
   /** True if another process has written since the last call. */
   changedElsewhere(): boolean;
   /** Reads the whole catalog, and replaces it with an empty one if it is damaged. */
@@ -51,7 +54,7 @@ export function openCatalog(wanted: string, handOver: HandOver, log: Log): Catal
   let db: Database;
   let id = "";
   let dataVersion: SqlValue | undefined;
-  let commitSoon: NodeJS.Immediate | undefined;
+  let commitSoon: NodeJS.Timeout | undefined;
   let needsScrub = false;
 
   function start(afresh: boolean): void {
@@ -91,7 +94,7 @@ export function openCatalog(wanted: string, handOver: HandOver, log: Log): Catal
   function run(sql: string, ...values: SqlValue[]): number {
     if (!commitSoon) {
       db.exec("BEGIN IMMEDIATE");
-      commitSoon = setImmediate(commit);
+      commitSoon = setTimeout(commit, COMMIT_MS);
     }
     try {
       return db.run(sql, ...values);
@@ -102,14 +105,14 @@ export function openCatalog(wanted: string, handOver: HandOver, log: Log): Catal
   }
 
   function abandon(): void {
-    clearImmediate(commitSoon);
+    clearTimeout(commitSoon);
     commitSoon = undefined;
     if (db.inTransaction()) db.exec("ROLLBACK");
     for (const listener of listeners) listener();
   }
 
   function commit(): void {
-    clearImmediate(commitSoon);
+    clearTimeout(commitSoon);
     commitSoon = undefined;
     try {
       if (db.inTransaction()) db.exec("COMMIT");
@@ -135,6 +138,9 @@ export function openCatalog(wanted: string, handOver: HandOver, log: Log): Catal
     commit,
     scrub(): void {
       needsScrub = true;
+    },
+    retryScrub(): void {
+      if (needsScrub) commit();
     },
     changedElsewhere(): boolean {
       const before = dataVersion;

@@ -6,7 +6,7 @@ import type { Log } from "../platform/log.js";
 import type { Change } from "../store/changes.js";
 import type { Items } from "../store/items.js";
 import type { Catalog } from "./catalog.js";
-import { highestPost } from "./queries.js";
+import { highestPost, knownTopic } from "./queries.js";
 import { countReply, dropItem, postText, putItem, summarize, topicText } from "./rows.js";
 
 /** How closely to look: at the folder's stamp, at each file's stamp, or into each file. */
@@ -40,7 +40,7 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
   function sync(topic: number, depth: Depth): boolean {
     if (depth === "folder" && writers.has(topic)) return false;
     const stamp = items.folderStamp(topic);
-    const knownStamp = catalog.row<[string]>("SELECT stamp FROM topics WHERE id = ?", topic)?.[0] ?? "";
+    const knownStamp = knownTopic(catalog, topic).stamp;
     if (stamp === knownStamp && (depth === "folder" || !stamp)) return false;
 
     // Rows are read before files, so a post that another process adds meanwhile is not taken for a deleted one.

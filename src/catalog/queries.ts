@@ -41,9 +41,13 @@ export function listTopics(catalog: Catalog, board: string | undefined, sort: So
   return fromEnd ? ids.reverse() : ids;
 }
 
-export function summaryOf(catalog: Catalog, id: number): TopicSummary | undefined {
-  const row = catalog.row<[number, number]>("SELECT replies, active FROM topics WHERE id = ? AND listed", id);
-  return row && { id, replies: row[0], active: row[1] };
+/** A topic's row. For an unknown topic the stamp is empty, like that of a missing folder. */
+export function knownTopic(catalog: Catalog, id: number): TopicSummary & { stamp: string; listed: boolean } {
+  const [stamp, listed, replies, active] = catalog.row<[string, number, number, number]>(
+    "SELECT stamp, listed, replies, active FROM topics WHERE id = ?",
+    id,
+  ) ?? ["", 0, 0, -1];
+  return { id, stamp, listed: listed === 1, replies, active };
 }
 
 /** One stretch of the listed topics, by number. */

@@ -2,6 +2,7 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { errorMessage } from "../platform/errors.js";
 import { inSlices, type Steps } from "../platform/slices.js";
+import { NOTICE_MS } from "../store/changes.js";
 import type { Depth } from "./indexer.js";
 import { type Indexed, sweepSteps } from "./sweep.js";
 
@@ -52,7 +53,7 @@ export function watchFolder(forum: Indexed): Watch {
 
   function poll(): void {
     const time = performance.now();
-    if (time - lastPoll < 5) return;
+    if (time - lastPoll < NOTICE_MS) return;
     lastPoll = time;
     try {
       if (catalog.changedElsewhere()) indexer.announce("everything");
@@ -88,7 +89,7 @@ export function watchFolder(forum: Indexed): Watch {
     identity = store.identity();
     if (identity !== before) sweepWanted = true;
     poll();
-    catalog.commit();
+    catalog.retryScrub();
   }, POLL_MS);
   catalog.onLoss(() => {
     sweepWanted = true;

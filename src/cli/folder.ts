@@ -1,5 +1,4 @@
 // The commands for the folder as a whole: backup, restore, check, reindex, import, export.
-import { setTimeout } from "node:timers/promises";
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import { countTopics } from "../catalog/queries.js";
@@ -20,8 +19,6 @@ async function tellServer({ store, catalog }: Forum): Promise<void> {
   catalog.commit();
   if (store.isReadOnly()) return;
   await store.changes.announce("everything");
-  // A server looks every few milliseconds at most, and the next request should find it done.
-  await setTimeout(10);
 }
 
 export function addFolderCommands(program: Command): void {

@@ -1,9 +1,11 @@
 // The `engawa` command.
 import fs from "node:fs";
 import path from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { Command } from "commander";
 import { errorCode, errorMessage, Failure } from "../platform/errors.js";
 import { PROGRAM_ROOT } from "../platform/files.js";
+import { NOTICE_MS } from "../store/changes.js";
 import { addFolderCommands } from "./folder.js";
 import { addModerationCommands } from "./moderate.js";
 import { complain } from "./output.js";
@@ -44,6 +46,8 @@ for (const stream of [process.stdout, process.stderr]) stream.on("error", () => 
 
 try {
   await program.parseAsync();
+  // So that whoever ran the command finds the server already showing its result.
+  await setTimeout(NOTICE_MS);
 } catch (error) {
   // The system's errors name their cause and file. Anything else is a bug, and its stack is worth having.
   if (!(error instanceof Failure || errorCode(error))) throw error;

@@ -26,17 +26,19 @@ export function pagingOf(total: number, perPage: number, choice: PageChoice): Pa
   return page > pages ? undefined : { page, pages, total, start, end: Math.min(total, start + perPage) };
 }
 
-/** Here and below, `record` is missing where the file is damaged. */
+/** Here and below, `record` is missing where the file is damaged, and `stamp` says how the files were found. */
 export interface TopicEntry {
   id: number;
   record: TopicRecord | undefined;
   replies: number;
   active: number;
   locked: boolean;
+  stamp: string;
 }
 
 export interface PostEntry extends ThreadRow {
   record: PostRecord | undefined;
+  stamp: string;
   /** The post that this one answers, or 0; and whether that one may be linked to. */
   parent: number;
   parentListed: boolean;

@@ -31,8 +31,8 @@ export function namesIn(folder: string): string[] {
 }
 
 /** Honours the permission bits even for root, whom the system would let write; `access` finds the immutable bit. */
-export function isWritable(folder: string): boolean {
-  if (!((statOf(folder)?.mode ?? 0) & 0o200)) return false;
+export function isWritable(folder: string, stats = statOf(folder)): boolean {
+  if (!((stats?.mode ?? 0) & 0o200)) return false;
   try {
     fs.accessSync(folder, fs.constants.W_OK);
     return true;

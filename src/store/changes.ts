@@ -6,6 +6,9 @@ import { statOf } from "../platform/files.js";
 import type { Disk } from "./disk.js";
 import type { Layout } from "./layout.js";
 
+/** A request that comes this long after an announcement finds it taken in. */
+export const NOTICE_MS = 20;
+
 export type Change = number | "everything";
 
 export interface Changes {

@@ -21,6 +21,7 @@ export interface Items {
   postIds(topic: number): number[];
   stamp(item: Item): string;
   folderStamp(topic: number): string;
+  folder(topic: number): { stamp: string; isWritable: boolean };
   /** These two read a file afresh, and keep nothing. */
   loadTopic(topic: number): Found<TopicRecord>;
   loadPost(item: Item): Found<PostRecord>;
@@ -95,6 +96,10 @@ export function openItems(layout: Layout, disk: Disk, log: Log): Items {
     },
     stamp: (item) => stampAt(layout.file(item)),
     folderStamp: (topic) => stampAt(layout.topicFolder(topic)),
+    folder(topic: number) {
+      const stats = statOf(layout.topicFolder(topic));
+      return { stamp: stats ? stampOf(stats) : "", isWritable: isWritable(layout.topicFolder(topic), stats) };
+    },
     loadTopic: (topic) => load(layout.file(topicItem(topic)), topicSchema),
     loadPost: (item) => load(layout.file(item), postSchema),
     topic: (topic) => cachedTopic(topicItem(topic)),

@@ -15,7 +15,7 @@ import { bylineOf, pagerOf, titleOf } from "./parts.js";
 const WORDS_BEFORE = 10;
 const WORDS_SHOWN = 40;
 const LONGEST_SNIPPET = 600;
-const STRETCH = 1000;
+const STRETCH = 300;
 
 export function renderSearch(site: Site, { text, query, paging, results, isCut }: SearchPage): string {
   const terms = query.wanted.flat();
@@ -52,7 +52,7 @@ function stretchWith(text: string, terms: Term[]): string {
   for (let start = 0; text.length > 2 * STRETCH && start < text.length; start += STRETCH) {
     const folded = ` ${foldedLoosely(text.slice(start, start + STRETCH + 100)).replace(/[^a-z\d\P{ASCII}]+/gu, " ")} `;
     if (wanted.some((words) => folded.includes(` ${words} `)))
-      return text.slice(Math.max(0, start - 200), start + STRETCH + 400);
+      return text.slice(Math.max(0, start - 100), start + STRETCH + 300);
   }
   return text.slice(0, 2 * STRETCH);
 }

@@ -24,6 +24,7 @@ import {
 /** Deeper replies stand level with their parent, and link to it. */
 const DEEPEST_INDENT = 5;
 const MOST_REPLY_LINKS = 100;
+const keptDescriptions = perRecord<string>();
 
 export function renderTopic(site: Site, page: TopicPage, check: Check, readOnly: boolean): string {
   const { links, templates } = site;
@@ -47,7 +48,9 @@ export function renderTopic(site: Site, page: TopicPage, check: Check, readOnly:
     opensHere: posts[0]?.id === OPENING && first && hasOpening(record),
     replies: topic.replies,
     locked: topic.locked,
-    description: first && excerpt(wordsOfMarkup(first.content.slice(0, 600), first.markup), 160),
+    description:
+      first &&
+      keptDescriptions(site, first, () => excerpt(wordsOfMarkup(first.content.slice(0, 600), first.markup), 160)),
     rows: posts.map((post, at) => ({ html: postHtml(site, id, post, { onPage, isOpen }), ...nesting[at] })),
     view,
     views: {
