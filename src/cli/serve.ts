@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import v8 from "node:v8";
 import type { Command } from "commander";
 import { SETTING_TABLE } from "../config/settings.js";
 import { removeTree } from "../platform/files.js";
@@ -17,6 +18,8 @@ async function serveUntilStopped({ forum, close }: Session, started: (url: strin
     const stopped = new Promise((resolve) => {
       for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, resolve);
     });
+    // On a machine with much memory, V8 lets the heap grow to four times what is in use before it collects.
+    v8.setFlagsFromString("--heap-growing-percent=50");
     const { startServer } = await import("../web/server.js");
     const server = await startServer(forum);
     started(server.url);

@@ -39,16 +39,21 @@ export function loadStrings(templates: Map<string, ThemeFile>, tag: string): Str
     throw new Failure(`language cannot be "${tag}"; it must be one of ${known.sort().join(", ")}.`);
   }
   let plurals: Intl.PluralRules | undefined;
+  // Asking the rules is slow, and a page asks for the same few counts again and again.
+  const forms: string[] = [];
+  function formOf(count: number): string {
+    plurals ??= new Intl.PluralRules(tag);
+    const form = forms[count] ?? plurals.select(count);
+    if (count < 1000) forms[count] = form;
+    return form;
+  }
 
   return {
     direction: language.direction,
     numbers: language.numbers.map((spellings, at) => `${spellings}|${english.numbers[at]}`.split("|")),
     t(key: string, values: Values = {}): string {
       let sentence = language.strings[key] ?? english.strings[key] ?? key;
-      if (typeof sentence !== "string") {
-        plurals ??= new Intl.PluralRules(tag);
-        sentence = sentence[plurals.select(Number(values.count))] ?? sentence.other ?? key;
-      }
+      if (typeof sentence !== "string") sentence = sentence[formOf(Number(values.count))] ?? sentence.other ?? key;
       return sentence.includes("{")
         ? sentence.replace(/\{(\w+)\}/g, (place, name: string) => String(values[name] ?? place))
         : sentence;

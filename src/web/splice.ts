@@ -30,19 +30,18 @@ export function splice(site: Site, kind: string, render: Render): Spliced | unde
       return Reflect.get(markers, name);
     },
   });
-  const parts = render(site.templates.hasOwn ? counted : MARKERS).split(ANY_MARKER);
-  const inner = parts.slice(1, -1).map((part, at) => (at % 2 ? { text: flat(part) } : { slot: SLOTS[Number(part)] }));
-  const middle = (check: Check): string =>
-    inner.reduce((html, { text, slot }) => html + (slot ? check[slot] : text), "");
-  const spliced = {
-    head: parts[0] ?? "",
-    middle: inner.length > 0 ? middle : undefined,
-    tail: inner.length > 0 ? (parts.at(-1) ?? "") : "",
-  };
+  const page = render(site.templates.hasOwn ? counted : MARKERS);
+  const [start, end] = page.includes(MARKER)
+    ? [page.indexOf(MARKER), page.lastIndexOf(MARKER) + MARKERS.maptcha.length]
+    : [page.length, page.length];
+  // A copy: a slice would keep the whole page in memory.
+  const pieces = Buffer.from(page.slice(start, end)).toString().split(ANY_MARKER);
+  const middle = fillerOf(pieces);
+  const spliced = { head: page.slice(0, start), middle: end > start ? middle : undefined, tail: page.slice(end) };
   if (!site.templates.hasOwn) return spliced;
 
   // Every look at a number must have put it on the page, unchanged.
-  if (reads !== inner.filter(({ slot }) => slot === "num1" || slot === "num2").length) return undefined;
+  if (reads !== pieces.filter((piece, at) => at % 2 && SLOTS[Number(piece)] !== "maptcha").length) return undefined;
   if (!spliced.middle) return spliced;
   const kinds = proven.get(site) ?? new Map<string, boolean>();
   proven.set(site, kinds);
@@ -58,5 +57,8 @@ export function splice(site: Site, kind: string, render: Render): Spliced | unde
   return kinds.get(kind) ? spliced : undefined;
 }
 
-/** A copy. A slice would keep the whole page in memory. */
-const flat = (text: string): string => Buffer.from(text).toString();
+/** `pieces` are texts with a slot's number between each two. Made here, the function keeps nothing else alive. */
+function fillerOf(pieces: string[]): (check: Check) => string {
+  const slots = pieces.map((piece, at) => (at % 2 ? SLOTS[Number(piece)] : undefined));
+  return (check) => slots.reduce((html: string, slot, at) => `${html}${slot ? check[slot] : pieces[at]}`, "");
+}

@@ -1,7 +1,7 @@
 // How things change with size: 1,000,000 posts in 100,000 topics, against 10,000 in 1,000.
 import fs from "node:fs";
 import { solve } from "../support/client.js";
-import { pad } from "../support/folders.js";
+import { filesIn, pad } from "../support/folders.js";
 import { ENGAWA, placeForum } from "../support/forum.js";
 import { seededRandom } from "../support/random.js";
 import { wordOfRank } from "./forums.js";
@@ -72,7 +72,11 @@ export async function size(t, store) {
     const rates = await alternate(rounds, ...forums.map((forum) => (round) => measure(forum, round)));
     report(`${work} at 1,000,000 posts, against 10,000`, ...rates, "/s", ">= 0.8");
   }
-  const rateOf = async (links, forum) => 1000 / median(await each(links, forum.time));
+  async function rateOf(links, forum) {
+    // Cold means new to Engawa. Both sides find the files in the system's cache.
+    for (const link of links.filter((link) => /^\/\d/.test(link))) filesIn(`${forum.folder}/topics${link}`);
+    return 1000 / median(await each(links, forum.time));
+  }
   await compare("Cold topic pages", 9, (forum, round) =>
     rateOf(
       range(1 + round * 100, 100).map((at) => `/${pad(at * forum.step - 1 || 1)}`),

@@ -1,7 +1,9 @@
 // How the benchmarks measure: the server on the first core, the load on the second.
 import assert from "node:assert/strict";
+import { on, once } from "node:events";
 import fs from "node:fs";
 import http from "node:http";
+import net from "node:net";
 import path from "node:path";
 import { clientOf, solve } from "../support/client.js";
 import { pad, tempFolder } from "../support/folders.js";
@@ -72,25 +74,39 @@ export function keptForum(t, store, name, sizes, settings) {
   return placeForum(t, { home, settings });
 }
 
+/** Gives milliseconds from request to last byte. On bare sockets, since Node's client would add half of one. */
+function stopwatchFor(url) {
+  const idle = [];
+  return async (link) => {
+    let socket = idle.pop();
+    while (socket?.destroyed) socket = idle.pop();
+    if (!socket) {
+      socket = net.connect({ host: "127.0.0.1", port: Number(new URL(url).port), noDelay: true });
+      await once(socket, "connect");
+    }
+    const time = await timed(async () => {
+      socket.write(`GET ${link} HTTP/1.1\r\nHost: bench\r\nAccept-Encoding: gzip\r\n\r\n`);
+      let left;
+      for await (const [chunk] of on(socket, "data")) {
+        if (left === undefined) {
+          const head = chunk.toString("latin1", 0, chunk.indexOf("\r\n\r\n") + 4);
+          assert.ok(head.startsWith("HTTP/1.1 200"), link);
+          left = head.length + Number(/content-length: (\d+)/.exec(head)[1]);
+        }
+        left -= chunk.length;
+        if (left === 0) break;
+      }
+    });
+    idle.push(socket);
+    return time;
+  };
+}
+
 export async function serve(t, place) {
   const server = await spawnServer(t, place, [...ON_SERVER_CORE, process.execPath, ENGAWA, "serve"]);
   const agent = new http.Agent({ keepAlive: true, timeout: 30_000 });
   const client = clientOf(server.url, { agent });
-  /** Milliseconds for a page, without unpacking it. */
-  const time = (link) =>
-    timed(
-      () =>
-        new Promise((resolve, reject) => {
-          const heard = (answer) =>
-            answer.statusCode === 200
-              ? answer.resume().on("end", resolve)
-              : reject(new Error(`${link}: ${answer.statusCode}`));
-          http
-            .get(new URL(link, server.url), { agent, headers: { "accept-encoding": "gzip" } }, heard)
-            .on("error", reject);
-        }),
-    );
-  return { ...server, ...client, time };
+  return { ...server, ...client, time: stopwatchFor(server.url) };
 }
 
 export const memoryOf = ({ child }, field = "VmRSS") =>

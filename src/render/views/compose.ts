@@ -7,7 +7,7 @@ import type { Check, Site } from "../site.js";
 import { safe } from "../templates.js";
 import { type FormState, formView } from "./form.js";
 import { htmlOf, titleOf } from "./parts.js";
-import { postHtml } from "./topic.js";
+import { postHtml } from "./thread.js";
 
 export interface Composition {
   form: FormState;
@@ -32,7 +32,9 @@ export function renderCompose(
     form: formView(site, form),
     topic: topic && { title: titleOf(site, topic.record, topic.id), link: site.links.topic(topic.id) },
     subject:
-      topic && subject && postHtml(site, topic.id, { ...subject, replies: [] }, { onPage: new Set(), isOpen: false }),
+      topic &&
+      subject &&
+      safe(postHtml(site, topic.id, { ...subject, replies: [] }, { onPage: new Set(), isOpen: false })),
     preview: preview && {
       title: cleanLine(title),
       author: !form.edits && (cleanName(author) || site.t("anonymous")),
