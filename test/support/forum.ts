@@ -35,7 +35,14 @@ export function placeForum(t, { settings = {}, files = {}, home = tempFolder(t) 
   const folder = path.join(home, "forum");
   const cache = path.join(home, "cache");
   writeFiles(folder, files);
-  const all = Object.entries({ forum: folder, cache_dir: cache, port: 0, posts_per_minute: 0, ...settings });
+  const all = Object.entries({
+    forum: folder,
+    cache_dir: cache,
+    port: 0,
+    posts_per_minute: 0,
+    log_level: "debug",
+    ...settings,
+  });
   const given = all
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => [`ENGAWA_${key.toUpperCase()}`, String(value)]);

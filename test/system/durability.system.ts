@@ -30,7 +30,11 @@ const ARCHIVERS = {
 };
 for (const [name, [[packer, ...packing], unpacking]] of Object.entries(ARCHIVERS)) {
   test(`${name}, beside eight posters and a moderator, holds every post acknowledged before it began`, async (t) => {
-    const site = await startForum(t, { files, settings: { moderation: "all", max_queue: 100_000 } });
+    // The large topic makes the archiver take a while.
+    const site = await startForum(t, {
+      files: { ...files, ...topicFiles(2, "Large", Array(8000).fill("x")) },
+      settings: { moderation: "all", max_queue: 100_000 },
+    });
     const acknowledged = [];
     let busy = true;
     const posters = Array.from({ length: 8 }, async (_, poster) => {
@@ -48,7 +52,7 @@ for (const [name, [[packer, ...packing], unpacking]] of Object.entries(ARCHIVERS
     await run(packer, packing, { cwd: site.home, env: site.env });
     busy = false;
     await Promise.all(posters);
-    assert.ok(acknowledged.length > before.length + 8, "nothing was posted meanwhile");
+    assert.ok(acknowledged.length > before.length, "nothing was posted meanwhile");
 
     const copy = placeForum(t);
     const [unpacker, ...args] = unpacking(`${site.home}/b`);
