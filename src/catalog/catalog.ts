@@ -160,7 +160,7 @@ export function openCatalog(wanted: string, handOver: HandOver, log: Log): Catal
   };
 }
 
-export function isCorruption(error: unknown): boolean {
+function isCorruption(error: unknown): boolean {
   return /^SQLITE_(CORRUPT|NOTADB)/.test(errorCode(error));
 }
 

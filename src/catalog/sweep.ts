@@ -32,14 +32,19 @@ export function* sweepSteps({ store, catalog, indexer }: Indexed, depth: Depth, 
   if (isWhole && catalog.fact("folder") !== identity) catalog.setFact("folder", identity);
 }
 
-/** Sweeps at full speed. Each slice is one transaction, with a pause in which another process can write. */
+/** Sweeps at full speed, a transaction a slice. */
 export async function sweep(forum: Indexed, depth: Depth, progress?: Progress): Promise<void> {
-  const pause = (): Promise<void> => {
-    forum.catalog.commit();
-    return setTimeout(3);
-  };
-  await inSlices(sweepSteps(forum, depth, progress), { sliceMs: 250, pause });
-  forum.catalog.commit();
+  const { catalog, indexer } = forum;
+  // A server may be waiting to write to a catalog that is in use. SQLite lets it try every 25 ms at first.
+  const [sliceMs, gapMs] = catalog.isNew() ? [500, 0] : [100, 30];
+  let seen = indexer.changes();
+  async function pause(): Promise<void> {
+    catalog.commit();
+    await setTimeout(indexer.changes() > seen ? gapMs : 0);
+    seen = indexer.changes();
+  }
+  await inSlices(sweepSteps(forum, depth, progress), { sliceMs, pause });
+  catalog.commit();
 }
 
 const isOfThisFolder = ({ store, catalog }: Indexed): boolean => catalog.fact("folder") === store.identity();

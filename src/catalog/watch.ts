@@ -3,11 +3,13 @@ import { setImmediate, setTimeout } from "node:timers/promises";
 import { errorMessage } from "../platform/errors.js";
 import { inSlices, type Steps } from "../platform/slices.js";
 import { NOTICE_MS } from "../store/changes.js";
-import type { Depth } from "./indexer.js";
 import { type Indexed, sweepSteps } from "./sweep.js";
 
-const REST_MS = 10_000;
-const GENTLE_PAUSE_MS = 120;
+/** The wait before each sweep, and between its slices of five milliseconds. */
+const PATROLS = [
+  { depth: "folder", restMs: 5000, pauseMs: 60 },
+  { depth: "files", restMs: 10_000, pauseMs: 120 },
+] as const;
 const POLL_MS = 200;
 
 export interface Watch {
@@ -67,17 +69,17 @@ export function watchFolder(forum: Indexed): Watch {
     }
   }
 
-  async function patrol(depth: Depth): Promise<void> {
-    // A sweep that finds nothing takes a twenty-fifth of the time; one that finds changes goes on at once.
+  async function patrol({ depth, restMs, pauseMs }: (typeof PATROLS)[number]): Promise<void> {
+    // A sweep that finds changes goes on at once.
     let seen = indexer.changes();
     const pause = async (): Promise<void> => {
       await (indexer.changes() > seen
         ? setImmediate(undefined, { signal })
-        : setTimeout(GENTLE_PAUSE_MS, undefined, { signal }));
+        : setTimeout(pauseMs, undefined, { signal }));
       seen = indexer.changes();
     };
     while (!signal.aborted) {
-      await setTimeout(depth === "folder" ? REST_MS / 2 : REST_MS, undefined, { signal })
+      await setTimeout(restMs, undefined, { signal })
         .then(() => inSlices(sweepSteps(forum, depth), { pause }))
         .catch(complain);
     }
@@ -94,8 +96,7 @@ export function watchFolder(forum: Indexed): Watch {
   catalog.onLoss(() => {
     sweepWanted = true;
   });
-  void patrol("folder");
-  void patrol("files");
+  for (const kind of PATROLS) void patrol(kind);
 
   return {
     poll,

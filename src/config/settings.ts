@@ -59,7 +59,7 @@ const boards = list("a list of different names, each with a letter or digit", (v
 });
 const headerName = text("the name of a header, such as X-Remote-User", (value) => /^[\w-]*$/.test(value));
 
-export const SETTINGS = {
+const SETTINGS = {
   host: setting(someText, "127.0.0.1", "The address to listen on."),
   port: setting(whole(0, 65_535), 9393, "The port to listen on; 0 takes any free one."),
   base_url: setting(baseAddress, "", "The public address, which may have a sub-path."),

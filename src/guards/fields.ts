@@ -2,6 +2,9 @@
 import { type Field, type Problem, problemWith } from "../model/forms.js";
 import { countCharacters, isBlank } from "../model/text.js";
 
+/** Counting characters beyond ASCII is slow, so a text with far too many of them is refused by its bytes alone. */
+const MOST_BYTES_COUNTED = 2 ** 16;
+
 /** A character can be any number of bytes. This leaves room for emoji, and none for a thousand accents on one letter. */
 export function byteCeiling(characters: number): number {
   return Math.min(characters * 32, characters * 12 + 4096);
@@ -9,8 +12,9 @@ export function byteCeiling(characters: number): number {
 
 export function checkText(field: Field, text: string, limit: number, need: "required" | "optional"): Problem[] {
   if (need === "required" && isBlank(text)) return [problemWith(field, `problem.no_${field}`)];
-  const length = text.length <= limit ? text.length : countCharacters(text);
-  if (length > limit) return [problemWith(field, "problem.too_long", { length, limit })];
   const [bytes, ceiling] = [Buffer.byteLength(text), byteCeiling(limit)];
+  const isWorthCounting = text.length > limit && bytes - text.length <= Math.max(ceiling, MOST_BYTES_COUNTED);
+  const length = isWorthCounting ? countCharacters(text) : 0;
+  if (length > limit) return [problemWith(field, "problem.too_long", { length, limit })];
   return bytes > ceiling ? [problemWith(field, "problem.too_many_bytes", { length: bytes, limit: ceiling })] : [];
 }

@@ -19,9 +19,13 @@ function* characters(text: string): Generator<string> {
 }
 
 export function countCharacters(text: string): number {
-  if (/^[ -~\n]*$/.test(text)) return text.length;
   let count = 0;
-  for (const _ of characters(text)) count++;
+  // Inside a run of ASCII every letter is a character. Only its two ends may join their neighbours.
+  const rest = text.replace(/[ -~\n\t]{3,}/g, (run) => {
+    count += run.length - 2;
+    return `${run[0]}${run.at(-1)}`;
+  });
+  for (const _ of characters(rest)) count++;
   return count;
 }
 

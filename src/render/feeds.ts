@@ -42,7 +42,7 @@ export function renderFeed(site: Site, { identity, title, origin, self, page, en
       link("alternate", entry.link),
       text("published", isoTime(entry.published)),
       text("updated", isoTime(entry.updated)),
-      `<content type="html">${escapeText(entry.html.replaceAll('href="/', `href="${origin}/`))}</content>`,
+      `<content type="html">${escapeText(entry.html.replaceAll('<a href="/', `<a href="${origin}/`))}</content>`,
       "</entry>",
     ].join("\n"),
   );

@@ -15,7 +15,7 @@ export interface Links {
   asset(name: string, version: string | undefined): string;
 }
 
-export function basePathOf(baseUrl: string): string {
+function basePathOf(baseUrl: string): string {
   return baseUrl ? new URL(baseUrl).pathname.replace(/\/+$/, "").replace(/\/{2,}/g, "/") : "";
 }
 

@@ -5,7 +5,7 @@ import type { Log } from "../platform/log.js";
 import type { Disk } from "./disk.js";
 import { type Layout, PLACES } from "./layout.js";
 import type { Locks } from "./locks.js";
-import { readText, whenChanged } from "./text-file.js";
+import { readLines, whenChanged } from "./text-file.js";
 
 const moderator = z.looseObject({ name: z.string(), password: z.string().optional() });
 const ban = z.looseObject({
@@ -58,7 +58,7 @@ export function openLedgers(layout: Layout, disk: Disk, locks: Locks, log: Log):
     function parse(): { entries: Entry[]; bad: Map<number, string> } {
       const entries: Entry[] = [];
       const bad = new Map<number, string>();
-      for (const [index, line] of readText(file).split("\n").entries()) {
+      for (const [index, line] of readLines(file).entries()) {
         const { value } = parseJson(line, schema);
         if (value) entries.push(value);
         else if (line.trim()) bad.set(index + 1, line);

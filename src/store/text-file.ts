@@ -1,9 +1,9 @@
 // Text files that people edit by hand.
 import fs from "node:fs";
 import path from "node:path";
-import { decodeFile } from "../model/decode.js";
+import { decodeByGuess, decodeFile } from "../model/decode.js";
 import { withLineFeeds } from "../model/text.js";
-import { errorMessage, Failure, unlessMissing } from "../platform/errors.js";
+import { attempt, errorMessage, Failure, unlessMissing } from "../platform/errors.js";
 import { stampAt } from "../platform/files.js";
 
 /** A file's text with LF line ends; empty if the file is missing. */
@@ -14,6 +14,18 @@ export function readText(file: string): string {
   } catch (error) {
     throw new Failure(`${path.basename(file)}: ${errorMessage(error)}.`);
   }
+}
+
+/** For files in which a bad line must cost only itself: one that is not UTF-8 is read as well as it can be. */
+export function readLines(file: string): string[] {
+  const lines = attempt(() => readText(file)).value?.split("\n");
+  return (
+    lines ??
+    fs
+      .readFileSync(file, "latin1")
+      .split("\n")
+      .map((line) => decodeByGuess(Buffer.from(line, "latin1")))
+  );
 }
 
 /** Gives what `read` makes of a file, calling it again only after the file has changed. */

@@ -5,7 +5,20 @@ import { inRange, networkOf, parseAddress, parseRange } from "../../src/model/ad
 import { countCharacters, excerpt } from "../../src/model/text.js";
 
 test("counting in chunks agrees with segmenting the whole text", () => {
-  const piece = fc.constantFrom("a", "é", "e\u0301", "👩‍🔬", "🇯🇵", "🇩", "한", "\n", "\u200d", "👨‍👩‍👧‍👦");
+  const piece = fc.constantFrom(
+    "a",
+    "word 1",
+    "\u0600",
+    "é",
+    "e\u0301",
+    "👩‍🔬",
+    "🇯🇵",
+    "🇩",
+    "한",
+    "\n",
+    "\u200d",
+    "👨‍👩‍👧‍👦",
+  );
   fc.assert(
     fc.property(fc.array(piece, { minLength: 100, maxLength: 400 }), (pieces) => {
       assert.equal(countCharacters(pieces.join("")), [...new Intl.Segmenter().segment(pieces.join(""))].length);

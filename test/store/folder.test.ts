@@ -134,3 +134,19 @@ test("a number taken behind the server's back is not overwritten, and a deleted 
   fs.rmSync(`${site.folder}/topics/00004`, { recursive: true });
   assert.match(await (await startForum(t, { home: site.home })).post("/", { title: "T" }), /00005/);
 });
+
+test("a torn line in a moderators' file costs only itself, and survives a rewrite", async (t) => {
+  const torn = Buffer.from('{"id":"ban-1","range":"192.0.2.1/32","reason":"é","expires":null}\n{"id":"縁').subarray(
+    0,
+    -1,
+  );
+  const site = await startForum(t, { files: { "moderation/bans.jsonl": torn, "moderation/log.jsonl": torn } });
+  await site.post("/", { title: "T" });
+  await site.cli("ban", "192.0.2.2");
+  assert.deepEqual(
+    JSON.parse(await site.cli("bans", "--json")).map(({ reason }) => reason),
+    ["é", ""],
+  );
+  assert.equal(JSON.parse(await site.cli("log", "--json")).length, 1);
+  assert.match((await site.tryCli(["check"])).out, /bans.jsonl: damaged: line 1/);
+});

@@ -39,11 +39,15 @@ export function request(url, { body, ...options } = {}) {
   });
 }
 
-/** The token and the right answer of the question on a page. */
+export function sumIn(text) {
+  const [, first, second] = /What is (\w+) plus (\w+)\?/.exec(text);
+  return NUMBERS.indexOf(first) + NUMBERS.indexOf(second);
+}
+
+/** The token and the right answer of the question on a page, if it has one. */
 export function solve({ text }) {
-  const [, first, second] = /What is (\w+) plus (\w+)\?/.exec(text) ?? [];
   const maptcha = /name="maptcha" value="(\w+)"/.exec(text)?.[1];
-  return maptcha ? { maptcha, answer: String(NUMBERS.indexOf(first) + NUMBERS.indexOf(second)) } : {};
+  return maptcha ? { maptcha, answer: String(sumIn(text)) } : {};
 }
 
 export const texts = (page, selector) =>

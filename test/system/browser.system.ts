@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { answerSum, checkPage, openPage } from "../support/browser.js";
 import { postsOn } from "../support/client.js";
-import { pad, topicFiles, writeFiles } from "../support/folders.js";
+import { pad, topicFiles } from "../support/folders.js";
 import { mustRun, PASSWORD, startForum } from "../support/forum.js";
 
 const httpCredentials = { username: "mod", password: PASSWORD };
@@ -169,26 +169,6 @@ test("an export is read from the disk, with its styles", async (t) => {
     async () => (await Promise.all([page.waitForNavigation(), page.locator(".title").first().click()]))[0],
   );
   assert.notEqual(await page.evaluate("getComputedStyle(document.body).maxWidth"), "none");
-});
-
-test("lynx starts a topic and answers it", async (t) => {
-  const site = await startForum(t, { settings: { enable_maptcha: false } });
-  const typed = (text) => Array.from(text, (key) => `key ${key === " " ? "<space>" : key}`);
-  // With numbered fields, "12g" moves to the twelfth link or field.
-  async function fillIn(link, field, text, button) {
-    const options = ["-number_fields", "-number_links", "-display_charset=utf-8", site.url + link];
-    const dump = await mustRun("lynx", ["-dump", "-nolist", "-width=200", ...options]);
-    const goTo = (pattern) => [...typed(`0${pattern.exec(dump)[1]}g`), "key ^J"];
-    const keys = [...goTo(field), ...typed(text), "key ^V", ...goTo(button), "key ^J", "key Q"];
-    writeFiles(site.home, { keys: `${keys.join("\n")}\n` });
-    await mustRun("lynx", [`-cmd_script=${site.home}/keys`, ...options], {
-      env: { ...process.env, TERM: "xterm" },
-      timeout: 30_000,
-    });
-  }
-  await fillIn("", /Title\s+\[(\d+)\]/, "From lynx", /\[(\d+)\]\S* ?Start topic/);
-  await fillIn("00001", /Message\s+\[(\d+)\]/, "A reply", /\[(\d+)\]\S* ?Post reply/);
-  assert.match(await mustRun("lynx", ["-dump", `${site.url}00001`]), /From lynx.*Anonymous.*A reply/s);
 });
 
 test("feedparser reads every feed", async (t) => {

@@ -1,29 +1,32 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { basic, postsOn } from "../support/client.js";
+import { basic, postsOn, sumIn } from "../support/client.js";
 import { cleanUp, eventually, topicFiles } from "../support/folders.js";
 import { ENGAWA, mustRun, startForum } from "../support/forum.js";
+
+/** Runs a command line in tmux. Gives a function that waits for the screen to show something, then presses keys. */
+async function openTerminal(t, site, commandLine) {
+  const tmux = (...args) =>
+    mustRun("tmux", ["-u", "-S", `${site.home}/tmux`, ...args], { env: { ...site.env, LANG: "C.UTF-8" } });
+  await tmux("new-session", "-d", "-x", "120", "-y", "60", `${commandLine}; read -r line`);
+  cleanUp(t, () => tmux("kill-server"));
+  return async (shown, ...keys) => {
+    const screen = await eventually(async () => {
+      const text = await tmux("capture-pane", "-p");
+      assert.match(text, shown);
+      return text;
+    });
+    if (keys.length > 0) await tmux("send-keys", ...keys);
+    return screen;
+  };
+}
 
 test("on a real terminal, review takes single keys and a password is not shown", async (t) => {
   const site = await startForum(t, {
     files: topicFiles(1, "T", ["a", { content: "good", state: "held" }, { content: "bad", state: "held" }]),
   });
-  const tmux = (...args) => mustRun("tmux", ["-S", `${site.home}/tmux`, ...args], { env: site.env });
   const engawa = `${process.execPath} ${ENGAWA}`;
-  await tmux(
-    "new-session",
-    "-d",
-    "-x",
-    "120",
-    "-y",
-    "50",
-    `${engawa} review; ${engawa} moderator add mod; read -r line`,
-  );
-  cleanUp(t, () => tmux("kill-server"));
-  async function after(shown, ...keys) {
-    await eventually(async () => assert.match(await tmux("capture-pane", "-p"), shown));
-    if (keys.length > 0) await tmux("send-keys", ...keys);
-  }
+  const after = await openTerminal(t, site, `${engawa} review; ${engawa} moderator add mod`);
   await after(/\| good\n\[a\]pprove/, "a");
   await after(/\| bad\n\[a\]pprove/, "r");
   await after(/Password:/, "unseen words", "Enter");
@@ -31,4 +34,21 @@ test("on a real terminal, review takes single keys and a password is not shown",
   await after(/^(?!.*unseen).*mod is a moderator/s);
   assert.deepEqual(postsOn(await site.get("/00001")), ["a", "good"]);
   assert.equal((await site.get("/mod/", basic("mod", "unseen words"))).status, 200);
+});
+
+test("lynx starts a topic and answers it, sum and all", async (t) => {
+  const site = await startForum(t);
+  const lynx = (link) => `lynx -display_charset=utf-8 '${site.url}${link}'`;
+  const after = await openTerminal(t, site, `${lynx("#title")}; ${lynx("00001?reply=1#content")}`);
+  const tabs = (count) => Array(count).fill("Tab");
+  async function answerAndSend(form, ...keys) {
+    await after(form, ...keys, String(sumIn(await after(form))), "Tab", "Enter");
+    await after(/Posted. Thank you/, "Q");
+  }
+  await answerAndSend(/Start topic/, "Grüße from lynx", "Tab", "Opening", ...tabs(4));
+  await answerAndSend(/Post reply/, "A reply", ...tabs(5));
+  assert.match(
+    await mustRun("lynx", ["-dump", "-display_charset=utf-8", `${site.url}00001`]),
+    /Grüße from lynx.*Opening.*in reply to #1\s+A reply/s,
+  );
 });

@@ -10,7 +10,7 @@ import { safe } from "../templates.js";
 import { authorOf, bylineOf, htmlOf, titleOf } from "./parts.js";
 
 /** Puts an entry of `held_for`, such as `word:casino`, into words. */
-export function sayWhyHeld({ t }: Pick<Site, "t">, reason: string): string {
+function sayWhyHeld({ t }: Site, reason: string): string {
   const [kind, ...value] = reason.split(":");
   return t(`held.${kind}`, { value: value.join(":") });
 }

@@ -14,7 +14,7 @@ export interface FormState {
   deskToken?: string;
 }
 
-export function sayProblem(site: Site, { message, values, until }: Problem): string {
+function sayProblem(site: Site, { message, values, until }: Problem): string {
   return site.t(message, {
     ...values,
     until: until ? `${site.dates.show(until)} (${site.config.time_zone})` : "",
