@@ -11,7 +11,7 @@ import { readSubmission } from "./read.js";
 import { publishChange, requireWritable, revise } from "./revise.js";
 import { requireRecord } from "./verdicts.js";
 
-type Arrangement = Partial<Pick<TopicRecord, "locked" | "pinned" | "title" | "board">>;
+type Arrangement = Partial<Pick<TopicRecord, "locked" | "pinned" | "title" | "retitled" | "board">>;
 
 function requireTopic(forum: Forum, item: Item): void {
   if (item.post) throw new Failure(`${formatItem(item)} is a post. Name its topic, ${item.topic}.`);
@@ -60,7 +60,7 @@ export async function retitle(forum: Forum, item: Item, actor: Actor, typed: str
   const { max_title } = forum.config;
   if (checkText("title", title, max_title, "required").length > 0)
     throw new Failure(`A title needs 1 to ${max_title} characters.`);
-  return arrange(forum, item, actor, "retitle", { title });
+  return arrange(forum, item, actor, "retitle", { title, retitled: true });
 }
 
 export async function move(forum: Forum, item: Item, actor: Actor, name: string): Promise<boolean> {

@@ -58,6 +58,8 @@ export async function edit(posting: Posting, owned: Owned, form: Form, visitor: 
     content: post && (form.content ?? post.content),
     markup: form.markup ?? post?.markup ?? "markdown",
   });
+  if (!item.post && owned.topic?.retitled && draft.title !== owned.topic.title) return [{ ...NO_EDIT, field: "title" }];
+  if (!post && form.content?.trim()) return [NO_EDIT];
   // An edit that changes nothing, such as the second click of a double click, needs no answer.
   if (rewritesFor(owned, draft, (same) => same).length === 0) return [];
 

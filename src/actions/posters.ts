@@ -55,17 +55,23 @@ export async function unban(forum: Forum, target: string, actor: Actor): Promise
   return entry;
 }
 
-/** Removes every item whose address is still kept and lies in the target's network. Write-protected topics are passed over. */
+/** Removes every item whose address is still kept and lies in the target's network. */
 export async function removeFrom(forum: Forum, target: string, actor: Actor, spam: boolean): Promise<Item[]> {
   const range = rangeOf(forum, target);
   const removed: Item[] = [];
+  const protectedTopics = new Set<number>();
   for (const [name, kept] of forum.store.addresses.all()) {
     const [item, address] = [parseItem(name), parseAddress(kept)];
     if (!item || !address || !inRange(address, range)) continue;
-    if (!recordOf(readSubmission(forum, item)) || forum.store.items.isProtected(item.topic)) continue;
-    if (await takeDown(forum, item, actor, "remove", spam)) removed.push(item);
+    const record = recordOf(readSubmission(forum, item));
+    if (!record || record.state === "removed") continue;
+    if (forum.store.items.isProtected(item.topic)) protectedTopics.add(item.topic);
+    else if (await takeDown(forum, item, actor, "remove", spam)) removed.push(item);
   }
-  return removed;
+  if (protectedTopics.size === 0) return removed;
+  throw new Failure(
+    `Removed ${removed.length}, but more are in write-protected topics: ${[...protectedTopics].join(", ")}. Unlock those first.`,
+  );
 }
 
 /** `target` is a signature, or an item that carries one. Gives the signature. */

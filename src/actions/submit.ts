@@ -84,7 +84,10 @@ async function submitOnce(
 function findEarlier(forum: Forum, keyHash: string): Item | undefined {
   if (forum.config.enable_maptcha) return itemWithKey(forum.catalog, keyHash);
   const item = itemWithKey(forum.catalog, keyHash, forum.now() / 1000 - SAME_WORDS_SECONDS);
-  return item && !recordOf(readSubmission(forum, item))?.erased ? item : undefined;
+  const earlier = item && readSubmission(forum, item);
+  // Once its words have changed, it is no longer what is being sent.
+  const hasChanged = earlier && [recordOf(earlier), earlier.post].some((record) => record?.erased || record?.edited);
+  return hasChanged ? undefined : item;
 }
 
 /** What follows a stored post or edit. None of it may fail the post. */

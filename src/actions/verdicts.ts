@@ -1,8 +1,8 @@
 // A moderator's verdicts on an item: approve, reject, remove, undo, purge. Each says whether it changed anything.
-import { formatItem, type Item, OPENING, topicItem } from "../model/ids.js";
+import { formatItem, type Item, OPENING, openingItem, topicItem } from "../model/ids.js";
 import { hasOpening, type ItemRecord, type State, tombstone } from "../model/records.js";
 import { recordOf, revisionOf, type Submission } from "../model/submission.js";
-import { standingOf } from "../model/visibility.js";
+import { isPublic, standingOf } from "../model/visibility.js";
 import { Failure } from "../platform/errors.js";
 import type { Forum } from "./forum.js";
 import { type Actor, logAction } from "./moderation-log.js";
@@ -28,6 +28,14 @@ function subjectOf(forum: Forum, item: Item): Item {
   return item.post === OPENING && hasOpening(topic) && standingOf(topic) === "held" ? topicItem(item.topic) : item;
 }
 
+/** Where only a public topic's edited opening post waits, approving or rejecting the topic means that post. */
+function waitingPartOf(forum: Forum, item: Item): Item {
+  const { topic, post } = readSubmission(forum, item);
+  return !item.post && isPublic(topic) && standingOf(post) === "held"
+    ? openingItem(item.topic)
+    : subjectOf(forum, item);
+}
+
 function moveTo(current: Submission, state: State): Rewrite[] {
   const from = standingOf(requireRecord(current));
   // An opening post that was dealt with on its own stays as it is.
@@ -41,12 +49,11 @@ function moveTo(current: Submission, state: State): Rewrite[] {
 
 /** With `revision`, only the text of that revision is approved. */
 export async function approve(forum: Forum, given: Item, actor: Actor, revision?: string): Promise<boolean> {
-  const item = subjectOf(forum, given);
+  const item = waitingPartOf(forum, given);
   const { before, written } = await revise(forum, item, (current) => {
     const standing = standingOf(requireRecord(current));
     if (standing === "removed") throw new Failure(`${formatItem(item)} was removed. Undo that first.`);
-    const waits = standing === "held" || standingOf(current.post) === "held";
-    if (!waits) return [];
+    if (standing === "public") return [];
     if (revision !== undefined && revision !== revisionOf(readSubmission(forum, given))) {
       throw new EditedMeanwhile(`${formatItem(item)} was edited after you saw it. Read it again.`);
     }
@@ -68,7 +75,7 @@ export async function takeDown(
   how: "reject" | "remove",
   spam: boolean,
 ): Promise<boolean> {
-  const item = subjectOf(forum, given);
+  const item = (how === "reject" ? waitingPartOf : subjectOf)(forum, given);
   const { before, written } = await revise(forum, item, (current) => {
     const standing = standingOf(requireRecord(current));
     if (how === "reject" && standing === "public")

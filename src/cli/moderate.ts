@@ -46,7 +46,7 @@ const ITEM_COMMANDS: [name: string, done: string, description: string, example: 
 export const withReason = (command: Command): Command => command.option("--reason <text>", "why, for the log");
 
 function tell(changed: boolean, done: string, item: Item): void {
-  say(changed ? `${done} ${formatItem(item)}.` : `${formatItem(item)} already was as you ask.`);
+  say(changed ? `${done} ${formatItem(item)}.` : `Nothing to change for ${formatItem(item)}.`);
 }
 
 export function addModerationCommands(program: Command): void {
@@ -101,7 +101,7 @@ export function addModerationCommands(program: Command): void {
           actorOf({}),
         );
         if (!outcome.problems) return say(`Posted ${formatItem(outcome.item)}.`);
-        const { t } = loadStrings(openThemeFiles(forum.store.layout, forum.config.file_re).templates("all"), "en");
+        const { t } = loadStrings(openThemeFiles(forum.store.layout, forum.config.file_re), "en");
         throw new Failure(outcome.problems.map(({ message, values }) => t(message, values)).join(" "));
       });
     });

@@ -28,6 +28,7 @@ export const topicSchema = z.looseObject({
   ...common,
   board: z.string().nullish(),
   opening: z.boolean().nullish(),
+  retitled: z.boolean().nullish(),
   locked: z.boolean().nullish(),
   pinned: z.boolean().nullish(),
 });

@@ -31,7 +31,7 @@ function isAllowedLink(url: string): boolean {
 
 export type PostLink = (post: number) => string;
 
-/** Undefined for text so nested, or so swollen by repeated references, that it is better shown plain. */
+/** Undefined for text that is better shown plain: too nested, swollen by repeated references, or showing nothing. */
 export function parseMarkdown(text: string, postLink: PostLink | undefined): Token[] | undefined {
   const blocks = parser.parse(postLink ? text.replace(/^((?: {0,3}> )* {0,3})>>(?=\d)/gm, `$1${ARROWS}`) : text, {});
   let linkLength = 0;
@@ -46,7 +46,7 @@ export function parseMarkdown(text: string, postLink: PostLink | undefined): Tok
       for (const [, value] of token.attrs ?? []) linkLength += String(value).length;
     }
   }
-  return linkLength > 10_000 + text.length * 20 ? undefined : blocks;
+  return blocks.length === 0 || linkLength > 10_000 + text.length * 20 ? undefined : blocks;
 }
 
 export function markdownToHtml(blocks: Token[]): string {

@@ -49,7 +49,7 @@ export function checkOf({ numbers }: Site, { first, second, token }: Question): 
 }
 
 export function createSite({ config, files, links, addressOf, hasModerators, shippedOnly }: SiteParts): Site {
-  const strings = loadStrings(files.templates("all"), config.language);
+  const strings = loadStrings(files, config.language);
   const dates = createDates(config.language, config.time_zone);
   const boards = config.boards.map(parseBoard);
   const about = files.about().trim();

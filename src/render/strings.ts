@@ -3,12 +3,12 @@ import { z } from "zod";
 import { parseJson } from "../model/json.js";
 import { Failure } from "../platform/errors.js";
 import { readText } from "../store/text-file.js";
-import type { ThemeFile } from "../store/theme-files.js";
+import type { ThemeFiles } from "../store/theme-files.js";
 
 const languageSchema = z.object({
-  direction: z.enum(["ltr", "rtl"]).default("ltr"),
+  direction: z.enum(["ltr", "rtl"]).optional(),
   /** From zero to eighteen. Further spellings that count as an answer follow the first, after a bar. */
-  numbers: z.array(z.string().min(1)).length(19),
+  numbers: z.array(z.string().min(1)).length(19).optional(),
   strings: z.record(z.string(), z.union([z.string(), z.record(z.string(), z.string())])),
 });
 type Language = z.infer<typeof languageSchema>;
@@ -16,28 +16,34 @@ type Language = z.infer<typeof languageSchema>;
 export type Values = Record<string, string | number>;
 
 export interface Strings {
-  direction: Language["direction"];
+  direction: "ltr" | "rtl";
   /** For each number, the ways to write it; the first is the one shown. */
   numbers: string[][];
   /** A sentence with its `{places}` filled in. `count` chooses among plural forms. */
   t(key: string, values?: Values): string;
 }
 
-export function loadStrings(templates: Map<string, ThemeFile>, tag: string): Strings {
-  function load(name: string): Language | undefined {
-    const found = templates.get(`strings/${name}.json`);
-    if (!found) return undefined;
-    const { value, problem } = parseJson(readText(found.file), languageSchema);
-    if (!value) throw new Failure(`templates/strings/${name}.json cannot be used: ${problem}.`);
-    return value;
+export function loadStrings(files: ThemeFiles, tag: string): Strings {
+  const [all, shipped] = [files.templates("all"), files.templates("shipped")];
+  /** The shipped file of a name, then the forum's own. */
+  function load(name: string): Language[] {
+    const paths = new Set([shipped, all].flatMap((templates) => templates.get(`strings/${name}.json`)?.file ?? []));
+    return [...paths].map((file) => {
+      const { value, problem } = parseJson(readText(file), languageSchema);
+      if (value) return value;
+      throw new Failure(`templates/strings/${name}.json cannot be used: ${problem}.`);
+    });
   }
 
-  const language = isLanguageTag(tag) ? (load(tag) ?? load(new Intl.Locale(tag).language)) : undefined;
-  const english = load("en");
-  if (!language || !english) {
-    const known = [...templates.keys()].flatMap((name) => /^strings\/(.+)\.json$/.exec(name)?.[1] ?? []);
+  const chosen = isLanguageTag(tag) ? [...new Set([new Intl.Locale(tag).language, tag])].flatMap(load) : [];
+  if (chosen.length === 0) {
+    const known = [...all.keys()].flatMap((name) => /^strings\/(.+)\.json$/.exec(name)?.[1] ?? []);
     throw new Failure(`language cannot be "${tag}"; it must be one of ${known.sort().join(", ")}.`);
   }
+  // Each layer changes only what it names.
+  const layers = [...load("en"), ...chosen];
+  const sentences = new Map(layers.flatMap(({ strings }) => Object.entries(strings)));
+  const numbers = layers.flatMap((layer) => (layer.numbers ? [layer.numbers] : [])).reverse();
   let plurals: Intl.PluralRules | undefined;
   // Asking the rules is slow, and a page asks for the same few counts again and again.
   const forms: string[] = [];
@@ -49,10 +55,10 @@ export function loadStrings(templates: Map<string, ThemeFile>, tag: string): Str
   }
 
   return {
-    direction: language.direction,
-    numbers: language.numbers.map((spellings, at) => `${spellings}|${english.numbers[at]}`.split("|")),
+    direction: layers.findLast(({ direction }) => direction)?.direction ?? "ltr",
+    numbers: (numbers[0] ?? []).map((_, at) => numbers.flatMap((words) => words[at]?.split("|") ?? [])),
     t(key: string, values: Values = {}): string {
-      let sentence = language.strings[key] ?? english.strings[key] ?? key;
+      let sentence = sentences.get(key) ?? key;
       if (typeof sentence !== "string") sentence = sentence[formOf(Number(values.count))] ?? sentence.other ?? key;
       return sentence.includes("{")
         ? sentence.replace(/\{(\w+)\}/g, (place, name: string) => String(values[name] ?? place))

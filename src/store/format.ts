@@ -53,7 +53,7 @@ export async function prepareFolder(layout: Layout, disk: Disk): Promise<void> {
   }
 
   if (!isForum(layout)) await provide(layout.place("config"), commentedConfig());
-  makeFolder(layout.place("topics"), disk.handOver);
+  for (const name of ["topics", "moderation"] as const) makeFolder(layout.place(name), disk.handOver);
   await provide(layout.place("format"), `{"format": ${FORMAT}}\n`);
   await provide(layout.place("secret"), `${randomBytes(32).toString("hex")}\n`, 0o600);
   // Some ways of copying a folder forget its permissions.

@@ -23,7 +23,7 @@ function editing(web: Web, owned: Owned, values: Form, problems: Problem[]): Com
   return {
     form: {
       kind: item.post ? "post" : "topic",
-      edits: post ? "words" : "title",
+      edits: post || values.content ? "words" : "title",
       action: privateLink(web.site(), "edit", owned),
       values,
       problems,

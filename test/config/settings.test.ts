@@ -61,7 +61,7 @@ test("a new forum's config.toml sets nothing, and each of its lines can be switc
 
 test("docs/settings.md has each setting with its default and meaning, and no other", () => {
   const page = fs.readFileSync(new URL("../../docs/settings.md", import.meta.url), "utf8");
-  const rows = [...page.matchAll(/^\| `(\w+)` \| `(.*)` \| (.*) \|$/gm)].map((row) => row.slice(1));
+  const rows = [...page.matchAll(/^\| `(\w+)` +\| `(.*)` +\| (.*?) +\|$/gm)].map((row) => row.slice(1));
   assert.deepEqual(
     rows,
     [...SETTING_TABLE].map(([key, { fallback, meaning }]) => [key, JSON.stringify(fallback), meaning]),

@@ -143,8 +143,9 @@ test("the CommonMark examples differ only in the ways that docs/markup.md gives"
   const reasons = {
     "typed HTML": ({ markdown, html }) =>
       [...markdown.matchAll(/<[a-zA-Z/!?][\w-]*/g)].some(([tag]) => html.includes(tag)),
+    "only definitions": ({ html }) => html === "",
     images: ({ html }) => html.includes("<img"),
-    "other schemes": ({ html }) => /href="(?!https?:|mailto:)[\w+.-]+:/i.test(html),
+    "other schemes": ({ html }) => /href="(?!https?:|mailto:)[^"/?#]+:/i.test(html),
     "bare links": ({ markdown }) => /https?:\/\/|\w@\w/.test(markdown),
     "links without text or address": ({ html }) => /href=""|"><\/a>/.test(html),
   };

@@ -195,3 +195,8 @@ test("a July post keeps its summer time", async (t) => {
   });
   assert.match((await site.get("/")).$("time").text(), /Jul 1, 2025.*12:00/);
 });
+
+test("a forum's own language file changes only the words that it names", async (t) => {
+  const site = await startForum(t, { files: { "templates/strings/en.json": { strings: { "list.title": "Chats" } } } });
+  assert.match((await site.get("/")).text, /<h1>Chats<.*New topic.*What is \w+ plus/s);
+});

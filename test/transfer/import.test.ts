@@ -209,3 +209,21 @@ test("imported HTML shows the same words and links", () => {
     "https://a.example/x_y_z y",
   );
 });
+
+test("a mail's odd dates are mended, and its continued lines stay lines", async (t) => {
+  const site = await startForum(t);
+  const mails = [
+    mail("a", 1, { Date: "Thu, 1 Jan 2099 00:00:00 +0000" }, "make \\\nall"),
+    mail("b", 1, { ...answering("a"), Date: "2 Mar 2004 16:00:00 CET" }, "x"),
+  ];
+  writeFiles(site.home, { mbox: mails.join("") });
+  await site.cli("import", "mbox");
+  const { $ } = await site.get("/00001");
+  assert.deepEqual(
+    $("article time")
+      .toArray()
+      .map(({ attribs }) => attribs.datetime),
+    ["2004-03-01T10:00:00Z", "2004-03-02T15:00:00Z"],
+  );
+  assert.match($("#p00001 .content").text(), /make \\ \nall/);
+});

@@ -84,3 +84,24 @@ test("deleting a topic leaves other people's replies", async (t) => {
   const page = await site.get("/00001");
   assert.deepEqual([page.$("h1").text(), postsOn(page)], ["Topic 1", ["theirs"]]);
 });
+
+test("an author cannot undo a moderator's title, and is told when the opening text is rejected", async (t) => {
+  const site = await startForum(t, {
+    files: { "moderation/rules.txt": "hold word casino" },
+    settings: { moderation: "suspect" },
+  });
+  const link = await site.post("/", { title: "Mine", content: "fine" });
+  await site.cli("retitle", "1", "Theirs");
+  assert.equal((await site.submit(to("edit", link), { title: "Mine", content: "fine" })).status, 403);
+  await site.post(to("edit", link), { title: "Theirs", content: "casino" });
+  await site.cli("reject", "1");
+  assert.deepEqual(titlesOn(await site.get("/")), ["Theirs"]);
+  assert.match((await site.get(link)).$(".card").text(), /^\s*Theirs\s+Removed by a moderator\s*$/);
+});
+
+test("with the captcha off, words that were edited away can be posted anew", async (t) => {
+  const site = await startForum(t, { files, settings: { enable_maptcha: false } });
+  await site.post(to("edit", await site.post("/00001", { content: "one" })), { content: "two" });
+  await site.post("/00001", { content: "one" });
+  assert.deepEqual(postsOn(await site.get("/00001")), ["first", "two", "one"]);
+});

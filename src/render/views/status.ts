@@ -28,7 +28,8 @@ export function renderStatus(site: Site, owned: Owned, origin: string, now: numb
     status: {
       link: state === "public" && fresh(item.post ? links.post(item) : links.topic(item.topic)),
       title: showsWords && !item.post && titleOf(site, owned.topic, item.topic),
-      content: showsWords && post && post.state !== "removed" && safe(htmlOf(site, item.topic, post)),
+      content: showsWords && post && post.state !== "removed" ? safe(htmlOf(site, item.topic, post)) : "",
+      isTextRemoved: showsWords && post?.state === "removed",
       self: origin + privateLink(site, "status", owned),
       edit: editUntil && { link: privateLink(site, "edit", owned), until: site.dates.show(editUntil) },
       delete: owned.canDelete && privateLink(site, "delete", owned),

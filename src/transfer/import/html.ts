@@ -36,6 +36,11 @@ converter.addRule("link", {
     return isWebLink(address) ? markdownLink(label || address, address) : label;
   },
 });
+converter.addRule("attached image", {
+  filter: (node) => node.nodeName === "IMG" && !isWebLink(node.getAttribute("src") ?? ""),
+  replacement: (_, node) => converter.escape(node.getAttribute("alt") ?? ""),
+});
+converter.addRule("cell", { filter: ["td", "th"], replacement: (content) => `${content.trim()} ` });
 converter.addRule("pre", {
   filter: "pre",
   replacement(_, node): string {

@@ -61,7 +61,7 @@ async function messageOf([envelope = "", ...lines]: string[], start: number): Pr
     // The first tag is the list's. Another, such as [PATCH], belongs to the subject.
     if (prefix.includes("]") && !/[:：]\s*$/.test(prefix)) tags.add(prefix.trim());
     else isReply = true;
-    if (tags.size > 1) break;
+    if (tags.size > 1 || /^\s*\[(PATCH|RFC)\b/.test(prefix)) break;
     title = title.slice(prefix.length);
   }
 
@@ -69,7 +69,8 @@ async function messageOf([envelope = "", ...lines]: string[], start: number): Pr
   const body = isHtml
     ? htmlToMarkdown((email.html ?? "").replace(/\s*\n/g, " "))
     : withLineFeeds(mended(email.text ?? ""));
-  const content = body.replace(/^\n+/, "").trimEnd();
+  // In plain posts a line that ends in " \" is joined to the next. A space after it keeps a mail's lines as they were.
+  const content = body.replace(/^\n+/, "").replaceAll(" \\\n", " \\ \n").trimEnd();
   const date = header("date");
   const envelopeDate = SEPARATOR.exec(envelope)?.[1] ?? "";
   return {
@@ -81,16 +82,33 @@ async function messageOf([envelope = "", ...lines]: string[], start: number): Pr
     title: title.trim() || "(no subject)",
     isReply,
     author: senderOf(header("from"), email),
-    timestamp: secondsOf(withZone(date)) ?? secondsOf(withZone(envelopeDate)),
+    // A sender's clock may be years ahead, which would keep the topic at the top of the list.
+    timestamp: [date, envelopeDate]
+      .map((text) => secondsOf(withZone(text)))
+      .find((time) => time && time <= Date.now() / 1000),
     content,
     markup: isHtml ? "markdown" : "plain",
     skip: /^yes/i.test(header("x-spam-flag")) ? "spam" : header("x-status").includes("D") ? "deleted" : undefined,
   };
 }
 
-/** A date without a zone would be read in this machine's. */
-const withZone = (date: string): string =>
-  !/\d:\d\d/.test(date) ? "" : /[+-]\d{4}|GMT|UTC?|[ECMP][SD]T|Z$/.test(date) ? date : `${date} +0000`;
+const ZONES: Record<string, string> = {
+  CET: "+0100",
+  MET: "+0100",
+  BST: "+0100",
+  CEST: "+0200",
+  MEST: "+0200",
+  EET: "+0200",
+  JST: "+0900",
+};
+
+/** JavaScript knows only American zones by name, and would read a date without one in this machine's. */
+function withZone(date: string): string {
+  if (!/\d:\d\d/.test(date)) return "";
+  if (/[+-]\d{4}|\b(GMT|UTC?|[ECMP][SD]T)\b|Z$/.test(date)) return date;
+  const name = /\b[A-Z]{3,4}$/.exec(date)?.[0] ?? "";
+  return `${date.slice(0, date.length - name.length)} ${ZONES[name] ?? "+0000"}`;
+}
 
 async function parseMail(lines: string[]): Promise<Email> {
   const guessed = (line: string): Buffer => Buffer.from(`${decodeByGuess(Buffer.from(line, "latin1"))}\n`);
