@@ -11,8 +11,8 @@ const KILLS = Number(process.env.ENGAWA_TEST_KILLS ?? 8);
 
 test(`${KILLS} kills under parallel posting and moderation lose no acknowledged post`, async (t) => {
   const random = seededRandom(1);
-  const seeds = Array.from({ length: 60 }, (_, at) => `seed ${at}`);
-  const place = placeForum(t, { files: topicFiles(1, "T", seeds) });
+  const seeds = Array.from({ length: 300 }, (_, at) => `seed ${at}`);
+  const place = placeForum(t, { files: { ...topicFiles(1, "T", seeds), ...topicFiles(2, "For questions") } });
   const acknowledged = new Map();
   const unanswered = [];
   let sent = 0;
@@ -28,7 +28,7 @@ test(`${KILLS} kills under parallel posting and moderation lose no acknowledged 
 
   async function keepPosting(server) {
     for (;;) {
-      const page = await server.get("/00001?reply=60").catch(() => undefined);
+      const page = await server.get("/00002").catch(() => undefined);
       if (!page) return;
       const attempt = [random() < 0.2 ? "/" : "/00001", { title: "T", content: `post ${++sent}`, ...solve(page) }];
       const status = await send(server, ...attempt).catch((error) => {
@@ -41,16 +41,14 @@ test(`${KILLS} kills under parallel posting and moderation lose no acknowledged 
   }
 
   for (let kill = 0; kill < KILLS; kill++) {
+    // The command is still at work when the server is up and the posting begins.
+    const items = seeds.map(() => `1/${1 + Math.floor(random() * seeds.length)}`);
+    const command = [process.execPath, ENGAWA, kill % 2 ? "undo" : "remove", ...items];
+    const moderator = await startProcess(t, command, { env: place.env });
     const server = await spawnServer(t, place);
     // As a browser would. Where the token was spent and nothing stored, the answer is a new question.
     for (const attempt of unanswered.splice(0)) assert.ok([303, 422].includes(await send(server, ...attempt)));
-    const items = seeds.slice(0, 59).map((_, at) => `1/${at + 1}`);
-    const moderator = await startProcess(t, [process.execPath, ENGAWA, kill % 2 ? "undo" : "remove", ...items], {
-      env: place.env,
-    });
-    const killers = [server, moderator].map(async ({ stop }) =>
-      stop(await setTimeout(100 + random() * 900, "SIGKILL")),
-    );
+    const killers = [server, moderator].map(async ({ stop }) => stop(await setTimeout(50 + random() * 600, "SIGKILL")));
     await Promise.all([...killers, ...Array.from({ length: 4 }, () => keepPosting(server))]);
   }
 
