@@ -40,7 +40,6 @@ export function placeForum(t, { settings = {}, files = {}, home = tempFolder(t) 
     cache_dir: cache,
     port: 0,
     posts_per_minute: 0,
-    log_level: "debug",
     ...settings,
   });
   const given = all
@@ -61,7 +60,7 @@ export function placeForum(t, { settings = {}, files = {}, home = tempFolder(t) 
 }
 
 export async function startForum(t, options = {}) {
-  const place = placeForum(t, options);
+  const place = placeForum(t, { ...options, settings: { log_level: "debug", ...options.settings } });
   const logged = [];
   const clock = { ahead: 0 };
   const log = createLog({ level: "debug", format: "json", write: (line) => logged.push(line) });
