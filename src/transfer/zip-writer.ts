@@ -1,5 +1,5 @@
 // Writes a zip archive, with Zip64 where it is needed, and reads it back to verify it.
-// The libraries spend a stream on every entry, which for many small files is far slower than zip itself.
+// yazl spends a stream on every entry, which for many small files is far slower than zip itself.
 import fs from "node:fs";
 import zlib from "node:zlib";
 import { Failure } from "../platform/errors.js";
