@@ -9,6 +9,7 @@ import { brokenRules, type Rule } from "../guards/rules.js";
 import { type Address, networkOf } from "../model/addresses.js";
 import { type Form, type Problem, problemWith, type Question } from "../model/forms.js";
 import type { Markup } from "../model/records.js";
+import { oncePerTurn } from "../platform/turns.js";
 import { linksIn } from "../render/markup.js";
 import type { Forum } from "./forum.js";
 import { followRules } from "./rules.js";
@@ -31,8 +32,16 @@ export interface Candidate {
   signature: string | null | undefined;
 }
 
-/** `heldFor` is empty for a submission that is public at once. `refund` is for one that then fails to be stored. */
-export type Verdict = { problems: Problem[] } | { problems?: undefined; heldFor: string[]; refund(): void };
+export interface Pass {
+  problems?: undefined;
+  /** The fields that make a record wait for a moderator; missing for one that is public at once. */
+  held: { state: "held"; held_for: string[] } | undefined;
+  stored(topic: number): void;
+  /** For a submission that then fails to be stored. */
+  refund(): void;
+}
+
+export type Verdict = { problems: Problem[] } | Pass;
 
 export interface Admission {
   ask(): Question;
@@ -40,7 +49,6 @@ export interface Admission {
   bars(visitor: Visitor): Problem[];
   /** `known` are the problems found so far; they are told together with a wrong answer. */
   judge(candidate: Candidate, form: Form, visitor: Visitor, known: Problem[]): Promise<Verdict>;
-  stored(candidate: Candidate, topic: number): void;
   forgetExpired(): void;
 }
 
@@ -57,10 +65,16 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
   const repeats = createRepeats(now);
   const rules = followRules(forum);
   const spamModel = followSpamModel(forum);
+  const inForce = oncePerTurn(() => ({
+    isReadOnly: store.isReadOnly(),
+    bans: store.ledgers.bans.read(),
+    rules: rules().filter(({ action }) => action === "refuse" || config.moderation !== "off"),
+  }));
 
   function bars({ address, fromElsewhere }: Visitor): Problem[] {
-    if (store.isReadOnly()) return [{ status: 403, message: "problem.read_only" }];
-    const ban = banOn(address, store.ledgers.bans.read(), now());
+    const { isReadOnly, bans } = inForce();
+    if (isReadOnly) return [{ status: 403, message: "problem.read_only" }];
+    const ban = banOn(address, bans, now());
     if (ban) {
       const message = ban.expires === null ? "problem.banned" : "problem.banned_until";
       return [{ status: 403, message, values: { reason: ban.reason || "—" }, until: ban.expires ?? undefined }];
@@ -76,8 +90,7 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
     return result === "right" ? [] : [problemWith("answer", `problem.${result}_answer`)];
   }
 
-  function rulesAgainst({ topic, title, author, content, markup }: Candidate): Rule[] {
-    const applying = rules().filter(({ action }) => action === "refuse" || config.moderation !== "off");
+  function rulesAgainst({ topic, title, author, content, markup }: Candidate, applying: Rule[]): Rule[] {
     if (applying.length === 0) return [];
     let links: string[] | undefined;
     return brokenRules(applying, {
@@ -102,7 +115,6 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
     ask: captcha.ask,
     bars,
     forgetExpired: captcha.forgetExpired,
-    stored: ({ title, content }, topic) => repeats.remember(content || title, topic),
     async judge(candidate, form, visitor, known) {
       const barred = bars(visitor);
       if (barred.length > 0) return { problems: barred };
@@ -112,7 +124,8 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
       const network = networkOf(visitor.address);
       const seconds = rateLimit.wait(network);
       if (seconds > 0) return { problems: [{ status: 429, message: "problem.too_fast", values: { count: seconds } }] };
-      const broken = rulesAgainst(candidate);
+      const applying = inForce().rules;
+      const broken = rulesAgainst(candidate, applying);
       const refusal = broken.find(({ action }) => action === "refuse");
       if (refusal)
         return {
@@ -121,9 +134,18 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
 
       const refund = rateLimit.count(network);
       const heldFor = await doubts(candidate, broken);
-      if (heldFor.length === 0 || countHeld(catalog) < config.max_queue) return { heldFor, refund };
-      refund();
-      return { problems: [{ status: 503, message: "problem.queue_full" }] };
+      if (heldFor.length > 0 && countHeld(catalog) >= config.max_queue) {
+        refund();
+        return { problems: [{ status: 503, message: "problem.queue_full" }] };
+      }
+      return {
+        held: heldFor.length > 0 ? { state: "held", held_for: heldFor } : undefined,
+        refund,
+        stored(topic: number): void {
+          if (applying.some(({ kind }) => kind === "repeats"))
+            repeats.remember(candidate.content || candidate.title, topic);
+        },
+      };
     },
   };
 }

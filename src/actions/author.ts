@@ -67,7 +67,7 @@ export async function edit(posting: Posting, owned: Owned, form: Form, visitor: 
     const candidate = { ...draft, topic: item.topic, signature: record.signature };
     const verdict = await admission.judge(candidate, form, visitor, checkTexts(forum, draft));
     if (verdict.problems) return verdict.problems;
-    const held = verdict.heldFor.length > 0 && ({ state: "held", held_for: verdict.heldFor } as const);
+    const { held } = verdict;
     const edited = forum.now() / 1000;
     // A moderator may have removed the item since it was read.
     const { before } = await revise(forum, item, (current) =>
@@ -76,7 +76,7 @@ export async function edit(posting: Posting, owned: Owned, form: Form, visitor: 
         : [],
     );
     if (!canEdit(forum, before)) return [NO_EDIT];
-    admission.stored(candidate, item.topic);
+    verdict.stored(item.topic);
     await afterStoring(posting, item, record.timestamp, visitor, held ? draft.title || draft.content : undefined);
     return [];
   } catch (error) {

@@ -4,7 +4,7 @@ import { checkText } from "../guards/fields.js";
 import { findBoard } from "../model/boards.js";
 import { type Form, type Problem, problemWith } from "../model/forms.js";
 import { type Item, padId, parseReference, topicItem } from "../model/ids.js";
-import { type Markup, markupSchema, type PostRecord, type TopicRecord } from "../model/records.js";
+import { type Markup, type PostRecord, parseMarkup, type TopicRecord } from "../model/records.js";
 import { cleanLine, isBlank } from "../model/text.js";
 import { isPublic } from "../model/visibility.js";
 import type { Forum } from "./forum.js";
@@ -28,7 +28,7 @@ export function draftOf({ config, boards }: Forum, topic: number, form: Form): D
     title: topic ? "" : cleanLine(form.title ?? ""),
     author: cleanLine(form.author ?? ""),
     content: isBlank(content) ? "" : content,
-    markup: markupSchema.safeParse(form.markup).data ?? config.markup,
+    markup: parseMarkup(form.markup) ?? config.markup,
     board: (form.board ? findBoard(boards, form.board) : boards[0])?.id,
     parent: parseReference(form.response_to ?? "") ?? 0,
   };

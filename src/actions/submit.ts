@@ -67,7 +67,7 @@ async function submitOnce(
   const verdict = await admission.judge(draft, form, visitor, known);
   if (verdict.problems) return verdict;
   const timestamp = forum.now() / 1000;
-  const held = verdict.heldFor.length > 0 && ({ state: "held", held_for: verdict.heldFor } as const);
+  const { held } = verdict;
   const item = await storeDraft(forum, draft, timestamp, {
     ...held,
     signature: draft.signature,
@@ -76,7 +76,7 @@ async function submitOnce(
     verdict.refund();
     throw error;
   });
-  admission.stored(draft, item.topic);
+  verdict.stored(item.topic);
   await afterStoring(posting, item, timestamp, visitor, held ? draft.title || draft.content : undefined);
   return { item, key };
 }

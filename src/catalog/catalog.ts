@@ -6,7 +6,7 @@ import path from "node:path";
 import { errorCode, errorMessage, Failure } from "../platform/errors.js";
 import { type HandOver, handOverLike, isInside, makeFolder, realPathOf, statOf } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
-import { type Database, openDatabase, type SqlValue } from "../platform/sqlite.js";
+import { type Database, type Effect, openDatabase, type SqlValue } from "../platform/sqlite.js";
 import { SCHEMA, SCHEMA_VERSION } from "./schema.js";
 
 export const IN_MEMORY = ":memory:";
@@ -91,7 +91,7 @@ export function openCatalog(wanted: string, handOver: HandOver, log: Log): Catal
 
   const isFilled = (): boolean => db.row("SELECT 1 FROM items") !== undefined;
 
-  function run(sql: string, ...values: SqlValue[]): number {
+  function run(sql: string, ...values: SqlValue[]): Effect {
     if (!commitSoon) {
       db.exec("BEGIN IMMEDIATE");
       commitSoon = setTimeout(commit, COMMIT_MS);

@@ -1,20 +1,20 @@
-// Brings the catalog in line with the folder, a topic at a time, and announces each change.
-import { formatItem, type Item, OPENING, openingItem, topicItem } from "../model/ids.js";
-import { hasOpening, type PostRecord } from "../model/records.js";
+// Takes changes of the folder into the catalog, and announces each.
+import { formatItem, type Item, OPENING, topicItem } from "../model/ids.js";
+import type { PostRecord } from "../model/records.js";
 import { errorMessage } from "../platform/errors.js";
 import type { Log } from "../platform/log.js";
 import type { Change } from "../store/changes.js";
 import type { Items } from "../store/items.js";
 import type { Catalog } from "./catalog.js";
-import { highestPost, knownTopic } from "./queries.js";
-import { countReply, dropItem, postText, putItem, summarize, topicText } from "./rows.js";
-
-/** How closely to look: at the folder's stamp, at each file's stamp, or into each file. */
-export type Depth = "folder" | "files" | "contents";
+import { highestPost } from "./queries.js";
+import { type Depth, reconcile } from "./reconcile.js";
+import { countReply, postText, putItems } from "./rows.js";
 
 export interface Indexer {
   /** True if the topic had changed. */
   sync(topic: number, depth: Depth): boolean;
+  /** Much faster than a `sync` for each, where many have changed. */
+  syncAll(topics: number[], depth: Depth): boolean;
   /** `sync` for a change that is already on the disk, which a failing catalog must not turn into a failure. */
   noteChange(topic: number): void;
   /** Stores a reply and indexes it, at a cost that does not grow with the topic. */
@@ -37,50 +37,22 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     for (const listener of listeners) listener(change);
   }
 
-  function sync(topic: number, depth: Depth): boolean {
-    if (depth === "folder" && writers.has(topic)) return false;
-    const stamp = items.folderStamp(topic);
-    const knownStamp = knownTopic(catalog, topic).stamp;
-    if (stamp === knownStamp && (depth === "folder" || !stamp)) return false;
-
-    // Rows are read before files, so a post that another process adds meanwhile is not taken for a deleted one.
-    const known = knownStamps(catalog, topic);
-    const present = new Set([0, ...items.postIds(topic)]);
-    const gone = [...known.keys()].filter((post) => !present.has(post));
-    const stale = [...present].filter(
-      (post) => depth === "contents" || !known.has(post) || known.get(post) !== items.stamp({ topic, post }),
-    );
-    if (stamp === knownStamp && gone.length + stale.length === 0) return false;
-
-    // This first write takes the catalog's lock. Only under it can a missing row be trusted to stay missing.
-    catalog.run("UPDATE topics SET stamp = '' WHERE id = ?", topic);
-    const rows = knownStamps(catalog, topic);
-    for (const post of gone) dropItem(catalog, { topic, post });
-    const [record, first] = [items.loadTopic(topic), items.loadPost(openingItem(topic))];
-    const opens = hasOpening(record.value);
-    const text = topicText(record.value, opens ? first.value : undefined);
-    putItem(catalog, { item: topicItem(topic), stamp: record.stamp, record: record.value, text }, !rows.has(0));
-    for (const post of new Set(present.has(OPENING) ? [OPENING, ...stale] : stale)) {
-      if (post === 0) continue;
-      const item = { topic, post };
-      const { value, stamp } = post === OPENING ? first : items.loadPost(item);
-      const text = post === OPENING && opens ? undefined : postText(value);
-      putItem(catalog, { item, stamp, record: value, text }, !rows.has(post));
-    }
-    summarize(catalog, topic, stamp, record.value, first.value);
-    announce(topic);
-    return true;
+  function syncAll(topics: number[], depth: Depth): boolean {
+    const settled = depth === "folder" ? topics.filter((topic) => !writers.has(topic)) : topics;
+    const changed = reconcile(items, catalog, settled, depth);
+    changed.forEach(announce);
+    return changed.length > 0;
   }
 
+  const sync = (topic: number, depth: Depth): boolean => syncAll([topic], depth);
+
   function indexReply(item: Item, record: PostRecord): void {
-    // The first post may be the topic's opening text, which is indexed with the title.
-    if (item.post === OPENING) return void sync(item.topic, "files");
-    // Writing first takes the catalog's lock. The stamp is set again once the topic's last writer is done.
+    // The stamp is set again once the topic's last writer is done.
     const stamp = writers.get(item.topic) === 1 ? items.folderStamp(item.topic) : "unsettled";
-    catalog.run("UPDATE topics SET stamp = ? WHERE id = ?", stamp, item.topic);
-    if (catalog.row("SELECT 1 FROM items WHERE topic = ? AND post = ?", item.topic, item.post)) return;
-    putItem(catalog, { item, stamp: items.stamp(item), record, text: postText(record) }, true);
-    countReply(catalog, item, record);
+    // The first post may be the topic's opening text, which is indexed with the title. And another process may have
+    // indexed this one already.
+    if (item.post === OPENING || !countReply(catalog, item, record, stamp)) sync(item.topic, "files");
+    else putItems(catalog, [{ item, stamp: items.stamp(item), record, text: postText(record), isNew: true }]);
     announce(item.topic);
   }
 
@@ -99,6 +71,7 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
   catalog.onLoss(() => announce("everything"));
   return {
     sync,
+    syncAll,
     announce,
     changes: () => changes,
     onChange: (listener) => void listeners.push(listener),
@@ -117,12 +90,4 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
       }
     },
   };
-}
-
-function knownStamps(catalog: Catalog, topic: number): Map<number, string> {
-  const row = catalog.row<[string]>(
-    "SELECT json_group_array(json_array(post, stamp)) FROM items WHERE topic = ?",
-    topic,
-  );
-  return new Map(JSON.parse(row?.[0] ?? "[]"));
 }

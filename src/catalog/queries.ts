@@ -50,6 +50,15 @@ export function knownTopic(catalog: Catalog, id: number): TopicSummary & { stamp
   return { id, stamp, listed: listed === 1, replies, active };
 }
 
+/** The stamps of a topic's files, by post. */
+export function knownStamps(catalog: Catalog, topic: number): Map<number, string> {
+  const row = catalog.row<[string]>(
+    "SELECT json_group_array(json_array(post, stamp)) FROM items WHERE topic = ?",
+    topic,
+  );
+  return new Map(JSON.parse(row?.[0] ?? "[]"));
+}
+
 /** One stretch of the listed topics, by number. */
 export function summariesOf(catalog: Catalog, { start, end }: Paging): TopicSummary[] {
   return catalog

@@ -24,23 +24,27 @@ export interface ItemRow {
   stamp: string;
   record: ItemRecord | undefined;
   text: SearchText | undefined;
+  /** Spares a look-up: the caller knows that the item has no row. */
+  isNew: boolean;
 }
 
-/** `isNew` spares a look-up: the caller knows that the item has no row. */
-export function putItem(catalog: Catalog, { item, stamp, record, text }: ItemRow, isNew: boolean): void {
-  const standing = standingOf(record);
-  catalog.run(
-    "INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-    item.topic,
-    item.post,
-    record?.type === "post" ? parentOf(record) : 0,
-    Number(isListed(standing)),
-    standing,
-    record?.timestamp ?? -1,
-    stamp,
-    record?.key_hash ?? record?.source ?? null,
-    putText(catalog, item, text, isNew),
-  );
+export function putItems(catalog: Catalog, rows: ItemRow[]): void {
+  const docs = rows.map(({ item, text, isNew }) => putText(catalog, item, text, isNew));
+  for (const [at, { item, stamp, record }] of rows.entries()) {
+    const standing = standingOf(record);
+    catalog.run(
+      "INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      item.topic,
+      item.post,
+      record?.type === "post" ? parentOf(record) : 0,
+      Number(isListed(standing)),
+      standing,
+      record?.timestamp ?? -1,
+      stamp,
+      record?.key_hash ?? record?.source ?? null,
+      docs[at] ?? null,
+    );
+  }
 }
 
 export function dropItem(catalog: Catalog, item: Item): void {
@@ -63,17 +67,22 @@ function putText(catalog: Catalog, item: Item, text: SearchText | undefined, isN
     catalog.run("DELETE FROM search WHERE rowid = ?", old[0]);
     catalog.scrub();
   }
-  return text ? catalog.run("INSERT INTO search VALUES (?, ?, ?, ?, ?)", ...text, item.topic, item.post) : null;
+  if (!text) return null;
+  return Number(
+    catalog.run("INSERT INTO search VALUES (?, ?, ?, ?, ?)", ...text, item.topic, item.post).lastInsertRowid,
+  );
 }
 
-/** Works out a topic's row from its record and its items' rows. */
-export function summarize(
-  catalog: Catalog,
-  id: number,
-  stamp: string,
-  topic: TopicRecord | undefined,
-  first: PostRecord | undefined,
-): void {
+/** A topic's own record and first post, with its folder's stamp. */
+export interface TopicHead {
+  id: number;
+  stamp: string;
+  topic: TopicRecord | undefined;
+  first: PostRecord | undefined;
+}
+
+/** Works out a topic's row from its head and its items' rows. */
+export function summarize(catalog: Catalog, { id, stamp, topic, first }: TopicHead): void {
   const opening = hasOpening(topic) ? OPENING : 0;
   const [files, active, replies, highest] = catalog.row<[number, number | null, number, number]>(
     `SELECT total(stamp != ''), max(time) FILTER (WHERE standing = 'public'),
@@ -85,8 +94,9 @@ export function summarize(
   ) ?? [0, null, 0, 0];
   // A deleted topic keeps an unlisted row, so that its number is not given again.
   catalog.run("DELETE FROM topics WHERE id = ?", id);
+  // Without OR FAIL, the trigger has SQLite set a savepoint, at which the search table writes out all that it gathered.
   catalog.run(
-    "INSERT INTO topics VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    "INSERT OR FAIL INTO topics VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
     id,
     stamp,
     Number(files > 0 && isTopicListed(topic, () => first)),
@@ -100,14 +110,17 @@ export function summarize(
   );
 }
 
-/** Does for one new reply what `summarize` would, without reading the topic's other rows. */
-export function countReply(catalog: Catalog, item: Item, post: PostRecord): void {
+/** Does for one new reply what `summarize` would, without reading the topic's other rows. False if it has a row. */
+export function countReply(catalog: Catalog, item: Item, post: PostRecord, folderStamp: string): boolean {
   const counts = isPublic(post);
-  catalog.run(
-    "UPDATE topics SET replies = replies + ?, active = max(active, ?), highest = max(highest, ?) WHERE id = ?",
+  const { changes } = catalog.run(
+    `UPDATE topics SET stamp = ?3, replies = replies + ?4, active = max(active, ?5), highest = max(highest, ?2)
+     WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM items WHERE topic = ?1 AND post = ?2)`,
+    item.topic,
+    item.post,
+    folderStamp,
     Number(counts),
     counts ? post.timestamp : -1,
-    item.post,
-    item.topic,
   );
+  return changes > 0;
 }

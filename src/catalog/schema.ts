@@ -1,7 +1,7 @@
 // The catalog's tables. A catalog of another version is thrown away and rebuilt, so there are no migrations.
 
 /** Raise it with any change to the tables or to how words are folded. */
-export const SCHEMA_VERSION = 1;
+export const SCHEMA_VERSION = 2;
 
 export const SCHEMA = `
 CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
@@ -40,6 +40,8 @@ CREATE VIRTUAL TABLE search USING fts5 (
   title, author, body, topic UNINDEXED, post UNINDEXED, tokenize = 'ascii', columnsize = 0
 );
 INSERT INTO search (search, rank) VALUES ('secure-delete', 1);
+-- A rebuild that gathers more words before it writes them has fewer pieces to merge.
+INSERT INTO search (search, rank) VALUES ('hashsize', 16000000), ('automerge', 8);
 
 CREATE TABLE spent_tokens (token TEXT PRIMARY KEY) WITHOUT ROWID;
 

@@ -10,11 +10,7 @@ export interface SpentTokens {
 
 export function spentTokens(catalog: Catalog): SpentTokens {
   return {
-    spend(token: string): boolean {
-      if (catalog.row("SELECT 1 FROM spent_tokens WHERE token = ?", token)) return false;
-      catalog.run("INSERT INTO spent_tokens VALUES (?)", token);
-      return true;
-    },
+    spend: (token) => catalog.run("INSERT OR IGNORE INTO spent_tokens VALUES (?)", token).changes > 0,
     forgetBefore: (prefix) => void catalog.run("DELETE FROM spent_tokens WHERE token < ?", prefix),
   };
 }

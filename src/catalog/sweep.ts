@@ -4,8 +4,9 @@ import type { Log } from "../platform/log.js";
 import { inSlices, type Progress, type Steps } from "../platform/slices.js";
 import type { Store } from "../store/store.js";
 import type { Catalog } from "./catalog.js";
-import type { Depth, Indexer } from "./indexer.js";
+import type { Indexer } from "./indexer.js";
 import { highestTopic, holdsMoreThan, knownTopicIds } from "./queries.js";
+import type { Depth } from "./reconcile.js";
 
 export interface Indexed {
   store: Store;
@@ -17,15 +18,20 @@ export interface Indexed {
 // Up to this size a look at every file takes a few milliseconds, and is done before anything is answered.
 const SMALL_FORUM = 3000;
 
-export function* sweepSteps({ store, catalog, indexer }: Indexed, depth: Depth, progress?: Progress): Steps {
+/** `stride` is the number of topics in one step. */
+export function* sweepSteps(
+  { store, catalog, indexer }: Indexed,
+  depth: Depth,
+  stride = 1,
+  progress?: Progress,
+): Steps {
   const [identity, catalogId] = [store.identity(), catalog.id()];
-  const topics = new Set(store.items.topicIds());
+  const present = store.items.topicIds();
   yield;
-  for (const topic of knownTopicIds(catalog)) topics.add(topic);
-  let done = 0;
-  for (const topic of topics) {
-    indexer.sync(topic, depth);
-    progress?.(++done, topics.size);
+  const topics = [...new Set(present.concat(knownTopicIds(catalog)))];
+  for (let done = 0; done < topics.length; done += stride) {
+    progress?.(done, topics.length);
+    indexer.syncAll(topics.slice(done, done + stride), depth);
     yield;
   }
   const isWhole = depth !== "folder" && catalogId === catalog.id();
@@ -36,14 +42,14 @@ export function* sweepSteps({ store, catalog, indexer }: Indexed, depth: Depth, 
 export async function sweep(forum: Indexed, depth: Depth, progress?: Progress): Promise<void> {
   const { catalog, indexer } = forum;
   // A server may be waiting to write to a catalog that is in use. SQLite lets it try every 25 ms at first.
-  const [sliceMs, gapMs] = catalog.isNew() ? [500, 0] : [100, 30];
+  const [stride, sliceMs, gapMs] = catalog.isNew() ? [100, 2500, 0] : [10, 100, 30];
   let seen = indexer.changes();
   async function pause(): Promise<void> {
     catalog.commit();
     await setTimeout(indexer.changes() > seen ? gapMs : 0);
     seen = indexer.changes();
   }
-  await inSlices(sweepSteps(forum, depth, progress), { sliceMs, pause });
+  await inSlices(sweepSteps(forum, depth, stride, progress), { sliceMs, pause });
   catalog.commit();
 }
 

@@ -6,7 +6,7 @@ const LAST_SECOND_OF_9999 = 253_402_300_799;
 
 const time = z.number().min(0).max(LAST_SECOND_OF_9999);
 const state = z.enum(["public", "held", "removed"]);
-export const markupSchema = z.enum(["markdown", "plain"]);
+const markup = z.enum(["markdown", "plain"]);
 
 const common = {
   timestamp: time,
@@ -37,15 +37,18 @@ export const postSchema = z.looseObject({
   type: z.literal("post").default("post"),
   ...common,
   response_to: z.union([z.string(), z.number()]).nullish(),
-  markup: markupSchema.nullish(),
+  markup: markup.nullish(),
   content: z.string(),
 });
 
 export type State = z.infer<typeof state>;
-export type Markup = z.infer<typeof markupSchema>;
+export type Markup = z.infer<typeof markup>;
 export type TopicRecord = z.infer<typeof topicSchema>;
 export type PostRecord = z.infer<typeof postSchema>;
 export type ItemRecord = TopicRecord | PostRecord;
+
+export const parseMarkup = (name: string | undefined): Markup | undefined =>
+  markup.options.find((known) => known === name);
 
 /** The post that this one answers, or 0. */
 export function parentOf(post: PostRecord): number {

@@ -1,6 +1,7 @@
 // Small file-system operations that the store, the catalog and the archives share.
 import fs from "node:fs";
 import path from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { unlessMissing } from "./errors.js";
 
@@ -79,7 +80,9 @@ export async function syncPath(target: string): Promise<void> {
   }
 }
 
-export function syncDescriptor(fd: number): Promise<void> {
+/** Begins once this turn's requests are read. Waking a thread in the middle of each would cost a fifth of the rate. */
+export async function syncDescriptor(fd: number): Promise<void> {
+  await setImmediate();
   return new Promise((resolve, reject) => fs.fsync(fd, (error) => (error ? reject(error) : resolve())));
 }
 

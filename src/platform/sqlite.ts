@@ -3,10 +3,14 @@ import Libsql from "libsql";
 
 export type SqlValue = string | number | null;
 
+export interface Effect {
+  changes: number;
+  lastInsertRowid: number | bigint;
+}
+
 export interface Database {
   exec(sql: string): void;
-  /** Runs a statement and gives the id of the row last inserted. */
-  run(sql: string, ...values: SqlValue[]): number;
+  run(sql: string, ...values: SqlValue[]): Effect;
   row<Row extends SqlValue[]>(sql: string, ...values: SqlValue[]): Row | undefined;
   rows<Row extends SqlValue[]>(sql: string, ...values: SqlValue[]): Row[];
   inTransaction(): boolean;
@@ -40,7 +44,7 @@ export function openDatabase(file: string, onError?: (error: unknown) => void): 
   // The compiler cannot read SQL: each caller names the columns that its own query selects.
   return {
     exec: (sql) => void watched(() => db.exec(sql)),
-    run: (sql, ...values) => watched(() => Number(prepared(sql).run(values).lastInsertRowid)),
+    run: (sql, ...values) => watched(() => prepared(sql).run(values)),
     row: <Row>(sql: string, ...values: SqlValue[]) => watched(() => prepared(sql).get(values) as Row | undefined),
     rows: <Row>(sql: string, ...values: SqlValue[]) => watched(() => prepared(sql).all(values) as Row[]),
     inTransaction: () => db.open && db.inTransaction,

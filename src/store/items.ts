@@ -38,6 +38,8 @@ export interface Items {
 }
 
 const CACHE_BYTES = 12 * 2 ** 20;
+// Given a mere name, Node would build such an object for every file.
+const AS_TEXT = { encoding: "utf8" } as const;
 const LARGEST_FILE = 64 * 2 ** 20;
 // Errors that describe the machine's moment, not the file.
 const PASSING_ERRORS = ["EMFILE", "ENFILE", "ENOMEM"];
@@ -147,7 +149,7 @@ function readRecord<Record>(file: string, schema: z.ZodType<Record>): Found<Reco
   if (stats.size > LARGEST_FILE) return { stamp, problem: "it is too large" };
   try {
     // Reading straight into a string is much faster, and right for all but unusual files.
-    const text = fs.readFileSync(file, "utf8");
+    const text = fs.readFileSync(file, AS_TEXT);
     const isUsual = text.startsWith("{") && text[1] !== "\0" && !text.includes("\ufffd");
     return { stamp, ...parseJson(isUsual ? text : decodeFile(fs.readFileSync(file)), schema) };
   } catch (error) {

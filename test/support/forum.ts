@@ -11,7 +11,7 @@ import { startServer } from "../../src/web/server.js";
 import { basic, clientOf } from "./client.js";
 import { cleanUp, tempFolder, writeFiles } from "./folders.js";
 
-export const ENGAWA = path.join(PROGRAM_ROOT, "bin/engawa.js");
+export const ENGAWA = path.join(PROGRAM_ROOT, "bin/engawa.cjs");
 export const PASSWORD = "correct horse";
 
 /** Gives the exit code and what was printed, whatever they are. */

@@ -1,7 +1,7 @@
 // The page that holds a form alone: for a reply, a preview, an edit, a report or a refusal.
 // It has a template of its own, so that typed text comes back under any theme.
 import type { PostEntry, TopicEntry } from "../../model/pages.js";
-import { markupSchema } from "../../model/records.js";
+import { parseMarkup } from "../../model/records.js";
 import { cleanLine, cleanName } from "../../model/text.js";
 import type { Check, Site } from "../site.js";
 import { safe } from "../templates.js";
@@ -25,7 +25,7 @@ export function renderCompose(
   check: Check,
 ): string {
   const { title = "", author, content = "", markup } = form.values ?? {};
-  const previewed = { content, markup: markupSchema.safeParse(markup).data ?? site.config.markup };
+  const previewed = { content, markup: parseMarkup(markup) ?? site.config.markup };
   return site.templates.render("compose.njk", {
     check,
     reported,

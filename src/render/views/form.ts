@@ -1,6 +1,6 @@
 // A form as templates get it: its values, and its problems in words.
 import type { Form, Problem } from "../../model/forms.js";
-import { markupSchema } from "../../model/records.js";
+import { parseMarkup } from "../../model/records.js";
 import type { Site } from "../site.js";
 
 export interface FormState {
@@ -27,7 +27,7 @@ export function formView(site: Site, { values = {}, problems = [], ...rest }: Fo
     list.map((problem) => ({ field: problem.field, text: sayProblem(site, problem) }));
   return {
     ...rest,
-    values: { ...values, markup: markupSchema.safeParse(values.markup).data ?? site.config.markup },
+    values: { ...values, markup: parseMarkup(values.markup) ?? site.config.markup },
     errors: Object.fromEntries(
       refusals.flatMap((problem) => (problem.field ? [[problem.field, sayProblem(site, problem)]] : [])),
     ),

@@ -1,0 +1,5 @@
+#!/usr/bin/env node
+// Each sync waits on a thread of Node's pool, and the disk serves those that wait together at once. The size is read
+// when the pool is first used, which loading an ES module already does: hence this file's ending.
+process.env.UV_THREADPOOL_SIZE ??= "16";
+import("../dist/cli/main.js");
