@@ -54,12 +54,11 @@ export interface Admission {
 
 export function createAdmission(forum: Forum, numberWords: () => string[][]): Admission {
   const { config, store, catalog, now } = forum;
-  let key = { catalog: "", text: "" };
-  const captchaKey = (): string => {
-    if (key.catalog !== catalog.id())
-      key = { catalog: catalog.id(), text: store.sign("captcha", catalog.id()).toString("hex") };
-    return key.text;
-  };
+  let key: { catalog: string; bytes: Buffer } | undefined;
+  function captchaKey(): Buffer {
+    if (key?.catalog !== catalog.id()) key = { catalog: catalog.id(), bytes: store.sign("captcha", catalog.id()) };
+    return key.bytes;
+  }
   const captcha = createCaptcha(captchaKey, spentTokens(catalog), now);
   const rateLimit = createRateLimit(config.posts_per_minute, now);
   const repeats = createRepeats(now);

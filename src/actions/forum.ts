@@ -1,6 +1,7 @@
 // An open forum: the settings, the store and the catalog that every use case is handed.
 import { LRUCache } from "lru-cache";
-import { catalogFile, openCatalog } from "../catalog/catalog.js";
+import { openCatalog } from "../catalog/catalog.js";
+import { catalogFile } from "../catalog/connection.js";
 import { createIndexer } from "../catalog/indexer.js";
 import { outlineOf } from "../catalog/queries.js";
 import type { Indexed } from "../catalog/sweep.js";

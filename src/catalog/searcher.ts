@@ -3,7 +3,8 @@ import path from "node:path";
 import { Worker } from "node:worker_threads";
 import type { Item } from "../model/ids.js";
 import type { Query } from "../model/query.js";
-import { type Catalog, IN_MEMORY } from "./catalog.js";
+import type { Catalog } from "./catalog.js";
+import { IN_MEMORY } from "./connection.js";
 import { rankMatches } from "./ranking.js";
 
 const IDLE_MS = 60_000;

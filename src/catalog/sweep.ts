@@ -41,8 +41,8 @@ export function* sweepSteps(
 /** Sweeps at full speed, a transaction a slice. */
 export async function sweep(forum: Indexed, depth: Depth, progress?: Progress): Promise<void> {
   const { catalog, indexer } = forum;
-  // A server may be waiting to write to a catalog that is in use. SQLite lets it try every 25 ms at first.
-  const [stride, sliceMs, gapMs] = catalog.isNew() ? [100, 2500, 0] : [10, 100, 30];
+  // A server may be waiting to write to a catalog that is in use, and needs a gap to take the lock in.
+  const [stride, sliceMs, gapMs] = catalog.isNew() ? [100, 2500, 0] : [10, 100, 5];
   let seen = indexer.changes();
   async function pause(): Promise<void> {
     catalog.commit();

@@ -1,16 +1,18 @@
-// The arithmetic captcha. A token is its time, a random part and a tag; the two numbers come from the same
-// keyed hash as the tag, so the server needs no memory of a question and nobody else can read it.
-import { hash, randomUUID, timingSafeEqual } from "node:crypto";
+// The arithmetic captcha. A token is one block (its time and a random part) and a tag. The tag and the two numbers
+// are different parts of that block once it is enciphered, so the server needs no memory of a question, and nobody
+// else can read or forge one. On a single block, AES is a sound MAC, and many can be done in one call.
+import { createCipheriv, randomBytes, timingSafeEqual } from "node:crypto";
 import type { SpentTokens } from "../catalog/spent-tokens.js";
 import type { Question } from "../model/forms.js";
 import { foldedWords } from "../model/words.js";
 
 export const LARGEST_NUMBER = 9;
-const LIFE_MS = 24 * 3_600_000;
-const TIME_LENGTH = 7;
-const ID_LENGTH = TIME_LENGTH + 12;
-const TAG_LENGTH = 24;
-const TOKEN = new RegExp(`^[0-9a-z]{${ID_LENGTH + TAG_LENGTH}}$`);
+const LIFE_SECONDS = 24 * 3600;
+const BLOCK_BYTES = 16;
+const TIME_BYTES = 5;
+const TAG_BYTES = 12;
+const TOKEN = new RegExp(`^[0-9a-f]{${2 * (BLOCK_BYTES + TAG_BYTES)}}$`);
+const MADE_AT_ONCE = 128;
 
 export interface Captcha {
   ask(): Question;
@@ -19,34 +21,51 @@ export interface Captcha {
   forgetExpired(): void;
 }
 
-const timePart = (milliseconds: number): string =>
-  Math.floor(milliseconds / 1000)
-    .toString(36)
-    .padStart(TIME_LENGTH, "0");
-
-/** `key` must change whenever `spent` loses its memory, or old tokens could be used again. */
-export function createCaptcha(key: () => string, spent: SpentTokens, now: () => number): Captcha {
-  function questionFor(id: string): Question {
-    // SHA-3 is a sound MAC with the key put in front, at a third of the cost of an HMAC object.
-    const digest = hash("sha3-256", key() + id);
-    const numbers = Number.parseInt(digest.slice(-7), 16);
-    return {
-      first: (numbers % LARGEST_NUMBER) + 1,
-      second: (Math.floor(numbers / LARGEST_NUMBER) % LARGEST_NUMBER) + 1,
-      token: id + digest.slice(0, TAG_LENGTH),
-    };
-  }
+/** `key` has 32 bytes. It must change whenever `spent` loses its memory, or old tokens could be used again. */
+export function createCaptcha(key: () => Buffer, spent: SpentTokens, now: () => number): Captcha {
+  const seconds = (): number => Math.floor(now() / 1000);
+  const oldest = (): string => (seconds() - LIFE_SECONDS).toString(16).padStart(2 * TIME_BYTES, "0");
+  let stock: { key: Buffer; time: number; questions: Question[] } | undefined;
 
   return {
-    ask: () => questionFor(timePart(now()) + randomUUID().slice(TIME_LENGTH - ID_LENGTH)),
+    ask(): Question {
+      const time = seconds();
+      for (;;) {
+        const question = stock?.time === time && stock.key === key() && stock.questions.pop();
+        if (question) return question;
+        stock = { key: key(), time, questions: questionsFor(key(), newBlocks(time)) };
+      }
+    },
     check(token, answer, words) {
-      if (!TOKEN.test(token) || token < timePart(now() - LIFE_MS)) return "stale";
-      const question = questionFor(token.slice(0, ID_LENGTH));
-      if (!timingSafeEqual(Buffer.from(token), Buffer.from(question.token)) || !spent.spend(token)) return "stale";
+      if (!TOKEN.test(token) || token < oldest()) return "stale";
+      const [question] = questionsFor(key(), Buffer.from(token.slice(0, 2 * BLOCK_BYTES), "hex"));
+      const isOurs = question && timingSafeEqual(Buffer.from(token), Buffer.from(question.token));
+      if (!isOurs || !spent.spend(token)) return "stale";
       return readNumber(answer, words) === question.first + question.second ? "right" : "wrong";
     },
-    forgetExpired: () => spent.forgetBefore(timePart(now() - LIFE_MS)),
+    forgetExpired: () => spent.forgetBefore(oldest()),
   };
+}
+
+function newBlocks(time: number): Buffer {
+  const blocks = randomBytes(MADE_AT_ONCE * BLOCK_BYTES);
+  for (let at = 0; at < blocks.length; at += BLOCK_BYTES) blocks.writeUIntBE(time, at, TIME_BYTES);
+  return blocks;
+}
+
+function questionsFor(key: Buffer, blocks: Buffer): Question[] {
+  const enciphered = createCipheriv("aes-256-ecb", key, null).update(blocks);
+  const [ids, tags] = [blocks.toString("hex"), enciphered.toString("hex")];
+  const questions: Question[] = [];
+  for (let at = 0; at < blocks.length; at += BLOCK_BYTES) {
+    const numbers = enciphered.readUInt32BE(at + TAG_BYTES);
+    questions.push({
+      first: (numbers % LARGEST_NUMBER) + 1,
+      second: (Math.floor(numbers / LARGEST_NUMBER) % LARGEST_NUMBER) + 1,
+      token: ids.slice(2 * at, 2 * (at + BLOCK_BYTES)) + tags.slice(2 * at, 2 * (at + TAG_BYTES)),
+    });
+  }
+  return questions;
 }
 
 function readNumber(answer: string, words: string[][]): number {
