@@ -54,12 +54,7 @@ export interface Admission {
 
 export function createAdmission(forum: Forum, numberWords: () => string[][]): Admission {
   const { config, store, catalog, now } = forum;
-  let key: { catalog: string; bytes: Buffer } | undefined;
-  function captchaKey(): Buffer {
-    if (key?.catalog !== catalog.id()) key = { catalog: catalog.id(), bytes: store.sign("captcha", catalog.id()) };
-    return key.bytes;
-  }
-  const captcha = createCaptcha(captchaKey, spentTokens(catalog), now);
+  const captcha = createCaptcha((era) => store.sign("captcha", era), spentTokens(catalog), now);
   const rateLimit = createRateLimit(config.posts_per_minute, now);
   const repeats = createRepeats(now);
   const rules = followRules(forum);

@@ -5,6 +5,7 @@ import type { Form, Problem } from "../model/forms.js";
 import { formatItem, type Item } from "../model/ids.js";
 import { recordOf } from "../model/submission.js";
 import { errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
+import { endOfTurn } from "../platform/turns.js";
 import type { Admission, Visitor } from "./admission.js";
 import { checkDraft, draftOf, storeDraft } from "./drafts.js";
 import type { Forum } from "./forum.js";
@@ -41,7 +42,8 @@ export function submit(posting: Posting, topic: number, form: Form, visitor: Vis
 
   let outcome = underWay.get(key);
   if (!outcome) {
-    outcome = submitOnce(posting, topic, form, visitor, key)
+    outcome = endOfTurn()
+      .then(() => submitOnce(posting, topic, form, visitor, key))
       .catch((error) => ({ problems: [problemOfError(forum, error)] }))
       .finally(() => underWay.delete(key));
     underWay.set(key, outcome);

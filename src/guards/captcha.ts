@@ -1,7 +1,7 @@
 // The arithmetic captcha. A token is one block (its time and a random part) and a tag. The tag and the two numbers
 // are different parts of that block once it is enciphered, so the server needs no memory of a question, and nobody
 // else can read or forge one. On a single block, AES is a sound MAC, and many can be done in one call.
-import { createCipheriv, randomBytes, timingSafeEqual } from "node:crypto";
+import { type Cipher, createCipheriv, randomBytes, timingSafeEqual } from "node:crypto";
 import type { SpentTokens } from "../catalog/spent-tokens.js";
 import type { Question } from "../model/forms.js";
 import { foldedWords } from "../model/words.js";
@@ -21,24 +21,40 @@ export interface Captcha {
   forgetExpired(): void;
 }
 
-/** `key` has 32 bytes. It must change whenever `spent` loses its memory, or old tokens could be used again. */
-export function createCaptcha(key: () => Buffer, spent: SpentTokens, now: () => number): Captcha {
+interface Keyed {
+  era: string;
+  cipher: Cipher;
+  /** Questions made ahead, good to hand out during the second `stockTime`. */
+  stock: Question[];
+  stockTime: number;
+}
+
+/** `keyFor` gives 32 secret bytes. Each era of `spent` has its own key, or old tokens could be used again. */
+export function createCaptcha(keyFor: (era: string) => Buffer, spent: SpentTokens, now: () => number): Captcha {
   const seconds = (): number => Math.floor(now() / 1000);
   const oldest = (): string => (seconds() - LIFE_SECONDS).toString(16).padStart(2 * TIME_BYTES, "0");
-  let stock: { key: Buffer; time: number; questions: Question[] } | undefined;
+  let keyed: Keyed | undefined;
+
+  function current(): Keyed {
+    const era = spent.era();
+    if (keyed?.era !== era)
+      keyed = { era, cipher: createCipheriv("aes-256-ecb", keyFor(era), null), stock: [], stockTime: 0 };
+    return keyed;
+  }
 
   return {
     ask(): Question {
-      const time = seconds();
+      const [state, time] = [current(), seconds()];
       for (;;) {
-        const question = stock?.time === time && stock.key === key() && stock.questions.pop();
+        const question = state.stockTime === time && state.stock.pop();
         if (question) return question;
-        stock = { key: key(), time, questions: questionsFor(key(), newBlocks(time)) };
+        state.stock = questionsFor(state.cipher, newBlocks(time));
+        state.stockTime = time;
       }
     },
     check(token, answer, words) {
       if (!TOKEN.test(token) || token < oldest()) return "stale";
-      const [question] = questionsFor(key(), Buffer.from(token.slice(0, 2 * BLOCK_BYTES), "hex"));
+      const [question] = questionsFor(current().cipher, Buffer.from(token.slice(0, 2 * BLOCK_BYTES), "hex"));
       const isOurs = question && timingSafeEqual(Buffer.from(token), Buffer.from(question.token));
       if (!isOurs || !spent.spend(token)) return "stale";
       return readNumber(answer, words) === question.first + question.second ? "right" : "wrong";
@@ -53,8 +69,8 @@ function newBlocks(time: number): Buffer {
   return blocks;
 }
 
-function questionsFor(key: Buffer, blocks: Buffer): Question[] {
-  const enciphered = createCipheriv("aes-256-ecb", key, null).update(blocks);
+function questionsFor(cipher: Cipher, blocks: Buffer): Question[] {
+  const enciphered = cipher.update(blocks);
   const [ids, tags] = [blocks.toString("hex"), enciphered.toString("hex")];
   const questions: Question[] = [];
   for (let at = 0; at < blocks.length; at += BLOCK_BYTES) {

@@ -1,9 +1,9 @@
 // Small file-system operations that the store, the catalog and the archives share.
 import fs from "node:fs";
 import path from "node:path";
-import { setImmediate } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { unlessMissing } from "./errors.js";
+import { endOfTurn } from "./turns.js";
 
 /** Where the program's own `templates/`, `static/` and `package.json` are. */
 export const PROGRAM_ROOT: string = fileURLToPath(new URL("../..", import.meta.url));
@@ -80,10 +80,11 @@ export async function syncPath(target: string): Promise<void> {
   }
 }
 
-/** Begins once this turn's requests are read. Waking a thread in the middle of each would cost a fifth of the rate. */
+/** Waking a thread, or being woken by one, in the middle of each request would cost a third of the posting rate. */
 export async function syncDescriptor(fd: number): Promise<void> {
-  await setImmediate();
-  return new Promise((resolve, reject) => fs.fsync(fd, (error) => (error ? reject(error) : resolve())));
+  await endOfTurn();
+  await new Promise<void>((resolve, reject) => fs.fsync(fd, (error) => (error ? reject(error) : resolve())));
+  await endOfTurn();
 }
 
 /** Whether a path, which need not exist yet, is a folder or lies below it, with links resolved. */

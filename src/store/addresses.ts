@@ -39,7 +39,7 @@ export function openAddresses(layout: Layout, disk: Disk, days: number, now: () 
 
   return {
     async keep(item: Item, timestamp: number, address: string): Promise<void> {
-      if (days > 0) await disk.append(`${folder}/${nameOf(timestamp * 1000)}`, `${formatItem(item)} ${address}`, false);
+      if (days > 0) await disk.jot(`${folder}/${nameOf(timestamp * 1000)}`, `${formatItem(item)} ${address}`);
     },
     find(item: Item, timestamp: number): string {
       const name = nameOf(timestamp * 1000);

@@ -13,6 +13,7 @@ import {
   syncDescriptor,
   syncPath,
 } from "../platform/files.js";
+import { gatheredPerTurn } from "../platform/turns.js";
 import type { Layout } from "./layout.js";
 
 /** Proposes a name for something new. It is asked again for as long as the name is taken. */
@@ -25,8 +26,10 @@ export interface Disk {
   /** Creates a folder that appears with all its files at once. */
   createFolder(files: Record<string, string>, nextName: () => string): Promise<void>;
   replaceFile(file: string, text: string): Promise<void>;
-  /** Adds to a file of lines. With `sync`, the line is on the disk when this resolves. */
-  append(file: string, line: string, sync: boolean): Promise<void>;
+  /** Adds to a file of lines. The line is on the disk when this resolves. */
+  append(file: string, line: string): Promise<void>;
+  /** For lines that a power cut may take. Those of one turn are written together. */
+  jot(file: string, line: string): Promise<void>;
   /** A fresh path on the forum's file system, for something that is not finished. */
   scratchPath(): string;
   /** Deletes what killed processes left unfinished. */
@@ -114,13 +117,15 @@ export function openDisk(layout: Layout): Disk {
       }
       await syncFolder(path.dirname(file));
     },
-    async append(file: string, line: string, sync: boolean): Promise<void> {
-      const isNew = !fs.existsSync(file);
-      if (isNew) makeFolder(path.dirname(file), handOver);
-      if (sync) return write(file, "a", `${isNew || endsItsLine(file) ? "" : "\n"}${line}\n`);
-      fs.appendFileSync(file, `${line}\n`);
-      if (isNew) handOver(file);
+    async append(file: string, line: string): Promise<void> {
+      makeFolder(path.dirname(file), handOver);
+      await write(file, "a", `${!fs.existsSync(file) || endsItsLine(file) ? "" : "\n"}${line}\n`);
     },
+    jot: gatheredPerTurn((file, lines) => {
+      makeFolder(path.dirname(file), handOver);
+      fs.appendFileSync(file, `${lines.join("\n")}\n`);
+      handOver(file);
+    }),
     clearScratch(): void {
       for (const name of namesIn(scratch)) {
         const file = `${scratch}/${name}`;

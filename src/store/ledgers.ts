@@ -80,7 +80,7 @@ export function openLedgers(layout: Layout, disk: Disk, locks: Locks, log: Log):
           const lines = [...bad.values(), ...changed.map((entry) => JSON.stringify(entry))];
           await disk.replaceFile(file, lines.map((line) => `${line}\n`).join(""));
         }),
-      append: (entry) => locks.exclusively(() => disk.append(file, JSON.stringify(entry), true)),
+      append: (entry) => locks.exclusively(() => disk.append(file, JSON.stringify(entry))),
     };
   }
 

@@ -1,10 +1,11 @@
 // The forum folder, opened: every part of the store behind one object.
-import { createHmac, randomBytes } from "node:crypto";
+import { createHmac, createSecretKey, randomBytes } from "node:crypto";
 import { type Environment, loadConfig } from "../config/load.js";
 import type { Config } from "../config/settings.js";
 import { Failure } from "../platform/errors.js";
 import { stampAt, statOf } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
+import { oncePerTurn } from "../platform/turns.js";
 import { type Addresses, openAddresses } from "./addresses.js";
 import { type Changes, openChanges } from "./changes.js";
 import { type Disk, openDisk } from "./disk.js";
@@ -38,7 +39,7 @@ export function readConfig(layout: Layout, environment: Environment): Config {
 export function openStore(layout: Layout, config: Config, log: Log, now: () => number): Store {
   const disk = openDisk(layout);
   const locks = openLocks(layout, disk);
-  const secret = whenChanged(layout.place("secret"), () => readSecret(layout));
+  const secret = oncePerTurn(whenChanged(layout.place("secret"), () => createSecretKey(readSecret(layout), "utf8")));
   return {
     layout,
     disk,

@@ -12,25 +12,29 @@ const JOBS = {
   },
 
   /** Files a second that are written, synced, linked to their name, and have their folder synced. */
-  async create(folder, writers) {
-    const directory = await fs.promises.open(folder);
+  async create(root, writers, folders) {
+    const paths = Array.from({ length: Number(folders) }, (_, at) => `${root}/${at}`);
+    for (const folder of paths) fs.mkdirSync(folder);
+    const directories = await Promise.all(paths.map((folder) => fs.promises.open(folder)));
     const start = performance.now();
     let count = 0;
     async function keepCreating() {
       while (performance.now() - start < 3000) {
-        const name = `${folder}/${++count}`;
+        const at = ++count % paths.length;
+        const name = `${paths[at]}/${count}`;
         const file = await fs.promises.open(`${name}.draft`, "wx");
         await file.write("x".repeat(500));
         await file.sync();
         await file.close();
         await fs.promises.link(`${name}.draft`, name);
         await fs.promises.unlink(`${name}.draft`);
-        await directory.sync();
+        await directories[at].sync();
       }
     }
     await Promise.all(Array.from({ length: Number(writers) }, keepCreating));
-    await directory.close();
-    return count / ((performance.now() - start) / 1000);
+    const rate = count / ((performance.now() - start) / 1000);
+    for (const directory of directories) await directory.close();
+    return rate;
   },
 
   /** Reads and parses every file of a forum. */

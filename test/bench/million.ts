@@ -26,14 +26,20 @@ const TOPICS = 100_000;
 const large = (t, store) => keptForum(t, store, "large", Array(TOPICS).fill(10));
 
 export async function rebuild(t, store) {
-  for (const [name, place] of [
-    ["100,000", keptForum(t, store, "medium", Array(10_000).fill(10))],
-    ["1,000,000", large(t, store)],
+  for (const [name, rounds, place] of [
+    ["100,000", 5, keptForum(t, store, "medium", Array(10_000).fill(10))],
+    ["1,000,000", 1, large(t, store)],
   ]) {
-    fs.rmSync(place.cache, { recursive: true, force: true });
-    // The first read brings the files into the system's cache for both sides.
-    const [, reading] = await each([1, 2], () => timed(() => bare("read", place.folder)));
-    const indexing = await timed(() => runOnServerCore([process.execPath, ENGAWA, "reindex"], { env: place.env }));
+    // This read brings the files into the system's cache for both sides.
+    await bare("read", place.folder);
+    const [reading, indexing] = await alternate(
+      rounds,
+      () => timed(() => bare("read", place.folder)),
+      () => {
+        fs.rmSync(place.cache, { recursive: true, force: true });
+        return timed(() => runOnServerCore([process.execPath, ENGAWA, "reindex"], { env: place.env }));
+      },
+    );
     report(
       `Rebuilding the catalog of ${name} posts, against reading and parsing`,
       indexing / 1000,
@@ -95,7 +101,7 @@ export async function size(t, store) {
       ),
     );
   }
-  await compare("A warm page", 5, async (forum) => (await wrk(`${forum.url}00500`)).rate);
+  await compare("A warm page", 15, async (forum) => (await wrk(`${forum.url}00500`, 1)).rate);
   await compare("Posting", 5, (forum) => postingRate(t, forum, 3000, (at) => (1 + (at % 1000)) * forum.step));
 }
 

@@ -33,7 +33,7 @@ function freshForum(t, sizes, settings) {
   return place;
 }
 const fifties = (count) => Array(count).fill(50);
-const rate = async (url) => (await wrk(url)).rate;
+const rate = async (url, seconds = 1) => (await wrk(url, seconds)).rate;
 
 export async function warm(t) {
   const server = await serve(t, freshForum(t, fifties(200)));
@@ -44,7 +44,7 @@ export async function warm(t) {
     const { bytes } = await server.get(link);
     const baseline = await startBare(t, bytes.length);
     const rates = await alternate(
-      5,
+      15,
       () => rate(server.url + link),
       () => rate(baseline.url),
     );
@@ -65,21 +65,21 @@ export async function reply(t) {
 
 export async function posting(t) {
   const server = await serve(t, freshForum(t, fifties(200)));
-  await postingRate(t, server, 3000, (at) => 1 + (at % 200));
-  const create = async (writers) => Number(await bare("create", tempFolder(t), writers));
-  const [one, many, inTurn, atOnce] = await alternate(
-    3,
-    () => postingRate(t, server, 5000, () => 1),
-    () => postingRate(t, server, 5000, (at) => 1 + (at % 200)),
-    () => create("1"),
-    () => create("32"),
-  );
-  for (const [name, value] of [
-    ["one topic", one],
-    ["200 topics", many],
+  await postingRate(t, server, 10_000, (at) => 1 + (at % 200));
+  const create = async (writers, folders) =>
+    Number(await bare("create", tempFolder(t), String(writers), String(folders)));
+  for (const [name, topics] of [
+    ["one topic", 1],
+    ["200 topics", 200],
   ]) {
-    report(`Posts into ${name}, against bare durable files made in turn`, value, inTurn, "/s", ">= 0.5");
-    report(`Posts into ${name}, against bare durable files made 32 at once`, value, atOnce, "/s", ">= 0.5");
+    const [posts, inTurn, atOnce] = await alternate(
+      7,
+      () => postingRate(t, server, 4000, (at) => 1 + (at % topics)),
+      () => create(1, topics),
+      () => create(32, topics),
+    );
+    report(`Posts into ${name}, against bare durable files made in turn`, posts, inTurn, "/s", ">= 0.5");
+    report(`Posts into ${name}, against bare durable files made 32 at once`, posts, atOnce, "/s", ">= 0.5");
   }
 }
 
@@ -100,7 +100,7 @@ export async function busy(t) {
   }
   report(
     "Reading beside 50 posts and 10 searches a second, against quiet",
-    ...(await alternate(5, underLoad, () => rate(`${server.url}00001`))),
+    ...(await alternate(9, underLoad, () => rate(`${server.url}00001`, 5))),
     "/s",
     ">= 0.7",
   );
@@ -132,7 +132,7 @@ export async function cache(t) {
   const files = `server { listen 127.0.0.1:${filePort}; access_log off; root ${folder}/www; }`;
   await startNginx(t, folder, port, cacheSite(folder, port, origin.url) + files, ON_SERVER_CORE);
   await request(`http://127.0.0.1:${port}/00001`, { headers: { "accept-encoding": "gzip" } });
-  const rates = await alternate(5, ...[port, filePort].map((at) => () => rate(`http://127.0.0.1:${at}/00001`)));
+  const rates = await alternate(15, ...[port, filePort].map((at) => () => rate(`http://127.0.0.1:${at}/00001`)));
   report("A page from the nginx cache, against nginx sending it as a file", ...rates, "/s", ">= 0.9");
 }
 
