@@ -1,7 +1,7 @@
 // What the holder of a private link may do: see the item's state, edit it, delete it.
 import type { Form, Problem } from "../model/forms.js";
 import type { Item } from "../model/ids.js";
-import { type ItemRecord, tombstone } from "../model/records.js";
+import { type ItemRecord, type State, tombstone } from "../model/records.js";
 import { type Owned, recordOf, type Submission } from "../model/submission.js";
 import { standingOf } from "../model/visibility.js";
 import type { Visitor } from "./admission.js";
@@ -19,25 +19,22 @@ export function readOwned(forum: Forum, item: Item, key: string): Owned | undefi
   const submission = readSubmission(forum, item);
   const record = recordOf(submission);
   if (!record || record.key_hash !== hashOfKey(key)) return undefined;
-  const isVisible = Boolean(readPublicSubmission(forum, item));
-  const standing = standingOf(record);
-  const waits = standing === "held" || [submission.topic, submission.post].some((part) => standingOf(part) === "held");
-  const state = record.erased
-    ? "erased"
-    : standing === "removed" || !(isVisible || waits)
-      ? "removed"
-      : waits
-        ? "held"
-        : "public";
   const isWritable = !forum.store.isReadOnly() && !forum.store.items.isProtected(item.topic);
   return {
     ...submission,
     record,
     key,
-    state,
+    state: record.erased ? "erased" : stateOf(forum, submission),
     editUntil: isWritable && canEdit(forum, submission) ? record.timestamp + forum.config.edit_minutes * 60 : undefined,
     canDelete: isWritable && !record.erased,
   };
+}
+
+/** An item also waits while its topic or its opening post does, and is removed with its topic. */
+function stateOf(forum: Forum, submission: Submission): State {
+  if (standingOf(recordOf(submission)) === "removed") return "removed";
+  if ([submission.topic, submission.post].some((part) => standingOf(part) === "held")) return "held";
+  return readPublicSubmission(forum, submission.item) ? "public" : "removed";
 }
 
 function canEdit({ config, now }: Forum, submission: Submission): boolean {

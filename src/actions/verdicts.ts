@@ -23,17 +23,14 @@ export function requireRecord(submission: Submission): ItemRecord {
 }
 
 /** While a topic waits, a verdict on its opening post is a verdict on the topic. */
-function subjectOf(forum: Forum, item: Item): Item {
-  const { topic } = readSubmission(forum, item);
+function subjectOf({ item, topic }: Submission): Item {
   return item.post === OPENING && hasOpening(topic) && standingOf(topic) === "held" ? topicItem(item.topic) : item;
 }
 
 /** Where only a public topic's edited opening post waits, approving or rejecting the topic means that post. */
-function waitingPartOf(forum: Forum, item: Item): Item {
-  const { topic, post } = readSubmission(forum, item);
-  return !item.post && isPublic(topic) && standingOf(post) === "held"
-    ? openingItem(item.topic)
-    : subjectOf(forum, item);
+function waitingPartOf(named: Submission): Item {
+  const { item, topic, post } = named;
+  return !item.post && isPublic(topic) && standingOf(post) === "held" ? openingItem(item.topic) : subjectOf(named);
 }
 
 function moveTo(current: Submission, state: State): Rewrite[] {
@@ -49,7 +46,7 @@ function moveTo(current: Submission, state: State): Rewrite[] {
 
 /** With `revision`, only the text of that revision is approved. */
 export async function approve(forum: Forum, given: Item, actor: Actor, revision?: string): Promise<boolean> {
-  const item = waitingPartOf(forum, given);
+  const item = waitingPartOf(readSubmission(forum, given));
   const { before, written } = await revise(forum, item, (current) => {
     const standing = standingOf(requireRecord(current));
     if (standing === "removed") throw new Failure(`${formatItem(item)} was removed. Undo that first.`);
@@ -75,7 +72,7 @@ export async function takeDown(
   how: "reject" | "remove",
   spam: boolean,
 ): Promise<boolean> {
-  const item = (how === "reject" ? waitingPartOf : subjectOf)(forum, given);
+  const item = (how === "reject" ? waitingPartOf : subjectOf)(readSubmission(forum, given));
   const { before, written } = await revise(forum, item, (current) => {
     const standing = standingOf(requireRecord(current));
     if (how === "reject" && standing === "public")

@@ -94,6 +94,7 @@ export function addFolderCommands(program: Command): void {
         `${dryRun ? "Would import" : "Imported"} ${counted(totals.topics, "topic")} and ${counted(totals.posts, "post")}; ${totals.held} held for a moderator.`,
       );
       for (const [reason, count] of Object.entries(totals.skipped)) say(`Skipped ${count}: ${reason}.`);
+      if (totals.attachments > 0) say(`Left out ${counted(totals.attachments, "attachment")}: posts hold only text.`);
     });
 
   addCommand(program, "export <folder>", "Write the public forum as static HTML", "export site/").action(

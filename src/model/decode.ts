@@ -26,6 +26,9 @@ export function decodeByGuess(bytes: Buffer): string {
   return isUtf8(bytes) ? bytes.toString() : (decodeAs("windows-1252", bytes) ?? bytes.toString("latin1"));
 }
 
+/** The same, for a string that holds one byte in each character. */
+export const redecode = (bytes: string): string => decodeByGuess(Buffer.from(bytes, "latin1"));
+
 /** A text file in UTF-8 or UTF-16, with or without a byte-order mark. A code page is refused, not guessed. */
 export function decodeFile(bytes: Buffer): string {
   const utf16 = utf16Kind(bytes);

@@ -1,4 +1,4 @@
-// Reads JSON into a checked shape, saying what is wrong without quoting the text.
+// Reads JSON into a checked shape, saying what is wrong without quoting the text, and keeps its numbers whole.
 import type { z } from "zod";
 
 export type Parsed<Value> = { value: Value; problem?: undefined } | { value?: undefined; problem: string };
@@ -14,4 +14,17 @@ export function parseJson<Value>(text: string, schema: z.ZodType<Value>): Parsed
   if (result.success) return { value: result.data };
   const field = result.error.issues[0]?.path.join(".");
   return { problem: field ? `its field "${field}" is missing or wrong` : "it is not a JSON object" };
+}
+
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/gi;
+
+/** Parsing rounds a long number, such as another system's id. This gives each its digits back from the `earlier` text. */
+export function withExactNumbers(text: string, earlier: string): string {
+  const spellings = new Map<number, string[]>();
+  for (const [token] of earlier.matchAll(STRING_OR_NUMBER)) {
+    if (/^-?[\d.]{16}/.test(token)) spellings.set(Number(token), [...(spellings.get(Number(token)) ?? []), token]);
+  }
+  return spellings.size === 0
+    ? text
+    : text.replace(STRING_OR_NUMBER, (token) => spellings.get(Number(token))?.shift() ?? token);
 }

@@ -4,13 +4,14 @@ import { LRUCache } from "lru-cache";
 import type { z } from "zod";
 import { decodeFile } from "../model/decode.js";
 import { type Item, OPENING, parsePaddedId, topicItem } from "../model/ids.js";
-import { type Parsed, parseJson } from "../model/json.js";
+import { type Parsed, parseJson, withExactNumbers } from "../model/json.js";
 import { type ItemRecord, type PostRecord, postSchema, type TopicRecord, topicSchema } from "../model/records.js";
-import { errorCode, errorMessage, Failure } from "../platform/errors.js";
+import { attempt, errorCode, errorMessage, Failure } from "../platform/errors.js";
 import { isWritable, namesIn, stampAt, stampOf, statOf } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
 import type { Disk } from "./disk.js";
 import { fileNameOf, type Layout, postOfFileName, TOPIC_FILE } from "./layout.js";
+import { readText } from "./text-file.js";
 
 /** A file as it was found. Without a `value` it is damaged; with an empty `stamp`, missing. */
 export type Found<Record> = Parsed<Record> & { stamp: string };
@@ -131,7 +132,11 @@ export function openItems(layout: Layout, disk: Disk, log: Log): Items {
       });
       return post;
     },
-    replace: (item, record) => disk.replaceFile(layout.file(item), serialize(record)),
+    replace(item: Item, record: ItemRecord): Promise<void> {
+      const file = layout.file(item);
+      const earlier = record.erased ? undefined : attempt(() => readText(file)).value;
+      return disk.replaceFile(file, withExactNumbers(serialize(record), earlier ?? ""));
+    },
   };
 }
 

@@ -1,7 +1,7 @@
 // Text files that people edit by hand.
 import fs from "node:fs";
 import path from "node:path";
-import { decodeByGuess, decodeFile } from "../model/decode.js";
+import { decodeFile, redecode } from "../model/decode.js";
 import { withLineFeeds } from "../model/text.js";
 import { attempt, errorMessage, Failure, unlessMissing } from "../platform/errors.js";
 import { stampAt } from "../platform/files.js";
@@ -19,13 +19,7 @@ export function readText(file: string): string {
 /** For files in which a bad line must cost only itself: one that is not UTF-8 is read as well as it can be. */
 export function readLines(file: string): string[] {
   const lines = attempt(() => readText(file)).value?.split("\n");
-  return (
-    lines ??
-    fs
-      .readFileSync(file, "latin1")
-      .split("\n")
-      .map((line) => decodeByGuess(Buffer.from(line, "latin1")))
-  );
+  return lines ?? fs.readFileSync(file, "latin1").split("\n").map(redecode);
 }
 
 /** Gives what `read` makes of a file, calling it again only after the file has changed. */

@@ -55,6 +55,16 @@ test("a post edited by hand reads the same in any encoding, and unknown fields s
   assert.deepEqual(readJson(site.folder, "topics/00001/00003.json").mine, { a: [1] });
 });
 
+test("a rewrite keeps every digit of a long number", async (t) => {
+  const ids = ["1234567890123456789", "1234567890123456790", "0.12345678901234567890123"];
+  const post = `{"timestamp": 1, "content": "say \\"1234567890123456800\\"", "ids": [${ids}]}`;
+  const site = await startForum(t, { files: { ...topicFiles(1, "T"), "topics/00001/00001.json": post } });
+  await site.cli("remove", "1/1");
+  await site.cli("undo", "1/1");
+  assert.ok(filesIn(site.folder)["topics/00001/00001.json"].replace(/\s/g, "").includes(`[${ids}]`));
+  assert.deepEqual(postsOn(await site.get("/00001")), ['say "1234567890123456800"']);
+});
+
 test("a damaged file hides only itself, is logged once, and keeps its number", async (t) => {
   const damage = [
     "",

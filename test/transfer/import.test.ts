@@ -5,7 +5,7 @@ import { gzipSync } from "node:zlib";
 import { load } from "cheerio";
 import { renderMarkup } from "../../src/render/markup.js";
 import { htmlToMarkdown } from "../../src/transfer/import/html.js";
-import { titlesOn } from "../support/client.js";
+import { postsOn, titlesOn } from "../support/client.js";
 import { eventually, filesHolding, filesIn, writeFiles } from "../support/folders.js";
 import { ENGAWA, placeForum, startForum, startProcess } from "../support/forum.js";
 
@@ -75,7 +75,7 @@ test("a mailing list's archive keeps its threads, names, dates and letters", asy
   const dry = await site.cli("import", "list.gz", "--dry-run");
   assert.deepEqual(filesIn(`${site.folder}/topics`), {});
   assert.equal(await site.cli("import", "list.gz"), dry.replace("Would import", "Imported"));
-  assert.match(dry, /2 topics and 6 posts.*Skipped 1: repeated/s);
+  assert.match(dry, /2 topics and 6 posts.*Skipped 1: repeated.*Left out 1 attachment:/s);
   await site.cli("import", "april.mbox");
 
   assert.deepEqual(titlesOn(await site.get("/")), ["Beans", "[PATCH] 豆"]);
@@ -226,4 +226,13 @@ test("a mail's odd dates are mended, and its continued lines stay lines", async 
     ["2004-03-01T10:00:00Z", "2004-03-02T15:00:00Z"],
   );
   assert.match($("#p00001 .content").text(), /make \\ \nall/);
+});
+
+test("an HTML mail keeps its table's cells apart, its inline image's description, and a leading [PATCH]", async (t) => {
+  const site = await startForum(t);
+  const html = '<table><tr><td>beans</td><td>12</td></tr></table><p><img src="cid:1@x" alt="the bed"></p>';
+  writeFiles(site.home, { mbox: mail("a", 1, { Subject: "[PATCH] Yield", "Content-Type": "text/html" }, html) });
+  await site.cli("import", "mbox");
+  assert.deepEqual(titlesOn(await site.get("/")), ["[PATCH] Yield"]);
+  assert.deepEqual(postsOn(await site.get("/00001")), ["beans 12\nthe bed"]);
 });

@@ -105,3 +105,12 @@ test("with the captcha off, words that were edited away can be posted anew", asy
   await site.post("/00001", { content: "one" });
   assert.deepEqual(postsOn(await site.get("/00001")), ["first", "two", "one"]);
 });
+
+test("text cannot be edited into a topic that began with a title alone, and is given back", async (t) => {
+  const site = await startForum(t);
+  const link = await site.post("/", { title: "Alone" });
+  const refusal = await site.submit(to("edit", link), { title: "Alone", content: "an afterthought" });
+  assert.equal(refusal.status, 403);
+  assert.equal(refusal.$("textarea").text().trim(), "an afterthought");
+  assert.deepEqual(postsOn(await site.get("/00001")), []);
+});

@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { hash } from "node:crypto";
 import PostalMime, { decodeWords, type Email } from "postal-mime";
-import { decodeByGuess } from "../../model/decode.js";
+import { redecode } from "../../model/decode.js";
 import { withLineFeeds } from "../../model/text.js";
 import { errorMessage, Failure } from "../../platform/errors.js";
 import { htmlToMarkdown } from "./html.js";
@@ -88,6 +88,7 @@ async function messageOf([envelope = "", ...lines]: string[], start: number): Pr
       .find((time) => time && time <= Date.now() / 1000),
     content,
     markup: isHtml ? "markdown" : "plain",
+    attachments: email.attachments.length,
     skip: /^yes/i.test(header("x-spam-flag")) ? "spam" : header("x-status").includes("D") ? "deleted" : undefined,
   };
 }
@@ -111,7 +112,7 @@ function withZone(date: string): string {
 }
 
 async function parseMail(lines: string[]): Promise<Email> {
-  const guessed = (line: string): Buffer => Buffer.from(`${decodeByGuess(Buffer.from(line, "latin1"))}\n`);
+  const guessed = (line: string): Buffer => Buffer.from(`${redecode(line)}\n`);
   const split = lines.includes("") ? lines.indexOf("") : lines.length;
   const body = Buffer.from(lines.slice(split).join("\n"), "latin1");
   // "us-ascii" is what many programs say when they know nothing.
@@ -126,8 +127,7 @@ async function parseMail(lines: string[]): Promise<Email> {
 }
 
 /** Node 20 decodes Windows-1252 as Latin-1, which leaves control characters where the quotes and dashes were. */
-const mended = (text: string): string =>
-  text.replace(/[\x80-\x9f]/g, (sign) => decodeByGuess(Buffer.from(sign, "latin1")));
+const mended = (text: string): string => text.replace(/[\x80-\x9f]/g, redecode);
 
 /** Pipermail writes senders as `name at host (Full Name)`. */
 function senderOf(from: string, email: Email): string {

@@ -16,6 +16,8 @@ export interface Message {
   timestamp: number | undefined;
   content: string;
   markup: Markup;
+  /** How many files came with it. A post has only words, so they are left out. */
+  attachments?: number;
   held?: boolean;
   /** Why it is left out. */
   skip?: string;

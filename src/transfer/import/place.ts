@@ -18,6 +18,8 @@ export interface Totals {
   topics: number;
   posts: number;
   held: number;
+  /** Of the imported messages; all are left out. */
+  attachments: number;
   /** How many were left out, by reason. */
   skipped: Record<string, number>;
 }
@@ -32,6 +34,7 @@ export async function placeMessages(
     topics: 0,
     posts: 0,
     held: 0,
+    attachments: 0,
     skipped: spool.repeats > 0 ? { "repeated in the file": spool.repeats } : {},
   };
   // Where a reply to each message goes. For one that was left out, that is where it would have gone itself.
@@ -89,6 +92,7 @@ export async function placeMessages(
       totals.posts += item.post;
     }
     if (!earlier && message.held) totals.held++;
+    if (!earlier) totals.attachments += message.attachments ?? 0;
     if (entry.kind === "mail") topicsByTitle.set(title, item.topic);
     // Comments on a page stand side by side, not beneath its link.
     return entry.kind === "page" ? { topic: item.topic, post: 0 } : item;

@@ -3,7 +3,7 @@ import { timingSafeEqual } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { createSignIn } from "../../guards/sign-in.js";
 import { networkOf } from "../../model/addresses.js";
-import { decodeByGuess } from "../../model/decode.js";
+import { decodeByGuess, redecode } from "../../model/decode.js";
 import type { Handler, Web } from "../context.js";
 import { readForm } from "../form-body.js";
 import { HttpError } from "../responses.js";
@@ -27,7 +27,7 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
     const named =
       config.moderator_header && web.isFromProxy(request) && request.headers[config.moderator_header.toLowerCase()];
     if (named) {
-      const name = decodeByGuess(Buffer.from(String(named), "latin1"));
+      const name = redecode(String(named));
       if (moderators().some((moderator) => moderator.name === name)) return name;
       throw new HttpError(403, "error.403");
     }
