@@ -30,6 +30,8 @@ export interface Candidate {
   content: string;
   markup: Markup;
   signature: string | null | undefined;
+  /** An edit of something that waits already, and so needs no new place in the queue. */
+  isQueued?: boolean;
 }
 
 export interface Pass {
@@ -128,7 +130,7 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
 
       const refund = rateLimit.count(network);
       const heldFor = await doubts(candidate, broken);
-      if (heldFor.length > 0 && countHeld(catalog) >= config.max_queue) {
+      if (heldFor.length > 0 && !candidate.isQueued && countHeld(catalog) >= config.max_queue) {
         refund();
         return { problems: [{ status: 503, message: "problem.queue_full" }] };
       }

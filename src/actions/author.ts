@@ -1,13 +1,13 @@
 // What the holder of a private link may do: see the item's state, edit it, delete it.
 import type { Form, Problem } from "../model/forms.js";
-import type { Item } from "../model/ids.js";
-import { type ItemRecord, type State, tombstone } from "../model/records.js";
+import { type Item, OPENING } from "../model/ids.js";
+import { hasOpening, type ItemRecord, type State, type TopicRecord, tombstone } from "../model/records.js";
 import { type Owned, recordOf, type Submission } from "../model/submission.js";
 import { standingOf } from "../model/visibility.js";
 import type { Visitor } from "./admission.js";
 import { checkTexts, type Draft, draftOf } from "./drafts.js";
 import type { Forum } from "./forum.js";
-import { readPublicSubmission, readSubmission, readTopic } from "./read.js";
+import { readPublicSubmission, readSubmission } from "./read.js";
 import { dismissReports } from "./reports.js";
 import { forgetWords, type Rewrite, revise, withOpening } from "./revise.js";
 import { afterStoring, hashOfKey, type Posting, problemOfError } from "./submit.js";
@@ -58,19 +58,17 @@ export async function edit(posting: Posting, owned: Owned, form: Form, visitor: 
   if (!item.post && owned.topic?.retitled && draft.title !== owned.topic.title) return [{ ...NO_EDIT, field: "title" }];
   if (!post && form.content?.trim()) return [NO_EDIT];
   // An edit that changes nothing, such as the second click of a double click, needs no answer.
-  if (rewritesFor(owned, draft, (same) => same).length === 0) return [];
+  if (withOpening(owned, (part) => reworded(part, draft)).length === 0) return [];
 
   try {
-    const candidate = { ...draft, topic: item.topic, signature: record.signature };
+    const candidate = { ...draft, topic: item.topic, signature: record.signature, isQueued: owned.state === "held" };
     const verdict = await admission.judge(candidate, form, visitor, checkTexts(forum, draft));
     if (verdict.problems) return verdict.problems;
     const { held } = verdict;
     const edited = forum.now() / 1000;
     // A moderator may have removed the item since it was read.
     const { before } = await revise(forum, item, (current) =>
-      canEdit(forum, current)
-        ? rewritesFor(current, draft, (changed) => ({ ...changed, ...held, edited, undo_to: undefined }))
-        : [],
+      canEdit(forum, current) ? rewritesFor(current, draft, { ...held, edited }) : [],
     );
     if (!canEdit(forum, before)) return [NO_EDIT];
     verdict.stored(item.topic);
@@ -81,29 +79,49 @@ export async function edit(posting: Posting, owned: Owned, form: Form, visitor: 
   }
 }
 
-/** Only what changed is marked, so a held change to an opening post does not hide the whole topic. */
+/** The record with the draft's words; undefined if it has them already. */
+function reworded(record: ItemRecord, { title, content, markup }: Draft): ItemRecord | undefined {
+  if (record.type === "topic") return record.title === title ? undefined : { ...record, title };
+  return record.content === content && (record.markup ?? "markdown") === markup
+    ? undefined
+    : { ...record, content, markup };
+}
+
+/**
+ * Only what changed is marked, so a held change to an opening post does not hide the whole topic.
+ * The last verdict was on other words, so neither part can be taken back to before it.
+ */
 function rewritesFor(
   current: Submission,
-  { title, content, markup }: Draft,
-  mark: (record: ItemRecord) => ItemRecord,
+  draft: Draft,
+  marks: Pick<ItemRecord, "edited" | "state" | "held_for">,
 ): Rewrite[] {
   return withOpening(current, (record) => {
-    if (record.type === "topic") return record.title === title ? undefined : mark({ ...record, title });
-    const isSame = record.content === content && (record.markup ?? "markdown") === markup;
-    return isSame ? undefined : mark({ ...record, content, markup });
+    const changed = reworded(record, draft);
+    if (changed) return { ...changed, ...marks, undo_to: undefined };
+    return record.undo_to ? { ...record, undo_to: undefined } : undefined;
   });
 }
 
 /** Erases the author's words. A topic in which others have written stays, without its title. */
 export async function deleteOwned(forum: Forum, { item }: Owned): Promise<void> {
-  const staysOpen = !item.post && (readTopic(forum, item.topic)?.replies ?? 0) > 0;
   const { written } = await revise(forum, item, (current) =>
     withOpening(current, (record) =>
-      record.type === "topic" && staysOpen
-        ? { ...tombstone(record), state: record.state, locked: record.locked }
-        : tombstone(record),
+      record.type === "topic" && isAnswered(forum, item.topic, record) ? withoutTitle(record) : tombstone(record),
     ),
   );
   await forgetWords(forum, written);
   await dismissReports(forum, written);
+}
+
+/** A reply that still waits counts too. */
+function isAnswered({ store: { items } }: Forum, topic: number, record: TopicRecord): boolean {
+  const replies = items.postIds(topic).filter((post) => post > (hasOpening(record) ? OPENING : 0));
+  return replies.some((post) => standingOf(items.post({ topic, post }).value) !== "removed");
+}
+
+/** A held title is gone, so nothing waits any more. A moderator's removal stands, and can still be undone. */
+function withoutTitle(record: TopicRecord): ItemRecord {
+  const standing = record.state === "removed" ? ({ undo_to: "public" } as const) : ({ state: "public" } as const);
+  return { ...tombstone(record), locked: record.locked, ...standing };
 }

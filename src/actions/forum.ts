@@ -25,14 +25,21 @@ export interface ForumParts {
   store: Store;
   log: Log;
   environment: Environment;
+  /** A forum that was just set up must not inherit the used numbers of one that stood in its place. */
+  isNew: boolean;
   now(): number;
 }
 
 const CACHED_THREAD_POSTS = 200_000;
 
 /** The caller brings the catalog up to date before asking anything, and closes it. */
-export function openForum({ config, store, log, environment, now }: ForumParts): Forum {
-  const catalog = openCatalog(catalogFile(store.layout.root, config.cache_dir, environment), store.disk.handOver, log);
+export function openForum({ config, store, log, environment, isNew, now }: ForumParts): Forum {
+  const catalog = openCatalog(
+    catalogFile(store.layout.root, config.cache_dir, environment),
+    isNew,
+    store.disk.handOver,
+    log,
+  );
   const indexer = createIndexer(store.items, catalog, log);
   const threads = new LRUCache<number, Thread>({
     maxSize: CACHED_THREAD_POSTS,

@@ -86,10 +86,17 @@ export async function takeDown(
   return true;
 }
 
+const formerState = (record: ItemRecord | undefined): State | undefined =>
+  record?.undo_to ?? (record?.state === "removed" ? "public" : undefined);
+
+/** Where a topic's last verdict was on its opening post alone, undoing it means that post. */
+function judgedPartOf({ item, topic, post }: Submission): Item {
+  return !item.post && isPublic(topic) && !formerState(topic) && post?.undo_to ? openingItem(item.topic) : item;
+}
+
 /** Takes back the last verdict, and what the spam model learnt from it. */
-export async function undo(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
-  const formerState = (record: ItemRecord): State | undefined =>
-    record.undo_to ?? (record.state === "removed" ? "public" : undefined);
+export async function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> {
+  const item = judgedPartOf(readSubmission(forum, given));
   await revise(forum, item, (current) => {
     const own = requireRecord(current);
     if (own.erased && !own.undo_to) throw new Failure(`${formatItem(item)} was erased, which cannot be undone.`);

@@ -30,7 +30,8 @@ export interface Catalog extends Pick<Database, "row" | "rows" | "run"> {
   close(): void;
 }
 
-export function openCatalog(wanted: string, handOver: HandOver, log: Log): Catalog {
+/** With `discard`, whatever the file holds is thrown away. */
+export function openCatalog(wanted: string, discard: boolean, handOver: HandOver, log: Log): Catalog {
   const listeners: (() => void)[] = [];
   let file = wanted;
   let db: Database;
@@ -106,7 +107,7 @@ export function openCatalog(wanted: string, handOver: HandOver, log: Log): Catal
     }
   }
 
-  start(false);
+  start(discard);
   const isNew = !isFilled();
   return {
     isNew: () => isNew,

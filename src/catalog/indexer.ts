@@ -13,7 +13,7 @@ import { countReply, postText, putItems } from "./rows.js";
 export interface Indexer {
   /** True if the topic had changed. */
   sync(topic: number, depth: Depth): boolean;
-  /** Much faster than a `sync` for each, where many have changed. */
+  /** Much faster than a `sync` for each. Takes topics by rising number. */
   syncAll(topics: number[], depth: Depth): boolean;
   /** `sync` for a change that is already on the disk, which a failing catalog must not turn into a failure. */
   noteChange(topic: number): void;

@@ -50,13 +50,21 @@ export function knownTopic(catalog: Catalog, id: number): TopicSummary & { stamp
   return { id, stamp, listed: listed === 1, replies, active };
 }
 
-/** The stamps of a topic's files, by post. */
-export function knownStamps(catalog: Catalog, topic: number): Map<number, string> {
-  const row = catalog.row<[string]>(
-    "SELECT json_group_array(json_array(post, stamp)) FROM items WHERE topic = ?",
-    topic,
+const stampsFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): Map<number, string> =>
+  new Map(
+    JSON.parse(
+      catalog.row<[string]>(`SELECT json_group_array(json_array(id, stamp)) FROM (${sql})`, ...values)?.[0] ?? "[]",
+    ),
   );
-  return new Map(JSON.parse(row?.[0] ?? "[]"));
+
+/** The stamps of a topic's files, by post. */
+export function fileStamps(catalog: Catalog, topic: number): Map<number, string> {
+  return stampsFrom(catalog, "SELECT post AS id, stamp FROM items WHERE topic = ?", topic);
+}
+
+/** The stamps of the folders from one topic to another. */
+export function folderStamps(catalog: Catalog, first: number, last: number): Map<number, string> {
+  return stampsFrom(catalog, "SELECT id, stamp FROM topics WHERE id BETWEEN ? AND ?", first, last);
 }
 
 /** One stretch of the listed topics, by number. */

@@ -3,7 +3,7 @@ import { OPENING, openingItem } from "../model/ids.js";
 import { hasOpening, type ItemRecord } from "../model/records.js";
 import type { Found, Items } from "../store/items.js";
 import type { Catalog } from "./catalog.js";
-import { knownStamps, knownTopic } from "./queries.js";
+import { fileStamps, folderStamps } from "./queries.js";
 import { dropItem, type ItemRow, postText, putItems, summarize, type TopicHead, topicText } from "./rows.js";
 
 /** How closely to look: at the folder's stamp, at each file's stamp, or into each file. */
@@ -12,25 +12,28 @@ export type Depth = "folder" | "files" | "contents";
 // Reading many files and then writing their rows keeps the processor's caches warm for each.
 const BATCH_ROWS = 1000;
 
-/** Gives the topics that had changed. */
+/** Takes topics by rising number, and gives those that had changed. */
 export function reconcile(items: Items, catalog: Catalog, topics: number[], depth: Depth): number[] {
   const batch: ItemRow[] = [];
   const put = (row: ItemRow): void => {
     if (batch.push(row) >= BATCH_ROWS) putItems(catalog, batch.splice(0));
   };
-  const changed = topics.filter((topic) => hasChanged(items, catalog, topic, depth));
+  const changed = changedAmong(items, catalog, topics, depth);
   const heads = changed.map((topic) => renew(items, catalog, topic, depth, put));
   putItems(catalog, batch);
   for (const head of heads) summarize(catalog, head);
   return changed;
 }
 
-function hasChanged(items: Items, catalog: Catalog, topic: number, depth: Depth): boolean {
-  const stamp = items.folderStamp(topic);
-  if (stamp !== knownTopic(catalog, topic).stamp) return true;
-  if (depth === "folder" || !stamp) return false;
-  const { gone, stale } = compare(items, catalog, topic, depth);
-  return gone.length + stale.length > 0;
+function changedAmong(items: Items, catalog: Catalog, topics: number[], depth: Depth): number[] {
+  const known = folderStamps(catalog, topics[0] ?? 0, topics.at(-1) ?? 0);
+  return topics.filter((topic) => {
+    const stamp = items.folderStamp(topic);
+    if (stamp !== (known.get(topic) ?? "")) return true;
+    if (depth === "folder" || !stamp) return false;
+    const { gone, stale } = compare(items, catalog, topic, depth);
+    return gone.length + stale.length > 0;
+  });
 }
 
 interface Comparison {
@@ -43,7 +46,7 @@ interface Comparison {
 
 /** Rows are read before files, so a post that another process adds meanwhile is not taken for a deleted one. */
 function compare(items: Items, catalog: Catalog, topic: number, depth: Depth): Comparison {
-  const known = knownStamps(catalog, topic);
+  const known = fileStamps(catalog, topic);
   const present = new Set([0, ...items.postIds(topic)]);
   const isStale = (post: number): boolean =>
     depth === "contents" || !known.has(post) || known.get(post) !== items.stamp({ topic, post });

@@ -28,7 +28,7 @@ export function* sweepSteps(
   const [identity, catalogId] = [store.identity(), catalog.id()];
   const present = store.items.topicIds();
   yield;
-  const topics = [...new Set(present.concat(knownTopicIds(catalog)))];
+  const topics = [...new Set(present.concat(knownTopicIds(catalog)))].sort((a, b) => a - b);
   for (let done = 0; done < topics.length; done += stride) {
     progress?.(done, topics.length);
     indexer.syncAll(topics.slice(done, done + stride), depth);

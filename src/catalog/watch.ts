@@ -5,11 +5,13 @@ import { inSlices, type Steps } from "../platform/slices.js";
 import { NOTICE_MS } from "../store/changes.js";
 import { type Indexed, sweepSteps } from "./sweep.js";
 
-/** The wait before each sweep, and between its slices of five milliseconds. */
+/** How many topics each sweep takes in a step, and its wait before it begins. */
 const PATROLS = [
-  { depth: "folder", restMs: 5000, pauseMs: 60 },
-  { depth: "files", restMs: 10_000, pauseMs: 120 },
+  { depth: "folder", stride: 50, restMs: 5000 },
+  { depth: "files", stride: 1, restMs: 10_000 },
 ] as const;
+/** Between a sweep's slices of five milliseconds. */
+const PAUSE_MS = 100;
 const POLL_MS = 200;
 
 export interface Watch {
@@ -69,18 +71,18 @@ export function watchFolder(forum: Indexed): Watch {
     }
   }
 
-  async function patrol({ depth, restMs, pauseMs }: (typeof PATROLS)[number]): Promise<void> {
+  async function patrol({ depth, stride, restMs }: (typeof PATROLS)[number]): Promise<void> {
     // A sweep that finds changes goes on at once.
     let seen = indexer.changes();
     const pause = async (): Promise<void> => {
       await (indexer.changes() > seen
         ? setImmediate(undefined, { signal })
-        : setTimeout(pauseMs, undefined, { signal }));
+        : setTimeout(PAUSE_MS, undefined, { signal }));
       seen = indexer.changes();
     };
     while (!signal.aborted) {
       await setTimeout(restMs, undefined, { signal })
-        .then(() => inSlices(sweepSteps(forum, depth), { pause }))
+        .then(() => inSlices(sweepSteps(forum, depth, stride), { pause }))
         .catch(complain);
     }
   }

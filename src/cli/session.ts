@@ -57,11 +57,12 @@ export async function openSession({
         })
       : createLog({ level: "warn", format: "text", write: (line) => process.stderr.write(line) }));
   const store = openStore(layout, config, log, now);
+  const isNew = !isForum(layout);
   if (prepare || role === "server") await prepareFolder(layout, store.disk);
 
   const release = role === "server" ? claimServer(store) : undefined;
   try {
-    const forum = openForum({ config, store, log, environment, now });
+    const forum = openForum({ config, store, log, environment, isNew, now });
     await withProgress("Indexing topics", (progress) => catchUp(forum, role, progress));
     return {
       forum,

@@ -53,10 +53,13 @@ const baseAddress = text(
 const ranges = list("a list of addresses or ranges, such as 127.0.0.1 or 10.0.0.0/8", (values) =>
   values.every(parseRange),
 );
-const boards = list("a list of different names, each with a letter or digit", (values) => {
-  const parsed = values.map(parseBoard);
-  return parsed.every(({ id, name }) => id && name) && new Set(parsed.map(({ id }) => id)).size === values.length;
-});
+const boards = list(
+  'a list of names that differ in a letter or digit, or have ids of their own, as in "cpp = C++"',
+  (values) => {
+    const parsed = values.map(parseBoard);
+    return parsed.every(({ id, name }) => id && name) && new Set(parsed.map(({ id }) => id)).size === values.length;
+  },
+);
 const headerName = text("the name of a header, such as X-Remote-User", (value) => /^[\w-]*$/.test(value));
 
 const SETTINGS = {

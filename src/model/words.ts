@@ -3,11 +3,11 @@
 // These scripts put no spaces between words (Korean glues its particles on), so each character counts as one.
 const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ー`;
 const WORD = new RegExp(
-  String.raw`(?=[\p{L}\p{N}])[${UNSPACED}][\p{M}ﾞﾟ]*|(?:(?![${UNSPACED}])[\p{L}\p{N}]\p{M}*)+|\p{Extended_Pictographic}`,
+  String.raw`(?=[\p{L}\p{N}])[${UNSPACED}][\p{M}ﾞﾟ]*|(?:(?![${UNSPACED}])[\p{L}\p{N}][\p{M}\u00ad]*)+|\p{Extended_Pictographic}`,
   "gu",
 );
-// Latin, Greek and Cyrillic accents, Hebrew and Arabic vowel points. Other marks make a different letter.
-const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05c7]|[\u064b-\u065f]|\u0640|\u0670|\p{Variation_Selector}/gu;
+// Latin, Greek and Cyrillic accents, Hebrew and Arabic vowel points, the soft hyphen. Other marks make a different letter.
+const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05c7]|[\u064b-\u065f]|\u00ad|\u0640|\u0670|\p{Variation_Selector}/gu;
 const PLAIN_LETTERS: Record<string, string> = {
   ß: "ss",
   ø: "o",

@@ -69,7 +69,8 @@ export function loadTemplates(
   /** While it runs, nunjucks counts lines from 0 and only at calls, so the thing it names is looked up instead. */
   function runProblem(name: string, error: unknown): string {
     const cause = causeOf(error);
-    const culprit = /not found: (\S+)|Unable to call `(\w+)/.exec(cause)?.slice(1).find(Boolean);
+    const filter = error instanceof Error && /at Context\.(\w+) /.exec(error.stack ?? "")?.[1];
+    const culprit = /not found: (\S+)|Unable to call `(\w+)/.exec(cause)?.slice(1).find(Boolean) ?? filter;
     for (const suspect of culprit ? [name, ...own] : []) {
       const lines = attempt(() => sourceOf(suspect)).value?.split("\n") ?? [];
       const at = lines.findIndex((line) => culprit && /\{[{%]/.test(line) && line.includes(culprit));

@@ -10,7 +10,7 @@ const files = {
   ...topicFiles(1, "Green tea", [
     { content: "Steep it briefly", author: "Zoë" },
     "tea that is green",
-    "Un CAFÉ à la Straße, in c++",
+    "Un CAFÉ à la Stra\u00adße, in c++",
   ]),
   ...topicFiles(2, "Weather", ["今天天气很好", "東京のラーメンが好き", "วันนี้อากาศดีมาก", "السَّلَام <b>عليكم</b>"]),
 };

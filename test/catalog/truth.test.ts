@@ -99,3 +99,11 @@ test("a large forum that was unzipped over is noticed at the start, old times an
   }
   assert.deepEqual(titlesOn(await (await startForum(t, { home: first.home })).get("/search?q=omega")), ["Uno"]);
 });
+
+test("a new forum in the place of a deleted one starts at topic 1", async (t) => {
+  const old = await startForum(t, { files: topicFiles(7, "Old") });
+  await old.stop();
+  fs.rmSync(old.folder, { recursive: true });
+  const site = await startForum(t, { home: old.home });
+  assert.match(await site.post("/", { title: "New" }), /^\/status\/00001\?/);
+});

@@ -88,6 +88,7 @@ const BROKEN = {
   "an unknown filter": "a\nb\n{{ first | nope }}",
   "a missing part": 'a\nb\n{% include "gone.njk" %}',
   "an unknown function": "a\nb\n{{ nope() }}",
+  "a filter that fails": "a\nb\n{{ nothing | trim }}",
 };
 for (const [fault, template] of Object.entries(BROKEN)) {
   test(`a template with ${fault} is reported with its file and line`, async (t) => {

@@ -5,6 +5,7 @@ import { gzipSync } from "node:zlib";
 import { load } from "cheerio";
 import { renderMarkup } from "../../src/render/markup.js";
 import { htmlToMarkdown } from "../../src/transfer/import/html.js";
+import { withoutAddress } from "../../src/transfer/import/message.js";
 import { postsOn, titlesOn } from "../support/client.js";
 import { eventually, filesHolding, filesIn, writeFiles } from "../support/folders.js";
 import { ENGAWA, placeForum, startForum, startProcess } from "../support/forum.js";
@@ -211,14 +212,11 @@ test("imported HTML shows the same words and links", () => {
 });
 
 test("a mail's odd dates are mended, and its continued lines stay lines", async (t) => {
-  const site = await startForum(t);
   const mails = [
     mail("a", 1, { Date: "Thu, 1 Jan 2099 00:00:00 +0000" }, "make \\\nall"),
     mail("b", 1, { ...answering("a"), Date: "2 Mar 2004 16:00:00 CET" }, "x"),
   ];
-  writeFiles(site.home, { mbox: mails.join("") });
-  await site.cli("import", "mbox");
-  const { $ } = await site.get("/00001");
+  const { $ } = await (await imported(t, mails)).get("/00001");
   assert.deepEqual(
     $("article time")
       .toArray()
@@ -229,10 +227,105 @@ test("a mail's odd dates are mended, and its continued lines stay lines", async 
 });
 
 test("an HTML mail keeps its table's cells apart, its inline image's description, and a leading [PATCH]", async (t) => {
-  const site = await startForum(t);
   const html = '<table><tr><td>beans</td><td>12</td></tr></table><p><img src="cid:1@x" alt="the bed"></p>';
-  writeFiles(site.home, { mbox: mail("a", 1, { Subject: "[PATCH] Yield", "Content-Type": "text/html" }, html) });
-  await site.cli("import", "mbox");
+  const site = await imported(t, [mail("a", 1, { Subject: "[PATCH] Yield", "Content-Type": "text/html" }, html)]);
   assert.deepEqual(titlesOn(await site.get("/")), ["[PATCH] Yield"]);
   assert.deepEqual(postsOn(await site.get("/00001")), ["beans 12\nthe bed"]);
+});
+
+async function imported(t, mails) {
+  const site = await startForum(t);
+  writeFiles(site.home, { mbox: Buffer.from(mails.join(""), "latin1") });
+  await site.cli("import", "mbox");
+  return site;
+}
+
+for (const separator of ["From - ", "From x@y.example 2015-01-05 10:00:00", "From a@b.example  lun. janv.  5 10:00"]) {
+  test(`"${separator}" separates mails`, async (t) => {
+    const mails = [mail("a", 1, {}, "one"), mail("b", 2, { Received: "from [192.0.2.1]", ...answering("a") }, "two")];
+    const site = await imported(
+      t,
+      mails.map((text) => text.replace(/.*/, separator)),
+    );
+    assert.deepEqual(postsOn(await site.get("/00001")), ["one", "two"]);
+  });
+}
+
+test("prose and a pasted patch that look like separators stay in their mail", async (t) => {
+  const body = [
+    "From the minutes of Mon, 5 Jan 2015 10:00 onwards\nNote: we agreed on it.",
+    "From the last mail:\nDate: Monday\nSubject: Beans",
+    `From ${"ab".repeat(20)} Mon Sep 17 00:00:00 2001\nFrom: B\nSubject: [PATCH] Water`,
+  ].join("\n\n");
+  assert.deepEqual(await postsOf(await imported(t, [mail("a", 1, {}, body)]), 1), [["A User", 0, body]]);
+});
+
+test("a mail is read despite missing parts, mixed encodings, bare ids and named zones", async (t) => {
+  const site = await imported(t, [
+    mail("a", 1, { Subject: "\xd4\xc5\xcd\xc1", "Content-Type": "text/plain; charset=koi8-r" }, "\xc4\xc1"),
+    mail("b", 2, { "In-Reply-To": "a@lists.example", From: utf8("<b@bücher.example>") }, `${utf8("café")}\ncaf\xe9`),
+    mail(
+      "c",
+      3,
+      { ...answering("a"), "Content-Type": "multipart/mixed; boundary=zz", Date: "3 Mar 2004 12:00 MET DST" },
+      "flat",
+    ),
+  ]);
+  assert.deepEqual(titlesOn(await site.get("/")), ["тема"]);
+  assert.deepEqual(await postsOf(site, 1), [
+    ["A User", 0, "да"],
+    ["b", 1, "café\ncafé"],
+    ["A User", 1, "flat"],
+  ]);
+  assert.equal((await site.get("/00001")).$("#p00003 time").attr("datetime"), "2004-03-03T10:00:00Z");
+});
+
+test("only the list's tag leaves a subject, and only an address leaves a name", async (t) => {
+  const subjects = {
+    "[ANN] One": "[ANN] One",
+    "Fwd: [l] Two": "Fwd: Two",
+    "Re: [OT] Re: [l] Three": "[OT] Three",
+    "[l] [l] [x] Four": "[x] Four",
+  };
+  const site = await imported(
+    t,
+    Object.keys(subjects).map((Subject, at) => mail(at, 9 - at, { Subject }, "x")),
+  );
+  assert.deepEqual(titlesOn(await site.get("/")), Object.values(subjects));
+  const names = ["@handle", "DJ@Night", "Meet at St.Ives"];
+  assert.deepEqual([...names, "a@b.example", "c at d.example"].map(withoutAddress), [...names, "a", "c"]);
+});
+
+test("imported HTML keeps words that Markdown would misread, and links lead where they led", () => {
+  const samples = [
+    ["<b>bold:</b>text <b>日本語。</b>です <i>a</i><i>b</i>", "bold:text 日本語。です ab", []],
+    [
+      "www.a.example.org/a_b_c a_b@example.org",
+      undefined,
+      ["https://www.a.example.org/a_b_c", "mailto:a_b@example.org"],
+    ],
+    ['wow!<a href="//a.example/x" title="a<b">link</a>', "wow!link", ["https://a.example/x"]],
+    [
+      '<a href="/b/">b</a> <img src="c.png" alt="c">',
+      "b c",
+      ["https://blog.example/b/", "https://blog.example/a/c.png"],
+    ],
+    ['<a href="www.a.example/x"><img src="c.png" alt="c"></a>', "c", ["https://www.a.example/x"]],
+    ['<a href="ftp://a.example/x">file</a>', "file (ftp://a.example/x)", []],
+    ["<code>a\n  b</code>", "a\n  b", []],
+    ["if i<n then stop. More words", undefined, []],
+  ];
+  for (const [html, words = html, links] of samples) {
+    const $ = load(renderMarkup(htmlToMarkdown(html, "https://blog.example/a/"), "markdown"));
+    assert.deepEqual(
+      [
+        $("body").text().trim(),
+        $("a")
+          .toArray()
+          .map(({ attribs }) => attribs.href),
+      ],
+      [words, links],
+    );
+  }
+  assert.equal(htmlToMarkdown("<b>bold</b> text"), "**bold** text");
 });

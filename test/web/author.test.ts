@@ -114,3 +114,45 @@ test("text cannot be edited into a topic that began with a title alone, and is g
   assert.equal(refusal.$("textarea").text().trim(), "an afterthought");
   assert.deepEqual(postsOn(await site.get("/00001")), []);
 });
+
+const BEFORE_DELETING = {
+  "an edit of its title waits": (site, link) => site.post(to("edit", link), { title: "Other", content: "mine" }),
+  "a moderator has removed it": (site) => site.cli("remove", "1"),
+  "the reply still waits": (site) => site.cli("undo", "1/2"),
+};
+for (const [when, prepare] of Object.entries(BEFORE_DELETING)) {
+  test(`deleting a topic while ${when} cannot cost others their replies`, async (t) => {
+    const site = await startForum(t, { settings: { moderation: "all" } });
+    const link = await site.post("/", { title: "Mine", content: "mine" });
+    await site.cli("approve", "1");
+    await site.post("/00001", { content: "theirs" });
+    await site.cli("approve", "1/2");
+    await prepare(site, link);
+    await site.send(to("delete", link), {});
+    if (when.includes("removed")) {
+      assert.equal((await site.get("/00001")).status, 404);
+      await site.cli("undo", "1");
+    }
+    await site.cli("approve", "1/2");
+    assert.deepEqual(postsOn(await site.get("/00001")), ["theirs"]);
+    assert.deepEqual(filesHolding(site.folder, "mine"), []);
+  });
+}
+
+test("undo takes back the verdict on an edited opening post, not the topic's own", async (t) => {
+  const site = await startForum(t, { settings: { moderation: "all" } });
+  const link = await site.post("/", { title: "Mine", content: "fine" });
+  await site.cli("approve", "1");
+  await site.post(to("edit", link), { title: "Mine", content: "doubtful" });
+  await site.cli("reject", "1", "--spam");
+  await site.cli("undo", "1");
+  assert.deepEqual(titlesOn(await site.get("/")), ["Mine"]);
+  assert.match(await site.cli("queue"), /^00001\/00001 .*doubtful/);
+  assert.deepEqual(filesHolding(site.folder, "doubtful"), ["topics/00001/00001.json"]);
+});
+
+test("what waits can be edited while the queue is full", async (t) => {
+  const site = await startForum(t, { files, settings: { moderation: "all", max_queue: 1 } });
+  await site.post(to("edit", await site.post("/00001", { content: "one" })), { content: "two" });
+  assert.match(await site.cli("queue"), /two/);
+});

@@ -1,5 +1,5 @@
 // Reads a Disqus export.
-import { htmlToMarkdown, linkToPage } from "./html.js";
+import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
 import { type Message, secondsOf, withoutAddress } from "./message.js";
 import { childOf, type Element, readElements, textOf } from "./xml.js";
 
@@ -8,23 +8,23 @@ const idOf = (element: Element | undefined): string => element?.attributes["dsq:
 const isSet = (element: Element, name: string): boolean => ["true", "1"].includes(textOf(element, name).toLowerCase());
 
 export async function* readDisqus(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Message> {
-  const pages = new Set<string>();
+  const links = new Map<string, string>();
   const wanted = new Set<string>();
   for await (const element of readElements(chunks, encoding, ["disqus/thread", "disqus/post"])) {
     const created = textOf(element, "createdAt");
     const common = {
-      author: withoutAddress(textOf(childOf(element, "author"), "name")),
+      author: withoutAddress(htmlToText(textOf(childOf(element, "author"), "name"))),
       timestamp: secondsOf(/T[\d:.]+$/.test(created) ? `${created}Z` : created),
       markup: "markdown",
     } as const;
-    const content = htmlToMarkdown(textOf(element, "message"));
+    const message = textOf(element, "message");
     if (element.name === "thread") {
       const link = textOf(element, "link");
-      pages.add(idOf(element));
+      links.set(idOf(element), link);
       yield {
         ...common,
-        ...pageNamed(idOf(element), textOf(element, "title") || link),
-        content: [content, linkToPage(link)].filter(Boolean).join("\n\n"),
+        ...pageNamed(idOf(element), htmlToText(textOf(element, "title")) || link),
+        content: [htmlToMarkdown(message, link), linkToPage(link)].filter(Boolean).join("\n\n"),
         skip: isSet(element, "isDeleted") ? "its page was deleted" : undefined,
       };
       continue;
@@ -37,14 +37,14 @@ export async function* readDisqus(chunks: AsyncIterable<Buffer>, encoding: strin
       kind: "comment",
       parents: [...(parent ? [`disqus post ${parent}`] : []), `disqus thread ${page}`],
       title: "",
-      content,
+      content: htmlToMarkdown(message, links.get(page)),
       held: childOf(element, "isApproved") && !isSet(element, "isApproved"),
       skip: isSet(element, "isSpam") ? "spam" : isSet(element, "isDeleted") ? "deleted" : undefined,
     };
   }
   // Exports do hold comments whose page is not in them.
   for (const page of wanted) {
-    if (!pages.has(page))
+    if (!links.has(page))
       yield { ...pageNamed(page, ""), author: "", timestamp: undefined, content: "", markup: "markdown" };
   }
 }

@@ -1,74 +1,102 @@
 // Turns a comment's HTML into Markdown that shows the same words and links.
 import Turndown from "turndown";
+import { wordsOfMarkup } from "../../render/markup.js";
 
-const converter = new Turndown({
+const OPTIONS: Turndown.Options = {
   headingStyle: "atx",
   codeBlockStyle: "fenced",
   emDelimiter: "*",
   bulletListMarker: "-",
   br: "",
-});
-const escapeMarkdown = converter.escape.bind(converter);
+};
+const escapeMarkdown = Turndown.prototype.escape;
+/** Marks where a link begins, until it is known whether a "!" before it would make it an image. No parsed HTML has one. */
+const LINK_START = "\0";
 
-// Turndown leaves entities and angle brackets to be read as markup, and would escape a bare link to pieces.
-converter.escape = (text) =>
-  text
+/** Turndown leaves entities and angle brackets to be read as markup, and would escape a bare link to pieces. */
+function escapeText(text: string): string {
+  const escaped = (part: string): string =>
+    escapeMarkdown(part)
+      .replace(/(?<=[\p{L}\p{N}])\\_(?=[\p{L}\p{N}])/gu, "_")
+      .replace(/&(?=#?\w+;)|<(?=\S+[:@])/g, "\\$&")
+      .replace(/^(\d+)\)/, "$1\\)");
+  return text
     .split(/(https?:\/\/[^\s<>]+)/)
-    .map((part, at) =>
-      at % 2
-        ? part
-        : escapeMarkdown(part)
-            .replace(/&(?=#?\w+;)|<(?=\S+[:@])/g, "\\$&")
-            .replace(/^(\d+)\)/, "$1\\)"),
-    )
+    .map((part, at) => (at % 2 ? part : escaped(part)))
     .join("");
+}
 
-const isWebLink = (address: string): boolean => /^(https?:\/\/|mailto:|\/|#)/i.test(address);
-const markdownLink = (label: string, address: string): string =>
-  `[${label}](<${address.replace(/[<>\\\s]/g, encodeURIComponent)}>)`;
+/** `page` is the address of the page on which the link stood. */
+function linkTo(label: string, written: string, page: string): string {
+  const full = written.trim().replace(/^\/\/|^(?=www\.)/i, "https://");
+  const address = full && !URL.canParse(full) && URL.canParse(full, page) ? new URL(full, page).href : full;
+  if (/^(https?:\/\/|mailto:|\/|#)/i.test(address)) {
+    return `${LINK_START}[${label || escapeText(address)}](<${address.replace(/[<>\\\s]/g, encodeURIComponent)}>)`;
+  }
+  // What the forum will not link to can still be read, unless it is no place at all.
+  const isWorthShowing = !/^$|^(javascript|data|cid):/i.test(address) && label !== escapeText(address);
+  return isWorthShowing ? `${label} (${escapeText(address)})` : label;
+}
 
-converter.remove(["script", "style", "title"]);
-converter.addRule("link", {
-  filter: "a",
-  replacement(content, node): string {
-    const address = node.getAttribute("href")?.trim() ?? "";
-    const label = content.trim().replace(/\s*\n\s*/g, " ");
-    return isWebLink(address) ? markdownLink(label || address, address) : label;
-  },
-});
-converter.addRule("attached image", {
-  filter: (node) => node.nodeName === "IMG" && !isWebLink(node.getAttribute("src") ?? ""),
-  replacement: (_, node) => converter.escape(node.getAttribute("alt") ?? ""),
-});
-converter.addRule("cell", { filter: ["td", "th"], replacement: (content) => `${content.trim()} ` });
-converter.addRule("pre", {
-  filter: "pre",
-  replacement(_, node): string {
-    for (const lineBreak of Array.from<{ replaceWith(text: string): void }>(node.querySelectorAll("br")))
-      lineBreak.replaceWith("\n");
-    const code: string = node.textContent ?? "";
-    const fence = (code.match(/`{3,}/g) ?? []).reduce(
-      (longest, run) => (run.length > longest.length ? run : longest),
-      "``",
-    );
-    return `\n\n${fence}\`\n${code.replace(/\n$/, "")}\n${fence}\`\n\n`;
-  },
-});
+function converterFor(page: string): Turndown {
+  const converter = new Turndown(OPTIONS);
+  converter.escape = escapeText;
+  converter.remove(["script", "style", "title"]);
+  converter.addRule("link", {
+    filter: "a",
+    replacement: (content, node) =>
+      linkTo(content.trim().replace(/\s*\n\s*/g, " "), node.getAttribute("href") ?? "", page),
+  });
+  converter.addRule("image", {
+    filter: "img",
+    replacement(_, node): string {
+      const [label, source] = [escapeText(node.getAttribute("alt") ?? ""), node.getAttribute("src") ?? ""];
+      return node.closest("a[href]") ? label : linkTo(label, source, page);
+    },
+  });
+  converter.addRule("cell", { filter: ["td", "th"], replacement: (content) => `${content.trim()} ` });
+  converter.addRule("pre", {
+    filter: "pre",
+    replacement(_, node): string {
+      for (const lineBreak of Array.from<{ replaceWith(text: string): void }>(node.querySelectorAll("br")))
+        lineBreak.replaceWith("\n");
+      const code: string = node.textContent ?? "";
+      const fence = (code.match(/`{3,}/g) ?? []).reduce(
+        (longest, run) => (run.length > longest.length ? run : longest),
+        "``",
+      );
+      return `\n\n${fence}\`\n${code.replace(/\n$/, "")}\n${fence}\`\n\n`;
+    },
+  });
+  return converter;
+}
 
 const BLOCK = "(?:p|div|br|ul|ol|li|blockquote|h\\d|table|tr|td|hr)\\b";
 const SPACE_AT_BLOCKS = new RegExp(`[ \\t\\n]{0,200}(</?${BLOCK}[^<>]*>)\\s*`, "gi");
+/** As in `i<n`, which would swallow the rest of the text. */
+const STRAY_BRACKET = /<(?!\/?[a-z][^<>]*>|[a-z]+\s+[\w-]+=["']|!)/gi;
+const EMPHASIS = /<\/?(?:b|i|em|strong)(?:\s[^<>]*)?>/gi;
 
 /** Comment systems show a line end as a line break, so that is what it becomes. */
-export function htmlToMarkdown(html: string): string {
-  const broken = html
-    .trim()
-    .split(/(<pre[\s>].*?<\/pre>)/is)
-    .map((part, at) =>
-      at % 2
-        ? part
-        : part.replace(SPACE_AT_BLOCKS, "$1").replace(/(<[a-z][^<>]*>)|\n/gi, (_, tag?: string) => tag ?? "<br>"),
-    );
-  return converter.turndown(broken.join(""));
+function withBreaks(html: string): string {
+  const parts = html.split(/(<pre[\s>].*?<\/pre>|<code>[^<\n]*\n[^<]*<\/code>)/is).map((part, at) => {
+    if (at % 2) return /^<code/i.test(part) ? `<pre>${part}</pre>` : part;
+    return part.replace(SPACE_AT_BLOCKS, "$1").replace(/(<[a-z][^<>]*>)|\n/gi, (_, tag?: string) => tag ?? "<br>");
+  });
+  return parts.join("");
+}
+
+/** Links that are relative to the `page` become whole addresses. */
+export function htmlToMarkdown(html: string, page = ""): string {
+  const converter = converterFor(page);
+  const convert = (text: string): string =>
+    converter.turndown(text).replaceAll(`!${LINK_START}`, "\\!").replaceAll(LINK_START, "");
+  const source = withBreaks(html.trim().replace(STRAY_BRACKET, "&lt;"));
+  const [markdown, unstressed] = [convert(source), source.replace(EMPHASIS, "")];
+  if (unstressed === source) return markdown;
+  // Markdown cannot stress everything that HTML can, such as `<b>Note:</b>this`, and would show the asterisks.
+  const plain = convert(unstressed);
+  return wordsOfMarkup(markdown, "markdown") === wordsOfMarkup(plain, "markdown") ? markdown : plain;
 }
 
 /** For names and titles, which exports give with entities. */

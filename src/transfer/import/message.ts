@@ -29,10 +29,10 @@ export function secondsOf(date: string | undefined): number | undefined {
   return seconds >= 0 && seconds < 2 ** 35 ? seconds : undefined;
 }
 
-/** Some people's name is their mail address. Only what stands before the @ is kept. */
+/** Some people's name is their mail address. Only what stands before the @ is kept. A handle such as @name is no address. */
 export function withoutAddress(name: string): string {
   return name
     .slice(0, 1000)
-    .replace(/@[\w.-]+| at [\w-]+(\.[\w-]+)+/g, "")
+    .replace(/(?<=\S)@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)+| at [a-z\d-]+(\.[a-z\d-]+)+/gu, "")
     .trim();
 }

@@ -45,7 +45,7 @@ export async function* readWordpress(chunks: AsyncIterable<Buffer>, encoding: st
         title: "",
         author: withoutAddress(htmlToText(textOf(comment, "wp:comment_author"))),
         timestamp: timeOf(comment, "wp:comment_date"),
-        content: htmlToMarkdown(textOf(comment, "wp:comment_content")),
+        content: htmlToMarkdown(textOf(comment, "wp:comment_content"), link),
         markup: "markdown",
         held: approved !== "1",
         skip: SKIPS.get(approved) ?? SKIPS.get(textOf(comment, "wp:comment_type")),
