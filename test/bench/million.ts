@@ -1,5 +1,6 @@
 // How things change with size: 1,000,000 posts in 100,000 topics, against 10,000 in 1,000.
 import fs from "node:fs";
+import { setTimeout } from "node:timers/promises";
 import { solve } from "../support/client.js";
 import { filesIn, pad } from "../support/folders.js";
 import { ENGAWA, placeForum } from "../support/forum.js";
@@ -25,9 +26,11 @@ import {
 const TOPICS = 100_000;
 const large = (t, store) => keptForum(t, store, "large", Array(TOPICS).fill(10));
 
+const medium = (t, store) => keptForum(t, store, "medium", Array(TOPICS / 10).fill(10));
+
 export async function rebuild(t, store) {
   for (const [name, rounds, place] of [
-    ["100,000", 5, keptForum(t, store, "medium", Array(10_000).fill(10))],
+    ["100,000", 5, medium(t, store)],
     ["1,000,000", 1, large(t, store)],
   ]) {
     // This read brings the files into the system's cache for both sides.
@@ -129,6 +132,27 @@ export async function search(t, store) {
     undefined,
     " ms",
   );
+}
+
+/** The second change comes just after a sweep has passed the topic, which is the worst moment. */
+export async function hand(t, store) {
+  for (const [work, place, save] of [
+    ["A file replaced by hand reaches search, at 1,000,000 posts", large(t, store), "draft"],
+    ["A file overwritten in place reaches search, at 100,000 posts", medium(t, store), "00002.json"],
+  ]) {
+    const server = await serve(t, place);
+    const topic = `${place.folder}/topics/00007`;
+    const [, time] = await each([1, 2], () => {
+      const content = `changed${Date.now()}`;
+      fs.writeFileSync(`${topic}/${save}`, JSON.stringify({ timestamp: 1_500_000_000, content }));
+      if (save === "draft") fs.renameSync(`${topic}/draft`, `${topic}/00002.json`);
+      return timed(async () => {
+        while (!(await server.get(`/search?q=${content}`)).text.includes("<mark>")) await setTimeout(500);
+      });
+    });
+    await server.stop();
+    report(work, time / 1000, undefined, " s", "<= 60");
+  }
 }
 
 export async function crawl(t, store) {

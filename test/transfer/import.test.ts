@@ -160,7 +160,7 @@ test("a WordPress export holds what was not approved, or not public", async (t) 
     ]) + item("Secret", "private", [comment(5)]);
   const site = await startForum(t);
   writeFiles(site.home, {
-    "w.xml": `<rss xmlns:wp="http://wordpress.org/export/1.2/"><channel>${items}</channel></rss>`,
+    "w.xml": `\n\n<?xml version="1.0"?><rss xmlns:wp="http://wordpress.org/export/1.2/"><channel>${items}</channel></rss>`,
   });
   await site.cli("import", "w.xml");
   assert.deepEqual(titlesOn(await site.get("/")), ["Open"]);
@@ -270,12 +270,23 @@ test("a mail is read despite missing parts, mixed encodings, bare ids and named 
       { ...answering("a"), "Content-Type": "multipart/mixed; boundary=zz", Date: "3 Mar 2004 12:00 MET DST" },
       "flat",
     ),
+    mail(
+      "d",
+      4,
+      {
+        ...answering("a"),
+        "Content-Type": "text/plain; charset=us-ascii; format=fixed",
+        "Content-Transfer-Encoding": "quoted-printable",
+      },
+      "caf=E9",
+    ),
   ]);
   assert.deepEqual(titlesOn(await site.get("/")), ["тема"]);
   assert.deepEqual(await postsOf(site, 1), [
     ["A User", 0, "да"],
     ["b", 1, "café\ncafé"],
     ["A User", 1, "flat"],
+    ["A User", 1, "café"],
   ]);
   assert.equal((await site.get("/00001")).$("#p00003 time").attr("datetime"), "2004-03-03T10:00:00Z");
 });
@@ -312,6 +323,7 @@ test("imported HTML keeps words that Markdown would misread, and links lead wher
     ],
     ['<a href="www.a.example/x"><img src="c.png" alt="c"></a>', "c", ["https://www.a.example/x"]],
     ['<a href="ftp://a.example/x">file</a>', "file (ftp://a.example/x)", []],
+    ['<iframe src="https://a.example/v"></iframe>', "https://a.example/v", ["https://a.example/v"]],
     ["<code>a\n  b</code>", "a\n  b", []],
     ["if i<n then stop. More words", undefined, []],
   ];

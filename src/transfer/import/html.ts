@@ -47,8 +47,8 @@ function converterFor(page: string): Turndown {
     replacement: (content, node) =>
       linkTo(content.trim().replace(/\s*\n\s*/g, " "), node.getAttribute("href") ?? "", page),
   });
-  converter.addRule("image", {
-    filter: "img",
+  converter.addRule("embedded", {
+    filter: ["img", "iframe"],
     replacement(_, node): string {
       const [label, source] = [escapeText(node.getAttribute("alt") ?? ""), node.getAttribute("src") ?? ""];
       return node.closest("a[href]") ? label : linkTo(label, source, page);

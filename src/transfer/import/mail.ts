@@ -90,12 +90,12 @@ async function parseMail(lines: string[]): Promise<Email> {
   const split = lines.includes("") ? lines.indexOf("") : lines.length;
   const [head, rest] = [lines.slice(0, split), lines.slice(split)];
   const body = Buffer.from(rest.join("\n"), "latin1");
-  // "us-ascii" is what many programs say when they know nothing.
   const charset = /charset="?(?!us-ascii|utf-?8)([\w-]+)/i.exec(lines.join("\n"))?.[1];
   const headers = head.map((line) => {
     const bytes = Buffer.from(line, "latin1");
     const text = (charset && !isUtf8(bytes) && decodeAs(charset, bytes)) || redecode(line);
-    return isUtf8(body) || !charset ? text.replace(/charset="?us-ascii"?/i, "charset=utf-8") : text;
+    // "us-ascii" is what many programs say when they know nothing. Without it, the parser guesses.
+    return text.replace(/charset="?us-ascii"?/i, "");
   });
   const parse = (given: string[], bytes: Buffer): Promise<Email> =>
     PostalMime.parse(Buffer.concat([Buffer.from(`${given.join("\n")}\n`), bytes]));

@@ -35,7 +35,7 @@ export async function* readMessages(file: string): AsyncGenerator<Message> {
     const head = await headOf(open());
     const utf16 = utf16Kind(head);
     const text = new TextDecoder(utf16).decode(head);
-    const encoding = utf16 ?? /^<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(text)?.[1] ?? "utf-8";
+    const encoding = utf16 ?? /^\s*<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(text)?.[1] ?? "utf-8";
     if (/^\s*From /.test(text)) yield* readMbox(utf16 ? asUtf8(open(), utf16) : open());
     else if (/<disqus[\s>]/.test(text)) yield* readDisqus(open(), encoding);
     else if (/<rss[\s>]/.test(text) && text.includes("wordpress.org/export/")) yield* readWordpress(open(), encoding);

@@ -54,7 +54,8 @@ export async function* readElements(
       const linesBefore = chunk.toString().slice(3).split("\ufffd", 1).join("").split("\n").length - 1;
       throw new Failure(`line ${parser.line + linesBefore} is not ${encoding} text`);
     }
-    parser.write(text);
+    // A blog's plugins often print blank lines before the declaration. Moved behind it, they still count as lines.
+    parser.write(parser.position === 0 ? text.replace(/^(\s+)(<\?xml[^>]*>)/, "$2$1") : text);
     yield* ready.splice(0);
   }
   parser.close();
