@@ -51,6 +51,7 @@ export function loadTemplates(
   for (const [name, value] of Object.entries(globals)) environment.addGlobal(name, value);
   for (const [name, filter] of Object.entries(filters))
     environment.addFilter(name, filter as (...values: unknown[]) => unknown);
+  nameFailingFilters(environment);
 
   function compileProblem(name: string): string | undefined {
     const { error } = attempt(() => new nunjucks.Template(sourceOf(name) ?? "", environment, name, true));
@@ -69,8 +70,10 @@ export function loadTemplates(
   /** While it runs, nunjucks counts lines from 0 and only at calls, so the thing it names is looked up instead. */
   function runProblem(name: string, error: unknown): string {
     const cause = causeOf(error);
-    const filter = error instanceof Error && /at Context\.(\w+) /.exec(error.stack ?? "")?.[1];
-    const culprit = /not found: (\S+)|Unable to call `(\w+)/.exec(cause)?.slice(1).find(Boolean) ?? filter;
+    const culprit = /not found: (\S+)|Unable to call `(\w+)|the filter (\w+) failed/
+      .exec(cause)
+      ?.slice(1)
+      .find(Boolean);
     for (const suspect of culprit ? [name, ...own] : []) {
       const lines = attempt(() => sourceOf(suspect)).value?.split("\n") ?? [];
       const at = lines.findIndex((line) => culprit && /\{[{%]/.test(line) && line.includes(culprit));
@@ -95,6 +98,18 @@ export function loadTemplates(
       }
     },
   };
+}
+
+/** A filter's own error names neither the filter nor its line. */
+function nameFailingFilters(environment: nunjucks.Environment): void {
+  const getFilter = environment.getFilter.bind(environment);
+  environment.getFilter = (name) =>
+    function (this: unknown, ...values: unknown[]): unknown {
+      const filter = getFilter(name);
+      const { value, error } = attempt(() => filter.apply(this, values));
+      if (error) throw new Error(`the filter ${name} failed: ${errorMessage(error)}`);
+      return value;
+    };
 }
 
 const causeOf = (error: unknown): string =>
