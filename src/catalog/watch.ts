@@ -1,17 +1,20 @@
 // Keeps a running server's catalog true: at once for what commands announce, and by endless gentle sweeps.
+import { performance } from "node:perf_hooks";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { errorMessage } from "../platform/errors.js";
 import { inSlices, type Steps } from "../platform/slices.js";
 import { NOTICE_MS } from "../store/changes.js";
 import { type Indexed, sweepSteps } from "./sweep.js";
 
-/** How many topics each sweep takes in a step, and its wait before it begins. */
+/** How many topics each sweep takes in a step, its wait before it begins, and what it adds to a pause under load. */
 const PATROLS = [
-  { depth: "folder", stride: 50, restMs: 5000 },
-  { depth: "files", stride: 1, restMs: 10_000 },
+  { depth: "folder", stride: 20, restMs: 5000, yieldMs: 50 },
+  { depth: "files", stride: 1, restMs: 10_000, yieldMs: 900 },
 ] as const;
 /** Between a sweep's slices of five milliseconds. */
 const PAUSE_MS = 100;
+/** The share of the time for which a server under load is busy. */
+const LOADED = 0.8;
 const POLL_MS = 200;
 
 export interface Watch {
@@ -71,15 +74,19 @@ export function watchFolder(forum: Indexed): Watch {
     }
   }
 
-  async function patrol({ depth, stride, restMs }: (typeof PATROLS)[number]): Promise<void> {
+  async function patrol({ depth, stride, restMs, yieldMs }: (typeof PATROLS)[number]): Promise<void> {
+    async function rest(): Promise<void> {
+      const before = performance.eventLoopUtilization();
+      await setTimeout(PAUSE_MS, undefined, { signal });
+      if (performance.eventLoopUtilization(before).utilization > LOADED)
+        await setTimeout(yieldMs, undefined, { signal });
+    }
     // A sweep that finds changes goes on at once.
     let seen = indexer.changes();
-    const pause = async (): Promise<void> => {
-      await (indexer.changes() > seen
-        ? setImmediate(undefined, { signal })
-        : setTimeout(PAUSE_MS, undefined, { signal }));
+    async function pause(): Promise<void> {
+      await (indexer.changes() > seen ? setImmediate(undefined, { signal }) : rest());
       seen = indexer.changes();
-    };
+    }
     while (!signal.aborted) {
       await setTimeout(restMs, undefined, { signal })
         .then(() => inSlices(sweepSteps(forum, depth, stride), { pause }))

@@ -105,7 +105,7 @@ export async function size(t, store) {
     );
   }
   await compare("A warm page", 15, async (forum) => (await wrk(`${forum.url}00500`, 1)).rate);
-  await compare("Posting", 5, (forum) => postingRate(t, forum, 3000, (at) => (1 + (at % 1000)) * forum.step));
+  await compare("Posting", 9, (forum) => postingRate(t, forum, 3000, (at) => (1 + (at % 1000)) * forum.step));
 }
 
 export async function search(t, store) {
@@ -134,7 +134,7 @@ export async function search(t, store) {
   );
 }
 
-/** The second change comes just after a sweep has passed the topic, which is the worst moment. */
+/** Each change comes just after a sweep has passed the topic. By the third, both sweeps have, which is the worst case. */
 export async function hand(t, store) {
   for (const [work, place, save] of [
     ["A file replaced by hand reaches search, at 1,000,000 posts", large(t, store), "draft"],
@@ -142,7 +142,7 @@ export async function hand(t, store) {
   ]) {
     const server = await serve(t, place);
     const topic = `${place.folder}/topics/00007`;
-    const [, time] = await each([1, 2], () => {
+    const times = await each([1, 2, 3], () => {
       const content = `changed${Date.now()}`;
       fs.writeFileSync(`${topic}/${save}`, JSON.stringify({ timestamp: 1_500_000_000, content }));
       if (save === "draft") fs.renameSync(`${topic}/draft`, `${topic}/00002.json`);
@@ -151,7 +151,7 @@ export async function hand(t, store) {
       });
     });
     await server.stop();
-    report(work, time / 1000, undefined, " s", "<= 60");
+    report(work, Math.max(...times) / 1000, undefined, " s", "<= 60");
   }
 }
 
