@@ -6,13 +6,14 @@ import { inSlices, type Steps } from "../platform/slices.js";
 import { NOTICE_MS } from "../store/changes.js";
 import { type Indexed, sweepSteps } from "./sweep.js";
 
-/** How many topics each sweep takes in a step, its wait before it begins, and what it adds to a pause under load. */
+/**
+ * How many topics each sweep takes in a step, its wait before it begins, its pause between slices of five
+ * milliseconds, and what it adds to that under load.
+ */
 const PATROLS = [
-  { depth: "folder", stride: 20, restMs: 5000, yieldMs: 50 },
-  { depth: "files", stride: 1, restMs: 10_000, yieldMs: 900 },
+  { depth: "folder", stride: 20, restMs: 5000, pauseMs: 100, yieldMs: 50 },
+  { depth: "files", stride: 1, restMs: 10_000, pauseMs: 40, yieldMs: 900 },
 ] as const;
-/** Between a sweep's slices of five milliseconds. */
-const PAUSE_MS = 100;
 /** The share of the time for which a server under load is busy. */
 const LOADED = 0.8;
 const POLL_MS = 200;
@@ -74,10 +75,10 @@ export function watchFolder(forum: Indexed): Watch {
     }
   }
 
-  async function patrol({ depth, stride, restMs, yieldMs }: (typeof PATROLS)[number]): Promise<void> {
+  async function patrol({ depth, stride, restMs, pauseMs, yieldMs }: (typeof PATROLS)[number]): Promise<void> {
     async function rest(): Promise<void> {
       const before = performance.eventLoopUtilization();
-      await setTimeout(PAUSE_MS, undefined, { signal });
+      await setTimeout(pauseMs, undefined, { signal });
       if (performance.eventLoopUtilization(before).utilization > LOADED)
         await setTimeout(yieldMs, undefined, { signal });
     }
