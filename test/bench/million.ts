@@ -106,7 +106,7 @@ export async function size(t, store) {
   }
   // A kept forum has grown only in every hundredth topic, so this page is as long on both sides.
   await compare("A warm page", 15, async (forum) => (await wrk(`${forum.url}00501`, 1)).rate);
-  await compare("Posting", 9, (forum) => postingRate(t, forum, 3000, (at) => (1 + (at % 1000)) * forum.step));
+  await compare("Posting", 25, (forum) => postingRate(t, forum, 3000, (at) => (1 + (at % 1000)) * forum.step));
 }
 
 export async function search(t, store) {
