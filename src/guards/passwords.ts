@@ -1,12 +1,13 @@
 // Moderators' passwords, hashed with scrypt.
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
+import { normalize } from "../model/marks.js";
 
 // 16 MB and about a fifth of a second a hash. They are stored with it, so they can be raised later.
 const COST = { N: 16_384, r: 8, p: 5 };
 
 function derive(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
   return new Promise((resolve, reject) =>
-    scrypt(password.normalize("NFC"), salt, 32, cost, (error, key) => (error ? reject(error) : resolve(key))),
+    scrypt(normalize(password, "NFC"), salt, 32, cost, (error, key) => (error ? reject(error) : resolve(key))),
   );
 }
 

@@ -1,4 +1,5 @@
 // Turns a text of any language into the hashed features that the spam model weighs.
+import { normalize } from "../model/marks.js";
 
 export const BUCKETS = 2 ** 19;
 /** Only this much of a text is read, half from each end, which bounds time and memory. */
@@ -23,7 +24,10 @@ export function abridged(text: string): string {
 
 /** Words, pairs of words next to each other or one apart, and runs of three to six characters. */
 export function featuresOf(original: string): Uint32Array {
-  const text = ` ${abridged(abridged(original).normalize("NFKC")).toLowerCase().replace(/\d/g, "0").replace(/\s+/g, " ")} `;
+  const text = ` ${abridged(normalize(abridged(original), "NFKC"))
+    .toLowerCase()
+    .replace(/\d/g, "0")
+    .replace(/\s+/g, " ")} `;
   const found = new Set<number>();
   const add = (hash: number, kind: number): unknown =>
     found.add((((hash ^ (hash >>> 15)) << 2) | kind) & (BUCKETS - 1));

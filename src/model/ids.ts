@@ -1,4 +1,5 @@
 // The numbers of topics and posts, and how they are written.
+import { normalize } from "./marks.js";
 
 /** A topic (`post` is 0) or one of its posts. */
 export interface Item {
@@ -29,8 +30,7 @@ export function parsePaddedId(text: string): number | undefined {
 /** Reads a reference as people type it: `33`, `00033`, `#33` or `>>33`. */
 export function parseReference(text: string): number | undefined {
   return parseId(
-    text
-      .normalize("NFKC")
+    normalize(text, "NFKC")
       .trim()
       .replace(/^(#|>>)/, ""),
   );

@@ -1,4 +1,5 @@
 // Splits text of any script into words that compare blind to case and accents.
+import { normalize } from "./marks.js";
 
 // These scripts put no spaces between words (Korean glues its particles on), so each character counts as one.
 const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ー`;
@@ -21,7 +22,7 @@ const PLAIN_LETTERS: Record<string, string> = {
 
 function fold(word: string): string {
   if (/^\w+$/.test(word)) return word.toLowerCase();
-  const bare = word.normalize("NFKD").toLowerCase().replace(ACCENTS, "").normalize("NFC");
+  const bare = normalize(normalize(word, "NFKD").toLowerCase().replace(ACCENTS, ""), "NFC");
   return bare.replace(/[ßøłđıæœς]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
 }
 

@@ -1,0 +1,18 @@
+// Bounds runs of combining marks. Unicode normalization takes the square of a run's length.
+
+/** Unicode's stream-safe format allows 30, which is more than any language needs. */
+export const MOST_MARKS = 64;
+
+// The two half-width kana signs are letters that decompose into marks.
+const MARK = String.raw`[\p{M}\uff9e\uff9f]`;
+const LONG_RUN = new RegExp(`(?<!${MARK})(${MARK}{${MOST_MARKS}})${MARK}+`, "gu");
+
+/** Cuts each run of marks to the limit. */
+export const withBoundedMarks = (text: string): string =>
+  text.length > MOST_MARKS ? text.replace(LONG_RUN, "$1") : text;
+
+export const hasTooManyMarks = (text: string): boolean => text.search(LONG_RUN) >= 0;
+
+/** `String.normalize` in linear time. All normalization goes through here. */
+export const normalize = (text: string, form: "NFC" | "NFKC" | "NFKD"): string =>
+  withBoundedMarks(text).normalize(form);
