@@ -118,16 +118,22 @@ export function postsByTime(catalog: Catalog, topic: number, { start, end }: Pag
   );
 }
 
-// An opening post goes with its topic for as long as the two are in the same state.
-const APART_FROM_TOPIC = `NOT (post = 1 AND EXISTS (
+/** An opening post is listed as part of its topic while the topic's own row meets `condition`. */
+const apartFromTopic = (condition: string): string => `NOT (post = 1 AND EXISTS (
   SELECT 1 FROM items AS own JOIN topics ON id = own.topic
-  WHERE own.topic = items.topic AND own.post = 0 AND own.standing = items.standing AND opening))`;
+  WHERE own.topic = items.topic AND own.post = 0 AND opening AND ${condition}))`;
 
-const WAITING = `FROM items INDEXED BY items_held WHERE standing = 'held' AND ${APART_FROM_TOPIC}`;
+const WAITING = `FROM items INDEXED BY items_waiting
+  WHERE waiting IS NOT NULL AND ${apartFromTopic("own.waiting IS NOT NULL")}`;
 
-/** Oldest first. A limit of -1 is none. */
+/** Held items and items with a held edit, oldest first. A limit of -1 is none. */
 export function heldItems(catalog: Catalog, limit: number, offset: number): Item[] {
-  return itemsFrom(catalog, `SELECT topic, post ${WAITING} ORDER BY time, topic, post LIMIT ? OFFSET ?`, limit, offset);
+  return itemsFrom(
+    catalog,
+    `SELECT topic, post ${WAITING} ORDER BY waiting, topic, post LIMIT ? OFFSET ?`,
+    limit,
+    offset,
+  );
 }
 
 export function countHeld(catalog: Catalog): number {
@@ -138,7 +144,7 @@ export function countHeld(catalog: Catalog): number {
 export function recentItems(catalog: Catalog, limit: number, offset: number): Item[] {
   return itemsFrom(
     catalog,
-    `SELECT topic, post FROM items WHERE time >= 0 AND ${APART_FROM_TOPIC}
+    `SELECT topic, post FROM items WHERE time >= 0 AND ${apartFromTopic("own.standing = items.standing")}
      ORDER BY time DESC, topic DESC, post DESC LIMIT ? OFFSET ?`,
     limit,
     offset,

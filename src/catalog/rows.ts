@@ -1,7 +1,7 @@
 // Writes what the files say into the catalog's rows.
 import { type Item, OPENING } from "../model/ids.js";
 import { hasOpening, type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../model/records.js";
-import { isListed, isPublic, isTopicListed, standingOf } from "../model/visibility.js";
+import { isListed, isPublic, isTopicListed, standingOf, waitingSince } from "../model/visibility.js";
 import { foldedLoosely } from "../model/words.js";
 import type { Catalog } from "./catalog.js";
 
@@ -33,7 +33,7 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
   for (const [at, { item, stamp, record }] of rows.entries()) {
     const standing = standingOf(record);
     catalog.run(
-      "INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      "INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
       item.topic,
       item.post,
       record?.type === "post" ? parentOf(record) : 0,
@@ -42,6 +42,7 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
       record?.timestamp ?? -1,
       stamp,
       record?.key_hash ?? record?.source ?? null,
+      waitingSince(record) ?? null,
       docs[at] ?? null,
     );
   }

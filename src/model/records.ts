@@ -8,6 +8,13 @@ const time = z.number().min(0).max(LAST_SECOND_OF_9999);
 const state = z.enum(["public", "held", "removed"]);
 const markup = z.enum(["markdown", "plain"]);
 
+/** An edit of a public item that no moderator has approved. It lies beside the approved words, and is never public. */
+const pendingEdit = {
+  timestamp: time,
+  held_for: z.array(z.string()).nullish(),
+  rejected: z.boolean().nullish(),
+};
+
 const common = {
   timestamp: time,
   author: z.string().nullish(),
@@ -31,6 +38,7 @@ export const topicSchema = z.looseObject({
   retitled: z.boolean().nullish(),
   locked: z.boolean().nullish(),
   pinned: z.boolean().nullish(),
+  pending_edit: z.looseObject({ ...pendingEdit, title: z.string() }).nullish(),
 });
 
 export const postSchema = z.looseObject({
@@ -39,6 +47,7 @@ export const postSchema = z.looseObject({
   response_to: z.union([z.string(), z.number()]).nullish(),
   markup: markup.nullish(),
   content: z.string(),
+  pending_edit: z.looseObject({ ...pendingEdit, content: z.string(), markup: markup.nullish() }).nullish(),
 });
 
 export type State = z.infer<typeof state>;

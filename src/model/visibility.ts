@@ -26,3 +26,14 @@ export function isListed(standing: Standing): boolean {
 export function isTopicListed(topic: TopicRecord | undefined, firstPost: () => PostRecord | undefined): boolean {
   return isListed(standingOf(topic ?? firstPost()));
 }
+
+/** Whether a public item has an edit that a moderator has yet to decide on. */
+export function hasWaitingEdit(record: ItemRecord | undefined): boolean {
+  return isPublic(record) && Boolean(record.pending_edit) && !record.pending_edit?.rejected;
+}
+
+/** The time since which an item, or an edit of it, has been in the queue; undefined if it is not. */
+export function waitingSince(record: ItemRecord | undefined): number | undefined {
+  if (record?.state === "held") return record.timestamp;
+  return hasWaitingEdit(record) ? record?.pending_edit?.timestamp : undefined;
+}
