@@ -1,55 +1,7 @@
 // The `engawa` command.
-import fs from "node:fs";
-import path from "node:path";
-import { setTimeout } from "node:timers/promises";
-import { Command } from "commander";
-import { errorCode, errorMessage, Failure } from "../platform/errors.js";
-import { PROGRAM_ROOT } from "../platform/files.js";
-import { NOTICE_MS } from "../store/changes.js";
-import { addFolderCommands } from "./folder.js";
-import { addModerationCommands } from "./moderate.js";
-import { complain } from "./output.js";
-import { addPeopleCommands } from "./people.js";
-import { addQueueCommands } from "./queue.js";
-import { addServeCommands } from "./serve.js";
-import { addSpamCommands } from "./spam.js";
-
-const { version, description } = JSON.parse(fs.readFileSync(path.join(PROGRAM_ROOT, "package.json"), "utf8"));
-
-const program = new Command("engawa")
-  .description(`${description}.\nAn item is a topic (621) or a post (621/34).`)
-  .version(version)
-  .option("--forum <folder>", "the forum's folder (default: $ENGAWA_FORUM, or ./forum)")
-  .configureHelp({
-    showGlobalOptions: true,
-    subcommandTerm: (command) => `${command.name()} ${command.usage().replace("[options]", "").trim()}`,
-  })
-  .configureOutput({
-    outputError: (text) =>
-      complain(
-        text
-          .replace(/^error: /, "")
-          .trim()
-          .replaceAll("\n", " "),
-      ),
-  });
-
-addServeCommands(program.commandsGroup("Running:"));
-addQueueCommands(program.commandsGroup("Seeing what waits:"));
-addModerationCommands(program.commandsGroup("Moderating:"));
-addPeopleCommands(program.commandsGroup("People and spam:"));
-addSpamCommands(program);
-addFolderCommands(program.commandsGroup("The folder:"));
+import { runCommand } from "./program.js";
 
 // A reader that has gone away, or a full disk under the log, must stop neither a server nor a half-done command.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 
-try {
-  await program.parseAsync();
-  // So that whoever ran the command finds the server already showing its result.
-  await setTimeout(NOTICE_MS);
-} catch (error) {
-  // The system's errors name their cause and file. Anything else is a bug, and its stack is worth having.
-  if (!(error instanceof Failure || errorCode(error))) throw error;
-  complain(errorMessage(error));
-}
+await runCommand(process.argv.slice(2));

@@ -1,34 +1,28 @@
 // The real server on a real temporary folder: in this process, or as the real command.
 import assert from "node:assert/strict";
-import { execFile, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
+import { scryptSync } from "node:crypto";
 import { once } from "node:events";
+import fs from "node:fs";
 import path from "node:path";
 import { openSession } from "../../src/cli/session.js";
-import { PROGRAM_ROOT } from "../../src/platform/files.js";
 import { createLog } from "../../src/platform/log.js";
 import { layoutOf } from "../../src/store/layout.js";
 import { startServer } from "../../src/web/server.js";
 import { basic, clientOf } from "./client.js";
+import { ENGAWA, run, runEngawa } from "./commands.js";
 import { cleanUp, tempFolder, writeFiles } from "./folders.js";
 
-export const ENGAWA = path.join(PROGRAM_ROOT, "bin/engawa.cjs");
+export { ENGAWA, run };
 export const PASSWORD = "correct horse";
 
-/** Gives the exit code and what was printed, whatever they are. */
-export function run(program, args, { input = "", ...options } = {}) {
-  return new Promise((resolve, reject) => {
-    const child = execFile(program, args, { maxBuffer: 2 ** 28, timeout: 300_000, ...options }, (error, out, err) =>
-      error?.code === "ENOENT" ? reject(error) : resolve({ code: error ? (error.code ?? 1) : 0, out, err }),
-    );
-    child.stdin.on("error", () => {}).end(input);
-  });
-}
-
-export async function mustRun(program, args, options) {
-  const { code, out, err } = await run(program, args, options);
-  assert.equal(code, 0, `${program} ${args.join(" ")}\n${out}${err}`);
+async function outputOf(running, command) {
+  const { code, out, err } = await running;
+  assert.equal(code, 0, `${command.join(" ")}\n${out}${err}`);
   return out;
 }
+
+export const mustRun = (program, args, options) => outputOf(run(program, args, options), [program, ...args]);
 
 /** A forum's folder and settings, with the command line for it. Nothing runs yet. */
 export function placeForum(t, { settings = {}, files = {}, home = tempFolder(t) } = {}) {
@@ -46,16 +40,20 @@ export function placeForum(t, { settings = {}, files = {}, home = tempFolder(t) 
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => [`ENGAWA_${key.toUpperCase()}`, String(value)]);
   const env = { PATH: process.env.PATH, HOME: home, ...Object.fromEntries(given) };
+  const tryCli = (args, options = {}) => runEngawa(args, { cwd: home, ...options, env: { ...env, ...options.env } });
   return {
     home,
     folder,
     cache,
     env,
-    tryCli: (args, options = {}) =>
-      run(process.execPath, [ENGAWA, ...args], { cwd: home, ...options, env: { ...env, ...options.env } }),
-    cli: (...args) => mustRun(process.execPath, [ENGAWA, ...args], { cwd: home, env }),
-    addModerator: (name = "mod") =>
-      mustRun(process.execPath, [ENGAWA, "moderator", "add", name], { env, input: `${PASSWORD}\n` }),
+    tryCli,
+    cli: (...args) => outputOf(tryCli(args), args),
+    /** With a hash that is quick to check. The command's own takes a fifth of a second, and so does each sign-in. */
+    addModerator(name = "mod") {
+      const password = `scrypt:16:1:1:salt:${scryptSync(PASSWORD, "salt", 32, { N: 16, r: 1, p: 1 }).toString("hex")}`;
+      fs.mkdirSync(`${folder}/moderation`, { recursive: true });
+      fs.appendFileSync(`${folder}/moderation/moderators.jsonl`, `${JSON.stringify({ name, password })}\n`);
+    },
   };
 }
 

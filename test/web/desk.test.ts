@@ -32,8 +32,8 @@ test("one gate stands before every route of the desk", async (t) => {
   }
   const signedIn = basic("mod", PASSWORD);
   await expectAll(404, signedIn);
-  await site.addModerator();
-  await site.addModerator("other");
+  await site.tryCli(["moderator", "add", "mod"], { input: `${PASSWORD}\n` });
+  site.addModerator("other");
   const before = filesIn(site.folder);
   await expectAll(401, { "x-remote-user": "mod" });
   await expectAll(200, signedIn, /GET/);

@@ -1,0 +1,3 @@
+import { runShard } from "../support/shards.js";
+
+runShard(import.meta.filename);
