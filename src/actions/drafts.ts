@@ -93,6 +93,6 @@ export async function storeDraft(forum: Forum, draft: Draft, timestamp: number, 
   };
   const opening = content ? { ...post, key_hash: undefined } : undefined;
   const id = await forum.store.items.createTopic(record, opening, () => highestTopic(forum.catalog));
-  forum.indexer.noteChange(id);
+  await forum.indexer.noteChange(id);
   return topicItem(id);
 }

@@ -39,7 +39,7 @@ export async function revise(
 
 /** Tells this process's catalog, and a running server, that a topic's files have changed. */
 export async function publishChange({ indexer, catalog, store, log }: Forum, topic: number): Promise<void> {
-  indexer.noteChange(topic);
+  await indexer.noteChange(topic);
   catalog.commit();
   await store.changes
     .announce(topic)

@@ -1,9 +1,9 @@
 // The open catalog: it gathers its writes into few transactions, and is replaced when it is corrupt.
-import { errorMessage } from "../platform/errors.js";
+import { attempt, errorCode, errorMessage } from "../platform/errors.js";
 import type { HandOver } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
-import type { Database, Effect, SqlValue } from "../platform/sqlite.js";
-import { begin, connect, emptyLog, IN_MEMORY, isCorruption, isSound } from "./connection.js";
+import { type Database, type Effect, isCorruption, type SqlValue } from "../platform/sqlite.js";
+import { begin, connect, emptyLog, IN_MEMORY, type Inodes, inodesOf, isSound, PATIENCE_MS } from "./connection.js";
 
 // A commit costs more than the rows of several posts. Rows that a crash loses are found again from the files.
 const COMMIT_MS = 100;
@@ -18,6 +18,12 @@ export interface Catalog extends Pick<Database, "row" | "rows" | "run"> {
   setFact(name: string, value: SqlValue): void;
   /** Commits now what `run` would commit in a moment. */
   commit(): void;
+  /** From now on `run` throws SQLITE_BUSY at once while another process is writing. Waiting would block the event loop. */
+  neverWait(): void;
+  /** Ends a unit of writing. A command commits here, since it may go on to work for long without letting timers run. */
+  endOfWrite(): void;
+  /** Connects anew if the file was deleted or replaced, which would leave this process writing where no other reads. */
+  followFile(): void;
   /** Asks that deleted text also leave the write-ahead log, at the next commit that can do it. */
   scrub(): void;
   retryScrub(): void;
@@ -39,6 +45,8 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
   let dataVersion: SqlValue | undefined;
   let commitSoon: NodeJS.Timeout | undefined;
   let needsScrub = false;
+  let inodes: Inodes;
+  let patienceMs = PATIENCE_MS;
 
   function start(afresh: boolean): void {
     let ready = false;
@@ -47,8 +55,10 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
     };
     try {
       db = connect(file, afresh, handOver, watch);
+      id = String(fact("id"));
     } catch (error) {
-      if (isCorruption(error) && !afresh) {
+      // Damage can also show as an ordinary error, such as a missing column.
+      if ((isCorruption(error) || errorCode(error) === "SQLITE_ERROR") && !afresh) {
         log.warn("The catalog is damaged or outdated, and will be rebuilt");
         start(true);
         return;
@@ -58,15 +68,22 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
       });
       file = IN_MEMORY;
       db = connect(file, false, handOver, watch);
+      id = String(fact("id"));
     }
-    id = String(fact("id"));
+    inodes = inodesOf(file);
     ready = true;
   }
 
   function replace(): void {
     log.warn("The catalog is damaged, and will be rebuilt");
-    db.close();
-    start(true);
+    reconnect(true);
+  }
+
+  function reconnect(afresh: boolean): void {
+    clearTimeout(commitSoon);
+    commitSoon = undefined;
+    attempt(db.close);
+    start(afresh);
     for (const listener of listeners) listener();
   }
 
@@ -76,7 +93,7 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
 
   function run(sql: string, ...values: SqlValue[]): Effect {
     if (!commitSoon) {
-      begin(db);
+      begin(db, patienceMs);
       commitSoon = setTimeout(commit, COMMIT_MS);
     }
     try {
@@ -90,7 +107,7 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
   function abandon(): void {
     clearTimeout(commitSoon);
     commitSoon = undefined;
-    if (db.inTransaction()) db.exec("ROLLBACK");
+    if (db.inTransaction()) attempt(() => db.exec("ROLLBACK"));
     for (const listener of listeners) listener();
   }
 
@@ -119,6 +136,19 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
     fact,
     setFact: (name, value) => void run("INSERT OR REPLACE INTO facts VALUES (?, ?)", name, value),
     commit,
+    neverWait(): void {
+      patienceMs = 0;
+    },
+    endOfWrite(): void {
+      if (patienceMs > 0 && commitSoon) commit();
+    },
+    followFile(): void {
+      const current = inodesOf(file);
+      if (current.main === inodes.main && current.wal === inodes.wal) return;
+      log.warn("The catalog was deleted or replaced, and will be rebuilt");
+      // A file that has lost only its write-ahead log has lost part of its rows.
+      reconnect(current.main === inodes.main);
+    },
     scrub(): void {
       needsScrub = true;
     },

@@ -3,16 +3,25 @@ import { createHash, randomUUID } from "node:crypto";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { attempt, errorCode, Failure } from "../platform/errors.js";
+import { attempt, Failure } from "../platform/errors.js";
 import { type HandOver, handOverLike, isInside, makeFolder, realPathOf, statOf } from "../platform/files.js";
-import { type Database, openDatabase, type SqlValue } from "../platform/sqlite.js";
+import {
+  corruptionError,
+  type Database,
+  isBusy,
+  isCorruption,
+  openDatabase,
+  type SqlValue,
+} from "../platform/sqlite.js";
 import { SCHEMA, SCHEMA_VERSION } from "./schema.js";
 
 export const IN_MEMORY = ":memory:";
 // Larger catalogs would slow the start. Their damage is found when it is met.
 const CHECK_AT_START_BYTES = 8 * 2 ** 20;
-/** How long to wait for another process's lock. */
-const PATIENCE_MS = 10_000;
+/** How long a command, or a server that does not listen yet, waits for another process's write lock. */
+export const PATIENCE_MS = 10_000;
+/** In WAL mode, a reader has to wait only while another process recovers the log after a crash. */
+const READ_PATIENCE_MS = 50;
 
 /** The file is named after the forum's path, so forums that share a `cache_dir` do not share a catalog. */
 export function catalogFile(root: string, cacheDir: string, environment: Record<string, string | undefined>): string {
@@ -25,9 +34,9 @@ export function catalogFile(root: string, cacheDir: string, environment: Record<
   return path.join(folder, `catalog-${name}.sqlite`);
 }
 
-export function isCorruption(error: unknown): boolean {
-  return /^SQLITE_(CORRUPT|NOTADB)/.test(errorCode(error));
-}
+export type Inodes = Record<"main" | "wal", number | undefined>;
+
+export const inodesOf = (file: string): Inodes => ({ main: statOf(file)?.ino, wal: statOf(`${file}-wal`)?.ino });
 
 export function connect(
   file: string,
@@ -48,8 +57,9 @@ export function connect(
       db.exec("COMMIT");
     }
     const isSmall = (statOf(file)?.size ?? 0) < CHECK_AT_START_BYTES;
-    if (version() === SCHEMA_VERSION && (!isSmall || isSound(db))) return db;
-    throw Object.assign(new Error("The catalog cannot be used"), { code: "SQLITE_CORRUPT" });
+    if (version() !== SCHEMA_VERSION || (isSmall && !isSound(db))) throw corruptionError("The catalog cannot be used");
+    db.exec(`PRAGMA busy_timeout = ${READ_PATIENCE_MS}`);
+    return db;
   } catch (error) {
     db.close();
     throw error;
@@ -69,28 +79,31 @@ function provideFile(file: string, afresh: boolean, handOver: HandOver): void {
 
 export function isSound(db: Database): boolean {
   try {
-    return db.row("PRAGMA quick_check(1)")?.[0] === "ok";
+    return db.row("SELECT * FROM pragma_quick_check LIMIT 1")?.[0] === "ok";
   } catch {
     return false;
   }
 }
 
-/** Tries for the lock every millisecond. SQLite's own waits grow until they miss the gaps that a busy server leaves. */
-export function begin(db: Database): void {
-  const end = performance.now() + PATIENCE_MS;
-  db.exec("PRAGMA busy_timeout = 1");
+/**
+ * Takes the write lock, or throws SQLITE_BUSY after `patienceMs`. It sleeps a millisecond between tries:
+ * SQLite's own backoff grows until it misses the gaps that a busy server leaves.
+ */
+export function begin(db: Database, patienceMs: number): void {
+  const end = performance.now() + patienceMs;
+  db.exec(`PRAGMA busy_timeout = ${Math.min(1, patienceMs)}`);
   let error: unknown;
   do error = attempt(() => db.exec("BEGIN IMMEDIATE")).error;
-  while (errorCode(error) === "SQLITE_BUSY" && performance.now() < end);
+  while (isBusy(error) && performance.now() < end);
   // A corrupt catalog has been closed by now.
-  if (!isCorruption(error)) db.exec(`PRAGMA busy_timeout = ${PATIENCE_MS}`);
+  if (!isCorruption(error)) db.exec(`PRAGMA busy_timeout = ${READ_PATIENCE_MS}`);
   if (error) throw error;
 }
 
-/** False while a reader is in the way; it does not wait for one. */
+/** Checkpoints and truncates the write-ahead log. False while a reader is in the way; it does not wait for one. */
 export function emptyLog(db: Database): boolean {
   db.exec("PRAGMA busy_timeout = 0");
   const busy = db.row("PRAGMA wal_checkpoint(TRUNCATE)")?.[0];
-  db.exec(`PRAGMA busy_timeout = ${PATIENCE_MS}`);
+  db.exec(`PRAGMA busy_timeout = ${READ_PATIENCE_MS}`);
   return !busy;
 }

@@ -3,20 +3,25 @@ import { formatItem, type Item, OPENING, topicItem } from "../model/ids.js";
 import type { PostRecord } from "../model/records.js";
 import { errorMessage } from "../platform/errors.js";
 import type { Log } from "../platform/log.js";
+import type { Steps } from "../platform/slices.js";
+import { isBusy } from "../platform/sqlite.js";
 import type { Change } from "../store/changes.js";
 import type { Items } from "../store/items.js";
+import { createBacklog } from "./backlog.js";
 import type { Catalog } from "./catalog.js";
 import { highestPost } from "./queries.js";
 import { type Depth, reconcile } from "./reconcile.js";
 import { countReply, postText, putItems } from "./rows.js";
 
 export interface Indexer {
-  /** True if the topic had changed. */
+  /** True if the topic had changed. While another process holds the catalog, it is put off, and this gives false. */
   sync(topic: number, depth: Depth): boolean;
   /** Much faster than a `sync` for each. Takes topics by rising number. */
-  syncAll(topics: number[], depth: Depth): boolean;
+  syncSteps(topics: number[], depth: Depth): Steps;
+  /** Whether any topic has been put off. */
+  isBehind(): boolean;
   /** `sync` for a change that is already on the disk, which a failing catalog must not turn into a failure. */
-  noteChange(topic: number): void;
+  noteChange(topic: number): Promise<void>;
   /** Stores a reply and indexes it, at a cost that does not grow with the topic. */
   addPost(topic: number, record: PostRecord): Promise<number>;
   /** Every cache drops its entries from here, and from nowhere else. */
@@ -24,12 +29,14 @@ export interface Indexer {
   announce(change: Change): void;
   /** How many changes have been announced. */
   changes(): number;
+  stop(): void;
 }
 
 export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer {
   const listeners: ((change: Change) => void)[] = [];
   // Topics into which this process is writing. Their folders' stamps move with every write.
   const writers = new Map<number, number>();
+  const backlog = createBacklog((topic) => sync(topic, "files"), log);
   let changes = 0;
 
   function announce(change: Change): void {
@@ -37,14 +44,24 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     for (const listener of listeners) listener(change);
   }
 
-  function syncAll(topics: number[], depth: Depth): boolean {
+  function* syncSteps(topics: number[], depth: Depth): Steps {
     const settled = depth === "folder" ? topics.filter((topic) => !writers.has(topic)) : topics;
-    const changed = reconcile(items, catalog, settled, depth);
-    changed.forEach(announce);
-    return changed.length > 0;
+    try {
+      for (const changed of reconcile(items, catalog, settled, depth)) {
+        changed.forEach(announce);
+        yield;
+      }
+    } catch (error) {
+      if (!isBusy(error)) throw error;
+      settled.forEach(backlog.add);
+    }
   }
 
-  const sync = (topic: number, depth: Depth): boolean => syncAll([topic], depth);
+  function sync(topic: number, depth: Depth): boolean {
+    const before = changes;
+    for (const _ of syncSteps([topic], depth)) catalog.endOfWrite();
+    return changes !== before;
+  }
 
   function indexReply(item: Item, record: PostRecord): void {
     // The stamp is set again once the topic's last writer is done.
@@ -53,41 +70,51 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     // indexed this one already.
     if (item.post === OPENING || !countReply(catalog, item, record, stamp)) sync(item.topic, "files");
     else putItems(catalog, [{ item, stamp: items.stamp(item), record, text: postText(record), isNew: true }]);
-    announce(item.topic);
   }
 
   function afterWrite(item: Item, index: () => unknown): void {
     try {
       index();
+      catalog.endOfWrite();
     } catch (error) {
-      log.error("A stored item is not in the catalog yet", {
-        item: formatItem(item),
-        cause: errorMessage(error),
-      });
-      announce(item.topic);
+      if (isBusy(error)) backlog.add(item.topic);
+      else log.error("A stored item is not in the catalog yet", { item: formatItem(item), cause: errorMessage(error) });
+    }
+    // Even without new rows, cached pages must go: the files decide what is hidden.
+    announce(item.topic);
+  }
+
+  async function storeReply(topic: number, record: PostRecord): Promise<number> {
+    sync(topic, "folder");
+    writers.set(topic, (writers.get(topic) ?? 0) + 1);
+    try {
+      const post = await items.createPost(topic, record, () => highestPost(catalog, topic));
+      afterWrite({ topic, post }, () => indexReply({ topic, post }, record));
+      return post;
+    } finally {
+      const left = (writers.get(topic) ?? 1) - 1;
+      if (left > 0) writers.set(topic, left);
+      else writers.delete(topic);
     }
   }
 
   catalog.onLoss(() => announce("everything"));
   return {
     sync,
-    syncAll,
+    syncSteps,
+    isBehind: () => !backlog.isEmpty(),
+    stop: backlog.stop,
     announce,
     changes: () => changes,
     onChange: (listener) => void listeners.push(listener),
-    noteChange: (topic) => afterWrite(topicItem(topic), () => sync(topic, "files")),
+    noteChange(topic: number): Promise<void> {
+      afterWrite(topicItem(topic), () => sync(topic, "files"));
+      return backlog.waitFor(topic);
+    },
     async addPost(topic: number, record: PostRecord): Promise<number> {
-      sync(topic, "folder");
-      writers.set(topic, (writers.get(topic) ?? 0) + 1);
-      try {
-        const post = await items.createPost(topic, record, () => highestPost(catalog, topic));
-        afterWrite({ topic, post }, () => indexReply({ topic, post }, record));
-        return post;
-      } finally {
-        const left = (writers.get(topic) ?? 1) - 1;
-        if (left > 0) writers.set(topic, left);
-        else writers.delete(topic);
-      }
+      const post = await storeReply(topic, record);
+      await backlog.waitFor(topic);
+      return post;
     },
   };
 }

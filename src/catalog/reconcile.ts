@@ -12,17 +12,30 @@ export type Depth = "folder" | "files" | "contents";
 // Reading many files and then writing their rows keeps the processor's caches warm for each.
 const BATCH_ROWS = 1000;
 
-/** Takes topics by rising number, and gives those that had changed. */
-export function reconcile(items: Items, catalog: Catalog, topics: number[], depth: Depth): number[] {
-  const batch: ItemRow[] = [];
-  const put = (row: ItemRow): void => {
-    if (batch.push(row) >= BATCH_ROWS) putItems(catalog, batch.splice(0));
-  };
-  const changed = changedAmong(items, catalog, topics, depth);
-  const heads = changed.map((topic) => renew(items, catalog, topic, depth, put));
-  putItems(catalog, batch);
-  for (const head of heads) summarize(catalog, head);
-  return changed;
+/**
+ * Takes topics by rising number. After each batch of rows it yields the topics that the batch changed;
+ * there the caller may commit and pause.
+ */
+export function* reconcile(items: Items, catalog: Catalog, topics: number[], depth: Depth): Generator<number[]> {
+  const rows: ItemRow[] = [];
+  const heads: TopicHead[] = [];
+  function flush(): number[] {
+    putItems(catalog, rows.splice(0));
+    for (const head of heads) summarize(catalog, head);
+    return heads.splice(0).map(({ id }) => id);
+  }
+
+  for (const topic of changedAmong(items, catalog, topics, depth)) {
+    let comparison = compareUnderLock(items, catalog, topic, depth);
+    if (comparison.stale.length > BATCH_ROWS) {
+      yield flush();
+      yield* renewRepliesInBatches(items, catalog, topic, comparison.stale);
+      comparison = compareUnderLock(items, catalog, topic, "files");
+    }
+    heads.push(renew(items, catalog, topic, comparison, rows));
+    if (rows.length >= BATCH_ROWS) yield flush();
+  }
+  yield flush();
 }
 
 function changedAmong(items: Items, catalog: Catalog, topics: number[], depth: Depth): number[] {
@@ -58,15 +71,45 @@ function compare(items: Items, catalog: Catalog, topic: number, depth: Depth): C
   };
 }
 
-/** Drops the rows of missing files, and hands `put` those of changed ones. */
-function renew(items: Items, catalog: Catalog, topic: number, depth: Depth, put: (row: ItemRow) => void): TopicHead {
-  // This write takes the catalog's lock. Only under it can a missing row be trusted to stay missing.
+/** This write takes the catalog's write lock, and leaves the topic due for another look if the work is cut short. */
+function markUnsettled(catalog: Catalog, topic: number): void {
   catalog.run("UPDATE topics SET stamp = '' WHERE id = ?", topic);
-  const folderStamp = items.folderStamp(topic);
-  const { known, present, gone, stale } = compare(items, catalog, topic, depth);
+}
+
+type LockedComparison = Comparison & { folderStamp: string };
+
+/** Only under the write lock can a missing row be trusted to stay missing. */
+function compareUnderLock(items: Items, catalog: Catalog, topic: number, depth: Depth): LockedComparison {
+  markUnsettled(catalog, topic);
+  return { folderStamp: items.folderStamp(topic), ...compare(items, catalog, topic, depth) };
+}
+
+function* renewRepliesInBatches(items: Items, catalog: Catalog, topic: number, stale: number[]): Generator<number[]> {
+  const replies = stale.filter((post) => post > OPENING);
+  for (let start = 0; start < replies.length; start += BATCH_ROWS) {
+    markUnsettled(catalog, topic);
+    const rows = replies.slice(start, start + BATCH_ROWS).map((post): ItemRow => {
+      const item = { topic, post };
+      const { stamp, value } = items.loadPost(item);
+      return { item, stamp, record: value, text: postText(value), isNew: false };
+    });
+    putItems(catalog, rows);
+    yield [topic];
+  }
+}
+
+/** Drops the rows of missing files, and adds those of changed ones to `rows`. */
+function renew(
+  items: Items,
+  catalog: Catalog,
+  topic: number,
+  comparison: LockedComparison,
+  rows: ItemRow[],
+): TopicHead {
+  const { known, present, gone, stale, folderStamp } = comparison;
   for (const post of gone) dropItem(catalog, { topic, post });
-  const putFile = (post: number, { stamp, value }: Found<ItemRecord>, text: ItemRow["text"]): void =>
-    put({ item: { topic, post }, stamp, record: value, text, isNew: !known.has(post) });
+  const putFile = (post: number, { stamp, value }: Found<ItemRecord>, text: ItemRow["text"]): unknown =>
+    rows.push({ item: { topic, post }, stamp, record: value, text, isNew: !known.has(post) });
 
   // The topic and its opening post are searched as one text, so a change to either renews both.
   const [own, first] = [items.loadTopic(topic), items.loadPost(openingItem(topic))];

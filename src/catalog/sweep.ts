@@ -2,6 +2,7 @@
 import { setTimeout } from "node:timers/promises";
 import type { Log } from "../platform/log.js";
 import { inSlices, type Progress, type Steps } from "../platform/slices.js";
+import { isCorruption } from "../platform/sqlite.js";
 import type { Store } from "../store/store.js";
 import type { Catalog } from "./catalog.js";
 import type { Indexer } from "./indexer.js";
@@ -31,26 +32,38 @@ export function* sweepSteps(
   const topics = [...new Set(present.concat(knownTopicIds(catalog)))].sort((a, b) => a - b);
   for (let done = 0; done < topics.length; done += stride) {
     progress?.(done, topics.length);
-    indexer.syncAll(topics.slice(done, done + stride), depth);
-    yield;
+    yield* indexer.syncSteps(topics.slice(done, done + stride), depth);
   }
-  const isWhole = depth !== "folder" && catalogId === catalog.id();
+  const isWhole = depth !== "folder" && catalogId === catalog.id() && !indexer.isBehind();
   if (isWhole && catalog.fact("folder") !== identity) catalog.setFact("folder", identity);
 }
 
+export interface SweepOptions {
+  progress?: Progress;
+  /** Ends the sweep between two slices. What it has indexed stays. */
+  signal?: AbortSignal;
+}
+
+/** A catalog that turns out to be damaged is replaced by an empty one, for which the work has to start again. */
+function againIfDamaged(work: () => Promise<void>): Promise<void> {
+  return work().catch((error) => (isCorruption(error) ? work() : Promise.reject(error)));
+}
+
 /** Sweeps at full speed, a transaction a slice. */
-export async function sweep(forum: Indexed, depth: Depth, progress?: Progress): Promise<void> {
+export function sweep(forum: Indexed, depth: Depth, { progress, signal }: SweepOptions = {}): Promise<void> {
   const { catalog, indexer } = forum;
-  // A server may be waiting to write to a catalog that is in use, and needs a gap to take the lock in.
-  const [stride, sliceMs, gapMs] = catalog.isNew() ? [100, 2500, 0] : [10, 100, 5];
+  // Longer transactions make a rebuild faster. The gap lets a running server take the write lock.
+  const [stride, sliceMs, gapMs] = catalog.isNew() ? [100, 700, 8] : [10, 50, 8];
   let seen = indexer.changes();
   async function pause(): Promise<void> {
     catalog.commit();
-    await setTimeout(indexer.changes() > seen ? gapMs : 0);
+    await setTimeout(indexer.changes() > seen ? gapMs : 0, undefined, { signal });
     seen = indexer.changes();
   }
-  await inSlices(sweepSteps(forum, depth, stride, progress), { sliceMs, pause });
-  catalog.commit();
+  return againIfDamaged(async () => {
+    await inSlices(sweepSteps(forum, depth, stride, progress), { sliceMs, pause });
+    catalog.commit();
+  });
 }
 
 const isOfThisFolder = ({ store, catalog }: Indexed): boolean => catalog.fact("folder") === store.identity();
@@ -59,8 +72,10 @@ const isOfThisFolder = ({ store, catalog }: Indexed): boolean => catalog.fact("f
  * Makes the catalog fit to answer from. A large forum's catalog is trusted if it was made from this very folder:
  * then a server looks only for new topics, and a command, which has no later chance, at each topic's folder.
  */
-export async function catchUp(forum: Indexed, role: "server" | "command", progress?: Progress): Promise<void> {
-  if (!isOfThisFolder(forum) || !holdsMoreThan(forum.catalog, SMALL_FORUM)) return sweep(forum, "files", progress);
-  if (role === "command") return sweep(forum, "folder", progress);
-  for (let topic = highestTopic(forum.catalog) + 1; forum.indexer.sync(topic, "folder"); ) topic++;
+export function catchUp(forum: Indexed, role: "server" | "command", options?: SweepOptions): Promise<void> {
+  return againIfDamaged(async () => {
+    if (!isOfThisFolder(forum) || !holdsMoreThan(forum.catalog, SMALL_FORUM)) return sweep(forum, "files", options);
+    if (role === "command") return sweep(forum, "folder", options);
+    for (let topic = highestTopic(forum.catalog) + 1; forum.indexer.sync(topic, "folder"); ) topic++;
+  });
 }

@@ -3,6 +3,7 @@ import { performance } from "node:perf_hooks";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { errorMessage } from "../platform/errors.js";
 import { inSlices, type Steps } from "../platform/slices.js";
+import { isBusy } from "../platform/sqlite.js";
 import { NOTICE_MS } from "../store/changes.js";
 import { type Indexed, sweepSteps } from "./sweep.js";
 
@@ -10,7 +11,7 @@ import { type Indexed, sweepSteps } from "./sweep.js";
  * How many topics each sweep takes in a step, its wait before it begins, its pause between slices of five
  * milliseconds, and what it adds to that under load.
  */
-const PATROLS = [
+const BACKGROUND_SWEEPS = [
   { depth: "folder", stride: 20, restMs: 5000, pauseMs: 100, yieldMs: 50 },
   { depth: "files", stride: 1, restMs: 10_000, pauseMs: 40, yieldMs: 900 },
 ] as const;
@@ -31,31 +32,31 @@ export function watchFolder(forum: Indexed): Watch {
   const announced = store.changes.follow();
   const pending = new Set<number>();
   let sweepWanted = false;
-  let hurrying = false;
+  let isSyncing = false;
   let lastPoll = 0;
 
   const complain = (error: unknown): void => {
-    if (!signal.aborted) log.error("The catalog could not follow the folder", { cause: errorMessage(error) });
+    if (!signal.aborted && !isBusy(error))
+      log.error("The catalog could not follow the folder", { cause: errorMessage(error) });
   };
 
-  function* urgentSteps(everything: boolean): Steps {
+  function* announcedSteps(everything: boolean): Steps {
     if (everything) yield* sweepSteps(forum, "files");
     for (const topic of pending) {
       pending.delete(topic);
-      indexer.sync(topic, "files");
-      yield;
+      yield* indexer.syncSteps([topic], "files");
     }
   }
 
-  function hurry(): void {
-    if (hurrying || !(sweepWanted || pending.size > 0)) return;
-    const steps = urgentSteps(sweepWanted);
+  function syncAnnounced(): void {
+    if (isSyncing || !(sweepWanted || pending.size > 0)) return;
+    const steps = announcedSteps(sweepWanted);
     sweepWanted = false;
-    hurrying = true;
+    isSyncing = true;
     inSlices(steps, { sliceMs: 50, pause: () => setImmediate(undefined, { signal }) })
       .catch(complain)
       .finally(() => {
-        hurrying = false;
+        isSyncing = false;
       });
   }
 
@@ -64,18 +65,25 @@ export function watchFolder(forum: Indexed): Watch {
     if (time - lastPoll < NOTICE_MS) return;
     lastPoll = time;
     try {
+      catalog.followFile();
       if (catalog.changedElsewhere()) indexer.announce("everything");
       for (const change of announced()) {
         if (change === "everything") sweepWanted = true;
         else pending.add(change);
       }
-      hurry();
+      syncAnnounced();
     } catch (error) {
       complain(error);
     }
   }
 
-  async function patrol({ depth, stride, restMs, pauseMs, yieldMs }: (typeof PATROLS)[number]): Promise<void> {
+  async function sweepForever({
+    depth,
+    stride,
+    restMs,
+    pauseMs,
+    yieldMs,
+  }: (typeof BACKGROUND_SWEEPS)[number]): Promise<void> {
     async function rest(): Promise<void> {
       const before = performance.eventLoopUtilization();
       await setTimeout(pauseMs, undefined, { signal });
@@ -95,6 +103,7 @@ export function watchFolder(forum: Indexed): Watch {
     }
   }
 
+  catalog.neverWait();
   let identity = store.identity();
   const timer = setInterval(() => {
     const before = identity;
@@ -106,7 +115,7 @@ export function watchFolder(forum: Indexed): Watch {
   catalog.onLoss(() => {
     sweepWanted = true;
   });
-  for (const kind of PATROLS) void patrol(kind);
+  for (const kind of BACKGROUND_SWEEPS) void sweepForever(kind);
 
   return {
     poll,

@@ -71,7 +71,7 @@ export function addFolderCommands(program: Command): void {
       // Opening has just read every file if there was no catalog.
       if (!forum.catalog.isNew()) {
         forum.catalog.verify();
-        await withProgress("Indexing topics", (progress) => sweep(forum, "contents", progress));
+        await withProgress("Indexing topics", (progress) => sweep(forum, "contents", { progress }));
       }
       await tellServer(forum);
       say(`The catalog lists ${counted(countTopics(forum.catalog), "topic")}.`);

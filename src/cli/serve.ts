@@ -1,10 +1,12 @@
 // The commands that run a forum: serve, demo, config.
+import { once } from "node:events";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import v8 from "node:v8";
 import type { Command } from "commander";
 import { SETTING_TABLE } from "../config/settings.js";
+import { errorCode, errorMessage } from "../platform/errors.js";
 import { removeTree } from "../platform/files.js";
 import { layoutOf } from "../store/layout.js";
 import { readConfig } from "../store/store.js";
@@ -12,18 +14,32 @@ import { addCommand } from "./input.js";
 import { say } from "./output.js";
 import { layoutFor, openSession, type Session } from "./session.js";
 
+/** Aborts at a signal. As process 1 of a container, Node ignores any signal that it has no handler for. */
+function stopSignal(): AbortSignal {
+  const stopping = new AbortController();
+  for (const name of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(name, () => stopping.abort());
+  return stopping.signal;
+}
+
 /** Serves until a signal, then finishes what is under way. */
-async function serveUntilStopped({ forum, close }: Session, started: (url: string) => void): Promise<void> {
+async function serveUntilStopped(
+  { forum, close }: Session,
+  signal: AbortSignal,
+  started: (url: string) => void,
+): Promise<void> {
   try {
-    const stopped = new Promise((resolve) => {
-      for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, resolve);
-    });
     // On a machine with much memory, V8 lets the heap grow to four times what is in use before it collects.
     v8.setFlagsFromString("--heap-growing-percent=50");
     const { startServer } = await import("../web/server.js");
     const server = await startServer(forum);
     started(server.url);
-    await stopped;
+    // Nothing that lasts is kept only in memory, so after an error that nobody caught it is safe to carry on.
+    process.on("uncaughtException", (error) =>
+      forum.log.error(`Unexpected error: ${errorMessage(error)}`, {
+        stack: error instanceof Error ? error.stack : undefined,
+      }),
+    );
+    if (!signal.aborted) await once(signal, "abort");
     await server.stop();
     forum.log.info("Engawa has stopped");
   } finally {
@@ -35,9 +51,13 @@ export function addServeCommands(program: Command): void {
   addCommand(program, "serve", "Run the forum, and set it up if the folder is new", "serve --forum /srv/forum").action(
     async (_, command) => {
       const layout = layoutFor(command);
-      const session = await openSession({ layout, environment: process.env, role: "server" });
+      const signal = stopSignal();
+      const session = await openSession({ layout, environment: process.env, role: "server", signal }).catch((error) =>
+        errorCode(error) === "ABORT_ERR" ? undefined : Promise.reject(error),
+      );
+      if (!session) return;
       const { log, store } = session.forum;
-      await serveUntilStopped(session, (url) =>
+      await serveUntilStopped(session, signal, (url) =>
         log.info(`Engawa serves ${layout.root}${store.isReadOnly() ? " (read-only)" : ""} at ${url}`),
       );
     },
@@ -45,6 +65,7 @@ export function addServeCommands(program: Command): void {
 
   addCommand(program, "demo", "Serve a throwaway forum filled with sample talk", "demo").action(async () => {
     const { DEMO_SETTINGS, fillDemo } = await import("./demo.js");
+    const signal = stopSignal();
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), "engawa-demo-"));
     try {
       const environment = { ...DEMO_SETTINGS, ...process.env, ENGAWA_CACHE_DIR: path.join(folder, "cache") };
@@ -54,7 +75,7 @@ export function addServeCommands(program: Command): void {
         role: "server",
       });
       const { name, password } = await fillDemo(session.forum);
-      await serveUntilStopped(session, (url) => {
+      await serveUntilStopped(session, signal, (url) => {
         say(`A demo forum is at ${url}`);
         say(`Its desk is at ${url}mod/ (name: ${name}, password: ${password})`);
         say("Press Ctrl-C to stop. Nothing is kept.");

@@ -30,6 +30,8 @@ export interface Opening {
   prepare?: boolean;
   log?: Log;
   now?: () => number;
+  /** Stops the indexing that opening may need. */
+  signal?: AbortSignal;
 }
 
 export interface Session {
@@ -44,6 +46,7 @@ export async function openSession({
   prepare,
   log: givenLog,
   now = Date.now,
+  signal,
 }: Opening): Promise<Session> {
   checkFormat(layout);
   const config = readConfig(layout, environment);
@@ -61,18 +64,19 @@ export async function openSession({
   if (prepare || role === "server") await prepareFolder(layout, store.disk);
 
   const release = role === "server" ? claimServer(store) : undefined;
-  try {
-    const forum = openForum({ config, store, log, environment, isNew, now });
-    await withProgress("Indexing topics", (progress) => catchUp(forum, role, progress));
-    return {
-      forum,
-      close(): void {
-        forum.catalog.close();
-        release?.();
-      },
-    };
-  } catch (error) {
+  let forum: Forum | undefined;
+  function close(): void {
+    forum?.indexer.stop();
+    forum?.catalog.close();
     release?.();
+  }
+  try {
+    const opened = openForum({ config, store, log, environment, isNew, now });
+    forum = opened;
+    await withProgress("Indexing topics", (progress) => catchUp(opened, role, { progress, signal }));
+    return { forum, close };
+  } catch (error) {
+    close();
     throw error;
   }
 }

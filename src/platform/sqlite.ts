@@ -1,5 +1,7 @@
 // The only importer of libsql: a small synchronous SQLite interface that node:sqlite could also fill.
+import { isUtf8 } from "node:buffer";
 import Libsql from "libsql";
+import { errorCode } from "./errors.js";
 
 export type SqlValue = string | number | null;
 
@@ -16,6 +18,33 @@ export interface Database {
   inTransaction(): boolean;
   close(): void;
 }
+
+export const corruptionError = (message: string): Error =>
+  Object.assign(new Error(message), { code: "SQLITE_CORRUPT" });
+
+export const isCorruption = (error: unknown): boolean => /^SQLITE_(CORRUPT|NOTADB)/.test(errorCode(error));
+
+/** Another connection holds the lock that was needed. */
+export const isBusy = (error: unknown): boolean => errorCode(error).startsWith("SQLITE_BUSY");
+
+/**
+ * libsql aborts the whole process on text that is not UTF-8, which one flipped bit can make of any value. So text
+ * leaves SQLite as a blob. The OFFSET keeps the query from being flattened, which would evaluate each column thrice.
+ */
+function withTextAsBytes(sql: string, columns: number): string {
+  const names = Array.from({ length: columns }, (_, at) => `c${at}`);
+  const results = names.map((name) => `iif(typeof(${name}) = 'text', CAST(${name} AS BLOB), ${name})`);
+  return `WITH result (${names}) AS (${sql}) SELECT ${results} FROM (SELECT * FROM result LIMIT -1 OFFSET 0)`;
+}
+
+function decodeValue(value: unknown): unknown {
+  const bytes = value instanceof ArrayBuffer ? Buffer.from(value) : value;
+  if (!Buffer.isBuffer(bytes)) return value;
+  if (isUtf8(bytes)) return bytes.toString();
+  throw corruptionError("The database holds text that is not UTF-8");
+}
+
+const decodeRow = (row: unknown): unknown => (Array.isArray(row) ? row.map(decodeValue) : row);
 
 /** `onError` sees every failure before it is thrown on. */
 export function openDatabase(file: string, onError?: (error: unknown) => void): Database {
@@ -35,6 +64,7 @@ export function openDatabase(file: string, onError?: (error: unknown) => void): 
     let statement = statements.get(sql);
     if (!statement) {
       statement = db.prepare(sql);
+      if (/^\s*(SELECT|WITH)\b/i.test(sql)) statement = db.prepare(withTextAsBytes(sql, statement.columns().length));
       if (statement.reader) statement.raw();
       statements.set(sql, statement);
     }
@@ -45,8 +75,9 @@ export function openDatabase(file: string, onError?: (error: unknown) => void): 
   return {
     exec: (sql) => void watched(() => db.exec(sql)),
     run: (sql, ...values) => watched(() => prepared(sql).run(values)),
-    row: <Row>(sql: string, ...values: SqlValue[]) => watched(() => prepared(sql).get(values) as Row | undefined),
-    rows: <Row>(sql: string, ...values: SqlValue[]) => watched(() => prepared(sql).all(values) as Row[]),
+    row: <Row>(sql: string, ...values: SqlValue[]) =>
+      watched(() => decodeRow(prepared(sql).get(values)) as Row | undefined),
+    rows: <Row>(sql: string, ...values: SqlValue[]) => watched(() => prepared(sql).all(values).map(decodeRow) as Row[]),
     inTransaction: () => db.open && db.inTransaction,
     close(): void {
       statements.clear();
