@@ -4,8 +4,9 @@ import type { Socket } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
 import { TemplateFailure } from "../render/templates.js";
+import { lifetimeOfNotFound } from "./cache-lifetime.js";
 import type { Web } from "./context.js";
-import { HTML, HttpError, JSON_TYPE, SAFETY_HEADERS, sendPrivate } from "./responses.js";
+import { HTML, HttpError, JSON_TYPE, SAFETY_HEADERS, sendUnlisted } from "./responses.js";
 
 function httpErrorOf({ forum }: Web, error: unknown, request: FastifyRequest): HttpError {
   if (error instanceof HttpError) return error;
@@ -34,14 +35,18 @@ export function sendError(web: Web, error: unknown, request: FastifyRequest, rep
   const failure = httpErrorOf(web, error, request);
   const { links, t } = web.site();
   if (failure.status === 503) reply.header("retry-after", 5);
-  if (!request.url.startsWith(`${links.base}/api/`))
-    return sendPrivate(reply, failure.status, renderError(web, failure));
-  return sendPrivate(
-    reply,
-    failure.status,
-    JSON.stringify({ code: failure.status, error: t(failure.message) }),
-    JSON_TYPE,
-  );
+  const { status } = failure;
+  const seconds = web.forum.config.shared_cache_seconds;
+  const lifetime = status === 404 ? lifetimeOfNotFound(seconds, links.base, request.method, request.url) : "no-store";
+  if (request.url.startsWith(`${links.base}/api/`))
+    return sendUnlisted(
+      reply,
+      status,
+      JSON.stringify({ code: status, error: t(failure.message) }),
+      JSON_TYPE,
+      lifetime,
+    );
+  return sendUnlisted(reply, status, renderError(web, failure), HTML, lifetime);
 }
 
 /** Answers a request that never became one: malformed, with too many headers, or too slow to arrive. */

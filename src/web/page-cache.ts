@@ -5,6 +5,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { LRUCache } from "lru-cache";
 import type { Forum } from "../actions/forum.js";
 import { type Check, NO_CHECK, type Site } from "../render/site.js";
+import { lifetimeOf } from "./cache-lifetime.js";
 import { acceptsGzip, type Packed, packGzip, packPlain } from "./pack.js";
 import { SAFETY_HEADERS } from "./responses.js";
 import { type Render, splice } from "./splice.js";
@@ -13,8 +14,6 @@ const CACHE_BYTES = 24 * 2 ** 20;
 const ENTRY_OVERHEAD = 8000;
 /** How often a kept page is held against its files, which someone may have changed by hand. */
 const RECHECK_MS = 1000;
-/** While the server is down, shared caches may go on serving a page for this many of its lifetimes. */
-const OUTAGE_LIFETIMES = 10;
 
 export interface Resource {
   type: string;
@@ -84,13 +83,6 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     return validators;
   }
 
-  function lifetimeOf(address: string, isSameForAll: boolean): string {
-    if (!isSameForAll) return "private, no-cache";
-    if (seconds === 0) return "no-cache";
-    if (/[?&]fresh=/.test(address)) return "private, no-store";
-    return `public, max-age=0, s-maxage=${seconds}, stale-while-revalidate=${seconds}, stale-if-error=${seconds * OUTAGE_LIFETIMES}`;
-  }
-
   function prepare(key: string, address: string, gzip: boolean, { type, topic, isCurrent, render }: Resource): Entry {
     const spliced = asks
       ? splice(site(), topic ? "topic" : "list", render)
@@ -100,7 +92,7 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     const headers = {
       ...SAFETY_HEADERS,
       "content-type": type,
-      "cache-control": lifetimeOf(address, validators !== undefined),
+      "cache-control": lifetimeOf(seconds, address, validators !== undefined),
       vary: "accept-encoding",
       ...(gzip && { "content-encoding": "gzip" }),
       ...(validators && {

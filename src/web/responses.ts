@@ -27,20 +27,35 @@ export function found<Value>(value: Value | undefined): Value {
   return value;
 }
 
-function unstored(reply: FastifyReply): FastifyReply {
+function withHeaders(reply: FastifyReply, cacheControl: string): FastifyReply {
   const referrer = reply.getHeader("referrer-policy");
   return reply.headers({
     ...SAFETY_HEADERS,
-    "cache-control": "no-store",
+    "cache-control": cacheControl,
     ...(referrer && { "referrer-policy": referrer }),
   });
 }
 
+/** No search engine lists it. */
+export function sendUnlisted(
+  reply: FastifyReply,
+  status: number,
+  body: string,
+  type: string,
+  cacheControl: string,
+): FastifyReply {
+  return withHeaders(reply, cacheControl)
+    .code(status)
+    .header("x-robots-tag", "noindex, nofollow")
+    .type(type)
+    .send(body);
+}
+
 /** For one visitor alone: no cache keeps it, and no search engine lists it. */
 export function sendPrivate(reply: FastifyReply, status: number, body: string, type = HTML): FastifyReply {
-  return unstored(reply).code(status).header("x-robots-tag", "noindex, nofollow").type(type).send(body);
+  return sendUnlisted(reply, status, body, type, "no-store");
 }
 
 export function redirect(reply: FastifyReply, status: 301 | 302 | 303, location: string): FastifyReply {
-  return unstored(reply).redirect(location, status);
+  return withHeaders(reply, "no-store").redirect(location, status);
 }
