@@ -36,11 +36,10 @@ export interface Candidate {
 
 export interface Pass {
   problems?: undefined;
-  /** The fields that make a record wait for a moderator; missing for one that is public at once. */
-  held: { state: "held"; held_for: string[] } | undefined;
-  stored(topic: number): void;
-  /** For a submission that then fails to be stored. */
-  refund(): void;
+  /** Why it must wait for a moderator; missing if it is public at once. */
+  heldFor: string[] | undefined;
+  /** To be called once: with the topic in which it was stored, or with nothing if it was not. */
+  settle(storedIn: number | undefined): void;
 }
 
 export type Verdict = { problems: Problem[] } | Pass;
@@ -48,16 +47,29 @@ export type Verdict = { problems: Problem[] } | Pass;
 export interface Admission {
   ask(): Question;
   /** What keeps this visitor from writing anything at all. */
-  bars(visitor: Visitor): Problem[];
-  /** `known` are the problems found so far; they are told together with a wrong answer. */
-  judge(candidate: Candidate, form: Form, visitor: Visitor, known: Problem[]): Promise<Verdict>;
+  blockingProblems(visitor: Visitor): Problem[];
+  /** `checkFields` finds the form's own problems, which are told together with a wrong answer. */
+  judge(candidate: Candidate, form: Form, visitor: Visitor, checkFields: () => Problem[]): Promise<Verdict>;
+  /** Gives a problem if the visitor's network has had too many previews and refusals. */
+  countPreview(visitor: Visitor): Problem[];
   forgetExpired(): void;
 }
+
+/** Previews and refused forms that a network may have in a minute, for each post that it may have. */
+const TRIES_PER_POST = 10;
+const FEWEST_TRIES = 60;
+
+export const tooFast = (seconds: number): Problem[] =>
+  seconds > 0 ? [{ status: 429, message: "problem.too_fast", values: { count: seconds } }] : [];
 
 export function createAdmission(forum: Forum, numberWords: () => string[][]): Admission {
   const { config, store, catalog, now } = forum;
   const captcha = createCaptcha((era) => store.sign("captcha", era), spentTokens(catalog), now);
   const rateLimit = createRateLimit(config.posts_per_minute, now);
+  const triesPerMinute = config.posts_per_minute && Math.max(FEWEST_TRIES, TRIES_PER_POST * config.posts_per_minute);
+  const tries = createRateLimit(triesPerMinute, now);
+  // Held submissions that have passed and are being stored, which the catalog does not count yet.
+  let enteringQueue = 0;
   const repeats = createRepeats(now);
   const rules = followRules(forum);
   const spamModel = followSpamModel(forum);
@@ -67,7 +79,7 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
     rules: rules().filter(({ action }) => action === "refuse" || config.moderation !== "off"),
   }));
 
-  function bars({ address, fromElsewhere }: Visitor): Problem[] {
+  function blockingProblems({ address, fromElsewhere }: Visitor): Problem[] {
     const { isReadOnly, bans } = inForce();
     if (isReadOnly) return [{ status: 403, message: "problem.read_only" }];
     const ban = banOn(address, bans, now());
@@ -96,7 +108,7 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
     });
   }
 
-  async function doubts({ title, content, signature }: Candidate, broken: Rule[]): Promise<string[]> {
+  async function holdReasons({ title, content, signature }: Candidate, broken: Rule[]): Promise<string[]> {
     const isTrusted = signature && store.ledgers.trusted.read().some((entry) => entry.signature === signature);
     if (config.moderation === "off" || isTrusted) return [];
     const { spam, score } = (await spamModel())([title, content].filter(Boolean).join("\n"));
@@ -107,41 +119,55 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
     ];
   }
 
+  function countPreview({ address }: Visitor): Problem[] {
+    const problems = tooFast(tries.wait(networkOf(address)));
+    if (problems.length === 0) tries.count(networkOf(address));
+    return problems;
+  }
+
+  async function admit(candidate: Candidate, network: string): Promise<Verdict> {
+    const problems = tooFast(rateLimit.wait(network));
+    if (problems.length > 0) return { problems };
+    const applying = inForce().rules;
+    const broken = rulesAgainst(candidate, applying);
+    const refusal = broken.find(({ action }) => action === "refuse");
+    if (refusal)
+      return { problems: [problemWith("content", `problem.rule_${refusal.kind}`, { value: refusal.written })] };
+
+    const refund = rateLimit.count(network);
+    const reasons = await holdReasons(candidate, broken);
+    const entersQueue = reasons.length > 0 && !candidate.isQueued;
+    if (entersQueue && countHeld(catalog) + enteringQueue >= config.max_queue) {
+      refund();
+      return { problems: [{ status: 503, message: "problem.queue_full" }] };
+    }
+    if (entersQueue) enteringQueue++;
+    return {
+      heldFor: reasons.length > 0 ? reasons : undefined,
+      settle(storedIn): void {
+        if (entersQueue) enteringQueue--;
+        if (storedIn === undefined) refund();
+        else if (applying.some(({ kind }) => kind === "repeats"))
+          repeats.remember(candidate.content || candidate.title, storedIn);
+      },
+    };
+  }
+
   return {
     ask: captcha.ask,
-    bars,
+    blockingProblems,
+    countPreview,
     forgetExpired: captcha.forgetExpired,
-    async judge(candidate, form, visitor, known) {
-      const barred = bars(visitor);
-      if (barred.length > 0) return { problems: barred };
-      const problems = [...known, ...checkAnswer(form)];
-      if (problems.length > 0) return { problems };
-
+    async judge(candidate, form, visitor, checkFields) {
       const network = networkOf(visitor.address);
-      const seconds = rateLimit.wait(network);
-      if (seconds > 0) return { problems: [{ status: 429, message: "problem.too_fast", values: { count: seconds } }] };
-      const applying = inForce().rules;
-      const broken = rulesAgainst(candidate, applying);
-      const refusal = broken.find(({ action }) => action === "refuse");
-      if (refusal)
-        return {
-          problems: [problemWith("content", `problem.rule_${refusal.kind}`, { value: refusal.written })],
-        };
-
-      const refund = rateLimit.count(network);
-      const heldFor = await doubts(candidate, broken);
-      if (heldFor.length > 0 && !candidate.isQueued && countHeld(catalog) >= config.max_queue) {
-        refund();
-        return { problems: [{ status: 503, message: "problem.queue_full" }] };
-      }
-      return {
-        held: heldFor.length > 0 ? { state: "held", held_for: heldFor } : undefined,
-        refund,
-        stored(topic: number): void {
-          if (applying.some(({ kind }) => kind === "repeats"))
-            repeats.remember(candidate.content || candidate.title, topic);
-        },
-      };
+      // Past the limit a right answer is refused too, or guessing could go on. Its token is not spent.
+      const blocking = [...blockingProblems(visitor), ...tooFast(tries.wait(network))];
+      if (blocking.length > 0) return { problems: blocking };
+      const refundTry = tries.count(network);
+      const problems = [...checkFields(), ...checkAnswer(form)];
+      const verdict = problems.length > 0 ? { problems } : await admit(candidate, network);
+      if (!verdict.problems?.some(({ status }) => status >= 400)) refundTry();
+      return verdict;
     },
   };
 }

@@ -8,24 +8,33 @@ import { Failure } from "../platform/errors.js";
 import type { Forum } from "./forum.js";
 import { type Actor, logAction } from "./moderation-log.js";
 import { readSubmission } from "./read.js";
-import { publishChange, requireWritable, revise } from "./revise.js";
 import { requireRecord } from "./verdicts.js";
+import { publishChange, requireWritable, withWriter } from "./writer.js";
 
 type Arrangement = Partial<Pick<TopicRecord, "locked" | "pinned" | "title" | "retitled" | "board">>;
 
-function requireTopic(forum: Forum, item: Item): void {
-  if (item.post) throw new Failure(`${formatItem(item)} is a post. Name its topic, ${item.topic}.`);
-  requireRecord(readSubmission(forum, item));
+function requireTopic(forum: Forum, item: Item): TopicRecord {
+  const record = item.post ? undefined : requireRecord(readSubmission(forum, item));
+  if (record?.type === "topic") return record;
+  throw new Failure(`${formatItem(item)} is a post. Name its topic, ${item.topic}.`);
 }
 
-async function arrange(forum: Forum, item: Item, actor: Actor, action: string, fields: Arrangement): Promise<boolean> {
-  requireTopic(forum, item);
-  const { written } = await revise(forum, item, ({ topic }) => {
-    const differs = Object.entries(fields).some(([key, value]) => (topic?.[key] || undefined) !== value);
-    return topic && differs ? [[item, { ...topic, ...fields }]] : [];
+/** `consequences` are further fields, which are set only if `fields` change something. */
+function arrange(
+  forum: Forum,
+  item: Item,
+  actor: Actor,
+  action: string,
+  fields: Arrangement,
+  consequences: Partial<TopicRecord> = {},
+): Promise<boolean> {
+  return withWriter(forum, async (writer) => {
+    const topic = requireTopic(forum, item);
+    if (Object.entries(fields).every(([key, value]) => (topic[key] || undefined) === value)) return false;
+    await writer.rewrite([[item, { ...topic, ...fields, ...consequences }]]);
+    await logAction(writer, actor, action, formatItem(item));
+    return true;
   });
-  if (written.length > 0) await logAction(forum, actor, action, formatItem(item));
-  return written.length > 0;
 }
 
 export const lock = (forum: Forum, item: Item, actor: Actor): Promise<boolean> =>
@@ -51,7 +60,7 @@ export async function unlock(forum: Forum, item: Item, actor: Actor): Promise<bo
     await publishChange(forum, item.topic);
   }
   if (await arrange(forum, item, actor, "unlock", { locked: undefined })) return true;
-  if (wasProtected) await logAction(forum, actor, "unlock", formatItem(item));
+  if (wasProtected) await withWriter(forum, (writer) => logAction(writer, actor, "unlock", formatItem(item)));
   return wasProtected;
 }
 
@@ -60,7 +69,9 @@ export async function retitle(forum: Forum, item: Item, actor: Actor, typed: str
   const { max_title } = forum.config;
   if (checkText("title", title, max_title, "required").length > 0)
     throw new Failure(`A title needs 1 to ${max_title} characters.`);
-  return arrange(forum, item, actor, "retitle", { title, retitled: true });
+  // The author can no longer change the title, so an edit of it has nothing to wait for.
+  const consequences = { retitled_at: forum.now() / 1000, pending_edit: undefined };
+  return arrange(forum, item, actor, "retitle", { title, retitled: true }, consequences);
 }
 
 export async function move(forum: Forum, item: Item, actor: Actor, name: string): Promise<boolean> {

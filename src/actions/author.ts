@@ -1,16 +1,18 @@
-// What the holder of a private link may do: see the item's state, edit it, delete it.
+// What the holder of a private link finds, and their edits.
+import { asEdited, differsFrom, type Wording, withEdit } from "../model/edits.js";
 import type { Form, Problem } from "../model/forms.js";
-import { type Item, OPENING } from "../model/ids.js";
-import { hasOpening, type ItemRecord, type State, type TopicRecord, tombstone } from "../model/records.js";
-import { type Owned, recordOf, type Submission } from "../model/submission.js";
-import { standingOf } from "../model/visibility.js";
+import type { Item } from "../model/ids.js";
+import type { State } from "../model/records.js";
+import { type Owned, partsOf, recordOf, type Submission } from "../model/submission.js";
+import { hasWaitingEdit, isPublic, standingOf } from "../model/visibility.js";
 import type { Visitor } from "./admission.js";
-import { checkTexts, type Draft, draftOf } from "./drafts.js";
+import { checkTexts, draftOf } from "./drafts.js";
 import type { Forum } from "./forum.js";
+import { hashOfKey } from "./once.js";
 import { readPublicSubmission, readSubmission } from "./read.js";
-import { dismissReports } from "./reports.js";
-import { forgetWords, type Rewrite, revise, withOpening } from "./revise.js";
-import { afterStoring, hashOfKey, type Posting, problemOfError } from "./submit.js";
+import { forgetWords } from "./spam.js";
+import { afterStoring, type Posting, problemsOfError } from "./submit.js";
+import { itemsOf, withOpening, withWriter } from "./writer.js";
 
 const NO_EDIT: Problem = { status: 403, message: "problem.no_edit" };
 
@@ -19,109 +21,96 @@ export function readOwned(forum: Forum, item: Item, key: string): Owned | undefi
   const submission = readSubmission(forum, item);
   const record = recordOf(submission);
   if (!record || record.key_hash !== hashOfKey(key)) return undefined;
-  const isWritable = !forum.store.isReadOnly() && !forum.store.items.isProtected(item.topic);
   return {
     ...submission,
     record,
     key,
     state: record.erased ? "erased" : stateOf(forum, submission),
-    editUntil: isWritable && canEdit(forum, submission) ? record.timestamp + forum.config.edit_minutes * 60 : undefined,
-    canDelete: isWritable && !record.erased,
+    pendingEdit: pendingEditOf(submission),
+    editUntil: canEdit(forum, submission) ? record.timestamp + forum.config.edit_minutes * 60 : undefined,
+    canDelete: isWritable(forum, item) && !record.erased,
   };
 }
 
-/** An item also waits while its topic or its opening post does, and is removed with its topic. */
+/** An item also waits while its topic, its opening post or an edit of it does, and is removed with its topic. */
 function stateOf(forum: Forum, submission: Submission): State {
   if (standingOf(recordOf(submission)) === "removed") return "removed";
   if ([submission.topic, submission.post].some((part) => standingOf(part) === "held")) return "held";
-  return readPublicSubmission(forum, submission.item) ? "public" : "removed";
+  if (!readPublicSubmission(forum, submission.item)) return "removed";
+  return pendingEditOf(submission) === "held" ? "held" : "public";
 }
 
-function canEdit({ config, now }: Forum, submission: Submission): boolean {
-  const { topic, post } = submission;
+function pendingEditOf(submission: Submission): Owned["pendingEdit"] {
+  const parts = partsOf(submission);
+  if (!isPublic(submission.topic)) return undefined;
+  if (parts.some(hasWaitingEdit)) return "held";
+  return parts.some((part) => isPublic(part) && part.pending_edit) ? "rejected" : undefined;
+}
+
+const isWritable = ({ store }: Forum, { topic }: Item): boolean =>
+  !store.isReadOnly() && !store.items.isProtected(topic);
+
+function canEdit(forum: Forum, submission: Submission): boolean {
+  const { item, topic, post } = submission;
   const record = recordOf(submission);
   if (!record || record.erased || topic?.locked || [topic, post].some((part) => standingOf(part) === "removed"))
     return false;
-  return now() / 1000 < record.timestamp + config.edit_minutes * 60;
+  return forum.now() / 1000 < record.timestamp + forum.config.edit_minutes * 60 && isWritable(forum, item);
+}
+
+/** Why the item, as it stands, cannot take this wording. */
+function editProblems(forum: Forum, current: Submission, { title }: Wording): Problem[] {
+  const { topic } = current;
+  if (!canEdit(forum, current)) return [NO_EDIT];
+  if (!topic?.retitled || title === undefined || title === topic.title) return [];
+  return [{ status: 403, field: "title", message: "problem.retitled", values: { title: topic.title } }];
 }
 
 /** Gives the problems, or none once the edit is stored. */
 export async function edit(posting: Posting, owned: Owned, form: Form, visitor: Visitor): Promise<Problem[]> {
   const { forum, admission } = posting;
-  const { item, record, post } = owned;
-  if (owned.editUntil === undefined) return [NO_EDIT];
+  const { item, record } = owned;
+  const latest = asEdited(owned);
+  const { post } = latest;
   const draft = draftOf(forum, item.post ? item.topic : 0, {
-    title: form.title ?? owned.topic?.title,
+    title: form.title ?? latest.topic?.title,
     content: post && (form.content ?? post.content),
     markup: form.markup ?? post?.markup ?? "markdown",
   });
-  if (!item.post && owned.topic?.retitled && draft.title !== owned.topic.title) return [{ ...NO_EDIT, field: "title" }];
-  if (!post && form.content?.trim()) return [NO_EDIT];
+  const wording: Wording = {
+    title: item.post || form.title === undefined ? undefined : draft.title,
+    text: (form.content ?? form.markup) === undefined ? undefined : { content: draft.content, markup: draft.markup },
+  };
+  const problems = !post && form.content?.trim() ? [NO_EDIT] : editProblems(forum, owned, wording);
   // An edit that changes nothing, such as the second click of a double click, needs no answer.
-  if (withOpening(owned, (part) => reworded(part, draft)).length === 0) return [];
+  if (problems.length > 0 || !partsOf(latest).some((part) => differsFrom(part, wording))) return problems;
 
   try {
     const candidate = { ...draft, topic: item.topic, signature: record.signature, isQueued: owned.state === "held" };
-    const verdict = await admission.judge(candidate, form, visitor, checkTexts(forum, draft));
+    const verdict = await admission.judge(candidate, form, visitor, () => checkTexts(forum, draft));
     if (verdict.problems) return verdict.problems;
-    const { held } = verdict;
-    const edited = forum.now() / 1000;
-    // A moderator may have removed the item since it was read.
-    const { before } = await revise(forum, item, (current) =>
-      canEdit(forum, current) ? rewritesFor(current, draft, { ...held, edited }) : [],
-    );
-    if (!canEdit(forum, before)) return [NO_EDIT];
-    verdict.stored(item.topic);
-    await afterStoring(posting, item, record.timestamp, visitor, held ? draft.title || draft.content : undefined);
+    const { heldFor } = verdict;
+    const refusal = await storeEdit(forum, item, wording, heldFor).catch((error) => problemsOfError(forum, error));
+    verdict.settle(refusal.length > 0 ? undefined : item.topic);
+    if (refusal.length > 0) return refusal;
+    await afterStoring(posting, item, record.timestamp, visitor, heldFor && (draft.title || draft.content));
     return [];
   } catch (error) {
-    return [problemOfError(forum, error)];
+    return problemsOfError(forum, error);
   }
 }
 
-/** The record with the draft's words; undefined if it has them already. */
-function reworded(record: ItemRecord, { title, content, markup }: Draft): ItemRecord | undefined {
-  if (record.type === "topic") return record.title === title ? undefined : { ...record, title };
-  return record.content === content && (record.markup ?? "markdown") === markup
-    ? undefined
-    : { ...record, content, markup };
-}
-
-/**
- * Only what changed is marked, so a held change to an opening post does not hide the whole topic.
- * The last verdict was on other words, so neither part can be taken back to before it.
- */
-function rewritesFor(
-  current: Submission,
-  draft: Draft,
-  marks: Pick<ItemRecord, "edited" | "state" | "held_for">,
-): Rewrite[] {
-  return withOpening(current, (record) => {
-    const changed = reworded(record, draft);
-    if (changed) return { ...changed, ...marks, undo_to: undefined };
-    return record.undo_to ? { ...record, undo_to: undefined } : undefined;
+/** Checks the item again under the change lock: a moderator may have locked, removed or retitled it meanwhile. */
+function storeEdit(forum: Forum, item: Item, wording: Wording, heldFor: string[] | undefined): Promise<Problem[]> {
+  return withWriter(forum, async (writer) => {
+    const current = readSubmission(forum, item);
+    const problems = editProblems(forum, current, wording);
+    if (problems.length > 0) return problems;
+    const marks = { timestamp: forum.now() / 1000, heldFor };
+    const rewrites = withOpening(current, (part) => withEdit(part, wording, marks));
+    const replacesWords = partsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part)));
+    await forgetWords(writer, itemsOf(rewrites), replacesWords ? "all" : "edits");
+    await writer.rewrite(rewrites);
+    return [];
   });
-}
-
-/** Erases the author's words. A topic in which others have written stays, without its title. */
-export async function deleteOwned(forum: Forum, { item }: Owned): Promise<void> {
-  const { written } = await revise(forum, item, (current) =>
-    withOpening(current, (record) =>
-      record.type === "topic" && isAnswered(forum, item.topic, record) ? withoutTitle(record) : tombstone(record),
-    ),
-  );
-  await forgetWords(forum, written);
-  await dismissReports(forum, written);
-}
-
-/** A reply that still waits counts too. */
-function isAnswered({ store: { items } }: Forum, topic: number, record: TopicRecord): boolean {
-  const replies = items.postIds(topic).filter((post) => post > (hasOpening(record) ? OPENING : 0));
-  return replies.some((post) => standingOf(items.post({ topic, post }).value) !== "removed");
-}
-
-/** A held title is gone, so nothing waits any more. A moderator's removal stands, and can still be undone. */
-function withoutTitle(record: TopicRecord): ItemRecord {
-  const standing = record.state === "removed" ? ({ undo_to: "public" } as const) : ({ state: "public" } as const);
-  return { ...tombstone(record), locked: record.locked, ...standing };
 }

@@ -1,15 +1,19 @@
 // What moderators read, and the two things they do that are no verdict: posting, and dismissing reports.
 import { countHeld, heldItems, recentItems } from "../catalog/queries.js";
-import type { Form, Problem } from "../model/forms.js";
+import type { Form } from "../model/forms.js";
 import { formatItem, type Item, parseItem } from "../model/ids.js";
 import { parentOf } from "../model/records.js";
 import { type Case, recordOf } from "../model/submission.js";
+import { errorMessage } from "../platform/errors.js";
 import { checkDraft, draftOf, storeDraft } from "./drafts.js";
 import type { Forum } from "./forum.js";
 import { type Actor, logAction } from "./moderation-log.js";
-import { readSubmission } from "./read.js";
+import { hashOfKey, type Once, type Outcome } from "./once.js";
+import { isSharedAddress } from "./posters.js";
+import { readPublicSubmission, readSubmission } from "./read.js";
 import { dismissReports } from "./reports.js";
-import { publishChange, requireWritable } from "./revise.js";
+import { keyOf, problemsOfError } from "./submit.js";
+import { publishChange, withWriter } from "./writer.js";
 
 export function readCase(forum: Forum, item: Item): Case | undefined {
   const { items, addresses, ledgers } = forum.store;
@@ -18,10 +22,12 @@ export function readCase(forum: Forum, item: Item): Case | undefined {
   if (!record) return undefined;
   const parent = record.type === "post" ? parentOf(record) : 0;
   const name = formatItem(item);
+  const address = addresses.find(item, record.timestamp);
   return {
     ...submission,
     parent: parent ? items.post({ topic: item.topic, post: parent }).value : undefined,
-    address: addresses.find(item, record.timestamp),
+    address,
+    isAddressShared: isSharedAddress(forum, address),
     isTrusted: ledgers.trusted.read().some(({ signature }) => signature === record.signature),
     isProtected: items.isProtected(item.topic),
     reports: ledgers.reports.read().filter((report) => report.item === name),
@@ -47,27 +53,39 @@ export function countWaiting(forum: Forum): { queue: number; reports: number } {
   return { queue: countHeld(forum.catalog), reports: reportedItems(forum).length };
 }
 
-export async function dismiss(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
-  requireWritable(forum);
-  if (!forum.store.ledgers.reports.read().some((report) => report.item === formatItem(item))) return false;
-  await dismissReports(forum, [item]);
-  await logAction(forum, actor, "dismiss reports", formatItem(item));
-  return true;
+export function dismiss(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
+  return withWriter(forum, async (writer) => {
+    const hadReports = await dismissReports(writer, [item]);
+    if (hadReports) await logAction(writer, actor, "dismiss reports", formatItem(item));
+    return hadReports;
+  });
 }
 
-/** Posts with the moderator's mark, past the guards. `topic` is 0 for a new one. */
+/** Posts with the moderator's mark, past the guards. `topic` is 0 for a new one. With `once`, a double click is one post. */
 export async function postAsModerator(
   forum: Forum,
   topic: number,
   form: Form,
   actor: Actor,
-): Promise<{ problems: Problem[] } | { problems?: undefined; item: Item }> {
+  once?: Once,
+): Promise<Outcome> {
   if (forum.store.isReadOnly()) return { problems: [{ status: 403, message: "problem.read_only" }] };
-  const draft = draftOf(forum, topic, form);
-  const problems = checkDraft(forum, draft, form, "moderator");
-  if (problems.length > 0) return { problems };
-  const item = await storeDraft(forum, draft, forum.now() / 1000, { by_moderator: true });
-  await publishChange(forum, item.topic);
-  await logAction(forum, actor, "post", formatItem(item));
-  return { item };
+  const key = keyOf(forum, ["moderator", actor.moderator], topic, form);
+
+  async function store(): Promise<Outcome> {
+    const earlier = once?.findByWords(key);
+    if (earlier && readPublicSubmission(forum, earlier)) return { item: earlier, key };
+    const draft = draftOf(forum, topic, form);
+    const problems = checkDraft(forum, draft, form, "moderator");
+    if (problems.length > 0) return { problems };
+    const marks = { by_moderator: true, key_hash: once && hashOfKey(key) };
+    const item = await storeDraft(forum, draft, forum.now() / 1000, marks, "moderator");
+    await publishChange(forum, item.topic);
+    // The post is stored, and must not be reported as refused.
+    await withWriter(forum, (writer) => logAction(writer, actor, "post", formatItem(item))).catch((error) =>
+      forum.log.error("A moderator's post is missing from the log", { cause: errorMessage(error) }),
+    );
+    return { item, key };
+  }
+  return (once ? once.run(key, store) : store()).catch((error) => ({ problems: problemsOfError(forum, error) }));
 }

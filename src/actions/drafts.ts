@@ -3,12 +3,11 @@ import { highestTopic } from "../catalog/queries.js";
 import { checkText } from "../guards/fields.js";
 import { findBoard } from "../model/boards.js";
 import { type Form, type Problem, problemWith } from "../model/forms.js";
-import { type Item, padId, parseReference, topicItem } from "../model/ids.js";
+import { type Item, openingItem, padId, parseReference, topicItem } from "../model/ids.js";
 import { type Markup, type PostRecord, parseMarkup, type TopicRecord } from "../model/records.js";
 import { cleanLine, isBlank } from "../model/text.js";
-import { isPublic } from "../model/visibility.js";
+import { isPublic, isTopicListed } from "../model/visibility.js";
 import type { Forum } from "./forum.js";
-import { readTopic } from "./read.js";
 
 export interface Draft {
   /** 0 for a new topic. */
@@ -42,32 +41,64 @@ export function checkTexts({ config }: Forum, draft: Draft): Problem[] {
   ];
 }
 
-/** Why nothing can be written in a topic. A moderator's lock does not stop moderators; the folder's permissions do. */
-export function checkTopic(forum: Forum, id: number, writer: "visitor" | "moderator"): Problem[] {
-  const topic = readTopic(forum, id);
-  if (!topic) return [{ status: 404, message: "problem.no_topic" }];
-  const isClosed = writer === "visitor" ? topic.locked || !topic.record : forum.store.items.isProtected(id);
+export type Role = "visitor" | "moderator";
+
+/** What a draft relied on has changed since it was checked. */
+export class DraftRefused extends Error {
+  readonly problems: Problem[];
+
+  constructor(problems: Problem[]) {
+    super(problems.map(({ message }) => message).join());
+    this.problems = problems;
+  }
+}
+
+/**
+ * Why nothing can be written in a topic, by its files alone.
+ * A moderator's lock does not stop moderators; the folder's permissions do.
+ */
+export function checkTopic({ store: { items } }: Forum, id: number, role: Role): Problem[] {
+  const { value: record, stamp } = items.topic(id);
+  const firstPost = (): PostRecord | undefined => items.post(openingItem(id)).value;
+  const exists = stamp !== "" || items.postIds(id).length > 0;
+  if (!exists || !isTopicListed(record, firstPost)) return [{ status: 404, message: "problem.no_topic" }];
+  const isClosed = items.isProtected(id) || (role === "visitor" && (!record || record.locked));
   return isClosed ? [{ status: 403, message: "problem.locked" }] : [];
 }
 
-export function checkDraft(forum: Forum, draft: Draft, form: Form, writer: "visitor" | "moderator"): Problem[] {
-  const { topic, parent, board } = draft;
-  const problems = [...(topic ? checkTopic(forum, topic, writer) : []), ...checkTexts(forum, draft)];
-  if (
-    topic &&
-    form.response_to?.trim() &&
-    !(parent && isPublic(forum.store.items.post({ topic, post: parent }).value))
-  ) {
-    problems.push(problemWith("response_to", "problem.no_parent"));
-  }
-  if (!topic && forum.boards.length > 0 && !board) problems.push(problemWith("board", "problem.no_board"));
-  return problems;
+function checkParent({ store }: Forum, { topic, parent }: Draft): Problem[] {
+  const isThere = parent > 0 && isPublic(store.items.post({ topic, post: parent }).value);
+  return isThere ? [] : [problemWith("response_to", "problem.no_parent")];
+}
+
+export function checkDraft(forum: Forum, draft: Draft, form: Form, role: Role): Problem[] {
+  const { topic, board } = draft;
+  return [
+    ...(topic ? checkTopic(forum, topic, role) : []),
+    ...checkTexts(forum, draft),
+    ...(topic && form.response_to?.trim() ? checkParent(forum, draft) : []),
+    ...(!topic && forum.boards.length > 0 && !board ? [problemWith("board", "problem.no_board")] : []),
+  ];
+}
+
+function requireOpenTopic(forum: Forum, draft: Draft, role: Role): void {
+  const problems = [...checkTopic(forum, draft.topic, role), ...(draft.parent ? checkParent(forum, draft) : [])];
+  if (problems.length > 0) throw new DraftRefused(problems);
 }
 
 export type Marks = Pick<PostRecord, "state" | "held_for" | "signature" | "key_hash" | "by_moderator" | "source">;
 
-/** Resolves once the item is on the disk and in the catalog. */
-export async function storeDraft(forum: Forum, draft: Draft, timestamp: number, marks: Marks): Promise<Item> {
+/**
+ * Resolves once the item is on the disk and in the catalog. With a `role`, a reply's topic and parent are checked again
+ * in the step that stores it, which may throw `DraftRefused`.
+ */
+export async function storeDraft(
+  forum: Forum,
+  draft: Draft,
+  timestamp: number,
+  marks: Marks,
+  role?: Role,
+): Promise<Item> {
   const { topic, title, content, markup, board, parent } = draft;
   const author = draft.author || null;
   const response_to = topic && parent ? padId(parent) : null;
@@ -80,7 +111,8 @@ export async function storeDraft(forum: Forum, draft: Draft, timestamp: number, 
     ...(markup === "plain" && { markup }),
     ...marks,
   };
-  if (topic) return { topic, post: await forum.indexer.addPost(topic, post) };
+  const precondition = role && ((): void => requireOpenTopic(forum, draft, role));
+  if (topic) return { topic, post: await forum.indexer.addPost(topic, post, precondition) };
 
   const record: TopicRecord = {
     type: "topic",

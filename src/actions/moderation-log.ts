@@ -1,5 +1,5 @@
 // The record of what moderators did.
-import type { Store } from "../store/store.js";
+import type { Writer } from "./writer.js";
 
 /** Who acts, and why. */
 export interface Actor {
@@ -8,13 +8,8 @@ export interface Actor {
 }
 
 /** `target` is an item, a ban's id, a signature or a moderator's name: never an address or a visitor's words. */
-export function logAction(
-  { store, now }: { store: Store; now(): number },
-  actor: Actor,
-  action: string,
-  target: string,
-): Promise<void> {
-  return store.ledgers.log.append({
+export function logAction({ ledgers, now }: Writer, actor: Actor, action: string, target: string): Promise<void> {
+  return ledgers.log.append({
     timestamp: now() / 1000,
     moderator: actor.moderator,
     action,

@@ -1,9 +1,11 @@
 // Adds and removes moderators.
 import { hashPassword } from "../guards/passwords.js";
+import { hasName } from "../guards/sign-in.js";
+import { normalize } from "../model/marks.js";
 import { Failure } from "../platform/errors.js";
 import type { Forum } from "./forum.js";
 import { type Actor, logAction } from "./moderation-log.js";
-import { requireWritable } from "./revise.js";
+import { withWriter } from "./writer.js";
 
 const SHORTEST_PASSWORD = 8;
 
@@ -20,20 +22,21 @@ export async function addModerator(
   password: string | undefined,
   actor: Actor,
 ): Promise<void> {
-  requireWritable(forum);
   checkModeratorName(name);
   if (password !== undefined && password.length < SHORTEST_PASSWORD) {
     throw new Failure(`A password needs at least ${SHORTEST_PASSWORD} characters.`);
   }
-  const entry = { name, password: password && (await hashPassword(password)) };
-  await forum.store.ledgers.moderators.update((known) => [...known.filter((old) => old.name !== name), entry]);
-  await logAction(forum, actor, "add moderator", name);
+  const entry = { name: normalize(name, "NFC"), password: password && (await hashPassword(password)) };
+  await withWriter(forum, async (writer) => {
+    await writer.ledgers.moderators.update((known) => [...known.filter((old) => !hasName(old, name)), entry]);
+    await logAction(writer, actor, "add moderator", entry.name);
+  });
 }
 
-export async function removeModerator(forum: Forum, name: string, actor: Actor): Promise<void> {
-  requireWritable(forum);
-  const { moderators } = forum.store.ledgers;
-  if (!moderators.read().some((known) => known.name === name)) throw new Failure(`There is no moderator "${name}".`);
-  await moderators.update((known) => known.filter((old) => old.name !== name));
-  await logAction(forum, actor, "remove moderator", name);
+export function removeModerator(forum: Forum, name: string, actor: Actor): Promise<void> {
+  return withWriter(forum, async (writer) => {
+    const wasKnown = await writer.ledgers.moderators.update((known) => known.filter((old) => !hasName(old, name)));
+    if (!wasKnown) throw new Failure(`There is no moderator "${name}".`);
+    await logAction(writer, actor, "remove moderator", name);
+  });
 }

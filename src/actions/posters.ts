@@ -9,20 +9,50 @@ import type { Ban } from "../store/ledgers.js";
 import type { Forum } from "./forum.js";
 import { type Actor, logAction } from "./moderation-log.js";
 import { readSubmission } from "./read.js";
-import { requireWritable } from "./revise.js";
 import { requireRecord, takeDown } from "./verdicts.js";
+import { withWriter } from "./writer.js";
 
-/** Reads an address, a range, or an item, which stands for its poster's network. */
-function rangeOf(forum: Forum, target: string): Range {
+const LOOPBACK = ["127.0.0.0/8", "::1"];
+
+/** An item's address turned out to be one that all visitors may share. */
+export class SharedAddress extends Failure {}
+
+export interface TargetOptions {
+  /** Acts even on an item whose address all visitors may share. */
+  force?: boolean;
+}
+
+/** True for this machine and for a trusted proxy, behind which any number of visitors may be. */
+export function isSharedAddress({ config }: Forum, text: string): boolean {
+  const address = parseAddress(text);
+  const shared = [...LOOPBACK, ...config.trusted_proxies].map(parseRange);
+  return shared.some((range) => address && range && inRange(address, range));
+}
+
+/** Whoever has one IPv6 address has the whole /64. */
+function networkRange(text: string): Range {
+  const single = parseAddress(text.trim());
+  const range = parseRange(single ? networkOf(single) : text);
+  if (range) return range;
+  throw new Failure("That is not an address (192.0.2.7), a range (2001:db8::/48) or an item (621/34).");
+}
+
+/** Reads an address, a range, or an item, which stands for the networks that it was posted and edited from. The last comes first. */
+function rangesOf(forum: Forum, target: string, { force }: TargetOptions): [Range, ...Range[]] {
   const item = parseItem(target.trim());
-  const address =
-    item && parseAddress(forum.store.addresses.find(item, requireRecord(readSubmission(forum, item)).timestamp));
-  if (item && !address) throw new Failure(`No address is kept for ${formatItem(item)}.`);
-  // Whoever has one IPv6 address has the whole /64.
-  const single = address ?? parseAddress(target.trim());
-  const range = parseRange(single ? networkOf(single) : target);
-  if (!range) throw new Failure("That is not an address (192.0.2.7), a range (2001:db8::/48) or an item (621/34).");
-  return range;
+  if (!item) return [networkRange(target)];
+  const name = formatItem(item);
+  const last = forum.store.addresses.find(item, requireRecord(readSubmission(forum, item)).timestamp);
+  if (!parseAddress(last)) throw new Failure(`No address is kept for ${name}.`);
+  const all = forum.store.addresses.all().flatMap(([kept, address]) => (kept === name ? [address] : []));
+  const shared = force ? undefined : all.find((address) => isSharedAddress(forum, address));
+  if (shared) {
+    throw new SharedAddress(
+      `${name} came from ${shared}, the address of a proxy or of this machine, so this could hit every visitor. ` +
+        "Check that trusted_proxies names your proxy and that it sends X-Forwarded-For. To go on anyway, add --force.",
+    );
+  }
+  return [networkRange(last), ...all.map(networkRange)];
 }
 
 const formatRange = ([address, bits]: Range): string => `${address}/${bits}`;
@@ -32,41 +62,55 @@ export function bansInForce({ store, now }: Forum): Ban[] {
 }
 
 /** `days` is empty for a ban without end. The visitor is shown the actor's reason. */
-export async function ban(forum: Forum, target: string, days: string, actor: Actor): Promise<Ban> {
-  requireWritable(forum);
-  const range = formatRange(rangeOf(forum, target));
+export async function ban(
+  forum: Forum,
+  target: string,
+  days: string,
+  actor: Actor,
+  options: TargetOptions = {},
+): Promise<Ban> {
+  const range = formatRange(rangesOf(forum, target, options)[0]);
   if (days && !(/^\d{1,5}(\.\d+)?$/.test(days) && Number(days) > 0))
     throw new Failure("The days of a ban are a number above 0.");
   const expires = days ? Math.ceil(forum.now() / 1000 + Number(days) * 86_400) : null;
   const entry = { id: `ban-${randomBytes(3).toString("hex")}`, range, reason: actor.reason, expires };
-  await forum.store.ledgers.bans.update((known) => [...known.filter((old) => old.range !== range), entry]);
-  await logAction(forum, actor, "ban", entry.id);
+  await withWriter(forum, async (writer) => {
+    await writer.ledgers.bans.update((known) => [...known.filter((old) => old.range !== range), entry]);
+    await logAction(writer, actor, "ban", entry.id);
+  });
   return entry;
 }
 
 /** `target` is a ban's id, or what was banned. */
 export async function unban(forum: Forum, target: string, actor: Actor): Promise<Ban> {
-  requireWritable(forum);
-  const range = target.startsWith("ban-") ? undefined : formatRange(rangeOf(forum, target));
-  const entry = bansInForce(forum).find((known) => known.id === target || known.range === range);
-  if (!entry) throw new Failure("There is no such ban. A range is lifted as a whole, by its id or as it was written.");
-  await forum.store.ledgers.bans.update((known) => known.filter(({ id }) => id !== entry.id));
-  await logAction(forum, actor, "unban", entry.id);
-  return entry;
+  const range = target.startsWith("ban-") ? undefined : formatRange(rangesOf(forum, target, { force: true })[0]);
+  return withWriter(forum, async (writer) => {
+    const entry = bansInForce(forum).find((known) => known.id === target || known.range === range);
+    if (!entry)
+      throw new Failure("There is no such ban. A range is lifted as a whole, by its id or as it was written.");
+    await writer.ledgers.bans.update((known) => known.filter(({ id }) => id !== entry.id));
+    await logAction(writer, actor, "unban", entry.id);
+    return entry;
+  });
 }
 
 /** Removes every item whose address is still kept and lies in the target's network. */
-export async function removeFrom(forum: Forum, target: string, actor: Actor, spam: boolean): Promise<Item[]> {
-  const range = rangeOf(forum, target);
+export async function removeFrom(
+  forum: Forum,
+  target: string,
+  actor: Actor,
+  options: TargetOptions & { spam?: boolean },
+): Promise<Item[]> {
+  const ranges = rangesOf(forum, target, options);
   const removed: Item[] = [];
   const protectedTopics = new Set<number>();
   for (const [name, kept] of forum.store.addresses.all()) {
     const [item, address] = [parseItem(name), parseAddress(kept)];
-    if (!item || !address || !inRange(address, range)) continue;
+    if (!item || !address || !ranges.some((range) => inRange(address, range))) continue;
     const record = recordOf(readSubmission(forum, item));
     if (!record || record.state === "removed") continue;
     if (forum.store.items.isProtected(item.topic)) protectedTopics.add(item.topic);
-    else if (await takeDown(forum, item, actor, "remove", spam)) removed.push(item);
+    else if (await takeDown(forum, item, actor, "remove", Boolean(options.spam))) removed.push(item);
   }
   if (protectedTopics.size === 0) return removed;
   throw new Failure(
@@ -76,17 +120,18 @@ export async function removeFrom(forum: Forum, target: string, actor: Actor, spa
 
 /** `target` is a signature, or an item that carries one. Gives the signature. */
 export async function setTrust(forum: Forum, target: string, trusted: boolean, actor: Actor): Promise<string> {
-  requireWritable(forum);
   const item = target.length === 10 && !target.includes("/") ? undefined : parseItem(target);
   const signature = item
     ? requireRecord(readSubmission(forum, item)).signature
     : /^◆?([a-z2-9]{10})$/.exec(target.trim())?.[1];
   if (!signature)
     throw new Failure(item ? `${formatItem(item)} has no signature.` : "A signature is ten letters and digits.");
-  await forum.store.ledgers.trusted.update((known) => [
-    ...known.filter((entry) => entry.signature !== signature),
-    ...(trusted ? [{ signature }] : []),
-  ]);
-  await logAction(forum, actor, trusted ? "trust" : "untrust", signature);
+  await withWriter(forum, async (writer) => {
+    await writer.ledgers.trusted.update((known) => [
+      ...known.filter((entry) => entry.signature !== signature),
+      ...(trusted ? [{ signature }] : []),
+    ]);
+    await logAction(writer, actor, trusted ? "trust" : "untrust", signature);
+  });
   return signature;
 }

@@ -4,9 +4,11 @@ import { createRateLimit } from "../guards/rate-limit.js";
 import { networkOf } from "../model/addresses.js";
 import type { Problem } from "../model/forms.js";
 import { formatItem, type Item } from "../model/ids.js";
-import type { Visitor } from "./admission.js";
-import type { Forum } from "./forum.js";
-import { type Posting, problemOfError } from "./submit.js";
+import type { Report } from "../store/ledgers.js";
+import { tooFast, type Visitor } from "./admission.js";
+import { readPublicSubmission } from "./read.js";
+import { type Posting, problemsOfError } from "./submit.js";
+import { type Writer, withWriter } from "./writer.js";
 
 const REPORTS_PER_MINUTE = 3;
 const LONGEST_REASON = 500;
@@ -17,34 +19,36 @@ export type FileReport = (item: Item, reason: string, visitor: Visitor) => Promi
 
 export function createReporting({ forum, admission, webhook }: Posting): FileReport {
   const rateLimit = createRateLimit(REPORTS_PER_MINUTE, forum.now);
-  const { reports } = forum.store.ledgers;
+
+  /** The item may have been erased, or the last place taken, while the report waited for the change lock. */
+  async function store({ ledgers }: Writer, item: Item, report: Report): Promise<Problem[]> {
+    if (!readPublicSubmission(forum, item)) return [{ status: 404, message: "error.404" }];
+    const known = ledgers.reports.read();
+    if (known.length >= forum.config.max_queue) return [{ status: 503, message: "problem.queue_full" }];
+    // The same reason again, or an eleventh, tells the moderators nothing new.
+    const same = known.filter((old) => old.item === report.item);
+    if (same.length >= MOST_FOR_ONE_ITEM || same.some((old) => old.reason === report.reason)) return [];
+    await ledgers.reports.update(() => [...known, report]);
+    webhook.tell("reported", item, report.reason);
+    return [];
+  }
 
   return async (item, typed, visitor) => {
     const report = { item: formatItem(item), reason: typed.trim(), timestamp: forum.now() / 1000 };
-    const problems = [...admission.bars(visitor), ...checkText("reason", report.reason, LONGEST_REASON, "required")];
-    if (problems.length > 0) return problems;
     const network = networkOf(visitor.address);
-    const seconds = rateLimit.wait(network);
-    if (seconds > 0) return [{ status: 429, message: "problem.too_fast", values: { count: seconds } }];
-    if (reports.read().length >= forum.config.max_queue) return [{ status: 503, message: "problem.queue_full" }];
-
+    const problems = [
+      ...admission.blockingProblems(visitor),
+      ...checkText("reason", report.reason, LONGEST_REASON, "required"),
+      ...tooFast(rateLimit.wait(network)),
+    ];
+    if (problems.length > 0) return problems;
     rateLimit.count(network);
-    try {
-      await reports.update((known) => {
-        // The same reason again, or an eleventh, tells the moderators nothing new.
-        const same = known.filter((old) => old.item === report.item);
-        if (same.length >= MOST_FOR_ONE_ITEM || same.some((old) => old.reason === report.reason)) return known;
-        webhook.tell("reported", item, report.reason);
-        return [...known, report];
-      });
-      return [];
-    } catch (error) {
-      return [problemOfError(forum, error)];
-    }
+    return withWriter(forum, (writer) => store(writer, item, report)).catch((error) => problemsOfError(forum, error));
   };
 }
 
-export function dismissReports({ store }: Forum, items: Item[]): Promise<void> {
+/** Says whether there were any. */
+export function dismissReports({ ledgers }: Writer, items: Item[]): Promise<boolean> {
   const names = new Set(items.map(formatItem));
-  return store.ledgers.reports.update((known) => known.filter(({ item }) => !names.has(item)));
+  return ledgers.reports.update((known) => known.filter(({ item }) => !names.has(item)));
 }

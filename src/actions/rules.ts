@@ -1,8 +1,8 @@
 // Keeps the rules in step with their file.
 import { parseRules, type Rule } from "../guards/rules.js";
-import { errorMessage } from "../platform/errors.js";
+import { attempt, errorMessage } from "../platform/errors.js";
 import { PLACES } from "../store/layout.js";
-import { readText, whenChanged } from "../store/text-file.js";
+import { readLines, readText, whenChanged } from "../store/text-file.js";
 import type { Forum } from "./forum.js";
 
 export function followRules({ store, log }: Forum): () => Rule[] {
@@ -10,7 +10,9 @@ export function followRules({ store, log }: Forum): () => Rule[] {
   let current = parseRules("").rules;
   const follow = whenChanged(file, () => {
     try {
-      const { rules, badLines } = parseRules(readText(file));
+      const { rules, badLines } = parseRules(readLines(file).join("\n"));
+      if (attempt(() => readText(file)).error)
+        log.warn("The rules are not UTF-8, and are read as Windows-1252. Save them as UTF-8", { file: PLACES.rules });
       for (const line of badLines)
         log.warn('A rule is skipped; write one like "hold word casino"', { file: PLACES.rules, line });
       current = rules;

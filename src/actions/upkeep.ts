@@ -1,9 +1,15 @@
-// The chores of a running server: forgetting what is due, and knowing whether it can still write.
+// The chores of a running server: forgetting what is due, keeping its lock, and knowing whether it can still write.
 import { isInForce } from "../guards/bans.js";
-import { errorMessage, isDiskFull } from "../platform/errors.js";
+import { attempt, errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
+import { UnfitFileSystem } from "../store/file-system.js";
+import { SERVER_LOCK_CHECK_MS } from "../store/locks.js";
 import type { Forum } from "./forum.js";
 
-export type Health = "ok" | "read-only" | "disk-full" | "cannot-write";
+export interface Health {
+  status: "ok" | "read-only" | "disk-full" | "cannot-write";
+  /** In words that are fit for anyone to see. */
+  cause?: string;
+}
 
 const HEALTH_LIFE_MS = 1000;
 
@@ -14,26 +20,47 @@ export async function forgetWhatIsDue({ store, indexer, log, now }: Forum): Prom
     // A theme may print addresses, so pages that were made with them go too.
     if (store.addresses.expire()) indexer.announce("everything");
     store.disk.clearScratch();
-    const { bans } = store.ledgers;
-    if (!bans.read().every((ban) => isInForce(ban, now())))
-      await bans.update((known) => known.filter((ban) => isInForce(ban, now())));
+    if (!store.ledgers.bans.read().every((ban) => isInForce(ban, now())))
+      await store.change(({ ledgers }) => ledgers.bans.update((known) => known.filter((ban) => isInForce(ban, now()))));
   } catch (error) {
     log.error("Old addresses and bans could not be deleted", { cause: errorMessage(error) });
   }
 }
 
-/** Tries a real write, though at most once a second however often it is asked. */
-export function createHealthCheck({ store }: Forum): () => Promise<Health> {
+/** Locks the server's lock file again whenever it is replaced. Gives the timer. */
+export function keepServerLock({ store, log }: Forum): NodeJS.Timeout {
+  let lastProblem = "";
+  return setInterval(() => {
+    const { value: isHeld, error } = attempt(store.locks.renewServerClaim);
+    const problem = isHeld
+      ? ""
+      : errorMessage(error ?? "Another server has started on this forum. Stop one of the two");
+    if (problem && problem !== lastProblem) log.error(problem);
+    lastProblem = problem;
+  }, SERVER_LOCK_CHECK_MS);
+}
+
+/** Tries a real write, though at most once a second however often it is asked. Each new failure is logged. */
+export function createHealthCheck({ store, log }: Forum): () => Promise<Health> {
   let last: { time: number; health: Promise<Health> } | undefined;
-  const probe = (): Promise<Health> =>
-    store.disk
-      .createFile("probe\n", () => undefined)
-      .then(
-        () => "ok",
-        (error) => (isDiskFull(error) ? "disk-full" : "cannot-write"),
-      );
+  let lastCause: string | undefined;
+
+  async function probe(): Promise<Health> {
+    try {
+      await store.disk.probe();
+      await store.locks.briefly(() => {});
+      lastCause = undefined;
+      return { status: "ok" };
+    } catch (error) {
+      // Other messages may hold paths.
+      const cause = error instanceof UnfitFileSystem ? error.message : errorCode(error) || "see the log";
+      if (cause !== lastCause) log.error("The forum cannot be written", { cause: errorMessage(error) });
+      lastCause = cause;
+      return isDiskFull(error) ? { status: "disk-full" } : { status: "cannot-write", cause };
+    }
+  }
   return async () => {
-    if (store.isReadOnly()) return "read-only";
+    if (store.isReadOnly()) return { status: "read-only" };
     if (!last || performance.now() - last.time > HEALTH_LIFE_MS) last = { time: performance.now(), health: probe() };
     return last.health;
   };

@@ -1,15 +1,16 @@
-// A moderator's verdicts on an item: approve, reject, remove, undo, purge. Each says whether it changed anything.
+// A moderator's verdicts on an item or on its held edit: approve, reject, remove, undo. Each says whether it changed anything.
+import { asEdited, recordAsEdited, withEditRejected } from "../model/edits.js";
 import { formatItem, type Item, OPENING, openingItem, topicItem } from "../model/ids.js";
-import { hasOpening, type ItemRecord, type State, tombstone } from "../model/records.js";
-import { recordOf, revisionOf, type Submission } from "../model/submission.js";
-import { isPublic, standingOf } from "../model/visibility.js";
+import { hasOpening, type ItemRecord, type State } from "../model/records.js";
+import { partsOf, recordOf, revisionOf, type Submission } from "../model/submission.js";
+import { hasWaitingEdit, isPublic, standingOf, waitingSince } from "../model/visibility.js";
 import { Failure } from "../platform/errors.js";
 import type { Forum } from "./forum.js";
 import { type Actor, logAction } from "./moderation-log.js";
 import { readSubmission } from "./read.js";
 import { dismissReports } from "./reports.js";
-import { forgetWords, type Rewrite, revise, withOpening } from "./revise.js";
-import { learn, unlearn } from "./spam.js";
+import { forgetWords, learn, unlearn } from "./spam.js";
+import { itemsOf, type Rewrite, requireWritable, type Writer, withOpening, withWriter } from "./writer.js";
 
 /** The author edited the item after the moderator read it. */
 export class EditedMeanwhile extends Failure {}
@@ -22,114 +23,123 @@ export function requireRecord(submission: Submission): ItemRecord {
   );
 }
 
-/** While a topic waits, a verdict on its opening post is a verdict on the topic. */
-function subjectOf({ item, topic }: Submission): Item {
+const isWaiting = (record: ItemRecord | undefined): boolean => waitingSince(record) !== undefined;
+const hasRejectedEdit = (record: ItemRecord | undefined): boolean =>
+  isPublic(record) && Boolean(record.pending_edit?.rejected);
+const formerState = (record: ItemRecord | undefined): State | undefined =>
+  record?.undo_to ?? (record?.state === "removed" ? "public" : undefined);
+
+/** While a topic is held, a verdict on its opening post is a verdict on the topic. */
+function targetOfRemove({ item, topic }: Submission): Item {
   return item.post === OPENING && hasOpening(topic) && standingOf(topic) === "held" ? topicItem(item.topic) : item;
 }
 
-/** Where only a public topic's edited opening post waits, approving or rejecting the topic means that post. */
-function waitingPartOf(named: Submission): Item {
+/** Where only a public topic's opening post waits, approving or rejecting the topic means that post. */
+function targetOfApprove(named: Submission): Item {
   const { item, topic, post } = named;
-  return !item.post && isPublic(topic) && standingOf(post) === "held" ? openingItem(item.topic) : subjectOf(named);
+  const isOpeningAlone = !item.post && isPublic(topic) && !isWaiting(topic) && isWaiting(post);
+  return isOpeningAlone ? openingItem(item.topic) : targetOfRemove(named);
 }
 
-function moveTo(current: Submission, state: State): Rewrite[] {
-  const from = standingOf(requireRecord(current));
-  // An opening post that was dealt with on its own stays as it is.
-  const follows = (record: ItemRecord): boolean => !record.erased && standingOf(record) === from;
-  return withOpening(current, (record) =>
-    record === recordOf(current) || follows(record)
-      ? { ...record, state, undo_to: record.state ?? "public" }
-      : undefined,
-  );
+/** Where a topic's last verdict was on its opening post alone, undoing it means that post. */
+function targetOfUndo({ item, topic, post }: Submission): Item {
+  const isTopicJudged = !isPublic(topic) || formerState(topic) || hasRejectedEdit(topic);
+  return !item.post && !isTopicJudged && (post?.undo_to || hasRejectedEdit(post)) ? openingItem(item.topic) : item;
 }
 
 /** With `revision`, only the text of that revision is approved. */
-export async function approve(forum: Forum, given: Item, actor: Actor, revision?: string): Promise<boolean> {
-  const item = waitingPartOf(readSubmission(forum, given));
-  const { before, written } = await revise(forum, item, (current) => {
-    const standing = standingOf(requireRecord(current));
-    if (standing === "removed") throw new Failure(`${formatItem(item)} was removed. Undo that first.`);
-    if (standing === "public") return [];
-    if (revision !== undefined && revision !== revisionOf(readSubmission(forum, given))) {
-      throw new EditedMeanwhile(`${formatItem(item)} was edited after you saw it. Read it again.`);
-    }
-    return withOpening(current, (record) =>
-      record.state === "held" ? { ...record, state: "public", undo_to: "held" } : undefined,
-    );
+export function approve(forum: Forum, given: Item, actor: Actor, revision?: string): Promise<boolean> {
+  return withWriter(forum, async (writer) => {
+    const named = readSubmission(forum, given);
+    const current = readSubmission(forum, targetOfApprove(named));
+    const [record, name] = [requireRecord(current), formatItem(current.item)];
+    if (record.state === "removed") throw new Failure(`${name} was removed. Undo that first.`);
+    if (!isWaiting(record)) return false;
+    if (revision !== undefined && revision !== revisionOf(named))
+      throw new EditedMeanwhile(`${name} was edited after you saw it. Read it again.`);
+
+    requireWritable(forum, given.topic);
+    await forgetWords(writer, itemsOf(withOpening(current, (part) => (hasWaitingEdit(part) ? part : undefined))));
+    await writer.rewrite(withOpening(current, approved));
+    await logAction(writer, actor, "approve", name);
+    await learn(writer, asEdited(current), "honest");
+    return true;
   });
-  if (written.length === 0) return false;
-  await logAction(forum, actor, "approve", formatItem(item));
-  await learn(forum.store, before, false);
-  return true;
+}
+
+function approved(record: ItemRecord): ItemRecord | undefined {
+  if (!isWaiting(record)) return undefined;
+  const held_for = record.pending_edit?.held_for ?? record.held_for;
+  return { ...recordAsEdited(record), state: "public", undo_to: "held", held_for };
 }
 
 /** Rejecting is for what waits; removing is for anything. Both keep the words, so both can be undone. */
-export async function takeDown(
+export function takeDown(
   forum: Forum,
   given: Item,
   actor: Actor,
   how: "reject" | "remove",
   spam: boolean,
 ): Promise<boolean> {
-  const item = (how === "reject" ? waitingPartOf : subjectOf)(readSubmission(forum, given));
-  const { before, written } = await revise(forum, item, (current) => {
-    const standing = standingOf(requireRecord(current));
-    if (how === "reject" && standing === "public")
-      throw new Failure(`${formatItem(item)} is public, not held. Remove it instead.`);
-    return standing === "removed" ? [] : moveTo(current, "removed");
+  return withWriter(forum, async (writer) => {
+    const named = readSubmission(forum, given);
+    const current = readSubmission(forum, how === "reject" ? targetOfApprove(named) : targetOfRemove(named));
+    const record = requireRecord(current);
+    if (record.state === "removed") return false;
+    if (how === "reject" && isPublic(record)) return rejectEdit(writer, current, actor, spam);
+
+    const rewrites = removalOf(current);
+    await writer.rewrite(rewrites);
+    await logAction(writer, actor, spam ? `${how} as spam` : how, formatItem(current.item));
+    await dismissReports(writer, itemsOf(rewrites));
+    await (spam ? learn(writer, current, "spam") : unlearn(writer, [current.item], "words"));
+    return true;
   });
-  if (written.length === 0) return false;
-  await logAction(forum, actor, spam ? `${how} as spam` : how, formatItem(item));
-  await dismissReports(forum, written);
-  await (spam ? learn(forum.store, before, true) : unlearn(forum.store, [item]));
-  return true;
 }
 
-const formerState = (record: ItemRecord | undefined): State | undefined =>
-  record?.undo_to ?? (record?.state === "removed" ? "public" : undefined);
+function removalOf(current: Submission): Rewrite[] {
+  const from = standingOf(recordOf(current));
+  // An opening post that was dealt with on its own stays as it is.
+  const follows = (record: ItemRecord): boolean => !record.erased && standingOf(record) === from;
+  return withOpening(current, (record) =>
+    record === recordOf(current) || follows(record)
+      ? { ...record, state: "removed", undo_to: record.state ?? "public" }
+      : undefined,
+  );
+}
 
-/** Where a topic's last verdict was on its opening post alone, undoing it means that post. */
-function judgedPartOf({ item, topic, post }: Submission): Item {
-  return !item.post && isPublic(topic) && !formerState(topic) && post?.undo_to ? openingItem(item.topic) : item;
+/** The approved words, their reports and what the spam filter learnt from them all stay as they are. */
+async function rejectEdit(writer: Writer, current: Submission, actor: Actor, spam: boolean): Promise<boolean> {
+  const name = formatItem(current.item);
+  const rewrites = withOpening(current, (part) => (hasWaitingEdit(part) ? withEditRejected(part, true) : undefined));
+  if (rewrites.length === 0) {
+    if (partsOf(current).some(hasRejectedEdit)) return false;
+    throw new Failure(`${name} is public, not held. Remove it instead.`);
+  }
+  await writer.rewrite(rewrites);
+  await logAction(writer, actor, spam ? "reject edit as spam" : "reject edit", name);
+  if (spam) await learn(writer, asEdited(current), "spam edit");
+  return true;
 }
 
 /** Takes back the last verdict, and what the spam model learnt from it. */
-export async function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> {
-  const item = judgedPartOf(readSubmission(forum, given));
-  await revise(forum, item, (current) => {
-    const own = requireRecord(current);
-    if (own.erased && !own.undo_to) throw new Failure(`${formatItem(item)} was erased, which cannot be undone.`);
+export function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> {
+  return withWriter(forum, async (writer) => {
+    const current = readSubmission(forum, targetOfUndo(readSubmission(forum, given)));
+    const [own, name] = [requireRecord(current), formatItem(current.item)];
+    if (own.erased && !own.undo_to) throw new Failure(`${name} was erased, which cannot be undone.`);
     const state = formerState(own);
-    if (!state) throw new Failure(`There is nothing to undo for ${formatItem(item)}.`);
-    return withOpening(current, (record) =>
-      record === own || (!record.erased && record.state === own.state && formerState(record) === state)
-        ? { ...record, state, undo_to: undefined }
-        : undefined,
-    );
-  });
-  await logAction(forum, actor, "undo", formatItem(item));
-  await unlearn(forum.store, [item]);
-  return true;
-}
+    if (!state && !hasRejectedEdit(own)) throw new Failure(`There is nothing to undo for ${name}.`);
 
-/** Erases the words for good: of a post, or of a topic and every post in it. A damaged file is erased too. */
-export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
-  const { items } = forum.store;
-  const { written } = await revise(forum, item, (current) => {
-    const posts = items.postIds(item.topic).filter((post) => !item.post || post === item.post);
-    if (posts.length === 0) requireRecord(current);
-    return posts.map((post): Rewrite => {
-      const target = { topic: item.topic, post };
-      const timestamp = forum.now() / 1000;
-      const record: ItemRecord = post
-        ? (items.loadPost(target).value ?? { type: "post", timestamp, content: "" })
-        : (current.topic ?? { type: "topic", timestamp, title: "" });
-      return [target, tombstone(record)];
-    });
+    await writer.rewrite(
+      withOpening(current, (record) => {
+        if (!state) return hasRejectedEdit(record) ? withEditRejected(record, false) : undefined;
+        const follows = !record.erased && record.state === own.state && formerState(record) === state;
+        return record === own || follows ? { ...record, state, undo_to: undefined } : undefined;
+      }),
+    );
+    await logAction(writer, actor, "undo", name);
+    await unlearn(writer, [current.item], state ? "words" : "edits");
+    return true;
   });
-  await logAction(forum, actor, "purge", formatItem(item));
-  await forgetWords(forum, written);
-  await dismissReports(forum, written);
-  return true;
 }

@@ -22,8 +22,8 @@ export interface Indexer {
   isBehind(): boolean;
   /** `sync` for a change that is already on the disk, which a failing catalog must not turn into a failure. */
   noteChange(topic: number): Promise<void>;
-  /** Stores a reply and indexes it, at a cost that does not grow with the topic. */
-  addPost(topic: number, record: PostRecord): Promise<number>;
+  /** Stores a reply and indexes it, at a cost that does not grow with the topic. See `Items.createPost`. */
+  addPost(topic: number, record: PostRecord, precondition?: () => void): Promise<number>;
   /** Every cache drops its entries from here, and from nowhere else. */
   onChange(listener: (change: Change) => void): void;
   announce(change: Change): void;
@@ -84,11 +84,11 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     announce(item.topic);
   }
 
-  async function storeReply(topic: number, record: PostRecord): Promise<number> {
+  async function storeReply(topic: number, record: PostRecord, precondition?: () => void): Promise<number> {
     sync(topic, "folder");
     writers.set(topic, (writers.get(topic) ?? 0) + 1);
     try {
-      const post = await items.createPost(topic, record, () => highestPost(catalog, topic));
+      const post = await items.createPost(topic, record, () => highestPost(catalog, topic), precondition);
       afterWrite({ topic, post }, () => indexReply({ topic, post }, record));
       return post;
     } finally {
@@ -111,8 +111,8 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
       afterWrite(topicItem(topic), () => sync(topic, "files"));
       return backlog.waitFor(topic);
     },
-    async addPost(topic: number, record: PostRecord): Promise<number> {
-      const post = await storeReply(topic, record);
+    async addPost(topic: number, record: PostRecord, precondition?: () => void): Promise<number> {
+      const post = await storeReply(topic, record, precondition);
       await backlog.waitFor(topic);
       return post;
     },

@@ -151,12 +151,11 @@ export function recentItems(catalog: Catalog, limit: number, offset: number): It
   );
 }
 
-/** Finds an item by its `key_hash` or `source`, if it was made after `since`. */
-export function itemWithKey(catalog: Catalog, key: string, since = -1): Item | undefined {
+/** Finds an item by its `key_hash` or `source`. Of several, the newest. */
+export function itemWithKey(catalog: Catalog, key: string): Item | undefined {
   const row = catalog.row<[number, number]>(
-    "SELECT topic, post FROM items INDEXED BY items_by_key WHERE key = ? AND time >= ? ORDER BY time DESC, post LIMIT 1",
+    "SELECT topic, post FROM items INDEXED BY items_by_key WHERE key = ? ORDER BY time DESC, post LIMIT 1",
     key,
-    since,
   );
   return row && { topic: row[0], post: row[1] };
 }

@@ -36,11 +36,9 @@ export async function fillDemo(forum: Forum): Promise<{ name: string; password: 
         marks,
       );
       if (extra === "reported")
-        await forum.store.ledgers.reports.append({
-          item: formatItem(item),
-          reason: "This is bad advice.",
-          timestamp,
-        });
+        await forum.store.change(({ ledgers }) =>
+          ledgers.reports.append({ item: formatItem(item), reason: "This is bad advice.", timestamp }),
+        );
       topic = item.topic;
     }
   }

@@ -9,6 +9,8 @@ import { withReason } from "./moderate.js";
 import { counted, say, sayList, shortTime } from "./output.js";
 import { withForum } from "./session.js";
 
+const FORCE = "even if the item came from a proxy's address, which all visitors may share";
+
 const lineOf = ({ id, range, expires, reason }: Ban): string =>
   `${id}  ${range}  ${expires ? `until ${shortTime(expires)}` : "without end"}  ${reason}`.trim();
 
@@ -21,9 +23,10 @@ export function addPeopleCommands(program: Command): void {
   )
     .option("--days <days>", "how long; without this, there is no end", "")
     .option("--reason <text>", "why; the visitor is told")
+    .option("--force", FORCE)
     .action((target: string, options, command) =>
       withForum(command, async (forum) =>
-        say(`Banned: ${lineOf(await ban(forum, target, options.days, actorOf(options)))}`),
+        say(`Banned: ${lineOf(await ban(forum, target, options.days, actorOf(options), options))}`),
       ),
     );
 
@@ -48,9 +51,10 @@ export function addPeopleCommands(program: Command): void {
     ),
   )
     .option("--spam", "also teach the spam filter")
+    .option("--force", FORCE)
     .action((target: string, options, command) =>
       withForum(command, async (forum) => {
-        const removed = await removeFrom(forum, target, actorOf(options), Boolean(options.spam));
+        const removed = await removeFrom(forum, target, actorOf(options), options);
         say(`Removed ${counted(removed.length, "item")}. ${removed.map(formatItem).join(" ")}`.trim());
       }),
     );

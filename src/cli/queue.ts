@@ -3,10 +3,19 @@ import type { Command } from "commander";
 import { LISTINGS, readCase } from "../actions/desk.js";
 import type { Forum } from "../actions/forum.js";
 import { approve, EditedMeanwhile, takeDown } from "../actions/verdicts.js";
+import { asEdited } from "../model/edits.js";
 import { formatItem } from "../model/ids.js";
-import { type Case, recordOf, revisionOf, wordsOf } from "../model/submission.js";
+import {
+  type Case,
+  holdReasonsOf,
+  partsOf,
+  recordOf,
+  revisionOf,
+  type Submission,
+  wordsOf,
+} from "../model/submission.js";
 import { cleanName, excerpt } from "../model/text.js";
-import { standingOf } from "../model/visibility.js";
+import { hasWaitingEdit, standingOf, waitingSince } from "../model/visibility.js";
 import { actorOf, addCommand, keys, wholeNumber } from "./input.js";
 import { counted, say, sayList, shortTime } from "./output.js";
 import { withForum } from "./session.js";
@@ -21,25 +30,37 @@ interface Row {
   content: string;
   held_for: string[];
   reports: string[];
+  /** In the queue, for an edit: the approved words, which readers still see. */
+  replaces?: { title: string; content: string };
 }
 
-function rowOf(entry: Case): Row {
+/** In the queue, an item with a held edit is that edit. */
+function rowOf(entry: Case, listing: keyof typeof LISTINGS): Row {
+  const isEdit = listing === "queue" && partsOf(entry).some(hasWaitingEdit);
   const record = recordOf(entry);
+  const wordsIn = ({ topic, post }: Submission): { title: string; content: string } => ({
+    title: topic?.title ?? "",
+    content: post?.content ?? "",
+  });
   return {
     item: formatItem(entry.item),
     type: entry.item.post ? "post" : "topic",
-    state: standingOf(record),
+    state: isEdit ? "held" : standingOf(record),
     timestamp: record?.timestamp ?? 0,
     author: record?.author ?? null,
-    title: entry.topic?.title ?? "",
-    content: entry.post?.content ?? "",
-    held_for: record?.state === "held" ? (record.held_for ?? []) : [],
+    ...wordsIn(isEdit ? asEdited(entry) : entry),
+    held_for: isEdit || record?.state === "held" ? holdReasonsOf(entry) : [],
     reports: entry.reports.map(({ reason }) => reason),
+    ...(isEdit && { replaces: wordsIn(entry) }),
   };
 }
 
-function lineOf({ item, type, state, timestamp, author, title, content, held_for, reports }: Row): string {
-  const notes = [...held_for.filter((reason) => reason !== "all"), ...reports.map((reason) => excerpt(reason, 60))];
+function lineOf({ item, type, state, timestamp, author, title, content, held_for, reports, replaces }: Row): string {
+  const notes = [
+    ...(replaces ? ["edit"] : []),
+    ...held_for.filter((reason) => reason !== "all"),
+    ...reports.map((reason) => excerpt(reason, 60)),
+  ];
   const words = excerpt(type === "topic" && content ? `${title}: ${content}` : content || title, 70);
   const columns = [
     item.padEnd(11),
@@ -50,16 +71,24 @@ function lineOf({ item, type, state, timestamp, author, title, content, held_for
   return [...columns, ...notes.map((note) => `[${note}]`)].join("  ");
 }
 
+/** The bar keeps a visitor's lines from passing for this program's. */
+function sayWords(submission: Submission): void {
+  for (const line of wordsOf(submission).split("\n")) say(`  | ${line.replaceAll("\t", "    ")}`);
+}
+
 function show(entry: Case): void {
-  const { item, type, timestamp, author, title, held_for } = rowOf(entry);
+  const { item, type, timestamp, author, title, held_for, replaces } = rowOf(entry, "queue");
   say();
   say(
     `${item}  ${shortTime(timestamp)}  ${cleanName(author) || "Anonymous"}  (held for: ${held_for.join(", ") || "no stated reason"})`,
   );
   if (type === "post") say(`In: ${title}`);
   if (entry.parent) say(`Answers: ${excerpt(entry.parent.content, 70)}`);
-  // The bar keeps a visitor's lines from passing for this program's.
-  for (const line of wordsOf(entry).split("\n")) say(`  | ${line.replaceAll("\t", "    ")}`);
+  sayWords(entry);
+  if (replaces) {
+    say("Readers see the above. The author's edit would make it:");
+    sayWords(asEdited(entry));
+  }
   say("[a]pprove  [r]eject  reject as [s]pam  [n]ext  [q]uit");
 }
 
@@ -76,7 +105,7 @@ async function review(forum: Forum): Promise<void> {
   try {
     for (let item = waiting.shift(); item; item = waiting.shift()) {
       const entry = readCase(forum, item);
-      if (!entry || recordOf(entry)?.state !== "held") continue;
+      if (!entry || waitingSince(recordOf(entry)) === undefined) continue;
       show(entry);
       const key = await nextKey();
       if (key === "q") break;
@@ -109,7 +138,14 @@ export function addQueueCommands(program: Command): void {
       .option("--json", "print JSON")
       .option("--limit <count>", "list at most this many", wholeNumber, name === "recent" ? 50 : undefined)
       .action(({ json, limit }, command) =>
-        withForum(command, (forum) => sayList(LISTINGS[name](forum, limit).map(rowOf), json, lineOf, ifEmpty)),
+        withForum(command, (forum) =>
+          sayList(
+            LISTINGS[name](forum, limit).map((entry) => rowOf(entry, name)),
+            json,
+            lineOf,
+            ifEmpty,
+          ),
+        ),
       );
   }
 

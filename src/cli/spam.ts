@@ -3,8 +3,8 @@ import fs from "node:fs";
 import type { Command } from "commander";
 import type { z } from "zod";
 import { logAction } from "../actions/moderation-log.js";
-import { requireWritable } from "../actions/revise.js";
 import { addExamples, followSpamModel } from "../actions/spam.js";
+import { withWriter } from "../actions/writer.js";
 import { FEWEST_EXAMPLES, hasEnough } from "../guards/spam-model.js";
 import { parseJson } from "../model/json.js";
 import { Failure } from "../platform/errors.js";
@@ -37,13 +37,14 @@ export function addSpamCommands(program: Command): void {
     'Learn from JSON Lines of {"text": "...", "spam": true}',
     "spam train examples.jsonl",
   ).action((file: string, _, command) => {
-    const examples = readLines(file, exampleSchema.omit({ item: true }));
+    const examples = readLines(file, exampleSchema.omit({ item: true, edit: true }));
     return withForum(
       command,
       async (forum) => {
-        requireWritable(forum);
-        await addExamples(forum.store, examples);
-        await logAction(forum, actorOf({}), "train", counted(examples.length, "example"));
+        await withWriter(forum, async (writer) => {
+          await addExamples(writer, examples);
+          await logAction(writer, actorOf({}), "train", counted(examples.length, "example"));
+        });
         const known = forum.store.ledgers.spam.read();
         const spamCount = known.filter((example) => example.spam).length;
         say(

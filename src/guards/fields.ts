@@ -1,9 +1,11 @@
 // Checks the text fields of a form: present where needed, and not too long.
 import { type Field, type Problem, problemWith } from "../model/forms.js";
+import { hasTooManyMarks, MOST_MARKS } from "../model/marks.js";
 import { countCharacters, isBlank } from "../model/text.js";
 
 /** Counting characters beyond ASCII is slow, so a text with far too many of them is refused by its bytes alone. */
 const MOST_BYTES_COUNTED = 2 ** 16;
+export const SHORT_FIELD_BYTES = 4096;
 
 /** A character can be any number of bytes. This leaves room for emoji, and none for a thousand accents on one letter. */
 export function byteCeiling(characters: number): number {
@@ -16,5 +18,16 @@ export function checkText(field: Field, text: string, limit: number, need: "requ
   const isWorthCounting = text.length > limit && bytes - text.length <= Math.max(ceiling, MOST_BYTES_COUNTED);
   const length = isWorthCounting ? countCharacters(text) : 0;
   if (length > limit) return [problemWith(field, "problem.too_long", { length, limit })];
-  return bytes > ceiling ? [problemWith(field, "problem.too_many_bytes", { length: bytes, limit: ceiling })] : [];
+  if (bytes > ceiling) return [problemWith(field, "problem.too_many_bytes", { length: bytes, limit: ceiling })];
+  return checkMarks(field, text);
+}
+
+const checkMarks = (field: Field, text: string): Problem[] =>
+  hasTooManyMarks(text) ? [problemWith(field, "problem.too_many_marks", { limit: MOST_MARKS })] : [];
+
+/** For the fields that have no limit of their own. */
+export function checkShortField(field: Field, text: string): Problem[] {
+  const length = Buffer.byteLength(text);
+  if (length <= SHORT_FIELD_BYTES) return checkMarks(field, text);
+  return [problemWith(field, "problem.too_many_bytes", { length, limit: SHORT_FIELD_BYTES })];
 }

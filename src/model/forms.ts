@@ -13,6 +13,9 @@ export const FORM_FIELDS = [
   "answer",
 ] as const;
 
+/** The fields whose limits count characters, and are checked with the rest of their meaning. */
+export const TEXT_FIELDS: readonly Field[] = ["title", "author", "content", "reason"];
+
 export type Field = (typeof FORM_FIELDS)[number];
 
 /** A form's fields as typed, with line ends as LF. One that was not sent is missing. */

@@ -1,7 +1,8 @@
 // An item together with what belongs to it, as authors and moderators deal with it.
 import { createHash } from "node:crypto";
 import type { Item } from "./ids.js";
-import type { PostRecord, TopicRecord } from "./records.js";
+import type { ItemRecord, PostRecord, TopicRecord } from "./records.js";
+import { hasWaitingEdit } from "./visibility.js";
 
 /** A post with its topic, or a topic with its opening post if it has one. */
 export interface Submission {
@@ -15,14 +16,38 @@ export function recordOf({ item, topic, post }: Submission): TopicRecord | PostR
   return item.post ? post : topic;
 }
 
+/** The records that a verdict or an edit can change: a post alone, or a topic and its opening post. */
+export function partsOf({ item, topic, post }: Submission): ItemRecord[] {
+  return [item.post ? undefined : topic, post].filter((record) => record !== undefined);
+}
+
+/** Why the submission, or an edit of it, is in the queue. */
+export function holdReasonsOf(submission: Submission): string[] {
+  const record = recordOf(submission);
+  if (record?.state === "held") return record.held_for ?? [];
+  return [
+    ...new Set(
+      partsOf(submission)
+        .filter(hasWaitingEdit)
+        .flatMap((part) => part.pending_edit?.held_for ?? []),
+    ),
+  ];
+}
+
 /** The words of a submission, as guards and the spam model read them. */
 export function wordsOf({ item, topic, post }: Submission): string {
   return [item.post ? "" : topic?.title, post?.content].filter(Boolean).join("\n");
 }
 
-/** Changes with the words, so that an approval can name the text that the moderator saw. */
+/** Changes with anything that changes what readers would see, so that an approval can name what the moderator saw. */
 export function revisionOf(submission: Submission): string {
-  const seen = JSON.stringify([recordOf(submission)?.author, wordsOf(submission)]);
+  const seen = JSON.stringify(
+    partsOf(submission).map((record) => [
+      record.author,
+      record.type === "topic" ? record.title : [record.content, record.markup ?? "markdown"],
+      record.pending_edit,
+    ]),
+  );
   return createHash("sha256").update(seen).digest("hex").slice(0, 24);
 }
 
@@ -31,6 +56,8 @@ export interface Owned extends Submission {
   record: TopicRecord | PostRecord;
   key: string;
   state: "public" | "held" | "removed" | "erased";
+  /** What became of an edit that had to wait, until it is approved or replaced. */
+  pendingEdit: "held" | "rejected" | undefined;
   /** Until when it can be edited, in seconds; missing once it cannot. */
   editUntil: number | undefined;
   canDelete: boolean;
@@ -41,6 +68,8 @@ export interface Case extends Submission {
   /** The post that it answers. */
   parent: PostRecord | undefined;
   address: string;
+  /** The address is a proxy's or this machine's, and so perhaps every visitor's. */
+  isAddressShared: boolean;
   isTrusted: boolean;
   isProtected: boolean;
   reports: { reason: string; timestamp: number }[];

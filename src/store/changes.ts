@@ -23,7 +23,7 @@ export function openChanges(layout: Layout, disk: Disk): Changes {
   const size = (): number => statOf(file)?.size ?? 0;
 
   return {
-    announce: (change) => disk.jot(file, String(change)),
+    announce: (change) => disk.appendUnsynced(file, String(change)),
     clear: () => fs.rmSync(file, { force: true }),
     follow(): () => Change[] {
       let seen = size();

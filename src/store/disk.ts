@@ -11,32 +11,39 @@ import {
   removeTree,
   statOf,
   syncDescriptor,
-  syncPath,
 } from "../platform/files.js";
 import { gatheredPerTurn } from "../platform/turns.js";
+import { fsyncFolder, hardLink, sharedSyncs } from "./file-system.js";
 import type { Layout } from "./layout.js";
 
 /** Proposes a name for something new. It is asked again for as long as the name is taken. */
 export type NextName = () => string | undefined;
 
+export interface NewFileOptions {
+  mode?: number;
+  /** Runs the step that gives the file its name, for a caller that must check something at that very moment. */
+  guard?(name: () => void): Promise<void>;
+}
+
 export interface Disk {
   handOver: HandOver;
   /** Creates a file under the first free name. False if the names ran out. */
-  createFile(text: string, nextName: NextName, mode?: number): Promise<boolean>;
+  createFile(text: string, nextName: NextName, options?: NewFileOptions): Promise<boolean>;
   /** Creates a folder that appears with all its files at once. */
   createFolder(files: Record<string, string>, nextName: () => string): Promise<void>;
   replaceFile(file: string, text: string): Promise<void>;
   /** Adds to a file of lines. The line is on the disk when this resolves. */
   append(file: string, line: string): Promise<void>;
-  /** For lines that a power cut may take. Those of one turn are written together. */
-  jot(file: string, line: string): Promise<void>;
-  /** A fresh path on the forum's file system, for something that is not finished. */
-  scratchPath(): string;
+  /** Appends without fsync. The lines of one turn of the event loop are written together. */
+  appendUnsynced(file: string, line: string): Promise<void>;
+  /** Takes a file through every step of `createFile`, and deletes it. Rejects as a post would. */
+  probe(): Promise<void>;
   /** Deletes what killed processes left unfinished. */
   clearScratch(): void;
 }
 
-const SCRATCH_LIFE_MS = 60 * 60_000;
+// Only age tells that a scratch file is abandoned: its writer may be in a container, with process ids of its own.
+const SCRATCH_LIFE_MS = 5 * 60_000;
 
 export function openDisk(layout: Layout): Disk {
   const handOver = handOverLike(layout.root);
@@ -48,7 +55,7 @@ export function openDisk(layout: Layout): Disk {
       makeFolder(layout.place("private"), handOver, 0o700);
       makeFolder(scratch, handOver);
     }
-    return `${scratch}/${process.pid}-${randomUUID()}`;
+    return `${scratch}/${randomUUID()}`;
   }
 
   // Only the waits for the disk leave this thread: the other calls cost less than a trip through the thread pool.
@@ -73,21 +80,30 @@ export function openDisk(layout: Layout): Disk {
     }
   }
 
+  async function createFile(text: string, nextName: NextName, { mode, guard }: NewFileOptions = {}): Promise<boolean> {
+    const draft = scratchPath();
+    let target: string | undefined;
+    function name(): void {
+      do target = nextName();
+      while (target && !claim(hardLink, draft, target));
+    }
+    try {
+      await write(draft, "wx", text, mode);
+      await (guard ? guard(name) : name());
+    } finally {
+      discard(draft);
+    }
+    if (target) await settle(target);
+    return target !== undefined;
+  }
+
   return {
     handOver,
-    scratchPath,
-    async createFile(text: string, nextName: NextName, mode?: number): Promise<boolean> {
-      const draft = scratchPath();
-      let target: string | undefined;
-      try {
-        await write(draft, "wx", text, mode);
-        do target = nextName();
-        while (target && !claim(fs.linkSync, draft, target));
-      } finally {
-        discard(draft);
-      }
-      if (target) await settle(target);
-      return target !== undefined;
+    createFile,
+    async probe(): Promise<void> {
+      const target = scratchPath();
+      await createFile("probe\n", () => target);
+      discard(target);
     },
     async createFolder(files: Record<string, string>, nextName: () => string): Promise<void> {
       const draft = scratchPath();
@@ -95,7 +111,7 @@ export function openDisk(layout: Layout): Disk {
       try {
         makeFolder(draft, handOver);
         const writes = Object.entries(files).map(([name, text]) => write(`${draft}/${name}`, "wx", text));
-        await Promise.all([...writes, syncPath(draft)]);
+        await Promise.all([...writes, fsyncFolder(draft)]);
         // A rename would replace an empty folder, whose number is taken all the same.
         do target = nextName();
         while (fs.existsSync(target) || !claim(fs.renameSync, draft, target));
@@ -121,7 +137,7 @@ export function openDisk(layout: Layout): Disk {
       makeFolder(path.dirname(file), handOver);
       await write(file, "a", `${!fs.existsSync(file) || endsItsLine(file) ? "" : "\n"}${line}\n`);
     },
-    jot: gatheredPerTurn((file, lines) => {
+    appendUnsynced: gatheredPerTurn((file, lines) => {
       makeFolder(path.dirname(file), handOver);
       fs.appendFileSync(file, `${lines.join("\n")}\n`);
       handOver(file);
@@ -129,8 +145,7 @@ export function openDisk(layout: Layout): Disk {
     clearScratch(): void {
       for (const name of namesIn(scratch)) {
         const file = `${scratch}/${name}`;
-        const isOld = Date.now() - (statOf(file)?.mtimeMs ?? Date.now()) > SCRATCH_LIFE_MS;
-        if (isOld || !isRunning(Number.parseInt(name, 10))) discard(file);
+        if (Date.now() - (statOf(file)?.mtimeMs ?? Date.now()) > SCRATCH_LIFE_MS) discard(file);
       }
     },
   };
@@ -159,29 +174,6 @@ function discard(target: string): void {
   }
 }
 
-/** Writers that wait for the same folder share one sync, which always begins after they asked. */
-function sharedSyncs(): (folder: string) => Promise<void> {
-  const running = new Map<string, Promise<void>>();
-  const queued = new Map<string, Promise<void>>();
-
-  function start(folder: string): Promise<void> {
-    queued.delete(folder);
-    const sync = syncPath(folder).finally(() => running.delete(folder));
-    running.set(folder, sync);
-    return sync;
-  }
-
-  return (folder) => {
-    const waiting = queued.get(folder);
-    if (waiting) return waiting;
-    const current = running.get(folder);
-    if (!current) return start(folder);
-    const next = current.catch(() => {}).then(() => start(folder));
-    queued.set(folder, next);
-    return next;
-  };
-}
-
 function endsItsLine(file: string): boolean {
   const last = Buffer.from("\n");
   const fd = fs.openSync(file, "r");
@@ -191,12 +183,4 @@ function endsItsLine(file: string): boolean {
     fs.closeSync(fd);
   }
   return last.toString() === "\n";
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) === "EPERM";
-  }
 }

@@ -11,6 +11,10 @@ import type { Layout } from "./layout.js";
 import { readText } from "./text-file.js";
 
 const FORMAT = 1;
+const GITIGNORE = `# Posters' addresses, unfinished writes, and the secret behind signatures and private links.
+# Keep a copy of private/secret somewhere safe: without it, every signature changes.
+/private/
+`;
 const formatSchema = z.object({ format: z.int().min(1) });
 
 export function isForum(layout: Layout): boolean {
@@ -49,10 +53,13 @@ export async function prepareFolder(layout: Layout, disk: Disk): Promise<void> {
 
   async function provide(file: string, text: string, mode?: number): Promise<void> {
     const names = [file];
-    if (!fs.existsSync(file)) await disk.createFile(text, () => names.pop(), mode);
+    if (!fs.existsSync(file)) await disk.createFile(text, () => names.pop(), { mode });
   }
 
-  if (!isForum(layout)) await provide(layout.place("config"), commentedConfig());
+  if (!isForum(layout)) {
+    await provide(layout.place("config"), commentedConfig());
+    await provide(layout.place("gitignore"), GITIGNORE);
+  }
   for (const name of ["topics", "moderation"] as const) makeFolder(layout.place(name), disk.handOver);
   await provide(layout.place("format"), `{"format": ${FORMAT}}\n`);
   await provide(layout.place("secret"), `${randomBytes(32).toString("hex")}\n`, 0o600);

@@ -11,6 +11,7 @@ import { isWritable, namesIn, stampAt, stampOf, statOf } from "../platform/files
 import type { Log } from "../platform/log.js";
 import type { Disk } from "./disk.js";
 import { fileNameOf, type Layout, postOfFileName, TOPIC_FILE } from "./layout.js";
+import type { Locks } from "./locks.js";
 import { readText } from "./text-file.js";
 
 /** A file as it was found. Without a `value` it is damaged; with an empty `stamp`, missing. */
@@ -33,8 +34,11 @@ export interface Items {
   unprotect(topic: number): void;
   /** These two take the first free number above `highest()`, and give it once the item is on the disk. */
   createTopic(record: TopicRecord, opening: PostRecord | undefined, highest: () => number): Promise<number>;
-  createPost(topic: number, record: PostRecord, highest: () => number): Promise<number>;
-  /** The caller holds the change lock. */
+  /** `precondition` runs under the change lock, in the step that gives the post its number. It throws to refuse. */
+  createPost(topic: number, record: PostRecord, highest: () => number, precondition?: () => void): Promise<number>;
+}
+
+export interface WritableItems extends Items {
   replace(item: Item, record: ItemRecord): Promise<void>;
 }
 
@@ -47,7 +51,7 @@ const PASSING_ERRORS = ["EMFILE", "ENFILE", "ENOMEM"];
 
 const serialize = (record: ItemRecord): string => `${JSON.stringify(record, null, 2)}\n`;
 
-export function openItems(layout: Layout, disk: Disk, log: Log): Items {
+export function openItems(layout: Layout, disk: Disk, locks: Locks, log: Log): WritableItems {
   const reported = new LRUCache<string, string>({ max: 2000 });
   // Numbers that parallel writers of this process have just taken, which the catalog may not know yet.
   const taken = new LRUCache<number, number>({ max: 256, ttl: 5000 });
@@ -124,12 +128,18 @@ export function openItems(layout: Layout, disk: Disk, log: Log): Items {
       });
       return topic;
     },
-    async createPost(topic: number, record: PostRecord, highest: () => number): Promise<number> {
+    async createPost(topic, record, highest, precondition): Promise<number> {
       let post = 0;
-      await disk.createFile(serialize(record), () => {
+      function nextName(): string {
         post = take(topic, highest());
         return layout.file({ topic, post });
-      });
+      }
+      const guard = (name: () => void): Promise<void> =>
+        locks.briefly(() => {
+          precondition?.();
+          name();
+        });
+      await disk.createFile(serialize(record), nextName, { guard: precondition && guard });
       return post;
     },
     replace(item: Item, record: ItemRecord): Promise<void> {

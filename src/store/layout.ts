@@ -8,6 +8,7 @@ export const PLACES = {
   format: "forum.json",
   config: "config.toml",
   about: "about.md",
+  gitignore: ".gitignore",
   topics: "topics",
   templates: "templates",
   static: "static",

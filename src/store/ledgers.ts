@@ -4,7 +4,6 @@ import { parseJson } from "../model/json.js";
 import type { Log } from "../platform/log.js";
 import type { Disk } from "./disk.js";
 import { type Layout, PLACES } from "./layout.js";
-import type { Locks } from "./locks.js";
 import { readLines, whenChanged } from "./text-file.js";
 
 const moderator = z.looseObject({ name: z.string(), password: z.string().optional() });
@@ -23,7 +22,13 @@ const logEntry = z.looseObject({
   target: z.string(),
   reason: z.string(),
 });
-export const exampleSchema = z.object({ text: z.string(), spam: z.boolean(), item: z.string().optional() });
+export const exampleSchema = z.object({
+  text: z.string(),
+  spam: z.boolean(),
+  item: z.string().optional(),
+  /** The text is that of a rejected edit of the item. */
+  edit: z.boolean().optional(),
+});
 
 export type Moderator = z.infer<typeof moderator>;
 export type Ban = z.infer<typeof ban>;
@@ -36,22 +41,28 @@ export interface Ledger<Entry> {
   /** The same array for as long as the file is unchanged. */
   read(): Entry[];
   badLines(): number[];
-  /** Replaces the entries, under the change lock. Nothing is written if they come back the same. */
-  update(change: (entries: Entry[]) => Entry[]): Promise<void>;
+}
+
+export interface WritableLedger<Entry> extends Ledger<Entry> {
+  /** Replaces the entries, and says whether they changed. */
+  update(change: (entries: Entry[]) => Entry[]): Promise<boolean>;
   append(entry: Entry): Promise<void>;
 }
 
-export interface Ledgers {
-  moderators: Ledger<Moderator>;
-  bans: Ledger<Ban>;
-  trusted: Ledger<z.infer<typeof trust>>;
-  reports: Ledger<Report>;
-  log: Ledger<LogEntry>;
-  spam: Ledger<Example>;
+interface Entries {
+  moderators: Moderator;
+  bans: Ban;
+  trusted: z.infer<typeof trust>;
+  reports: Report;
+  log: LogEntry;
+  spam: Example;
 }
 
-export function openLedgers(layout: Layout, disk: Disk, locks: Locks, log: Log): Ledgers {
-  function ledger<Entry>(title: string, schema: z.ZodType<Entry>): Ledger<Entry> {
+export type Ledgers = { [Name in keyof Entries]: Ledger<Entries[Name]> };
+export type WritableLedgers = { [Name in keyof Entries]: WritableLedger<Entries[Name]> };
+
+export function openLedgers(layout: Layout, disk: Disk, log: Log): WritableLedgers {
+  function ledger<Entry>(title: string, schema: z.ZodType<Entry>): WritableLedger<Entry> {
     const name = `${PLACES.moderation}/${title}.jsonl`;
     const file = `${layout.root}/${name}`;
 
@@ -72,15 +83,15 @@ export function openLedgers(layout: Layout, disk: Disk, locks: Locks, log: Log):
       name,
       read: () => current().entries,
       badLines: () => [...current().bad.keys()],
-      update: (change) =>
-        locks.exclusively(async () => {
-          const { entries, bad } = current();
-          const changed = change(entries);
-          if (changed.length === entries.length && changed.every((entry, at) => entry === entries[at])) return;
-          const lines = [...bad.values(), ...changed.map((entry) => JSON.stringify(entry))];
-          await disk.replaceFile(file, lines.map((line) => `${line}\n`).join(""));
-        }),
-      append: (entry) => locks.exclusively(() => disk.append(file, JSON.stringify(entry))),
+      async update(change): Promise<boolean> {
+        const { entries, bad } = current();
+        const changed = change(entries);
+        if (changed.length === entries.length && changed.every((entry, at) => entry === entries[at])) return false;
+        const lines = [...bad.values(), ...changed.map((entry) => JSON.stringify(entry))];
+        await disk.replaceFile(file, lines.map((line) => `${line}\n`).join(""));
+        return true;
+      },
+      append: (entry) => disk.append(file, JSON.stringify(entry)),
     };
   }
 

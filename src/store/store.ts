@@ -10,11 +10,17 @@ import { type Addresses, openAddresses } from "./addresses.js";
 import { type Changes, openChanges } from "./changes.js";
 import { type Disk, openDisk } from "./disk.js";
 import { isReadOnly } from "./format.js";
-import { type Items, openItems } from "./items.js";
+import { type Items, openItems, type WritableItems } from "./items.js";
 import type { Layout } from "./layout.js";
-import { type Ledgers, openLedgers } from "./ledgers.js";
+import { type Ledgers, openLedgers, type WritableLedgers } from "./ledgers.js";
 import { type Locks, openLocks } from "./locks.js";
 import { readText, whenChanged } from "./text-file.js";
+
+/** What can be changed only under the change lock. */
+export interface Writable {
+  items: WritableItems;
+  ledgers: WritableLedgers;
+}
 
 export interface Store {
   layout: Layout;
@@ -24,6 +30,8 @@ export interface Store {
   ledgers: Ledgers;
   addresses: Addresses;
   changes: Changes;
+  /** The only way to change an existing item or a ledger. Changes must not nest. */
+  change<Result>(work: (writable: Writable) => Promise<Result>): Promise<Result>;
   isReadOnly(): boolean;
   /** Differs after the folder was swapped for another or unzipped over. */
   identity(): string;
@@ -39,13 +47,14 @@ export function readConfig(layout: Layout, environment: Environment): Config {
 export function openStore(layout: Layout, config: Config, log: Log, now: () => number): Store {
   const disk = openDisk(layout);
   const locks = openLocks(layout, disk);
+  const writable = { items: openItems(layout, disk, locks, log), ledgers: openLedgers(layout, disk, log) };
   const secret = oncePerTurn(whenChanged(layout.place("secret"), () => createSecretKey(readSecret(layout), "utf8")));
   return {
     layout,
     disk,
     locks,
-    items: openItems(layout, disk, log),
-    ledgers: openLedgers(layout, disk, locks, log),
+    ...writable,
+    change: (work) => locks.exclusively(() => work(writable)),
     addresses: openAddresses(layout, disk, config.address_days, now),
     changes: openChanges(layout, disk),
     isReadOnly: () => isReadOnly(layout),

@@ -19,7 +19,12 @@ export function readText(file: string): string {
 /** For files in which a bad line must cost only itself: one that is not UTF-8 is read as well as it can be. */
 export function readLines(file: string): string[] {
   const lines = attempt(() => readText(file)).value?.split("\n");
-  return lines ?? fs.readFileSync(file, "latin1").split("\n").map(redecode);
+  return (
+    lines ??
+    withLineFeeds(fs.readFileSync(file, "latin1").replace(/^\xef\xbb\xbf/, ""))
+      .split("\n")
+      .map(redecode)
+  );
 }
 
 /** Gives what `read` makes of a file, calling it again only after the file has changed. */

@@ -1,7 +1,9 @@
 // The pages behind an author's private link.
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { deleteOwned, edit, readOwned } from "../actions/author.js";
+import { edit, readOwned } from "../actions/author.js";
+import { deleteAsAuthor } from "../actions/erase.js";
 import { readTopic } from "../actions/read.js";
+import { asEdited } from "../model/edits.js";
 import type { Form, Problem } from "../model/forms.js";
 import type { Owned } from "../model/submission.js";
 import type { Composition } from "../render/views/compose.js";
@@ -9,7 +11,7 @@ import { privateLink, renderStatus } from "../render/views/status.js";
 import type { Handler, Web } from "./context.js";
 import { readForm } from "./form-body.js";
 import { itemIn, query } from "./params.js";
-import { excessIn, sendForm } from "./posting.js";
+import { previewProblems, sendForm } from "./posting.js";
 import { found, HttpError, redirect, sendPrivate } from "./responses.js";
 
 function ownedIn({ forum }: Web, request: FastifyRequest, reply: FastifyReply): Owned {
@@ -42,10 +44,11 @@ export const showStatus: Handler = (web, request, reply) =>
 export const showEditForm: Handler = (web, request, reply) => {
   const owned = ownedIn(web, request, reply);
   if (owned.editUntil === undefined) throw new HttpError(403, "problem.no_edit");
+  const { item, topic, post } = asEdited(owned);
   const values = {
-    title: owned.item.post ? undefined : owned.topic?.title,
-    content: owned.post?.content,
-    markup: owned.post?.markup ?? "markdown",
+    title: item.post ? undefined : topic?.title,
+    content: post?.content,
+    markup: post?.markup ?? "markdown",
   };
   return sendForm(web, reply, editing(web, owned, values, []));
 };
@@ -55,8 +58,8 @@ export const takeEdit: Handler = async (web, request, reply) => {
   const { form, problems: unreadable, all } = readForm(request);
   if (unreadable.length > 0) return sendForm(web, reply, editing(web, owned, form, unreadable));
   if (all("preview").length > 0) {
-    const excess = excessIn(web, 0, form);
-    return sendForm(web, reply, { ...editing(web, owned, form, excess), preview: excess.length === 0 });
+    const refusals = previewProblems(web, request, 0, form);
+    return sendForm(web, reply, { ...editing(web, owned, form, refusals), preview: refusals.length === 0 });
   }
   // No other site knows the key. And from a page that sends no referrer, browsers name no origin to check.
   const problems = await edit(web, owned, form, { ...web.visitorOf(request), fromElsewhere: false });
@@ -67,6 +70,6 @@ export const takeEdit: Handler = async (web, request, reply) => {
 export const takeDeletion: Handler = async (web, request, reply) => {
   const owned = ownedIn(web, request, reply);
   if (!owned.canDelete && !owned.record.erased) throw new HttpError(403, "problem.locked");
-  if (owned.canDelete) await deleteOwned(web.forum, owned);
+  if (owned.canDelete) await deleteAsAuthor(web.forum, owned.item);
   return redirect(reply, 303, privateLink(web.site(), "status", owned));
 };

@@ -2,13 +2,14 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { createAdmission } from "../actions/admission.js";
 import type { Forum } from "../actions/forum.js";
+import { createOnce } from "../actions/once.js";
 import { createReporting, type FileReport } from "../actions/reports.js";
 import type { Posting } from "../actions/submit.js";
-import { createHealthCheck, forgetWhatIsDue, type Health } from "../actions/upkeep.js";
+import { createHealthCheck, forgetWhatIsDue, type Health, keepServerLock } from "../actions/upkeep.js";
 import { createWebhook } from "../actions/webhook.js";
 import { createSearcher, type Searcher } from "../catalog/searcher.js";
 import { watchFolder } from "../catalog/watch.js";
-import { errorMessage } from "../platform/errors.js";
+import { attempt, errorMessage } from "../platform/errors.js";
 import { type Check, checkOf, NO_CHECK, type Site } from "../render/site.js";
 import { openThemeFiles, type ThemeFiles } from "../store/theme-files.js";
 import { createPageCache, type ServePage } from "./page-cache.js";
@@ -42,7 +43,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
   const themeFiles = openThemeFiles(store.layout, config.file_re);
   const { site, shippedSite, refresh } = followTheme(forum, themeFiles);
   const admission = createAdmission(forum, () => site().numbers);
-  const posting: Posting = { forum, admission, webhook: createWebhook(config, log), underWay: new Map() };
+  const posting: Posting = { forum, admission, webhook: createWebhook(config, log), once: createOnce(forum) };
   const ask = (): Check => (config.enable_maptcha ? checkOf(site(), admission.ask()) : NO_CHECK);
   const searcher = createSearcher(forum.catalog);
 
@@ -52,12 +53,19 @@ export async function createWeb(forum: Forum): Promise<Web> {
   }
   const complain = (error: unknown): void => log.error("Upkeep failed", { cause: errorMessage(error) });
   await upkeep().catch(complain);
+  const health = createHealthCheck(forum);
+  // Its first try logs a file system that cannot take posts.
+  await health();
   const watch = watchFolder(forum);
-  const timers = [setInterval(refresh, THEME_CHECK_MS), setInterval(() => upkeep().catch(complain), UPKEEP_MS)];
+  const timers = [
+    setInterval(refresh, THEME_CHECK_MS),
+    setInterval(() => upkeep().catch(complain), UPKEEP_MS),
+    keepServerLock(forum),
+  ];
 
   return {
     ...posting,
-    ...createPeers(config, log),
+    ...createPeers(forum),
     site,
     shippedSite,
     themeFiles,
@@ -65,12 +73,14 @@ export async function createWeb(forum: Forum): Promise<Web> {
     ask,
     servePage: createPageCache(forum, site, ask),
     fileReport: createReporting(posting),
-    health: createHealthCheck(forum),
+    health,
     poll: watch.poll,
     async stop(): Promise<void> {
       timers.forEach(clearInterval);
       watch.stop();
-      await Promise.all([...posting.underWay.values(), store.locks.idle()]);
+      await Promise.all([posting.once.idle(), store.locks.idle()]);
+      // This also saves the tokens that were spent while the catalog was locked.
+      attempt(admission.forgetExpired);
       posting.webhook.stop();
       searcher.stop();
     },

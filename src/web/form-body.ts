@@ -1,9 +1,9 @@
 // Reads a posted form. The plugin's own parser would store other encodings garbled, so it only splits, and this decodes.
 import type { FastifyRequest } from "fastify";
 import type { Config } from "../config/settings.js";
-import { byteCeiling } from "../guards/fields.js";
+import { byteCeiling, checkShortField, SHORT_FIELD_BYTES } from "../guards/fields.js";
 import { decodeAs, decodeByGuess } from "../model/decode.js";
-import { FORM_FIELDS, type Form, type Problem } from "../model/forms.js";
+import { FORM_FIELDS, type Form, type Problem, TEXT_FIELDS } from "../model/forms.js";
 import { withLineFeeds } from "../model/text.js";
 import { HttpError } from "./responses.js";
 
@@ -29,7 +29,7 @@ export interface Posted {
   form: Form;
   /** Every value of any field. */
   all(name: string): string[];
-  /** A field came twice, or in an encoding that had to be guessed. `form` then is only fit to be shown again. */
+  /** A field came twice, far too long, or in an encoding that had to be guessed. `form` then is only fit to be shown again. */
   problems: Problem[];
 }
 
@@ -41,9 +41,14 @@ export function readForm(request: FastifyRequest): Posted {
   for (const pair of request.body.pairs) {
     const split = pair.includes("=") ? pair.indexOf("=") : pair.length;
     const [name, escaped] = [pair.slice(0, split), pair.slice(split + 1).replaceAll("+", " ")];
+    // Nothing was typed into these that would have to be given back. An escape takes three characters a byte.
+    if (escaped.length > 3 * SHORT_FIELD_BYTES && !FORM_FIELDS.some((field) => field === name))
+      throw new HttpError(413, "error.413");
     const text = decode(escaped, charset);
     isGuessed ||= text === undefined;
-    values.set(name, [...(values.get(name) ?? []), withLineFeeds(text ?? decodeByGuess(bytesOf(escaped)))]);
+    const given = values.get(name) ?? [];
+    given.push(withLineFeeds(text ?? decodeByGuess(bytesOf(escaped))));
+    values.set(name, given);
   }
 
   const problems: Problem[] = isGuessed ? [{ status: 400, message: "problem.encoding" }] : [];
@@ -51,7 +56,9 @@ export function readForm(request: FastifyRequest): Posted {
   for (const field of FORM_FIELDS) {
     const given = values.get(field);
     if (!given) continue;
-    form[field] = given.join(field === "content" ? "\n\n" : " ");
+    const text = given.join(field === "content" ? "\n\n" : " ");
+    form[field] = text;
+    if (!TEXT_FIELDS.includes(field)) problems.push(...checkShortField(field, text));
     if (given.length > 1) problems.push({ status: 400, message: "problem.repeated", values: { field } });
   }
   return { form, problems, all: (name) => values.get(name) ?? [] };
@@ -68,11 +75,18 @@ function decode(escaped: string, charset: string): string | undefined {
   }
 }
 
+const PERCENT = 0x25;
+const HEX_VALUES = Array.from({ length: 256 }, (_, byte) => Number.parseInt(String.fromCharCode(byte), 16));
+
 /** A percent sign that begins no escape stands for itself. */
 function bytesOf(escaped: string): Buffer {
-  const binary = Buffer.from(escaped).toString("latin1");
-  return Buffer.from(
-    binary.replace(/%([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16))),
-    "latin1",
-  );
+  const bytes = Buffer.from(escaped);
+  const digitAt = (at: number): number => HEX_VALUES[bytes[at] ?? 0] ?? Number.NaN;
+  let length = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const value = bytes[at] === PERCENT ? digitAt(at + 1) * 16 + digitAt(at + 2) : Number.NaN;
+    bytes[length++] = Number.isNaN(value) ? (bytes[at] ?? 0) : value;
+    if (!Number.isNaN(value)) at += 2;
+  }
+  return bytes.subarray(0, length);
 }

@@ -7,8 +7,8 @@ import type { Handler, Web } from "./context.js";
 import { JSON_TYPE, sendPrivate } from "./responses.js";
 
 export const showHealth: Handler = async (web, _, reply) => {
-  const status = await web.health();
-  return sendPrivate(reply, status === "ok" ? 200 : 503, JSON.stringify({ status }), JSON_TYPE);
+  const health = await web.health();
+  return sendPrivate(reply, health.status === "ok" ? 200 : 503, JSON.stringify(health), JSON_TYPE);
 };
 
 /** Starts counting the app's requests, and gives a server, not yet listening, that tells the counts. */
@@ -33,7 +33,7 @@ export function createMetrics(web: Web, app: FastifyInstance): http.Server {
       gauge("engawa_topics", "Topics in the list.", countTopics(web.forum.catalog)),
       gauge("engawa_held_items", "Items that wait for a moderator.", queue),
       gauge("engawa_reported_items", "Items with open reports.", reports),
-      gauge("engawa_writable", "1 while the forum can be written.", Number((await web.health()) === "ok")),
+      gauge("engawa_writable", "1 while the forum can be written.", Number((await web.health()).status === "ok")),
       gauge("process_resident_memory_bytes", "Memory in use.", process.memoryUsage.rss()),
     ].join("");
   }

@@ -5,6 +5,7 @@ import { readPost, readTopic } from "../actions/read.js";
 import { submit } from "../actions/submit.js";
 import type { Form, Problem } from "../model/forms.js";
 import { formatItem, padId, parseReference } from "../model/ids.js";
+import { withQuery } from "../render/links.js";
 import { type Composition, renderCompose } from "../render/views/compose.js";
 import { privateLink } from "../render/views/status.js";
 import type { Handler, Web } from "./context.js";
@@ -18,7 +19,13 @@ const LONGEST_QUOTE = 2000;
 export function sendForm(web: Web, reply: FastifyReply, composition: Composition): FastifyReply {
   const refusal = composition.form.problems?.find(({ status }) => status >= 400);
   if (refusal?.status === 429) reply.header("retry-after", refusal.values?.count);
-  return sendPrivate(reply, refusal?.status ?? 200, renderCompose(web.site(), composition, web.ask()));
+  // In the address, so that it also travels with a theme's own form. An edit's address has its key, which is proof enough.
+  const { action, edits } = composition.form;
+  const form = {
+    ...composition.form,
+    action: edits ? action : withQuery(action, { again: web.proofFor(reply.request) }),
+  };
+  return sendPrivate(reply, refusal?.status ?? 200, renderCompose(web.site(), { ...composition, form }, web.ask()));
 }
 
 /** `id` is 0 for a new topic. */
@@ -47,16 +54,19 @@ export const takeSubmission: Handler = async (web, request, reply) => {
   const { form, problems, all } = readForm(request);
   if (problems.length > 0) return sendForm(web, reply, composing(web, topic, form, problems));
   if (all("preview").length > 0) {
-    const excess = excessIn(web, topic, form);
-    return sendForm(web, reply, { ...composing(web, topic, form, excess), preview: excess.length === 0 });
+    const refusals = previewProblems(web, request, topic, form);
+    return sendForm(web, reply, { ...composing(web, topic, form, refusals), preview: refusals.length === 0 });
   }
   const outcome = await submit(web, topic, form, web.visitorOf(request));
   if (outcome.problems) return sendForm(web, reply, composing(web, topic, form, outcome.problems));
   return redirect(reply, 303, privateLink(web.site(), "status", outcome));
 };
 
-/** A preview may be unfinished, but not too long to render. */
-export function excessIn({ forum }: Web, topic: number, form: Form): Problem[] {
+/** A preview may be unfinished, but neither too long to render nor one of too many. */
+export function previewProblems(web: Web, request: FastifyRequest, topic: number, form: Form): Problem[] {
+  const { forum, admission } = web;
+  const tooMany = admission.countPreview(web.visitorOf(request));
+  if (tooMany.length > 0) return tooMany;
   return checkTexts(forum, draftOf(forum, topic, form)).filter(({ values }) => values?.limit);
 }
 

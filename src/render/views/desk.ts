@@ -1,9 +1,12 @@
 // An item as the desk shows it.
+
+import { asEdited, recordAsEdited } from "../../model/edits.js";
 import { formatItem, OPENING, topicItem } from "../../model/ids.js";
-import { hasOpening, parentOf } from "../../model/records.js";
-import { type Case, recordOf, revisionOf } from "../../model/submission.js";
+import { hasOpening, type ItemRecord, parentOf } from "../../model/records.js";
+import { type Case, holdReasonsOf, partsOf, recordOf, revisionOf } from "../../model/submission.js";
 import { cleanLine, excerpt } from "../../model/text.js";
-import { standingOf } from "../../model/visibility.js";
+import { hasWaitingEdit, standingOf } from "../../model/visibility.js";
+import { diffHtml } from "../diff.js";
 import { wordsOfMarkup } from "../markup.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
@@ -15,8 +18,23 @@ function sayWhyHeld({ t }: Site, reason: string): string {
   return t(`held.${kind}`, { value: value.join(":") });
 }
 
+/** A comparison for the title or the text, and one for the markup if that changes. */
+function changesOf({ t }: Site, record: ItemRecord): string[] {
+  const after = recordAsEdited(record);
+  const textOf = (part: ItemRecord): string => (part.type === "topic" ? part.title : part.content);
+  const markupOf = (part: ItemRecord): string =>
+    `${t("form.markup")}: ${part.type === "post" && part.markup === "plain" ? t("form.plain") : "Markdown"}`;
+  const changesMarkup = markupOf(record) !== markupOf(after);
+  return [
+    diffHtml(textOf(record), textOf(after)),
+    ...(changesMarkup ? [diffHtml(markupOf(record), markupOf(after))] : []),
+  ];
+}
+
 export function caseView(site: Site, entry: Case): object {
-  const { item, topic, post, parent } = entry;
+  const { item, topic, parent } = entry;
+  const { post } = asEdited(entry);
+  const edited = partsOf(entry).filter(hasWaitingEdit);
   const record = recordOf(entry);
   const state = standingOf(record);
   const deskLink = (target = item): string => `${site.links.base}/mod/item/${formatItem(target)}`;
@@ -29,7 +47,9 @@ export function caseView(site: Site, entry: Case): object {
     isOpening: item.post === OPENING && hasOpening(topic),
     state,
     erased: record?.erased,
-    canUndo: Boolean(record?.undo_to) || (state === "removed" && !record?.erased),
+    canUndo:
+      Boolean(record?.undo_to) || (state === "removed" ? !record?.erased : Boolean(record?.pending_edit?.rejected)),
+    changes: state !== "removed" && edited.length > 0 && edited.flatMap((part) => changesOf(site, part)).map(safe),
     title: titleOf(site, topic, item.topic),
     board: topic?.board,
     locked: topic?.locked || entry.isProtected,
@@ -45,9 +65,10 @@ export function caseView(site: Site, entry: Case): object {
         author: authorOf(site, parent),
         text: excerpt(wordsOfMarkup(parent.content.slice(0, 2000), parent.markup), 240),
       },
-    why: state === "held" ? (record?.held_for ?? []).map((reason) => sayWhyHeld(site, reason)) : [],
+    why: holdReasonsOf(entry).map((reason) => sayWhyHeld(site, reason)),
     reports: entry.reports.map(({ reason }) => cleanLine(reason)),
     address: entry.address,
+    isAddressShared: entry.isAddressShared,
     isTrusted: entry.isTrusted,
   };
 }

@@ -1,6 +1,8 @@
 // The author's private page about one submission.
+
+import { asEdited } from "../../model/edits.js";
 import { formatItem, padId } from "../../model/ids.js";
-import type { Owned } from "../../model/submission.js";
+import { type Owned, recordOf } from "../../model/submission.js";
 import { withQuery } from "../links.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
@@ -16,7 +18,9 @@ export function privateLink(
 
 /** `now` makes the links onward new to shared caches, so that the author sees the post at once. */
 export function renderStatus(site: Site, owned: Owned, origin: string, now: number): string {
-  const { item, record, state, post, editUntil } = owned;
+  const { item, state, editUntil, pendingEdit } = owned;
+  const latest = asEdited(owned);
+  const { topic, post } = latest;
   const { links, config } = site;
   const fresh = (link: string): string =>
     withQuery(link, { fresh: config.shared_cache_seconds > 0 && now.toString(36) });
@@ -24,10 +28,13 @@ export function renderStatus(site: Site, owned: Owned, origin: string, now: numb
   const uri = fresh(item.post ? links.topic(item.topic) : links.list());
   const showsWords = state === "public" || state === "held";
   return site.templates.render(config.added_item_tpl, {
-    metadata: { ...metadataOf(site, item, record), ...ids, uri, state },
+    metadata: { ...metadataOf(site, item, recordOf(latest)), ...ids, uri, state },
     status: {
-      link: state === "public" && fresh(item.post ? links.post(item) : links.topic(item.topic)),
-      title: showsWords && !item.post && titleOf(site, owned.topic, item.topic),
+      pendingEdit: showsWords && pendingEdit,
+      link:
+        (state === "public" || (showsWords && pendingEdit)) &&
+        fresh(item.post ? links.post(item) : links.topic(item.topic)),
+      title: showsWords && !item.post && titleOf(site, topic, item.topic),
       content: showsWords && post && post.state !== "removed" ? safe(htmlOf(site, item.topic, post)) : "",
       isTextRemoved: showsWords && post?.state === "removed",
       self: origin + privateLink(site, "status", owned),

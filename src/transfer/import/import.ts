@@ -3,7 +3,7 @@
 import { type Draft, type Marks, storeDraft } from "../../actions/drafts.js";
 import type { Forum } from "../../actions/forum.js";
 import { readSubmission } from "../../actions/read.js";
-import { requireWritable } from "../../actions/revise.js";
+import { requireWritable } from "../../actions/writer.js";
 import { itemWithKey } from "../../catalog/queries.js";
 import { OPENING } from "../../model/ids.js";
 import { recordOf } from "../../model/submission.js";

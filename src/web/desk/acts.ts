@@ -1,10 +1,11 @@
 // What the desk's buttons do.
 import { lock, move, pin, retitle, unlock, unpin } from "../../actions/arrange.js";
 import { dismiss } from "../../actions/desk.js";
+import { purge } from "../../actions/erase.js";
 import type { Forum } from "../../actions/forum.js";
 import type { Actor } from "../../actions/moderation-log.js";
-import { ban, removeFrom, setTrust, unban } from "../../actions/posters.js";
-import { approve, EditedMeanwhile, purge, takeDown, undo } from "../../actions/verdicts.js";
+import { ban, removeFrom, SharedAddress, setTrust, unban } from "../../actions/posters.js";
+import { approve, EditedMeanwhile, takeDown, undo } from "../../actions/verdicts.js";
 import { type Item, parseItem } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
@@ -20,6 +21,7 @@ interface Order {
   target: string;
   /** Names the text that the moderator saw. */
   revision: string;
+  force: boolean;
   field(name: string): string;
 }
 
@@ -49,8 +51,8 @@ const ACTS = new Map<string, Act>([
   ["unpin", onItem(unpin)],
   ["retitle", onItem((forum, item, actor, { field }) => retitle(forum, item, actor, field("title")))],
   ["move", onItem((forum, item, actor, { field }) => move(forum, item, actor, field("board")))],
-  ["remove_from", ({ forum, target, actor }) => removeFrom(forum, target, actor, false)],
-  ["ban", ({ forum, target, actor, field }) => ban(forum, target, field("days").trim(), actor)],
+  ["remove_from", ({ forum, target, actor, force }) => removeFrom(forum, target, actor, { force })],
+  ["ban", ({ forum, target, actor, field, force }) => ban(forum, target, field("days").trim(), actor, { force })],
   ["unban", ({ forum, target, actor }) => unban(forum, target, actor)],
   ["trust", ({ forum, target, actor }) => setTrust(forum, target, true, actor)],
   ["untrust", ({ forum, target, actor }) => setTrust(forum, target, false, actor)],
@@ -63,20 +65,23 @@ export const takeAct: DeskHandler = async (desk, request, reply) => {
   const [name = "", own] = field("act").split(" ");
   const act = ACTS.get(name);
   if (!act) throw new HttpError(400, "error.400");
-  const actor = { moderator: desk.moderator, reason: cleanLine(field("reason")).slice(0, 1000) };
+  const actor = { moderator: desk.moderator, reason: cleanLine(field("reason").slice(0, 1000)) };
   const targets = own ? [own] : all("target");
   const { t } = desk.site();
 
   let done = 0;
+  let needsForce = false;
   const failures = targets.length === 0 ? [t("desk.none_chosen")] : [];
   for (const chosen of targets) {
     const [target = "", revision = ""] = chosen.split("@");
     try {
-      const result = await act({ forum: desk.forum, actor, target, revision, field });
+      const result = await act({ forum: desk.forum, actor, target, revision, field, force: Boolean(field("force")) });
       done += Array.isArray(result) ? result.length : Number(Boolean(result));
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      failures.push(error instanceof EditedMeanwhile ? t("desk.edited_meanwhile", { item: target }) : error.message);
+      needsForce ||= error instanceof SharedAddress;
+      if (error instanceof EditedMeanwhile) failures.push(t("desk.edited_meanwhile", { item: target }));
+      else failures.push(error instanceof SharedAddress ? t("desk.shared_address") : error.message);
     }
   }
 
@@ -85,7 +90,7 @@ export const takeAct: DeskHandler = async (desk, request, reply) => {
   const listing = back === "recent" || back === "reports" ? back : "queue";
   if (failures.length === 0)
     return redirect(reply, 303, `${deskLink(desk, item || back === "bans" ? back : listing)}?done=${done}`);
-  const result = { done: done || undefined, failures };
+  const result = { done: done || undefined, failures, needsForce };
   if (back === "bans")
     return sendBans(desk, reply, result, {
       target: field("target"),

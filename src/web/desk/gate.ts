@@ -1,7 +1,7 @@
 // The one gate before every route of the desk.
 import { timingSafeEqual } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { createSignIn } from "../../guards/sign-in.js";
+import { createSignIn, hasName } from "../../guards/sign-in.js";
 import { networkOf } from "../../model/addresses.js";
 import { decodeByGuess, redecode } from "../../model/decode.js";
 import type { Handler, Web } from "../context.js";
@@ -22,20 +22,22 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
   const moderators = store.ledgers.moderators.read;
   const signIn = createSignIn(moderators, now);
 
+  const storedName = (name: string): string | undefined => moderators().find((known) => hasName(known, name))?.name;
+
   async function identify(request: FastifyRequest, reply: FastifyReply): Promise<string> {
     if (moderators().length === 0) throw new HttpError(404, "error.404");
     const named =
       config.moderator_header && web.isFromProxy(request) && request.headers[config.moderator_header.toLowerCase()];
     if (named) {
-      const name = redecode(String(named));
-      if (moderators().some((moderator) => moderator.name === name)) return name;
+      const known = storedName(redecode(String(named)));
+      if (known) return known;
       throw new HttpError(403, "error.403");
     }
 
     const encoded = /^Basic +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? "";
     const [, name, password = ""] = /^([^:]*):(.*)$/s.exec(decodeByGuess(Buffer.from(encoded, "base64"))) ?? [];
     const result = name && (await signIn(name, password, networkOf(web.visitorOf(request).address)));
-    if (name && result === "right") return name;
+    if (name && result === "right") return storedName(name) ?? name;
     if (result === "throttled") {
       reply.header("retry-after", 60);
       throw new HttpError(429, "error.429");
@@ -44,10 +46,10 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
     throw new HttpError(401, "error.401");
   }
 
-  /** Browsers send the password by themselves. One that does not say where a form came from must show the token. */
+  /** Browsers send the password by themselves. Unless one says clearly where a form came from, the CSRF token decides. */
   function isOwnForm(request: FastifyRequest, token: string): boolean {
-    if (web.visitorOf(request).fromElsewhere) return false;
-    if (request.headers["sec-fetch-site"] || request.headers.origin) return true;
+    const source = web.sourceOf(request);
+    if (source === "here" || source === "elsewhere") return source === "here";
     const given = Buffer.from(readForm(request).all("token")[0] ?? "");
     return given.length === token.length && timingSafeEqual(given, Buffer.from(token));
   }

@@ -18,6 +18,8 @@ export type Listing = keyof typeof LISTINGS;
 export interface Result {
   done?: number;
   failures?: string[];
+  /** It was refused for an address that all visitors may share. */
+  needsForce?: boolean;
 }
 
 export const deskLink = (desk: Desk, page: string): string =>

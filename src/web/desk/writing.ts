@@ -1,7 +1,6 @@
 // Posting with the moderator's mark.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { postAsModerator } from "../../actions/desk.js";
-import { problemOfError } from "../../actions/submit.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { formatItem, padId, topicItem } from "../../model/ids.js";
 import { formView } from "../../render/views/form.js";
@@ -33,12 +32,7 @@ export const takeWriting: DeskHandler = async (desk, request, reply) => {
   const topic = topicOrNone(request);
   const { form, problems } = readForm(request);
   if (problems.length > 0) return sendWriting(desk, reply, topic, form, problems);
-  const outcome = await postAsModerator(desk.forum, topic, form, {
-    moderator: desk.moderator,
-    reason: "",
-  }).catch((error) => ({
-    problems: [problemOfError(desk.forum, error)],
-  }));
+  const outcome = await postAsModerator(desk.forum, topic, form, { moderator: desk.moderator, reason: "" }, desk.once);
   if (outcome.problems) return sendWriting(desk, reply, topic, form, outcome.problems);
   return redirect(reply, 303, `${deskLink(desk, `item/${formatItem(outcome.item)}`)}?done=1`);
 };

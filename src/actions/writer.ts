@@ -1,0 +1,77 @@
+// Changes items and the moderators' files under the change lock, so that a check and the writes that rely on it are one step.
+import { type Item, openingItem } from "../model/ids.js";
+import type { ItemRecord } from "../model/records.js";
+import type { Submission } from "../model/submission.js";
+import { errorMessage, Failure } from "../platform/errors.js";
+import type { WritableLedgers } from "../store/ledgers.js";
+import type { Forum } from "./forum.js";
+
+export type Rewrite = [item: Item, record: ItemRecord];
+
+export interface Writer {
+  now(): number;
+  ledgers: WritableLedgers;
+  /** Replaces files, one after the other. */
+  rewrite(rewrites: Rewrite[]): Promise<void>;
+}
+
+/** The folder of the forum or of a topic has had its write permission taken away. */
+export class WriteProtected extends Failure {}
+
+export function requireWritable({ store }: Pick<Forum, "store">, topic?: number): void {
+  if (store.isReadOnly()) throw new WriteProtected("The forum's folder is read-only.");
+  if (topic && store.items.isProtected(topic))
+    throw new WriteProtected(`The folder of topic ${topic} is write-protected. Unlock the topic first.`);
+}
+
+/** What `work` reads stays as it is, in every process, until `work` is done. Calls must not nest. */
+export async function withWriter<Result>(forum: Forum, work: (writer: Writer) => Promise<Result>): Promise<Result> {
+  requireWritable(forum);
+  const changedTopics = new Set<number>();
+  try {
+    return await forum.store.change(({ items, ledgers }) =>
+      work({
+        now: forum.now,
+        ledgers,
+        async rewrite(rewrites: Rewrite[]): Promise<void> {
+          for (const [item, record] of rewrites) {
+            requireWritable(forum, item.topic);
+            changedTopics.add(item.topic);
+            await items.replace(item, record);
+          }
+        },
+      }),
+    );
+  } finally {
+    // Outside the lock, since a command may have to wait for the catalog.
+    for (const topic of changedTopics) await publishChange(forum, topic);
+  }
+}
+
+/** Tells this process's catalog, and a running server, that a topic's files have changed. */
+export async function publishChange({ indexer, catalog, store, log }: Forum, topic: number): Promise<void> {
+  await indexer.noteChange(topic);
+  catalog.commit();
+  await store.changes
+    .announce(topic)
+    .catch((error) => log.warn("A running server will see this change late", { cause: errorMessage(error) }));
+}
+
+/** Rewrites an item, and with a topic its opening post. That one goes first: the topic's file completes the change. */
+export function withOpening(
+  { item, topic, post }: Submission,
+  change: (record: ItemRecord) => ItemRecord | undefined,
+): Rewrite[] {
+  const targets = item.post
+    ? ([[item, post]] as const)
+    : ([
+        [openingItem(item.topic), post],
+        [item, topic],
+      ] as const);
+  return targets.flatMap(([target, record]): Rewrite[] => {
+    const changed = record && change(record);
+    return changed ? [[target, changed]] : [];
+  });
+}
+
+export const itemsOf = (rewrites: Rewrite[]): Item[] => rewrites.map(([item]) => item);

@@ -1,0 +1,30 @@
+// Shows what an edit changes, word by word.
+import { createRequire } from "node:module";
+import type * as Diff from "diff";
+import { escapeText } from "./escape.js";
+
+// Comparing takes the text's length times the number of differences. Past these bounds, both texts are shown whole.
+const MOST_DIFFERENCES = 150;
+const MOST_MS = 25;
+const TOKEN = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]|[\p{L}\p{N}\p{M}]+|\s+|\P{ASCII}+|./gsu;
+
+let library: typeof Diff | undefined;
+
+const marked = (tag: "del" | "ins", text: string): string => text && `<${tag}>${escapeText(text)}</${tag}>`;
+
+/** The text as typed, with what went in `<del>` and what came in `<ins>`. */
+export function diffHtml(before: string, after: string): string {
+  const diff: typeof Diff = library ?? createRequire(import.meta.url)("diff");
+  library = diff;
+  const tokensOf = (text: string): string[] => text.match(TOKEN) ?? [];
+  const changes = diff.diffArrays(tokensOf(before), tokensOf(after), {
+    maxEditLength: MOST_DIFFERENCES,
+    timeout: MOST_MS,
+  });
+  if (!changes) return `${marked("del", before)}\n${marked("ins", after)}`;
+  return changes
+    .map(({ value, added, removed }) =>
+      added || removed ? marked(added ? "ins" : "del", value.join("")) : escapeText(value.join("")),
+    )
+    .join("");
+}
