@@ -58,10 +58,10 @@ export function addFolderCommands(program: Command): void {
   addCommand(program, "check", "Name every damaged, stray or inconsistent file", "check")
     .option("--json", "print JSON")
     .action(async ({ json }, command) => {
-      const { checkForum } = await import("../transfer/check.js");
-      const findings = await withProgress("Checking topics", (progress) =>
-        checkForum(existingLayout(command), process.env, progress),
-      );
+      const { checkFileSystem, checkForum } = await import("../transfer/check.js");
+      const layout = existingLayout(command);
+      const findings = await withProgress("Checking topics", (progress) => checkForum(layout, process.env, progress));
+      findings.push(...(await checkFileSystem(layout)));
       sayList(findings, json, lineOf, "The forum is sound.");
       if (findings.length > 0) complain(`${counted(findings.length, "problem")} found.`);
     });

@@ -52,6 +52,7 @@ export function loadTemplates(
   for (const [name, filter] of Object.entries(filters))
     environment.addFilter(name, filter as (...values: unknown[]) => unknown);
   nameFailingFilters(environment);
+  compileEagerly(environment);
 
   function compileProblem(name: string): string | undefined {
     const { error } = attempt(() => new nunjucks.Template(sourceOf(name) ?? "", environment, name, true));
@@ -98,6 +99,18 @@ export function loadTemplates(
       }
     },
   };
+}
+
+/** An included template is otherwise compiled as it is rendered, and its syntax error thrown later, past every `catch`. */
+function compileEagerly(environment: nunjucks.Environment): void {
+  const getTemplate = environment.getTemplate.bind(environment);
+  const eager = (name: string, second?: unknown, ...rest: unknown[]): unknown =>
+    Reflect.apply(
+      getTemplate,
+      environment,
+      typeof second === "function" ? [name, true, second] : [name, true, ...rest],
+    );
+  Object.assign(environment, { getTemplate: eager });
 }
 
 /** A filter's own error names neither the filter nor its line. */

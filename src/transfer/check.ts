@@ -6,11 +6,13 @@ import { createLog } from "../platform/log.js";
 import type { Progress } from "../platform/slices.js";
 import { serverLinks } from "../render/links.js";
 import { checkThemeSettings, createSite } from "../render/site.js";
-import { refuseNewerFormat } from "../store/format.js";
+import { openDisk } from "../store/disk.js";
+import { UnfitFileSystem } from "../store/file-system.js";
+import { isReadOnly, refuseNewerFormat } from "../store/format.js";
 import { type Finding, inspectFolder } from "../store/inspect.js";
 import { type Layout, PLACES } from "../store/layout.js";
 import { openStore, readConfig } from "../store/store.js";
-import { readText } from "../store/text-file.js";
+import { readLines, readText } from "../store/text-file.js";
 import { openThemeFiles } from "../store/theme-files.js";
 
 export function checkForum(layout: Layout, environment: Environment, progress?: Progress): Finding[] {
@@ -31,7 +33,8 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
   });
   const store = openStore(layout, config, createLog({ level: "error", format: "text", write() {} }), Date.now);
   check(PLACES.secret, () => store.sign("check", ""));
-  check(PLACES.rules, () => sayLines(parseRules(readText(layout.place("rules"))).badLines));
+  check(PLACES.rules, () => readText(layout.place("rules")));
+  check(PLACES.rules, () => sayLines(parseRules(readLines(layout.place("rules")).join("\n")).badLines));
   for (const ledger of Object.values(store.ledgers)) check(ledger.name, () => sayLines(ledger.badLines()));
   check(PLACES.templates, () => {
     const files = openThemeFiles(layout, config.file_re);
@@ -46,4 +49,13 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
     return site.templates.problems();
   });
   return [...findings, ...inspectFolder(layout, store.items, progress)];
+}
+
+/** Tries a write in the scratch folder, which shows a file system that no post can be stored on. */
+export async function checkFileSystem(layout: Layout): Promise<Finding[]> {
+  if (isReadOnly(layout)) return [];
+  const error: unknown = await openDisk(layout)
+    .probe()
+    .catch((failure) => failure);
+  return error instanceof UnfitFileSystem ? [{ file: ".", problem: error.message }] : [];
 }

@@ -1,7 +1,7 @@
 // The Fastify app: its limits, its plugins and its routes.
 import formbody from "@fastify/formbody";
 import fastifyStatic from "@fastify/static";
-import Fastify, { type FastifyInstance } from "fastify";
+import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from "fastify";
 import type { Web } from "./context.js";
 import { refuseConnection, sendError } from "./errors.js";
 import { bodyLimit, splitForm } from "./form-body.js";
@@ -13,6 +13,14 @@ import { routesOf } from "./routes.js";
 const noCompiler = () => (): never => {
   throw new Error("Routes here have no schemas");
 };
+
+/** 405 where the address exists for other methods, and else 404. */
+function refusalOfUnrouted(app: FastifyInstance, { url }: FastifyRequest, reply: FastifyReply): HttpError {
+  const allowed = (["GET", "HEAD", "POST"] as const).filter((method) => app.findRoute({ method, url }));
+  if (allowed.length === 0) return new HttpError(404, "error.404");
+  reply.header("allow", allowed.join(", "));
+  return new HttpError(405, "error.405");
+}
 
 export function createApp(web: Web): FastifyInstance {
   const { config, log } = web.forum;
@@ -29,7 +37,10 @@ export function createApp(web: Web): FastifyInstance {
     clientErrorHandler: (error, socket) => refuseConnection(web, error, socket),
   });
   app.setErrorHandler((error, request, reply) => sendError(web, error, request, reply));
-  app.setNotFoundHandler((request, reply) => sendError(web, new HttpError(404, "error.404"), request, reply));
+  // A hook, since a not-found handler runs only after the body has been read, or refused for its type.
+  app.addHook("onRequest", (request, reply, done) =>
+    done(request.is404 ? refusalOfUnrouted(app, request, reply) : undefined),
+  );
   app.removeAllContentTypeParsers();
   app.register(formbody, { parser: splitForm });
   app.register(fastifyStatic, { serve: false, cacheControl: false, dotfiles: "allow" });

@@ -2,7 +2,10 @@
 import { STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
+import { WriteProtected } from "../actions/writer.js";
 import { errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
+import { escapeText } from "../render/escape.js";
+import type { Site } from "../render/site.js";
 import { TemplateFailure } from "../render/templates.js";
 import { lifetimeOfNotFound } from "./cache-lifetime.js";
 import type { Web } from "./context.js";
@@ -10,6 +13,7 @@ import { HTML, HttpError, JSON_TYPE, SAFETY_HEADERS, sendUnlisted } from "./resp
 
 function httpErrorOf({ forum }: Web, error: unknown, request: FastifyRequest): HttpError {
   if (error instanceof HttpError) return error;
+  if (error instanceof WriteProtected) return new HttpError(403, "problem.locked");
   const status = error instanceof Error && "statusCode" in error ? Number(error.statusCode) : 500;
   if (status === 414) return new HttpError(404, "error.404");
   if (status >= 400 && status < 500)
@@ -24,10 +28,21 @@ function httpErrorOf({ forum }: Web, error: unknown, request: FastifyRequest): H
 function renderError(web: Web, { status, message }: HttpError): string {
   const variables = { code: String(status), details: web.site().t(message) };
   try {
-    return web.site().templates.render(web.forum.config.error_tpl, variables);
+    return withThemeFallback(web, (site) => site.templates.render(site.config.error_tpl, variables));
   } catch (error) {
     web.forum.log.error(errorMessage(error));
-    return web.shippedSite().templates.render("error.njk", variables);
+    return `<!DOCTYPE html><title>${status}</title><h1>${status}</h1><p>${escapeText(variables.details)}</p>`;
+  }
+}
+
+/** For pages that must appear even while the forum's own theme is broken. */
+export function withThemeFallback(web: Web, render: (site: Site) => string): string {
+  try {
+    return render(web.site());
+  } catch (error) {
+    if (!(error instanceof TemplateFailure)) throw error;
+    web.forum.log.error(error.message);
+    return render(web.shippedSite());
   }
 }
 

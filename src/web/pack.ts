@@ -72,6 +72,16 @@ function gzipRest(headCrc: number, headLength: number, tail: Buffer, end: Buffer
   };
 }
 
-export function acceptsGzip(header: string | undefined): boolean {
-  return header !== undefined && /(?:^|[\s,])gzip(?!\s*;\s*q=0(?:\.0*)?\s*(?:,|$))/i.test(header);
+/** The weight that Accept-Encoding gives a coding (RFC 9110, 12.5.3); undefined if it does not name it. */
+function weightOf(header: string, coding: RegExp): number | undefined {
+  const found = coding.exec(header);
+  return found ? Number(found[1] ?? 1) : undefined;
+}
+
+const codingPattern = (name: string): RegExp =>
+  new RegExp(String.raw`(?:^|,)[ \t]*${name}[ \t]*(?:;[ \t]*q=([\d.]+)[ \t]*)?(?:,|$)`, "i");
+const [GZIP, ANY_CODING] = [codingPattern("(?:x-)?gzip"), codingPattern(String.raw`\*`)];
+
+export function acceptsGzip(header = ""): boolean {
+  return (weightOf(header, GZIP) ?? weightOf(header, ANY_CODING) ?? 0) > 0;
 }

@@ -1,6 +1,4 @@
 // Keeps public pages ready to send, and says how other caches may keep them.
-import { hash } from "node:crypto";
-import type { IncomingHttpHeaders } from "node:http";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { LRUCache } from "lru-cache";
 import type { Forum } from "../actions/forum.js";
@@ -9,6 +7,7 @@ import { lifetimeOf } from "./cache-lifetime.js";
 import { acceptsGzip, type Packed, packGzip, packPlain } from "./pack.js";
 import { SAFETY_HEADERS } from "./responses.js";
 import { type Render, splice } from "./splice.js";
+import { createVersions, type Validators } from "./validators.js";
 
 const CACHE_BYTES = 24 * 2 ** 20;
 const ENTRY_OVERHEAD = 8000;
@@ -21,11 +20,6 @@ export interface Resource {
   topic?: number;
   isCurrent?(): boolean;
   render: Render;
-}
-
-interface Validators {
-  etag: string;
-  modified: number;
 }
 
 interface Entry {
@@ -51,10 +45,7 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     maxSize: CACHE_BYTES,
     sizeCalculation: ({ packed }) => packed.size + ENTRY_OVERHEAD,
   });
-  const lastSeen = new LRUCache<string, Validators>({
-    maxSize: 2 ** 20,
-    sizeCalculation: (_, key) => key.length + 100,
-  });
+  const versions = createVersions(forum.now);
   const changedAt = new Map<number, number>();
   indexer.onChange((change) => {
     if (change !== "everything") return void changedAt.set(change, indexer.changes());
@@ -70,35 +61,18 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     return entry.isCurrent?.() ?? true;
   }
 
-  /** Last-Modified counts whole seconds, so a second change within one is dated a second later. */
-  function validatorsOf(address: string, body: string): Validators {
-    const etag = `W/"${hash("sha1", body, "base64url")}"`;
-    const last = lastSeen.get(address);
-    if (last?.etag === etag) return last;
-    const validators = {
-      etag,
-      modified: Math.max(Math.floor(forum.now() / 1000), (last?.modified ?? 0) + 1),
-    };
-    lastSeen.set(address, validators);
-    return validators;
-  }
-
   function prepare(key: string, address: string, gzip: boolean, { type, topic, isCurrent, render }: Resource): Entry {
     const spliced = asks
       ? splice(site(), topic ? "topic" : "list", render)
       : { head: render(NO_CHECK), middle: undefined, tail: "" };
     const { head, middle, tail } = spliced ?? { head: render(ask()), middle: undefined, tail: "" };
-    const validators = spliced && !middle ? validatorsOf(address, head) : undefined;
+    const validators = spliced && !middle ? versions.validatorsOf(address, head) : undefined;
     const headers = {
       ...SAFETY_HEADERS,
       "content-type": type,
       "cache-control": lifetimeOf(seconds, address, validators !== undefined),
       vary: "accept-encoding",
       ...(gzip && { "content-encoding": "gzip" }),
-      ...(validators && {
-        etag: validators.etag,
-        "last-modified": new Date(validators.modified * 1000).toUTCString(),
-      }),
     };
     const packed = (gzip ? packGzip : packPlain)(head, tail);
     const entry = {
@@ -120,22 +94,22 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     const address = variant + request.url;
     const key = gzip ? address : `plain ${address}`;
     const known = entries.get(key);
-    const { headers, packed, middle, validators } =
-      known && isFresh(known) ? known : prepare(key, address, gzip, build());
+    const {
+      headers: fixed,
+      packed,
+      middle,
+      validators,
+    } = known && isFresh(known) ? known : prepare(key, address, gzip, build());
 
     // Written past Fastify, as two pieces, so that the long one is never copied.
     const response = reply.hijack().raw;
-    if (validators && isUnchanged(request.headers, validators)) return void response.writeHead(304, headers).end();
+    const headers = validators ? [...fixed, ...versions.headersOf(validators)] : fixed;
+    if (validators && versions.isUnchanged(request.headers, validators))
+      return void response.writeHead(304, headers).end();
     const rest = packed.rest(middle ? middle(ask()) : "");
     response.writeHead(200, [...headers, "content-length", String(packed.head.length + rest.length)]);
     response.cork();
     response.write(packed.head);
     response.end(rest);
   };
-}
-
-function isUnchanged(headers: IncomingHttpHeaders, { etag, modified }: Validators): boolean {
-  const { "if-none-match": tags, "if-modified-since": since } = headers;
-  if (tags !== undefined) return tags === "*" || tags.includes(etag.slice(2));
-  return since !== undefined && Date.parse(since) >= modified * 1000;
 }

@@ -9,6 +9,7 @@ import { withQuery } from "../render/links.js";
 import { type Composition, renderCompose } from "../render/views/compose.js";
 import { privateLink } from "../render/views/status.js";
 import type { Handler, Web } from "./context.js";
+import { withThemeFallback } from "./errors.js";
 import { readForm } from "./form-body.js";
 import { itemIn, param, query, topicIn } from "./params.js";
 import { found, redirect, sendPrivate } from "./responses.js";
@@ -25,7 +26,9 @@ export function sendForm(web: Web, reply: FastifyReply, composition: Composition
     ...composition.form,
     action: edits ? action : withQuery(action, { again: web.proofFor(reply.request) }),
   };
-  return sendPrivate(reply, refusal?.status ?? 200, renderCompose(web.site(), { ...composition, form }, web.ask()));
+  // Typed text must come back even under a broken theme.
+  const page = withThemeFallback(web, (site) => renderCompose(site, { ...composition, form }, web.ask()));
+  return sendPrivate(reply, refusal?.status ?? 200, page);
 }
 
 /** `id` is 0 for a new topic. */

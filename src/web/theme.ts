@@ -31,16 +31,21 @@ export function followTheme({ config, store, indexer, log }: Forum, files: Theme
 
   let stamp = stampNow();
   let site = load();
+  let shipped: Site | undefined;
   let lastComplaint = "";
   return {
     site: () => site,
-    shippedSite: () => createSite({ ...parts, shippedOnly: true }),
+    shippedSite(): Site {
+      shipped ??= createSite({ ...parts, config: { ...config, error_tpl: "error.njk" }, shippedOnly: true });
+      return shipped;
+    },
     refresh(): void {
       try {
         const before = stamp;
         stamp = stampNow();
         if (stamp === before) return;
         site = load();
+        shipped = undefined;
         lastComplaint = "";
         indexer.announce("everything");
       } catch (error) {

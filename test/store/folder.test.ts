@@ -111,7 +111,7 @@ test("chmod a-w locks a topic, for root too", async (t) => {
   await site.cli("unlock", "1");
   await site.post("/00001", { content: "open again" });
   fs.chmodSync(`${site.folder}/topics/00001`, 0o555);
-  assert.match((await site.tryCli(["remove-from", "1/2"])).err, /write-protected topics: 1/);
+  assert.match((await site.tryCli(["remove-from", "1/2", "--force"])).err, /write-protected topics: 1/);
 });
 
 test("a read-only folder is served as a read-only forum, and the health check says so", async (t) => {

@@ -19,7 +19,7 @@ test("the private link works only with its key, which is neither stored, logged 
     assert.equal((await site.get(wrong)).status, 404);
     assert.equal((await site.send(to("delete", wrong), {})).status, 404);
   }
-  assert.equal((await site.get(to("delete", link))).status, 404);
+  assert.equal((await site.get(to("delete", link))).status, 405);
   assert.deepEqual(filesHolding(site.home, key), []);
   assert.doesNotMatch(site.logged.join(""), new RegExp(`${key}|mine|127\\.0\\.0\\.1`));
 });
@@ -47,7 +47,7 @@ test("under moderation an edit waits again, and cannot bring back what was remov
   await site.cli("approve", "1");
   await site.post(to("edit", link), { title: "T", content: "changed" });
   assert.match((await site.get(link)).$("h1").text(), /Waiting/);
-  assert.deepEqual([titlesOn(await site.get("/")), postsOn(await site.get("/00001"))], [["T"], []]);
+  assert.deepEqual([titlesOn(await site.get("/")), postsOn(await site.get("/00001"))], [["T"], ["fine"]]);
   await site.cli("approve", "1/1");
   assert.deepEqual(postsOn(await site.get("/00001")), ["changed"]);
   await site.cli("remove", "1");
@@ -85,7 +85,7 @@ test("deleting a topic leaves other people's replies", async (t) => {
   assert.deepEqual([page.$("h1").text(), postsOn(page)], ["Topic 1", ["theirs"]]);
 });
 
-test("an author cannot undo a moderator's title, and is told when the opening text is rejected", async (t) => {
+test("an author cannot undo a moderator's title, and is told when an edit is rejected or the opening text removed", async (t) => {
   const site = await startForum(t, {
     files: { "moderation/rules.txt": "hold word casino" },
     settings: { moderation: "suspect" },
@@ -96,6 +96,8 @@ test("an author cannot undo a moderator's title, and is told when the opening te
   await site.post(to("edit", link), { title: "Theirs", content: "casino" });
   await site.cli("reject", "1");
   assert.deepEqual(titlesOn(await site.get("/")), ["Theirs"]);
+  assert.match((await site.get(link)).$("main").text(), /turned down your edit.*Theirs\s+fine/s);
+  await site.cli("remove", "1/1");
   assert.match((await site.get(link)).$(".card").text(), /^\s*Theirs\s+Removed by a moderator\s*$/);
 });
 

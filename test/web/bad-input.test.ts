@@ -59,7 +59,7 @@ test("wrong types, huge bodies and bad addresses get an error page", async (t) =
     [await site.send("/", "", { "content-length": 9_000_000 }), 413],
     [await site.get("/%E0%A4%A"), 400],
     [await site.get("/", { cookie: "x".repeat(20_000) }), 431],
-    [await site.ask("/00001", { method: "DELETE" }), 404],
+    [await site.ask("/00001", { method: "DELETE" }), 405],
     [await site.get("/00001?page=2"), 404],
     [await site.get("/?page=x"), 404],
     [await site.get(`/${"9".repeat(3000)}`), 404],
