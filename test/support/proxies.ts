@@ -24,7 +24,7 @@ export function proxyFolder(t) {
 }
 
 export async function makeCertificate(folder) {
-  const subject = ["-subj", "/CN=localhost", "-addext", "subjectAltName=IP:127.0.0.1"];
+  const subject = ["-subj", "/CN=localhost", "-addext", "subjectAltName=IP:127.0.0.1,DNS:forum.example.org"];
   await mustRun(
     "openssl",
     ["req", "-x509", "-newkey", "rsa:2048", "-nodes", ...subject, "-keyout", "privkey.pem", "-out", "fullchain.pem"],
@@ -43,12 +43,14 @@ export async function startListener(t, command, port, env = {}) {
   return started;
 }
 
+/** Its logs, unless the site turns them off, are access.log and error.log in the folder. */
 export function startNginx(t, folder, port, site, prefix = []) {
   const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
     .map((kind) => `${kind}_temp_path ${folder}/${kind};`)
     .join(" ");
+  const logs = `access_log ${folder}/access.log; error_log ${folder}/error.log;`;
   writeFiles(folder, {
-    "nginx.conf": `daemon off; pid ${folder}/pid; events {} http { sendfile on; tcp_nopush on; ${temporary}\n${site} }`,
+    "nginx.conf": `daemon off; pid ${folder}/pid; events {} http { sendfile on; tcp_nopush on; ${logs} ${temporary}\n${site} }`,
   });
   return startListener(t, [...prefix, "nginx", "-e", "stderr", "-c", `${folder}/nginx.conf`], port);
 }
@@ -57,6 +59,7 @@ export function cacheSite(folder, port, originUrl) {
   return shipped("nginx-cache.conf", {
     "/var/lib/nginx/engawa": `${folder}/cache`,
     "listen 80": `listen 127.0.0.1:${port}`,
+    "[::]:80": `[::1]:${port}`,
     "127.0.0.1:9393": new URL(originUrl).host,
   });
 }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { test } from "node:test";
 import { basic, clientOf, postsOn, solve } from "../support/client.js";
 import { eventually, topicFiles, writeFiles } from "../support/folders.js";
@@ -9,24 +10,26 @@ import { cacheSite, makeCertificate, proxyFolder, shipped, startListener, startN
 const CERTIFICATES = "/etc/letsencrypt/live/forum.example.org";
 const files = { ...topicFiles(1, "T", ["see >>2", { response_to: "00001" }, {}]), "about.md": "Rules" };
 
-async function startApache(t, { folder, port, origin }, variant) {
-  const modules = "mpm_event authz_core authn_core authn_file authz_user auth_basic proxy proxy_http headers ssl".split(
-    " ",
-  );
+async function startApache(t, { folder, port, plainPort, origin }, variant) {
+  const modules =
+    "mpm_event alias authz_core authn_core authn_file authz_user auth_basic proxy proxy_http headers ssl".split(" ");
   const site = shipped("apache.conf", {
+    "*:80": `*:${plainPort}`,
     "*:443": `*:${port}`,
+    "/var/www/html": `${folder}/html`,
     "127.0.0.1:9393": origin,
     [CERTIFICATES]: folder,
     ...(variant && { [`#Include /etc/apache2/engawa/${variant}`]: `Include ${folder}/variant.conf` }),
   });
   const head = [
     ...modules.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`),
-    `Listen 127.0.0.1:${port}`,
+    ...[plainPort, port].flatMap((number) => [`Listen 127.0.0.1:${number}`, `Listen [::1]:${number}`]),
     "ServerName localhost",
     "User www-data",
     "Group www-data",
     `PidFile ${folder}/pid`,
     `ErrorLog ${folder}/error.log`,
+    `CustomLog ${folder}/access.log %h`,
     `DefaultRuntimeDir ${folder}`,
   ];
   writeFiles(folder, {
@@ -41,13 +44,17 @@ async function startApache(t, { folder, port, origin }, variant) {
 const PROXIES = {
   nginx: {
     path: "talk/",
-    start: (t, { folder, port, origin }) =>
+    start: (t, { folder, port, plainPort, origin }) =>
       startNginx(
         t,
         folder,
         port,
         shipped("nginx.conf", {
+          "listen 80": `listen 127.0.0.1:${plainPort}`,
           "listen 443": `listen 127.0.0.1:${port}`,
+          "[::]:80": `[::1]:${plainPort}`,
+          "[::]:443": `[::1]:${port}`,
+          "/var/www/html": `${folder}/html`,
           "127.0.0.1:9393": origin,
           [CERTIFICATES]: folder,
         }),
@@ -92,7 +99,7 @@ for (const [name, { path = "", start, password = PASSWORD, reader }] of Object.e
     const site = await startForum(t, { files, settings });
     await site.addModerator();
     const ca = await makeCertificate(folder);
-    await start(t, { folder, port, origin: new URL(site.url).host });
+    await start(t, { folder, port, plainPort: await freePort(), origin: new URL(site.url).host });
     const visitor = (localAddress, headers = reader) => clientOf(base_url, { ca, localAddress, headers });
     const [first, second] = [visitor("127.0.0.2"), visitor("127.0.0.3")];
 
@@ -132,18 +139,114 @@ for (const [name, { path = "", start, password = PASSWORD, reader }] of Object.e
   });
 }
 
+for (const name of ["nginx", "Apache"]) {
+  test(`${name} answers on IPv4 and IPv6, sends all but ACME challenges to HTTPS, and logs no address`, async (t) => {
+    const { path = "", start } = PROXIES[name];
+    const [folder, port, plainPort] = [proxyFolder(t), await freePort(), await freePort()];
+    const site = await startForum(t, { files, settings: { base_url: `https://forum.example.org/${path}` } });
+    const ca = await makeCertificate(folder);
+    writeFiles(folder, { "html/.well-known/acme-challenge/token": "proof" });
+    await start(t, { folder, port, plainPort, origin: new URL(site.url).host });
+    for (const [host, localAddress] of [
+      ["127.0.0.1", "127.0.0.2"],
+      ["[::1]", "::1"],
+    ]) {
+      const options = { ca, localAddress, headers: { host: "forum.example.org" } };
+      const plain = clientOf(`http://${host}:${plainPort}/`, options);
+      for (const link of ["/", `/${path}status/00001?key=k&q=a%20b`, `/${path}boards/%C3%A9`]) {
+        const { status, location } = await plain.get(link);
+        assert.deepEqual([status, location?.toLowerCase()], [301, `https://forum.example.org${link}`.toLowerCase()]);
+      }
+      assert.equal((await plain.get("/.well-known/acme-challenge/token")).text, "proof");
+      assert.equal((await plain.get("/.well-known/acme-challenge/none")).status, 404);
+      assert.equal(postsOn(await clientOf(`https://${host}:${port}/${path}`, options).get("00001")).length, 3);
+    }
+    for (const log of ["access.log", "error.log"])
+      assert.doesNotMatch(fs.readFileSync(`${folder}/${log}`, "utf8"), /127\.0\.0\.2|::1/, log);
+  });
+}
+
+async function startCache(t, site) {
+  const [folder, port] = [proxyFolder(t), await freePort()];
+  await startNginx(t, folder, port, cacheSite(folder, port, site.url));
+  return clientOf(`http://127.0.0.1:${port}/`);
+}
+
+test("the nginx cache sends gzip only to those who accept it, also on IPv6", async (t) => {
+  const site = await startForum(t, { files, settings: { shared_cache_seconds: 60 } });
+  const cache = clientOf((await startCache(t, site)).url.replace("127.0.0.1", "[::1]"));
+  const style = (await site.get("/")).$("link[rel=stylesheet]").attr("href");
+  for (const link of ["/00001", style]) {
+    const { text } = await site.get(link);
+    for (const [encoding, offers] of [
+      ["gzip", ["gzip", "br, GZIP", "deflate, gzip;q=0.5"]],
+      [undefined, ["gzip;q=0", "br, gzip; q=0.000", "gzipx", "notgzip", "identity", ""]],
+    ]) {
+      for (const offer of offers) {
+        const page = await cache.get(link, { "accept-encoding": offer, via: "1.1 another" });
+        assert.deepEqual([page.headers["content-encoding"], page.text], [encoding, text], offer);
+      }
+    }
+  }
+});
+
+test("what the nginx cache has answered with 404 stays gone in an outage", async (t) => {
+  const site = await startForum(t, {
+    files: { ...files, ...topicFiles(2, "Doomed", ["doomed words"]) },
+    settings: { shared_cache_seconds: 2, posts_per_page: 2 },
+  });
+  const cache = await startCache(t, site);
+  const links = [
+    "/00002",
+    "/00002?view=flat",
+    "/00002/00001",
+    "/00002/feed.atom",
+    "/api/topics/00002",
+    "/00001?page=2",
+  ];
+  const expectStatus = async (status) => {
+    const pages = await Promise.all(links.map((link) => cache.follow(link)));
+    assert.deepEqual(
+      pages.map((page) => page.status),
+      links.map(() => status),
+    );
+  };
+  const withoutGzip = () => cache.get("/00002", { "accept-encoding": "identity" });
+  await expectStatus(200);
+  assert.match((await withoutGzip()).text, /doomed words/);
+  await site.cli("purge", "1/3", "2");
+  await eventually(() => expectStatus(404));
+  await site.stop();
+  await expectStatus(404);
+  assert.equal((await withoutGzip()).status, 404);
+
+  // Once the 404s are too old to serve, the pages that they replaced do not come back.
+  await eventually(async () => assert.notEqual((await cache.get("/00001?page=2")).status, 404), 60_000);
+  for (const link of links) assert.ok((await cache.get(link)).status >= 404, link);
+});
+
+test("an author's links pass the 404s that the nginx cache holds", async (t) => {
+  const site = await startForum(t, { settings: { shared_cache_seconds: 60, enable_maptcha: false } });
+  const cache = await startCache(t, site);
+  const probes = ["/00001", "/00001/00001"];
+  for (const link of probes) assert.equal((await cache.get(link)).status, 404);
+  for (const [link, content] of [
+    ["/", "my topic"],
+    ["/00001", "my reply"],
+  ]) {
+    const status = await cache.get(await cache.post(link, { title: "T", content }));
+    assert.ok(postsOn(await cache.follow(status.$("a.primary").attr("href"))).includes(content));
+  }
+  for (const link of probes) assert.equal((await cache.get(link)).status, 404);
+});
+
 test("two nginx caches absorb a burst, let a removed post go, and bridge an outage for a bounded time", async (t) => {
   const seconds = 2;
   const site = await startForum(t, {
     files: { ...files, ...topicFiles(2, "Doomed") },
     settings: { shared_cache_seconds: seconds, trusted_proxies: "127.0.0.1" },
   });
-  const caches = [];
-  for (const _ of [1, 2]) {
-    const [folder, port] = [proxyFolder(t), await freePort()];
-    await startNginx(t, folder, port, cacheSite(folder, port, site.url));
-    caches.push(clientOf(`http://127.0.0.1:${port}/`));
-  }
+  const caches = [await startCache(t, site), await startCache(t, site)];
   const everywhere = (link) => Promise.all(caches.map((cache) => cache.get(link)));
   const reached = () => site.logged.filter((line) => line.includes('"route":"/:topic"')).length;
   // nginx counts whole seconds, so a burst that begins on one has the page's whole lifetime.
