@@ -98,7 +98,8 @@ const SETTINGS = {
   shared_cache_seconds: setting(whole(0, 86_400), 0, "Above 0, shared caches may keep public pages this long."),
   cache_dir: setting(anyText, "", "Where the catalog lives; by default under ~/.cache/engawa."),
   request_seconds: setting(whole(1, 3600), 30, "How long a request may take to arrive."),
-  metrics_port: setting(whole(0, 65_535), 0, "A port on 127.0.0.1 for Prometheus metrics; 0 is off."),
+  metrics_host: setting(someText, "127.0.0.1", "The address to listen on for metrics, which have no password."),
+  metrics_port: setting(whole(0, 65_535), 0, "A port for Prometheus metrics; 0 is off."),
   log_level: setting(oneOf(...LOG_LEVELS), "info", "The least that is logged: debug, info, warn or error."),
 };
 

@@ -19,7 +19,7 @@ export interface RunningServer {
 }
 
 export async function startServer(forum: Forum): Promise<RunningServer> {
-  const { host, port, metrics_port } = forum.config;
+  const { host, port, metrics_host, metrics_port } = forum.config;
   const web = await createWeb(forum);
   const app = createApp(web);
   const metrics: Server | undefined = metrics_port ? createMetrics(web, app) : undefined;
@@ -39,10 +39,10 @@ export async function startServer(forum: Forum): Promise<RunningServer> {
 
   try {
     await app.ready();
-    await app.listen({ host, port }).catch(cannotListen(host, port, "port"));
+    await app.listen({ host, port }).catch(cannotListen(host, port, ""));
     if (metrics)
-      await once(metrics.listen(metrics_port, "127.0.0.1"), "listening").catch(
-        cannotListen("127.0.0.1", metrics_port, "metrics_port"),
+      await once(metrics.listen(metrics_port, metrics_host), "listening").catch(
+        cannotListen(metrics_host, metrics_port, "metrics_"),
       );
   } catch (error) {
     await stop();
@@ -53,8 +53,10 @@ export async function startServer(forum: Forum): Promise<RunningServer> {
   return { url, app, stop };
 }
 
-function cannotListen(host: string, port: number, setting: string): (error: unknown) => never {
+/** `prefix` is what the names of the two settings start with. */
+function cannotListen(host: string, port: number, prefix: "" | "metrics_"): (error: unknown) => never {
   return (error) => {
+    const setting = `${prefix}port`;
     const variable = `ENGAWA_${setting.toUpperCase()}`;
     if (errorCode(error) === "EADDRINUSE") {
       throw new Failure(
@@ -62,7 +64,7 @@ function cannotListen(host: string, port: number, setting: string): (error: unkn
       );
     }
     throw new Failure(
-      `Cannot listen on host ${host}, port ${port} (${errorCode(error) || errorMessage(error)}). Check the host and ${setting} settings.`,
+      `Cannot listen on host ${host}, port ${port} (${errorCode(error) || errorMessage(error)}). Check the ${prefix}host and ${setting} settings.`,
     );
   };
 }
