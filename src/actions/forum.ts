@@ -3,7 +3,7 @@ import { LRUCache } from "lru-cache";
 import { openCatalog } from "../catalog/catalog.js";
 import { catalogFile } from "../catalog/connection.js";
 import { createIndexer } from "../catalog/indexer.js";
-import { outlineOf } from "../catalog/queries.js";
+import { outlineOf } from "../catalog/outline.js";
 import type { Indexed } from "../catalog/sweep.js";
 import type { Environment } from "../config/load.js";
 import type { Config } from "../config/settings.js";

@@ -1,8 +1,9 @@
 // Searches the public forum.
 import { MOST_MATCHES } from "../catalog/ranking.js";
 import type { Searcher } from "../catalog/searcher.js";
-import { type PageChoice, pagingOf, type SearchPage } from "../model/pages.js";
+import { type PageChoice, pagingOf } from "../model/pages.js";
 import { parseQuery } from "../model/query.js";
+import type { SearchPage } from "../model/search-page.js";
 import type { Forum } from "./forum.js";
 import { readPublicSubmission } from "./read.js";
 

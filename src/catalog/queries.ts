@@ -1,7 +1,6 @@
-// What the catalog is asked: listings, thread outlines, the queue.
+// What the catalog is asked: listings, stamps, the queue.
 import type { Item } from "../model/ids.js";
 import type { Paging, Sort } from "../model/pages.js";
-import type { Outline } from "../model/thread.js";
 import type { SqlValue } from "../platform/sqlite.js";
 import type { Catalog } from "./catalog.js";
 
@@ -96,16 +95,6 @@ export function highestPost(catalog: Catalog, topic: number): number {
 
 export function holdsMoreThan(catalog: Catalog, items: number): boolean {
   return catalog.row("SELECT 1 FROM items LIMIT 1 OFFSET ?", items) !== undefined;
-}
-
-export function outlineOf(catalog: Catalog, topic: number): Outline {
-  const row = catalog.row<[string, string, string]>(
-    `SELECT json_group_array(post), json_group_array(parent), json_group_array(listed)
-     FROM items WHERE topic = ? AND post > 0`,
-    topic,
-  );
-  const [ids, parents, listed] = (row ?? ["[]", "[]", "[]"]).map((column) => JSON.parse(column));
-  return { ids, parents, listed };
 }
 
 export function postsByTime(catalog: Catalog, topic: number, { start, end }: Paging): number[] {

@@ -1,5 +1,6 @@
 // Writes what the files say into the catalog's rows.
 import { type Item, OPENING } from "../model/ids.js";
+import { mentionsIn } from "../model/mentions.js";
 import { hasOpening, type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../model/records.js";
 import { isListed, isPublic, isTopicListed, standingOf, waitingSince } from "../model/visibility.js";
 import { foldedLoosely } from "../model/words.js";
@@ -32,8 +33,9 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
   const docs = rows.map(({ item, text, isNew }) => putText(catalog, item, text, isNew));
   for (const [at, { item, stamp, record }] of rows.entries()) {
     const standing = standingOf(record);
+    const mentions = record?.type === "post" ? mentionsIn(record, item.topic) : [];
     catalog.run(
-      "INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      "INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
       item.topic,
       item.post,
       record?.type === "post" ? parentOf(record) : 0,
@@ -44,6 +46,7 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
       record?.key_hash ?? record?.source ?? null,
       waitingSince(record) ?? null,
       docs[at] ?? null,
+      mentions.length > 0 ? JSON.stringify(mentions) : null,
     );
   }
 }

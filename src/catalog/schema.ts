@@ -1,16 +1,17 @@
 // The catalog's tables. A catalog of another version is thrown away and rebuilt, so there are no migrations.
 
 /** Raise it with any change to the tables or to how words are folded. */
-export const SCHEMA_VERSION = 3;
+export const SCHEMA_VERSION = 4;
 
 export const SCHEMA = `
 CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
 
 -- A row a file; post 0 is the topic's own. "key" finds an item by its author's key or its imported source.
 -- "waiting" is the time since which the item, or an edit of it, has been in the queue.
+-- "mentions" is a JSON array of the posts of the same topic that a post mentions, or null if there are none.
 CREATE TABLE items (
   topic INTEGER, post INTEGER, parent INTEGER, listed INTEGER, standing TEXT, time REAL,
-  stamp TEXT, key TEXT, waiting REAL, doc INTEGER,
+  stamp TEXT, key TEXT, waiting REAL, doc INTEGER, mentions TEXT,
   PRIMARY KEY (topic, post)
 ) WITHOUT ROWID;
 CREATE INDEX items_waiting ON items (waiting) WHERE waiting IS NOT NULL;

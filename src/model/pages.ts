@@ -1,8 +1,6 @@
 // One page of a listing: what the reading use cases give and the renderers take.
 import type { Board } from "./boards.js";
-import type { Query } from "./query.js";
 import type { PostRecord, TopicRecord } from "./records.js";
-import type { Submission } from "./submission.js";
 import type { ThreadRow } from "./thread.js";
 
 export type PageChoice = number | "last";
@@ -62,13 +60,4 @@ export interface TopicPage extends Listing {
   topic: TopicEntry;
   view: View;
   posts: PostEntry[];
-}
-
-export interface SearchPage {
-  text: string;
-  query: Query;
-  paging: Paging;
-  results: Submission[];
-  /** True where there were more matches than are ranked. */
-  isCut: boolean;
 }

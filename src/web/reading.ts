@@ -1,20 +1,18 @@
 // The pages that people read, and their JSON twins.
 import type { FastifyRequest } from "fastify";
 import { pageOfPost, readList, readTopicPage } from "../actions/read.js";
-import { search } from "../actions/search.js";
 import { type Board, findBoard } from "../model/boards.js";
-import { padId, parseId } from "../model/ids.js";
+import { padId } from "../model/ids.js";
 import type { ListPage, TopicPage } from "../model/pages.js";
 import { listJson, topicPageJson } from "../render/api.js";
 import { anchorOf } from "../render/links.js";
 import { renderList } from "../render/views/list.js";
 import { canonicalOf } from "../render/views/parts.js";
-import { renderSearch } from "../render/views/search.js";
 import { renderTopic } from "../render/views/topic.js";
 import type { Handler, Web } from "./context.js";
 import { itemIn, pageIn, param, query, topicIn } from "./params.js";
 import { showReplyForm } from "./posting.js";
-import { found, HTML, HttpError, JSON_TYPE, redirect, sendPrivate } from "./responses.js";
+import { found, HTML, JSON_TYPE, redirect } from "./responses.js";
 
 export function boardIn({ forum }: Web, request: FastifyRequest): Board | undefined {
   const wanted = param(request, "board") || query(request, "board");
@@ -84,12 +82,6 @@ export const showAbout: Handler = (web, request, reply) =>
     };
     return { type: HTML, render: () => site.templates.render("about.njk", variables) };
   });
-
-export const showSearch: Handler = async (web, request, reply) => {
-  const page = await search(web.forum, web.searcher, query(request, "q"), parseId(query(request, "page")) ?? 1);
-  if (!page) throw new HttpError(503, "error.503");
-  return sendPrivate(reply, 200, renderSearch(web.site(), page));
-};
 
 export const listAsJson: Handler = (web, request, reply) =>
   web.servePage(request, reply, () => {

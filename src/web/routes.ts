@@ -8,7 +8,8 @@ import { showWriting, takeWriting } from "./desk/writing.js";
 import { showListFeed, showRobots, showSitemap, showTopicFeed } from "./discovery.js";
 import { showHealth } from "./monitoring.js";
 import { showReportForm, takeReport, takeSubmission } from "./posting.js";
-import { followPermalink, listAsJson, showAbout, showList, showSearch, showTopic, topicAsJson } from "./reading.js";
+import { followPermalink, listAsJson, showAbout, showList, showTopic, topicAsJson } from "./reading.js";
+import { showSearch } from "./search.js";
 import { sendStatic } from "./static-files.js";
 
 export type Route<Takes = Handler> = [method: "GET" | "POST", path: string, handler: Takes];

@@ -1,7 +1,7 @@
 // The page of search results.
 import { OPENING } from "../../model/ids.js";
-import type { SearchPage } from "../../model/pages.js";
 import type { Term } from "../../model/query.js";
+import type { SearchPage } from "../../model/search-page.js";
 import type { Submission } from "../../model/submission.js";
 import { withoutControls } from "../../model/text.js";
 import { foldedLoosely, wordsIn } from "../../model/words.js";
