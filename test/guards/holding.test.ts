@@ -99,10 +99,8 @@ test("spam train and spam check read JSON Lines, and a bad line teaches nothing"
 test("addresses are kept apart for address_days, and then deleted", async (t) => {
   const site = await startForum(t, { files });
   await site.post("/00001", { content: "c" });
-  assert.match(
-    filesHolding(site.home, "127.0.0.1 ").join() + filesHolding(site.folder, "00002 127.0.0.1").join(),
-    /^private\/addresses\/[^,]+$/,
-  );
+  site.forum.catalog.commit();
+  assert.match(filesHolding(site.home, "127.0.0.1").join(), /^forum\/private\/addresses\/[^,]+$/);
   assert.equal(fs.statSync(`${site.folder}/private`).mode & 0o777, 0o700);
   await site.stop();
   writeFiles(site.folder, { "private/addresses/2020-01-01T00.txt": "00001 192.0.2.9\n" });

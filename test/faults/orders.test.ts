@@ -1,0 +1,132 @@
+// The concurrent half of the model test. ENGAWA_TEST_RUNS=100 is the long mode.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { test } from "node:test";
+import { setTimeout } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import { lock, retitle } from "../../src/actions/arrange.js";
+import { purge } from "../../src/actions/erase.js";
+import { hashOfKey } from "../../src/actions/once.js";
+import { approve, takeDown, undo } from "../../src/actions/verdicts.js";
+import { Failure } from "../../src/platform/errors.js";
+import { filesIn, pad, topicFiles, writeFiles } from "../support/folders.js";
+import { startForum } from "../support/forum.js";
+import { seededRandom } from "../support/random.js";
+
+const actor = { moderator: "model", reason: "" };
+const settings = { enable_maptcha: false, moderation: "suspect", trusted_proxies: "127.0.0.1", max_queue: 100_000 };
+let visitors = 0;
+
+/** Each action is a function of a topic's number and gives what its sender is told. */
+function actionsOn(site) {
+  const send = (link, fields) => async (id) => {
+    visitors++;
+    const from = { "x-forwarded-for": `10.0.${visitors >> 8}.${visitors & 255}` };
+    const { status } = await site.send(link.replace("ID", pad(id)), fields, from);
+    assert.ok(status < 500, site.logged.at(-1));
+    return status;
+  };
+  const moderate =
+    ([command, ...more], post, act) =>
+    async (id, how) => {
+      if (how === "command") {
+        const { code, out } = await site.tryCli([command, post ? `${id}/${post}` : String(id), ...more]);
+        return code === 0 ? !out.startsWith("Nothing") : "refused";
+      }
+      return act(site.forum, { topic: id, post }, actor).catch((error) =>
+        error instanceof Failure ? "refused" : Promise.reject(error),
+      );
+    };
+  const takingDown = (how) => (forum, item) => takeDown(forum, item, actor, how, true);
+  return {
+    visitors: {
+      reply: send("/ID", { content: "a reply" }),
+      "held reply": send("/ID", { content: "a doubtful reply", response_to: "1" }),
+      edit: send("/edit/ID?key=key", { title: "Title", content: "edited" }),
+      "held edit": send("/edit/ID?key=key", { title: "Doubtful title", content: "edited again" }),
+      delete: send("/delete/ID?key=key", {}),
+      report: send("/report/ID/00001", { reason: "reported" }),
+    },
+    moderators: {
+      lock: moderate(["lock"], 0, lock),
+      retitle: moderate(["retitle", "Retitled"], 0, (forum, item) => retitle(forum, item, actor, "Retitled")),
+      approve: moderate(["approve"], 0, approve),
+      reject: moderate(["reject", "--spam"], 0, takingDown("reject")),
+      remove: moderate(["remove", "--spam"], 0, takingDown("remove")),
+      "remove opening": moderate(["remove", "--spam"], 1, takingDown("remove")),
+      undo: moderate(["undo"], 0, undo),
+      purge: moderate(["purge"], 0, purge),
+    },
+  };
+}
+
+const STARTS = {
+  public: [{}, {}],
+  held: [{ state: "held" }, { state: "held" }],
+  approved: [{ undo_to: "held" }, { undo_to: "held" }],
+  "with a held edit": [{}, { pending_edit: { timestamp: 1, content: "waiting" } }],
+};
+
+function newTopic(site, id, [topic, opening]) {
+  const own = { title: "Title", timestamp: Date.now() / 1000, key_hash: hashOfKey("key"), ...topic };
+  writeFiles(site.folder, topicFiles(id, own, [{ content: "opening", ...opening }]));
+  site.forum.indexer.sync(id, "files");
+  return id;
+}
+
+/** The topic's files, and the examples and reports about it, without times and keys. Its folder is then deleted. */
+function takeOutcome(site, id, answers) {
+  const folder = `${site.folder}/topics/${pad(id)}`;
+  const withoutTimes = (key, value) => (/^(timestamp|edited|retitled_at|key_hash)$/.test(key) ? Boolean(value) : value);
+  const files = Object.values(filesIn(folder)).map((text) => JSON.parse(text, withoutTimes));
+  fs.rmSync(folder, { recursive: true });
+  const { spam, reports } = site.forum.store.ledgers;
+  const entries = [...spam.read(), ...reports.read()].filter(({ item }) => item.startsWith(pad(id)));
+  return { answers, files, entries: entries.map(({ item, timestamp: _, ...rest }) => [item.slice(5), rest]) };
+}
+
+const ordersOf = (values) =>
+  values.length < 2
+    ? [values]
+    : values.flatMap((first, at) => ordersOf(values.toSpliced(at, 1)).map((rest) => [first, ...rest]));
+
+for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 1); seed++) {
+  test(`actions at once, from the server and from commands, equal some order of them (seed ${seed})`, async (t) => {
+    const random = seededRandom(seed);
+    const pick = (values) => values[Math.floor(random() * values.length)];
+    const site = await startForum(t, {
+      settings,
+      files: { "moderation/rules.txt": "hold word doubtful\nhold repeats 99999" },
+    });
+    const { visitors, moderators } = actionsOn(site);
+    const actions = { ...visitors, ...moderators };
+    let topics = 0;
+
+    for (let round = 0; round < 30; round++) {
+      const start = pick(Object.keys(STARTS));
+      const names = [...new Set([visitors, actions, moderators].map((group) => pick(Object.keys(group))))];
+      const how = pick(["server", "server", "command"]);
+      const id = newTopic(site, ++topics, STARTS[start]);
+      // A command takes a moment to open the forum.
+      const delays = names.map((name) => random() * (how === "command" && name in visitors ? 25 : 4));
+      const answers = await Promise.all(
+        names.map((name, at) => setTimeout(delays[at]).then(() => actions[name](id, how))),
+      );
+      const outcome = takeOutcome(site, id, answers);
+
+      const possible = [];
+      for (const order of ordersOf([...names.keys()].sort((a, b) => delays[a] - delays[b]))) {
+        const twin = newTopic(site, ++topics, STARTS[start]);
+        const inTurn = [];
+        for (const at of order) inTurn[at] = await actions[names[at]](twin, "server");
+        possible.push(takeOutcome(site, twin, inTurn));
+        if (isDeepStrictEqual(possible.at(-1), outcome)) break;
+      }
+      assert.deepEqual(
+        outcome,
+        possible.at(-1),
+        `${names} on a topic that is ${start}: ${JSON.stringify({ outcome, possible })}`,
+      );
+    }
+  });
+}
