@@ -1,4 +1,4 @@
-// These need root: they mount a small file system, set the immutable bit, and change users.
+// These need root: they mount small file systems, set the immutable bit, and change users.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
@@ -154,6 +154,58 @@ test("on a full disk the poster gets the cause and the text, and the forum is re
   await server.post("/00001", { content: "after" });
   assert.deepEqual(postsOn(await server.get("/00001")), ["a", "before", "after"]);
 });
+
+/** `prefix` gives what a command is started under. */
+const UNFIT_FILE_SYSTEMS = {
+  "exFAT, which has no hard links": {
+    cause: /file system has no hard links/,
+    async mount(t, home) {
+      const image = `${tempFolder(t)}/image`;
+      await mustRun("truncate", ["-s", "32M", image]);
+      await mustRun("/usr/sbin/mkfs.exfat", [image]);
+      await mustRun("mount", ["-t", "exfat-fuse", "-o", "loop", image, home]);
+      cleanUp(t, () => mustRun("umount", ["--lazy", home]));
+    },
+    prefix: () => [],
+  },
+  "a file system where strace makes fsync fail on folders": {
+    cause: /file system cannot fsync folders/,
+    mount() {},
+    prefix: ({ folder }) => [
+      ...["strace", "-D", "-f", "-o", "/dev/null", "-e", "trace=fsync", "-e", "inject=fsync:error=EINVAL"],
+      ...["", "/private", "/private/scratch", "/topics", "/topics/00001"].flatMap((name) => ["-P", folder + name]),
+    ],
+  },
+};
+
+for (const [name, { cause, mount, prefix }] of Object.entries(UNFIT_FILE_SYSTEMS)) {
+  test(`on ${name}, the start, check and /healthz name the cause`, async (t) => {
+    const home = tempFolder(t);
+    await mount(t, home);
+    const place = placeForum(t, { home, settings: { cache_dir: tempFolder(t) } });
+    const command = (word) => [...prefix(place), process.execPath, ENGAWA, word];
+    async function expectRefusal(word) {
+      const [program, ...args] = command(word);
+      const { code, out, err } = await run(program, args, { env: place.env, timeout: 30_000 });
+      assert.match(out + err, cause, word);
+      assert.equal(code, 1, word);
+    }
+
+    // A new forum cannot be set up there. One that was copied there is served for reading.
+    await expectRefusal("serve");
+    writeFiles(place.folder, { ...files, "forum.json": { format: 1 }, "private/secret": "5e".repeat(32) });
+    await expectRefusal("check");
+    const server = await spawnServer(t, place, command("serve"));
+    await eventually(() => assert.match(server.output(), cause));
+    const health = await server.get("/healthz");
+    assert.deepEqual([health.status, JSON.parse(health.text).status], [503, "cannot-write"]);
+    assert.match(JSON.parse(health.text).cause, cause);
+    assert.deepEqual(postsOn(await server.get("/00001")), ["a"]);
+    const refused = await server.submit("/00001", { content: "kept" });
+    assert.deepEqual([refused.status, refused.$("#content").val()], [503, "kept"]);
+    assert.deepEqual(postsOn(await server.get("/00001")), ["a"]);
+  });
+}
 
 test("an immutable folder is a locked topic", async (t) => {
   const site = await startForum(t, { files });
