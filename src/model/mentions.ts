@@ -5,7 +5,7 @@ const MOST_MENTIONS = 20;
 
 /** The numbers of posts in the same topic, each once, in the order of the text. */
 export function mentionsIn(post: PostRecord, topic: number): number[] {
-  if (post.markup !== "markdown") return [];
+  if (post.markup === "plain") return [];
   const mentioned = new Set<number>();
   for (const [, first, second] of post.content.matchAll(/>>0*([1-9]\d{0,14})(?:\/0*([1-9]\d{0,14}))?(?!\d)/g)) {
     if (second === undefined) mentioned.add(Number(first));
