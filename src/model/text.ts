@@ -1,4 +1,5 @@
 // Text as people count and see it.
+import { withBoundedMarks } from "./marks.js";
 
 const SEGMENT_CHUNK = 256;
 let segmenter: Intl.Segmenter | undefined;
@@ -62,7 +63,7 @@ export function withoutControls(text: string): string {
 export function cleanLine(text: string): string {
   if (isBlank(text)) return "";
   const line = text.replace(/[\u202a-\u202e\u2066-\u2069]/g, "").replace(/[\r\n\t\u2028\u2029]+/g, " ");
-  return withoutControls(line).trim();
+  return withBoundedMarks(withoutControls(line)).trim();
 }
 
 /** A name as shown. The filled diamond and star mark signatures and moderators, so a name gets hollow ones. */

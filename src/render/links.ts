@@ -8,6 +8,10 @@ export interface Links {
   live: boolean;
   /** The sub-path without its last slash; empty at the root. */
   base: string;
+  /** Where the server is found, as far as `base_url` says. */
+  published: { origin: string; base: string };
+  /** The page that the server has at a path below its sub-path; undefined if there is none here. */
+  page(path: string): string | undefined;
   list(choice?: { board?: string; sort?: Sort; page?: number }): string;
   topic(id: number, choice?: { view?: View; page?: PageChoice }): string;
   post(item: Item): string;
@@ -34,6 +38,8 @@ export function serverLinks(baseUrl: string): Links {
   return {
     live: true,
     base,
+    published: { origin: baseUrl && new URL(baseUrl).origin, base },
+    page: (path) => base + path,
     list: ({ board, sort, page } = {}) =>
       withQuery(board ? `${base}/boards/${encodeURIComponent(board)}` : `${base}/`, {
         sort: sort === "new" && sort,

@@ -1,70 +1,100 @@
 // The one way from a post's text to HTML.
 import { createRequire } from "node:module";
+import type { Token } from "markdown-it";
 import type sanitizeHtml from "sanitize-html";
+import { withBoundedMarks } from "../model/marks.js";
 import type { Markup } from "../model/records.js";
 import { withLineFeeds, withoutControls } from "../model/text.js";
 import { escapeText } from "./escape.js";
-import { markdownToHtml, type PostLink, parseMarkdown } from "./markdown.js";
+import { highlightAll } from "./highlight.js";
+import { languageOf, markdownToHtml, type Surroundings } from "./markdown/html.js";
+import { parseMarkdown } from "./markdown.js";
+
+/** HTML is at most this many times as long as its text, and a little more. Plain text always is. */
+const MOST_GROWTH = 10;
+const GROWTH_ALLOWANCE = 2000;
+/** Highlighting makes many elements, and the sanitizer takes its time over each. */
+const MOST_HIGHLIGHTED = 60_000;
 
 const ALLOWED: sanitizeHtml.IOptions = {
   allowedTags: [
-    "p",
-    "br",
-    "hr",
-    "em",
-    "strong",
-    "code",
-    "pre",
-    "blockquote",
-    "ul",
-    "ol",
-    "li",
-    "a",
-    "h3",
-    "h4",
-    "h5",
-    "h6",
+    ...["p", "br", "hr", "em", "strong", "s", "a", "code", "pre", "span", "blockquote", "ul", "ol", "li"],
+    ...["h3", "h4", "h5", "h6", "div", "table", "thead", "tbody", "tr", "th", "td", "details", "summary"],
   ],
-  allowedAttributes: { a: ["href", "title", "rel"], ol: ["start"] },
+  // Classes are all the renderer's own. Checking them by name would double the sanitizer's time.
+  allowedAttributes: { "*": ["class"], a: ["href", "rel"], ol: ["start"], li: ["value"], div: ["tabindex"] },
   allowedSchemes: ["http", "https", "mailto"],
   allowProtocolRelative: false,
-  transformTags: { a: (tagName, attribs) => ({ tagName, attribs: { ...attribs, rel: "nofollow ugc" } }) },
 };
+
+const NOWHERE: Surroundings = { mention: () => undefined, address: (href) => href, spoilerLabel: "Spoiler" };
 
 // The sanitizer and its parsers are large, and most commands never render a post.
 let sanitize: typeof sanitizeHtml | undefined;
 
-const normalized = (content: string): string => withoutControls(withLineFeeds(content));
+/** Without the two direction overrides, which would mirror the words after them. */
+const normalized = (content: string): string =>
+  withBoundedMarks(withoutControls(withLineFeeds(content)).replace(/[\u202d\u202e]/g, ""));
 
-/** Without `postLink`, `>>34` is no link. */
-export function renderMarkup(content: string, markup: Markup | null | undefined, postLink?: PostLink): string {
+export function renderMarkup(content: string, markup: Markup | null | undefined, around = NOWHERE): string {
   const text = normalized(content);
-  const blocks = markup === "plain" ? undefined : parseMarkdown(text, postLink);
-  if (!blocks) return plainToHtml(text);
+  const blocks = markup === "plain" ? undefined : parseMarkdown(text);
+  const html = blocks && boundedHtml(blocks, around, text.length * MOST_GROWTH + GROWTH_ALLOWANCE);
+  if (!html) return plainToHtml(text);
   const clean: typeof sanitizeHtml = sanitize ?? createRequire(import.meta.url)("sanitize-html");
   sanitize = clean;
-  return clean(markdownToHtml(blocks), ALLOWED).replace(/<(br|hr) \/>/g, "<$1>");
+  return clean(html, ALLOWED).replace(/<(br|hr) \/>/g, "<$1>");
+}
+
+/** Undefined if it would be longer than `limit`. Code is highlighted as far as there is room. */
+function boundedHtml(blocks: Token[], around: Surroundings, limit: number): string | undefined {
+  const highlighted = new Map<Token, string>();
+  const html = markdownToHtml(blocks, around, highlighted);
+  if (html.length > limit) return undefined;
+  let room = Math.min(limit, MOST_HIGHLIGHTED) - html.length;
+  const fences = room > 0 ? blocks.filter(({ type }) => type === "fence") : [];
+  const results = highlightAll(fences.map((fence) => ({ language: languageOf(fence), text: fence.content })));
+  for (const [at, fence] of fences.entries()) {
+    const code = results[at];
+    if (!code || code.length - fence.content.length > room) continue;
+    room -= code.length - fence.content.length;
+    highlighted.set(fence, code);
+  }
+  return highlighted.size > 0 ? markdownToHtml(blocks, around, highlighted) : html;
 }
 
 /** The links to other sites that a text shows once it is rendered. */
 export function linksIn(content: string, markup: Markup): string[] {
-  const blocks = markup === "plain" ? undefined : parseMarkdown(normalized(content), undefined);
+  const blocks = markup === "plain" ? undefined : parseMarkdown(normalized(content));
   const links = (blocks ?? []).flatMap((block) => block.children ?? []).map((token) => String(token.attrGet("href")));
   return links.filter((link) => /^https?:/i.test(link));
 }
 
-/** A text's words without their markup, on one line: for snippets and descriptions. */
+/**
+ * A text's words without their markup, on one line: for snippets and descriptions. A spoiler becomes an ellipsis.
+ * Give it the whole text and cut the result, since half a spoiler is none.
+ */
 export function wordsOfMarkup(content: string, markup: Markup | null | undefined): string {
   const text = normalized(content);
-  const blocks = markup === "plain" ? undefined : parseMarkdown(text, () => "");
-  const parts = blocks?.map(
-    (block) => block.children?.map((token) => (token.tag === "br" ? " " : token.content)).join("") ?? block.content,
-  );
-  return (parts?.join(" ") ?? text).replace(/\s+/g, " ").trim();
+  const words =
+    markup === "plain" ? text : (parseMarkdown(text)?.map(wordsOfBlock).join(" ") ?? text.replace(/(\|\||>!).*/s, "…"));
+  return words.replace(/\s+/g, " ").trim();
+}
+
+function wordsOfBlock({ children, content }: Token): string {
+  if (!children) return content;
+  let words = "";
+  let spoilers = 0;
+  for (const token of children) {
+    if (token.type === "spoiler_open" && spoilers === 0) words += "…";
+    if (token.tag === "details") spoilers += token.nesting;
+    if (spoilers === 0) words += token.tag === "br" ? " " : token.content;
+  }
+  return words;
 }
 
 function plainToHtml(text: string): string {
-  const paragraphs = text.replaceAll(" \\\n", " ").split(/\n(?:[ \t]*\n)+/);
+  const paragraphs = text.replaceAll(" \\\n", " ").split(/\n[ \t\n]*\n/);
   return paragraphs
     .map((paragraph) => paragraph.replace(/^\n+/, "").trimEnd())
     .filter(Boolean)

@@ -10,6 +10,7 @@ import { createDates, type Dates, isoTime } from "./dates.js";
 import type { Links } from "./links.js";
 import { renderMarkup } from "./markup.js";
 import { loadStrings, type Strings } from "./strings.js";
+import { surroundingsOf } from "./surroundings.js";
 import { loadTemplates, safe, type Templates } from "./templates.js";
 
 export interface Site extends Strings {
@@ -78,7 +79,8 @@ export function createSite({ config, files, links, addressOf, hasModerators, shi
   const filters = {
     date: dates.show,
     iso: isoTime,
-    markdown: (text: string) => safe(renderMarkup(String(text), "markdown")),
+    markdown: (text: string) =>
+      safe(renderMarkup(String(text), "markdown", surroundingsOf(links, 0, strings.t("post.spoiler")))),
   };
   const templates = loadTemplates(files.templates(shippedOnly ? "shipped" : "all"), globals, filters);
   return { ...strings, config, boards, links, dates, templates, about, versionOf, addressOf };

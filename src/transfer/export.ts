@@ -3,37 +3,18 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Forum } from "../actions/forum.js";
 import { readList, readTopicPage } from "../actions/read.js";
-import { padId } from "../model/ids.js";
 import { Failure } from "../platform/errors.js";
 import { isInside, namesIn } from "../platform/files.js";
 import type { Progress } from "../platform/slices.js";
-import { anchorOf, type Links } from "../render/links.js";
 import { createSite, NO_CHECK } from "../render/site.js";
 import { renderList } from "../render/views/list.js";
 import { renderTopic } from "../render/views/topic.js";
 import { openThemeFiles } from "../store/theme-files.js";
+import { fileLinks } from "./export-links.js";
 
 /** Marks a folder as an export, whose pages a later export may delete. */
 const MARKER = ".engawa-export";
 const OWN_PAGE = /^(index|about|board-.+|\d{5,})(\.\d+)?\.html$/;
-
-function fileLinks(forum: Forum): Links {
-  const perPage = forum.config.posts_per_page;
-  const named = (stem: string, page = 1): string => `${stem}${page > 1 ? `.${page}` : ""}.html`;
-  const pageOf = (position: number): number => Math.floor(Math.max(0, position) / perPage) + 1;
-  return {
-    live: false,
-    base: "",
-    list: ({ board, page } = {}) => named(board ? `board-${encodeURIComponent(board)}` : "index", page),
-    topic: (id, { page } = {}) => named(padId(id), page === "last" ? pageOf(forum.thread(id).size - 1) : page),
-    post({ topic, post }): string {
-      const position = forum.thread(topic).positionOf(post);
-      return named(padId(topic), pageOf(position)) + (position < 0 ? "" : `#${anchorOf(post)}`);
-    },
-    about: () => named("about"),
-    asset: (name) => `static/${encodeURIComponent(name)}`,
-  };
-}
 
 /** Gives the number of pages. It uses the shipped templates, since a theme's would link to a server, with the theme's styles. */
 export function exportForum(forum: Forum, folder: string, progress?: Progress): number {
@@ -44,7 +25,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
     throw new Failure(`${folder} holds other files. Name a new or empty folder, or an earlier export.`);
   }
   const files = openThemeFiles(store.layout, config.file_re);
-  const links = fileLinks(forum);
+  const links = fileLinks(forum, files);
   const shipped = { ...config, topics_tpl: "topics.njk", posts_tpl: "posts.njk" };
   const site = createSite({
     config: shipped,

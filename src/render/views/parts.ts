@@ -6,6 +6,7 @@ import { cleanLine, cleanName } from "../../model/text.js";
 import { isoTime } from "../dates.js";
 import { renderMarkup } from "../markup.js";
 import type { Site } from "../site.js";
+import { surroundingsOf } from "../surroundings.js";
 
 export interface Byline {
   author: string;
@@ -53,7 +54,7 @@ export function bylineOf(site: Site, record: ItemRecord): Byline {
 
 export function htmlOf(site: Site, topic: number, post: Pick<PostRecord, "content" | "markup">): string {
   return keptHtml(site, post, () =>
-    renderMarkup(post.content, post.markup, (id) => (topic ? site.links.post({ topic, post: id }) : "#")),
+    renderMarkup(post.content, post.markup, surroundingsOf(site.links, topic, site.t("post.spoiler"))),
   );
 }
 

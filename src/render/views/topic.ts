@@ -43,9 +43,7 @@ export function renderTopic(site: Site, page: TopicPage, check: Check, readOnly:
     opensHere: posts[0]?.id === OPENING && first && hasOpening(record),
     replies: topic.replies,
     locked: topic.locked,
-    description:
-      first &&
-      keptDescriptions(site, first, () => excerpt(wordsOfMarkup(first.content.slice(0, 600), first.markup), 160)),
+    description: first && keptDescriptions(site, first, () => excerpt(wordsOfMarkup(first.content, first.markup), 160)),
     thread: safe(threadHtml(site, page, isOpen)),
     view,
     views: {

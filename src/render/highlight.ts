@@ -1,0 +1,81 @@
+// Highlights code with highlight.js, within a time budget. The library and each language are loaded when first needed.
+import { createRequire } from "node:module";
+import { isNativeError } from "node:util/types";
+import vm from "node:vm";
+import type { HLJSApi } from "highlight.js";
+
+/** Of processor time, for all the code of one post. */
+const BUDGET_MS = 15;
+/** A language's first text also pays for compiling its regular expressions. */
+const FIRST_USE_MS = 100;
+const MOST_TRIES = 4;
+const MOST_LANGUAGES = 4;
+const MOST_BLOCKS = 50;
+
+/** The library's file for each language, then its other names. It knows those only once a language is loaded. */
+const LANGUAGES = `apache apacheconf, bash sh zsh, c h, clojure clj, cmake, cpp c++ cc cxx hpp, csharp cs c#, css, dart,
+  diff patch, dockerfile docker, dos bat cmd, elixir ex, erlang erl, fortran, fsharp f#, glsl, go golang, graphql,
+  haskell hs, ini toml, java, javascript js jsx mjs, json jsonc, julia, kotlin kt, latex tex, lisp, lua, makefile make,
+  markdown md, matlab, nginx, nix, objectivec objc, ocaml, perl pl, php, powershell ps1, python py, r, ruby rb, rust rs,
+  scala, scheme, scss, shell console, sql, swift, typescript ts tsx, vbnet vb, vim, xml html svg, yaml yml`;
+const FILES = new Map(
+  LANGUAGES.split(/,\s+/).flatMap((line) => line.split(" ").map((name, _, [file = name]) => [name, file] as const)),
+);
+
+export interface Code {
+  language: string;
+  text: string;
+}
+
+const require = createRequire(import.meta.url);
+let loaded: { library: HLJSApi; context: vm.Context; script: vm.Script } | undefined;
+
+/** True if the language was not loaded before. */
+function loadLanguage(library: HLJSApi, language: string): boolean {
+  if (library.listLanguages().includes(language)) return false;
+  library.registerLanguage(language, require(`highlight.js/lib/languages/${language}`));
+  // This compiles the grammar, which a timeout must not leave half done.
+  library.highlight("", { language });
+  return true;
+}
+
+function processorMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/** The HTML for each piece of code; undefined where its language is unknown or the time ran out. */
+export function highlightAll(pieces: Code[]): (string | undefined)[] {
+  const files = pieces.slice(0, MOST_BLOCKS).map(({ language }) => FILES.get(language));
+  const languages = [...new Set(files)].filter((file) => file !== undefined).slice(0, MOST_LANGUAGES);
+  if (languages.length === 0) return [];
+  loaded ??= {
+    library: require("highlight.js/lib/core"),
+    context: vm.createContext(),
+    script: new vm.Script("work()"),
+  };
+  const { library, context, script } = loaded;
+  const isFirstUse = languages.filter((language) => loadLanguage(library, language)).length > 0;
+
+  const done: (string | undefined)[] = [];
+  context.work = (): void => {
+    while (done.length < files.length) {
+      const [language, text] = [files[done.length], pieces[done.length]?.text ?? ""];
+      done.push(language && languages.includes(language) ? library.highlight(text, { language }).value : undefined);
+    }
+  };
+  // Only vm's timeout can stop a regular expression. It goes by the clock, so a busy machine gets further tries.
+  const deadline = processorMs() + (isFirstUse ? FIRST_USE_MS : BUDGET_MS);
+  for (let tries = 0; tries < MOST_TRIES && done.length < files.length; tries++) {
+    const timeout = Math.floor(deadline - processorMs());
+    if (timeout < 1) break;
+    try {
+      script.runInContext(context, { timeout });
+    } catch (error) {
+      // The error belongs to the other context, so `instanceof` does not know it.
+      if (!(isNativeError(error) && "code" in error && error.code === "ERR_SCRIPT_EXECUTION_TIMEOUT")) throw error;
+    }
+  }
+  context.work = undefined;
+  return done;
+}

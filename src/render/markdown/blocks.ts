@@ -1,0 +1,130 @@
+// Block rules that differ from CommonMark's, where those would drop or misattribute what a person typed.
+import type { MarkdownIt, StateBlock } from "markdown-it";
+import { spend, spendOnText } from "./budget.js";
+import { type BlockRule, stockBlockRule } from "./stock-rules.js";
+
+const MOST_COLUMNS = 40;
+const MOST_CELLS = 1000;
+/** `>>34`, and a spoiler that ends within its paragraph. */
+const NEVER_A_QUOTE = />>\d|>!(?!\[)(?:(?!\n\n|>!).){1,4000}?!</sy;
+/** "More than 5", and faces. */
+const OPENS_NO_QUOTE = /^>(?:[\d=]|[_.]+<|:-?[()DOP3](?!\w))/;
+
+const stock = {
+  blockquote: stockBlockRule("blockquote"),
+  heading: stockBlockRule("heading"),
+  lheading: stockBlockRule("lheading"),
+  list: stockBlockRule("list"),
+  reference: stockBlockRule("reference"),
+  table: stockBlockRule("table"),
+};
+
+const startOf = (state: StateBlock, line: number): number => (state.bMarks[line] ?? 0) + (state.tShift[line] ?? 0);
+const textOf = (state: StateBlock, line: number): string => state.src.slice(startOf(state, line), state.eMarks[line]);
+const isOutdented = (state: StateBlock, line: number): boolean => (state.sCount[line] ?? 0) < state.blkIndent;
+
+function isQuoted(state: StateBlock, line: number): boolean {
+  const start = startOf(state, line);
+  if (state.src[start] !== ">") return false;
+  NEVER_A_QUOTE.lastIndex = start;
+  return !NEVER_A_QUOTE.test(state.src);
+}
+
+/** A quote has no lazy continuation: it ends at the first line without a `>`. */
+const blockquote: BlockRule = (state, start, end, silent) => {
+  if (!isQuoted(state, start) || OPENS_NO_QUOTE.test(textOf(state, start))) return false;
+  let after = start + 1;
+  const isEmpty = (line: number): boolean => !/[^>\s]/.test(textOf(state, line));
+  if (silent && !isEmpty(start)) return stock.blockquote(state, start, end, true);
+  let hasWords = !isEmpty(start);
+  for (; after < end && isQuoted(state, after) && !isOutdented(state, after); after++) hasWords ||= !isEmpty(after);
+  spend(state.env, (after - start) / 2);
+  // Inside a quote, an empty `>` is the blank line of a deeper one.
+  if (!hasWords && state.level === 0) return false;
+  const { lineMax } = state;
+  state.lineMax = after;
+  const isQuote = stock.blockquote(state, start, after, silent);
+  state.lineMax = lineMax;
+  return isQuote;
+};
+
+const heading: BlockRule = (state, start, end, silent) =>
+  stock.heading(state, start, end, true) &&
+  /[^#\s]/.test(textOf(state, start)) &&
+  stock.heading(state, start, end, silent);
+
+/** One or two dashes under a paragraph begin a signature. They do not make the paragraph a heading. */
+const underlinedHeading: BlockRule = (state, start, end, silent) => {
+  const tokens = state.tokens.length;
+  if (!stock.lheading(state, start, end, silent)) return false;
+  if (textOf(state, state.line - 1).trim().length >= 3) return true;
+  state.tokens.length = tokens;
+  state.line = start;
+  return false;
+};
+
+/** No list begins with an empty item, a year, a leading zero, or a large number that stands alone. */
+const list: BlockRule = (state, start, end, silent) => {
+  if (!stock.list(state, start, end, true)) return false;
+  // The next item of a list that has begun.
+  if (silent && isOutdented(state, start)) return true;
+  const line = textOf(state, start);
+  if (/^(?:\S+\s*$|\d{4}|0\d)/.test(line)) return false;
+  if (/^\d{3}/.test(line) && !/^\d+[.)]\s/.test(textOf(state, state.skipEmptyLines(start + 1)))) return false;
+  return stock.list(state, start, end, silent);
+};
+
+/** A browser would drop the zeros of a later item, too. */
+const endOfList: BlockRule = (state, start, _end, silent) => silent && /^0\d/.test(textOf(state, start));
+
+/** Keeps a definition's own text, to be shown if nothing uses it. */
+const reference: BlockRule = (state, start, end, silent) => {
+  if (!stock.reference(state, start, end, silent)) return false;
+  const definition = state.tokens.at(-1);
+  if (definition && !silent) definition.content = state.getLines(start, state.line, state.blkIndent, false).trim();
+  return true;
+};
+
+function countCells(row: string): number {
+  const cells = row.trim().split(/(?<!\\)\|/);
+  return cells.length - Number(cells[0] === "") - Number(cells.at(-1) === "");
+}
+
+/**
+ * Cells are counted before they are made, since markdown-it fills in missing ones and drops those beyond the header's.
+ * A table ends at the first line without a bar.
+ */
+const table: BlockRule = (state, start, end, silent) => {
+  if (!stock.table(state, start, end, true)) return false;
+  const columns = countCells(textOf(state, start));
+  if (columns > MOST_COLUMNS) return false;
+  let after = start + 2;
+  for (; after < end && !isOutdented(state, after); after++) {
+    const row = textOf(state, after);
+    if (!row.includes("|")) break;
+    spend(state.env, 1);
+    spendOnText(state.env, row.length);
+    if (countCells(row) > columns || (after - start) * columns > MOST_CELLS) return false;
+  }
+  if (!silent) spend(state.env, (after - start) * columns * 6);
+  return stock.table(state, start, after, silent);
+};
+
+/** Runs first wherever rules are tried on a line, and matches nothing. */
+const countStep: BlockRule = (state, _start, _end, silent) => {
+  spend(state.env, silent ? 1 : 4);
+  return false;
+};
+
+export function useBlockRules({ block: { ruler } }: MarkdownIt): void {
+  // `alt` names the blocks that a rule may interrupt.
+  const interrupts = ["paragraph", "reference", "blockquote"];
+  ruler.before("table", "count_step", countStep, { alt: [...interrupts, "list"] });
+  ruler.at("table", table, { alt: ["paragraph", "reference"] });
+  ruler.at("blockquote", blockquote, { alt: [...interrupts, "list"] });
+  ruler.at("list", list, { alt: interrupts });
+  ruler.after("list", "end_of_list", endOfList, { alt: ["list"] });
+  ruler.at("reference", reference);
+  ruler.at("heading", heading, { alt: interrupts });
+  ruler.at("lheading", underlinedHeading);
+}

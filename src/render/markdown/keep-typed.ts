@@ -1,0 +1,145 @@
+// Goes over parsed Markdown and brings back what CommonMark would not show: definitions, titles, the numbers of lists.
+import MarkdownItClass, { type Env, type StateCore, type Token } from "markdown-it";
+import { isBlank } from "../../model/text.js";
+import { spendOnText } from "./budget.js";
+
+const STATEMENT = /[\w)\]];$|\) ?\{$|\w = [\w:>.-]{1,80}(?:[(<;]| \w[\w:]{0,80}\()/;
+
+function newToken(type: string, tag: string, nesting: Token["nesting"], fields: Partial<Token> = {}): Token {
+  return Object.assign(new MarkdownItClass.Token(type, tag, nesting), fields);
+}
+
+const textToken = (content: string): Token => newToken("text", "", 0, { content });
+
+function* inlineTokens(tokens: Token[]): Generator<Token> {
+  for (const { children } of tokens) {
+    yield* children ?? [];
+    yield* inlineTokens(children ?? []);
+  }
+}
+
+/** Turns the definitions that no link uses into paragraphs. Of two with one label, only the first can be used. */
+export function showUnusedDefinitions(state: StateCore): void {
+  if (!state.env.references) return;
+  const used = new Set(Array.from(inlineTokens(state.tokens), ({ meta }) => meta?.label));
+  const tokens: Token[] = [];
+  const shown: Token[] = [];
+  for (const token of state.tokens) {
+    const last = shown.at(-1);
+    if (token.type !== "reference_definition") tokens.push(token);
+    else if (used.delete(token.meta?.label)) continue;
+    else if (last && last === tokens.at(-2)) last.content += `\n${token.content}`;
+    else {
+      const inline = newToken("inline", "", 0, { content: token.content });
+      const block = { block: true, level: token.level };
+      shown.push(inline);
+      tokens.push(newToken("paragraph_open", "p", 1, block), inline, newToken("paragraph_close", "p", -1, block));
+    }
+  }
+  state.env.references = undefined;
+  for (const inline of shown) {
+    inline.children = [];
+    state.md.inline.parse(inline.content, state.md, state.env, inline.children);
+  }
+  state.tokens = tokens;
+}
+
+/** An image becomes a link to it, so that no page loads anything from elsewhere. */
+function withoutImages(tokens: Token[]): Token[] {
+  if (!tokens.some(({ type }) => type === "image")) return tokens;
+  return tokens.flatMap((token) => {
+    if (token.type !== "image") return token;
+    const open = newToken("link_open", "a", 1, { markup: "!" });
+    open.attrSet("href", token.attrGet("src") ?? "");
+    open.attrSet("title", token.attrGet("title") ?? "");
+    return [open, ...withoutImages(token.children ?? []), newToken("link_close", "a", -1)];
+  });
+}
+
+/** Gives every link words to be seen by, shows its title after it, and leaves only the text of a link within a link. */
+function withVisibleLinks(tokens: Token[], env: Env): Token[] {
+  const result: Token[] = [];
+  const open: { token: Token; start: number }[] = [];
+  for (const token of tokens) {
+    if (token.type === "text_special") token.type = "text";
+    if (token.type === "link_open") open.push({ token, start: result.length });
+    const link = token.type === "link_close" ? open.pop() : undefined;
+    if (token.tag !== "a") result.push(token);
+    if (!link) continue;
+
+    const [href, title] = [String(link.token.attrGet("href") ?? ""), String(link.token.attrGet("title") ?? "")];
+    const inside = result.splice(link.start);
+    const words = inside.map(({ content }) => content).join("");
+    spendOnText(env, href.length + title.length * 2 + words.length);
+    if (!href && !link.token.meta?.mention)
+      result.push(textToken(`${link.token.markup}[`), ...inside, textToken("]()"));
+    else {
+      if (isBlank(words)) inside.push(textToken(href));
+      link.token.attrs = [["href", href]];
+      result.push(...(open.length > 0 ? inside : [link.token, ...inside, token]));
+    }
+    if (title && title !== words) result.push(textToken(` (${title})`));
+  }
+  return result;
+}
+
+export function keepLinksVisible({ tokens, env }: StateCore): void {
+  for (const block of tokens) block.children &&= withVisibleLinks(withoutImages(block.children), env);
+}
+
+/** In code pasted without a fence, two pointers or two underscores pair up as italics. A statement between them gives it away. */
+export function keepSignsInCode({ tokens }: StateCore): void {
+  for (const { children } of tokens) {
+    const open: { token: Token; at: number }[] = [];
+    let lastStatement = -1;
+    for (const [at, token] of children?.entries() ?? []) {
+      if (token.type === "text" && STATEMENT.test(token.content)) lastStatement = at;
+      if (token.type === "em_open") open.push({ token, at });
+      const opener = token.type === "em_close" ? open.pop() : undefined;
+      if (!opener || opener.at > lastStatement) continue;
+      for (const sign of [opener.token, token]) Object.assign(sign, textToken(sign.markup));
+    }
+  }
+}
+
+interface List {
+  open: Token;
+  /** Each with its position among all tokens. */
+  items: { token: Token; at: number }[];
+}
+
+function listsIn(tokens: Token[]): List[] {
+  const lists: List[] = [];
+  const byLevel: List[] = [];
+  for (const [at, token] of tokens.entries()) {
+    if (token.type === "list_item_open") byLevel[token.level - 1]?.items.push({ token, at });
+    if (!token.type.endsWith("_list_open")) continue;
+    const list = { open: token, items: [] };
+    byLevel[token.level] = list;
+    lists.push(list);
+  }
+  return lists;
+}
+
+/** Items keep their numbers, unless all are 1. Where one list has `+` and another `-`, the signs mean for and against. */
+export function keepListMarkers({ tokens }: StateCore): void {
+  const lists = listsIn(tokens);
+  const kinds = new Set(lists.map(({ open }) => open.markup + open.level));
+  for (const { open, items } of lists) {
+    if (open.tag === "ol") keepNumbers(open, items);
+    else if (open.markup !== "*" && kinds.has(`+${open.level}`) && kinds.has(`-${open.level}`)) {
+      open.attrSet("class", "signed");
+      for (const { at } of items) tokens[at + 2]?.children?.unshift(textToken(`${open.markup} `));
+    }
+  }
+}
+
+function keepNumbers(open: Token, items: List["items"]): void {
+  const numbers = items.map(({ token }) => Number(token.info));
+  const countsUp = numbers.every((number) => number === 1);
+  for (const [at, { token }] of countsUp ? [] : items.entries()) {
+    if (at > 0 && numbers[at] !== (numbers[at - 1] ?? 0) + 1) token.attrSet("value", Number(token.info));
+  }
+  // The margin has room for two digits.
+  if (Math.max(items.length, ...numbers) > 99) open.attrSet("class", "long");
+}

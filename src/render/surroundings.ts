@@ -1,0 +1,32 @@
+// Where the links in a text lead from the place where it is shown: at the root, under a sub-path, or in an export.
+import { formatItem, padId, parseId, parseItem } from "../model/ids.js";
+import type { Links } from "./links.js";
+import type { Surroundings } from "./markdown/html.js";
+
+/** The first parts of the forum's own paths. Any other path may be meant for the site around the forum. */
+const FORUM_PATH = /^\/(?:\d+|about|api|boards|by|feed\.atom|help|recent(?:\.atom)?|search|static|)(?:[/?#]|$)/;
+
+/** `topic` is the one that `>>34` refers to; 0 where there is none. */
+export function surroundingsOf(links: Links, topic: number, spoilerLabel: string): Surroundings {
+  const toPost = (id: number, post: number | undefined): string | undefined =>
+    id && post ? links.page(`/${formatItem({ topic: id, post })}`) : undefined;
+  return {
+    spoilerLabel,
+    mention(numbers: string): string | undefined {
+      const item = parseItem(numbers);
+      return item?.post ? toPost(item.topic, item.post) : toPost(topic, item?.topic);
+    },
+    address(href: string): string | undefined {
+      // These would otherwise depend on the page, feed or preview that shows the post.
+      if (topic && /^[#?]/.test(href))
+        return toPost(topic, parseId(href.replace(/^#p/, ""))) ?? links.page(`/${padId(topic)}${href}`);
+      const { base, origin } = links.published;
+      const path = origin && href.startsWith(`${origin}${base}/`) ? href.slice(origin.length) : href;
+      if (!path.startsWith("/")) return href;
+      if (links.live && path !== href) return href;
+      const below = `${path}/`.startsWith(`${base}/`) ? path.slice(base.length) || "/" : path;
+      if (FORUM_PATH.test(below)) return links.page(below);
+      return links.live ? path : origin ? origin + path : undefined;
+    },
+  };
+}

@@ -1,0 +1,50 @@
+// The addresses of the forum's pages in a static export, where each is a file.
+import type { Forum } from "../actions/forum.js";
+import { readTopic } from "../actions/read.js";
+import { padId, parseId, parseItem } from "../model/ids.js";
+import { anchorOf, type Links, serverLinks } from "../render/links.js";
+import type { ThemeFiles } from "../store/theme-files.js";
+
+export function fileLinks(forum: Forum, files: ThemeFiles): Links {
+  const perPage = forum.config.posts_per_page;
+  const { published } = serverLinks(forum.config.base_url);
+  const staticPaths = new Set(files.staticNames().map((name) => `static/${encodeURIComponent(name)}`));
+  const hasAbout = files.about().trim() !== "";
+  const named = (stem: string, page = 1): string => `${stem}${page > 1 ? `.${page}` : ""}.html`;
+  const pageOf = (position: number): number => Math.floor(Math.max(0, position) / perPage) + 1;
+
+  /** What has no file, such as a search, is left to the server, if its address is known. */
+  function page(address: string): string | undefined {
+    const { pathname, searchParams, hash } = new URL(`http://forum${address}`);
+    const path = pathname.slice(1).replace(/\/$/, "");
+    const item = parseItem(path);
+    if (item) {
+      if (!readTopic(forum, item.topic)) return undefined;
+      const post = item.post || parseId(hash.replace(/^#p/, ""));
+      if (post) return links.post({ topic: item.topic, post });
+      const last = pageOf(forum.thread(item.topic).size - 1);
+      return links.topic(item.topic, { page: Math.min(last, parseId(searchParams.get("page") ?? "") ?? 1) });
+    }
+    const board = forum.boards.find(({ id }) => path === `boards/${encodeURIComponent(id)}`);
+    if (board || !path) return links.list({ board: board?.id });
+    if (path === "about" && hasAbout) return links.about();
+    if (staticPaths.has(path)) return path;
+    return published.origin ? published.origin + published.base + address : undefined;
+  }
+
+  const links: Links = {
+    live: false,
+    base: "",
+    published,
+    page,
+    list: ({ board, page } = {}) => named(board ? `board-${encodeURIComponent(board)}` : "index", page),
+    topic: (id, { page } = {}) => named(padId(id), page === "last" ? pageOf(forum.thread(id).size - 1) : page),
+    post({ topic, post }): string {
+      const position = forum.thread(topic).positionOf(post);
+      return named(padId(topic), pageOf(position)) + (position < 0 ? "" : `#${anchorOf(post)}`);
+    },
+    about: () => named("about"),
+    asset: (name) => `static/${encodeURIComponent(name)}`,
+  };
+  return links;
+}

@@ -1,0 +1,40 @@
+// The texts that cost most to render, of those found so far. Each takes its length in characters as a person counts them.
+
+const fill = (unit, characters) => unit.repeat(Math.max(1, Math.floor(characters / [...unit].length)));
+/** One character, in 11 bytes. */
+const EMOJI = "👩‍🔬";
+const emoji = (characters) => EMOJI.repeat(Math.max(1, Math.floor(characters)));
+const fence = (language, code) => `\`\`\`${language}\n${code}\n\`\`\`\n`;
+const CODE = 'if (a[1] > 2) { return f("x", 3); } // y\n';
+
+export const COSTLY_TEXTS = {
+  repeatedTitle: (n) => `[a]: https://example.org/ '${fill('"', n / 2)}'\n\n${fill("[a] ", n / 2 - 40)}`,
+  repeatedAddress: (n) => `[a]: https://example.org/${emoji(Math.min(n / 4, 700))}\n\n${fill("[a] ", n * 0.7)}`,
+  quotationMarks: (n) => fill('"\n', n),
+  indentedLines: (n) => fill('\t"\n\n', n),
+  emoji: (n) => emoji(n),
+  emojiLinks: (n) => `www.example.org/${emoji(700)} `.repeat(Math.max(1, Math.floor(n / 720))),
+  emojiInBrackets: (n) => `[a]: /1\n\n${"[".repeat(18)}${emoji(n - 50)}${"]".repeat(18)}`,
+  marks: (n) => `a${"\u0301\u0316".repeat(2)}\u0301`.repeat(n),
+  longMarkRuns: (n) => `a${"\u0301\u0316".repeat(32)}`.repeat(Math.ceil(n / 11)),
+  asterisks: (n) => `${fill("*", n / 2 - 1)}a${fill("*", n / 2 - 1)}`,
+  emphasis: (n) => fill("*a* word ", n),
+  japaneseEmphasis: (n) => fill("語*語", n),
+  spoilers: (n) => fill("||a|| some more words ", n),
+  brackets: (n) => fill("[", n),
+  openLinks: (n) => fill("[a](", n),
+  nestedImages: (n) => `${fill("![", n / 4)}a${fill("](/1)", n * 0.6)}`,
+  links: (n) => fill("www.a.example/b ", n),
+  mailAddresses: (n) => fill("a_", n - 10).replace(/(.{60})/g, "$1@"),
+  mentions: (n) => fill(">>1 a word ", n),
+  backticks: (n) => Array.from({ length: Math.floor(Math.sqrt(n * 2)) - 2 }, (_, at) => "`".repeat(at + 1)).join("a"),
+  listItems: (n) => fill("- words\n", n),
+  deepQuotes: (n) => fill(`${"> ".repeat(18)}a\n\n`, n),
+  openSpoilers: (n) => fill(">!\n", n),
+  sparseTable: (n) => `${"|a".repeat(40)}\n${"|-".repeat(40)}\n${fill("|\n", n - 170)}`,
+  fullTables: (n) => fill(`a|b|c|d\n-:|-:|-:|-:\n${"word|word|word|word\n".repeat(20)}\n`, n),
+  code: (n) => fence("js", fill(CODE, n - 12)),
+  codeOfOneLetter: (n) => fence("cpp", fill("a", n - 12)),
+  manyFences: (n) => fill(["js", "c", "py", "sql", "go"].map((name) => fence(name, CODE)).join(""), n),
+  emphasisAndSlowCode: (n) => `${fill("*a* b ", n * 0.7)}\n${fence("cpp", fill("a", n * 0.3 - 15))}`,
+};

@@ -1,0 +1,63 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { load } from "cheerio";
+import fc from "fast-check";
+import { serverLinks } from "../../src/render/links.js";
+import { linksIn, renderMarkup, wordsOfMarkup } from "../../src/render/markup.js";
+import { surroundingsOf } from "../../src/render/surroundings.js";
+import { COSTLY_TEXTS } from "../bench/costly-texts.js";
+
+const RUNS = Number(process.env.ENGAWA_TEST_RUNS ?? 1);
+const around = surroundingsOf(serverLinks("https://forum.example/talk/"), 7, "Spoiler");
+const PIECES = [
+  ...["<script>", "</p>", "<a href='", "javascript:", "<", ">", "&#", "&amp;", ";", '"', "'", "\\", "\0", "\u0001"],
+  ...["[", "]", "](", "(", ")", "![", "[a]", "[1]", "\n[a]: /1 ", "\n[1]: www.a.example\n", "/", "//", "#", "?", "%"],
+  ...["*", "**", "_", "~~", "||", ">!", "!<", "`", "```", "\n```js\n", "|", "\n|-|-|\n", "a|b", ">>3", ">>3/4"],
+  ...["\n", "\n\n", "\r", " ", "    ", "\t", "> ", "- ", "+ ", "1. ", "100) ", "# ", "---", "="],
+  ...["http://a.example/", "www.", "a@a.example", "word", "語", "ع", "\u0301", "\u202e", "\ud83d", "👩‍🔬"],
+];
+const piece = fc.oneof(
+  { weight: 9, arbitrary: fc.constantFrom(...PIECES) },
+  fc.string({ unit: "binary", maxLength: 3 }),
+);
+const pieces = (maxLength) => fc.array(piece, { maxLength, size: "max" }).map((parts) => parts.join(""));
+
+function boundedHtml(typed, markup) {
+  const html = renderMarkup(typed, markup, around);
+  assert.ok(html.length <= typed.length * 10 + 2000, `${html.length} characters from ${typed.length}`);
+  return html;
+}
+
+test("no text gives an element, attribute or scheme outside the allow-list, or a link that rules are not told of", () => {
+  const tags =
+    /^(p|br|hr|em|strong|s|code|span|pre|blockquote|ul|ol|li|a|h[3-6]|div|table|thead|tbody|t[rhd]|details|summary)$/;
+  fc.assert(
+    fc.property(pieces(40), fc.constantFrom("markdown", "markdown", "plain"), (typed, markup) => {
+      const known = linksIn(typed, markup);
+      assert.doesNotMatch(wordsOfMarkup(typed, markup), /\n/);
+      for (const { name, attribs } of load(boundedHtml(typed, markup))("body *").toArray()) {
+        assert.match(name, tags);
+        for (const attribute of Object.keys(attribs))
+          assert.match(attribute, /^(href|rel|start|value|class|tabindex)$/);
+        const link = attribs.href && URL.parse(attribs.href, "https://forum.example/");
+        if (!link || link.protocol === "mailto:" || link.origin === "https://forum.example") continue;
+        assert.match(link.protocol, /^https?:$/);
+        assert.ok(known.includes(attribs.href), attribs.href);
+      }
+    }),
+    { seed: 11, numRuns: 300 * RUNS },
+  );
+});
+
+test("no repeated pattern gives an exception or swells", () => {
+  fc.assert(
+    fc.property(pieces(6), pieces(5), pieces(3), fc.integer({ min: 2, max: 400 }), (head, unit, tail, times) => {
+      boundedHtml(head + unit.repeat(times) + tail.repeat(times), "markdown");
+    }),
+    { seed: 13, numRuns: 20 * RUNS },
+  );
+});
+
+test("the costliest known texts stay within the bound", () => {
+  for (const make of Object.values(COSTLY_TEXTS)) boundedHtml(make(Math.min(1500 * RUNS, 200_000)), "markdown");
+});
