@@ -52,18 +52,29 @@ export function connect(
     const version = (): SqlValue | undefined => db.row("PRAGMA user_version")?.[0];
     if (version() === 0) {
       db.exec("BEGIN IMMEDIATE");
-      if (!db.row("SELECT 1 FROM sqlite_schema"))
-        db.exec(`${SCHEMA} INSERT INTO facts VALUES ('id', '${randomUUID()}')`);
+      if (!db.row("SELECT 1 FROM sqlite_schema")) {
+        db.exec(SCHEMA);
+        db.run("INSERT INTO facts VALUES ('id', ?), ('schema', ?)", randomUUID(), schemaHash(db));
+      }
       db.exec("COMMIT");
     }
     const isSmall = (statOf(file)?.size ?? 0) < CHECK_AT_START_BYTES;
-    if (version() !== SCHEMA_VERSION || (isSmall && !isSound(db))) throw corruptionError("The catalog cannot be used");
+    if (version() !== SCHEMA_VERSION || !hasOwnSchema(db) || (isSmall && !isSound(db)))
+      throw corruptionError("The catalog cannot be used");
     db.exec(`PRAGMA busy_timeout = ${READ_PATIENCE_MS}`);
     return db;
   } catch (error) {
     db.close();
     throw error;
   }
+}
+
+const schemaHash = (db: Database): string =>
+  createHash("sha256").update(db.rows("SELECT sql FROM sqlite_schema").join()).digest("hex");
+
+/** `quick_check` passes a damaged name or type of a column, on which every query would fail. */
+function hasOwnSchema(db: Database): boolean {
+  return schemaHash(db) === db.row("SELECT value FROM facts WHERE name = 'schema'")?.[0];
 }
 
 /** SQLite gives its side files the owner and mode of this one. */

@@ -1,7 +1,6 @@
 // The only importer of libsql: a small synchronous SQLite interface that node:sqlite could also fill.
 import { isUtf8 } from "node:buffer";
 import Libsql from "libsql";
-import { errorCode } from "./errors.js";
 
 export type SqlValue = string | number | null;
 
@@ -19,13 +18,19 @@ export interface Database {
   close(): void;
 }
 
-export const corruptionError = (message: string): Error =>
-  Object.assign(new Error(message), { code: "SQLITE_CORRUPT" });
+const [SQLITE_BUSY, SQLITE_CORRUPT, SQLITE_NOTADB] = [5, 11, 26];
 
-export const isCorruption = (error: unknown): boolean => /^SQLITE_(CORRUPT|NOTADB)/.test(errorCode(error));
+/** libsql has no names for some extended result codes. The primary code is their lowest byte. */
+const primaryCode = (error: unknown): number =>
+  error instanceof Error && "rawCode" in error ? Number(error.rawCode) & 0xff : 0;
+
+export const corruptionError = (message: string): Error =>
+  Object.assign(new Error(message), { code: "SQLITE_CORRUPT", rawCode: SQLITE_CORRUPT });
+
+export const isCorruption = (error: unknown): boolean => [SQLITE_CORRUPT, SQLITE_NOTADB].includes(primaryCode(error));
 
 /** Another connection holds the lock that was needed. */
-export const isBusy = (error: unknown): boolean => errorCode(error).startsWith("SQLITE_BUSY");
+export const isBusy = (error: unknown): boolean => primaryCode(error) === SQLITE_BUSY;
 
 /**
  * libsql aborts the whole process on text that is not UTF-8, which one flipped bit can make of any value. So text

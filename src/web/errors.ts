@@ -22,7 +22,7 @@ function httpErrorOf({ forum }: Web, error: unknown, request: FastifyRequest): H
   const stack = error instanceof Error && !(error instanceof TemplateFailure) ? error.stack : undefined;
   forum.log.error(errorMessage(error), { route: request.routeOptions.url, stack });
   if (isDiskFull(error)) return new HttpError(507, "problem.disk_full");
-  return errorCode(error).startsWith("SQLITE_") ? new HttpError(503, "error.503") : new HttpError(500, "error.500");
+  return errorCode(error).includes("SQLITE_") ? new HttpError(503, "error.503") : new HttpError(500, "error.500");
 }
 
 function renderError(web: Web, { status, message }: HttpError): string {

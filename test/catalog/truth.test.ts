@@ -54,6 +54,12 @@ const MISHAPS = {
   garbage: (site) => fs.writeFileSync(catalogOf(site), "garbage".repeat(999)),
   truncated: (site) => fs.truncateSync(catalogOf(site), 9000),
   "damaged within": (site) => fs.writeFileSync(catalogOf(site), fs.readFileSync(catalogOf(site)).fill(7, 8192, 30_000)),
+  "damaged in a column's name": (site) =>
+    fs.writeFileSync(
+      catalogOf(site),
+      fs.readFileSync(catalogOf(site), "latin1").replace("replies INTEGER", "repliez INTEGER"),
+      "latin1",
+    ),
   unwritable(site) {
     fs.rmSync(site.cache, { recursive: true });
     fs.writeFileSync(site.cache, "a file in the folder's place");
