@@ -118,6 +118,7 @@ function readRow(forum: Forum, topic: number, thread: Thread, row: ThreadRow): P
     parent,
     parentListed: thread.positionOf(parent) >= 0,
     replies: thread.repliesTo(row.id),
+    mentions: thread.mentionsOf(row.id),
   };
 }
 

@@ -45,10 +45,10 @@ export const TALK: { title: string; board: string; hoursAgo: number; posts: Post
       [
         "tinkerer",
         0,
-        "A tipping bucket, a reed switch and an old phone charger. Each tip is 0.28 mm, so the whole program is:\n\n```\nevery tip:\n    total += 0.28\n    append(now, total)\n```\n\nNovember came to **94 mm**.",
+        "A tipping bucket, a reed switch and an old phone charger. Each tip is 0.28 mm, so the whole program is:\n\n```python\nfor tip in tips():\n    total += 0.28  # mm\n    log(now(), total)\n```\n\n| Month | Rain |\n| --- | --: |\n| October | 71 mm |\n| November | **94 mm** |",
       ],
       ["Plot 9", 1, "How do you keep the spiders out of it?"],
-      ["tinkerer", 2, "I don't. One of them recorded a cloudburst on a dry Tuesday."],
+      ["tinkerer", 2, "I don't. Guess who recorded a cloudburst on a dry Tuesday: ||a spider, on the seesaw||."],
       ["", 0, "Best seeds at the lowest price, click now https://seeds.example/offer", "held"],
     ],
   },

@@ -1,16 +1,65 @@
-// Finds the posts that a post mentions with `>>34`.
+// Finds the posts that a post mentions with `>>34`. Indexing cannot afford to parse Markdown, so this only skips code.
+import { parseItem } from "./ids.js";
 import type { PostRecord } from "./records.js";
 
 const MOST_MENTIONS = 20;
+const LONGEST_TEXT = 250_000;
+
+/** `>>34` or `>>621/34`, but not the shift in `x>>2`. The renderer links the same. */
+export const MENTION = /(?<![a-zA-Z_)\]])>>(\d{1,20}(?:\/\d{1,20})?)(?!\d)/;
+const MENTION_OR_ESCAPE = new RegExp(`\\\\[^\\w]|${MENTION.source}`, "g");
+const QUOTE_MARKS = /^(?: {0,3}>(?!>\d) ?){0,20}/;
+const LIST_MARK = /^ *(?:[-+*]|\d{1,3}[.)]) +/;
+const FENCE = /^ *(`{3,}(?!.*`)|~{3,})/;
+
+/** The paragraphs that lie outside fenced and indented code. */
+function proseOf(text: string): string[] {
+  const paragraphs: string[][] = [[]];
+  let fence: { signs: string; isQuoted: boolean } | undefined;
+  let isInList = false;
+  for (const typed of text.split(/\r\n?|\n/)) {
+    const line = typed.replace(QUOTE_MARKS, "");
+    const isQuoted = line !== typed;
+    const signs = FENCE.exec(line.replace(LIST_MARK, ""))?.[1];
+    const current = paragraphs.at(-1) ?? [];
+    if (fence?.isQuoted && !isQuoted) fence = undefined;
+    if (fence) {
+      if (line.trim() === signs && signs.startsWith(fence.signs) && isQuoted === fence.isQuoted) fence = undefined;
+    } else if (signs || !line.trim()) {
+      if (signs) fence = { signs, isQuoted };
+      if (current.length > 0) paragraphs.push([]);
+    } else {
+      const isIndented = /^(?: {4}|\t)/.test(line);
+      if (!isIndented) isInList = LIST_MARK.test(line) || (isInList && (current.length > 0 || line.startsWith(" ")));
+      if (!isIndented || isInList || current.length > 0) current.push(line);
+    }
+  }
+  return paragraphs.map((lines) => lines.join("\n"));
+}
+
+/** A run of backticks opens code that the next run of the same length closes. */
+function withoutCodeSpans(paragraph: string): string {
+  const parts = paragraph.split(/(`+)/);
+  const lastAt = new Map(parts.map((part, at) => [part, at]));
+  let prose = "";
+  for (let at = 0; at < parts.length; at++) {
+    const part = parts[at] ?? "";
+    if (at % 2 && (lastAt.get(part) ?? 0) > at) at = parts.indexOf(part, at + 1);
+    prose += part;
+  }
+  return prose;
+}
 
 /** The numbers of posts in the same topic, each once, in the order of the text. */
-export function mentionsIn(post: PostRecord, topic: number): number[] {
-  if (post.markup === "plain") return [];
+export function mentionsIn({ content, markup }: PostRecord, topic: number): number[] {
+  if (markup === "plain" || content.length > LONGEST_TEXT || !/>>\d/.test(content)) return [];
   const mentioned = new Set<number>();
-  for (const [, first, second] of post.content.matchAll(/>>0*([1-9]\d{0,14})(?:\/0*([1-9]\d{0,14}))?(?!\d)/g)) {
-    if (second === undefined) mentioned.add(Number(first));
-    else if (Number(first) === topic) mentioned.add(Number(second));
-    if (mentioned.size === MOST_MENTIONS) break;
+  for (const paragraph of proseOf(content)) {
+    for (const [, numbers] of paragraph.includes(">>") ? withoutCodeSpans(paragraph).matchAll(MENTION_OR_ESCAPE) : []) {
+      const item = numbers ? parseItem(numbers) : undefined;
+      if (item && (!item.post || item.topic === topic)) mentioned.add(item.post || item.topic);
+      if (mentioned.size === MOST_MENTIONS) return [...mentioned];
+    }
   }
   return [...mentioned];
 }

@@ -41,6 +41,8 @@ export interface PostEntry extends ThreadRow {
   parent: number;
   parentListed: boolean;
   replies: number[];
+  /** The posts that mention this one. */
+  mentions: number[];
 }
 
 interface Listing {

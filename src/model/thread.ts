@@ -5,6 +5,8 @@ export interface Outline {
   ids: number[];
   parents: number[];
   listed: number[];
+  /** Only the posts that mention others, each with those. */
+  mentions?: [post: number, mentioned: number[]][];
 }
 
 export interface ThreadRow {
@@ -24,12 +26,14 @@ export interface Thread {
   /** A listed post's position from 0; -1 for any other. */
   positionOf(id: number): number;
   repliesTo(id: number): number[];
+  /** The listed posts that mention a post, but for its own replies. */
+  mentionsOf(id: number): number[];
 }
 
 const NONE = -1;
 
 /** Takes linear time and no recursion, whatever the depth. Orphans and circles start at the top level. */
-export function threadOf({ ids, parents, listed }: Outline): Thread {
+export function threadOf({ ids, parents, listed, mentions = [] }: Outline): Thread {
   const count = ids.length;
   const firstChild = new Int32Array(count).fill(NONE);
   const nextSibling = new Int32Array(count).fill(NONE);
@@ -66,7 +70,17 @@ export function threadOf({ ids, parents, listed }: Outline): Thread {
   for (let index = 0; index < count; index++) if (!hasParent[index]) walk(index);
   for (let index = 0; index < count; index++) if (depths[index] === NONE) walk(index);
 
+  const mentionedBy = new Map<number, number[]>();
+  for (const [post, mentioned] of mentions) {
+    const index = indexIn(ids, post);
+    for (const id of listed[index] ? mentioned : []) {
+      if (id === post || id === parents[index] || indexIn(ids, id) === NONE) continue;
+      if (!mentionedBy.get(id)?.push(post)) mentionedBy.set(id, [post]);
+    }
+  }
+
   return {
+    mentionsOf: (id) => mentionedBy.get(id) ?? [],
     size: listedAt.length,
     ids: () => ids.filter((_, index) => listed[index]),
     rows(start: number, end: number): ThreadRow[] {

@@ -5,6 +5,7 @@ import { readPost, readTopic } from "../actions/read.js";
 import { submit } from "../actions/submit.js";
 import type { Form, Problem } from "../model/forms.js";
 import { formatItem, padId, parseReference } from "../model/ids.js";
+import { quoteOf } from "../model/quote.js";
 import { withQuery } from "../render/links.js";
 import { type Composition, renderCompose } from "../render/views/compose.js";
 import { privateLink } from "../render/views/status.js";
@@ -13,8 +14,6 @@ import { withThemeFallback } from "./errors.js";
 import { readForm } from "./form-body.js";
 import { itemIn, param, query, topicIn } from "./params.js";
 import { found, redirect, sendPrivate } from "./responses.js";
-
-const LONGEST_QUOTE = 2000;
 
 /** Shows a form on its own page, with a new question and the status of its first refusal. */
 export function sendForm(web: Web, reply: FastifyReply, composition: Composition): FastifyReply {
@@ -47,8 +46,8 @@ export const showReplyForm: Handler = (web, request, reply) => {
   const topic = topicIn(request);
   const post = found(parseReference(query(request, "reply")));
   const { record } = found(readPost(web.forum, { topic, post }));
-  const quoted = query(request, "quote") && record?.content.trim().slice(0, LONGEST_QUOTE).toWellFormed();
-  const values = { response_to: padId(post), content: quoted ? `${quoted.replace(/^/gm, "> ")}\n\n` : "" };
+  const content = query(request, "quote") && record ? quoteOf(record.content) : "";
+  const values = { response_to: padId(post), content };
   return sendForm(web, reply, composing(web, topic, values, checkTopic(web.forum, topic, "visitor")));
 };
 

@@ -83,6 +83,13 @@ export const showAbout: Handler = (web, request, reply) =>
     return { type: HTML, render: () => site.templates.render("about.njk", variables) };
   });
 
+export const showHelp: Handler = (web, request, reply) =>
+  web.servePage(request, reply, () => {
+    const site = web.site();
+    const canonical = canonicalOf(site, `${site.links.base}/help`);
+    return { type: HTML, render: () => site.templates.render("help.njk", { canonical }) };
+  });
+
 export const listAsJson: Handler = (web, request, reply) =>
   web.servePage(request, reply, () => {
     const page = listAskedFor(web, request);

@@ -8,7 +8,7 @@ import { showWriting, takeWriting } from "./desk/writing.js";
 import { showListFeed, showRobots, showSitemap, showTopicFeed } from "./discovery.js";
 import { showHealth } from "./monitoring.js";
 import { showReportForm, takeReport, takeSubmission } from "./posting.js";
-import { followPermalink, listAsJson, showAbout, showList, showTopic, topicAsJson } from "./reading.js";
+import { followPermalink, listAsJson, showAbout, showHelp, showList, showTopic, topicAsJson } from "./reading.js";
 import { showSearch } from "./search.js";
 import { sendStatic } from "./static-files.js";
 
@@ -20,6 +20,7 @@ const READING: Route[] = [
   ["GET", "/:topic", showTopic],
   ["GET", "/:topic/:post", followPermalink],
   ["GET", "/about", showAbout],
+  ["GET", "/help", showHelp],
   ["GET", "/search", showSearch],
   ["GET", "/feed.atom", showListFeed],
   ["GET", "/boards/:board/feed.atom", showListFeed],

@@ -7,7 +7,7 @@ import { mustRun, PASSWORD, startForum } from "../support/forum.js";
 
 const httpCredentials = { username: "mod", password: PASSWORD };
 const WIDE = "W".repeat(60);
-const AWKWARD = `# Heading\n\n${WIDE}${WIDE} https://example.org/${WIDE}\n\n\`\`\`\n${WIDE} ${WIDE}\n\`\`\`\n\n> quote\n\n1. one\n   - two\n\nשלום Unix! 今日は >>1`;
+const AWKWARD = `# Heading\n\n${WIDE}${WIDE} https://example.org/${WIDE}\n\n\`\`\`\n${WIDE} ${WIDE}\n\`\`\`\n\n> quote\n\n1. one\n   - two\n\nשלום Unix! 今日は >>1 ~~no~~ ||secret||\n\n| ${WIDE} | b |\n|-|-:|\n| 1 | 2 |\n\n\`\`\`js\nconst a = f("b", 1); // c\n\`\`\`\n\n\`\`\`diff\n-a\n+b\n\`\`\``;
 const files = {
   ...topicFiles(1, { title: `Long ${WIDE}`, author: WIDE, board: "help", pinned: true }, [
     { content: AWKWARD, signature: "abcdefghij", by_moderator: true, edited: 1_700_002_000 },
@@ -54,8 +54,8 @@ test("with JavaScript off, a visitor posts, previews, replies, folds, edits and 
   const privateLink = page.url();
   await page.getByRole("link", { name: "See your post" }).click();
   assert.match(await page.textContent("details article:target"), /An answer/);
-  await page.getByText("1 reply", { exact: true }).last().click();
-  assert.equal(await page.isVisible("#p00002"), false);
+  await page.getByLabel("#1 · 1 reply").click();
+  assert.deepEqual([await page.isVisible("#p00001"), await page.isVisible("#p00002")], [false, false]);
 
   await page.goto(privateLink);
   await page.getByText("Delete", { exact: true }).click();
@@ -113,6 +113,8 @@ for (const language of ["en", "ar", "de"]) {
       "/00002",
       "/00001?reply=1&quote=1",
       "/about",
+      "/help",
+      "/boards/help",
       "/search?q=post",
       "/report/00001/00001",
       "/nowhere",

@@ -45,10 +45,10 @@ test("lynx starts a topic and answers it, sum and all", async (t) => {
     await after(form, ...keys, String(sumIn(await after(form))), "Tab", "Enter");
     await after(/Posted. Thank you/, "Q");
   }
-  await answerAndSend(/Start topic/, "Grüße from lynx", "Tab", "Opening", ...tabs(4));
+  await answerAndSend(/Start topic/, "Grüße from lynx", "Tab", "Opening", ...tabs(5));
   await answerAndSend(/Post reply/, "A reply", ...tabs(5));
   assert.match(
     await mustRun("lynx", ["-dump", "-display_charset=utf-8", `${site.url}00001`]),
-    /Grüße from lynx.*Opening.*in reply to #1\s+A reply/s,
+    /Grüße from lynx.*\n {7}Opening.*\n {12}A reply/s,
   );
 });

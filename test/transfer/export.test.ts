@@ -7,13 +7,13 @@ import { placeForum } from "../support/forum.js";
 test("an export holds the public forum, links only to its own files, and forgets what is removed later", async (t) => {
   const files = {
     ...topicFiles(1, { title: "One", board: "help" }, [
-      "see >>4",
+      "see >>4 >>2/1 [a](/00002) [b](/talk/00001/00004) https://example.org/talk/boards/help [c](/about) [d](/search?q=a) >>3/1 [e](/00003)",
       { response_to: "00001" },
       { content: "zyzzyva", state: "held" },
       { response_to: "00002" },
     ]),
     ...topicFiles(2, "Ephemeral", ["a"]),
-    ...topicFiles(3, { title: "zyzzyva", state: "removed" }),
+    ...topicFiles(3, { title: "zyzzyva", state: "removed" }, ["zyzzyva"]),
     "about.md": "Rules",
   };
   const place = placeForum(t, {
@@ -34,11 +34,25 @@ test("an export holds the public forum, links only to its own files, and forgets
   ]);
   for (const name of pages) {
     assert.doesNotMatch(site[name], /<form|zyzzyva/);
-    for (const { attribs } of load(site[name])("[href]").toArray()) {
+    for (const { attribs } of load(site[name])("[href]:not([href*=search])").toArray()) {
       const [file, anchor] = attribs.href.split("#");
       assert.ok(site[file || name]?.includes(anchor ? `id="${anchor}"` : ""), `${attribs.href} in ${name}`);
     }
   }
+  assert.deepEqual(
+    load(site["00001.html"])("#p00001 .content a")
+      .toArray()
+      .map(({ attribs }) => attribs.href),
+    [
+      "00001.2.html#p00004",
+      "00002.html#p00001",
+      "00002.html",
+      "00001.2.html#p00004",
+      "board-help.html",
+      "about.html",
+      "https://example.org/talk/search?q=a",
+    ],
+  );
   await place.cli("remove", "2");
   await place.cli("export", "site");
   assert.deepEqual(filesHolding(`${place.home}/site`, "Ephemeral"), []);

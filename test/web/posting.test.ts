@@ -19,7 +19,7 @@ test("a topic is started and answered in a thread, and stored as typed", async (
   const page = await site.get("/00001");
   assert.match(page.$("title").text(), /^Q&A: 3 < 4/);
   assert.deepEqual(postsOn(page), ["one\ntwo", "to 1", "to 00001", "to #1", "aside"]);
-  assert.equal(page.$("details article").length, 3);
+  assert.equal(page.$("#p00001 + ul article").length, 3);
   assert.deepEqual(postsOn(await site.get("/00001?view=flat")).slice(0, 2), ["one\ntwo", "aside"]);
   const { timestamp, ...stored } = readJson(site.folder, "topics/00001/00001.json");
   assert.deepEqual(stored, { type: "post", author: "Asker", response_to: null, content: "one\n*two*" });

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import net from "node:net";
+import { text as readAll } from "node:stream/consumers";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { postsOn, solve, texts, titlesOn } from "../support/client.js";
@@ -40,9 +42,9 @@ test("a topic of 10,000 posts, half of them one chain, pages properly", async (t
     postsOn(deep),
     Array.from({ length: 50 }, (_, at) => `post ${4951 + at}`),
   );
-  assert.equal(deep.$("#p05000").parents("details").length, 5);
+  assert.equal(deep.$("#p05000").parents("details > ul").length, 5);
   assert.deepEqual(
-    [deep.$("#p04951 a[href='/00001/04950']").length, deep.$("#p04951 a[href='#p04952']").length],
+    [deep.$("#p04951 a[href='/00001/04950']").length, deep.$("#p05000 a[href='#p04999']").length],
     [1, 1],
   );
   assert.equal((await site.get("/00001?view=flat&page=last")).$("#latest .content").text().trim(), "post 10000");
@@ -201,8 +203,13 @@ test("an empty list weighs under 10 KB with its styles, and HEAD sends none of i
   assert.ok([page, ...assets].reduce((sum, { bytes }) => sum + bytes.length, 0) < 10_000);
   assert.ok(page.bytes.length < 1.5 * gzipSync(page.text).length);
   assert.equal((await site.get("/", { "accept-encoding": "gzip;q=0" })).headers["content-encoding"], undefined);
-  const head = await site.ask("/", { method: "HEAD" });
-  assert.deepEqual([head.status, head.bytes.length], [200, 0]);
+  // Node's client would drop a body that came all the same.
+  const { hostname, port } = new URL(site.url);
+  const socket = net.connect(Number(port), hostname);
+  socket.write("HEAD / HTTP/1.1\r\nHost: forum\r\nConnection: close\r\n\r\n");
+  const [head, ...body] = (await readAll(socket)).split("\r\n\r\n");
+  assert.match(head, /^HTTP\/1.1 200.*content-length: [1-9]/is);
+  assert.deepEqual(body, [""]);
 });
 
 test("for shared caches pages are the same for all, and the question comes on a second step", async (t) => {

@@ -1,13 +1,14 @@
 // Inline rules that differ from CommonMark's: bare links, mentions, and signs that people do not mean as markup.
 import MarkdownItClass, { type MarkdownIt, type StateInline, type Token } from "markdown-it";
 import { parseItem } from "../../model/ids.js";
+import { MENTION } from "../../model/mentions.js";
 import { isBlank } from "../../model/text.js";
 import { addressMeant, bareAddressAt, CJK, LONGEST_ADDRESS } from "./addresses.js";
 import { STEPS_PER_LINK, spend, spendOnText } from "./budget.js";
 import { type InlineRule, stockInlineRule } from "./stock-rules.js";
 
 const ADDRESS_START = /(?<![a-z\d])(?:https?:\/\/|mailto:)|(?<![a-z\d.+@/-])(?:www\.|[a-z\d][\w.+-]{0,63}@)/iy;
-const MENTION = /(?<![a-z_)\]])>>(\d{1,20}(?:\/\d{1,20})?)(?!\d)/iy;
+const MENTION_HERE = new RegExp(MENTION.source, "y");
 const CITATION = /\[(\d{1,4})\](?!\(|\[\D)/y;
 const AS_TYPED = new RegExp(
   [
@@ -87,7 +88,7 @@ const asTyped: InlineRule = (state, silent) => {
 
 /** The link's address depends on where the post is shown, so the token has only the numbers. */
 const mention: InlineRule = (state, silent) => {
-  const match = silent || state.linkLevel > 0 ? undefined : matchHere(state, MENTION);
+  const match = silent || state.linkLevel > 0 ? undefined : matchHere(state, MENTION_HERE);
   if (!match?.[1] || !parseItem(match[1])) return false;
   takeLink(state, match[0]).meta = { mention: match[1] };
   return true;

@@ -6,7 +6,7 @@ import { cleanLine, cleanName } from "../../model/text.js";
 import type { Check, Site } from "../site.js";
 import { safe } from "../templates.js";
 import { type FormState, formView } from "./form.js";
-import { htmlOf, titleOf } from "./parts.js";
+import { authorOf, htmlOf, titleOf } from "./parts.js";
 import { postHtml } from "./thread.js";
 
 export interface Composition {
@@ -30,11 +30,12 @@ export function renderCompose(
     check,
     reported,
     form: formView(site, form),
+    answers: subject?.record && { number: subject.id, author: authorOf(site, subject.record) },
     topic: topic && { title: titleOf(site, topic.record, topic.id), link: site.links.topic(topic.id) },
     subject:
       topic &&
       subject &&
-      safe(postHtml(site, topic.id, { ...subject, replies: [] }, { onPage: new Set(), isOpen: false })),
+      safe(postHtml(site, topic.id, { ...subject, replies: [], mentions: [] }, { nestedIn: new Map(), isOpen: false })),
     preview: preview && {
       title: cleanLine(title),
       author: !form.edits && (cleanName(author) || site.t("anonymous")),

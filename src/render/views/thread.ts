@@ -1,4 +1,4 @@
-// The posts of a page, each from its template, in nested lists whose branches fold.
+// The posts of a page, each from its template, in nested lists. A post folds together with the replies beneath it.
 import { padId } from "../../model/ids.js";
 import type { PostEntry, TopicPage } from "../../model/pages.js";
 import { escapeText } from "../escape.js";
@@ -11,39 +11,52 @@ import { bylineOf, htmlOf, perRecord } from "./parts.js";
 const DEEPEST_INDENT = 5;
 const MOST_REPLY_LINKS = 100;
 
+/** What the page around a post already shows. */
+export interface PageContext {
+  /** For each post on the page, the one that it is nested in, or 0. */
+  nestedIn: Map<number, number>;
+  isOpen: boolean;
+}
+
 /** Items for a list. They are joined here because a template's loop would cost more than all else after a reply. */
 export function threadHtml(site: Site, { topic, posts, paging }: TopicPage, isOpen: boolean): string {
-  const context = { onPage: new Set(posts.map(({ id }) => id)), isOpen };
+  const nestings = nestingOf(posts);
+  const context = { nestedIn: new Map(nestings.map(({ post, within }) => [post.id, within])), isOpen };
   const latest = paging.page === paging.pages ? posts.at(-1) : undefined;
   let html = "";
-  for (const { post, branch, closes } of nestingOf(posts)) {
-    html += `<li${post === latest ? ' id="latest"' : ""}>${postHtml(site, topic.id, post, context)}`;
-    html += branch
-      ? `<details open><summary>${escapeText(site.t("topic.replies", { count: branch }))}</summary><ul>`
-      : "</li>";
-    html += "</ul></details></li>".repeat(closes);
+  for (const nesting of nestings) {
+    html += `<li${nesting.post === latest ? ' id="latest"' : ""}><details open>${foldHandle(site, nesting)}`;
+    html += postHtml(site, topic.id, nesting.post, context);
+    html += nesting.opens ? "<ul>" : "</details></li>";
+    html += "</ul></details></li>".repeat(nesting.closes);
   }
   return html;
 }
 
+/** Its words are an attribute, which the stylesheet shows once the post is folded. A text browser would say them twice. */
+function foldHandle(site: Site, { post: { id, record }, branch }: Nesting): string {
+  // The two marks isolate the name's direction.
+  const author = record ? `\u2068${bylineOf(site, record).author}\u2069 ` : "";
+  const replies = branch ? ` · ${site.t("topic.replies", { count: branch })}` : "";
+  return `<summary aria-label="${escapeText(`${author}#${id}${replies}`)}"></summary>`;
+}
+
 const keptPosts = perRecord<{ surroundings: string; html: string }>();
 
-/** One post's markup. It is kept, so that after a reply only the new post and its parent are rendered again. */
-export function postHtml(
-  site: Site,
-  topic: number,
-  entry: PostEntry,
-  context: { onPage: Set<number>; isOpen: boolean },
-): string {
+/** One post's markup. It is kept, so that after a reply only the new post and those it links to are rendered again. */
+export function postHtml(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpen }: PageContext): string {
   const { id, record, parent, parentListed, gap } = entry;
-  const { onPage, isOpen } = context;
   const replies = entry.replies.slice(0, MOST_REPLY_LINKS);
+  const distantReplies = entry.replies.filter((reply) => nestedIn.get(reply) !== id).slice(0, MOST_REPLY_LINKS);
+  const mentions = entry.mentions.slice(0, MOST_REPLY_LINKS);
+  const isUnderParent = nestedIn.get(id) === parent;
   const linkTo = (post: number): object => ({
     number: post,
-    link: onPage.has(post) ? `#${anchorOf(post)}` : site.links.post({ topic, post }),
+    link: nestedIn.has(post) ? `#${anchorOf(post)}` : site.links.post({ topic, post }),
   });
-  const render = (): string =>
-    site.templates.render("parts/post.njk", {
+  function render(): string {
+    const parentLink = (parentListed || nestedIn.has(parent)) && linkTo(parent);
+    return site.templates.render("parts/post.njk", {
       post: {
         anchor: anchorOf(id),
         number: id,
@@ -51,19 +64,21 @@ export function postHtml(
         link: site.links.post({ topic, post: id }),
         by: record && bylineOf(site, record),
         content: record && safe(htmlOf(site, topic, record)),
-        parent: (parentListed || onPage.has(parent)) && linkTo(parent),
+        parent: parentLink,
+        distantParent: !isUnderParent && parentLink,
         replies: replies.map(linkTo),
+        distantReplies: distantReplies.map(linkTo),
+        mentions: mentions.map(linkTo),
         reply: isOpen && `${site.links.topic(topic)}?reply=${id}`,
         report: `${site.links.base}/report/${padId(topic)}/${padId(id)}`,
       },
     });
+  }
   if (!record) return render();
-  const surroundings = [
-    isOpen,
-    parentListed,
-    onPage.has(parent),
-    replies.map((post) => (onPage.has(post) ? post : -post)),
-  ].join();
+  const linked = [[parent], replies, distantReplies, mentions].map((posts) =>
+    posts.map((post) => (nestedIn.has(post) ? post : -post)),
+  );
+  const surroundings = [isOpen, parentListed, isUnderParent, ...linked].join(";");
   const kept = keptPosts(site, record, () => ({ surroundings: "", html: "" }));
   if (kept.surroundings !== surroundings) Object.assign(kept, { html: render(), surroundings });
   return kept.html;
@@ -71,7 +86,11 @@ export function postHtml(
 
 interface Nesting {
   post: PostEntry;
-  /** How many posts on this page fold away beneath this one; 0 if it opens no branch. */
+  /** The post that it is nested in, or 0. */
+  within: number;
+  /** Whether the next post is nested in it. */
+  opens: boolean;
+  /** How many posts on this page fold away beneath it. */
   branch: number;
   /** How many branches end after it. */
   closes: number;
@@ -79,13 +98,14 @@ interface Nesting {
 
 /** Turns depths into the opening and closing of branches, without recursion. */
 function nestingOf(posts: PostEntry[]): Nesting[] {
-  const open: { depth: number; nesting: Nesting }[] = [];
+  const open: Nesting[] = [];
   return posts.map((post, at) => {
-    const nesting = { post, branch: 0, closes: 0 };
-    for (const above of open) above.nesting.branch += Number(!post.gap);
     const nextDepth = posts[at + 1]?.depth ?? -1;
-    if (nextDepth > post.depth && open.length < DEEPEST_INDENT) open.push({ depth: post.depth, nesting });
-    while (nextDepth <= (open.at(-1)?.depth ?? -2)) {
+    const opens = nextDepth > post.depth && open.length < DEEPEST_INDENT;
+    const nesting = { post, within: open.at(-1)?.post.id ?? 0, opens, branch: 0, closes: 0 };
+    for (const above of open) above.branch += Number(!post.gap);
+    if (opens) open.push(nesting);
+    while (nextDepth <= (open.at(-1)?.post.depth ?? -2)) {
       open.pop();
       nesting.closes++;
     }

@@ -1,0 +1,41 @@
+// A post's text as the Quote link puts it into the form.
+import { withLineFeeds } from "./text.js";
+
+const LONGEST_QUOTE = 2000;
+const LONGEST_WORD = 60;
+const CUT_MARK = "[…]";
+/** A link, a code span or a spoiler. Half of one is broken, or gives the secret away. */
+const UNCUTTABLE =
+  /!?\[[^[\]\n]*\]\([^\n)]*(?:\)|$)|(?:https?:\/\/|www\.)\S+|`[^`\n]+`|\|\|(?=\S).*?(?:\|\||\n\n|$)|>!.*?(?:!<|\n\n|$)/gs;
+
+/** Between words; in a script without spaces, between characters. */
+function placeToCut(text: string): number {
+  const space = text.slice(0, LONGEST_QUOTE + 1).search(/\s\S*$/);
+  const start = LONGEST_QUOTE - LONGEST_WORD;
+  const character = new Intl.Segmenter()
+    .segment(text.slice(start, LONGEST_QUOTE + LONGEST_WORD))
+    .containing(LONGEST_WORD);
+  const cut = space >= start ? space : start + (character?.index ?? 0);
+  const spans = [...text.slice(0, 2 * LONGEST_QUOTE).matchAll(UNCUTTABLE)];
+  return spans.find(({ 0: span, index }) => index < cut && cut < index + span.length)?.index ?? cut;
+}
+
+function shortened(text: string): string {
+  const kept = text.slice(0, placeToCut(text)).trimEnd();
+  let openFence = "";
+  for (const [, fence = ""] of kept.matchAll(/^ {0,3}(`{3,}(?!.*`)|~{3,})/gm)) {
+    if (!openFence) openFence = fence;
+    else if (fence.startsWith(openFence)) openFence = "";
+  }
+  if (openFence) return `${kept}\n${openFence}\n${CUT_MARK}`;
+  // After a closing fence, the mark would keep the code open.
+  return kept ? `${kept}${/[`~]{3}$/.test(kept) ? "\n" : " "}${CUT_MARK}` : CUT_MARK;
+}
+
+export function quoteOf(content: string): string {
+  const typed = withLineFeeds(content).trimEnd();
+  // Blank lines before the text go; the indent of its first line stays.
+  const text = typed.slice(typed.lastIndexOf("\n", typed.search(/\S/)) + 1);
+  const quoted = text.length > LONGEST_QUOTE ? shortened(text) : text;
+  return quoted && `> ${quoted.toWellFormed().replaceAll("\n", "\n> ")}\n\n`;
+}
