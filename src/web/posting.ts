@@ -13,7 +13,7 @@ import type { Handler, Web } from "./context.js";
 import { withThemeFallback } from "./errors.js";
 import { readForm } from "./form-body.js";
 import { itemIn, param, query, topicIn } from "./params.js";
-import { found, redirect, sendPrivate } from "./responses.js";
+import { found, HTML, redirect, sendUnlisted } from "./responses.js";
 
 /** Shows a form on its own page, with a new question and the status of its first refusal. */
 export function sendForm(web: Web, reply: FastifyReply, composition: Composition): FastifyReply {
@@ -27,7 +27,10 @@ export function sendForm(web: Web, reply: FastifyReply, composition: Composition
   };
   // Typed text must come back even under a broken theme.
   const page = withThemeFallback(web, (site) => renderCompose(site, { ...composition, form }, web.ask()));
-  return sendPrivate(reply, refusal?.status ?? 200, page);
+  // Back returns to a form as it was left only if the browser may store the page. A passphrase must stay off its disk.
+  // An edit's first page has nothing typed yet, and is as secret as its address.
+  const isSecret = form.values?.passphrase || (edits && reply.request.method !== "POST");
+  return sendUnlisted(reply, refusal?.status ?? 200, page, HTML, isSecret ? "no-store" : "private, no-cache");
 }
 
 /** `id` is 0 for a new topic. */

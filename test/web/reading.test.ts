@@ -125,6 +125,8 @@ test("a sub-path stands exactly once in every link, form, redirect and feed", as
     await site.post("00001", { content: "c" }),
   ]);
   for (const link of links) {
+    // The example of a link on the help page.
+    if (link === "https://example.com") continue;
     assert.match(link, /^\/talk\/(?!.*talk)/);
     const page = await site.get(link);
     assert.ok(page.status < 400 || link.includes("/delete/"), link);
@@ -220,7 +222,7 @@ test("for shared caches pages are the same for all, and the question comes on a 
   assert.equal((await site.get("/00001", { "if-none-match": page.headers.etag })).status, 304);
 
   const second = await site.send("/00001", { content: "kept" });
-  assert.deepEqual([second.$("#content").val(), second.headers["cache-control"]], ["kept", "no-store"]);
+  assert.deepEqual([second.$("#content").val(), second.headers["cache-control"]], ["kept", "private, no-cache"]);
   const status = await site.follow((await site.send("/00001", { content: "kept", ...solve(second) })).location);
   const own = await site.follow(status.$("a.primary").attr("href"));
   assert.deepEqual(

@@ -95,6 +95,18 @@ test("a topic's page", async (t) => {
     assert.equal(refused.$("#response_to[type=text][aria-invalid]").val(), "77");
   });
 
+  await t.test("gives a quote to the form, which the browser may store unless it holds a passphrase", async () => {
+    const quoting = await site.get("00001?reply=2&quote=1");
+    assert.equal(quoting.$("#content").val(), "> post 2\n\n");
+    const preview = (fields) => site.send("00001", { content: "a", preview: "1", ...fields });
+    assert.deepEqual(
+      [quoting, await preview(), await preview({ passphrase: "secret" })].map(
+        ({ headers }) => headers["cache-control"],
+      ),
+      ["private, no-cache", "private, no-cache", "no-store"],
+    );
+  });
+
   await t.test("has a search of its own, as a board has, whose list tells its dates apart", async () => {
     const scope = async (link) => (await site.get(link)).$(".search-here form[action='/talk/search']").serialize();
     assert.deepEqual(
