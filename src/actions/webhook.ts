@@ -4,6 +4,7 @@ import type { Config } from "../config/settings.js";
 import { formatItem, type Item } from "../model/ids.js";
 import { excerpt } from "../model/text.js";
 import type { Log } from "../platform/log.js";
+import { type PostFailure, postJson } from "../platform/post-json.js";
 
 // Eight short lines stay under Discord's limit of 2,000 characters.
 const MOST_LINES = 8;
@@ -18,9 +19,11 @@ export interface WebhookTiming {
   batchMs: number;
   timeoutMs: number;
   retryMs: number[];
+  /** The longest that a Retry-After header can make it wait. */
+  longestPauseMs: number;
 }
 
-const TIMING: WebhookTiming = { batchMs: 2000, timeoutMs: 5000, retryMs: [2000, 20_000] };
+const TIMING: WebhookTiming = { batchMs: 2000, timeoutMs: 5000, retryMs: [2000, 20_000], longestPauseMs: 15 * 60_000 };
 
 export function createWebhook(config: Config, log: Log, timing = TIMING): Webhook {
   const stopping = new AbortController();
@@ -28,24 +31,34 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
   let lines: string[] = [];
   let more = 0;
   let running = false;
+  let pausedUntil = 0;
+
+  /** Waits at least `ms`, and for as long as the receiver asked, even if it asked in answer to an earlier message. */
+  async function pause(ms: number): Promise<void> {
+    await wait(ms, undefined, { signal });
+    // A timer can fire a little early.
+    while (performance.now() < pausedUntil)
+      await wait(Math.ceil(pausedUntil - performance.now()), undefined, { signal });
+  }
 
   async function deliver(text: string): Promise<void> {
     // Slack and Mattermost read "text", Discord reads "content"; each ignores the other's fields.
     const body = JSON.stringify({ text, content: text, allowed_mentions: { parse: [] } });
-    let status = 0;
+    let failure: PostFailure | undefined;
     for (const delay of [0, ...timing.retryMs]) {
-      await wait(delay, undefined, { signal });
-      status = await post(config.webhook_url, body, timing.timeoutMs);
-      if (status >= 200 && status < 300) return;
-      if (status >= 300 && status < 500 && status !== 429) break;
+      await pause(delay);
+      failure = await postJson(config.webhook_url, body, timing.timeoutMs);
+      if (!failure) return;
+      pausedUntil = performance.now() + Math.min(failure.retryAfterMs, timing.longestPauseMs);
+      if (!failure.mayPass) break;
     }
-    log.warn("The webhook did not take a message", { status: status || "no answer" });
+    log.warn("The webhook did not take a message", { status: failure?.status, cause: failure?.cause });
   }
 
   async function run(): Promise<void> {
     running = true;
     while (lines.length > 0) {
-      await wait(timing.batchMs, undefined, { signal });
+      await pause(timing.batchMs);
       const desk = config.base_url && `${config.base_url.replace(/\/*$/, "")}/mod/`;
       const text = [defused(excerpt(config.title, 60)), ...lines, more > 0 && `… and ${more} more`, desk]
         .filter(Boolean)
@@ -67,24 +80,6 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
     },
     stop: () => stopping.abort(),
   };
-}
-
-/** The answer's status; 0 for none. */
-async function post(url: string, body: string, timeoutMs: number): Promise<number> {
-  try {
-    const headers = { "content-type": "application/json" };
-    const response = await fetch(url, {
-      method: "POST",
-      headers,
-      body,
-      redirect: "manual",
-      signal: AbortSignal.timeout(timeoutMs),
-    });
-    await response.body?.cancel();
-    return response.status;
-  } catch {
-    return 0;
-  }
 }
 
 /** Swaps every sign that starts a mention, a link or formatting for its full-width twin, which starts nothing. */
