@@ -34,9 +34,10 @@ export function addFolderCommands(program: Command): void {
       const layout = existingLayout(command);
       refuseNewerFormat(layout);
       const { backUp } = await import("../transfer/backup.js");
-      const { file, entries, deleted } = await withProgress("Packing files", (progress) =>
+      const { file, entries, notes, deleted } = await withProgress("Packing files", (progress) =>
         backUp(layout, target, { topics, keep, now: Date.now(), progress }),
       );
+      for (const note of notes) say(lineOf(note));
       say(`Wrote and verified ${file} (${entries} files and folders).`);
       for (const old of deleted) say(`Deleted ${old}.`);
     });
@@ -52,6 +53,8 @@ export function addFolderCommands(program: Command): void {
       );
       for (const finding of result.findings) say(`As in the archive: ${lineOf(finding)}`);
       say(`Restored ${counted(result.topics, "topic")} into ${layout.root}.`);
+      if (!result.isWhole && topics.length === 0)
+        say("The archive holds only single topics, so the rest of the forum is as it was.");
       if (result.kept) say(`What was there before is in ${result.kept}.`);
     });
 

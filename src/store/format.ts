@@ -11,7 +11,7 @@ import type { Layout } from "./layout.js";
 import { readText } from "./text-file.js";
 
 const FORMAT = 1;
-const GITIGNORE = `# Posters' addresses, unfinished writes, and the secret behind signatures and private links.
+export const GITIGNORE = `# Posters' addresses, unfinished writes, and the secret behind signatures and private links.
 # Keep a copy of private/secret somewhere safe: without it, every signature changes.
 /private/
 `;

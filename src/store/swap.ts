@@ -2,8 +2,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { errorCode, Failure } from "../platform/errors.js";
-import { handOverLike, makeFolder, namesIn, statOf, syncPath } from "../platform/files.js";
-import { type Layout, layoutOf } from "./layout.js";
+import { handOverLike, makeFolder, namesIn, removeTree, statOf, syncPath } from "../platform/files.js";
+import { GITIGNORE } from "./format.js";
+import { type Layout, layoutOf, PLACES } from "./layout.js";
 
 /** A fresh name beside the forum folder, and so on its file system. */
 export function besideForum(layout: Layout, purpose: string, now: number): string {
@@ -16,13 +17,21 @@ export function besideForum(layout: Layout, purpose: string, now: number): strin
 /** Gives the place of the old forum, if there was anything in it. */
 export async function swapForum(layout: Layout, unpacked: Layout, now: number): Promise<string | undefined> {
   const names = namesIn(layout.root);
-  // In a checkout, this file keeps the forum out of git.
-  if (names.includes(".gitignore")) fs.copyFileSync(`${layout.root}/.gitignore`, `${unpacked.root}/.gitignore`);
+  carryGitignore(layout.place("gitignore"), unpacked.place("gitignore"));
   const kept = besideForum(layout, "replaced", now);
   await exchange(layout.root, unpacked.root, kept);
-  if (names.some((name) => name !== ".gitignore")) return kept;
+  if (names.some((name) => name !== PLACES.gitignore)) return kept;
   fs.rmSync(kept, { recursive: true, force: true });
   return undefined;
+}
+
+/** The live file may be what keeps the forum out of a checkout's git. Only a new forum's gives way to the archive's. */
+function carryGitignore(live: string, unpacked: string): void {
+  if (!statOf(live)?.isFile()) return;
+  if (fs.existsSync(unpacked) && fs.readFileSync(live, "utf8") === GITIGNORE) return;
+  removeTree(unpacked);
+  fs.copyFileSync(live, unpacked);
+  handOverLike(live)(unpacked);
 }
 
 /** The caller holds the change lock. Gives the place of the old topics, if there were any. */

@@ -2,41 +2,21 @@
 import fs from "node:fs";
 import path from "node:path";
 import zlib from "node:zlib";
-import yauzl, { type Entry, type ZipFile } from "yauzl";
-import { decodeByGuess } from "../model/decode.js";
-import { errorCode, errorMessage, Failure } from "../platform/errors.js";
+import type { Entry, ZipFile } from "yauzl";
+import { errorCode, Failure } from "../platform/errors.js";
 import { type HandOver, makeFolder, syncDescriptor, syncPath } from "../platform/files.js";
 import type { Progress } from "../platform/slices.js";
-import { NOT_RESTORED } from "../store/layout.js";
+import { NOT_RESTORED, PLACES } from "../store/layout.js";
+import { createBombGuard } from "./bomb-guard.js";
+import { causeOf, entriesOf, modeOf, unpackByHand } from "./zip-reader.js";
 
 /** The comment of an archive that holds single topics, and so must never replace a whole forum. */
 export const TOPICS_ONLY = "Engawa: single topics";
+export const WHOLE_FORUM = "Engawa: a whole forum";
 
 const LITTER = /(^|\/)(__MACOSX(\/|$)|\.DS_Store$|\._[^/]*$|Thumbs\.db$)/;
-const HARMLESS_BYTES = 16 * 2 ** 20;
-/** Text shrinks to a third or so; only a file made to fill disks shrinks this much. */
-const ABSURD_RATIO = 100;
+const BESIDE_TOPICS = [PLACES.config, PLACES.about, PLACES.templates, PLACES.static, PLACES.moderation, PLACES.private];
 const PARALLEL_FILES = 32;
-
-export function openArchive(file: string): Promise<ZipFile> {
-  return yauzl.openPromise(file, { autoClose: false, decodeStrings: false, validateEntrySizes: true });
-}
-
-/** Zip programs on Unix write UTF-8 names without saying so, and some on Windows write backslashes. */
-const nameOf = (entry: Entry): string =>
-  decodeByGuess(entry.fileNameRaw)
-    .replaceAll("\\", "/")
-    .replace(/^(\.\/)+/, "");
-const modeOf = (entry: Entry): number => (entry.versionMadeBy >> 8 === 3 ? entry.externalFileAttributes >>> 16 : 0);
-
-async function* entriesOf(file: string): AsyncGenerator<[ZipFile, Entry, name: string]> {
-  const archive = await openArchive(file);
-  try {
-    for await (const entry of archive.eachEntry()) yield [archive, entry, nameOf(entry)];
-  } finally {
-    archive.close();
-  }
-}
 
 export interface Survey {
   /** What stands before the forum's own paths. */
@@ -50,30 +30,53 @@ export interface Survey {
 export function surveyArchive(file: string): Promise<Survey> {
   return asArchiveFailure(file, async () => {
     const prefixes = new Set<string>();
-    const survey = { isTopicsOnly: false, entries: 0, bytes: 0 };
+    const admits = createBombGuard();
+    /** Every name but those inside topics, and one topic's folder for all. */
+    const outline = new Set<string>();
+    let [comment, entries, bytes, packed] = ["", 0, 0, 0];
     for await (const [archive, entry, name] of entriesOf(file)) {
-      if (/^\/|^[a-z]:|(^|\/)\.\.(\/|$)|\0/i.test(name))
-        throw new Failure(`its path "${name}" leads out of the folder`);
-      if ((modeOf(entry) & fs.constants.S_IFMT) === fs.constants.S_IFLNK)
-        throw new Failure(`"${name}" is a link, which could lead out of the folder`);
-      survey.isTopicsOnly = String(archive.comment) === TOPICS_ONLY;
-      survey.entries++;
-      survey.bytes += entry.uncompressedSize;
-      if (isAbsurd(entry.uncompressedSize, entry.compressedSize) || isAbsurd(survey.bytes, archive.fileSize)) {
-        throw new Failure("it would unpack to an absurd size");
-      }
-      const prefix = LITTER.test(name) ? undefined : /^(|.*?\/)(forum\.json$|topics\/(\d+\/|$))/.exec(name)?.[1];
+      refuseEscape(entry, name);
+      comment = String(archive.comment);
+      entries++;
+      bytes += entry.uncompressedSize;
+      packed += entry.compressedSize;
+      if (packed > archive.fileSize)
+        throw new Failure("its entries overlap or claim more bytes than it has, so it is a zip bomb or damaged");
+      if (!admits(name, entry.uncompressedSize, entry.compressedSize)) throw bombFailure(entry, name);
+      if (LITTER.test(name)) continue;
+      const [, prefix, topic, inTopic] = /^(|.*?\/)(?:forum\.json$|topics\/(?:(\d+\/)(.)?|$))/s.exec(name) ?? [];
       if (prefix !== undefined) prefixes.add(prefix);
+      if (!inTopic) outline.add(topic ? `${prefix}topics/0/` : name);
     }
     const [prefix, ...others] = [...prefixes].sort((a, b) => a.length - b.length);
     if (prefix === undefined) throw new Failure("it holds no forum: neither forum.json nor a topics folder");
     if (others.some((other) => !other.startsWith(prefix))) throw new Failure("it holds more than one forum");
-    return { ...survey, prefix };
+    const isWhole = comment === WHOLE_FORUM || (comment !== TOPICS_ONLY && looksWhole(outline, prefix));
+    return { prefix, isTopicsOnly: !isWhole, entries, bytes };
   });
 }
 
-const isAbsurd = (unpacked: number, packed: number): boolean =>
-  unpacked > HARMLESS_BYTES && unpacked > packed * ABSURD_RATIO;
+function refuseEscape(entry: Entry, name: string): void {
+  if (/^\/|^[a-z]:|(^|\/)\.\.(\/|$)|\0/i.test(name)) throw new Failure(`its path "${name}" leads out of the folder`);
+  if ((modeOf(entry) & fs.constants.S_IFMT) === fs.constants.S_IFLNK)
+    throw new Failure(`"${name}" is a link, which could lead out of the folder`);
+}
+
+function bombFailure({ compressedSize, uncompressedSize }: Entry, name: string): Failure {
+  const growth = `"${name}" grows from ${compressedSize.toLocaleString("en")} to ${uncompressedSize.toLocaleString("en")} bytes`;
+  return new Failure(
+    `it would unpack to an absurd size, as a zip bomb does (${growth}). If you trust it, unpack it ${unpackByHand("unzip")}`,
+  );
+}
+
+/** An archive made by hand does not say whether its topics are all there were. What lies beside them shows it. */
+function looksWhole(outline: Set<string>, prefix: string): boolean {
+  const has = (place: string): boolean => [...outline].some((name) => `${name}/`.startsWith(`${prefix}${place}/`));
+  if (BESIDE_TOPICS.some(has)) return true;
+  // `zip -r` lists the folders that it was given and those below, so here it was given topics one by one.
+  const arePicked = outline.has(`${prefix}topics/0/`) && !outline.has(`${prefix}topics/`);
+  return has(PLACES.format) && !arePicked;
+}
 
 interface Unpacking {
   survey: Survey;
@@ -104,12 +107,12 @@ export function unpackArchive(
         continue;
       if (!isWanted(name)) continue;
       const target = path.join(into, name);
-      const folder = full.endsWith("/") ? target : path.dirname(target);
+      const folder = full.endsWith("/") || !name ? target : path.dirname(target);
       if (!folders.has(folder) || folder === target) folders.set(folder, folder === target ? modeOf(entry) : 0);
-      makeFolder(folder, handOver);
+      refusingClash(full, () => makeFolder(folder, handOver));
       if (folder === target) continue;
 
-      const fd = await unpackFile(archive, entry, target);
+      const fd = await unpackFile(archive, entry, full, target);
       handOver(target);
       const sync = syncDescriptor(fd).finally(() => fs.closeSync(fd));
       // Its failure is met below, when its batch is awaited.
@@ -125,16 +128,25 @@ export function unpackArchive(
   });
 }
 
+function refusingClash<Value>(name: string, create: () => Value): Value {
+  try {
+    return create();
+  } catch (error) {
+    if (!["EEXIST", "ENOTDIR", "EISDIR"].includes(errorCode(error))) throw error;
+    throw new Failure(`"${name}" clashes with an earlier entry of the same name`);
+  }
+}
+
 /** Gives the open file. */
-async function unpackFile(archive: ZipFile, entry: Entry, target: string): Promise<number> {
-  const fd = fs.openSync(target, "wx", (modeOf(entry) & 0o666 || 0o666) | 0o600);
+async function unpackFile(archive: ZipFile, entry: Entry, name: string, target: string): Promise<number> {
+  const fd = refusingClash(name, () => fs.openSync(target, "wx", (modeOf(entry) & 0o666 || 0o666) | 0o600));
   try {
     let crc = 0;
     for await (const chunk of await archive.openReadStreamPromise(entry)) {
       crc = zlib.crc32(chunk, crc);
       fs.writeFileSync(fd, chunk);
     }
-    if (crc !== entry.crc32) throw new Failure(`"${nameOf(entry)}" in it is damaged`);
+    if (crc !== entry.crc32) throw new Failure(`"${name}" in it is damaged`);
     return fd;
   } catch (error) {
     fs.closeSync(fd);
@@ -142,15 +154,10 @@ async function unpackFile(archive: ZipFile, entry: Entry, target: string): Promi
   }
 }
 
-async function asArchiveFailure<Value>(file: string, work: () => Promise<Value>): Promise<Value> {
+export async function asArchiveFailure<Value>(file: string, work: () => Promise<Value>): Promise<Value> {
   try {
     return await work();
   } catch (error) {
-    const isSystemError = /^E[A-Z]+$/.test(errorCode(error));
-    const cause =
-      error instanceof Failure || isSystemError
-        ? errorMessage(error)
-        : `it is truncated, damaged or not a zip archive (${errorMessage(error)})`;
-    throw new Failure(`${file} cannot be restored: ${cause}. Nothing was changed.`);
+    throw new Failure(`${file} cannot be restored: ${causeOf(error)}. Nothing was changed.`);
   }
 }

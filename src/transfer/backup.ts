@@ -4,9 +4,11 @@ import path from "node:path";
 import { Failure } from "../platform/errors.js";
 import { isInside, namesIn, statOf, syncDescriptor, syncPath } from "../platform/files.js";
 import type { Progress } from "../platform/slices.js";
+import type { Finding } from "../store/inspect.js";
 import type { Layout } from "../store/layout.js";
 import { walkForum } from "../store/walk.js";
-import { openArchive, TOPICS_ONLY } from "./archive.js";
+import { TOPICS_ONLY, WHOLE_FORUM } from "./archive.js";
+import { openArchive } from "./zip-reader.js";
 import { verifyZip, writeZip, type ZipEntry } from "./zip-writer.js";
 
 export interface BackupOptions {
@@ -21,6 +23,8 @@ export interface Backup {
   file: string;
   entries: number;
   deleted: string[];
+  /** The files that the archive lacks, or holds under another name. */
+  notes: Finding[];
 }
 
 /** A folder as `target`, or `keep`, gives the archive a dated name. */
@@ -41,9 +45,10 @@ export async function backUp(
   const missing = topics.find((topic) => !statOf(layout.topicFolder(topic)));
   if (missing) throw new Failure(`There is no topic ${missing}.`);
 
+  const notes: Finding[] = [];
   function* entries(): Generator<ZipEntry> {
     let done = 0;
-    for (const { name, stats, bytes } of walkForum(layout, [...new Set(topics)])) {
+    for (const { name, stats, bytes } of walkForum(layout, [...new Set(topics)], (note) => notes.push(note))) {
       yield {
         name: `forum/${name}${bytes || !name ? "" : "/"}`,
         bytes: bytes ?? Buffer.alloc(0),
@@ -59,7 +64,7 @@ export async function backUp(
   const [fd, spool] = [fs.openSync(draft, "wx+", 0o600), fs.openSync(`${draft}.spool`, "wx+", 0o600)];
   try {
     fs.unlinkSync(`${draft}.spool`);
-    const count = writeZip(fd, spool, entries(), topics.length > 0 ? TOPICS_ONLY : "");
+    const count = writeZip(fd, spool, entries(), topics.length > 0 ? TOPICS_ONLY : WHOLE_FORUM);
     await syncDescriptor(fd);
     verifyZip(fd, count);
     // A reader that shares no code with the writer must find the directory too.
@@ -68,7 +73,7 @@ export async function backUp(
     if (archive.entryCount !== count) throw new Failure("The archive's directory did not read back as it was written.");
     fs.renameSync(draft, file);
     await syncPath(folder);
-    return { file, entries: count, deleted: keep ? deleteOld(file, stem, keep) : [] };
+    return { file, entries: count, notes, deleted: keep ? deleteOld(file, stem, keep) : [] };
   } finally {
     fs.closeSync(fd);
     fs.closeSync(spool);

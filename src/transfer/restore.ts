@@ -12,7 +12,7 @@ import type { Finding } from "../store/inspect.js";
 import { type Layout, layoutOf, PLACES } from "../store/layout.js";
 import { openLocks, type Release } from "../store/locks.js";
 import { besideForum, swapForum, swapTopics } from "../store/swap.js";
-import { surveyArchive, unpackArchive } from "./archive.js";
+import { asArchiveFailure, surveyArchive, unpackArchive } from "./archive.js";
 import { checkForum } from "./check.js";
 
 export interface RestoreOptions {
@@ -24,6 +24,8 @@ export interface RestoreOptions {
 
 export interface Restored {
   topics: number;
+  /** False if the rest of the forum was left as it is. */
+  isWhole: boolean;
   /** Where what was replaced now lies. */
   kept: string | undefined;
   /** What was wrong in the forum when it was archived. That is no reason to refuse the rest. */
@@ -47,15 +49,19 @@ export async function restore(given: Layout, file: string, options: RestoreOptio
   try {
     makeFolder(aside.root, handOver);
     const { bavail, bsize } = fs.statfsSync(aside.root);
-    if (isWhole && survey.bytes > bavail * bsize)
+    if (folders.length === 0 && survey.bytes > bavail * bsize)
       throw new Failure(`There is no room to unpack ${file} in ${path.dirname(layout.root)}.`);
     await unpackArchive(file, aside.root, { survey, isWanted, handOver, progress: options.progress });
-    checkFormat(aside);
+    const findings = await asArchiveFailure(file, async () => {
+      const found = checkForum(aside, {});
+      if (isWhole) await prepareFolder(aside, openDisk(aside));
+      return found;
+    });
     const topics = topicsOf(aside);
-    const findings = checkForum(aside, {});
-    if (!isWhole) return { topics: topics.length, findings, kept: await restoreTopics(layout, aside, topics, options) };
-    await prepareFolder(aside, openDisk(aside));
-    return { topics: topics.length, findings, kept: await swapForum(layout, aside, options.now) };
+    const kept = await (isWhole
+      ? swapForum(layout, aside, options.now)
+      : restoreTopics(layout, aside, topics, options));
+    return { topics: topics.length, isWhole, findings, kept };
   } finally {
     release?.();
     removeTree(aside.root);
@@ -76,7 +82,7 @@ function claimWhole(layout: Layout, force: boolean): Release | undefined {
   if (force || (topicsOf(layout).length === 0 && !holdsOtherThings)) return release;
   release?.();
   throw new Failure(
-    `${layout.root} already holds ${holdsOtherThings ? "other files" : "topics"}. Add --force to replace it; the old folder is kept beside it.`,
+    `${layout.root} already holds ${holdsOtherThings ? "other files" : "topics"}. Add --force to replace all of it; the old folder is kept beside it. For single topics, use --topic.`,
   );
 }
 

@@ -3,6 +3,7 @@
 import fs from "node:fs";
 import zlib from "node:zlib";
 import { Failure } from "../platform/errors.js";
+import { createBombGuard } from "./bomb-guard.js";
 
 const LOCAL = 0x04034b50;
 const CENTRAL = 0x02014b50;
@@ -57,10 +58,13 @@ function buffered(fd: number): { write(...parts: Buffer[]): void; flush(): void;
 /** The directory of entries waits in the file `spool`, so memory does not grow with their number. Gives that number. */
 export function writeZip(fd: number, spool: number, entries: Iterable<ZipEntry>, comment: string): number {
   const [archive, directory] = [buffered(fd), buffered(spool)];
+  const admits = createBombGuard();
   let count = 0;
   for (const { name, bytes, mode, modified } of entries) {
-    const method = bytes.length < SMALLEST_DEFLATED ? STORED : DEFLATED;
-    const data = method === STORED ? bytes : deflate(bytes);
+    const deflated = bytes.length < SMALLEST_DEFLATED ? undefined : deflate(bytes);
+    // What restore would take for a zip bomb is left uncompressed.
+    const data = deflated && admits(name, bytes.length, deflated.length) ? deflated : bytes;
+    const method = data === bytes ? STORED : DEFLATED;
     const [nameBytes, offset] = [Buffer.from(name), archive.length()];
     const shared = pack(
       [2, UTF8_NAMES],
