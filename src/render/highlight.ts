@@ -7,7 +7,7 @@ import type { HLJSApi } from "highlight.js";
 /** Of processor time, for all the code of one post. */
 const BUDGET_MS = 15;
 /** A language's first text also pays for compiling its regular expressions. */
-const FIRST_USE_MS = 100;
+const FIRST_USE_MS = 40;
 const MOST_TRIES = 4;
 const MOST_LANGUAGES = 4;
 const MOST_BLOCKS = 50;

@@ -4,7 +4,8 @@ import { isBlank } from "../model/text.js";
 import { useBlockRules } from "./markdown/blocks.js";
 import { newEnv, TooComplex } from "./markdown/budget.js";
 import { useInlineRules } from "./markdown/inline.js";
-import { keepLinksVisible, keepListMarkers, keepSignsInCode, showUnusedDefinitions } from "./markdown/keep-typed.js";
+import { keepLinksVisible, keepListMarkers, showUnusedDefinitions } from "./markdown/keep-typed.js";
+import { keepSignsInCode } from "./markdown/pasted-code.js";
 import { useSpoilers } from "./markdown/spoilers.js";
 
 /** A quote is one level, and a list two. */

@@ -28,6 +28,9 @@ export const COSTLY_TEXTS = {
   mailAddresses: (n) => fill("a_", n - 10).replace(/(.{60})/g, "$1@"),
   mentions: (n) => fill(">>1 a word ", n),
   backticks: (n) => Array.from({ length: Math.floor(Math.sqrt(n * 2)) - 2 }, (_, at) => "`".repeat(at + 1)).join("a"),
+  backticksAfterMention: (n) => `>>1\n${fill("`", n - 6)}a\``,
+  bracketsInEmphasis: (n) => `*${fill("(", n - 2)}*`,
+  emojiEmphasis: (n) => fill(`*${EMOJI.repeat(3)}`, n * 2.5),
   listItems: (n) => fill("- words\n", n),
   deepQuotes: (n) => fill(`${"> ".repeat(18)}a\n\n`, n),
   openSpoilers: (n) => fill(">!\n", n),
@@ -35,6 +38,8 @@ export const COSTLY_TEXTS = {
   fullTables: (n) => fill(`a|b|c|d\n-:|-:|-:|-:\n${"word|word|word|word\n".repeat(20)}\n`, n),
   code: (n) => fence("js", fill(CODE, n - 12)),
   codeOfOneLetter: (n) => fence("cpp", fill("a", n - 12)),
+  slowCodeInLargeGrammars: (n) =>
+    ["swift", "ts", "cpp", "fsharp"].map((name) => fence(name, fill("a", n / 4 - 15))).join(""),
   manyFences: (n) => fill(["js", "c", "py", "sql", "go"].map((name) => fence(name, CODE)).join(""), n),
   emphasisAndSlowCode: (n) => `${fill("*a* b ", n * 0.7)}\n${fence("cpp", fill("a", n * 0.3 - 15))}`,
 };

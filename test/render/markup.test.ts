@@ -117,11 +117,24 @@ test("signs that nobody means as markup are shown as typed", () => {
     ...[">5 people came", ">= 3", ">_<", ">:(", "Thanks\n--\nPlot 9", "a || b || c", "a||b||c"],
     ...["2*3*4 and 2**3**4 and (a+b)*c*(d)", "/* one */ x /* two */", "__init__.py", "I`ve been, I`m back"],
     ...["C:\\dir\\_new\\.git \\\\host\\share ..\\..\\bin", "make \\\nall", "¯\\_(ツ)_/¯", "Node *a = f();\nNode* b;"],
+    ...["glob lib/*.c lib/*.h", "try *.c or x*.*", "[*] one\n[*] two", 'from "*" to "*"', "lib/**/a lib/**/b"],
+    ...["a _____ b _____", "x*******y*******z", "d***n h***l", "^_^ and ^_^", "||=== Build ===||"],
+    ...["__cdecl of size_ bytes", "*(cast<Leaf*>(p))", "the _old and size_->grow", "set(int _n)\nsize_ is it"],
+    ...["My Files\\plots\\__init__ here", "d:\\_plots", "a line\nand another\n====="],
   ];
   for (const text of typed) {
     const $ = load(render(text));
     assert.deepEqual([$("body").text().trim(), $("body :not(p, br)").length], [text.trim(), 0]);
   }
+});
+
+test("emphasis stays emphasis beside brackets, faces and stops", () => {
+  for (const typed of ["*(so)*", "(*so*)", "*so :)*", "*a) so*", "*so*.Then", "_so\non_", "*so (or [so])*", "\\__so_"])
+    assert.equal(load(render(typed))("em").length, 1, typed);
+});
+
+test("dashes make a heading of one line, and a rule below several", () => {
+  assert.equal(render("a\n---\nb\nc\n---"), "<h4>a</h4>\n<p>b<br>\nc</p>\n<hr>\n");
 });
 
 test("the items of a list keep their numbers and signs", () => {
@@ -164,7 +177,7 @@ test("a spoiler folds, and is left out of a text's words", () => {
     assert.match($("div.paragraph > details.spoiler:not([open])").text(), /^Spoiler\s?the\sbutler\s?$/);
     assert.equal(wordsOfMarkup(typed, "markdown"), "It was … again");
   }
-  assert.equal(wordsOfMarkup(`It was ||the butler|| ${"*".repeat(19_000)}`, "markdown"), "It was …");
+  assert.equal(wordsOfMarkup(`It was ||the butler|| ${"*a* ".repeat(4900)}`, "markdown"), "It was …");
   assert.equal(wordsOfMarkup("a ||b||", "plain"), "a ||b||");
 });
 
@@ -297,6 +310,8 @@ test("the CommonMark examples differ only in the ways that docs/markup.md gives"
     "lazy quotes": ({ markdown, html }) =>
       html.includes("<blockquote>") && /^[ \d.]*>.*\n *[^>\s]|>.*>.*\n> \w/m.test(markdown),
     "short underlines": ({ markdown }) => /\n(=|-){1,2} *\n/.test(markdown),
+    "several lines underlined": ({ html }) => /<h\d>.*\n.*<\/h\d>/.test(html),
+    "pasted code": ({ markdown }) => /[*_]{5}|[a-z]\*{3}[a-z]|^(__+[^_]+_|_[^_]+__+)\n|\*\w+ \[\w+\*/.test(markdown),
     "list numbers": ({ markdown }) => /^ *(\d{3}|0\d)\d*[.)]/m.test(markdown),
     "plus and minus": ({ markdown }) => /^- /m.test(markdown) && /^\+ /m.test(markdown),
     "fence captions": (_, ours) => ours.includes('class="caption"'),

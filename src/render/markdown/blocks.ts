@@ -53,15 +53,14 @@ const heading: BlockRule = (state, start, end, silent) =>
   /[^#\s]/.test(textOf(state, start)) &&
   stock.heading(state, start, end, silent);
 
-/** One or two dashes under a paragraph begin a signature. They do not make the paragraph a heading. */
-const underlinedHeading: BlockRule = (state, start, end, silent) => {
-  const tokens = state.tokens.length;
-  if (!stock.lheading(state, start, end, silent)) return false;
-  if (textOf(state, state.line - 1).trim().length >= 3) return true;
-  state.tokens.length = tokens;
-  state.line = start;
-  return false;
-};
+/**
+ * Only a single line is underlined: below several, dashes divide the text or belong to a pasted log.
+ * One or two dashes begin a signature.
+ */
+const underlinedHeading: BlockRule = (state, start, end, silent) =>
+  start + 1 < end &&
+  /^(?:-{3,}|={3,})\s*$/.test(textOf(state, start + 1)) &&
+  stock.lheading(state, start, start + 2, silent);
 
 /** No list begins with an empty item, a year, a leading zero, or a large number that stands alone. */
 const list: BlockRule = (state, start, end, silent) => {

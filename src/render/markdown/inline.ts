@@ -16,6 +16,10 @@ const AS_TYPED = new RegExp(
     /(?<=[a-z\d)\]])\*(?=[a-z\d([])|(?<=\d)\*\*(?=\d)/,
     // The ends of a comment in C.
     /(?<=\/)\*+(?=\s)|(?<=\s)\*+(?=\/)/,
+    // Patterns for files, and a sign that is spoken of: src/*.c, [*], "*".
+    /(?<=^|[\s/"'(=])\*(?=\.[a-z])|\*\.\*|(?<=[[(])\*(?=[\])])|(?<=")\*(?=")|(?<=')\*(?=')|(?<=\/)\*\*?(?=\/)/,
+    // Rows of signs, starred-out words, faces: _____, d***n, ^_^.
+    /\*{5,}|_{5,}|(?<=[a-z])\*{3,}(?=[a-z])|(?<=\^)_+(?=\^)|(?<=\/)_+(?=\/)/,
     // Names in code: __init__.py, __attribute__((x)), defined(__APPLE__).
     /(?<!\w)__[a-z]\w{0,40}__(?=\.[a-z]|\()|(?<=[\w(]\()__[a-z]\w{0,40}__/,
     // A line that looks like a definition is no use of another one.
@@ -23,7 +27,7 @@ const AS_TYPED = new RegExp(
     // A backtick for an apostrophe.
     /(?<=[a-z])`(?=(?:[dmst]|ll|re|ve)\s)/,
     // Windows paths: C:\dir\_new, \\server\share, ..\..\bin.
-    /(?:(?<=\b[a-z]:)|\\\\[a-z\d][\w.-]{0,63})\\[a-z\d][^\s`*|<\]]*|(?<=\.\.)\\(?=\.\.)/,
+    /(?:(?<=\b[a-z]:)\\[\w.\\]|(?:(?<=[a-z\d])|\\\\[a-z\d][\w.-]{0,63})\\[a-z\d])[^\s`*|<\]]*|(?<=\.\.)\\(?=\.\.)/,
     // A backslash that ends a line, and a shrug.
     /\\(?=\n)|(?<=¯)\\_\(ツ\)_/,
   ]

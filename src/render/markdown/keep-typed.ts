@@ -3,8 +3,6 @@ import MarkdownItClass, { type Env, type StateCore, type Token } from "markdown-
 import { isBlank } from "../../model/text.js";
 import { spendOnText } from "./budget.js";
 
-const STATEMENT = /[\w)\]];$|\) ?\{$|\w = [\w:>.-]{1,80}(?:[(<;]| \w[\w:]{0,80}\()/;
-
 function newToken(type: string, tag: string, nesting: Token["nesting"], fields: Partial<Token> = {}): Token {
   return Object.assign(new MarkdownItClass.Token(type, tag, nesting), fields);
 }
@@ -85,21 +83,6 @@ function withVisibleLinks(tokens: Token[], env: Env): Token[] {
 
 export function keepLinksVisible({ tokens, env }: StateCore): void {
   for (const block of tokens) block.children &&= withVisibleLinks(withoutImages(block.children), env);
-}
-
-/** In code pasted without a fence, two pointers or two underscores pair up as italics. A statement between them gives it away. */
-export function keepSignsInCode({ tokens }: StateCore): void {
-  for (const { children } of tokens) {
-    const open: { token: Token; at: number }[] = [];
-    let lastStatement = -1;
-    for (const [at, token] of children?.entries() ?? []) {
-      if (token.type === "text" && STATEMENT.test(token.content)) lastStatement = at;
-      if (token.type === "em_open") open.push({ token, at });
-      const opener = token.type === "em_close" ? open.pop() : undefined;
-      if (!opener || opener.at > lastStatement) continue;
-      for (const sign of [opener.token, token]) Object.assign(sign, textToken(sign.markup));
-    }
-  }
 }
 
 interface List {

@@ -12,8 +12,8 @@ const sign: InlineRule = (state, silent) => {
   const typed = silent ? undefined : matchHere(state, SIGN)?.[0];
   if (!typed || state.src.startsWith(">![", state.pos)) return false;
   const [before, after] = [state.src[state.pos - 1] ?? " ", state.src[state.pos + 2] ?? " "];
-  // Neither `a || b || c` nor `a||b||c` hides anything.
-  const open = typed === "||" ? /\S/.test(after) && !/[a-z\d)]/i.test(before) : typed === ">!";
+  // None of `a || b || c`, `a||b||c` and a log's `||=== Build ===||` hides anything.
+  const open = typed === "||" ? /[^\s=]/.test(after) && !/[a-z\d)]/i.test(before) : typed === ">!";
   const close = typed === "||" ? /\S/.test(before) && !/[a-z\d(]/i.test(after) : typed === "!<";
   if (!open && !close) return false;
   // `Look!<https://example.org>` has a link.
