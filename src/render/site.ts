@@ -21,6 +21,8 @@ export interface Site extends Strings {
   templates: Templates;
   /** The about page's Markdown; empty if there is none. */
   about: string;
+  /** Whether the topic's stylesheet knows the handle on each post. Without styles it would be a bare triangle. */
+  foldsEachPost: boolean;
   versionOf(staticName: string): string | undefined;
   /** For themes that print `ip`. */
   addressOf(item: Item, timestamp: number): string;
@@ -83,7 +85,8 @@ export function createSite({ config, files, links, addressOf, hasModerators, shi
       safe(renderMarkup(String(text), "markdown", surroundingsOf(links, 0, strings.t("post.spoiler")))),
   };
   const templates = loadTemplates(files.templates(shippedOnly ? "shipped" : "all"), globals, filters);
-  return { ...strings, config, boards, links, dates, templates, about, versionOf, addressOf };
+  const foldsEachPost = /\.fold(?![\w-])/.test(String(files.readStatic(config.posts_css)));
+  return { ...strings, config, boards, links, dates, templates, about, foldsEachPost, versionOf, addressOf };
 }
 
 /** Stops the start where a setting names a template that is not there. */

@@ -132,3 +132,12 @@ test("a theme's own post template still gets every parent and reply", async (t) 
   });
   assert.deepEqual(texts(await site.get("/00001"), ".thread i"), ["1::#p00002", "2:1:"]);
 });
+
+test("under a stylesheet that knows no handle on posts, branches fold by a line of words", async (t) => {
+  const site = await startForum(t, {
+    files: { ...topicFiles(1, "T", [{}, to(1), to(2), {}]), "static/posts.css": ".thread { margin: 0 }" },
+  });
+  const page = await site.get("/00001");
+  assert.deepEqual(texts(page, ".thread summary"), ["2 replies", "1 reply"]);
+  assert.deepEqual([page.$("#p00001 + details article").length, page.$(".thread > li > article").length], [2, 2]);
+});

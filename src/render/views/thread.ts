@@ -25,20 +25,27 @@ export function threadHtml(site: Site, { topic, posts, paging }: TopicPage, isOp
   const latest = paging.page === paging.pages ? posts.at(-1) : undefined;
   let html = "";
   for (const nesting of nestings) {
-    html += `<li${nesting.post === latest ? ' id="latest"' : ""}><details open>${foldHandle(site, nesting)}`;
-    html += postHtml(site, topic.id, nesting.post, context);
-    html += nesting.opens ? "<ul>" : "</details></li>";
+    const post = postHtml(site, topic.id, nesting.post, context);
+    html += `<li${nesting.post === latest ? ' id="latest"' : ""}>`;
+    html += site.foldsEachPost ? foldingPost(site, nesting, post) : postAboveBranch(site, nesting, post);
     html += "</ul></details></li>".repeat(nesting.closes);
   }
   return html;
 }
 
-/** Its words are an attribute, which the stylesheet shows once the post is folded. A text browser would say them twice. */
-function foldHandle(site: Site, { post: { id, record }, branch }: Nesting): string {
+/** The handle's words are an attribute, which the stylesheet shows once the post is folded. A text browser would say them twice. */
+function foldingPost(site: Site, { post: { id, record }, opens, branch }: Nesting, html: string): string {
   // The two marks isolate the name's direction.
   const author = record ? `\u2068${bylineOf(site, record).author}\u2069 ` : "";
   const replies = branch ? ` · ${site.t("topic.replies", { count: branch })}` : "";
-  return `<summary aria-label="${escapeText(`${author}#${id}${replies}`)}"></summary>`;
+  const handle = `<summary class="fold" aria-label="${escapeText(`${author}#${id}${replies}`)}"></summary>`;
+  return `<details open>${handle}${html}${opens ? "<ul>" : "</details></li>"}`;
+}
+
+/** Only the replies fold, under a handle that needs no styles. */
+function postAboveBranch(site: Site, { opens, branch }: Nesting, html: string): string {
+  if (!opens) return `${html}</li>`;
+  return `${html}<details open><summary>${escapeText(site.t("topic.replies", { count: branch }))}</summary><ul>`;
 }
 
 const keptPosts = perRecord<{ surroundings: string; html: string }>();
