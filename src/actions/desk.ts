@@ -49,6 +49,18 @@ export const LISTINGS = {
     casesOf(forum, reportedItems(forum).slice(offset, limit < 0 ? undefined : offset + limit)),
 };
 
+/** The cases that came into the queue last, and those that were reported last: at most `limit` of each. */
+export function newestCases(forum: Forum, limit: number): Record<"queue" | "reports", Case[]> {
+  const reports = forum.store.ledgers.reports.read().toSorted((a, b) => b.timestamp - a.timestamp);
+  const reported = [...new Set(reports.slice(0, limit).map(({ item }) => item))].flatMap(
+    (name) => parseItem(name) ?? [],
+  );
+  return {
+    queue: LISTINGS.queue(forum, limit, Math.max(0, countHeld(forum.catalog) - limit)),
+    reports: casesOf(forum, reported),
+  };
+}
+
 export function countWaiting(forum: Forum): { queue: number; reports: number } {
   return { queue: countHeld(forum.catalog), reports: reportedItems(forum).length };
 }

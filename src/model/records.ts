@@ -36,6 +36,7 @@ export const topicSchema = z.looseObject({
   board: z.string().nullish(),
   opening: z.boolean().nullish(),
   retitled: z.boolean().nullish(),
+  retitled_at: time.nullish(),
   locked: z.boolean().nullish(),
   pinned: z.boolean().nullish(),
   pending_edit: z.looseObject({ ...pendingEdit, title: z.string() }).nullish(),

@@ -1,14 +1,20 @@
-// Atom feeds and sitemaps.
+// Atom feeds (RFC 4287) and sitemaps.
 import { hash } from "node:crypto";
-import { formatItem, OPENING } from "../model/ids.js";
-import { type Case, recordOf, type Submission, wordsOf } from "../model/submission.js";
-import { excerpt } from "../model/text.js";
 import { isoTime } from "./dates.js";
 import { escapeText } from "./escape.js";
+import { type FeedEntry, shortened } from "./feed-entries.js";
 import type { Site } from "./site.js";
-import { authorOf, htmlOf, titleOf } from "./views/parts.js";
 
 const DECLARATION = '<?xml version="1.0" encoding="utf-8"?>\n';
+const END = "</feed>\n";
+
+const MOST_BYTES = 2 ** 20;
+/** Past this, entries have only summaries, so that the last ones still fit. */
+const MOST_BYTES_WITH_CONTENT = 0.75 * MOST_BYTES;
+/** Rendering is counted in characters read and written, not in time, so that a feed is the same on every request. */
+const MOST_WORK = 250_000;
+const PLAIN_TEXT_WEIGHT = 0.25;
+const LONGEST_SUMMARY = 280;
 
 export interface Feed {
   /** Anything that stays the same for this feed, wherever the forum moves. */
@@ -17,83 +23,70 @@ export interface Feed {
   origin: string;
   self: string;
   page: string;
+  /** Its date while it has no entries, in seconds. */
+  dateIfEmpty: number;
+  /** Newest first: the last ones give way when the feed is full. */
   entries: FeedEntry[];
 }
 
-interface FeedEntry {
-  identity: string;
-  title: string;
-  author: string;
-  link: string;
-  published: number;
-  updated: number;
-  html: string;
+const element = (tag: string, value: string): string => `<${tag}>${escapeText(value)}</${tag}>\n`;
+const link = (rel: string, url: string): string => `<link rel="${rel}" href="${escapeText(url)}"/>\n`;
+
+export function renderFeed(site: Site, { identity, title, origin, self, page, dateIfEmpty, entries }: Feed): string {
+  const dates = entries.length > 0 ? entries.map(({ updated }) => updated) : [dateIfEmpty];
+  let xml = [
+    `${DECLARATION}<feed xmlns="http://www.w3.org/2005/Atom" xml:lang="${escapeText(site.config.language)}">\n`,
+    element("id", urnOf(identity)),
+    element("title", shortened(title, 1000)),
+    element("updated", isoTime(Math.max(...dates))),
+    link("self", origin + self),
+    link("alternate", origin + page),
+  ].join("");
+  let bytes = Buffer.byteLength(xml + END);
+  let workLeft = MOST_WORK;
+
+  /** Undefined if the feed cannot afford it. */
+  function contentOf(entry: FeedEntry): string | undefined {
+    const { content, markup } = entry.text;
+    const weight = markup === "plain" ? PLAIN_TEXT_WEIGHT : 1;
+    if (2 * content.length * weight > workLeft) return undefined;
+    // xml:base is what the standard offers, but not every reader honours it.
+    const html = entry.html().replace(/<a (?:[^<>]* )?href="(?=\/)/g, (start) => start + escapeText(origin));
+    workLeft -= (content.length + html.length) * weight;
+    const tag = `<content type="html" xml:base="${escapeText(origin + entry.link)}">${escapeText(html)}</content>\n`;
+    return bytes + Buffer.byteLength(tag) <= MOST_BYTES_WITH_CONTENT ? tag : undefined;
+  }
+
+  for (const entry of entries) {
+    const written = renderEntry(entry, origin, contentOf(entry) ?? summaryOf(entry));
+    bytes += Buffer.byteLength(written);
+    if (bytes > MOST_BYTES) break;
+    xml += written;
+  }
+  return xml + END;
 }
 
-export function renderFeed(site: Site, { identity, title, origin, self, page, entries }: Feed): string {
-  const text = (tag: string, value: string): string => `<${tag}>${escapeText(value)}</${tag}>`;
-  const link = (rel: string, path: string): string => `<link rel="${rel}" href="${escapeText(origin + path)}"/>`;
-  const lines = entries.map((entry) =>
-    [
-      "<entry>",
-      text("id", urnOf(entry.identity)),
-      text("title", entry.title),
-      `<author>${text("name", entry.author)}</author>`,
-      link("alternate", entry.link),
-      text("published", isoTime(entry.published)),
-      text("updated", isoTime(entry.updated)),
-      `<content type="html">${escapeText(entry.html.replaceAll('<a href="/', `<a href="${origin}/`))}</content>`,
-      "</entry>",
-    ].join("\n"),
+function renderEntry(entry: FeedEntry, origin: string, body: string): string {
+  return [
+    "<entry>\n",
+    element("id", urnOf(entry.identity)),
+    element("title", entry.title),
+    `<author>${element("name", entry.author).trimEnd()}</author>\n`,
+    link("alternate", origin + entry.link),
+    element("published", isoTime(entry.published)),
+    element("updated", isoTime(entry.updated)),
+    body,
+    "</entry>\n",
+  ].join("");
+}
+
+/** The start of the text as typed, up to the first sign that may open a spoiler. */
+function summaryOf({ text: { content, markup } }: FeedEntry): string {
+  const start = content.slice(0, 4 * LONGEST_SUMMARY);
+  return element(
+    "summary",
+    shortened(markup === "plain" ? start : start.replace(/(?:\|\||>!).*/s, "…"), LONGEST_SUMMARY),
   );
-  return [
-    `${DECLARATION}<feed xmlns="http://www.w3.org/2005/Atom" xml:lang="${escapeText(site.config.language)}">`,
-    text("id", urnOf(identity)),
-    text("title", title),
-    text("updated", isoTime(Math.max(0, ...entries.map(({ updated }) => updated)))),
-    link("self", self),
-    link("alternate", page),
-    ...lines,
-    "</feed>\n",
-  ].join("\n");
-}
-
-export function entryOf(site: Site, submission: Submission): FeedEntry[] {
-  const { item, topic, post } = submission;
-  const record = recordOf(submission);
-  if (!record) return [];
-  const title = titleOf(site, topic, item.topic);
-  return [
-    {
-      identity: `${formatItem(item)} ${record.timestamp}`,
-      title: item.post > OPENING ? `${title} #${item.post}` : title,
-      author: authorOf(site, record),
-      link: item.post ? site.links.post(item) : site.links.topic(item.topic),
-      published: record.timestamp,
-      updated: Math.max(record.timestamp, record.edited ?? 0, post?.edited ?? 0),
-      html: post ? htmlOf(site, item.topic, post) : "",
-    },
-  ];
-}
-
-/** One entry for an item that waits, and one for each report on it. Links in them are not live. */
-export function deskEntriesOf(site: Site, entry: Case, kind: "queue" | "reports"): FeedEntry[] {
-  const words = `<p>${escapeText(excerpt(wordsOf(entry), 1000))}</p>`;
-  return entryOf(site, entry).flatMap((base) => {
-    const common = {
-      ...base,
-      link: `${site.links.base}/mod/item/${formatItem(entry.item)}`,
-      title: `${site.t(`desk.${kind}`)}: ${base.title}`,
-    };
-    if (kind === "queue") return [{ ...common, identity: `held ${base.identity} ${base.updated}`, html: words }];
-    return entry.reports.map(({ reason, timestamp }) => ({
-      ...common,
-      identity: `report ${base.identity} ${timestamp}`,
-      published: timestamp,
-      updated: timestamp,
-      html: `<p>${escapeText(reason)}</p><blockquote>${words}</blockquote>`,
-    }));
-  });
 }
 
 /** A name-based UUID (version 8). */

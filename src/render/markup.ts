@@ -52,7 +52,7 @@ function boundedHtml(blocks: Token[], around: Surroundings, limit: number): stri
   const html = markdownToHtml(blocks, around, highlighted);
   if (html.length > limit) return undefined;
   let room = Math.min(limit, MOST_HIGHLIGHTED) - html.length;
-  const fences = room > 0 ? blocks.filter(({ type }) => type === "fence") : [];
+  const fences = room > 0 && !around.isCodePlain ? blocks.filter(({ type }) => type === "fence") : [];
   const results = highlightAll(fences.map((fence) => ({ language: languageOf(fence), text: fence.content })));
   for (const [at, fence] of fences.entries()) {
     const code = results[at];

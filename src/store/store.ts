@@ -35,6 +35,8 @@ export interface Store {
   isReadOnly(): boolean;
   /** Differs after the folder was swapped for another or unzipped over. */
   identity(): string;
+  /** When the folder was set up, copied or restored here, in seconds. */
+  setUpAt(): number;
   /** A keyed hash under the forum's secret. Each purpose gives unrelated results. */
   sign(purpose: string, text: string): Buffer;
 }
@@ -59,6 +61,8 @@ export function openStore(layout: Layout, config: Config, log: Log, now: () => n
     changes: openChanges(layout, disk),
     isReadOnly: () => isReadOnly(layout),
     identity: () => `${statOf(layout.place("topics"))?.ino} ${stampAt(layout.place("format"))}`,
+    // Unlike mtime, ctime is never carried over from an archive or a build that dates everything 1970.
+    setUpAt: () => ((statOf(layout.place("format")) ?? statOf(layout.root))?.ctimeMs ?? now()) / 1000,
     sign: (purpose, text) => createHmac("sha256", secret()).update(`${purpose}\0${text}`).digest(),
   };
 }

@@ -2,8 +2,8 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { readList, readPublicSubmission, readSitemap, readTopicPage } from "../actions/read.js";
 import { topicItem } from "../model/ids.js";
-import { entryOf, renderFeed, renderSitemap } from "../render/feeds.js";
-import { titleOf } from "../render/views/parts.js";
+import { entryOf, feedTitleOf, titleChangedAt } from "../render/feed-entries.js";
+import { renderFeed, renderSitemap } from "../render/feeds.js";
 import type { Handler, Web } from "./context.js";
 import type { Resource } from "./page-cache.js";
 import { pageIn, query, topicIn } from "./params.js";
@@ -36,6 +36,7 @@ export const showListFeed: Handler = (web, request, reply) =>
       origin,
       page,
       self: `${page.replace(/\/$/, "")}/feed.atom`,
+      dateIfEmpty: forum.store.setUpAt(),
       entries: topics
         .flatMap(({ id }) => readPublicSubmission(forum, topicItem(id)) ?? [])
         .flatMap((topic) => entryOf(site, topic)),
@@ -52,10 +53,11 @@ export const showTopicFeed: Handler = (web, request, reply) =>
     const { id, record } = topic;
     const feed = {
       identity: `feed ${id} ${record?.timestamp}`,
-      title: titleOf(site, record, id),
+      title: feedTitleOf(site, record, id),
       origin,
       page: site.links.topic(id),
       self: `${site.links.topic(id)}/feed.atom`,
+      dateIfEmpty: Math.max(record?.timestamp ?? web.forum.store.setUpAt(), titleChangedAt(record)),
       entries: posts
         .toReversed()
         .flatMap((post) => entryOf(site, { item: { topic: id, post: post.id }, topic: record, post: post.record })),

@@ -27,6 +27,8 @@ async function everythingPublic(site, topics) {
     links.push(`/${topic}`, `/${topic}?page=2`, `/${topic}?view=flat&page=last`, `/${topic}/feed.atom`);
   const pages = {};
   for (const link of links) pages[link] = (await site.get(link)).text;
+  // An empty feed is dated by its folder, which a copy does not share.
+  if (!pages["/feed.atom"].includes("<entry>")) pages["/feed.atom"] = "";
   return pages;
 }
 

@@ -1,9 +1,10 @@
 // The pages of the desk.
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { countWaiting, LISTINGS, readCase } from "../../actions/desk.js";
+import { countWaiting, LISTINGS, newestCases, readCase } from "../../actions/desk.js";
 import { bansInForce } from "../../actions/posters.js";
 import { formatItem, type Item, parseId, parseItem } from "../../model/ids.js";
-import { deskEntriesOf, renderFeed } from "../../render/feeds.js";
+import { deskEntriesOf } from "../../render/feed-entries.js";
+import { renderFeed } from "../../render/feeds.js";
 import { withQuery } from "../../render/links.js";
 import { caseView } from "../../render/views/desk.js";
 import { itemIn, query } from "../params.js";
@@ -11,6 +12,7 @@ import { ATOM, found, sendPrivate } from "../responses.js";
 import type { Desk, DeskHandler } from "./gate.js";
 
 const PER_PAGE = 50;
+const FEED_ENTRIES = 100;
 
 export type Listing = keyof typeof LISTINGS;
 
@@ -113,8 +115,9 @@ export const showLog: DeskHandler = (desk, request, reply) => {
 export const showDeskFeed: DeskHandler = (desk, request, reply) => {
   const { forum } = desk;
   const site = desk.site();
+  const cases = newestCases(forum, FEED_ENTRIES);
   const entries = (["queue", "reports"] as const).flatMap((kind) =>
-    LISTINGS[kind](forum).flatMap((entry) => deskEntriesOf(site, entry, kind)),
+    cases[kind].flatMap((entry) => deskEntriesOf(site, entry, kind)),
   );
   const feed = {
     identity: forum.store.sign("desk feed", "").toString("hex"),
@@ -122,7 +125,8 @@ export const showDeskFeed: DeskHandler = (desk, request, reply) => {
     origin: desk.originOf(request),
     self: deskLink(desk, "feed.atom"),
     page: deskLink(desk, "queue"),
-    entries: entries.sort((a, b) => b.updated - a.updated).slice(0, 2 * PER_PAGE),
+    dateIfEmpty: forum.store.setUpAt(),
+    entries: entries.sort((a, b) => b.updated - a.updated).slice(0, FEED_ENTRIES),
   };
   return sendPrivate(reply, 200, renderFeed(site, feed), ATOM);
 };

@@ -1,0 +1,100 @@
+// What a feed says of a topic, a post, a held item or a report. Text is rendered only when the feed has room for it.
+import { asEdited } from "../model/edits.js";
+import { formatItem, OPENING } from "../model/ids.js";
+import type { PostRecord, TopicRecord } from "../model/records.js";
+import { type Case, partsOf, recordOf, type Submission, wordsOf } from "../model/submission.js";
+import { excerpt } from "../model/text.js";
+import { waitingSince } from "../model/visibility.js";
+import { escapeText } from "./escape.js";
+import { renderMarkup } from "./markup.js";
+import type { Site } from "./site.js";
+import { surroundingsOf } from "./surroundings.js";
+import { authorOf, perRecord, titleOf } from "./views/parts.js";
+
+const LONGEST_TITLE = 500;
+const LONGEST_NAME = 200;
+const LONGEST_DESK_TEXT = 1000;
+
+export interface FeedEntry {
+  identity: string;
+  title: string;
+  author: string;
+  link: string;
+  published: number;
+  updated: number;
+  /** As typed. It tells what `html` will cost, and gives the summary that stands in for it. */
+  text: Pick<PostRecord, "content" | "markup">;
+  html(): string;
+}
+
+/** An excerpt that is also bounded in bytes, since one character can be any number of them. */
+export function shortened(text: string, limit: number): string {
+  const start = text.slice(0, 2 * limit).replace(/\p{Cs}$/u, "");
+  return excerpt(start.length < text.length ? `${start}…` : start, limit);
+}
+
+const keptTitles = perRecord<string>();
+const keptHtml = perRecord<string>();
+
+export function feedTitleOf(site: Site, topic: TopicRecord | undefined, id: number): string {
+  const make = (): string => shortened(titleOf(site, topic, id), LONGEST_TITLE);
+  return topic ? keptTitles(site, topic, make) : make();
+}
+
+/** When the title that all of a topic's entries carry last changed; 0 if it never did. */
+export const titleChangedAt = (topic: TopicRecord | undefined): number =>
+  Math.max(topic?.edited ?? 0, topic?.retitled_at ?? 0);
+
+/** Feed readers lack the stylesheet that colours code, so highlighting would only cost time. */
+function feedHtmlOf(site: Site, topic: number, post: PostRecord): string {
+  const around = surroundingsOf(site.links, topic, site.t("post.spoiler"));
+  return keptHtml(site, post, () => renderMarkup(post.content, post.markup, { ...around, isCodePlain: true }));
+}
+
+export function entryOf(site: Site, submission: Submission): FeedEntry[] {
+  const { item, topic, post } = submission;
+  const record = recordOf(submission);
+  if (!record) return [];
+  const title = feedTitleOf(site, topic, item.topic);
+  return [
+    {
+      identity: `${formatItem(item)} ${record.timestamp}`,
+      title: item.post > OPENING ? `${title} #${item.post}` : title,
+      author: shortened(authorOf(site, record), LONGEST_NAME),
+      link: item.post ? site.links.post(item) : site.links.topic(item.topic),
+      published: record.timestamp,
+      updated: Math.max(record.timestamp, post?.edited ?? 0, titleChangedAt(topic)),
+      text: post ?? { content: "" },
+      html: () => (post ? feedHtmlOf(site, item.topic, post) : ""),
+    },
+  ];
+}
+
+/** One entry for an item or an edit that waits, and one for each report on it. Links in them are not live. */
+export function deskEntriesOf(site: Site, entry: Case, kind: "queue" | "reports"): FeedEntry[] {
+  const isEdit = kind === "queue" && recordOf(entry)?.state !== "held";
+  const shown = isEdit ? asEdited(entry) : entry;
+  const words = shortened(wordsOf(shown), LONGEST_DESK_TEXT);
+  const paragraph = `<p>${escapeText(words)}</p>`;
+  return entryOf(site, shown).flatMap((base) => {
+    const common = {
+      ...base,
+      link: `${site.links.base}/mod/item/${formatItem(entry.item)}`,
+      title: `${site.t(isEdit ? "desk.state_edit" : `desk.${kind}`)}: ${base.title}`,
+      text: { content: words, markup: "plain" as const },
+    };
+    if (kind === "queue") {
+      // New words are a new entry, which a feed reader shows as unread.
+      const written = Math.max(...partsOf(entry).flatMap((part) => [part.edited ?? 0, waitingSince(part) ?? 0]));
+      const identity = `held ${base.identity} ${written}`;
+      return [{ ...common, identity, published: isEdit ? written : base.published, html: () => paragraph }];
+    }
+    return entry.reports.map(({ reason, timestamp }) => ({
+      ...common,
+      identity: `report ${base.identity} ${timestamp}`,
+      published: timestamp,
+      updated: timestamp,
+      html: () => `<p>${escapeText(shortened(reason, LONGEST_DESK_TEXT))}</p><blockquote>${paragraph}</blockquote>`,
+    }));
+  });
+}
