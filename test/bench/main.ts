@@ -5,8 +5,25 @@ import os from "node:os";
 import path from "node:path";
 import { crawl, hand, rebuild, search, size, start } from "./million.js";
 import { backup, busy, cache, idle, long, posting, reply, warm } from "./one-core.js";
+import { worst } from "./worst.js";
 
-const BENCHMARKS = { warm, reply, posting, busy, long, idle, cache, backup, rebuild, start, search, size, hand, crawl };
+const BENCHMARKS = {
+  warm,
+  reply,
+  posting,
+  busy,
+  long,
+  idle,
+  cache,
+  backup,
+  rebuild,
+  start,
+  search,
+  size,
+  hand,
+  crawl,
+  worst,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !(name in BENCHMARKS));
