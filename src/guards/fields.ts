@@ -5,6 +5,8 @@ import { countCharacters, isBlank } from "../model/text.js";
 
 /** Counting characters beyond ASCII is slow, so a text with far too many of them is refused by its bytes alone. */
 const MOST_BYTES_COUNTED = 2 ** 16;
+/** The length of a text that is over its limit by more than this is only estimated. */
+const MOST_EXCESS_COUNTED = 10_000;
 export const SHORT_FIELD_BYTES = 4096;
 
 /** A character can be any number of bytes. This leaves room for emoji, and none for a thousand accents on one letter. */
@@ -16,13 +18,13 @@ export function checkText(field: Field, text: string, limit: number, need: "requ
   if (need === "required" && isBlank(text)) return [problemWith(field, `problem.no_${field}`)];
   const [bytes, ceiling] = [Buffer.byteLength(text), byteCeiling(limit)];
   const isWorthCounting = text.length > limit && bytes - text.length <= Math.max(ceiling, MOST_BYTES_COUNTED);
-  const length = isWorthCounting ? countCharacters(text) : 0;
+  const length = isWorthCounting ? countCharacters(text, limit + MOST_EXCESS_COUNTED) : 0;
   if (length > limit) return [problemWith(field, "problem.too_long", { length, limit })];
   if (bytes > ceiling) return [problemWith(field, "problem.too_many_bytes", { length: bytes, limit: ceiling })];
   return checkMarks(field, text);
 }
 
-const checkMarks = (field: Field, text: string): Problem[] =>
+export const checkMarks = (field: Field, text: string): Problem[] =>
   hasTooManyMarks(text) ? [problemWith(field, "problem.too_many_marks", { limit: MOST_MARKS })] : [];
 
 /** For the fields that have no limit of their own. */

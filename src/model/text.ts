@@ -19,15 +19,20 @@ function* characters(text: string): Generator<string> {
   if (carried) yield carried;
 }
 
-export function countCharacters(text: string): number {
+/** Past `exactUpTo`, the rest is counted in UTF-16 units, which is quick and never too few. */
+export function countCharacters(text: string, exactUpTo = Number.POSITIVE_INFINITY): number {
   let count = 0;
   // Inside a run of ASCII every letter is a character. Only its two ends may join their neighbours.
   const rest = text.replace(/[ -~\n\t]{3,}/g, (run) => {
     count += run.length - 2;
     return `${run[0]}${run.at(-1)}`;
   });
-  for (const _ of characters(rest)) count++;
-  return count;
+  let unread = rest.length;
+  for (const character of characters(rest)) {
+    unread -= character.length;
+    if (++count > exactUpTo) break;
+  }
+  return count + unread;
 }
 
 /** One line of at most `limit` characters, cut with an ellipsis and never inside a character. */

@@ -13,12 +13,18 @@ interface Pace {
 export async function inSlices<Result>(steps: Steps<Result>, pace: Pace = {}): Promise<Result> {
   const { sliceMs = 5, pause = () => setImmediate() } = pace;
   for (;;) {
-    const end = performance.now() + sliceMs;
-    do {
-      const step = steps.next();
-      if (step.done) return step.value;
-    } while (performance.now() < end);
+    const step = runFor(steps, sliceMs);
+    if (step.done) return step.value;
     await pause();
+  }
+}
+
+/** One slice: takes steps until the work is done or the time is up. */
+export function runFor<Result>(steps: Steps<Result>, ms: number): IteratorResult<unknown, Result> {
+  const end = performance.now() + ms;
+  for (;;) {
+    const step = steps.next();
+    if (step.done || performance.now() >= end) return step;
   }
 }
 

@@ -45,6 +45,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
   const admission = createAdmission(forum, () => site().numbers);
   const posting: Posting = { forum, admission, webhook: createWebhook(config, log), once: createOnce(forum) };
   const ask = (): Check => (config.enable_maptcha ? checkOf(site(), admission.ask()) : NO_CHECK);
+  const peers = createPeers(forum);
   const searcher = createSearcher(forum.catalog);
 
   async function upkeep(): Promise<void> {
@@ -65,13 +66,13 @@ export async function createWeb(forum: Forum): Promise<Web> {
 
   return {
     ...posting,
-    ...createPeers(forum),
+    ...peers,
     site,
     shippedSite,
     themeFiles,
     searcher,
     ask,
-    servePage: createPageCache(forum, site, ask),
+    servePage: createPageCache(forum, site, ask, peers),
     fileReport: createReporting(posting),
     health,
     poll: watch.poll,

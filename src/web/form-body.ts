@@ -1,10 +1,10 @@
 // Reads a posted form. The plugin's own parser would store other encodings garbled, so it only splits, and this decodes.
+import { isUtf8 } from "node:buffer";
 import type { FastifyRequest } from "fastify";
 import type { Config } from "../config/settings.js";
-import { byteCeiling, checkShortField, SHORT_FIELD_BYTES } from "../guards/fields.js";
+import { byteCeiling, checkMarks, checkShortField, SHORT_FIELD_BYTES } from "../guards/fields.js";
 import { decodeAs, decodeByGuess } from "../model/decode.js";
 import { FORM_FIELDS, type Form, type Problem, TEXT_FIELDS } from "../model/forms.js";
-import { withLineFeeds } from "../model/text.js";
 import { HttpError } from "./responses.js";
 
 const MOST_FIELDS = 1000;
@@ -40,14 +40,16 @@ export function readForm(request: FastifyRequest): Posted {
   let isGuessed = false;
   for (const pair of request.body.pairs) {
     const split = pair.includes("=") ? pair.indexOf("=") : pair.length;
-    const [name, escaped] = [pair.slice(0, split), pair.slice(split + 1).replaceAll("+", " ")];
+    const [name, escaped] = [pair.slice(0, split), pair.slice(split + 1)];
     // Nothing was typed into these that would have to be given back. An escape takes three characters a byte.
     if (escaped.length > 3 * SHORT_FIELD_BYTES && !FORM_FIELDS.some((field) => field === name))
       throw new HttpError(413, "error.413");
-    const text = decode(escaped, charset);
+    const bytes = withLineFeeds(unescaped(escaped));
+    // The plugin reads the body as UTF-8, so this character marks unescaped bytes that were not.
+    const text = escaped.includes("\ufffd") ? undefined : decode(bytes, charset);
     isGuessed ||= text === undefined;
     const given = values.get(name) ?? [];
-    given.push(withLineFeeds(text ?? decodeByGuess(bytesOf(escaped))));
+    given.push(text ?? decodeByGuess(bytes));
     values.set(name, given);
   }
 
@@ -59,34 +61,46 @@ export function readForm(request: FastifyRequest): Posted {
     const text = given.join(field === "content" ? "\n\n" : " ");
     form[field] = text;
     if (!TEXT_FIELDS.includes(field)) problems.push(...checkShortField(field, text));
+    // Cleaning these lines would cut a long run of marks in silence.
+    if (field === "title" || field === "author") problems.push(...checkMarks(field, text));
     if (given.length > 1) problems.push({ status: 400, message: "problem.repeated", values: { field } });
   }
   return { form, problems, all: (name) => values.get(name) ?? [] };
 }
 
-function decode(escaped: string, charset: string): string | undefined {
-  // The plugin reads the body as UTF-8, so this character marks unescaped bytes that were not.
-  if (escaped.includes("\ufffd")) return undefined;
-  if (!/^utf-?8$/i.test(charset)) return decodeAs(charset, bytesOf(escaped));
-  try {
-    return decodeURIComponent(escaped);
-  } catch {
-    return decodeAs("utf-8", bytesOf(escaped));
-  }
+function decode(bytes: Buffer, charset: string): string | undefined {
+  if (!/^utf-?8$/i.test(charset)) return decodeAs(charset, bytes);
+  return isUtf8(bytes) ? bytes.toString() : undefined;
 }
 
-const PERCENT = 0x25;
+// The two functions below work in place, on bytes: a million replacements in a string take a quarter of a second.
+const [PERCENT, PLUS, SPACE, CR, LF] = [0x25, 0x2b, 0x20, 0x0d, 0x0a];
 const HEX_VALUES = Array.from({ length: 256 }, (_, byte) => Number.parseInt(String.fromCharCode(byte), 16));
 
 /** A percent sign that begins no escape stands for itself. */
-function bytesOf(escaped: string): Buffer {
+function unescaped(escaped: string): Buffer {
   const bytes = Buffer.from(escaped);
   const digitAt = (at: number): number => HEX_VALUES[bytes[at] ?? 0] ?? Number.NaN;
   let length = 0;
   for (let at = 0; at < bytes.length; at++) {
-    const value = bytes[at] === PERCENT ? digitAt(at + 1) * 16 + digitAt(at + 2) : Number.NaN;
-    bytes[length++] = Number.isNaN(value) ? (bytes[at] ?? 0) : value;
-    if (!Number.isNaN(value)) at += 2;
+    const byte = bytes[at] ?? 0;
+    const value = byte === PERCENT ? digitAt(at + 1) * 16 + digitAt(at + 2) : Number.NaN;
+    if (Number.isNaN(value)) bytes[length++] = byte === PLUS ? SPACE : byte;
+    else {
+      bytes[length++] = value;
+      at += 2;
+    }
+  }
+  return bytes.subarray(0, length);
+}
+
+function withLineFeeds(bytes: Buffer): Buffer {
+  if (!bytes.includes(CR)) return bytes;
+  let length = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] ?? 0;
+    if (byte === CR && bytes[at + 1] === LF) at++;
+    bytes[length++] = byte === CR ? LF : byte;
   }
   return bytes.subarray(0, length);
 }

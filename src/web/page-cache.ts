@@ -2,10 +2,14 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { LRUCache } from "lru-cache";
 import type { Forum } from "../actions/forum.js";
+import { networkOf } from "../model/addresses.js";
+import { createFairQueue } from "../platform/fair-queue.js";
+import { inSlices, runFor, type Steps } from "../platform/slices.js";
 import { type Check, NO_CHECK, type Site } from "../render/site.js";
 import { lifetimeOf } from "./cache-lifetime.js";
 import { acceptsGzip, type Packed, packGzip, packPlain } from "./pack.js";
-import { SAFETY_HEADERS } from "./responses.js";
+import type { Peers } from "./peers.js";
+import { HttpError, SAFETY_HEADERS } from "./responses.js";
 import { type Render, splice } from "./splice.js";
 import { createVersions, type Validators } from "./validators.js";
 
@@ -13,13 +17,25 @@ const CACHE_BYTES = 24 * 2 ** 20;
 const ENTRY_OVERHEAD = 8000;
 /** How often a kept page is held against its files, which someone may have changed by hand. */
 const RECHECK_MS = 1000;
+/** A page whose posts take longer than this is rendered in slices, between other requests. */
+const AT_ONCE_MS = 25;
+/** One such page at a time, since each can hold tens of megabytes. */
+const SLOW_PAGES = { running: 1, waitingPerOwner: 64, waiting: 256 };
 
 export interface Resource {
   type: string;
   /** The one topic that it shows; without one, any change outdates it. */
   topic?: number;
   isCurrent?(): boolean;
+  /** Work that `render` would otherwise do in one go. */
+  slowPart?: Steps;
   render: Render;
+}
+
+interface Target {
+  key: string;
+  address: string;
+  gzip: boolean;
 }
 
 interface Entry {
@@ -35,9 +51,14 @@ interface Entry {
 }
 
 /** `variant` tells apart answers to the same address. `build` is called only if nothing current is kept. */
-export type ServePage = (request: FastifyRequest, reply: FastifyReply, build: () => Resource, variant?: string) => void;
+export type ServePage = (
+  request: FastifyRequest,
+  reply: FastifyReply,
+  build: () => Resource,
+  variant?: string,
+) => void | Promise<void>;
 
-export function createPageCache(forum: Forum, site: () => Site, ask: () => Check): ServePage {
+export function createPageCache(forum: Forum, site: () => Site, ask: () => Check, peers: Peers): ServePage {
   const { indexer, config } = forum;
   const seconds = config.shared_cache_seconds;
   const asks = config.enable_maptcha && seconds === 0;
@@ -47,21 +68,41 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
   });
   const versions = createVersions(forum.now);
   const changedAt = new Map<number, number>();
+  let clearedAt = 0;
+  const inTurn = createFairQueue(SLOW_PAGES);
   indexer.onChange((change) => {
     if (change !== "everything") return void changedAt.set(change, indexer.changes());
     entries.clear();
     changedAt.clear();
+    clearedAt = indexer.changes();
   });
 
   function isFresh(entry: Entry): boolean {
-    if (entry.version < (entry.topic ? (changedAt.get(entry.topic) ?? 0) : indexer.changes())) return false;
+    if (entry.version < (entry.topic ? (changedAt.get(entry.topic) ?? clearedAt) : indexer.changes())) return false;
     const time = performance.now();
     if (time - entry.checkedAt < RECHECK_MS) return true;
     entry.checkedAt = time;
     return entry.isCurrent?.() ?? true;
   }
 
-  function prepare(key: string, address: string, gzip: boolean, { type, topic, isCurrent, render }: Resource): Entry {
+  function freshEntry(key: string): Entry | undefined {
+    const known = entries.get(key);
+    return known && isFresh(known) ? known : undefined;
+  }
+
+  /** A page shows the moment at which it was read. A change between the slices outdates it for the next request. */
+  async function prepareInSlices(target: Target, build: () => Resource): Promise<Entry> {
+    const resource = build();
+    const version = indexer.changes();
+    if (resource.slowPart) await inSlices(resource.slowPart);
+    return prepare(target, resource, version);
+  }
+
+  function prepare(
+    { key, address, gzip }: Target,
+    { type, topic, isCurrent, render }: Resource,
+    version: number,
+  ): Entry {
     const spliced = asks
       ? splice(site(), topic ? "topic" : "list", render)
       : { head: render(NO_CHECK), middle: undefined, tail: "" };
@@ -78,7 +119,7 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     const entry = {
       topic,
       isCurrent,
-      version: indexer.changes(),
+      version,
       checkedAt: performance.now(),
       headers: Object.entries(headers).flat(),
       packed,
@@ -89,18 +130,11 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     return entry;
   }
 
-  return (request, reply, build, variant = "") => {
-    const gzip = acceptsGzip(request.headers["accept-encoding"]);
-    const address = variant + request.url;
-    const key = gzip ? address : `plain ${address}`;
-    const known = entries.get(key);
-    const {
-      headers: fixed,
-      packed,
-      middle,
-      validators,
-    } = known && isFresh(known) ? known : prepare(key, address, gzip, build());
-
+  function send(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    { headers: fixed, packed, middle, validators }: Entry,
+  ): void {
     // Written past Fastify, as two pieces, so that the long one is never copied.
     const response = reply.hijack().raw;
     const headers = validators ? [...fixed, ...versions.headersOf(validators)] : fixed;
@@ -111,5 +145,32 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     response.cork();
     response.write(packed.head);
     response.end(rest);
+  }
+
+  async function sendInTurn(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    target: Target,
+    build: () => Resource,
+  ): Promise<void> {
+    const entry = await inTurn(networkOf(peers.visitorOf(request).address), async () => {
+      // The visitor hung up while waiting.
+      if (request.socket.destroyed) return undefined;
+      return freshEntry(target.key) ?? prepareInSlices(target, build);
+    });
+    if (!entry) throw new HttpError(503, "error.503");
+    send(request, reply, entry);
+  }
+
+  return (request, reply, build, variant = "") => {
+    const gzip = acceptsGzip(request.headers["accept-encoding"]);
+    const address = variant + request.url;
+    const target = { key: gzip ? address : `plain ${address}`, address, gzip };
+    const known = freshEntry(target.key);
+    if (known) return send(request, reply, known);
+    const resource = build();
+    if (resource.slowPart && !runFor(resource.slowPart, AT_ONCE_MS).done)
+      return sendInTurn(request, reply, target, build);
+    return send(request, reply, prepare(target, resource, indexer.changes()));
   };
 }

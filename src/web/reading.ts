@@ -7,7 +7,7 @@ import type { ListPage, TopicPage } from "../model/pages.js";
 import { listJson, topicPageJson } from "../render/api.js";
 import { anchorOf } from "../render/links.js";
 import { renderList } from "../render/views/list.js";
-import { canonicalOf } from "../render/views/parts.js";
+import { canonicalOf, renderPosts } from "../render/views/parts.js";
 import { renderTopic } from "../render/views/topic.js";
 import type { Handler, Web } from "./context.js";
 import { itemIn, pageIn, param, query, topicIn } from "./params.js";
@@ -50,6 +50,7 @@ export const showTopic: Handler = (web, request, reply) => {
       type: HTML,
       topic: id,
       isCurrent: page.isCurrent,
+      slowPart: renderPosts(web.site(), page),
       render: (check) => renderTopic(web.site(), page, check, web.forum.store.isReadOnly()),
     };
   });
@@ -103,6 +104,7 @@ export const topicAsJson: Handler = (web, request, reply) =>
       type: JSON_TYPE,
       topic: page.topic.id,
       isCurrent: page.isCurrent,
+      slowPart: renderPosts(web.site(), page),
       render: () => topicPageJson(web.site(), page),
     };
   });

@@ -48,7 +48,7 @@ export function sendUnlisted(
     .code(status)
     .header("x-robots-tag", "noindex, nofollow")
     .type(type)
-    .send(body);
+    .send(Buffer.from(body));
 }
 
 /** For one visitor alone: no cache keeps it, and no search engine lists it. */

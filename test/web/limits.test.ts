@@ -95,3 +95,10 @@ test("an item keeps ten reports", async (t) => {
     await site.send("/report/00001/00001", { reason: `r${at}` }, { "x-forwarded-for": `192.0.2.${at}` });
   assert.equal(site.forum.store.ledgers.reports.read().length, 10);
 });
+
+test("a text far over the limit comes back whole, as text", async (t) => {
+  const site = await startForum(t, { files });
+  const typed = `</textarea>"'&amp; é👩‍🔬+`.repeat(5000);
+  const page = await site.submit("/", { title: typed, content: `${typed}\r\na\rb` });
+  assert.deepEqual([page.status, page.$("#title").val(), page.$("#content").val()], [422, typed, `${typed}\na\nb`]);
+});

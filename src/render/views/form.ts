@@ -1,7 +1,11 @@
 // A form as templates get it: its values, and its problems in words.
 import type { Form, Problem } from "../../model/forms.js";
 import { parseMarkup } from "../../model/records.js";
+import { escapeLongText } from "../escape.js";
 import type { Site } from "../site.js";
+import { safe } from "../templates.js";
+
+const LONG_VALUE = 2 ** 16;
 
 export interface FormState {
   kind: "topic" | "post" | "report";
@@ -21,13 +25,23 @@ function sayProblem(site: Site, { message, values, until }: Problem): string {
   });
 }
 
+/** A refused form comes back with all its text, however long. The templates' own escaping is slow on that. */
+function withLongValuesEscaped(values: Form): object {
+  return Object.fromEntries(
+    Object.entries(values).map(([field, text = ""]) => [
+      field,
+      text.length > LONG_VALUE ? safe(escapeLongText(text)) : text,
+    ]),
+  );
+}
+
 export function formView(site: Site, { values = {}, problems = [], ...rest }: FormState): object {
   const refusals = problems.filter(({ status }) => status >= 400);
   const said = (list: Problem[]): object[] =>
     list.map((problem) => ({ field: problem.field, text: sayProblem(site, problem) }));
   return {
     ...rest,
-    values: { ...values, markup: parseMarkup(values.markup) ?? site.config.markup },
+    values: { ...withLongValuesEscaped(values), markup: parseMarkup(values.markup) ?? site.config.markup },
     errors: Object.fromEntries(
       refusals.flatMap((problem) => (problem.field ? [[problem.field, sayProblem(site, problem)]] : [])),
     ),

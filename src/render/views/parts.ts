@@ -1,8 +1,9 @@
 // The pieces that several pages show alike: a byline, a title, a post's text, the links between pages.
 import { type Item, padId } from "../../model/ids.js";
-import type { Paging } from "../../model/pages.js";
+import type { Paging, TopicPage } from "../../model/pages.js";
 import { type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../../model/records.js";
 import { cleanLine, cleanName } from "../../model/text.js";
+import type { Steps } from "../../platform/slices.js";
 import { isoTime } from "../dates.js";
 import { renderMarkup } from "../markup.js";
 import type { Site } from "../site.js";
@@ -56,6 +57,11 @@ export function htmlOf(site: Site, topic: number, post: Pick<PostRecord, "conten
   return keptHtml(site, post, () =>
     renderMarkup(post.content, post.markup, surroundingsOf(site.links, topic, site.t("post.spoiler"))),
   );
+}
+
+/** Renders a page's posts one a step. `htmlOf` then has them ready. */
+export function* renderPosts(site: Site, { topic, posts }: TopicPage): Steps {
+  for (const { record } of posts) yield record && htmlOf(site, topic.id, record);
 }
 
 /** A record under the names that themes are promised. */
