@@ -1,21 +1,39 @@
 // These install packages, so they need the npm registry.
 import assert from "node:assert/strict";
 import fs from "node:fs";
+import path from "node:path";
 import { test } from "node:test";
 import { PROGRAM_ROOT } from "../../src/platform/files.js";
 import { postsOn } from "../support/client.js";
 import { readJson, tempFolder, writeFiles } from "../support/folders.js";
-import { mustRun, run, spawnServer } from "../support/forum.js";
+import { ENGAWA, mustRun, run, spawnServer } from "../support/forum.js";
 import { shipped } from "../support/proxies.js";
 
-const { version } = readJson(PROGRAM_ROOT, "package.json");
+const { version, engines } = readJson(PROGRAM_ROOT, "package.json");
 // npm tells its scripts where their project is, which would mislead the npm that they run.
 const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^(npm_|INIT_CWD|NODE_TEST)/.test(name)),
 );
 const npm = (cwd, ...args) => mustRun("npm", args, { cwd, env });
+const NODE = `node-linux-${process.arch}`;
 
-/** The working tree as a repository of its own, without anything built or installed. */
+/** An environment whose PATH starts with these releases of Node and npm, taken from the registry. */
+async function environmentWith(t, { node, npm: release }) {
+  const folder = tempFolder(t);
+  const packages = [node && `${NODE}@${node}`, release && `npm@${release}`].filter(Boolean);
+  await npm(folder, "install", "--prefix", folder, "--no-save", ...packages);
+  const PATH = `${folder}/node_modules/${NODE}/bin:${folder}/node_modules/.bin:${env.PATH}`;
+  for (const [program, wanted] of Object.entries({ node, npm: release }).filter(([, value]) => value)) {
+    const printed = await mustRun(program, ["--version"], { env: { ...env, PATH } });
+    assert.match(printed, new RegExp(`^v?${wanted}\\b`));
+  }
+  return { ...env, PATH };
+}
+
+/**
+ * The working tree as a repository of its own, without anything built or installed. Its lockfile holds one package
+ * back, so that an install which takes the newest versions differs from it.
+ */
 async function freshCheckout(t) {
   const checkout = tempFolder(t);
   const names = (await mustRun("git", ["ls-files", "-co", "--exclude-standard"], { cwd: PROGRAM_ROOT }))
@@ -23,12 +41,26 @@ async function freshCheckout(t) {
     .split("\n");
   for (const name of names.filter((file) => fs.existsSync(PROGRAM_ROOT + file)))
     fs.cpSync(PROGRAM_ROOT + name, `${checkout}/${name}`);
+  await npm(checkout, "install", "--package-lock-only", "--save-prefix=^", "fastest-levenshtein@1.0.14");
+  assert.equal(readJson(checkout, "package.json").dependencies["fastest-levenshtein"], "^1.0.14");
   await mustRun(
     "sh",
     ["-c", "git init -q && git add -A && git -c user.name=t -c user.email=t@example.org commit -qm t"],
     { cwd: checkout },
   );
   return checkout;
+}
+
+/** Every package below `installed` has the lockfile's place and version, and none is missing or for development. */
+function expectLockedVersions(checkout, installed) {
+  const manifests = fs
+    .readdirSync(installed, { recursive: true })
+    .filter((name) => /^(node_modules\/(@[^/]+\/)?[^/]+\/)+package\.json$/.test(name));
+  const found = Object.fromEntries(manifests.map((name) => [path.dirname(name), readJson(installed, name).version]));
+  const locked = Object.entries(readJson(checkout, "package-lock.json").packages).filter(
+    ([place, { dev, devOptional, optional }]) => place && !dev && (!(optional || devOptional) || place in found),
+  );
+  assert.deepEqual(found, Object.fromEntries(locked.map(([place, entry]) => [place, entry.version])));
 }
 
 async function expectWorkingForum(t, command, home = tempFolder(t), more = {}) {
@@ -45,27 +77,75 @@ async function expectWorkingForum(t, command, home = tempFolder(t), more = {}) {
   assert.equal(await server.stop(), 0);
 }
 
-test("a fresh checkout starts with npm, and packs into a tarball that installs both ways", async (t) => {
-  const checkout = await freshCheckout(t);
-  await npm(checkout, "ci");
-  await expectWorkingForum(t, ["npm", "start"], checkout, { HOME: tempFolder(t), npm_config_update_notifier: "false" });
-  assert.equal(await mustRun("git", ["status", "--porcelain"], { cwd: checkout }), "");
-
-  await npm(checkout, "pack");
-  const [local, global] = [tempFolder(t), tempFolder(t)];
-  await npm(local, "install", "--prefix", local, `${checkout}/engawa-${version}.tgz`);
-  await npm(global, "install", "-g", "--prefix", global, `${checkout}/engawa-${version}.tgz`);
-  for (const engawa of [`${local}/node_modules/.bin/engawa`, `${global}/bin/engawa`]) {
-    assert.equal(await mustRun(engawa, ["--version"]), `${version}\n`);
-    await expectWorkingForum(t, [engawa, "serve"]);
-  }
+test("the lockfile names no registry", () => {
+  assert.doesNotMatch(fs.readFileSync(`${PROGRAM_ROOT}package-lock.json`, "utf8"), /"resolved"/);
 });
 
-test("npm installs it from git", async (t) => {
-  const local = tempFolder(t);
+for (const releases of [{ npm: 10 }, { npm: 12, node: 24 }]) {
+  test(`with npm ${releases.npm}, a checkout starts, and its tarball installs the lockfile's versions both ways`, async (t) => {
+    const [checkout, chosen] = [await freshCheckout(t), await environmentWith(t, releases)];
+    const shell = (cwd, line) => mustRun("sh", ["-c", line], { cwd, env: chosen });
+    const { PATH } = chosen;
+    await shell(checkout, "npm ci");
+    await expectWorkingForum(t, ["npm", "start"], checkout, {
+      PATH,
+      HOME: tempFolder(t),
+      npm_config_update_notifier: "false",
+    });
+    assert.equal(await shell(checkout, "git status --porcelain"), "");
+
+    const [local, global] = [tempFolder(t), tempFolder(t)];
+    const tarball = `${checkout}/engawa-${version}.tgz`;
+    await shell(checkout, `npm install -g --prefix ${global} "./$(npm pack --silent)"`);
+    await shell(local, `npm install --prefix ${local} --offline --cache ${tempFolder(t)} ${tarball}`);
+    assert.ok(fs.statSync(tarball).size < 30e6);
+    for (const engawa of [`${local}/node_modules/.bin/engawa`, `${global}/bin/engawa`]) {
+      expectLockedVersions(checkout, path.resolve(fs.realpathSync(engawa), "../.."));
+      assert.equal(await shell(local, `${engawa} --version`), `${version}\n`);
+      await expectWorkingForum(t, [engawa, "serve"], tempFolder(t), { PATH });
+    }
+  });
+}
+
+test("npm 12 installs the lockfile's versions from git", async (t) => {
+  const [checkout, local] = [await freshCheckout(t), tempFolder(t)];
+  const chosen = await environmentWith(t, { npm: 12, node: 24 });
   writeFiles(local, { "package.json": {} });
-  await npm(local, "install", `git+file://${await freshCheckout(t)}`);
-  await expectWorkingForum(t, [`${local}/node_modules/.bin/engawa`, "serve"]);
+  await mustRun("npm", ["install", "--allow-git=root", `git+file://${checkout}`], { cwd: local, env: chosen });
+  expectLockedVersions(checkout, `${local}/node_modules/engawa`);
+  await expectWorkingForum(t, [`${local}/node_modules/.bin/engawa`, "serve"], tempFolder(t), { PATH: chosen.PATH });
+});
+
+function refusalOf(node) {
+  const [first, second] = engines.node.match(/[\d.]+/g);
+  return new RegExp(`^Engawa needs Node ${first} .* ${second} .* this is Node ${node}\\b.*\n`, "m");
+}
+
+// Ubuntu 22.04 has Node 12, and Debian 12 has 18. The third lies just outside engines.
+for (const node of ["12", "18", "22.11"]) {
+  test(`on Node ${node}, the command prints one line that names the version needed`, async (t) => {
+    const options = { cwd: tempFolder(t), env: await environmentWith(t, { node }) };
+    const { code, out, err } = await run(ENGAWA, ["serve"], options);
+    assert.match(err, refusalOf(node));
+    assert.deepEqual([code, out, err.replace(refusalOf(node), ""), fs.readdirSync(options.cwd)], [1, "", "", []]);
+  });
+}
+
+for (const node of engines.node.match(/[\d.]+/g)) {
+  test(`on Node ${node}, the least that engines allows, the forum works`, async (t) => {
+    const { PATH } = await environmentWith(t, { node });
+    await expectWorkingForum(t, [ENGAWA, "serve"], tempFolder(t), { PATH });
+  });
+}
+
+test("on Debian 12's Node 18 and npm 9, npm ci and npm start name the version needed", async (t) => {
+  const options = { cwd: await freshCheckout(t), env: await environmentWith(t, { node: 18, npm: 9 }) };
+  for (const command of ["ci", "start"]) {
+    const { code, out, err } = await run("npm", [command], options);
+    assert.match(err, refusalOf(18), command);
+    assert.doesNotMatch(out + err, /SyntaxError|TypeError/);
+    assert.equal(code, 1);
+  }
 });
 
 test("the container file's steps, run without a container, give a forum that a plain user serves", async (t) => {
@@ -97,6 +177,8 @@ test("the container file's steps, run without a container, give a forum that a p
     "--clear-groups",
     ...JSON.parse(/^CMD (.*)/m.exec(text)[1]),
   ];
+  expectLockedVersions(checkout, `${root}/app`);
+  assert.equal(variables.ENGAWA_METRICS_HOST, variables.ENGAWA_HOST);
   await expectWorkingForum(t, command, root, { ...variables, PATH: `${root}/bin:${env.PATH}` });
   assert.equal(fs.statSync(`${root}/data/forum/topics/00001/topic.json`).uid, 65_534);
 });
