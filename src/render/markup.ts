@@ -63,6 +63,10 @@ function boundedHtml(blocks: Token[], around: Surroundings, limit: number): stri
   return highlighted.size > 0 ? markdownToHtml(blocks, around, highlighted) : html;
 }
 
+/** For moderators, who must see every word that they approve. */
+export const withOpenSpoilers = (html: string): string =>
+  html.replaceAll('<details class="spoiler">', '<details class="spoiler" open>');
+
 /** The links to other sites that a text shows once it is rendered. */
 export function linksIn(content: string, markup: Markup): string[] {
   const blocks = markup === "plain" ? undefined : parseMarkdown(normalized(content));

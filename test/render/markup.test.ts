@@ -174,7 +174,7 @@ test("a spoiler folds, and is left out of a text's words", () => {
     "It was\n>! the butler !< again",
   ]) {
     const $ = load(render(typed));
-    assert.match($("div.paragraph > details.spoiler:not([open])").text(), /^Spoiler\s?the\sbutler\s?$/);
+    assert.match($("div.paragraph > details.spoiler:not([open])").text(), /^Spoiler: \s?the\sbutler\s?$/);
     assert.equal(wordsOfMarkup(typed, "markdown"), "It was … again");
   }
   assert.equal(wordsOfMarkup(`It was ||the butler|| ${"*a* ".repeat(4900)}`, "markdown"), "It was …");

@@ -7,21 +7,25 @@ import { startForum } from "../support/forum.js";
 import { openProfile } from "../support/profile.js";
 
 async function preview(page) {
+  const typed = await page.inputValue("#content");
   await page.click("[name=preview]");
-  await page.waitForSelector(".preview");
+  await page.waitForSelector(`.preview :text("${typed}")`);
 }
 
 test("after Preview, more typing, a link and Back, the form is as it was left, and can be sent", async (t) => {
   const site = await startForum(t, { files: topicFiles(1, "T", ["a"]) });
   const page = await openProfile(t, { javaScriptEnabled: false });
   await page.goto(`${site.url}00001?reply=1`);
-  await page.fill("#content", "first");
-  await preview(page);
+  for (const typed of ["draft", "first"]) {
+    await page.fill("#content", typed);
+    await preview(page);
+  }
   await page.fill("#content", "first, and more");
   await page.click(".lead a");
   await page.waitForSelector(".thread");
   await page.goBack();
-  assert.equal(await page.inputValue("#content"), "first, and more");
+  await eventually(async () => assert.equal(await page.inputValue("#content"), "first, and more"));
+  assert.equal(await page.textContent(".preview .content p"), "first");
   await answerSum(page);
   await page.click("input.primary");
   await page.waitForURL(/status/);

@@ -154,6 +154,8 @@ test("with JavaScript off, a moderator works the desk on a phone", async (t) => 
   await page.getByRole("link", { name: "Recent" }).click();
   await page.locator("#i00001-00004").getByRole("link", { name: "More" }).click();
   await page.getByLabel("Reason, which").fill("junk");
+  // Every post here came from the loopback address, which is banned only when forced.
+  await page.locator("form:has([value^='ban ']) [name=force]").check();
   await press("Ban");
   assert.match((await site.submit("/00001", { content: "more" })).text, /banned.*junk/);
   await page.getByRole("link", { name: "Bans" }).click();

@@ -39,7 +39,7 @@ const FIND_HIDDEN = `[...document.querySelectorAll(".content")].flatMap((content
   check("the post", frame, { left: 0, right: innerWidth, top: -Infinity, bottom: Infinity });
   const walker = document.createTreeWalker(content, NodeFilter.SHOW_TEXT);
   for (let node = walker.nextNode(); node; node = walker.nextNode()) {
-    if (!node.data.trim()) continue;
+    if (!node.data.trim() || node.parentNode.matches("summary span")) continue;
     const range = new Range();
     range.setStart(node, node.data.search(/\\S/));
     range.setEnd(node, node.data.trimEnd().length);

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { load } from "cheerio";
-import { texts } from "../support/client.js";
+import { basic, texts } from "../support/client.js";
 import { pad, topicFiles } from "../support/folders.js";
-import { startForum } from "../support/forum.js";
+import { PASSWORD, startForum } from "../support/forum.js";
 
 const hrefs = ($, selector) =>
   $(selector)
@@ -122,6 +122,13 @@ test("a topic's page", async (t) => {
     for (const shown of ["s", "a", "blockquote", "ol", ".spoiler", ".hljs-string", "td.right"])
       assert.equal($(`dd ${shown}`).length, 1, shown);
   });
+});
+
+test("a spoiler is folded for readers, and open at the desk", async (t) => {
+  const site = await startForum(t, { files: topicFiles(1, "T", ["||seen||", { content: "||held||", state: "held" }]) });
+  site.addModerator();
+  assert.deepEqual(texts(await site.get("/00001"), ".spoiler:not([open])"), ["Spoiler: seen"]);
+  assert.deepEqual(texts(await site.get("/mod/", basic("mod", PASSWORD)), ".spoiler[open]"), ["Spoiler: held"]);
 });
 
 test("a theme's own post template still gets every parent and reply", async (t) => {

@@ -38,8 +38,9 @@ export function markdownToHtml(blocks: Token[], around: Surroundings, highlighte
   });
   rule("link_close", () => (isLinked ? "</a>" : ""));
 
-  // <details> opens without script or styles, but would end a <p>.
-  rule("spoiler_open", () => `<details class="spoiler"><summary>${escapeText(around.spoilerLabel)}</summary>`);
+  // <details> opens without script or styles, but would end a <p>. The colon is for text browsers, which fold nothing.
+  const summary = `<summary>${escapeText(around.spoilerLabel)}<span>: </span></summary>`;
+  rule("spoiler_open", () => `<details class="spoiler">${summary}`);
   const hasSpoiler = (inline: Token | undefined): boolean =>
     inline?.children?.some(({ type }) => type === "spoiler_open") ?? false;
   rule("paragraph_open", (token, tokens, at) =>

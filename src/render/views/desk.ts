@@ -7,7 +7,7 @@ import { type Case, holdReasonsOf, partsOf, recordOf, revisionOf } from "../../m
 import { cleanLine, excerpt } from "../../model/text.js";
 import { hasWaitingEdit, standingOf } from "../../model/visibility.js";
 import { diffHtml } from "../diff.js";
-import { wordsOfMarkup } from "../markup.js";
+import { withOpenSpoilers, wordsOfMarkup } from "../markup.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
 import { authorOf, bylineOf, htmlOf, titleOf } from "./parts.js";
@@ -58,7 +58,7 @@ export function caseView(site: Site, entry: Case): object {
     topicLink: deskLink(topicItem(item.topic)),
     publicLink: isVisible && (item.post ? site.links.post(item) : site.links.topic(item.topic)),
     by: record && bylineOf(site, record),
-    content: post && safe(htmlOf(site, item.topic, post)),
+    content: post && safe(withOpenSpoilers(htmlOf(site, item.topic, post))),
     parent: parent &&
       post && {
         number: parentOf(post),
