@@ -1,26 +1,71 @@
-// Searches the public forum.
-import { MOST_MATCHES } from "../catalog/ranking.js";
+// Searches the public forum, and groups the matches by topic.
+import type { Matches } from "../catalog/ranking.js";
 import type { Searcher } from "../catalog/searcher.js";
+import type { Item } from "../model/ids.js";
 import { type PageChoice, pagingOf } from "../model/pages.js";
 import { parseQuery } from "../model/query.js";
-import type { SearchPage } from "../model/search-page.js";
+import type { ResultGroup, SearchChoice, SearchPage } from "../model/search-page.js";
+import type { Submission } from "../model/submission.js";
 import type { Forum } from "./forum.js";
 import { readPublicSubmission } from "./read.js";
 
 const RESULTS_PER_PAGE = 20;
+const POSTS_PER_TOPIC = 3;
+const MOST_REREADS = 2;
 
-/** Undefined while too many searches are waiting. A page past the end gives the last one. */
+/** Undefined if the catalog could not be read. A page past the end gives the last one. */
 export async function search(
   forum: Forum,
   searcher: Searcher,
-  text: string,
+  choice: SearchChoice,
   page: PageChoice,
 ): Promise<SearchPage | undefined> {
-  const query = parseQuery(text);
-  const found = query.wanted.length > 0 ? await searcher.find(query) : [];
-  if (!found) return undefined;
-  const paging = pagingOf(found.length, RESULTS_PER_PAGE, page) ?? pagingOf(found.length, RESULTS_PER_PAGE, "last");
-  if (!paging) return undefined;
-  const results = found.slice(paging.start, paging.end).flatMap((item) => readPublicSubmission(forum, item) ?? []);
-  return { text, query, paging, results, isCut: found.length === MOST_MATCHES };
+  const query = parseQuery(choice.text);
+  const asked = {
+    query,
+    language: forum.config.language,
+    topic: choice.topic?.id,
+    board: choice.board?.id,
+    before: choice.before,
+  };
+  const matches: Matches | undefined =
+    query.wanted.length > 0 ? await searcher.find(asked) : { query, items: [], isCut: false, older: undefined };
+  if (!matches) return undefined;
+
+  // The files have the last word: what they hide leaves the counts too, and other matches move up.
+  let { items } = matches;
+  for (let rereads = 0; ; rereads++) {
+    const entries = choice.topic ? items.map((item) => [item]) : byTopic(items);
+    const paging =
+      pagingOf(entries.length, RESULTS_PER_PAGE, page) ?? pagingOf(entries.length, RESULTS_PER_PAGE, "last");
+    if (!paging) return undefined;
+    const hidden = new Set<Item>();
+    const groups = entries.slice(paging.start, paging.end).flatMap((group) => readGroup(forum, group, hidden));
+    if (hidden.size === 0 || rereads === MOST_REREADS)
+      return { ...choice, query: matches.query, isCut: matches.isCut, older: matches.older, paging, groups };
+    items = items.filter((item) => !hidden.has(item));
+  }
+}
+
+/** In the order of each topic's best match. */
+function byTopic(items: Item[]): Item[][] {
+  const groups = new Map<number, Item[]>();
+  for (const item of items) {
+    const group = groups.get(item.topic);
+    if (group) group.push(item);
+    else groups.set(item.topic, [item]);
+  }
+  return [...groups.values()];
+}
+
+/** Reads one more than is shown, to know that there is more. Adds to `hidden` those that may not be seen. */
+function readGroup(forum: Forum, items: Item[], hidden: Set<Item>): ResultGroup[] {
+  const results: Submission[] = [];
+  for (const item of items) {
+    const result = readPublicSubmission(forum, item);
+    if (!result) hidden.add(item);
+    else if (results.push(result) > POSTS_PER_TOPIC) break;
+  }
+  const [best, ...others] = results.slice(0, POSTS_PER_TOPIC);
+  return best ? [{ results: [best, ...others], hasMore: results.length > POSTS_PER_TOPIC }] : [];
 }

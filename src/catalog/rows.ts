@@ -3,21 +3,19 @@ import { type Item, OPENING } from "../model/ids.js";
 import { mentionsIn } from "../model/mentions.js";
 import { hasOpening, type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../model/records.js";
 import { isListed, isPublic, isTopicListed, standingOf, waitingSince } from "../model/visibility.js";
-import { foldedLoosely } from "../model/words.js";
 import type { Catalog } from "./catalog.js";
-
-type SearchText = [title: string, author: string, body: string];
+import { putTexts, type SearchText } from "./search-rows.js";
 
 /** The words of a reply. */
 export function postText(post: PostRecord | undefined): SearchText | undefined {
-  return isPublic(post) ? ["", foldedLoosely(post.author ?? ""), foldedLoosely(post.content)] : undefined;
+  return isPublic(post) ? ["", post.author ?? "", post.content] : undefined;
 }
 
 /** A topic is searched as one text with its opening post, so a query may match words from both. */
 export function topicText(topic: TopicRecord | undefined, opening: PostRecord | undefined): SearchText | undefined {
   const [, author = "", body = ""] = postText(opening) ?? [];
   if (!topic) return body ? ["", author, body] : undefined;
-  return isPublic(topic) ? [foldedLoosely(topic.title), author || foldedLoosely(topic.author ?? ""), body] : undefined;
+  return isPublic(topic) ? [topic.title, author || (topic.author ?? ""), body] : undefined;
 }
 
 export interface ItemRow {
@@ -30,7 +28,7 @@ export interface ItemRow {
 }
 
 export function putItems(catalog: Catalog, rows: ItemRow[]): void {
-  const docs = rows.map(({ item, text, isNew }) => putText(catalog, item, text, isNew));
+  const docs = putTexts(catalog, rows);
   for (const [at, { item, stamp, record }] of rows.entries()) {
     const standing = standingOf(record);
     const mentions = record?.type === "post" ? mentionsIn(record, item.topic) : [];
@@ -52,29 +50,8 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
 }
 
 export function dropItem(catalog: Catalog, item: Item): void {
-  putText(catalog, item, undefined, false);
+  putTexts(catalog, [{ item, text: undefined, isNew: false }]);
   catalog.run("DELETE FROM items WHERE topic = ? AND post = ?", item.topic, item.post);
-}
-
-/** Gives the text's row in the search table. Deleting from that table is slow, so an unchanged text stays. */
-function putText(catalog: Catalog, item: Item, text: SearchText | undefined, isNew: boolean): number | null {
-  const old = isNew
-    ? undefined
-    : catalog.row<[number, ...SearchText]>(
-        `SELECT rowid, title, author, body FROM search
-         WHERE rowid = (SELECT doc FROM items WHERE topic = ? AND post = ?)`,
-        item.topic,
-        item.post,
-      );
-  if (old) {
-    if (text?.every((part, at) => part === old[at + 1])) return old[0];
-    catalog.run("DELETE FROM search WHERE rowid = ?", old[0]);
-    catalog.scrub();
-  }
-  if (!text) return null;
-  return Number(
-    catalog.run("INSERT INTO search VALUES (?, ?, ?, ?, ?)", ...text, item.topic, item.post).lastInsertRowid,
-  );
 }
 
 /** A topic's own record and first post, with its folder's stamp. */

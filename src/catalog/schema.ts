@@ -1,13 +1,14 @@
 // The catalog's tables. A catalog of another version is thrown away and rebuilt, so there are no migrations.
 
 /** Raise it with any change to the tables or to how words are folded. */
-export const SCHEMA_VERSION = 4;
+export const SCHEMA_VERSION = 5;
 
 export const SCHEMA = `
 CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
 
 -- A row a file; post 0 is the topic's own. "key" finds an item by its author's key or its imported source.
 -- "waiting" is the time since which the item, or an edit of it, has been in the queue.
+-- "doc" is the rowid of its text in the search table.
 -- "mentions" is a JSON array of the posts of the same topic that a post mentions, or null if there are none.
 CREATE TABLE items (
   topic INTEGER, post INTEGER, parent INTEGER, listed INTEGER, standing TEXT, time REAL,
@@ -16,6 +17,7 @@ CREATE TABLE items (
 ) WITHOUT ROWID;
 CREATE INDEX items_waiting ON items (waiting) WHERE waiting IS NOT NULL;
 CREATE INDEX items_by_key ON items (key) WHERE key IS NOT NULL;
+CREATE INDEX items_by_doc ON items (doc) WHERE doc IS NOT NULL;
 CREATE INDEX items_by_time ON items (time);
 
 -- A row a folder, with what the list needs. "highest" never falls, so a deleted post's number stays used.
@@ -38,12 +40,17 @@ CREATE TRIGGER count_gone AFTER DELETE ON topics WHEN old.listed BEGIN
 END;
 
 -- Words arrive folded, so the plainest tokenizer serves. Secure deletion leaves no trace of erased ones.
+-- "tags" and "block" hold the tokens of tags.ts.
 CREATE VIRTUAL TABLE search USING fts5 (
-  title, author, body, topic UNINDEXED, post UNINDEXED, tokenize = 'ascii', columnsize = 0
+  title, author, body, tags, block, tokenize = 'ascii', columnsize = 0
 );
 INSERT INTO search (search, rank) VALUES ('secure-delete', 1);
 -- A rebuild that gathers more words before it writes them has fewer pieces to merge.
 INSERT INTO search (search, rank) VALUES ('hashsize', 16000000), ('automerge', 8);
+
+-- The words of the search table, among which a query finds those of its own stem. So nothing here depends on the
+-- language. "spelling" is the word with its accents, which stemmers need.
+CREATE TABLE vocabulary (word TEXT, spelling TEXT, PRIMARY KEY (word, spelling)) WITHOUT ROWID;
 
 CREATE TABLE spent_tokens (token TEXT PRIMARY KEY) WITHOUT ROWID;
 

@@ -1,13 +1,37 @@
-// The thread on which searches run, so that none holds up a request.
+// A thread on which searches run, so that none holds up a request.
 import os from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
-import type { Query } from "../model/query.js";
-import { openDatabase } from "../platform/sqlite.js";
-import { rankMatches } from "./ranking.js";
+import { errorMessage } from "../platform/errors.js";
+import { type Database, isCorruption, openDatabase } from "../platform/sqlite.js";
+import { type Matches, rankMatches, type Search } from "./ranking.js";
+
+export interface Answer {
+  matches?: Matches;
+  failure?: string;
+  isCorrupt?: boolean;
+}
 
 // On Linux a priority belongs to the thread; elsewhere this would slow the whole server.
 if (process.platform === "linux") os.setPriority(Math.min(19, os.getPriority() + 10));
 
-const db = openDatabase(workerData);
-db.exec("PRAGMA busy_timeout = 5000; PRAGMA query_only = ON");
-parentPort?.on("message", (query: Query) => parentPort?.postMessage(rankMatches(db, query)));
+let db: Database | undefined;
+
+function answer(search: Search): Answer {
+  try {
+    if (!db) {
+      db = openDatabase(workerData);
+      db.exec("PRAGMA busy_timeout = 5000; PRAGMA query_only = ON");
+    }
+    // One transaction, so that all of a search's statements see the same catalog.
+    db.exec("BEGIN");
+    const matches = rankMatches(db, search);
+    db.exec("COMMIT");
+    return { matches };
+  } catch (error) {
+    // The searcher ends a thread that has failed.
+    db?.close();
+    return { failure: errorMessage(error), isCorrupt: isCorruption(error) };
+  }
+}
+
+parentPort?.on("message", (search: Search) => parentPort?.postMessage(answer(search)));

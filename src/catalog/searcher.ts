@@ -1,59 +1,92 @@
-// Hands searches to their thread, which runs only while it is in use.
+// Hands searches to threads, which run only while they are in use, and gives each network its turn.
+import { once } from "node:events";
 import path from "node:path";
 import { Worker } from "node:worker_threads";
-import type { Item } from "../model/ids.js";
-import type { Query } from "../model/query.js";
+import { errorMessage } from "../platform/errors.js";
+import { createFairQueue, type FairQueue } from "../platform/fair-queue.js";
+import type { Log } from "../platform/log.js";
 import type { Catalog } from "./catalog.js";
 import { IN_MEMORY } from "./connection.js";
-import { rankMatches } from "./ranking.js";
+import { type Matches, rankMatches, type Search } from "./ranking.js";
+import type { Answer } from "./search-worker.js";
 
 const IDLE_MS = 60_000;
-const MOST_WAITING = 64;
+// A network has one search running at most, so the second thread is always there for another.
+const LIMITS = { running: 2, waitingPerOwner: 64, waiting: 512 };
 const WORKER_FILE = new URL(`./search-worker${path.extname(import.meta.url)}`, import.meta.url);
 
 export interface Searcher {
-  /** Undefined while too many searches are waiting. */
-  find(query: Query): Promise<Item[] | undefined>;
+  /** Runs all the work for one page of results, in the turn of the network that asked for it. */
+  inTurn: FairQueue;
+  /** To be called in a turn. Undefined if the catalog could not be read. */
+  find(search: Search): Promise<Matches | undefined>;
   stop(): void;
 }
 
-export function createSearcher(catalog: Catalog): Searcher {
-  // The thread answers in the order in which it was asked.
-  const waiting: ((found: Item[] | undefined) => void)[] = [];
-  let worker: Worker | undefined;
-  let idle: NodeJS.Timeout | undefined;
+export function createSearcher(catalog: Catalog, log: Log): Searcher {
+  // Each thread, with the timer that ends it while it is idle.
+  const threads = new Map<Worker, NodeJS.Timeout | undefined>();
+  let isStopped = false;
 
-  function stop(): void {
-    clearTimeout(idle);
-    void worker?.removeAllListeners("message").terminate();
-    worker = undefined;
-    for (const answer of waiting.splice(0)) answer(undefined);
+  function end(thread: Worker): void {
+    clearTimeout(threads.get(thread));
+    threads.delete(thread);
+    void thread.terminate();
   }
 
-  function start(): Worker {
-    const started = new Worker(WORKER_FILE, {
-      workerData: catalog.file(),
-      resourceLimits: { maxYoungGenerationSizeMb: 4 },
-    });
-    started.on("message", (found: Item[]) => waiting.shift()?.(found));
-    started.on("error", () => worker === started && stop());
-    return started;
+  const endAll = (): void => [...threads.keys()].forEach(end);
+
+  function takeThread(): Worker {
+    const [idle, timer] = [...threads].find(([, timer]) => timer) ?? [];
+    clearTimeout(timer);
+    const thread =
+      idle ??
+      new Worker(WORKER_FILE, { workerData: catalog.file(), resourceLimits: { maxYoungGenerationSizeMb: 4 } }).on(
+        "error",
+        () => end(thread),
+      );
+    threads.set(thread, undefined);
+    return thread;
   }
 
-  catalog.onLoss(stop);
+  async function ask(search: Search): Promise<Answer> {
+    const thread = takeThread();
+    const answered = new AbortController();
+    const { signal } = answered;
+    thread.postMessage(search);
+    const answer = await Promise.race([
+      once(thread, "message", { signal }).then(([message]): Answer => message),
+      once(thread, "exit", { signal }).then((): Answer => ({ failure: "The thread ended" })),
+    ]).catch((error): Answer => ({ failure: errorMessage(error) }));
+    answered.abort();
+    if (answer.matches && threads.has(thread)) threads.set(thread, setTimeout(end, IDLE_MS, thread));
+    else end(thread);
+    return answer;
+  }
+
+  async function find(search: Search, isRetry = false): Promise<Matches | undefined> {
+    if (isStopped) return undefined;
+    catalog.followFile();
+    // No other thread can open a catalog in memory.
+    if (catalog.file() === IN_MEMORY) return rankMatches(catalog, search);
+    catalog.commit();
+    const { matches, failure, isCorrupt } = await ask(search);
+    if (matches || isStopped) return matches;
+    if (isRetry) {
+      log.error("A search failed", { cause: failure });
+      return undefined;
+    }
+    if (isCorrupt) catalog.verify();
+    return find(search, true);
+  }
+
+  catalog.onLoss(endAll);
   return {
-    stop,
-    async find(query: Query): Promise<Item[] | undefined> {
-      if (waiting.length >= MOST_WAITING) return undefined;
-      if (catalog.file() === IN_MEMORY) return rankMatches(catalog, query);
-      catalog.commit();
-      worker ??= start();
-      worker.postMessage(query);
-      clearTimeout(idle);
-      idle = setTimeout(stop, IDLE_MS);
-      const found = await new Promise<Item[] | undefined>((answer) => waiting.push(answer));
-      // The thread fails if the catalog's file was deleted or damaged. This connection can cope with both.
-      return found ?? rankMatches(catalog, query);
+    inTurn: createFairQueue(LIMITS),
+    find,
+    stop(): void {
+      isStopped = true;
+      endAll();
     },
   };
 }

@@ -1,10 +1,17 @@
 // Reads a search query as people type it. Any text is a valid query.
-import { foldedWords } from "./words.js";
+import { withAsciiSigns } from "./keyboards.js";
+import { wordsIn } from "./search-words.js";
 
 export interface Term {
-  /** Folded words that must stand together, with a space between them. */
-  words: string;
+  /** Folded words that must stand together. */
+  words: string[];
   field: "title" | "author" | undefined;
+  /** Whether the last word need only begin a word. */
+  isPrefix: boolean;
+  /** For a single word whose other forms count too: the word with its accents. */
+  spelling: string | undefined;
+  /** Other words that may stand for the last one. The catalog fills them in. */
+  forms: string[];
 }
 
 export interface Query {
@@ -15,28 +22,40 @@ export interface Query {
 
 const LONGEST_QUERY = 300;
 const MOST_TERMS = 12;
-const MOST_WORDS = 24;
-const PART = /(-?)(?:(title|author):)?(?:["“„]([^"“”]*)["“”]?|([^\s"“”„]+))/gi;
+/** In all terms together. Each character of an unspaced script is a word. */
+const MOST_WORDS = 40;
+const QUOTES = '"“”„«»「」';
+const PART = new RegExp(
+  String.raw`(-(?!-))?(?:(title|author):)?(?:[${QUOTES}]([^${QUOTES}]*)(?:[${QUOTES}](\*)?)?|([^\s${QUOTES}]+))`,
+  "gi",
+);
 
 export function parseQuery(text: string): Query {
   const query: Query = { wanted: [], unwanted: [] };
+  const parts = [...withAsciiSigns(text.slice(0, LONGEST_QUERY)).matchAll(PART)].slice(0, MOST_TERMS);
   let joinsLast = false;
-  for (const [whole, minus, prefix, phrase, word] of [...text.slice(0, LONGEST_QUERY).matchAll(PART)].slice(
-    0,
-    MOST_TERMS,
-  )) {
+  let room = MOST_WORDS;
+  for (const [whole, minus, label, phrase, star, bare] of parts) {
     const last = query.wanted.at(-1);
     if (whole === "OR" && last) {
       joinsLast = true;
       continue;
     }
-    const words = foldedWords(phrase ?? word ?? "")
-      .split(" ", MOST_WORDS)
-      .join(" ");
-    if (!words) continue;
+    const typed = phrase ?? bare ?? "";
+    const words = wordsIn(typed).slice(0, room);
+    room -= words.length;
+    const end = words.at(-1);
+    if (!end) continue;
+    const field = label ? (label.toLowerCase() === "title" ? "title" : "author") : undefined;
+    // Stars on both sides are Markdown's emphasis, pasted from a post.
+    const isPrefix = Boolean(star) || (typed.slice(end.end) === "*" && !typed.startsWith("*"));
+    const takesForms = phrase === undefined && words.length === 1 && !isPrefix && field !== "author";
     const term: Term = {
-      words,
-      field: prefix ? (prefix.toLowerCase() === "title" ? "title" : "author") : undefined,
+      words: words.map(({ folded }) => folded),
+      field,
+      isPrefix,
+      spelling: takesForms ? end.spelling : undefined,
+      forms: [],
     };
     if (minus) query.unwanted.push(term);
     else if (joinsLast && last) last.push(term);
@@ -44,4 +63,41 @@ export function parseQuery(text: string): Query {
     joinsLast = false;
   }
   return query;
+}
+
+export const exactTerm = (words: string[]): Term => ({
+  words,
+  field: undefined,
+  isPrefix: false,
+  spelling: undefined,
+  forms: [],
+});
+
+/** Whether other forms of the typed word were found. */
+export const hasForms = (term: Term): boolean => term.spelling !== undefined && term.forms.length > 0;
+
+export const mapTerms = ({ wanted, unwanted }: Query, change: (term: Term) => Term): Query => ({
+  wanted: wanted.map((group) => group.map(change)),
+  unwanted: unwanted.map(change),
+});
+
+/** The words of a query of several plain terms, as one phrase. */
+export function phraseOf({ wanted }: Query): Term | undefined {
+  const terms = wanted.flat();
+  const isPlain = terms.every(({ field, isPrefix }) => !field && !isPrefix) && terms.length === wanted.length;
+  return isPlain && terms.length > 1 ? exactTerm(terms.flatMap(({ words }) => words)) : undefined;
+}
+
+/** The positions at which a term begins among folded words. */
+export function placesOf(term: Term, text: string[]): number[] {
+  const { words, isPrefix, forms } = term;
+  const last = words.length - 1;
+  const ending = words[last] ?? "";
+  const places: number[] = [];
+  for (let at = 0; at + last < text.length; at++) {
+    const word = text[at + last] ?? "";
+    const ends = isPrefix ? word.startsWith(ending) : word === ending || forms.includes(word);
+    if (ends && words.every((wanted, offset) => offset === last || text[at + offset] === wanted)) places.push(at);
+  }
+  return places;
 }

@@ -1,13 +1,31 @@
 // One page of search results: what the use case gives and the renderer takes.
-import type { Paging } from "./pages.js";
+import type { Board } from "./boards.js";
+import type { Paging, TopicEntry } from "./pages.js";
 import type { Query } from "./query.js";
 import type { Submission } from "./submission.js";
 
-export interface SearchPage {
+export interface SearchChoice {
   text: string;
+  /** The topic or else the board to which the search is kept. */
+  topic: TopicEntry | undefined;
+  board: Board | undefined;
+  /** Goes on where a search with too many matches ended. */
+  before: number | undefined;
+}
+
+/** The best matches in one topic. In a search that is kept to a topic, each match is a group of its own. */
+export interface ResultGroup {
+  results: [Submission, ...Submission[]];
+  hasMore: boolean;
+}
+
+export interface SearchPage extends SearchChoice {
   query: Query;
+  /** Counts topics; within one topic, posts. */
   paging: Paging;
-  results: Submission[];
-  /** True where there were more matches than are ranked. */
+  groups: ResultGroup[];
+  /** True where there may be more matches than were ranked. */
   isCut: boolean;
+  /** The `before` that leads to them. */
+  older: number | undefined;
 }

@@ -2,7 +2,7 @@
 import { normalize } from "./marks.js";
 
 // These scripts put no spaces between words (Korean glues its particles on), so each character counts as one.
-const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ー`;
+export const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ー`;
 const WORD = new RegExp(
   String.raw`(?=[\p{L}\p{N}])[${UNSPACED}][\p{M}ﾞﾟ]*|(?:(?![${UNSPACED}])[\p{L}\p{N}][\p{M}\u00ad]*)+|\p{Extended_Pictographic}`,
   "gu",
@@ -20,33 +20,14 @@ const PLAIN_LETTERS: Record<string, string> = {
   ς: "σ",
 };
 
-function fold(word: string): string {
+/** A word in lower case and without accents. */
+export function fold(word: string): string {
   if (/^\w+$/.test(word)) return word.toLowerCase();
   const bare = normalize(normalize(word, "NFKD").toLowerCase().replace(ACCENTS, ""), "NFC");
   return bare.replace(/[ßøłđıæœς]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
 }
 
-export interface Word {
-  folded: string;
-  start: number;
-  end: number;
-}
-
-export function wordsIn(text: string): Word[] {
-  return Array.from(text.matchAll(WORD), (found) => ({
-    folded: fold(found[0]),
-    start: found.index,
-    end: found.index + found[0].length,
-  }));
-}
-
 /** The folded words of a text, with one space between them. */
 export function foldedWords(text: string): string {
   return (text.match(WORD) ?? []).map(fold).join(" ");
-}
-
-/** Like `foldedWords`, but leaves ASCII punctuation for a reader that skips it. Many times faster on Latin text. */
-export function foldedLoosely(text: string): string {
-  // The two letters stand for a run's ASCII neighbours, so that it stays joined to them where it is part of a word.
-  return text.replace(/\P{ASCII}+/gu, (run) => foldedWords(`q${run}q`).slice(1, -1)).toLowerCase();
 }

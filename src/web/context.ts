@@ -46,7 +46,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
   const posting: Posting = { forum, admission, webhook: createWebhook(config, log), once: createOnce(forum) };
   const ask = (): Check => (config.enable_maptcha ? checkOf(site(), admission.ask()) : NO_CHECK);
   const peers = createPeers(forum);
-  const searcher = createSearcher(forum.catalog);
+  const searcher = createSearcher(forum.catalog, log);
 
   async function upkeep(): Promise<void> {
     await forgetWhatIsDue(forum);

@@ -1,13 +1,30 @@
 // The search page.
+import type { FastifyRequest } from "fastify";
+import { readTopic } from "../actions/read.js";
 import { search } from "../actions/search.js";
+import { networkOf } from "../model/addresses.js";
 import { parseId } from "../model/ids.js";
+import type { SearchChoice } from "../model/search-page.js";
 import { renderSearch } from "../render/views/search.js";
-import type { Handler } from "./context.js";
+import type { Handler, Web } from "./context.js";
 import { query } from "./params.js";
-import { HttpError, sendPrivate } from "./responses.js";
+import { boardIn } from "./reading.js";
+import { found, HttpError, sendPrivate } from "./responses.js";
+
+function choiceIn(web: Web, request: FastifyRequest): SearchChoice {
+  const wanted = query(request, "topic");
+  const topic = wanted ? found(readTopic(web.forum, found(parseId(wanted)))) : undefined;
+  const board = topic ? undefined : boardIn(web, request);
+  return { text: query(request, "q"), topic, board, before: parseId(query(request, "before")) };
+}
 
 export const showSearch: Handler = async (web, request, reply) => {
-  const page = await search(web.forum, web.searcher, query(request, "q"), parseId(query(request, "page")) ?? 1);
-  if (!page) throw new HttpError(503, "error.503");
-  return sendPrivate(reply, 200, renderSearch(web.site(), page));
+  const html = await web.searcher.inTurn(networkOf(web.visitorOf(request).address), async () => {
+    // The visitor hung up while waiting.
+    if (request.socket.destroyed) return undefined;
+    const page = await search(web.forum, web.searcher, choiceIn(web, request), parseId(query(request, "page")) ?? 1);
+    return page && renderSearch(web.site(), page);
+  });
+  if (!html) throw new HttpError(503, "error.503");
+  return sendPrivate(reply, 200, html);
 };

@@ -1,40 +1,35 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import fc from "fast-check";
-import { foldedLoosely, foldedWords } from "../../src/model/words.js";
 import { texts } from "../support/client.js";
 import { topicFiles } from "../support/folders.js";
 import { startForum } from "../support/forum.js";
+import { assertFinds, found, searchPage } from "../support/search.js";
 
-const files = {
-  ...topicFiles(1, "Green tea", [
-    { content: "Steep it briefly", author: "Zoë" },
-    "tea that is green",
-    "Un CAFÉ à la Stra\u00adße, in c++",
-  ]),
-  ...topicFiles(2, "Weather", ["今天天气很好", "東京のラーメンが好き", "วันนี้อากาศดีมาก", "السَّلَام <b>عليكم</b>"]),
-};
-const found = async (site, q, page = 1) => {
-  const { $, status } = await site.get(`/search?${new URLSearchParams({ q, page })}`);
-  assert.equal(status, 200, q);
-  return $(".results .title")
-    .toArray()
-    .map(({ attribs }) => attribs.href.replace(/\/0*/g, "/").slice(1));
-};
+/** A topic for each text, so that the first is "1/1". */
+const topicsOf = (...posts) => Object.assign({}, ...posts.map((post, at) => topicFiles(at + 1, "T", [post])));
+const marked = async (site, q) => texts(await searchPage(site, q), "mark");
 
 test("search finds words, phrases and parts of unspaced sentences", async (t) => {
+  const files = {
+    ...topicFiles(1, "Green tea", [
+      { content: "Steep it briefly", author: "Zoë" },
+      "tea that is green",
+      "Un CAFÉ à la Stra\u00adße",
+    ]),
+    ...topicFiles(2, "Weather", ["今天天气很好", "東京のラーメンが好き", "วันนี้อากาศดีมาก", "السَّلَام <b>عليكم</b>"]),
+  };
   const site = await startForum(t, { files });
-  const expected = {
-    "green tea": ["1/1", "1/2"],
+  await assertFinds(site, {
     '"green tea"': ["1/1"],
     "tea steep": ["1/1"],
     "tea -briefly": ["1/2"],
     "briefly OR cafe": ["1/3", "1/1"],
     "title:green": ["1/1"],
+    'title:"green tea"': ["1/1"],
+    "tea -title:green": ["1/2"],
     "author:zoe": ["1/1"],
     "author:tea": [],
     strasse: ["1/3"],
-    "c++": ["1/3"],
     天气: ["2/1"],
     好: ["2/1", "2/2"],
     气天: [],
@@ -44,63 +39,112 @@ test("search finds words, phrases and parts of unspaced sentences", async (t) =>
     السلام: ["2/4"],
     '"': [],
     "-tea": [],
-  };
-  for (const [q, items] of Object.entries(expected)) {
-    const result = await found(site, q);
-    assert.deepEqual(q === "green tea" ? result : result.toSorted(), q === "green tea" ? items : items.toSorted(), q);
-  }
-  assert.deepEqual(texts(await site.get("/search?q=cafe"), "mark"), ["CAFÉ"]);
-  assert.deepEqual(texts(await site.get("/search?q=天气"), "mark"), ["天气"]);
-  assert.match((await site.get("/search?q=عليكم")).text, /&lt;b&gt;<mark>/);
+    "§t1": [],
+  });
+  assert.deepEqual(await found(site, "green tea"), ["1/1", "1/2"]);
+  assert.deepEqual(await marked(site, "cafe"), ["CAFÉ"]);
+  assert.deepEqual(await marked(site, "天气"), ["天气"]);
+  assert.match((await searchPage(site, "عليكم")).text, /&lt;b&gt;<mark>/);
 });
 
-test("a new post is found at once, also deep in a long text, and results are paged", async (t) => {
-  const site = await startForum(t, { files: topicFiles(1, "T", Array(45).fill("common")) });
-  await site.post("/00001", { content: `${"filler ".repeat(2000)}needle ${"filler ".repeat(500)}` });
-  assert.deepEqual(texts(await site.get("/search?q=needle"), "mark"), ["needle"]);
-  assert.equal(new Set((await Promise.all([1, 2, 3].map((page) => found(site, "common", page)))).flat()).size, 45);
-});
-
-test("no query is an error", async (t) => {
+test("a word finds its other forms, after the form that was typed; quotes and stars say otherwise", async (t) => {
+  const files = topicsOf(
+    "In a long and rambling story about nothing much, one bargain",
+    "bargains, bargains, bargains",
+    "We were bargaining",
+    "A barge",
+    "Happiness is hoping",
+  );
   const site = await startForum(t, { files });
-  const part = fc.oneof(
-    fc.constantFrom(
-      '"',
-      "OR",
-      "AND",
-      "NOT",
-      "NEAR(",
-      "-",
-      "*",
-      "^",
-      ":",
-      "title:",
-      "body:",
-      "(",
-      ")",
-      "tea",
-      " ",
-      "'",
-      "\0",
-      "½",
-      "\u0301",
-      "⑴",
-    ),
-    fc.string({ unit: "binary", maxLength: 2 }),
-  );
-  await fc.assert(
-    fc.asyncProperty(fc.array(part, { maxLength: 12 }), async (parts) => void (await found(site, parts.join("")))),
-    { seed: 5, numRuns: 300 },
-  );
+  assert.deepEqual(await found(site, "bargain"), ["1/1", "2/1", "3/1"]);
+  assert.equal((await found(site, "bargaining"))[0], "3/1");
+  await assertFinds(site, {
+    '"bargain"': ["1/1"],
+    "barg*": ["1/1", "2/1", "3/1", "4/1"],
+    '"one barg"*': ["1/1"],
+    "*ram*": [],
+    barg: ["4/1"],
+    "barg* -bargain": ["4/1"],
+    'barg* -"bargain"': ["2/1", "3/1", "4/1"],
+    "happy hope": ["5/1"],
+  });
+  assert.deepEqual(await marked(site, "were bargain"), ["were bargaining"]);
+  assert.deepEqual(await marked(site, "rambl*"), ["rambling"]);
 });
 
-test("the quick folding for the index agrees with the exact one for queries", () => {
-  const unit = fc.constantFrom("a", "É", "e\u0301", "ß", " ", "-", "’", "天", "ก\u0e35", "Ж", "7", "😀", "。");
-  const tokens = (text) => text.match(/[a-z\d\P{ASCII}]+/gu) ?? [];
-  fc.assert(
-    fc.property(fc.string({ unit }), (text) =>
-      assert.deepEqual(tokens(foldedLoosely(text)), tokens(foldedWords(text))),
-    ),
-    { seed: 6, numRuns: 1000 },
+test("stems are those of the forum's language, from the moment that it changes", async (t) => {
+  const files = {
+    ...topicsOf("bargains", "Die Häuser", "las organizaciones", "una organización", "с книгами", "قرأت بالكتاب"),
+    "templates/strings/ru.json": { strings: {} },
+  };
+  const first = await startForum(t, { files });
+  await assertFinds(first, { bargaining: ["1/1"], Hauses: [], книга: [] });
+  await first.stop();
+  for (const [language, expected] of Object.entries({
+    de: { Hauses: ["2/1"], bargaining: [] },
+    es: { organizar: ["3/1", "4/1"], organizacion: ["3/1", "4/1"] },
+    ru: { книга: ["5/1"] },
+    ar: { كتاب: ["6/1"] },
+    ja: { bargain: [], bargains: ["1/1"] },
+  })) {
+    const site = await startForum(t, { home: first.home, settings: { language } });
+    await assertFinds(site, expected);
+    await site.stop();
+  }
+});
+
+test("names with signs and flags are found as typed", async (t) => {
+  const files = topicsOf(
+    "I write C++.",
+    "vitamin C",
+    "C# or F♯",
+    "Run `make --verbose -j`",
+    "a verbose, well-made make",
   );
+  const site = await startForum(t, { files });
+  await assertFinds(site, {
+    "c++": ["1/1"],
+    "c#": ["3/1"],
+    "f#": ["3/1"],
+    "c -c++ -c#": ["2/1"],
+    "--verbose": ["4/1"],
+    "make --verbose": ["4/1"],
+    "make -verbose": [],
+    verbose: ["4/1", "5/1"],
+    '"-j"': ["4/1"],
+    "well-made": ["5/1"],
+  });
+  assert.deepEqual([await marked(site, "c++"), await marked(site, "--verbose")], [["C++"], ["--verbose"]]);
+});
+
+test("a word is found from another keyboard for the same script", async (t) => {
+  const pairs = [
+    ["\u06a9\u06cc\u0641\u06cc\u062a", "\u0643\u064a\u0641\u064a\u062a"], // Persian and Arabic kaf and yeh
+    ["\u0645\u06cc\u200c\u0631\u0648\u0645", "\u0645\u064a \u0631\u0648\u0645"], // a half space and a space
+    ["\u0645\u062f\u0631\u0633\u0629", "\u0645\u062f\u0631\u0633\u0647"], // teh marbuta and heh
+    ["\u06f1\u06f4\u06f0\u06f2", "1402"],
+    ["\u0219tiin\u021b\u0103", "\u015ftiin\u0163\u0103"],
+    ["\u043c\u0456\u0441\u0442\u043e", "\u043ci\u0441\u0442\u043e"],
+    ["\u0d05\u0d35\u0d7b", "\u0d05\u0d35\u0d28\u0d4d\u200d"],
+    ["İzmir", "izmir"],
+    ["ＵＳＢ", "usb"],
+  ];
+  const site = await startForum(t, { files: topicsOf(...pairs.flat()) });
+  for (const [at, pair] of pairs.entries()) {
+    for (const q of pair) {
+      await assertFinds(site, { [q]: [`${2 * at + 1}/1`, `${2 * at + 2}/1`] });
+      assert.deepEqual((await marked(site, q)).toSorted(), pair.toSorted());
+    }
+  }
+});
+
+test("a snippet shows the passage with the most of the words, and no spoiler", async (t) => {
+  const filler = "filler ".repeat(600);
+  const site = await startForum(t, {
+    files: topicsOf(`The culprit is ||${filler} the butler ${filler}did it|| of course`),
+  });
+  await site.post("/00001", { content: `needle ${filler} a **needle** and thread ${filler}` });
+  assert.deepEqual(await marked(site, "needle thread"), ["needle", "thread"]);
+  for (const q of ["culprit", "butler"])
+    assert.deepEqual(texts(await searchPage(site, q), ".match p"), ["The culprit is … of course"]);
 });

@@ -1,0 +1,16 @@
+// Writes queries in the syntax of FTS5. Folded words hold no quotes, so none can break out of its string.
+import type { Query, Term } from "../model/query.js";
+
+const anyOf = (parts: string[]): string => `(${parts.join(" OR ")})`;
+
+function termExpression({ words, forms, isPrefix, field }: Term): string {
+  const phrases = [...words.slice(-1), ...forms].map(
+    (ending) => `"${[...words.slice(0, -1), ending].join(" ")}"${isPrefix ? "*" : ""}`,
+  );
+  return field ? `(${field} : ${anyOf(phrases)})` : anyOf(phrases);
+}
+
+export function matchExpression({ wanted, unwanted }: Query): string {
+  const all = wanted.map((group) => anyOf(group.map(termExpression))).join(" AND ");
+  return unwanted.length > 0 ? `(${all}) NOT ${anyOf(unwanted.map(termExpression))}` : all;
+}

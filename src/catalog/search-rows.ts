@@ -1,0 +1,84 @@
+// Writes texts into the search table, and takes them out without a trace.
+import type { Item } from "../model/ids.js";
+import { foldedWordsIn } from "../model/search-words.js";
+import type { Catalog } from "./catalog.js";
+import { scrubPageKeys } from "./page-keys.js";
+import { BLOCK_ROWS, BLOCK_TAG, levelOf, levelTag, SPELLING_TAG, TITLE_LEVEL, topicTag, weightOf } from "./tags.js";
+import { type Vocabulary, vocabularyOf } from "./vocabulary.js";
+
+export type SearchText = [title: string, author: string, body: string];
+
+interface TextRow {
+  item: Item;
+  text: SearchText | undefined;
+  isNew: boolean;
+}
+
+/** Gives each text's rowid. Deleting from the search table is slow, so an unchanged text stays. */
+export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
+  const vocabulary = vocabularyOf(catalog);
+  const deleted: string[] = [];
+
+  function put({ item, text, isNew }: TextRow): number | null {
+    const columns = text && columnsOf(item, text, vocabulary);
+    const old = isNew ? undefined : oldRow(catalog, item);
+    if (old) {
+      const [rowid, ...oldColumns] = old;
+      if (columns?.every((column, at) => column === oldColumns[at])) return rowid;
+      catalog.run("DELETE FROM search WHERE rowid = ?", rowid);
+      deleted.push(...oldColumns);
+    }
+    if (!columns) return null;
+    const { lastInsertRowid } = catalog.run(
+      `INSERT INTO search VALUES (?, ?, ?, ?,
+         '${BLOCK_TAG}' || ((SELECT coalesce(max(id), 0) + 1 FROM search_content) / ${BLOCK_ROWS}))`,
+      ...columns,
+    );
+    return Number(lastInsertRowid);
+  }
+
+  if (rows.length > 0) vocabulary.refresh();
+  const rowids = rows.map(put);
+  vocabulary.save();
+  if (deleted.length > 0) forgetUnused(catalog, deleted);
+  return rowids;
+}
+
+/** The title, author, body and tags of a row. Adds its words to the vocabulary. */
+function columnsOf(item: Item, text: SearchText, vocabulary: Vocabulary): string[] {
+  const accented: string[] = [];
+  const [title = [], author = [], body = []] = text.map((part) => foldedWordsIn(part, accented));
+  let tags = topicTag(item.topic);
+  for (const { word, count } of vocabulary.add(body)) {
+    const level = levelOf(weightOf(count, body.length));
+    if (level > 0) tags += ` ${levelTag(level, word)}`;
+  }
+  for (const { word } of vocabulary.add(title)) tags += ` ${levelTag(TITLE_LEVEL, word)}`;
+  for (const { word } of vocabulary.add(accented)) tags += ` ${SPELLING_TAG}${word}`;
+  vocabulary.add(author);
+  return [title.join(" "), author.join(" "), body.join(" "), tags];
+}
+
+const oldRow = (catalog: Catalog, { topic, post }: Item): [number, ...string[]] | undefined =>
+  catalog.row<[number, ...string[]]>(
+    "SELECT rowid, title, author, body, tags FROM search WHERE rowid = (SELECT doc FROM items WHERE topic = ? AND post = ?)",
+    topic,
+    post,
+  );
+
+/** Removes what is left of those tokens of deleted columns that no text holds any more. */
+function forgetUnused(catalog: Catalog, columns: string[]): void {
+  const tokens = new Set(columns.join(" ").split(" ").filter(Boolean));
+  catalog.run("INSERT INTO search (search) VALUES ('flush')");
+  const unused = catalog
+    .rows<[string]>(
+      `SELECT value FROM json_each(?) WHERE NOT EXISTS (SELECT 1 FROM search WHERE search MATCH '"' || value || '"')`,
+      JSON.stringify([...tokens]),
+    )
+    .flat();
+  if (unused.length > 0) {
+    vocabularyOf(catalog).drop(unused.map((token) => token.replace(SPELLING_TAG, "")));
+    scrubPageKeys(catalog, unused);
+  }
+  catalog.scrub();
+}

@@ -1,0 +1,126 @@
+// Finds the other forms of a query's words: the words of the vocabulary that have the same Snowball stem.
+import { createRequire } from "node:module";
+import type * as Snowball from "snowball-stemmers";
+import { mapTerms, type Query, type Term } from "../model/query.js";
+import { canBeStemmed, foldSpelling } from "../model/search-words.js";
+import type { Database } from "../platform/sqlite.js";
+
+type Reader = Pick<Database, "row">;
+
+const ALGORITHMS = new Map(
+  Object.entries({
+    ar: "arabic",
+    ca: "catalan",
+    cs: "czech",
+    da: "danish",
+    de: "german",
+    en: "english",
+    es: "spanish",
+    eu: "basque",
+    fi: "finnish",
+    fr: "french",
+    ga: "irish",
+    hu: "hungarian",
+    hy: "armenian",
+    it: "italian",
+    nb: "norwegian",
+    nl: "dutch",
+    nn: "norwegian",
+    no: "norwegian",
+    pt: "portuguese",
+    ro: "romanian",
+    ru: "russian",
+    sl: "slovene",
+    sv: "swedish",
+    ta: "tamil",
+    tr: "turkish",
+  }),
+);
+
+const ARABIC_PREFIXES = ["ال", "بال", "كال", "لل", "و", "ف", "ب", "بب", "كك", "س", "ا"];
+
+/** How else the words of a stem may begin, where a stemmer changes more than their endings. */
+const OTHER_BEGINNINGS: Record<string, (stem: string) => string[]> = {
+  arabic: (stem) => [...ARABIC_PREFIXES.map((prefix) => prefix + stem), stem.replace(/^است/, "يست")],
+  dutch: (stem) => [stem.replace(/([aeou])([^aeiou])$/, "$1$1$2")],
+  english: (stem) => [stem.replace(/^(.)ie$/, "$1ying")],
+  irish: (stem) => [stem.replace(/^./, "$&h"), ...["b", "bh", "d", "g", "m", "n", "t"].map((sound) => sound + stem)],
+};
+
+// Stemming a word takes some microseconds. Of the words that begin alike, the shortest are tried.
+const CANDIDATES_PER_QUERY = 2400;
+const CANDIDATES_PER_BEGINNING = 500;
+const SCANNED_PER_CANDIDATE = 12;
+const FORMS_PER_QUERY = 144;
+const FORMS_PER_WORD = 48;
+const MOST_CACHED = 20_000;
+
+type Stem = (spelling: string) => string;
+const stemmers = new Map<string, Stem>();
+
+/** Gives folded stems. The library is large, and is loaded by the first search that needs it. */
+function stemmerFor(algorithm: string): Stem {
+  const known = stemmers.get(algorithm);
+  if (known) return known;
+  const snowball: typeof Snowball = createRequire(import.meta.url)("snowball-stemmers");
+  const stemmer = snowball.newStemmer(algorithm);
+  const cache = new Map<string, string>();
+  const stem: Stem = (spelling) => {
+    const found = cache.get(spelling) ?? foldSpelling(stemmer.stem(spelling));
+    if (cache.size >= MOST_CACHED) cache.clear();
+    cache.set(spelling, found);
+    return found;
+  };
+  stemmers.set(algorithm, stem);
+  return stem;
+}
+
+/** The shortest words from `first` to `last`. */
+function entriesFrom(db: Reader, first: string, last: string, most: number): [word: string, spelling: string][] {
+  const row = db.row<[string]>(
+    `SELECT json_group_array(json_array(word, spelling)) FROM (
+       SELECT * FROM (SELECT * FROM vocabulary WHERE word BETWEEN ? AND ? LIMIT ?) ORDER BY length(word) LIMIT ?)`,
+    first,
+    last,
+    most * SCANNED_PER_CANDIDATE,
+    most,
+  );
+  return JSON.parse(row?.[0] ?? "[]");
+}
+
+/** `share` is this word's part of what a query may cost. */
+function formsOf(db: Reader, algorithm: string, word: string, spelling: string, share: number): string[] {
+  const stemOf = stemmerFor(algorithm);
+  // A word that was typed without its accents gets them from the forum's texts.
+  const spellings = [spelling, ...entriesFrom(db, word, word, 8).map(([, known]) => known)];
+  const stems = new Set(spellings.map(stemOf).filter((stem) => stem.length > 1));
+  // Stemmers also change a stem's last letter: "happy" gives "happi", and "hoping" gives "hope".
+  const beginnings = new Set(
+    [...stems].flatMap((stem) => [
+      stem,
+      stem.length > 2 ? stem.slice(0, -1) : stem,
+      ...(OTHER_BEGINNINGS[algorithm]?.(stem) ?? []),
+    ]),
+  );
+  const most = Math.min(CANDIDATES_PER_BEGINNING, Math.ceil((CANDIDATES_PER_QUERY * share) / beginnings.size));
+  const forms = [...beginnings]
+    .flatMap((beginning) => entriesFrom(db, beginning, `${beginning}\u{10ffff}`, most))
+    .flatMap(([other, written]) => (other !== word && stems.has(stemOf(written)) ? [other] : []));
+  return [...new Set(forms)]
+    .sort((a, b) => a.length - b.length)
+    .slice(0, Math.min(FORMS_PER_WORD, FORMS_PER_QUERY * share));
+}
+
+const takesForms = ({ spelling }: Term): boolean => canBeStemmed(spelling ?? "");
+
+/** The query as it is, in a language that Snowball does not know. */
+export function withForms(db: Reader, query: Query, language: string): Query {
+  const algorithm = ALGORITHMS.get(language.toLowerCase().split("-")[0] ?? "");
+  if (!algorithm) return query;
+  const share = 1 / [...query.wanted.flat(), ...query.unwanted].filter(takesForms).length;
+  return mapTerms(query, (term) =>
+    takesForms(term)
+      ? { ...term, forms: formsOf(db, algorithm, term.words[0] ?? "", term.spelling ?? "", share) }
+      : term,
+  );
+}

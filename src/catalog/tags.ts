@@ -1,0 +1,74 @@
+// Tokens that the search table holds beside a text's words, and the queries that use them. They let SQLite go straight
+// to a part of the matches: those of one topic, of some rows, or those in which a word stands out.
+import { exactTerm, type Query, type Term } from "../model/query.js";
+
+const USUAL_WORDS = 70;
+
+/** From 0 to 1. As in BM25, repeats count for less and less, and for less in a long text. */
+export const weightOf = (count: number, words: number): number => count / (count + 0.3 + (0.9 * words) / USUAL_WORDS);
+
+/** A word whose weight in a text reaches one of these is indexed again, under that level: 1, 2 or 3. */
+const LEVEL_WEIGHTS = [0.7, 0.8, 0.9];
+export const TITLE_LEVEL = LEVEL_WEIGHTS.length + 1;
+
+export function levelOf(weight: number): number {
+  let level = 0;
+  while (weight >= (LEVEL_WEIGHTS[level] ?? Infinity)) level++;
+  return level;
+}
+
+export const levelTag = (level: number, word: string): string => `§${level}${word}`;
+
+/** Stands before a word with its accents. It tells when the last text with that spelling has been erased. */
+export const SPELLING_TAG = "§s";
+
+export const topicTag = (topic: number): string => `§t${topic}`;
+
+/**
+ * Rows are tagged by blocks of their rowid. FTS5 runs on to a query's next match before it looks at a lower bound
+ * on the rowid, so only such a tag bounds the work of a query that matches nothing.
+ */
+export const BLOCK_ROWS = 16_384;
+export const BLOCK_TAG = "§b";
+
+const range = (first: number, last: number): number[] =>
+  Array.from({ length: last - first + 1 }, (_, at) => first + at);
+
+const anyTag = ([first = "", ...forms]: string[]): Term => ({ ...exactTerm([first]), forms });
+
+const narrowedTo = (query: Query, tags: string[]): Query => ({ ...query, wanted: [[anyTag(tags)], ...query.wanted] });
+
+export const inTopic = (query: Query, topic: number): Query => narrowedTo(query, [topicTag(topic)]);
+
+export const inBlocks = (query: Query, first: number, last: number): Query =>
+  narrowedTo(
+    query,
+    range(first, last).map((block) => BLOCK_TAG + block),
+  );
+
+export const outsideTopics = (query: Query, topics: number[]): Query => ({
+  ...query,
+  unwanted: [...query.unwanted, anyTag(topics.map(topicTag))],
+});
+
+/** Matches the term's last word where it has at least that level. Names have no levels. */
+function atLevel(term: Term, level: number): Term {
+  if (term.field === "author") return term;
+  const endings = [...term.words.slice(-1), ...term.forms];
+  const levels = range(term.field === "title" ? TITLE_LEVEL : level, TITLE_LEVEL);
+  const tags = levels.flatMap((each) => endings.map((ending) => levelTag(each, ending)));
+  return { ...anyTag(tags), isPrefix: term.isPrefix };
+}
+
+/** Keeps a query to the texts in which each of its terms has at least that level. */
+export function strongMatchesOf(query: Query, level: number): Query {
+  const wanted = query.wanted.flatMap((group) => {
+    const tagged = group.map((term) => atLevel(term, level));
+    return group.some(({ words }) => words.length > 1) ? [tagged, group] : [tagged];
+  });
+  return { ...query, wanted };
+}
+
+/** The same matches. A filter on the title's column would read the word's postings for every body too. */
+export const withTitleTags = (term: Term): Term =>
+  term.field === "title" && term.words.length === 1 ? atLevel(term, TITLE_LEVEL) : term;

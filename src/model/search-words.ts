@@ -1,0 +1,105 @@
+// Splits posts and queries into the words that search compares.
+import { usualSpelling, withAsciiSigns } from "./keyboards.js";
+import { fold, UNSPACED } from "./words.js";
+
+export interface Word {
+  /** Blind to case, accents and keyboard. Holds no space or ASCII punctuation, so it is one token to SQLite. */
+  folded: string;
+  /** With its accents. */
+  spelling: string;
+  start: number;
+  end: number;
+}
+
+/** The signs of `c++`, `c#`, `-v` and `--verbose` count as words of their own. No folded text holds a §. */
+const SIGNS = new Map([
+  ["++", "§plus"],
+  ["#", "§sharp"],
+  ["-", "§dash"],
+  ["--", "§dashes"],
+]);
+// Unicode properties are slow to match, so this finds runs without them, and only runs beyond ASCII are split further.
+const RUN = /[A-Za-z\d\u0080-\uffff]+|\+\+(?<=[A-Za-z]..)|#(?<=\b[A-Za-z].)|-(?<![\w\u00c0-\u1fff-].)-?(?=[A-Za-z])/g;
+const BEYOND_ASCII = /[\u0080-\uffff]/;
+const WORD = new RegExp(
+  [
+    // A Korean syllable as its letters, and the Thai vowel am as its two parts.
+    String.raw`[\u1100-\u115f][\u1160-\u11ff]{1,2}|\u0e4d\u0e32`,
+    String.raw`(?=\p{L})[${UNSPACED}](?:(?!\u0e4d\u0e32)[\p{M}ﾞﾟ])*`,
+    // A non-joiner after a letter is the half space of Persian, and parts words. After a virama it only shapes one.
+    String.raw`(?:(?:(?![${UNSPACED}])\p{L}|\p{N})(?:\p{M}\u200c?|\u00ad|\u200d|\u2060)*)+`,
+    String.raw`\p{Extended_Pictographic}`,
+  ].join("|"),
+  "gu",
+);
+const NO_LETTERS = /[^\p{L}\p{N}\p{M}\p{Extended_Pictographic}]+/u;
+
+/** Arabic is often typed with heh for teh marbuta, and with yeh and alef maksura for each other. */
+export const foldSpelling = (spelling: string): string =>
+  fold(spelling).replaceAll("\u0629", "\u0647").replaceAll("\u0649", "\u064a");
+
+type Form = Pick<Word, "folded" | "spelling">;
+
+const MOST_CACHED = 20_000;
+// V8 keeps a longer piece of a string as a pointer into the whole, which would keep whole posts in memory.
+const LONGEST_CACHED = 12;
+const cachedForms = new Map<string, Form[]>();
+
+/** Usually one form; `½` gives two. */
+function formsOf(typed: string): Form[] {
+  let forms = cachedForms.get(typed);
+  if (forms) return forms;
+  forms = usualSpelling(typed)
+    .split(NO_LETTERS)
+    .map((spelling) => ({ spelling, folded: foldSpelling(spelling) }))
+    .filter(({ folded }) => folded);
+  if (cachedForms.size >= MOST_CACHED) cachedForms.clear();
+  if (typed.length <= LONGEST_CACHED) cachedForms.set(typed, forms);
+  return forms;
+}
+
+export function wordsIn(text: string): Word[] {
+  const words: Word[] = [];
+  for (const { 0: run, index } of withAsciiSigns(text).matchAll(RUN)) {
+    if (!BEYOND_ASCII.test(run)) {
+      const folded = SIGNS.get(run) ?? run.toLowerCase();
+      words.push({ folded, spelling: folded, start: index, end: index + run.length });
+      continue;
+    }
+    for (const { 0: typed, index: offset } of run.matchAll(WORD)) {
+      const start = index + offset;
+      for (const { folded, spelling } of formsOf(typed))
+        words.push({ folded, spelling, start, end: start + typed.length });
+    }
+  }
+  return words;
+}
+
+/** The signs sort before the digits. */
+const isSign = (run: string): boolean => run.charCodeAt(0) < 48;
+
+/** The folded forms of `wordsIn`, several times faster. Adds to `accented` the spellings that differ from them. */
+export function foldedWordsIn(text: string, accented: string[]): string[] {
+  const isAscii = !BEYOND_ASCII.test(text);
+  const runs: string[] = (isAscii ? text.toLowerCase() : withAsciiSigns(text)).match(RUN) ?? [];
+  if (isAscii && !runs.some(isSign)) return runs;
+  const words: string[] = [];
+  for (const run of runs) {
+    if (isSign(run)) words.push(SIGNS.get(run) ?? run);
+    else if (!BEYOND_ASCII.test(run)) words.push(run.toLowerCase());
+    else {
+      for (const typed of run.match(WORD) ?? []) {
+        for (const { folded, spelling } of formsOf(typed)) {
+          words.push(folded);
+          if (spelling !== folded) accented.push(spelling);
+        }
+      }
+    }
+  }
+  return words;
+}
+
+const STEMMABLE = /^[\p{L}\p{M}]{2,40}$/u;
+
+/** False for numbers, signs and the single characters of unspaced scripts. */
+export const canBeStemmed = (word: string): boolean => STEMMABLE.test(word);

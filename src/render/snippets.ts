@@ -1,0 +1,71 @@
+// Marks the words of a text that a query matched, and picks the passage that shows the most of them.
+import { placesOf, type Term } from "../model/query.js";
+import { type Word, wordsIn } from "../model/search-words.js";
+import { escapeText } from "./escape.js";
+
+const WORDS_BEFORE = 10;
+const WORDS_SHOWN = 40;
+/** A word, or the signs between two, may be as long as a post. */
+const LONGEST_SNIPPET = 600;
+const LONGEST_LEAD = 150;
+const LONGEST_SEARCHED = 50_000;
+
+/** The positions of the marked words, each with the terms that it matches as bits. */
+function marksIn(words: Word[], terms: Term[]): Map<number, number> {
+  const folded = words.map((word) => word.folded);
+  const marks = new Map<number, number>();
+  for (const [index, term] of terms.entries()) {
+    for (const place of placesOf(term, folded))
+      for (let at = place; at < place + term.words.length; at++) marks.set(at, (marks.get(at) ?? 0) | (1 << index));
+  }
+  return marks;
+}
+
+/** The first marked word after which the most terms follow closely. */
+function bestPlace(marks: Map<number, number>): number {
+  let [best, most] = [0, 0];
+  for (const place of [...marks.keys()].sort((a, b) => a - b)) {
+    let terms = 0;
+    for (let at = place; at < place + WORDS_SHOWN - WORDS_BEFORE; at++) terms |= marks.get(at) ?? 0;
+    const count = terms.toString(2).replaceAll("0", "").length;
+    if (count > most) [best, most] = [place, count];
+  }
+  return best;
+}
+
+/** The HTML of the text from `start` to `end`. Marked words that follow each other share one mark. */
+function markedHtml(text: string, words: Word[], marks: Map<number, number>, start: number, end: number): string {
+  let html = "";
+  let position = start;
+  const upTo = (next: number): string => {
+    const from = position;
+    position = Math.max(from, Math.min(next, end));
+    return escapeText(text.slice(from, position).toWellFormed());
+  };
+  for (let at = 0; at < words.length; at++) {
+    const first = words[at];
+    if (!first || !marks.has(at) || first.end <= start || first.start >= end) continue;
+    while (marks.has(at + 1)) at++;
+    html += `${upTo(first.start)}<mark>${upTo(words[at]?.end ?? end)}</mark>`;
+  }
+  return html + upTo(end);
+}
+
+export function highlighted(text: string, terms: Term[]): string {
+  const words = wordsIn(text);
+  return markedHtml(text, words, marksIn(words, terms), 0, text.length);
+}
+
+/** `text` has no markup. */
+export function snippetOf(text: string, terms: Term[]): string {
+  const words = wordsIn(text.slice(0, LONGEST_SEARCHED));
+  const marks = marksIn(words, terms);
+  const best = bestPlace(marks);
+  const startOf = (at: number): number => (at > 0 ? (words[at]?.start ?? 0) : 0);
+  let first = Math.max(0, Math.min(best - WORDS_BEFORE, words.length - WORDS_SHOWN));
+  while (first < best && startOf(best) - startOf(first) > LONGEST_LEAD) first++;
+  const start = startOf(first);
+  const last = first + WORDS_SHOWN < words.length ? words[first + WORDS_SHOWN - 1] : undefined;
+  const end = Math.min(last?.end ?? text.length, start + LONGEST_SNIPPET);
+  return `${start > 0 ? "… " : ""}${markedHtml(text, words, marks, start, end)}${end < text.length ? " …" : ""}`;
+}
