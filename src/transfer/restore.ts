@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { padId, parsePaddedId } from "../model/ids.js";
 import { Failure } from "../platform/errors.js";
-import { handOverLike, makeFolder, namesIn, realPathOf, removeTree } from "../platform/files.js";
+import { handOverLike, makeFolder, namesIn, realPathOf, removeTree, statOf } from "../platform/files.js";
 import type { Progress } from "../platform/slices.js";
 import { openChanges } from "../store/changes.js";
 import { openDisk } from "../store/disk.js";
@@ -54,8 +54,7 @@ export async function restore(given: Layout, file: string, options: RestoreOptio
     await unpackArchive(file, aside.root, { survey, isWanted, handOver, progress: options.progress });
     const findings = await asArchiveFailure(file, async () => {
       const found = checkForum(aside, {});
-      if (isWhole) await prepareFolder(aside, openDisk(aside));
-      return found;
+      return isWhole ? [...found, ...(await prepare(aside))] : found;
     });
     const topics = topicsOf(aside);
     const kept = await (isWhole
@@ -66,6 +65,13 @@ export async function restore(given: Layout, file: string, options: RestoreOptio
     release?.();
     removeTree(aside.root);
   }
+}
+
+/** A file in the place of one of the forum's folders was there when it was archived, so it is only reported. */
+async function prepare(layout: Layout): Promise<Finding[]> {
+  const misplaced = (["private", "topics"] as const).filter((name) => statOf(layout.place(name))?.isFile());
+  if (misplaced.length === 0) await prepareFolder(layout, openDisk(layout));
+  return misplaced.map((name) => ({ file: PLACES[name], problem: "damaged: it should be a folder" }));
 }
 
 /** Holding the server's lock also keeps one from starting halfway. */

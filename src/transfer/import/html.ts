@@ -1,6 +1,7 @@
 // Turns a comment's HTML into Markdown that shows the same words and links.
 import Turndown from "turndown";
 import { wordsOfMarkup } from "../../render/markup.js";
+import { DEEPEST, flattened, looksTooDeep } from "./nesting.js";
 
 const OPTIONS: Turndown.Options = {
   headingStyle: "atx",
@@ -9,6 +10,8 @@ const OPTIONS: Turndown.Options = {
   bulletListMarker: "-",
   br: "",
 };
+/** Nested quotes and lists repeat their markers on every line. */
+const MOST_GROWTH = 10;
 const escapeMarkdown = Turndown.prototype.escape;
 /** Marks where a link begins, until it is known whether a "!" before it would make it an image. No parsed HTML has one. */
 const LINK_START = "\0";
@@ -68,6 +71,15 @@ function converterFor(page: string): Turndown {
       return `\n\n${fence}\`\n${code.replace(/\n$/, "")}\n${fence}\`\n\n`;
     },
   });
+  // The last rule is asked first. Misnested tags can go deeper than `looksTooDeep` sees.
+  converter.addRule("depth", {
+    filter(node): boolean {
+      let depth = 0;
+      for (let above = node.parentNode; above; above = above.parentNode) depth++;
+      if (depth > 2 * DEEPEST) throw new RangeError("The HTML nests too deeply");
+      return false;
+    },
+  });
   return converter;
 }
 
@@ -88,10 +100,20 @@ function withBreaks(html: string): string {
 
 /** Links that are relative to the `page` become whole addresses. */
 export function htmlToMarkdown(html: string, page = ""): string {
+  const source = withBreaks(html.trim().replace(STRAY_BRACKET, "&lt;"));
+  try {
+    const markdown = looksTooDeep(source) ? undefined : converted(source, page);
+    if (markdown !== undefined && markdown.length <= MOST_GROWTH * (html.length + page.length)) return markdown;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  return converted(flattened(source), page);
+}
+
+function converted(source: string, page: string): string {
   const converter = converterFor(page);
   const convert = (text: string): string =>
     converter.turndown(text).replaceAll(`!${LINK_START}`, "\\!").replaceAll(LINK_START, "");
-  const source = withBreaks(html.trim().replace(STRAY_BRACKET, "&lt;"));
   const [markdown, unstressed] = [convert(source), source.replace(EMPHASIS, "")];
   if (unstressed === source) return markdown;
   // Markdown cannot stress everything that HTML can, such as `<b>Note:</b>this`, and would show the asterisks.
