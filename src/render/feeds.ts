@@ -13,6 +13,8 @@ const MOST_BYTES = 2 ** 20;
 const MOST_BYTES_WITH_CONTENT = 0.75 * MOST_BYTES;
 /** Rendering is counted in characters read and written, not in time, so that a feed is the same on every request. */
 const MOST_WORK = 250_000;
+/** A tag or an entity costs as much as this many characters, mostly in the sanitizer. */
+const WORK_PER_SIGN = 25;
 const PLAIN_TEXT_WEIGHT = 0.25;
 const LONGEST_SUMMARY = 280;
 
@@ -52,7 +54,8 @@ export function renderFeed(site: Site, { identity, title, origin, self, page, da
     if (2 * content.length * weight > workLeft) return undefined;
     // xml:base is what the standard offers, but not every reader honours it.
     const html = entry.html().replace(/<a (?:[^<>]* )?href="(?=\/)/g, (start) => start + escapeText(origin));
-    workLeft -= (content.length + html.length) * weight;
+    const signs = html.length - html.replace(/[<&]+/g, "").length;
+    workLeft -= (content.length + html.length + signs * WORK_PER_SIGN) * weight;
     const tag = `<content type="html" xml:base="${escapeText(origin + entry.link)}">${escapeText(html)}</content>\n`;
     return bytes + Buffer.byteLength(tag) <= MOST_BYTES_WITH_CONTENT ? tag : undefined;
   }

@@ -49,7 +49,10 @@ export function surveyArchive(file: string): Promise<Survey> {
       if (!inTopic) outline.add(topic ? `${prefix}topics/0/` : name);
     }
     const [prefix, ...others] = [...prefixes].sort((a, b) => a.length - b.length);
-    if (prefix === undefined) throw new Failure("it holds no forum: neither forum.json nor a topics folder");
+    if (prefix === undefined)
+      throw new Failure(
+        "it holds no forum: neither forum.json nor a topics folder. Zip the forum's folder, or paths like topics/00621",
+      );
     if (others.some((other) => !other.startsWith(prefix))) throw new Failure("it holds more than one forum");
     const isWhole = comment === WHOLE_FORUM || (comment !== TOPICS_ONLY && looksWhole(outline, prefix));
     return { prefix, isTopicsOnly: !isWhole, entries, bytes };

@@ -104,6 +104,7 @@ test("a feed renders only what it can afford, keeps spoilers out of summaries, a
   assert.ok(rendered > 0 && rendered <= 125_000);
   assert.match(xml, /<summary>Who\? …<\/summary>.*>short<\/content>/s);
   assert.doesNotMatch(feedOf(Array(50).fill("x".repeat(2000))), /<summary>/);
+  assert.match(feedOf(Array(50).fill("<br>".repeat(500))), /<summary>/);
 
   const full = feedOf(Array(5000).fill("語".repeat(200)));
   assert.ok(Buffer.byteLength(full) <= MEGABYTE && full.endsWith("</entry>\n</feed>\n"));
