@@ -5,7 +5,7 @@ export const MOST_MARKS = 64;
 
 // The two half-width kana signs are letters that decompose into marks.
 const MARK = String.raw`[\p{M}\uff9e\uff9f]`;
-const LONG_RUN = new RegExp(`(?<!${MARK})(${MARK}{${MOST_MARKS}})${MARK}+`, "gu");
+const LONG_RUN = new RegExp(`(${MARK}(?<!${MARK}{2})${MARK}{${MOST_MARKS - 1}})${MARK}+`, "gu");
 
 /** Cuts each run of marks to the limit. */
 export const withBoundedMarks = (text: string): string =>

@@ -20,14 +20,14 @@ const PLAIN_LETTERS: Record<string, string> = {
   ς: "σ",
 };
 
-/** A word in lower case and without accents. */
-export function fold(word: string): string {
-  if (/^\w+$/.test(word)) return word.toLowerCase();
-  const bare = normalize(normalize(word, "NFKD").toLowerCase().replace(ACCENTS, ""), "NFC");
+/** Words in lower case and without accents. */
+export function fold(words: string): string {
+  if (/^[\w ]+$/.test(words)) return words.toLowerCase();
+  const bare = normalize(normalize(words, "NFKD").toLowerCase().replace(ACCENTS, ""), "NFC");
   return bare.replace(/[ßøłđıæœς]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
 }
 
 /** The folded words of a text, with one space between them. */
 export function foldedWords(text: string): string {
-  return (text.match(WORD) ?? []).map(fold).join(" ");
+  return fold((text.match(WORD) ?? []).join(" "));
 }

@@ -42,6 +42,20 @@ test("a reply that is being written when its topic is closed is refused with its
   assert.deepEqual(filesHolding(site.folder, "latecomer"), []);
 });
 
+test("a reply that is refused at the last step does not count against the rate limit", async (t) => {
+  const files = { ...topicFiles(1, "T", ["a"]), ...topicFiles(2, "U", ["b"]) };
+  const site = await startForum(t, { files, settings: { posts_per_minute: 1 } });
+  const reply = (link) => site.submit(link, { content: "latecomer" });
+  const refused = await interrupt(
+    t,
+    fs,
+    "fsync",
+    () => reply("/00001"),
+    () => site.cli("lock", "1"),
+  );
+  assert.deepEqual([refused.status, (await reply("/00002")).status, (await reply("/00002")).status], [403, 303, 429]);
+});
+
 test("a reply waits while another process holds the change lock, and then sees what it did", async (t) => {
   const site = await startForum(t, { files: topicFiles(1, "T", ["a"]) });
   const { locks, items } = site.forum.store;

@@ -156,3 +156,15 @@ test("reports reach the desk and its feed, hide nothing, and are limited", async
   await desk.act({ act: "dismiss 1/1" });
   assert.equal((await desk.get("/mod/reports")).$("article").length, 0);
 });
+
+test("a removal closes an item's reports, and a banned visitor files none", async (t) => {
+  const { site, desk } = await startDesk(t);
+  const reports = site.forum.store.ledgers.reports.read;
+  await site.send("/report/00001/00001", { reason: "rude" });
+  assert.equal(reports().length, 1);
+  await desk.act({ act: "remove 1/1" });
+  await desk.act({ act: "undo 1/1" });
+  await site.cli("ban", "127.0.0.1");
+  assert.equal((await site.send("/report/00001/00001", { reason: "again" })).status, 403);
+  assert.deepEqual(reports(), []);
+});
