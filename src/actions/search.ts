@@ -11,6 +11,8 @@ import { readPublicSubmission } from "./read.js";
 
 const RESULTS_PER_PAGE = 20;
 const POSTS_PER_TOPIC = 3;
+/** Each post is parsed for its snippet. Past this much text, a page shows only the best post of each topic. */
+const CHARACTERS_PER_PAGE = 100_000;
 const MOST_REREADS = 2;
 
 /** Undefined if the catalog could not be read. A page past the end gives the last one. */
@@ -39,8 +41,7 @@ export async function search(
     const paging =
       pagingOf(entries.length, RESULTS_PER_PAGE, page) ?? pagingOf(entries.length, RESULTS_PER_PAGE, "last");
     if (!paging) return undefined;
-    const hidden = new Set<Item>();
-    const groups = entries.slice(paging.start, paging.end).flatMap((group) => readGroup(forum, group, hidden));
+    const { groups, hidden } = readGroups(forum, entries.slice(paging.start, paging.end));
     if (hidden.size === 0 || rereads === MOST_REREADS)
       return { ...choice, query: matches.query, isCut: matches.isCut, older: matches.older, paging, groups };
     items = items.filter((item) => !hidden.has(item));
@@ -58,14 +59,23 @@ function byTopic(items: Item[]): Item[][] {
   return [...groups.values()];
 }
 
-/** Reads one more than is shown, to know that there is more. Adds to `hidden` those that may not be seen. */
-function readGroup(forum: Forum, items: Item[], hidden: Set<Item>): ResultGroup[] {
-  const results: Submission[] = [];
-  for (const item of items) {
-    const result = readPublicSubmission(forum, item);
-    if (!result) hidden.add(item);
-    else if (results.push(result) > POSTS_PER_TOPIC) break;
+/** `hidden` has the items that turned out not to be public. */
+function readGroups(forum: Forum, entries: Item[][]): { groups: ResultGroup[]; hidden: Set<Item> } {
+  const groups: ResultGroup[] = [];
+  const hidden = new Set<Item>();
+  let characters = 0;
+  for (const items of entries) {
+    const most = characters < CHARACTERS_PER_PAGE ? POSTS_PER_TOPIC : 1;
+    // One more than is shown, to know that there is more.
+    const results: Submission[] = [];
+    for (const item of items) {
+      const result = readPublicSubmission(forum, item);
+      if (!result) hidden.add(item);
+      else if (results.push(result) > most) break;
+    }
+    const [best, ...others] = results.slice(0, most);
+    if (best) groups.push({ results: [best, ...others], hasMore: results.length > most });
+    for (const { post } of results.slice(0, most)) characters += post?.content.length ?? 0;
   }
-  const [best, ...others] = results.slice(0, POSTS_PER_TOPIC);
-  return best ? [{ results: [best, ...others], hasMore: results.length > POSTS_PER_TOPIC }] : [];
+  return { groups, hidden };
 }

@@ -39,7 +39,6 @@ export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
 
   if (rows.length > 0) vocabulary.refresh();
   const rowids = rows.map(put);
-  vocabulary.save();
   if (deleted.length > 0) forgetUnused(catalog, deleted);
   return rowids;
 }
@@ -48,14 +47,15 @@ export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
 function columnsOf(item: Item, text: SearchText, vocabulary: Vocabulary): string[] {
   const accented: string[] = [];
   const [title = [], author = [], body = []] = text.map((part) => foldedWordsIn(part, accented));
+  const counts = vocabulary.add(body);
+  vocabulary.add(title.concat(author, accented));
   let tags = topicTag(item.topic);
-  for (const { word, count } of vocabulary.add(body)) {
-    const level = levelOf(weightOf(count, body.length));
+  body.forEach((word, at) => {
+    const level = levelOf(weightOf(counts[at] ?? 0, body.length));
     if (level > 0) tags += ` ${levelTag(level, word)}`;
-  }
-  for (const { word } of vocabulary.add(title)) tags += ` ${levelTag(TITLE_LEVEL, word)}`;
-  for (const { word } of vocabulary.add(accented)) tags += ` ${SPELLING_TAG}${word}`;
-  vocabulary.add(author);
+  });
+  for (const word of title) tags += ` ${levelTag(TITLE_LEVEL, word)}`;
+  for (const spelling of new Set(accented)) tags += ` ${SPELLING_TAG}${spelling}`;
   return [title.join(" "), author.join(" "), body.join(" "), tags];
 }
 

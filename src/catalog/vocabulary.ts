@@ -2,77 +2,41 @@
 import { canBeStemmed, foldSpelling } from "../model/search-words.js";
 import type { SqlValue } from "../platform/sqlite.js";
 import type { Catalog } from "./catalog.js";
-
-const MOST_REMEMBERED = 60_000;
-
-export interface WordCount {
-  word: string;
-  count: number;
-}
+import { createWordCounter } from "./word-counter.js";
 
 export interface Vocabulary {
   /** To be called under the write lock, before `add`. */
   refresh(): void;
-  /** Notes words for `save`. Gives each once, with a count that is good until the next call. */
-  add(words: string[]): WordCount[];
-  save(): void;
+  /** Gives the words' counts, as `WordCounter` does. */
+  add(words: string[]): number[];
   drop(words: string[]): void;
 }
 
-/** A longer piece of a string may keep the whole post in memory. */
-const copyOf = (word: string): string => (word.length > 12 ? Buffer.from(word).toString() : word);
-
-const rowsFor = (words: string[]): string =>
-  JSON.stringify(words.filter(canBeStemmed).map((word) => [foldSpelling(word), word]));
-
 function createVocabulary(catalog: Catalog): Vocabulary {
-  // One look-up serves both to count a word and to know that the table has it. A rebuild makes millions.
-  const known = new Map<string, WordCount & { call: number }>();
-  const unsaved: string[] = [];
-  let call = 0;
+  // What it has seen is in the table, and is not written again.
+  const counter = createWordCounter();
   let dataVersion: SqlValue | undefined;
-  catalog.onLoss(() => {
-    known.clear();
-    unsaved.length = 0;
-  });
+  catalog.onLoss(counter.clear);
 
   return {
     refresh(): void {
       // Another process may have dropped words.
       const before = dataVersion;
       dataVersion = catalog.row("PRAGMA data_version")?.[0];
-      if (dataVersion !== before || known.size > MOST_REMEMBERED) known.clear();
+      if (dataVersion !== before) counter.clear();
     },
-    add(words: string[]): WordCount[] {
-      const distinct: WordCount[] = [];
-      call++;
-      for (const word of words) {
-        let entry = known.get(word);
-        if (!entry) {
-          entry = { word: copyOf(word), count: 0, call: 0 };
-          known.set(entry.word, entry);
-          unsaved.push(entry.word);
-        }
-        if (entry.call !== call) {
-          entry.call = call;
-          entry.count = 0;
-          distinct.push(entry);
-        }
-        entry.count++;
-      }
-      return distinct;
-    },
-    save(): void {
-      if (unsaved.length === 0) return;
-      const rows = rowsFor(unsaved.splice(0));
-      catalog.run("INSERT OR IGNORE INTO vocabulary SELECT value ->> 0, value ->> 1 FROM json_each(?)", rows);
+    add(words: string[]): number[] {
+      const fresh: string[] = [];
+      const counts = counter.count(words, fresh);
+      // A statement for several rows would set a savepoint, at which the search table writes out all that it gathered.
+      for (const word of fresh.filter(canBeStemmed))
+        catalog.run("INSERT OR IGNORE INTO vocabulary VALUES (?, ?)", foldSpelling(word), word);
+      return counts;
     },
     drop(words: string[]): void {
-      catalog.run(
-        "DELETE FROM vocabulary WHERE (word, spelling) IN (SELECT value ->> 0, value ->> 1 FROM json_each(?))",
-        rowsFor(words),
-      );
-      for (const word of words) known.delete(word);
+      for (const word of words.filter(canBeStemmed))
+        catalog.run("DELETE FROM vocabulary WHERE word = ? AND spelling = ?", foldSpelling(word), word);
+      counter.clear();
     },
   };
 }

@@ -88,13 +88,13 @@ export function phraseOf({ wanted }: Query): Term | undefined {
   return isPlain && terms.length > 1 ? exactTerm(terms.flatMap(({ words }) => words)) : undefined;
 }
 
-/** The positions at which a term begins among folded words. */
-export function placesOf(term: Term, text: string[]): number[] {
+/** The first positions at which a term begins among folded words. */
+export function placesOf(term: Term, text: string[], most: number): number[] {
   const { words, isPrefix, forms } = term;
   const last = words.length - 1;
   const ending = words[last] ?? "";
   const places: number[] = [];
-  for (let at = 0; at + last < text.length; at++) {
+  for (let at = 0; at + last < text.length && places.length < most; at++) {
     const word = text[at + last] ?? "";
     const ends = isPrefix ? word.startsWith(ending) : word === ending || forms.includes(word);
     if (ends && words.every((wanted, offset) => offset === last || text[at + offset] === wanted)) places.push(at);

@@ -21,14 +21,16 @@ const SIGNS = new Map([
 // Unicode properties are slow to match, so this finds runs without them, and only runs beyond ASCII are split further.
 const RUN = /[A-Za-z\d\u0080-\uffff]+|\+\+(?<=[A-Za-z]..)|#(?<=\b[A-Za-z].)|-(?<![\w\u00c0-\u1fff-].)-?(?=[A-Za-z])/g;
 const BEYOND_ASCII = /[\u0080-\uffff]/;
+/** Arabic honorifics of one character each, which are often typed right after a name. */
+const PHRASE_LIGATURES = "\ufdfa\ufdfb";
 const WORD = new RegExp(
   [
     // A Korean syllable as its letters, and the Thai vowel am as its two parts.
     String.raw`[\u1100-\u115f][\u1160-\u11ff]{1,2}|\u0e4d\u0e32`,
     String.raw`(?=\p{L})[${UNSPACED}](?:(?!\u0e4d\u0e32)[\p{M}ﾞﾟ])*`,
     // A non-joiner after a letter is the half space of Persian, and parts words. After a virama it only shapes one.
-    String.raw`(?:(?:(?![${UNSPACED}])\p{L}|\p{N})(?:\p{M}\u200c?|\u00ad|\u200d|\u2060)*)+`,
-    String.raw`\p{Extended_Pictographic}`,
+    String.raw`(?:(?:(?![${UNSPACED}${PHRASE_LIGATURES}])\p{L}|\p{N})(?:\p{M}\u200c?|\u00ad|\u200d|\u2060)*)+`,
+    String.raw`[\p{Extended_Pictographic}${PHRASE_LIGATURES}]`,
   ].join("|"),
   "gu",
 );

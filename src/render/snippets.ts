@@ -9,13 +9,15 @@ const WORDS_SHOWN = 40;
 const LONGEST_SNIPPET = 600;
 const LONGEST_LEAD = 150;
 const LONGEST_SEARCHED = 50_000;
+/** Of each term. A snippet has no room for so many. */
+const MOST_PLACES = 100;
 
 /** The positions of the marked words, each with the terms that it matches as bits. */
 function marksIn(words: Word[], terms: Term[]): Map<number, number> {
   const folded = words.map((word) => word.folded);
   const marks = new Map<number, number>();
   for (const [index, term] of terms.entries()) {
-    for (const place of placesOf(term, folded))
+    for (const place of placesOf(term, folded, MOST_PLACES))
       for (let at = place; at < place + term.words.length; at++) marks.set(at, (marks.get(at) ?? 0) | (1 << index));
   }
   return marks;

@@ -109,29 +109,60 @@ export async function size(t, store) {
   await compare("Posting", 25, (forum) => postingRate(t, forum, 3000, (at) => (1 + (at % 1000)) * forum.step));
 }
 
+/** The costliest queries found so far: long phrases, prefixes and exclusions of the commonest words. */
+const COSTLY_QUERIES = [
+  '"the of and the of and the of and"',
+  `"${"the ".repeat(40)}"`,
+  '"the of" "of and" "and to" "to a" "a in"',
+  "the of and to a in I it is that for you",
+  "a* b* c* d* e* f* g* h* i* k* l* m*",
+  '"the a the of c"*',
+  "the -the",
+];
+
 export async function search(t, store) {
-  const server = await serve(t, large(t, store));
+  const place = large(t, store);
+  const server = await serve(t, { ...place, env: { ...place.env, ENGAWA_TRUSTED_PROXIES: "127.0.0.1" } });
   const random = seededRandom(4);
   const word = () => wordOfRank(Math.floor(30 * 600 ** random()));
+  const linkTo = (query) => `/search?q=${encodeURIComponent(query)}`;
   const shapes = [
-    word,
-    () => `${word()} ${word()}`,
-    () => `the ${word()} ${word()}`,
-    () => `"${word()} ${word()}"`,
-    () => `${word()} OR ${word()}`,
-    () => `${word()} -${word()}`,
-    () => `title:${word()}`,
-    () => "天気",
+    ...Array(3).fill(() => linkTo(word())),
+    ...Array(3).fill(() => linkTo(`${word()} ${word()}`)),
+    () => linkTo(`the ${word()} ${word()}`),
+    () => linkTo(`what is the ${word()} for ${word()}`),
+    () => linkTo(`"${word()} ${word()}"`),
+    () => linkTo(`${word()} OR ${word()}`),
+    () => linkTo(`${word()} -${word()}`),
+    () => linkTo(`${word().slice(0, 5)}*`),
+    () => linkTo(`title:${word()}`),
+    () => linkTo("天気"),
+    () => `${linkTo(word())}&topic=${1 + Math.floor(random() * TOPICS)}`,
+    () => `${linkTo(word())}&page=2`,
   ];
-  const time = (query) => server.time(`/search?q=${encodeURIComponent(query)}`);
-  const times = await each(range(0, 450), (at) => time(shapes[at % shapes.length]()));
-  report("Search at 1,000,000 posts, 95th percentile", quantile(times.slice(50), 0.95), undefined, " ms", "<= 50");
-  report("Search for the commonest word", median(await each(Array(9).fill("the"), time)), undefined, " ms", "<= 50");
+  const usualTimes = (count) => each(range(0, count), (at) => server.time(shapes[at % shapes.length]()));
+  const medianTime = async (query) => median(await each(Array(9).fill(linkTo(query)), server.time));
+
+  const times = (await usualTimes(900)).slice(100);
+  report("Search at 1,000,000 posts, median", median(times), undefined, " ms");
+  report("Search at 1,000,000 posts, 95th percentile", quantile(times, 0.95), undefined, " ms", "<= 50");
+  report("Search for the commonest word", await medianTime("the"), undefined, " ms", "<= 50");
+  report("The costliest search", Math.max(...(await each(COSTLY_QUERIES, medianTime))), undefined, " ms", "<= 100");
+
+  let isFlooding = true;
+  const flood = range(0, 32).map(async (lane) => {
+    const link = linkTo(COSTLY_QUERIES[lane % COSTLY_QUERIES.length]);
+    while (isFlooding) await server.get(link, { "x-forwarded-for": "192.0.2.1" });
+  });
+  const beside = (await usualTimes(250)).slice(50);
+  isFlooding = false;
+  await Promise.all(flood);
   report(
-    "Search for a phrase of the commonest words that occurs nowhere",
-    await time('"the of and the of and the of and"'),
-    undefined,
+    "Search beside one visitor's 32 costliest at once, 95th percentile, against quiet",
+    quantile(beside, 0.95),
+    quantile(times, 0.95),
     " ms",
+    "<= 3",
   );
 }
 

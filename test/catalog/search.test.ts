@@ -16,7 +16,12 @@ test("search finds words, phrases and parts of unspaced sentences", async (t) =>
       "tea that is green",
       "Un CAFÉ à la Stra\u00adße",
     ]),
-    ...topicFiles(2, "Weather", ["今天天气很好", "東京のラーメンが好き", "วันนี้อากาศดีมาก", "السَّلَام <b>عليكم</b>"]),
+    ...topicFiles(2, "Weather", [
+      "今天天气很好",
+      "東京のラーメンが好き",
+      "วันนี้อากาศดีมาก",
+      "السَّلَام <b>عليكم</b> محمد\ufdfa",
+    ]),
   };
   const site = await startForum(t, { files });
   await assertFinds(site, {
@@ -37,6 +42,7 @@ test("search finds words, phrases and parts of unspaced sentences", async (t) =>
     อากาศ: ["2/3"],
     ดี: ["2/3"],
     السلام: ["2/4"],
+    محمد: ["2/4"],
     '"': [],
     "-tea": [],
     "§t1": [],

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { Worker } from "node:worker_threads";
 import { texts, titlesOn } from "../support/client.js";
-import { topicFiles } from "../support/folders.js";
+import { eventually, topicFiles } from "../support/folders.js";
 import { startForum } from "../support/forum.js";
 import { assertFinds, found, matchesOn, searchPage } from "../support/search.js";
 
@@ -100,4 +101,42 @@ test("a template written for one result a row still shows each", async (t) => {
   assert.match(texts(page, "time")[0], /^2023-/);
   const inTopic = await searchPage(site, "jam", { topic: 1 });
   assert.equal(texts(inTopic, "p").length, 20);
+});
+
+test("a page of very long posts shows fewer of each topic", async (t) => {
+  const long = Array(3).fill(`pear ${"long ".repeat(3900)}`);
+  const site = await startForum(t, {
+    files: Object.assign({}, ...[1, 2, 3, 4].map((id) => topicFiles(id, "T", long))),
+  });
+  const page = await searchPage(site, "pear");
+  assert.deepEqual([matchesOn(page).slice(5), page.$(".more").length], [["3/1", "2/3", "1/3"], 2]);
+});
+
+test("one network's searches wait for each other, and for nobody else's", async (t) => {
+  const site = await startForum(t, { files, settings: { ...settings, trusted_proxies: "127.0.0.1" } });
+  const from = (address) => site.get("/search?q=jam", { "x-forwarded-for": address });
+  // A search whose thread has not answered yet.
+  const { postMessage } = Worker.prototype;
+  const held = new Promise((resolve) =>
+    t.mock.method(
+      Worker.prototype,
+      "postMessage",
+      function (message) {
+        resolve(() => postMessage.call(this, message));
+      },
+      { times: 1 },
+    ),
+  );
+  const statuses = [];
+  const ask = async (host) => statuses.push((await from(`2001:db8::${host}`)).status);
+  const flood = [ask(1)];
+  const release = await held;
+  for (let host = 2; host <= 68; host++) flood.push(ask(host));
+  await eventually(() => assert.equal(statuses.length, 3));
+
+  assert.equal(titlesOn(await from("192.0.2.1")).length, 2);
+  assert.deepEqual(statuses, [503, 503, 503]);
+  release();
+  await Promise.all(flood);
+  assert.deepEqual(statuses.slice(3), Array(65).fill(200));
 });
