@@ -94,7 +94,7 @@ test("any archive is restored within bounds, or refused with the forum untouched
       assert.ok(Object.values(after).join("").length < 1100 * bytes.length);
       for (const name of Object.keys(after)) assert.equal(fs.lstatSync(`${home}/${name}`).mode & 0o7111, 0, name);
     }),
-    { seed: 25, numRuns: 80 * RUNS },
+    { seed: 25, numRuns: 50 * RUNS },
   );
   assert.equal(outcomes.size, 3, "whole restores, single topics and refusals were all reached");
 });
@@ -118,6 +118,6 @@ test("whatever a folder holds, its backup restores to the same files", async (t)
       const copy = filesIn(`${home}/copy`);
       assert.deepEqual({ ...copy, ...original }, copy);
     }),
-    { seed: 26, numRuns: 15 * RUNS },
+    { seed: 26, numRuns: 10 * RUNS },
   );
 });

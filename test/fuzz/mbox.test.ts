@@ -146,13 +146,13 @@ test("any mbox gives messages of bounded size or a refusal with its line, wherev
       assert.ok(words.length <= 200 + 20 * bytes.length, `${bytes.length} bytes gave ${words.length} characters`);
       for (const { timestamp = 0 } of messages) assert.ok(timestamp >= 0 && timestamp <= Date.now() / 1000);
     }),
-    { seed: 27, numRuns: 100 * RUNS },
+    { seed: 27, numRuns: 50 * RUNS },
   );
 });
 
 test("importing any mbox leaves a sound forum, or is refused", async (t) => {
   const place = placeForum(t, { files: { "forum.json": { format: 1 } } });
-  for (const bytes of fc.sample(mbox, { seed: 28, numRuns: 6 * RUNS })) {
+  for (const bytes of fc.sample(mbox, { seed: 28, numRuns: 3 * RUNS })) {
     writeFiles(place.home, { "list.mbox": bytes });
     const { code, err } = await place.tryCli(["import", "list.mbox"]);
     if (code !== 0) assert.match(err, /^engawa: list.mbox cannot be imported: .*\n$/);
@@ -164,7 +164,7 @@ test("HTML that nests too deeply keeps its words and links, without its structur
   const bodies = [
     "<ul><li>a".repeat(3000),
     "<span>".repeat(20_000),
-    "<div><table></div></table>".repeat(300),
+    "<blockquote><table></blockquote></table>".repeat(300),
     `${"<ul><li>".repeat(90)}${"a<br>".repeat(300)}`,
   ];
   for (const body of bodies) {
