@@ -69,6 +69,21 @@ test("a reply waits while another process holds the change lock, and then sees w
   assert.equal((await answer).status, 403);
 });
 
+test("a command waits while the server holds the change lock, and then sees what it did", async (t) => {
+  const site = await startForum(t, { files: topicFiles(1, "T", ["a"]) });
+  const stored = () => readJson(site.folder, "topics/00001/topic.json");
+  let command;
+  await site.forum.store.change(async ({ items }) => {
+    const before = stored();
+    command = site.cli("lock", "1");
+    // Commands that need no lock, which give the first the time to reach it.
+    for (let at = 0; at < 5; at++) await site.cli("queue");
+    await items.replace({ topic: 1, post: 0 }, { ...before, title: "Changed" });
+  });
+  await command;
+  assert.deepEqual([stored().title, stored().locked], ["Changed", true]);
+});
+
 test("an edit is checked again when it is written", async (t) => {
   const site = await startForum(t);
   for (const [command, ...more] of [["lock"], ["purge"], ["remove"], ["retitle", "Theirs"]]) {
