@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { solve } from "../support/client.js";
-import { filesIn, pad, readJson, topicFiles } from "../support/folders.js";
+import { eventually, filesIn, pad, readJson, topicFiles } from "../support/folders.js";
 import { ENGAWA, placeForum, spawnServer, startProcess } from "../support/forum.js";
 import { seededRandom } from "../support/random.js";
 
@@ -48,7 +48,14 @@ test(`${KILLS} kills under parallel posting and moderation lose no acknowledged 
     const server = await spawnServer(t, place);
     // As a browser would. Where the token was spent and nothing stored, the answer is a new question.
     for (const attempt of unanswered.splice(0)) assert.ok([303, 422].includes(await send(server, ...attempt)));
-    const killers = [server, moderator].map(async ({ stop }) => stop(await setTimeout(50 + random() * 600, "SIGKILL")));
+    const before = acknowledged.size;
+    // However slow the machine, the clock starts only once posts are being taken.
+    const isPosting = eventually(() => assert.ok(acknowledged.size > before + 1));
+    const killers = [server, moderator].map(async ({ stop }) => {
+      const delay = random() * 500;
+      await isPosting;
+      await stop(await setTimeout(delay, "SIGKILL"));
+    });
     await Promise.all([...killers, ...Array.from({ length: 4 }, () => keepPosting(server))]);
   }
 
@@ -67,7 +74,6 @@ test(`${KILLS} kills under parallel posting and moderation lose no acknowledged 
     .map(JSON.parse)
     .filter(({ type, state }) => type === "post" && state !== "removed");
   assert.equal(JSON.parse((await server.get("/api/topics/00001")).text).total, listed.length);
-  assert.ok(acknowledged.size > KILLS);
   t.diagnostic(
     `${acknowledged.size} posts acknowledged, ${stored.length - seeds.length} stored, ${JSON.parse(await place.cli("log", "--json")).length} verdicts`,
   );
