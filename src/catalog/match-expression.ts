@@ -10,7 +10,13 @@ function termExpression({ words, forms, isPrefix, field }: Term): string {
   return field ? `(${field} : ${anyOf(phrases)})` : anyOf(phrases);
 }
 
+/**
+ * FTS5 flattens nested ANDs, and then moves through the postings of all their words in step. A NOT in between, of a
+ * token that no text holds, prevents that: a group is only looked at where all those before it match.
+ */
+const both = (earlier: string, group: string): string => `((${earlier}) NOT "§none") AND ${group}`;
+
 export function matchExpression({ wanted, unwanted }: Query): string {
-  const all = wanted.map((group) => anyOf(group.map(termExpression))).join(" AND ");
+  const all = wanted.map((group) => anyOf(group.map(termExpression))).reduce(both);
   return unwanted.length > 0 ? `(${all}) NOT ${anyOf(unwanted.map(termExpression))}` : all;
 }

@@ -4,7 +4,7 @@ import { hasOpening, type ItemRecord } from "../model/records.js";
 import type { Found, Items } from "../store/items.js";
 import type { Catalog } from "./catalog.js";
 import { fileStamps, folderStamps } from "./queries.js";
-import { dropItem, type ItemRow, postText, putItems, summarize, type TopicHead, topicText } from "./rows.js";
+import { dropItems, type ItemRow, postText, putItems, summarize, type TopicHead, topicText } from "./rows.js";
 
 /** How closely to look: at the folder's stamp, at each file's stamp, or into each file. */
 export type Depth = "folder" | "files" | "contents";
@@ -107,7 +107,7 @@ function renew(
   rows: ItemRow[],
 ): TopicHead {
   const { known, present, gone, stale, folderStamp } = comparison;
-  for (const post of gone) dropItem(catalog, { topic, post });
+  dropItems(catalog, topic, gone);
   const putFile = (post: number, { stamp, value }: Found<ItemRecord>, text: ItemRow["text"]): unknown =>
     rows.push({ item: { topic, post }, stamp, record: value, text, isNew: !known.has(post) });
 

@@ -49,9 +49,10 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
   }
 }
 
-export function dropItem(catalog: Catalog, item: Item): void {
-  putTexts(catalog, [{ item, text: undefined, isNew: false }]);
-  catalog.run("DELETE FROM items WHERE topic = ? AND post = ?", item.topic, item.post);
+export function dropItems(catalog: Catalog, topic: number, posts: number[]): void {
+  const rows = posts.map((post) => ({ item: { topic, post }, text: undefined, isNew: false }));
+  putTexts(catalog, rows);
+  for (const post of posts) catalog.run("DELETE FROM items WHERE topic = ? AND post = ?", topic, post);
 }
 
 /** A topic's own record and first post, with its folder's stamp. */

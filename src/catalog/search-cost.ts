@@ -1,26 +1,32 @@
 // Estimates the work of a query from a sample of texts, since SQLite cannot be interrupted once it has begun.
-// Work is counted in postings: the entries of the index that say that a text holds a word. One takes about 20 ns.
+// A posting is an entry of the index, which says that a text holds a word. Costs are rough nanoseconds on one core.
 import { mapTerms, type Query, type Term } from "../model/query.js";
-import type { Database } from "../platform/sqlite.js";
+import { jsonRows, type Reader } from "./json-rows.js";
 
 const SAMPLE_ROWS = 256;
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 const UNSAMPLED_SHARE = 0.2 / SAMPLE_ROWS;
 
 /** Looking a word up in each segment of the index. */
-const LOOKUP_COST = 3000;
-/** Skipping to the next text of a rarer word. Backwards, that means reading a page of postings. */
-const SKIP_COST = 200;
-/** Comparing a word's positions in a text with those of its neighbours in a phrase. */
-const POSITIONS_COST = 2;
-/** Asking one of a word's forms whether it is in a text. */
-const FORM_COST = 0.25;
-/** FTS5 gathers and sorts all the postings of a `word*` before it gives the first match. */
-const PREFIX_COST = 3;
+const LOOKUP_COST = 80_000;
+/** Stopping at a posting. */
+const STOP_COST = 50;
+/** Asking each form of a word whether it is in that text. */
+const FORM_COST = 15;
+/** Comparing a word's positions there with those of its neighbours in a phrase. */
+const POSITIONS_COST = 50;
+/** Passing a posting on the way to the next stop. Going backwards, FTS5 reads whole pages of them. */
+const SKIM_COST = 10;
+const POSTINGS_PER_SKIP = 500;
+/** For each posting of a `word*`. FTS5 gathers and sorts them all before it gives the first match. */
+const PREFIX_COST = 60;
 /** Looking up a match's topic and board. */
-const ROW_COST = 100;
+const ROW_COST = 2000;
+/** The words of a query are taken to meet this many times as often as chance would have it. */
+const CORRELATION = 6;
 
 /** What all the `word*` terms of a query may cost. Those beyond it stand for their commonest completions. */
-const PREFIX_BUDGET = 1_000_000;
+const PREFIX_BUDGET = 20_000_000;
 const MOST_COMPLETIONS = 16;
 
 export interface Sample {
@@ -28,23 +34,26 @@ export interface Sample {
   rows: number;
   /** The share of texts that hold each token. */
   shares: Map<string, number>;
+  sortedTokens: string[];
 }
 
-const samples = new WeakMap<object, Sample>();
+const samples = new WeakMap<Reader, Sample>();
 
-export function sampleOf(db: Pick<Database, "row">, rows: number): Sample {
+export function sampleOf(db: Reader, rows: number): Sample {
   const kept = samples.get(db);
   if (kept && Math.abs(rows - kept.rows) <= rows / 10) return kept;
-  const rowids = Array.from({ length: SAMPLE_ROWS }, (_, at) => Math.ceil(((at + 1) * rows) / SAMPLE_ROWS));
-  const row = db.row<[string]>(
+  // Spread evenly, but not in equal steps, which could miss every title where topics are of one size.
+  const rowids = Array.from({ length: SAMPLE_ROWS }, (_, at) => Math.ceil((((at + 1) * GOLDEN_RATIO) % 1) * rows));
+  const texts = jsonRows<string>(
+    db,
     `SELECT json_group_array(substr(concat_ws(' ', title, author, tags, body), 1, 10000)) FROM search
      WHERE rowid IN (SELECT value FROM json_each(?))`,
     JSON.stringify(rowids),
   );
-  const texts: string[] = JSON.parse(row?.[0] ?? "[]");
-  const sample: Sample = { rows, shares: new Map() };
+  const shares = new Map<string, number>();
   for (const token of texts.flatMap((text) => [...new Set(text.split(" "))]))
-    sample.shares.set(token, (sample.shares.get(token) ?? 0) + 1 / texts.length);
+    shares.set(token, (shares.get(token) ?? 0) + 1 / texts.length);
+  const sample = { rows, shares, sortedTokens: [...shares.keys()].sort() };
   samples.set(db, sample);
   return sample;
 }
@@ -53,8 +62,19 @@ const sum = (values: number[]): number => values.reduce((total, value) => total 
 
 const shareOf = ({ shares }: Sample, token: string): number => shares.get(token) ?? UNSAMPLED_SHARE;
 
-const completionsOf = ({ shares }: Sample, prefix: string): string[] =>
-  [...shares.keys()].filter((token) => token !== prefix && token.startsWith(prefix));
+/** By binary search: how many tokens sort before this one, or are the same. */
+function countUpTo({ sortedTokens }: Sample, token: string): number {
+  let [low, high] = [0, sortedTokens.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((sortedTokens[middle] ?? "") <= token) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+const completionsOf = (sample: Sample, prefix: string): string[] =>
+  sample.sortedTokens.slice(countUpTo(sample, prefix), countUpTo(sample, `${prefix}\uffff`));
 
 /** The share of texts that hold a term's last word in any of its forms. Above 1 where texts hold several. */
 function endingShareOf(sample: Sample, { words, forms, isPrefix }: Term): number {
@@ -62,6 +82,22 @@ function endingShareOf(sample: Sample, { words, forms, isPrefix }: Term): number
   const tokens = isPrefix ? endings.flatMap((ending) => [ending, ...completionsOf(sample, ending)]) : endings;
   return sum(tokens.map((token) => shareOf(sample, token)));
 }
+
+const leadingSharesOf = (sample: Sample, { words }: Term): number[] =>
+  words.slice(0, -1).map((word) => shareOf(sample, word));
+
+const termShareOf = (sample: Sample, term: Term): number =>
+  Math.min(endingShareOf(sample, term), ...leadingSharesOf(sample, term));
+
+const groupShareOf = (sample: Sample, group: Term[]): number => sum(group.map((term) => termShareOf(sample, term)));
+
+export const rarestFirst = (sample: Sample, query: Query): Query => ({
+  ...query,
+  wanted: query.wanted
+    .map((group) => ({ group, share: groupShareOf(sample, group) }))
+    .sort((a, b) => a.share - b.share)
+    .map(({ group }) => group),
+});
 
 const prefixCostOf = (sample: Sample, term: Term): number =>
   term.isPrefix ? PREFIX_COST * sample.rows * endingShareOf(sample, term) : 0;
@@ -90,23 +126,41 @@ export interface Cost {
   perRow: number;
 }
 
-/** `readsEveryMatch` is for a search that may have to step over most of its matches. */
-export function costOf(sample: Sample, query: Query, readsEveryMatch: boolean): Cost {
-  const leadingShares = ({ words }: Term): number[] => words.slice(0, -1).map((word) => shareOf(sample, word));
-  const termShareOf = (term: Term): number => Math.min(endingShareOf(sample, term), ...leadingShares(term));
-  // No more texts than this can match, and the other words skip to them.
-  const rarest = Math.min(1, ...query.wanted.map((group) => sum(group.map(termShareOf))));
+export interface Scope {
+  /** The share of all texts to which a tag keeps the query. A sample is too small to tell that of a topic. */
+  share: number;
+  /** Whether the search may have to step over most of its matches. */
+  readsEveryMatch: boolean;
+}
 
-  const cost: Cost = { fixed: 0, perRow: readsEveryMatch ? rarest * ROW_COST : 0 };
-  for (const term of [...query.wanted.flat(), ...query.unwanted]) {
-    const visited = Math.min(rarest, termShareOf(term));
-    const reading = (share: number): number => Math.min(share, visited * SKIP_COST);
-    // Each form is a phrase of its own, which reads the leading words again.
-    const phrases = 1 + term.forms.length;
-    cost.fixed += phrases * term.words.length * LOOKUP_COST + prefixCostOf(sample, term);
-    cost.perRow += reading(endingShareOf(sample, term)) + phrases * sum(leadingShares(term).map(reading));
-    cost.perRow += visited * phrases * FORM_COST;
-    if (term.words.length > 1) cost.perRow += reading(termShareOf(term)) * term.words.length * POSITIONS_COST;
+/** `reached` is the share of all texts for which FTS5 gets as far as asking this term. */
+function perRowCostOf(sample: Sample, term: Term, reached: number): number {
+  const stops = Math.min(reached, termShareOf(sample, term));
+  const skimming = (share: number): number => Math.min(share, stops * POSTINGS_PER_SKIP) * SKIM_COST;
+  // Each form is a phrase of its own, which reads the leading words again.
+  const phrases = 1 + term.forms.length;
+  const skimmed = skimming(endingShareOf(sample, term)) + phrases * sum(leadingSharesOf(sample, term).map(skimming));
+  const positions = term.words.length > 1 ? term.words.length * POSITIONS_COST : 0;
+  return skimmed + stops * (STOP_COST + phrases * FORM_COST + positions);
+}
+
+/** Takes the groups in their order, as match-expression.ts makes FTS5 do. */
+export function costOf(sample: Sample, { wanted, unwanted }: Query, scope: Scope): Cost {
+  const cost: Cost = { fixed: 0, perRow: 0 };
+  let reached = scope.share;
+  let rarest = scope.share;
+  function add(term: Term): void {
+    cost.fixed += (1 + term.forms.length) * term.words.length * LOOKUP_COST + prefixCostOf(sample, term);
+    // A long phrase costs too much to rely on the words before it being independent.
+    cost.perRow += perRowCostOf(sample, term, term.words.length > 1 ? rarest : reached);
   }
+  for (const group of wanted) {
+    group.forEach(add);
+    const share = groupShareOf(sample, group);
+    rarest = Math.min(rarest, share);
+    reached = Math.min(reached, rarest, reached * share * CORRELATION);
+  }
+  unwanted.forEach(add);
+  if (scope.readsEveryMatch) cost.perRow += reached * ROW_COST;
   return cost;
 }

@@ -16,6 +16,7 @@ interface TextRow {
 
 /** Gives each text's rowid. Deleting from the search table is slow, so an unchanged text stays. */
 export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
+  if (rows.length === 0) return [];
   const vocabulary = vocabularyOf(catalog);
   const deleted: string[] = [];
 
@@ -37,7 +38,7 @@ export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
     return Number(lastInsertRowid);
   }
 
-  if (rows.length > 0) vocabulary.refresh();
+  vocabulary.refresh();
   const rowids = rows.map(put);
   if (deleted.length > 0) forgetUnused(catalog, deleted);
   return rowids;

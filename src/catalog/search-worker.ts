@@ -20,7 +20,7 @@ function answer(search: Search): Answer {
   try {
     if (!db) {
       db = openDatabase(workerData);
-      db.exec("PRAGMA busy_timeout = 5000; PRAGMA query_only = ON");
+      db.exec("PRAGMA busy_timeout = 5000; PRAGMA query_only = ON; PRAGMA cache_size = -8000");
     }
     // One transaction, so that all of a search's statements see the same catalog.
     db.exec("BEGIN");

@@ -3,9 +3,7 @@ import { createRequire } from "node:module";
 import type * as Snowball from "snowball-stemmers";
 import { mapTerms, type Query, type Term } from "../model/query.js";
 import { canBeStemmed, foldSpelling } from "../model/search-words.js";
-import type { Database } from "../platform/sqlite.js";
-
-type Reader = Pick<Database, "row">;
+import { jsonRows, type Reader } from "./json-rows.js";
 
 const ALGORITHMS = new Map(
   Object.entries({
@@ -38,14 +36,24 @@ const ALGORITHMS = new Map(
 );
 
 const ARABIC_PREFIXES = ["ال", "بال", "كال", "لل", "و", "ف", "ب", "بب", "كك", "س", "ا"];
+const IRISH_PREFIXES = ["b", "bh", "d", "g", "m", "n", "t"];
 
-/** How else the words of a stem may begin, where a stemmer changes more than their endings. */
-const OTHER_BEGINNINGS: Record<string, (stem: string) => string[]> = {
-  arabic: (stem) => [...ARABIC_PREFIXES.map((prefix) => prefix + stem), stem.replace(/^است/, "يست")],
-  dutch: (stem) => [stem.replace(/([aeou])([^aeiou])$/, "$1$1$2")],
-  english: (stem) => [stem.replace(/^(.)ie$/, "$1ying")],
-  irish: (stem) => [stem.replace(/^./, "$&h"), ...["b", "bh", "d", "g", "m", "n", "t"].map((sound) => sound + stem)],
-};
+/** How else the words of a stem may begin. Stemmers do not only cut: "happy" gives "happi", and "hoping" "hope". */
+function otherBeginningsOf(stem: string, algorithm: string): string[] {
+  const shorter = stem.length > 2 ? stem.slice(0, -1) : stem;
+  switch (algorithm) {
+    case "english":
+      return [/[eil]$/.test(stem) ? shorter : stem, stem.replace(/^(.)ie$/, "$1ying")];
+    case "arabic":
+      return [shorter, ...ARABIC_PREFIXES.map((prefix) => prefix + stem), stem.replace(/^است/, "يست")];
+    case "dutch":
+      return [shorter, stem.replace(/([aeou])([^aeiou])$/, "$1$1$2")];
+    case "irish":
+      return [shorter, stem.replace(/^./, "$&h"), ...IRISH_PREFIXES.map((prefix) => prefix + stem)];
+    default:
+      return [shorter];
+  }
+}
 
 // Stemming a word takes some microseconds. Of the words that begin alike, the shortest are tried.
 const CANDIDATES_PER_QUERY = 2400;
@@ -77,7 +85,8 @@ function stemmerFor(algorithm: string): Stem {
 
 /** The shortest words from `first` to `last`. */
 function entriesFrom(db: Reader, first: string, last: string, most: number): [word: string, spelling: string][] {
-  const row = db.row<[string]>(
+  return jsonRows(
+    db,
     `SELECT json_group_array(json_array(word, spelling)) FROM (
        SELECT * FROM (SELECT * FROM vocabulary WHERE word BETWEEN ? AND ? LIMIT ?) ORDER BY length(word) LIMIT ?)`,
     first,
@@ -85,7 +94,6 @@ function entriesFrom(db: Reader, first: string, last: string, most: number): [wo
     most * SCANNED_PER_CANDIDATE,
     most,
   );
-  return JSON.parse(row?.[0] ?? "[]");
 }
 
 /** `share` is this word's part of what a query may cost. */
@@ -94,14 +102,7 @@ function formsOf(db: Reader, algorithm: string, word: string, spelling: string, 
   // A word that was typed without its accents gets them from the forum's texts.
   const spellings = [spelling, ...entriesFrom(db, word, word, 8).map(([, known]) => known)];
   const stems = new Set(spellings.map(stemOf).filter((stem) => stem.length > 1));
-  // Stemmers also change a stem's last letter: "happy" gives "happi", and "hoping" gives "hope".
-  const beginnings = new Set(
-    [...stems].flatMap((stem) => [
-      stem,
-      stem.length > 2 ? stem.slice(0, -1) : stem,
-      ...(OTHER_BEGINNINGS[algorithm]?.(stem) ?? []),
-    ]),
-  );
+  const beginnings = new Set([...stems].flatMap((stem) => [stem, ...otherBeginningsOf(stem, algorithm)]));
   const most = Math.min(CANDIDATES_PER_BEGINNING, Math.ceil((CANDIDATES_PER_QUERY * share) / beginnings.size));
   const forms = [...beginnings]
     .flatMap((beginning) => entriesFrom(db, beginning, `${beginning}\u{10ffff}`, most))

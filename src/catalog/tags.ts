@@ -9,7 +9,8 @@ export const weightOf = (count: number, words: number): number => count / (count
 
 /** A word whose weight in a text reaches one of these is indexed again, under that level: 1, 2 or 3. */
 const LEVEL_WEIGHTS = [0.7, 0.8, 0.9];
-export const TITLE_LEVEL = LEVEL_WEIGHTS.length + 1;
+export const TITLE_LEVEL = 4;
+export const LEVELS = [1, 2, 3, TITLE_LEVEL];
 
 export function levelOf(weight: number): number {
   let level = 0;
@@ -31,20 +32,16 @@ export const topicTag = (topic: number): string => `§t${topic}`;
 export const BLOCK_ROWS = 16_384;
 export const BLOCK_TAG = "§b";
 
-const range = (first: number, last: number): number[] =>
-  Array.from({ length: last - first + 1 }, (_, at) => first + at);
-
 const anyTag = ([first = "", ...forms]: string[]): Term => ({ ...exactTerm([first]), forms });
 
 const narrowedTo = (query: Query, tags: string[]): Query => ({ ...query, wanted: [[anyTag(tags)], ...query.wanted] });
 
 export const inTopic = (query: Query, topic: number): Query => narrowedTo(query, [topicTag(topic)]);
 
-export const inBlocks = (query: Query, first: number, last: number): Query =>
-  narrowedTo(
-    query,
-    range(first, last).map((block) => BLOCK_TAG + block),
-  );
+export function inBlocks(query: Query, first: number, last: number): Query {
+  const tags = Array.from({ length: last - first + 1 }, (_, at) => `${BLOCK_TAG}${first + at}`);
+  return narrowedTo(query, tags);
+}
 
 export const outsideTopics = (query: Query, topics: number[]): Query => ({
   ...query,
@@ -55,7 +52,7 @@ export const outsideTopics = (query: Query, topics: number[]): Query => ({
 function atLevel(term: Term, level: number): Term {
   if (term.field === "author") return term;
   const endings = [...term.words.slice(-1), ...term.forms];
-  const levels = range(term.field === "title" ? TITLE_LEVEL : level, TITLE_LEVEL);
+  const levels = term.field === "title" ? [TITLE_LEVEL] : LEVELS.filter((each) => each >= level);
   const tags = levels.flatMap((each) => endings.map((ending) => levelTag(each, ending)));
   return { ...anyTag(tags), isPrefix: term.isPrefix };
 }

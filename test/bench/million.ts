@@ -112,7 +112,9 @@ export async function size(t, store) {
 /** The costliest queries found so far: long phrases, prefixes and exclusions of the commonest words. */
 const COSTLY_QUERIES = [
   '"the of and the of and the of and"',
-  `"${"the ".repeat(40)}"`,
+  `"${"the ".repeat(20)}" `.repeat(2),
+  `verunbe verunbe "${"the ".repeat(38)}"`,
+  "what what what what what what what the -what",
   '"the of" "of and" "and to" "to a" "a in"',
   "the of and to a in I it is that for you",
   "a* b* c* d* e* f* g* h* i* k* l* m*",

@@ -11,24 +11,24 @@ import { seededRandom } from "../support/random.js";
 import { found, matchesOn, searchPage } from "../support/search.js";
 
 test("a search that is too large says so, and leads on to the older posts", async (t) => {
-  const filler = "filler ".repeat(200);
-  const phrase = "a b c d e f g h";
-  const site = await startForum(t, { files: topicFiles(1, "T", ["first", `${phrase} ${filler} azalea`]) });
-  // A million files would take minutes. So these rows stand, spread out, for a million posts with the same words.
-  const { catalog } = site.forum;
-  const rows = 2 ** 20;
-  for (let rowid = rows / 256; rowid <= rows; rowid += rows / 256) {
-    const block = `§b${Math.floor(rowid / BLOCK_ROWS)}`;
-    catalog.run("INSERT INTO search (rowid, body, block) VALUES (?, 'h g f e d c b a apple', ?)", rowid, block);
-  }
-  assert.deepEqual(await found(site, "azalea a b c"), ["1/2"]);
+  const phrase = "a b ".repeat(20);
+  const post = `${phrase} ${"filler ".repeat(200)} apricot`;
+  const site = await startForum(t, { files: topicFiles(1, "T", ["first", post]) });
+  // So many files would take too long. These rows stand for newer posts that share some of its words.
+  site.forum.catalog.run(
+    `INSERT INTO search (rowid, body, block)
+     WITH RECURSIVE rows (id) AS (SELECT 3 UNION ALL SELECT id + 1 FROM rows WHERE id < 2.5 * ${BLOCK_ROWS})
+     SELECT id, ?, '§b' || (id / ${BLOCK_ROWS}) FROM rows`,
+    "b a ap0 ap1 ap2 ap3 ap4 ap5 ap6 ap7 ap8 ap9",
+  );
+  assert.deepEqual(await found(site, "apricot a b"), ["1/2"]);
 
   let page = await searchPage(site, `"${phrase}"`);
   assert.match(texts(page, "[role=status]")[0], /too large to finish/);
   while (page.$(".older a").length > 0) page = await site.get(page.$(".older a").attr("href"));
   assert.deepEqual([matchesOn(page), texts(page, "[role=status]")], [["1/2"], ["Found in 1 topic"]]);
 
-  assert.deepEqual(await found(site, "az* first OR filler"), ["1/2"]);
+  assert.deepEqual(await found(site, "apr* filler"), ["1/2"]);
   assert.match(texts(await searchPage(site, "ap* filler"), "[role=status]")[0], /too large to finish/);
 });
 

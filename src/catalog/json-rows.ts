@@ -1,0 +1,9 @@
+// Reads many rows as one value of JSON, which leaves libsql much faster than they would one by one.
+import type { Database, SqlValue } from "../platform/sqlite.js";
+
+export type Reader = Pick<Database, "row">;
+
+/** `sql` selects one `json_group_array`. */
+export function jsonRows<Row>(db: Reader, sql: string, ...values: SqlValue[]): Row[] {
+  return JSON.parse(db.row<[string]>(sql, ...values)?.[0] ?? "[]");
+}

@@ -1,0 +1,79 @@
+// Reads the public matches of a query from the search table, newest first, as far back as a budget allows.
+import { mapTerms, type Query } from "../model/query.js";
+import { jsonRows, type Reader } from "./json-rows.js";
+import { matchExpression } from "./match-expression.js";
+import { type Cost, costOf, rarestFirst, type Sample, type Scope, sampleOf } from "./search-cost.js";
+import { BLOCK_ROWS, inBlocks, inTopic, withTitleTags } from "./tags.js";
+
+/** FTS5 looks at every block's tag for each row that it passes. */
+const MOST_BLOCKS = 24;
+
+export interface Within {
+  topic: number | undefined;
+  board: string | undefined;
+}
+
+export type Row = [rowid: number, topic: number, post: number];
+
+export interface Pass {
+  rows: Row[];
+  /** The lowest rowid that was looked at, or 0 if the pass reached the oldest text. */
+  endedAt: number;
+  cost: number;
+}
+
+export interface SearchIndex {
+  sample: Sample;
+  /** Whether the budget pays for one block of rows, which is the least that a pass covers. */
+  canAfford(query: Query, budget: number): boolean;
+  /** Gives `most` matches at most, with rowids below `before`. */
+  pass(query: Query, before: number, most: number, budget: number): Pass;
+}
+
+export function openIndex(db: Reader, within: Within): SearchIndex {
+  const highest = db.row<[number | null]>("SELECT max(id) FROM search_content")?.[0] ?? 0;
+  const sample = sampleOf(db, highest);
+  const scope = scopeOf(db, within, highest);
+
+  function planOf(asked: Query): Cost & { query: Query } {
+    const query = rarestFirst(sample, mapTerms(asked, withTitleTags));
+    return { ...costOf(sample, query, scope), query: within.topic ? inTopic(query, within.topic) : query };
+  }
+
+  function canAfford(asked: Query, budget: number): boolean {
+    const { fixed, perRow } = planOf(asked);
+    return fixed + perRow * Math.min(highest, BLOCK_ROWS) <= budget;
+  }
+
+  function pass(asked: Query, below: number, most: number, budget: number): Pass {
+    const { query, fixed, perRow } = planOf(asked);
+    const before = Math.min(below, highest + 1);
+    const span = (budget - fixed) / perRow;
+    // Whatever `before` says, FTS5 looks for its first match from the newest row on.
+    const isBounded = span < highest;
+    const lastBlock = Math.floor((before - 1) / BLOCK_ROWS);
+    const blocks = Math.min(MOST_BLOCKS, Math.max(1, Math.round(span / BLOCK_ROWS)));
+    const firstBlock = isBounded ? Math.max(0, lastBlock + 1 - blocks) : 0;
+    const rows = jsonRows<Row>(
+      db,
+      `SELECT json_group_array(json_array(doc, topic, post)) FROM (
+         SELECT doc, topic, post FROM search CROSS JOIN items ON doc = search.rowid CROSS JOIN topics ON id = topic
+         WHERE search MATCH ?1 AND search.rowid < CAST(?2 AS INTEGER) AND topics.listed AND (?3 IS NULL OR board = ?3)
+         ORDER BY search.rowid DESC LIMIT ?4)`,
+      matchExpression(isBounded ? inBlocks(query, firstBlock, lastBlock) : query),
+      before,
+      within.board ?? null,
+      most + 1,
+    );
+    const endedAt = rows.length > most ? (rows[most - 1]?.[0] ?? 0) : firstBlock * BLOCK_ROWS;
+    return { rows: rows.slice(0, most), endedAt, cost: fixed + perRow * (before - endedAt) };
+  }
+
+  return { sample, canAfford, pass };
+}
+
+function scopeOf(db: Reader, { topic, board }: Within, rows: number): Scope {
+  const replies = topic && db.row<[number]>("SELECT replies FROM topics WHERE id = ?", topic)?.[0];
+  // Rows have no tag for their board, since moving a topic would have to index all its posts again.
+  return { share: replies === undefined ? 1 : Math.min(1, (replies + 1) / rows), readsEveryMatch: board !== undefined };
+}
