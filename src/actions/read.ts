@@ -1,6 +1,7 @@
 // Reads what the public may see. The catalog says which files belong on a page, and the files have the last word:
 // where the two disagree, the topic is indexed again and the page read anew.
 import {
+  activeTopicIds,
   countTopics,
   knownTopic,
   listedTopicIds,
@@ -26,6 +27,7 @@ import { hasOpening, parentOf } from "../model/records.js";
 import type { Submission } from "../model/submission.js";
 import type { Thread, ThreadRow } from "../model/thread.js";
 import { isListed, isPublic, isTopicListed, standingOf } from "../model/visibility.js";
+import { atOnce, type Steps } from "../platform/slices.js";
 import type { Forum } from "./forum.js";
 
 const MOST_REREADS = 3;
@@ -56,18 +58,24 @@ export function readList(forum: Forum, choice: ListChoice, rereads = 0): ListPag
   const { board, sort, page, perPage = forum.config.topics_per_page } = choice;
   const paging = pagingOf(countTopics(forum.catalog, board?.id), perPage, page);
   if (!paging) return undefined;
-  const ids = listTopics(forum.catalog, board?.id, sort, paging);
   const changes = forum.indexer.changes();
+  const list = listPageOf(forum, { board, sort, paging }, listTopics(forum.catalog, board?.id, sort, paging));
+  return forum.indexer.changes() !== changes && rereads < MOST_REREADS ? readList(forum, choice, rereads + 1) : list;
+}
+
+/** Every page of a list, in the order of one moment. Paging the live list would miss the topics that move up meanwhile. */
+export function* readWholeList(forum: Forum, board: Board | undefined): Generator<ListPage> {
+  const ids = activeTopicIds(forum.catalog, board?.id);
+  for (let page = 1; ; page++) {
+    const paging = pagingOf(ids.length, forum.config.topics_per_page, page);
+    if (!paging) return;
+    yield listPageOf(forum, { board, sort: "active", paging }, ids.slice(paging.start, paging.end));
+  }
+}
+
+function listPageOf(forum: Forum, place: Pick<ListPage, "board" | "sort" | "paging">, ids: number[]): ListPage {
   const topics = ids.flatMap((id) => readTopic(forum, id) ?? []);
-  if (forum.indexer.changes() !== changes && rereads < MOST_REREADS) return readList(forum, choice, rereads + 1);
-  return {
-    board,
-    sort,
-    paging,
-    topics,
-    isCurrent: watchFiles(forum, topics, []),
-    allIds: () => listedTopicIds(forum.catalog),
-  };
+  return { ...place, topics, isCurrent: watchFiles(forum, topics, []), allIds: () => listedTopicIds(forum.catalog) };
 }
 
 export function readSitemap(
@@ -84,7 +92,16 @@ interface TopicChoice {
   page: PageChoice | "newest";
 }
 
-export function readTopicPage(forum: Forum, id: number, choice: TopicChoice, rereads = 0): TopicPage | undefined {
+export const readTopicPage = (forum: Forum, id: number, choice: TopicChoice): TopicPage | undefined =>
+  atOnce(topicPageSteps(forum, id, choice));
+
+/** `readTopicPage` in steps of one file, since fifty long posts can be twelve megabytes. */
+export function* topicPageSteps(
+  forum: Forum,
+  id: number,
+  choice: TopicChoice,
+  rereads = 0,
+): Steps<TopicPage | undefined> {
   const { view, page } = choice;
   const perPage = forum.config.posts_per_page;
   const topic = readTopic(forum, id);
@@ -98,10 +115,11 @@ export function readTopicPage(forum: Forum, id: number, choice: TopicChoice, rer
       ? thread.rows(paging.start, paging.end)
       : postsByTime(forum.catalog, id, paging).map((post) => ({ id: post, depth: 0, gap: false }));
 
-  const posts = rows.map((row) => readRow(forum, id, thread, row));
+  const posts: PostEntry[] = [];
+  for (const row of rows) yield posts.push(readRow(forum, id, thread, row));
   const agrees = posts.every((post, at) => post.gap === rows[at]?.gap && (post.gap || post.record));
   if (!agrees && rereads < MOST_REREADS && forum.indexer.sync(id, "files"))
-    return readTopicPage(forum, id, choice, rereads + 1);
+    return yield* topicPageSteps(forum, id, choice, rereads + 1);
   return { topic, view, paging, posts, isCurrent: watchFiles(forum, [topic], posts), allIds: thread.ids };
 }
 

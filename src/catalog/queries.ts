@@ -26,13 +26,25 @@ export function countTopics(catalog: Catalog, board?: string): number {
   return numberFrom(catalog, "SELECT sum(topics) FROM counts WHERE ?1 IS NULL OR board = ?1", board ?? null);
 }
 
+const listedIn = (board: string | undefined): string => `listed ${board ? "AND board != '' AND board = ?" : ""}`;
+
+/** The whole list in the order "active", from one query. */
+export function activeTopicIds(catalog: Catalog, board: string | undefined): number[] {
+  const order = ORDERS.active.map((column) => `${column} DESC`).join();
+  return idsFrom(
+    catalog,
+    `SELECT id FROM topics WHERE ${listedIn(board)} ORDER BY ${order}`,
+    ...(board ? [board] : []),
+  );
+}
+
 export function listTopics(catalog: Catalog, board: string | undefined, sort: Sort, paging: Paging): number[] {
   // An offset is walked row by row, so a page in the far half is counted from the other end.
   const fromEnd = paging.total - paging.end < paging.start;
   const order = ORDERS[sort].map((column) => `${column} ${fromEnd ? "ASC" : "DESC"}`).join();
   const ids = idsFrom(
     catalog,
-    `SELECT id FROM topics WHERE listed ${board ? "AND board != '' AND board = ?" : ""} ORDER BY ${order} LIMIT ? OFFSET ?`,
+    `SELECT id FROM topics WHERE ${listedIn(board)} ORDER BY ${order} LIMIT ? OFFSET ?`,
     ...(board ? [board] : []),
     paging.end - paging.start,
     fromEnd ? paging.total - paging.end : paging.start,

@@ -28,4 +28,11 @@ export function runFor<Result>(steps: Steps<Result>, ms: number): IteratorResult
   }
 }
 
+export function atOnce<Result>(steps: Steps<Result>): Result {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
 export type Progress = (done: number, total?: number) => void;

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Forum } from "../actions/forum.js";
-import { readList, readTopicPage } from "../actions/read.js";
+import { readTopicPage, readWholeList } from "../actions/read.js";
 import { Failure } from "../platform/errors.js";
 import { isInside, namesIn } from "../platform/files.js";
 import type { Progress } from "../platform/slices.js";
@@ -49,7 +49,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
   if (site.about) write(links.about(), site.templates.render("about.njk", { about: site.about }));
   const topics = new Set<number>();
   for (const board of [undefined, ...forum.boards]) {
-    for (const page of pagesOf((number) => readList(forum, { board, sort: "active", page: number }))) {
+    for (const page of readWholeList(forum, board)) {
       write(links.list({ board: board?.id, page: page.paging.page }), renderList(site, page, NO_CHECK, true));
       for (const { id } of page.topics) topics.add(id);
     }

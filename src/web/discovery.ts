@@ -1,7 +1,9 @@
 // What feed readers and search engines fetch.
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { readList, readPublicSubmission, readSitemap, readTopicPage } from "../actions/read.js";
+import { readList, readPublicSubmission, readSitemap, topicPageSteps } from "../actions/read.js";
 import { topicItem } from "../model/ids.js";
+import type { Submission } from "../model/submission.js";
+import type { Steps } from "../platform/slices.js";
 import { entryOf, feedTitleOf, titleChangedAt } from "../render/feed-entries.js";
 import { renderFeed, renderSitemap } from "../render/feeds.js";
 import type { Handler, Web } from "./context.js";
@@ -17,18 +19,20 @@ function serveWithOrigin(
   web: Web,
   request: FastifyRequest,
   reply: FastifyReply,
-  build: (origin: string) => Resource,
-): void {
+  build: (origin: string) => Resource | Steps<Resource>,
+): void | Promise<void> {
   const origin = web.originOf(request);
-  web.servePage(request, reply, () => build(origin), origin);
+  return web.servePage(request, reply, () => build(origin), origin);
 }
 
 export const showListFeed: Handler = (web, request, reply) =>
-  serveWithOrigin(web, request, reply, (origin) => {
+  serveWithOrigin(web, request, reply, function* (origin) {
     const { forum } = web;
     const site = web.site();
     const board = boardIn(web, request);
     const { topics, isCurrent } = found(readList(forum, { board, sort: "new", page: 1, perPage: FEED_TOPICS }));
+    const openings: (Submission | undefined)[] = [];
+    for (const { id } of topics) yield openings.push(readPublicSubmission(forum, topicItem(id)));
     const page = site.links.list({ board: board?.id });
     const feed = {
       identity: forum.store.sign("feed", board?.id ?? "").toString("hex"),
@@ -37,18 +41,16 @@ export const showListFeed: Handler = (web, request, reply) =>
       page,
       self: `${page.replace(/\/$/, "")}/feed.atom`,
       dateIfEmpty: forum.store.setUpAt(),
-      entries: topics
-        .flatMap(({ id }) => readPublicSubmission(forum, topicItem(id)) ?? [])
-        .flatMap((topic) => entryOf(site, topic)),
+      entries: openings.flatMap((topic) => (topic ? entryOf(site, topic) : [])),
     };
     return { type: ATOM, isCurrent, render: () => renderFeed(site, feed) };
   });
 
 export const showTopicFeed: Handler = (web, request, reply) =>
-  serveWithOrigin(web, request, reply, (origin) => {
+  serveWithOrigin(web, request, reply, function* (origin) {
     const site = web.site();
     const { topic, posts, isCurrent } = found(
-      readTopicPage(web.forum, topicIn(request), { view: "flat", page: "newest" }),
+      yield* topicPageSteps(web.forum, topicIn(request), { view: "flat", page: "newest" }),
     );
     const { id, record } = topic;
     const feed = {

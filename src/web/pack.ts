@@ -1,6 +1,7 @@
 // Makes a page's bytes ready to send. With gzip, head and tail are deflated once; each request adds
 // its own middle as a stored block between them, and carries the checksum on.
 import zlib from "node:zlib";
+import type { Steps } from "../platform/slices.js";
 
 const GZIP_HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3]);
 const NOTHING = Buffer.alloc(0);
@@ -9,6 +10,7 @@ const TRAILER = 8;
 const LONGEST_STORED = 4096;
 // The fastest level. A page is deflated again after every reply, and the best level would save only a sixth.
 const LEVEL = 1;
+const DEFLATED_PER_STEP = 2 ** 18;
 
 export interface Packed {
   /** The same bytes for everyone. */
@@ -23,14 +25,14 @@ const deflateOpen = (bytes: Buffer): Buffer =>
   zlib.deflateRawSync(bytes, { level: LEVEL, finishFlush: zlib.constants.Z_SYNC_FLUSH });
 
 /** Memory of its own: a piece of a shared buffer would keep all of that alive. */
-function kept(...parts: Buffer[]): Buffer {
+function copyUnpooled(...parts: Buffer[]): Buffer {
   const whole = Buffer.allocUnsafeSlow(parts.reduce((length, part) => length + part.length, 0));
   parts.reduce((at, part) => at + part.copy(whole, at), 0);
   return whole;
 }
 
-export function packPlain(headText: string, tailText: string): Packed {
-  const [head, tail] = [kept(Buffer.from(headText)), kept(Buffer.from(tailText))];
+export function packPlain(headBytes: Buffer, tailText: string): Packed {
+  const [head, tail] = [copyUnpooled(headBytes), copyUnpooled(Buffer.from(tailText))];
   return {
     head,
     size: head.length + tail.length,
@@ -38,11 +40,13 @@ export function packPlain(headText: string, tailText: string): Packed {
   };
 }
 
-export function packGzip(headText: string, tailText: string): Packed {
-  const headBytes = Buffer.from(headText);
-  const tail = kept(Buffer.from(tailText));
-  const head = kept(GZIP_HEADER, deflateOpen(headBytes));
-  const end = kept(zlib.deflateRawSync(tail, { level: LEVEL, chunkSize: 1024 }));
+export function* packGzip(headBytes: Buffer, tailText: string): Steps<Packed> {
+  const blocks: Buffer[] = [];
+  for (let at = 0; at < headBytes.length; at += DEFLATED_PER_STEP)
+    yield blocks.push(deflateOpen(headBytes.subarray(at, at + DEFLATED_PER_STEP)));
+  const tail = copyUnpooled(Buffer.from(tailText));
+  const head = copyUnpooled(GZIP_HEADER, ...blocks);
+  const end = copyUnpooled(zlib.deflateRawSync(tail, { level: LEVEL, chunkSize: 1024 }));
   return {
     head,
     size: head.length + tail.length + end.length,

@@ -4,7 +4,7 @@ import { LRUCache } from "lru-cache";
 import type { Forum } from "../actions/forum.js";
 import { networkOf } from "../model/addresses.js";
 import { createFairQueue } from "../platform/fair-queue.js";
-import { inSlices, runFor, type Steps } from "../platform/slices.js";
+import { atOnce, inSlices, runFor, type Steps } from "../platform/slices.js";
 import { type Check, NO_CHECK, type Site } from "../render/site.js";
 import { lifetimeOf } from "./cache-lifetime.js";
 import { acceptsGzip, type Packed, packGzip, packPlain } from "./pack.js";
@@ -17,8 +17,8 @@ const CACHE_BYTES = 24 * 2 ** 20;
 const ENTRY_OVERHEAD = 8000;
 /** How often a kept page is held against its files, which someone may have changed by hand. */
 const RECHECK_MS = 1000;
-/** A page whose posts take longer than this is rendered in slices, between other requests. */
-const AT_ONCE_MS = 25;
+/** A page that takes longer to read and render, or has more HTML in its posts, is made in slices between other requests. */
+const AT_ONCE = { ms: 25, length: 300_000 };
 /** One such page at a time, since each can hold tens of megabytes. */
 const SLOW_PAGES = { running: 1, waitingPerOwner: 64, waiting: 256 };
 
@@ -27,10 +27,13 @@ export interface Resource {
   /** The one topic that it shows; without one, any change outdates it. */
   topic?: number;
   isCurrent?(): boolean;
-  /** Work that `render` would otherwise do in one go. */
-  slowPart?: Steps;
+  /** The length of the HTML of its posts, which `render` has to join. */
+  length?: number;
   render: Render;
 }
+
+/** Reads what a page shows: in steps, where that can take long. */
+type Build = () => Resource | Steps<Resource>;
 
 interface Target {
   key: string;
@@ -54,9 +57,14 @@ interface Entry {
 export type ServePage = (
   request: FastifyRequest,
   reply: FastifyReply,
-  build: () => Resource,
+  build: Build,
   variant?: string,
 ) => void | Promise<void>;
+
+function* stepsOf(build: Build): Steps<Resource> {
+  const built = build();
+  return "render" in built ? built : yield* built;
+}
 
 export function createPageCache(forum: Forum, site: () => Site, ask: () => Check, peers: Peers): ServePage {
   const { indexer, config } = forum;
@@ -90,24 +98,25 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     return known && isFresh(known) ? known : undefined;
   }
 
-  /** A page shows the moment at which it was read. A change between the slices outdates it for the next request. */
-  async function prepareInSlices(target: Target, build: () => Resource): Promise<Entry> {
-    const resource = build();
+  /** A change between the slices outdates the page for the next request. */
+  function* buildAndPrepare(target: Target, build: Build): Steps<Entry> {
     const version = indexer.changes();
-    if (resource.slowPart) await inSlices(resource.slowPart);
-    return prepare(target, resource, version);
+    return yield* prepare(target, yield* stepsOf(build), version);
   }
 
-  function prepare(
+  function* prepare(
     { key, address, gzip }: Target,
     { type, topic, isCurrent, render }: Resource,
     version: number,
-  ): Entry {
+  ): Steps<Entry> {
     const spliced = asks
       ? splice(site(), topic ? "topic" : "list", render)
       : { head: render(NO_CHECK), middle: undefined, tail: "" };
     const { head, middle, tail } = spliced ?? { head: render(ask()), middle: undefined, tail: "" };
-    const validators = spliced && !middle ? versions.validatorsOf(address, head) : undefined;
+    yield;
+    const bytes = Buffer.from(head);
+    yield;
+    const validators = spliced && !middle ? versions.validatorsOf(address, bytes) : undefined;
     const headers = {
       ...SAFETY_HEADERS,
       "content-type": type,
@@ -115,7 +124,7 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
       vary: "accept-encoding",
       ...(gzip && { "content-encoding": "gzip" }),
     };
-    const packed = (gzip ? packGzip : packPlain)(head, tail);
+    const packed = gzip ? yield* packGzip(bytes, tail) : packPlain(bytes, tail);
     const entry = {
       topic,
       isCurrent,
@@ -147,16 +156,11 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     response.end(rest);
   }
 
-  async function sendInTurn(
-    request: FastifyRequest,
-    reply: FastifyReply,
-    target: Target,
-    build: () => Resource,
-  ): Promise<void> {
+  async function sendInTurn(request: FastifyRequest, reply: FastifyReply, target: Target, build: Build): Promise<void> {
     const entry = await inTurn(networkOf(peers.visitorOf(request).address), async () => {
       // The visitor hung up while waiting.
       if (request.socket.destroyed) return undefined;
-      return freshEntry(target.key) ?? prepareInSlices(target, build);
+      return freshEntry(target.key) ?? inSlices(buildAndPrepare(target, build));
     });
     if (!entry) throw new HttpError(503, "error.503");
     send(request, reply, entry);
@@ -168,9 +172,9 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     const target = { key: gzip ? address : `plain ${address}`, address, gzip };
     const known = freshEntry(target.key);
     if (known) return send(request, reply, known);
-    const resource = build();
-    if (resource.slowPart && !runFor(resource.slowPart, AT_ONCE_MS).done)
-      return sendInTurn(request, reply, target, build);
-    return send(request, reply, prepare(target, resource, indexer.changes()));
+    const { done, value: resource } = runFor(stepsOf(build), AT_ONCE.ms);
+    // What was read is let go while the request waits. Most of it is found in the caches again.
+    if (!done || (resource.length ?? 0) > AT_ONCE.length) return sendInTurn(request, reply, target, build);
+    return send(request, reply, atOnce(prepare(target, resource, indexer.changes())));
   };
 }

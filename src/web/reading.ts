@@ -1,15 +1,18 @@
 // The pages that people read, and their JSON twins.
 import type { FastifyRequest } from "fastify";
-import { pageOfPost, readList, readTopicPage } from "../actions/read.js";
+import { pageOfPost, readList, topicPageSteps } from "../actions/read.js";
 import { type Board, findBoard } from "../model/boards.js";
 import { padId } from "../model/ids.js";
 import type { ListPage, TopicPage } from "../model/pages.js";
+import type { Steps } from "../platform/slices.js";
 import { listJson, topicPageJson } from "../render/api.js";
 import { anchorOf } from "../render/links.js";
+import type { Check } from "../render/site.js";
 import { renderList } from "../render/views/list.js";
 import { canonicalOf, renderPosts } from "../render/views/parts.js";
 import { renderTopic } from "../render/views/topic.js";
 import type { Handler, Web } from "./context.js";
+import type { Resource } from "./page-cache.js";
 import { itemIn, pageIn, param, query, topicIn } from "./params.js";
 import { showReplyForm } from "./posting.js";
 import { found, HTML, JSON_TYPE, redirect } from "./responses.js";
@@ -24,9 +27,17 @@ function listAskedFor(web: Web, request: FastifyRequest): ListPage {
   return found(readList(web.forum, { board: boardIn(web, request), sort, page: pageIn(request) }));
 }
 
-function topicAskedFor({ forum }: Web, request: FastifyRequest): TopicPage {
+/** `render` is called once the page has been read and its posts are rendered. */
+function* topicResource(
+  web: Web,
+  request: FastifyRequest,
+  type: string,
+  render: (page: TopicPage, check: Check) => string,
+): Steps<Resource> {
   const view = query(request, "view") === "flat" ? "flat" : "thread";
-  return found(readTopicPage(forum, topicIn(request), { view, page: pageIn(request) }));
+  const page = found(yield* topicPageSteps(web.forum, topicIn(request), { view, page: pageIn(request) }));
+  const length = yield* renderPosts(web.site(), page);
+  return { type, topic: page.topic.id, length, isCurrent: page.isCurrent, render: (check) => render(page, check) };
 }
 
 export const showList: Handler = (web, request, reply) =>
@@ -44,16 +55,11 @@ export const showTopic: Handler = (web, request, reply) => {
   const id = topicIn(request);
   if (written !== padId(id)) return redirect(reply, 301, web.site().links.topic(id) + queryPart(request));
   if (query(request, "reply")) return showReplyForm(web, request, reply);
-  return web.servePage(request, reply, () => {
-    const page = topicAskedFor(web, request);
-    return {
-      type: HTML,
-      topic: id,
-      isCurrent: page.isCurrent,
-      slowPart: renderPosts(web.site(), page),
-      render: (check) => renderTopic(web.site(), page, check, web.forum.store.isReadOnly()),
-    };
-  });
+  return web.servePage(request, reply, () =>
+    topicResource(web, request, HTML, (page, check) =>
+      renderTopic(web.site(), page, check, web.forum.store.isReadOnly()),
+    ),
+  );
 };
 
 /** Escaped anew, since it goes into a header. */
@@ -98,13 +104,6 @@ export const listAsJson: Handler = (web, request, reply) =>
   });
 
 export const topicAsJson: Handler = (web, request, reply) =>
-  web.servePage(request, reply, () => {
-    const page = topicAskedFor(web, request);
-    return {
-      type: JSON_TYPE,
-      topic: page.topic.id,
-      isCurrent: page.isCurrent,
-      slowPart: renderPosts(web.site(), page),
-      render: () => topicPageJson(web.site(), page),
-    };
-  });
+  web.servePage(request, reply, () =>
+    topicResource(web, request, JSON_TYPE, (page) => topicPageJson(web.site(), page)),
+  );

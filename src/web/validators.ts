@@ -15,7 +15,7 @@ export interface Validators {
 }
 
 export interface Versions {
-  validatorsOf(address: string, body: string): Validators;
+  validatorsOf(address: string, body: Buffer): Validators;
   /** Names and values, for an answer that is sent now. */
   headersOf(validators: Validators): string[];
   isUnchanged(headers: IncomingHttpHeaders, validators: Validators): boolean;
@@ -36,13 +36,13 @@ export function createVersions(now: () => number): Versions {
   });
 
   return {
-    validatorsOf(address: string, body: string): Validators {
+    validatorsOf(address: string, body: Buffer): Validators {
       const etag = `W/"${hash("sha1", body, "base64url")}"`;
       const last = latest.get(address);
       if (last?.etag === etag) return last;
       const time = second();
-      const isShared = (last?.sent ?? forgottenUntil) === time;
-      const validators = { etag, modified: isShared ? time + 1 : time, sent: time };
+      const followsInSameSecond = (last?.sent ?? forgottenUntil) === time;
+      const validators = { etag, modified: followsInSameSecond ? time + 1 : time, sent: time };
       latest.set(address, validators);
       return validators;
     },

@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { test } from "node:test";
 import { load } from "cheerio";
-import { filesHolding, filesIn, topicFiles } from "../support/folders.js";
-import { placeForum } from "../support/forum.js";
+import { exportForum } from "../../src/transfer/export.js";
+import { filesHolding, filesIn, topicFiles, writeFiles } from "../support/folders.js";
+import { placeForum, startForum } from "../support/forum.js";
 
 test("an export holds the public forum, links only to its own files, and forgets what is removed later", async (t) => {
   const files = {
@@ -57,4 +59,18 @@ test("an export holds the public forum, links only to its own files, and forgets
   await place.cli("export", "site");
   assert.deepEqual(filesHolding(`${place.home}/site`, "Ephemeral"), []);
   assert.match((await place.tryCli(["export", "."])).err, /holds other files/);
+});
+
+test("a topic that moves to the top of the list during an export is in it", async (t) => {
+  const files = Object.assign({}, ...[1, 2, 3].map((id) => topicFiles(id, `Topic ${id}`, ["a"])));
+  const site = await startForum(t, { files, settings: { topics_per_page: 1 } });
+  const { writeFileSync } = fs;
+  t.mock.method(fs, "writeFileSync", (file, ...rest) => {
+    writeFileSync(file, ...rest);
+    if (!String(file).endsWith("index.html")) return;
+    writeFiles(site.folder, { "topics/00001/00002.json": { type: "post", timestamp: 2e9, content: "bump" } });
+    assert.ok(site.forum.indexer.sync(1, "files"));
+  });
+  assert.equal(exportForum(site.forum, `${site.home}/site`), 6);
+  assert.deepEqual(filesHolding(`${site.home}/site`, "bump"), ["00001.html"]);
 });

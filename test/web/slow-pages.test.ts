@@ -46,3 +46,10 @@ for (const change of [1, "everything"]) {
     assert.deepEqual(postsOn(await site.get("/00001")), POSTS.with(1, "changed"));
   });
 }
+
+test("a page of a megabyte is the same with and without gzip", async (t) => {
+  const posts = POSTS.slice(0, 40).map((post) => `${post} ${"語 é ".repeat(4000)}.`);
+  const site = await startForum(t, { files: topicFiles(1, "Large", posts) });
+  for (const coding of ["gzip", "identity"])
+    assert.deepEqual(postsOn(await site.get("/00001", { "accept-encoding": coding })), posts);
+});

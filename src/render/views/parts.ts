@@ -59,9 +59,14 @@ export function htmlOf(site: Site, topic: number, post: Pick<PostRecord, "conten
   );
 }
 
-/** Renders a page's posts one a step. `htmlOf` then has them ready. */
-export function* renderPosts(site: Site, { topic, posts }: TopicPage): Steps {
-  for (const { record } of posts) yield record && htmlOf(site, topic.id, record);
+/** Renders a page's posts one a step, so that `htmlOf` has them ready. Gives the length of all their HTML. */
+export function* renderPosts(site: Site, { topic, posts }: TopicPage): Steps<number> {
+  let length = 0;
+  for (const { record } of posts) {
+    if (record) length += htmlOf(site, topic.id, record).length;
+    yield;
+  }
+  return length;
 }
 
 /** A record under the names that themes are promised. */
