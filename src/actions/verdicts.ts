@@ -35,7 +35,7 @@ function targetOfRemove({ item, topic }: Submission): Item {
 }
 
 /** Where only a public topic's opening post waits, approving or rejecting the topic means that post. */
-function targetOfApprove(named: Submission): Item {
+function targetOfApproveOrReject(named: Submission): Item {
   const { item, topic, post } = named;
   const isOpeningAlone = !item.post && isPublic(topic) && !isWaiting(topic) && isWaiting(post);
   return isOpeningAlone ? openingItem(item.topic) : targetOfRemove(named);
@@ -51,7 +51,7 @@ function targetOfUndo({ item, topic, post }: Submission): Item {
 export function approve(forum: Forum, given: Item, actor: Actor, revision?: string): Promise<boolean> {
   return withWriter(forum, async (writer) => {
     const named = readSubmission(forum, given);
-    const current = readSubmission(forum, targetOfApprove(named));
+    const current = readSubmission(forum, targetOfApproveOrReject(named));
     const [record, name] = [requireRecord(current), formatItem(current.item)];
     if (record.state === "removed") throw new Failure(`${name} was removed. Undo that first.`);
     if (!isWaiting(record)) return false;
@@ -70,7 +70,9 @@ export function approve(forum: Forum, given: Item, actor: Actor, revision?: stri
 function approved(record: ItemRecord): ItemRecord | undefined {
   if (!isWaiting(record)) return undefined;
   const held_for = record.pending_edit?.held_for ?? record.held_for;
-  return { ...recordAsEdited(record), state: "public", undo_to: "held", held_for };
+  // An approved edit cannot be undone: the earlier words are gone, and holding the item would hide others' replies.
+  const undo_to = isPublic(record) ? undefined : "held";
+  return { ...recordAsEdited(record), state: "public", undo_to, held_for };
 }
 
 /** Rejecting is for what waits; removing is for anything. Both keep the words, so both can be undone. */
@@ -83,7 +85,7 @@ export function takeDown(
 ): Promise<boolean> {
   return withWriter(forum, async (writer) => {
     const named = readSubmission(forum, given);
-    const current = readSubmission(forum, how === "reject" ? targetOfApprove(named) : targetOfRemove(named));
+    const current = readSubmission(forum, how === "reject" ? targetOfApproveOrReject(named) : targetOfRemove(named));
     const record = requireRecord(current);
     if (record.state === "removed") return false;
     if (how === "reject" && isPublic(record)) return rejectEdit(writer, current, actor, spam);
@@ -129,7 +131,10 @@ export function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> 
     const [own, name] = [requireRecord(current), formatItem(current.item)];
     if (own.erased && !own.undo_to) throw new Failure(`${name} was erased, which cannot be undone.`);
     const state = formerState(own);
-    if (!state && !hasRejectedEdit(own)) throw new Failure(`There is nothing to undo for ${name}.`);
+    if (!state && !hasRejectedEdit(own)) {
+      const hint = partsOf(current).some(({ edited }) => edited) ? " The words from before an edit are not kept." : "";
+      throw new Failure(`There is nothing to undo for ${name}.${hint}`);
+    }
 
     await writer.rewrite(
       withOpening(current, (record) => {

@@ -80,7 +80,7 @@ export function deskEntriesOf(site: Site, entry: Case, kind: "queue" | "reports"
     const common = {
       ...base,
       link: `${site.links.base}/mod/item/${formatItem(entry.item)}`,
-      title: `${site.t(isEdit ? "desk.state_edit" : `desk.${kind}`)}: ${base.title}`,
+      title: `${site.t(isEdit ? "desk.edit_waiting" : `desk.${kind}`)}: ${base.title}`,
       text: { content: words, markup: "plain" as const },
     };
     if (kind === "queue") {

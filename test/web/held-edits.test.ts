@@ -58,7 +58,13 @@ test("readers keep the approved words while an edit waits, and the desk shows wh
   );
   assert.match((await site.tryCli(["review"], { input: "q" })).out, /cold garden\n.*edit.*\n.*Tomatoes/);
 
+  assert.deepEqual(
+    [postsOn(queue), texts(queue, "article button")],
+    [["for a cold garden"], ["Approve edit", "Reject edit", "Reject edit as spam"]],
+  );
+
   await desk.act({ act: queue.$("button.primary").val() });
+  assert.match((await site.tryCli(["undo", "1"])).err, /nothing to undo.*not kept/);
   assert.deepEqual(
     [titlesOn(await site.get("/")), postsOn(await site.get("/00001"))],
     [["Tomatoes"], ["for a <windy> garden", "theirs"]],
@@ -68,7 +74,7 @@ test("readers keep the approved words while an edit waits, and the desk shows wh
 });
 
 test("rejecting an edit changes nothing else, and can be undone", async (t) => {
-  const { site, link, before } = await withHeldEdit(t);
+  const { site, link, before, desk } = await withHeldEdit(t);
   await site.send("/report/00001/00001", { reason: "still open" });
   const { text: api } = await site.get("/api/topics/00001");
   await site.cli("reject", "1", "--spam");
@@ -76,7 +82,12 @@ test("rejecting an edit changes nothing else, and can be undone", async (t) => {
   assert.equal((await site.get("/api/topics/00001")).text, api);
   assert.match(await site.cli("reports"), /cold garden.*still open/);
   assert.match(await site.cli("queue"), /empty/);
-  assert.match((await site.get(link)).$("main").text(), /turned down your edit.*cold garden/s);
+  assert.match((await site.get(link)).$("main").text(), /^\s*Edit turned down.*cold garden/s);
+  const reported = await desk.get("/mod/reports");
+  assert.deepEqual(
+    [postsOn(reported), texts(reported, "article .tag"), texts(reported, "ins")],
+    [["for a cold garden"], ["Public", "Edit rejected"], ["<windy>"]],
+  );
   const examples = () => filesIn(site.folder)["moderation/spam.jsonl"];
   assert.ok(examples().startsWith(before["moderation/spam.jsonl"]) && examples().includes("windy"));
 

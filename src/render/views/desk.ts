@@ -1,11 +1,12 @@
-// An item as the desk shows it.
+// An item as the desk shows it: its own words, and beside them any edit that has not been approved.
 
-import { asEdited, recordAsEdited } from "../../model/edits.js";
+import { recordAsEdited, withEditRejected } from "../../model/edits.js";
 import { formatItem, OPENING, topicItem } from "../../model/ids.js";
 import { hasOpening, type ItemRecord, parentOf } from "../../model/records.js";
 import { type Case, holdReasonsOf, partsOf, recordOf, revisionOf } from "../../model/submission.js";
 import { cleanLine, excerpt } from "../../model/text.js";
-import { hasWaitingEdit, standingOf } from "../../model/visibility.js";
+import { hasWaitingEdit, isPublic, standingOf } from "../../model/visibility.js";
+import type { Steps } from "../../platform/slices.js";
 import { diffHtml } from "../diff.js";
 import { withOpenSpoilers, wordsOfMarkup } from "../markup.js";
 import type { Site } from "../site.js";
@@ -20,7 +21,7 @@ function sayWhyHeld({ t }: Site, reason: string): string {
 
 /** A comparison for the title or the text, and one for the markup if that changes. */
 function changesOf({ t }: Site, record: ItemRecord): string[] {
-  const after = recordAsEdited(record);
+  const after = recordAsEdited(withEditRejected(record, false));
   const textOf = (part: ItemRecord): string => (part.type === "topic" ? part.title : part.content);
   const markupOf = (part: ItemRecord): string =>
     `${t("form.markup")}: ${part.type === "post" && part.markup === "plain" ? t("form.plain") : "Markdown"}`;
@@ -32,9 +33,8 @@ function changesOf({ t }: Site, record: ItemRecord): string[] {
 }
 
 export function caseView(site: Site, entry: Case): object {
-  const { item, topic, parent } = entry;
-  const { post } = asEdited(entry);
-  const edited = partsOf(entry).filter(hasWaitingEdit);
+  const { item, topic, post, parent } = entry;
+  const edited = partsOf(entry).filter((part) => isPublic(part) && part.pending_edit);
   const record = recordOf(entry);
   const state = standingOf(record);
   const deskLink = (target = item): string => `${site.links.base}/mod/item/${formatItem(target)}`;
@@ -48,7 +48,9 @@ export function caseView(site: Site, entry: Case): object {
     state,
     erased: record?.erased,
     canUndo:
-      Boolean(record?.undo_to) || (state === "removed" ? !record?.erased : Boolean(record?.pending_edit?.rejected)),
+      Boolean(record?.undo_to) ||
+      (state === "removed" ? !record?.erased : edited.some((part) => !hasWaitingEdit(part))),
+    edit: state === "public" && edited.length > 0 && (edited.some(hasWaitingEdit) ? "waiting" : "rejected"),
     changes: state !== "removed" && edited.length > 0 && edited.flatMap((part) => changesOf(site, part)).map(safe),
     title: titleOf(site, topic, item.topic),
     board: topic?.board,
@@ -71,4 +73,11 @@ export function caseView(site: Site, entry: Case): object {
     isAddressShared: entry.isAddressShared,
     isTrusted: entry.isTrusted,
   };
+}
+
+/** One item a step, since a listing has fifty. */
+export function* caseViews(site: Site, entries: Case[]): Steps<object[]> {
+  const views: object[] = [];
+  for (const entry of entries) yield views.push(caseView(site, entry));
+  return views;
 }

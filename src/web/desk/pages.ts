@@ -3,10 +3,11 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { countWaiting, LISTINGS, newestCases, readCase } from "../../actions/desk.js";
 import { bansInForce } from "../../actions/posters.js";
 import { formatItem, type Item, parseId, parseItem } from "../../model/ids.js";
+import { inSlices } from "../../platform/slices.js";
 import { deskEntriesOf } from "../../render/feed-entries.js";
 import { renderFeed } from "../../render/feeds.js";
 import { withQuery } from "../../render/links.js";
-import { caseView } from "../../render/views/desk.js";
+import { caseView, caseViews } from "../../render/views/desk.js";
 import { itemIn, query } from "../params.js";
 import { ATOM, found, sendPrivate } from "../responses.js";
 import type { Desk, DeskHandler } from "./gate.js";
@@ -65,15 +66,16 @@ function paged<Entry>(
 
 const pageIn = (request: FastifyRequest): number => Math.min(parseId(query(request, "page")) ?? 1, 10 ** 9);
 
-export function sendListing(desk: Desk, reply: FastifyReply, here: Listing, result: Result, page = 1): FastifyReply {
+export async function sendListing(
+  desk: Desk,
+  reply: FastifyReply,
+  here: Listing,
+  result: Result,
+  page = 1,
+): Promise<FastifyReply> {
   const { entries, next } = paged(desk, here, page, (limit, offset) => LISTINGS[here](desk.forum, limit, offset));
-  return sendDeskPage(
-    desk,
-    reply,
-    "items",
-    { here, next, items: entries.map((entry) => caseView(desk.site(), entry)) },
-    result,
-  );
+  const items = await inSlices(caseViews(desk.site(), entries));
+  return sendDeskPage(desk, reply, "items", { here, next, items }, result);
 }
 
 export function sendItem(desk: Desk, reply: FastifyReply, item: Item, result: Result): FastifyReply {
