@@ -50,8 +50,8 @@ export interface Admission {
   blockingProblems(visitor: Visitor): Problem[];
   /** `checkFields` finds the form's own problems, which are told together with a wrong answer. */
   judge(candidate: Candidate, form: Form, visitor: Visitor, checkFields: () => Problem[]): Promise<Verdict>;
-  /** Gives a problem if the visitor's network has had too many previews and refusals. */
-  countPreview(visitor: Visitor): Problem[];
+  /** Counts a preview, or gives a problem if the visitor's network has had too many previews and refusals. */
+  admitPreview(visitor: Visitor): Problem[];
   forgetExpired(): void;
 }
 
@@ -119,7 +119,7 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
     ];
   }
 
-  function countPreview({ address }: Visitor): Problem[] {
+  function admitPreview({ address }: Visitor): Problem[] {
     const problems = tooFast(tries.wait(networkOf(address)));
     if (problems.length === 0) tries.count(networkOf(address));
     return problems;
@@ -156,7 +156,7 @@ export function createAdmission(forum: Forum, numberWords: () => string[][]): Ad
   return {
     ask: captcha.ask,
     blockingProblems,
-    countPreview,
+    admitPreview,
     forgetExpired: captcha.forgetExpired,
     async judge(candidate, form, visitor, checkFields) {
       const network = networkOf(visitor.address);

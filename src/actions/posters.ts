@@ -13,6 +13,7 @@ import { requireRecord, takeDown } from "./verdicts.js";
 import { withWriter } from "./writer.js";
 
 const LOOPBACK = ["127.0.0.0/8", "::1"];
+const PRIVATE_NETWORKS = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.254.0.0/16", "fc00::/7", "fe80::/10"];
 
 /** An item's address turned out to be one that all visitors may share. */
 export class SharedAddress extends Failure {}
@@ -22,10 +23,15 @@ export interface TargetOptions {
   force?: boolean;
 }
 
-/** True for this machine and for a trusted proxy, behind which any number of visitors may be. */
+/**
+ * True for this machine and for a trusted proxy, behind which any number of visitors may be. Where no proxy is
+ * trusted, any private address may be one, as a container's gateway is.
+ */
 export function isSharedAddress({ config }: Forum, text: string): boolean {
   const address = parseAddress(text);
-  const shared = [...LOOPBACK, ...config.trusted_proxies].map(parseRange);
+  const shared = [...LOOPBACK, ...(config.trusted_proxies.length > 0 ? config.trusted_proxies : PRIVATE_NETWORKS)].map(
+    parseRange,
+  );
   return shared.some((range) => address && range && inRange(address, range));
 }
 
@@ -48,7 +54,7 @@ function rangesOf(forum: Forum, target: string, { force }: TargetOptions): [Rang
   const shared = force ? undefined : all.find((address) => isSharedAddress(forum, address));
   if (shared) {
     throw new SharedAddress(
-      `${name} came from ${shared}, the address of a proxy or of this machine, so this could hit every visitor. ` +
+      `${name} came from ${shared}, which may be a proxy or this machine, so this could hit every visitor. ` +
         "Check that trusted_proxies names your proxy and that it sends X-Forwarded-For. To go on anyway, add --force.",
     );
   }

@@ -1,4 +1,5 @@
 // The chores of a running server: forgetting what is due, keeping its lock, and knowing whether it can still write.
+import { setTimeout } from "node:timers/promises";
 import { isInForce } from "../guards/bans.js";
 import { attempt, errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
 import { UnfitFileSystem } from "../store/file-system.js";
@@ -12,6 +13,9 @@ export interface Health {
 }
 
 const HEALTH_LIFE_MS = 1000;
+/** Monitors give up long before a wait for the change lock does. */
+const HEALTH_PATIENCE_MS = 5000;
+const BLOCKED: Health = { status: "cannot-write", cause: "another process holds the change lock, or the disk hangs" };
 
 /** Deletes old addresses, ended bans, and what killed processes left unfinished. */
 export async function forgetWhatIsDue({ store, indexer, log, now }: Forum): Promise<void> {
@@ -62,6 +66,8 @@ export function createHealthCheck({ store, log }: Forum): () => Promise<Health> 
   return async () => {
     if (store.isReadOnly()) return { status: "read-only" };
     if (!last || performance.now() - last.time > HEALTH_LIFE_MS) last = { time: performance.now(), health: probe() };
-    return last.health;
+    const answered = new AbortController();
+    const tooLate = setTimeout(HEALTH_PATIENCE_MS, BLOCKED, { signal: answered.signal });
+    return Promise.race([last.health, tooLate]).finally(() => answered.abort());
   };
 }

@@ -31,6 +31,8 @@ export interface Catalog extends Pick<Database, "row" | "rows" | "run"> {
   changedElsewhere(): boolean;
   /** Reads the whole catalog, and replaces it with an empty one if it is damaged. */
   verify(): void;
+  /** Replaces it with an empty one. */
+  replace(): void;
   /** Hears that writes were lost, or that the catalog was replaced by an empty one. */
   onLoss(listener: () => void): void;
   close(): void;
@@ -59,7 +61,7 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
     } catch (error) {
       // Damage can also show as an ordinary error, such as a missing column.
       if ((isCorruption(error) || errorCode(error) === "SQLITE_ERROR") && !afresh) {
-        log.warn("The catalog is damaged or outdated, and will be rebuilt");
+        log.warn("The catalog is from another version of Engawa, or damaged, and will be rebuilt");
         start(true);
         return;
       }
@@ -164,6 +166,7 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
       const checked = db;
       if (!isSound(checked) && checked === db) replace();
     },
+    replace,
     onLoss: (listener) => void listeners.push(listener),
     close(): void {
       needsScrub = true;

@@ -74,6 +74,8 @@ export function createSearcher(catalog: Catalog, log: Log): Searcher {
     if (matches || isStopped) return matches;
     if (isRetry) {
       log.error("A search failed", { cause: failure });
+      // `verify` can pass on pages that only this process still has in its cache.
+      if (isCorrupt) catalog.replace();
       return undefined;
     }
     if (isCorrupt) catalog.verify();

@@ -14,6 +14,9 @@ const FORMAT = 1;
 export const GITIGNORE = `# Posters' addresses, unfinished writes, and the secret behind signatures and private links.
 # Keep a copy of private/secret somewhere safe: without it, every signature changes.
 /private/
+# Banned addresses, and the hashes of the moderators' passwords.
+/moderation/bans.jsonl
+/moderation/moderators.jsonl
 `;
 const formatSchema = z.object({ format: z.int().min(1) });
 

@@ -9,6 +9,8 @@ import type { Layout } from "./layout.js";
 
 const PATIENCE_MS = 20_000;
 const RETRY_MS = 2;
+/** A holder that leaves no gap for this long is stuck, and is tried less often. */
+const STUCK = { afterMs: 1000, retryMs: 50 };
 /** After this much time under the change lock, a process leaves a gap in which others can take it. */
 const LONGEST_TURN_MS = 20;
 const GAP_MS = 3 * RETRY_MS;
@@ -39,28 +41,35 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
   let lastChange: Promise<unknown> = Promise.resolve();
   let waitingSteps: { run(): void; fail(error: unknown): void }[] = [];
   let [turnMs, releasedAt] = [0, 0];
+  const isInForum = (): boolean => Boolean(statOf(layout.place("private")) ?? statOf(layout.place("format")));
 
-  async function takeChangeLock(): Promise<FileLock> {
+  /** Patience counts from `askedAt`, so that the waits of queued changes do not add up. */
+  async function takeChangeLock(askedAt: number): Promise<FileLock> {
     if (performance.now() - releasedAt > GAP_MS) turnMs = 0;
     if (turnMs > LONGEST_TURN_MS) turnMs = await setTimeout(GAP_MS, 0);
-    for (const start = performance.now(); performance.now() - start < PATIENCE_MS; await setTimeout(RETRY_MS)) {
+    for (const start = performance.now(); ; ) {
       const lock = tryLock(changeFile, handOver);
       if (lock) return lock;
+      if (performance.now() - askedAt > PATIENCE_MS)
+        throw new Failure("Another process has been changing the forum for too long. Try again.");
+      await setTimeout(performance.now() - start > STUCK.afterMs ? STUCK.retryMs : RETRY_MS);
     }
-    throw new Failure("Another process has been changing the forum for too long. Try again.");
   }
 
   function exclusively<Result>(change: () => Promise<Result>): Promise<Result> {
-    const result = lastChange.then(takeChangeLock).then(async (lock) => {
-      const start = performance.now();
-      try {
-        return await change();
-      } finally {
-        lock.release();
-        releasedAt = performance.now();
-        turnMs += releasedAt - start;
-      }
-    });
+    const askedAt = performance.now();
+    const result = lastChange
+      .then(() => takeChangeLock(askedAt))
+      .then(async (lock) => {
+        const start = performance.now();
+        try {
+          return await change();
+        } finally {
+          lock.release();
+          releasedAt = performance.now();
+          turnMs += releasedAt - start;
+        }
+      });
     lastChange = result.catch(() => {});
     return result;
   }
@@ -102,7 +111,7 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
     },
     renewServerClaim(): boolean {
       // A forum that has been deleted or moved away must not be made anew for the sake of a lock.
-      if (!serverLock || serverLock.isInPlace() || !statOf(layout.place("private"))) return true;
+      if (!serverLock || serverLock.isInPlace() || !isInForum()) return true;
       const renewed = tryLock(serverFile, handOver);
       if (!renewed) return false;
       serverLock.release();

@@ -2,6 +2,7 @@
 import { type Environment, loadConfig } from "../config/load.js";
 import { parseRules } from "../guards/rules.js";
 import { attempt, errorMessage } from "../platform/errors.js";
+import { statOf } from "../platform/files.js";
 import { createLog } from "../platform/log.js";
 import type { Progress } from "../platform/slices.js";
 import { serverLinks } from "../render/links.js";
@@ -57,5 +58,14 @@ export async function checkFileSystem(layout: Layout): Promise<Finding[]> {
   const error: unknown = await openDisk(layout)
     .probe()
     .catch((failure) => failure);
-  return error instanceof UnfitFileSystem ? [{ file: ".", problem: error.message }] : [];
+  const locks = (["serverLock", "changeLock"] as const).filter(
+    (name) => statOf(layout.place(name))?.isFile() === false,
+  );
+  return [
+    ...(error instanceof UnfitFileSystem ? [{ file: ".", problem: error.message }] : []),
+    ...locks.map((name) => ({
+      file: PLACES[name],
+      problem: "damaged: it should be a file. Delete it; it holds no data",
+    })),
+  ];
 }

@@ -88,7 +88,7 @@ function claimWhole(layout: Layout, force: boolean): Release | undefined {
   if (force || (topicsOf(layout).length === 0 && !holdsOtherThings)) return release;
   release?.();
   throw new Failure(
-    `${layout.root} already holds ${holdsOtherThings ? "other files" : "topics"}. Add --force to replace all of it; the old folder is kept beside it. For single topics, use --topic.`,
+    `${layout.root} already holds ${holdsOtherThings ? "other files" : "topics"}. Add --force to replace all of it with the archive; the old folder is kept beside it. To keep the other topics, use --topic.`,
   );
 }
 

@@ -28,7 +28,7 @@ export function sendForm(web: Web, reply: FastifyReply, composition: Composition
   // Typed text must come back even under a broken theme.
   const page = withThemeFallback(web, (site) => renderCompose(site, { ...composition, form }, web.ask()));
   // Back returns to a form as it was left only if the browser may store the page. A passphrase must stay off its disk.
-  // An edit's first page has nothing typed yet, and is as secret as its address.
+  // So must the page that opens an edit, whose address holds the author's key.
   const isSecret = form.values?.passphrase || (edits && reply.request.method !== "POST");
   return sendUnlisted(reply, refusal?.status ?? 200, page, HTML, isSecret ? "no-store" : "private, no-cache");
 }
@@ -70,7 +70,7 @@ export const takeSubmission: Handler = async (web, request, reply) => {
 /** A preview may be unfinished, but neither too long to render nor one of too many. */
 export function previewProblems(web: Web, request: FastifyRequest, topic: number, form: Form): Problem[] {
   const { forum, admission } = web;
-  const tooMany = admission.countPreview(web.visitorOf(request));
+  const tooMany = admission.admitPreview(web.visitorOf(request));
   if (tooMany.length > 0) return tooMany;
   return checkTexts(forum, draftOf(forum, topic, form)).filter(({ values }) => values?.limit);
 }

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { openSession } from "../../src/cli/session.js";
 import { openDatabase } from "../../src/platform/sqlite.js";
+import { tryLock } from "../../src/store/file-lock.js";
 import { layoutOf } from "../../src/store/layout.js";
 import { checkFileSystem } from "../../src/transfer/check.js";
 import { postsOn, solve, titlesOn } from "../support/client.js";
@@ -142,6 +143,27 @@ test("lock files that hold rubbish, or are missing, stop nothing", async (t) => 
   fs.mkdirSync(`${site.folder}/private/change.lock`);
   assert.equal((await site.submit("/00001", { content: "three" })).status, 503);
   assert.match(logOf(site), /lock file .* cannot be opened/);
+  assert.match((await site.tryCli(["check"])).out, /change\.lock.*should be a file/);
+});
+
+test("a server keeps its lock when the private folder is deleted, as git clean does", async (t) => {
+  const site = await startForum(t, { files });
+  await site.cli("backup", "b.zip");
+  fs.rmSync(`${site.folder}/private`, { recursive: true });
+  await eventually(() => fs.statSync(`${site.folder}/private/server.lock`));
+  assert.match((await site.tryCli(["restore", "b.zip", "--force"])).err, /server is running/);
+});
+
+test("behind a process that never lets go of the change lock, waits do not add up", async (t) => {
+  const site = await startForum(t, { files });
+  const stuck = tryLock(`${site.folder}/private/change.lock`, () => {});
+  cleanUp(t, stuck.release);
+  const changes = [1, 2, 3].map(() => site.forum.store.change(async () => {}));
+  const now = performance.now.bind(performance);
+  t.mock.method(performance, "now", () => now() + 21_000);
+  // A change that began a wait of its own would still be waiting when the lock is free again.
+  changes[0].catch(() => setTimeout(stuck.release, 200));
+  for (const { reason } of await Promise.allSettled(changes)) assert.match(String(reason), /for too long/);
 });
 
 test("rules in a Windows code page apply, and the log says how they were read", async (t) => {

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { postsOn } from "../support/client.js";
 import { filesHolding, filesIn, tempFolder, topicFiles, writeFiles } from "../support/folders.js";
-import { deskOf, startForum } from "../support/forum.js";
+import { deskOf, placeForum, startForum } from "../support/forum.js";
 
 const files = topicFiles(1, "Topic", ["first"]);
 const from = (address) => ({ "x-forwarded-for": address });
@@ -79,6 +79,14 @@ test("an item that came from a proxy or from this machine stands for its address
   assert.deepEqual(postsOn(await site.get("/00001")), ["first", "from this machine"]);
 });
 
+test("a private address may be a proxy's for as long as no proxy is trusted", async (t) => {
+  const site = await startForum(t, { files, settings: { trusted_proxies: "127.0.0.1" } });
+  await site.post("/00001", { content: "through a container's gateway" }, from("172.17.0.1"));
+  const untrusting = placeForum(t, { home: site.home });
+  assert.match((await untrusting.tryCli(["ban", "1/2"])).err, /every visitor.*--force/);
+  await site.cli("ban", "1/2");
+});
+
 test("a purge and an author's delete take the reports with them", async (t) => {
   const site = await startForum(t, { files });
   const link = await site.post("/00001", { content: "mine" });
@@ -94,7 +102,9 @@ test("a purge and an author's delete take the reports with them", async (t) => {
 
 test("a new forum keeps its private folder out of git, and leaves an operator's own choice alone", async (t) => {
   const site = await startForum(t);
-  assert.match(filesIn(site.folder)[".gitignore"], /^\/private\/$/m);
+  const ignored = filesIn(site.folder)[".gitignore"].split("\n");
+  for (const name of ["/private/", "/moderation/bans.jsonl", "/moderation/moderators.jsonl"])
+    assert.ok(ignored.includes(name), name);
   const own = await startForum(t, { files: { ".gitignore": "mine" } });
   assert.equal(filesIn(own.folder)[".gitignore"], "mine");
 });
