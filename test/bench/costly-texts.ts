@@ -4,6 +4,17 @@ const fill = (unit, characters) => unit.repeat(Math.max(1, Math.floor(characters
 /** One character, in 11 bytes. */
 const EMOJI = "👩‍🔬";
 const emoji = (characters) => EMOJI.repeat(Math.max(1, Math.floor(characters)));
+/** Text that no cache and no compression helps with. Each range is [first code point, size]. */
+const varied = (characters, ...ranges) =>
+  Array.from({ length: characters }, (_, at) =>
+    String.fromCodePoint(
+      ...ranges.map(([first, size], part) => first + ((Math.imul(at + 1, 2654435761 + 2 * part * at) >>> 8) % size)),
+    ),
+  ).join("");
+const [HAN, MARKS] = [
+  [0x4e00, 20_000],
+  [0x300, 64],
+];
 const fence = (language, code) => `\`\`\`${language}\n${code}\n\`\`\`\n`;
 const CODE = 'if (a[1] > 2) { return f("x", 3); } // y\n';
 
@@ -16,6 +27,9 @@ export const COSTLY_TEXTS = {
   emojiLinks: (n) => `www.example.org/${emoji(700)} `.repeat(Math.max(1, Math.floor(n / 720))),
   emojiInBrackets: (n) => `[a]: /1\n\n${"[".repeat(18)}${emoji(n - 50)}${"]".repeat(18)}`,
   marks: (n) => `a${"\u0301\u0316".repeat(2)}\u0301`.repeat(n),
+  variedHan: (n) => varied(n, HAN),
+  variedMarks: (n) => varied(n, HAN, MARKS, MARKS, MARKS, MARKS),
+  distinctWords: (n) => varied(n, [0x430, 32]).replace(/(...)./g, "$1 "),
   longMarkRuns: (n) => `a${"\u0301\u0316".repeat(32)}`.repeat(Math.ceil(n / 11)),
   asterisks: (n) => `${fill("*", n / 2 - 1)}a${fill("*", n / 2 - 1)}`,
   emphasis: (n) => fill("*a* word ", n),

@@ -3,12 +3,11 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { basic, solve } from "../support/client.js";
-import { pad, topicFiles } from "../support/folders.js";
+import { topicFiles } from "../support/folders.js";
 import { PASSWORD, placeForum } from "../support/forum.js";
 import { COSTLY_TEXTS } from "./costly-texts.js";
 import { each, median, range, report, serve } from "./tools.js";
 
-const TRIES = 3;
 const BODY_BYTES = 1_000_000;
 const marks = (count) => `a${"\u0301".repeat(count / 2)}${"\u0316".repeat(count / 2)}`;
 
@@ -66,14 +65,15 @@ function textRequests(server, name, content) {
     },
     [`page of ${name}`]: onceStored((id) => () => server.get(`/${id}`)),
     [`quote of ${name}`]: onceStored((id) => () => server.get(`/${id}?reply=1&quote=1`)),
+    [`deletion of ${name}`]: onceStored((_, link) => () => server.send(link.replace("/status/", "/delete/"), {})),
     [`desk's page of ${name}`]: onceStored((id) => () => server.get(`/mod/item/${id}`, basic("mod", PASSWORD))),
   };
 }
 
-async function worstOf(server, requests) {
+async function worstOf(server, requests, tries) {
   const costs = await each(Object.entries(requests), async ([name, prepare]) => [
     name,
-    median(await each(range(0, TRIES), async () => costOf(server, await prepare()))),
+    median(await each(range(0, tries), async () => costOf(server, await prepare()))),
   ]);
   costs.sort((a, b) => b[1] - a[1]);
   if (process.env.BENCH_DETAILS)
@@ -101,32 +101,35 @@ async function worstRequest(t, factor) {
       Object.assign(requests, textRequests(server, name, content));
     else requests[`refusal of ${name}`] = async () => () => server.send("/00001", { content });
   }
-  return worstOf(server, requests);
+  return worstOf(server, requests, factor === 1 ? 3 : 1);
 }
 
-/** A page holds fifty posts, so it can cost fifty times what one does. It is rendered in slices. */
+/** A page holds fifty posts, so it can cost fifty times what one does. It is made in slices. */
 async function worstPage(t) {
-  const names = Object.keys(COSTLY_TEXTS);
-  const topics = names.map((name, at) =>
-    topicFiles(
-      at + 2,
-      name,
-      range(0, 50).map(() => COSTLY_TEXTS[name](19_900)),
-    ),
-  );
-  const server = await serve(t, placeForum(t, { files: Object.assign(topicFiles(1, "T", ["a"]), ...topics) }));
-  await server.get("/00001");
-  const results = await each([...names.entries()], async ([at, name]) => {
-    const waits = [];
-    let isDone = false;
-    const page = costOf(server, () => server.get(`/${pad(at + 2)}`)).finally(() => {
-      isDone = true;
-    });
-    while (!isDone) waits.push(await setTimeout(10).then(() => server.time("/00001")));
-    return { name, cost: await page, wait: Math.max(...waits) };
+  const results = [];
+  for (const [name, text] of Object.entries(COSTLY_TEXTS)) {
+    const posts = range(0, 50).fill(text(19_900));
+    const files = { ...topicFiles(1, "T", ["a"]), ...topicFiles(2, name, posts), ...topicFiles(3, name, posts) };
+    const server = await serve(t, placeForum(t, { files }));
+    await server.get("/00001");
+    for (const link of ["/00002/feed.atom", "/00002", "/api/topics/00003"])
+      results.push({ name: `${link} of ${name}`, ...(await besideReader(server, link)) });
+    await server.stop();
+  }
+  const ranked = ["cost", "wait"].map((key) => results.toSorted((a, b) => b[key] - a[key]));
+  if (process.env.BENCH_DETAILS) for (const list of ranked) console.table(list.slice(0, 10));
+  return ranked.map(([first]) => first);
+}
+
+/** What `link` costs, and the longest that a reader of a warm page waits meanwhile. */
+async function besideReader(server, link) {
+  const waits = [];
+  let isDone = false;
+  const page = costOf(server, () => server.time(link).then(() => ({ status: 200 }))).finally(() => {
+    isDone = true;
   });
-  if (process.env.BENCH_DETAILS) console.table(results);
-  return ["cost", "wait"].map((key) => results.toSorted((a, b) => b[key] - a[key])[0]);
+  while (!isDone) waits.push(await setTimeout(5).then(() => server.time("/00001")));
+  return { cost: await page, wait: Math.max(...waits) };
 }
 
 export async function worst(t) {
