@@ -75,18 +75,22 @@ test("the best old matches are shown among many newer ones, and every other can 
       ...topicFiles(2, "T", ["ladders, ladders and more ladders"]),
       ...topicFiles(3, "T", [passing.replace("ladders", "a ladder")]),
       ...topicFiles(4, "T", [passing.replace("ladders and a roof", "roof ladders")]),
-      ...topicFiles(5, "T", Array(520).fill(passing)),
+      ...topicFiles(5, "T", Array(45).fill(passing)),
+      ...topicFiles(6, "T", Array(545).fill(passing)),
     },
   });
   assert.deepEqual((await found(site, "ladders")).slice(0, 2), ["1/1", "2/1"]);
   assert.equal((await found(site, "ladder"))[0], "3/1");
   assert.equal((await found(site, "roof ladders"))[0], "4/1");
-  assert.ok((await found(site, "passing")).includes("3/1"), "one long topic does not crowd out the others");
+  assert.ok((await found(site, "passing")).includes("5/45"), "one long topic does not crowd out the others");
 
-  const last = await searchPage(site, "passing", { topic: 5, page: 99 });
+  const last = await searchPage(site, "passing", { topic: 6, page: 99 });
   assert.match(last.$("[role=status]").text(), /best of many/);
   const older = await site.get(`${last.$(".older a").attr("href")}&page=99`);
-  assert.deepEqual([matchesOn(older).at(-1), older.$(".older").length], ["5/1", 0]);
+  assert.deepEqual([matchesOn(older).at(-1), older.$(".older").length], ["6/1", 0]);
+
+  await site.cli("remove", "6");
+  assert.deepEqual(texts(await searchPage(site, "passing"), "[role=status]"), ["Found in 3 topics"]);
 });
 
 test("a template written for one result a row still shows each", async (t) => {
