@@ -10,7 +10,7 @@ export const MENTION = /(?<![a-zA-Z_)\]])>>(\d{1,20}(?:\/\d{1,20})?)(?!\d)/;
 const MENTION_OR_ESCAPE = new RegExp(`\\\\[^\\w]|${MENTION.source}`, "g");
 const QUOTE_MARKS = /^(?: {0,3}>(?!>\d) ?){0,20}/;
 const LIST_MARK = /^ *(?:[-+*]|\d{1,3}[.)]) +/;
-const FENCE = /^ *(`{3,}(?![^`]*`)|~{3,})/;
+const FENCE = /^ *(`{3,}(?![^`]*`)|~{3,4}(?!~))/;
 
 /** The paragraphs that lie outside fenced and indented code. */
 function proseOf(text: string): string[] {

@@ -23,7 +23,7 @@ function placeToCut(text: string): number {
 function shortened(text: string): string {
   const kept = text.slice(0, placeToCut(text)).trimEnd();
   let openFence = "";
-  for (const [, fence = ""] of kept.matchAll(/^ {0,3}(`{3,}(?![^`\n]*`)|~{3,})/gm)) {
+  for (const [, fence = ""] of kept.matchAll(/^ {0,3}(`{3,}(?![^`\n]*`)|~{3,4}(?!~))/gm)) {
     if (!openFence) openFence = fence;
     else if (fence.startsWith(openFence)) openFence = "";
   }

@@ -4,7 +4,13 @@ import { isBlank } from "../model/text.js";
 import { useBlockRules } from "./markdown/blocks.js";
 import { newEnv, TooComplex } from "./markdown/budget.js";
 import { useInlineRules } from "./markdown/inline.js";
-import { keepLinksVisible, keepListMarkers, showUnusedDefinitions } from "./markdown/keep-typed.js";
+import {
+  dropRivalDefinitions,
+  keepLinksVisible,
+  keepListMarkers,
+  markDirections,
+  showUnusedDefinitions,
+} from "./markdown/keep-typed.js";
 import { keepSignsInCode } from "./markdown/pasted-code.js";
 import { useSpoilers } from "./markdown/spoilers.js";
 
@@ -19,6 +25,8 @@ const parser = new MarkdownIt("commonmark", { html: false, maxNesting: DEEPEST +
   .use(useInlineRules)
   .use(useSpoilers);
 parser.core.ruler.disable(["strip_references"]);
+parser.core.ruler.after("block", "rival_definitions", dropRivalDefinitions);
+parser.core.ruler.after("block", "directions", markDirections);
 parser.core.ruler.after("inline", "unused_definitions", showUnusedDefinitions);
 parser.core.ruler.after("unused_definitions", "visible_links", keepLinksVisible);
 parser.core.ruler.after("visible_links", "code_signs", keepSignsInCode);

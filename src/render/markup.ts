@@ -22,7 +22,7 @@ const ALLOWED: sanitizeHtml.IOptions = {
     ...["h3", "h4", "h5", "h6", "div", "table", "thead", "tbody", "tr", "th", "td", "details", "summary"],
   ],
   // Classes are all the renderer's own. Checking them by name would double the sanitizer's time.
-  allowedAttributes: { "*": ["class"], a: ["href", "rel"], ol: ["start"], li: ["value"], div: ["tabindex"] },
+  allowedAttributes: { "*": ["class", "dir"], a: ["href", "rel"], ol: ["start"], li: ["value"], div: ["tabindex"] },
   allowedSchemes: ["http", "https", "mailto"],
   allowProtocolRelative: false,
 };
@@ -83,6 +83,14 @@ export function wordsOfMarkup(content: string, markup: Markup | null | undefined
   const words =
     markup === "plain" ? text : (parseMarkdown(text)?.map(wordsOfBlock).join(" ") ?? text.replace(/(\|\||>!).*/s, "…"));
   return words.replace(/\s+/g, " ").trim();
+}
+
+/** A plain text as Markdown that shows the same: unchanged if Markdown reads no signs in it, and else as code. */
+export function plainAsMarkdown(content: string): string {
+  if (wordsOfMarkup(content, "markdown") === wordsOfMarkup(content, "plain")) return content;
+  const longest = (content.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = "`".repeat(longest + 1);
+  return `${fence}\n${content.trimEnd()}\n${fence}`;
 }
 
 function wordsOfBlock({ children, content }: Token): string {

@@ -3,8 +3,9 @@ import { formatItem, padId, parseId, parseItem } from "../model/ids.js";
 import type { Links } from "./links.js";
 import type { Surroundings } from "./markdown/html.js";
 
-/** The first parts of the forum's own paths. Any other path may be meant for the site around the forum. */
-const FORUM_PATH = /^\/(?:\d+|about|api|boards|by|feed\.atom|help|recent(?:\.atom)?|search|static|)(?:[/?#]|$)/;
+/** The forum's own paths. Any other path may be meant for the site around the forum. */
+const FORUM_PATH =
+  /^\/(?:(?:api|boards|static)\/|(?:\d+(?:\/\d+|\/feed\.atom)?|about|feed\.atom|help|search|)\/?(?:[?#]|$))/;
 
 /** `topic` is the one that `>>34` refers to; 0 where there is none. */
 export function surroundingsOf(links: Links, topic: number, spoilerLabel: string): Surroundings {

@@ -6,7 +6,9 @@ import { submit } from "../actions/submit.js";
 import type { Form, Problem } from "../model/forms.js";
 import { formatItem, padId, parseReference } from "../model/ids.js";
 import { quoteOf } from "../model/quote.js";
+import type { PostRecord } from "../model/records.js";
 import { withQuery } from "../render/links.js";
+import { plainAsMarkdown } from "../render/markup.js";
 import { type Composition, renderCompose } from "../render/views/compose.js";
 import { privateLink } from "../render/views/status.js";
 import type { Handler, Web } from "./context.js";
@@ -45,11 +47,16 @@ function composing(web: Web, id: number, values: Form, problems: Problem[]): Com
   };
 }
 
+/** The form opens with the forum's default markup, which may not be the quoted post's. */
+function quoteInForm({ forum }: Web, { content, markup }: PostRecord): string {
+  return quoteOf(markup === "plain" && forum.config.markup !== "plain" ? plainAsMarkdown(content) : content);
+}
+
 export const showReplyForm: Handler = (web, request, reply) => {
   const topic = topicIn(request);
   const post = found(parseReference(query(request, "reply")));
   const { record } = found(readPost(web.forum, { topic, post }));
-  const content = query(request, "quote") && record ? quoteOf(record.content) : "";
+  const content = query(request, "quote") && record ? quoteInForm(web, record) : "";
   const values = { response_to: padId(post), content };
   return sendForm(web, reply, composing(web, topic, values, checkTopic(web.forum, topic, "visitor")));
 };

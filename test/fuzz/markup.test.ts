@@ -38,7 +38,7 @@ test("no text gives an element, attribute or scheme outside the allow-list, or a
       for (const { name, attribs } of load(boundedHtml(typed, markup))("body *").toArray()) {
         assert.match(name, tags);
         for (const attribute of Object.keys(attribs))
-          assert.match(attribute, /^(href|rel|start|value|class|tabindex)$/);
+          assert.match(attribute, /^(href|rel|start|value|class|tabindex|dir)$/);
         const link = attribs.href && URL.parse(attribs.href, "https://forum.example/");
         if (!link || link.protocol === "mailto:" || link.origin === "https://forum.example") continue;
         assert.match(link.protocol, /^https?:$/);

@@ -3,8 +3,9 @@ import { test } from "node:test";
 import { load } from "cheerio";
 import spec from "commonmark-spec";
 import fc from "fast-check";
+import { quoteOf } from "../../src/model/quote.js";
 import { serverLinks } from "../../src/render/links.js";
-import { linksIn, renderMarkup, wordsOfMarkup } from "../../src/render/markup.js";
+import { linksIn, plainAsMarkdown, renderMarkup, wordsOfMarkup } from "../../src/render/markup.js";
 import { surroundingsOf } from "../../src/render/surroundings.js";
 import { visibleText } from "../support/visible-words.js";
 
@@ -79,6 +80,17 @@ const TYPED = [
   ["git@example.net:a/b.git icon@2x.png first_last@example.net", "first_last@", ["mailto:first_last@example.net"]],
   ["```int main() {\n}\n```", "int main() {", []],
   ["a | b\n-|-\n1 | 2 | lost?", "1 | 2 | lost?", []],
+  [
+    "https://a.example/می\u200cخواهم۔ https://b.example/क।",
+    "۔",
+    ["می\u200cخواهم", "क"].map((path, at) => `https://${"ab"[at]}.example/${encodeURI(path)}`),
+  ],
+  [
+    "> see [1]\n>\n> [1]: https://theirs.example\n\nNo, read [1].\n\n[1]: https://mine.example",
+    "No, read [1].\n[1]: https://mine.example",
+    ["https://theirs.example", "https://mine.example"],
+  ],
+  ["1\\. no list, \\*no\\* snake\\_case", "1. no list, *no* snake_case", []],
   ["a \u202eboth ways", "a both ways", []],
 ];
 for (const [typed, shows, links] of TYPED) {
@@ -121,6 +133,10 @@ test("signs that nobody means as markup are shown as typed", () => {
     ...["a _____ b _____", "x*******y*******z", "d***n h***l", "^_^ and ^_^", "||=== Build ===||"],
     ...["__cdecl of size_ bytes", "*(cast<Leaf*>(p))", "the _old and size_->grow", "set(int _n)\nsize_ is it"],
     ...["My Files\\plots\\__init__ here", "d:\\_plots", "a line\nand another\n====="],
+    ...["x**2 + y**2", "x**2+y**2", "f**k and s**t", "3米*4米*5米", "длина*ширина*высота", "м`яч і м`ята"],
+    ...["-_- and -_-", ">_> and <_<", "(*^_^*)", ">$100 is much", "12\n+ 30\n= 42", "24. 12. 2024", "# of items: 5"],
+    ...["C:\\Program Files\\.net\\_x", "D:\\资料\\(旧)\\#1", "\\d+\\.\\d+", "hi\n~~~~~~~~\nsig\n~~~~~~~~"],
+    ...["$\\mathbb{F}_p$ or $y_{a}$", "$H(R \\,||\\, P \\,||\\, m)$", "$$\n{a}_1 \\\\\nb_{2}\n$$"],
   ];
   for (const text of typed) {
     const $ = load(render(text));
@@ -131,6 +147,37 @@ test("signs that nobody means as markup are shown as typed", () => {
 test("emphasis stays emphasis beside brackets, faces and stops", () => {
   for (const typed of ["*(so)*", "(*so*)", "*so :)*", "*a) so*", "*so*.Then", "_so\non_", "*so (or [so])*", "\\__so_"])
     assert.equal(load(render(typed))("em").length, 1, typed);
+});
+
+test("bold stays bold inside a word, beside prices, and in scripts without spaces", () => {
+  for (const typed of ["un**believ**able", "$5 is **too much** for 3$", "これは**2 つ**です", "$a_b and **c** $d"])
+    assert.equal(load(render(typed))("strong").length, 1, typed);
+});
+
+test("where directions mix, each list, quote and table takes that of its own words", () => {
+  const blocks = "1. a\n\n> - b\n\nc | d\n-|-";
+  const marked = (text) =>
+    load(render(text))("[dir=auto]")
+      .toArray()
+      .map(({ name }) => name);
+  assert.deepEqual([marked(`مرحبا\n\n${blocks}`), marked(blocks)], [["ol", "blockquote", "div"], []]);
+});
+
+test("a plain text reads the same once it is quoted in Markdown", () => {
+  assert.equal(plainAsMarkdown("Just words,\non two lines."), "Just words,\non two lines.");
+  for (const text of ["# no heading", "*stars*", "1. x\n1. y", "```\ncode\n```", "> theirs"])
+    assert.equal(
+      load(render(quoteOf(plainAsMarkdown(text))))("blockquote")
+        .text()
+        .trim(),
+      text,
+    );
+});
+
+test("under a sub-path, only the forum's own paths gain it", () => {
+  const around = surroundingsOf(serverLinks("https://example.org/talk/"), 7, "Spoiler");
+  const html = renderMarkup("[a](/00621/00034) [b](/2024/post) [c](/about/us) [d](/boards/x)", "markdown", around);
+  assert.deepEqual(linksOf(html), ["/talk/00621/00034", "/2024/post", "/about/us", "/talk/boards/x"]);
 });
 
 test("dashes make a heading of one line, and a rule below several", () => {
@@ -151,6 +198,10 @@ test("a quote ends with its last marked line", () => {
     const $ = load(render(typed));
     assert.deepEqual([$("blockquote").last().text().trim(), $.text().includes("open")], ["shut", true], typed);
   }
+});
+
+test("a quote may begin with a number", () => {
+  assert.equal(load(render(">10 years ago\n>it was"))("blockquote").text().trim(), "10 years ago\nit was");
 });
 
 test("emphasis needs no spaces in Chinese and Japanese, and words can be struck", () => {
@@ -321,6 +372,8 @@ test("the CommonMark examples differ only in the ways that docs/markup.md gives"
     "names in code": ({ markdown }) => /\(__\w+__\)/.test(markdown),
     "invisible entities": ({ markdown }) => /&(nbsp|#0|#9|#10);/.test(markdown),
     "a backslash at a line's end": ({ markdown }) => markdown.includes("\\\n"),
+    "needless escapes": ({ markdown }) => /\\[.(){},;^$?/%]/.test(markdown),
+    "rows of tildes": ({ markdown }) => markdown.includes("~~~~~"),
     images: ({ html }) => html.includes("<img"),
     "other schemes": ({ html }) => /href="(?!https?:|mailto:)[^"/?#]+:/i.test(html),
     "no words": ({ html }) => !shown(html).trim(),
@@ -337,5 +390,5 @@ test("the CommonMark examples differ only in the ways that docs/markup.md gives"
     counts[reason] = (counts[reason] ?? 0) + 1;
   }
   t.diagnostic(JSON.stringify(counts));
-  assert.ok(counts.same > 425);
+  assert.ok(counts.same > 420);
 });

@@ -22,8 +22,9 @@ export function addressMeant(typed: string): string {
 
 const HOST =
   /^(?:https?:\/\/(?:[\w.%:-]+@)?|(?=www\.[\p{L}\p{N}]))(?:\[[\da-f:.]+\]|[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]*)(?::\d+)?/iu;
-/** Spaces, signs that close a spoiler, and the quotes and stops of any script. */
-const PATH_END = /[\s<>"`\p{Cf}“”«»„…—、。，；：！？「」『』【】（）《》،؛؟\ufffd]|\|\||!<|\.{3}(?!\w)/u;
+/** Spaces, signs that close a spoiler, and the quotes and stops of any script. A joiner inside a word is part of it. */
+const PATH_END =
+  /[\s<>"`“”«»„…—、。，；：！？「」『』【】（）《》،؛؟۔।॥։።\ufffd]|(?![\u200c\u200d]\p{L})\p{Cf}|\|\||!<|\.{3}(?!\w)/u;
 /** Scripts without spaces go straight on after an address. */
 const SCRIPT_CHANGE = new RegExp(`(?<=[a-zA-Z\\d*])[${CJK}\\p{sc=Thai}]`, "u");
 const CLOSERS: Record<string, string> = { ")": "(", "]": "[", "}": "{" };

@@ -6,12 +6,13 @@ import { type BlockRule, stockBlockRule } from "./stock-rules.js";
 const MOST_COLUMNS = 40;
 const MOST_CELLS = 1000;
 /** `>>34`, and a spoiler that ends within its paragraph. */
-const NEVER_A_QUOTE = />>\d|>!(?!\[)(?:(?!\n\n|>!).){1,4000}?!</sy;
-/** "More than 5", and faces. */
-const OPENS_NO_QUOTE = /^>(?:[\d=]|[_.]+<|:-?[()DOP3](?!\w))/;
+const MENTION_OR_SPOILER = />>\d|>!(?!\[)(?:(?!\n\n|>!).){1,4000}?!</sy;
+/** "More than 5", and faces. These are quoted lines only beside others that clearly are. */
+const COMPARISON_OR_FACE = /^>(?:[$€£]?\d|=|[_.]+[<>]|:-?[()DOP3](?!\w))/;
 
 const stock = {
   blockquote: stockBlockRule("blockquote"),
+  fence: stockBlockRule("fence"),
   heading: stockBlockRule("heading"),
   lheading: stockBlockRule("lheading"),
   list: stockBlockRule("list"),
@@ -26,13 +27,15 @@ const isOutdented = (state: StateBlock, line: number): boolean => (state.sCount[
 function isQuoted(state: StateBlock, line: number): boolean {
   const start = startOf(state, line);
   if (state.src[start] !== ">") return false;
-  NEVER_A_QUOTE.lastIndex = start;
-  return !NEVER_A_QUOTE.test(state.src);
+  MENTION_OR_SPOILER.lastIndex = start;
+  return !MENTION_OR_SPOILER.test(state.src);
 }
 
 /** A quote has no lazy continuation: it ends at the first line without a `>`. */
 const blockquote: BlockRule = (state, start, end, silent) => {
-  if (!isQuoted(state, start) || OPENS_NO_QUOTE.test(textOf(state, start))) return false;
+  const isClearlyQuoted = (line: number): boolean =>
+    line < end && isQuoted(state, line) && !COMPARISON_OR_FACE.test(textOf(state, line));
+  if (!isQuoted(state, start) || !(isClearlyQuoted(start) || isClearlyQuoted(start + 1))) return false;
   let after = start + 1;
   const isEmpty = (line: number): boolean => !/[^>\s]/.test(textOf(state, line));
   if (silent && !isEmpty(start)) return stock.blockquote(state, start, end, true);
@@ -48,9 +51,14 @@ const blockquote: BlockRule = (state, start, end, silent) => {
   return isQuote;
 };
 
+/** A row of five or more tildes is an ornament. */
+const fence: BlockRule = (state, start, end, silent) =>
+  !state.src.startsWith("~~~~~", startOf(state, start)) && stock.fence(state, start, end, silent);
+
+/** A heading has words, and "# of posts" is a number of them. */
 const heading: BlockRule = (state, start, end, silent) =>
   stock.heading(state, start, end, true) &&
-  /[^#\s]/.test(textOf(state, start)) &&
+  /^(?!# of )#+\s.*[^#\s]/.test(textOf(state, start)) &&
   stock.heading(state, start, end, silent);
 
 /**
@@ -62,13 +70,13 @@ const underlinedHeading: BlockRule = (state, start, end, silent) =>
   /^(?:-{3,}|={3,})\s*$/.test(textOf(state, start + 1)) &&
   stock.lheading(state, start, start + 2, silent);
 
-/** No list begins with an empty item, a year, a leading zero, or a large number that stands alone. */
+/** No list begins with an empty item, a year, a date, a leading zero, a term of a sum, or a large number that stands alone. */
 const list: BlockRule = (state, start, end, silent) => {
   if (!stock.list(state, start, end, true)) return false;
   // The next item of a list that has begun.
   if (silent && isOutdented(state, start)) return true;
   const line = textOf(state, start);
-  if (/^(?:\S+\s*$|\d{4}|0\d)/.test(line)) return false;
+  if (/^(?:\S+\s*$|\d{4}|\d\d?\. \d\d?\. \d|0\d|\+ [\d.,]+\s*$)/.test(line)) return false;
   if (/^\d{3}/.test(line) && !/^\d+[.)]\s/.test(textOf(state, state.skipEmptyLines(start + 1)))) return false;
   return stock.list(state, start, end, silent);
 };
@@ -121,6 +129,7 @@ export function useBlockRules({ block: { ruler } }: MarkdownIt): void {
   ruler.before("table", "count_step", countStep, { alt: [...interrupts, "list"] });
   ruler.at("table", table, { alt: ["paragraph", "reference"] });
   ruler.at("blockquote", blockquote, { alt: [...interrupts, "list"] });
+  ruler.at("fence", fence, { alt: [...interrupts, "list"] });
   ruler.at("list", list, { alt: interrupts });
   ruler.after("list", "end_of_list", endOfList, { alt: ["list"] });
   ruler.at("reference", reference);

@@ -56,7 +56,10 @@ export function markdownToHtml(blocks: Token[], around: Surroundings, highlighte
   rule("heading_close", (token) => `</${headingTag(token)}>\n`);
 
   // The frame scrolls, also by keyboard. Alignment is a class, since the Content-Security-Policy forbids inline styles.
-  rule("table_open", () => '<div class="table" tabindex="0"><table>\n');
+  rule(
+    "table_open",
+    (token) => `<div class="table" tabindex="0"${token.attrGet("dir") ? ' dir="auto"' : ""}><table>\n`,
+  );
   rule("table_close", () => "</table></div>\n");
   for (const type of ["th_open", "td_open"])
     rule(type, (token) => `<${token.tag}${attribute("class", String(token.attrGet("style") ?? "").split(":")[1])}>`);

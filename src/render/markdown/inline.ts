@@ -12,22 +12,30 @@ const MENTION_HERE = new RegExp(MENTION.source, "y");
 const CITATION = /\[(\d{1,4})\](?!\(|\[\D)/y;
 const AS_TYPED = new RegExp(
   [
-    // Products and powers: 2*3*4, (a+b)*c, 2**8.
-    /(?<=[a-z\d)\]])\*(?=[a-z\d([])|(?<=\d)\*\*(?=\d)/,
+    // Products and powers, also in Greek and Cyrillic: 2*3*4, (a+b)*c, 2**8, 3米*4米.
+    /(?<=[a-z\d)\]\u00c0-\u052f])\*(?=[a-z\d([\u00c0-\u052f])|(?<=\d)\*\*(?=\d)|(?<=\d[\u4e00-\u9fff]{1,2})\*(?=\d)/,
+    // TeX between dollar signs.
+    /\$\$[^$`]{1,2000}\$\$|\$(?=[^$\n]{0,300}[\\_^])(?!\s)[^$\n`]{1,300}(?<!\s)\$(?![\w({])/,
     // The ends of a comment in C.
     /(?<=\/)\*+(?=\s)|(?<=\s)\*+(?=\/)/,
     // Patterns for files, and a sign that is spoken of: src/*.c, [*], "*".
     /(?<=^|[\s/"'(=])\*(?=\.[a-z])|\*\.\*|(?<=[[(])\*(?=[\])])|(?<=")\*(?=")|(?<=')\*(?=')|(?<=\/)\*\*?(?=\/)/,
-    // Rows of signs, starred-out words, faces: _____, d***n, ^_^.
-    /\*{5,}|_{5,}|(?<=[a-z])\*{3,}(?=[a-z])|(?<=\^)_+(?=\^)|(?<=\/)_+(?=\/)/,
+    // Rows of signs, and starred-out words: _____, d***n.
+    /\*{5,}|_{5,}|~{5,}|(?<=[a-z])\*{3,}(?=[a-z])|(?<=\/)_+(?=\/)/,
+    // Faces: ^_^, -_-, >_<, (*^_^*).
+    /(?<=\^)_+(?=\^)|(?<=-)_+(?=-)|(?<=[<>])_+(?=[<>])|(?<=\()\*(?=[\^´≧])|(?<=[\^≦])\*(?=\))/,
     // Names in code: __init__.py, __attribute__((x)), defined(__APPLE__).
     /(?<!\w)__[a-z]\w{0,40}__(?=\.[a-z]|\()|(?<=[\w(]\()__[a-z]\w{0,40}__/,
     // A line that looks like a definition is no use of another one.
     /(?<=^|\n)\[(?=[^[\]\n]{1,200}\]: )/,
     // A backtick for an apostrophe.
-    /(?<=[a-z])`(?=(?:[dmst]|ll|re|ve)\s)/,
-    // Windows paths: C:\dir\_new, \\server\share, ..\..\bin.
+    /(?<=[a-z])`(?=(?:[dmst]|ll|re|ve)\s)|(?<=[бвмпрф])`(?=[яюєї])/,
+    // Windows paths from a drive, whose folders may have spaces.
+    /(?<=\b[a-z]:)(?:\\[^\\\n`*|<>:[\]]{1,60}(?=\\))+\\[^\s`*|<\]]*/,
+    // Other Windows paths: my\dir\_new, \\server\share, ..\..\bin.
     /(?:(?<=\b[a-z]:)\\[\w.\\]|(?:(?<=[a-z\d])|\\\\[a-z\d][\w.-]{0,63})\\[a-z\d])[^\s`*|<\]]*|(?<=\.\.)\\(?=\.\.)/,
+    // A backslash before a sign that needs no escaping, as in a regular expression. `1\.` keeps a list from starting.
+    /\\(?=[({},;^$?/%])|(?<!\d)\\(?=[.)])/,
     // A backslash that ends a line, and a shrug.
     /\\(?=\n)|(?<=¯)\\_\(ツ\)_/,
   ]
@@ -36,7 +44,7 @@ const AS_TYPED = new RegExp(
   "iy",
 );
 /** Where any other rule may begin. */
-const TEXT_END = new RegExp(`[\\n!&*<>[\\\\\\]_\`|~]|${ADDRESS_START.source}`, "gi");
+const TEXT_END = new RegExp(`[\\n!$&*<>[\\\\\\]_\`|~]|${ADDRESS_START.source}`, "gi");
 const CJK_LETTER = new RegExp(`[${CJK}]`, "u");
 
 const stock = { entity: stockInlineRule("entity"), link: stockInlineRule("link") };
@@ -87,7 +95,13 @@ const text: InlineRule = (state, silent) => {
 
 const asTyped: InlineRule = (state, silent) => {
   const match = matchHere(state, AS_TYPED);
-  return match !== undefined && takeText(state, silent, match[0].length);
+  if (!match) return false;
+  for (const [at, line] of silent ? [] : match[0].split("\n").entries()) {
+    if (at > 0) state.push("softbreak", "br", 0);
+    state.pending += line;
+  }
+  state.pos += match[0].length;
+  return true;
 };
 
 /** The link's address depends on where the post is shown, so the token has only the numbers. */

@@ -16,6 +16,17 @@ function* inlineTokens(tokens: Token[]): Generator<Token> {
   }
 }
 
+/** A quote and its answer may each have their own `[1]`. Then neither links, and both definitions are shown. */
+export function dropRivalDefinitions({ tokens, env }: StateCore): void {
+  const levels = new Map<string, number>();
+  for (const { type, meta, level } of env.references ? tokens : []) {
+    if (type !== "reference_definition") continue;
+    const label = String(meta?.label);
+    if ((levels.get(label) ?? level) !== level) delete env.references?.[label];
+    levels.set(label, level);
+  }
+}
+
 /** Turns the definitions that no link uses into paragraphs. Of two with one label, only the first can be used. */
 export function showUnusedDefinitions(state: StateCore): void {
   if (!state.env.references) return;
@@ -125,4 +136,14 @@ function keepNumbers(open: Token, items: List["items"]): void {
   }
   // The margin has room for two digits.
   if (Math.max(items.length, ...numbers) > 99) open.attrSet("class", "long");
+}
+
+const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;
+
+/** In a post that may mix directions, markers, bars and columns must stand on the side where their own words begin. */
+export function markDirections({ tokens, src }: StateCore): void {
+  if (!RIGHT_TO_LEFT.test(src)) return;
+  for (const token of tokens) {
+    if (token.level === 0 && /^(?:\w+_list|blockquote|table)_open$/.test(token.type)) token.attrSet("dir", "auto");
+  }
 }

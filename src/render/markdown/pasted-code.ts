@@ -1,5 +1,7 @@
-// In code or a log pasted without a fence, two pointers or two underscores pair up as emphasis. This undoes such pairs.
+// In code or a log pasted without a fence, two pointers or two underscores pair up as emphasis, and so do two
+// powers or two starred-out words. This undoes such pairs.
 import type { StateCore, Token } from "markdown-it";
+import { CJK } from "./addresses.js";
 
 const STATEMENT = /[\w)\]];$|\) ?\{$|\w = [\w:>.-]{1,80}(?:[(<;]| \w[\w:]{0,80}\()/;
 /** Brackets, but for those of a face and of `a)`. */
@@ -14,6 +16,11 @@ function bracketBalance(text: string): number {
 
 /** Empty for markup, and for a sign that was escaped. */
 const typedText = (token: Token | undefined): string => (token?.type === "text" && !token.markup ? token.content : "");
+
+function showAsTyped(...signs: Token[]): void {
+  for (const sign of signs)
+    Object.assign(sign, { type: "text", tag: "", nesting: 0, content: sign.markup, markup: "" });
+}
 
 function undoPairs(tokens: Token[]): void {
   const open: { token: Token; at: number; brackets: number }[] = [];
@@ -33,12 +40,32 @@ function undoPairs(tokens: Token[]): void {
       /^-?>/.test(after) ||
       // One of the two underscores of `__cdecl`.
       (token.markup === "_" && (before.endsWith("_") || after.startsWith("_")));
-    if (!isCode) continue;
-    for (const sign of [opener.token, token])
-      Object.assign(sign, { type: "text", tag: "", nesting: 0, content: sign.markup, markup: "" });
+    if (isCode) showAsTyped(opener.token, token);
+  }
+}
+
+/** A letter or digit of a script that puts spaces between its words. */
+const SPACED = `(?![${CJK}\\p{sc=Thai}])[\\p{L}\\p{N}]`;
+const [WORD_END, WORD_START] = [new RegExp(`${SPACED}$`, "u"), new RegExp(`^${SPACED}`, "u")];
+
+/** `x**2 + y**2` and `f**k, s**t` are no bold, whereas `un**believ**able` is. */
+function undoPairsInsideWords(tokens: Token[]): void {
+  // markdown-it leaves empty texts beside the signs of bold.
+  const shown = tokens.filter(({ type, content }) => type !== "text" || content);
+  for (const [at, opener] of shown.entries()) {
+    const [inside, closer] = [typedText(shown[at + 1]), shown[at + 2]];
+    if (opener.type !== "strong_open" || closer?.type !== "strong_close" || !/[^\p{L}\p{M}]/u.test(inside)) continue;
+    const endsWord = (text: string): boolean => WORD_END.test(text.slice(-2));
+    const isInsideWords =
+      [typedText(shown[at - 1]), inside].every(endsWord) &&
+      [inside, typedText(shown[at + 3])].every((text) => WORD_START.test(text));
+    if (isInsideWords) showAsTyped(opener, closer);
   }
 }
 
 export function keepSignsInCode({ tokens }: StateCore): void {
-  for (const { children } of tokens) if (children?.some(({ type }) => type === "em_open")) undoPairs(children);
+  for (const { children } of tokens) {
+    if (children?.some(({ type }) => type === "em_open")) undoPairs(children);
+    if (children?.some(({ type }) => type === "strong_open")) undoPairsInsideWords(children);
+  }
 }
