@@ -42,7 +42,7 @@ export function readTopic({ store: { items }, catalog, indexer }: Forum, id: num
   let known = knownTopic(catalog, id);
   const depth = stamp && listed !== known.listed ? "files" : known.stamp !== folder.stamp && "folder";
   if (depth && indexer.sync(id, depth)) known = knownTopic(catalog, id);
-  if (!listed || !known.listed) return undefined;
+  if (!folder.stamp || !listed || !known.listed) return undefined;
   const locked = Boolean(record?.locked) || !folder.isWritable;
   return { id, record, locked, replies: known.replies, active: known.active, stamp: folder.stamp + stamp };
 }

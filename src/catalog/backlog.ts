@@ -1,4 +1,5 @@
-// The topics that could not be indexed because another process held the catalog's write lock. They are retried by timer.
+// The topics that wait to be indexed, because another process held the catalog's write lock or there was much to do.
+// They are retried by timer.
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorMessage } from "../platform/errors.js";
 import type { Log } from "../platform/log.js";
@@ -10,7 +11,10 @@ const WARN_AFTER_MS = 2000;
 const WRITER_PATIENCE_MS = 1000;
 
 export interface Backlog {
+  /** The catalog was locked. */
   add(topic: number): void;
+  /** The work was begun, and paused for the sake of other requests. */
+  addUnfinished(topic: number): void;
   isEmpty(): boolean;
   /** Resolves once the topic is indexed, or when that has taken too long. */
   waitFor(topic: number): Promise<void>;
@@ -48,6 +52,11 @@ export function createBacklog(index: (topic: number) => void, log: Log): Backlog
     add(topic: number): void {
       topics.add(topic);
       blockedSince ??= performance.now();
+      timer ??= setTimeout(retry, RETRY_MS);
+    },
+    addUnfinished(topic: number): void {
+      topics.add(topic);
+      blockedSince = undefined;
       timer ??= setTimeout(retry, RETRY_MS);
     },
     isEmpty: () => topics.size === 0,

@@ -20,6 +20,8 @@ export interface Catalog extends Pick<Database, "row" | "rows" | "run"> {
   commit(): void;
   /** From now on `run` throws SQLITE_BUSY at once while another process is writing. Waiting would block the event loop. */
   neverWait(): void;
+  /** False after `neverWait`. */
+  mayWait(): boolean;
   /** Ends a unit of writing. A command commits here, since it may go on to work for long without letting timers run. */
   endOfWrite(): void;
   /** Connects anew if the file was deleted or replaced, which would leave this process writing where no other reads. */
@@ -141,6 +143,7 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
     neverWait(): void {
       patienceMs = 0;
     },
+    mayWait: () => patienceMs > 0,
     endOfWrite(): void {
       if (patienceMs > 0 && commitSoon) commit();
     },

@@ -10,11 +10,14 @@ import type { Items } from "../store/items.js";
 import { createBacklog } from "./backlog.js";
 import type { Catalog } from "./catalog.js";
 import { highestPost } from "./queries.js";
-import { type Depth, reconcile } from "./reconcile.js";
+import { type Batch, type Depth, reconcile } from "./reconcile.js";
 import { countReply, postText, putItems } from "./rows.js";
 
 export interface Indexer {
-  /** True if the topic had changed. While another process holds the catalog, it is put off, and this gives false. */
+  /**
+   * True if the topic had changed. While another process holds the catalog, it is put off, and this gives false.
+   * A server also puts off all but the start of a large erasure.
+   */
   sync(topic: number, depth: Depth): boolean;
   /** Much faster than a `sync` for each. Takes topics by rising number. */
   syncSteps(topics: number[], depth: Depth): Steps;
@@ -44,12 +47,12 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     for (const listener of listeners) listener(change);
   }
 
-  function* syncSteps(topics: number[], depth: Depth): Steps {
+  function* syncSteps(topics: number[], depth: Depth): Generator<Batch> {
     const settled = depth === "folder" ? topics.filter((topic) => !writers.has(topic)) : topics;
     try {
-      for (const changed of reconcile(items, catalog, settled, depth)) {
-        changed.forEach(announce);
-        yield;
+      for (const batch of reconcile(items, catalog, settled, depth)) {
+        batch.topics.forEach(announce);
+        yield batch;
       }
     } catch (error) {
       if (!isBusy(error)) throw error;
@@ -59,7 +62,12 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
 
   function sync(topic: number, depth: Depth): boolean {
     const before = changes;
-    for (const _ of syncSteps([topic], depth)) catalog.endOfWrite();
+    for (const { isErasing } of syncSteps([topic], depth)) {
+      catalog.endOfWrite();
+      if (!isErasing || catalog.mayWait()) continue;
+      backlog.addUnfinished(topic);
+      break;
+    }
     return changes !== before;
   }
 

@@ -5,31 +5,41 @@ import type { Found, Items } from "../store/items.js";
 import type { Catalog } from "./catalog.js";
 import { fileStamps, folderStamps } from "./queries.js";
 import { dropItems, type ItemRow, postText, putItems, summarize, type TopicHead, topicText } from "./rows.js";
+import { indexedLengths } from "./search-rows.js";
 
 /** How closely to look: at the folder's stamp, at each file's stamp, or into each file. */
 export type Depth = "folder" | "files" | "contents";
 
 // Reading many files and then writing their rows keeps the processor's caches warm for each.
 const BATCH_ROWS = 1000;
+/** Secure deletion from the search table costs up to five microseconds a character. */
+const BATCH_ERASED_CHARACTERS = 20_000;
+
+export interface Batch {
+  /** The topics that it changed. */
+  topics: number[];
+  /** Whether it was one of several that take old text out of the index. */
+  isErasing?: boolean;
+}
 
 /**
- * Takes topics by rising number. After each batch of rows it yields the topics that the batch changed;
- * there the caller may commit and pause.
+ * Takes topics by rising number. It yields after each batch of rows, where the caller may commit and pause.
  */
-export function* reconcile(items: Items, catalog: Catalog, topics: number[], depth: Depth): Generator<number[]> {
+export function* reconcile(items: Items, catalog: Catalog, topics: number[], depth: Depth): Generator<Batch> {
   const rows: ItemRow[] = [];
   const heads: TopicHead[] = [];
-  function flush(): number[] {
+  function flush(): Batch {
     putItems(catalog, rows.splice(0));
     for (const head of heads) summarize(catalog, head);
-    return heads.splice(0).map(({ id }) => id);
+    return { topics: heads.splice(0).map(({ id }) => id) };
   }
 
   for (const topic of changedAmong(items, catalog, topics, depth)) {
     let comparison = compareUnderLock(items, catalog, topic, depth);
-    if (comparison.stale.length > BATCH_ROWS) {
+    const batches = batchesOf(catalog, topic, comparison);
+    if (batches.length > 1) {
       yield flush();
-      yield* renewRepliesInBatches(items, catalog, topic, comparison.stale);
+      yield* renewReplies(items, catalog, topic, batches);
       comparison = compareUnderLock(items, catalog, topic, "files");
     }
     heads.push(renew(items, catalog, topic, comparison, rows));
@@ -73,7 +83,7 @@ function compare(items: Items, catalog: Catalog, topic: number, depth: Depth): C
 
 /** This write takes the catalog's write lock, and leaves the topic due for another look if the work is cut short. */
 function markUnsettled(catalog: Catalog, topic: number): void {
-  catalog.run("UPDATE topics SET stamp = '' WHERE id = ?", topic);
+  catalog.run("UPDATE topics SET stamp = 'unsettled' WHERE id = ?", topic);
 }
 
 type LockedComparison = Comparison & { folderStamp: string };
@@ -84,17 +94,45 @@ function compareUnderLock(items: Items, catalog: Catalog, topic: number, depth: 
   return { folderStamp: items.folderStamp(topic), ...compare(items, catalog, topic, depth) };
 }
 
-function* renewRepliesInBatches(items: Items, catalog: Catalog, topic: number, stale: number[]): Generator<number[]> {
-  const replies = stale.filter((post) => post > OPENING);
-  for (let start = 0; start < replies.length; start += BATCH_ROWS) {
+interface ReplyBatch {
+  posts: number[];
+  erasedLength: number;
+}
+
+/** Deals out the replies whose files have changed or gone, so that no batch is much work. */
+function batchesOf(catalog: Catalog, topic: number, { known, stale, gone }: Comparison): ReplyBatch[] {
+  const replies = [...stale, ...gone].filter((post) => post > OPENING);
+  const indexed = replies.filter((post) => known.has(post));
+  const lengths = indexed.length > 1 ? indexedLengths(catalog, topic, indexed) : undefined;
+  const batches: ReplyBatch[] = [];
+  for (const post of replies) {
+    const [last, erasedLength] = [batches.at(-1), lengths?.get(post) ?? 0];
+    if (last && last.posts.length < BATCH_ROWS && last.erasedLength + erasedLength <= BATCH_ERASED_CHARACTERS) {
+      last.posts.push(post);
+      last.erasedLength += erasedLength;
+    } else batches.push({ posts: [post], erasedLength });
+  }
+  return batches;
+}
+
+function* renewReplies(items: Items, catalog: Catalog, topic: number, batches: ReplyBatch[]): Generator<Batch> {
+  for (const { posts, erasedLength } of batches) {
     markUnsettled(catalog, topic);
-    const rows = replies.slice(start, start + BATCH_ROWS).map((post): ItemRow => {
+    const rows = posts.map((post): ItemRow => {
       const item = { topic, post };
       const { stamp, value } = items.loadPost(item);
       return { item, stamp, record: value, text: postText(value), isNew: false };
     });
-    putItems(catalog, rows);
-    yield [topic];
+    putItems(
+      catalog,
+      rows.filter(({ stamp }) => stamp),
+    );
+    dropItems(
+      catalog,
+      topic,
+      rows.flatMap(({ item, stamp }) => (stamp ? [] : item.post)),
+    );
+    yield { topics: [topic], isErasing: erasedLength > 0 };
   }
 }
 

@@ -60,6 +60,18 @@ function columnsOf(item: Item, text: SearchText, vocabulary: Vocabulary): string
   return [title.join(" "), author.join(" "), body.join(" "), tags];
 }
 
+/** How much text is indexed for each of these posts. Taking it out costs in proportion. */
+export function indexedLengths(catalog: Catalog, topic: number, posts: number[]): Map<number, number> {
+  return new Map(
+    catalog.rows<[number, number]>(
+      `SELECT post, length(c2) FROM items JOIN search_content ON id = doc
+       WHERE topic = ? AND post IN (SELECT value FROM json_each(?))`,
+      topic,
+      JSON.stringify(posts),
+    ),
+  );
+}
+
 const oldRow = (catalog: Catalog, { topic, post }: Item): [number, ...string[]] | undefined =>
   catalog.row<[number, ...string[]]>(
     "SELECT rowid, title, author, body, tags FROM search WHERE rowid = (SELECT doc FROM items WHERE topic = ? AND post = ?)",
@@ -67,9 +79,14 @@ const oldRow = (catalog: Catalog, { topic, post }: Item): [number, ...string[]] 
     post,
   );
 
-/** Removes what is left of those tokens of deleted columns that no text holds any more. */
+/** Removes what is left of those tokens of deleted columns that no text holds any more. One character tells nothing. */
 function forgetUnused(catalog: Catalog, columns: string[]): void {
-  const tokens = new Set(columns.join(" ").split(" ").filter(Boolean));
+  const tokens = new Set(
+    columns
+      .join(" ")
+      .split(" ")
+      .filter((token) => token.length > 1),
+  );
   catalog.run("INSERT INTO search (search) VALUES ('flush')");
   const unused = catalog
     .rows<[string]>(

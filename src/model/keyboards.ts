@@ -43,6 +43,8 @@ function asciiDigit(digit: string): string {
 /** A word in lower case with its accents, the same from any keyboard. */
 export function usualSpelling(word: string): string {
   const spelling = normalize(normalize(word, "NFKC").toLowerCase().replace(UNSPELLED, ""), "NFC")
+    // The Thai vowel ae is often typed as two of e.
+    .replace("\u0e40\u0e40", "\u0e41")
     .replace(UNUSUAL, (letter) => USUAL.get(letter) ?? letter)
     .replace(/(?![0-9])\p{Nd}/gu, asciiDigit);
   // Ukrainian and Belarusian are typed with a Latin i on a Russian keyboard.
@@ -55,4 +57,19 @@ export function withAsciiSigns(text: string): string {
     if (sign >= "\uff01") return String.fromCharCode(sign.charCodeAt(0) - 0xfee0);
     return sign === "\u266f" ? "#" : "'";
   });
+}
+
+/** Thai typists may put the ring of the vowel am before the tone mark. Positions stay the same. */
+export const withUsualMarkOrder = (text: string): string =>
+  text.replace(/\u0e4d([\u0e48-\u0e4b])(?=\u0e32)/g, "$1\u0e4d");
+
+// As folded: the prefixes mi and nemi, and the suffixes ha, haye, hayi, tar and tarin.
+const PERSIAN_AFFIX =
+  /^(\u0646?\u0645\u064a)(\p{L}{2,})$|^(\p{L}{2,})(\u0647\u0627\u064a{0,2}|\u062a\u0631(?:\u064a\u0646)?)$/u;
+
+/** Keyboards without the Persian half space join an affix to its word. Gives folded words in the other of the two ways. */
+export function otherSpacingOf(words: string[]): string[] | undefined {
+  const parts = words.length <= 2 && PERSIAN_AFFIX.exec(words.join(""))?.slice(1).filter(Boolean);
+  if (!parts) return undefined;
+  return words.length === 1 ? parts : [words.join("")];
 }

@@ -1,5 +1,5 @@
 // Reads a search query as people type it. Any text is a valid query.
-import { withAsciiSigns } from "./keyboards.js";
+import { otherSpacingOf, withAsciiSigns } from "./keyboards.js";
 import { wordsIn } from "./search-words.js";
 
 export interface Term {
@@ -30,7 +30,13 @@ const PART = new RegExp(
   "gi",
 );
 
+/** A query that only excludes could find nothing, so its dashes are read as those of flags. */
 export function parseQuery(text: string): Query {
+  const query = parseTerms(text, true);
+  return query.wanted.length === 0 && query.unwanted.length > 0 ? parseTerms(text, false) : query;
+}
+
+function parseTerms(text: string, dashExcludes: boolean): Query {
   const query: Query = { wanted: [], unwanted: [] };
   const parts = [...withAsciiSigns(text.slice(0, LONGEST_QUERY)).matchAll(PART)].slice(0, MOST_TERMS);
   let joinsLast = false;
@@ -41,7 +47,7 @@ export function parseQuery(text: string): Query {
       joinsLast = true;
       continue;
     }
-    const typed = phrase ?? bare ?? "";
+    const typed = (dashExcludes ? "" : (minus ?? "")) + (phrase ?? bare ?? "");
     const words = wordsIn(typed).slice(0, room);
     room -= words.length;
     const end = words.at(-1);
@@ -57,9 +63,11 @@ export function parseQuery(text: string): Query {
       spelling: takesForms ? end.spelling : undefined,
       forms: [],
     };
-    if (minus) query.unwanted.push(term);
-    else if (joinsLast && last) last.push(term);
-    else query.wanted.push([term]);
+    const respaced = phrase === undefined && otherSpacingOf(term.words);
+    const terms = respaced ? [term, { ...term, words: respaced, spelling: undefined }] : [term];
+    if (minus && dashExcludes) query.unwanted.push(...terms);
+    else if (joinsLast && last) last.push(...terms);
+    else query.wanted.push(terms);
     joinsLast = false;
   }
   return query;

@@ -1,5 +1,5 @@
 // Splits posts and queries into the words that search compares.
-import { usualSpelling, withAsciiSigns } from "./keyboards.js";
+import { usualSpelling, withAsciiSigns, withUsualMarkOrder } from "./keyboards.js";
 import { fold, UNSPACED } from "./words.js";
 
 export interface Word {
@@ -25,8 +25,8 @@ const BEYOND_ASCII = /[\u0080-\uffff]/;
 const PHRASE_LIGATURES = "\ufdfa\ufdfb";
 const WORD = new RegExp(
   [
-    // A Korean syllable as its letters, and the Thai vowel am as its two parts.
-    String.raw`[\u1100-\u115f][\u1160-\u11ff]{1,2}|\u0e4d\u0e32`,
+    // A Korean syllable as its letters, and the Thai vowels am and ae as their two parts.
+    String.raw`[\u1100-\u115f][\u1160-\u11ff]{1,2}|\u0e4d\u0e32|\u0e40\u0e40`,
     String.raw`(?=\p{L})[${UNSPACED}](?:(?!\u0e4d\u0e32)[\p{M}ﾞﾟ])*`,
     // A non-joiner after a letter is the half space of Persian, and parts words. After a virama it only shapes one.
     String.raw`(?:(?:(?![${UNSPACED}${PHRASE_LIGATURES}])\p{L}|\p{N})(?:\p{M}\u200c?|\u00ad|\u200d|\u2060)*)+`,
@@ -36,9 +36,16 @@ const WORD = new RegExp(
 );
 const NO_LETTERS = /[^\p{L}\p{N}\p{M}\p{Extended_Pictographic}]+/u;
 
-/** Arabic is often typed with heh for teh marbuta, and with yeh and alef maksura for each other. */
+// Arabic is often typed with heh for teh marbuta and yeh for alef maksura; Hindi without nukta, and with anusvara for candrabindu.
+const LOOSER_LETTERS: Record<string, string> = {
+  "\u0629": "\u0647",
+  "\u0649": "\u064a",
+  "\u093c": "",
+  "\u0901": "\u0902",
+};
+
 export const foldSpelling = (spelling: string): string =>
-  fold(spelling).replaceAll("\u0629", "\u0647").replaceAll("\u0649", "\u064a");
+  fold(spelling).replace(/\u0629|\u0649|\u093c|\u0901/g, (letter) => LOOSER_LETTERS[letter] ?? letter);
 
 type Form = Pick<Word, "folded" | "spelling">;
 
@@ -62,7 +69,7 @@ function formsOf(typed: string): Form[] {
 
 export function wordsIn(text: string): Word[] {
   const words: Word[] = [];
-  for (const { 0: run, index } of withAsciiSigns(text).matchAll(RUN)) {
+  for (const { 0: run, index } of withUsualMarkOrder(withAsciiSigns(text)).matchAll(RUN)) {
     if (!BEYOND_ASCII.test(run)) {
       const folded = SIGNS.get(run) ?? run.toLowerCase();
       words.push({ folded, spelling: folded, start: index, end: index + run.length });
@@ -83,7 +90,7 @@ const isSign = (run: string): boolean => run.charCodeAt(0) < 48;
 /** The folded forms of `wordsIn`, several times faster. Adds to `accented` the spellings that differ from them. */
 export function foldedWordsIn(text: string, accented: string[]): string[] {
   const isAscii = !BEYOND_ASCII.test(text);
-  const runs: string[] = (isAscii ? text.toLowerCase() : withAsciiSigns(text)).match(RUN) ?? [];
+  const runs: string[] = (isAscii ? text.toLowerCase() : withUsualMarkOrder(withAsciiSigns(text))).match(RUN) ?? [];
   if (isAscii && !runs.some(isSign)) return runs;
   const words: string[] = [];
   for (const run of runs) {

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { test } from "node:test";
+import { readTopic } from "../../src/actions/read.js";
 import { isSound } from "../../src/catalog/connection.js";
 import { openDatabase } from "../../src/platform/sqlite.js";
 import { eventually, filesHolding, topicFiles } from "../support/folders.js";
@@ -63,3 +65,15 @@ for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 1); seed++) {
       assert.deepEqual(await found(site, `${start}*`), isErased[at] ? [] : [`1/${at + 1}`]);
   });
 }
+
+test("a server takes a long topic out of the index a post at a time, and hides it at once", async (t) => {
+  const posts = Array.from({ length: 6 }, (_, at) => `wombat${at} ${"filler ".repeat(2000)}`);
+  const site = await startForum(t, { files: topicFiles(1, "T", posts) });
+  const indexed = () => site.forum.catalog.row("SELECT count(*) FROM search_content")[0];
+  fs.rmSync(`${site.folder}/topics/00001`, { recursive: true });
+  assert.equal(readTopic(site.forum, 1), undefined);
+  assert.equal(indexed(), 5);
+  await assertFinds(site, { filler: [] });
+  await eventually(() => assert.deepEqual([indexed(), filesWith(site, "wombat")], [0, []]));
+  assert.doesNotMatch(site.logged.join(), /keeps the catalog locked/);
+});

@@ -118,6 +118,7 @@ test("names with signs and flags are found as typed", async (t) => {
     "make -verbose": [],
     verbose: ["4/1", "5/1"],
     '"-j"': ["4/1"],
+    "-j": ["4/1"],
     "well-made": ["5/1"],
   });
   assert.deepEqual([await marked(site, "c++"), await marked(site, "--verbose")], [["C++"], ["--verbose"]]);
@@ -132,6 +133,10 @@ test("a word is found from another keyboard for the same script", async (t) => {
     ["\u0219tiin\u021b\u0103", "\u015ftiin\u0163\u0103"],
     ["\u043c\u0456\u0441\u0442\u043e", "\u043ci\u0441\u0442\u043e"],
     ["\u0d05\u0d35\u0d7b", "\u0d05\u0d35\u0d28\u0d4d\u200d"],
+    ["\u06a9\u062a\u0627\u0628\u200c\u0647\u0627", "\u06a9\u062a\u0627\u0628\u0647\u0627"], // a half space and none
+    ["\u0e41\u0e21\u0e27", "\u0e40\u0e40\u0e21\u0e27"], // Thai ae, and two of e
+    ["\u0e19\u0e49\u0e33", "\u0e19\u0e4d\u0e49\u0e32"], // Thai am, and its parts around the tone mark
+    ["\u091c\u093c\u0930\u0942\u0930", "\u091c\u0930\u0942\u0930"], // with and without nukta
     ["İzmir", "izmir"],
     ["ＵＳＢ", "usb"],
   ];

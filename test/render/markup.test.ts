@@ -373,7 +373,6 @@ test("the CommonMark examples differ only in the ways that docs/markup.md gives"
     "invisible entities": ({ markdown }) => /&(nbsp|#0|#9|#10);/.test(markdown),
     "a backslash at a line's end": ({ markdown }) => markdown.includes("\\\n"),
     "needless escapes": ({ markdown }) => /\\[.(){},;^$?/%]/.test(markdown),
-    "rows of tildes": ({ markdown }) => markdown.includes("~~~~~"),
     images: ({ html }) => html.includes("<img"),
     "other schemes": ({ html }) => /href="(?!https?:|mailto:)[^"/?#]+:/i.test(html),
     "no words": ({ html }) => !shown(html).trim(),

@@ -33,7 +33,9 @@ export async function renderSearch(site: Site, page: SearchPage): Promise<string
     for (const result of group.results) {
       posts.push(postOf(site, result, inBody));
       characters += result.post?.content.length ?? 0;
-      if (characters >= CHARACTERS_PER_TURN) characters = await setImmediate(0);
+      if (characters < CHARACTERS_PER_TURN) continue;
+      characters = 0;
+      await setImmediate();
     }
     const [{ item, topic: record }] = group.results;
     results.push({
