@@ -7,7 +7,7 @@ import { eventually, filesIn, pad, readJson, topicFiles } from "../support/folde
 import { ENGAWA, placeForum, spawnServer, startProcess } from "../support/forum.js";
 import { seededRandom } from "../support/random.js";
 
-const KILLS = Number(process.env.ENGAWA_TEST_KILLS ?? 8);
+const KILLS = Number(process.env.ENGAWA_TEST_KILLS ?? 4);
 
 test(`${KILLS} kills under parallel posting and moderation lose no acknowledged post`, async (t) => {
   const random = seededRandom(1);

@@ -5,13 +5,33 @@ import { describe } from "node:test";
 import { pathToFileURL } from "node:url";
 
 const TESTS = path.join(import.meta.dirname, "..");
+/** How many usual files each slow one counts as. */
+const WEIGHTS = {
+  "faults/kills": 5,
+  "catalog/truth": 7,
+  "faults/surroundings": 5,
+  "web/reading": 4,
+  "faults/model": 4,
+  "cli/commands": 4,
+  "faults/orders": 3,
+  "actions/webhook": 2,
+  "web/author": 2,
+  "store/folder": 2,
+  "transfer/import": 2,
+};
+const weightOf = (file) => WEIGHTS[file.replace(".test.ts", "")] ?? 1;
 
-/** `shardFile` is one of the files in test/shards, which each take an equal share. */
+/** `shardFile` is one of the files in test/shards. Each test file, slowest first, goes to the shard that has least. */
 export function runShard(shardFile) {
-  const shards = fs.readdirSync(path.dirname(shardFile)).sort();
+  const shards = fs
+    .readdirSync(path.dirname(shardFile))
+    .sort()
+    .map((name) => ({ name, weight: 0 }));
   const files = fs.readdirSync(TESTS, { recursive: true }).filter((name) => name.endsWith(".test.ts"));
-  for (const [at, file] of files.sort().entries()) {
-    if (shards[at % shards.length] === path.basename(shardFile))
+  for (const file of files.sort().sort((a, b) => weightOf(b) - weightOf(a))) {
+    const lightest = shards.reduce((a, b) => (b.weight < a.weight ? b : a));
+    lightest.weight += weightOf(file);
+    if (lightest.name === path.basename(shardFile))
       describe(file, () => import(pathToFileURL(path.join(TESTS, file)).href));
   }
 }
