@@ -16,6 +16,8 @@ export interface Catalog extends Pick<Database, "row" | "rows" | "run"> {
   isNew(): boolean;
   fact(name: string): SqlValue | undefined;
   setFact(name: string, value: SqlValue): void;
+  /** Counts the transactions that `run` has begun. No other process writes during one. */
+  transactions(): number;
   /** Commits now what `run` would commit in a moment. */
   commit(): void;
   /** From now on `run` throws SQLITE_BUSY at once while another process is writing. Waiting would block the event loop. */
@@ -48,6 +50,7 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
   let id = "";
   let dataVersion: SqlValue | undefined;
   let commitSoon: NodeJS.Timeout | undefined;
+  let transactions = 0;
   let needsScrub = false;
   let inodes: Inodes;
   let patienceMs = PATIENCE_MS;
@@ -98,6 +101,7 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
   function run(sql: string, ...values: SqlValue[]): Effect {
     if (!commitSoon) {
       begin(db, patienceMs);
+      transactions++;
       commitSoon = setTimeout(commit, COMMIT_MS);
     }
     try {
@@ -137,6 +141,7 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
     row: (sql, ...values) => db.row(sql, ...values),
     rows: (sql, ...values) => db.rows(sql, ...values),
     run,
+    transactions: () => transactions,
     fact,
     setFact: (name, value) => void run("INSERT OR REPLACE INTO facts VALUES (?, ?)", name, value),
     commit,

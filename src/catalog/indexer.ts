@@ -9,7 +9,7 @@ import type { Change } from "../store/changes.js";
 import type { Items } from "../store/items.js";
 import { createBacklog } from "./backlog.js";
 import type { Catalog } from "./catalog.js";
-import { highestPost } from "./queries.js";
+import { folderStamp, highestPost } from "./queries.js";
 import { type Batch, type Depth, reconcile } from "./reconcile.js";
 import { countReply, postText, putItems } from "./rows.js";
 
@@ -61,6 +61,9 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
   }
 
   function sync(topic: number, depth: Depth): boolean {
+    // The usual case, twice for each reply, is answered without the cost of a general comparison.
+    if (depth === "folder" && (writers.has(topic) || folderStamp(catalog, topic) === items.folderStamp(topic)))
+      return false;
     const before = changes;
     for (const { isErasing } of syncSteps([topic], depth)) {
       catalog.endOfWrite();

@@ -73,6 +73,9 @@ export function fileStamps(catalog: Catalog, topic: number): Map<number, string>
   return stampsFrom(catalog, "SELECT post AS id, stamp FROM items WHERE topic = ?", topic);
 }
 
+export const folderStamp = (catalog: Catalog, topic: number): string =>
+  catalog.row<[string]>("SELECT stamp FROM topics WHERE id = ?", topic)?.[0] ?? "";
+
 /** The stamps of the folders from one topic to another. */
 export function folderStamps(catalog: Catalog, first: number, last: number): Map<number, string> {
   return stampsFrom(catalog, "SELECT id, stamp FROM topics WHERE id BETWEEN ? AND ?", first, last);

@@ -16,10 +16,13 @@ function createVocabulary(catalog: Catalog): Vocabulary {
   // What it has seen is in the table, and is not written again.
   const counter = createWordCounter();
   let dataVersion: SqlValue | undefined;
+  let checkedIn: number | undefined;
   catalog.onLoss(counter.clear);
 
   return {
     refresh(): void {
+      if (checkedIn === catalog.transactions()) return;
+      checkedIn = catalog.transactions();
       // Another process may have dropped words.
       const before = dataVersion;
       dataVersion = catalog.row("PRAGMA data_version")?.[0];

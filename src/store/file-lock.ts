@@ -2,7 +2,7 @@
 // it ends with its process however that dies, and a copy of the file in a backup locks nothing.
 import fs from "node:fs";
 import path from "node:path";
-import { errorCode, Failure } from "../platform/errors.js";
+import { attempt, errorCode, Failure } from "../platform/errors.js";
 import { type HandOver, makeFolder, statOf } from "../platform/files.js";
 import { type Database, isBusy, isCorruption, openDatabase } from "../platform/sqlite.js";
 
@@ -14,6 +14,25 @@ export interface FileLock {
 
 // A lock whose connection is collected as garbage is lost, so held ones are kept here.
 const held = new Set<Database>();
+
+/** Opening a connection costs five times what locking does, so a released one is kept for this long. */
+const SPARE_MS = 100;
+const spares = new Map<string, { db: Database; inode: number; timer: NodeJS.Timeout }>();
+
+/** Takes the file's spare connection, if that is still to the file with this inode. */
+function takeSpare(file: string, inode?: number): Database | undefined {
+  const spare = spares.get(file);
+  spares.delete(file);
+  clearTimeout(spare?.timer);
+  if (spare?.inode === inode) return spare?.db;
+  spare?.db.close();
+  return undefined;
+}
+
+function keepAsSpare(file: string, inode: number, db: Database): void {
+  takeSpare(file);
+  spares.set(file, { db, inode, timer: setTimeout(takeSpare, SPARE_MS, file).unref() });
+}
 
 /** Undefined if another process has the lock. */
 export function tryLock(file: string, handOver: HandOver): FileLock | undefined {
@@ -29,9 +48,10 @@ export function tryLock(file: string, handOver: HandOver): FileLock | undefined 
 
 function lockOnce(file: string, handOver: HandOver): FileLock | undefined {
   const inode = (statOf(file) ?? createLockFile(file, handOver)).ino;
-  const db = openLockFile(file);
+  const spare = takeSpare(file, inode);
+  const db = spare ?? openLockFile(file);
   try {
-    db.exec("PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE");
+    db.exec(spare ? "BEGIN IMMEDIATE" : "PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE");
   } catch (error) {
     db.close();
     if (isBusy(error)) return undefined;
@@ -41,8 +61,10 @@ function lockOnce(file: string, handOver: HandOver): FileLock | undefined {
   return {
     isInPlace: () => statOf(file)?.ino === inode,
     release(): void {
-      // Closing rolls the transaction back.
-      if (held.delete(db)) db.close();
+      if (!held.delete(db)) return;
+      // Closing rolls the transaction back too.
+      if (attempt(() => db.exec("ROLLBACK")).error) db.close();
+      else keepAsSpare(file, inode, db);
     },
   };
 }

@@ -88,8 +88,10 @@ test("a catalog that is damaged or deleted under a running server does not stop 
   await eventually(async () => assert.deepEqual(titlesOn(await site.get("/")), ["Two", "One"]));
   assert.match(site.logged.join(""), /will be rebuilt/);
   MISHAPS.missing(site);
+  // A question from before the loss would be asked again.
+  await eventually(() => assert.match(site.logged.join(""), /was deleted or replaced/));
   await site.post("/00001", { content: "omega" });
-  assert.deepEqual(titlesOn(await site.get("/search?q=omega")), ["One"]);
+  await eventually(async () => assert.deepEqual(titlesOn(await site.get("/search?q=omega")), ["One"]));
 });
 
 test("a large forum that was unzipped over is noticed at the start, old times and sizes notwithstanding", async (t) => {
