@@ -1,7 +1,7 @@
 // The catalog's tables. A catalog of another version is thrown away and rebuilt, so there are no migrations.
 
 /** Raise it with any change to the tables or to how words are folded. */
-export const SCHEMA_VERSION = 6;
+export const SCHEMA_VERSION = 7;
 
 export const SCHEMA = `
 CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;

@@ -1,12 +1,15 @@
 // Writes texts into the search table, and takes them out without a trace.
 import type { Item } from "../model/ids.js";
-import { foldedWordsIn } from "../model/search-words.js";
+import { canBeStemmed, foldedWordsIn } from "../model/search-words.js";
 import type { Catalog } from "./catalog.js";
 import { scrubPageKeys } from "./page-keys.js";
 import { BLOCK_ROWS, BLOCK_TAG, levelOf, levelTag, SPELLING_TAG, TITLE_LEVEL, topicTag, weightOf } from "./tags.js";
 import { type Vocabulary, vocabularyOf } from "./vocabulary.js";
 
 export type SearchText = [title: string, author: string, body: string];
+
+/** Accented words that a text adds to the vocabulary. Any more are stemmed without their accents. */
+const MOST_SPELLINGS = 1500;
 
 interface TextRow {
   item: Item;
@@ -48,15 +51,16 @@ export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
 function columnsOf(item: Item, text: SearchText, vocabulary: Vocabulary): string[] {
   const accented: string[] = [];
   const [title = [], author = [], body = []] = text.map((part) => foldedWordsIn(part, accented));
+  const spellings = [...new Set(accented)].filter(canBeStemmed).slice(0, MOST_SPELLINGS);
   const counts = vocabulary.add(body);
-  vocabulary.add(title.concat(author, accented));
+  vocabulary.add(title.concat(author, spellings));
   let tags = topicTag(item.topic);
   body.forEach((word, at) => {
     const level = levelOf(weightOf(counts[at] ?? 0, body.length));
     if (level > 0) tags += ` ${levelTag(level, word)}`;
   });
   for (const word of title) tags += ` ${levelTag(TITLE_LEVEL, word)}`;
-  for (const spelling of new Set(accented)) tags += ` ${SPELLING_TAG}${spelling}`;
+  for (const spelling of spellings) tags += ` ${SPELLING_TAG}${spelling}`;
   return [title.join(" "), author.join(" "), body.join(" "), tags];
 }
 

@@ -108,7 +108,7 @@ export function foldedWordsIn(text: string, accented: string[]): string[] {
   return words;
 }
 
-const STEMMABLE = /^[\p{L}\p{M}]{2,40}$/u;
+const STEMMABLE = /^(?=.{2,40}$)\p{L}\p{M}*\p{L}[\p{L}\p{M}]*$/u;
 
 /** False for numbers, signs and the single characters of unspaced scripts. */
 export const canBeStemmed = (word: string): boolean => STEMMABLE.test(word);

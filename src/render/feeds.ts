@@ -1,5 +1,6 @@
 // Atom feeds (RFC 4287) and sitemaps.
 import { hash } from "node:crypto";
+import type { Steps } from "../platform/slices.js";
 import { isoTime } from "./dates.js";
 import { escapeText } from "./escape.js";
 import { type FeedEntry, shortened } from "./feed-entries.js";
@@ -34,7 +35,11 @@ export interface Feed {
 const element = (tag: string, value: string): string => `<${tag}>${escapeText(value)}</${tag}>\n`;
 const link = (rel: string, url: string): string => `<link rel="${rel}" href="${escapeText(url)}"/>\n`;
 
-export function renderFeed(site: Site, { identity, title, origin, self, page, dateIfEmpty, entries }: Feed): string {
+/** An entry a step. */
+export function* renderFeed(
+  site: Site,
+  { identity, title, origin, self, page, dateIfEmpty, entries }: Feed,
+): Steps<string> {
   const dates = entries.length > 0 ? entries.map(({ updated }) => updated) : [dateIfEmpty];
   let xml = [
     `${DECLARATION}<feed xmlns="http://www.w3.org/2005/Atom" xml:lang="${escapeText(site.config.language)}">\n`,
@@ -65,6 +70,7 @@ export function renderFeed(site: Site, { identity, title, origin, self, page, da
     bytes += Buffer.byteLength(written);
     if (bytes > MOST_BYTES) break;
     xml += written;
+    yield;
   }
   return xml + END;
 }

@@ -43,7 +43,8 @@ export const showListFeed: Handler = (web, request, reply) =>
       dateIfEmpty: forum.store.setUpAt(),
       entries: openings.flatMap((topic) => (topic ? entryOf(site, topic) : [])),
     };
-    return { type: ATOM, isCurrent, render: () => renderFeed(site, feed) };
+    const xml = yield* renderFeed(site, feed);
+    return { type: ATOM, isCurrent, render: () => xml };
   });
 
 export const showTopicFeed: Handler = (web, request, reply) =>
@@ -64,7 +65,8 @@ export const showTopicFeed: Handler = (web, request, reply) =>
         .toReversed()
         .flatMap((post) => entryOf(site, { item: { topic: id, post: post.id }, topic: record, post: post.record })),
     };
-    return { type: ATOM, topic: id, isCurrent, render: () => renderFeed(site, feed) };
+    const xml = yield* renderFeed(site, feed);
+    return { type: ATOM, topic: id, isCurrent, render: () => xml };
   });
 
 export const showSitemap: Handler = (web, request, reply) =>

@@ -29,6 +29,8 @@ export const COSTLY_TEXTS = {
   marks: (n) => `a${"\u0301\u0316".repeat(2)}\u0301`.repeat(n),
   variedHan: (n) => varied(n, HAN),
   variedMarks: (n) => varied(n, HAN, MARKS, MARKS, MARKS, MARKS),
+  // Search keeps these marks, so that each character is a word of its own.
+  distinctMarks: (n) => varied(n, HAN, [0x1ab0, 14], [0x1ab0, 14]),
   distinctWords: (n) => varied(n, [0x430, 32]).replace(/(...)./g, "$1 "),
   longMarkRuns: (n) => `a${"\u0301\u0316".repeat(32)}`.repeat(Math.ceil(n / 11)),
   asterisks: (n) => `${fill("*", n / 2 - 1)}a${fill("*", n / 2 - 1)}`,

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { load } from "cheerio";
+import { atOnce } from "../../src/platform/slices.js";
 import { renderFeed } from "../../src/render/feeds.js";
 import { COSTLY_TEXTS } from "../bench/costly-texts.js";
 import { pad, topicFiles } from "../support/folders.js";
@@ -95,9 +96,11 @@ test("a feed renders only what it can afford, keeps spoilers out of summaries, a
     },
   });
   const feedOf = (texts) =>
-    renderFeed(
-      { config: { language: "en" } },
-      { identity: "", title: "", origin: "", self: "/", page: "/", dateIfEmpty: 1, entries: texts.map(entry) },
+    atOnce(
+      renderFeed(
+        { config: { language: "en" } },
+        { identity: "", title: "", origin: "", self: "/", page: "/", dateIfEmpty: 1, entries: texts.map(entry) },
+      ),
     );
 
   const xml = feedOf([...Array(49).fill("x".repeat(20_000)), `Who? ||the butler ${"x".repeat(20_000)}||`, "short"]);

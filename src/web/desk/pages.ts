@@ -114,7 +114,7 @@ export const showLog: DeskHandler = (desk, request, reply) => {
   return sendDeskPage(desk, reply, "log", { here: "log", rows, next }, {});
 };
 
-export const showDeskFeed: DeskHandler = (desk, request, reply) => {
+export const showDeskFeed: DeskHandler = async (desk, request, reply) => {
   const { forum } = desk;
   const site = desk.site();
   const cases = newestCases(forum, FEED_ENTRIES);
@@ -130,5 +130,5 @@ export const showDeskFeed: DeskHandler = (desk, request, reply) => {
     dateIfEmpty: forum.store.setUpAt(),
     entries: entries.sort((a, b) => b.updated - a.updated).slice(0, FEED_ENTRIES),
   };
-  return sendPrivate(reply, 200, renderFeed(site, feed), ATOM);
+  return sendPrivate(reply, 200, await inSlices(renderFeed(site, feed)), ATOM);
 };
