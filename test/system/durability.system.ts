@@ -142,10 +142,9 @@ test("on a full disk the poster gets the cause and the text, and the forum is re
       assert.deepEqual([refused.status, refused.$("#content").val()], [507, "kept"], when);
       assert.match(refused.text, /disk is full/);
     }
-    assert.deepEqual(
-      [postsOn(await server.get("/00001")), (await server.get("/healthz")).text],
-      [["a", "before"], '{"status":"disk-full"}'],
-    );
+    assert.deepEqual(postsOn(await server.get("/00001")), ["a", "before"]);
+    // The health check keeps its result for a second.
+    await eventually(async () => assert.equal((await server.get("/healthz")).text, '{"status":"disk-full"}'));
     assert.equal((await place.tryCli(["remove", "1/1"])).code, 1);
     assert.deepEqual(filesIn(`${place.folder}/topics`), before);
     if (when === "running") await server.stop();
@@ -221,7 +220,7 @@ test("commands run as root leave every file to the forum's owner", async (t) => 
   await mustRun("chown", ["-R", "65534:65534", place.home]);
   const outside = tempFolder(t);
   writeFiles(outside, { mbox });
-  await place.addModerator();
+  assert.equal((await place.tryCli(["moderator", "add", "mod"], { input: "correct horse\n" })).code, 0);
   for (const command of [
     ["approve", "1/2"],
     ["ban", "192.0.2.1"],

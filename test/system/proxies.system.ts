@@ -118,7 +118,9 @@ for (const [name, { path = "", start, password = PASSWORD, reader }] of Object.e
             .$("[href]")
             .toArray()
             .map(({ attribs }) => attribs.href);
-      for (const next of found) links.add(new URL(next, link).href.split("#")[0]);
+      // The page of help shows a link to another site.
+      for (const next of found.filter((href) => href !== "https://example.com/"))
+        links.add(new URL(next, link).href.split("#")[0]);
     }
     assert.ok(links.size > 25);
 
