@@ -12,7 +12,8 @@ import { readSubmission } from "./read.js";
 import { requireRecord, takeDown } from "./verdicts.js";
 import { withWriter } from "./writer.js";
 
-const LOOPBACK = ["127.0.0.0/8", "::1"];
+/** The addresses that a program on this machine connects from, unless it asks for another. */
+const LOOPBACK = ["127.0.0.1", "::1"];
 const PRIVATE_NETWORKS = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.254.0.0/16", "fc00::/7", "fe80::/10"];
 
 /** An item's address turned out to be one that all visitors may share. */

@@ -119,7 +119,7 @@ for (const [name, { path = "", start, password = PASSWORD, reader }] of Object.e
             .toArray()
             .map(({ attribs }) => attribs.href);
       // The page of help shows a link to another site.
-      for (const next of found.filter((href) => href !== "https://example.com/"))
+      for (const next of found.filter((href) => href !== "https://example.com"))
         links.add(new URL(next, link).href.split("#")[0]);
     }
     assert.ok(links.size > 25);
