@@ -1,4 +1,4 @@
-// npm run bench [NAME...]: prints the table of docs/performance.md. BENCH_DIR keeps the large forums between runs.
+// npm run bench [NAME...]: prints the figures of docs/performance.md. BENCH_DIR keeps the large forums between runs.
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";

@@ -121,7 +121,8 @@ export async function long(t, store) {
 export async function idle(t) {
   const servers = [await serve(t, placeForum(t)), await startBare(t, 1000)];
   for (const server of servers) await server.get("/");
-  await setTimeout(15_000);
+  // V8 gives back the memory of the start only after some idle time.
+  await setTimeout(40_000);
   report("Memory when idle, against bare Fastify", ...servers.map((server) => memoryOf(server)), " MB", "<= 1.5");
 }
 
