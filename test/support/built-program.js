@@ -3,6 +3,7 @@ const [SOURCE, BUILT] = ["../../src/", "../../dist/"].map((folder) => new URL(fo
 
 export function resolve(specifier, context, next) {
   const url = specifier.startsWith(".") ? new URL(specifier, context.parentURL).href : "";
-  if (url.startsWith(SOURCE)) return { url: BUILT + url.slice(SOURCE.length), format: "module", shortCircuit: true };
-  return next(specifier, context);
+  if (!url.startsWith(SOURCE)) return next(specifier, context);
+  // On newer Nodes, tsx has had its turn first and changed the ending.
+  return { url: BUILT + url.slice(SOURCE.length).replace(/\.ts$/, ".js"), format: "module", shortCircuit: true };
 }
