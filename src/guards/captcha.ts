@@ -4,6 +4,7 @@
 import { type Cipher, createCipheriv, randomBytes, timingSafeEqual } from "node:crypto";
 import type { SpentTokens } from "../catalog/spent-tokens.js";
 import type { Question } from "../model/forms.js";
+import { asciiDigit } from "../model/keyboards.js";
 import { foldedWords } from "../model/words.js";
 
 export const LARGEST_NUMBER = 9;
@@ -89,15 +90,7 @@ function readNumber(answer: string, words: string[][]): number {
     .slice(0, 100)
     .replace(/\p{Cf}/gu, "")
     .trim();
-  if (/^\p{Nd}{1,4}$/u.test(text)) return Number(Array.from(text, digitValue).join(""));
+  if (/^\p{Nd}{1,4}$/u.test(text)) return Number(Array.from(text, asciiDigit).join(""));
   const folded = foldedWords(text);
   return words.findIndex((spellings) => spellings.some((word) => foldedWords(word) === folded));
-}
-
-/** Unicode keeps each script's digits together, from zero to nine. */
-function digitValue(digit: string): number {
-  const code = digit.codePointAt(0) ?? 0;
-  let zero = code;
-  while (/\p{Nd}/u.test(String.fromCodePoint(zero - 1))) zero--;
-  return (code - zero) % 10;
 }

@@ -33,7 +33,7 @@ const UNSPELLED = /\u00ad|\u200c|\u200d|\u2060|\u0640|[\u064b-\u0652]|(?<=i)\u03
 const DIGIT = /\p{Nd}/u;
 
 /** Unicode keeps each script's digits in a run from 0 to 9. */
-function asciiDigit(digit: string): string {
+export function asciiDigit(digit: string): string {
   const code = digit.codePointAt(0) ?? 0;
   let zero = code;
   while (DIGIT.test(String.fromCodePoint(zero - 1))) zero--;
