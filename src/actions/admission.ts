@@ -9,10 +9,15 @@ import { brokenRules, type Rule, reasonOf } from "../guards/rules.js";
 import type { ShareOut } from "../guards/shares.js";
 import { type Address, networkOf } from "../model/addresses.js";
 import { type Form, type Problem, problemWith, type Question } from "../model/forms.js";
+import { HELD_FOR_PICTURE, HELD_FOR_SPAM_PICTURE } from "../model/hold-reasons.js";
 import { formatItem, type Item } from "../model/ids.js";
+import { type NewPictures, picturesOf } from "../model/pictures.js";
 import { oncePerTurn } from "../platform/turns.js";
 import { shownBy, type Writing } from "../render/evidence.js";
+import { problemsOfError } from "./drafts.js";
 import type { Forum } from "./forum.js";
+import type { Prepared } from "./pictures/intake.js";
+import { isSpamPicture } from "./pictures/spam.js";
 import { followQuestions } from "./questions.js";
 import { followRules } from "./rules.js";
 import type { SpamFilter } from "./spam-filter.js";
@@ -35,12 +40,15 @@ export interface Candidate extends Writing {
   edits?: Item;
   /** An edit of something that waits already, and so needs no new place in the queue. */
   isQueued?: boolean;
+  /** Decodes its pictures. That is costly, so it comes after every guard that can refuse without it. */
+  preparePictures?(): Promise<Prepared>;
 }
 
 export interface Pass {
   problems?: undefined;
   /** Why it must wait for a moderator; missing if it is public at once. */
   heldFor: string[] | undefined;
+  added: NewPictures | undefined;
   /** To be called once: with the item as which it was stored, or with nothing if it was not. */
   settle(storedAs: Item | undefined): void;
 }
@@ -64,6 +72,8 @@ export interface Admission {
   judge(candidate: Candidate, form: Form, visitor: Visitor, checkFields: () => Problem[]): Promise<Verdict>;
   /** Counts a preview, or gives a problem if the visitor's network has had too many previews and refusals. */
   admitPreview(visitor: Visitor): Problem[];
+  /** Whether the visitor can post at present: neither banned nor over a rate limit. */
+  isWelcome(visitor: Visitor): boolean;
   forgetExpired(): void;
 }
 
@@ -130,14 +140,19 @@ export function createAdmission(
     return captcha.ageOf(maptcha) ?? (config.shared_cache_seconds > 0 ? MOST_SECONDS : 0);
   }
 
-  async function holdReasons(candidate: Candidate, broken: Rule[]): Promise<string[]> {
-    const { signature } = candidate;
+  async function holdReasons(candidate: Candidate, broken: Rule[], added: NewPictures | undefined): Promise<string[]> {
+    const { signature, title, content } = candidate;
     const isTrusted = signature && store.ledgers.trusted.read().some((entry) => entry.signature === signature);
-    if (config.moderation === "off" || isTrusted) return [];
+    const forPictures = [
+      ...(added && config.pictures === "held" ? [HELD_FOR_PICTURE] : []),
+      ...(added && !isTrusted && isSpamPicture(forum, picturesOf(added)) ? [HELD_FOR_SPAM_PICTURE] : []),
+    ];
+    if (config.moderation === "off" || isTrusted) return forPictures;
     return [
       ...(config.moderation === "all" ? ["all"] : []),
+      ...forPictures,
       ...broken.map(reasonOf),
-      ...(await spamFilter.holdReasons(candidate)),
+      ...(title || content ? await spamFilter.holdReasons(candidate) : []),
     ];
   }
 
@@ -165,9 +180,10 @@ export function createAdmission(
     if (problems.length > 0) return { problems };
     const { rules } = inForce();
     const { topic, title, content, edits } = candidate;
-    const tally = rules.some(({ kind }) => kind === "repeats")
-      ? tallyOf({ text: content || title, topic, network, item: edits && formatItem(edits) })
-      : undefined;
+    const tally =
+      (content || title) && rules.some(({ kind }) => kind === "repeats")
+        ? tallyOf({ text: content || title, topic, network, item: edits && formatItem(edits) })
+        : undefined;
     // A typing mistake is mended in a moment.
     const isTimed = config.enable_maptcha && !edits;
     // Without addresses, one person's short repeats cannot be told from many people's thanks.
@@ -184,15 +200,25 @@ export function createAdmission(
 
     const refund = rateLimit.count(network);
     const settleCopy = tally?.add();
-    const reasons = await holdReasons(candidate, broken);
+    const pictures = await candidate
+      .preparePictures?.()
+      .catch((error) => ({ problems: problemsOfError(forum, error) }));
+    if (pictures?.problems) {
+      refund();
+      settleCopy?.(undefined);
+      return pictures;
+    }
+    const { added, releaseQuota } = pictures ?? {};
+    const reasons = await holdReasons(candidate, broken, added);
     const place = reasons.length > 0 && !candidate.isQueued ? enterQueue(address) : undefined;
     function settle(storedAs: Item | undefined): void {
       const id = storedAs && formatItem(storedAs);
       if (!id) refund();
       settleCopy?.(id);
+      releaseQuota?.();
       if (typeof place === "function") place(id);
     }
-    if (!Array.isArray(place)) return { heldFor: reasons.length > 0 ? reasons : undefined, settle };
+    if (!Array.isArray(place)) return { heldFor: reasons.length > 0 ? reasons : undefined, added, settle };
     settle(undefined);
     return { problems: place };
   }
@@ -202,6 +228,11 @@ export function createAdmission(
     refreshQuestions: questions.refresh,
     blockingProblems,
     admitPreview,
+    isWelcome(visitor: Visitor): boolean {
+      const network = networkOf(visitor.address);
+      const isLimited = [rateLimit, tries, previews].some((limit) => limit.wait(network) > 0);
+      return !isLimited && blockingProblems({ ...visitor, fromElsewhere: false }).length === 0;
+    },
     forgetExpired(): void {
       captcha.forgetExpired();
       shares.forgetGone();

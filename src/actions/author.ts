@@ -1,17 +1,18 @@
 // What the holder of a private link finds, and their edits.
-import { asEdited, differsFrom, type Wording, withEdit } from "../model/edits.js";
+import { asEdited, differsFrom, type Wording, withEdit, withoutPictures } from "../model/edits.js";
 import type { Form, Problem } from "../model/forms.js";
 import type { Item } from "../model/ids.js";
+import { descriptionsOf, picturesOf, withDescriptions } from "../model/pictures.js";
 import type { State } from "../model/records.js";
 import { type Owned, partsOf, recordOf, type Submission } from "../model/submission.js";
 import { hasWaitingEdit, isPublic, standingOf } from "../model/visibility.js";
 import type { Visitor } from "./admission.js";
-import { checkTexts, draftOf } from "./drafts.js";
+import { checkTexts, draftOf, problemsOfError } from "./drafts.js";
 import type { Forum } from "./forum.js";
 import { hashOfKey } from "./once.js";
 import { readPublicSubmission, readSubmission } from "./read.js";
 import { forgetWords } from "./spam.js";
-import { afterStoring, type Posting, problemsOfError } from "./submit.js";
+import { afterStoring, type Posting } from "./submit.js";
 import { itemsOf, withOpening, withWriter } from "./writer.js";
 
 const NO_EDIT: Problem = { status: 403, message: "problem.no_edit" };
@@ -66,28 +67,43 @@ function editProblems(forum: Forum, current: Submission, { title }: Wording): Pr
   return [{ status: 403, field: "title", message: "problem.retitled", values: { title: topic.title } }];
 }
 
-/** Gives the problems, or none once the edit is stored. */
-export async function edit(posting: Posting, owned: Owned, form: Form, visitor: Visitor): Promise<Problem[]> {
+/** Gives the problems, or none once the edit is stored. `removed` names the files of pictures to take out. */
+export async function edit(
+  posting: Posting,
+  owned: Owned,
+  form: Form,
+  removed: string[],
+  visitor: Visitor,
+): Promise<Problem[]> {
   const { forum, admission } = posting;
   const { item, record } = owned;
   const latest = asEdited(owned);
   const { post } = latest;
-  const draft = draftOf(forum, item.post ? item.topic : 0, {
+  const kept = picturesOf(post).filter(({ file }) => !removed.includes(file));
+  const typed = draftOf(forum, item.post ? item.topic : 0, {
     title: form.title ?? latest.topic?.title,
     content: post && (form.content ?? post.content),
     markup: form.markup ?? post?.markup ?? "markdown",
   });
+  const draft = { ...typed, hasPictures: kept.length > 0 };
   const wording: Wording = {
     title: item.post || form.title === undefined ? undefined : draft.title,
     text: (form.content ?? form.markup) === undefined ? undefined : { content: draft.content, markup: draft.markup },
   };
   const problems = !post && form.content?.trim() ? [NO_EDIT] : editProblems(forum, owned, wording);
+  const changesWords = partsOf(latest).some((part) => differsFrom(part, wording));
   // An edit that changes nothing, such as the second click of a double click, needs no answer.
-  if (problems.length > 0 || !partsOf(latest).some((part) => differsFrom(part, wording))) return problems;
+  if (problems.length > 0 || (!changesWords && kept.length === picturesOf(post).length)) return problems;
 
   try {
+    // Like deleting, taking a picture out needs no answer, and is open to an author who is banned or limited.
+    if (!changesWords) {
+      const emptiness = checkTexts(forum, draft).filter(({ message }) => message === "problem.no_content");
+      return emptiness.length > 0 ? emptiness : await storeEdit(forum, item, {}, removed, undefined);
+    }
     const candidate = {
       ...draft,
+      content: withDescriptions(draft.content, descriptionsOf({ pictures: kept })),
       topic: item.topic,
       signature: record.signature,
       edits: item,
@@ -96,7 +112,9 @@ export async function edit(posting: Posting, owned: Owned, form: Form, visitor: 
     const verdict = await admission.judge(candidate, form, visitor, () => checkTexts(forum, draft));
     if (verdict.problems) return verdict.problems;
     const { heldFor } = verdict;
-    const refusal = await storeEdit(forum, item, wording, heldFor).catch((error) => problemsOfError(forum, error));
+    const refusal = await storeEdit(forum, item, wording, removed, heldFor).catch((error) =>
+      problemsOfError(forum, error),
+    );
     verdict.settle(refusal.length > 0 ? undefined : item);
     if (refusal.length > 0) return refusal;
     if (heldFor) posting.alerts.tell("held", item, draft.title || draft.content);
@@ -108,14 +126,22 @@ export async function edit(posting: Posting, owned: Owned, form: Form, visitor: 
 }
 
 /** Checks the item again under the change lock: a moderator may have locked, removed or retitled it meanwhile. */
-function storeEdit(forum: Forum, item: Item, wording: Wording, heldFor: string[] | undefined): Promise<Problem[]> {
+function storeEdit(
+  forum: Forum,
+  item: Item,
+  wording: Wording,
+  removed: string[],
+  heldFor: string[] | undefined,
+): Promise<Problem[]> {
   return withWriter(forum, async (writer) => {
     const current = readSubmission(forum, item);
     const problems = editProblems(forum, current, wording);
     if (problems.length > 0) return problems;
     const marks = { timestamp: forum.now() / 1000, heldFor };
-    const rewrites = withOpening(current, (part) => withEdit(part, wording, marks));
-    const replacesWords = partsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part)));
+    const rewrites = withOpening(current, (part) => withoutPictures(withEdit(part, wording, marks), removed));
+    const replacesWords =
+      partsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part))) ||
+      picturesOf(current.post).some(({ file }) => removed.includes(file));
     await forgetWords(writer, itemsOf(rewrites), replacesWords ? "all" : "edits");
     await writer.rewrite(rewrites);
     return [];

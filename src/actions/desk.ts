@@ -1,19 +1,18 @@
 // What moderators read, and the two things they do that are no verdict: posting, and dismissing reports.
 import { countHeld, heldItems, recentItems } from "../catalog/queries.js";
-import type { Form } from "../model/forms.js";
 import { formatItem, type Item, parseItem } from "../model/ids.js";
 import { parentOf } from "../model/records.js";
 import { type Case, recordOf } from "../model/submission.js";
 import { errorMessage } from "../platform/errors.js";
-import { checkDraft, draftOf, storeDraft } from "./drafts.js";
+import { checkDraft, draftOf, problemsOfError, storeDraft } from "./drafts.js";
 import type { Forum } from "./forum.js";
 import { versionOf } from "./guarded.js";
 import { type Actor, logAction } from "./moderation-log.js";
-import { hashOfKey, type Once, type Outcome } from "./once.js";
+import { hashOfKey, type Outcome } from "./once.js";
 import { isSharedAddress } from "./posters.js";
 import { readPublicSubmission, readSubmission } from "./read.js";
 import { dismissReports } from "./reports.js";
-import { keyOf, problemsOfError } from "./submit.js";
+import { checkPictures, type Entry, keyOf, type Posting } from "./submit.js";
 import { publishChange, withWriter } from "./writer.js";
 
 export function readCase(forum: Forum, item: Item): Case | undefined {
@@ -76,25 +75,36 @@ export function dismiss(forum: Forum, item: Item, actor: Actor): Promise<boolean
   });
 }
 
-/** Posts with the moderator's mark, past the guards. `topic` is 0 for a new one. With `once`, a double click is one post. */
+/** Posts with the moderator's mark, past the guards. With a server's `once`, a double click is one post. */
 export async function postAsModerator(
   forum: Forum,
-  topic: number,
-  form: Form,
+  entry: Entry,
   actor: Actor,
-  once?: Once,
+  { once, pictures }: Partial<Pick<Posting, "once" | "pictures">> = {},
 ): Promise<Outcome> {
+  const { topic, form, attachments } = entry;
   if (forum.store.isReadOnly()) return { problems: [{ status: 403, message: "problem.read_only" }] };
-  const key = keyOf(forum, ["moderator", actor.moderator], topic, form);
+  const key = keyOf(forum, ["moderator", actor.moderator], entry);
 
   async function store(): Promise<Outcome> {
     const earlier = once?.findByWords(key);
     if (earlier && readPublicSubmission(forum, earlier)) return { item: earlier, key };
-    const draft = draftOf(forum, topic, form);
-    const problems = checkDraft(forum, draft, form, "moderator");
+    const draft = { ...draftOf(forum, topic, form), hasPictures: attachments.length > 0 };
+    const problems = [
+      ...checkDraft(forum, draft, form, "moderator"),
+      ...checkPictures({ forum, pictures }, attachments),
+    ];
     if (problems.length > 0) return { problems };
+    const prepared = draft.hasPictures ? await pictures?.prepare(attachments, "moderators") : undefined;
+    if (prepared?.problems) return prepared;
     const marks = { by_moderator: true, key_hash: once && hashOfKey(key) };
-    const item = await storeDraft(forum, draft, forum.now() / 1000, marks, "moderator");
+    const item = await storeDraft(
+      forum,
+      { ...draft, added: prepared?.added },
+      forum.now() / 1000,
+      marks,
+      "moderator",
+    ).finally(prepared?.releaseQuota);
     await publishChange(forum, item.topic);
     // The post is stored, and must not be reported as refused.
     await withWriter(forum, (writer) => logAction(writer, actor, "post", formatItem(item))).catch((error) =>

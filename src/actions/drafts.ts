@@ -4,9 +4,11 @@ import { checkText } from "../guards/fields.js";
 import { findBoard } from "../model/boards.js";
 import { type Form, type Problem, problemWith } from "../model/forms.js";
 import { type Item, openingItem, padId, parseReference, topicItem } from "../model/ids.js";
+import type { NewPictures } from "../model/pictures.js";
 import { type Markup, type PostRecord, parseMarkup, type TopicRecord } from "../model/records.js";
 import { cleanLine, isBlank } from "../model/text.js";
 import { isPublic, isTopicListed } from "../model/visibility.js";
+import { errorMessage, isDiskFull } from "../platform/errors.js";
 import type { Forum } from "./forum.js";
 
 export interface Draft {
@@ -20,6 +22,10 @@ export interface Draft {
   parent: number;
   /** False for a reply that leaves its topic where it is in the list. */
   bumps: boolean;
+  /** A reply that has a picture needs no text. */
+  hasPictures?: boolean;
+  /** Its pictures, once they are decoded. */
+  added?: NewPictures;
 }
 
 export function draftOf({ config, boards }: Forum, topic: number, form: Form): Draft {
@@ -39,7 +45,12 @@ export function draftOf({ config, boards }: Forum, topic: number, form: Form): D
 export function checkTexts({ config }: Forum, draft: Draft): Problem[] {
   return [
     ...(draft.topic ? [] : checkText("title", draft.title, config.max_title, "required")),
-    ...checkText("content", draft.content, config.max_content, draft.topic ? "required" : "optional"),
+    ...checkText(
+      "content",
+      draft.content,
+      config.max_content,
+      draft.topic && !draft.hasPictures ? "required" : "optional",
+    ),
     ...checkText("author", draft.author, config.max_author, "optional"),
   ];
 }
@@ -54,6 +65,14 @@ export class DraftRefused extends Error {
     super(problems.map(({ message }) => message).join());
     this.problems = problems;
   }
+}
+
+export function problemsOfError({ log }: Forum, error: unknown): Problem[] {
+  if (error instanceof DraftRefused) return error.problems;
+  log.error("A submission could not be stored", { cause: errorMessage(error) });
+  return isDiskFull(error)
+    ? [{ status: 507, message: "problem.disk_full" }]
+    : [{ status: 503, message: "problem.cannot_write" }];
 }
 
 /**
@@ -115,7 +134,7 @@ export async function storeDraft(
 }
 
 async function createItem(forum: Forum, draft: Draft, timestamp: number, marks: Marks, role?: Role): Promise<Item> {
-  const { topic, title, content, markup, board, parent, bumps } = draft;
+  const { topic, title, content, markup, board, parent, bumps, added } = draft;
   const author = draft.author || null;
   const response_to = topic && parent ? padId(parent) : null;
   const post: PostRecord = {
@@ -125,23 +144,25 @@ async function createItem(forum: Forum, draft: Draft, timestamp: number, marks: 
     response_to,
     content,
     ...(markup === "plain" && { markup }),
+    ...(added && { pictures: added.pictures }),
     ...(!bumps && { bump: false }),
     ...marks,
   };
   const precondition = role && ((): void => requireOpenTopic(forum, draft, role));
-  if (topic) return { topic, post: await forum.indexer.addPost(topic, post, precondition) };
+  if (topic) return { topic, post: await forum.indexer.addPost(topic, post, { precondition, files: added?.files }) };
 
+  const opens = Boolean(content || added);
   const record: TopicRecord = {
     type: "topic",
     timestamp,
     title,
     author,
     board,
-    ...(!content && { opening: false }),
+    ...(!opens && { opening: false }),
     ...marks,
   };
-  const opening = content ? { ...post, key_hash: undefined } : undefined;
-  const id = await forum.store.items.createTopic(record, opening, () => highestTopic(forum.catalog));
+  const opening = opens ? { ...post, key_hash: undefined } : undefined;
+  const id = await forum.store.items.createTopic(record, opening, () => highestTopic(forum.catalog), added?.files);
   await forum.indexer.noteChange(id);
   return topicItem(id);
 }

@@ -6,6 +6,7 @@ import { recordOf } from "../model/submission.js";
 import { standingOf } from "../model/visibility.js";
 import type { Forum } from "./forum.js";
 import { type Actor, logAction } from "./moderation-log.js";
+import { eraseOrphansIn } from "./pictures/orphans.js";
 import { readSubmission } from "./read.js";
 import { dismissReports } from "./reports.js";
 import { forgetWords } from "./spam.js";
@@ -57,6 +58,7 @@ function withoutTitle(record: TopicRecord): ItemRecord {
 
 /** Erases a post, or a topic and every post in it. A damaged file is erased too. */
 export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
+  const wasReadable = item.post > 0 && forum.store.items.post(item).value !== undefined;
   const rest = await withWriter(forum, async (writer) => {
     const posts = forum.store.items.postIds(item.topic).filter((post) => !item.post || post === item.post);
     if (posts.length === 0) requireRecord(readSubmission(forum, item));
@@ -70,6 +72,8 @@ export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boo
     return targets;
   });
   if (rest.length > 0) await purgeInBatches(forum, rest).finally(() => publishChange(forum, item.topic));
+  // A damaged file does not tell which pictures were its own.
+  if (!wasReadable) await eraseOrphansIn(forum, item.topic);
   return true;
 }
 

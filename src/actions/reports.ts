@@ -7,8 +7,9 @@ import type { Problem } from "../model/forms.js";
 import { formatItem, type Item } from "../model/ids.js";
 import type { Report } from "../store/ledgers.js";
 import { shareUsedUp, tooFast, type Visitor } from "./admission.js";
+import { problemsOfError } from "./drafts.js";
 import { readPublicSubmission } from "./read.js";
-import { type Posting, problemsOfError } from "./submit.js";
+import type { Posting } from "./submit.js";
 import { type Writer, withWriter } from "./writer.js";
 
 const REPORTS_PER_MINUTE = 3;

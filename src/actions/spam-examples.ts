@@ -93,7 +93,7 @@ export function* gatherExamples(forum: Forum, known: KnownSpam): Steps<Lesson[]>
     const { author, text: whole } = writingOf(entry);
     const text = abridged(whole, EXAMPLE_LENGTH);
     const letters = lettersOf(text);
-    if (!seen.has(letters) && !known.isCopy({ author, text }))
+    if (text && !seen.has(letters) && !known.isCopy({ author, text }))
       presumed.push({ author, text, spam: false, presumed: true });
     seen.add(letters);
   }

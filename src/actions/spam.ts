@@ -41,9 +41,14 @@ export async function addExamples({ ledgers }: Writer, examples: Example[]): Pro
   );
 }
 
-export function learn(writer: Writer, submission: Submission, kind: "honest" | "spam" | "spam edit"): Promise<void> {
+/** A picture alone has no words to learn from. */
+export async function learn(
+  writer: Writer,
+  submission: Submission,
+  kind: "honest" | "spam" | "spam edit",
+): Promise<void> {
   const example = { ...writingOf(submission), spam: kind !== "honest", item: formatItem(submission.item) };
-  return addExamples(writer, [{ ...example, ...(kind === "spam edit" && { edit: true }) }]);
+  if (example.text) await addExamples(writer, [{ ...example, ...(kind === "spam edit" && { edit: true }) }]);
 }
 
 /** Drops the examples of items: those of their own words, only the honest ones, those of their rejected edits, or all. */

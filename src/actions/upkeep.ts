@@ -5,6 +5,7 @@ import { attempt, errorCode, errorMessage, isDiskFull } from "../platform/errors
 import { UnfitFileSystem } from "../store/file-system.js";
 import { SERVER_LOCK_CHECK_MS } from "../store/locks.js";
 import type { Forum } from "./forum.js";
+import { eraseOrphansOfKills } from "./pictures/orphans.js";
 
 export interface Health {
   status: "ok" | "read-only" | "disk-full" | "cannot-write";
@@ -18,16 +19,18 @@ const HEALTH_PATIENCE_MS = 5000;
 const BLOCKED: Health = { status: "cannot-write", cause: "another process holds the change lock, or the disk hangs" };
 
 /** Deletes old addresses, ended bans, and what killed processes left unfinished. */
-export async function forgetWhatIsDue({ store, indexer, log, now }: Forum): Promise<void> {
+export async function forgetWhatIsDue(forum: Forum): Promise<void> {
+  const { store, indexer, log, now } = forum;
   if (store.isReadOnly()) return;
   try {
     // A theme may print addresses, so pages that were made with them go too.
     if (store.addresses.expire()) indexer.announce("everything");
+    await eraseOrphansOfKills(forum);
     store.disk.clearScratch();
     if (!store.ledgers.bans.read().every((ban) => isInForce(ban, now())))
       await store.change(({ ledgers }) => ledgers.bans.update((known) => known.filter((ban) => isInForce(ban, now()))));
   } catch (error) {
-    log.error("Old addresses and bans could not be deleted", { cause: errorMessage(error) });
+    log.error("Old addresses, bans and unfinished files could not be deleted", { cause: errorMessage(error) });
   }
 }
 

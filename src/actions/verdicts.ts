@@ -3,11 +3,12 @@ import { asEdited, recordAsEdited, withEditRejected } from "../model/edits.js";
 import { withoutQuotedWords } from "../model/hold-reasons.js";
 import { formatItem, type Item, OPENING, openingItem, topicItem } from "../model/ids.js";
 import { hasOpening, type ItemRecord, type State } from "../model/records.js";
-import { partsOf, recordOf, revisionOf, type Submission } from "../model/submission.js";
+import { partsOf, recordOf, revisionOf, type Submission, wordsOf } from "../model/submission.js";
 import { hasWaitingEdit, isPublic, standingOf, waitingSince } from "../model/visibility.js";
 import { Failure } from "../platform/errors.js";
 import type { Forum } from "./forum.js";
 import { type Actor, logAction } from "./moderation-log.js";
+import { acquitPictures, forgetSpamPictures, rememberSpamPictures } from "./pictures/spam.js";
 import { readSubmission } from "./read.js";
 import { dismissReports } from "./reports.js";
 import { forgetWords, learn, unlearn, withTopicsOfOpenings } from "./spam.js";
@@ -70,6 +71,7 @@ function writeApproval(forum: Forum, given: Item, actor: Actor, revision: string
     await writer.rewrite(withOpening(current, (part) => approved(part, now)));
     await logAction(writer, actor, "approve", name);
     await learn(writer, asEdited(current), "honest");
+    await acquitPictures(writer, current);
     return true;
   });
 }
@@ -105,6 +107,7 @@ export function takeDown(
     const removed = itemsOf(rewrites);
     await unlearn(writer, hasOpening(current.topic) ? withTopicsOfOpenings(removed) : removed, "approvals");
     if (spam) await learn(writer, current, "spam");
+    if (spam) await rememberSpamPictures(writer, current);
     return true;
   });
 }
@@ -112,7 +115,9 @@ export function takeDown(
 /** For an item that was first removed without that. */
 async function markAsSpam(writer: Writer, current: Submission, actor: Actor): Promise<boolean> {
   const name = formatItem(current.item);
-  if (writer.ledgers.spam.read().some(({ item, spam, edit }) => item === name && spam && !edit)) return false;
+  const areWordsKnown =
+    !wordsOf(current) || writer.ledgers.spam.read().some(({ item, spam, edit }) => item === name && spam && !edit);
+  if (!(await rememberSpamPictures(writer, current)) && areWordsKnown) return false;
   await logAction(writer, actor, "remove as spam", name);
   await learn(writer, current, "spam");
   return true;
@@ -164,6 +169,7 @@ export function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> 
     );
     await logAction(writer, actor, "undo", name);
     await unlearn(writer, [current.item], state ? "words" : "edits");
+    if (state) await forgetSpamPictures(writer, current);
     return true;
   });
 }

@@ -6,7 +6,7 @@ import type { Log } from "../platform/log.js";
 import type { Steps } from "../platform/slices.js";
 import { isBusy } from "../platform/sqlite.js";
 import type { Change } from "../store/changes.js";
-import type { Items } from "../store/items.js";
+import type { Items, NewPostOptions } from "../store/items.js";
 import { addAnswers } from "./answers.js";
 import { createBacklog } from "./backlog.js";
 import type { Catalog } from "./catalog.js";
@@ -27,7 +27,7 @@ export interface Indexer {
   /** `sync` for a change that is already on the disk, which a failing catalog must not turn into a failure. */
   noteChange(topic: number): Promise<void>;
   /** Stores a reply and indexes it, at a cost that does not grow with the topic. See `Items.createPost`. */
-  addPost(topic: number, record: PostRecord, precondition?: () => void): Promise<number>;
+  addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number>;
   /** Every cache drops its entries from here, and from nowhere else. */
   onChange(listener: (change: Change) => void): void;
   announce(change: Change): void;
@@ -100,11 +100,11 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     announce(item.topic);
   }
 
-  async function storeReply(topic: number, record: PostRecord, precondition?: () => void): Promise<number> {
+  async function storeReply(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number> {
     sync(topic, "folder");
     writers.set(topic, (writers.get(topic) ?? 0) + 1);
     try {
-      const post = await items.createPost(topic, record, () => highestPost(catalog, topic), precondition);
+      const post = await items.createPost(topic, record, () => highestPost(catalog, topic), options);
       afterWrite({ topic, post }, () => indexReply({ topic, post }, record));
       return post;
     } finally {
@@ -127,8 +127,8 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
       afterWrite(topicItem(topic), () => sync(topic, "files"));
       return backlog.waitFor(topic);
     },
-    async addPost(topic: number, record: PostRecord, precondition?: () => void): Promise<number> {
-      const post = await storeReply(topic, record, precondition);
+    async addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number> {
+      const post = await storeReply(topic, record, options);
       await backlog.waitFor(topic);
       return post;
     },

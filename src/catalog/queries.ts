@@ -109,6 +109,10 @@ export function highestPost(catalog: Catalog, topic: number): number {
   return numberFrom(catalog, "SELECT highest FROM topics WHERE id = ?", topic);
 }
 
+export function pictureBytes(catalog: Catalog): number {
+  return numberFrom(catalog, "SELECT total(picture_bytes) FROM items WHERE picture_bytes IS NOT NULL");
+}
+
 export function holdsMoreThan(catalog: Catalog, items: number): boolean {
   return catalog.row("SELECT 1 FROM items LIMIT 1 OFFSET ?", items) !== undefined;
 }

@@ -1,6 +1,7 @@
 // Writes what the files say into the catalog's rows.
 import { type Item, OPENING } from "../model/ids.js";
 import { mentionsIn } from "../model/mentions.js";
+import { descriptionsOf, pictureBytesOf, withDescriptions } from "../model/pictures.js";
 import { hasOpening, type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../model/records.js";
 import { isListed, isPublic, isTopicListed, publicSince, standingOf, waitingSince } from "../model/visibility.js";
 import { renewAnswers } from "./answers.js";
@@ -9,7 +10,7 @@ import { putTexts, type SearchText } from "./search-rows.js";
 
 /** The words of a reply. */
 export function postText(post: PostRecord | undefined): SearchText | undefined {
-  return isPublic(post) ? ["", post.author ?? "", post.content] : undefined;
+  return isPublic(post) ? ["", post.author ?? "", withDescriptions(post.content, descriptionsOf(post))] : undefined;
 }
 
 /** A topic is searched as one text with its opening post, so a query may match words from both. */
@@ -51,7 +52,7 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
     const mentions = record?.type === "post" ? mentionsIn(record, item.topic) : [];
     catalog.run(
       `INSERT OR REPLACE INTO items VALUES (?1, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?,
-         coalesce(?, (SELECT board FROM topics WHERE id = ?1 AND listed)), ?)`,
+         coalesce(?, (SELECT board FROM topics WHERE id = ?1 AND listed)), ?, ?)`,
       item.topic,
       item.post,
       record?.type === "post" ? parentOf(record) : 0,
@@ -68,6 +69,7 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
       (isPublic(record) && record.signature) || null,
       board ?? null,
       withheldAs(record),
+      record?.type === "post" && record.pictures ? pictureBytesOf(record) : null,
     );
   }
 }

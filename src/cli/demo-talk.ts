@@ -1,6 +1,11 @@
 // The demo's made-up topics.
 
-type Post = [author: string, answers: number, text: string, extra?: "moderator" | "signed" | "held" | "reported"];
+type Post = [
+  author: string,
+  answers: number,
+  text: string,
+  extra?: "moderator" | "signed" | "held" | "reported" | "picture",
+];
 
 export const TALK: { title: string; board: string; hoursAgo: number; posts: Post[] }[] = [
   {
@@ -46,6 +51,7 @@ export const TALK: { title: string; board: string; hoursAgo: number; posts: Post
         "tinkerer",
         0,
         "A tipping bucket, a reed switch and an old phone charger. Each tip is 0.28 mm, so the whole program is:\n\n```python\nfor tip in tips():\n    total += 0.28  # mm\n    log(now(), total)\n```\n\n| Month | Rain |\n| --- | --: |\n| October | 71 mm |\n| November | **94 mm** |",
+        "picture",
       ],
       ["Plot 9", 1, "How do you keep the spiders out of it?"],
       ["tinkerer", 2, "I don't. Guess who recorded a cloudburst on a dry Tuesday: ||a spider, on the seesaw||."],

@@ -4,6 +4,7 @@ import { type Marks, storeDraft } from "../actions/drafts.js";
 import type { Forum } from "../actions/forum.js";
 import { addModerator } from "../actions/moderators.js";
 import { formatItem } from "../model/ids.js";
+import { drawDemoPicture } from "./demo-picture.js";
 import { TALK } from "./demo-talk.js";
 
 export const DEMO_SETTINGS = {
@@ -11,6 +12,7 @@ export const DEMO_SETTINGS = {
   ENGAWA_DESCRIPTION: "A demo forum. Everything in it is made up, and gone when you stop it.",
   ENGAWA_BOARDS: "Growing,The shed,Chat",
   ENGAWA_MODERATION: "suspect",
+  ENGAWA_PICTURES: "on",
   ENGAWA_ENABLE_SCRIPT: "true",
 };
 
@@ -30,9 +32,10 @@ export async function fillDemo(forum: Forum): Promise<{ name: string; password: 
         ...(extra === "signed" && { signature: "k7mwq2xr4d" }),
         ...(extra === "held" && { state: "held", held_for: ["domain:seeds.example"] }),
       };
+      const added = extra === "picture" ? await drawDemoPicture() : undefined;
       const item = await storeDraft(
         forum,
-        { topic, title, board, author, parent, content, markup: "markdown", bumps: true },
+        { topic, title, board, author, parent, content, markup: "markdown", bumps: true, added },
         timestamp,
         marks,
       );

@@ -95,12 +95,8 @@ export function addModerationCommands(program: Command): void {
       const { topic, post } = name ? itemOf(name) : { topic: 0, post: 0 };
       const content = withLineFeeds(decodeFile(await buffer(process.stdin))).trimEnd();
       await withForum(command, async (forum) => {
-        const outcome = await postAsModerator(
-          forum,
-          topic,
-          { title, author, board, content, response_to: post ? String(post) : "" },
-          actorOf({}),
-        );
+        const form = { title, author, board, content, response_to: post ? String(post) : "" };
+        const outcome = await postAsModerator(forum, { topic, form, attachments: [] }, actorOf({}));
         if (!outcome.problems) return say(`Posted ${formatItem(outcome.item)}.`);
         const { t } = loadStrings(openThemeFiles(forum.store.layout, forum.config.file_re), "en");
         throw new Failure(outcome.problems.map(({ message, values }) => t(message, values)).join(" "));

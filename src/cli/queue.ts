@@ -4,7 +4,9 @@ import { LISTINGS, readCase } from "../actions/desk.js";
 import type { Forum } from "../actions/forum.js";
 import { approve, EditedMeanwhile, takeDown } from "../actions/verdicts.js";
 import { asEdited } from "../model/edits.js";
-import { formatItem } from "../model/ids.js";
+import { HELD_FOR_PICTURE } from "../model/hold-reasons.js";
+import { formatItem, padId } from "../model/ids.js";
+import { picturesOf } from "../model/pictures.js";
 import {
   type Case,
   holdReasonsOf,
@@ -16,6 +18,7 @@ import {
 } from "../model/submission.js";
 import { cleanName, excerpt } from "../model/text.js";
 import { hasWaitingEdit, standingOf, waitingSince } from "../model/visibility.js";
+import { PLACES } from "../store/layout.js";
 import { actorOf, addCommand, keys, wholeNumber } from "./input.js";
 import { counted, say, sayList, shortTime } from "./output.js";
 import { withForum } from "./session.js";
@@ -30,6 +33,8 @@ interface Row {
   content: string;
   held_for: string[];
   reports: string[];
+  /** The large files of its pictures, below the forum's folder. Missing if it has none. */
+  pictures?: string[];
   /** In the queue, for an edit: the approved words, which readers still see. */
   replaces?: { title: string; content: string };
 }
@@ -38,6 +43,7 @@ interface Row {
 function rowOf(entry: Case, listing: keyof typeof LISTINGS): Row {
   const isEdit = listing === "queue" && partsOf(entry).some(hasWaitingEdit);
   const record = recordOf(entry);
+  const pictures = picturesOf(entry.post).map(({ file }) => `${PLACES.topics}/${padId(entry.item.topic)}/${file}`);
   const wordsIn = ({ topic, post }: Submission): { title: string; content: string } => ({
     title: topic?.title ?? "",
     content: post?.content ?? "",
@@ -51,14 +57,28 @@ function rowOf(entry: Case, listing: keyof typeof LISTINGS): Row {
     ...wordsIn(isEdit ? asEdited(entry) : entry),
     held_for: isEdit || record?.state === "held" ? holdReasonsOf(entry) : [],
     reports: entry.reports.map(({ reason }) => reason),
+    ...(pictures.length > 0 && { pictures }),
     ...(isEdit && { replaces: wordsIn(entry) }),
   };
 }
 
-function lineOf({ item, type, state, timestamp, author, title, content, held_for, reports, replaces }: Row): string {
+function lineOf({
+  item,
+  type,
+  state,
+  timestamp,
+  author,
+  title,
+  content,
+  held_for,
+  reports,
+  pictures,
+  replaces,
+}: Row): string {
   const notes = [
     ...(replaces ? ["edit"] : []),
-    ...held_for.filter((reason) => reason !== "all"),
+    ...(pictures ? [counted(pictures.length, "picture")] : []),
+    ...held_for.filter((reason) => reason !== "all" && reason !== HELD_FOR_PICTURE),
     ...reports.map((reason) => excerpt(reason, 60)),
   ];
   const words = excerpt(type === "topic" && content ? `${title}: ${content}` : content || title, 70);
@@ -77,7 +97,7 @@ function sayWords(submission: Submission): void {
 }
 
 function show(entry: Case): void {
-  const { item, type, timestamp, author, title, held_for, replaces } = rowOf(entry, "queue");
+  const { item, type, timestamp, author, title, held_for, pictures = [], replaces } = rowOf(entry, "queue");
   say();
   say(
     `${item}  ${shortTime(timestamp)}  ${cleanName(author) || "Anonymous"}  (held for: ${held_for.join(", ") || "no stated reason"})`,
@@ -85,6 +105,7 @@ function show(entry: Case): void {
   if (type === "post") say(`In: ${title}`);
   if (entry.parent) say(`Answers: ${excerpt(entry.parent.content, 70)}`);
   sayWords(entry);
+  for (const file of pictures) say(`It has a picture, which cannot be shown here. See it at the desk, or open ${file}`);
   if (replaces) {
     say("Readers see the above. The author's edit would make it:");
     sayWords(asEdited(entry));

@@ -112,6 +112,18 @@ const SETTINGS = {
   max_author: setting(whole(1, 10_000), 60, "The longest name, in characters."),
   max_content: setting(whole(1, 1_000_000), 20_000, "The longest message, in characters."),
   markup: setting(oneOf("markdown", "plain"), "markdown", "How new posts are read: markdown or plain."),
+  pictures: setting(
+    oneOf("off", "held", "on"),
+    "off",
+    "Whether posts take pictures: off, held for a moderator, or on.",
+  ),
+  max_pictures: setting(whole(1, 20), 4, "Pictures in one post."),
+  max_picture_mb: setting(whole(1, 100), 20, "The largest picture, as it is sent, in MB."),
+  picture_quota_mb: setting(
+    whole(1, 100_000_000),
+    2000,
+    "All the forum's pictures together, as they are stored, in MB.",
+  ),
   topics_tpl: setting(fileName, "topics.njk", "The template of the topic list."),
   posts_tpl: setting(fileName, "posts.njk", "The template of a topic."),
   added_item_tpl: setting(fileName, "added.njk", "The template of the status page."),

@@ -1,5 +1,6 @@
 // What an author's edit does to a record, and what a verdict on a held edit does.
-import { withoutQuotedWords } from "./hold-reasons.js";
+import { pictureReasonsIn, withoutQuotedWords } from "./hold-reasons.js";
+import { picturesOf } from "./pictures.js";
 import type { ItemRecord, Markup, PostRecord, TopicRecord } from "./records.js";
 import type { Submission } from "./submission.js";
 import { hasWaitingEdit, isPublic } from "./visibility.js";
@@ -47,7 +48,10 @@ export function differsFrom(record: ItemRecord, { title, text }: Wording): boole
  * Either way the last verdict was on other words, and can no longer be undone.
  */
 export function withEdit(current: ItemRecord, wording: Wording, { timestamp, heldFor }: EditMarks): ItemRecord {
-  const held_for = heldFor && !isPublic(current) ? heldFor : withoutQuotedWords(current.held_for);
+  const held_for =
+    heldFor && !isPublic(current)
+      ? [...heldFor, ...pictureReasonsIn(current.held_for)]
+      : withoutQuotedWords(current.held_for);
   const record = { ...current, held_for, undo_to: undefined };
   const { title, text } = wording;
   if ((record.type === "topic" ? title : text) === undefined) return record;
@@ -63,6 +67,13 @@ export function withEdit(current: ItemRecord, wording: Wording, { timestamp, hel
   return record.type === "topic"
     ? { ...record, ...marks, title: title ?? record.title }
     : { ...record, ...marks, ...text };
+}
+
+/** `files` name the pictures to take out. That shows nothing new, so it never waits for a moderator. */
+export function withoutPictures(record: ItemRecord, files: string[]): ItemRecord {
+  if (record.type === "topic") return record;
+  const kept = picturesOf(record).filter(({ file }) => !files.includes(file));
+  return { ...record, pictures: kept.length > 0 ? kept : undefined };
 }
 
 /** Rejects a held edit, or puts a rejected one back into the queue. */

@@ -7,6 +7,8 @@ export const FORM_FIELDS = [
   "response_to",
   "board",
   "markup",
+  "picture",
+  "picture_description",
   "passphrase",
   "bump",
   "as_author",
@@ -17,7 +19,7 @@ export const FORM_FIELDS = [
 ] as const;
 
 /** The fields whose limits count characters, and are checked with the rest of their meaning. */
-export const TEXT_FIELDS: readonly Field[] = ["title", "author", "content", "reason", "rules"];
+export const TEXT_FIELDS: readonly Field[] = ["title", "author", "content", "picture_description", "reason", "rules"];
 
 export type Field = (typeof FORM_FIELDS)[number];
 

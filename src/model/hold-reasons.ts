@@ -1,4 +1,4 @@
-// The spam filter's entries in `held_for`.
+// The entries in `held_for` that come from the spam filter and from pictures.
 import type { ItemRecord } from "./records.js";
 
 const WORDS = "spam_words:";
@@ -14,6 +14,13 @@ export function filterReasons(found: { score?: number; words: string[]; copy: bo
 
 export const isHeldByFilter = (reasons: string[] | null | undefined): boolean =>
   (reasons ?? []).some((reason) => reason.startsWith("spam:") || reason === "spam_copy");
+
+export const HELD_FOR_PICTURE = "picture";
+export const HELD_FOR_SPAM_PICTURE = "picture_copy";
+
+/** An edit is judged by its words alone, so these reasons outlast it. */
+export const pictureReasonsIn = (reasons: string[] | null | undefined): string[] =>
+  (reasons ?? []).filter((reason) => reason === HELD_FOR_PICTURE || reason === HELD_FOR_SPAM_PICTURE);
 
 /** One entry quotes the item's words, so it has to go when they may change. */
 export const withoutQuotedWords = (reasons: string[] | null | undefined): string[] | undefined =>

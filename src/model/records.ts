@@ -1,6 +1,7 @@
 // What the file of a topic and of a post holds.
 import { z } from "zod";
 import { parseReference } from "./ids.js";
+import { pictureSchema } from "./pictures.js";
 
 const LAST_SECOND_OF_9999 = 253_402_300_799;
 
@@ -49,6 +50,7 @@ export const postSchema = z.looseObject({
   response_to: z.union([z.string(), z.number()]).nullish(),
   markup: markup.nullish(),
   content: z.string(),
+  pictures: z.array(pictureSchema).nullish(),
   bump: z.boolean().nullish(),
   by_topic_author: z.boolean().nullish(),
   pending_edit: z.looseObject({ ...pendingEdit, content: z.string(), markup: markup.nullish() }).nullish(),

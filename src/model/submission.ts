@@ -1,6 +1,7 @@
 // An item together with what belongs to it, as authors and moderators deal with it.
 import { createHash } from "node:crypto";
 import type { Item } from "./ids.js";
+import { descriptionsOf, withDescriptions } from "./pictures.js";
 import type { ItemRecord, PostRecord, TopicRecord } from "./records.js";
 import { hasWaitingEdit, isPublic } from "./visibility.js";
 
@@ -44,7 +45,9 @@ export function canUndo(submission: Submission): boolean {
 
 /** The words of a submission, as guards and the spam model read them. */
 export function wordsOf({ item, topic, post }: Submission): string {
-  return [item.post ? "" : topic?.title, post?.content].filter(Boolean).join("\n");
+  return [item.post ? "" : topic?.title, withDescriptions(post?.content ?? "", descriptionsOf(post))]
+    .filter(Boolean)
+    .join("\n");
 }
 
 /** Changes with anything that changes what readers would see, so that an approval can name what the moderator saw. */
@@ -52,7 +55,7 @@ export function revisionOf(submission: Submission): string {
   const seen = JSON.stringify(
     partsOf(submission).map((record) => [
       record.author,
-      record.type === "topic" ? record.title : [record.content, record.markup ?? "markdown"],
+      record.type === "topic" ? record.title : [record.content, record.markup ?? "markdown", record.pictures],
       record.pending_edit,
     ]),
   );

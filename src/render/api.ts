@@ -7,6 +7,7 @@ import { cleanLine, cleanName } from "../model/text.js";
 import { publicSince } from "../model/visibility.js";
 import type { Site } from "./site.js";
 import { htmlOf } from "./views/parts.js";
+import { shownPictures } from "./views/pictures.js";
 
 const pagingJson = ({ page, pages, total }: Paging): object => ({ page, pages, total });
 
@@ -51,6 +52,7 @@ export function topicPageJson(site: Site, { topic, paging, posts }: TopicPage): 
       markup: record.markup ?? "markdown",
       content: record.content,
       html: htmlOf(site, topic.id, record),
+      ...(record.pictures && { pictures: shownPictures(site, { topic: topic.id, post: id }, record) }),
     };
   });
   return JSON.stringify({ topic: topicJson(site, topic), ...pagingJson(paging), posts: entries });

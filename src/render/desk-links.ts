@@ -20,5 +20,8 @@ export const deskPostLink = ({ base }: Links, { topic, post }: Item, view?: View
 export const deskReplyLink = ({ base }: Links, { topic, post }: Item): string =>
   withQuery(`${base}/mod/write/${padId(topic)}`, { reply: post });
 
+export const deskPictureLink = ({ base }: Links, item: Item, file: string): string =>
+  `${base}/mod/pictures/${formatItem(item)}/${file}`;
+
 /** The id of an item's card in a listing. */
 export const cardAnchorOf = (item: Item): string => `i${formatItem(item).replace("/", "-")}`;

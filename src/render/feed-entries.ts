@@ -1,6 +1,7 @@
 // What a feed says of a topic, a post, a held item or a report. Text is rendered only when the feed has room for it.
 import { asEdited } from "../model/edits.js";
 import { formatItem, OPENING } from "../model/ids.js";
+import { picturesOf } from "../model/pictures.js";
 import type { PostRecord, TopicRecord } from "../model/records.js";
 import { type Case, partsOf, recordOf, type Submission, wordsOf } from "../model/submission.js";
 import { excerpt } from "../model/text.js";
@@ -11,6 +12,7 @@ import { renderMarkup } from "./markup.js";
 import type { Site } from "./site.js";
 import { surroundingsOf } from "./surroundings.js";
 import { authorOf, perRecord, titleOf } from "./views/parts.js";
+import { picturesHtml, shownPictures } from "./views/pictures.js";
 
 const LONGEST_TITLE = 500;
 const LONGEST_NAME = 200;
@@ -66,7 +68,8 @@ export function entryOf(site: Site, submission: Submission): FeedEntry[] {
       published: publicSince(record),
       updated: Math.max(publicSince(record), post?.edited ?? 0, titleChangedAt(topic)),
       text: post ?? { content: "" },
-      html: () => (post ? feedHtmlOf(site, item.topic, post) : ""),
+      html: () =>
+        post ? feedHtmlOf(site, item.topic, post) + picturesHtml(site, shownPictures(site, item, post), "feed") : "",
     },
   ];
 }
@@ -75,7 +78,11 @@ export function entryOf(site: Site, submission: Submission): FeedEntry[] {
 export function deskEntriesOf(site: Site, entry: Case, kind: "queue" | "reports"): FeedEntry[] {
   const isEdit = kind === "queue" && recordOf(entry)?.state !== "held";
   const shown = isEdit ? asEdited(entry) : entry;
-  const words = shortened(wordsOf(shown), LONGEST_DESK_TEXT);
+  const count = picturesOf(entry.post).length;
+  const words = shortened(
+    `${count > 0 ? `[${site.t("picture.count", { number: count })}] ` : ""}${wordsOf(shown)}`,
+    LONGEST_DESK_TEXT,
+  );
   const paragraph = `<p>${escapeText(words)}</p>`;
   return entryOf(site, shown).flatMap((base) => {
     const common = {

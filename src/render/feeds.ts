@@ -58,7 +58,9 @@ export function* renderFeed(
     const weight = markup === "plain" ? PLAIN_TEXT_WEIGHT : 1;
     if (2 * content.length * weight > workLeft) return undefined;
     // xml:base is what the standard offers, but not every reader honours it.
-    const html = entry.html().replace(/<a (?:[^<>]* )?href="(?=\/)/g, (start) => start + escapeText(origin));
+    const html = entry
+      .html()
+      .replace(/<(?:a (?:[^<>]* )?href|img src)="(?=\/)/g, (start) => start + escapeText(origin));
     const signs = html.length - html.replace(/[<&]+/g, "").length;
     workLeft -= (content.length + html.length + signs * WORK_PER_SIGN) * weight;
     const tag = `<content type="html" xml:base="${escapeText(origin + entry.link)}">${escapeText(html)}</content>\n`;

@@ -16,6 +16,7 @@ export interface Links {
   list(choice?: { board?: string; sort?: Sort; page?: number }): string;
   topic(id: number, choice?: { view?: View; page?: PageChoice }): string;
   post(item: Item, view?: View): string;
+  picture(item: Item, file: string): string;
   about(): string;
   asset(name: string, version: string | undefined): string;
 }
@@ -66,6 +67,7 @@ export function serverLinks(baseUrl: string): Links {
           })
         : `${base}/${padId(id)}`,
     post: (item, view) => `${base}/${formatItem(item)}${view === "flat" ? "?view=flat" : ""}`,
+    picture: (item, file) => `${base}/pictures/${formatItem(item)}/${file}`,
     about: () => `${base}/about`,
     asset: (name, version) => withQuery(`${base}/static/${encodeURIComponent(name)}`, { v: version }),
   };

@@ -5,6 +5,7 @@ import { type Board, parseBoard } from "../model/boards.js";
 import type { Question } from "../model/forms.js";
 import type { Item } from "../model/ids.js";
 import { attempt, Failure } from "../platform/errors.js";
+import type { Pictures } from "../store/pictures.js";
 import { readText } from "../store/text-file.js";
 import type { ThemeFiles } from "../store/theme-files.js";
 import { createDates, type Dates, isoTime } from "./dates.js";
@@ -30,6 +31,8 @@ export interface Site extends Strings {
   /** The forum's own templates that print the numbers of a sum, and not the whole question. */
   sumOnlyTemplates(): string[];
   versionOf(staticName: string): string | undefined;
+  /** Whether the file of a picture is there. */
+  hasPicture(topic: number, file: string): boolean;
   /** For themes that print `ip`. */
   addressOf(item: Item, timestamp: number): string;
 }
@@ -39,6 +42,7 @@ export interface SiteParts {
   files: ThemeFiles;
   links: Links;
   addressOf: Site["addressOf"];
+  pictures: Pick<Pictures, "sizeOf">;
   hasModerators(): boolean;
   /** Leaves out the forum's own page templates, though not its languages and styles. */
   shippedOnly?: boolean;
@@ -66,7 +70,7 @@ export function checkOf({ numbers, saySum }: Site, asked: Question): Check {
   };
 }
 
-export function createSite({ config, files, links, addressOf, hasModerators, shippedOnly }: SiteParts): Site {
+export function createSite({ config, files, links, addressOf, pictures, hasModerators, shippedOnly }: SiteParts): Site {
   const strings = loadStrings(files, config.language);
   const dates = createDates(config.language, config.time_zone);
   const boards = config.boards.map(parseBoard);
@@ -126,6 +130,7 @@ export function createSite({ config, files, links, addressOf, hasModerators, shi
     hasDesk,
     versionOf,
     addressOf,
+    hasPicture: (topic, file) => pictures.sizeOf(topic, file) !== undefined,
     saySum,
     sumOnlyTemplates,
   };

@@ -30,7 +30,7 @@ export interface Disk {
   /** Creates a file under the first free name. False if the names ran out. */
   createFile(text: string, nextName: NextName, options?: NewFileOptions): Promise<boolean>;
   /** Creates a folder that appears with all its files at once. */
-  createFolder(files: Record<string, string>, nextName: () => string): Promise<void>;
+  createFolder(files: Record<string, string | Buffer>, nextName: () => string): Promise<void>;
   replaceFile(file: string, text: string): Promise<void>;
   /** Adds to a file of lines. The line is on the disk when this resolves. */
   append(file: string, line: string): Promise<void>;
@@ -38,6 +38,10 @@ export interface Disk {
   appendUnsynced(file: string, line: string): Promise<void>;
   /** Creates an empty scratch file, without fsync, and gives its path. */
   createMarker(name: string): string;
+  /** Creates a scratch file, which is on the disk when this resolves. */
+  createScratchFile(name: string, bytes: Buffer): Promise<void>;
+  /** Opens a new file without a name, which no backup sees and which ends with its descriptor. */
+  openNameless(): number;
   /** Takes a file through every step of `createFile`, and deletes it. Rejects as a post would. */
   probe(): Promise<void>;
   /** Deletes what killed processes left unfinished. */
@@ -61,7 +65,7 @@ export function openDisk(layout: Layout): Disk {
   }
 
   // Only the waits for the disk leave this thread: the other calls cost less than a trip through the thread pool.
-  async function write(file: string, flags: string, text: string, mode?: number): Promise<void> {
+  async function write(file: string, flags: string, text: string | Buffer, mode?: number): Promise<void> {
     const fd = fs.openSync(file, flags, mode);
     try {
       handOver(file);
@@ -107,12 +111,19 @@ export function openDisk(layout: Layout): Disk {
       fs.writeFileSync(file, "");
       return file;
     },
+    createScratchFile: (name, bytes) => write(scratchPath(name), "wx", bytes),
+    openNameless(): number {
+      const file = scratchPath();
+      const fd = fs.openSync(file, "wx+", 0o600);
+      discard(file);
+      return fd;
+    },
     async probe(): Promise<void> {
       const target = scratchPath();
       await createFile("probe\n", () => target);
       discard(target);
     },
-    async createFolder(files: Record<string, string>, nextName: () => string): Promise<void> {
+    async createFolder(files: Record<string, string | Buffer>, nextName: () => string): Promise<void> {
       const draft = scratchPath();
       let target: string;
       try {

@@ -1,5 +1,6 @@
 // Looks through the topics for damaged, stray and inconsistent files.
 import { padId, parsePaddedId } from "../model/ids.js";
+import { isPictureFile, type PictureVersion, versionsOf } from "../model/pictures.js";
 import { parentOf } from "../model/records.js";
 import { errorCode } from "../platform/errors.js";
 import { namesIn, statOf } from "../platform/files.js";
@@ -40,7 +41,9 @@ function* inspectTopic(layout: Layout, items: Items, topic: number): Generator<F
   if (problem) yield { file: `${folder}/${TOPIC_FILE}`, problem: `damaged: ${problem}` };
 
   const parents = new Map<number, number>();
-  for (const name of names) {
+  const named: PictureVersion[] = [];
+  let isEveryPostRead = true;
+  for (const name of names.filter((name) => !isPictureFile(name))) {
     const file = `${folder}/${name}`;
     const post = postOfFileName(name);
     if (post === undefined) yield { file, problem: "stray: a post has a name like 00034.json" };
@@ -48,10 +51,22 @@ function* inspectTopic(layout: Layout, items: Items, topic: number): Generator<F
     const { value, problem } = items.loadPost({ topic, post });
     const parent = value ? parentOf(value) : 0;
     parents.set(post, parent);
+    named.push(...versionsOf(value));
+    isEveryPostRead &&= value !== undefined;
     if (!value) yield { file, problem: `damaged: ${problem}` };
     else if (value.response_to && !(parent && items.stamp({ topic, post: parent }))) {
       yield { file, problem: "inconsistent: it answers a post that is not there" };
     }
+  }
+  for (const { file: name, bytes } of named) {
+    const [file, size] = [`${folder}/${name}`, statOf(`${layout.topicFolder(topic)}/${name}`)?.size];
+    if (size === undefined) yield { file, problem: "inconsistent: a post names this picture, but it is missing" };
+    else if (size !== bytes) yield { file, problem: `damaged: it has ${size} bytes, and was stored with ${bytes}` };
+  }
+  // A damaged post may be the one that names a picture.
+  const namedFiles = new Set(named.map(({ file }) => file));
+  for (const name of isEveryPostRead ? names.filter(isPictureFile) : []) {
+    if (!namedFiles.has(name)) yield { file: `${folder}/${name}`, problem: "stray: no post names this picture" };
   }
   for (const post of circlesIn(parents)) {
     yield {

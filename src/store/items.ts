@@ -5,6 +5,7 @@ import type { z } from "zod";
 import { decodeFile } from "../model/decode.js";
 import { type Item, OPENING, parsePaddedId, topicItem } from "../model/ids.js";
 import { type Parsed, parseJson, withExactNumbers } from "../model/json.js";
+import { type PictureFiles, versionsOf } from "../model/pictures.js";
 import { type ItemRecord, type PostRecord, postSchema, type TopicRecord, topicSchema } from "../model/records.js";
 import { attempt, errorCode, errorMessage, Failure } from "../platform/errors.js";
 import { isWritable, namesIn, stampAt, stampOf, statOf } from "../platform/files.js";
@@ -12,10 +13,18 @@ import type { Log } from "../platform/log.js";
 import type { Disk } from "./disk.js";
 import { fileNameOf, type Layout, postOfFileName, TOPIC_FILE } from "./layout.js";
 import type { Locks } from "./locks.js";
+import type { Pictures } from "./pictures.js";
 import { readText } from "./text-file.js";
 
 /** A file as it was found. Without a `value` it is damaged; with an empty `stamp`, missing. */
 export type Found<Record> = Parsed<Record> & { stamp: string };
+
+export interface NewPostOptions {
+  /** Runs under the change lock, in the step that gives the post its number. It throws to refuse. */
+  precondition?(): void;
+  /** The files of the pictures that the post names. */
+  files?: PictureFiles;
+}
 
 export interface Items {
   topicIds(): number[];
@@ -33,12 +42,17 @@ export interface Items {
   isProtected(topic: number): boolean;
   unprotect(topic: number): void;
   /** These two take the first free number above `highest()`, and give it once the item is on the disk. */
-  createTopic(record: TopicRecord, opening: PostRecord | undefined, highest: () => number): Promise<number>;
-  /** `precondition` runs under the change lock, in the step that gives the post its number. It throws to refuse. */
-  createPost(topic: number, record: PostRecord, highest: () => number, precondition?: () => void): Promise<number>;
+  createTopic(
+    record: TopicRecord,
+    opening: PostRecord | undefined,
+    highest: () => number,
+    files?: PictureFiles,
+  ): Promise<number>;
+  createPost(topic: number, record: PostRecord, highest: () => number, options?: NewPostOptions): Promise<number>;
 }
 
 export interface WritableItems extends Items {
+  /** Also erases the pictures that the post no longer names. */
   replace(item: Item, record: ItemRecord): Promise<void>;
 }
 
@@ -51,7 +65,7 @@ const PASSING_ERRORS = ["EMFILE", "ENFILE", "ENOMEM"];
 
 const serialize = (record: ItemRecord): string => `${JSON.stringify(record, null, 2)}\n`;
 
-export function openItems(layout: Layout, disk: Disk, locks: Locks, log: Log): WritableItems {
+export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pictures, log: Log): WritableItems {
   const reported = new LRUCache<string, string>({ max: 2000 });
   // Numbers that parallel writers of this process have just taken, which the catalog may not know yet.
   const taken = new LRUCache<number, number>({ max: 256, ttl: 5000 });
@@ -116,8 +130,9 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, log: Log): W
       const folder = layout.topicFolder(topic);
       fs.chmodSync(folder, fs.statSync(folder).mode | 0o200);
     },
-    async createTopic(record: TopicRecord, opening: PostRecord | undefined, highest: () => number): Promise<number> {
+    async createTopic(record, opening, highest, pictureFiles): Promise<number> {
       const files = {
+        ...pictureFiles,
         [TOPIC_FILE]: serialize(record),
         ...(opening && { [fileNameOf(OPENING)]: serialize(opening) }),
       };
@@ -128,24 +143,38 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, log: Log): W
       });
       return topic;
     },
-    async createPost(topic, record, highest, precondition): Promise<number> {
+    async createPost(topic, record, highest, { precondition, files } = {}): Promise<number> {
       let post = 0;
       function nextName(): string {
         post = take(topic, highest());
         return layout.file({ topic, post });
       }
-      const guard = (name: () => void): Promise<void> =>
-        locks.briefly(() => {
-          precondition?.();
-          name();
+      function store(linkPictures?: () => void): Promise<boolean> {
+        const guard = (name: () => void): Promise<void> =>
+          locks.briefly(() => {
+            precondition?.();
+            linkPictures?.();
+            name();
+          });
+        return disk.createFile(serialize(record), nextName, {
+          guard: precondition || linkPictures ? guard : undefined,
         });
-      await disk.createFile(serialize(record), nextName, { guard: precondition && guard });
+      }
+      await (files ? pictures.add(topic, files, store) : store());
       return post;
     },
     replace(item: Item, record: ItemRecord): Promise<void> {
       const file = layout.file(item);
       const earlier = record.erased ? undefined : attempt(() => readText(file)).value;
-      return disk.replaceFile(file, withExactNumbers(serialize(record), earlier ?? ""));
+      const rewrite = (): Promise<void> => disk.replaceFile(file, withExactNumbers(serialize(record), earlier ?? ""));
+      if (record.type === "topic") return rewrite();
+      const kept = versionsOf(record).map((version) => version.file);
+      const before = versionsOf(readRecord(file, postSchema).value).map((version) => version.file);
+      return pictures.erase(
+        item.topic,
+        before.filter((name) => !kept.includes(name)),
+        rewrite,
+      );
     },
   };
 }

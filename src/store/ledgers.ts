@@ -22,6 +22,7 @@ const logEntry = z.looseObject({
   target: z.string(),
   reason: z.string(),
 });
+const spamPicture = z.looseObject({ item: z.string(), fingerprint: z.string() });
 export const exampleSchema = z.object({
   text: z.string(),
   spam: z.boolean(),
@@ -57,6 +58,7 @@ interface Entries {
   reports: Report;
   log: LogEntry;
   spam: Example;
+  spamPictures: z.infer<typeof spamPicture>;
 }
 
 export type Ledgers = { [Name in keyof Entries]: Ledger<Entries[Name]> };
@@ -103,5 +105,6 @@ export function openLedgers(layout: Layout, disk: Disk, log: Log): WritableLedge
     reports: ledger("reports", report),
     log: ledger("log", logEntry),
     spam: ledger("spam", exampleSchema),
+    spamPictures: ledger("spam-pictures", spamPicture),
   };
 }

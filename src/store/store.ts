@@ -15,6 +15,7 @@ import { type Items, openItems, type WritableItems } from "./items.js";
 import type { Layout } from "./layout.js";
 import { type Ledgers, openLedgers, type WritableLedgers } from "./ledgers.js";
 import { type Locks, openLocks } from "./locks.js";
+import { openPictures, type Pictures } from "./pictures.js";
 import { readText, whenChanged } from "./text-file.js";
 
 /** What can be changed only under the change lock. */
@@ -28,6 +29,7 @@ export interface Store {
   disk: Disk;
   locks: Locks;
   items: Items;
+  pictures: Pictures;
   ledgers: Ledgers;
   addresses: Addresses;
   changes: Changes;
@@ -51,12 +53,14 @@ export function readConfig(layout: Layout, environment: Environment): Config {
 export function openStore(layout: Layout, config: Config, log: Log, now: () => number): Store {
   const disk = openDisk(layout);
   const locks = openLocks(layout, disk);
-  const writable = { items: openItems(layout, disk, locks, log), ledgers: openLedgers(layout, disk, log) };
+  const pictures = openPictures(layout, disk);
+  const writable = { items: openItems(layout, disk, locks, pictures, log), ledgers: openLedgers(layout, disk, log) };
   const secret = oncePerTurn(whenChanged(layout.place("secret"), () => createSecretKey(readSecret(layout), "utf8")));
   return {
     layout,
     disk,
     locks,
+    pictures,
     ...writable,
     change: (work) => locks.exclusively(() => work(writable)),
     addresses: openAddresses(layout, disk, config.use_addresses ? config.address_days : 0, now),

@@ -55,6 +55,7 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
       files,
       links: serverLinks(""),
       addressOf: () => "",
+      pictures: store.pictures,
       hasModerators: () => false,
     });
     const obstacle = questions.length > 0 && whyUnasked(config.enable_maptcha, site.sumOnlyTemplates());

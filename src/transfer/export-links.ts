@@ -43,6 +43,7 @@ export function fileLinks(forum: Forum, files: ThemeFiles): Links {
       const position = forum.thread(topic).positionOf(post);
       return named(padId(topic), pageOf(position)) + (position < 0 ? "" : `#${anchorOf(post)}`);
     },
+    picture: ({ topic }, file) => `pictures/${padId(topic)}-${file}`,
     about: () => named("about"),
     asset: (name) => `static/${encodeURIComponent(name)}`,
   };

@@ -3,7 +3,8 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Forum } from "../actions/forum.js";
 import { readTopicPage, readWholeList } from "../actions/read.js";
-import { Failure } from "../platform/errors.js";
+import { isPictureFile, versionsOf } from "../model/pictures.js";
+import { Failure, unlessMissing } from "../platform/errors.js";
 import { isInside, namesIn } from "../platform/files.js";
 import type { Progress } from "../platform/slices.js";
 import { createSite, NO_CHECK } from "../render/site.js";
@@ -32,6 +33,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
     files,
     links,
     addressOf: () => "",
+    pictures: store.pictures,
     hasModerators: () => false,
     shippedOnly: true,
   });
@@ -46,6 +48,15 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
     fs.writeFileSync(path.join(folder, decodeURIComponent(link)), html);
   }
 
+  const copied = new Set<string>();
+  function copyPicture(file: string, link: string): void {
+    const bytes = unlessMissing(() => fs.readFileSync(file));
+    if (!bytes) return;
+    copied.add(path.basename(link));
+    fs.mkdirSync(path.join(folder, "pictures"), { recursive: true });
+    fs.writeFileSync(path.join(folder, link), bytes);
+  }
+
   if (site.about) write(links.about(), site.templates.render("about.njk", { about: site.about }));
   const topics = new Set<number>();
   for (const board of [undefined, ...forum.boards]) {
@@ -57,11 +68,17 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
   for (const [done, id] of [...topics].entries()) {
     for (const page of pagesOf((number) => readTopicPage(forum, id, { view: "thread", page: number }))) {
       write(links.topic(id, { page: page.paging.page }), renderTopic(site, page, NO_CHECK, true));
+      for (const { id: post, record } of page.posts) {
+        for (const { file } of versionsOf(record))
+          copyPicture(store.pictures.path(id, file), links.picture({ topic: id, post }, file));
+      }
     }
     progress?.(done + 1, topics.size);
   }
   // What has been removed since the last export must not live on in it.
   for (const name of names) if (OWN_PAGE.test(name) && !written.has(name)) fs.rmSync(path.join(folder, name));
+  for (const name of namesIn(path.join(folder, "pictures")))
+    if (isPictureFile(name.replace(/^\d+-/, "")) && !copied.has(name)) fs.rmSync(path.join(folder, "pictures", name));
   return written.size;
 }
 

@@ -16,6 +16,7 @@ const MADE_ON_UNIX = (3 << 8) | ZIP64_VERSION;
 const BUFFER_BYTES = 2 ** 20;
 /** Below this, setting up the compressor costs much and saves little. */
 const SMALLEST_DEFLATED = 256;
+const COMPRESSED_ALREADY = /\.(?:jpg|png|webp)$/;
 
 export interface ZipEntry {
   /** A folder's ends in a slash. */
@@ -61,7 +62,7 @@ export function writeZip(fd: number, spool: number, entries: Iterable<ZipEntry>,
   const admits = createBombGuard();
   let count = 0;
   for (const { name, bytes, mode, modified } of entries) {
-    const deflated = bytes.length < SMALLEST_DEFLATED ? undefined : deflate(bytes);
+    const deflated = bytes.length < SMALLEST_DEFLATED || COMPRESSED_ALREADY.test(name) ? undefined : deflate(bytes);
     // What restore would take for a zip bomb is left uncompressed.
     const data = deflated && admits(name, bytes.length, deflated.length) ? deflated : bytes;
     const method = data === bytes ? STORED : DEFLATED;

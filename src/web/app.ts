@@ -6,8 +6,9 @@ import type { Web } from "./context.js";
 import { refuseConnection, sendError } from "./errors.js";
 import { bodyLimit, splitForm } from "./form-body.js";
 import { showHealth } from "./monitoring.js";
+import { LONGEST_UPLOAD_MS, limitArrivalTime } from "./pictures/deadline.js";
 import { HttpError, redirect, SCRIPT_HEADERS } from "./responses.js";
-import { routesOf } from "./routes.js";
+import { type Route, routesOf, takesUploads } from "./routes.js";
 
 /** No route has a schema. Saying so spares loading the two compilers, a seventh of an idle server's memory. */
 const noCompiler = () => (): never => {
@@ -25,10 +26,12 @@ function refusalOfUnrouted(app: FastifyInstance, { url }: FastifyRequest, reply:
 export function createApp(web: Web): FastifyInstance {
   const { config, log } = web.forum;
   const patience = config.request_seconds * 1000;
+  const { pictures } = web;
+  const requestTimeout = pictures ? LONGEST_UPLOAD_MS : patience;
   const app = Fastify({
     bodyLimit: bodyLimit(config),
-    requestTimeout: patience,
-    http: { requestTimeout: patience, headersTimeout: patience, connectionsCheckingInterval: 1000 },
+    requestTimeout,
+    http: { requestTimeout, headersTimeout: patience, connectionsCheckingInterval: 1000 },
     // A request that has arrived is served, even while the server shuts down.
     return503OnClosing: false,
     routerOptions: { maxParamLength: 1000 },
@@ -37,6 +40,7 @@ export function createApp(web: Web): FastifyInstance {
     clientErrorHandler: (error, socket) => refuseConnection(web, error, socket),
   });
   app.setErrorHandler((error, request, reply) => sendError(web, error, request, reply));
+  if (pictures) limitArrivalTime(app, web);
   // A hook, since a not-found handler runs only after the body has been read, or refused for its type.
   app.addHook("onRequest", (request, reply, done) =>
     done(request.is404 ? refusalOfUnrouted(app, request, reply) : undefined),
@@ -60,9 +64,9 @@ export function createApp(web: Web): FastifyInstance {
 
   const { links } = web.site();
   const base = decodeURI(links.base);
-  for (const [method, path, handler] of routesOf(web)) {
+  function addRoute(scope: FastifyInstance, [method, path, handler]: Route): void {
     const allowsScript = config.enable_script && !/^\/mod(?:\/|$)/.test(path);
-    app.route({
+    scope.route({
       method,
       url: base + path,
       handler(request, reply) {
@@ -71,6 +75,15 @@ export function createApp(web: Web): FastifyInstance {
         web.noticeProxy(request);
         return handler(web, request, reply);
       },
+    });
+  }
+  const routes = routesOf(web);
+  for (const route of routes) if (!pictures || !takesUploads(route)) addRoute(app, route);
+  if (pictures) {
+    app.register(async (scope) => {
+      const { acceptMultipart } = await import("./pictures/multipart.js");
+      await acceptMultipart(scope, web, pictures.uploads);
+      for (const route of routes.filter(takesUploads)) addRoute(scope, route);
     });
   }
   if (base) {

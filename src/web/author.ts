@@ -10,12 +10,15 @@ import { submit } from "../actions/submit.js";
 import { asEdited } from "../model/edits.js";
 import type { Form, Problem } from "../model/forms.js";
 import { padId, parseReference } from "../model/ids.js";
+import { picturesOf } from "../model/pictures.js";
 import type { Owned, Submission } from "../model/submission.js";
 import { inSlices, type Steps } from "../platform/slices.js";
 import type { Composition } from "../render/views/compose.js";
-import { type Conversation, privateLink, renderStatus } from "../render/views/status.js";
+import { shownPictures } from "../render/views/pictures.js";
+import { type Conversation, ownPictureLink, privateLink, renderStatus } from "../render/views/status.js";
 import { renderEntries } from "../render/views/streams.js";
 import type { Handler, Web } from "./context.js";
+import { readForm } from "./form-body.js";
 import { itemIn, query } from "./params.js";
 import { composing, previewOrStore, sendForm } from "./posting.js";
 import { found, HttpError, redirect, sendPrivate } from "./responses.js";
@@ -36,13 +39,24 @@ const keyHolderOf = (web: Web, request: FastifyRequest): Visitor => ({
   fromElsewhere: false,
 });
 
-function editing(web: Web, owned: Owned, values: Form, problems: Problem[]): Composition {
+function editing(web: Web, owned: Owned, values: Form, problems: Problem[], removed: string[] = []): Composition {
   const { item, post } = owned;
+  const site = web.site();
+  const pictures = picturesOf(post).map((picture) => {
+    const [shown] = shownPictures(site, item, { pictures: [picture] }, ownPictureLink(site, owned.key));
+    return {
+      id: picture.file,
+      description: shown?.description ?? "",
+      thumbnail: shown?.small,
+      isRemoved: removed.includes(picture.file),
+    };
+  });
   return {
     form: {
       kind: item.post ? "post" : "topic",
       edits: post || values.content ? "words" : "title",
-      action: privateLink(web.site(), "edit", owned),
+      action: privateLink(site, "edit", owned),
+      pictures,
       values,
       problems,
     },
@@ -89,10 +103,15 @@ export const showEditForm: Handler = (web, request, reply) => {
 
 export const takeEdit: Handler = (web, request, reply) => {
   const owned = ownedIn(web, request, reply);
-  const compose = (values: Form, problems: Problem[]): Composition => editing(web, owned, values, problems);
-  return previewOrStore(web, request, reply, 0, compose, async (form) => {
-    const problems = await edit(web, owned, form, keyHolderOf(web, request));
-    return problems.length > 0 ? problems : owned;
+  const posted = readForm(request);
+  const removed = posted.all("remove_picture");
+  return previewOrStore(web, reply, posted, {
+    topic: 0,
+    compose: (values, problems) => editing(web, owned, values, problems, removed),
+    async store({ form }) {
+      const problems = await edit(web, owned, form, removed, keyHolderOf(web, request));
+      return problems.length > 0 ? problems : owned;
+    },
   });
 };
 
@@ -111,11 +130,14 @@ export const showAuthorReplyForm: Handler = (web, request, reply) => {
 export const takeAuthorReply: Handler = (web, request, reply) => {
   const owned = ownedIn(web, request, reply);
   const { topic } = owned.item;
-  const compose = (values: Form, problems: Problem[]): Composition => replying(web, owned, values, problems);
-  return previewOrStore(web, request, reply, topic, compose, async (form) => {
-    const marks = form.as_author === "yes" ? { by_topic_author: true } : {};
-    const outcome = await submit(web, topic, form, web.visitorOf(request), marks);
-    return outcome.problems ?? outcome;
+  return previewOrStore(web, reply, readForm(request), {
+    topic,
+    compose: (values, problems) => replying(web, owned, values, problems),
+    async store(entry) {
+      const marks = entry.form.as_author === "yes" ? { by_topic_author: true } : {};
+      const outcome = await submit(web, entry, web.visitorOf(request), marks);
+      return outcome.problems ?? outcome;
+    },
   });
 };
 

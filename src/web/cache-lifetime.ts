@@ -3,8 +3,8 @@
 /** While the server is down, shared caches may go on serving a page for this many of its lifetimes. */
 const OUTAGE_LIFETIMES = 10;
 
-/** Pages, permalinks, feeds and the API, below the sub-path. What is not listed has private 404s. */
-const PUBLIC_PATH = /^\/(?:$|\d|(?:boards|by|api)\/|(?:about|feed\.atom|recent(?:\.atom)?|sitemap\.xml)$)/;
+/** Pages, permalinks, pictures, feeds and the API, below the sub-path. What is not listed has private 404s. */
+const PUBLIC_PATH = /^\/(?:$|\d|(?:boards|by|api|pictures)\/|(?:about|feed\.atom|recent(?:\.atom)?|sitemap\.xml)$)/;
 
 /**
  * `seconds` is shared_cache_seconds. s-maxage forbids serving stale (RFC 9111, 5.2.2.10), so a strict cache ignores

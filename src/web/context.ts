@@ -48,7 +48,9 @@ export async function createWeb(forum: Forum): Promise<Web> {
   const { site, shippedSite, refresh } = followTheme(forum, themeFiles);
   const spamFilter = createSpamFilter(forum);
   const admission = createAdmission(forum, spamFilter, sharesIn(forum), site);
-  const posting: Posting = { forum, admission, alerts: createAlerts(forum), once: createOnce(forum) };
+  const pictures =
+    config.pictures === "off" ? undefined : (await import("../actions/pictures/intake.js")).createPictureIntake(forum);
+  const posting: Posting = { forum, admission, pictures, alerts: createAlerts(forum), once: createOnce(forum) };
   const ask = (sent?: Form): Check => (config.enable_maptcha ? checkOf(site(), admission.ask(sent)) : NO_CHECK);
   const peers = createPeers(forum);
   const searcher = createSearcher(forum.catalog, log);
@@ -56,6 +58,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
   async function upkeep(): Promise<void> {
     await forgetWhatIsDue(forum);
     admission.forgetExpired();
+    pictures?.uploads.forgetExpired();
   }
   const complain = (error: unknown): void => log.error("Upkeep failed", { cause: errorMessage(error) });
   await upkeep().catch(complain);
@@ -90,6 +93,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
       timers.forEach(clearInterval);
       watch.stop();
       await Promise.all([posting.once.idle(), store.locks.idle()]);
+      pictures?.stop();
       // This also saves the tokens that were spent while the catalog was locked.
       attempt(admission.forgetExpired);
       await Promise.all([posting.alerts.stop(), spamFilter.stop(), searcher.stop()]);

@@ -68,7 +68,11 @@ export function sendError(web: Web, error: unknown, request: FastifyRequest, rep
 export function refuseConnection(web: Web, error: Error, socket: Socket): void {
   const code = errorCode(error);
   if (code === "ECONNRESET" || !socket.writable) return void socket.destroy();
-  const status = code === "ERR_HTTP_REQUEST_TIMEOUT" ? 408 : code === "HPE_HEADER_OVERFLOW" ? 431 : 400;
+  answerOnSocket(web, code === "ERR_HTTP_REQUEST_TIMEOUT" ? 408 : code === "HPE_HEADER_OVERFLOW" ? 431 : 400, socket);
+}
+
+/** Writes an error page past Fastify, and closes the connection. */
+export function answerOnSocket(web: Web, status: number, socket: Socket): void {
   const body = renderError(web, new HttpError(status, status === 408 ? "error.408" : "error.400"));
   const headers = {
     ...SAFETY_HEADERS,

@@ -2,7 +2,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { checkTexts, checkTopic, draftOf } from "../actions/drafts.js";
 import { readPost, readTopic } from "../actions/read.js";
-import { submit } from "../actions/submit.js";
+import { type Entry, submit } from "../actions/submit.js";
 import type { Form, Problem } from "../model/forms.js";
 import { formatItem, padId, parseReference } from "../model/ids.js";
 import { quoteOf } from "../model/quote.js";
@@ -14,8 +14,9 @@ import { type Composition, renderCompose } from "../render/views/compose.js";
 import { privateLink } from "../render/views/status.js";
 import type { Handler, Web } from "./context.js";
 import { withThemeFallback } from "./errors.js";
-import { readForm } from "./form-body.js";
+import { type Posted, readForm } from "./form-body.js";
 import { itemIn, param, query, topicIn } from "./params.js";
+import { withAttached } from "./pictures/attached.js";
 import { found, HTML, redirect, sendUnlisted } from "./responses.js";
 
 /** Shows a form on its own page, with a new question and the status of its first refusal. */
@@ -62,32 +63,47 @@ export const showReplyForm: Handler = (web, request, reply) => {
   return sendForm(web, reply, composing(web, topic, values, checkTopic(web.forum, topic, "visitor")));
 };
 
-/** Previews or stores a form that was posted. `compose` gives its page. */
-export async function previewOrStore(
+/** How a form for a topic, a reply or an edit is shown again and stored. */
+interface FormHandling {
+  /** 0 for a new topic, and for an edit. */
+  topic: number;
+  compose(values: Form, problems: Problem[]): Composition;
+  store(entry: Entry): Promise<Problem[] | Pick<Owned, "item" | "key">>;
+}
+
+export function previewOrStore(
   web: Web,
-  request: FastifyRequest,
   reply: FastifyReply,
-  topic: number,
-  compose: (values: Form, problems: Problem[]) => Composition,
-  store: (form: Form) => Promise<Problem[] | Pick<Owned, "item" | "key">>,
+  posted: Posted,
+  { topic, compose, store }: FormHandling,
 ): Promise<FastifyReply> {
-  const { form, problems, all } = readForm(request);
-  if (problems.length > 0) return sendForm(web, reply, compose(form, problems));
-  if (all("preview").length > 0) {
-    const refusals = previewProblems(web, request, topic, form);
-    return sendForm(web, reply, { ...compose(form, refusals), preview: refusals.length === 0 });
-  }
-  const result = await store(form);
-  if (Array.isArray(result)) return sendForm(web, reply, compose(form, result));
-  return redirect(reply, 303, privateLink(web.site(), "status", result));
+  const { request } = reply;
+  const { form, problems, all } = posted;
+  return withAttached(web, request, posted, async ({ attachments, shownAgain }) => {
+    async function showAgain(refusals: Problem[], preview = false): Promise<FastifyReply> {
+      const page = compose(form, refusals);
+      const mayDecode = attachments.length > 0 && web.admission.isWelcome(web.visitorOf(request));
+      return sendForm(web, reply, { ...page, preview, form: await shownAgain(page.form, reply, mayDecode) });
+    }
+    if (problems.length > 0) return showAgain(problems);
+    if (all("preview").length > 0) {
+      const refusals = previewProblems(web, request, topic, form);
+      return showAgain(refusals, refusals.length === 0);
+    }
+    const result = await store({ topic, form, attachments });
+    return Array.isArray(result) ? showAgain(result) : redirect(reply, 303, privateLink(web.site(), "status", result));
+  });
 }
 
 export const takeSubmission: Handler = (web, request, reply) => {
   const topic = param(request, "topic") ? topicIn(request) : 0;
-  const compose = (values: Form, problems: Problem[]): Composition => composing(web, topic, values, problems);
-  return previewOrStore(web, request, reply, topic, compose, async (form) => {
-    const outcome = await submit(web, topic, form, web.visitorOf(request));
-    return outcome.problems ?? outcome;
+  return previewOrStore(web, reply, readForm(request), {
+    topic,
+    compose: (values, problems) => composing(web, topic, values, problems),
+    async store(entry) {
+      const outcome = await submit(web, entry, web.visitorOf(request));
+      return outcome.problems ?? outcome;
+    },
   });
 };
 

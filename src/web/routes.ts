@@ -11,6 +11,7 @@ import { showWriting, takeWriting } from "./desk/writing.js";
 import { showRobots, showSitemap } from "./discovery.js";
 import { showAnswersFeed, showListFeed, showRecentFeed, showRepliesFeed, showTopicFeed } from "./feeds.js";
 import { showHealth } from "./monitoring.js";
+import { sendDeskPicture, sendOwnPicture, sendPicture } from "./pictures/serving.js";
 import { showReportForm, takeReport, takeSubmission } from "./posting.js";
 import { followPermalink, listAsJson, showAbout, showHelp, showList, showTopic, topicAsJson } from "./reading.js";
 import { showSearch } from "./search.js";
@@ -40,6 +41,7 @@ const READING: Route[] = [
   ["GET", "/api/topics", listAsJson],
   ["GET", "/api/topics/:topic", topicAsJson],
   ["GET", "/api/topics/:topic/latest", latestAsJson],
+  ["GET", "/pictures/:topic/:post/:file", sendPicture],
   ["GET", "/static/:name", sendStatic],
   ["GET", "/healthz", showHealth],
 ];
@@ -48,6 +50,7 @@ const POSTING: Route[] = [
   ["POST", "/", takeSubmission],
   ["POST", "/:topic", takeSubmission],
   ["GET", "/status/:topic/:post?", showStatus],
+  ["GET", "/status/:topic/:post/:file", sendOwnPicture],
   ["GET", "/edit/:topic/:post?", showEditForm],
   ["POST", "/edit/:topic/:post?", takeEdit],
   ["GET", "/reply/:topic", showAuthorReplyForm],
@@ -64,6 +67,7 @@ const MODERATING: Route<DeskHandler>[] = [
   ["GET", "/mod/recent", showListing("recent")],
   ["GET", "/mod/item/:topic/:post?", showItem],
   ["GET", "/mod/topic/:topic", showDeskTopic],
+  ["GET", "/mod/pictures/:topic/:post/:file", sendDeskPicture],
   ["GET", "/mod/search", showDeskSearch],
   ["GET", "/mod/rules", showRules],
   ["POST", "/mod/rules", takeRules],
@@ -75,6 +79,11 @@ const MODERATING: Route<DeskHandler>[] = [
   ["POST", "/mod/write/:topic?", takeWriting],
   ["POST", "/mod/act", takeAct],
 ];
+
+const UPLOAD_PATHS = ["/", "/:topic", "/reply/:topic", "/mod/write/:topic?"];
+
+/** Whether it also takes multipart/form-data while pictures are on. */
+export const takesUploads = ([method, path]: Route): boolean => method === "POST" && UPLOAD_PATHS.includes(path);
 
 export function routesOf(web: Web): Route[] {
   const gated = createGate(web);

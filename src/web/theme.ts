@@ -18,6 +18,7 @@ export function followTheme({ config, store, indexer, log }: Forum, files: Theme
     files,
     links: serverLinks(config.base_url),
     addressOf: store.addresses.find,
+    pictures: store.pictures,
     hasModerators,
   };
   const stampNow = (): string => `${hasModerators()} ${files.stamp()}`;

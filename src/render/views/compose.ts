@@ -7,6 +7,7 @@ import type { Check, Site } from "../site.js";
 import { safe } from "../templates.js";
 import { type FormState, formView } from "./form.js";
 import { authorOf, htmlOf, titleOf } from "./parts.js";
+import { picturesHtml } from "./pictures.js";
 import { postHtml } from "./thread.js";
 
 export interface Composition {
@@ -26,6 +27,9 @@ export function renderCompose(
 ): string {
   const { title = "", author, content = "", markup } = form.values ?? {};
   const previewed = { content, markup: parseMarkup(markup) ?? site.config.markup };
+  const pictures = (form.pictures ?? []).flatMap(({ thumbnail, description, isRemoved }) =>
+    thumbnail && !isRemoved ? { small: thumbnail, description, animated: false } : [],
+  );
   return site.templates.render("compose.njk", {
     check,
     reported,
@@ -39,7 +43,7 @@ export function renderCompose(
     preview: preview && {
       title: cleanLine(title),
       author: !form.edits && (cleanName(author) || site.t("anonymous")),
-      content: safe(htmlOf(site, topic?.id ?? 0, previewed)),
+      content: safe(htmlOf(site, topic?.id ?? 0, previewed) + picturesHtml(site, pictures)),
     },
   });
 }

@@ -7,12 +7,13 @@ import { type Case, canUndo, holdReasonsOf, partsOf, recordOf, revisionOf } from
 import { cleanLine, excerpt } from "../../model/text.js";
 import { hasWaitingEdit, isListed, isPublic, standingOf } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
-import { cardAnchorOf, deskPostLink, deskReplyLink, deskTopicLink } from "../desk-links.js";
+import { cardAnchorOf, deskPictureLink, deskPostLink, deskReplyLink, deskTopicLink } from "../desk-links.js";
 import { diffHtml } from "../diff.js";
 import { withOpenSpoilers, wordsOfMarkup } from "../markup.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
 import { authorOf, bylineOf, htmlOf, titleOf } from "./parts.js";
+import { picturesHtml, shownPictures } from "./pictures.js";
 
 /** Puts an entry of `held_for`, such as `word:casino`, into words. */
 export function sayWhyHeld({ t }: Site, reason: string): string {
@@ -45,6 +46,8 @@ export function caseView(site: Site, entry: Case): CaseView {
   const record = recordOf(entry);
   const state = standingOf(record);
   const isVisible = state === "public" && standingOf(topic) === "public";
+  const pictures = shownPictures(site, item, post, (of, file) => deskPictureLink(site.links, of, file));
+  const isBlurred = !isVisible || !isPublic(post) || entry.reports.length > 0;
   return {
     name: formatItem(item),
     id: formatItem(item).replace("/", "-"),
@@ -68,7 +71,11 @@ export function caseView(site: Site, entry: Case): CaseView {
     replyLink: isListed(standingOf(topic)) && state === "public" && deskReplyLink(site.links, item),
     publicLink: isVisible && (item.post ? site.links.post(item) : site.links.topic(item.topic)),
     by: record && bylineOf(site, record),
-    content: post && safe(withOpenSpoilers(htmlOf(site, item.topic, post))),
+    content:
+      post &&
+      safe(
+        withOpenSpoilers(htmlOf(site, item.topic, post)) + picturesHtml(site, pictures, isBlurred ? "blurred" : "desk"),
+      ),
     parent: parent &&
       post && {
         number: parentOf(post),

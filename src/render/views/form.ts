@@ -4,14 +4,25 @@ import { parseMarkup } from "../../model/records.js";
 import { escapeLongText } from "../escape.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
+import { pictureStyles, type ShownVersion } from "./pictures.js";
 
 const LONG_VALUE = 2 ** 16;
+
+/** A picture that a form has already: kept from an earlier try, or stored with the post that is being edited. */
+export interface FormPicture {
+  /** The upload's token, or the name of the stored file. */
+  id: string;
+  description: string;
+  thumbnail: ShownVersion | undefined;
+  isRemoved?: boolean;
+}
 
 export interface FormState {
   kind: "topic" | "post" | "report";
   action: string;
   values?: Form;
   problems?: Problem[];
+  pictures?: FormPicture[];
   /** An edit changes only the words; a topic begun with a title alone has no others. */
   edits?: "words" | "title";
   /** Makes it a reply from the topic's private link, which may carry the author's mark. */
@@ -37,12 +48,15 @@ function withLongValuesEscaped(values: Form): object {
   );
 }
 
-export function formView(site: Site, { values = {}, problems = [], ...rest }: FormState): object {
+export function formView(site: Site, { values = {}, problems = [], pictures = [], ...rest }: FormState): object {
   const refusals = problems.filter(({ status }) => status >= 400);
   const said = (list: Problem[]): object[] =>
     list.map((problem) => ({ field: problem.field, text: sayProblem(site, problem) }));
   return {
     ...rest,
+    takesPictures: site.config.pictures !== "off" && rest.kind !== "report" && !rest.edits,
+    pictures,
+    pictureStyles: pictures.length > 0 && safe(pictureStyles(site)),
     values: { ...withLongValuesEscaped(values), markup: parseMarkup(values.markup) ?? site.config.markup },
     errors: Object.fromEntries(
       refusals.flatMap((problem) => (problem.field ? [[problem.field, sayProblem(site, problem)]] : [])),

@@ -1,6 +1,7 @@
 // The page of search results.
 import { setImmediate } from "node:timers/promises";
 import { OPENING, padId } from "../../model/ids.js";
+import { descriptionsOf } from "../../model/pictures.js";
 import type { Term } from "../../model/query.js";
 import type { SearchPage } from "../../model/search-page.js";
 import type { Submission } from "../../model/submission.js";
@@ -64,7 +65,9 @@ export async function renderSearch(site: Site, page: SearchPage): Promise<string
 function postOf(site: Site, { item, topic, post }: Submission, terms: Term[]): object {
   const record = post ?? topic;
   // The whole post is parsed: in a part of it, a spoiler could lose the sign that opens or closes it.
-  const words = post && keptWords(site, post, () => wordsOfMarkup(post.content, post.markup));
+  const words =
+    post &&
+    keptWords(site, post, () => [wordsOfMarkup(post.content, post.markup), ...descriptionsOf(post)].join(" ").trim());
   const number = item.post || OPENING;
   return {
     link: post ? site.links.post({ topic: item.topic, post: number }) : site.links.topic(item.topic),

@@ -7,6 +7,7 @@ import { feedLink, itemLink, signatureLink, withQuery } from "../links.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
 import { htmlOf, metadataOf, titleOf } from "./parts.js";
+import { type PictureLink, picturesHtml, shownPictures } from "./pictures.js";
 import { entryView } from "./streams.js";
 
 export function privateLink(
@@ -16,6 +17,11 @@ export function privateLink(
 ): string {
   return `${links.base}/${page}/${formatItem(item)}?key=${key}`;
 }
+
+export const ownPictureLink =
+  ({ links }: Site, key: string): PictureLink =>
+  (item, file) =>
+    `${links.base}/status/${formatItem(item)}/${file}?key=${key}`;
 
 /** The replies to a public item, with the ways to follow and to answer them. */
 export interface Conversation {
@@ -62,6 +68,7 @@ export function renderStatus(
   const ids = item.post ? { post_id: padId(item.post) } : { topic_id: padId(item.topic) };
   const uri = fresh(item.post ? links.topic(item.topic) : links.list());
   const showsWords = state === "public" || state === "held";
+  const pictures = shownPictures(site, item, post, ownPictureLink(site, owned.key));
   return site.templates.render(config.added_item_tpl, {
     metadata: { ...metadataOf(site, item, recordOf(latest)), ...ids, uri, state },
     feed: conversation && feedLink(links, item),
@@ -78,7 +85,10 @@ export function renderStatus(
       pendingEdit: showsWords && pendingEdit,
       link: (state === "public" || (showsWords && pendingEdit)) && fresh(itemLink(links, item)),
       title: showsWords && !item.post && titleOf(site, topic, item.topic),
-      content: showsWords && post && post.state !== "removed" ? safe(htmlOf(site, item.topic, post)) : "",
+      content:
+        showsWords && post && post.state !== "removed"
+          ? safe(htmlOf(site, item.topic, post) + picturesHtml(site, pictures))
+          : "",
       isTextRemoved: showsWords && post?.state === "removed",
       self: origin + privateLink(site, "status", owned),
       edit: editUntil && {

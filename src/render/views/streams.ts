@@ -11,6 +11,7 @@ import { anchorOf, itemLink, recentLink, signatureLink, withQuery } from "../lin
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
 import { bylineOf, canonicalOf, htmlOf, titleOf } from "./parts.js";
+import { picturesHtml, shownPictures } from "./pictures.js";
 
 /** Renders the entries' posts one a step, so that `htmlOf` has them ready. Gives the length of all their HTML. */
 export function* renderEntries(site: Site, { entries }: Pick<StreamPage, "entries">): Steps<number> {
@@ -34,7 +35,7 @@ export function entryView(site: Site, entry: Submission): object {
     opens: item.post <= (hasOpening(topic) ? OPENING : 0),
     board: findBoard(site.boards, topic?.board)?.name,
     by: record && bylineOf(site, record),
-    content: post && safe(htmlOf(site, item.topic, post)),
+    content: post && safe(htmlOf(site, item.topic, post) + picturesHtml(site, shownPictures(site, item, post))),
   };
 }
 

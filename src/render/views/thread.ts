@@ -7,6 +7,7 @@ import { anchorOf } from "../links.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
 import { bylineOf, htmlOf, perRecord } from "./parts.js";
+import { picturesHtml, shownPictures } from "./pictures.js";
 
 /** Deeper replies stand level with their parent, and link to it. */
 const DEEPEST_INDENT = 5;
@@ -62,6 +63,7 @@ export function postHtml(site: Site, topic: number, entry: PostEntry, { nestedIn
     number: post,
     link: nestedIn.has(post) ? `#${anchorOf(post)}` : site.links.post({ topic, post }),
   });
+  const pictures = shownPictures(site, { topic, post: id }, record);
   function render(): string {
     const parentLink = (parentListed || nestedIn.has(parent)) && linkTo(parent);
     return site.templates.render("parts/post.njk", {
@@ -71,7 +73,9 @@ export function postHtml(site: Site, topic: number, entry: PostEntry, { nestedIn
         gap,
         link: site.links.post({ topic, post: id }),
         by: record && bylineOf(site, record),
-        content: record && safe(htmlOf(site, topic, record)),
+        content: record && safe(htmlOf(site, topic, record) + picturesHtml(site, pictures)),
+        text: record && safe(htmlOf(site, topic, record)),
+        pictures,
         parent: parentLink,
         distantParent: !isUnderParent && parentLink,
         replies: replies.map(linkTo),
@@ -86,7 +90,13 @@ export function postHtml(site: Site, topic: number, entry: PostEntry, { nestedIn
   const linked = [[parent], replies, distantReplies, mentions].map((posts) =>
     posts.map((post) => (nestedIn.has(post) ? post : -post)),
   );
-  const surroundings = [isOpen, parentListed, isUnderParent, ...linked].join(";");
+  const surroundings = [
+    isOpen,
+    parentListed,
+    isUnderParent,
+    ...linked,
+    ...pictures.map(({ small, large }) => small.url + large?.url),
+  ].join(";");
   const kept = keptPosts(site, record, () => ({ surroundings: "", html: "" }));
   if (kept.surroundings !== surroundings) Object.assign(kept, { html: render(), surroundings });
   return kept.html;

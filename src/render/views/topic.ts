@@ -21,6 +21,7 @@ import {
   positionsOf,
   titleOf,
 } from "./parts.js";
+import { picturesHtml, shownPictures } from "./pictures.js";
 import { threadHtml } from "./thread.js";
 
 const keptDescriptions = perRecord<string>();
@@ -66,8 +67,10 @@ function promisedPosts(site: Site, { topic, posts }: TopicPage): object {
   const entries = posts.flatMap(({ id, gap, record }): [string, object][] => {
     // The address of an opening post is kept under its topic.
     const item = id === OPENING && hasOpening(topic.record) ? topicItem(topic.id) : { topic: topic.id, post: id };
-    const content = record ? safe(htmlOf(site, topic.id, record)) : "";
-    return gap ? [] : [[padId(id), { content, metadata: metadataOf(site, item, record) }]];
+    const text = record ? htmlOf(site, topic.id, record) : "";
+    const pictures = shownPictures(site, item, record);
+    const content = safe(text + picturesHtml(site, pictures));
+    return gap ? [] : [[padId(id), { content, text: safe(text), pictures, metadata: metadataOf(site, item, record) }]];
   });
   return inOrder(entries);
 }

@@ -1,8 +1,8 @@
 // The pages of the rules and of the spam filter.
 import type { FastifyReply } from "fastify";
+import { problemsOfError } from "../../actions/drafts.js";
 import { saveRulesReversibly } from "../../actions/reversible.js";
 import { badRuleLines, readRules } from "../../actions/rules.js";
-import { problemsOfError } from "../../actions/submit.js";
 import { tryText } from "../../actions/trial.js";
 import { WriteProtected } from "../../actions/writer.js";
 import { checkText } from "../../guards/fields.js";

@@ -1,0 +1,46 @@
+// The pictures that a form carries, and what can be said against them without decoding any.
+import type { Config } from "../../config/settings.js";
+import { checkText } from "../../guards/fields.js";
+import { type Problem, problemWith } from "../../model/forms.js";
+import { MOST_FRAMES, MOST_PIXELS } from "../../pictures/formats.js";
+import type { Upload, UploadRefusal } from "./uploads.js";
+
+const LONGEST_DESCRIPTION = 1000;
+
+export type AttachmentRefusal = UploadRefusal | "expired" | "count";
+
+export interface Attachment {
+  /** Its place among the form's pictures, from 1. */
+  number: number;
+  /** Empty for a file that was refused as it arrived. */
+  token: string;
+  description: string;
+  upload?: Upload;
+  refusal?: AttachmentRefusal;
+}
+
+export const QUOTA_FULL: Problem = { status: 507, field: "picture", message: "problem.picture_quota" };
+
+export function pictureProblem(config: Config, refusal: AttachmentRefusal, number: number): Problem {
+  const values = {
+    number,
+    pictures: config.max_pictures,
+    megabytes: config.max_picture_mb,
+    megapixels: MOST_PIXELS / 1e6,
+    frames: MOST_FRAMES,
+  };
+  return {
+    ...problemWith("picture", `problem.picture_${refusal}`, values),
+    ...(refusal === "busy" && { status: 503 }),
+  };
+}
+
+export function checkAttachments(config: Config, attachments: Attachment[]): Problem[] {
+  return attachments.flatMap(({ number, description, refusal }) => [
+    ...(refusal ? [pictureProblem(config, refusal, number)] : []),
+    ...checkText("picture_description", description, LONGEST_DESCRIPTION, "optional"),
+  ]);
+}
+
+export const descriptionsIn = (attachments: Attachment[]): string[] =>
+  attachments.flatMap(({ description }) => description || []);

@@ -1,0 +1,76 @@
+// Decodes the pictures of forms: one at a time, fairly between networks, and sparingly before the captcha is solved.
+import { createRateLimit } from "../../guards/rate-limit.js";
+import type { Problem } from "../../model/forms.js";
+import type { NewPictures } from "../../model/pictures.js";
+import { createDecoder } from "../../pictures/decoder.js";
+import type { Encoded } from "../../pictures/encode.js";
+import { createFairQueue } from "../../platform/fair-queue.js";
+import type { Forum } from "../forum.js";
+import { type Attachment, pictureProblem, QUOTA_FULL } from "./attachments.js";
+import { createQuota, namePictures } from "./quota.js";
+import { createUploads, type Uploads } from "./uploads.js";
+
+const DECODING = { running: 1, waitingPerOwner: 16, waiting: 64 };
+/** Thumbnails that one network may have in a minute, for each picture that a post may have. */
+const THUMBNAILS_PER_PICTURE = 3;
+/** All thumbnails wait in one line, so that they take at most every other turn from posts. */
+const THUMBNAILS = "thumbnails";
+
+export type Prepared = { problems: Problem[] } | { problems?: undefined; added: NewPictures; releaseQuota(): void };
+
+export interface PictureIntake {
+  uploads: Uploads;
+  isQuotaFull(): boolean;
+  /** For a post that has passed the guards. An attachment that cannot be decoded gets its `refusal`. */
+  prepare(attachments: Attachment[], network: string): Promise<Prepared>;
+  /** For a form that is shown again. Past the limit, uploads stay without one, and are kept all the same. */
+  addThumbnails(attachments: Attachment[], network: string): Promise<void>;
+  stop(): void;
+}
+
+export function createPictureIntake(forum: Forum): PictureIntake {
+  const uploads = createUploads(forum);
+  const quota = createQuota(forum);
+  const decoder = createDecoder();
+  const inTurn = createFairQueue(DECODING);
+  const thumbnailLimit = createRateLimit(THUMBNAILS_PER_PICTURE * forum.config.max_pictures, forum.now);
+
+  async function prepare(attachments: Attachment[], network: string): Promise<Prepared> {
+    const described: [Encoded, string][] = [];
+    for (const attachment of attachments) {
+      const { upload, description, number } = attachment;
+      const encoded = upload ? await inTurn(network, () => decoder.picture(upload.file.read())) : "expired";
+      if (!encoded) return { problems: [{ status: 503, message: "error.503" }] };
+      if (typeof encoded === "string") {
+        attachment.refusal = encoded;
+        return { problems: [pictureProblem(forum.config, encoded, number)] };
+      }
+      described.push([encoded, description]);
+    }
+    const added = namePictures(described);
+    const releaseQuota = quota.reserve(added);
+    return releaseQuota ? { added, releaseQuota } : { problems: [QUOTA_FULL] };
+  }
+
+  async function addThumbnails(attachments: Attachment[], network: string): Promise<void> {
+    for (const attachment of attachments) {
+      const { upload, refusal } = attachment;
+      if (!upload || upload.thumbnail || refusal || thumbnailLimit.wait(network) > 0) continue;
+      thumbnailLimit.count(network);
+      const thumbnail = await inTurn(THUMBNAILS, () => decoder.thumbnail(upload.file.read()));
+      if (typeof thumbnail === "string") attachment.refusal = thumbnail;
+      else upload.thumbnail = thumbnail;
+    }
+  }
+
+  return {
+    uploads,
+    prepare,
+    addThumbnails,
+    isQuotaFull: quota.isFull,
+    stop(): void {
+      decoder.stop();
+      uploads.close();
+    },
+  };
+}

@@ -1,0 +1,34 @@
+// Erases the files of pictures that no post names: after a kill, and after a purge of a damaged post.
+import { versionsOf } from "../../model/pictures.js";
+import type { Forum } from "../forum.js";
+
+/** The caller holds the change lock. While a post is damaged, any picture may be its own, and all stay. */
+async function eraseUnnamed({ store: { items, pictures } }: Forum, topic: number, names: string[]): Promise<void> {
+  const orphans = new Set(names);
+  for (const post of items.postIds(topic)) {
+    if (!post || orphans.size === 0) continue;
+    const { value } = items.loadPost({ topic, post });
+    if (!value) return;
+    for (const { file } of versionsOf(value)) orphans.delete(file);
+  }
+  await pictures.erase(topic, [...orphans]);
+}
+
+export function eraseOrphansIn(forum: Forum, topic: number): Promise<void> {
+  return forum.store.change(() => eraseUnnamed(forum, topic, forum.store.pictures.namesIn(topic)));
+}
+
+/**
+ * Under the change lock, a living process has linked either both a picture and its post or neither. Only marked files
+ * are looked at: an unmarked one may be waiting for its post, as in the middle of an `unzip`.
+ */
+export async function eraseOrphansOfKills(forum: Forum): Promise<void> {
+  const { pictures, items } = forum.store;
+  if (pictures.marked().length === 0) return;
+  await forum.store.change(async () => {
+    for (const { topic, name } of pictures.marked()) {
+      if (!items.isProtected(topic)) await eraseUnnamed(forum, topic, [name]);
+      pictures.unmark(topic, name);
+    }
+  });
+}

@@ -1,0 +1,41 @@
+// Knows the pictures that moderators removed as spam, by their fingerprints. Those outlast a purge of the files.
+import { HELD_FOR_SPAM_PICTURE } from "../../model/hold-reasons.js";
+import { formatItem, OPENING } from "../../model/ids.js";
+import { isSamePicture, type Picture, picturesOf } from "../../model/pictures.js";
+import type { Submission } from "../../model/submission.js";
+import type { Forum } from "../forum.js";
+import type { Writer } from "../writer.js";
+
+const MOST_FINGERPRINTS = 2000;
+
+const fingerprintsOf = (pictures: Picture[]): string[] => pictures.flatMap(({ fingerprint }) => fingerprint || []);
+
+/** A topic's pictures are its opening post's, whichever of the two a verdict names. */
+const ownerOf = ({ item }: Submission): string => formatItem({ topic: item.topic, post: item.post || OPENING });
+
+export function isSpamPicture({ store }: Forum, pictures: Picture[]): boolean {
+  const known = store.ledgers.spamPictures.read();
+  return fingerprintsOf(pictures).some((own) => known.some(({ fingerprint }) => isSamePicture(own, fingerprint)));
+}
+
+export function rememberSpamPictures({ ledgers }: Writer, submission: Submission): Promise<boolean> {
+  const item = ownerOf(submission);
+  const added = fingerprintsOf(picturesOf(submission.post)).map((fingerprint) => ({ item, fingerprint }));
+  return ledgers.spamPictures.update((known) =>
+    known.some((entry) => entry.item === item) ? known : [...known, ...added].slice(-MOST_FINGERPRINTS),
+  );
+}
+
+/** For a verdict that is undone. */
+export function forgetSpamPictures({ ledgers }: Writer, submission: Submission): Promise<boolean> {
+  return ledgers.spamPictures.update((known) => known.filter(({ item }) => item !== ownerOf(submission)));
+}
+
+/** Approving a picture that was held as a copy of spam says that it is none. */
+export async function acquitPictures({ ledgers }: Writer, { post }: Submission): Promise<void> {
+  if (post?.state !== "held" || !post.held_for?.includes(HELD_FOR_SPAM_PICTURE)) return;
+  const approved = fingerprintsOf(picturesOf(post));
+  await ledgers.spamPictures.update((known) =>
+    known.filter(({ fingerprint }) => !approved.some((own) => isSamePicture(own, fingerprint))),
+  );
+}

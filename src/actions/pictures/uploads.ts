@@ -1,0 +1,145 @@
+// Holds uploaded files from their arrival until they are posted. A browser cannot refill a file input, so they are
+// also kept for a while after a preview or a refusal.
+import { createHash, randomBytes } from "node:crypto";
+import type { Config } from "../../config/settings.js";
+import type { Written } from "../../pictures/encode.js";
+import { HEAD_BYTES, type Refusal, refusalOfFormat } from "../../pictures/formats.js";
+import { type SealedFile, seal } from "../../pictures/sealed-file.js";
+import { attempt, errorMessage } from "../../platform/errors.js";
+import type { Forum } from "../forum.js";
+
+export const MB = 2 ** 20;
+const KEPT_MS = 30 * 60_000;
+const LEAST_TOTAL_MB = 512;
+
+export interface Upload {
+  /** A secret, a dot, and a hash of the file. Whoever has it can post the picture. */
+  token: string;
+  file: SealedFile;
+  thumbnail?: Written;
+}
+
+interface Entry extends Upload {
+  network: string;
+  /** Rounded up, which also bounds the number of open files. */
+  megabytes: number;
+  /** How many requests are using it. Until that is none, it is never pushed out. */
+  users: number;
+  usedAt: number;
+}
+
+export type UploadRefusal = Refusal | "size" | "busy";
+
+/** `receive` and `find` each count as one use, which `release` ends. */
+export interface Uploads {
+  /** Reads the chunks to their end, even those of a file that it refuses. Undefined if there were none. */
+  receive(chunks: AsyncIterable<Buffer>, network: string): Promise<Upload | UploadRefusal | undefined>;
+  find(token: string): Upload | undefined;
+  release(upload: Upload, fate: "keep" | "discard"): void;
+  forgetExpired(): void;
+  close(): void;
+}
+
+/** It is known even after the upload has gone, so a form that is sent twice is still recognised. */
+export const digestOf = (token: string): string => token.slice(token.indexOf(".") + 1);
+
+/** For all visitors together. It has room for four of the largest posts. */
+const totalMegabytes = ({ max_pictures, max_picture_mb }: Config): number =>
+  Math.max(LEAST_TOTAL_MB, 4 * max_pictures * max_picture_mb);
+
+const sizeOf = (entries: Entry[]): number => entries.reduce((sum, { megabytes }) => sum + megabytes, 0);
+
+export function createUploads({ config, store, log, now }: Forum): Uploads {
+  const total = totalMegabytes(config);
+  const share = config.use_addresses ? total / 2 : total;
+  /** The oldest come first. */
+  const entries = new Set<Entry>();
+  const entryOf = (token: string): Entry | undefined => [...entries].find((entry) => entry.token === token);
+
+  function discard(entry: Entry): void {
+    entries.delete(entry);
+    entry.file.close();
+  }
+
+  /** Pushes out kept uploads: the network's own while it is over its share, then those of whoever has most. */
+  function makeRoom(network: string): boolean {
+    for (;;) {
+      const all = [...entries];
+      const ofNetwork = (name: string): Entry[] => all.filter((entry) => entry.network === name);
+      const isOverShare = sizeOf(ofNetwork(network)) > share;
+      if (!isOverShare && sizeOf(all) <= total) return true;
+      const idle = (isOverShare ? ofNetwork(network) : all).filter(({ users }) => users === 0);
+      const held = new Map(
+        [...new Set(idle.map((entry) => entry.network))].map((name) => [name, sizeOf(ofNetwork(name))]),
+      );
+      const [oldest] = idle.sort((a, b) => (held.get(b.network) ?? 0) - (held.get(a.network) ?? 0));
+      if (!oldest) return false;
+      discard(oldest);
+    }
+  }
+
+  async function receive(chunks: AsyncIterable<Buffer>, network: string): Promise<Upload | UploadRefusal | undefined> {
+    const digest = createHash("sha256");
+    let [head, length] = [Buffer.alloc(0), 0];
+    let entry: Entry | undefined;
+
+    function take(chunk: Buffer): UploadRefusal | undefined {
+      length += chunk.length;
+      if (head.length < HEAD_BYTES) head = Buffer.concat([head, chunk.subarray(0, HEAD_BYTES)]);
+      if (length > config.max_picture_mb * MB) return "size";
+      entry ??= { token: "", file: seal(store.disk.openNameless()), network, megabytes: 0, users: 1, usedAt: now() };
+      entries.add(entry);
+      if (length > entry.megabytes * MB) {
+        entry.megabytes = Math.ceil(length / MB);
+        if (!makeRoom(network)) return "busy";
+      }
+      entry.file.append(chunk);
+      digest.update(chunk);
+      return undefined;
+    }
+
+    try {
+      let refusal: UploadRefusal | undefined;
+      for await (const chunk of chunks) {
+        if (refusal) continue;
+        refusal = takeOrRefuse(() => take(chunk));
+        if (refusal && entry) discard(entry);
+      }
+      if (length === 0) return undefined;
+      refusal = refusalOfFormat(head) ?? refusal;
+      if (refusal || !entry) return refusal;
+      entry.token = `${randomBytes(18).toString("base64url")}.${digest.digest("base64url").slice(0, 22)}`;
+      return entry;
+    } finally {
+      if (entry && !entry.token) discard(entry);
+    }
+  }
+
+  /** On a full or read-only disk, the form's text must still come back. */
+  function takeOrRefuse(take: () => UploadRefusal | undefined): UploadRefusal | undefined {
+    const { value, error } = attempt(take);
+    if (error) log.error("An upload could not be kept", { cause: errorMessage(error) });
+    return error ? "busy" : value;
+  }
+
+  const isExpired = ({ users, usedAt }: Entry): boolean => users === 0 && now() - usedAt > KEPT_MS;
+
+  return {
+    receive,
+    find(token): Upload | undefined {
+      const entry = token ? entryOf(token) : undefined;
+      if (!entry || isExpired(entry)) return undefined;
+      entry.users++;
+      return entry;
+    },
+    release({ token }, fate): void {
+      const entry = entryOf(token);
+      if (!entry) return;
+      entry.users--;
+      entry.usedAt = now();
+      if (fate === "discard" && entry.users === 0) discard(entry);
+    },
+    forgetExpired: () => [...entries].filter(isExpired).forEach(discard),
+    close: () => [...entries].forEach(discard),
+  };
+}

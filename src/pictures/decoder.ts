@@ -1,0 +1,75 @@
+// Has pictures decoded in a process of their own: a file that crashes or stalls the decoder costs only itself, and the
+// memory goes back to the system when the process ends.
+import { type ChildProcess, fork } from "node:child_process";
+import { once } from "node:events";
+import { Failure } from "../platform/errors.js";
+import type { Encoded, Written } from "./encode.js";
+import type { Refusal } from "./formats.js";
+import type { Jobs } from "./worker.js";
+
+const LONGEST_JOB_MS = 20_000;
+const IDLE_MS = 60_000;
+
+/** It takes one job at a time: the caller waits for each. Jobs reject only if the process cannot be started. */
+export interface Decoder {
+  picture(file: Iterable<Buffer>): Promise<Encoded | Refusal>;
+  thumbnail(file: Iterable<Buffer>): Promise<Written | Refusal>;
+  stop(): void;
+}
+
+/** The worker's next message, or undefined if it ends first. */
+async function nextMessage<Message>(worker: ChildProcess): Promise<Message | undefined> {
+  const heard = new AbortController();
+  const { signal } = heard;
+  const message = once(worker, "message", { signal }).then(([value]) => value);
+  const end = once(worker, "exit", { signal }).then(() => undefined);
+  return Promise.race([message, end]).finally(() => heard.abort());
+}
+
+const send = (worker: ChildProcess, message: Buffer | keyof Jobs): Promise<unknown> =>
+  new Promise((sent) => worker.send(message, sent));
+
+export function createDecoder(): Decoder {
+  let running: ChildProcess | undefined;
+  let timer: NodeJS.Timeout | undefined;
+
+  function stop(): void {
+    clearTimeout(timer);
+    running?.kill("SIGKILL");
+    running = undefined;
+  }
+
+  async function start(): Promise<ChildProcess> {
+    running = fork(new URL("worker.js", import.meta.url), {
+      execArgv: [],
+      // Nothing of the server's environment, which may hold passwords. Few arenas keep glibc from hoarding memory.
+      env: { MALLOC_ARENA_MAX: "1", MALLOC_MMAP_THRESHOLD_: "131072", UV_THREADPOOL_SIZE: "1" },
+      serialization: "advanced",
+      stdio: ["ignore", "ignore", "ignore", "ipc"],
+    });
+    const worker = running;
+    if (await nextMessage(worker)) return worker;
+    throw new Failure("The library for pictures, sharp, cannot be loaded. Install Engawa again, on this machine.");
+  }
+
+  async function run<Result>(job: keyof Jobs, file: Iterable<Buffer>): Promise<Result | Refusal> {
+    clearTimeout(timer);
+    const worker = running?.connected ? running : await start();
+    timer = setTimeout(stop, LONGEST_JOB_MS);
+    const answer = nextMessage<Result | Refusal>(worker);
+    try {
+      for (const chunk of file) await send(worker, chunk);
+      await send(worker, job);
+    } catch (error) {
+      // It holds half a file.
+      stop();
+      throw error;
+    }
+    const result = (await answer) ?? (worker.killed ? "slow" : "damaged");
+    clearTimeout(timer);
+    timer = setTimeout(stop, IDLE_MS).unref();
+    return result;
+  }
+
+  return { picture: (file) => run("picture", file), thumbnail: (file) => run("thumbnail", file), stop };
+}

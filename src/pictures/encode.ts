@@ -1,0 +1,159 @@
+// Decodes a picture and writes it anew from its pixels alone, so that nothing else in the file survives.
+// Only the worker process loads this.
+import { hash } from "node:crypto";
+import sharp, { type Metadata, type Sharp } from "sharp";
+import { MOST_FRAMES, MOST_PIXELS, type Refusal } from "./formats.js";
+
+// Sizes are bounded by area. Fitting a long screenshot into a square would make it unreadable.
+const LARGE_AREA = 4_000_000;
+const SMALL_AREA = 300_000;
+/** A picture that is more than twice as long as wide gets more area in proportion, up to this many times. */
+const MOST_EXTRA_AREA = 4;
+/** Of all frames together. */
+const ANIMATION_AREA = 20_000_000;
+/** The limit of WebP. */
+const LONGEST_SIDE = 16_383;
+const MOST_DECODER_BYTES = 300_000_000;
+/** A PNG that takes more is a photograph, and is far smaller in a lossy format. */
+const MOST_PNG_BYTES_A_PIXEL = 0.6;
+const SMALL_ENOUGH_BYTES = 30_000;
+const HASH_SIDE = 16;
+/** Smaller differences in brightness are noise. */
+const LEAST_EDGE = 2;
+
+sharp.block({ operation: ["VipsForeignLoad"] });
+sharp.unblock({ operation: ["Jpeg", "Png", "Webp", "Nsgif"].map((format) => `VipsForeignLoad${format}Buffer`) });
+sharp.cache(false);
+sharp.concurrency(1);
+
+interface Size {
+  width: number;
+  height: number;
+}
+
+export interface Written extends Size {
+  extension: "jpg" | "png" | "webp";
+  data: Buffer;
+}
+
+export interface Encoded {
+  large: Written;
+  small: Written;
+  animated: boolean;
+  fingerprint: string;
+}
+
+/** Upright, in sRGB, at eight bits. */
+interface Pixels extends Size {
+  data: Buffer;
+  channels: 1 | 2 | 3 | 4;
+}
+
+// By default sharp also refuses the harmless irregularities that many cameras write.
+const open = (input: Buffer, animated = false): Sharp =>
+  sharp(input, { failOn: "error", limitInputPixels: MOST_PIXELS, animated, autoOrient: !animated });
+
+const imageOf = ({ data, width, height, channels }: Pixels): Sharp => sharp(data, { raw: { width, height, channels } });
+
+function fitted({ width, height }: Size, area: number): Size {
+  const scale = Math.min(1, Math.sqrt(area / (width * height)), LONGEST_SIDE / Math.max(width, height));
+  return { width: Math.max(1, Math.floor(width * scale)), height: Math.max(1, Math.floor(height * scale)) };
+}
+
+function fittedIfLong(size: Size, area: number): Size {
+  const length = Math.max(size.width / size.height, size.height / size.width);
+  return fitted(size, area * Math.min(MOST_EXTRA_AREA, Math.max(1, length / 2)));
+}
+
+/** The memory that decoding takes, for the kinds of file that cannot be read a few rows at a time. */
+function decoderBytes({ format, width, height, channels, depth, isProgressive, chromaSubsampling }: Metadata): number {
+  const pixels = width * height;
+  if (format === "gif" || format === "webp") return pixels * 8;
+  if (!isProgressive) return 0;
+  if (format === "png") return pixels * channels * (depth === "ushort" ? 2 : 1);
+  return pixels * channels * (chromaSubsampling?.startsWith("4:2:0") ? 1.5 : 2);
+}
+
+/** Reads only the header. */
+async function inspect(input: Buffer): Promise<Metadata | Refusal> {
+  const header = await sharp(input, { limitInputPixels: false }).metadata();
+  const { width, height, pages = 1 } = header;
+  if (width * height > MOST_PIXELS || decoderBytes(header) > MOST_DECODER_BYTES) return "pixels";
+  return pages > MOST_FRAMES || width * height * pages > MOST_PIXELS ? "frames" : header;
+}
+
+async function decode(image: Sharp, size: Size): Promise<Pixels> {
+  const { data, info } = await image
+    .resize({ ...size, fit: "fill" })
+    .withIccProfile("srgb", { attach: false })
+    .toColourspace("srgb")
+    .raw()
+    .toBuffer({ resolveWithObject: true });
+  return { data, width: info.width, height: info.height, channels: info.channels };
+}
+
+/** What an editor erased may still lie under transparent pixels. Gives whether any pixel is less than opaque. */
+function blankWhatIsTransparent({ data, channels }: Pixels): boolean {
+  let isTransparent = false;
+  for (let alpha = 3; channels === 4 && alpha < data.length; alpha += 4) {
+    if (data[alpha] === 0) data.writeUInt32LE(0, alpha - 3);
+    isTransparent ||= data[alpha] !== 255;
+  }
+  return isTransparent;
+}
+
+/** Drawings and screenshots stay lossless. */
+async function write(pixels: Pixels, isPhoto: boolean): Promise<Written> {
+  const { width, height } = pixels;
+  const isTransparent = blankWhatIsTransparent(pixels);
+  const image = (): Sharp => (isTransparent ? imageOf(pixels) : imageOf(pixels).removeAlpha());
+  const png = isPhoto ? undefined : await image().png().toBuffer();
+  if (png && png.length <= Math.max(SMALL_ENOUGH_BYTES, width * height * MOST_PNG_BYTES_A_PIXEL))
+    return { width, height, extension: "png", data: png };
+  return isTransparent
+    ? { width, height, extension: "webp", data: await image().webp({ quality: 85, effort: 2 }).toBuffer() }
+    : { width, height, extension: "jpg", data: await image().jpeg({ quality: 82 }).toBuffer() };
+}
+
+async function writeAnimation(input: Buffer, frame: Size, frames: number): Promise<Written> {
+  const size = fitted(frame, Math.min(LARGE_AREA, ANIMATION_AREA / frames));
+  const image = open(input, true).resize({ ...size, fit: "fill" });
+  return { ...size, extension: "webp", data: await image.webp({ quality: 80, effort: 1 }).toBuffer() };
+}
+
+/** See `isSamePicture`. For each cell of a grid, two bits say whether it is brighter or darker than the next. */
+async function fingerprintOf(pixels: Pixels): Promise<string> {
+  const grid = { width: HASH_SIDE + 1, height: HASH_SIDE, fit: "fill" } as const;
+  const grey = await imageOf(pixels).flatten({ background: "white" }).resize(grid).greyscale().raw().toBuffer();
+  const edges = Buffer.alloc((HASH_SIDE * HASH_SIDE) / 4);
+  for (let cell = 0; cell < HASH_SIDE * HASH_SIDE; cell++) {
+    const at = cell + Math.floor(cell / HASH_SIDE);
+    const step = grey.readUInt8(at) - grey.readUInt8(at + 1);
+    const bits = Math.abs(step) < LEAST_EDGE ? 0 : step > 0 ? 1 : 2;
+    edges.writeUInt8(edges.readUInt8(cell >> 2) | (bits << (2 * (cell % 4))), cell >> 2);
+  }
+  return `${hash("sha256", pixels.data).slice(0, 24)}:${edges.toString("hex")}`;
+}
+
+/** Rejects if the file cannot be decoded. The small version of an animation is its first frame. */
+export async function encodePicture(input: Buffer): Promise<Encoded | Refusal> {
+  const header = await inspect(input);
+  if (typeof header === "string") return header;
+  const { format, pages = 1 } = header;
+  const animated = pages > 1;
+  const size = animated ? header : header.autoOrient;
+  const pixels = await decode(open(input), fittedIfLong(size, animated ? SMALL_AREA : LARGE_AREA));
+  const large = animated ? await writeAnimation(input, size, pages) : await write(pixels, format === "jpeg");
+  const reduced = await decode(imageOf(pixels), fittedIfLong(pixels, SMALL_AREA));
+  const small = await write(reduced, large.extension === "jpg");
+  return { large, small, animated, fingerprint: await fingerprintOf(reduced) };
+}
+
+/** For a form that is shown again. It costs a fraction of `encodePicture`. */
+export async function encodeThumbnail(input: Buffer): Promise<Written | Refusal> {
+  const header = await inspect(input);
+  if (typeof header === "string") return header;
+  const pixels = await decode(open(input), fitted(header.autoOrient, SMALL_AREA / 2));
+  const data = await imageOf(pixels).webp({ quality: 70, alphaQuality: 50, effort: 1 }).toBuffer();
+  return { width: pixels.width, height: pixels.height, extension: "webp", data };
+}

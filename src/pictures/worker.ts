@@ -1,0 +1,24 @@
+// The process that decodes pictures. It is sent a file in chunks, and then the name of the job to do on it.
+import os from "node:os";
+import { encodePicture, encodeThumbnail } from "./encode.js";
+
+const JOBS = { picture: encodePicture, thumbnail: encodeThumbnail };
+export type Jobs = typeof JOBS;
+
+let chunks: Buffer[] = [];
+
+process.on("message", async (message: Buffer | keyof Jobs) => {
+  if (typeof message !== "string") return void chunks.push(message);
+  const input = Buffer.concat(chunks);
+  chunks = [];
+  process.send?.(await JOBS[message](input).catch(() => "damaged"));
+});
+
+// A plain exit would wait for a picture that is still being decoded.
+process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
+// Ctrl-C and systemd signal the server's children too, while the server still finishes its posts.
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});
+
+// Readers come first. libvips starts its threads later, and they inherit this.
+os.setPriority(os.constants.priority.PRIORITY_BELOW_NORMAL);
+process.send?.("ready");

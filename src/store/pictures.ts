@@ -1,0 +1,81 @@
+// The files of pictures, which lie in their topic's folder and come and go with the post that names them.
+// While one is being added or erased, a marker in the scratch folder names it, so that a kill leaves no orphan for good.
+import fs from "node:fs";
+import { padId, parsePaddedId } from "../model/ids.js";
+import { isPictureFile, type PictureFiles } from "../model/pictures.js";
+import { namesIn, statOf } from "../platform/files.js";
+import type { Disk } from "./disk.js";
+import { fsyncFolder, hardLink } from "./file-system.js";
+import type { Layout } from "./layout.js";
+
+export interface Pictures {
+  path(topic: number, name: string): string;
+  /** Undefined if the file is missing. */
+  sizeOf(topic: number, name: string): number | undefined;
+  namesIn(topic: number): string[];
+  /**
+   * Syncs the files in the scratch folder, then runs `storePost`. That calls `link` under the change lock, just before
+   * it names the post, and syncs the topic's folder. If it fails, the files are taken back.
+   */
+  add(topic: number, files: PictureFiles, storePost: (link: () => void) => Promise<unknown>): Promise<void>;
+  /** Deletes the files once `rewritePost` has stopped naming them. The caller holds the change lock. */
+  erase(topic: number, names: string[], rewritePost?: () => Promise<void>): Promise<void>;
+  /** The files in topics' folders that have a marker: at work, or left by a process that was killed. */
+  marked(): { topic: number; name: string }[];
+  unmark(topic: number, name: string): void;
+}
+
+export function openPictures(layout: Layout, disk: Disk): Pictures {
+  const path = (topic: number, name: string): string => `${layout.topicFolder(topic)}/${name}`;
+  const markerName = (topic: number, name: string): string => `picture ${padId(topic)} ${name}`;
+  const markerPath = (topic: number, name: string): string => `${layout.place("scratch")}/${markerName(topic, name)}`;
+  const unmark = (topic: number, name: string): void => fs.rmSync(markerPath(topic, name), { force: true });
+
+  function sizeOf(topic: number, name: string): number | undefined {
+    const stats = statOf(path(topic, name));
+    return stats?.isFile() ? stats.size : undefined;
+  }
+
+  return {
+    path,
+    sizeOf,
+    unmark,
+    namesIn: (topic) => namesIn(layout.topicFolder(topic)).filter(isPictureFile),
+    async add(topic, files, storePost): Promise<void> {
+      const linked: string[] = [];
+      try {
+        // Each file's scratch copy is its marker.
+        for (const [name, bytes] of Object.entries(files)) await disk.createScratchFile(markerName(topic, name), bytes);
+        await storePost(() => {
+          for (const name of Object.keys(files)) {
+            hardLink(markerPath(topic, name), path(topic, name));
+            linked.push(name);
+          }
+        });
+      } catch (error) {
+        for (const name of linked) fs.rmSync(path(topic, name), { force: true });
+        throw error;
+      } finally {
+        for (const name of Object.keys(files)) unmark(topic, name);
+      }
+    },
+    async erase(topic, names, rewritePost): Promise<void> {
+      for (const name of names) {
+        // An earlier marker may be a hard link to the picture itself.
+        unmark(topic, name);
+        disk.createMarker(markerName(topic, name));
+      }
+      await rewritePost?.();
+      if (names.length === 0) return;
+      for (const name of names) fs.rmSync(path(topic, name), { force: true });
+      await fsyncFolder(layout.topicFolder(topic));
+      for (const name of names) unmark(topic, name);
+    },
+    marked: () =>
+      namesIn(layout.place("scratch")).flatMap((marker) => {
+        const [kind, id = "", name = ""] = marker.split(" ");
+        const topic = kind === "picture" && isPictureFile(name) && parsePaddedId(id);
+        return topic && sizeOf(topic, name) !== undefined ? { topic, name } : [];
+      }),
+  };
+}

@@ -1,0 +1,34 @@
+// Gives an upload the time that it needs, for as long as it keeps arriving. Other requests keep `request_seconds`.
+import type { FastifyInstance } from "fastify";
+import type { Web } from "../context.js";
+import { answerOnSocket } from "../errors.js";
+
+/** Node has one limit for all requests. While pictures are on it is this, and the hook below is the stricter one. */
+export const LONGEST_UPLOAD_MS = 3_600_000;
+const SLOWEST_BYTES_A_SECOND = 1000;
+const CHECK_MS = 250;
+
+export function limitArrivalTime(app: FastifyInstance, web: Web): void {
+  const patience = web.forum.config.request_seconds * 1000;
+  app.addHook("onRequest", ({ raw, headers, socket }, { raw: response }, done) => {
+    if (!headers["transfer-encoding"] && !Number(headers["content-length"])) return done();
+    const isUpload = /^multipart\/form-data/i.test(headers["content-type"] ?? "");
+    let [deadline, bytesRead] = [performance.now() + patience, socket.bytesRead];
+    const timer = setInterval(() => {
+      if (raw.complete || socket.destroyed) return clearInterval(timer);
+      const now = performance.now();
+      // Bytes earn time, but never more than `request_seconds` ahead, so a stall is cut as soon as in any request.
+      if (isUpload)
+        deadline = Math.min(
+          now + patience,
+          deadline + ((socket.bytesRead - bytesRead) * 1000) / SLOWEST_BYTES_A_SECOND,
+        );
+      bytesRead = socket.bytesRead;
+      if (now <= deadline) return;
+      clearInterval(timer);
+      if (response.headersSent) socket.destroy();
+      else answerOnSocket(web, 408, socket);
+    }, CHECK_MS).unref();
+    done();
+  });
+}

@@ -1,0 +1,112 @@
+// Receives a multipart form: its fields into memory, its files into the uploads. Loaded only while pictures are on.
+import { finished } from "node:stream";
+import { setImmediate } from "node:timers/promises";
+import multipart from "@fastify/multipart";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { MB, type Uploads } from "../../actions/pictures/uploads.js";
+import type { Config } from "../../config/settings.js";
+import { networkOf } from "../../model/addresses.js";
+import type { Web } from "../context.js";
+import { bodyLimit, MOST_FIELDS, MultipartForm } from "../form-body.js";
+import { HttpError } from "../responses.js";
+
+const LEAST_READ_MB = 32;
+
+/**
+ * Well above what is taken. Fields follow the files, and a browser that is cut off while it sends may show no answer,
+ * so files that are too large or too many are read to their end.
+ */
+const mostBytesRead = (config: Config): number =>
+  bodyLimit(config) + Math.max(LEAST_READ_MB, 2 * (config.max_pictures + 1) * config.max_picture_mb) * MB;
+
+class TooLarge extends Error {}
+
+async function receiveParts(web: Web, uploads: Uploads, request: FastifyRequest, form: MultipartForm): Promise<void> {
+  const { config } = web.forum;
+  const network = networkOf(web.visitorOf(request).address);
+  let textBytesLeft = bodyLimit(config);
+
+  async function* chunksOf(stream: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    for await (const chunk of stream) {
+      yield chunk;
+      // A fast sender must not keep readers waiting.
+      await setImmediate();
+    }
+  }
+
+  async function readField(stream: AsyncIterable<Buffer>): Promise<Buffer> {
+    const chunks: Buffer[] = [];
+    for await (const chunk of stream) {
+      textBytesLeft -= chunk.length;
+      if (textBytesLeft < 0) throw new HttpError(413, "error.413");
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks);
+  }
+
+  async function countBytes(stream: AsyncIterable<Buffer>): Promise<number> {
+    let length = 0;
+    for await (const chunk of chunksOf(stream)) length += chunk.length;
+    return length;
+  }
+
+  for await (const { fieldname, filename, file } of request.files()) {
+    if (fieldname !== "picture" && !filename) form.fields.push([fieldname, await readField(file)]);
+    else if (fieldname !== "picture") throw new HttpError(400, "error.400");
+    else if (form.files.length >= config.max_pictures) {
+      if ((await countBytes(file)) > 0 && !form.files.includes("count")) form.files.push("count");
+    } else {
+      const received = await uploads.receive(chunksOf(file), network);
+      // An input in which nothing was chosen arrives without a name and without bytes.
+      if (received || filename) form.files.push(received ?? "type");
+    }
+  }
+}
+
+async function receive(web: Web, uploads: Uploads, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+  const form = new MultipartForm();
+  const { raw } = request;
+  let bytesLeft = mostBytesRead(web.forum.config);
+  const parts = receiveParts(web, uploads, request, form);
+  // The plugin bounds neither the whole body, nor what lies between its parts.
+  const bounded = new Promise<void>((_, reject) =>
+    raw.on("data", (chunk: Buffer) => {
+      bytesLeft -= chunk.length;
+      if (bytesLeft >= 0) return;
+      raw.unpipe().pause();
+      reject(new TooLarge());
+    }),
+  );
+
+  /** Those that the handler has not taken over. If it comes after all, it must not post the text without them. */
+  function discardFiles(): void {
+    for (const file of form.files) if (typeof file !== "string") uploads.release(file, "discard");
+    form.files.fill("expired");
+  }
+  finished(reply.raw, () => {
+    // This ends a part that is still being read.
+    if (!raw.readableEnded) raw.destroy();
+    void parts.catch(() => {}).then(discardFiles);
+  });
+
+  try {
+    await Promise.race([parts, bounded]);
+  } catch (error) {
+    reply.header("connection", "close");
+    if (!(error instanceof TooLarge)) throw error instanceof HttpError ? error : new HttpError(400, "error.400");
+    form.isCut = true;
+  }
+  request.body = form;
+}
+
+/** For the routes of this scope alone, since the plugin adds hooks to each. */
+export async function acceptMultipart(scope: FastifyInstance, web: Web, uploads: Uploads): Promise<void> {
+  await scope.register(multipart, {
+    // Fields too arrive as bytes. The plugin would cut long ones in silence, and parse those that are typed as JSON.
+    isPartAFile: () => true,
+    limits: { parts: MOST_FIELDS, fileSize: Number.MAX_SAFE_INTEGER },
+  });
+  scope.addHook("preValidation", async (request, reply) => {
+    if (request.isMultipart()) await receive(web, uploads, request, reply);
+  });
+}

@@ -1,0 +1,34 @@
+// Sends the file of a picture: to the public, to its author, and at the desk.
+import path from "node:path";
+import type { FastifyReply } from "fastify";
+import { anyPicture, ownPicture, publicPicture } from "../../actions/pictures/read.js";
+import { lifetimeOf } from "../cache-lifetime.js";
+import type { Handler } from "../context.js";
+import { itemIn, param, query } from "../params.js";
+import { found, SAFETY_HEADERS } from "../responses.js";
+
+/** No other site can embed what is not public. */
+const PRIVATE_HEADERS = {
+  "cache-control": "no-store",
+  "cross-origin-resource-policy": "same-origin",
+  "referrer-policy": "no-referrer",
+  "x-robots-tag": "noindex",
+};
+
+/** Its type follows from its name, which the server chose. The plugin adds ETag and Last-Modified. */
+function send(reply: FastifyReply, file: string | undefined, headers: Record<string, string>): FastifyReply {
+  const { base, dir } = path.parse(found(file));
+  return reply.headers({ ...SAFETY_HEADERS, ...headers }).sendFile(base, dir);
+}
+
+/** Caches may keep it only as long as a page, since a removal must reach them as soon. */
+export const sendPicture: Handler = ({ forum }, request, reply) =>
+  send(reply, publicPicture(forum, itemIn(request), param(request, "file")), {
+    "cache-control": lifetimeOf(forum.config.shared_cache_seconds, request.url, true),
+  });
+
+export const sendOwnPicture: Handler = ({ forum }, request, reply) =>
+  send(reply, ownPicture(forum, itemIn(request), param(request, "file"), query(request, "key")), PRIVATE_HEADERS);
+
+export const sendDeskPicture: Handler = ({ forum }, request, reply) =>
+  send(reply, anyPicture(forum, itemIn(request), param(request, "file")), PRIVATE_HEADERS);
