@@ -13,7 +13,7 @@ const MOST_EXTRA_AREA = 4;
 const ANIMATION_AREA = 20_000_000;
 /** The limit of WebP. */
 const LONGEST_SIDE = 16_383;
-const MOST_DECODER_BYTES = 300_000_000;
+const MOST_DECODER_BYTES = 200_000_000;
 /** A PNG that takes more is a photograph, and is far smaller in a lossy format. */
 const MOST_PNG_BYTES_A_PIXEL = 0.6;
 const SMALL_ENOUGH_BYTES = 30_000;
@@ -66,12 +66,13 @@ function fittedIfLong(size: Size, area: number): Size {
 }
 
 /** The memory that decoding takes, for the kinds of file that cannot be read a few rows at a time. */
-function decoderBytes({ format, width, height, channels, depth, isProgressive, chromaSubsampling }: Metadata): number {
+function decoderBytes(header: Metadata): number {
+  const { format, width, height, pages = 1, channels, depth, isProgressive, chromaSubsampling } = header;
   const pixels = width * height;
-  if (format === "gif" || format === "webp") return pixels * 8;
+  if (format === "gif" || format === "webp") return pixels * (format === "gif" || pages > 1 ? 8 : 4);
   if (!isProgressive) return 0;
   if (format === "png") return pixels * channels * (depth === "ushort" ? 2 : 1);
-  return pixels * channels * (chromaSubsampling?.startsWith("4:2:0") ? 1.5 : 2);
+  return pixels * channels * (chromaSubsampling?.startsWith("4:2:0") ? 1 : 2);
 }
 
 /** Reads only the header. */

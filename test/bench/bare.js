@@ -37,6 +37,25 @@ const JOBS = {
     return rate;
   },
 
+  /** Milliseconds that sharp takes to write a photo in two sizes, once it is warm. */
+  async resize(file, ...sizes) {
+    const { default: sharp } = await import("sharp");
+    sharp.cache(false);
+    const bytes = fs.readFileSync(file);
+    const write = async () => {
+      for (const size of sizes)
+        await sharp(bytes)
+          .autoOrient()
+          .resize(...size.split("x").map(Number))
+          .jpeg({ quality: 82 })
+          .toFile(`${file}.${size}.jpg`);
+    };
+    await write();
+    const start = performance.now();
+    await write();
+    return performance.now() - start;
+  },
+
   /** Reads and parses every file of a forum. */
   read(folder) {
     let count = 0;

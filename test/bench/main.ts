@@ -5,6 +5,7 @@ import os from "node:os";
 import path from "node:path";
 import { crawl, hand, rebuild, search, size, start, streams } from "./million.js";
 import { backup, busy, cache, idle, long, posting, reply, warm } from "./one-core.js";
+import { pictures } from "./pictures.js";
 import { worst } from "./worst.js";
 
 const BENCHMARKS = {
@@ -23,6 +24,7 @@ const BENCHMARKS = {
   streams,
   hand,
   crawl,
+  pictures,
   worst,
 };
 

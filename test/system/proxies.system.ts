@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
+import { answerSum, openPage } from "../support/browser.js";
 import { basic, clientOf, postsOn, solve } from "../support/client.js";
 import { eventually, topicFiles, writeFiles } from "../support/folders.js";
 import { mustRun, PASSWORD, startForum } from "../support/forum.js";
+import { noise, sourcesOn, upload } from "../support/pictures.js";
 import { freePort } from "../support/ports.js";
 import { cacheSite, makeCertificate, proxyFolder, shipped, startListener, startNginx } from "../support/proxies.js";
 
@@ -145,6 +147,55 @@ for (const [name, { path = "", start, password = PASSWORD, reader }] of Object.e
     assert.match((await moderator.get("mod/log")).$(".entries").text(), /mod pin/);
   });
 }
+
+const phonePhoto = () => noise(4000, 3000).jpeg({ quality: 70 }).toBuffer();
+
+for (const name of ["nginx", "Caddy", "Apache"]) {
+  test(`behind ${name}, Chromium uploads a phone's photo, and what is too large gets the forum's own answer`, async (t) => {
+    const { path = "", start } = PROXIES[name];
+    const [folder, port] = [proxyFolder(t), await freePort()];
+    const base_url = `https://127.0.0.1:${port}/${path}`;
+    const site = await startForum(t, { files, settings: { base_url, trusted_proxies: "127.0.0.1", pictures: "on" } });
+    const ca = await makeCertificate(folder);
+    await start(t, { folder, port, plainPort: await freePort(), origin: new URL(site.url).host });
+    const buffer = await phonePhoto();
+    assert.ok(buffer.length > 4 * 2 ** 20);
+
+    const page = await openPage(t, { ignoreHTTPSErrors: true, javaScriptEnabled: false });
+    await page.goto(`${base_url}00001`);
+    await page.fill("#content", "Two photos");
+    writeFiles(folder, { "a.jpg": buffer, "b.jpg": Buffer.concat(Array(7).fill(buffer)) });
+    await page.setInputFiles("#picture", [`${folder}/a.jpg`, `${folder}/b.jpg`]);
+    await answerSum(page);
+    await page.click(".primary");
+    assert.match(await page.textContent(".refused"), /Picture 2 is too large/);
+    await answerSum(page);
+    await page.click(".primary");
+    await page.waitForURL(/status/);
+
+    const visitor = clientOf(base_url, { ca });
+    const [source] = sourcesOn(await visitor.get("00001"));
+    assert.equal((await visitor.get(source)).headers["content-type"], "image/jpeg");
+    assert.equal(postsOn(await visitor.get("00001")).at(-1), "Two photos");
+  });
+}
+
+test("a photo passes the nginx cache, which lets go of it as soon as of its page", async (t) => {
+  const site = await startForum(t, {
+    files,
+    settings: { pictures: "on", shared_cache_seconds: 1, enable_maptcha: false },
+  });
+  const [folder, port] = [proxyFolder(t), await freePort()];
+  await startNginx(t, folder, port, cacheSite(folder, port, site.url));
+  const visitor = clientOf(`http://127.0.0.1:${port}/`);
+  assert.equal((await upload(visitor, "00001", { picture: await phonePhoto() })).status, 303);
+  const [source] = sourcesOn(await visitor.get("00001"));
+  assert.equal((await visitor.get(source)).status, 200);
+  await site.cli("purge", "1/4");
+  await eventually(async () => assert.equal((await visitor.get(source)).status, 404));
+  await site.stop();
+  assert.equal((await visitor.get(source)).status, 404);
+});
 
 for (const name of ["nginx", "Apache"]) {
   test(`${name} answers on IPv4 and IPv6, sends all but ACME challenges to HTTPS, and logs no address`, async (t) => {
