@@ -8,7 +8,7 @@ import { matcherFor, type TextMatcher } from "../catalog/text-matcher.js";
 import type { DeskSearchChoice, DeskSearchPage } from "../model/desk-pages.js";
 import { type Item, OPENING, openingItem, topicItem } from "../model/ids.js";
 import { pagingOf } from "../model/pages.js";
-import { descriptionsOf, withDescriptions } from "../model/pictures.js";
+import { ownWordsOf } from "../model/submission.js";
 import { parseQuery, type Query } from "../model/query.js";
 import { hasOpening } from "../model/records.js";
 import type { Cursor } from "../model/streams.js";
@@ -105,7 +105,7 @@ function loadSubmission({ store: { items } }: Forum, item: Item): Submission {
 /** The words as they stand, and as an unapproved edit would have them. */
 function textsOf({ topic, post }: Submission): SearchText[] {
   const [title, author] = [topic?.title ?? "", post?.author || topic?.author || ""];
-  const body = withDescriptions(post?.content ?? "", descriptionsOf(post));
+  const body = post ? ownWordsOf(post) : "";
   const texts: SearchText[] = [[title, author, body]];
   if (topic?.pending_edit || post?.pending_edit)
     texts.push([topic?.pending_edit?.title ?? title, author, post?.pending_edit?.content ?? body]);

@@ -1,7 +1,8 @@
 // Writes what the files say into the catalog's rows.
 import { type Item, OPENING } from "../model/ids.js";
 import { mentionsIn } from "../model/mentions.js";
-import { descriptionsOf, pictureBytesOf, withDescriptions } from "../model/pictures.js";
+import { pictureBytesOf } from "../model/pictures.js";
+import { ownWordsOf } from "../model/submission.js";
 import { hasOpening, type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../model/records.js";
 import { isListed, isPublic, isTopicListed, publicSince, standingOf, waitingSince } from "../model/visibility.js";
 import { renewAnswers } from "./answers.js";
@@ -10,7 +11,7 @@ import { putTexts, type SearchText } from "./search-rows.js";
 
 /** The words of a reply. */
 export function postText(post: PostRecord | undefined): SearchText | undefined {
-  return isPublic(post) ? ["", post.author ?? "", withDescriptions(post.content, descriptionsOf(post))] : undefined;
+  return isPublic(post) ? ["", post.author ?? "", ownWordsOf(post)] : undefined;
 }
 
 /** A topic is searched as one text with its opening post, so a query may match words from both. */
@@ -52,7 +53,7 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
     const mentions = record?.type === "post" ? mentionsIn(record, item.topic) : [];
     catalog.run(
       `INSERT OR REPLACE INTO items VALUES (?1, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?,
-         coalesce(?, (SELECT board FROM topics WHERE id = ?1 AND listed)), ?, ?)`,
+         coalesce(?, (SELECT board FROM topics WHERE id = ?1 AND listed)), ?, ?, ?)`,
       item.topic,
       item.post,
       record?.type === "post" ? parentOf(record) : 0,
@@ -70,6 +71,7 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
       board ?? null,
       withheldAs(record),
       record?.type === "post" && record.pictures ? pictureBytesOf(record) : null,
+      record?.type === "post" && record.awaits ? JSON.stringify(record.awaits) : null,
     );
   }
 }

@@ -14,16 +14,19 @@ CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
 -- "signature" is null unless the item is public. "listed_in" is its topic's board, or null while that topic is hidden.
 -- "withheld" says why a file holds words that are in no table here: 'held', 'removed' or 'edit'. Null if it holds none.
 -- "picture_bytes" is the size of a post's pictures in any state, or null if it has none.
+-- "awaits" is a JSON array of the sources that an imported mail answers and that have not been imported, or null.
 CREATE TABLE items (
   topic INTEGER, post INTEGER, parent INTEGER, listed INTEGER, standing TEXT, time REAL,
   stamp TEXT, key TEXT, waiting REAL, doc INTEGER, mentions TEXT,
   published REAL, bumps INTEGER, signature TEXT, listed_in TEXT, withheld TEXT, picture_bytes INTEGER,
+  awaits TEXT,
   PRIMARY KEY (topic, post)
 ) WITHOUT ROWID;
 CREATE INDEX items_waiting ON items (waiting) WHERE waiting IS NOT NULL;
 CREATE INDEX items_by_key ON items (key) WHERE key IS NOT NULL;
 CREATE INDEX items_by_doc ON items (doc) WHERE doc IS NOT NULL;
 CREATE INDEX items_with_pictures ON items (picture_bytes) WHERE picture_bytes IS NOT NULL;
+CREATE INDEX items_awaiting ON items (topic) WHERE awaits IS NOT NULL;
 CREATE INDEX items_by_time ON items (time);
 CREATE INDEX items_hidden ON items (time, topic, post, withheld, listed_in, doc)
   WHERE withheld IS NOT NULL OR (listed_in IS NULL AND doc IS NOT NULL);

@@ -52,7 +52,7 @@ function withoutCodeSpans(paragraph: string): string {
 
 /** The numbers of posts in the same topic, each once, in the order of the text. */
 export function mentionsIn({ content, markup }: PostRecord, topic: number): number[] {
-  if (markup === "plain" || content.length > LONGEST_TEXT || !/>>\d/.test(content)) return [];
+  if ((markup ?? "markdown") !== "markdown" || content.length > LONGEST_TEXT || !/>>\d/.test(content)) return [];
   const mentioned = new Set<number>();
   for (const paragraph of proseOf(content)) {
     for (const [, numbers] of paragraph.includes(">>") ? withoutCodeSpans(paragraph).matchAll(MENTION_OR_ESCAPE) : []) {

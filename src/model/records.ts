@@ -7,7 +7,7 @@ const LAST_SECOND_OF_9999 = 253_402_300_799;
 
 const time = z.number().min(0).max(LAST_SECOND_OF_9999);
 const state = z.enum(["public", "held", "removed"]);
-const markup = z.enum(["markdown", "plain"]);
+const markup = z.enum(["markdown", "plain", "mail"]);
 
 /** An edit of a public item that no moderator has approved. It lies beside the approved words, and is never public. */
 const pendingEdit = {
@@ -49,9 +49,11 @@ export const postSchema = z.looseObject({
   ...common,
   response_to: z.union([z.string(), z.number()]).nullish(),
   markup: markup.nullish(),
+  subject: z.string().nullish(),
   content: z.string(),
   pictures: z.array(pictureSchema).nullish(),
   bump: z.boolean().nullish(),
+  awaits: z.array(z.string()).nullish(),
   by_topic_author: z.boolean().nullish(),
   pending_edit: z.looseObject({ ...pendingEdit, content: z.string(), markup: markup.nullish() }).nullish(),
 });
@@ -62,8 +64,9 @@ export type TopicRecord = z.infer<typeof topicSchema>;
 export type PostRecord = z.infer<typeof postSchema>;
 export type ItemRecord = TopicRecord | PostRecord;
 
+/** What a form may choose. Only imports are `mail`, whose folds would let a visitor hide words from moderators. */
 export const parseMarkup = (name: string | undefined): Markup | undefined =>
-  markup.options.find((known) => known === name);
+  name === "markdown" || name === "plain" ? name : undefined;
 
 /** The post that this one answers, or 0. */
 export function parentOf(post: PostRecord): number {

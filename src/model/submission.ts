@@ -1,6 +1,7 @@
 // An item together with what belongs to it, as authors and moderators deal with it.
 import { createHash } from "node:crypto";
 import type { Item } from "./ids.js";
+import { ownWordsOfMail } from "./mail-text/sections.js";
 import { descriptionsOf, withDescriptions } from "./pictures.js";
 import type { ItemRecord, PostRecord, TopicRecord } from "./records.js";
 import { hasWaitingEdit, isPublic } from "./visibility.js";
@@ -43,9 +44,15 @@ export function canUndo(submission: Submission): boolean {
   return partsOf(submission).some((part) => isPublic(part) && part.pending_edit?.rejected);
 }
 
+/** What a post's author wrote: with its subject and its pictures' descriptions, and without what a mail quotes. */
+export function ownWordsOf(post: PostRecord): string {
+  const text = post.markup === "mail" ? ownWordsOfMail(post.content) : post.content;
+  return withDescriptions(post.subject ? `${post.subject}\n${text}` : text, descriptionsOf(post));
+}
+
 /** The words of a submission, as guards and the spam model read them. */
 export function wordsOf({ item, topic, post }: Submission): string {
-  return [item.post ? "" : topic?.title, withDescriptions(post?.content ?? "", descriptionsOf(post))]
+  return [item.post ? "" : topic?.title, post && ownWordsOf(post)]
     .filter(Boolean)
     .join("\n");
 }

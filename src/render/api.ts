@@ -50,6 +50,7 @@ export function topicPageJson(site: Site, { topic, paging, posts }: TopicPage): 
       response_to: parent ? padId(parent) : null,
       depth,
       markup: record.markup ?? "markdown",
+      ...(record.subject && { subject: cleanLine(record.subject) }),
       content: record.content,
       html: htmlOf(site, topic.id, record),
       ...(record.pictures && { pictures: shownPictures(site, { topic: topic.id, post: id }, record) }),

@@ -8,10 +8,8 @@ import { excerpt } from "../model/text.js";
 import { publicSince, waitingSince } from "../model/visibility.js";
 import { escapeText } from "./escape.js";
 import { itemLink } from "./links.js";
-import { renderMarkup } from "./markup.js";
 import type { Site } from "./site.js";
-import { surroundingsOf } from "./surroundings.js";
-import { authorOf, perRecord, titleOf } from "./views/parts.js";
+import { authorOf, perRecord, renderText, titleOf } from "./views/parts.js";
 import { picturesHtml, shownPictures } from "./views/pictures.js";
 
 const LONGEST_TITLE = 500;
@@ -50,8 +48,7 @@ export const titleChangedAt = (topic: TopicRecord | undefined): number =>
 
 /** Feed readers lack the stylesheet that colours code, so highlighting would only cost time. */
 function feedHtmlOf(site: Site, topic: number, post: PostRecord): string {
-  const around = surroundingsOf(site.links, topic, site.t("post.spoiler"));
-  return keptHtml(site, post, () => renderMarkup(post.content, post.markup, { ...around, isCodePlain: true }));
+  return keptHtml(site, post, () => renderText(site, topic, post, true));
 }
 
 export function entryOf(site: Site, submission: Submission): FeedEntry[] {

@@ -55,7 +55,7 @@ export function* renderFeed(
   /** Undefined if the feed cannot afford it. */
   function contentOf(entry: FeedEntry): string | undefined {
     const { content, markup } = entry.text;
-    const weight = markup === "plain" ? PLAIN_TEXT_WEIGHT : 1;
+    const weight = (markup ?? "markdown") !== "markdown" ? PLAIN_TEXT_WEIGHT : 1;
     if (2 * content.length * weight > workLeft) return undefined;
     // xml:base is what the standard offers, but not every reader honours it.
     const html = entry
@@ -96,7 +96,7 @@ function summaryOf({ text: { content, markup } }: FeedEntry): string {
   const start = content.slice(0, 4 * LONGEST_SUMMARY);
   return element(
     "summary",
-    shortened(markup === "plain" ? start : start.replace(/(?:\|\||>!).*/s, "…"), LONGEST_SUMMARY),
+    shortened((markup ?? "markdown") !== "markdown" ? start : start.replace(/(?:\|\||>!).*/s, "…"), LONGEST_SUMMARY),
   );
 }
 

@@ -7,6 +7,8 @@ import type { Markup } from "../model/records.js";
 import { withLineFeeds, withoutControls } from "../model/text.js";
 import { escapeText } from "./escape.js";
 import { highlightAll } from "./highlight.js";
+import { ownWordsOfMail } from "../model/mail-text/sections.js";
+import { mailToHtml } from "./mail.js";
 import { languageOf, markdownToHtml, type Surroundings } from "./markdown/html.js";
 import { parseMarkdown } from "./markdown.js";
 
@@ -38,8 +40,13 @@ const normalized = (content: string): string =>
 
 export function renderMarkup(content: string, markup: Markup | null | undefined, around = NOWHERE): string {
   const text = normalized(content);
+  const limit = text.length * MOST_GROWTH + GROWTH_ALLOWANCE;
+  if (markup === "mail") {
+    const mail = mailToHtml(text, around);
+    return mail.length <= limit ? mail : plainToHtml(text);
+  }
   const blocks = markup === "plain" ? undefined : parseMarkdown(text);
-  const html = blocks && boundedHtml(blocks, around, text.length * MOST_GROWTH + GROWTH_ALLOWANCE);
+  const html = blocks && boundedHtml(blocks, around, limit);
   if (!html) return plainToHtml(text);
   const clean: typeof sanitizeHtml = sanitize ?? createRequire(import.meta.url)("sanitize-html");
   sanitize = clean;
@@ -67,9 +74,9 @@ function boundedHtml(blocks: Token[], around: Surroundings, limit: number): stri
 export const withOpenSpoilers = (html: string): string =>
   html.replaceAll('<details class="spoiler">', '<details class="spoiler" open>');
 
-/** Undefined for a text that is shown plain. */
+/** Undefined for a text that is not shown as Markdown. */
 export const blocksOf = (content: string, markup: Markup): Token[] | undefined =>
-  markup === "plain" ? undefined : parseMarkdown(normalized(content));
+  markup === "markdown" ? parseMarkdown(normalized(content)) : undefined;
 
 export function linksOfBlocks(blocks: Token[] = []): string[] {
   const links = blocks.flatMap((block) => block.children ?? []).map((token) => String(token.attrGet("href")));
@@ -80,13 +87,14 @@ export function linksOfBlocks(blocks: Token[] = []): string[] {
 export const linksIn = (content: string, markup: Markup): string[] => linksOfBlocks(blocksOf(content, markup));
 
 /**
- * A text's words without their markup, on one line: for snippets and descriptions. A spoiler becomes an ellipsis.
+ * A text's words without their markup, on one line: for snippets and descriptions. A spoiler becomes an ellipsis,
+ * and what a mail quotes is left out.
  * Give it the whole text and cut the result, since half a spoiler is none.
  */
 export function wordsOfMarkup(content: string, markup: Markup | null | undefined): string {
-  const text = normalized(content);
+  const text = markup === "mail" ? ownWordsOfMail(normalized(content)) : normalized(content);
   const words =
-    markup === "plain" ? text : (parseMarkdown(text)?.map(wordsOfBlock).join(" ") ?? text.replace(/(\|\||>!).*/s, "…"));
+    markup === "plain" || markup === "mail" ? text : (parseMarkdown(text)?.map(wordsOfBlock).join(" ") ?? text.replace(/(\|\||>!).*/s, "…"));
   return words.replace(/\s+/g, " ").trim();
 }
 

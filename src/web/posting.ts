@@ -5,6 +5,7 @@ import { readPost, readTopic } from "../actions/read.js";
 import { type Entry, submit } from "../actions/submit.js";
 import type { Form, Problem } from "../model/forms.js";
 import { formatItem, padId, parseReference } from "../model/ids.js";
+import { ownWordsOfMail } from "../model/mail-text/sections.js";
 import { quoteOf } from "../model/quote.js";
 import type { PostRecord } from "../model/records.js";
 import type { Owned } from "../model/submission.js";
@@ -51,7 +52,9 @@ export function composing(web: Web, id: number, values: Form, problems: Problem[
 
 /** The form opens with the forum's default markup, which may not be the quoted post's. */
 function quoteInForm({ forum }: Web, { content, markup }: PostRecord): string {
-  return quoteOf(markup === "plain" && forum.config.markup !== "plain" ? plainAsMarkdown(content) : content);
+  const text = markup === "mail" ? ownWordsOfMail(content) || content : content;
+  const needsEscaping = (markup ?? "markdown") !== "markdown" && forum.config.markup === "markdown";
+  return quoteOf(needsEscaping ? plainAsMarkdown(text) : text);
 }
 
 export const showReplyForm: Handler = (web, request, reply) => {

@@ -9,6 +9,8 @@ export interface Surroundings {
   /** The address for a link as its author wrote it. Without one, it is no link. */
   address(href: string): string | undefined;
   spoilerLabel: string;
+  /** The words on a folded part of a mail: a quote, a signature, a footer or an attachment. */
+  foldLabel?(kind: string, lines: number): string;
   /** Leaves code unhighlighted, for places without the forum's stylesheet. */
   isCodePlain?: boolean;
 }

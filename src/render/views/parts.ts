@@ -6,6 +6,7 @@ import { cleanLine, cleanName } from "../../model/text.js";
 import { publicSince } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
 import { isoTime } from "../dates.js";
+import { escapeText } from "../escape.js";
 import { signatureLink } from "../links.js";
 import { renderMarkup } from "../markup.js";
 import type { Site } from "../site.js";
@@ -64,11 +65,20 @@ export function bylineOf(site: Site, record: ItemRecord): Byline {
   }));
 }
 
-export function htmlOf(site: Site, topic: number, post: Pick<PostRecord, "content" | "markup">): string {
-  return keptHtml(site, post, () =>
-    renderMarkup(post.content, post.markup, surroundingsOf(site.links, topic, site.t("post.spoiler"))),
-  );
+type Text = Pick<PostRecord, "content" | "markup" | "subject">;
+
+/** A post's text, below its own subject if it has one. */
+export function renderText(site: Site, topic: number, { content, markup, subject }: Text, isCodePlain = false): string {
+  const around = {
+    ...surroundingsOf(site.links, topic, site.t("post.spoiler")),
+    foldLabel: (kind: string, count: number): string => site.t(`fold.${kind}`, { count }),
+    isCodePlain,
+  };
+  const heading = subject ? `<p class="subject"><strong>${escapeText(cleanLine(subject))}</strong></p>\n` : "";
+  return heading + renderMarkup(content, markup, around);
 }
+
+export const htmlOf = (site: Site, topic: number, post: Text): string => keptHtml(site, post, () => renderText(site, topic, post));
 
 /** Renders a page's posts one a step, so that `htmlOf` has them ready. Gives the length of all their HTML. */
 export function* renderPosts(site: Site, { topic, posts }: TopicPage): Steps<number> {
