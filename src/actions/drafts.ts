@@ -26,6 +26,8 @@ export interface Draft {
   hasPictures?: boolean;
   /** Its pictures, once they are decoded. */
   added?: NewPictures;
+  /** Fields that only an import sets. */
+  imported?: { post: Pick<PostRecord, "subject" | "awaits">; topic: Pick<TopicRecord, "locked" | "pinned"> };
 }
 
 export function draftOf({ config, boards }: Forum, topic: number, form: Form): Draft {
@@ -134,7 +136,7 @@ export async function storeDraft(
 }
 
 async function createItem(forum: Forum, draft: Draft, timestamp: number, marks: Marks, role?: Role): Promise<Item> {
-  const { topic, title, content, markup, board, parent, bumps, added } = draft;
+  const { topic, title, content, markup, board, parent, bumps, added, imported } = draft;
   const author = draft.author || null;
   const response_to = topic && parent ? padId(parent) : null;
   const post: PostRecord = {
@@ -143,9 +145,10 @@ async function createItem(forum: Forum, draft: Draft, timestamp: number, marks: 
     author,
     response_to,
     content,
-    ...(markup === "plain" && { markup }),
+    ...(markup !== "markdown" && { markup }),
     ...(added && { pictures: added.pictures }),
     ...(!bumps && { bump: false }),
+    ...imported?.post,
     ...marks,
   };
   const precondition = role && ((): void => requireOpenTopic(forum, draft, role));
@@ -159,6 +162,7 @@ async function createItem(forum: Forum, draft: Draft, timestamp: number, marks: 
     author,
     board,
     ...(!opens && { opening: false }),
+    ...imported?.topic,
     ...marks,
   };
   const opening = opens ? { ...post, key_hash: undefined } : undefined;

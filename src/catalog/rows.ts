@@ -2,8 +2,8 @@
 import { type Item, OPENING } from "../model/ids.js";
 import { mentionsIn } from "../model/mentions.js";
 import { pictureBytesOf } from "../model/pictures.js";
-import { ownWordsOf } from "../model/submission.js";
 import { hasOpening, type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../model/records.js";
+import { ownWordsOf } from "../model/submission.js";
 import { isListed, isPublic, isTopicListed, publicSince, standingOf, waitingSince } from "../model/visibility.js";
 import { renewAnswers } from "./answers.js";
 import type { Catalog } from "./catalog.js";

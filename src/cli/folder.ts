@@ -1,25 +1,16 @@
 // The commands for the folder as a whole: backup, restore, check, reindex, import, export.
 import type { Command } from "commander";
-import type { Forum } from "../actions/forum.js";
 import { countTopics } from "../catalog/queries.js";
 import { sweep } from "../catalog/sweep.js";
-import { findBoard } from "../model/boards.js";
-import { Failure } from "../platform/errors.js";
-import { isForum, refuseNewerFormat } from "../store/format.js";
+import { refuseNewerFormat } from "../store/format.js";
 import type { Finding } from "../store/inspect.js";
-import type { Totals } from "../transfer/import/place.js";
+import { addImportCommand } from "./import.js";
 import { addCommand, wholeNumber } from "./input.js";
 import { complain, counted, say, sayList, withProgress } from "./output.js";
-import { existingLayout, layoutFor, withForum } from "./session.js";
+import { existingLayout, layoutFor, tellServer, withForum } from "./session.js";
 
 const moreTopics = (text: string, topics: number[] = []): number[] => [...topics, ...text.split(",").map(wholeNumber)];
 const lineOf = ({ file, problem }: Finding): string => `${file}: ${problem}`;
-
-async function tellServer({ store, catalog }: Forum): Promise<void> {
-  catalog.commit();
-  if (store.isReadOnly()) return;
-  await store.changes.announce("everything");
-}
 
 export function addFolderCommands(program: Command): void {
   addCommand(
@@ -81,24 +72,7 @@ export function addFolderCommands(program: Command): void {
     }),
   );
 
-  addCommand(
-    program,
-    "import <file>",
-    "Bring in an mbox (also gzipped), a Disqus export or a WordPress export",
-    "import list.mbox.gz --dry-run",
-  )
-    .option("--dry-run", "only say what would happen")
-    .option("--board <board>", "the board for the new topics")
-    .option("--json", "print the totals as JSON")
-    .action(async (file: string, { dryRun = false, board, json }, command) => {
-      const totals = await importFile(command, file, dryRun, board);
-      if (json) return say(JSON.stringify(totals));
-      say(
-        `${dryRun ? "Would import" : "Imported"} ${counted(totals.topics, "topic")} and ${counted(totals.posts, "post")}; ${totals.held} held for a moderator.`,
-      );
-      for (const [reason, count] of Object.entries(totals.skipped)) say(`Skipped ${count}: ${reason}.`);
-      if (totals.attachments > 0) say(`Left out ${counted(totals.attachments, "attachment")}: posts hold only text.`);
-    });
+  addImportCommand(program);
 
   addCommand(program, "export <folder>", "Write the public forum as static HTML", "export site/").action(
     (folder: string, _, command) =>
@@ -108,34 +82,4 @@ export function addFolderCommands(program: Command): void {
         say(`Wrote ${counted(pages, "page")}. Open index.html in ${folder}.`);
       }),
   );
-}
-
-async function importFile(
-  command: Command,
-  file: string,
-  dryRun: boolean,
-  boardName: string | undefined,
-): Promise<Totals> {
-  const { readMessages } = await import("../transfer/import/source.js");
-  const { spoolMessages } = await import("../transfer/import/spool.js");
-  const { importMessages } = await import("../transfer/import/import.js");
-  const spool = await withProgress("Reading messages", (progress) => spoolMessages(readMessages(file), progress));
-
-  async function run(forum: Forum | undefined): Promise<Totals> {
-    const boards = forum?.boards ?? [];
-    const board = boardName ? findBoard(boards, boardName) : boards[0];
-    if (boardName && !board) throw new Failure(`There is no board "${boardName}".`);
-    const totals = await withProgress("Writing messages", (progress) =>
-      importMessages(forum, spool, { dryRun, board: board?.id, progress }),
-    );
-    if (forum && !dryRun) await tellServer(forum);
-    return totals;
-  }
-  try {
-    return await (dryRun && !isForum(layoutFor(command))
-      ? run(undefined)
-      : withForum(command, run, dryRun ? undefined : "create"));
-  } finally {
-    spool.close();
-  }
 }

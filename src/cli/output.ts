@@ -3,6 +3,7 @@ import type { Progress } from "../platform/slices.js";
 import { printable } from "../platform/terminal.js";
 
 const REDRAW_MS = 250;
+const BAR_WIDTH = 30;
 
 export function say(line = ""): void {
   process.stdout.write(`${printable(line)}\n`);
@@ -32,7 +33,12 @@ export const counted = (count: number, noun: string): string =>
 export const shortTime = (seconds: number): string =>
   `${new Date(seconds * 1000).toISOString().slice(0, 16).replace("T", " ")}Z`;
 
-/** Shows a counter on a terminal once the work has taken a moment, and wipes it afterwards. */
+function barOf(share: number): string {
+  const filled = "#".repeat(Math.round(Math.min(1, share) * BAR_WIDTH));
+  return `[${filled.padEnd(BAR_WIDTH, "-")}] ${Math.floor(share * 100)}%`;
+}
+
+/** Shows a bar, or without a total a counter, on a terminal once the work has taken a moment, and wipes it afterwards. */
 export async function withProgress<Result>(
   label: string,
   work: (progress: Progress | undefined) => Result,
@@ -43,7 +49,7 @@ export async function withProgress<Result>(
     return await work((done, total) => {
       if (performance.now() - drawn < REDRAW_MS) return;
       drawn = performance.now();
-      process.stderr.write(`\r${label}: ${done}${total ? ` of ${total}` : ""}\x1b[K`);
+      process.stderr.write(`\r${label}: ${total ? barOf(done / total) : done}\x1b[K`);
     });
   } finally {
     process.stderr.write("\r\x1b[K");

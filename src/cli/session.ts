@@ -112,3 +112,10 @@ export async function withForum<Result>(
     session.close();
   }
 }
+
+/** After a change to many topics. */
+export async function tellServer({ store, catalog }: Forum): Promise<void> {
+  catalog.commit();
+  if (store.isReadOnly()) return;
+  await store.changes.announce("everything");
+}

@@ -52,9 +52,7 @@ export function ownWordsOf(post: PostRecord): string {
 
 /** The words of a submission, as guards and the spam model read them. */
 export function wordsOf({ item, topic, post }: Submission): string {
-  return [item.post ? "" : topic?.title, post && ownWordsOf(post)]
-    .filter(Boolean)
-    .join("\n");
+  return [item.post ? "" : topic?.title, post && ownWordsOf(post)].filter(Boolean).join("\n");
 }
 
 /** Changes with anything that changes what readers would see, so that an approval can name what the moderator saw. */

@@ -30,7 +30,8 @@ const trimmed = (lines: string[]): string[] => lines.slice(0, lines.findLastInde
 const fixedHtml = (html: string): string => `<div class="fixed" tabindex="0"><pre><code>${html}</code></pre></div>\n`;
 
 function patchHtml(lines: string[]): string {
-  const classOf = (line = ""): string => (line.startsWith("+") ? "hljs-addition" : line.startsWith("-") ? "hljs-deletion" : "");
+  const classOf = (line = ""): string =>
+    line.startsWith("+") ? "hljs-addition" : line.startsWith("-") ? "hljs-deletion" : "";
   const html = lines.map((line, at) => {
     const own = classOf(line);
     const open = own && own !== classOf(lines[at - 1]) ? `<span class="${own}">` : "";
@@ -65,7 +66,8 @@ function folded(label: string, html: string, lastLine = ""): string {
 /** `text` has line feeds, and no control characters. */
 export function mailToHtml(text: string, around: Surroundings): string {
   const sections = sectionsOf(text.split("\n"));
-  const isOwn = ({ kind, lines }: Section): boolean => kind !== "quote" && !TRAILERS.includes(kind) && !lines.every(isEmptyLine);
+  const isOwn = ({ kind, lines }: Section): boolean =>
+    kind !== "quote" && !TRAILERS.includes(kind) && !lines.every(isEmptyLine);
   const lastOwn = sections.findLastIndex(isOwn);
   const labelOf = (kind: string, count: number): string => around.foldLabel?.(kind, count) ?? kind;
   const html = sections.map((section, at) => {

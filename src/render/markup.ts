@@ -2,12 +2,12 @@
 import { createRequire } from "node:module";
 import type { Token } from "markdown-it";
 import type sanitizeHtml from "sanitize-html";
+import { ownWordsOfMail } from "../model/mail-text/sections.js";
 import { withBoundedMarks } from "../model/marks.js";
 import type { Markup } from "../model/records.js";
 import { withLineFeeds, withoutControls } from "../model/text.js";
 import { escapeText } from "./escape.js";
 import { highlightAll } from "./highlight.js";
-import { ownWordsOfMail } from "../model/mail-text/sections.js";
 import { mailToHtml } from "./mail.js";
 import { languageOf, markdownToHtml, type Surroundings } from "./markdown/html.js";
 import { parseMarkdown } from "./markdown.js";
@@ -94,7 +94,9 @@ export const linksIn = (content: string, markup: Markup): string[] => linksOfBlo
 export function wordsOfMarkup(content: string, markup: Markup | null | undefined): string {
   const text = markup === "mail" ? ownWordsOfMail(normalized(content)) : normalized(content);
   const words =
-    markup === "plain" || markup === "mail" ? text : (parseMarkdown(text)?.map(wordsOfBlock).join(" ") ?? text.replace(/(\|\||>!).*/s, "…"));
+    markup === "plain" || markup === "mail"
+      ? text
+      : (parseMarkdown(text)?.map(wordsOfBlock).join(" ") ?? text.replace(/(\|\||>!).*/s, "…"));
   return words.replace(/\s+/g, " ").trim();
 }
 

@@ -22,10 +22,17 @@ export const PLACES = {
   changes: "private/changes",
   serverLock: "private/server.lock",
   changeLock: "private/change.lock",
+  importLock: "private/import.lock",
 } as const;
 
 /** What only running processes need. */
-export const NOT_RESTORED: string[] = [PLACES.scratch, PLACES.changes, PLACES.serverLock, PLACES.changeLock];
+export const NOT_RESTORED: string[] = [
+  PLACES.scratch,
+  PLACES.changes,
+  PLACES.serverLock,
+  PLACES.changeLock,
+  PLACES.importLock,
+];
 export const NOT_BACKED_UP: string[] = [...NOT_RESTORED, PLACES.addresses];
 
 export interface Layout {

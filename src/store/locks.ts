@@ -1,4 +1,4 @@
-// The forum's two locks: one that a server holds while it runs, and one under which every process writes.
+// The forum's locks: one that a server holds while it runs, one for a whole import, and one under which every process writes.
 import fs from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { Failure } from "../platform/errors.js";
@@ -27,6 +27,8 @@ export interface Locks {
   renewServerClaim(): boolean;
   /** Whether a server has ever run on this folder, or on the one that it is a copy of. */
   wasServed(): boolean;
+  /** Waits for as long as another import runs. `onWait` is called once if it has to. */
+  claimImport(onWait: () => void): Promise<Release>;
   /** Runs a change while no other runs, in any process. Changes must not nest. */
   exclusively<Result>(change: () => Promise<Result>): Promise<Result>;
   /** The same for a synchronous step. The steps that are waiting share one taking of the lock. */
@@ -100,6 +102,14 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
         }
         if (waitingSteps.push({ run, fail }) === 1) runWaitingSteps();
       }),
+    async claimImport(onWait): Promise<Release> {
+      for (let tries = 0; ; tries++) {
+        const lock = tryLock(layout.place("importLock"), handOver);
+        if (lock) return lock.release;
+        if (tries === 0) onWait();
+        await setTimeout(STUCK.retryMs);
+      }
+    },
     claimServer(): Release | undefined {
       letRunningServerRenew(serverFile);
       serverLock = tryLock(serverFile, handOver);

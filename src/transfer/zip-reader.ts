@@ -6,6 +6,7 @@ import { errorCode, errorMessage, Failure, unlessMissing } from "../platform/err
 
 const UTF8_NAMES = 0x800;
 const UNIX = 3;
+const OPTIONS = { autoClose: false, decodeStrings: false, validateEntrySizes: true };
 const METHODS: Record<number, string> = { 9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "zstd", 95: "xz", 98: "PPMd" };
 const OTHER_FORMATS: [magic: string, offset: number, name: string, command: string][] = [
   ["1f8b", 0, "gzip data (such as a .tar.gz)", "tar xf"],
@@ -22,7 +23,7 @@ export const unpackByHand = (command: string): string =>
 const ENCRYPTED = `it is encrypted with a password. Unpack it ${unpackByHand("7z x")}`;
 
 export function openArchive(file: string): Promise<ZipFile> {
-  return yauzl.openPromise(file, { autoClose: false, decodeStrings: false, validateEntrySizes: true });
+  return yauzl.openPromise(file, OPTIONS);
 }
 
 const isFromUnix = (entry: Entry): boolean => entry.versionMadeBy >> 8 === UNIX;
@@ -53,6 +54,25 @@ export async function* entriesOf(file: string): AsyncGenerator<[ZipFile, Entry, 
   }
 }
 
+/** For reading entries in any order. The archive lasts as long as the descriptor, which the caller closes. */
+export async function listEntries(fd: number): Promise<{ archive: ZipFile; entries: Map<string, Entry> }> {
+  const archive = await yauzl.fromFdPromise(fd, OPTIONS);
+  const entries = new Map<string, Entry>();
+  for await (const entry of archive.eachEntry()) {
+    if (entry.isEncrypted()) throw new Failure("it is encrypted with a password. Unpack it first");
+    if (!entry.canDecodeFileData()) throw new Failure(`it is compressed with ${methodOf(entry)}. Unpack it first`);
+    entries.set(nameOf(entry), entry);
+  }
+  return { archive, entries };
+}
+
+/** The name of an archive format other than zip, and the command that unpacks it. */
+export function otherArchiveFormat(head: Buffer): { name: string; command: string } | undefined {
+  const [, , name, command = ""] =
+    OTHER_FORMATS.find(([magic, offset]) => head.toString("hex", offset, offset + 8).startsWith(magic)) ?? [];
+  return name ? { name, command } : undefined;
+}
+
 function refuseOtherFormats(file: string): void {
   const stats = unlessMissing(() => fs.statSync(file));
   if (!stats) throw new Failure("there is no such file");
@@ -67,18 +87,18 @@ function refuseOtherFormats(file: string): void {
     fs.closeSync(fd);
   }
   if (head.toString("latin1", 0, 4) === "PK\x03\x04") return;
-  for (const [magic, offset, name, command] of OTHER_FORMATS) {
-    if (head.toString("hex", offset).startsWith(magic))
-      throw new Failure(`it is ${name}, and restore reads only zip. Unpack it ${unpackByHand(command)}`);
-  }
+  const other = otherArchiveFormat(head);
+  if (other)
+    throw new Failure(`it is ${other.name}, and restore reads only zip. Unpack it ${unpackByHand(other.command)}`);
 }
+
+const methodOf = ({ compressionMethod }: Entry): string => METHODS[compressionMethod] ?? `method ${compressionMethod}`;
 
 function refuseUnreadable(entry: Entry): void {
   if (entry.isEncrypted()) throw new Failure(ENCRYPTED);
   if (entry.canDecodeFileData()) return;
-  const method = METHODS[entry.compressionMethod] ?? `method ${entry.compressionMethod}`;
   throw new Failure(
-    `it is compressed with ${method}, and restore reads only Deflate. Unpack it ${unpackByHand("7z x")}`,
+    `it is compressed with ${methodOf(entry)}, and restore reads only Deflate. Unpack it ${unpackByHand("7z x")}`,
   );
 }
 

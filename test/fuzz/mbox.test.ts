@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
 import { Failure } from "../../src/platform/errors.js";
-import { readMbox } from "../../src/transfer/import/mbox.js";
+import { readMbox } from "../../src/transfer/import/mail/mbox.js";
 import { writeFiles } from "../support/folders.js";
 import { placeForum } from "../support/forum.js";
 

@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { load } from "cheerio";
 import { renderMarkup } from "../../src/render/markup.js";
-import { htmlToMarkdown } from "../../src/transfer/import/html.js";
+import { htmlToMarkdown } from "../../src/transfer/import/formats/html.js";
 import { withoutAddress } from "../../src/transfer/import/message.js";
 import { postsOn, titlesOn } from "../support/client.js";
 import { eventually, filesHolding, filesIn, writeFiles } from "../support/folders.js";
@@ -223,7 +223,7 @@ test("a mail's odd dates are mended, and its continued lines stay lines", async 
       .map(({ attribs }) => attribs.datetime),
     ["2004-03-01T10:00:00Z", "2004-03-02T15:00:00Z"],
   );
-  assert.match($("#p00001 .content").text(), /make \\ \nall/);
+  assert.match($("#p00001 .content").text(), /make \\\nall/);
 });
 
 test("an HTML mail keeps its table's cells apart, its inline image's description, and a leading [PATCH]", async (t) => {

@@ -5,22 +5,31 @@ const LONGEST_LOOK = 300;
 
 export const isEmptyLine = (line: string | undefined): boolean => !line?.trim();
 
-const matches = (pattern: RegExp) => (line = ""): boolean => pattern.test(line.slice(0, LONGEST_LOOK));
+const matches =
+  (pattern: RegExp) =>
+  (line = ""): boolean =>
+    pattern.test(line.slice(0, LONGEST_LOOK));
 
 export const isQuoted = matches(/^>/);
 
 /** Such as "On Monday, Ann wrote:", or the end of that where it is wrapped. */
-export const isAttribution = matches(/(?:wr[io]tes?|said|schrieb.*|escribió|escreveu|escriure|a écrit|scritto|schreef.*|skrev.*|napisał.*|napsal.*|пи[шс][ае].*|写道|書きました)\s?[:：]\s*$/i);
+export const isAttribution = matches(
+  /(?:wr[io]tes?|said|schrieb.*|escribió|escreveu|escriure|a écrit|scritto|schreef.*|skrev.*|napisał.*|napsal.*|пи[шс][ае].*|写道|書きました)\s?[:：]\s*$/i,
+);
 
 export const isPatchStart = (line: string, next: string | undefined): boolean =>
   /^(?:diff -\S+ .|@@ -\d+(?:,\d+)? \+\d)/.test(line) ||
   (line.startsWith("--- ") && Boolean(next?.startsWith("+++ "))) ||
   (/^(?:Index|Modified|Added|Deleted|Copied): /.test(line) && Boolean(next?.startsWith("=====")));
 
-export const isPatchLine = matches(/^(?:[-+ \t\\]|@@ |diff |index |={5}|(?:new|deleted) file |(?:old|new) mode |similarity |rename |copy |Binary files )/);
+export const isPatchLine = matches(
+  /^(?:[-+ \t\\]|@@ |diff |index |={5}|(?:new|deleted) file |(?:old|new) mode |similarity |rename |copy |Binary files )/,
+);
 
 /** A command at the prompt of R or Python, which looks like a quote. */
-export const isAtPrompt = matches(/^(?:>|>>>) (?:[\w.$[\]]+ ?(?:<-|= )|[\w.:$]+\(.*[^.?!;]$|import \w+$|from [\w.]+ import )/);
+export const isAtPrompt = matches(
+  /^(?:>|>>>) (?:[\w.$[\]]+ ?(?:<-|= )|[\w.:$]+\(.*[^.?!;]$|import \w+$|from [\w.]+ import )/,
+);
 export const isBarePrompt = matches(/^(?:>|>>>)(?: [\w.$[\],]+| #.*)?\s*$/);
 
 const WIDE_LETTER = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\u3000-\u303f\uff01-\uff60]/u;
@@ -29,7 +38,8 @@ export const endsWide = (line: string): boolean => WIDE_LETTER.test(line.slice(-
 export const startsWide = (line: string): boolean => WIDE_LETTER.test(line.charAt(0));
 
 /** In columns of a terminal. */
-export const widthOf = (line: string): number => line.length + (line.match(/[\u1100-\u115f\u2e80-\ud7a3\uff01-\uff60]/g)?.length ?? 0);
+export const widthOf = (line: string): number =>
+  line.length + (line.match(/[\u1100-\u115f\u2e80-\ud7a3\uff01-\uff60]/g)?.length ?? 0);
 
 /** Mostly words, and enough of them to be a sentence. */
 export function isProse(line: string): boolean {
@@ -41,9 +51,13 @@ export function isProse(line: string): boolean {
 }
 
 /** Columns made of spaces, a diffstat, or the rules of a table. */
-export const isTabular = matches(/[^\s.!?:*-](?: {3,}|\t+)\S|\S {2}\S+ {2,}\S| \| +(?:\d+ ?[+-]*|Bin .*)$|^\s*[+|].*[+|]\s*$/);
+export const isTabular = matches(
+  /[^\s.!?:*-](?: {3,}|\t+)\S|\S {2}\S+ {2,}\S| \| +(?:\d+ ?[+-]*|Bin .*)$|^\s*[+|].*[+|]\s*$/,
+);
 
-export const isCode = matches(/[{}]\s*$|\w\);?\s*$(?<=\w\(.*)|\S;\s*$|<-|^\s*(?:[$%] \S|#\s?(?:include|define|if|!)|<\/?[a-z][\w-]*[ >](?!at |en )|\[ *\d[\d.]*\] |[\w.[\]]+ ?[-+:]?= ?\S|at [\w.$]+\(|File ".*", line|(?:def|class|import) [\w.]+(?:[(:]|$))/);
+export const isCode = matches(
+  /[{}]\s*$|\w\);?\s*$(?<=\w\(.*)|\S;\s*$|<-|^\s*(?:[$%] \S|#\s?(?:include|define|if|!)|<\/?[a-z][\w-]*[ >](?!at |en )|\[ *\d[\d.]*\] |[\w.[\]]+ ?[-+:]?= ?\S|at [\w.$]+\(|File ".*", line|(?:def|class|import) [\w.]+(?:[(:]|$))/,
+);
 
 export const isIndented = matches(/^(?: {2,}|\t)\S|^ *\t/);
 

@@ -1,5 +1,15 @@
 // Tells a mail's prose, which may be wrapped anew, from what needs a fixed width.
-import { endsWide, isCode, isEmptyLine, isIndented, isProse, isTabular, startsItem, startsWide, widthOf } from "./lines.js";
+import {
+  endsWide,
+  isCode,
+  isEmptyLine,
+  isIndented,
+  isProse,
+  isTabular,
+  startsItem,
+  startsWide,
+  widthOf,
+} from "./lines.js";
 
 export interface Paragraph {
   isFixed: boolean;
@@ -23,14 +33,18 @@ function isWrapped(line: string, next: string, wrapWidth: number): boolean {
   const width = widthOf(line.trimEnd());
   if (width > WIDEST_WRAP || !isProse(line) || startsItem(next)) return false;
   // A sentence that goes on in lower case was broken too, however short its line.
-  if (width > NARROWEST_WRAP / 2 && /\p{L},?\s*$/u.test(line) && /^\s*\p{Ll}/u.test(next) && wrapWidth > NARROWEST_WRAP) return true;
+  if (width > NARROWEST_WRAP / 2 && /\p{L},?\s*$/u.test(line) && /^\s*\p{Ll}/u.test(next) && wrapWidth > NARROWEST_WRAP)
+    return true;
   const nextWord = startsWide(next) ? 2 : (/\S+/.exec(next)?.[0].length ?? 0);
   return width + 1 + nextWord > Math.max(NARROWEST_WRAP, wrapWidth - 6);
 }
 
 function unwrapped(lines: string[]): string[] {
   const widths = lines.map((line) => widthOf(line.trimEnd())).filter((width) => width <= WIDEST_WRAP);
-  const wrapWidth = Math.min(78, widths.reduce((most, width) => Math.max(most, width), 0));
+  const wrapWidth = Math.min(
+    78,
+    widths.reduce((most, width) => Math.max(most, width), 0),
+  );
   const joined: string[] = [];
   for (const [at, line] of lines.entries()) {
     const above = lines[at - 1];
@@ -47,7 +61,9 @@ function partsOf(lines: string[]): Paragraph[] {
   const others = lines.slice(first, last + 1).filter((line, at) => !fixed[first + at] && isProse(line));
   if (first < 0 || others.length > (last + 1 - first) / 2) return [{ isFixed: false, lines: unwrapped(lines) }];
   const isSentence = (line: string): boolean => isProse(line) && !isIndented(line);
-  const start = lines.slice(0, first).findLastIndex((line) => isSentence(line) || (line.trimEnd().endsWith(":") && !isCode(line))) + 1;
+  const start =
+    lines.slice(0, first).findLastIndex((line) => isSentence(line) || (line.trimEnd().endsWith(":") && !isCode(line))) +
+    1;
   const after = lines.slice(last + 1).findIndex(isSentence);
   const end = after < 0 ? lines.length : last + 1 + after;
   return [

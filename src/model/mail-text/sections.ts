@@ -21,7 +21,11 @@ function patchEnd(lines: string[], start: number): number {
   return runEnd(lines, start, (line, at) => {
     const next = lines[at + 1];
     if (/^-- ?$/.test(line)) return isPatchLine(next);
-    return isPatchLine(line) || isPatchStart(line, next) || (line === "" && (isPatchLine(next) || isPatchStart(next ?? "", lines[at + 2])));
+    return (
+      isPatchLine(line) ||
+      isPatchStart(line, next) ||
+      (line === "" && (isPatchLine(next) || isPatchStart(next ?? "", lines[at + 2])))
+    );
   });
 }
 
@@ -30,7 +34,8 @@ function quoteOrConsole(lines: string[], start: number): Found {
   const end = runEnd(lines, start, isQuoted);
   const run = lines.slice(start, end);
   const isIntroduced = lines.slice(Math.max(0, start - 2), start).some(isAttribution);
-  const isConsole = !isIntroduced && run.some(isAtPrompt) && run.every((line) => isAtPrompt(line) || isBarePrompt(line));
+  const isConsole =
+    !isIntroduced && run.some(isAtPrompt) && run.every((line) => isAtPrompt(line) || isBarePrompt(line));
   if (!isConsole) return { kind: "quote", end };
   return { kind: "console", end: runEnd(lines, end - 1, (line) => !isEmptyLine(line)) };
 }

@@ -17,7 +17,8 @@ const STUB = /^(?:ur[li] ?: .*(?:attachments?|pipermail)|.*\b(?:scrubbed|skipped
 const RULE = /^(?:_{20,}|-{20,}|--~--~-{5}[-~]+)\s*$/;
 const FOOTER = /mailing ?list|listinfo|unsubscribe|you received this message|to leave, /i;
 const HTML_STUB = /^\s*\[\[alternative HTML version deleted\]\]\s*$/;
-const ORIGINAL = /^\s*-{2,} ?(?:original message|ursprüngliche nachricht|mensaje original|mensagem original|message d'origine|messaggio originale|oorspronkelijk bericht|исходное сообщение|原始邮件) ?-{2,}\s*$/i;
+const ORIGINAL =
+  /^\s*-{2,} ?(?:original message|ursprüngliche nachricht|mensaje original|mensagem original|message d'origine|messaggio originale|oorspronkelijk bericht|исходное сообщение|原始邮件) ?-{2,}\s*$/i;
 const SENDER = /^\*?(?:From|Von|De|Da|Van) ?:\*? \S/;
 const SENT = /^\*?(?:Sent|Gesendet|Enviado(?: el| em)?|Envoyé|Inviato|Verzonden) ?:/;
 
@@ -29,7 +30,8 @@ function isFooterAt(lines: string[], at: number): boolean {
 
 function isHistoryAt(lines: string[], at: number): boolean {
   const line = lines[at] ?? "";
-  if (!ORIGINAL.test(line) && !(SENDER.test(line) && lines.slice(at + 1, at + 3).some((next) => SENT.test(next)))) return false;
+  if (!ORIGINAL.test(line) && !(SENDER.test(line) && lines.slice(at + 1, at + 3).some((next) => SENT.test(next))))
+    return false;
   // Where the old text has quotation marks after all, answers may stand between them.
   return !lines.slice(at + 1, at + 9).some(isQuoted);
 }

@@ -78,7 +78,8 @@ export function renderText(site: Site, topic: number, { content, markup, subject
   return heading + renderMarkup(content, markup, around);
 }
 
-export const htmlOf = (site: Site, topic: number, post: Text): string => keptHtml(site, post, () => renderText(site, topic, post));
+export const htmlOf = (site: Site, topic: number, post: Text): string =>
+  keptHtml(site, post, () => renderText(site, topic, post));
 
 /** Renders a page's posts one a step, so that `htmlOf` has them ready. Gives the length of all their HTML. */
 export function* renderPosts(site: Site, { topic, posts }: TopicPage): Steps<number> {

@@ -67,7 +67,9 @@ function postOf(site: Site, { item, topic, post }: Submission, terms: Term[]): o
   // The whole post is parsed: in a part of it, a spoiler could lose the sign that opens or closes it.
   const words =
     post &&
-    keptWords(site, post, () => [post.subject ?? "", wordsOfMarkup(post.content, post.markup), ...descriptionsOf(post)].join(" ").trim());
+    keptWords(site, post, () =>
+      [post.subject ?? "", wordsOfMarkup(post.content, post.markup), ...descriptionsOf(post)].join(" ").trim(),
+    );
   const number = item.post || OPENING;
   return {
     link: post ? site.links.post({ topic: item.topic, post: number }) : site.links.topic(item.topic),

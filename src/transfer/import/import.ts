@@ -1,81 +1,71 @@
-// Brings another system's messages into the forum.
-
-import { type Draft, type Marks, storeDraft } from "../../actions/drafts.js";
+// Brings the spooled messages of another system into the forum.
 import type { Forum } from "../../actions/forum.js";
-import { readSubmission } from "../../actions/read.js";
 import { requireWritable } from "../../actions/writer.js";
-import { itemWithKey } from "../../catalog/queries.js";
-import { OPENING } from "../../model/ids.js";
-import { recordOf } from "../../model/submission.js";
-import { cleanLine } from "../../model/text.js";
+import { findBoard } from "../../model/boards.js";
+import { Failure } from "../../platform/errors.js";
 import type { Progress } from "../../platform/slices.js";
-import type { Message } from "./message.js";
-import { type Destination, placeMessages, type Totals } from "./place.js";
+import { itemLink, serverLinks } from "../../render/links.js";
+import { createBoards } from "./boards.js";
+import { destinationIn, imaginedDestination } from "./destination.js";
+import { maskAddresses } from "./mail/mask.js";
+import { createPictureImport } from "./pictures.js";
+import { placeMessages } from "./place.js";
+import { createRedirects } from "./redirects.js";
 import type { Spool } from "./spool.js";
+import type { Totals } from "./totals.js";
 
 export interface ImportOptions {
   dryRun: boolean;
+  /** The name of the board for every new topic. */
   board: string | undefined;
+  keepAddresses: boolean;
+  wantsRedirects: boolean;
   progress?: Progress;
 }
 
-/** Only a dry run may be without a forum. */
-export function importMessages(forum: Forum | undefined, spool: Spool, options: ImportOptions): Promise<Totals> {
-  // A dry run numbers its topics below zero, where no real one is.
-  let imagined = 0;
-  const nowhere: Destination = {
-    find: () => undefined,
-    refusal: () => undefined,
-    addTopic: async () => --imagined,
-    addPost: async () => 1,
-  };
-  const real = forum && destinationIn(forum, options.board);
-  if (forum && !options.dryRun) requireWritable(forum);
-  const destination =
-    real && !options.dryRun ? real : { ...nowhere, ...(real && { find: real.find, refusal: real.refusal }) };
-  return placeMessages(spool, destination, forum?.now() ?? Date.now(), options.progress);
+export interface Imported {
+  totals: Totals;
+  /** What `boards` should be, if the settings lack some of the source's. */
+  boardsSetting: string[] | undefined;
+  redirects: string[];
 }
 
-function destinationIn(forum: Forum, board: string | undefined): Destination {
-  async function add(
-    message: Message,
-    source: string,
-    timestamp: number,
-    topic: number,
-    parent: number,
-  ): Promise<{ topic: number; post: number }> {
-    const { content, markup, held } = message;
-    const draft: Draft = {
-      topic,
-      parent,
-      bumps: true,
-      board,
-      content,
-      markup,
-      title: cleanLine(message.title),
-      author: cleanLine(message.author),
-    };
-    const marks: Marks = { source, ...(held && { state: "held", held_for: ["imported"] }) };
-    return storeDraft(forum, draft, timestamp, marks);
-  }
+/** Only a dry run may be without a forum. */
+export async function importMessages(
+  forum: Forum | undefined,
+  spool: Spool,
+  options: ImportOptions,
+): Promise<Imported> {
+  const { dryRun, progress } = options;
+  const chosen = options.board ? findBoard(forum?.boards ?? [], options.board) : undefined;
+  if (options.board && !chosen)
+    throw new Failure(`There is no board "${options.board}". Add it to boards in config.toml first.`);
+  if (forum && !dryRun) requireWritable(forum);
+  const real = forum && destinationIn(forum);
+  const boards = createBoards(spool, forum?.boards ?? [], chosen);
+  const pictures = createPictureImport(forum, dryRun);
+  const redirects = createRedirects();
+  const links = serverLinks(forum?.config.base_url ?? "");
+  const { origin } = links.published;
 
-  return {
-    find(source) {
-      const item = itemWithKey(forum.catalog, source);
-      const found = item && readSubmission(forum, item);
-      const record = found && recordOf(found);
-      return (
-        record && {
-          topic: found.item.topic,
-          post: found.item.post || (found.post ? OPENING : 0),
-          timestamp: record.timestamp,
-        }
-      );
+  const totals = await placeMessages({
+    spool,
+    destination: real && !dryRun ? real : imaginedDestination(real),
+    boards,
+    pictures,
+    mask: options.keepAddresses ? String : (text) => maskAddresses(text, spool.senders),
+    onPlaced({ oldPaths }, item): void {
+      if (options.wantsRedirects && oldPaths) redirects.add(oldPaths, origin + itemLink(links, item));
     },
-    refusal: (topic) =>
-      topic > 0 && forum.store.items.isProtected(topic) ? "its topic is write-protected" : undefined,
-    addTopic: async (message, source, timestamp) => (await add(message, source, timestamp, 0, 0)).topic,
-    addPost: async (message, source, timestamp, under) =>
-      (await add(message, source, timestamp, under.topic, under.post)).post,
+    now: (forum?.now() ?? Date.now()) / 1000,
+    progress,
+  }).finally(pictures.stop);
+
+  for (const [board, paths] of boards.oldPaths()) redirects.add(paths, origin + links.list({ board }));
+  const missing = boards.missing();
+  return {
+    totals,
+    redirects: redirects.lines(),
+    boardsSetting: missing.length > 0 ? [...(forum?.config.boards ?? []), ...missing] : undefined,
   };
 }

@@ -1,55 +1,102 @@
-// Opens a file to import, and recognises its format.
-import fs from "node:fs";
+// Recognises a file's format by its content, and reads its messages.
 import { pipeline } from "node:stream";
+import { buffer } from "node:stream/consumers";
 import { createGunzip } from "node:zlib";
 import { utf16Kind } from "../../model/decode.js";
+import { refusalOfFormat } from "../../pictures/formats.js";
 import { errorCode, Failure } from "../../platform/errors.js";
-import { readDisqus } from "./disqus.js";
-import { readMbox } from "./mbox.js";
+import { otherArchiveFormat } from "../zip-reader.js";
+import { headOf, type SourceFile } from "./files.js";
+import { readDisqus } from "./formats/disqus.js";
+import { readImageboardThread } from "./formats/imageboard.js";
+import { readNoNonsenseThread } from "./formats/nononsense.js";
+import { readWordpress } from "./formats/wordpress.js";
+import { readMbox, readSingleMail } from "./mail/mbox.js";
 import type { Message } from "./message.js";
-import { readWordpress } from "./wordpress.js";
 
 const HEAD_BYTES = 16_384;
 
-async function headOf(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
-  let head = Buffer.alloc(0);
+export interface ReadOptions {
+  /** For text that is not UTF-8 and declares nothing. */
+  encoding?: string;
+  /** Hears of the file's own bytes as they are read. */
+  onBytes?(count: number): void;
+}
+
+type Open = () => AsyncIterable<Buffer>;
+
+/** Archives of mailing lists are often gzipped, and some servers do it twice. Gives how many times, and what is inside. */
+async function look(open: Open, layers = 0): Promise<{ layers: number; head: Buffer }> {
+  const head = await headOf(gunzipped(open(), layers), HEAD_BYTES);
+  return layers < 2 && head[0] === 0x1f && head[1] === 0x8b ? look(open, layers + 1) : { layers, head };
+}
+
+// A failure in the pipeline reaches whoever reads its last stream.
+const gunzipped = (chunks: AsyncIterable<Buffer>, layers: number): AsyncIterable<Buffer> =>
+  layers > 0
+    ? gunzipped(
+        pipeline(chunks, createGunzip(), () => {}),
+        layers - 1,
+      )
+    : chunks;
+
+async function* counted(chunks: AsyncIterable<Buffer>, onBytes: ReadOptions["onBytes"]): AsyncGenerator<Buffer> {
   for await (const chunk of chunks) {
-    head = Buffer.concat([head, chunk]);
-    if (head.length >= HEAD_BYTES) break;
+    onBytes?.(chunk.length);
+    yield chunk;
   }
-  return head;
 }
 
-/** Archives of mailing lists are often gzipped, and some servers do it twice. */
-async function unzipped(open: () => AsyncIterable<Buffer>, layers = 2): Promise<() => AsyncIterable<Buffer>> {
-  const head = await headOf(open());
-  // A failure in the pipeline reaches whoever reads its last stream.
-  return layers > 0 && head[0] === 0x1f && head[1] === 0x8b
-    ? unzipped(() => pipeline(open(), createGunzip(), () => {}), layers - 1)
-    : open;
+async function* asUtf8(chunks: AsyncIterable<Buffer>, encoding: string | undefined): AsyncGenerator<Buffer> {
+  const decoder = encoding && new TextDecoder(encoding);
+  for await (const chunk of chunks) yield decoder ? Buffer.from(decoder.decode(chunk, { stream: true })) : chunk;
 }
 
-export async function* readMessages(file: string): AsyncGenerator<Message> {
+/** One mail in a file, as in a Maildir. */
+function isSingleMail(text: string): boolean {
+  const [headers = ""] = text.split(/\r?\n\r?\n/, 1);
+  return /^[\w-]+:/.test(headers) && /^from:/im.test(headers) && /^(?:message-id|date):/im.test(headers);
+}
+
+/** What a file is that cannot be imported. */
+function describe(head: Buffer, text: string): string {
+  const archive = otherArchiveFormat(head);
+  if (archive) return `${archive.name}, which "${archive.command}" unpacks`;
+  if (!text.trim()) return "nothing but an empty file";
+  if (!refusalOfFormat(head)) return "a picture";
+  if (/<!doctype html|<html[\s>]/i.test(text)) return "a web page";
+  const root = /^\s*(?:<[?!][^>]*>\s*)*<([\w:.-]{1,40})[\s>/]/.exec(text)?.[1];
+  if (root) return `XML with <${root}> at its top`;
+  if (/^\s*[[{]/.test(text)) return "JSON without a thread's posts";
+  return text.includes("\0") ? "binary data" : "text that is not an mbox";
+}
+
+/** Its result says what the file holds, where that is known and may be no messages. */
+export async function* readMessages(
+  file: SourceFile,
+  { encoding, onBytes }: ReadOptions,
+): AsyncGenerator<Message, string | undefined> {
   try {
-    const open = await unzipped(() => fs.createReadStream(file));
-    const head = await headOf(open());
+    const { layers, head } = await look(file.open);
+    const chunks = (): AsyncIterable<Buffer> => gunzipped(counted(file.open(), onBytes), layers);
     const utf16 = utf16Kind(head);
     const text = new TextDecoder(utf16).decode(head);
-    const encoding = utf16 ?? /^\s*<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(text)?.[1] ?? "utf-8";
-    if (/^\s*From /.test(text)) yield* readMbox(utf16 ? asUtf8(open(), utf16) : open());
-    else if (/<disqus[\s>]/.test(text)) yield* readDisqus(open(), encoding);
-    else if (/<rss[\s>]/.test(text) && text.includes("wordpress.org/export/")) yield* readWordpress(open(), encoding);
-    else throw new Failure("it is not an mbox, a Disqus export or a WordPress export");
+    const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(text)?.[1];
+    const xmlEncoding = utf16 ?? declared ?? (text.slice(0, -4).includes("\ufffd") && encoding ? encoding : "utf-8");
+    const isXml = /^\s*</.test(text);
+    if (/^\s*From /.test(text)) yield* readMbox(asUtf8(chunks(), utf16), encoding);
+    else if (isSingleMail(text)) yield await readSingleMail(await buffer(asUtf8(chunks(), utf16)), encoding);
+    else if (isXml && /<disqus[\s>]/.test(text)) yield* readDisqus(chunks(), xmlEncoding);
+    else if (isXml && /<rss[\s>]/.test(text) && /xmlns:wp=/.test(text)) yield* readWordpress(chunks(), xmlEncoding);
+    else if (/^\s*(?:<[?!][^>]*>\s*)*<rss[\s>]/.test(text))
+      return yield* readNoNonsenseThread(file, chunks(), xmlEncoding);
+    else if (/^\s*\{[^[]*"posts"\s*:\s*\[/.test(text))
+      yield* readImageboardThread(file, await buffer(chunks()), encoding);
+    else return describe(head, text);
+    return undefined;
   } catch (error) {
-    if (errorCode(error).startsWith("Z_"))
-      throw new Failure(`${file} cannot be imported: its gzip data is truncated or damaged. Nothing was changed.`);
-    if (error instanceof Failure)
-      throw new Failure(`${file} cannot be imported: ${error.message}. Nothing was changed.`);
+    if (errorCode(error).startsWith("Z_")) throw new Failure("its gzip data is truncated or damaged");
+    if (errorCode(error) === "EACCES") throw new Failure("this user may not read it");
     throw error;
   }
-}
-
-async function* asUtf8(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Buffer> {
-  const decoder = new TextDecoder(encoding);
-  for await (const chunk of chunks) yield Buffer.from(decoder.decode(chunk, { stream: true }));
 }

@@ -1,75 +1,101 @@
-// Holds a whole file's messages between reading and writing: their links in memory, their words in a nameless file.
+// Holds an import's messages between reading and writing: a small entry each in memory, the rest in a temporary file.
 // So a malformed file is refused before anything is written, and a reply may come before its parent.
-import { hash, randomUUID } from "node:crypto";
+import { hash } from "node:crypto";
 import fs from "node:fs";
-import os from "node:os";
-import path from "node:path";
-import type { Progress } from "../../platform/slices.js";
-import type { Message } from "./message.js";
+import { crc32 } from "node:zlib";
+import { openTemporary } from "./files.js";
+import { identifyingText, type Message } from "./message.js";
 
-export interface Spooled extends Pick<Message, "kind" | "timestamp" | "skip"> {
+export interface Spooled extends Pick<Message, "kind" | "timestamp" | "skip" | "pictures"> {
   /** A hash of its id, which may hold an address. This is what a post's file keeps as its `source`. */
   source: string;
-  /** The source that it has if another message has taken its id. */
-  ownSource: string;
-  parents: string[];
+  /** A checksum of its text. */
+  checksum: number;
+  /** Counts the files of the import. */
+  file: number;
   offset: number;
   length: number;
 }
 
 export interface Spool {
   messages: Map<string, Spooled>;
-  /** How many messages stood in the file a second time. */
-  repeats: number;
-  read(message: Spooled): Message;
+  aliases: Map<string, Spooled>;
+  /** The addresses of the mails' senders, in lower case. */
+  senders: Set<string>;
+  /** How many messages came a second time. */
+  repeats(): number;
+  beginFile(): void;
+  /** Gives the message with any reason for skipping it that its format did not see. */
+  add(message: Message): Message;
+  read(entry: Spooled): Message;
   close(): void;
 }
 
 const MOST_PARENTS = 10;
-const sourceOf = (id: string): string => hash("sha256", id, "base64url").slice(0, 22);
 
-export async function spoolMessages(source: AsyncIterable<Message>, progress?: Progress): Promise<Spool> {
-  const file = path.join(os.tmpdir(), `engawa-import-${randomUUID()}`);
-  const fd = fs.openSync(file, "wx+", 0o600);
-  fs.unlinkSync(file);
-  const messages = new Map<string, Spooled>();
-  let [offset, repeats] = [0, 0];
-  try {
-    for await (const message of source) {
-      const { id, kind, timestamp, skip, content } = message;
-      const [plain, ownSource] = [sourceOf(id), sourceOf(`${id} ${content}`)];
-      if (messages.get(plain)?.ownSource === ownSource || messages.has(ownSource)) {
-        repeats++;
-        continue;
-      }
-      const bytes = Buffer.from(JSON.stringify(message));
-      fs.writeFileSync(fd, bytes);
-      const source = messages.has(plain) ? ownSource : plain;
-      const parents = message.parents.slice(0, MOST_PARENTS).map(sourceOf);
-      const isEmpty = kind === "comment" && !content.trim();
-      messages.set(source, {
-        source,
-        ownSource,
-        kind,
-        timestamp,
-        parents,
-        offset,
-        length: bytes.length,
-        skip: skip ?? (isEmpty ? "no text" : undefined),
-      });
-      offset += bytes.length;
-      progress?.(messages.size);
+/** A string that is cut from another keeps all of that in memory. */
+const detached = (text: string): string => Buffer.from(text).toString();
+
+export const sourceOf = (id: string): string => hash("sha256", id, "base64url").slice(0, 22);
+
+/** The source that a message has if another has taken its id. */
+export const ownSourceOf = ({ id, content }: Message): string => sourceOf(`${id} ${identifyingText(content)}`);
+
+export function openSpool(): Spool {
+  const fd = openTemporary();
+  const [messages, aliases, senders] = [new Map<string, Spooled>(), new Map<string, Spooled>(), new Set<string>()];
+  let [offset, repeats, file] = [0, 0, 0];
+
+  function add(given: Message): Message {
+    const { id, alias, kind, timestamp, content, pictures, senderAddress } = given;
+    const isEmpty = kind === "comment" && !content.trim() && !given.title && !pictures?.length;
+    const message = {
+      ...given,
+      parents: given.parents.slice(0, MOST_PARENTS),
+      skip: given.skip ?? (isEmpty ? "no text" : undefined),
+      pictures: undefined,
+    };
+    const checksum = crc32(content);
+    const namesake = messages.get(sourceOf(id));
+    // Two copies of one archive differ in their text where one has its addresses obscured.
+    const isCopy =
+      namesake && (namesake.checksum === checksum || (namesake.file !== file && namesake.timestamp === timestamp));
+    const source = detached(namesake ? ownSourceOf(message) : sourceOf(id));
+    if (isCopy || messages.has(source)) {
+      if (alias && namesake) aliases.set(alias, namesake);
+      if (kind !== "board") repeats++;
+      return message;
     }
-  } catch (error) {
-    fs.closeSync(fd);
-    throw error;
+    const bytes = Buffer.from(JSON.stringify(message));
+    fs.writeFileSync(fd, bytes);
+    const entry = {
+      source,
+      kind,
+      timestamp,
+      skip: message.skip,
+      pictures,
+      checksum,
+      file,
+      offset,
+      length: bytes.length,
+    };
+    offset += bytes.length;
+    messages.set(source, entry);
+    if (alias) aliases.set(detached(alias), entry);
+    if (senderAddress) senders.add(detached(senderAddress.toLowerCase()));
+    return message;
   }
+
   return {
     messages,
-    repeats,
-    read(message: Spooled): Message {
-      const bytes = Buffer.alloc(message.length);
-      fs.readSync(fd, bytes, 0, message.length, message.offset);
+    aliases,
+    senders,
+    add,
+    repeats: () => repeats,
+    beginFile: () => void file++,
+    read({ offset, length }: Spooled): Message {
+      const bytes = Buffer.allocUnsafe(length);
+      fs.readSync(fd, bytes, 0, length, offset);
       return JSON.parse(bytes.toString());
     },
     close: () => fs.closeSync(fd),

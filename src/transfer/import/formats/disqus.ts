@@ -1,6 +1,7 @@
 // Reads a Disqus export.
+
+import { type Message, secondsOf, withoutAddress } from "../message.js";
 import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
-import { type Message, secondsOf, withoutAddress } from "./message.js";
 import { childOf, type Element, readElements, textOf } from "./xml.js";
 
 // The `dsq:id` attributes are Disqus's own and always filled; the <id> elements are the site's, and often empty.
@@ -35,7 +36,8 @@ export async function* readDisqus(chunks: AsyncIterable<Buffer>, encoding: strin
       ...common,
       id: `disqus post ${idOf(element) || `${page} ${created} ${textOf(element, "id")}`}`,
       kind: "comment",
-      parents: [...(parent ? [`disqus post ${parent}`] : []), `disqus thread ${page}`],
+      parents: parent ? [`disqus post ${parent}`] : [],
+      within: `disqus thread ${page}`,
       title: "",
       content: htmlToMarkdown(message, links.get(page)),
       held: childOf(element, "isApproved") && !isSet(element, "isApproved"),

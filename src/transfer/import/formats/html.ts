@@ -1,6 +1,6 @@
 // Turns a comment's HTML into Markdown that shows the same words and links.
 import Turndown from "turndown";
-import { wordsOfMarkup } from "../../render/markup.js";
+import { wordsOfMarkup } from "../../../render/markup.js";
 import { DEEPEST, flattened, looksTooDeep } from "./nesting.js";
 
 const OPTIONS: Turndown.Options = {
@@ -17,12 +17,14 @@ const escapeMarkdown = Turndown.prototype.escape;
 const LINK_START = "\0";
 
 /** Turndown leaves entities and angle brackets to be read as markup, and would escape a bare link to pieces. */
-function escapeText(text: string): string {
+export function escapeText(text: string): string {
   const escaped = (part: string): string =>
     escapeMarkdown(part)
       .replace(/(?<=[\p{L}\p{N}])\\_(?=[\p{L}\p{N}])/gu, "_")
       .replace(/&(?=#?\w+;)|<(?=\S+[:@])/g, "\\$&")
-      .replace(/^(\d+)\)/, "$1\\)");
+      .replace(/^(\d+)\)/, "$1\\)")
+      // This forum's own signs: mentions, spoilers and strikethrough.
+      .replace(/(?<=>)>(?=\d)|(?<=>)!|(?<=\|)\||(?<=~)~/g, "\\$&");
   return text
     .split(/(https?:\/\/[^\s<>]+)/)
     .map((part, at) => (at % 2 ? part : escaped(part)))
@@ -40,6 +42,13 @@ function linkTo(label: string, written: string, page: string): string {
   const isWorthShowing = !/^$|^(javascript|data|cid):/i.test(address) && label !== escapeText(address);
   return isWorthShowing ? `${label} (${escapeText(address)})` : label;
 }
+
+/** Each line by itself, since the signs do not reach across paragraphs. */
+const enclosed = (markdown: string, signs: string): string =>
+  markdown
+    .split("\n")
+    .map((line) => (line.trim() ? signs + line.trim() + signs : line))
+    .join("\n");
 
 function converterFor(page: string): Turndown {
   const converter = new Turndown(OPTIONS);
@@ -68,8 +77,17 @@ function converterFor(page: string): Turndown {
         (longest, run) => (run.length > longest.length ? run : longest),
         "``",
       );
-      return `\n\n${fence}\`\n${code.replace(/\n$/, "")}\n${fence}\`\n\n`;
+      const caption = (node.getAttribute("data-caption") ?? "").replace(/[`\s]+/g, " ").trim();
+      return `\n\n${fence}\`${caption}\n${code.replace(/\n$/, "")}\n${fence}\`\n\n`;
     },
+  });
+  converter.addRule("strike", {
+    filter: (node) => /^(?:S|DEL|STRIKE)$/.test(node.nodeName),
+    replacement: (content) => enclosed(content, "~~"),
+  });
+  converter.addRule("spoiler", {
+    filter: (node) => /(?:^| )spoiler(?: |$)/.test(node.getAttribute("class") ?? ""),
+    replacement: (content) => enclosed(content, "||"),
   });
   // The last rule is asked first. Misnested tags can go deeper than `looksTooDeep` sees.
   converter.addRule("depth", {
@@ -121,11 +139,13 @@ function converted(source: string, page: string): string {
   return wordsOfMarkup(markdown, "markdown") === wordsOfMarkup(plain, "markdown") ? markdown : plain;
 }
 
-/** For names and titles, which exports give with entities. */
+/** For names and titles, which exports give with entities, and some with those escaped once more. */
 export function htmlToText(html: string): string {
   const plain = new Turndown();
   plain.escape = (text) => text;
-  return /&#?\w+;/.test(html) ? plain.turndown(html.replaceAll("<", "&lt;")) : html;
+  const decoded = (text: string): string =>
+    /&#?\w+;/.test(text) ? plain.turndown(text.replaceAll("<", "&lt;")) : text;
+  return decoded(decoded(html));
 }
 
 export const linkToPage = (address: string): string =>

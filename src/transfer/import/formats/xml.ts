@@ -1,6 +1,9 @@
 // Streams chosen elements out of an XML file, each as a small tree.
 import { SaxesParser } from "saxes";
-import { attempt, errorMessage, Failure } from "../../platform/errors.js";
+import { attempt, errorMessage, Failure } from "../../../platform/errors.js";
+
+/** XML forbids these, but exports hold whatever people pasted. */
+const FORBIDDEN = /[^\P{Cc}\t\n\r\x7f-\x9f]|[\ufffe\uffff]/gu;
 
 export interface Element {
   name: string;
@@ -43,13 +46,15 @@ export async function* readElements(
     current = current?.parent;
   });
   parser.on("error", (error) => {
+    // A reference to a control character, such as &#11;, is as harmless as the character itself.
+    if (errorMessage(error).includes("malformed character entity")) return;
     throw new Failure(
       `line ${parser.line} is not well-formed XML (${errorMessage(error).replace(/^\d+:\d+: |\.$/g, "")})`,
     );
   });
 
   for await (const chunk of chunks) {
-    const text = attempt(() => decoder.decode(chunk, { stream: true })).value;
+    const text = attempt(() => decoder.decode(chunk, { stream: true })).value?.replace(FORBIDDEN, " ");
     if (text === undefined) {
       const linesBefore = chunk.toString().slice(3).split("\ufffd", 1).join("").split("\n").length - 1;
       throw new Failure(`line ${parser.line + linesBefore} is not ${encoding} text`);

@@ -1,7 +1,7 @@
 // Cuts an mbox, as mailing lists really archive them, into its mails.
-import { Failure } from "../../platform/errors.js";
+import { Failure } from "../../../platform/errors.js";
+import type { Message } from "../message.js";
 import { readMail } from "./mail.js";
-import type { Message } from "./message.js";
 
 const DATED =
   /^From .{0,300}?((?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? +(?:\w{3} +\d\d? +\d\d?:\d\d.*\d{4}|\d\d? \w{3} \d{4} \d\d?:\d\d).*)$/;
@@ -33,7 +33,7 @@ function proofsFor(line: string, envelope: string): number | undefined {
   return UNDATED.test(line) ? 2 : undefined;
 }
 
-export async function* readMbox(chunks: AsyncIterable<Buffer>): AsyncGenerator<Message> {
+export async function* readMbox(chunks: AsyncIterable<Buffer>, encoding?: string): AsyncGenerator<Message> {
   let mail: string[] = [];
   let separator: { at: number; proofs: number } | undefined;
   let number = 0;
@@ -46,16 +46,24 @@ export async function* readMbox(chunks: AsyncIterable<Buffer>): AsyncGenerator<M
       else if (!HEADER.test(text) && !/^[ \t]+\S/.test(text)) separator = undefined;
       mail.push(text);
       if (separator && MAIL_HEADER.test(text) && --separator.proofs === 0) {
-        yield await messageOf(mail.slice(0, separator.at), number - mail.length + 1);
+        yield await messageOf(mail.slice(0, separator.at), number - mail.length + 1, encoding);
         [mail, separator] = [mail.slice(separator.at), undefined];
       }
     }
   }
-  yield await messageOf(mail, number - mail.length + 1);
+  yield await messageOf(mail, number - mail.length + 1, encoding);
 }
 
-function messageOf([envelope = "", ...lines]: string[], start: number): Promise<Message> {
+function messageOf([envelope = "", ...lines]: string[], start: number, encoding: string | undefined): Promise<Message> {
   if (!HEADER.test(lines[0] ?? "")) throw new Failure(`line ${start + 1} should be a mail's first header`);
   const unescaped = lines.map((line) => line.replace(/^>(>*From )/, "$1"));
-  return readMail(unescaped, DATED.exec(envelope)?.[1] ?? "", start);
+  return readMail(unescaped, { date: DATED.exec(envelope)?.[1] ?? "", line: start, encoding });
+}
+
+export function readSingleMail(bytes: Buffer, encoding: string | undefined): Promise<Message> {
+  const lines = bytes
+    .toString("latin1")
+    .replace(/^\xef\xbb\xbf/, "")
+    .split(/\r?\n/);
+  return readMail(lines, { date: "", line: 1, encoding });
 }

@@ -1,7 +1,10 @@
-// Reads the comments in a WordPress export (WXR).
+// Reads a WordPress export (WXR): its comments, and the forums of bbPress.
+
+import { type Message, secondsOf, withoutAddress } from "../message.js";
+import { BBPRESS_TYPES, readBbpressItem } from "./bbpress.js";
 import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
-import { type Message, secondsOf, withoutAddress } from "./message.js";
-import { type Element, readElements, textOf } from "./xml.js";
+import { timeOf } from "./wordpress-items.js";
+import { readElements, textOf } from "./xml.js";
 
 const SKIPS = new Map([
   ["spam", "spam"],
@@ -11,14 +14,18 @@ const SKIPS = new Map([
   ["trackback", "a pingback or trackback"],
 ]);
 
-/** Prefers the time in UTC. The other is in the blog's zone, which the export does not name. */
-function timeOf(element: Element, name: string): number | undefined {
-  const [utc, local] = [`${name}_gmt`, name].map((field) => secondsOf(`${textOf(element, field).replace(" ", "T")}Z`));
-  return utc ?? local;
-}
-
 export async function* readWordpress(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Message> {
-  for await (const item of readElements(chunks, encoding, ["rss/channel/item"])) {
+  const displayNames = new Map<string, string>();
+  for await (const item of readElements(chunks, encoding, ["rss/channel/item", "rss/channel/wp:author"])) {
+    if (item.name === "wp:author") {
+      displayNames.set(textOf(item, "wp:author_login"), textOf(item, "wp:author_display_name"));
+      continue;
+    }
+    const type = textOf(item, "wp:post_type");
+    if (BBPRESS_TYPES.includes(type)) {
+      yield readBbpressItem(item, displayNames);
+      continue;
+    }
     const link = textOf(item, "link");
     // Numbers repeat from blog to blog, so a page is known by its lasting address.
     const page = `wordpress ${textOf(item, "guid") || link} ${textOf(item, "wp:post_id")}`;
@@ -26,6 +33,7 @@ export async function* readWordpress(chunks: AsyncIterable<Buffer>, encoding: st
     yield {
       id: page,
       kind: "page",
+      noun: `items of the type "${type.slice(0, 40) || "post"}"`,
       parents: [],
       title: htmlToText(textOf(item, "title")) || link,
       author: withoutAddress(textOf(item, "dc:creator")),
@@ -41,7 +49,8 @@ export async function* readWordpress(chunks: AsyncIterable<Buffer>, encoding: st
       yield {
         id: `${page} comment ${textOf(comment, "wp:comment_id")}`,
         kind: "comment",
-        parents: [`${page} comment ${textOf(comment, "wp:comment_parent")}`, page],
+        parents: [`${page} comment ${textOf(comment, "wp:comment_parent")}`],
+        within: page,
         title: "",
         author: withoutAddress(htmlToText(textOf(comment, "wp:comment_author"))),
         timestamp: timeOf(comment, "wp:comment_date"),

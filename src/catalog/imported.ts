@@ -1,0 +1,28 @@
+// What an import asks of the catalog, to join its mails to those of earlier imports.
+import type { Item } from "../model/ids.js";
+import type { Catalog } from "./catalog.js";
+import { jsonRows } from "./json-rows.js";
+
+/** The posts of listed topics that answer a mail which has not been imported, with that mail's source. */
+export function awaitingPosts(catalog: Catalog): [source: string, item: Item][] {
+  const rows = jsonRows<[string, number, number]>(
+    catalog,
+    `SELECT json_group_array(json_array(awaited.value, topic, post))
+     FROM items INDEXED BY items_awaiting, json_each(awaits) AS awaited WHERE awaits IS NOT NULL AND listed_in IS NOT NULL`,
+  );
+  return rows.map(([source, topic, post]) => [source, { topic, post }]);
+}
+
+/** The listed topics that were alive at some time between the two. */
+export function topicsBetween(
+  catalog: Catalog,
+  from: number,
+  to: number,
+): [id: number, created: number, active: number][] {
+  return jsonRows(
+    catalog,
+    "SELECT json_group_array(json_array(id, created, active)) FROM topics WHERE listed AND active >= ? AND created <= ?",
+    from,
+    to,
+  );
+}

@@ -1,0 +1,78 @@
+// Matches a source's boards with the forum's, and works out the line of settings that would add the others.
+import { type Board, findBoard, parseBoard } from "../../model/boards.js";
+import { cleanLine } from "../../model/text.js";
+import type { Message } from "./message.js";
+import { type Spool, sourceOf } from "./spool.js";
+
+/** What a topic takes from its board and from those above that. */
+export interface Inherited {
+  board: string | undefined;
+  held: boolean;
+  locked: boolean;
+  pinned: boolean;
+  /** Its board is not in the import. */
+  isUnknown: boolean;
+}
+
+export interface Boards {
+  inheritedBy(topic: Message): Inherited;
+  /** The entries for `boards` that the settings lack, of the boards that were asked for. */
+  missing(): string[];
+  /** Each board that was asked for, by its id here, with its paths on the old site. */
+  oldPaths(): Map<string, string[]>;
+}
+
+/** `chosen` is the board of --board, which takes every topic. */
+export function createBoards(spool: Spool, configured: Board[], chosen: Board | undefined): Boards {
+  const sources = new Map<string, Message>();
+  for (const entry of spool.messages.values()) if (entry.kind === "board") sources.set(entry.source, spool.read(entry));
+  const added: Board[] = [];
+  const paths = new Map<string, string[]>();
+
+  function chainAbove({ within }: Message): Message[] {
+    const chain: Message[] = [];
+    for (
+      let board = within && sources.get(sourceOf(within));
+      board && !chain.includes(board);
+      board = board.within && sources.get(sourceOf(board.within))
+    )
+      chain.push(board);
+    return chain;
+  }
+
+  function boardNamed(name: string, isNeeded: boolean): Board | undefined {
+    const stem = parseBoard(name.replaceAll("=", " ")).id || "board";
+    const known =
+      [...configured, ...added].find((board) => board.name.toLowerCase() === name.toLowerCase()) ??
+      configured.find(({ id }) => id === stem);
+    if (known || !isNeeded) return known;
+    let id = stem;
+    for (let count = 2; findBoard([...configured, ...added], id); count++) id = `${stem}-${count}`;
+    added.push({ id, name });
+    return { id, name };
+  }
+
+  return {
+    oldPaths: () => paths,
+    missing: () =>
+      added.map(({ id, name }) => (parseBoard(name).id === id && !name.includes("=") ? name : `${id} = ${name}`)),
+    inheritedBy(topic: Message): Inherited {
+      const chain = chainAbove(topic);
+      const [own] = chain;
+      const held = chain.some((board) => board.held);
+      // The name of a board that was private may itself be.
+      const board =
+        own && !chosen
+          ? boardNamed(cleanLine(own.title) || "Board", !held && (!own.isImplied || sources.size > 1))
+          : undefined;
+      if (board && own?.oldPaths) paths.set(board.id, own.oldPaths);
+      return {
+        board: (chosen ?? board ?? configured[0])?.id,
+        held,
+        locked: chain.some(({ locked }) => locked),
+        pinned: Boolean(own?.pins?.includes(topic.id)),
+        isUnknown: topic.kind === "topic" && Boolean(topic.within) && !own,
+      };
+    },
+  };
+}

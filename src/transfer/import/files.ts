@@ -1,0 +1,194 @@
+// Lists the files behind the paths of an import: files, folders, zip archives and pipes all look the same afterwards.
+import { randomUUID } from "node:crypto";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { crc32 } from "node:zlib";
+import type { Entry, ZipFile } from "yauzl";
+import { errorCode, Failure, unlessMissing } from "../../platform/errors.js";
+import { statOf } from "../../platform/files.js";
+import { causeOf, listEntries } from "../zip-reader.js";
+
+const CHUNK_BYTES = 2 ** 16;
+const DEEPEST_ZIP = 2;
+const ZIP_STARTS = ["504b0304", "504b0506"];
+/** Hidden files, and what macOS adds to a zip. */
+const isLitter = (name: string): boolean => name.startsWith(".") || name === "__MACOSX";
+
+export interface SourceFile {
+  /** For people. */
+  name: string;
+  /** The folders above it, outermost first, and its own name last. */
+  steps: string[];
+  /** How many of those folders lie below the path that was given. */
+  depth: number;
+  size: number;
+  open(): AsyncIterable<Buffer>;
+  /** Another file, by its path from this one's folder. */
+  beside(relative: string): SourceFile | undefined;
+}
+
+/** One path of the command line. */
+export interface Input {
+  name: string;
+  files: SourceFile[];
+  /** A folder or a zip, in which other files than the export's are usual. */
+  isCollection: boolean;
+}
+
+export interface Inputs {
+  list: Input[];
+  close(): void;
+}
+
+/** A temporary file without a name, which ends with its descriptor. */
+export function openTemporary(): number {
+  const file = path.join(os.tmpdir(), `engawa-import-${randomUUID()}`);
+  const fd = fs.openSync(file, "wx+", 0o600);
+  fs.unlinkSync(file);
+  return fd;
+}
+
+async function* chunksAt(fd: number): AsyncGenerator<Buffer> {
+  for (let position = 0; ; ) {
+    const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+    const length = fs.readSync(fd, chunk, 0, CHUNK_BYTES, position);
+    if (length === 0) return;
+    position += length;
+    yield chunk.subarray(0, length);
+  }
+}
+
+export async function headOf(chunks: AsyncIterable<Buffer>, length: number): Promise<Buffer> {
+  let head = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    head = Buffer.concat([head, chunk]);
+    if (head.length >= length) break;
+  }
+  return head;
+}
+
+function diskFile(name: string, depth: number): SourceFile | undefined {
+  const stats = statOf(name);
+  if (!stats?.isFile()) return undefined;
+  return {
+    name,
+    steps: path.resolve(name).split(path.sep).slice(1),
+    depth,
+    size: stats.size,
+    open: () => fs.createReadStream(name),
+    beside: (relative) => diskFile(path.join(path.dirname(name), relative), 0),
+  };
+}
+
+/** `seen` keeps a link to a folder above from leading in circles. */
+function* filesUnder(folder: string, depth: number, seen: Set<string>): Generator<SourceFile> {
+  const real = fs.realpathSync(folder);
+  if (seen.has(real)) return;
+  seen.add(real);
+  for (const name of fs.readdirSync(folder).sort()) {
+    if (isLitter(name)) continue;
+    const inner = path.join(folder, name);
+    const file = diskFile(inner, depth);
+    if (file) yield file;
+    else if (statOf(inner)?.isDirectory()) yield* filesUnder(inner, depth + 1, seen);
+  }
+}
+
+async function* chunksOfEntry(archive: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
+  let crc = 0;
+  try {
+    for await (const chunk of await archive.openReadStreamPromise(entry)) {
+      crc = crc32(chunk, crc);
+      yield chunk;
+    }
+  } catch (error) {
+    throw new Failure(causeOf(error));
+  }
+  if (crc !== entry.crc32) throw new Failure("it is damaged in its zip archive");
+}
+
+export async function openInputs(paths: string[]): Promise<Inputs> {
+  const closers: (() => void)[] = [];
+  const close = (): void => {
+    for (const closer of closers.splice(0)) closer();
+  };
+
+  /** A format is recognised before it is read, and a zip is read from its end, so a pipe is saved first. */
+  async function saved(chunks: AsyncIterable<Buffer>): Promise<number> {
+    const fd = openTemporary();
+    closers.push(() => fs.closeSync(fd));
+    for await (const chunk of chunks) fs.writeFileSync(fd, chunk);
+    return fd;
+  }
+
+  async function pipedFile(name: string, chunks: AsyncIterable<Buffer>): Promise<SourceFile> {
+    const fd = await saved(chunks);
+    return {
+      name,
+      steps: [],
+      depth: 0,
+      size: fs.fstatSync(fd).size,
+      open: () => chunksAt(fd),
+      beside: () => undefined,
+    };
+  }
+
+  async function filesInZip(zip: SourceFile, isOnDisk: boolean): Promise<SourceFile[]> {
+    const fd = isOnDisk ? fs.openSync(zip.name, "r") : await saved(zip.open());
+    if (isOnDisk) closers.push(() => fs.closeSync(fd));
+    const { archive, entries } = await listEntries(fd).catch((error) => {
+      throw new Failure(`${zip.name} cannot be imported: ${causeOf(error)}. Nothing was changed.`);
+    });
+    const files = new Map<string, SourceFile>();
+    for (const [name, entry] of entries) {
+      const steps = name.split("/");
+      if (name.endsWith("/") || steps.some(isLitter)) continue;
+      files.set(name, {
+        name: `${zip.name}/${name}`,
+        steps: [...zip.steps, ...steps],
+        depth: steps.length - 1,
+        size: entry.uncompressedSize,
+        open: () => chunksOfEntry(archive, entry),
+        beside: (relative) => files.get(path.posix.join(name, "..", relative)),
+      });
+    }
+    return [...files.keys()].sort().flatMap((name) => files.get(name) ?? []);
+  }
+
+  /** In a folder, only a file's name is looked at: documents and programs are zips too. */
+  async function withZipsOpened(files: SourceFile[], level: number): Promise<SourceFile[]> {
+    const opened: SourceFile[][] = [];
+    for (const file of files) {
+      const isZip = level < DEEPEST_ZIP && /\.zip$/i.test(file.name);
+      opened.push(isZip ? await withZipsOpened(await filesInZip(file, level === 0), level + 1) : [file]);
+    }
+    return opened.flat();
+  }
+
+  async function inputAt(given: string): Promise<Input> {
+    const name = given === "-" ? "standard input" : given;
+    const stats = given === "-" ? undefined : unlessMissing(() => fs.statSync(given));
+    if (!stats && given !== "-") throw new Failure(`There is no file or folder ${given}. Nothing was changed.`);
+    if (stats?.isDirectory())
+      return { name, isCollection: true, files: await withZipsOpened([...filesUnder(given, 0, new Set())], 0) };
+    const onDisk = stats && diskFile(given, 0);
+    const file = onDisk ?? (await pipedFile(name, stats ? fs.createReadStream(given) : process.stdin));
+    const isZip = ZIP_STARTS.includes((await headOf(file.open(), 4)).toString("hex", 0, 4));
+    return {
+      name,
+      isCollection: isZip,
+      files: isZip ? await withZipsOpened(await filesInZip(file, Boolean(onDisk)), 1) : [file],
+    };
+  }
+
+  try {
+    const list: Input[] = [];
+    for (const given of new Set(paths)) list.push(await inputAt(given));
+    return { list, close };
+  } catch (error) {
+    close();
+    if (errorCode(error) !== "EACCES") throw error;
+    throw new Failure(`${Reflect.get(Object(error), "path")} may not be read by this user. Nothing was changed.`);
+  }
+}

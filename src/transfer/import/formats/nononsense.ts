@@ -1,0 +1,131 @@
+// Reads a thread of NoNonsense Forum: an RSS file with the newest post first, in a folder for each sub-forum.
+import { buffer } from "node:stream/consumers";
+import { decodeByGuess, decodeFile } from "../../../model/decode.js";
+import { attempt } from "../../../platform/errors.js";
+import type { SourceFile } from "../files.js";
+import {
+  boardMessage,
+  type Message,
+  pathsOf,
+  type Reference,
+  referenceMark,
+  secondsOf,
+  withoutAddress,
+} from "../message.js";
+import { escapeText, htmlToMarkdown, htmlToText } from "./html.js";
+import { type Element, readElements, textOf } from "./xml.js";
+
+const isMarked = (element: Element | undefined, category: string): boolean =>
+  element?.children.some(({ name, text }) => name === "category" && text.trim() === category) ?? false;
+
+const anchorOf = (link: string): string => /#(\w+)$/.exec(link)?.[1] ?? "";
+
+/** Its HTML keeps the signs that were typed for each effect, which Markdown would show a second time. */
+function withoutTypedSigns(html: string): string {
+  return html
+    .replace(/<span class="q[lr]">[^<]*<\/span>/g, "")
+    .replace(
+      /<pre><span class="ct">[%$]([^<]*)<\/span>\n?/g,
+      (_, caption: string) => `<pre data-caption="${caption.replaceAll('"', "&quot;")}">`,
+    )
+    .replace(/\n?<span class="cb">[%$]<\/span>/g, "")
+    .replace(/(?<=<strong>)\*|\*(?=<\/strong>)|(?<=<em>)_|_(?=<\/em>)|(?<=<code>)`{1,20}|`{1,20}(?=<\/code>)/g, "")
+    .replace(/<p class="hr">-+<\/p>/g, "<hr>")
+    .replace(/<h2[^<>]*>(?:<a [^<>]*>)?:: ?/g, "<h2>");
+}
+
+async function linesOf(file: SourceFile | undefined): Promise<string[]> {
+  const bytes = file ? await buffer(file.open()) : Buffer.alloc(0);
+  return (attempt(() => decodeFile(bytes)).value ?? decodeByGuess(bytes)).split(/[\r\n]+/).map((line) => line.trim());
+}
+
+/** The folders between the forum's top and the thread. The top has the program, or an index.xml above all others. */
+function subForumOf(file: SourceFile, link: string): string[] {
+  const folders = file.steps.slice(0, -1);
+  const inLink = (attempt(() => decodeURIComponent(new URL(link).pathname)).value ?? "").split("/").slice(0, -1);
+  let depth = 0;
+  for (; depth < folders.length; depth++) {
+    const has = (up: number, name: string): boolean => file.beside("../".repeat(up) + name) !== undefined;
+    const isInLink = depth < file.depth && folders.at(-1 - depth) === inLink.at(-1 - depth);
+    if (has(depth, "start.php") || !(isInLink || has(depth + 1, "index.xml") || has(depth + 1, "start.php"))) break;
+  }
+  return folders.slice(folders.length - depth);
+}
+
+/** Its result says what the file is, if it is another kind of feed. */
+export async function* readNoNonsenseThread(
+  file: SourceFile,
+  chunks: AsyncIterable<Buffer>,
+  encoding: string,
+): AsyncGenerator<Message, string | undefined> {
+  const items: Element[] = [];
+  for await (const item of readElements(chunks, encoding, ["rss/channel/item"])) items.push(item);
+  const [first, channel] = [items.reverse()[0], items[0]?.parent];
+  const link = textOf(channel, "link");
+  const isThread =
+    first &&
+    file.steps.at(-1) !== "index.xml" &&
+    !link.endsWith("/") &&
+    items.every((item) => anchorOf(textOf(item, "link")));
+  if (!isThread) return "an RSS feed that is no thread";
+
+  const idOf = (item: Element): string => `nononsense ${anchorOf(textOf(item, "link"))} ${textOf(item, "pubDate")}`;
+  const ids = new Map(items.map((item) => [anchorOf(textOf(item, "link")), idOf(item)]));
+  const subForum = subForumOf(file, link).join(" / ");
+  const board = subForum ? `nononsense board ${subForum}` : undefined;
+  if (board) yield boardMessage(board, subForum, { oldPaths: pathsOf(link.replace(/[^/]*$/, "")) });
+
+  const pages = new Set<string>();
+  for (const item of items) {
+    // The program links "@name" to that person's latest post in the thread.
+    const references: Reference[] = [];
+    const html = withoutTypedSigns(textOf(item, "description")).replace(
+      /<a href="([^"]*)"[^<>]*>(@[^<]*)<\/a>/g,
+      (_, address: string, name: string) => {
+        references.push({
+          alias: ids.get(anchorOf(address)) ?? "",
+          text: escapeText(htmlToText(name)),
+          isNumber: false,
+        });
+        return referenceMark(references.length - 1);
+      },
+    );
+    const [path = ""] = pathsOf(textOf(item, "link"));
+    const startsPage = path !== "" && !pages.has(path);
+    pages.add(path);
+    const post = {
+      id: idOf(item),
+      alias: idOf(item),
+      author: withoutAddress(textOf(item, "author")),
+      timestamp: secondsOf(textOf(item, "pubDate")),
+      content: htmlToMarkdown(html, link),
+      markup: "markdown",
+      references,
+      oldPaths: startsPage ? [path] : undefined,
+    } as const;
+    if (item !== first) {
+      const parents = references.slice(0, 1).map(({ alias }) => alias);
+      yield {
+        ...post,
+        kind: "comment",
+        parents,
+        within: idOf(first),
+        title: "",
+        skip: isMarked(item, "deleted") ? "deleted" : undefined,
+      };
+      continue;
+    }
+    yield {
+      ...post,
+      kind: "topic",
+      parents: [],
+      within: board,
+      title: textOf(channel, "title") || textOf(first, "title"),
+      ...(isMarked(first, "deleted") && { author: "", content: "" }),
+      // In a sub-forum that is locked for "posts", only moderators and members could reply.
+      locked: isMarked(channel, "locked") || (await linesOf(file.beside("locked.txt"))).includes("posts"),
+      pinned: (await linesOf(file.beside("sticky.txt"))).includes(file.steps.at(-1) ?? "/"),
+    };
+  }
+  return undefined;
+}

@@ -1,0 +1,16 @@
+// The fields that all kinds of item in a WordPress export share.
+import { secondsOf } from "../message.js";
+import { type Element, textOf } from "./xml.js";
+
+/** Prefers the time in UTC. The other is in the blog's zone, which the export does not name. */
+export function timeOf(element: Element, name: string): number | undefined {
+  const [utc, local] = [`${name}_gmt`, name].map((field) => secondsOf(`${textOf(element, field).replace(" ", "T")}Z`));
+  return utc ?? local;
+}
+
+export function metaOf(item: Element, key: string): string {
+  return textOf(
+    item.children.find((child) => child.name === "wp:postmeta" && textOf(child, "wp:meta_key") === key),
+    "wp:meta_value",
+  );
+}

@@ -1,0 +1,67 @@
+// Makes a message of one mail, however its sender's program wrote it.
+import { hash } from "node:crypto";
+import { withLineFeeds } from "../../../model/text.js";
+import { errorMessage, Failure } from "../../../platform/errors.js";
+import { htmlToMarkdown } from "../formats/html.js";
+import { identifyingText, type Message, pathsOf } from "../message.js";
+import { timeOfMail } from "./dates.js";
+import { mended, parseMail } from "./encodings.js";
+import { senderOf } from "./sender.js";
+import { NO_SUBJECT, subjectOf } from "./subject.js";
+
+const GUESSED_ENCODING = "it declares no encoding, and was read as Windows-1252; --encoding names another";
+
+/** What the archive says of a mail. */
+export interface Envelope {
+  date: string;
+  /** The number of the line at which the mail begins. */
+  line: number;
+  /** For text that is not UTF-8 and declares nothing. */
+  encoding: string | undefined;
+}
+
+/** `lines` hold one character a byte. */
+export async function readMail(lines: string[], envelope: Envelope): Promise<Message> {
+  const { email, isGuessed } = await parseMail(lines, envelope.encoding).catch((error) => {
+    throw new Failure(`the mail at line ${envelope.line} cannot be read (${errorMessage(error)})`);
+  });
+  const header = (name: string): string => email.headers.find(({ key }) => key === name)?.value ?? "";
+  const parents = [...new Set([...idsIn(header("in-reply-to")), ...idsIn(header("references")).reverse()])];
+  const { title, isReply } = subjectOf(mended(email.subject ?? ""));
+  const sender = senderOf(header("from"));
+
+  const isHtml = !email.text?.trim() && Boolean(email.html);
+  const body = isHtml
+    ? htmlToMarkdown(mended(email.html ?? "").replace(/\s*\n/g, " "))
+    : withLineFeeds(mended(email.text ?? ""));
+  const content = body.replace(/^\n+/, "").trimEnd();
+  const date = header("date");
+  const [sent, archived] = [timeOfMail(date), timeOfMail(envelope.date)];
+  return {
+    id:
+      idsIn(header("message-id"))[0] ??
+      `mail ${header("message-id") || hash("sha1", [header("from"), date, title, identifyingText(content)].join("\n"))}`,
+    kind: "mail",
+    parents,
+    title: title || NO_SUBJECT,
+    isReply: isReply || parents.length > 0,
+    author: sender.name,
+    senderAddress: sender.address,
+    timestamp: sent ?? archived,
+    content,
+    markup: isHtml ? "markdown" : "mail",
+    attachments: email.attachments.length,
+    oldPaths: pathsOf(header("archived-at").replace(/[<>\s]/g, "")),
+    guesses: [
+      ...(isGuessed ? [GUESSED_ENCODING] : []),
+      ...(!sent && archived ? ["its own date is unreadable or in the future, so it has the archive's"] : []),
+    ],
+    skip: /^yes/i.test(header("x-spam-flag")) ? "spam" : header("x-status").includes("D") ? "deleted" : undefined,
+  };
+}
+
+/** Some programs leave out the angle brackets. */
+function idsIn(text: string): string[] {
+  const ids = text.match(/(?<=<)[^<>]+(?=>)/g) ?? text.split(/\s+/).filter((word) => word.includes("@"));
+  return ids.map((id) => `mail ${id.replace(/\s/g, "")}`);
+}

@@ -1,0 +1,69 @@
+// Takes a message's files through the same decoding as an upload.
+import { buffer } from "node:stream/consumers";
+import type { Forum } from "../../actions/forum.js";
+import { createQuota, namePictures } from "../../actions/pictures/quota.js";
+import { MB } from "../../actions/pictures/uploads.js";
+import type { NewPictures } from "../../model/pictures.js";
+import { createDecoder } from "../../pictures/decoder.js";
+import type { Encoded } from "../../pictures/encode.js";
+import { type Refusal, refusalOfFormat } from "../../pictures/formats.js";
+import type { SourceFile } from "./files.js";
+
+const NO_PICTURE = "not a JPEG, PNG, WebP or GIF picture";
+const REASONS: Record<Refusal, string> = {
+  heic: NO_PICTURE,
+  svg: NO_PICTURE,
+  type: NO_PICTURE,
+  damaged: "a damaged picture",
+  pixels: "too many pixels",
+  frames: "too long an animation",
+  slow: "too slow to decode",
+};
+
+export interface TakenPictures {
+  /** Missing in a dry run, which decodes nothing. */
+  added?: NewPictures;
+  count: number;
+  /** A reason for each file that is left out. */
+  leftOut: string[];
+}
+
+export interface PictureImport {
+  take(files: (SourceFile | undefined)[]): Promise<TakenPictures>;
+  stop(): void;
+}
+
+export function createPictureImport(forum: Forum | undefined, isDryRun: boolean): PictureImport {
+  const decoder = createDecoder();
+  const quota = forum && createQuota(forum);
+
+  /** Gives the reason for leaving it out, or nothing in a dry run. */
+  async function decode(file: SourceFile | undefined): Promise<Encoded | string | undefined> {
+    if (!forum || forum.config.pictures === "off") return 'pictures are off; set pictures = "on" before you import';
+    if (!file) return "its file is not in the import";
+    if (file.size > forum.config.max_picture_mb * MB) return "larger than max_picture_mb";
+    const bytes = await buffer(file.open()).catch(() => undefined);
+    if (!bytes) return "its file cannot be read";
+    const refusal = refusalOfFormat(bytes);
+    if (refusal || isDryRun) return refusal && REASONS[refusal];
+    const encoded = await decoder.picture([bytes]);
+    return typeof encoded === "string" ? REASONS[encoded] : encoded;
+  }
+
+  return {
+    stop: decoder.stop,
+    async take(files): Promise<TakenPictures> {
+      const results: (Encoded | string | undefined)[] = [];
+      for (const file of files) results.push(await decode(file));
+      const leftOut = results.filter((result) => typeof result === "string");
+      const encoded = results.filter((result) => typeof result === "object");
+      if (encoded.length === 0) return { count: files.length - leftOut.length, leftOut };
+      const added = namePictures(encoded.map((picture) => [picture, ""]));
+      const release = quota?.reserve(added);
+      // Posts are stored one at a time, so each is in the catalog before the next asks.
+      release?.();
+      if (release) return { added, count: encoded.length, leftOut };
+      return { count: 0, leftOut: [...leftOut, ...encoded.map(() => "picture_quota_mb is used up")] };
+    },
+  };
+}

@@ -1,0 +1,88 @@
+// Finds the topic of a mail whose parent is not at hand: by a reply to it that came earlier, by a missing parent that it
+// shares with another mail, or by its subject.
+import { hash } from "node:crypto";
+import type { Item } from "../../model/ids.js";
+import type { Destination } from "./destination.js";
+import { NO_SUBJECT } from "./mail/subject.js";
+import type { Message } from "./message.js";
+import { type Spool, type Spooled, sourceOf } from "./spool.js";
+
+const DAY = 86_400;
+/** How far from a topic's first or last mail one of the same subject may be. */
+const NEAR = { reply: 180 * DAY, other: 7 * DAY };
+
+interface Span {
+  topic: number;
+  first: number;
+  last: number;
+}
+
+export interface Threads {
+  /** `isGuess` where only the subject says so. */
+  topicOf(entry: Spooled, mail: Message, timestamp: number): { topic: number; isGuess: boolean } | undefined;
+  /** `missing` are the sources of the parents that it names and that are nowhere. */
+  note(mail: Message, timestamp: number, topic: number, missing: string[]): void;
+  /** The posts of earlier imports that answer this source. */
+  repliesAwaiting(source: string): Item[];
+}
+
+/** Folding a long header adds and drops spaces. */
+export const subjectKey = (title: string): string =>
+  hash("sha1", title.toLowerCase().replace(/\s/g, ""), "buffer").toString("latin1", 0, 10);
+
+/** `shown` gives a subject as it is stored. */
+export function createThreads(spool: Spool, destination: Destination, shown: (title: string) => string): Threads {
+  const awaiting = new Map<string, Item[]>();
+  const bySource = new Map<string, number>();
+  const bySubject = new Map<string, Span[]>();
+
+  function addSpan(title: string, span: Span): void {
+    const spans = bySubject.get(subjectKey(title));
+    if (spans) spans.push(span);
+    else bySubject.set(subjectKey(title), [span]);
+  }
+
+  for (const [source, item] of destination.awaitingPosts()) {
+    if (awaiting.has(source)) awaiting.get(source)?.push(item);
+    else awaiting.set(source, [item]);
+    // The whole chain above the awaited mail belongs in that topic, and its top comes first.
+    for (let above: string | undefined = source; above && !bySource.has(above); ) {
+      bySource.set(above, item.topic);
+      const entry = spool.messages.get(above);
+      above =
+        entry &&
+        spool
+          .read(entry)
+          .parents.map(sourceOf)
+          .find((parent) => spool.messages.has(parent));
+    }
+  }
+
+  let [from, to] = [Number.POSITIVE_INFINITY, 0];
+  for (const { kind, timestamp } of spool.messages.values())
+    if (kind === "mail" && timestamp !== undefined) [from, to] = [Math.min(from, timestamp), Math.max(to, timestamp)];
+  const earlier = from <= to ? destination.importedTopics(from - NEAR.reply, to + NEAR.other) : [];
+  for (const { title, ...span } of earlier) addSpan(title, span);
+
+  const spansOf = ({ title }: Message): Span[] =>
+    title === NO_SUBJECT ? [] : (bySubject.get(subjectKey(shown(title))) ?? []);
+
+  return {
+    repliesAwaiting: (source) => awaiting.get(source) ?? [],
+    topicOf(entry, mail, timestamp) {
+      const known = [entry.source, ...mail.parents.map(sourceOf)].map((source) => bySource.get(source)).find(Boolean);
+      if (known) return { topic: known, isGuess: false };
+      const reach = mail.isReply ? NEAR.reply : NEAR.other;
+      const near = spansOf(mail).findLast(
+        ({ first, last }) => timestamp >= first - NEAR.other && timestamp <= last + reach,
+      );
+      return near && { topic: near.topic, isGuess: true };
+    },
+    note(mail, timestamp, topic, missing): void {
+      for (const source of missing) if (!bySource.has(source)) bySource.set(source, topic);
+      const span = spansOf(mail).findLast((known) => known.topic === topic);
+      if (span) Object.assign(span, { first: Math.min(span.first, timestamp), last: Math.max(span.last, timestamp) });
+      else if (mail.title !== NO_SUBJECT) addSpan(shown(mail.title), { topic, first: timestamp, last: timestamp });
+    },
+  };
+}

@@ -1,0 +1,32 @@
+// What an import counts for its last report.
+
+/** Counts, by a reason in words. */
+export type Tally = Record<string, number>;
+
+export interface Totals {
+  topics: number;
+  posts: number;
+  held: number;
+  pictures: number;
+  /** The files of imported messages that were left out. */
+  attachments: number;
+  /** The same, by reason. */
+  attachmentsLeftOut: Tally;
+  skipped: Tally;
+  guessed: Tally;
+}
+
+export function add(tally: Tally, reason: string, count = 1): void {
+  if (count > 0) tally[reason] = (tally[reason] ?? 0) + count;
+}
+
+export const newTotals = (): Totals => ({
+  topics: 0,
+  posts: 0,
+  held: 0,
+  pictures: 0,
+  attachments: 0,
+  attachmentsLeftOut: {},
+  skipped: {},
+  guessed: {},
+});
