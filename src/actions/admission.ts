@@ -40,7 +40,7 @@ export interface Candidate extends Writing {
   edits?: Item;
   /** An edit of something that waits already, and so needs no new place in the queue. */
   isQueued?: boolean;
-  /** Decodes its pictures. That is costly, so it comes after every guard that can refuse without it. */
+  /** Decodes its pictures. That is costly, so it comes after the bans, the limits, the captcha and the rules. */
   preparePictures?(): Promise<Prepared>;
 }
 
@@ -213,7 +213,8 @@ export function createAdmission(
     const place = reasons.length > 0 && !candidate.isQueued ? enterQueue(address) : undefined;
     function settle(storedAs: Item | undefined): void {
       const id = storedAs && formatItem(storedAs);
-      if (!id) refund();
+      // Pictures have been decoded by now, so a full queue must not give free tries.
+      if (!id && !added) refund();
       settleCopy?.(id);
       releaseQuota?.();
       if (typeof place === "function") place(id);

@@ -1,9 +1,9 @@
 // What the holder of a private link finds, and their edits.
-import { asEdited, differsFrom, type Wording, withEdit, withoutPictures } from "../model/edits.js";
-import type { Form, Problem } from "../model/forms.js";
+import { asEdited, differsFrom, recordAsEdited, type Wording, withEdit, withoutPictures } from "../model/edits.js";
+import { type Form, type Problem, problemWith } from "../model/forms.js";
 import type { Item } from "../model/ids.js";
 import { descriptionsOf, picturesOf, withDescriptions } from "../model/pictures.js";
-import type { State } from "../model/records.js";
+import type { ItemRecord, State } from "../model/records.js";
 import { type Owned, partsOf, recordOf, type Submission } from "../model/submission.js";
 import { hasWaitingEdit, isPublic, standingOf } from "../model/visibility.js";
 import type { Visitor } from "./admission.js";
@@ -97,10 +97,7 @@ export async function edit(
 
   try {
     // Like deleting, taking a picture out needs no answer, and is open to an author who is banned or limited.
-    if (!changesWords) {
-      const emptiness = checkTexts(forum, draft).filter(({ message }) => message === "problem.no_content");
-      return emptiness.length > 0 ? emptiness : await storeEdit(forum, item, {}, removed, undefined);
-    }
+    if (!changesWords) return await storeEdit(forum, item, {}, removed, undefined);
     const candidate = {
       ...draft,
       content: withDescriptions(draft.content, descriptionsOf({ pictures: kept })),
@@ -125,6 +122,9 @@ export async function edit(
   }
 }
 
+const isEmptyReply = (item: Item, record: ItemRecord): boolean =>
+  item.post > 0 && record.type === "post" && !record.content && picturesOf(record).length === 0;
+
 /** Checks the item again under the change lock: a moderator may have locked, removed or retitled it meanwhile. */
 function storeEdit(
   forum: Forum,
@@ -139,6 +139,8 @@ function storeEdit(
     if (problems.length > 0) return problems;
     const marks = { timestamp: forum.now() / 1000, heldFor };
     const rewrites = withOpening(current, (part) => withoutPictures(withEdit(part, wording, marks), removed));
+    if (rewrites.some(([, record]) => isEmptyReply(item, recordAsEdited(record))))
+      return [problemWith("content", "problem.no_content")];
     const replacesWords =
       partsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part))) ||
       picturesOf(current.post).some(({ file }) => removed.includes(file));

@@ -3,7 +3,7 @@ import { field, form, formTopic } from "./form.js";
 import { type Owned, page } from "./page.js";
 import { load, save } from "./storage.js";
 
-const KEPT_FIELDS = ["title", "content", "author", "board", "markup", "response_to"];
+const KEPT_FIELDS = ["title", "content", "author", "board", "markup", "response_to", "picture_description"];
 const KEPT_TICKS = ["as_author", "bump"];
 
 interface Draft {

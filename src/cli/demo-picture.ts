@@ -1,6 +1,6 @@
 // Draws the demo's picture: a year of rain as a bar chart, over the hills of the allotments.
 import sharp from "sharp";
-import { namePictures } from "../actions/pictures/quota.js";
+import { namePictures } from "../actions/pictures/naming.js";
 import type { NewPictures } from "../model/pictures.js";
 import { createDecoder } from "../pictures/decoder.js";
 import { Failure } from "../platform/errors.js";

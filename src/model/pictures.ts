@@ -1,4 +1,5 @@
 // What a post's file says of its pictures, and when two pictures count as the same.
+import { hash } from "node:crypto";
 import { z } from "zod";
 
 /** A random id, so that a name tells nothing and belongs to one post. */
@@ -52,6 +53,12 @@ export const descriptionsOf = (post: Illustrated | undefined): string[] =>
 export const withDescriptions = (content: string, descriptions: string[]): string =>
   descriptions.length > 0 ? [content, ...descriptions].filter(Boolean).join("\n\n") : content;
 
+/** Opens one held file to its author. People pass on a picture's address, so that must not hold the key to their post. */
+export const pictureKeyOf = (keyHash: string, file: string): string =>
+  hash("sha256", `${keyHash} ${file}`, "base64url").slice(0, 24);
+
+export const MB = 2 ** 20;
+
 /** A plainer picture has too little shape to be told from others by it. */
 const FEWEST_EDGES = 40;
 const MOST_DIFFERENT_SHARE = 0.2;
@@ -59,7 +66,7 @@ const MOST_DIFFERENT_SHARE = 0.2;
 const countBits = (digit: number): number => (digit & 1) + ((digit >> 1) & 1) + ((digit >> 2) & 1) + (digit >> 3);
 
 /**
- * A fingerprint is a hash of the pixels, a colon, and a difference hash (dHash) in hexadecimal. The second part
+ * A fingerprint is a hash of the large file, a colon, and a difference hash (dHash) in hexadecimal. The second part
  * survives scaling and compression.
  */
 export function isSamePicture(one: string, other: string): boolean {

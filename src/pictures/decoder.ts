@@ -32,14 +32,16 @@ const send = (worker: ChildProcess, message: Buffer | keyof Jobs): Promise<unkno
 export function createDecoder(): Decoder {
   let running: ChildProcess | undefined;
   let timer: NodeJS.Timeout | undefined;
+  let isStopped = false;
 
-  function stop(): void {
+  function kill(): void {
     clearTimeout(timer);
     running?.kill("SIGKILL");
     running = undefined;
   }
 
   async function start(): Promise<ChildProcess> {
+    if (isStopped) throw new Failure("The server is stopping.");
     running = fork(new URL("worker.js", import.meta.url), {
       execArgv: [],
       // Nothing of the server's environment, which may hold passwords. Few arenas keep glibc from hoarding memory.
@@ -49,27 +51,36 @@ export function createDecoder(): Decoder {
     });
     const worker = running;
     if (await nextMessage(worker)) return worker;
-    throw new Failure("The library for pictures, sharp, cannot be loaded. Install Engawa again, on this machine.");
+    throw new Failure(
+      "The process that decodes pictures did not start. Check that Engawa was packed on this kind of machine, and has memory to spare.",
+    );
   }
 
   async function run<Result>(job: keyof Jobs, file: Iterable<Buffer>): Promise<Result | Refusal> {
     clearTimeout(timer);
     const worker = running?.connected ? running : await start();
-    timer = setTimeout(stop, LONGEST_JOB_MS);
+    timer = setTimeout(kill, LONGEST_JOB_MS);
     const answer = nextMessage<Result | Refusal>(worker);
     try {
       for (const chunk of file) await send(worker, chunk);
       await send(worker, job);
     } catch (error) {
       // It holds half a file.
-      stop();
+      kill();
       throw error;
     }
     const result = (await answer) ?? (worker.killed ? "slow" : "damaged");
     clearTimeout(timer);
-    timer = setTimeout(stop, IDLE_MS).unref();
+    timer = setTimeout(kill, IDLE_MS).unref();
     return result;
   }
 
-  return { picture: (file) => run("picture", file), thumbnail: (file) => run("thumbnail", file), stop };
+  return {
+    picture: (file) => run("picture", file),
+    thumbnail: (file) => run("thumbnail", file),
+    stop(): void {
+      isStopped = true;
+      kill();
+    },
+  };
 }

@@ -2,7 +2,7 @@
 // Only the worker process loads this.
 import { hash } from "node:crypto";
 import sharp, { type Metadata, type Sharp } from "sharp";
-import { MOST_FRAMES, MOST_PIXELS, type Refusal } from "./formats.js";
+import { isCutGif, MOST_FRAMES, MOST_PIXELS, type Refusal } from "./formats.js";
 
 // Sizes are bounded by area. Fitting a long screenshot into a square would make it unreadable.
 const LARGE_AREA = 4_000_000;
@@ -11,6 +11,8 @@ const SMALL_AREA = 300_000;
 const MOST_EXTRA_AREA = 4;
 /** Of all frames together. */
 const ANIMATION_AREA = 20_000_000;
+/** Noise compresses so badly that the area alone would allow files of tens of megabytes. */
+const MOST_BYTES = { large: 4_000_000, small: 300_000, animation: 8_000_000 };
 /** The limit of WebP. */
 const LONGEST_SIDE = 16_383;
 const MOST_DECODER_BYTES = 200_000_000;
@@ -49,9 +51,9 @@ interface Pixels extends Size {
   channels: 1 | 2 | 3 | 4;
 }
 
-// By default sharp also refuses the harmless irregularities that many cameras write.
-const open = (input: Buffer, animated = false): Sharp =>
-  sharp(input, { failOn: "error", limitInputPixels: MOST_PIXELS, animated, autoOrient: !animated });
+// By default sharp also refuses the harmless irregularities that many cameras write. It cannot turn an animation.
+const open = (input: Buffer, isAnimation = false, pages = 1): Sharp =>
+  sharp(input, { failOn: "error", limitInputPixels: MOST_PIXELS, pages, autoOrient: !isAnimation });
 
 const imageOf = ({ data, width, height, channels }: Pixels): Sharp => sharp(data, { raw: { width, height, channels } });
 
@@ -79,13 +81,14 @@ function decoderBytes(header: Metadata): number {
 async function inspect(input: Buffer): Promise<Metadata | Refusal> {
   const header = await sharp(input, { limitInputPixels: false }).metadata();
   const { width, height, pages = 1 } = header;
+  if (header.format === "gif" && isCutGif(input)) return "damaged";
   if (width * height > MOST_PIXELS || decoderBytes(header) > MOST_DECODER_BYTES) return "pixels";
   return pages > MOST_FRAMES || width * height * pages > MOST_PIXELS ? "frames" : header;
 }
 
-async function decode(image: Sharp, size: Size): Promise<Pixels> {
+async function decode(image: Sharp, { width, height }: Size): Promise<Pixels> {
   const { data, info } = await image
-    .resize({ ...size, fit: "fill" })
+    .resize({ width, height, fit: "fill" })
     .withIccProfile("srgb", { attach: false })
     .toColourspace("srgb")
     .raw()
@@ -111,19 +114,29 @@ async function write(pixels: Pixels, isPhoto: boolean): Promise<Written> {
   const png = isPhoto ? undefined : await image().png().toBuffer();
   if (png && png.length <= Math.max(SMALL_ENOUGH_BYTES, width * height * MOST_PNG_BYTES_A_PIXEL))
     return { width, height, extension: "png", data: png };
+  if (isTransparent && width * height > LARGE_AREA)
+    return write(await decode(imageOf(pixels), fitted(pixels, LARGE_AREA)), true);
   return isTransparent
     ? { width, height, extension: "webp", data: await image().webp({ quality: 85, effort: 2 }).toBuffer() }
     : { width, height, extension: "jpg", data: await image().jpeg({ quality: 82 }).toBuffer() };
 }
 
+async function writeWithin(mostBytes: number, pixels: Pixels, isPhoto: boolean): Promise<Written> {
+  const written = await write(pixels, isPhoto);
+  if (written.data.length <= mostBytes) return written;
+  if (written.extension === "png") return writeWithin(mostBytes, pixels, true);
+  const area = (0.8 * written.width * written.height * mostBytes) / written.data.length;
+  return writeWithin(mostBytes, await decode(imageOf(pixels), fitted(pixels, area)), true);
+}
+
 async function writeAnimation(input: Buffer, frame: Size, frames: number): Promise<Written> {
   const size = fitted(frame, Math.min(LARGE_AREA, ANIMATION_AREA / frames));
-  const image = open(input, true).resize({ ...size, fit: "fill" });
+  const image = open(input, true, frames).resize({ ...size, fit: "fill" });
   return { ...size, extension: "webp", data: await image.webp({ quality: 80, effort: 1 }).toBuffer() };
 }
 
 /** See `isSamePicture`. For each cell of a grid, two bits say whether it is brighter or darker than the next. */
-async function fingerprintOf(pixels: Pixels): Promise<string> {
+async function differenceHash(pixels: Pixels): Promise<string> {
   const grid = { width: HASH_SIDE + 1, height: HASH_SIDE, fit: "fill" } as const;
   const grey = await imageOf(pixels).flatten({ background: "white" }).resize(grid).greyscale().raw().toBuffer();
   const edges = Buffer.alloc((HASH_SIDE * HASH_SIDE) / 4);
@@ -133,7 +146,7 @@ async function fingerprintOf(pixels: Pixels): Promise<string> {
     const bits = Math.abs(step) < LEAST_EDGE ? 0 : step > 0 ? 1 : 2;
     edges.writeUInt8(edges.readUInt8(cell >> 2) | (bits << (2 * (cell % 4))), cell >> 2);
   }
-  return `${hash("sha256", pixels.data).slice(0, 24)}:${edges.toString("hex")}`;
+  return edges.toString("hex");
 }
 
 /** Rejects if the file cannot be decoded. The small version of an animation is its first frame. */
@@ -143,11 +156,19 @@ export async function encodePicture(input: Buffer): Promise<Encoded | Refusal> {
   const { format, pages = 1 } = header;
   const animated = pages > 1;
   const size = animated ? header : header.autoOrient;
-  const pixels = await decode(open(input), fittedIfLong(size, animated ? SMALL_AREA : LARGE_AREA));
-  const large = animated ? await writeAnimation(input, size, pages) : await write(pixels, format === "jpeg");
+  const pixels = await decode(open(input, animated), fittedIfLong(size, animated ? SMALL_AREA : LARGE_AREA));
+  const large = animated
+    ? await writeAnimation(input, size, pages)
+    : await writeWithin(MOST_BYTES.large, pixels, format === "jpeg");
+  if (large.data.length > MOST_BYTES.animation) return "frames";
   const reduced = await decode(imageOf(pixels), fittedIfLong(pixels, SMALL_AREA));
-  const small = await write(reduced, large.extension === "jpg");
-  return { large, small, animated, fingerprint: await fingerprintOf(reduced) };
+  const small = await writeWithin(MOST_BYTES.small, reduced, large.extension === "jpg");
+  // Many animations begin alike, as with a black frame.
+  const typical = animated
+    ? await decode(sharp(large.data, { page: ((await sharp(large.data).metadata()).pages ?? 1) >> 1 }), reduced)
+    : reduced;
+  const fingerprint = `${hash("sha256", large.data).slice(0, 24)}:${await differenceHash(typical)}`;
+  return { large, small, animated, fingerprint };
 }
 
 /** For a form that is shown again. It costs a fraction of `encodePicture`. */

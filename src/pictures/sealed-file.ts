@@ -10,6 +10,7 @@ export interface SealedFile {
   append(bytes: Buffer): void;
   /** Ends early if the file is closed meanwhile. */
   read(): Iterable<Buffer>;
+  isOpen(): boolean;
   close(): void;
 }
 
@@ -30,6 +31,7 @@ export function seal(fd: number): SealedFile {
         yield decipher.update(chunk.subarray(0, length));
       }
     },
+    isOpen: () => isOpen,
     close(): void {
       if (isOpen) fs.closeSync(fd);
       isOpen = false;

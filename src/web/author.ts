@@ -43,7 +43,7 @@ function editing(web: Web, owned: Owned, values: Form, problems: Problem[], remo
   const { item, post } = owned;
   const site = web.site();
   const pictures = picturesOf(post).map((picture) => {
-    const [shown] = shownPictures(site, item, { pictures: [picture] }, ownPictureLink(site, owned.key));
+    const [shown] = shownPictures(site, item, { pictures: [picture] }, ownPictureLink(site, owned));
     return {
       id: picture.file,
       description: shown?.description ?? "",

@@ -33,6 +33,13 @@ export class MultipartForm {
   readonly files: (Upload | AttachmentRefusal)[] = [];
   /** It was far too large, and not read to its end. */
   isCut = false;
+
+  /** Hands the files over, for the caller to release. Whoever asks next finds each of them expired, not absent. */
+  takeFiles(): (Upload | AttachmentRefusal)[] {
+    const files = [...this.files];
+    this.files.fill("expired");
+    return files;
+  }
 }
 
 /** `text` is missing where the bytes are not in the form's encoding. */
@@ -99,6 +106,7 @@ export function readForm(request: FastifyRequest): Posted {
     if (given.length > 1 && field !== "picture_description")
       problems.push({ status: 400, message: "problem.repeated", values: { field } });
   }
+  problems.push(...checkMarks("picture_description", values.get("kept_description")?.join(" ") ?? ""));
   return { form, problems, all: (name) => values.get(name) ?? [] };
 }
 

@@ -17,7 +17,7 @@ import type { Handler, Web } from "./context.js";
 import { withThemeFallback } from "./errors.js";
 import { type Posted, readForm } from "./form-body.js";
 import { itemIn, param, query, topicIn } from "./params.js";
-import { withAttached } from "./pictures/attached.js";
+import { withAttached } from "./pictures/shown-again.js";
 import { found, HTML, redirect, sendUnlisted } from "./responses.js";
 
 /** Shows a form on its own page, with a new question and the status of its first refusal. */

@@ -133,6 +133,13 @@ test("a photo is bounded in area, while a long screenshot keeps its width and ev
   assert.equal((await stored(site, await plain(40_000, 1).png().toBuffer())).height, 1);
 });
 
+test("noise, which hardly compresses, is scaled down until its files are small enough", async (t) => {
+  const { site } = await startWithPictures(t);
+  const alpha = await noise(600, 500, 2).extractChannel(0).png().toBuffer();
+  const { smallBytes, small } = await stored(site, await noise(600, 500).joinChannel(alpha).png().toBuffer());
+  assert.ok(smallBytes.length <= 300_000 && small.width < 600);
+});
+
 /** A PNG whose header claims this size. */
 async function claiming(width, height, options) {
   const png = await plain(8, 8, "red", 4).toColourspace("rgb16").png(options).toBuffer();
@@ -154,6 +161,7 @@ test("a file that cannot be taken gets the form back, with the cause and all of 
     ...(await Promise.all(
       ["jpeg", "png", "webp", "gif"].map(async (format) => [half(await scene()[format]().toBuffer()), /incomplete/]),
     )),
+    [(await (await animation(20)).gif().toBuffer()).subarray(0, -20), /incomplete/],
     [await claiming(9000, 9000), /too many pixels/],
     [await claiming(7000, 7000, { progressive: true }), /too many pixels/],
     [await (await animation(301, 2)).gif().toBuffer(), /too long an animation/],

@@ -26,6 +26,7 @@ test("a picture is served only while its post is public; before that, only its a
 
   assert.deepEqual(await seen(), [404, 200, 200]);
   assert.deepEqual(await statusesOf(site, [`${own}x`, own.replace(/\?.*/, ""), atDesk]), [404, 404, 401]);
+  assert.ok(!own.includes(status.split("key=")[1]), "a picture's address holds the author's key");
   assert.equal((await site.get(own)).headers["cache-control"], "no-store");
   assert.match(queue.text, /every post with a picture.*/s);
   assert.match(queue.$(".content").text(), /Described as: Yew/);
@@ -142,6 +143,20 @@ test("a picture that was removed as spam is held when it comes again, also scale
   for (const colour of ["red", "blue"]) await postPicture(site, "/00001", { picture: await flat(colour) });
   assert.equal(readJson(site.folder, "topics/00001/00007.json").undo_to, "public");
   assert.deepEqual([stateOf(site, 8), stateOf(site, 9)], ["held", "public"]);
+});
+
+test("animations that only begin alike are not the same picture", async (t) => {
+  const { site } = await startWithPictures(t);
+  const fading = async (seed) =>
+    sharp([await plain(320, 240, "black").png().toBuffer(), await photo(seed), await photo(seed + 1)], {
+      join: { animated: true },
+    })
+      .gif()
+      .toBuffer();
+  await postPicture(site, "/00001", { picture: await fading(1) });
+  await site.cli("remove", "1/2", "--spam");
+  for (const seed of [5, 1]) await postPicture(site, "/00001", { picture: await fading(seed) });
+  assert.deepEqual([stateOf(site, 3), stateOf(site, 4)], ["public", "held"]);
 });
 
 test("rules read a picture's description", async (t) => {

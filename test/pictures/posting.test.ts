@@ -98,6 +98,10 @@ test("a wrong sum or a preview keeps the pictures, for that form alone and for a
     [[100, "Two"]],
   );
 
+  const bare = await upload(site, "/00001", { picture: one, preview: "1" });
+  await sendAgain(site, bare, { picture_description: "Typed late" });
+  assert.equal(readJson(site.folder, "topics/00001/00003.json").pictures[0].description, "Typed late");
+
   const waiting = await upload(site, "/00001", {
     content: "Later",
     picture: one,
@@ -125,7 +129,9 @@ test("kept uploads stay within a fixed total, and one network cannot push out an
   for (let at = 0; at < 900; at++) theirs.push(await keep(`flood ${at % 3}`));
   assert.ok(uploads.find(mine));
   assert.equal(theirs.filter((token) => uploads.find(token)).length, 511);
-  assert.equal(await receive("late"), "busy");
+  // All of those are now in use, as by requests that never end.
+  const late = await keep("late");
+  assert.ok(uploads.find(late) && uploads.find(mine));
 });
 
 test("nothing is decoded for a banned or limited visitor, and little without a solved question", async (t) => {
@@ -175,6 +181,7 @@ test("the quota holds for posts that arrive at once, and erasing makes room", as
   const refused = answers.find(({ status }) => status === 507);
   assert.match(refused.$(".refused").text(), /space for pictures is full/);
   assert.match(refused.$("#content").val(), /^post \d$/);
+  assert.equal(site.logged.filter((line) => line.includes("picture_quota_mb is used up")).length, 1);
   await site.cli("purge", "1/2");
   assert.equal((await sendAgain(site, refused)).status, 303);
 });
@@ -254,4 +261,18 @@ test("an endless, broken or abandoned upload stores nothing and leaves no file o
   // The form that came back keeps its first picture.
   await eventually(() => assert.equal(openUploads().length, 1));
   assert.deepEqual(postsOn(await site.get("/00001")), ["first"]);
+});
+
+test("where the decoder cannot run, a post and a preview still give the text and the picture back", async (t) => {
+  const { site } = await startWithPictures(t);
+  const { execPath } = process;
+  process.execPath = "/bin/false";
+  t.after(() => Object.assign(process, { execPath }));
+  for (const [more, status] of [
+    [{}, 503],
+    [{ preview: "1" }, 200],
+  ]) {
+    const page = await upload(site, "/00001", { content: "Kept", picture: await photo(), ...more });
+    assert.deepEqual([page.status, page.$("#content").val(), keptOn(page)], [status, "Kept", 1]);
+  }
 });

@@ -4,10 +4,12 @@ import type { Problem } from "../../model/forms.js";
 import type { NewPictures } from "../../model/pictures.js";
 import { createDecoder } from "../../pictures/decoder.js";
 import type { Encoded } from "../../pictures/encode.js";
+import { errorMessage } from "../../platform/errors.js";
 import { createFairQueue } from "../../platform/fair-queue.js";
 import type { Forum } from "../forum.js";
 import { type Attachment, pictureProblem, QUOTA_FULL } from "./attachments.js";
-import { createQuota, namePictures } from "./quota.js";
+import { namePictures } from "./naming.js";
+import { createQuota } from "./quota.js";
 import { createUploads, type Uploads } from "./uploads.js";
 
 const DECODING = { running: 1, waitingPerOwner: 16, waiting: 64 };
@@ -35,12 +37,17 @@ export function createPictureIntake(forum: Forum): PictureIntake {
   const inTurn = createFairQueue(DECODING);
   const thumbnailLimit = createRateLimit(THUMBNAILS_PER_PICTURE * forum.config.max_pictures, forum.now);
 
+  const complain = (error: unknown): undefined =>
+    void forum.log.error("No thumbnail could be made", { cause: errorMessage(error) });
+
   async function prepare(attachments: Attachment[], network: string): Promise<Prepared> {
     const described: [Encoded, string][] = [];
     for (const attachment of attachments) {
       const { upload, description, number } = attachment;
-      const encoded = upload ? await inTurn(network, () => decoder.picture(upload.file.read())) : "expired";
-      if (!encoded) return { problems: [{ status: 503, message: "error.503" }] };
+      const result = upload ? await inTurn(network, () => decoder.picture(upload.file.read())) : "expired";
+      if (!result) return { problems: [{ status: 503, message: "error.503" }] };
+      // One that was pushed out meanwhile is not to be called damaged.
+      const encoded = typeof result === "string" && !upload?.file.isOpen() ? "expired" : result;
       if (typeof encoded === "string") {
         attachment.refusal = encoded;
         return { problems: [pictureProblem(forum.config, encoded, number)] };
@@ -55,9 +62,9 @@ export function createPictureIntake(forum: Forum): PictureIntake {
   async function addThumbnails(attachments: Attachment[], network: string): Promise<void> {
     for (const attachment of attachments) {
       const { upload, refusal } = attachment;
-      if (!upload || upload.thumbnail || refusal || thumbnailLimit.wait(network) > 0) continue;
+      if (!upload?.file.isOpen() || upload.thumbnail || refusal || thumbnailLimit.wait(network) > 0) continue;
       thumbnailLimit.count(network);
-      const thumbnail = await inTurn(THUMBNAILS, () => decoder.thumbnail(upload.file.read()));
+      const thumbnail = await inTurn(THUMBNAILS, () => decoder.thumbnail(upload.file.read())).catch(complain);
       if (typeof thumbnail === "string") attachment.refusal = thumbnail;
       else upload.thumbnail = thumbnail;
     }

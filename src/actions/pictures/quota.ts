@@ -1,16 +1,9 @@
-// Turns decoded pictures into what a post stores, as far as the forum's quota has room for them.
-import { randomBytes } from "node:crypto";
+// Keeps the forum's pictures within picture_quota_mb.
 import { pictureBytes } from "../../catalog/queries.js";
-import {
-  type NewPictures,
-  type Picture,
-  type PictureFiles,
-  type PictureVersion,
-  pictureBytesOf,
-} from "../../model/pictures.js";
-import type { Encoded, Written } from "../../pictures/encode.js";
+import { MB, type NewPictures, pictureBytesOf } from "../../model/pictures.js";
 import type { Forum } from "../forum.js";
-import { MB } from "./uploads.js";
+
+const WARN_EVERY_MS = 3_600_000;
 
 export interface Quota {
   isFull(): boolean;
@@ -18,38 +11,27 @@ export interface Quota {
   reserve(added: NewPictures): (() => void) | undefined;
 }
 
-export function createQuota({ config, catalog }: Forum): Quota {
-  let reserved = 0;
-  const room = (): number => config.picture_quota_mb * MB - pictureBytes(catalog) - reserved;
+export function createQuota({ config, catalog, log, now }: Forum): Quota {
+  let [reserved, warnedAt] = [0, 0];
+
+  function fits(bytes: number): boolean {
+    if (bytes <= config.picture_quota_mb * MB - pictureBytes(catalog) - reserved) return true;
+    if (now() - warnedAt > WARN_EVERY_MS) {
+      warnedAt = now();
+      log.warn("Pictures are being refused, since picture_quota_mb is used up. Raise it, or purge removed posts");
+    }
+    return false;
+  }
+
   return {
-    isFull: () => room() <= 0,
+    isFull: () => !fits(1),
     reserve(added) {
       const bytes = pictureBytesOf(added);
-      if (bytes > room()) return undefined;
+      if (!fits(bytes)) return undefined;
       reserved += bytes;
       return () => {
         reserved -= bytes;
       };
     },
   };
-}
-
-export function namePictures(described: [encoded: Encoded, description: string][]): NewPictures {
-  const files: PictureFiles = {};
-  function versionOf(stem: string, { extension, width, height, data }: Written): PictureVersion {
-    const file = `${stem}.${extension}`;
-    files[file] = data;
-    return { file, width, height, bytes: data.length };
-  }
-  const pictures = described.map(([{ large, small, animated, fingerprint }, description]): Picture => {
-    const id = randomBytes(10).toString("hex");
-    return {
-      ...versionOf(id, large),
-      small: versionOf(`${id}-small`, small),
-      ...(description && { description }),
-      ...(animated && { animated }),
-      fingerprint,
-    };
-  });
-  return { pictures, files };
 }

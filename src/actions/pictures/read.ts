@@ -1,11 +1,10 @@
 // Finds the file of a picture for those who may see it.
-import { type Item, OPENING, topicItem } from "../../model/ids.js";
-import { versionsOf } from "../../model/pictures.js";
+import { type Item, OPENING } from "../../model/ids.js";
+import { pictureKeyOf, versionsOf } from "../../model/pictures.js";
 import type { PostRecord } from "../../model/records.js";
 import { standingOf } from "../../model/visibility.js";
-import { readOwned } from "../author.js";
 import type { Forum } from "../forum.js";
-import { readPublicSubmission } from "../read.js";
+import { readPublicSubmission, readSubmission } from "../read.js";
 
 /** A file is found only through the post that names it. */
 function pathOf({ store }: Forum, topic: number, post: PostRecord | undefined, name: string): string | undefined {
@@ -17,12 +16,14 @@ function pathOf({ store }: Forum, topic: number, post: PostRecord | undefined, n
 export const publicPicture = (forum: Forum, item: Item, name: string): string | undefined =>
   pathOf(forum, item.topic, readPublicSubmission(forum, item)?.post, name);
 
-/** While it is public or waits. The key of an opening post is its topic's. */
+/** Until it is removed. `key` is from `pictureKeyOf`. An opening post has its topic's `key_hash`. */
 export function ownPicture(forum: Forum, item: Item, name: string, key: string): string | undefined {
-  const owned =
-    readOwned(forum, item, key) ?? (item.post === OPENING ? readOwned(forum, topicItem(item.topic), key) : undefined);
-  const isShown = (owned?.state === "public" || owned?.state === "held") && standingOf(owned.post) !== "removed";
-  return isShown ? pathOf(forum, item.topic, owned.post, name) : undefined;
+  const { topic, post } = readSubmission(forum, item);
+  const keyHash = post?.key_hash ?? (item.post === OPENING ? topic?.key_hash : undefined);
+  const isRemoved = [topic, post].some((part) => standingOf(part) === "removed");
+  return keyHash && key === pictureKeyOf(keyHash, name) && !isRemoved
+    ? pathOf(forum, item.topic, post, name)
+    : undefined;
 }
 
 /** For moderators, in any state. */

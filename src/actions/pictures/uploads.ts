@@ -2,13 +2,13 @@
 // also kept for a while after a preview or a refusal.
 import { createHash, randomBytes } from "node:crypto";
 import type { Config } from "../../config/settings.js";
+import { MB } from "../../model/pictures.js";
 import type { Written } from "../../pictures/encode.js";
 import { HEAD_BYTES, type Refusal, refusalOfFormat } from "../../pictures/formats.js";
 import { type SealedFile, seal } from "../../pictures/sealed-file.js";
 import { attempt, errorMessage } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
 
-export const MB = 2 ** 20;
 const KEPT_MS = 30 * 60_000;
 const LEAST_TOTAL_MB = 512;
 
@@ -23,7 +23,7 @@ interface Entry extends Upload {
   network: string;
   /** Rounded up, which also bounds the number of open files. */
   megabytes: number;
-  /** How many requests are using it. Until that is none, it is never pushed out. */
+  /** How many requests are using it. */
   users: number;
   usedAt: number;
 }
@@ -47,11 +47,8 @@ export const digestOf = (token: string): string => token.slice(token.indexOf("."
 const totalMegabytes = ({ max_pictures, max_picture_mb }: Config): number =>
   Math.max(LEAST_TOTAL_MB, 4 * max_pictures * max_picture_mb);
 
-const sizeOf = (entries: Entry[]): number => entries.reduce((sum, { megabytes }) => sum + megabytes, 0);
-
 export function createUploads({ config, store, log, now }: Forum): Uploads {
   const total = totalMegabytes(config);
-  const share = config.use_addresses ? total / 2 : total;
   /** The oldest come first. */
   const entries = new Set<Entry>();
   const entryOf = (token: string): Entry | undefined => [...entries].find((entry) => entry.token === token);
@@ -61,20 +58,16 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
     entry.file.close();
   }
 
-  /** Pushes out kept uploads: the network's own while it is over its share, then those of whoever has most. */
-  function makeRoom(network: string): boolean {
+  /** Whoever has most gives way: first with kept uploads, the oldest first, then with those that are still arriving. */
+  function makeRoom(): void {
     for (;;) {
-      const all = [...entries];
-      const ofNetwork = (name: string): Entry[] => all.filter((entry) => entry.network === name);
-      const isOverShare = sizeOf(ofNetwork(network)) > share;
-      if (!isOverShare && sizeOf(all) <= total) return true;
-      const idle = (isOverShare ? ofNetwork(network) : all).filter(({ users }) => users === 0);
-      const held = new Map(
-        [...new Set(idle.map((entry) => entry.network))].map((name) => [name, sizeOf(ofNetwork(name))]),
-      );
-      const [oldest] = idle.sort((a, b) => (held.get(b.network) ?? 0) - (held.get(a.network) ?? 0));
-      if (!oldest) return false;
-      discard(oldest);
+      const sizes = new Map<string, number>();
+      for (const { network, megabytes } of entries) sizes.set(network, (sizes.get(network) ?? 0) + megabytes);
+      if ([...sizes.values()].reduce((sum, size) => sum + size, 0) <= total) return;
+      const most = Math.max(...sizes.values());
+      const candidates = [...entries].filter(({ network }) => sizes.get(network) === most);
+      const oldest = candidates.find(({ users }) => users === 0) ?? candidates[0];
+      if (oldest) discard(oldest);
     }
   }
 
@@ -87,12 +80,16 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
       length += chunk.length;
       if (head.length < HEAD_BYTES) head = Buffer.concat([head, chunk.subarray(0, HEAD_BYTES)]);
       if (length > config.max_picture_mb * MB) return "size";
-      entry ??= { token: "", file: seal(store.disk.openNameless()), network, megabytes: 0, users: 1, usedAt: now() };
-      entries.add(entry);
+      if (!entry) {
+        if (store.isReadOnly()) return "busy";
+        entry = { token: "", file: seal(store.disk.openNameless()), network, megabytes: 0, users: 1, usedAt: now() };
+        entries.add(entry);
+      }
       if (length > entry.megabytes * MB) {
         entry.megabytes = Math.ceil(length / MB);
-        if (!makeRoom(network)) return "busy";
+        makeRoom();
       }
+      if (!entry.file.isOpen()) return "busy";
       entry.file.append(chunk);
       digest.update(chunk);
       return undefined;
@@ -115,7 +112,7 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
     }
   }
 
-  /** On a full or read-only disk, the form's text must still come back. */
+  /** On a full disk, the form's text must still come back. */
   function takeOrRefuse(take: () => UploadRefusal | undefined): UploadRefusal | undefined {
     const { value, error } = attempt(take);
     if (error) log.error("An upload could not be kept", { cause: errorMessage(error) });

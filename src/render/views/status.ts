@@ -1,6 +1,7 @@
 // The author's private page about one submission.
 import { asEdited } from "../../model/edits.js";
 import { formatItem, padId } from "../../model/ids.js";
+import { pictureKeyOf } from "../../model/pictures.js";
 import { type Owned, recordOf, type Submission } from "../../model/submission.js";
 import { isoTime } from "../dates.js";
 import { feedLink, itemLink, signatureLink, withQuery } from "../links.js";
@@ -18,10 +19,11 @@ export function privateLink(
   return `${links.base}/${page}/${formatItem(item)}?key=${key}`;
 }
 
-export const ownPictureLink =
-  ({ links }: Site, key: string): PictureLink =>
-  (item, file) =>
-    `${links.base}/status/${formatItem(item)}/${file}?key=${key}`;
+export function ownPictureLink({ links }: Site, { state, record }: Owned): PictureLink {
+  if (state === "public") return links.picture;
+  return (item, file) =>
+    `${links.base}/status/${formatItem(item)}/${file}?key=${pictureKeyOf(record.key_hash ?? "", file)}`;
+}
 
 /** The replies to a public item, with the ways to follow and to answer them. */
 export interface Conversation {
@@ -68,7 +70,7 @@ export function renderStatus(
   const ids = item.post ? { post_id: padId(item.post) } : { topic_id: padId(item.topic) };
   const uri = fresh(item.post ? links.topic(item.topic) : links.list());
   const showsWords = state === "public" || state === "held";
-  const pictures = shownPictures(site, item, post, ownPictureLink(site, owned.key));
+  const pictures = shownPictures(site, item, post, ownPictureLink(site, owned));
   return site.templates.render(config.added_item_tpl, {
     metadata: { ...metadataOf(site, item, recordOf(latest)), ...ids, uri, state },
     feed: conversation && feedLink(links, item),

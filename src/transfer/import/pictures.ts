@@ -1,9 +1,9 @@
 // Takes a message's files through the same decoding as an upload.
 import { buffer } from "node:stream/consumers";
 import type { Forum } from "../../actions/forum.js";
-import { createQuota, namePictures } from "../../actions/pictures/quota.js";
-import { MB } from "../../actions/pictures/uploads.js";
-import type { NewPictures } from "../../model/pictures.js";
+import { namePictures } from "../../actions/pictures/naming.js";
+import { createQuota } from "../../actions/pictures/quota.js";
+import { MB, type NewPictures } from "../../model/pictures.js";
 import { createDecoder } from "../../pictures/decoder.js";
 import type { Encoded } from "../../pictures/encode.js";
 import { type Refusal, refusalOfFormat } from "../../pictures/formats.js";

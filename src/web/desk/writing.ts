@@ -8,7 +8,7 @@ import { withQuery } from "../../render/links.js";
 import { type FormState, formView } from "../../render/views/form.js";
 import { readForm } from "../form-body.js";
 import { param, query, topicIn, viewIn } from "../params.js";
-import { withAttached } from "../pictures/attached.js";
+import { withAttached } from "../pictures/shown-again.js";
 import { redirect } from "../responses.js";
 import { deskLink, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";

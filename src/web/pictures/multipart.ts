@@ -3,9 +3,10 @@ import { finished } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import multipart from "@fastify/multipart";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
-import { MB, type Uploads } from "../../actions/pictures/uploads.js";
+import type { Uploads } from "../../actions/pictures/uploads.js";
 import type { Config } from "../../config/settings.js";
 import { networkOf } from "../../model/addresses.js";
+import { MB } from "../../model/pictures.js";
 import type { Web } from "../context.js";
 import { bodyLimit, MOST_FIELDS, MultipartForm } from "../form-body.js";
 import { HttpError } from "../responses.js";
@@ -78,10 +79,9 @@ async function receive(web: Web, uploads: Uploads, request: FastifyRequest, repl
     }),
   );
 
-  /** Those that the handler has not taken over. If it comes after all, it must not post the text without them. */
+  /** Those that the handler has not taken over. */
   function discardFiles(): void {
-    for (const file of form.files) if (typeof file !== "string") uploads.release(file, "discard");
-    form.files.fill("expired");
+    for (const file of form.takeFiles()) if (typeof file !== "string") uploads.release(file, "discard");
   }
   finished(reply.raw, () => {
     // This ends a part that is still being read.

@@ -47,5 +47,6 @@ export function senderOf(header: string): Sender {
     named !== undefined && (isGarbled ? /[@|]/.test(name) : named.host.toLowerCase() === host.toLowerCase());
   const isHost = host !== "" && name.toLowerCase() === host.toLowerCase();
   if (name && !repeatsAddress && !isHost) return { name: withoutAddress(name), address };
-  return { name: /[@|]/.test(user) ? "" : withoutAddress(user), address };
+  const shown = named && !isGarbled ? named.user : mended(decodeWords(user));
+  return { name: /[@|]/.test(shown) ? "" : withoutAddress(shown), address };
 }

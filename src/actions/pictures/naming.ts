@@ -1,0 +1,24 @@
+// Gives decoded pictures their files' names, and makes what a post stores of them.
+import { randomBytes } from "node:crypto";
+import type { NewPictures, Picture, PictureFiles, PictureVersion } from "../../model/pictures.js";
+import type { Encoded, Written } from "../../pictures/encode.js";
+
+export function namePictures(described: [encoded: Encoded, description: string][]): NewPictures {
+  const files: PictureFiles = {};
+  function versionOf(stem: string, { extension, width, height, data }: Written): PictureVersion {
+    const file = `${stem}.${extension}`;
+    files[file] = data;
+    return { file, width, height, bytes: data.length };
+  }
+  const pictures = described.map(([{ large, small, animated, fingerprint }, description]): Picture => {
+    const id = randomBytes(10).toString("hex");
+    return {
+      ...versionOf(id, large),
+      small: versionOf(`${id}-small`, small),
+      ...(description && { description }),
+      ...(animated && { animated }),
+      fingerprint,
+    };
+  });
+  return { pictures, files };
+}

@@ -1,0 +1,74 @@
+// Keeps a form's pictures when it is shown again, after a preview or a refusal, and lets go of them otherwise.
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { type Attachment, pictureProblem } from "../../actions/pictures/attachments.js";
+import { networkOf } from "../../model/addresses.js";
+import { cleanLine } from "../../model/text.js";
+import type { FormPicture, FormState } from "../../render/views/form.js";
+import type { Web } from "../context.js";
+import type { Posted } from "../form-body.js";
+import { SAFETY_HEADERS } from "../responses.js";
+import { attachmentsOf } from "./attached.js";
+
+export interface Attached {
+  attachments: Attachment[];
+  /** The form with the pictures that are still good, and the problems of the others. */
+  shownAgain(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState>;
+}
+
+/** A thumbnail is part of the page. With an address of its own, it would be a picture that anyone could be sent to. */
+function formPictureOf({ token, description, upload }: Attachment): FormPicture {
+  const { width = 0, height = 0, data } = upload?.thumbnail ?? {};
+  return {
+    id: token,
+    description,
+    thumbnail: data && { url: `data:image/webp;base64,${data.toString("base64")}`, width, height },
+  };
+}
+
+function allowInlinePictures(reply: FastifyReply): void {
+  const name = "content-security-policy";
+  reply.header(name, String(reply.getHeader(name) ?? SAFETY_HEADERS[name]).replace("img-src 'self'", "$& data:"));
+}
+
+/** Kept pictures have fields of their own. The common one gets back what belongs to none of them. */
+function spareDescriptions(attachments: Attachment[], typed = ""): string {
+  const ofRefused = attachments.filter(({ refusal }) => refusal).map(({ description }) => description);
+  const isUsed = attachments.some(({ description }) => description && cleanLine(typed).includes(description));
+  return [...ofRefused, isUsed ? "" : typed].join("\n").trim();
+}
+
+/** The uploads are in use while `work` runs. Afterwards, only those that the form shows again are kept. */
+export async function withAttached<Result>(
+  web: Web,
+  request: FastifyRequest,
+  posted: Posted,
+  work: (attached: Attached) => Promise<Result>,
+): Promise<Result> {
+  const attachments = attachmentsOf(web, request, posted);
+  let kept: Attachment[] = [];
+
+  async function shownAgain(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState> {
+    if (attachments.length === 0) return form;
+    if (mayDecode) await web.pictures?.addThumbnails(attachments, networkOf(web.visitorOf(request).address));
+    kept = attachments.filter(({ refusal }) => !refusal);
+    const pictures = kept.map(formPictureOf);
+    if (pictures.some(({ thumbnail }) => thumbnail)) allowInlinePictures(reply);
+    const refusals = attachments.flatMap(({ refusal, number }) =>
+      refusal ? pictureProblem(web.forum.config, refusal, number) : [],
+    );
+    // The guards may have named some already. A preview meets no guards, and a thumbnail may find more.
+    const problems = new Map(
+      [...(form.problems ?? []), ...refusals].map((problem) => [JSON.stringify(problem), problem]),
+    );
+    const picture_description = spareDescriptions(attachments, posted.form.picture_description);
+    return { ...form, pictures, problems: [...problems.values()], values: { ...form.values, picture_description } };
+  }
+
+  try {
+    return await work({ attachments, shownAgain });
+  } finally {
+    for (const attachment of attachments)
+      if (attachment.upload)
+        web.pictures?.uploads.release(attachment.upload, kept.includes(attachment) ? "keep" : "discard");
+  }
+}
