@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { importing } from "./import.js";
 import { crawl, hand, rebuild, search, size, start, streams } from "./million.js";
 import { backup, busy, cache, idle, long, posting, reply, warm } from "./one-core.js";
 import { pictures } from "./pictures.js";
@@ -25,6 +26,7 @@ const BENCHMARKS = {
   hand,
   crawl,
   pictures,
+  importing,
   worst,
 };
 

@@ -22,7 +22,9 @@ const WEIGHTS = {
   "actions/webhook": 2,
   "web/author": 2,
   "store/folder": 2,
-  "transfer/import": 2,
+  "import/comments-and-mbox": 2,
+  "import/archives": 3,
+  "import/forums": 2,
 };
 const weightOf = (file) => WEIGHTS[file.replace(".test.ts", "")] ?? 1;
 

@@ -36,3 +36,5 @@ export function rawZip(entries, comment = "") {
 
 export const entriesFor = (files, prefix = "forum/", more = {}) =>
   Object.entries(files).map(([name, content]) => ({ name: prefix + name, content, ...more }));
+
+export const zipOf = (files) => rawZip(Object.entries(files).map(([name, content]) => ({ name, content })));

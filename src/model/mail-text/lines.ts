@@ -10,7 +10,7 @@ const matches =
   (line = ""): boolean =>
     pattern.test(line.slice(0, LONGEST_LOOK));
 
-export const isQuoted = matches(/^>/);
+export const isQuoted = matches(/^ ?>/);
 
 /** Such as "On Monday, Ann wrote:", or the end of that where it is wrapped. */
 export const isAttribution = matches(
@@ -52,7 +52,7 @@ export function isProse(line: string): boolean {
 
 /** Columns made of spaces, a diffstat, or the rules of a table. */
 export const isTabular = matches(
-  /[^\s.!?:*-](?: {3,}|\t+)\S|\S {2}\S+ {2,}\S| \| +(?:\d+ ?[+-]*|Bin .*)$|^\s*[+|].*[+|]\s*$/,
+  /[^\s.!?:*-](?: {3,}|\t+)\S|\S {2}\S+ {2,}\S| \| +(?:\d+ ?[+-]*|Bin .*)$|^ \d+ files? changed|^\s*[+|].*[+|]\s*$/,
 );
 
 export const isCode = matches(
@@ -62,3 +62,6 @@ export const isCode = matches(
 export const isIndented = matches(/^(?: {2,}|\t)\S|^ *\t/);
 
 export const startsItem = matches(/^\s*(?:[-*+•·o] |\(?\d{1,2}[.)] |\(?[a-z]\) |\[\d+\]|[A-Z][\w-]*: )/);
+
+/** Such as "Signed-off-by: Ann". */
+export const isTrailerLine = matches(/^[A-Z][\w-]*-by: /);

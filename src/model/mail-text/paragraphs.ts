@@ -6,6 +6,7 @@ import {
   isIndented,
   isProse,
   isTabular,
+  isTrailerLine,
   startsItem,
   startsWide,
   widthOf,
@@ -24,9 +25,10 @@ const WIDEST_WRAP = 100;
 const needsFixedWidth = (line: string): boolean =>
   isTabular(line.trimEnd()) || ((isCode(line) || (isIndented(line) && !startsItem(line))) && !isProse(line));
 
-/** The last line of an item, or of an indented paragraph, is too short to look like prose. */
+/** The last line of an item or of an indented paragraph, or a name beneath a letter, is too short to look like prose. */
 const endsIndentedProse = (line: string, above: string): boolean =>
-  isProse(above) && /^\s+(?:[\p{L}'-]+[ .,!?]{0,2}){1,4}$/u.test(line.slice(0, 80).replace(/\p{L}+/gu, "a"));
+  (isProse(above) || (!above && /^\s+\p{Lu}/u.test(line))) &&
+  /^\s+(?:[\p{L}'-]+[ .,!?]{0,2}){1,4}$/u.test(line.slice(0, 80).replace(/\p{L}+/gu, "a"));
 
 /** A break was the program's if the next word would not have fitted on the line. */
 function isWrapped(line: string, next: string, wrapWidth: number): boolean {
@@ -60,7 +62,7 @@ function partsOf(lines: string[]): Paragraph[] {
   const [first, last] = [fixed.indexOf(true), fixed.lastIndexOf(true)];
   const others = lines.slice(first, last + 1).filter((line, at) => !fixed[first + at] && isProse(line));
   if (first < 0 || others.length > (last + 1 - first) / 2) return [{ isFixed: false, lines: unwrapped(lines) }];
-  const isSentence = (line: string): boolean => isProse(line) && !isIndented(line);
+  const isSentence = (line: string): boolean => (isProse(line) || isTrailerLine(line)) && !isIndented(line);
   const start =
     lines.slice(0, first).findLastIndex((line) => isSentence(line) || (line.trimEnd().endsWith(":") && !isCode(line))) +
     1;

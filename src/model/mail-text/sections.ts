@@ -66,7 +66,7 @@ export function sectionsOf(lines: string[], isInQuote = false): Section[] {
 }
 
 /** A quote's lines with one level of marks taken off. */
-export const unquoted = (lines: string[]): string[] => lines.map((line) => line.replace(/^> ?(?: (?=>))?/, ""));
+export const unquoted = (lines: string[]): string[] => lines.map((line) => line.replace(/^ ?> ?/, ""));
 
 const OWN_KINDS: Section["kind"][] = ["text", "patch", "console", "signature"];
 

@@ -1,5 +1,5 @@
 // Finds what programs add to a mail's end: signatures, lists' footers, the stubs of attachments, and unmarked history.
-import { isEmptyLine, isQuoted } from "./lines.js";
+import { isEmptyLine, isProse, isQuoted } from "./lines.js";
 
 export type TrailerKind = "signature" | "footer" | "attachment" | "history";
 
@@ -13,7 +13,7 @@ export interface Trailer {
 const LONGEST = { signature: 24, withoutSpace: 10, footer: 12, attachment: 10 };
 
 const NEXT_PART = /^-{6,} \S.{2,40} -{6,}$/;
-const STUB = /^(?:ur[li] ?: .*(?:attachments?|pipermail)|.*\b(?:scrubbed|skipped)\b)/i;
+const STUB = /^(?:ur[li] *: .*(?:attachments?|pipermail)|.*\b(?:scrubbed|skipped)\b)/i;
 const RULE = /^(?:_{20,}|-{20,}|--~--~-{5}[-~]+)\s*$/;
 const FOOTER = /mailing ?list|listinfo|unsubscribe|you received this message|to leave, /i;
 const HTML_STUB = /^\s*\[\[alternative HTML version deleted\]\]\s*$/;
@@ -64,6 +64,10 @@ export function trailerAt(lines: string[], at: number): Trailer | undefined {
     return stub && (rest.some((next) => STUB.test(next)) || rest.every(isEmptyLine)) ? stub : undefined;
   }
   if (!isDelimiter(line)) return undefined;
-  const isFooter = lines.slice(at + 1, at + 4).some((next) => FOOTER.test(next));
+  const wrapped = lines.slice(at + 1, at + 5).filter((next) => next.length > 60 && isProse(next));
+  const isFooter = lines
+    .slice(at + 1, Math.min(at + 4, endOf(lines, at, 4) ?? at + 4))
+    .some((next) => FOOTER.test(next));
+  if (line === "--" && wrapped.length > 1 && !isFooter) return undefined;
   return upTo(isFooter ? "footer" : "signature", line === "-- " || isFooter ? LONGEST.signature : LONGEST.withoutSpace);
 }

@@ -22,6 +22,8 @@ export interface Destination {
   store(draft: Draft, timestamp: number, marks: Marks): Promise<Item>;
   /** Puts a reply of an earlier import beneath its parent, which has come at last. */
   reparent(reply: Item, parent: Item, parentSource: string): Promise<void>;
+  /** Makes a post that is older than its topic the start of that: its author and time become the topic's. */
+  backdate(item: Item): Promise<void>;
 }
 
 const placeOf = (draft: Draft, { topic, post }: Item): Item => ({
@@ -43,6 +45,7 @@ export function imaginedDestination(real: Destination | undefined): Destination 
     store: async (draft) =>
       placeOf(draft, draft.topic ? { topic: draft.topic, post: OPENING + 1 } : topicItem(--topic)),
     reparent: async () => {},
+    backdate: async () => {},
   };
 }
 
@@ -50,17 +53,22 @@ export function destinationIn(forum: Forum): Destination {
   const { items } = forum.store;
 
   function reparenting(reply: Item, parent: Item, parentSource: string): Rewrite[] {
-    const [record, above, topic] = [items.post(reply).value, items.post(parent).value, items.topic(reply.topic).value];
+    const record = items.post(reply).value;
     const at = record?.awaits?.indexOf(parentSource) ?? -1;
-    if (!record || !above || at < 0 || answers(parent, reply.post)) return [];
-    const nearer = record.awaits?.slice(0, at) ?? [];
-    const post: Rewrite = [
-      reply,
-      { ...record, response_to: padId(parent.post), awaits: nearer.length > 0 ? nearer : undefined },
-    ];
-    if (!topic || topic.erased || above.erased || above.timestamp >= topic.timestamp) return [post];
-    // The post's file completes the change, so a kill in between leaves it to be tried again.
-    return [[topicItem(reply.topic), { ...topic, timestamp: above.timestamp, author: above.author }], post];
+    if (!record || at < 0 || answers(parent, reply.post)) return [];
+    const awaits = at > 0 ? record.awaits?.slice(0, at) : undefined;
+    return [[reply, { ...record, response_to: padId(parent.post), awaits }]];
+  }
+
+  function backdating(item: Item): Rewrite[] {
+    const [topic, post] = [items.topic(item.topic).value, items.post(item).value];
+    if (!topic || !post || topic.erased || post.timestamp >= topic.timestamp) return [];
+    return [[topicItem(item.topic), { ...topic, timestamp: post.timestamp, author: post.author }]];
+  }
+
+  /** Looks first without the lock, since there is mostly nothing to change. */
+  async function rewrite({ topic }: Item, change: () => Rewrite[]): Promise<void> {
+    if (change().length > 0 && !items.isProtected(topic)) await withWriter(forum, (writer) => writer.rewrite(change()));
   }
 
   /** Whether a post is the other, or lies beneath it. */
@@ -97,9 +105,7 @@ export function destinationIn(forum: Forum): Destination {
     titleOf: (topic) => (topic > 0 ? items.topic(topic).value?.title : undefined),
     refusal: (topic) => (topic > 0 && items.isProtected(topic) ? "its topic is write-protected" : undefined),
     store: async (draft, timestamp, marks) => placeOf(draft, await storeDraft(forum, draft, timestamp, marks)),
-    async reparent(reply, parent, parentSource): Promise<void> {
-      if (!items.isProtected(reply.topic))
-        await withWriter(forum, (writer) => writer.rewrite(reparenting(reply, parent, parentSource)));
-    },
+    reparent: (reply, parent, parentSource) => rewrite(reply, () => reparenting(reply, parent, parentSource)),
+    backdate: (item) => rewrite(item, () => backdating(item)),
   };
 }

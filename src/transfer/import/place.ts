@@ -148,6 +148,8 @@ export async function placeMessages({
     }
     const ownerReason = owner && spool.messages.get(owner)?.skip;
     const reason = entry.skip ?? ownerReason ?? (owner && !under ? "its topic is not in the import" : undefined);
+    // Its address may be that of a whole page of its topic.
+    if (reason && under && entry.kind === "comment") onPlaced(message, topicItem(under.topic));
     if (reason) return skip(reason);
 
     const { source, earlier } = identify(entry, message);
@@ -172,6 +174,7 @@ export async function placeMessages({
     onPlaced(message, entry.kind === "topic" ? topicItem(item.topic) : item);
     if (entry.kind !== "mail") return item;
 
+    if (thread) await destination.backdate(item);
     threads.note(message, timestamp, item.topic, awaits);
     for (const reply of item.post ? threads.repliesAwaiting(source) : []) {
       if (reply.topic === item.topic) await destination.reparent(reply, item, source);

@@ -2,11 +2,12 @@
 import { Failure } from "../../platform/errors.js";
 import type { Progress } from "../../platform/slices.js";
 import type { Input, SourceFile } from "./files.js";
-import { type ReadOptions, readMessages } from "./source.js";
+import { A_PICTURE, type ReadOptions, readMessages } from "./source.js";
 import type { Spool } from "./spool.js";
 import { add, type Tally } from "./totals.js";
 
 const MOST_NAMED = 10;
+const ONLY_BOARDS = "only forums without topics";
 const FORMATS = "Engawa reads mbox, Disqus, WordPress, bbPress, NoNonsense Forum, TinyIB and vichan";
 
 export interface Reading {
@@ -24,18 +25,43 @@ const listOf = (tally: Tally): string =>
 /** Undefined if the file has anything to import, and else what it holds. */
 async function readFile(file: SourceFile, spool: Spool, options: ReadOptions): Promise<string | undefined> {
   const unused: Tally = {};
-  let isFruitful = false;
+  let [isFruitful, hasBoards] = [false, false];
   spool.beginFile();
   const messages = readMessages(file, options);
   for (;;) {
     const { done, value } = await messages.next();
-    if (done) return isFruitful ? undefined : (value ?? `only ${listOf(unused) || "an export without entries"}`);
+    if (done && isFruitful) return undefined;
+    if (done)
+      return (
+        value ?? (listOf(unused) ? `only ${listOf(unused)}` : hasBoards ? ONLY_BOARDS : "an export without entries")
+      );
     const { kind, noun, skip } = spool.add(value);
     if (kind === "page") add(unused, `${noun ?? "pages"} without comments`);
-    else if (kind === "board") add(unused, "forums without topics");
+    else if (kind === "board") hasBoards = true;
     else if (skip) add(unused, `messages skipped as ${skip}`);
     else isFruitful = true;
   }
+}
+
+/** `unused` has, for each input, its files that gave nothing. */
+function summarize(inputs: Input[], unused: Tally[], spool: Spool): Reading {
+  const reading: Reading = { passedOver: {}, fruitless: [] };
+  const entries = [...spool.messages.values()];
+  const hasTopics = entries.some(({ kind }) => kind === "topic");
+  for (const [at, { name, files, isCollection }] of inputs.entries()) {
+    const held = unused[at] ?? {};
+    // Such a file serves the topics of another.
+    if (hasTopics) delete held[ONLY_BOARDS];
+    if (Object.values(held).reduce((sum, count) => sum + count, 0) < files.length) {
+      for (const [what, count] of Object.entries(held)) add(reading.passedOver, what, count);
+    } else {
+      const holds = (isCollection ? listOf(held) : Object.keys(held)[0]) || "no files";
+      reading.fruitless.push(`${name} has nothing to import. It holds ${holds}. ${FORMATS}.`);
+    }
+  }
+  // Those are counted with their posts.
+  if (entries.some(({ pictures }) => pictures?.length)) delete reading.passedOver[A_PICTURE];
+  return reading;
 }
 
 export async function readInputs(
@@ -44,18 +70,18 @@ export async function readInputs(
   encoding: string | undefined,
   progress?: Progress,
 ): Promise<Reading> {
-  const reading: Reading = { passedOver: {}, fruitless: [] };
   const refusals: string[] = [];
+  const unused: Tally[] = [];
   const total = inputs.flatMap(({ files }) => files).reduce((sum, { size }) => sum + size, 0);
   let done = 0;
-  for (const { name, files, isCollection } of inputs) {
+  function onBytes(count: number): void {
+    done += count;
+    progress?.(done, total);
+  }
+  for (const { files } of inputs) {
     const held: Tally = {};
     for (const file of files) {
       const end = done + file.size;
-      function onBytes(count: number): void {
-        done += count;
-        progress?.(done, total);
-      }
       try {
         const holds = await readFile(file, spool, { encoding, onBytes });
         if (holds) add(held, holds);
@@ -65,14 +91,9 @@ export async function readInputs(
       }
       done = end;
     }
-    const isFruitful = Object.values(held).reduce((sum, count) => sum + count, 0) < files.length;
-    if (isFruitful) for (const [what, count] of Object.entries(held)) add(reading.passedOver, what, count);
-    else
-      reading.fruitless.push(
-        `${name} has nothing to import. It holds ${(isCollection ? listOf(held) : Object.keys(held)[0]) || "no files"}. ${FORMATS}.`,
-      );
+    unused.push(held);
   }
-  if (refusals.length === 0) return reading;
+  if (refusals.length === 0) return summarize(inputs, unused, spool);
   const more = refusals.length > MOST_NAMED ? [`Nor can ${refusals.length - MOST_NAMED} more files.`] : [];
   throw new Failure([...refusals.slice(0, MOST_NAMED), ...more, "Nothing was changed."].join(" "));
 }

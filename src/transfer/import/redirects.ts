@@ -6,9 +6,9 @@ export interface Redirects {
   lines(): string[];
 }
 
-/** nginx would read these as its own syntax. */
+/** nginx would read these as its own syntax. Browsers encode them too, but for the semicolon. */
 const escaped = (address: string): string =>
-  address.replace(/[\s;{}"'$\\#]/g, (sign) => `%${sign.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`);
+  address.replace(/[\s;{}"\\#]/g, (sign) => `%${sign.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`);
 
 export function createRedirects(): Redirects {
   // nginx compares without case, and refuses a key that it has already. A path with two meanings gets no line.

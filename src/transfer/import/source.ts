@@ -15,6 +15,7 @@ import { readMbox, readSingleMail } from "./mail/mbox.js";
 import type { Message } from "./message.js";
 
 const HEAD_BYTES = 16_384;
+export const A_PICTURE = "a picture";
 
 export interface ReadOptions {
   /** For text that is not UTF-8 and declares nothing. */
@@ -63,7 +64,7 @@ function describe(head: Buffer, text: string): string {
   const archive = otherArchiveFormat(head);
   if (archive) return `${archive.name}, which "${archive.command}" unpacks`;
   if (!text.trim()) return "nothing but an empty file";
-  if (!refusalOfFormat(head)) return "a picture";
+  if (!refusalOfFormat(head)) return A_PICTURE;
   if (/<!doctype html|<html[\s>]/i.test(text)) return "a web page";
   const root = /^\s*(?:<[?!][^>]*>\s*)*<([\w:.-]{1,40})[\s>/]/.exec(text)?.[1];
   if (root) return `XML with <${root}> at its top`;

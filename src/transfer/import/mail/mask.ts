@@ -12,20 +12,25 @@ const ANY = new RegExp(
   `${WEB_ADDRESS}|${GARBLED}|(?<user>${USER})(?<at>@|%40|${AT_WORD}| ?[[(]at[\\])] ?)${HOST}`,
   "giu",
 );
-const COMMON_HOST = /\b(?:gmail|googlemail|hotmail|outlook|yahoo|gmx|aol|icloud|protonmail)\.[a-z.]+$/i;
+/** Parts that no word of a sentence has, and hosts that are only for mail. */
+const TELLING_USER =
+  /[\p{L}\p{N}][._+=\d]+\p{L}|\p{L}\d+$|^(?:info|admin|support|webmaster)$|-(?:bounces|request|owner)$/u;
+const TELLING_HOST = / (?:gmail|googlemail|hotmail|outlook|yahoo|gmx|aol|icloud|protonmail|lists)\.[a-z.-]+$/i;
 /** What stands before or after an address, and not around "look at example.org". */
-const BEFORE = /(?:[<[]|mailto:|^[>\s]*(?:\*?[\w -]{1,20}:\*?\s*)?|\be-?mail\b[^\n]{0,12}\s)$/i;
-const AFTER = /^(?:[>\]]|\s*(?:$|<mailto:|wrote\b|writes\b))/i;
+const TELLING_BEFORE = /(?:<|mailto:|\be-?mail(?: to|:)? )$|^[>\s]*(?:from|to|cc|de|para|von|an) ?: /i;
+const TELLING_AFTER = /^(?:>| wrote| writes| ?<mailto:| +mailing l)/;
+const LINE_START = /^[>\s]*(?:[\w -]{1,20}:\s*)?$/;
 
 function isObscuredAddress(text: string, start: number, found: string, user: string): boolean {
-  if (/[\p{L}\p{N}][._+=\d]+\p{L}|\p{L}\d+$/u.test(user) || COMMON_HOST.test(found)) return true;
   const before = text.slice(Math.max(0, start - 40), start).replace(/^.*\n/s, "");
   const after = text.slice(start + found.length, start + found.length + 12).replace(/\n.*/s, "");
+  const isAloneOnLine = LINE_START.test(before) && !after.trim();
   return (
-    /(?:<|mailto:)$/.test(before) ||
-    /^(?:>| wrote| writes| ?<mailto:)/.test(after) ||
-    (BEFORE.test(before) && AFTER.test(after)) ||
-    /^[>\s]*(?:from|to|cc|de|para|von|an): /i.test(before)
+    isAloneOnLine ||
+    TELLING_USER.test(user) ||
+    TELLING_HOST.test(found) ||
+    TELLING_BEFORE.test(before) ||
+    TELLING_AFTER.test(after)
   );
 }
 

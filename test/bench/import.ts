@@ -1,0 +1,49 @@
+// The time and memory of importing a mailing list, at two sizes.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { ENGAWA, placeForum, startProcess } from "../support/forum.js";
+import { mail, replyTo } from "../support/imports.js";
+import { createWriter } from "./forums.js";
+import { each, memoryOf, range, report, timed } from "./tools.js";
+
+/** Threads of five, in which each mail quotes the one before. */
+function writeList(file, count) {
+  const writer = createWriter(7);
+  let last = "";
+  for (const at of range(0, count)) {
+    const first = at - (at % 5);
+    const references = range(first, at - first).map((id) => `<${id}@x>`);
+    const headers = { From: `u${at % 9000} at lists.example (User ${at % 9000})`, Subject: `Topic ${first}` };
+    const own = writer.content();
+    const answer = at > first && replyTo(at - 1, { References: references.join(" ") });
+    fs.appendFileSync(
+      file,
+      mail(at, 1 + Math.floor(at / 300), { ...headers, ...answer }, `${own}\n\n${last.replace(/^/gm, "> ")}`),
+    );
+    last = own;
+  }
+}
+
+async function importOf(t, count) {
+  const place = placeForum(t);
+  writeList(`${place.home}/list`, count);
+  let peak = 0;
+  const time = await timed(async () => {
+    const running = await startProcess(t, [process.execPath, ENGAWA, "import", "list"], {
+      cwd: place.home,
+      env: place.env,
+    });
+    const watch = setInterval(() => {
+      if (/VmHWM/.test(fs.readFileSync(`/proc/${running.child.pid}/status`, "utf8"))) peak = memoryOf(running, "VmHWM");
+    }, 200);
+    await running.exited.finally(() => clearInterval(watch));
+    assert.match(running.output(), new RegExp(`${count.toLocaleString("en")} posts`));
+  });
+  return { each: time / count, peak };
+}
+
+export async function importing(t) {
+  const [small, large] = await each([20_000, 200_000], (count) => importOf(t, count));
+  report("Importing a mail among 200,000, against among 20,000", large.each, small.each, " ms", "<= 1.25");
+  report("Peak memory of that import", large.peak, 0, " MB", "<= 300");
+}
