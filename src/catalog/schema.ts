@@ -25,8 +25,6 @@ CREATE TABLE items (
 CREATE INDEX items_waiting ON items (waiting) WHERE waiting IS NOT NULL;
 CREATE INDEX items_by_key ON items (key) WHERE key IS NOT NULL;
 CREATE INDEX items_by_doc ON items (doc) WHERE doc IS NOT NULL;
-CREATE INDEX items_with_pictures ON items (picture_bytes) WHERE picture_bytes IS NOT NULL;
-CREATE INDEX items_awaiting ON items (topic) WHERE awaits IS NOT NULL;
 CREATE INDEX items_by_time ON items (time);
 CREATE INDEX items_hidden ON items (time, topic, post, withheld, listed_in, doc)
   WHERE withheld IS NOT NULL OR (listed_in IS NULL AND doc IS NOT NULL);
@@ -75,6 +73,10 @@ INSERT INTO search (search, rank) VALUES ('hashsize', 16000000), ('automerge', 8
 CREATE TABLE vocabulary (word TEXT, spelling TEXT, PRIMARY KEY (word, spelling)) WITHOUT ROWID;
 
 CREATE TABLE spent_tokens (token TEXT PRIMARY KEY) WITHOUT ROWID;
+
+-- For the quota of pictures, and for imports.
+CREATE INDEX items_with_pictures ON items (picture_bytes) WHERE picture_bytes IS NOT NULL;
+CREATE INDEX items_awaiting ON items (topic) WHERE awaits IS NOT NULL;
 
 PRAGMA user_version = ${SCHEMA_VERSION};
 `;

@@ -9,6 +9,7 @@ import { checkFormat, isForum, isReadOnly } from "../store/format.js";
 import { openLocks } from "../store/locks.js";
 import type { Imported } from "../transfer/import/import.js";
 import type { Reading } from "../transfer/import/read.js";
+import { mergedTable } from "../transfer/import/redirects.js";
 import type { Spool } from "../transfer/import/spool.js";
 import { addCommand } from "./input.js";
 import { complain, counted, say, withProgress } from "./output.js";
@@ -89,7 +90,11 @@ async function write(spool: Spool, flags: Flags, command: Command): Promise<Impo
   const imported = await withForum(command, (forum) => run(forum).finally(() => tellServer(forum)), "create").finally(
     release,
   );
-  if (redirects) fs.writeFileSync(redirects, imported.redirects.map((line) => `${line}\n`).join(""));
+  if (redirects)
+    fs.writeFileSync(
+      redirects,
+      mergedTable(fs.statSync(redirects).isFile() ? fs.readFileSync(redirects, "utf8") : "", imported.redirects),
+    );
   return imported;
 }
 
@@ -101,6 +106,7 @@ function report({ totals, boardsSetting, redirects }: Imported, { passedOver }: 
   );
   for (const [reason, count] of Object.entries(totals.skipped)) say(`Skipped ${count}: ${reason}.`);
   for (const [reason, count] of Object.entries(totals.guessed)) say(`Guessed ${count}: ${reason}.`);
+  if (totals.masked > 0) say(`Masked ${totals.masked}: mail addresses in the text, which --keep-addresses would keep.`);
   for (const [reason, count] of Object.entries(totals.attachmentsLeftOut))
     say(`Left out ${counted(count, "attachment")}: ${reason}.`);
   for (const [holds, count] of Object.entries(passedOver)) say(`Passed over ${counted(count, "file")}: ${holds}.`);

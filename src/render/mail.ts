@@ -10,6 +10,8 @@ import type { Surroundings } from "./markdown/html.js";
 /** Deeper quotes keep their marks. */
 const DEEPEST_QUOTE = 8;
 const MOST_OPEN_QUOTE_LINES = 10;
+/** Imports have no limit on length. Past these, a mail is shown as plain text, which costs far less. */
+const MOST = { lines: 30_000, quotes: 2000 };
 const ADDRESS = new RegExp(`(?<![a-z\\d.+@/-])((?:https?://|www\\.)[^\\s<>"]{1,${LONGEST_ADDRESS}})`, "i");
 const TRAILERS: Section["kind"][] = ["signature", "footer", "attachment", "history"];
 
@@ -63,9 +65,17 @@ function folded(label: string, html: string, lastLine = ""): string {
   return `<details class="folded"><summary${title}>${escapeText(label)}</summary>\n${html}</details>\n`;
 }
 
-/** `text` has line feeds, and no control characters. */
-export function mailToHtml(text: string, around: Surroundings): string {
-  const sections = sectionsOf(text.split("\n"));
+/** How many quotes begin, at any depth. */
+function countQuotes(lines: string[]): number {
+  const depths = lines.map((line) => (/^[> ]{0,24}/.exec(line)?.[0] ?? "").replaceAll(" ", "").length);
+  return depths.reduce((count, depth, at) => count + Math.max(0, depth - (depths[at - 1] ?? 0)), 0);
+}
+
+/** `text` has line feeds, and no control characters. Undefined if it is too much work. */
+export function mailToHtml(text: string, around: Surroundings): string | undefined {
+  const allLines = text.split("\n", MOST.lines + 1);
+  if (allLines.length > MOST.lines || countQuotes(allLines) > MOST.quotes) return undefined;
+  const sections = sectionsOf(allLines);
   const isOwn = ({ kind, lines }: Section): boolean =>
     kind !== "quote" && !TRAILERS.includes(kind) && !lines.every(isEmptyLine);
   const lastOwn = sections.findLastIndex(isOwn);

@@ -43,7 +43,7 @@ export function renderMarkup(content: string, markup: Markup | null | undefined,
   const limit = text.length * MOST_GROWTH + GROWTH_ALLOWANCE;
   if (markup === "mail") {
     const mail = mailToHtml(text, around);
-    return mail.length <= limit ? mail : plainToHtml(text);
+    return mail !== undefined && mail.length <= limit ? mail : plainToHtml(text);
   }
   const blocks = markup === "plain" ? undefined : parseMarkdown(text);
   const html = blocks && boundedHtml(blocks, around, limit);

@@ -155,7 +155,7 @@ test("importing any mbox leaves a sound forum, or is refused", async (t) => {
   for (const bytes of fc.sample(mbox, { seed: 28, numRuns: 3 * RUNS })) {
     writeFiles(place.home, { "list.mbox": bytes });
     const { code, err } = await place.tryCli(["import", "list.mbox"]);
-    if (code !== 0) assert.match(err, /^engawa: list.mbox cannot be imported: .*\n$/);
+    if (code !== 0) assert.match(err, /^engawa: list.mbox (?:cannot be imported:|has nothing to import.) .*\n$/);
   }
   assert.ok(JSON.parse(await place.cli("check", "--json")).length === 0);
 });

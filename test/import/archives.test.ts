@@ -77,7 +77,7 @@ test("a path that yields nothing says what it holds, and fails; a missing or mal
     [["pages"], /pages has nothing to import. It holds a web page \(1\)/],
     [["empty.txt"], /empty/],
     [["feed.xml"], /<feed>/],
-    [["good.mbox", "gone"], /no file or folder gone\. Nothing was changed/],
+    [["good.mbox", "gone"], /gone cannot be imported: there is no such file or folder\. Nothing was changed/],
     [["good.mbox", "cut.xml"], /cut.xml cannot be imported: line 1 .*Nothing was changed/],
     [["good.mbox", "cut.zip"], /cut.zip cannot be imported: it is truncated/],
   ];
@@ -102,4 +102,22 @@ test("a control character, a title escaped twice, and this forum's own signs in 
   await site.cli("import", "w.xml");
   const page = await site.get("/00001");
   assert.deepEqual([page.$("h1").text(), postsOn(page)[1], page.$("#p00002 .content a").length], ["Beans …", text, 0]);
+});
+
+test("a Maildir is read with its sub-folders and without its trash, and a README beside it does no harm", async (t) => {
+  const place = placeForum(t);
+  const single = (id) => mail(id, 1, { Subject: id }).replace(/.*\n/, "");
+  writeFiles(place.home, {
+    "md/cur/1:2,S": single("a"),
+    "md/cur/2:2,ST": single("b"),
+    "md/.Sub/cur/3:2,": single("c"),
+    "md/README": "From 2005 to 2009\nwe wrote here.",
+  });
+  assert.match(await place.cli("import", "md"), /Skipped 1: deleted.*Passed over 1 file/s);
+  assert.deepEqual(
+    topicsIn(place.folder)
+      .map(({ title }) => title)
+      .sort(),
+    ["a", "c"],
+  );
 });

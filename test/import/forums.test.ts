@@ -172,6 +172,14 @@ test("vichan's boards stay apart, though their numbers repeat, and links between
   const { content, parent, bump } = topicsIn(place.folder)[1].posts[1];
   assert.deepEqual([content.replace(/\n+/, "\n"), parent, bump], [">>1/2 >>1\n```c\nx >>1\n```", 1, false]);
   assert.ok(linesOf(place, "map").includes("/a/res/1-in-a.html https://new.example/talk/00001 ;"));
+
+  writeFiles(place.home, {
+    "copy/res/1.json": { posts: [post(1, "In a<br>(USER WAS BANNED)"), post(2, "Reply in a"), post(4, "New")] },
+  });
+  assert.match(await place.cli("import", "copy", "--redirects", "map"), /0 topics and 1 post/);
+  assert.ok(
+    ["/copy/res/1.html", "/b/res/1.html"].every((path) => linesOf(place, "map").some((line) => line.startsWith(path))),
+  );
 });
 
 test("bbPress keeps its forums, threads and states, from one file or several", async (t) => {
@@ -197,6 +205,10 @@ test("bbPress keeps its forums, threads and states, from one file or several", a
       wordpressItem("reply", 25, 99),
     ),
   });
+  assert.match(
+    (await site.tryCli(["import", "topics.xml"])).err,
+    /forums of 3 of these topics .* may have been private/,
+  );
   const { skipped, boardsSetting } = JSON.parse(
     await site.cli("import", "replies.xml", "topics.xml", "forums.xml", "--json"),
   );

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
+import { hash } from "node:crypto";
 import { test } from "node:test";
-import { maskAddresses } from "../../src/transfer/import/mail/mask.js";
+import { createMask } from "../../src/transfer/import/mail/mask.js";
 import { senderOf } from "../../src/transfer/import/mail/sender.js";
-import { filesHolding, writeFiles } from "../support/folders.js";
+import { filesHolding, topicFiles, writeFiles } from "../support/folders.js";
 import { placeForum } from "../support/forum.js";
 import { mail, replyTo, topicsIn } from "../support/imports.js";
 
@@ -32,6 +33,11 @@ test("a sender's name is found however the archive obscures the address, and is 
     "example.org <ann@example.org>": "ann",
     "=?utf-8?q?Zo=C3=AB?= at example.org (=?utf-8?q?Zo=C3=AB?= at example.org)": "Zoë",
     "Maria Via <m@example.org>": "Maria Via",
+    "ann at myhost (Ann)": "Ann",
+    "ann en example.org (ann en gmail.com)": "ann",
+    '"ann at Example.Org" <l@x.org>': "ann",
+    "ann%host.example.org@relay.org": "ann",
+    "Dr. A. B.Smith": "Dr. A. B.Smith",
     "root (Cron Daemon)": "Cron Daemon",
   };
   assert.deepEqual(
@@ -43,19 +49,29 @@ test("a sender's name is found however the archive obscures the address, and is 
 test("addresses in the text are masked, and prose, code and links are not", async (t) => {
   const masked = {
     "Write to ann.field+x@mail.example.org.": "Write to ann.field+x@….",
+    "write to ann.field at example.org now": "write to ann.field@… now",
     "Ann <ann at example.org> wrote:": "Ann <ann@…> wrote:",
     "ask cy en example.es about it": "ask cy@… about it",
     "or ann.field at example.org, or ann(at)example.org": "or ann.field@…, or ann@…",
+    "連絡はtaro@example.co.jpまで": "連絡はtaro@…まで",
+    "ann@firma.berlin, ivan@пример.рф, ann@example.org(Ann)": "ann@…, ivan@…, ann@…(Ann)",
+    "Yours,\nann at example.org": "Yours,\nann@…",
+    "https://a.example/?d=1%7Cann%40usf.edu%7C2": "https://a.example/?d=1%7Cann%40x%7C2",
     "<b@b @end|ng |rom ex@mp|e@org>": "<b@b@…>",
   };
   const kept = [
     "Look at example.org for more",
     "x@data.frame",
+    "Error en configure.in",
+    "crash at example.org",
+    "a\ncrash at setup.py",
+    "a\nmehr bei example.de",
+    "po/sr@latin.po",
     "git@example.org:beans.git",
     "https://lore.example/1@example.org/",
     "icon@2x.png",
   ];
-  const mask = (text) => maskAddresses(text, new Set(["cy en example.es"]));
+  const mask = (text) => createMask(new Set(["cy en example.es"]))(text).text;
   assert.deepEqual([...Object.keys(masked), ...kept].map(mask), [...Object.values(masked), ...kept]);
 
   const mails = [mail("a", 1, { Subject: "For bob@lists.example" }, "Ask ann at lists.example first")];
@@ -114,4 +130,29 @@ test("ISO-2022-JP is recognised; another undeclared encoding is counted as a gue
   );
   assert.doesNotMatch(report, /Guessed/);
   assert.match((await placeForum(t).tryCli(["import", "x", "--encoding", "klingon"])).err, /name of an encoding/);
+});
+
+test("two lists' mails of one subject stay apart, and a patch keeps its tag", async (t) => {
+  const subjects = ["[users] Meeting", "[dev] Meeting", "[GIT PULL] fixes", "[v2,1/3] pump"];
+  const { topics } = await imported(
+    t,
+    subjects.map((Subject, at) => mail(at, 1, { Subject })),
+  );
+  assert.deepEqual(
+    topics.map(({ title }) => title),
+    ["Meeting", "Meeting", ...subjects.slice(2)],
+  );
+});
+
+test("a mail without a Message-ID is known again, in another encoding and in a forum that holds it as plain text", async (t) => {
+  const headers = { "Message-ID": undefined, Date: "2 Jan 2023 10:00:00 +0000" };
+  const place = await imported(t, [mail("a", 1, headers, "\xb8\xde")]);
+  assert.match(await place.cli("import", "mbox", "--encoding", "euc-jp"), /0 posts/);
+
+  const id = hash("sha1", "ann at lists.example (Ann)\n2 Jan 2023 10:00:00 +0000\nBeans\nold");
+  const old = { timestamp: 1_672_653_600, source: hash("sha256", `mail ${id}`, "base64url").slice(0, 22) };
+  const released = placeForum(t, {
+    files: topicFiles(1, { title: "Beans", ...old }, [{ content: "old", markup: "plain", ...old }]),
+  });
+  assert.match((await released.tryCli(["import", "-"], { input: mail("a", 1, headers, "old") })).out, /0 posts/);
 });

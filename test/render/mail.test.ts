@@ -42,6 +42,7 @@ test("quotes nest, and long and trailing ones fold", () => {
     [page.$("summary").attr("title"), texts(page, "details > blockquote")[1]],
     ["line 10", "Two changes."],
   );
+  assert.equal(shown(...Array(400).fill(">>>>>>x\ny")).$("blockquote").length, 0);
   assert.equal(shown("> Only a quote.").$("details").length, 0);
 });
 
@@ -61,6 +62,7 @@ test("what lists and mail programs add is folded, and what a sender wrote under 
     [[...stub, "", "\t[[alternative HTML version deleted]]"], ["attachment"]],
     [["-----Original Message-----", "From: Bob", "Sent: Monday", "", "Old words"], ["quote"]],
     [["--", prose, prose], []],
+    [["-".repeat(30), "I could not unsubscribe from the mailing list."], []],
     [["-- ", ...Array(30).fill("a list")], []],
     [["-------------- next part --------------", "The second half of what I had to say."], []],
   ];
@@ -75,6 +77,7 @@ test("patches, tables, code and commands at a prompt have a fixed width", () => 
     ["Bean     Days", "Runner   90"],
     ["if (dry) {", "  water();", "", "}"],
     ["> x <- c(1, 2)", "> x", "[1] 1 2"],
+    ["> library(sp);", "> a$b[2, ] + 1", "[1] 3"],
   ];
   for (const block of blocks) {
     const page = shown("Here is what I have so far:", ...block, "", "That should do it for now.");

@@ -14,12 +14,17 @@ async function startDesk(t, settings = {}) {
 }
 
 test("one gate stands before every route of the desk", async (t) => {
-  const site = await startForum(t, { files });
+  const file = `${"a".repeat(20)}.png`;
+  const version = { file, width: 1, height: 1, bytes: 1 };
+  const illustrated = { ...files["topics/00001/00001.json"], pictures: [{ ...version, small: version }] };
+  const site = await startForum(t, {
+    files: { ...files, "topics/00001/00001.json": illustrated, [`topics/00001/${file}`]: "x" },
+  });
   const routes = routesOf({ forum: site.forum }).filter(([, path]) => path.startsWith("/mod"));
   assert.ok(routes.length >= 11);
   async function expectAll(status, headers, only = /./) {
     for (const [method, path] of routes.filter(([method]) => only.test(method))) {
-      const link = path.replace(/:\w+\??/g, "00001");
+      const link = path.replace(":file", file).replace(/:\w+\??/g, "00001");
       const answer = await (method === "GET"
         ? site.get(link, headers)
         : site.send(link, { act: "remove 1", content: "c" }, headers));

@@ -5,6 +5,9 @@ const LONGEST_LOOK = 300;
 
 export const isEmptyLine = (line: string | undefined): boolean => !line?.trim();
 
+/** One pattern of several, each of which can have its own comment. */
+const anyOf = (...patterns: RegExp[]): RegExp => new RegExp(patterns.map(({ source }) => source).join("|"));
+
 const matches =
   (pattern: RegExp) =>
   (line = ""): boolean =>
@@ -28,7 +31,7 @@ export const isPatchLine = matches(
 
 /** A command at the prompt of R or Python, which looks like a quote. */
 export const isAtPrompt = matches(
-  /^(?:>|>>>) (?:[\w.$[\]]+ ?(?:<-|= )|[\w.:$]+\(.*[^.?!;]$|import \w+$|from [\w.]+ import )/,
+  /^(?:>|>>>) (?:[\w.$[\]]+ ?(?:<-|= )|[\w.:$]+\(.*[^.?!]$|import \w+$|from [\w.]+ import )/,
 );
 export const isBarePrompt = matches(/^(?:>|>>>)(?: [\w.$[\],]+| #.*)?\s*$/);
 
@@ -50,13 +53,28 @@ export function isProse(line: string): boolean {
   return plain.length >= 4 && plain.length >= 0.7 * words.length;
 }
 
-/** Columns made of spaces, a diffstat, or the rules of a table. */
 export const isTabular = matches(
-  /[^\s.!?:*-](?: {3,}|\t+)\S|\S {2}\S+ {2,}\S| \| +(?:\d+ ?[+-]*|Bin .*)$|^ \d+ files? changed|^\s*[+|].*[+|]\s*$/,
+  anyOf(
+    // Columns made of spaces. A wide gap after a stop or a bullet is only typing.
+    /[^\s.!?:*-](?: {3,}|\t+)\S|\S {2}\S+ {2,}\S/,
+    // A diffstat: " pump.c | 2 +-", " 1 file changed".
+    / \| +(?:\d+ ?[+-]*|Bin .*)$|^ \d+ files? changed/,
+    // Rules and rows: "+---+", "| a | b |".
+    /^\s*[+|].*[+|]\s*$/,
+  ),
 );
 
 export const isCode = matches(
-  /[{}]\s*$|\w\);?\s*$(?<=\w\(.*)|\S;\s*$|<-|^\s*(?:[$%] \S|#\s?(?:include|define|if|!)|<\/?[a-z][\w-]*[ >](?!at |en )|\[ *\d[\d.]*\] |[\w.[\]]+ ?[-+:]?= ?\S|at [\w.$]+\(|File ".*", line|(?:def|class|import) [\w.]+(?:[(:]|$))/,
+  anyOf(
+    // The end of a block, a call or a statement, and R's assignment.
+    /[{}]\s*$|\w\(.*\w\);?\s*$|\S;\s*$|<-/,
+    // "$ make", "#include", "<div>", but not "<ann at example.org>".
+    /^\s*(?:[$%] \S|#\s?(?:include|define|if|!)|<\/?[a-z][\w-]*[ >](?!at |en ))/,
+    // "x = 1", "def f(", "import os".
+    /^\s*(?:[\w.[\]]+ ?[-+:]?= ?\S|(?:def|class|import) [\w.]+(?:[(:]|$))/,
+    // Output and stack traces: "[1] 2", "[ 0.12] usb", "at a.B(", "File "a.py", line".
+    /^\s*(?:\[ *\d[\d.]*\] |at [\w.$]+\(|File ".*", line)/,
+  ),
 );
 
 export const isIndented = matches(/^(?: {2,}|\t)\S|^ *\t/);

@@ -1,5 +1,14 @@
 // Cuts a mail's text into its sender's own words, quotes, patches and trailers. Every line is in exactly one section.
-import { isAtPrompt, isAttribution, isBarePrompt, isEmptyLine, isPatchLine, isPatchStart, isQuoted } from "./lines.js";
+import {
+  isAtPrompt,
+  isAttribution,
+  isBarePrompt,
+  isEmptyLine,
+  isPatchLine,
+  isPatchStart,
+  isProse,
+  isQuoted,
+} from "./lines.js";
 import { type Trailer, type TrailerKind, trailerAt } from "./trailers.js";
 
 export interface Section {
@@ -29,25 +38,28 @@ function patchEnd(lines: string[], start: number): number {
   });
 }
 
-/** Commands at a prompt, with the output that follows them. After an attribution they are a quote of code. */
-function quoteOrConsole(lines: string[], start: number): Found {
+/** Commands at a prompt, with the output that follows them. In a mail that quotes somebody, every line must be one. */
+function quoteOrConsole(lines: string[], start: number, quotesSomebody: boolean): Found {
   const end = runEnd(lines, start, isQuoted);
   const run = lines.slice(start, end);
   const isIntroduced = lines.slice(Math.max(0, start - 2), start).some(isAttribution);
-  const isConsole =
-    !isIntroduced && run.some(isAtPrompt) && run.every((line) => isAtPrompt(line) || isBarePrompt(line));
-  if (!isConsole) return { kind: "quote", end };
-  return { kind: "console", end: runEnd(lines, end - 1, (line) => !isEmptyLine(line)) };
+  const fits = (line: string): boolean =>
+    isAtPrompt(line) || isBarePrompt(line) || !(quotesSomebody || isProse(line.slice(1)));
+  if (isIntroduced || !run.some(isAtPrompt) || !run.every(fits)) return { kind: "quote", end };
+  return {
+    kind: "console",
+    end: runEnd(lines, end - 1, (line) => !isEmptyLine(line) && !(quotesSomebody && isProse(line))),
+  };
 }
 
 /** Within a quote there are no trailers: all of it is quoted. */
 export function sectionsOf(lines: string[], isInQuote = false): Section[] {
   const sections: Section[] = [];
-  let hasOwnWords = false;
+  let [hasOwnWords, quotesSomebody] = [false, isInQuote];
   for (let at = 0; at < lines.length; ) {
     const line = lines[at] ?? "";
     let found: Found | undefined;
-    if (isQuoted(line)) found = quoteOrConsole(lines, at);
+    if (isQuoted(line)) found = quoteOrConsole(lines, at, quotesSomebody);
     else if (isPatchStart(line, lines[at + 1])) found = { kind: "patch", end: patchEnd(lines, at) };
     else if (!isInQuote) found = trailerAt(lines, at);
     // With nothing above them, these are what the sender had to say.
@@ -60,6 +72,7 @@ export function sectionsOf(lines: string[], isInQuote = false): Section[] {
     const section = continues ? last : { kind, lines: [] };
     if (!continues) sections.push(section);
     for (; at < end; at++) section.lines.push(lines[at] ?? "");
+    quotesSomebody ||= kind === "quote";
     hasOwnWords ||= kind !== "quote" && !isEmptyLine(line) && !isAttribution(line);
   }
   return sections;
@@ -76,7 +89,8 @@ export function ownWordsOfMail(text: string): string {
   return sections
     .flatMap(({ kind, lines }, at) => {
       if (!OWN_KINDS.includes(kind)) return [];
-      return sections[at + 1]?.kind === "quote" ? lines.filter((line) => !isAttribution(line)) : lines;
+      const last = lines.findLastIndex((line) => !isEmptyLine(line));
+      return sections[at + 1]?.kind === "quote" && isAttribution(lines[last]) ? lines.slice(0, last) : lines;
     })
     .join("\n")
     .trim();

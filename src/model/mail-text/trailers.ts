@@ -15,7 +15,7 @@ const LONGEST = { signature: 24, withoutSpace: 10, footer: 12, attachment: 10 };
 const NEXT_PART = /^-{6,} \S.{2,40} -{6,}$/;
 const STUB = /^(?:ur[li] *: .*(?:attachments?|pipermail)|.*\b(?:scrubbed|skipped)\b)/i;
 const RULE = /^(?:_{20,}|-{20,}|--~--~-{5}[-~]+)\s*$/;
-const FOOTER = /mailing ?list|listinfo|unsubscribe|you received this message|to leave, /i;
+const FOOTER = /^\S+ mailing ?list|\/listinfo\/|^to (?:unsubscribe|leave)\b|unsubscribe@|^you received this message/i;
 const HTML_STUB = /^\s*\[\[alternative HTML version deleted\]\]\s*$/;
 const ORIGINAL =
   /^\s*-{2,} ?(?:original message|ursprüngliche nachricht|mensaje original|mensagem original|message d'origine|messaggio originale|oorspronkelijk bericht|исходное сообщение|原始邮件) ?-{2,}\s*$/i;

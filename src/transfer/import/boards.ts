@@ -1,6 +1,7 @@
 // Matches a source's boards with the forum's, and works out the line of settings that would add the others.
 import { type Board, findBoard, parseBoard } from "../../model/boards.js";
 import { cleanLine } from "../../model/text.js";
+import { Failure } from "../../platform/errors.js";
 import type { Message } from "./message.js";
 import { type Spool, sourceOf } from "./spool.js";
 
@@ -10,8 +11,6 @@ export interface Inherited {
   held: boolean;
   locked: boolean;
   pinned: boolean;
-  /** Its board is not in the import. */
-  isUnknown: boolean;
 }
 
 export interface Boards {
@@ -20,6 +19,20 @@ export interface Boards {
   missing(): string[];
   /** Each board that was asked for, by its id here, with its paths on the old site. */
   oldPaths(): Map<string, string[]>;
+}
+
+/** Only a forum's own entry says whether its topics were public, and WordPress may export the two apart. */
+export function refuseTopicsOfUnknownBoards(spool: Spool, isImported: (source: string) => boolean): void {
+  let count = 0;
+  for (const entry of spool.messages.values()) {
+    const within = entry.kind === "topic" && !entry.skip && spool.read(entry).within;
+    if (within && !spool.messages.has(sourceOf(within)) && !isImported(entry.source)) count++;
+  }
+  if (count === 0) return;
+  throw new Failure(
+    `The forums of ${count} of these topics are not in the import, and may have been private. Name the export of the forums too, ` +
+      "or publish them all on one board with --board. Nothing was imported.",
+  );
 }
 
 /** `chosen` is the board of --board, which takes every topic. */
@@ -71,7 +84,6 @@ export function createBoards(spool: Spool, configured: Board[], chosen: Board | 
         held,
         locked: chain.some(({ locked }) => locked),
         pinned: Boolean(own?.pins?.includes(topic.id)),
-        isUnknown: topic.kind === "topic" && Boolean(topic.within) && !own,
       };
     },
   };

@@ -13,7 +13,7 @@ export interface Destination {
   /** What an earlier import made of a source. For a topic, `post` is its opening post, if it has one. */
   find(source: string): (Item & { timestamp: number }) | undefined;
   awaitingPosts(): [source: string, item: Item][];
-  /** The topics of earlier imports that were alive between two times. */
+  /** The mail topics of earlier imports that were alive between two times. */
   importedTopics(from: number, to: number): Iterable<{ topic: number; title: string; first: number; last: number }>;
   titleOf(topic: number): string | undefined;
   /** Why a topic takes no posts, if it does not. */
@@ -26,7 +26,7 @@ export interface Destination {
   backdate(item: Item): Promise<void>;
 }
 
-const placeOf = (draft: Draft, { topic, post }: Item): Item => ({
+const withOpening = (draft: Draft, { topic, post }: Item): Item => ({
   topic,
   post: post || (draft.content || draft.hasPictures ? OPENING : 0),
 });
@@ -43,13 +43,14 @@ export function imaginedDestination(real: Destination | undefined): Destination 
     refusal: () => undefined,
     ...real,
     store: async (draft) =>
-      placeOf(draft, draft.topic ? { topic: draft.topic, post: OPENING + 1 } : topicItem(--topic)),
+      withOpening(draft, draft.topic ? { topic: draft.topic, post: OPENING + 1 } : topicItem(--topic)),
     reparent: async () => {},
     backdate: async () => {},
   };
 }
 
-export function destinationIn(forum: Forum): Destination {
+/** With a `board`, only its topics are found by their subject. */
+export function destinationIn(forum: Forum, board: string | undefined): Destination {
   const { items } = forum.store;
 
   function reparenting(reply: Item, parent: Item, parentSource: string): Rewrite[] {
@@ -99,12 +100,15 @@ export function destinationIn(forum: Forum): Destination {
     *importedTopics(from, to) {
       for (const [topic, first, last] of topicsBetween(forum.catalog, from, to)) {
         const record = items.loadTopic(topic).value;
-        if (record?.source && !record.locked) yield { topic, title: record.title, first, last };
+        // Comments and forums come as Markdown, which a file does not name.
+        const isMail = (): boolean => Boolean(items.loadPost({ topic, post: OPENING }).value?.markup);
+        if (record?.source && !record.locked && (!board || record.board === board) && isMail())
+          yield { topic, title: record.title, first, last };
       }
     },
     titleOf: (topic) => (topic > 0 ? items.topic(topic).value?.title : undefined),
     refusal: (topic) => (topic > 0 && items.isProtected(topic) ? "its topic is write-protected" : undefined),
-    store: async (draft, timestamp, marks) => placeOf(draft, await storeDraft(forum, draft, timestamp, marks)),
+    store: async (draft, timestamp, marks) => withOpening(draft, await storeDraft(forum, draft, timestamp, marks)),
     reparent: (reply, parent, parentSource) => rewrite(reply, () => reparenting(reply, parent, parentSource)),
     backdate: (item) => rewrite(item, () => backdating(item)),
   };

@@ -12,8 +12,8 @@ import { causeOf, listEntries } from "../zip-reader.js";
 const CHUNK_BYTES = 2 ** 16;
 const DEEPEST_ZIP = 2;
 const ZIP_STARTS = ["504b0304", "504b0506"];
-/** Hidden files, and what macOS adds to a zip. */
-const isLitter = (name: string): boolean => name.startsWith(".") || name === "__MACOSX";
+/** What programs keep beside an archive. Other hidden folders are read: a Maildir's own begin with a dot. */
+const isLitter = (name: string): boolean => /^(?:\.git|\.hg|\.svn|\.DS_Store|\._.*|__MACOSX)$/.test(name);
 
 export interface SourceFile {
   /** For people. */
@@ -169,7 +169,8 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
   async function inputAt(given: string): Promise<Input> {
     const name = given === "-" ? "standard input" : given;
     const stats = given === "-" ? undefined : unlessMissing(() => fs.statSync(given));
-    if (!stats && given !== "-") throw new Failure(`There is no file or folder ${given}. Nothing was changed.`);
+    if (!stats && given !== "-")
+      throw new Failure(`${given} cannot be imported: there is no such file or folder. Nothing was changed.`);
     if (stats?.isDirectory())
       return { name, isCollection: true, files: await withZipsOpened([...filesUnder(given, 0, new Set())], 0) };
     const onDisk = stats && diskFile(given, 0);

@@ -5,9 +5,9 @@ import { findBoard } from "../../model/boards.js";
 import { Failure } from "../../platform/errors.js";
 import type { Progress } from "../../platform/slices.js";
 import { itemLink, serverLinks } from "../../render/links.js";
-import { createBoards } from "./boards.js";
+import { createBoards, refuseTopicsOfUnknownBoards } from "./boards.js";
 import { destinationIn, imaginedDestination } from "./destination.js";
-import { maskAddresses } from "./mail/mask.js";
+import { createMask } from "./mail/mask.js";
 import { createPictureImport } from "./pictures.js";
 import { placeMessages } from "./place.js";
 import { createRedirects } from "./redirects.js";
@@ -41,7 +41,8 @@ export async function importMessages(
   if (options.board && !chosen)
     throw new Failure(`There is no board "${options.board}". Add it to boards in config.toml first.`);
   if (forum && !dryRun) requireWritable(forum);
-  const real = forum && destinationIn(forum);
+  const real = forum && destinationIn(forum, chosen?.id);
+  if (!chosen) refuseTopicsOfUnknownBoards(spool, (source) => real?.find(source) !== undefined);
   const boards = createBoards(spool, forum?.boards ?? [], chosen);
   const pictures = createPictureImport(forum, dryRun);
   const redirects = createRedirects();
@@ -53,7 +54,7 @@ export async function importMessages(
     destination: real && !dryRun ? real : imaginedDestination(real),
     boards,
     pictures,
-    mask: options.keepAddresses ? String : (text) => maskAddresses(text, spool.senders),
+    mask: options.keepAddresses ? (text) => ({ text, count: 0 }) : createMask(spool.senders),
     onPlaced({ oldPaths }, item): void {
       if (options.wantsRedirects && oldPaths) redirects.add(oldPaths, origin + itemLink(links, item));
     },

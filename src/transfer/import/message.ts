@@ -15,6 +15,8 @@ export interface Reference {
 export interface Message {
   /** Names it among all messages of its kind, in this import and in any other. */
   id: string;
+  /** For a mail without a Message-ID: the id under which a forum may hold it already. */
+  formerId?: string;
   /** What references call it. It holds only within one import. */
   alias?: string;
   /**
@@ -30,6 +32,8 @@ export interface Message {
   title: string;
   /** Set for a mail that says it is a reply. */
   isReply?: boolean;
+  /** The tag that its list put before the subject. */
+  listTag?: string;
   author: string;
   /** A mail's sender as the archive writes the address. It is never stored. */
   senderAddress?: string;

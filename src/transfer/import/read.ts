@@ -72,6 +72,7 @@ export async function readInputs(
 ): Promise<Reading> {
   const refusals: string[] = [];
   const unused: Tally[] = [];
+  const boardsOfThreads = new Map<string, string>();
   const total = inputs.flatMap(({ files }) => files).reduce((sum, { size }) => sum + size, 0);
   let done = 0;
   function onBytes(count: number): void {
@@ -83,7 +84,7 @@ export async function readInputs(
     for (const file of files) {
       const end = done + file.size;
       try {
-        const holds = await readFile(file, spool, { encoding, onBytes });
+        const holds = await readFile(file, spool, { encoding, onBytes, boardsOfThreads });
         if (holds) add(held, holds);
       } catch (error) {
         if (!(error instanceof Failure)) throw error;

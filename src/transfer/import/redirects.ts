@@ -27,3 +27,11 @@ export function createRedirects(): Redirects {
     lines: () => [...table.values()].flatMap(({ path, address }) => (address ? `${path} ${escaped(address)} ;` : [])),
   };
 }
+
+/** A table that an import of another source wrote keeps its lines. */
+export function mergedTable(earlier: string, lines: string[]): string {
+  const byPath = new Map(
+    [...earlier.split("\n"), ...lines].filter(Boolean).map((line) => [line.split(" ", 1).join("").toLowerCase(), line]),
+  );
+  return [...byPath.values()].map((line) => `${line}\n`).join("");
+}

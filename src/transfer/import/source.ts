@@ -15,11 +15,14 @@ import { readMbox, readSingleMail } from "./mail/mbox.js";
 import type { Message } from "./message.js";
 
 const HEAD_BYTES = 16_384;
+const TRASHED_IN_MAILDIR = /[:;!]2,[A-S]*T\w*$|\/\.(?:Trash|Junk|Spam|Drafts)\/(?:cur|new)\//;
 export const A_PICTURE = "a picture";
 
 export interface ReadOptions {
   /** For text that is not UTF-8 and declares nothing. */
   encoding?: string;
+  /** See `readImageboardThread`. */
+  boardsOfThreads: Map<string, string>;
   /** Hears of the file's own bytes as they are read. */
   onBytes?(count: number): void;
 }
@@ -68,6 +71,7 @@ function describe(head: Buffer, text: string): string {
   if (/<!doctype html|<html[\s>]/i.test(text)) return "a web page";
   const root = /^\s*(?:<[?!][^>]*>\s*)*<([\w:.-]{1,40})[\s>/]/.exec(text)?.[1];
   if (root) return `XML with <${root}> at its top`;
+  if (/^\s*From /.test(text)) return "text that begins like an mbox, but has no mail's header in line 2";
   if (/^\s*[[{]/.test(text)) return "JSON without a thread's posts";
   return text.includes("\0") ? "binary data" : "text that is not an mbox";
 }
@@ -75,7 +79,7 @@ function describe(head: Buffer, text: string): string {
 /** Its result says what the file holds, where that is known and may be no messages. */
 export async function* readMessages(
   file: SourceFile,
-  { encoding, onBytes }: ReadOptions,
+  { encoding, onBytes, boardsOfThreads }: ReadOptions,
 ): AsyncGenerator<Message, string | undefined> {
   try {
     const { layers, head } = await look(file.open);
@@ -85,14 +89,16 @@ export async function* readMessages(
     const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(text)?.[1];
     const xmlEncoding = utf16 ?? declared ?? (text.slice(0, -4).includes("\ufffd") && encoding ? encoding : "utf-8");
     const isXml = /^\s*</.test(text);
-    if (/^\s*From /.test(text)) yield* readMbox(asUtf8(chunks(), utf16), encoding);
-    else if (isSingleMail(text)) yield await readSingleMail(await buffer(asUtf8(chunks(), utf16)), encoding);
-    else if (isXml && /<disqus[\s>]/.test(text)) yield* readDisqus(chunks(), xmlEncoding);
+    if (/^\s*From .*\r?\n>?(?:[!-9;-~]+:|From )/.test(text)) yield* readMbox(asUtf8(chunks(), utf16), encoding);
+    else if (isSingleMail(text)) {
+      const mail = await readSingleMail(await buffer(asUtf8(chunks(), utf16)), encoding);
+      yield TRASHED_IN_MAILDIR.test(file.name) ? { ...mail, skip: "deleted" } : mail;
+    } else if (isXml && /<disqus[\s>]/.test(text)) yield* readDisqus(chunks(), xmlEncoding);
     else if (isXml && /<rss[\s>]/.test(text) && /xmlns:wp=/.test(text)) yield* readWordpress(chunks(), xmlEncoding);
     else if (/^\s*(?:<[?!][^>]*>\s*)*<rss[\s>]/.test(text))
       return yield* readNoNonsenseThread(file, chunks(), xmlEncoding);
     else if (/^\s*\{[^[]*"posts"\s*:\s*\[/.test(text))
-      yield* readImageboardThread(file, await buffer(chunks()), encoding);
+      yield* readImageboardThread(file, await buffer(chunks()), encoding, boardsOfThreads);
     else return describe(head, text);
     return undefined;
   } catch (error) {

@@ -15,6 +15,7 @@ interface Span {
   topic: number;
   first: number;
   last: number;
+  listTag?: string;
 }
 
 export interface Threads {
@@ -73,8 +74,10 @@ export function createThreads(spool: Spool, destination: Destination, shown: (ti
       const known = [entry.source, ...mail.parents.map(sourceOf)].map((source) => bySource.get(source)).find(Boolean);
       if (known) return { topic: known, isGuess: false };
       const reach = mail.isReply ? NEAR.reply : NEAR.other;
+      const isOfOtherList = ({ listTag }: Span): boolean =>
+        Boolean(listTag && mail.listTag && listTag !== mail.listTag);
       const near = spansOf(mail).findLast(
-        ({ first, last }) => timestamp >= first - NEAR.other && timestamp <= last + reach,
+        (span) => timestamp >= span.first - NEAR.other && timestamp <= span.last + reach && !isOfOtherList(span),
       );
       return near && { topic: near.topic, isGuess: true };
     },
@@ -82,7 +85,8 @@ export function createThreads(spool: Spool, destination: Destination, shown: (ti
       for (const source of missing) if (!bySource.has(source)) bySource.set(source, topic);
       const span = spansOf(mail).findLast((known) => known.topic === topic);
       if (span) Object.assign(span, { first: Math.min(span.first, timestamp), last: Math.max(span.last, timestamp) });
-      else if (mail.title !== NO_SUBJECT) addSpan(shown(mail.title), { topic, first: timestamp, last: timestamp });
+      else if (mail.title !== NO_SUBJECT)
+        addSpan(shown(mail.title), { topic, first: timestamp, last: timestamp, listTag: mail.listTag });
     },
   };
 }

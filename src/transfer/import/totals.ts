@@ -8,6 +8,8 @@ export interface Totals {
   posts: number;
   held: number;
   pictures: number;
+  /** Mail addresses in the text. */
+  masked: number;
   /** The files of imported messages that were left out. */
   attachments: number;
   /** The same, by reason. */
@@ -25,6 +27,7 @@ export const newTotals = (): Totals => ({
   posts: 0,
   held: 0,
   pictures: 0,
+  masked: 0,
   attachments: 0,
   attachmentsLeftOut: {},
   skipped: {},

@@ -1,10 +1,5 @@
 // Reads a thread of TinyIB or vichan: BOARD/res/N.json, with its files in BOARD/src.
-import { hash } from "node:crypto";
-import { z } from "zod";
-import { decodeAs, decodeFile } from "../../../model/decode.js";
-import { parseJson } from "../../../model/json.js";
 import { excerpt } from "../../../model/text.js";
-import { attempt, errorMessage, Failure } from "../../../platform/errors.js";
 import { wordsOfMarkup } from "../../../render/markup.js";
 import type { SourceFile } from "../files.js";
 import {
@@ -16,107 +11,11 @@ import {
   withoutAddress,
 } from "../message.js";
 import { escapeText, htmlToMarkdown, htmlToText } from "./html.js";
+import { type Post, postsIn } from "./imageboard-posts.js";
 
 const TITLE_FROM_TEXT = 70;
 /** Stands for the ">" of a quoted line while HTML becomes Markdown, which would escape it. */
 const QUOTE_MARK = "\ufdd2";
-
-// PHP gives a number as a string or as a number, depending on the database.
-const text = z
-  .union([z.string(), z.number(), z.boolean()])
-  .nullish()
-  .transform((value) => String(value ?? ""));
-const flag = text.transform((value) => value === "1" || value === "true");
-const number = text.pipe(z.string().regex(/^\d{1,15}$/));
-
-interface Post {
-  number: string;
-  time: string;
-  name: string;
-  tripcode: string;
-  subject: string;
-  html: string;
-  files: string[];
-  locked: boolean;
-  pinned: boolean;
-  bumps?: boolean;
-  slug?: string;
-}
-
-const tinyIbPost = z
-  .object({
-    id: number,
-    timestamp: text,
-    name: text,
-    tripcode: text,
-    subject: text,
-    message: text,
-    file: text,
-    stickied: flag,
-    locked: flag,
-  })
-  .transform(({ id, timestamp, name, tripcode, subject, message, file, stickied, locked }): Post => {
-    // For an embedded video, `file` is its HTML.
-    const isEmbedded = file.includes("<");
-    const html = isEmbedded ? `${file}<br>${message}` : message;
-    return {
-      number: id,
-      time: timestamp,
-      name,
-      tripcode: tripcode && `!${tripcode}`,
-      subject,
-      html,
-      files: file && !isEmbedded ? [file] : [],
-      locked,
-      pinned: stickied,
-    };
-  });
-
-const vichanFile = { tim: text, ext: text };
-const vichanPost = z
-  .object({
-    no: number,
-    time: text,
-    name: text,
-    trip: text,
-    email: text,
-    sub: text,
-    com: text,
-    embed: text,
-    sticky: flag,
-    locked: flag,
-    closed: flag,
-    semantic_url: text,
-    ...vichanFile,
-    extra_files: z.array(z.object(vichanFile)).nullish(),
-  })
-  .transform(
-    (post): Post => ({
-      number: post.no,
-      time: post.time,
-      name: post.name,
-      tripcode: post.trip,
-      subject: post.sub,
-      html: [post.embed, post.com].filter(Boolean).join("<br>"),
-      // A file that a moderator deleted has no name.
-      files: [post, ...(post.extra_files ?? [])].flatMap(({ tim, ext }) =>
-        tim && ext.startsWith(".") ? tim + ext : [],
-      ),
-      locked: post.locked || post.closed,
-      pinned: post.sticky,
-      bumps: post.email.toLowerCase() !== "sage",
-      slug: post.semantic_url,
-    }),
-  );
-
-function postsIn(bytes: Buffer, encoding: string | undefined): Post[] {
-  const { value = encoding && decodeAs(encoding, bytes), error } = attempt(() => decodeFile(bytes));
-  if (!value) throw new Failure(errorMessage(error));
-  const schema = z.object({ posts: z.array(/"no"\s*:/.test(value) ? vichanPost : tinyIbPost) });
-  const { value: thread, problem } = parseJson(value, schema);
-  if (!thread) throw new Failure(problem);
-  return thread.posts;
-}
 
 /** A tripcode proves nothing here, and never becomes a signature. It stands in only for a missing name. */
 function authorOf({ name, tripcode }: Post): string {
@@ -125,7 +24,7 @@ function authorOf({ name, tripcode }: Post): string {
 }
 
 /** `aliasOf` names a post of this board, or of the one that a link names. */
-function textOf(
+function markdownOf(
   html: string,
   aliasOf: (post: string, board?: string) => string,
 ): { content: string; references: Reference[] } {
@@ -160,10 +59,12 @@ function titleOf({ subject, number }: Post, content: string): string {
   return htmlToText(subject) || excerpt(words, TITLE_FROM_TEXT) || `No. ${number}`;
 }
 
+/** `boardsOfThreads` lasts for one import, and tells apart two boards' threads that are alike in all else. */
 export function* readImageboardThread(
   file: SourceFile,
   bytes: Buffer,
   encoding: string | undefined,
+  boardsOfThreads: Map<string, string>,
 ): Generator<Message> {
   const posts = postsIn(bytes, encoding);
   const [first] = posts;
@@ -171,8 +72,10 @@ export function* readImageboardThread(
   const isInBoard = file.steps.at(-2) === "res";
   const [site, folder] = [file.steps.slice(0, -3).join("/"), (isInBoard && file.steps.at(-3)) || ""];
   const aliasOf = (post: string, board = folder): string => `${site}/${board}/${post}`;
-  // Numbers repeat from board to board, and a folder may have another name next time.
-  const thread = `imageboard ${hash("sha1", [first.number, first.time, first.subject, first.html].join("\n"))}`;
+  // Numbers repeat from board to board, a folder may have another name next time, and moderators add to a post's text.
+  const start = `imageboard ${first.number} ${first.time}`;
+  if (!boardsOfThreads.has(start)) boardsOfThreads.set(start, folder);
+  const thread = boardsOfThreads.get(start) === folder ? start : `${start} ${folder}`;
   const ids = new Map(posts.map(({ number }) => [aliasOf(number), `${thread} ${number}`]));
   const board = folder ? `imageboard ${folder}` : undefined;
   const isImplied = file.depth < 2;
@@ -180,7 +83,7 @@ export function* readImageboardThread(
   if (board) yield boardMessage(board, folder, { isImplied, oldPaths: [`${prefix}/`, `${prefix}/index.html`] });
 
   for (const post of posts) {
-    const { content, references } = textOf(post.html, aliasOf);
+    const { content, references } = markdownOf(post.html, aliasOf);
     const message = {
       id: `${thread} ${post.number}`,
       alias: aliasOf(post.number),

@@ -43,12 +43,17 @@ async function linesOf(file: SourceFile | undefined): Promise<string[]> {
 function subForumOf(file: SourceFile, link: string): string[] {
   const folders = file.steps.slice(0, -1);
   const inLink = (attempt(() => decodeURIComponent(new URL(link).pathname)).value ?? "").split("/").slice(0, -1);
-  let depth = 0;
-  for (; depth < folders.length; depth++) {
-    const has = (up: number, name: string): boolean => file.beside("../".repeat(up) + name) !== undefined;
-    const isInLink = depth < file.depth && folders.at(-1 - depth) === inLink.at(-1 - depth);
-    if (has(depth, "start.php") || !(isInLink || has(depth + 1, "index.xml") || has(depth + 1, "start.php"))) break;
+  const has = (up: number, name: string): boolean => file.beside("../".repeat(up) + name) !== undefined;
+
+  /** Whether the folder that many steps above the thread's own is a sub-forum. */
+  function isSubForum(up: number): boolean {
+    if (up >= folders.length || has(up, "start.php")) return false;
+    // A forum with no thread at its top has no index.xml there. Then the thread's old address tells.
+    const isInLink = up < file.depth && folders.at(-1 - up) === inLink.at(-1 - up);
+    return isInLink || has(up + 1, "index.xml") || has(up + 1, "start.php");
   }
+  let depth = 0;
+  while (isSubForum(depth)) depth++;
   return folders.slice(folders.length - depth);
 }
 
@@ -73,7 +78,10 @@ export async function* readNoNonsenseThread(
   const ids = new Map(items.map((item) => [anchorOf(textOf(item, "link")), idOf(item)]));
   const subForum = subForumOf(file, link).join(" / ");
   const board = subForum ? `nononsense board ${subForum}` : undefined;
-  if (board) yield boardMessage(board, subForum, { oldPaths: pathsOf(link.replace(/[^/]*$/, "")) });
+  if (board)
+    yield boardMessage(board, subForum, {
+      oldPaths: pathsOf(link.replace(/[^/]*$/, "").replace("thread.php?", "index.php?")),
+    });
 
   const pages = new Set<string>();
   for (const item of items) {

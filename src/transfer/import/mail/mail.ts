@@ -27,24 +27,27 @@ export async function readMail(lines: string[], envelope: Envelope): Promise<Mes
   });
   const header = (name: string): string => email.headers.find(({ key }) => key === name)?.value ?? "";
   const parents = [...new Set([...idsIn(header("in-reply-to")), ...idsIn(header("references")).reverse()])];
-  const { title, isReply } = subjectOf(mended(email.subject ?? ""));
+  const { title, isReply, listTag } = subjectOf(mended(email.subject ?? ""));
   const sender = senderOf(header("from"));
 
   const isHtml = !email.text?.trim() && Boolean(email.html);
   const body = isHtml
-    ? htmlToMarkdown(mended(email.html ?? "").replace(/\s*\n/g, " "))
+    ? htmlToMarkdown(withoutLineEnds(mended(email.html ?? "")))
     : withLineFeeds(mended(email.text ?? ""));
   const content = body.replace(/^\n+/, "").trimEnd();
   const date = header("date");
+  const givenId = idsIn(header("message-id"))[0] ?? (header("message-id") ? `mail ${header("message-id")}` : undefined);
   const [sent, archived] = [timeOfMail(date), timeOfMail(envelope.date)];
   return {
-    id:
-      idsIn(header("message-id"))[0] ??
-      `mail ${header("message-id") || hash("sha1", [header("from"), date, title, identifyingText(content)].join("\n"))}`,
+    id: givenId ?? `mail ${hash("sha1", lines.join("\n").trimEnd())}`,
+    formerId: givenId
+      ? undefined
+      : `mail ${hash("sha1", [header("from"), date, title, identifyingText(content)].join("\n"))}`,
     kind: "mail",
     parents,
     title: title || NO_SUBJECT,
     isReply: isReply || parents.length > 0,
+    listTag,
     author: sender.name,
     senderAddress: sender.address,
     timestamp: sent ?? archived,
@@ -59,6 +62,13 @@ export async function readMail(lines: string[], envelope: Envelope): Promise<Mes
     skip: /^yes/i.test(header("x-spam-flag")) ? "spam" : header("x-status").includes("D") ? "deleted" : undefined,
   };
 }
+
+/** In a mail's HTML, unlike a comment's, they are no line breaks. */
+const withoutLineEnds = (html: string): string =>
+  html
+    .split("\n")
+    .map((line) => line.trimEnd())
+    .join(" ");
 
 /** Some programs leave out the angle brackets. */
 function idsIn(text: string): string[] {

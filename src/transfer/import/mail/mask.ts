@@ -1,56 +1,85 @@
 // Masks the mail addresses in a text, by taking their hosts out: ann@example.org becomes ann@…
 
-/** Any country's, and the common others. R code such as x@data.frame has neither. */
-const HOST = String.raw`(?:[\p{L}\p{N}-]{1,63}\.){1,8}(?:[a-z]{2}|com|org|net|edu|gov|mil|int|info|biz|name|pro|dev|app|xyz|cat|eus|gal|coop|email|online|site|tech|cloud|club|space|example|test|invalid|local)(?![\p{L}\p{N}(]|[-.][\p{L}\p{N}])`;
-const USER = String.raw`(?<![\p{L}\p{N}_.+=%-])[\p{L}\p{N}_.+=%\\-]{1,100}`;
-/** What Pipermail writes for the @ in its languages. */
-const AT_WORD = " (?:at|en|em|op|bei|a|chez|på|w|na|à|на|в|@) ";
-const WEB_ADDRESS = String.raw`\b(?:https?|ftp|git|ssh|svn(?:\+ssh)?)://[^\s<>]{1,4000}`;
-const GARBLED = String.raw`(?<=\S)(?<garbled> @end[|i]ng [|f]rom | m@iii@g oii )[\w@|.-]{1,100}`;
+/** Not every letter: Chinese and Japanese go straight on after an address. */
+const LETTER = String.raw`\p{sc=Latin}\p{sc=Cyrillic}\d`;
+const HOST = `(?<host>(?:[${LETTER}-]{1,63}\\.){1,8}(?<ending>[a-z]{2,24}|рф))(?![${LETTER}@+]|[-.][${LETTER}])`;
+const USER = `(?<user>(?<![${LETTER}_.+=%-])[${LETTER}_.+=%-]{1,100})`;
+/** The sign, the sign escaped, "(at)", or a short word between spaces, as Pipermail writes in each of its languages. */
+const AT = String.raw`(?:@|%40| @ | ?[[(]at[\])] ?| (?<word>\p{L}{1,4}) )`;
+const LINK = String.raw`(?<link>\b(?:https?|ftp|git|ssh|svn)://[^\s<>]{1,4000})`;
+/** As some archives write it: m@ry @end|ng |rom ex@mp|e@org */
+const GARBLED = String.raw`(?<=\S)(?: @end[|i]ng [|f]rom | m@iii@g oii )[\w@|.-]{1,100}`;
+const CANDIDATE = new RegExp(`${LINK}|${GARBLED}|${USER}${AT}${HOST}`, "giu");
 
-const ANY = new RegExp(
-  `${WEB_ADDRESS}|${GARBLED}|(?<user>${USER})(?<at>@|%40|${AT_WORD}| ?[[(]at[\\])] ?)${HOST}`,
-  "giu",
-);
-/** Parts that no word of a sentence has, and hosts that are only for mail. */
-const TELLING_USER =
-  /[\p{L}\p{N}][._+=\d]+\p{L}|\p{L}\d+$|^(?:info|admin|support|webmaster)$|-(?:bounces|request|owner)$/u;
-const TELLING_HOST = / (?:gmail|googlemail|hotmail|outlook|yahoo|gmx|aol|icloud|protonmail|lists)\.[a-z.-]+$/i;
-/** What stands before or after an address, and not around "look at example.org". */
-const TELLING_BEFORE = /(?:<|mailto:|\be-?mail(?: to|:)? )$|^[>\s]*(?:from|to|cc|de|para|von|an) ?: /i;
+/** Outlook writes its user's address into each link that it rewrites. */
+const IN_SAFE_LINK = /(?<=%7C[\w.+-]{1,64}%40)[\w.-]{1,100}(?=%7C)/i;
+
+/** setup.py, icon@2x.png and x@data.frame have the shape of hosts. */
+const FILE_OR_SLOT =
+  /^[^.]+\.(?:py|sh|in|po|js|ts|md|rs|rd|so|cc|am|ac|df|id|png|jpe?g|gif|svg|webp|css|txt|xml|html?|json|cpp|exe|frame|names?|values?|table|matrix|list|service|socket)$/i;
+const COMMON_ENDING = /^(?:..|com|org|net|edu|gov|mil|int|info|biz|cat|eus|example)$/i;
+
+// What tells "ann.field at example.org" from "look at example.org".
+const TELLING_USER = /\p{L}[._+=\d]+\p{L}|\p{L}\d{2,}$|^(?:info|admin|support|webmaster)$|-(?:bounces|request|owner)$/u;
+const TELLING_HOST = /^(?:gmail|googlemail|hotmail|outlook|yahoo|gmx|aol|icloud|protonmail|lists)\./i;
+const TELLING_BEFORE = /(?:<|mailto:|\b(?:e-?)?mail(?: to|:) +)$|^[>\s]*(?:from|to|cc|de|para|von|an) ?: /i;
 const TELLING_AFTER = /^(?:>| wrote| writes| ?<mailto:| +mailing l)/;
 const LINE_START = /^[>\s]*(?:[\w -]{1,20}:\s*)?$/;
 
-function isObscuredAddress(text: string, start: number, found: string, user: string): boolean {
-  const before = text.slice(Math.max(0, start - 40), start).replace(/^.*\n/s, "");
-  const after = text.slice(start + found.length, start + found.length + 12).replace(/\n.*/s, "");
-  const isAloneOnLine = LINE_START.test(before) && !after.trim();
-  return (
-    isAloneOnLine ||
-    TELLING_USER.test(user) ||
-    TELLING_HOST.test(found) ||
-    TELLING_BEFORE.test(before) ||
-    TELLING_AFTER.test(after)
-  );
+export type Mask = (text: string) => { text: string; count: number };
+
+/** The rest of the line, on each side of what may be an address. */
+interface Context {
+  before: string;
+  after: string;
+  /** A subject is all on one line, so standing alone says nothing there. */
+  isOneLine: boolean;
 }
 
-/**
- * `senders` are the addresses of those who wrote to the list, in lower case. "ann at example.org" reads like prose, so it
- * is masked only if it is one of those, or stands where an address would. Addresses of the web stay whole.
- */
-export function maskAddresses(text: string, senders: Set<string>): string {
-  let [masked, done] = ["", 0];
-  for (const { 0: found, index, groups = {} } of text.matchAll(ANY)) {
-    const { garbled, user, at = "" } = groups;
-    // A login, as in git@example.org:project, is no address.
-    const isOther = at === "@" && /^:[\w~/]/.test(text.slice(index + found.length, index + found.length + 2));
-    const isAddress =
-      user &&
-      !isOther &&
-      (!/^ \p{L}+ $/u.test(at) || senders.has(found.toLowerCase()) || isObscuredAddress(text, index, found, user));
-    if (!garbled && !isAddress) continue;
-    masked += `${text.slice(done, index)}${user ?? ""}@…`;
-    done = index + found.length;
+function standsAsAddress(user: string, host: string, { before, after, isOneLine }: Context): boolean {
+  const isAlone = !isOneLine && LINE_START.test(before) && !after.trim() && /^\p{Ll}/u.test(user);
+  const isInBrackets = /\( ?$/.test(before) && /^ ?\)/.test(after) && /^\p{Ll}/u.test(user);
+  const hasTellingPart = TELLING_USER.test(user) || TELLING_HOST.test(host);
+  return isAlone || isInBrackets || hasTellingPart || TELLING_BEFORE.test(before) || TELLING_AFTER.test(after);
+}
+
+/** `senders` are the addresses of those who wrote to the list, in lower case and as the archive writes them. */
+export function createMask(senders: Set<string>): Mask {
+  const wordsForAt = new Set(["at", ...Array.from(senders, (address) => address.split(" ")[1])]);
+
+  function isAddress(
+    found: string,
+    { user = "", word, host = "", ending = "" }: Partial<Record<string, string>>,
+    context: Context,
+  ): boolean {
+    if (senders.has(found.toLowerCase())) return true;
+    if (FILE_OR_SLOT.test(host)) return false;
+    if (word) return wordsForAt.has(word) && COMMON_ENDING.test(ending) && standsAsAddress(user, host, context);
+    // git@example.org:beans.git is a login, and x@slot.get(1) a call.
+    const isLogin = /^:\S*[/.]\S/.test(context.after) || (user === "git" && context.after.startsWith(":"));
+    return !isLogin && (COMMON_ENDING.test(ending) || !/^[([$]/.test(context.after));
   }
-  return masked + text.slice(done);
+
+  return (text) => {
+    let [masked, done, count] = ["", 0, 0];
+    const isOneLine = !text.includes("\n");
+    CANDIDATE.lastIndex = 0;
+    for (let match = CANDIDATE.exec(text); match; match = CANDIDATE.exec(text)) {
+      const { 0: found, index, groups = {} } = match;
+      const { link, user } = groups;
+      const end = index + found.length;
+      const before = text.slice(Math.max(0, index - 40), index).replace(/^.*\n/s, "");
+      const after = text.slice(end, end + 20).replace(/\n.*/s, "");
+      if (user && !isAddress(found, groups, { before, after, isOneLine })) {
+        // What looked like a host may begin an address, as in "write to ann.field at example.org".
+        CANDIDATE.lastIndex = index + user.length;
+        continue;
+      }
+      const replacement = link ? link.replace(IN_SAFE_LINK, "x") : `${user ?? ""}@…`;
+      masked += text.slice(done, index) + replacement;
+      count += Number(replacement !== found);
+      done = end;
+    }
+    return { text: masked + text.slice(done), count };
+  };
 }

@@ -11,7 +11,8 @@ export interface Sender {
 
 const LONGEST_HEADER = 1000;
 /** Pipermail puts a word of the list's language in place of the @, and some archives also garble the letters. */
-const OBSCURED = /^([^\s<>"(]+) (?:\S{1,12} ){1,2}([^\s<>()]*[.@|][^\s<>()]*[^\s<>().])$/u;
+const OBSCURED =
+  /^([^\s<>"(]+) (?:at(?= [\w-]+$)|(?:[^\s\p{Lu}.]{1,12} )?[^\s\p{Lu}.]{1,12}(?= \S*[.@|])) ([^\s<>()]*[^\s<>().])$/u;
 
 const unquoted = (text: string): string => text.trim().replace(/^(["'])(.*)\1$/s, "$2");
 
@@ -43,10 +44,12 @@ export function senderOf(header: string): Sender {
   // Pipermail repeats the address where there was no name. A garbled one is garbled anew.
   const named = splitAddress(name);
   const isGarbled = /[@|]/.test(user + host);
-  const repeatsAddress =
-    named !== undefined && (isGarbled ? /[@|]/.test(name) : named.host.toLowerCase() === host.toLowerCase());
+  const [, wordForAt] = address.split(" ");
+  const isAddress = name.includes("@") || [wordForAt, "at"].includes(name.split(" ")[1]);
+  const repeatsAddress = named !== undefined && (isGarbled ? /[@|]/.test(name) : isAddress && named.host.includes("."));
   const isHost = host !== "" && name.toLowerCase() === host.toLowerCase();
   if (name && !repeatsAddress && !isHost) return { name: withoutAddress(name), address };
   const shown = named && !isGarbled ? named.user : mended(decodeWords(user));
-  return { name: /[@|]/.test(shown) ? "" : withoutAddress(shown), address };
+  // Old relays wrote ann%example.org@relay.
+  return { name: /[@|]/.test(shown) ? "" : shown.replace(/%.*\..*/, ""), address };
 }
