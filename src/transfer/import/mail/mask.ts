@@ -22,7 +22,7 @@ const COMMON_ENDING = /^(?:..|com|org|net|edu|gov|mil|int|info|biz|cat|eus|examp
 // What tells "ann.field at example.org" from "look at example.org".
 const TELLING_USER = /\p{L}[._+=\d]+\p{L}|\p{L}\d{2,}$|^(?:info|admin|support|webmaster)$|-(?:bounces|request|owner)$/u;
 const TELLING_HOST = /^(?:gmail|googlemail|hotmail|outlook|yahoo|gmx|aol|icloud|protonmail|lists)\./i;
-const TELLING_BEFORE = /(?:<|mailto:|\b(?:e-?)?mail(?: to|:) +)$|^[>\s]*(?:from|to|cc|de|para|von|an) ?: /i;
+const TELLING_BEFORE = /(?:<|mailto:|\b(?:e-?)?mail(?: to|:| ) +)$|^[>\s]*(?:from|to|cc|de|para|von|an) ?: /i;
 const TELLING_AFTER = /^(?:>| wrote| writes| ?<mailto:| +mailing l)/;
 const LINE_START = /^[>\s]*(?:[\w -]{1,20}:\s*)?$/;
 
