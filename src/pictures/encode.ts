@@ -86,10 +86,10 @@ async function inspect(input: Buffer): Promise<Metadata | Refusal> {
   return pages > MOST_FRAMES || width * height * pages > MOST_PIXELS ? "frames" : header;
 }
 
+/** sharp applies an embedded profile by itself. With `withIccProfile`, it would take any untagged 16-bit PNG for P3. */
 async function decode(image: Sharp, { width, height }: Size): Promise<Pixels> {
   const { data, info } = await image
     .resize({ width, height, fit: "fill" })
-    .withIccProfile("srgb", { attach: false })
     .toColourspace("srgb")
     .raw()
     .toBuffer({ resolveWithObject: true });

@@ -87,6 +87,7 @@ test("a picture is written anew, upright and in sRGB, and nothing else of its fi
   const inOtherSpaces = [
     green().withIccProfile("p3").jpeg(),
     green().toColourspace("rgb16").withIccProfile("p3").png(),
+    green().toColourspace("rgb16").png(),
   ];
   for (const image of inOtherSpaces)
     assertNear(await pixelAt((await stored(site, await image.toBuffer())).bytes, 8, 8), [40, 200, 90]);
