@@ -6,7 +6,7 @@ import { postsOn } from "../support/client.js";
 import { writeFiles } from "../support/folders.js";
 import { ENGAWA, placeForum, run, startForum } from "../support/forum.js";
 import { mail, replyTo, topicsIn, wordpress, wordpressItem } from "../support/imports.js";
-import { zipOf } from "../support/zips.js";
+import { rawZip, zipOf } from "../support/zips.js";
 
 const MONTHS = {
   "January.txt": mail("a", 1, { From: "bob at x.example (Bob)" }) + mail("b", 2, replyTo("a")),
@@ -71,6 +71,7 @@ test("a path that yields nothing says what it holds, and fails; a missing or mal
     "empty.txt": "",
     "feed.xml": "<feed/>",
     "cut.zip": zipOf(MONTHS).subarray(0, 200),
+    "flipped.zip": rawZip([{ name: "a.mbox", content: mail("b", 1), crc: 1 }]),
   });
   const failures = [
     [["blog.xml"], /"post" without comments \(2\).*"attachment" without comments \(1\)/],
@@ -80,6 +81,7 @@ test("a path that yields nothing says what it holds, and fails; a missing or mal
     [["good.mbox", "gone"], /gone cannot be imported: there is no such file or folder\. Nothing was changed/],
     [["good.mbox", "cut.xml"], /cut.xml cannot be imported: line 1 .*Nothing was changed/],
     [["good.mbox", "cut.zip"], /cut.zip cannot be imported: it is truncated/],
+    [["good.mbox", "flipped.zip"], /a.mbox cannot be imported: it is damaged/],
   ];
   for (const [paths, message] of failures) {
     const { code, err } = await place.tryCli(["import", ...paths]);

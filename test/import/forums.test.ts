@@ -138,6 +138,24 @@ test("TinyIB's numbers become this forum's, with parents, and its tripcodes no s
   ]);
 });
 
+test("a link to a post of the same second in a later thread is turned too", async (t) => {
+  const place = placeForum(t);
+  writeFiles(place.home, {
+    "res/1.json": { posts: [tiny(1, "One"), tiny(3, mention(2), { timestamp: 1_700_000_002 })] },
+    "res/2.json": { posts: [tiny(2, "Two")] },
+  });
+  await place.cli("import", "res");
+  assert.equal(topicsIn(place.folder)[0].posts[1].content, ">>2/1");
+});
+
+test("an old address that two topics share gets no redirect", async (t) => {
+  const place = placeForum(t);
+  for (const name of ["Beans", "beans", "peas"])
+    writeFiles(place.home, { [`old/${name}.rss`]: noNonsenseThread(name, name, [["ann", `<p>${name}</p>`]]) });
+  assert.match(await place.cli("import", "old", "--redirects", "map"), /3 topics/);
+  assert.deepEqual(linesOf(place, "map"), ["/peas /00003 ;"]);
+});
+
 test("with pictures on, an imageboard's are written anew, also from a zip", async (t) => {
   const site = await startForum(t, { settings: { pictures: "on" } });
   writeFiles(site.home, { "tiny.zip": zipOf(await tinyBoard()) });

@@ -144,6 +144,34 @@ test("two lists' mails of one subject stay apart, and a patch keeps its tag", as
   );
 });
 
+test("a subject joins a topic of an earlier import only on the same board", async (t) => {
+  const place = placeForum(t, { settings: { boards: "Users, Developers" } });
+  for (const [day, board] of ["Users", "Developers", "Users"].entries())
+    await place.tryCli(["import", "-", "--board", board], { input: mail(day, day + 1) });
+  assert.deepEqual(
+    topicsIn(place.folder).map(({ board, posts }) => [board, posts.length]),
+    [
+      ["users", 2],
+      ["developers", 1],
+    ],
+  );
+});
+
+test("two mails that answer each other make no circle, though they come in separate imports", async (t) => {
+  const place = await imported(t, [mail("top", 1), mail("a", 2, replyTo("b"))]);
+  await place.tryCli(["import", "-"], { input: mail("b", 3, replyTo("a")) });
+  assert.deepEqual(
+    topicsIn(place.folder)[0].posts.map(({ parent }) => parent),
+    [0, 0, 2],
+  );
+});
+
+test("a mail in two copies of an archive is one, though one copy obscures the addresses in it", async (t) => {
+  const place = placeForum(t);
+  writeFiles(place.home, { raw: mail("a", 1, {}, "Ask bob@x.example"), web: mail("a", 1, {}, "Ask bob at x.example") });
+  assert.match(await place.cli("import", "raw", "web"), /1 post;.*Skipped 1: repeated/s);
+});
+
 test("a mail without a Message-ID is known again, in another encoding and in a forum that holds it as plain text", async (t) => {
   const headers = { "Message-ID": undefined, Date: "2 Jan 2023 10:00:00 +0000" };
   const place = await imported(t, [mail("a", 1, headers, "\xb8\xde")]);

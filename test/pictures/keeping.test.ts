@@ -55,6 +55,16 @@ test("a picture is served only while its post is public; before that, only its a
   assert.deepEqual(await seen(), [200, 200, 200]);
 });
 
+test("a public post's status page links its pictures without a key, and a report blurs them at the desk", async (t) => {
+  const { site, desk } = await startWithPictures(t);
+  const status = await postPicture(site, "/00001", { picture: await photo() });
+  assert.deepEqual(sourcesOn(await site.get(status), ".card"), sourcesOn(await site.get("/00001")));
+  const shownOn = async (page) => sourcesOn(await desk.get(page), ".pictures > a").length;
+  assert.equal(await shownOn("/mod/recent"), 1);
+  await site.send("/report/00001/00002", { reason: "rude" });
+  assert.deepEqual([await shownOn("/mod/reports"), (await desk.get("/mod/reports")).$(".blurred").length], [0, 1]);
+});
+
 test("feeds, streams, the API and a theme's own template get the pictures", async (t) => {
   const theme =
     "{% for id, post in posts %}{{ post.content }}{% for p in post.pictures %}<b>{{ p.large.width }} {{ p.description }}</b>{% endfor %}{% endfor %}";
@@ -145,6 +155,21 @@ test("a picture that was removed as spam is held when it comes again, also scale
   assert.deepEqual([stateOf(site, 8), stateOf(site, 9)], ["held", "public"]);
 });
 
+test("an edit does not hide that a picture was spam, and a trusted signature is not held for one", async (t) => {
+  const { site, desk } = await startWithPictures(t, { moderation: "all" });
+  const picture = await photo();
+  await postPicture(site, "/00001", { picture });
+  await site.cli("remove", "1/2", "--spam");
+  const edit = (await postPicture(site, "/00001", { content: "Before", picture })).replace("status", "edit");
+  await site.send(edit, { content: "After", ...solve(await site.get(edit)) });
+  assert.match((await desk.get("/mod/")).text, /After.*removed as spam before/s);
+
+  await site.post("/00001", { content: "Signed", passphrase: "a long phrase" });
+  await site.cli("trust", "1/4");
+  await postPicture(site, "/00001", { picture, passphrase: "a long phrase" });
+  assert.equal(stateOf(site, 5), "public");
+});
+
 test("animations that only begin alike are not the same picture", async (t) => {
   const { site } = await startWithPictures(t);
   const fading = async (seed) =>
@@ -222,4 +247,13 @@ test("a start erases the pictures that a kill left without a post, and no others
   await startForum(t, { home: site.home });
   assert.deepEqual(pictureFilesIn(site.folder), [...named, unmarked].sort());
   assert.deepEqual(fs.readdirSync(`${site.folder}/private/scratch`), []);
+});
+
+test("while a post is damaged, no picture in its topic is taken for an orphan", async (t) => {
+  const { site } = await startWithPictures(t);
+  await postPicture(site, "/00001", { picture: await photo() });
+  const files = pictureFilesIn(site.folder);
+  writeFiles(site.folder, { "topics/00001/00002.json": "{", "topics/00001/00003.json": "{" });
+  await site.cli("purge", "1/3");
+  assert.deepEqual([files.length, pictureFilesIn(site.folder)], [2, files]);
 });

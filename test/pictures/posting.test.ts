@@ -168,6 +168,9 @@ test("a double click stores one post, and the same words with another picture ar
     const preview = await upload(site, "/00001", { content: "Twice", picture: await photo(2), preview: "1" });
     assert.equal((await twice(() => sendAgain(site, preview))).size, 1);
     assert.deepEqual([postsOn(await site.get("/00001")).length, pictureFilesIn(site.folder).length], [3, 4]);
+    // Its question is spent, so with the captcha it comes back as a form, and does not pass for the first.
+    const other = await sendFiles(site, "/00001", { ...fields, picture: await photo(3) });
+    assert.deepEqual([other.status, pictureFilesIn(site.folder).length], enable_maptcha ? [422, 4] : [303, 6]);
   }
 });
 
@@ -184,6 +187,43 @@ test("the quota holds for posts that arrive at once, and erasing makes room", as
   assert.equal(site.logged.filter((line) => line.includes("picture_quota_mb is used up")).length, 1);
   await site.cli("purge", "1/2");
   assert.equal((await sendAgain(site, refused)).status, 303);
+});
+
+test("a post that is still being written counts against the quota", async (t) => {
+  const { site } = await startWithPictures(t, { picture_quota_mb: 1 });
+  const picture = await noise(1100, 900).jpeg().toBuffer();
+  const { indexer } = site.forum;
+  const { addPost } = indexer;
+  let second;
+  const { mock } = t.mock.method(indexer, "addPost", async (...args) => {
+    mock.restore();
+    second = await upload(site, "/00001", { picture });
+    return addPost(...args);
+  });
+  await postPicture(site, "/00001", { picture });
+  assert.equal(second.status, 507);
+});
+
+test("a picture that was decoded for a full queue counts against the rate limit", async (t) => {
+  const settings = { pictures: "held", max_queue: 1, posts_per_minute: 2 };
+  const { site } = await startWithPictures(t, settings);
+  const statuses = [];
+  for (const seed of [1, 2, 3]) statuses.push((await upload(site, "/00001", { picture: await photo(seed) })).status);
+  assert.deepEqual(statuses, [303, 503, 429]);
+});
+
+test("a post that the disk refuses takes its pictures back, and the form keeps them", async (t) => {
+  const { site } = await startWithPictures(t);
+  const { linkSync } = fs;
+  const { mock } = t.mock.method(fs, "linkSync", (from, to) => {
+    if (to.endsWith("00002.json")) throw Object.assign(new Error("full"), { code: "ENOSPC" });
+    linkSync(from, to);
+  });
+  const refused = await upload(site, "/00001", { picture: await photo() });
+  assert.deepEqual([refused.status, pictureFilesIn(site.folder)], [507, []]);
+  mock.restore();
+  assert.equal((await sendAgain(site, refused)).status, 303);
+  assert.equal(pictureFilesIn(site.folder).length, 2);
 });
 
 /** Sends a body in pieces, and gives all that the server answers. */
@@ -212,13 +252,16 @@ async function sendSlowly(site, headers, length, pieces, pauseMs) {
 const piecesOf = (bytes, size) =>
   Array.from({ length: Math.ceil(bytes.length / size) }, (_, at) => bytes.subarray(at * size, (at + 1) * size));
 
-test("a slow upload gets its time; a stalled one, a trickle and an ordinary form do not", async (t) => {
+// If a burst earned time without a bound, the stalled upload would outlast the test.
+test("a slow upload gets its time; a stalled one, a trickle and an ordinary form do not", {
+  timeout: 60_000,
+}, async (t) => {
   const { site } = await startWithPictures(t, { request_seconds: 1, enable_maptcha: false });
   const body = multipartBody({ content: "Slow", picture: await noise(200, 200).jpeg().toBuffer() });
   const text = Buffer.from(`content=${"a".repeat(15_000)}`);
   const answers = await Promise.all([
     sendSlowly(site, MULTIPART, body.length, piecesOf(body, body.length >> 4), 150),
-    sendSlowly(site, MULTIPART, body.length, [body.subarray(0, -500)], 0),
+    sendSlowly(site, MULTIPART, 2 ** 21, [body.subarray(0, -500), Buffer.alloc(2 ** 20)], 0),
     sendSlowly(site, MULTIPART, body.length, piecesOf(body, 10), 150),
     sendSlowly(site, { "content-type": "application/x-www-form-urlencoded" }, text.length, piecesOf(text, 500), 150),
   ]);

@@ -68,6 +68,12 @@ test("what lists and mail programs add is folded, and what a sender wrote under 
   ];
   for (const [lines, folds] of cases)
     assert.deepEqual(texts(shown("Sow in May.", "", ...lines), "summary"), folds, lines[0]);
+  // A mail that is nothing else, such as a forwarded one, would look empty.
+  for (const lines of [
+    ["-- ", "Ann"],
+    ["-----Original Message-----", "Old words"],
+  ])
+    assert.deepEqual(texts(shown(...lines), "summary"), [], lines[0]);
 });
 
 test("patches, tables, code and commands at a prompt have a fixed width", () => {
@@ -105,6 +111,10 @@ test("wrapped prose flows, while lists, greetings and addresses keep their lines
   );
   assert.match(page.$("p").last().text(), /しまいました/);
   assert.deepEqual([page.$("a").attr("href"), page.$("pre").length], ["https://site.example/a_(b)?c=1&d=2", 0]);
+});
+
+test("only addresses of the web become links", () => {
+  assert.deepEqual(texts(shown("www.example.org, www.ann@example.org or ftp://example.org"), "a"), ["www.example.org"]);
 });
 
 test("any mail shows each of its words once and in order, as text", () => {
