@@ -12,7 +12,7 @@ import type { Reading } from "../transfer/import/read.js";
 import { mergedTable } from "../transfer/import/redirects.js";
 import type { Spool } from "../transfer/import/spool.js";
 import { addCommand } from "./input.js";
-import { complain, counted, say, withProgress } from "./output.js";
+import { complain, counted, formatCount, say, withProgress } from "./output.js";
 import { layoutFor, tellServer, withForum } from "./session.js";
 
 interface Flags {
@@ -102,11 +102,12 @@ function report({ totals, boardsSetting, redirects }: Imported, { passedOver }: 
   const { topics, posts, pictures, held } = totals;
   const withPictures = pictures > 0 ? ` with ${counted(pictures, "picture")}` : "";
   say(
-    `${flags.dryRun ? "Would import" : "Imported"} ${counted(topics, "topic")} and ${counted(posts, "post")}${withPictures}; ${held} held for a moderator.`,
+    `${flags.dryRun ? "Would import" : "Imported"} ${counted(topics, "topic")} and ${counted(posts, "post")}${withPictures}; ${formatCount(held)} held for a moderator.`,
   );
-  for (const [reason, count] of Object.entries(totals.skipped)) say(`Skipped ${count}: ${reason}.`);
-  for (const [reason, count] of Object.entries(totals.guessed)) say(`Guessed ${count}: ${reason}.`);
-  if (totals.masked > 0) say(`Masked ${totals.masked}: mail addresses in the text, which --keep-addresses would keep.`);
+  for (const [reason, count] of Object.entries(totals.skipped)) say(`Skipped ${formatCount(count)}: ${reason}.`);
+  for (const [reason, count] of Object.entries(totals.guessed)) say(`Guessed ${formatCount(count)}: ${reason}.`);
+  if (totals.masked > 0)
+    say(`Masked ${formatCount(totals.masked)}: mail addresses in the text, which --keep-addresses would keep.`);
   for (const [reason, count] of Object.entries(totals.attachmentsLeftOut))
     say(`Left out ${counted(count, "attachment")}: ${reason}.`);
   for (const [holds, count] of Object.entries(passedOver)) say(`Passed over ${counted(count, "file")}: ${holds}.`);

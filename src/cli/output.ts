@@ -27,8 +27,10 @@ export function sayList<Entry>(
   else for (const entry of entries) say(lineOf(entry));
 }
 
+export const formatCount = (count: number): string => count.toLocaleString("en");
+
 export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 export const shortTime = (seconds: number): string =>
   `${new Date(seconds * 1000).toISOString().slice(0, 16).replace("T", " ")}Z`;
