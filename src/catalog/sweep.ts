@@ -1,5 +1,5 @@
 // Walks the whole folder to find what changed behind the catalog's back.
-import { setTimeout } from "node:timers/promises";
+import { setImmediate, setTimeout } from "node:timers/promises";
 import type { Log } from "../platform/log.js";
 import { inSlices, type Progress, type Steps } from "../platform/slices.js";
 import { isCorruption } from "../platform/sqlite.js";
@@ -58,6 +58,8 @@ export function sweep(forum: Indexed, depth: Depth, { progress, signal }: SweepO
   async function pause(): Promise<void> {
     catalog.commit();
     await setTimeout(indexer.changes() > seen ? gapMs : 0, undefined, { signal });
+    // A timer that is overdue fires before the event loop has polled for signals.
+    await setImmediate(undefined, { signal });
     seen = indexer.changes();
   }
   return againIfDamaged(async () => {
