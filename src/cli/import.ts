@@ -9,7 +9,6 @@ import { checkFormat, isForum, isReadOnly } from "../store/format.js";
 import { openLocks } from "../store/locks.js";
 import type { Imported } from "../transfer/import/import.js";
 import type { Reading } from "../transfer/import/read.js";
-import { mergedTable } from "../transfer/import/redirects.js";
 import type { Spool } from "../transfer/import/spool.js";
 import { addCommand } from "./input.js";
 import { complain, counted, formatCount, say, withProgress } from "./output.js";
@@ -72,6 +71,7 @@ async function importPaths(paths: string[], flags: Flags, command: Command): Pro
 
 async function write(spool: Spool, flags: Flags, command: Command): Promise<Imported> {
   const { importMessages } = await import("../transfer/import/import.js");
+  const { mergedTable } = await import("../transfer/import/redirects.js");
   const { dryRun = false, board, keepAddresses = false, redirects } = flags;
   const options = { dryRun, board, keepAddresses, wantsRedirects: Boolean(redirects) && !dryRun };
   const run = (forum?: Forum): Promise<Imported> =>

@@ -23,6 +23,8 @@ export interface Placing extends Omit<Writing, "totals" | "itemOfAlias"> {
 interface Place extends Item {
   /** The message was left out, and this is where it would have gone itself. */
   isStandIn?: boolean;
+  /** This import stored it. */
+  isNew?: boolean;
   /** The `subjectKey` of a mail. */
   subject?: string;
 }
@@ -49,6 +51,8 @@ export async function placeMessages(placing: Placing): Promise<Totals> {
   const threads = createThreads(spool, destination, storedTitle);
   const writing = { ...placing, totals, itemOfAlias };
   let lastTime: number | undefined;
+
+  const timeOf = ({ entry, neededAt }: Turn): number => entry.timestamp ?? neededAt ?? lastTime ?? placing.now;
 
   const placeOf = (source: string): Place | undefined =>
     spool.messages.has(source) ? places.get(source) : destination.find(source);
@@ -77,13 +81,14 @@ export async function placeMessages(placing: Placing): Promise<Totals> {
 
   /** Stores it, unless an earlier import has. */
   async function settle(
-    { entry, neededAt }: Turn,
+    turn: Turn,
     message: Message,
     under: Place | undefined,
     awaits: string[],
   ): Promise<Place | undefined> {
+    const { entry } = turn;
     const { source, earlier } = identify(destination, entry, message);
-    lastTime = entry.timestamp ?? neededAt ?? lastTime ?? placing.now;
+    lastTime = timeOf(turn);
     const refusal = !earlier && under && destination.refusal(under.topic);
     if (refusal) return leaveOut(refusal, under);
     const item = earlier ?? (await writeMessage(writing, message, { under, timestamp: lastTime, source, awaits }));
@@ -92,20 +97,19 @@ export async function placeMessages(placing: Placing): Promise<Totals> {
     // The settings may still lack its board.
     if (earlier && entry.kind === "topic") boards.inheritedBy(message);
     onPlaced(message, entry.kind === "topic" ? topicItem(item.topic) : item);
-    return { topic: item.topic, post: item.post };
+    return { topic: item.topic, post: item.post, isNew: !earlier };
   }
 
   async function placeMail(turn: Turn, mail: Message): Promise<Place | undefined> {
     const { entry } = turn;
     const { parent, missing } = nearestParent(mail);
     if (entry.skip) return leaveOut(entry.skip, parent);
-    const time = entry.timestamp ?? turn.neededAt ?? lastTime ?? placing.now;
+    const time = timeOf(turn);
     const thread = parent ? undefined : threads.topicOf(entry, mail, time);
-    const postsBefore = totals.posts;
     const place = await settle(turn, mail, parent ?? (thread && topicItem(thread.topic)), missing);
     if (!place || place.isStandIn) return place;
 
-    const isNew = totals.posts > postsBefore;
+    const { isNew } = place;
     if (isNew && thread?.isGuess)
       add(totals.guessed, "it names no parent that is here, and joined a topic of the same subject");
     if (thread) await destination.backdate(place);
