@@ -5,23 +5,9 @@ import { test } from "node:test";
 import { basic, postsOn, solve, titlesOn } from "../support/client.js";
 import { eventually, filesHolding, readJson, topicFiles } from "../support/folders.js";
 import { deskOf, PASSWORD, startForum } from "../support/forum.js";
+import { interrupt } from "../support/interrupt.js";
 
 const to = (page, link) => link.replace("/status/", `/${page}/`);
-
-/** Starts `action`, runs `meanwhile` at its first call of `object[method]`, and only then lets that call go on. */
-async function interrupt(t, object, method, action, meanwhile) {
-  const real = object[method];
-  let interruption;
-  const { mock } = t.mock.method(object, method, async (...args) => {
-    mock.restore();
-    interruption = meanwhile();
-    await interruption;
-    return real(...args);
-  });
-  const result = await action();
-  assert.ok(interruption, `${method} was not called`);
-  return result;
-}
 
 test("a reply that is being written when its topic is closed is refused with its text", async (t) => {
   const site = await startForum(t);

@@ -8,6 +8,7 @@ import { createUploads } from "../../src/actions/pictures/uploads.js";
 import { postsOn, solve, texts } from "../support/client.js";
 import { eventually, filesIn, readJson } from "../support/folders.js";
 import { startForum } from "../support/forum.js";
+import { interrupt } from "../support/interrupt.js";
 import {
   MULTIPART,
   multipartBody,
@@ -192,15 +193,16 @@ test("the quota holds for posts that arrive at once, and erasing makes room", as
 test("a post that is still being written counts against the quota", async (t) => {
   const { site } = await startWithPictures(t, { picture_quota_mb: 1 });
   const picture = await noise(1100, 900).jpeg().toBuffer();
-  const { indexer } = site.forum;
-  const { addPost } = indexer;
   let second;
-  const { mock } = t.mock.method(indexer, "addPost", async (...args) => {
-    mock.restore();
-    second = await upload(site, "/00001", { picture });
-    return addPost(...args);
-  });
-  await postPicture(site, "/00001", { picture });
+  await interrupt(
+    t,
+    site.forum.indexer,
+    "addPost",
+    () => postPicture(site, "/00001", { picture }),
+    async () => {
+      second = await upload(site, "/00001", { picture });
+    },
+  );
   assert.equal(second.status, 507);
 });
 
@@ -261,13 +263,14 @@ test("a slow upload gets its time; a stalled one, a trickle and an ordinary form
   const text = Buffer.from(`content=${"a".repeat(15_000)}`);
   const answers = await Promise.all([
     sendSlowly(site, MULTIPART, body.length, piecesOf(body, body.length >> 4), 150),
+    sendSlowly(site, MULTIPART, body.length, [body.subarray(0, -500)], 0),
     sendSlowly(site, MULTIPART, 2 ** 21, [body.subarray(0, -500), Buffer.alloc(2 ** 20)], 0),
     sendSlowly(site, MULTIPART, body.length, piecesOf(body, 10), 150),
     sendSlowly(site, { "content-type": "application/x-www-form-urlencoded" }, text.length, piecesOf(text, 500), 150),
   ]);
   assert.deepEqual(
     answers.map((answer) => answer.slice(9, 12)),
-    ["303", "408", "408", "408"],
+    ["303", "408", "408", "408", "408"],
   );
   assert.deepEqual(postsOn(await site.get("/00001")), ["first", "Slow"]);
 });
