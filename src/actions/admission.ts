@@ -15,11 +15,11 @@ import { type NewPictures, picturesOf } from "../model/pictures.js";
 import { oncePerTurn } from "../platform/turns.js";
 import { shownBy, type Writing } from "../render/evidence.js";
 import { problemsOfError } from "./drafts.js";
+import { followRules } from "./follow-rules.js";
 import type { Forum } from "./forum.js";
 import type { Prepared } from "./pictures/intake.js";
 import { isSpamPicture } from "./pictures/spam.js";
 import { followQuestions } from "./questions.js";
-import { followRules } from "./rules.js";
 import type { SpamFilter } from "./spam-filter.js";
 
 export interface Visitor {

@@ -1,19 +1,12 @@
-// What moderators read, and the two things they do that are no verdict: posting, and dismissing reports.
+// Reads cases: items as moderators see them, with their address and reports. They make up the desk's listings.
 import { countHeld, heldItems, recentItems } from "../catalog/queries.js";
 import { formatItem, type Item, parseItem } from "../model/ids.js";
 import { parentOf } from "../model/records.js";
 import { type Case, recordOf } from "../model/submission.js";
-import { errorMessage } from "../platform/errors.js";
-import { checkDraft, draftOf, problemsOfError, storeDraft } from "./drafts.js";
 import type { Forum } from "./forum.js";
 import { versionOf } from "./guarded.js";
-import { type Actor, logAction } from "./moderation-log.js";
-import { hashOfKey, type Outcome } from "./once.js";
-import { isSharedAddress } from "./posters.js";
-import { readPublicSubmission, readSubmission } from "./read.js";
-import { dismissReports } from "./reports.js";
-import { checkPictures, type Entry, keyOf, type Posting } from "./submit.js";
-import { publishChange, withWriter } from "./writer.js";
+import { readSubmission } from "./read.js";
+import { isSharedAddress } from "./shared-address.js";
 
 export function readCase(forum: Forum, item: Item): Case | undefined {
   const { items, addresses, ledgers } = forum.store;
@@ -65,52 +58,4 @@ export function newestCases(forum: Forum, limit: number): Record<"queue" | "repo
 
 export function countWaiting(forum: Forum): { queue: number; reports: number } {
   return { queue: countHeld(forum.catalog), reports: reportedItems(forum).length };
-}
-
-export function dismiss(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
-  return withWriter(forum, async (writer) => {
-    const hadReports = await dismissReports(writer, [item]);
-    if (hadReports) await logAction(writer, actor, "dismiss reports", formatItem(item));
-    return hadReports;
-  });
-}
-
-/** Posts with the moderator's mark, past the guards. With a server's `once`, a double click is one post. */
-export async function postAsModerator(
-  forum: Forum,
-  entry: Entry,
-  actor: Actor,
-  { once, pictures }: Partial<Pick<Posting, "once" | "pictures">> = {},
-): Promise<Outcome> {
-  const { topic, form, attachments } = entry;
-  if (forum.store.isReadOnly()) return { problems: [{ status: 403, message: "problem.read_only" }] };
-  const key = keyOf(forum, ["moderator", actor.moderator], entry);
-
-  async function store(): Promise<Outcome> {
-    const earlier = once?.findByWords(key);
-    if (earlier && readPublicSubmission(forum, earlier)) return { item: earlier, key };
-    const draft = { ...draftOf(forum, topic, form), hasPictures: attachments.length > 0 };
-    const problems = [
-      ...checkDraft(forum, draft, form, "moderator"),
-      ...checkPictures({ forum, pictures }, attachments),
-    ];
-    if (problems.length > 0) return { problems };
-    const prepared = draft.hasPictures ? await pictures?.prepare(attachments, "moderators") : undefined;
-    if (prepared?.problems) return prepared;
-    const marks = { by_moderator: true, key_hash: once && hashOfKey(key) };
-    const item = await storeDraft(
-      forum,
-      { ...draft, added: prepared?.added },
-      forum.now() / 1000,
-      marks,
-      "moderator",
-    ).finally(prepared?.releaseQuota);
-    await publishChange(forum, item.topic);
-    // The post is stored, and must not be reported as refused.
-    await withWriter(forum, (writer) => logAction(writer, actor, "post", formatItem(item))).catch((error) =>
-      forum.log.error("A moderator's post is missing from the log", { cause: errorMessage(error) }),
-    );
-    return { item, key };
-  }
-  return (once ? once.run(key, store) : store()).catch((error) => ({ problems: problemsOfError(forum, error) }));
 }

@@ -9,12 +9,9 @@ import type { Ban } from "../store/ledgers.js";
 import type { Forum } from "./forum.js";
 import { type Actor, logAction } from "./moderation-log.js";
 import { readSubmission } from "./read.js";
+import { isSharedAddress } from "./shared-address.js";
 import { requireRecord, takeDown } from "./verdicts.js";
 import { withWriter } from "./writer.js";
-
-/** The addresses that a program on this machine connects from, unless it asks for another. */
-const LOOPBACK = ["127.0.0.1", "::1"];
-const PRIVATE_NETWORKS = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.254.0.0/16", "fc00::/7", "fe80::/10"];
 
 /** An item's address turned out to be one that all visitors may share. */
 export class SharedAddress extends Failure {}
@@ -22,17 +19,6 @@ export class SharedAddress extends Failure {}
 export interface TargetOptions {
   /** Acts even on an item whose address all visitors may share. */
   force?: boolean;
-}
-
-/**
- * True for this machine and for a trusted proxy, behind which any number of visitors may be. Where no proxy is
- * trusted, any private address may be one, as a container's gateway is.
- */
-export function isSharedAddress({ config }: Forum, text: string): boolean {
-  const address = parseAddress(text);
-  const knowsProxies = config.trusted_proxies.length > 0 || config.socket !== "";
-  const shared = [...LOOPBACK, ...(knowsProxies ? config.trusted_proxies : PRIVATE_NETWORKS)].map(parseRange);
-  return shared.some((range) => address && range && inRange(address, range));
 }
 
 /** Whoever has one IPv6 address has the whole /64. */

@@ -8,6 +8,8 @@ import { formatItem, type Item } from "../model/ids.js";
 import type { Report } from "../store/ledgers.js";
 import { shareUsedUp, tooFast, type Visitor } from "./admission.js";
 import { problemsOfError } from "./drafts.js";
+import type { Forum } from "./forum.js";
+import { type Actor, logAction } from "./moderation-log.js";
 import { readPublicSubmission } from "./read.js";
 import type { Posting } from "./submit.js";
 import { type Writer, withWriter } from "./writer.js";
@@ -63,4 +65,12 @@ export function createReporting({ forum, admission, alerts }: Posting, shareOut:
 export function dismissReports({ ledgers }: Writer, items: Item[]): Promise<boolean> {
   const names = new Set(items.map(formatItem));
   return ledgers.reports.update((known) => known.filter(({ item }) => !names.has(item)));
+}
+
+export function dismiss(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
+  return withWriter(forum, async (writer) => {
+    const hadReports = await dismissReports(writer, [item]);
+    if (hadReports) await logAction(writer, actor, "dismiss reports", formatItem(item));
+    return hadReports;
+  });
 }

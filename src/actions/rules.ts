@@ -1,34 +1,14 @@
-// Keeps the rules in step with their file, and lets a moderator try and change them.
+// Lets a moderator read, try and change the rules.
 import { hash } from "node:crypto";
-import type { Config } from "../config/settings.js";
 import { brokenRules, parseRules, type Rule, reasonOf } from "../guards/rules.js";
 import type { BadLine } from "../model/lines.js";
 import { withLineFeeds } from "../model/text.js";
 import { shownBy, type Writing } from "../render/evidence.js";
 import { PLACES } from "../store/layout.js";
 import { readLines } from "../store/text-file.js";
-import { followFile } from "./follow-file.js";
 import type { Forum } from "./forum.js";
 import { type Actor, logAction } from "./moderation-log.js";
 import { withWriter } from "./writer.js";
-
-/** Only a form's token says when the form was given out. */
-export function whyUntimed({ enable_maptcha, shared_cache_seconds }: Config): string | undefined {
-  if (!enable_maptcha) return "does nothing while enable_maptcha is false";
-  return shared_cache_seconds > 0 ? "misses the forms on pages that shared caches keep" : undefined;
-}
-
-export function followRules(forum: Forum): () => Rule[] {
-  const { config, log } = forum;
-  return followFile(forum, "rules", (text) => {
-    const { rules, badLines } = parseRules(text);
-    for (const { line } of badLines)
-      log.warn('A rule is skipped; write one like "hold word casino"', { file: PLACES.rules, line });
-    const why = rules.some(({ kind }) => kind === "seconds") && whyUntimed(config);
-    if (why) log.warn(`The rule on seconds ${why}`, { file: PLACES.rules });
-    return rules;
-  });
-}
 
 export interface RulesText {
   text: string;

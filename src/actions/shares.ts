@@ -1,7 +1,7 @@
 // Shares out the queue or the reports, where visitors can be told apart.
 import { createShares, type ShareOut } from "../guards/shares.js";
 import type { Forum } from "./forum.js";
-import { isSharedAddress } from "./posters.js";
+import { isSharedAddress } from "./shared-address.js";
 
 /** An address that may be everyone's has the whole list. */
 export const sharesIn =

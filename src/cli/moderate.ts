@@ -2,10 +2,11 @@
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import { lock, move, pin, retitle, unlock, unpin } from "../actions/arrange.js";
-import { dismiss, postAsModerator } from "../actions/desk.js";
 import { purge } from "../actions/erase.js";
 import type { Forum } from "../actions/forum.js";
 import type { Actor } from "../actions/moderation-log.js";
+import { postAsModerator } from "../actions/moderator-post.js";
+import { dismiss } from "../actions/reports.js";
 import { approve, takeDown, undo } from "../actions/verdicts.js";
 import { decodeFile } from "../model/decode.js";
 import { formatItem, type Item } from "../model/ids.js";

@@ -7,7 +7,10 @@ import { errorCode, errorMessage, Failure } from "../platform/errors.js";
 import { PROGRAM_ROOT } from "../platform/files.js";
 import { NOTICE_MS } from "../store/changes.js";
 import { addAlertCommands } from "./alerts.js";
-import { addFolderCommands } from "./folder.js";
+import { addBackupCommands } from "./backup.js";
+import { addCheckCommands } from "./check.js";
+import { addExportCommand } from "./export.js";
+import { addImportCommand } from "./import.js";
 import { addModerationCommands } from "./moderate.js";
 import { complain } from "./output.js";
 import { addPeopleCommands } from "./people.js";
@@ -43,7 +46,10 @@ function createProgram(): Command {
   addModerationCommands(program.commandsGroup("Moderating:"));
   addPeopleCommands(program.commandsGroup("People and spam:"));
   addSpamCommands(program);
-  addFolderCommands(program.commandsGroup("The folder:"));
+  addBackupCommands(program.commandsGroup("The folder:"));
+  addCheckCommands(program);
+  addImportCommand(program);
+  addExportCommand(program);
 
   return program;
 }

@@ -1,12 +1,12 @@
 // What the desk's buttons do.
 import type { FastifyReply } from "fastify";
 import { lock, move, pin, retitle, unlock, unpin } from "../../actions/arrange.js";
-import { dismiss } from "../../actions/desk.js";
 import { purge } from "../../actions/erase.js";
 import type { Forum } from "../../actions/forum.js";
 import { ChangedSince } from "../../actions/guarded.js";
 import type { Actor } from "../../actions/moderation-log.js";
 import { SharedAddress } from "../../actions/posters.js";
+import { dismiss } from "../../actions/reports.js";
 import {
   arrangeReversibly,
   banReversibly,

@@ -1,6 +1,6 @@
 // Posting with the moderator's mark.
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { postAsModerator } from "../../actions/desk.js";
+import { postAsModerator } from "../../actions/moderator-post.js";
 import type { Outcome } from "../../actions/once.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { formatItem, padId, topicItem } from "../../model/ids.js";

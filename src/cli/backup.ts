@@ -1,0 +1,47 @@
+// The commands backup and restore.
+import type { Command } from "commander";
+import { refuseNewerFormat } from "../store/format.js";
+import { findingLine } from "./check.js";
+import { addCommand, wholeNumber } from "./input.js";
+import { counted, say, withProgress } from "./output.js";
+import { existingLayout, layoutFor } from "./session.js";
+
+const moreTopics = (text: string, topics: number[] = []): number[] => [...topics, ...text.split(",").map(wholeNumber)];
+
+export function addBackupCommands(program: Command): void {
+  addCommand(
+    program,
+    "backup <file>",
+    "Write a verified zip of the forum; into a folder, under a dated name",
+    "backup /var/backups/engawa/ --keep 14",
+  )
+    .option("--topic <number>", "only this topic; may be repeated", moreTopics)
+    .option("--keep <count>", "give it a dated name, and delete all but this many", wholeNumber)
+    .action(async (target: string, { topic: topics = [], keep }, command) => {
+      const layout = existingLayout(command);
+      refuseNewerFormat(layout);
+      const { backUp } = await import("../transfer/backup.js");
+      const { file, entries, notes, deleted } = await withProgress("Packing files", (progress) =>
+        backUp(layout, target, { topics, keep, now: Date.now(), progress }),
+      );
+      for (const note of notes) say(findingLine(note));
+      say(`Wrote and verified ${file} (${entries} files and folders).`);
+      for (const old of deleted) say(`Deleted ${old}.`);
+    });
+
+  addCommand(program, "restore <file>", "Restore the forum, or single topics, from a zip", "restore backup.zip --force")
+    .option("--topic <number>", "only this topic, which works under a running server; may be repeated", moreTopics)
+    .option("--force", "replace what is there, and keep it beside the forum")
+    .action(async (file: string, { topic: topics = [], force = false }, command) => {
+      const { restore } = await import("../transfer/restore.js");
+      const layout = layoutFor(command);
+      const result = await withProgress("Unpacking files", (progress) =>
+        restore(layout, file, { topics, force, now: Date.now(), progress }),
+      );
+      for (const finding of result.findings) say(`As in the archive: ${findingLine(finding)}`);
+      say(`Restored ${counted(result.topics, "topic")} into ${layout.root}.`);
+      if (!result.isWhole && topics.length === 0)
+        say("The archive holds only single topics, so the rest of the forum is as it was.");
+      if (result.kept) say(`What was there before is in ${result.kept}.`);
+    });
+}

@@ -1,0 +1,35 @@
+// The commands that go through every file: check and reindex.
+import type { Command } from "commander";
+import { countTopics } from "../catalog/queries.js";
+import { sweep } from "../catalog/sweep.js";
+import type { Finding } from "../store/inspect.js";
+import { addCommand } from "./input.js";
+import { complain, counted, say, sayList, withProgress } from "./output.js";
+import { existingLayout, tellServer, withForum } from "./session.js";
+
+export const findingLine = ({ file, problem }: Finding): string => `${file}: ${problem}`;
+
+export function addCheckCommands(program: Command): void {
+  addCommand(program, "check", "Name every damaged, stray or inconsistent file", "check")
+    .option("--json", "print JSON")
+    .action(async ({ json }, command) => {
+      const { checkFileSystem, checkForum } = await import("../transfer/check.js");
+      const layout = existingLayout(command);
+      const findings = await withProgress("Checking topics", (progress) => checkForum(layout, process.env, progress));
+      findings.push(...(await checkFileSystem(layout)));
+      sayList(findings, json, findingLine, "The forum is sound.");
+      if (findings.length > 0) complain(`${counted(findings.length, "problem")} found.`);
+    });
+
+  addCommand(program, "reindex", "Read every file into the catalog again", "reindex").action((_, command) =>
+    withForum(command, async (forum) => {
+      // Opening has just read every file if there was no catalog.
+      if (!forum.catalog.isNew()) {
+        forum.catalog.verify();
+        await withProgress("Indexing topics", (progress) => sweep(forum, "contents", { progress }));
+      }
+      await tellServer(forum);
+      say(`The catalog lists ${counted(countTopics(forum.catalog), "topic")}.`);
+    }),
+  );
+}

@@ -1,0 +1,16 @@
+// The command that writes the forum as static HTML.
+import type { Command } from "commander";
+import { addCommand } from "./input.js";
+import { counted, say, withProgress } from "./output.js";
+import { withForum } from "./session.js";
+
+export function addExportCommand(program: Command): void {
+  addCommand(program, "export <folder>", "Write the public forum as static HTML", "export site/").action(
+    (folder: string, _, command) =>
+      withForum(command, async (forum) => {
+        const { exportForum } = await import("../transfer/export.js");
+        const pages = await withProgress("Writing topics", (progress) => exportForum(forum, folder, progress));
+        say(`Wrote ${counted(pages, "page")}. Open index.html in ${folder}.`);
+      }),
+  );
+}
