@@ -10,7 +10,7 @@ export function addAlertCommands(program: Command): void {
   addCommand(alerts, "test", "Send a test by mail and webhook, and say what failed", "alerts test").action(
     (_, command) =>
       withForum(command, async (forum) => {
-        const { sendTestAlerts } = await import("../actions/alerts.js");
+        const { sendTestAlerts } = await import("../actions/alerts/alerts.js");
         const results = await sendTestAlerts(forum);
         if (results.length === 0)
           throw new Failure("There is nothing to test. Set webhook_url, or smtp_url with alert_from and alert_to.");

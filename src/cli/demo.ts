@@ -1,8 +1,8 @@
 // Fills a forum with made-up talk, for `engawa demo`.
 import { randomBytes } from "node:crypto";
-import { type Marks, storeDraft } from "../actions/drafts.js";
+import { type Marks, storeDraft } from "../actions/authors/drafts.js";
 import type { Forum } from "../actions/forum.js";
-import { addModerator } from "../actions/moderators.js";
+import { addModerator } from "../actions/moderators/accounts.js";
 import { formatItem } from "../model/ids.js";
 import { drawDemoPicture } from "./demo-picture.js";
 import { TALK } from "./demo-talk.js";

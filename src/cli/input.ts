@@ -4,7 +4,7 @@ import readline from "node:readline/promises";
 import { Writable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { type Command, InvalidArgumentError } from "commander";
-import type { Actor } from "../actions/moderation-log.js";
+import type { Actor } from "../actions/moderators/log.js";
 import { decodeFile } from "../model/decode.js";
 import { type Item, parseId, parseItem } from "../model/ids.js";
 import { cleanLine } from "../model/text.js";

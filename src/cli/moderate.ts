@@ -1,13 +1,13 @@
 // The commands that act on topics and posts.
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
-import { lock, move, pin, retitle, unlock, unpin } from "../actions/arrange.js";
-import { purge } from "../actions/erase.js";
 import type { Forum } from "../actions/forum.js";
-import type { Actor } from "../actions/moderation-log.js";
-import { postAsModerator } from "../actions/moderator-post.js";
-import { dismiss } from "../actions/reports.js";
-import { approve, takeDown, undo } from "../actions/verdicts.js";
+import { lock, move, pin, retitle, unlock, unpin } from "../actions/moderators/arrange.js";
+import { purge } from "../actions/moderators/erase.js";
+import type { Actor } from "../actions/moderators/log.js";
+import { postAsModerator } from "../actions/moderators/post.js";
+import { dismiss } from "../actions/moderators/reports.js";
+import { approve, takeDown, undo } from "../actions/moderators/verdicts.js";
 import { decodeFile } from "../model/decode.js";
 import { formatItem, type Item } from "../model/ids.js";
 import { withLineFeeds } from "../model/text.js";

@@ -1,9 +1,9 @@
 // The commands about people: bans, trusted signatures, moderators.
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
-import { addModerator, checkModeratorName, removeModerator } from "../actions/moderators.js";
-import { passLink } from "../actions/passes.js";
-import { ban, bansInForce, removeFrom, setTrust, unban } from "../actions/posters.js";
+import { addModerator, checkModeratorName, removeModerator } from "../actions/moderators/accounts.js";
+import { passLink } from "../actions/moderators/passes.js";
+import { ban, bansInForce, removeFrom, setTrust, unban } from "../actions/moderators/posters.js";
 import { formatItem } from "../model/ids.js";
 import type { Ban } from "../store/ledgers.js";
 import { actorOf, addCommand, readPassword } from "./input.js";

@@ -1,8 +1,8 @@
 // The commands that show what waits: queue, review, reports, recent, log.
 import type { Command } from "commander";
-import { LISTINGS, readCase } from "../actions/desk.js";
 import type { Forum } from "../actions/forum.js";
-import { approve, EditedMeanwhile, takeDown } from "../actions/verdicts.js";
+import { LISTINGS, readCase } from "../actions/moderators/cases.js";
+import { approve, EditedMeanwhile, takeDown } from "../actions/moderators/verdicts.js";
 import { asEdited } from "../model/edits.js";
 import { HELD_FOR_PICTURE } from "../model/hold-reasons.js";
 import { formatItem, padId } from "../model/ids.js";

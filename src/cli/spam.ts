@@ -2,10 +2,10 @@
 import fs from "node:fs";
 import type { Command } from "commander";
 import type { z } from "zod";
-import { logAction } from "../actions/moderation-log.js";
-import { addExamples } from "../actions/spam.js";
-import { createSpamFilter, type SpamText } from "../actions/spam-filter.js";
-import type { SpamStatus } from "../actions/spam-status.js";
+import { logAction } from "../actions/moderators/log.js";
+import { addExamples } from "../actions/spam/examples.js";
+import { createSpamFilter, type SpamText } from "../actions/spam/filter.js";
+import type { SpamStatus } from "../actions/spam/status.js";
 import { withWriter } from "../actions/writer.js";
 import { FEWEST_EXAMPLES, type Writing } from "../guards/spam-model.js";
 import { parseJson } from "../model/json.js";

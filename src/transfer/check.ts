@@ -1,7 +1,7 @@
 // Names everything in a forum folder that is damaged, stray or inconsistent. It changes nothing.
 
-import { whyUntimed } from "../actions/follow-rules.js";
-import { whyUnasked } from "../actions/questions.js";
+import { whyUntimed } from "../actions/authors/follow-rules.js";
+import { whyUnasked } from "../actions/authors/questions.js";
 import { type Environment, loadConfig } from "../config/load.js";
 import { parseQuestions } from "../guards/questions.js";
 import { parseRules } from "../guards/rules.js";

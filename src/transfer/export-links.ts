@@ -1,6 +1,6 @@
 // The addresses of the forum's pages in a static export, where each is a file.
 import type { Forum } from "../actions/forum.js";
-import { readTopic } from "../actions/read.js";
+import { readTopic } from "../actions/readers/read.js";
 import { padId, parseId, parseItem } from "../model/ids.js";
 import { anchorOf, type Links, serverLinks } from "../render/links.js";
 import type { ThemeFiles } from "../store/theme-files.js";

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Forum } from "../actions/forum.js";
-import { readTopicPage, readWholeList } from "../actions/read.js";
+import { readTopicPage, readWholeList } from "../actions/readers/read.js";
 import { isPictureFile, versionsOf } from "../model/pictures.js";
 import { Failure, unlessMissing } from "../platform/errors.js";
 import { isInside, namesIn } from "../platform/files.js";

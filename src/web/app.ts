@@ -4,10 +4,10 @@ import fastifyStatic from "@fastify/static";
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from "fastify";
 import type { Web } from "./context.js";
 import { refuseConnection, sendError } from "./errors.js";
-import { bodyLimit, splitForm } from "./form-body.js";
+import { bodyLimit, splitForm } from "./http/form-body.js";
+import { HttpError, redirect, SCRIPT_HEADERS } from "./http/responses.js";
 import { showHealth } from "./monitoring.js";
 import { LONGEST_UPLOAD_MS, limitArrivalTime } from "./pictures/deadline.js";
-import { HttpError, redirect, SCRIPT_HEADERS } from "./responses.js";
 import { type Route, routesOf, takesUploads } from "./routes.js";
 
 /** No route has a schema. Saying so spares loading the two compilers, a seventh of an idle server's memory. */

@@ -1,13 +1,13 @@
 // What every handler is handed, and how a server's parts are put together.
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { createAdmission } from "../actions/admission.js";
-import { createAlerts } from "../actions/alerts.js";
+import { createAlerts } from "../actions/alerts/alerts.js";
+import { createAdmission } from "../actions/authors/admission.js";
+import { createOnce } from "../actions/authors/idempotency.js";
+import { sharesIn } from "../actions/authors/shares.js";
+import type { Posting } from "../actions/authors/submit.js";
 import type { Forum } from "../actions/forum.js";
-import { createOnce } from "../actions/once.js";
-import { createReporting, type FileReport } from "../actions/reports.js";
-import { sharesIn } from "../actions/shares.js";
-import { createSpamFilter, type SpamFilter } from "../actions/spam-filter.js";
-import type { Posting } from "../actions/submit.js";
+import { createReporting, type FileReport } from "../actions/moderators/reports.js";
+import { createSpamFilter, type SpamFilter } from "../actions/spam/filter.js";
 import { createHealthCheck, forgetWhatIsDue, type Health, keepServerLock } from "../actions/upkeep.js";
 import { createSearcher, type Searcher } from "../catalog/searcher.js";
 import { watchFolder } from "../catalog/watch.js";
@@ -15,8 +15,8 @@ import type { Form } from "../model/forms.js";
 import { attempt, errorMessage } from "../platform/errors.js";
 import { type Check, checkOf, NO_CHECK, type Site } from "../render/site.js";
 import { openThemeFiles, type ThemeFiles } from "../store/theme-files.js";
-import { createPageCache, type ServePage } from "./page-cache.js";
-import { createPeers, type Peers } from "./peers.js";
+import { createPageCache, type ServePage } from "./cache/page-cache.js";
+import { createPeers, type Peers } from "./http/peers.js";
 import { followTheme } from "./theme.js";
 
 const THEME_CHECK_MS = 500;

@@ -7,9 +7,9 @@ import { errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
 import { escapeText } from "../render/escape.js";
 import type { Site } from "../render/site.js";
 import { TemplateFailure } from "../render/templates.js";
-import { lifetimeOfNotFound } from "./cache-lifetime.js";
 import type { Web } from "./context.js";
-import { HTML, HttpError, JSON_TYPE, SAFETY_HEADERS, sendUnlisted } from "./responses.js";
+import { lifetimeOfNotFound } from "./http/cache-control.js";
+import { HTML, HttpError, JSON_TYPE, SAFETY_HEADERS, sendUnlisted } from "./http/responses.js";
 
 function httpErrorOf({ forum }: Web, error: unknown, request: FastifyRequest): HttpError {
   if (error instanceof HttpError) return error;

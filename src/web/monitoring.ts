@@ -1,10 +1,10 @@
 // What operators' tools ask: the health check, and Prometheus metrics on a port of their own.
 import http from "node:http";
 import type { FastifyInstance } from "fastify";
-import { countWaiting } from "../actions/desk.js";
+import { countWaiting } from "../actions/moderators/cases.js";
 import { countTopics } from "../catalog/queries.js";
 import type { Handler, Web } from "./context.js";
-import { JSON_TYPE, sendPrivate } from "./responses.js";
+import { JSON_TYPE, sendPrivate } from "./http/responses.js";
 
 export const showHealth: Handler = async (web, _, reply) => {
   const health = await web.health();

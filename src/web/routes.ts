@@ -1,22 +1,30 @@
 // The map of the site. Paths are below the sub-path of `base_url`, if it has one.
-import { showAuthorReplyForm, showEditForm, showStatus, takeAuthorReply, takeDeletion, takeEdit } from "./author.js";
+
+import { showReportForm, takeReport, takeSubmission } from "./authors/posting.js";
+import {
+  showAuthorReplyForm,
+  showEditForm,
+  showStatus,
+  takeAuthorReply,
+  takeDeletion,
+  takeEdit,
+} from "./authors/private-link.js";
 import type { Handler, Web } from "./context.js";
-import { takeAct } from "./desk/acts.js";
-import { createGate, type DeskHandler } from "./desk/gate.js";
-import { showBans, showDeskFeed, showItem, showListing, showLog } from "./desk/pages.js";
-import { showRules, showSpamFilter, takeRules } from "./desk/rules.js";
-import { showDeskSearch } from "./desk/search.js";
-import { showDeskTopic } from "./desk/topic.js";
-import { showWriting, takeWriting } from "./desk/writing.js";
-import { showRobots, showSitemap } from "./discovery.js";
-import { showAnswersFeed, showListFeed, showRecentFeed, showRepliesFeed, showTopicFeed } from "./feeds.js";
+import { takeAct } from "./moderators/acts.js";
+import { createGate, type DeskHandler } from "./moderators/gate.js";
+import { showBans, showDeskFeed, showItem, showListing, showLog } from "./moderators/pages.js";
+import { showRules, showSpamFilter, takeRules } from "./moderators/rules.js";
+import { showDeskSearch } from "./moderators/search.js";
+import { showDeskTopic } from "./moderators/topic.js";
+import { showWriting, takeWriting } from "./moderators/writing.js";
 import { showHealth } from "./monitoring.js";
 import { sendDeskPicture, sendOwnPicture, sendPicture } from "./pictures/serving.js";
-import { showReportForm, takeReport, takeSubmission } from "./posting.js";
-import { followPermalink, listAsJson, showAbout, showHelp, showList, showTopic, topicAsJson } from "./reading.js";
-import { showSearch } from "./search.js";
-import { sendStatic } from "./static-files.js";
-import { latestAsJson, showRecent, showSigned } from "./streams.js";
+import { showRobots, showSitemap } from "./readers/discovery.js";
+import { showAnswersFeed, showListFeed, showRecentFeed, showRepliesFeed, showTopicFeed } from "./readers/feeds.js";
+import { followPermalink, listAsJson, showAbout, showHelp, showList, showTopic, topicAsJson } from "./readers/pages.js";
+import { showSearch } from "./readers/search.js";
+import { sendStatic } from "./readers/static-files.js";
+import { latestAsJson, showRecent, showSigned } from "./readers/streams.js";
 
 export type Route<Takes = Handler> = [method: "GET" | "POST", path: string, handler: Takes];
 

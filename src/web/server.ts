@@ -8,8 +8,8 @@ import { warnOfUnusedAddresses } from "../actions/upkeep.js";
 import { errorCode, errorMessage, Failure } from "../platform/errors.js";
 import { createApp } from "./app.js";
 import { createWeb } from "./context.js";
+import { listenOnSocket } from "./http/unix-socket.js";
 import { createMetrics } from "./monitoring.js";
-import { listenOnSocket } from "./unix-socket.js";
 
 /** After this, connections that are still open are cut. Writes are finished regardless. */
 const GRACE_MS = 5000;

@@ -4,7 +4,7 @@ import http from "node:http";
 import net from "node:net";
 import { json } from "node:stream/consumers";
 import { describe, test } from "node:test";
-import { createMailer, postboxOf } from "../../src/actions/mail.js";
+import { createMailer, postboxOf } from "../../src/actions/alerts/mail.js";
 import { loadConfig } from "../../src/config/load.js";
 import { cleanUp, eventually, topicFiles, writeFiles } from "../support/folders.js";
 import { ENGAWA, placeForum, run, startForum } from "../support/forum.js";

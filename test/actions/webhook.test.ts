@@ -4,7 +4,7 @@ import { once } from "node:events";
 import http from "node:http";
 import { json } from "node:stream/consumers";
 import { test } from "node:test";
-import { createWebhook } from "../../src/actions/webhook.js";
+import { createWebhook } from "../../src/actions/alerts/webhook.js";
 import { cleanUp, eventually, topicFiles } from "../support/folders.js";
 import { startForum } from "../support/forum.js";
 

@@ -2,7 +2,7 @@
 // With two files or more, it also tests the model alone on each file, trained on the others.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { readSubmission } from "../../src/actions/read.js";
+import { readSubmission } from "../../src/actions/readers/read.js";
 import { trainModel } from "../../src/guards/spam-model.js";
 import { formatItem } from "../../src/model/ids.js";
 import { revisionOf } from "../../src/model/submission.js";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { readTopic } from "../../src/actions/read.js";
+import { readTopic } from "../../src/actions/readers/read.js";
 import { isSound } from "../../src/catalog/connection.js";
 import { openDatabase } from "../../src/platform/sqlite.js";
 import { eventually, filesHolding, topicFiles } from "../support/folders.js";

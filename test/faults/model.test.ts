@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { lock, move, pin, retitle, unlock } from "../../src/actions/arrange.js";
-import { purge } from "../../src/actions/erase.js";
-import { approve, takeDown, undo } from "../../src/actions/verdicts.js";
+import { lock, move, pin, retitle, unlock } from "../../src/actions/moderators/arrange.js";
+import { purge } from "../../src/actions/moderators/erase.js";
+import { approve, takeDown, undo } from "../../src/actions/moderators/verdicts.js";
 import { parseItem } from "../../src/model/ids.js";
 import { Failure } from "../../src/platform/errors.js";
 import { filesIn, tempFolder } from "../support/folders.js";

@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
 import { FORM_FIELDS } from "../../src/model/forms.js";
-import { readForm, splitForm } from "../../src/web/form-body.js";
-import { HttpError } from "../../src/web/responses.js";
+import { readForm, splitForm } from "../../src/web/http/form-body.js";
+import { HttpError } from "../../src/web/http/responses.js";
 import { topicFiles } from "../support/folders.js";
 import { startForum } from "../support/forum.js";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { badRuleLines, readRules, saveRules, tryRules } from "../../src/actions/rules.js";
+import { badRuleLines, readRules, saveRules, tryRules } from "../../src/actions/moderators/rules.js";
 import { parseRules } from "../../src/guards/rules.js";
 import { topicFiles, writeFiles } from "../support/folders.js";
 import { startForum } from "../support/forum.js";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setImmediate } from "node:timers/promises";
-import { followKnownSpam, gatherExamples } from "../../src/actions/spam-examples.js";
-import { createTraining } from "../../src/actions/spam-training.js";
+import { createTraining } from "../../src/actions/spam/training.js";
+import { followKnownSpam, gatherExamples } from "../../src/actions/spam/training-set.js";
 import { trainModel } from "../../src/guards/spam-model.js";
 import { atOnce } from "../../src/platform/slices.js";
 import { texts } from "../support/client.js";

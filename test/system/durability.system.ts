@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { approve } from "../../src/actions/verdicts.js";
+import { approve } from "../../src/actions/moderators/verdicts.js";
 import { parseItem } from "../../src/model/ids.js";
 import { postsOn, titlesOn } from "../support/client.js";
 import { cleanUp, eventually, filesHolding, filesIn, tempFolder, topicFiles, writeFiles } from "../support/folders.js";

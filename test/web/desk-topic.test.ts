@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
-import { takeDown } from "../../src/actions/verdicts.js";
+import { takeDown } from "../../src/actions/moderators/verdicts.js";
 import { postsOn, texts, titlesOn } from "../support/client.js";
 import { press, startDesk } from "../support/desk.js";
 import { eventually, readJson, topicFiles } from "../support/folders.js";

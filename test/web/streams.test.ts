@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { load } from "cheerio";
-import { approve } from "../../src/actions/verdicts.js";
+import { approve } from "../../src/actions/moderators/verdicts.js";
 import { postsOn, texts, titlesOn } from "../support/client.js";
 import { eventually, readJson, topicFiles, writeFiles } from "../support/folders.js";
 import { deskOf, startForum } from "../support/forum.js";

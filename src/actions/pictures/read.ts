@@ -4,7 +4,7 @@ import { pictureKeyOf, versionsOf } from "../../model/pictures.js";
 import type { PostRecord } from "../../model/records.js";
 import { standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
-import { readPublicSubmission, readSubmission } from "../read.js";
+import { readPublicSubmission, readSubmission } from "../readers/read.js";
 
 /** A file is found only through the post that names it. */
 function pathOf({ store }: Forum, topic: number, post: PostRecord | undefined, name: string): string | undefined {

@@ -1,7 +1,7 @@
 // Where an import's messages go: into the forum, or nowhere for a dry run.
-import { type Draft, type Marks, storeDraft } from "../../actions/drafts.js";
+import { type Draft, type Marks, storeDraft } from "../../actions/authors/drafts.js";
 import type { Forum } from "../../actions/forum.js";
-import { readSubmission } from "../../actions/read.js";
+import { readSubmission } from "../../actions/readers/read.js";
 import { type Rewrite, withWriter } from "../../actions/writer.js";
 import { awaitingPosts, topicsBetween } from "../../catalog/imported.js";
 import { itemWithKey } from "../../catalog/queries.js";

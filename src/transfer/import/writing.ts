@@ -1,5 +1,5 @@
 // Stores a message that has its place, with its pictures, its links and its board, and counts it.
-import type { Draft, Marks } from "../../actions/drafts.js";
+import type { Draft, Marks } from "../../actions/authors/drafts.js";
 import { formatItem, type Item } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
 import type { Boards } from "./boards.js";

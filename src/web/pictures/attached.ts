@@ -4,7 +4,7 @@ import type { Attachment } from "../../actions/pictures/attachments.js";
 import { digestOf, type Uploads } from "../../actions/pictures/uploads.js";
 import { cleanLine } from "../../model/text.js";
 import type { Web } from "../context.js";
-import { MultipartForm, type Posted } from "../form-body.js";
+import { MultipartForm, type Posted } from "../http/form-body.js";
 
 type Unnumbered = Omit<Attachment, "number">;
 

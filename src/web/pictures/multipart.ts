@@ -8,8 +8,8 @@ import type { Config } from "../../config/settings.js";
 import { networkOf } from "../../model/addresses.js";
 import { MB } from "../../model/pictures.js";
 import type { Web } from "../context.js";
-import { bodyLimit, MOST_FIELDS, MultipartForm } from "../form-body.js";
-import { HttpError } from "../responses.js";
+import { bodyLimit, MOST_FIELDS, MultipartForm } from "../http/form-body.js";
+import { HttpError } from "../http/responses.js";
 
 const LEAST_READ_MB = 32;
 

@@ -2,10 +2,10 @@
 import path from "node:path";
 import type { FastifyReply } from "fastify";
 import { anyPicture, ownPicture, publicPicture } from "../../actions/pictures/read.js";
-import { lifetimeOf } from "../cache-lifetime.js";
 import type { Handler } from "../context.js";
-import { itemIn, param, query } from "../params.js";
-import { found, SAFETY_HEADERS } from "../responses.js";
+import { lifetimeOf } from "../http/cache-control.js";
+import { itemIn, param, query } from "../http/params.js";
+import { found, SAFETY_HEADERS } from "../http/responses.js";
 
 /** No other site can embed what is not public. */
 const PRIVATE_HEADERS = {

@@ -5,8 +5,8 @@ import { networkOf } from "../../model/addresses.js";
 import { cleanLine } from "../../model/text.js";
 import type { FormPicture, FormState } from "../../render/views/form.js";
 import type { Web } from "../context.js";
-import type { Posted } from "../form-body.js";
-import { SAFETY_HEADERS } from "../responses.js";
+import type { Posted } from "../http/form-body.js";
+import { SAFETY_HEADERS } from "../http/responses.js";
 import { attachmentsOf } from "./attached.js";
 
 export interface Attached {

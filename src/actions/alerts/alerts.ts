@@ -1,0 +1,88 @@
+// Tells the moderators of what is held, reported or posted, by webhook and by mail.
+import type { Item } from "../../model/ids.js";
+import { partsOf, recordOf } from "../../model/submission.js";
+import { attempt } from "../../platform/errors.js";
+import { postJson } from "../../platform/post-json.js";
+import { loadStrings, type Strings } from "../../render/strings.js";
+import { openThemeFiles } from "../../store/theme-files.js";
+import type { Forum } from "../forum.js";
+import { readSubmission } from "../readers/read.js";
+import type { AlertEvent } from "./digest.js";
+import { createMailer, postboxOf } from "./mail.js";
+import { testText } from "./mail-text.js";
+import { sendMail } from "./smtp.js";
+import { createWebhook, WEBHOOK_TIMEOUT_MS, webhookBody } from "./webhook.js";
+
+const TEST_PATIENCE_MS = 20_000;
+
+export interface Alerts {
+  /** Returns at once, and never throws. */
+  tell(event: AlertEvent, item: Item, text: string): void;
+  stop(): Promise<void>;
+}
+
+export interface TestResult {
+  /** "Webhook", or "Mail to" and a recipient. */
+  channel: string;
+  /** Missing if the test was taken. */
+  failure?: string;
+}
+
+const stringsOf = ({ config, store }: Forum): Strings =>
+  loadStrings(openThemeFiles(store.layout, config.file_re), config.language);
+
+/** An item that cannot be read counts as erased. */
+function isRewordedAfter(forum: Forum, item: Item, time: number): boolean {
+  const submission = attempt(() => readSubmission(forum, item)).value;
+  if (!submission || !recordOf(submission)) return true;
+  return partsOf(submission).some(
+    ({ erased, edited, pending_edit }) => erased || Math.max(edited ?? 0, pending_edit?.timestamp ?? 0) > time,
+  );
+}
+
+export function createAlerts(forum: Forum): Alerts {
+  const { config, log } = forum;
+  const postbox = postboxOf(config);
+  const channels = [
+    ...(config.webhook_url ? [createWebhook(config, log)] : []),
+    ...(postbox ? [createMailer(postbox, config, stringsOf(forum), log)] : []),
+  ];
+  return {
+    tell(event, item, text): void {
+      if (event === "posted" && config.alert_on !== "all") return;
+      const toldAt = forum.now() / 1000;
+      for (const channel of channels) channel.tell(event, item, text, () => isRewordedAfter(forum, item, toldAt));
+    },
+    async stop(): Promise<void> {
+      await Promise.all(channels.map((channel) => channel.stop()));
+    },
+  };
+}
+
+/** Tries each channel that is set, once. */
+export async function sendTestAlerts(forum: Forum): Promise<TestResult[]> {
+  return (await Promise.all([testMail(forum), testWebhook(forum)])).flat();
+}
+
+async function testMail(forum: Forum): Promise<TestResult[]> {
+  const postbox = postboxOf(forum.config);
+  if (!postbox) return [];
+  const { server, recipients } = postbox;
+  const mail = postbox.address(testText(forum.config, stringsOf(forum)));
+  const failures = await sendMail(server, mail, recipients, AbortSignal.timeout(TEST_PATIENCE_MS));
+  const reached = recipients.filter((address) => !failures.some(({ recipient }) => recipient === address));
+  return [
+    ...reached.map((address) => ({ channel: `Mail to ${address}` })),
+    ...failures.map(({ recipient, cause, reply }) => ({
+      channel: `Mail to ${recipient}`,
+      failure: reply ? `${cause}. The server said: ${reply}` : cause,
+    })),
+  ];
+}
+
+async function testWebhook(forum: Forum): Promise<TestResult[]> {
+  const { config } = forum;
+  if (!config.webhook_url) return [];
+  const body = webhookBody(config, [stringsOf(forum).t("mail.test")]);
+  return [{ channel: "Webhook", failure: (await postJson(config.webhook_url, body, WEBHOOK_TIMEOUT_MS))?.cause }];
+}

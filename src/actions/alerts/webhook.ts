@@ -1,0 +1,103 @@
+// Tells a chat service about held items, reports and posts, in batches and out of any poster's way.
+import { setTimeout as wait } from "node:timers/promises";
+import type { Config } from "../../config/settings.js";
+import { formatItem } from "../../model/ids.js";
+import { excerpt } from "../../model/text.js";
+import type { Log } from "../../platform/log.js";
+import { type PostFailure, postJson } from "../../platform/post-json.js";
+import { createGatherer, type Digest, defused, type Tell, withoutWithdrawn } from "./digest.js";
+
+// Eight short lines stay under Discord's limit of 2,000 characters.
+const MOST_LINES = 8;
+const LINE_UNITS = 160;
+/** Every sign that starts a mention, a link or formatting. */
+const CHAT_SIGNS = /[@<>&#[\]*_~`|\\]|:(?=\S)|\.(?=\p{L})/gu;
+export const WEBHOOK_TIMEOUT_MS = 5000;
+
+export interface Webhook {
+  tell: Tell;
+  stop(): void;
+}
+
+export interface WebhookTiming {
+  batchMs: number;
+  timeoutMs: number;
+  retryMs: number[];
+  /** The longest that a Retry-After header can make it wait. */
+  longestPauseMs: number;
+}
+
+const TIMING: WebhookTiming = {
+  batchMs: 2000,
+  timeoutMs: WEBHOOK_TIMEOUT_MS,
+  retryMs: [2000, 20_000],
+  longestPauseMs: 15 * 60_000,
+};
+
+export function createWebhook(config: Config, log: Log, timing = TIMING): Webhook {
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const gatherer = createGatherer(MOST_LINES, 100);
+  let beingSent = 0;
+  let running = false;
+  let pausedUntil = 0;
+
+  /** Waits at least `ms`, and for as long as the receiver asked, even if it asked in answer to an earlier message. */
+  async function pause(ms: number): Promise<void> {
+    await wait(ms, undefined, { signal });
+    // A timer can fire a little early.
+    while (performance.now() < pausedUntil)
+      await wait(Math.ceil(pausedUntil - performance.now()), undefined, { signal });
+  }
+
+  async function deliver(digest: Digest): Promise<void> {
+    let failure: PostFailure | undefined;
+    for (const delay of [0, ...timing.retryMs]) {
+      await pause(delay);
+      const body = webhookBody(config, linesOf(withoutWithdrawn(digest)));
+      failure = await postJson(config.webhook_url, body, timing.timeoutMs);
+      if (!failure) return;
+      pausedUntil = performance.now() + Math.min(failure.retryAfterMs, timing.longestPauseMs);
+      if (!failure.mayPass) break;
+    }
+    log.warn("The webhook did not take a message", { status: failure?.status, cause: failure?.cause });
+  }
+
+  async function run(): Promise<void> {
+    running = true;
+    while (gatherer.size() > 0) {
+      await pause(timing.batchMs);
+      beingSent = gatherer.size();
+      await deliver(gatherer.take());
+      beingSent = 0;
+    }
+    running = false;
+  }
+
+  return {
+    tell(...alert): void {
+      gatherer.add(...alert);
+      // It rejects only when it is stopped.
+      if (!running) run().catch(() => {});
+    },
+    stop(): void {
+      stopping.abort();
+      const alerts = beingSent + gatherer.size();
+      if (alerts > 0) log.warn("The server stopped before the webhook had taken every message", { alerts });
+    },
+  };
+}
+
+function linesOf({ quoted, total }: Digest): string[] {
+  const lines = quoted.map(({ event, item, text }) =>
+    `${event} ${formatItem(item)}: ${defused(text, CHAT_SIGNS)}`.slice(0, LINE_UNITS).toWellFormed(),
+  );
+  return total > quoted.length ? [...lines, `… and ${total - quoted.length} more`] : lines;
+}
+
+export function webhookBody({ title, base_url }: Config, lines: string[]): string {
+  const desk = base_url && `${base_url.replace(/\/*$/, "")}/mod/`;
+  const text = [defused(excerpt(title, 60), CHAT_SIGNS), ...lines, desk].filter(Boolean).join("\n");
+  // Slack and Mattermost read "text", Discord reads "content"; each ignores the other's fields.
+  return JSON.stringify({ text, content: text, allowed_mentions: { parse: [] } });
+}

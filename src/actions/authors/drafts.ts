@@ -1,0 +1,172 @@
+// Checks a form against the forum as it stands, and makes records of it.
+import { highestTopic } from "../../catalog/queries.js";
+import { checkText } from "../../guards/fields.js";
+import { findBoard } from "../../model/boards.js";
+import { type Form, type Problem, problemWith } from "../../model/forms.js";
+import { type Item, openingItem, padId, parseReference, topicItem } from "../../model/ids.js";
+import type { NewPictures } from "../../model/pictures.js";
+import { type Markup, type PostRecord, parseMarkup, type TopicRecord } from "../../model/records.js";
+import { cleanLine, isBlank } from "../../model/text.js";
+import { isPublic, isTopicListed } from "../../model/visibility.js";
+import { errorMessage, isDiskFull } from "../../platform/errors.js";
+import type { Forum } from "../forum.js";
+
+export interface Draft {
+  /** 0 for a new topic. */
+  topic: number;
+  title: string;
+  author: string;
+  content: string;
+  markup: Markup;
+  board: string | undefined;
+  parent: number;
+  /** False for a reply that leaves its topic where it is in the list. */
+  bumps: boolean;
+  /** A reply that has a picture needs no text. */
+  hasPictures?: boolean;
+  /** Its pictures, once they are decoded. */
+  added?: NewPictures;
+  /** Fields that only an import sets. */
+  imported?: { post: Pick<PostRecord, "subject" | "awaits">; topic: Pick<TopicRecord, "locked" | "pinned"> };
+}
+
+export function draftOf({ config, boards }: Forum, topic: number, form: Form): Draft {
+  const content = form.content ?? "";
+  return {
+    topic,
+    title: topic ? "" : cleanLine(form.title ?? ""),
+    author: cleanLine(form.author ?? ""),
+    content: isBlank(content) ? "" : content,
+    markup: parseMarkup(form.markup) ?? config.markup,
+    board: (form.board ? findBoard(boards, form.board) : boards[0])?.id,
+    parent: parseReference(form.response_to ?? "") ?? 0,
+    bumps: !topic || form.bump !== "no",
+  };
+}
+
+export function checkTexts({ config }: Forum, draft: Draft): Problem[] {
+  return [
+    ...(draft.topic ? [] : checkText("title", draft.title, config.max_title, "required")),
+    ...checkText(
+      "content",
+      draft.content,
+      config.max_content,
+      draft.topic && !draft.hasPictures ? "required" : "optional",
+    ),
+    ...checkText("author", draft.author, config.max_author, "optional"),
+  ];
+}
+
+export type Role = "visitor" | "moderator";
+
+/** What a draft relied on has changed since it was checked. */
+export class DraftRefused extends Error {
+  readonly problems: Problem[];
+
+  constructor(problems: Problem[]) {
+    super(problems.map(({ message }) => message).join());
+    this.problems = problems;
+  }
+}
+
+export function problemsOfError({ log }: Forum, error: unknown): Problem[] {
+  if (error instanceof DraftRefused) return error.problems;
+  log.error("A submission could not be stored", { cause: errorMessage(error) });
+  return isDiskFull(error)
+    ? [{ status: 507, message: "problem.disk_full" }]
+    : [{ status: 503, message: "problem.cannot_write" }];
+}
+
+/**
+ * Why nothing can be written in a topic, by its files alone.
+ * A moderator's lock does not stop moderators; the folder's permissions do.
+ */
+export function checkTopic({ store: { items } }: Forum, id: number, role: Role): Problem[] {
+  const { value: record, stamp } = items.topic(id);
+  const firstPost = (): PostRecord | undefined => items.post(openingItem(id)).value;
+  const exists = stamp !== "" || items.postIds(id).length > 0;
+  if (!exists || !isTopicListed(record, firstPost)) return [{ status: 404, message: "problem.no_topic" }];
+  const isClosed = items.isProtected(id) || (role === "visitor" && (!record || record.locked));
+  return isClosed ? [{ status: 403, message: "problem.locked" }] : [];
+}
+
+function checkParent({ store }: Forum, { topic, parent }: Draft): Problem[] {
+  const isThere = parent > 0 && isPublic(store.items.post({ topic, post: parent }).value);
+  return isThere ? [] : [problemWith("response_to", "problem.no_parent")];
+}
+
+export function checkDraft(forum: Forum, draft: Draft, form: Form, role: Role): Problem[] {
+  const { topic, board } = draft;
+  return [
+    ...(topic ? checkTopic(forum, topic, role) : []),
+    ...checkTexts(forum, draft),
+    ...(topic && form.response_to?.trim() ? checkParent(forum, draft) : []),
+    ...(!topic && forum.boards.length > 0 && !board ? [problemWith("board", "problem.no_board")] : []),
+  ];
+}
+
+function requireOpenTopic(forum: Forum, draft: Draft, role: Role): void {
+  const problems = [...checkTopic(forum, draft.topic, role), ...(draft.parent ? checkParent(forum, draft) : [])];
+  if (problems.length > 0) throw new DraftRefused(problems);
+}
+
+export type Marks = Pick<
+  PostRecord,
+  "state" | "held_for" | "signature" | "key_hash" | "by_moderator" | "by_topic_author" | "source"
+>;
+
+/**
+ * Resolves once the item is on the disk and in the catalog. With a `role`, a reply's topic and parent are checked again
+ * in the step that stores it, which may throw `DraftRefused`.
+ */
+export async function storeDraft(
+  forum: Forum,
+  draft: Draft,
+  timestamp: number,
+  marks: Marks,
+  role?: Role,
+): Promise<Item> {
+  const pending = { timestamp };
+  forum.beingStored.add(pending);
+  try {
+    return await createItem(forum, draft, timestamp, marks, role);
+  } finally {
+    forum.beingStored.delete(pending);
+  }
+}
+
+async function createItem(forum: Forum, draft: Draft, timestamp: number, marks: Marks, role?: Role): Promise<Item> {
+  const { topic, title, content, markup, board, parent, bumps, added, imported } = draft;
+  const author = draft.author || null;
+  const response_to = topic && parent ? padId(parent) : null;
+  const post: PostRecord = {
+    type: "post",
+    timestamp,
+    author,
+    response_to,
+    content,
+    ...(markup !== "markdown" && { markup }),
+    ...(added && { pictures: added.pictures }),
+    ...(!bumps && { bump: false }),
+    ...imported?.post,
+    ...marks,
+  };
+  const precondition = role && ((): void => requireOpenTopic(forum, draft, role));
+  if (topic) return { topic, post: await forum.indexer.addPost(topic, post, { precondition, files: added?.files }) };
+
+  const opens = Boolean(content || added);
+  const record: TopicRecord = {
+    type: "topic",
+    timestamp,
+    title,
+    author,
+    board,
+    ...(!opens && { opening: false }),
+    ...imported?.topic,
+    ...marks,
+  };
+  const opening = opens ? { ...post, key_hash: undefined } : undefined;
+  const id = await forum.store.items.createTopic(record, opening, () => highestTopic(forum.catalog), added?.files);
+  await forum.indexer.noteChange(id);
+  return topicItem(id);
+}

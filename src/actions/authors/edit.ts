@@ -1,0 +1,151 @@
+// What the holder of a private link finds, and their edits.
+import { asEdited, differsFrom, recordAsEdited, type Wording, withEdit, withoutPictures } from "../../model/edits.js";
+import { type Form, type Problem, problemWith } from "../../model/forms.js";
+import type { Item } from "../../model/ids.js";
+import { descriptionsOf, picturesOf, withDescriptions } from "../../model/pictures.js";
+import type { ItemRecord, State } from "../../model/records.js";
+import { type Owned, partsOf, recordOf, type Submission } from "../../model/submission.js";
+import { hasWaitingEdit, isPublic, standingOf } from "../../model/visibility.js";
+import type { Forum } from "../forum.js";
+import { readPublicSubmission, readSubmission } from "../readers/read.js";
+import { forgetWords } from "../spam/examples.js";
+import { itemsOf, withOpening, withWriter } from "../writer.js";
+import type { Visitor } from "./admission.js";
+import { checkTexts, draftOf, problemsOfError } from "./drafts.js";
+import { hashOfKey } from "./idempotency.js";
+import { afterStoring, type Posting } from "./submit.js";
+
+const NO_EDIT: Problem = { status: 403, message: "problem.no_edit" };
+
+/** Undefined unless the key is the item's. */
+export function readOwned(forum: Forum, item: Item, key: string): Owned | undefined {
+  const submission = readSubmission(forum, item);
+  const record = recordOf(submission);
+  if (!record || record.key_hash !== hashOfKey(key)) return undefined;
+  return {
+    ...submission,
+    record,
+    key,
+    state: record.erased ? "erased" : stateOf(forum, submission),
+    pendingEdit: pendingEditOf(submission),
+    editUntil: canEdit(forum, submission) ? record.timestamp + forum.config.edit_minutes * 60 : undefined,
+    canDelete: isWritable(forum, item) && !record.erased,
+  };
+}
+
+/** An item also waits while its topic, its opening post or an edit of it does, and is removed with its topic. */
+function stateOf(forum: Forum, submission: Submission): State {
+  if (standingOf(recordOf(submission)) === "removed") return "removed";
+  if ([submission.topic, submission.post].some((part) => standingOf(part) === "held")) return "held";
+  if (!readPublicSubmission(forum, submission.item)) return "removed";
+  return pendingEditOf(submission) === "held" ? "held" : "public";
+}
+
+function pendingEditOf(submission: Submission): Owned["pendingEdit"] {
+  const parts = partsOf(submission);
+  if (!isPublic(submission.topic)) return undefined;
+  if (parts.some(hasWaitingEdit)) return "held";
+  return parts.some((part) => isPublic(part) && part.pending_edit) ? "rejected" : undefined;
+}
+
+const isWritable = ({ store }: Forum, { topic }: Item): boolean =>
+  !store.isReadOnly() && !store.items.isProtected(topic);
+
+function canEdit(forum: Forum, submission: Submission): boolean {
+  const { item, topic, post } = submission;
+  const record = recordOf(submission);
+  if (!record || record.erased || topic?.locked || [topic, post].some((part) => standingOf(part) === "removed"))
+    return false;
+  return forum.now() / 1000 < record.timestamp + forum.config.edit_minutes * 60 && isWritable(forum, item);
+}
+
+/** Why the item, as it stands, cannot take this wording. */
+function editProblems(forum: Forum, current: Submission, { title }: Wording): Problem[] {
+  const { topic } = current;
+  if (!canEdit(forum, current)) return [NO_EDIT];
+  if (!topic?.retitled || title === undefined || title === topic.title) return [];
+  return [{ status: 403, field: "title", message: "problem.retitled", values: { title: topic.title } }];
+}
+
+/** Gives the problems, or none once the edit is stored. `removed` names the files of pictures to take out. */
+export async function edit(
+  posting: Posting,
+  owned: Owned,
+  form: Form,
+  removed: string[],
+  visitor: Visitor,
+): Promise<Problem[]> {
+  const { forum, admission } = posting;
+  const { item, record } = owned;
+  const latest = asEdited(owned);
+  const { post } = latest;
+  const kept = picturesOf(post).filter(({ file }) => !removed.includes(file));
+  const typed = draftOf(forum, item.post ? item.topic : 0, {
+    title: form.title ?? latest.topic?.title,
+    content: post && (form.content ?? post.content),
+    markup: form.markup ?? post?.markup ?? "markdown",
+  });
+  const draft = { ...typed, hasPictures: kept.length > 0 };
+  const wording: Wording = {
+    title: item.post || form.title === undefined ? undefined : draft.title,
+    text: (form.content ?? form.markup) === undefined ? undefined : { content: draft.content, markup: draft.markup },
+  };
+  const problems = !post && form.content?.trim() ? [NO_EDIT] : editProblems(forum, owned, wording);
+  const changesWords = partsOf(latest).some((part) => differsFrom(part, wording));
+  // An edit that changes nothing, such as the second click of a double click, needs no answer.
+  if (problems.length > 0 || (!changesWords && kept.length === picturesOf(post).length)) return problems;
+
+  try {
+    // Like deleting, taking a picture out needs no answer, and is open to an author who is banned or limited.
+    if (!changesWords) return await storeEdit(forum, item, {}, removed, undefined);
+    const candidate = {
+      ...draft,
+      content: withDescriptions(draft.content, descriptionsOf({ pictures: kept })),
+      topic: item.topic,
+      signature: record.signature,
+      edits: item,
+      isQueued: owned.state === "held",
+    };
+    const verdict = await admission.judge(candidate, form, visitor, () => checkTexts(forum, draft));
+    if (verdict.problems) return verdict.problems;
+    const { heldFor } = verdict;
+    const refusal = await storeEdit(forum, item, wording, removed, heldFor).catch((error) =>
+      problemsOfError(forum, error),
+    );
+    verdict.settle(refusal.length > 0 ? undefined : item);
+    if (refusal.length > 0) return refusal;
+    if (heldFor) posting.alerts.tell("held", item, draft.title || draft.content);
+    await afterStoring(forum, item, record.timestamp, visitor);
+    return [];
+  } catch (error) {
+    return problemsOfError(forum, error);
+  }
+}
+
+const isEmptyReply = (item: Item, record: ItemRecord): boolean =>
+  item.post > 0 && record.type === "post" && !record.content && picturesOf(record).length === 0;
+
+/** Checks the item again under the change lock: a moderator may have locked, removed or retitled it meanwhile. */
+function storeEdit(
+  forum: Forum,
+  item: Item,
+  wording: Wording,
+  removed: string[],
+  heldFor: string[] | undefined,
+): Promise<Problem[]> {
+  return withWriter(forum, async (writer) => {
+    const current = readSubmission(forum, item);
+    const problems = editProblems(forum, current, wording);
+    if (problems.length > 0) return problems;
+    const marks = { timestamp: forum.now() / 1000, heldFor };
+    const rewrites = withOpening(current, (part) => withoutPictures(withEdit(part, wording, marks), removed));
+    if (rewrites.some(([, record]) => isEmptyReply(item, recordAsEdited(record))))
+      return [problemWith("content", "problem.no_content")];
+    const replacesWords =
+      partsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part))) ||
+      picturesOf(current.post).some(({ file }) => removed.includes(file));
+    await forgetWords(writer, itemsOf(rewrites), replacesWords ? "all" : "edits");
+    await writer.rewrite(rewrites);
+    return [];
+  });
+}

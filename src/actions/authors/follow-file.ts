@@ -1,0 +1,27 @@
+// Follows a hand-written file of the moderators while the server runs.
+import { attempt, errorMessage } from "../../platform/errors.js";
+import { PLACES } from "../../store/layout.js";
+import { readLines, readText, whenChanged } from "../../store/text-file.js";
+import type { Forum } from "../forum.js";
+
+/** Gives what `parse` makes of the file's text. A missing file is an empty one. */
+export function followFile<Value>(
+  { store, log }: Forum,
+  name: "rules" | "questions",
+  parse: (text: string) => Value,
+): () => Value {
+  const file = store.layout.place(name);
+  let current = parse("");
+  const follow = whenChanged(file, () => {
+    try {
+      current = parse(readLines(file).join("\n"));
+      if (attempt(() => readText(file)).error)
+        log.warn(`The ${name} are not UTF-8, and are read as Windows-1252. Save them as UTF-8`, { file: PLACES[name] });
+    } catch (error) {
+      log.error(`The ${name} cannot be read, so the earlier ones stay`, { cause: errorMessage(error) });
+    }
+    return current;
+  });
+  follow();
+  return follow;
+}

@@ -1,0 +1,64 @@
+// Makes a form that is sent twice one post. A submission has a key that is derived from it, and its file keeps the key's hash.
+import { hash } from "node:crypto";
+import { LRUCache } from "lru-cache";
+import { itemWithKey } from "../../catalog/queries.js";
+import type { Problem } from "../../model/forms.js";
+import type { Item } from "../../model/ids.js";
+import { partsOf } from "../../model/submission.js";
+import type { Forum } from "../forum.js";
+import { readSubmission } from "../readers/read.js";
+
+/** Where no token marks a submission, the same words from the same sender count as one for this long. */
+export const SAME_WORDS_SECONDS = 600;
+
+export type Outcome = { problems: Problem[] } | { problems?: undefined; item: Item; key: string };
+
+export const hashOfKey = (key: string): string => hash("sha256", key, "base64url").slice(0, 27);
+
+export interface Once {
+  /** While `store` runs, other calls with the same key share its outcome. */
+  run(key: string, store: () => Promise<Outcome>): Promise<Outcome>;
+  /** The item that was stored with this key, at any time. */
+  findByToken(key: string): Item | undefined;
+  /** The item that was lately stored with this key, if it still has the words that it was sent with. */
+  findByWords(key: string): Item | undefined;
+  /** Resolves when nothing is being stored. */
+  idle(): Promise<unknown>;
+}
+
+export function createOnce(forum: Forum): Once {
+  const underWay = new Map<string, Promise<Outcome>>();
+  // The catalog may not have these yet, while another process holds its write lock or while it is rebuilt.
+  const recent = new LRUCache<string, Item>({ maxSize: 2000, sizeCalculation: () => 1 });
+
+  function findByToken(key: string): Item | undefined {
+    const keyHash = hashOfKey(key);
+    const item = recent.get(key) ?? itemWithKey(forum.catalog, keyHash);
+    const isStillThere = item && partsOf(readSubmission(forum, item)).some(({ key_hash }) => key_hash === keyHash);
+    return isStillThere ? item : undefined;
+  }
+
+  return {
+    findByToken,
+    findByWords(key: string): Item | undefined {
+      const item = findByToken(key);
+      const since = forum.now() / 1000 - SAME_WORDS_SECONDS;
+      const parts = item ? partsOf(readSubmission(forum, item)) : [];
+      return parts.some(({ timestamp, erased, edited }) => timestamp < since || erased || edited) ? undefined : item;
+    },
+    run(key, store): Promise<Outcome> {
+      let outcome = underWay.get(key);
+      if (!outcome) {
+        outcome = store()
+          .then((result) => {
+            if (!result.problems) recent.set(result.key, result.item);
+            return result;
+          })
+          .finally(() => underWay.delete(key));
+        underWay.set(key, outcome);
+      }
+      return outcome;
+    },
+    idle: () => Promise.allSettled(underWay.values()),
+  };
+}

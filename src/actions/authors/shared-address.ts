@@ -1,0 +1,17 @@
+import { inRange, parseAddress, parseRange } from "../../model/addresses.js";
+import type { Forum } from "../forum.js";
+
+/** The addresses that a program on this machine connects from, unless it asks for another. */
+const LOOPBACK = ["127.0.0.1", "::1"];
+const PRIVATE_NETWORKS = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.254.0.0/16", "fc00::/7", "fe80::/10"];
+
+/**
+ * True for this machine and for a trusted proxy, behind which any number of visitors may be. Where no proxy is
+ * trusted, any private address may be one, as a container's gateway is.
+ */
+export function isSharedAddress({ config }: Forum, text: string): boolean {
+  const address = parseAddress(text);
+  const knowsProxies = config.trusted_proxies.length > 0 || config.socket !== "";
+  const shared = [...LOOPBACK, ...(knowsProxies ? config.trusted_proxies : PRIVATE_NETWORKS)].map(parseRange);
+  return shared.some((range) => address && range && inRange(address, range));
+}

@@ -1,0 +1,152 @@
+// A visitor's new topic or post: form, guards, store, catalog.
+
+import { networkOf } from "../../model/addresses.js";
+import type { Form, Problem } from "../../model/forms.js";
+import { formatItem, type Item } from "../../model/ids.js";
+import { normalize } from "../../model/marks.js";
+import { withDescriptions } from "../../model/pictures.js";
+import { errorCode } from "../../platform/errors.js";
+import { endOfTurn } from "../../platform/turns.js";
+import type { Alerts } from "../alerts/alerts.js";
+import type { Forum } from "../forum.js";
+import { type Attachment, checkAttachments, descriptionsIn, QUOTA_FULL } from "../pictures/attachments.js";
+import type { PictureIntake } from "../pictures/intake.js";
+import { digestOf } from "../pictures/uploads.js";
+import type { Admission, Visitor } from "./admission.js";
+import { checkDraft, draftOf, type Marks, problemsOfError, storeDraft } from "./drafts.js";
+import { hashOfKey, type Once, type Outcome, SAME_WORDS_SECONDS } from "./idempotency.js";
+
+/** What an alert quotes of a post without words, in any language. */
+const PICTURE_ALONE = "🖼️";
+const SIGNATURE_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789";
+
+/** What a server needs in order to take visitors' writing. */
+export interface Posting {
+  forum: Forum;
+  admission: Admission;
+  alerts: Alerts;
+  once: Once;
+  /** Missing while pictures are off. */
+  pictures: PictureIntake | undefined;
+}
+
+/** A form for a topic or a reply, with its pictures. */
+export interface Entry {
+  /** 0 for a new topic. */
+  topic: number;
+  form: Form;
+  attachments: Attachment[];
+}
+
+/** The same for the same form from the same sender, and unrelated for any other. */
+export function keyOf({ store }: Forum, sender: unknown, { topic, form, attachments }: Entry): string {
+  const { title, author, content, response_to, board, markup, passphrase } = form;
+  const pictures = attachments.map(({ token, description }) => [digestOf(token), description]);
+  const whole = JSON.stringify([
+    sender,
+    topic,
+    title,
+    author,
+    content,
+    response_to,
+    board,
+    markup,
+    passphrase,
+    ...pictures,
+  ]);
+  return store.sign("author key", whole).toString("base64url", 0, 18);
+}
+
+/**
+ * The key for a submission now, then any other that it may have been given a moment ago. Without the captcha the
+ * sender is an address, which the hour's salt keeps from being worked out from the key's hash later.
+ */
+function keysOf(forum: Forum, entry: Entry, { address, browser }: Visitor): string[] {
+  if (forum.config.enable_maptcha) return [keyOf(forum, entry.form.maptcha, entry)];
+  const time = forum.now() / 1000;
+  const salts = new Set([time, time - SAME_WORDS_SECONDS].map(forum.store.addresses.salt));
+  return [...salts].map((salt) => keyOf(forum, [salt, address.toString(), browser], entry));
+}
+
+/**
+ * The same submission sent again, even after a restart, leads to the same private link.
+ * `marks` are what the caller has proof of.
+ */
+export async function submit(posting: Posting, entry: Entry, visitor: Visitor, marks: Marks = {}): Promise<Outcome> {
+  try {
+    const keys = keysOf(posting.forum, entry, visitor);
+    const store = (): Promise<Outcome> => endOfTurn().then(() => submitOnce(posting, entry, visitor, keys, marks));
+    return await posting.once.run(keys[0] ?? "", store);
+  } catch (error) {
+    return { problems: problemsOfError(posting.forum, error) };
+  }
+}
+
+/** What is wrong with a form's pictures, as far as is known without decoding them. */
+export function checkPictures(
+  { forum, pictures }: Pick<Posting, "forum" | "pictures">,
+  attachments: Attachment[],
+): Problem[] {
+  if (attachments.length === 0) return [];
+  return [...checkAttachments(forum.config, attachments), ...(pictures?.isQuotaFull() ? [QUOTA_FULL] : [])];
+}
+
+async function submitOnce(
+  posting: Posting,
+  entry: Entry,
+  visitor: Visitor,
+  keys: string[],
+  proven: Marks,
+): Promise<Outcome> {
+  const { topic, form, attachments } = entry;
+  const { forum, admission, once, pictures } = posting;
+  // A first try that was stored just before a crash may not be in the catalog yet.
+  if (topic) forum.indexer.sync(topic, "folder");
+  for (const key of visitor.fromElsewhere ? [] : keys) {
+    const item = forum.config.enable_maptcha ? once.findByToken(key) : once.findByWords(key);
+    if (item) return { item, key };
+  }
+
+  const [key = ""] = keys;
+  const hasPictures = attachments.length > 0;
+  const draft = { ...draftOf(forum, topic, form), hasPictures, signature: signatureOf(forum, form.passphrase) };
+  const candidate = {
+    ...draft,
+    content: withDescriptions(draft.content, descriptionsIn(attachments)),
+    preparePictures:
+      pictures && hasPictures ? () => pictures.prepare(attachments, networkOf(visitor.address)) : undefined,
+  };
+  const verdict = await admission.judge(candidate, form, visitor, () => [
+    ...checkDraft(forum, draft, form, "visitor"),
+    ...checkPictures(posting, attachments),
+  ]);
+  if (verdict.problems) return verdict;
+  const timestamp = forum.now() / 1000;
+  const { heldFor, added } = verdict;
+  const held = heldFor && ({ state: "held", held_for: heldFor } as const);
+  const marks = { ...proven, ...held, signature: draft.signature, key_hash: hashOfKey(key) };
+  let item: Item | undefined;
+  try {
+    item = await storeDraft(forum, { ...draft, added }, timestamp, marks, "visitor");
+  } finally {
+    verdict.settle(item);
+  }
+  posting.alerts.tell(heldFor ? "held" : "posted", item, draft.title || candidate.content || PICTURE_ALONE);
+  await afterStoring(forum, item, timestamp, visitor);
+  return { item, key };
+}
+
+/** What follows a stored post or edit. None of it may fail the post. */
+export async function afterStoring(forum: Forum, item: Item, timestamp: number, visitor: Visitor): Promise<void> {
+  forum.log.debug("Stored", { item: formatItem(item) });
+  await forum.store.addresses
+    .keep(item, timestamp, visitor.address.toString())
+    .catch((error) => forum.log.warn("A poster's address could not be kept", { cause: errorCode(error) }));
+}
+
+/** Fifty bits, keyed with the forum's secret, so that a passphrase cannot be guessed away from the server. */
+function signatureOf({ store }: Forum, passphrase: string | undefined): string | undefined {
+  const phrase = normalize(passphrase ?? "", "NFC").trim();
+  if (!phrase) return undefined;
+  return Array.from(store.sign("signature", phrase).subarray(0, 10), (byte) => SIGNATURE_LETTERS[byte % 32]).join("");
+}

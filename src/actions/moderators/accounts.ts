@@ -1,0 +1,42 @@
+// Adds and removes moderators.
+import { hashPassword } from "../../guards/passwords.js";
+import { hasName } from "../../guards/sign-in.js";
+import { normalize } from "../../model/marks.js";
+import { Failure } from "../../platform/errors.js";
+import type { Forum } from "../forum.js";
+import { withWriter } from "../writer.js";
+import { type Actor, logAction } from "./log.js";
+
+const SHORTEST_PASSWORD = 8;
+
+export function checkModeratorName(name: string): void {
+  if (!/^[\p{L}\p{N}][\p{L}\p{N}\p{M}._@+-]{0,99}$/u.test(name)) {
+    throw new Failure("A moderator's name is letters and digits, with . _ @ + or - between them.");
+  }
+}
+
+/** Adding a name again changes its password. Without a password, only a trusted proxy can sign the moderator in. */
+export async function addModerator(
+  forum: Forum,
+  name: string,
+  password: string | undefined,
+  actor: Actor,
+): Promise<void> {
+  checkModeratorName(name);
+  if (password !== undefined && password.length < SHORTEST_PASSWORD) {
+    throw new Failure(`A password needs at least ${SHORTEST_PASSWORD} characters.`);
+  }
+  const entry = { name: normalize(name, "NFC"), password: password && (await hashPassword(password)) };
+  await withWriter(forum, async (writer) => {
+    await writer.ledgers.moderators.update((known) => [...known.filter((old) => !hasName(old, name)), entry]);
+    await logAction(writer, actor, "add moderator", entry.name);
+  });
+}
+
+export function removeModerator(forum: Forum, name: string, actor: Actor): Promise<void> {
+  return withWriter(forum, async (writer) => {
+    const wasKnown = await writer.ledgers.moderators.update((known) => known.filter((old) => !hasName(old, name)));
+    if (!wasKnown) throw new Failure(`There is no moderator "${name}".`);
+    await logAction(writer, actor, "remove moderator", name);
+  });
+}

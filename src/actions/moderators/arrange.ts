@@ -1,0 +1,88 @@
+// A moderator's changes to a topic as a whole: lock, pin, retitle, move. Each says whether it changed anything.
+import { checkText } from "../../guards/fields.js";
+import { findBoard } from "../../model/boards.js";
+import { unquoted } from "../../model/hold-reasons.js";
+import { formatItem, type Item, openingItem } from "../../model/ids.js";
+import type { TopicRecord } from "../../model/records.js";
+import { cleanLine } from "../../model/text.js";
+import { Failure } from "../../platform/errors.js";
+import type { Forum } from "../forum.js";
+import { readSubmission } from "../readers/read.js";
+import { publishChange, requireWritable, withWriter } from "../writer.js";
+import { type Actor, logAction } from "./log.js";
+import { requireRecord } from "./verdicts.js";
+
+type Arrangement = Partial<Pick<TopicRecord, "locked" | "pinned" | "title" | "retitled" | "board">>;
+
+function requireTopic(forum: Forum, item: Item): TopicRecord {
+  const record = item.post ? undefined : requireRecord(readSubmission(forum, item));
+  if (record?.type === "topic") return record;
+  throw new Failure(`${formatItem(item)} is a post. Name its topic, ${item.topic}.`);
+}
+
+/** `consequences` are further fields, which are set only if `fields` change something. */
+function arrange(
+  forum: Forum,
+  item: Item,
+  actor: Actor,
+  action: string,
+  fields: Arrangement,
+  consequences: Partial<TopicRecord> = {},
+): Promise<boolean> {
+  return withWriter(forum, async (writer) => {
+    const topic = requireTopic(forum, item);
+    if (Object.entries(fields).every(([key, value]) => (topic[key] || undefined) === value)) return false;
+    const changed = { ...topic, ...fields, ...consequences };
+    const opening = fields.title ? unquoted(readSubmission(forum, item).post) : undefined;
+    if (opening) await writer.rewrite([[openingItem(item.topic), opening]]);
+    await writer.rewrite([[item, (fields.title && unquoted(changed)) || changed]]);
+    await logAction(writer, actor, action, formatItem(item));
+    return true;
+  });
+}
+
+export const lock = (forum: Forum, item: Item, actor: Actor): Promise<boolean> =>
+  arrange(forum, item, actor, "lock", { locked: true });
+export const pin = (forum: Forum, item: Item, actor: Actor): Promise<boolean> =>
+  arrange(forum, item, actor, "pin", { pinned: true });
+export const unpin = (forum: Forum, item: Item, actor: Actor): Promise<boolean> =>
+  arrange(forum, item, actor, "unpin", { pinned: undefined });
+
+/** Also gives a folder that was locked with chmod its write permission back. */
+export async function unlock(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
+  requireTopic(forum, item);
+  requireWritable(forum);
+  const wasProtected = forum.store.items.isProtected(item.topic);
+  if (wasProtected) {
+    try {
+      forum.store.items.unprotect(item.topic);
+    } catch {
+      throw new Failure(
+        `The folder of topic ${item.topic} is immutable or belongs to someone else. Try chattr -i on it, as root.`,
+      );
+    }
+    await publishChange(forum, item.topic);
+  }
+  if (await arrange(forum, item, actor, "unlock", { locked: undefined })) return true;
+  if (wasProtected) await withWriter(forum, (writer) => logAction(writer, actor, "unlock", formatItem(item)));
+  return wasProtected;
+}
+
+export async function retitle(forum: Forum, item: Item, actor: Actor, typed: string): Promise<boolean> {
+  const title = cleanLine(typed);
+  const { max_title } = forum.config;
+  if (checkText("title", title, max_title, "required").length > 0)
+    throw new Failure(`A title needs 1 to ${max_title} characters.`);
+  // The author can no longer change the title, so an edit of it has nothing to wait for.
+  const consequences = { retitled_at: forum.now() / 1000, pending_edit: undefined };
+  return arrange(forum, item, actor, "retitle", { title, retitled: true }, consequences);
+}
+
+export async function move(forum: Forum, item: Item, actor: Actor, name: string): Promise<boolean> {
+  const board = findBoard(forum.boards, name);
+  if (board) return arrange(forum, item, actor, "move", { board: board.id });
+  const known = forum.boards.map(({ id }) => id).join(", ");
+  throw new Failure(
+    `There is no board "${name}". ${known ? `The boards are: ${known}.` : "Name some in the boards setting first."}`,
+  );
+}

@@ -1,0 +1,61 @@
+// Reads cases: items as moderators see them, with their address and reports. They make up the desk's listings.
+import { countHeld, heldItems, recentItems } from "../../catalog/queries.js";
+import { formatItem, type Item, parseItem } from "../../model/ids.js";
+import { parentOf } from "../../model/records.js";
+import { type Case, recordOf } from "../../model/submission.js";
+import { isSharedAddress } from "../authors/shared-address.js";
+import type { Forum } from "../forum.js";
+import { readSubmission } from "../readers/read.js";
+import { versionOf } from "./compare-and-set.js";
+
+export function readCase(forum: Forum, item: Item): Case | undefined {
+  const { items, addresses, ledgers } = forum.store;
+  const version = versionOf(forum, item);
+  const submission = readSubmission(forum, item);
+  const record = recordOf(submission);
+  if (!record) return undefined;
+  const parent = record.type === "post" ? parentOf(record) : 0;
+  const name = formatItem(item);
+  const address = forum.config.use_addresses ? addresses.find(item, record.timestamp) : "";
+  return {
+    ...submission,
+    version,
+    parent: parent ? items.post({ topic: item.topic, post: parent }).value : undefined,
+    address,
+    isAddressShared: isSharedAddress(forum, address),
+    isTrusted: ledgers.trusted.read().some(({ signature }) => signature === record.signature),
+    isProtected: items.isProtected(item.topic),
+    reports: ledgers.reports.read().filter((report) => report.item === name),
+  };
+}
+
+const casesOf = (forum: Forum, items: Item[]): Case[] => items.flatMap((item) => readCase(forum, item) ?? []);
+
+function reportedItems({ store }: Forum): Item[] {
+  const names = new Set(store.ledgers.reports.read().map(({ item }) => item));
+  return [...names].flatMap((name) => parseItem(name) ?? []).filter(store.items.stamp);
+}
+
+/** The desk's three listings. Without a limit they give everything. */
+export const LISTINGS = {
+  queue: (forum: Forum, limit = -1, offset = 0): Case[] => casesOf(forum, heldItems(forum.catalog, limit, offset)),
+  recent: (forum: Forum, limit = -1, offset = 0): Case[] => casesOf(forum, recentItems(forum.catalog, limit, offset)),
+  reports: (forum: Forum, limit = -1, offset = 0): Case[] =>
+    casesOf(forum, reportedItems(forum).slice(offset, limit < 0 ? undefined : offset + limit)),
+};
+
+/** The cases that came into the queue last, and those that were reported last: at most `limit` of each. */
+export function newestCases(forum: Forum, limit: number): Record<"queue" | "reports", Case[]> {
+  const reports = forum.store.ledgers.reports.read().toSorted((a, b) => b.timestamp - a.timestamp);
+  const reported = [...new Set(reports.slice(0, limit).map(({ item }) => item))].flatMap(
+    (name) => parseItem(name) ?? [],
+  );
+  return {
+    queue: LISTINGS.queue(forum, limit, Math.max(0, countHeld(forum.catalog) - limit)),
+    reports: casesOf(forum, reported),
+  };
+}
+
+export function countWaiting(forum: Forum): { queue: number; reports: number } {
+  return { queue: countHeld(forum.catalog), reports: reportedItems(forum).length };
+}

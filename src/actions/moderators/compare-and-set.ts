@@ -1,0 +1,45 @@
+// Lets a caller look at the forum, or refuse, in the same step as a use case's write.
+import { hash } from "node:crypto";
+import { type Item, openingItem } from "../../model/ids.js";
+import { Failure } from "../../platform/errors.js";
+import type { Forum } from "../forum.js";
+
+/** Taking the act back now would take back what someone did after it. */
+export class ChangedSince extends Failure {
+  constructor() {
+    super("This has changed since, and cannot be undone.");
+  }
+}
+
+/** Differs after every rewrite of the item, so two removals of one post are told apart. */
+export function versionOf({ store: { items } }: Forum, item: Item): string {
+  const stamps = items.stamp(item) + (item.post ? "" : items.stamp(openingItem(item.topic)));
+  return hash("sha256", stamps).slice(0, 12);
+}
+
+/** The same forum, but each of its changes runs inside `around`, which is itself under the change lock. */
+function withHook(forum: Forum, around: <Result>(change: () => Promise<Result>) => Promise<Result>): Forum {
+  const { store } = forum;
+  return { ...forum, store: { ...store, change: (work) => store.change((writable) => around(() => work(writable))) } };
+}
+
+/** The same forum, but it refuses changes unless `read` gives what is expected. */
+export function onlyWhile(forum: Forum, read: () => unknown, expected: unknown): Forum {
+  return withHook(forum, (change) => (read() === expected ? change() : Promise.reject(new ChangedSince())));
+}
+
+/** What `read` gave just before and just after the act's write. Undefined if the act says that it changed nothing. */
+export async function observe<State>(
+  forum: Forum,
+  read: () => State,
+  act: (forum: Forum) => Promise<boolean>,
+): Promise<{ before: State; after: State } | undefined> {
+  let seen: { before: State; after: State } | undefined;
+  const observed = withHook(forum, async (change) => {
+    const before = seen ? seen.before : read();
+    const result = await change();
+    seen = { before, after: read() };
+    return result;
+  });
+  return (await act(observed)) ? seen : undefined;
+}

@@ -1,0 +1,104 @@
+// Erases words for good: an author's delete and a moderator's purge. What quotes them goes in the same step.
+import { unquoted } from "../../model/hold-reasons.js";
+import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
+import { hasOpening, type ItemRecord, type TopicRecord, tombstone } from "../../model/records.js";
+import { recordOf } from "../../model/submission.js";
+import { standingOf } from "../../model/visibility.js";
+import type { Forum } from "../forum.js";
+import { eraseOrphansIn } from "../pictures/orphans.js";
+import { readSubmission } from "../readers/read.js";
+import { forgetWords } from "../spam/examples.js";
+import {
+  itemsOf,
+  publishChange,
+  type Rewrite,
+  requireWritable,
+  type Writer,
+  withOpening,
+  withWriter,
+} from "../writer.js";
+import { type Actor, logAction } from "./log.js";
+import { dismissReports } from "./reports.js";
+import { requireRecord } from "./verdicts.js";
+
+/** Files erased under one taking of the change lock, for which posters wait. */
+const PURGED_AT_ONCE = 32;
+
+/** A topic in which others have written stays, without its title. */
+export function deleteAsAuthor(forum: Forum, item: Item): Promise<void> {
+  return withWriter(forum, async (writer) => {
+    const current = readSubmission(forum, item);
+    if (recordOf(current)?.erased) return;
+    requireWritable(forum, item.topic);
+    const rewrites = withOpening(current, (record) =>
+      record.type === "topic" && isAnswered(forum, item.topic, record) ? withoutTitle(record) : tombstone(record),
+    );
+    await forgetQuotations(writer, itemsOf(rewrites));
+    await writer.rewrite(rewrites);
+  });
+}
+
+/** Spam examples hold an item's words, and a report may. */
+async function forgetQuotations(writer: Writer, items: Item[]): Promise<void> {
+  await forgetWords(writer, items);
+  await dismissReports(writer, items);
+}
+
+/** A reply that still waits counts too. */
+function isAnswered({ store: { items } }: Forum, topic: number, record: TopicRecord): boolean {
+  const replies = items.postIds(topic).filter((post) => post > (hasOpening(record) ? OPENING : 0));
+  return replies.some((post) => standingOf(items.post({ topic, post }).value) !== "removed");
+}
+
+/** A held title is gone, so nothing waits any more. A moderator's removal stands, and can still be undone. */
+function withoutTitle(record: TopicRecord): ItemRecord {
+  const standing = record.state === "removed" ? ({ undo_to: "public" } as const) : ({ state: "public" } as const);
+  return { ...tombstone(record), locked: record.locked, ...standing };
+}
+
+/** Erases a post, or a topic and every post in it. A damaged file is erased too. */
+export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
+  const wasReadable = item.post > 0 && forum.store.items.post(item).value !== undefined;
+  const rest = await withWriter(forum, async (writer) => {
+    const posts = forum.store.items.postIds(item.topic).filter((post) => !item.post || post === item.post);
+    if (posts.length === 0) requireRecord(readSubmission(forum, item));
+    requireWritable(forum, item.topic);
+    const targets = posts.map((post) => ({ topic: item.topic, post }));
+    await forgetQuotations(writer, targets);
+    if (item.post === OPENING) await writer.rewrite(unquotedTopic(forum, item.topic));
+    // The topic's own file comes first. It hides the rest, and closes the topic to replies, edits and reports.
+    await writer.rewrite(targets.splice(0, 1).map((target) => erasureOf(forum, target)));
+    await logAction(writer, actor, "purge", formatItem(item));
+    return targets;
+  });
+  if (rest.length > 0) await purgeInBatches(forum, rest).finally(() => publishChange(forum, item.topic));
+  // A damaged file does not tell which pictures were its own.
+  if (!wasReadable) await eraseOrphansIn(forum, item.topic);
+  return true;
+}
+
+/** A topic's reasons for being held may quote its opening post. */
+function unquotedTopic({ store }: Forum, topic: number): Rewrite[] {
+  const record = unquoted(store.items.topic(topic).value);
+  return record ? [[topicItem(topic), record]] : [];
+}
+
+async function purgeInBatches(forum: Forum, targets: Item[]): Promise<void> {
+  for (let start = 0; start < targets.length; start += PURGED_AT_ONCE) {
+    const batch = targets.slice(start, start + PURGED_AT_ONCE);
+    await forum.store.change(async ({ items, ledgers }) => {
+      // Another moderator may have given a verdict on one of them since the purge began.
+      await forgetWords({ ledgers }, batch);
+      const results = await Promise.allSettled(batch.map((target) => items.replace(...erasureOf(forum, target))));
+      for (const result of results) if (result.status === "rejected") throw result.reason;
+    });
+  }
+}
+
+function erasureOf({ store: { items }, now }: Forum, item: Item): Rewrite {
+  const timestamp = now() / 1000;
+  const record: ItemRecord = item.post
+    ? (items.loadPost(item).value ?? { type: "post", timestamp, content: "" })
+    : (items.loadTopic(item.topic).value ?? { type: "topic", timestamp, title: "" });
+  return [item, tombstone(record)];
+}

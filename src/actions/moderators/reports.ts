@@ -1,0 +1,76 @@
+// Readers' reports. They reach the desk, and hide nothing by themselves.
+import { checkText } from "../../guards/fields.js";
+import { createRateLimit } from "../../guards/rate-limit.js";
+import type { ShareOut } from "../../guards/shares.js";
+import { type Address, networkOf } from "../../model/addresses.js";
+import type { Problem } from "../../model/forms.js";
+import { formatItem, type Item } from "../../model/ids.js";
+import type { Report } from "../../store/ledgers.js";
+import { shareUsedUp, tooFast, type Visitor } from "../authors/admission.js";
+import { problemsOfError } from "../authors/drafts.js";
+import type { Posting } from "../authors/submit.js";
+import type { Forum } from "../forum.js";
+import { readPublicSubmission } from "../readers/read.js";
+import { type Writer, withWriter } from "../writer.js";
+import { type Actor, logAction } from "./log.js";
+
+const REPORTS_PER_MINUTE = 3;
+const LONGEST_REASON = 500;
+const MOST_FOR_ONE_ITEM = 10;
+
+const idOf = ({ item, timestamp, reason }: Report): string => `${item} ${timestamp} ${reason}`;
+
+/** Gives the problems, or none once the report is stored. */
+export type FileReport = (item: Item, reason: string, visitor: Visitor) => Promise<Problem[]>;
+
+export function createReporting({ forum, admission, alerts }: Posting, shareOut: ShareOut): FileReport {
+  const rateLimit = createRateLimit(REPORTS_PER_MINUTE, forum.now);
+  const shares = shareOut(() => forum.store.ledgers.reports.read().map(idOf));
+
+  /** The item may have been erased, or the last place taken, while the report waited for the change lock. */
+  async function store({ ledgers }: Writer, item: Item, report: Report, address: Address): Promise<Problem[]> {
+    if (!readPublicSubmission(forum, item)) return [{ status: 404, message: "error.404" }];
+    const known = ledgers.reports.read();
+    if (known.length >= forum.config.max_queue) return [{ status: 503, message: "problem.queue_full" }];
+    // The same reason again, or an eleventh, tells the moderators nothing new.
+    const same = known.filter((old) => old.item === report.item);
+    if (same.length >= MOST_FOR_ONE_ITEM || same.some((old) => old.reason === report.reason)) return [];
+    shares.forgetGone();
+    const settleShare = shares.claim(address);
+    if (!settleShare) return shareUsedUp("problem.report_share");
+    // If the write fails, the report is not in the list, and its claim goes with the others that are gone.
+    settleShare(idOf(report));
+    await ledgers.reports.update(() => [...known, report]);
+    alerts.tell("reported", item, report.reason);
+    return [];
+  }
+
+  return async (item, typed, visitor) => {
+    const report = { item: formatItem(item), reason: typed.trim(), timestamp: forum.now() / 1000 };
+    const network = networkOf(visitor.address);
+    const problems = [
+      ...admission.blockingProblems(visitor),
+      ...checkText("reason", report.reason, LONGEST_REASON, "required"),
+      ...tooFast(rateLimit.wait(network)),
+    ];
+    if (problems.length > 0) return problems;
+    rateLimit.count(network);
+    return withWriter(forum, (writer) => store(writer, item, report, visitor.address)).catch((error) =>
+      problemsOfError(forum, error),
+    );
+  };
+}
+
+/** Says whether there were any. */
+export function dismissReports({ ledgers }: Writer, items: Item[]): Promise<boolean> {
+  const names = new Set(items.map(formatItem));
+  return ledgers.reports.update((known) => known.filter(({ item }) => !names.has(item)));
+}
+
+export function dismiss(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
+  return withWriter(forum, async (writer) => {
+    const hadReports = await dismissReports(writer, [item]);
+    if (hadReports) await logAction(writer, actor, "dismiss reports", formatItem(item));
+    return hadReports;
+  });
+}

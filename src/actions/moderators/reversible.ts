@@ -1,0 +1,180 @@
+// Runs a moderator's acts so that each change comes with the way to take it back.
+import { formatItem, type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
+import type { ItemRecord, TopicRecord } from "../../model/records.js";
+import { canUndo, recordOf, type Submission } from "../../model/submission.js";
+import { isPublic, standingOf } from "../../model/visibility.js";
+import type { Ban, Report } from "../../store/ledgers.js";
+import type { Forum } from "../forum.js";
+import { readSubmission } from "../readers/read.js";
+import { withWriter } from "../writer.js";
+import { lock, move, pin, retitle, unlock, unpin } from "./arrange.js";
+import { ChangedSince, observe, onlyWhile, versionOf } from "./compare-and-set.js";
+import { type Actor, logAction } from "./log.js";
+import { ban, removeFrom, setTrust, type TargetOptions, unban } from "./posters.js";
+import { readRules, saveRules } from "./rules.js";
+import { undo } from "./verdicts.js";
+
+export type Reversal = (actor: Actor) => Promise<unknown>;
+
+export interface Change {
+  /** Missing where there is no way back, as from an approved edit. */
+  reverse?: Reversal;
+}
+
+/** It is given the forum to act on, and says whether it changed anything. */
+export type ObservedAct = (forum: Forum) => Promise<boolean>;
+
+const verdictOn = (record: ItemRecord | undefined): string =>
+  [standingOf(record), record?.undo_to, record?.erased, record?.pending_edit?.rejected].join();
+
+/** With `version`, only if the item is still as `versionOf` found it. */
+export function undoAt(forum: Forum, item: Item, actor: Actor, version: string | undefined): Promise<boolean> {
+  return undo(version ? onlyWhile(forum, () => versionOf(forum, item), version) : forum, item, actor);
+}
+
+/** A verdict on a topic may fall on its opening post alone, and one on that post on the whole topic. */
+function judgedItem(before: Submission, after: Submission): Item | undefined {
+  const { item } = before;
+  if (item.post <= OPENING && verdictOn(before.topic) !== verdictOn(after.topic)) return topicItem(item.topic);
+  if (verdictOn(before.post) === verdictOn(after.post)) return undefined;
+  return item.post ? item : openingItem(item.topic);
+}
+
+/** For approving, rejecting, removing and dismissing. Taking it back also opens the reports that it closed. */
+export async function judgeReversibly(forum: Forum, item: Item, act: ObservedAct): Promise<Change[]> {
+  const parts = item.post ? [item] : [item, openingItem(item.topic)];
+  const candidates = item.post > OPENING ? [item] : [topicItem(item.topic), openingItem(item.topic)];
+  const seen = await observe(
+    forum,
+    () => ({
+      submission: readSubmission(forum, item),
+      reports: forum.store.ledgers.reports
+        .read()
+        .filter((open) => parts.some((part) => formatItem(part) === open.item)),
+      undoable: candidates
+        .filter((each) => canUndo(readSubmission(forum, each)))
+        .map((each) => ({ ...each, version: versionOf(forum, each) })),
+    }),
+    act,
+  );
+  if (!seen) return [];
+  const { before, after } = seen;
+  const closed = before.reports.filter((report) => !after.reports.some((open) => open.item === report.item));
+  const judged = judgedItem(before.submission, after.submission);
+  const version = after.undoable.find(({ post }) => post === judged?.post)?.version;
+  const undoVerdict = judged && version ? (actor: Actor) => undoAt(forum, judged, actor, version) : undefined;
+  if (!undoVerdict && closed.length === 0) return [{}];
+
+  async function reverse(actor: Actor): Promise<void> {
+    await undoVerdict?.(actor);
+    if (closed.length > 0) await reopenReports(forum, parts, closed, actor);
+  }
+  return [{ reverse }];
+}
+
+/** A report may quote its item, so none comes back once the item is erased. */
+function reopenReports(forum: Forum, items: Item[], reports: Report[], actor: Actor): Promise<void> {
+  return withWriter(forum, async (writer) => {
+    for (const item of items) {
+      const [name, record] = [formatItem(item), recordOf(readSubmission(forum, item))];
+      const own = reports.filter((report) => report.item === name);
+      if (own.length === 0) continue;
+      if (!isPublic(record) || record.erased) throw new ChangedSince();
+      await writer.ledgers.reports.update((known) => [...known, ...own].sort((a, b) => a.timestamp - b.timestamp));
+      await logAction(writer, actor, "reopen reports", name);
+    }
+  });
+}
+
+const ARRANGED = ["locked", "pinned", "title", "board"] as const;
+
+/** For locking, pinning, retitling and moving. */
+export async function arrangeReversibly(forum: Forum, item: Item, act: ObservedAct): Promise<Change[]> {
+  const read = (): TopicRecord | undefined => forum.store.items.topic(item.topic).value;
+  const seen = await observe(forum, read, act);
+  if (!seen) return [];
+  const { before, after } = seen;
+  const { locked, pinned, title, board } = before ?? {};
+  const field = ARRANGED.find((name) => before?.[name] !== after?.[name]);
+  if (!field) return [{}];
+  const unchanged = onlyWhile(forum, () => read()?.[field], after?.[field]);
+  const reversals: Record<typeof field, Reversal | undefined> = {
+    locked: (actor) => (locked ? lock : unlock)(unchanged, item, actor),
+    pinned: (actor) => (pinned ? pin : unpin)(unchanged, item, actor),
+    title: title ? (actor) => retitle(unchanged, item, actor, title) : undefined,
+    board: board ? (actor) => move(unchanged, item, actor, board) : undefined,
+  };
+  return [{ reverse: reversals[field] }];
+}
+
+export async function removeFromReversibly(
+  forum: Forum,
+  target: string,
+  actor: Actor,
+  options: TargetOptions,
+): Promise<Change[]> {
+  const changes: Change[] = [];
+  await removeFrom(forum, target, actor, options, async (item, act) => {
+    const made = await judgeReversibly(forum, item, act);
+    changes.push(...made);
+    return made.length > 0;
+  });
+  return changes;
+}
+
+/** Puts back the ban that the range had before, or none, unless it has by now another than `left`. */
+function restoreBan(forum: Forum, { id, range }: Ban, earlier: Ban | undefined, left: Ban | undefined): Reversal {
+  const current = (): unknown => forum.store.ledgers.bans.read().find((known) => known.range === range)?.id;
+  return (actor) =>
+    withWriter(onlyWhile(forum, current, left?.id), async (writer) => {
+      const restored = earlier ? [earlier] : [];
+      await writer.ledgers.bans.update((known) => [...known.filter((old) => old.range !== range), ...restored]);
+      await logAction(writer, actor, earlier ? "ban" : "unban", earlier?.id ?? id);
+    });
+}
+
+export async function banReversibly(
+  forum: Forum,
+  target: string,
+  days: string,
+  actor: Actor,
+  options: TargetOptions,
+): Promise<Change[]> {
+  const known = forum.store.ledgers.bans.read();
+  const entry = await ban(forum, target, days, actor, options);
+  const earlier = known.find(({ range }) => range === entry.range);
+  return [{ reverse: restoreBan(forum, entry, earlier, entry) }];
+}
+
+export async function unbanReversibly(forum: Forum, target: string, actor: Actor): Promise<Change[]> {
+  const entry = await unban(forum, target, actor);
+  return [{ reverse: restoreBan(forum, entry, entry, undefined) }];
+}
+
+export async function setTrustReversibly(
+  forum: Forum,
+  target: string,
+  trusted: boolean,
+  actor: Actor,
+): Promise<Change[]> {
+  const known = forum.store.ledgers.trusted.read();
+  const signature = await setTrust(forum, target, trusted, actor);
+  if (known.some((entry) => entry.signature === signature) === trusted) return [];
+  return [{ reverse: (later) => setTrust(forum, signature, !trusted, later) }];
+}
+
+/** Undefined if someone else has saved since `revision`. */
+export async function saveRulesReversibly(
+  forum: Forum,
+  text: string,
+  revision: string,
+  actor: Actor,
+): Promise<Change[] | undefined> {
+  const before = readRules(forum);
+  if ((await saveRules(forum, text, revision, actor)) === "changed") return undefined;
+  const after = readRules(forum);
+  async function reverse(later: Actor): Promise<void> {
+    if ((await saveRules(forum, before.text, after.revision, later)) === "changed") throw new ChangedSince();
+  }
+  return before.revision === after.revision ? [] : [{ reverse }];
+}

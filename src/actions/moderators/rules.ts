@@ -1,0 +1,59 @@
+// Lets a moderator read, try and change the rules.
+import { hash } from "node:crypto";
+import { brokenRules, parseRules, type Rule, reasonOf } from "../../guards/rules.js";
+import type { BadLine } from "../../model/lines.js";
+import { withLineFeeds } from "../../model/text.js";
+import { shownBy, type Writing } from "../../render/evidence.js";
+import { PLACES } from "../../store/layout.js";
+import { readLines } from "../../store/text-file.js";
+import type { Forum } from "../forum.js";
+import { withWriter } from "../writer.js";
+import { type Actor, logAction } from "./log.js";
+
+export interface RulesText {
+  text: string;
+  /** Changes with the text, so that saving can tell whether someone else has saved meanwhile. */
+  revision: string;
+}
+
+export function readRules({ store }: Forum): RulesText {
+  const text = readLines(store.layout.place("rules")).join("\n");
+  return { text, revision: hash("sha256", text).slice(0, 24) };
+}
+
+export const badRuleLines = (text: string): BadLine[] => parseRules(text).badLines;
+
+/**
+ * Writes nothing and gives "changed" if the file is no longer at `revision`, unless it already has this text, as after
+ * a double click. Bad lines are saved as they are.
+ */
+export function saveRules(forum: Forum, typed: string, revision: string, actor: Actor): Promise<"saved" | "changed"> {
+  const text = withLineFeeds(typed).replace(/(?<=[^\n])$/, "\n");
+  return withWriter(forum, async (writer) => {
+    const current = readRules(forum);
+    if (current.text === text) return "saved";
+    if (current.revision !== revision) return "changed";
+    await forum.store.disk.replaceFile(forum.store.layout.place("rules"), text);
+    await logAction(writer, actor, "edit rules", PLACES.rules);
+    return "saved";
+  });
+}
+
+export interface RuleMatch {
+  action: Rule["action"];
+  /** The rule as a line of the file, such as `hold word casino`. */
+  rule: string;
+  /** The rule as an entry of `held_for`, such as `word:casino`. */
+  reason: string;
+}
+
+/** The rules of `text`, with the default ones, that a first, unhurried post of `sample` would break. */
+export function tryRules(text: string, sample: Writing): RuleMatch[] {
+  return brokenRules(parseRules(text).rules, { ...shownBy(sample), copies: 1, seconds: () => Infinity }).map(
+    (rule) => ({
+      action: rule.action,
+      rule: `${rule.action} ${rule.kind} ${rule.written}`.trim(),
+      reason: reasonOf(rule),
+    }),
+  );
+}

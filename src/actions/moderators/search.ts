@@ -1,0 +1,113 @@
+// Searches in every state. Public items come from the search table. Hidden words are in no table, where they could
+// leak or outlive an erasure, so their files are read, newest first, as far as a budget allows.
+import { hiddenRows, newestFirst } from "../../catalog/hidden.js";
+import type { Matches } from "../../catalog/ranking.js";
+import type { SearchText } from "../../catalog/search-rows.js";
+import type { Searcher } from "../../catalog/searcher.js";
+import { matcherFor, type TextMatcher } from "../../catalog/text-matcher.js";
+import type { DeskSearchChoice, DeskSearchPage } from "../../model/desk-pages.js";
+import { type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
+import { pagingOf } from "../../model/pages.js";
+import { parseQuery, type Query } from "../../model/query.js";
+import { hasOpening } from "../../model/records.js";
+import type { Cursor } from "../../model/streams.js";
+import type { Case, Submission } from "../../model/submission.js";
+import { ownWordsOf } from "../../model/submission.js";
+import { standingOf } from "../../model/visibility.js";
+import { inSlices, type Steps } from "../../platform/slices.js";
+import type { Forum } from "../forum.js";
+import { readCase } from "./cases.js";
+
+const RESULTS_PER_PAGE = 25;
+const MOST_HIDDEN_MATCHES = 500;
+const ROWS_AT_ONCE = 500;
+/** In characters of text. It counts work and not time, so that each page of a search covers the same items. */
+const BUDGET = 8_000_000;
+const FILE_COST = 500;
+const ROW_COST = 50;
+
+/** Undefined if the catalog could not be read. A page past the end gives the last one. */
+export async function searchEveryState(
+  forum: Forum,
+  searcher: Searcher,
+  choice: DeskSearchChoice,
+): Promise<DeskSearchPage | undefined> {
+  const { state, resume } = choice;
+  const shown = await publicMatches(forum, searcher, choice, parseQuery(choice.text));
+  if (!shown) return undefined;
+  const matcher = matcherFor(forum.catalog, shown.query, forum.config.language);
+  // Without words, a state lists all that is in it.
+  const readsHidden = (state ? state !== "public" : shown.query.wanted.length > 0) && (!resume || resume.until);
+  const hidden = readsHidden ? await inSlices(hiddenMatches(forum, matcher, choice)) : { items: [], until: undefined };
+
+  const items = newestFirst(forum.catalog, [...shown.items, ...hidden.items]);
+  const paging =
+    pagingOf(items.length, RESULTS_PER_PAGE, choice.page) ?? pagingOf(items.length, RESULTS_PER_PAGE, "last");
+  if (!paging) return undefined;
+  const older = shown.older || hidden.until ? { before: shown.older, until: hidden.until } : undefined;
+  const cases = await inSlices(readCases(forum, items.slice(paging.start, paging.end)));
+  return { query: matcher.query, paging, cases, isCut: shown.isCut || Boolean(older), older };
+}
+
+function* readCases(forum: Forum, items: Item[]): Steps<Case[]> {
+  const cases: (Case | undefined)[] = [];
+  for (const item of items) yield cases.push(readCase(forum, item));
+  return cases.filter((entry) => entry !== undefined);
+}
+
+async function publicMatches(
+  { config }: Forum,
+  searcher: Searcher,
+  { state = "public", topic, resume }: DeskSearchChoice,
+  query: Query,
+): Promise<Matches | undefined> {
+  if (state !== "public" || query.wanted.length === 0 || (resume && !resume.before))
+    return { query, items: [], isCut: false, older: undefined };
+  return searcher.find({ query, language: config.language, topic, board: undefined, before: resume?.before });
+}
+
+function* hiddenMatches(
+  forum: Forum,
+  matcher: TextMatcher,
+  { state, topic, resume }: DeskSearchChoice,
+): Steps<{ items: Item[]; until: Cursor | undefined }> {
+  const items: Item[] = [];
+  let until = resume?.until;
+  let cost = 0;
+  for (;;) {
+    const rows = hiddenRows(forum.catalog, until, ROWS_AT_ONCE);
+    for (const row of rows) {
+      if (cost >= BUDGET || items.length >= MOST_HIDDEN_MATCHES) return { items, until };
+      until = row;
+      cost += ROW_COST;
+      if ((state && !row.states.includes(state)) || (topic && row.topic !== topic)) continue;
+      const submission = loadSubmission(forum, { topic: row.topic, post: row.post });
+      const texts = textsOf(submission);
+      cost += texts.flat().reduce((sum, part) => sum + part.length, FILE_COST);
+      if (texts.some(matcher.matches)) items.push(submission.item);
+      yield;
+    }
+    if (rows.length < ROWS_AT_ONCE) return { items, until: undefined };
+    yield;
+  }
+}
+
+/** An opening post is one with its topic while both are in one state. Posts are read past the cache, which readers need. */
+function loadSubmission({ store: { items } }: Forum, item: Item): Submission {
+  if (item.post > OPENING) return { item, topic: undefined, post: items.loadPost(item).value };
+  const topic = items.loadTopic(item.topic).value;
+  if (!hasOpening(topic))
+    return item.post ? { item, topic: undefined, post: items.loadPost(item).value } : { item, topic, post: undefined };
+  const post = items.loadPost(openingItem(item.topic)).value;
+  return { item: standingOf(topic) === standingOf(post) ? topicItem(item.topic) : item, topic, post };
+}
+
+/** The words as they stand, and as an unapproved edit would have them. */
+function textsOf({ topic, post }: Submission): SearchText[] {
+  const [title, author] = [topic?.title ?? "", post?.author || topic?.author || ""];
+  const body = post ? ownWordsOf(post) : "";
+  const texts: SearchText[] = [[title, author, body]];
+  if (topic?.pending_edit || post?.pending_edit)
+    texts.push([topic?.pending_edit?.title ?? title, author, post?.pending_edit?.content ?? body]);
+  return texts;
+}

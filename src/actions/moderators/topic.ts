@@ -1,0 +1,76 @@
+// Reads a topic for a moderator: the pages that readers see, with held and removed posts in their places.
+import { allPostsByTime } from "../../catalog/queries.js";
+import type { DeskTopicPage, TopicSpot } from "../../model/desk-pages.js";
+import { type Item, topicItem } from "../../model/ids.js";
+import { pagingOf, type View } from "../../model/pages.js";
+import type { ThreadRow } from "../../model/thread.js";
+import type { Steps } from "../../platform/slices.js";
+import type { Forum } from "../forum.js";
+import { readCase } from "./cases.js";
+
+/** The hidden posts that fit beside a full page of public ones. */
+const HIDDEN_PER_PART = 100;
+
+interface Part extends TopicSpot {
+  rows: ThreadRow[];
+}
+
+/** A hidden post is on the page of the next public one, so removing a post leaves it on its page. */
+function partsOfTopic(forum: Forum, topic: number, view: View): Part[] {
+  forum.indexer.sync(topic, "folder");
+  const rows =
+    view === "thread"
+      ? forum.thread(topic).allRows()
+      : allPostsByTime(forum.catalog, topic).map(([id, listed]) => ({ id, depth: 0, gap: !listed }));
+  const perPage = forum.config.posts_per_page;
+  const { pages = 1 } = pagingOf(forum.thread(topic).size, perPage, "last") ?? {};
+  let current: Part = { page: 1, part: 1, rows: [] };
+  const parts = [current];
+  let listed = 0;
+  for (const row of rows) {
+    const page = Math.min(pages, Math.floor(listed / perPage) + 1);
+    if (page > current.page || current.rows.length === perPage + HIDDEN_PER_PART) {
+      current = { page, part: page > current.page ? 1 : current.part + 1, rows: [] };
+      parts.push(current);
+    }
+    current.rows.push(row);
+    listed += Number(!row.gap);
+  }
+  return parts;
+}
+
+const spotOf = (found: Part | undefined): TopicSpot | undefined => found && { page: found.page, part: found.part };
+
+export function spotOfPost(forum: Forum, { topic, post }: Item, view: View): TopicSpot | undefined {
+  return spotOf(partsOfTopic(forum, topic, view).find(({ rows }) => rows.some(({ id }) => id === post)));
+}
+
+/** In steps of one post. A spot past the end gives the last one, since removals shorten a topic. */
+export function* readDeskTopic(
+  forum: Forum,
+  id: number,
+  view: View,
+  wanted: TopicSpot,
+): Steps<DeskTopicPage | undefined> {
+  if (!forum.store.items.folderStamp(id)) return undefined;
+  const parts = partsOfTopic(forum, id, view);
+  const at = parts.findLastIndex(
+    ({ page, part }) => page < wanted.page || (page === wanted.page && part <= wanted.part),
+  );
+  const shown = parts[at];
+  const paging = shown && pagingOf(forum.thread(id).size, forum.config.posts_per_page, shown.page);
+  if (!paging) return undefined;
+  const posts: DeskTopicPage["posts"] = [];
+  for (const row of shown.rows) yield posts.push({ ...row, entry: readCase(forum, { topic: id, post: row.id }) });
+  return {
+    id,
+    topic: readCase(forum, topicItem(id)),
+    view,
+    paging,
+    part: shown.part,
+    parts: parts.filter(({ page }) => page === shown.page).length,
+    previous: spotOf(parts[at - 1]),
+    next: spotOf(parts[at + 1]),
+    posts,
+  };
+}

@@ -1,0 +1,175 @@
+// A moderator's verdicts on an item or on its held edit: approve, reject, remove, undo. Each says whether it changed anything.
+import { asEdited, recordAsEdited, withEditRejected } from "../../model/edits.js";
+import { withoutQuotedWords } from "../../model/hold-reasons.js";
+import { formatItem, type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
+import { hasOpening, type ItemRecord, type State } from "../../model/records.js";
+import { partsOf, recordOf, revisionOf, type Submission, wordsOf } from "../../model/submission.js";
+import { hasWaitingEdit, isPublic, standingOf, waitingSince } from "../../model/visibility.js";
+import { Failure } from "../../platform/errors.js";
+import type { Forum } from "../forum.js";
+import { acquitPictures, forgetSpamPictures, rememberSpamPictures } from "../pictures/spam.js";
+import { readSubmission } from "../readers/read.js";
+import { forgetWords, learn, unlearn, withTopicsOfOpenings } from "../spam/examples.js";
+import { itemsOf, type Rewrite, requireWritable, type Writer, withOpening, withWriter } from "../writer.js";
+import { type Actor, logAction } from "./log.js";
+import { dismissReports } from "./reports.js";
+
+/** The author edited the item after the moderator read it. */
+export class EditedMeanwhile extends Failure {}
+
+export function requireRecord(submission: Submission): ItemRecord {
+  const record = recordOf(submission);
+  if (record) return record;
+  throw new Failure(
+    `There is no ${submission.item.post ? "post" : "topic"} ${formatItem(submission.item)}, or its file is damaged.`,
+  );
+}
+
+const isWaiting = (record: ItemRecord | undefined): boolean => waitingSince(record) !== undefined;
+const hasRejectedEdit = (record: ItemRecord | undefined): boolean =>
+  isPublic(record) && Boolean(record.pending_edit?.rejected);
+const formerState = (record: ItemRecord | undefined): State | undefined =>
+  record?.undo_to ?? (record?.state === "removed" ? "public" : undefined);
+
+/** While a topic is held, a verdict on its opening post is a verdict on the topic. */
+function targetOfRemove({ item, topic }: Submission): Item {
+  return item.post === OPENING && hasOpening(topic) && standingOf(topic) === "held" ? topicItem(item.topic) : item;
+}
+
+/** Where only a public topic's opening post waits, approving or rejecting the topic means that post. */
+function targetOfApproveOrReject(named: Submission): Item {
+  const { item, topic, post } = named;
+  const isOpeningAlone = !item.post && isPublic(topic) && !isWaiting(topic) && isWaiting(post);
+  return isOpeningAlone ? openingItem(item.topic) : targetOfRemove(named);
+}
+
+/** Where a topic's last verdict was on its opening post alone, undoing it means that post. */
+function targetOfUndo({ item, topic, post }: Submission): Item {
+  const isTopicJudged = !isPublic(topic) || formerState(topic) || hasRejectedEdit(topic);
+  return !item.post && !isTopicJudged && (post?.undo_to || hasRejectedEdit(post)) ? openingItem(item.topic) : item;
+}
+
+/** With `revision`, only the text of that revision is approved. */
+export async function approve(forum: Forum, given: Item, actor: Actor, revision?: string): Promise<boolean> {
+  requireWritable(forum);
+  return forum.store.approvals.during(() => writeApproval(forum, given, actor, revision));
+}
+
+function writeApproval(forum: Forum, given: Item, actor: Actor, revision: string | undefined): Promise<boolean> {
+  return withWriter(forum, async (writer) => {
+    const named = readSubmission(forum, given);
+    const current = readSubmission(forum, targetOfApproveOrReject(named));
+    const [record, name] = [requireRecord(current), formatItem(current.item)];
+    if (record.state === "removed") throw new Failure(`${name} was removed. Undo that first.`);
+    if (!isWaiting(record)) return false;
+    if (revision !== undefined && revision !== revisionOf(named))
+      throw new EditedMeanwhile(`${name} was edited after you saw it. Read it again.`);
+
+    requireWritable(forum, given.topic);
+    await forgetWords(writer, itemsOf(withOpening(current, (part) => (hasWaitingEdit(part) ? part : undefined))));
+    const now = writer.now() / 1000;
+    await writer.rewrite(withOpening(current, (part) => approved(part, now)));
+    await logAction(writer, actor, "approve", name);
+    await learn(writer, asEdited(current), "honest");
+    await acquitPictures(writer, current);
+    return true;
+  });
+}
+
+function approved(record: ItemRecord, now: number): ItemRecord | undefined {
+  if (!isWaiting(record)) return undefined;
+  const held_for = withoutQuotedWords(record.pending_edit?.held_for ?? record.held_for);
+  // An approved edit cannot be undone: the earlier words are gone, and holding the item would hide others' replies.
+  const marks = isPublic(record) ? { undo_to: undefined } : ({ undo_to: "held", approved_at: now } as const);
+  return { ...recordAsEdited(record), state: "public", held_for, ...marks };
+}
+
+/** Rejecting is for what waits; removing is for anything. Both keep the words, so both can be undone. */
+export function takeDown(
+  forum: Forum,
+  given: Item,
+  actor: Actor,
+  how: "reject" | "remove",
+  spam: boolean,
+): Promise<boolean> {
+  return withWriter(forum, async (writer) => {
+    const named = readSubmission(forum, given);
+    const current = readSubmission(forum, how === "reject" ? targetOfApproveOrReject(named) : targetOfRemove(named));
+    const record = requireRecord(current);
+    if (record.state === "removed") return spam && !record.erased && markAsSpam(writer, current, actor);
+    if (how === "reject" && isPublic(record)) return rejectEdit(writer, current, actor, spam);
+
+    const rewrites = removalOf(current);
+    await writer.rewrite(rewrites);
+    await logAction(writer, actor, spam ? `${how} as spam` : how, formatItem(current.item));
+    await dismissReports(writer, itemsOf(rewrites));
+    // An approval of the same words may stand under the topic's number or its opening post's.
+    const removed = itemsOf(rewrites);
+    await unlearn(writer, hasOpening(current.topic) ? withTopicsOfOpenings(removed) : removed, "approvals");
+    if (spam) await learn(writer, current, "spam");
+    if (spam) await rememberSpamPictures(writer, current);
+    return true;
+  });
+}
+
+/** For an item that was first removed without that. */
+async function markAsSpam(writer: Writer, current: Submission, actor: Actor): Promise<boolean> {
+  const name = formatItem(current.item);
+  const areWordsKnown =
+    !wordsOf(current) || writer.ledgers.spam.read().some(({ item, spam, edit }) => item === name && spam && !edit);
+  if (!(await rememberSpamPictures(writer, current)) && areWordsKnown) return false;
+  await logAction(writer, actor, "remove as spam", name);
+  await learn(writer, current, "spam");
+  return true;
+}
+
+function removalOf(current: Submission): Rewrite[] {
+  const from = standingOf(recordOf(current));
+  // An opening post that was dealt with on its own stays as it is.
+  const follows = (record: ItemRecord): boolean => !record.erased && standingOf(record) === from;
+  return withOpening(current, (record) =>
+    record === recordOf(current) || follows(record)
+      ? { ...record, state: "removed", undo_to: record.state ?? "public" }
+      : undefined,
+  );
+}
+
+/** The approved words, their reports and what the spam filter learnt from them all stay as they are. */
+async function rejectEdit(writer: Writer, current: Submission, actor: Actor, spam: boolean): Promise<boolean> {
+  const name = formatItem(current.item);
+  const rewrites = withOpening(current, (part) => (hasWaitingEdit(part) ? withEditRejected(part, true) : undefined));
+  if (rewrites.length === 0) {
+    if (partsOf(current).some(hasRejectedEdit)) return false;
+    throw new Failure(`${name} is public, not held. Remove it instead.`);
+  }
+  await writer.rewrite(rewrites);
+  await logAction(writer, actor, spam ? "reject edit as spam" : "reject edit", name);
+  if (spam) await learn(writer, asEdited(current), "spam edit");
+  return true;
+}
+
+/** Takes back the last verdict, and what the spam model learnt from it. */
+export function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> {
+  return withWriter(forum, async (writer) => {
+    const current = readSubmission(forum, targetOfUndo(readSubmission(forum, given)));
+    const [own, name] = [requireRecord(current), formatItem(current.item)];
+    if (own.erased && !own.undo_to) throw new Failure(`${name} was erased, which cannot be undone.`);
+    const state = formerState(own);
+    if (!state && !hasRejectedEdit(own)) {
+      const hint = partsOf(current).some(({ edited }) => edited) ? " The words from before an edit are not kept." : "";
+      throw new Failure(`There is nothing to undo for ${name}.${hint}`);
+    }
+
+    await writer.rewrite(
+      withOpening(current, (record) => {
+        if (!state) return hasRejectedEdit(record) ? withEditRejected(record, false) : undefined;
+        const follows = !record.erased && record.state === own.state && formerState(record) === state;
+        return record === own || follows ? { ...record, state, undo_to: undefined } : undefined;
+      }),
+    );
+    await logAction(writer, actor, "undo", name);
+    await unlearn(writer, [current.item], state ? "words" : "edits");
+    if (state) await forgetSpamPictures(writer, current);
+    return true;
+  });
+}

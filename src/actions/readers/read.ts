@@ -1,0 +1,183 @@
+// Reads what the public may see. The catalog says which files belong on a page, and the files have the last word:
+// where the two disagree, the topic is indexed again and the page read anew.
+import {
+  activeTopicIds,
+  countTopics,
+  knownTopic,
+  listedTopicIds,
+  listTopics,
+  positionByTime,
+  postsByTime,
+  summariesOf,
+  type TopicSummary,
+} from "../../catalog/queries.js";
+import type { Board } from "../../model/boards.js";
+import { type Item, openingItem, topicItem } from "../../model/ids.js";
+import {
+  type ListPage,
+  type PageChoice,
+  type Paging,
+  type PostEntry,
+  pagingOf,
+  type Sort,
+  type TopicEntry,
+  type TopicPage,
+  type View,
+} from "../../model/pages.js";
+import { hasOpening, parentOf } from "../../model/records.js";
+import type { Submission } from "../../model/submission.js";
+import type { Thread, ThreadRow } from "../../model/thread.js";
+import { isListed, isPublic, isTopicListed, standingOf } from "../../model/visibility.js";
+import { atOnce, type Steps } from "../../platform/slices.js";
+import type { Forum } from "../forum.js";
+
+const MOST_REREADS = 3;
+// The protocol allows 50,000 addresses a file; a fifth of that is made without a pause that others would notice.
+const SITEMAP_TOPICS = 10_000;
+
+/** A topic as listed; undefined if it is not there, held or removed. */
+export function readTopic({ store: { items }, catalog, indexer }: Forum, id: number): TopicEntry | undefined {
+  const folder = items.folder(id);
+  const { value: record, stamp } = items.topic(id);
+  const listed = isTopicListed(record, () => items.post(openingItem(id)).value);
+  let known = knownTopic(catalog, id);
+  const depth = stamp && listed !== known.listed ? "files" : known.stamp !== folder.stamp && "folder";
+  if (depth && indexer.sync(id, depth)) known = knownTopic(catalog, id);
+  if (!folder.stamp || !listed || !known.listed) return undefined;
+  const locked = Boolean(record?.locked) || !folder.isWritable;
+  const { replies, active, latest } = known;
+  return { id, record, locked, replies, active, latest, stamp: folder.stamp + stamp };
+}
+
+interface ListChoice {
+  board?: Board;
+  sort: Sort;
+  page: PageChoice;
+  perPage?: number;
+}
+
+export function readList(forum: Forum, choice: ListChoice, rereads = 0): ListPage | undefined {
+  const { board, sort, page, perPage = forum.config.topics_per_page } = choice;
+  const paging = pagingOf(countTopics(forum.catalog, board?.id), perPage, page);
+  if (!paging) return undefined;
+  const changes = forum.indexer.changes();
+  const list = listPageOf(forum, { board, sort, paging }, listTopics(forum.catalog, board?.id, sort, paging));
+  return forum.indexer.changes() !== changes && rereads < MOST_REREADS ? readList(forum, choice, rereads + 1) : list;
+}
+
+/** Every page of a list, in the order of one moment. Paging the live list would miss the topics that move up meanwhile. */
+export function* readWholeList(forum: Forum, board: Board | undefined): Generator<ListPage> {
+  const ids = activeTopicIds(forum.catalog, board?.id);
+  for (let page = 1; ; page++) {
+    const paging = pagingOf(ids.length, forum.config.topics_per_page, page);
+    if (!paging) return;
+    yield listPageOf(forum, { board, sort: "active", paging }, ids.slice(paging.start, paging.end));
+  }
+}
+
+function listPageOf(forum: Forum, place: Pick<ListPage, "board" | "sort" | "paging">, ids: number[]): ListPage {
+  const topics = ids.flatMap((id) => readTopic(forum, id) ?? []);
+  return { ...place, topics, isCurrent: watchFiles(forum, topics, []), allIds: () => listedTopicIds(forum.catalog) };
+}
+
+export function readSitemap(
+  { catalog }: Forum,
+  page: PageChoice,
+): { paging: Paging; topics: TopicSummary[] } | undefined {
+  const paging = pagingOf(countTopics(catalog), SITEMAP_TOPICS, page);
+  return paging && { paging, topics: summariesOf(catalog, paging) };
+}
+
+interface TopicChoice {
+  view: View;
+  page: PageChoice;
+}
+
+export const readTopicPage = (forum: Forum, id: number, choice: TopicChoice): TopicPage | undefined =>
+  atOnce(topicPageSteps(forum, id, choice));
+
+/** `readTopicPage` in steps of one file, since fifty long posts can be twelve megabytes. */
+export function* topicPageSteps(
+  forum: Forum,
+  id: number,
+  choice: TopicChoice,
+  rereads = 0,
+): Steps<TopicPage | undefined> {
+  const { view, page } = choice;
+  const perPage = forum.config.posts_per_page;
+  const topic = readTopic(forum, id);
+  if (!topic) return undefined;
+  const thread = forum.thread(id);
+  const paging = pagingOf(thread.size, perPage, page);
+  if (!paging) return undefined;
+  const rows =
+    view === "thread"
+      ? thread.rows(paging.start, paging.end)
+      : postsByTime(forum.catalog, id, paging).map((post) => ({ id: post, depth: 0, gap: false }));
+
+  const posts: PostEntry[] = [];
+  for (const row of rows) yield posts.push(readRow(forum, id, thread, row));
+  const agrees = posts.every((post, at) => post.gap === rows[at]?.gap && (post.gap || post.record));
+  if (!agrees && rereads < MOST_REREADS && forum.indexer.sync(id, "files"))
+    return yield* topicPageSteps(forum, id, choice, rereads + 1);
+  return { topic, view, paging, posts, isCurrent: watchFiles(forum, [topic], posts), allIds: thread.ids };
+}
+
+function readRow(forum: Forum, topic: number, thread: Thread, row: ThreadRow): PostEntry {
+  const { value, stamp } = forum.store.items.post({ topic, post: row.id });
+  const gap = !isListed(standingOf(value));
+  const parent = value && !gap ? parentOf(value) : 0;
+  return {
+    id: row.id,
+    depth: row.depth,
+    stamp,
+    gap,
+    record: gap ? undefined : value,
+    parent,
+    parentListed: thread.positionOf(parent) >= 0,
+    replies: thread.repliesTo(row.id),
+    mentions: thread.mentionsOf(row.id),
+  };
+}
+
+/** One public post of a listed topic. */
+export function readPost(forum: Forum, item: Item): PostEntry | undefined {
+  if (!readTopic(forum, item.topic)) return undefined;
+  const entry = readRow(forum, item.topic, forum.thread(item.topic), { id: item.post, depth: 0, gap: false });
+  return entry.record && entry;
+}
+
+/** The page that holds a public post. */
+export function pageOfPost(forum: Forum, item: Item, view: View): number | undefined {
+  if (!readPost(forum, item)) return undefined;
+  if (forum.thread(item.topic).positionOf(item.post) < 0) forum.indexer.sync(item.topic, "files");
+  const position =
+    view === "flat" ? positionByTime(forum.catalog, item) : forum.thread(item.topic).positionOf(item.post);
+  return Math.floor(Math.max(0, position) / forum.config.posts_per_page) + 1;
+}
+
+/** An item in whatever state: for its author and for moderators. */
+export function readSubmission({ store }: Forum, item: Item): Submission {
+  const topic = store.items.topic(item.topic).value;
+  const postItem = item.post ? item : hasOpening(topic) ? openingItem(item.topic) : undefined;
+  return { item, topic, post: postItem && store.items.post(postItem).value };
+}
+
+/** An item with only what the public may see of it. */
+export function readPublicSubmission(forum: Forum, item: Item): Submission | undefined {
+  const { topic, post } = readSubmission(forum, item);
+  if (!readTopic(forum, item.topic) || (item.post && !isPublic(post))) return undefined;
+  return { item, topic, post: isPublic(post) ? post : undefined };
+}
+
+/** `posts` are of the first topic. Only numbers and stamps are kept, since this lives as long as a cached page. */
+function watchFiles({ store }: Forum, topics: TopicEntry[], posts: PostEntry[]): () => boolean {
+  const { items } = store;
+  const [topicIds, postIds] = [topics.map(({ id }) => id), posts.map(({ id }) => id)];
+  const before = [store.isReadOnly(), ...topics.map(({ stamp }) => stamp), ...posts.map(({ stamp }) => stamp)].join();
+  return () => {
+    const ofTopics = topicIds.map((id) => items.folderStamp(id) + items.stamp(topicItem(id)));
+    const ofPosts = postIds.map((post) => items.stamp({ topic: topicIds[0] ?? 0, post }));
+    return [store.isReadOnly(), ...ofTopics, ...ofPosts].join() === before;
+  };
+}

@@ -1,0 +1,97 @@
+// Reads streams: the newest posts, a signature's posts, and the replies to a post or a signature.
+// As in read.ts, the catalog names the files and the files have the last word.
+import { streamItems } from "../../catalog/streams.js";
+import { type Item, OPENING, topicItem } from "../../model/ids.js";
+import { hasOpening } from "../../model/records.js";
+import type { Range, Source, StreamPage } from "../../model/streams.js";
+import { recordOf, type Submission } from "../../model/submission.js";
+import { publicSince } from "../../model/visibility.js";
+import type { Steps } from "../../platform/slices.js";
+import type { Forum } from "../forum.js";
+import { readPublicSubmission } from "./read.js";
+
+const MOST_REREADS = 3;
+/** Times have milliseconds. */
+const TICK_SECONDS = 0.001;
+
+/** Whether the files bear out what the catalog said. */
+function belongsTo(source: Source, entry: Submission): boolean {
+  const record = recordOf(entry);
+  if (!record || record.erased) return false;
+  if (source.kind === "board") return entry.topic?.board === source.board;
+  return source.kind !== "signed" || record.signature === source.signature;
+}
+
+/** An entry a step. */
+export function* streamSteps(
+  forum: Forum,
+  source: Source,
+  range: Range,
+  limit: number,
+  rereads = 0,
+): Steps<StreamPage> {
+  const { items } = forum.store;
+  const changes = forum.indexer.changes();
+  const found = streamItems(forum.catalog, source, range, limit + 1);
+  const shown = found.slice(0, limit).map(({ topic, post }): Item => ({ topic, post }));
+  const stampsNow = (): string => shown.map((item) => items.stamp(item) + items.stamp(topicItem(item.topic))).join();
+  const stamps = stampsNow();
+
+  const entries: Submission[] = [];
+  const outdated = new Set<number>();
+  for (const item of shown) {
+    const entry = readPublicSubmission(forum, item);
+    if (entry && belongsTo(source, entry)) entries.push(entry);
+    else outdated.add(item.topic);
+    yield;
+  }
+  for (const topic of outdated) yield forum.indexer.sync(topic, "files");
+  if (outdated.size > 0 && forum.indexer.changes() !== changes && rereads < MOST_REREADS)
+    return yield* streamSteps(forum, source, range, limit, rereads + 1);
+  return {
+    entries,
+    older: found.length > limit ? found[limit - 1] : undefined,
+    isCurrent: () => stampsNow() === stamps,
+  };
+}
+
+/** Tells whether the files of an item, and of its topic, are still as they are now. */
+export function watchItem({ store: { items } }: Forum, item: Item): () => boolean {
+  const stampsNow = (): string =>
+    items.stamp(item) + items.stamp(topicItem(item.topic)) + items.folderStamp(item.topic);
+  const before = stampsNow();
+  return () => stampsNow() === before;
+}
+
+/**
+ * The replies to a public item: the posts beneath it and those that mention it. For a topic or its opening post, that
+ * is all of its other posts.
+ */
+export function repliesTo(forum: Forum, { item, topic }: Submission): Source {
+  const thread = forum.thread(item.topic);
+  const opening = hasOpening(topic) ? OPENING : 0;
+  const posts =
+    item.post > opening
+      ? [...thread.beneath(item.post), ...thread.mentionsOf(item.post)]
+      : thread.ids().filter((post) => post > opening);
+  return { kind: "posts", topic: item.topic, posts };
+}
+
+/**
+ * The latest time up to which a reader has missed nothing, if the head of the stream is read in this same step.
+ * An item has its time before it is stored or its approval is indexed, so a later one can overtake it; and an
+ * imported date may lie in the future.
+ */
+export function completeUntil({ beingStored, store, now }: Forum): number {
+  const underWay = [
+    ...Array.from(beingStored, ({ timestamp }) => timestamp),
+    ...store.approvals.startTimes().map((time) => time / 1000),
+  ];
+  return Math.min(now() / 1000, ...underWay.map((time) => time - TICK_SECONDS));
+}
+
+/** The `since` that marks a page as read. `complete` is from `completeUntil`. */
+export function readMarkOf({ entries: [newest] }: StreamPage, complete: number): number | undefined {
+  const record = newest && recordOf(newest);
+  return record && Math.min(publicSince(record), complete);
+}

@@ -1,0 +1,81 @@
+// Keeps the spam filter's stored examples: those of moderators' verdicts and of files.
+import { abridged } from "../../guards/spam-features.js";
+import type { Writing } from "../../guards/spam-model.js";
+import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
+import { recordOf, type Submission, wordsOf } from "../../model/submission.js";
+import type { Example } from "../../store/ledgers.js";
+import type { Writer } from "../writer.js";
+
+const MOST_OF_A_KIND = 1500;
+/** Only this much of an example is learnt, which bounds time and memory. */
+export const EXAMPLE_LENGTH = 1500;
+/** But the newest spam stays whole up to this many characters in all: what makes it spam may be in its middle. */
+const WHOLE_SPAM_LENGTH = 200_000;
+
+export function writingOf(submission: Submission): Writing {
+  const author = recordOf(submission)?.author;
+  return { text: wordsOf(submission), ...(author && { author }) };
+}
+
+/** The newest examples of each kind, up to the bounds, in their order. */
+export function boundedExamples(examples: Example[]): Example[] {
+  const room = { spam: MOST_OF_A_KIND, honest: MOST_OF_A_KIND, whole: WHOLE_SPAM_LENGTH };
+  const kept = examples.toReversed().flatMap((example) => {
+    const { text, spam } = example;
+    if (room[spam ? "spam" : "honest"]-- <= 0) return [];
+    if (text.length <= EXAMPLE_LENGTH) return [example];
+    if (!spam || text.length > room.whole) return [{ ...example, text: abridged(text, EXAMPLE_LENGTH) }];
+    room.whole -= text.length;
+    return [example];
+  });
+  return kept.reverse();
+}
+
+/** An example replaces an earlier one of the same item; one from a file, an earlier one of the same text. */
+export async function addExamples({ ledgers }: Writer, examples: Example[]): Promise<void> {
+  const keyOf = ({ item, edit, text }: Example): string =>
+    item ? `${item}${edit ? " edit" : ""}` : ` ${abridged(text, EXAMPLE_LENGTH)}`;
+  const added = new Map(examples.map((example) => [keyOf(example), example]));
+  await ledgers.spam.update((known) =>
+    boundedExamples([...known.filter((old) => !added.has(keyOf(old))), ...added.values()]),
+  );
+}
+
+/** A picture alone has no words to learn from. */
+export async function learn(
+  writer: Writer,
+  submission: Submission,
+  kind: "honest" | "spam" | "spam edit",
+): Promise<void> {
+  const example = { ...writingOf(submission), spam: kind !== "honest", item: formatItem(submission.item) };
+  if (example.text) await addExamples(writer, [{ ...example, ...(kind === "spam edit" && { edit: true }) }]);
+}
+
+/** Drops the examples of items: those of their own words, only the honest ones, those of their rejected edits, or all. */
+export async function unlearn(
+  { ledgers }: Pick<Writer, "ledgers">,
+  items: Item[],
+  which: "words" | "approvals" | "edits" | "all",
+): Promise<void> {
+  const names = new Set<string | undefined>(items.map(formatItem));
+  const isDropped = ({ item, edit, spam }: Example): boolean =>
+    names.has(item) && { words: !edit, approvals: !spam, edits: Boolean(edit), all: true }[which];
+  await ledgers.spam.update((known) => known.filter((example) => !isDropped(example)));
+}
+
+/**
+ * Words that are about to be erased or replaced must leave the examples, where an opening post may stand under its
+ * topic's number. This comes before the item is rewritten, so that a crash in between leaves something to try again.
+ */
+export function forgetWords(
+  writer: Pick<Writer, "ledgers">,
+  items: Item[],
+  which: "edits" | "all" = "all",
+): Promise<void> {
+  return unlearn(writer, withTopicsOfOpenings(items), which);
+}
+
+export const withTopicsOfOpenings = (items: Item[]): Item[] => [
+  ...items,
+  ...items.filter(({ post }) => post === OPENING).map(({ topic }) => topicItem(topic)),
+];

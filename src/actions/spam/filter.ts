@@ -1,0 +1,86 @@
+// The spam filter: near copies of known spam, and the model's score.
+import { setTimeout } from "node:timers/promises";
+import { filterReasons } from "../../model/hold-reasons.js";
+import type { Markup } from "../../model/records.js";
+import { attempt } from "../../platform/errors.js";
+import { inSlices } from "../../platform/slices.js";
+import type { Forum } from "../forum.js";
+import { type SpamStatus, statusSteps } from "./status.js";
+import { createTraining } from "./training.js";
+import { followKnownSpam } from "./training-set.js";
+
+/** How often a server looks for verdicts that commands have given. */
+const POLL_MS = 100;
+const START_PATIENCE_MS = 500;
+
+export interface SpamText {
+  title: string;
+  author: string;
+  content: string;
+  markup: Markup;
+}
+
+export interface SpamOpinion {
+  /** Whether the filter would hold it, for its score or as a near copy. */
+  spam: boolean;
+  /** From 0 to 1; above 0.5 is spam. It is 1 for a near copy, and else 0.5 until the filter is awake. */
+  score: number;
+  awake: boolean;
+  /** The text's words that counted most towards spam, strongest first. They are a visitor's text. */
+  words: string[];
+  /** Whether it is a near copy of known spam. */
+  copy: boolean;
+  /** The same as entries for `held_for`, each with a `held.KIND` string; none unless `spam`. */
+  reasons: string[];
+}
+
+export interface SpamFilter {
+  /** Entries for `held_for`; none if the text may be published. */
+  holdReasons(text: SpamText): Promise<string[]>;
+  /** For moderators. It waits until the filter has learnt all that there is, and works with moderation off too. */
+  tryText(text: SpamText): Promise<SpamOpinion>;
+  status(): Promise<SpamStatus>;
+  /** Begins to learn, and gives a small forum the moment that it needs to finish. */
+  start(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export function createSpamFilter(forum: Forum): SpamFilter {
+  const known = followKnownSpam(forum);
+  const training = createTraining(forum, known);
+  let timer: NodeJS.Timeout | undefined;
+
+  function opinionOf({ title, author, content }: SpamText, explainAlways: boolean): SpamOpinion {
+    const text = [title, content].filter(Boolean).join("\n");
+    const copy = known.isCopy({ author, text }, title && content);
+    const scored = training.model()?.({ author, text });
+    const score = scored?.score ?? 0.5;
+    const spam = copy || score > 0.5;
+    const words = scored && (spam || explainAlways) ? scored.words() : [];
+    const reasons = spam ? filterReasons({ score: score > 0.5 ? score : undefined, words, copy }) : [];
+    return { spam, score: copy ? 1 : score, awake: scored !== undefined, words, copy, reasons };
+  }
+
+  return {
+    async holdReasons(text): Promise<string[]> {
+      training.poll();
+      return opinionOf(text, false).reasons;
+    },
+    async tryText(text): Promise<SpamOpinion> {
+      await training.catchUp();
+      return opinionOf(text, true);
+    },
+    status: () => inSlices(statusSteps(forum, known)),
+    async start(): Promise<void> {
+      if (forum.config.moderation === "off") return;
+      // An unreadable file is logged when a post meets it.
+      timer = setInterval(() => attempt(training.poll), POLL_MS).unref();
+      const learnt = training.catchUp().catch(() => {});
+      await Promise.race([learnt, setTimeout(START_PATIENCE_MS, undefined, { ref: false })]);
+    },
+    stop(): Promise<void> {
+      clearInterval(timer);
+      return training.stop();
+    },
+  };
+}

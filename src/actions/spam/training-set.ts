@@ -1,0 +1,138 @@
+// Gathers what the spam filter learns from: the stored examples, and the forum's public posts as honest ones.
+// The posts are read from their files each time and copied nowhere, so what is erased, edited or removed is unlearned.
+import { recentItems } from "../../catalog/queries.js";
+import { streamItems } from "../../catalog/streams.js";
+import { createCopies, lettersOf } from "../../guards/spam-copies.js";
+import { abridged } from "../../guards/spam-features.js";
+import type { Lesson, Writing } from "../../guards/spam-model.js";
+import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
+import { hasOpening } from "../../model/records.js";
+import type { Cursor } from "../../model/streams.js";
+import { partsOf, recordOf, type Submission } from "../../model/submission.js";
+import { isPublic } from "../../model/visibility.js";
+import { runFor, type Steps } from "../../platform/slices.js";
+import type { Example } from "../../store/ledgers.js";
+import type { Forum } from "../forum.js";
+import { readSubmission } from "../readers/read.js";
+import { boundedExamples, EXAMPLE_LENGTH, writingOf } from "./examples.js";
+
+/** A post counts as honest once it has stayed public while this many later ones arrived, in any state. */
+const LATER_POSTS = 20;
+const NEWEST_POSTS = 700;
+/** Some posts are taken from this many days before those, so that a flood cannot push out all honest talk. */
+const OLDER_DAYS = [0.25, 1, 4, 16, 64, 256];
+const POSTS_AN_AGE = 50;
+/** Enough for any one verdict. The rest of a whole file of spam is read with the next training. */
+const CATCH_UP_MS = 5;
+/** A shorter text or name, such as "Thanks!", says too little to be known as spam apart from the rest of its post. */
+const SHORTEST_PART = 20;
+
+/** The stored examples, followed as their file changes. */
+export interface KnownSpam {
+  /** The same array for as long as the file is unchanged. */
+  examples(): Example[];
+  catchUp(): Steps;
+  /** `body` is a topic's text without its title. */
+  isCopy(writing: Writing, body?: string): boolean;
+}
+
+const isLongEnough = (part: string): boolean => part.length >= SHORTEST_PART;
+const withNameIfShort = ({ author, text }: Writing): string =>
+  author && !isLongEnough(text) ? `${author} ${text}` : text;
+
+export function followKnownSpam({ store }: Forum): KnownSpam {
+  const copies = createCopies();
+  let stored: Example[] | undefined;
+  let examples: Example[] = [];
+
+  function textsOf(example: Example): string[] {
+    const { text, item } = example;
+    const body = item && !item.includes("/") ? text.slice(text.indexOf("\n") + 1) : "";
+    return [withNameIfShort(example), ...[body].filter(isLongEnough)];
+  }
+
+  /** Where a moderator has since approved these very words, that verdict stands. */
+  function isApproved(writing: Writing): boolean {
+    const letters = lettersOf(writing.text);
+    const isSame = ({ text }: Example): boolean =>
+      text.length <= 2 * writing.text.length + SHORTEST_PART && lettersOf(text) === letters;
+    return examples.findLast(isSame)?.spam === false;
+  }
+
+  return {
+    examples(): Example[] {
+      const current = store.ledgers.spam.read();
+      if (current === stored) return examples;
+      stored = current;
+      examples = boundedExamples(current);
+      copies.know(examples.filter(({ spam }) => spam).flatMap(textsOf));
+      runFor(copies.catchUp(), CATCH_UP_MS);
+      return examples;
+    },
+    catchUp: copies.catchUp,
+    isCopy(writing, body = ""): boolean {
+      const { text, author = "" } = writing;
+      const parts = new Set([text, withNameIfShort(writing), ...[body, author].filter(isLongEnough)]);
+      return [...parts].some(copies.has) && !isApproved(writing);
+    },
+  };
+}
+
+export function* gatherExamples(forum: Forum, known: KnownSpam): Steps<Lesson[]> {
+  const stored = known.examples();
+  yield* known.catchUp();
+  const judged = new Set(stored.flatMap(({ item, edit }) => (item && !edit ? [item] : [])));
+  const isSettled = settledTest(forum);
+  const seen = new Set<string>();
+  const presumed: Lesson[] = [];
+  for (const item of samplePosts(forum)) {
+    const entry = readWhole(forum, item);
+    yield;
+    const isJudged = judged.has(formatItem(item)) || judged.has(formatItem(entry.item));
+    if (isJudged || !isShown(entry) || !isSettled(entry)) continue;
+    const { author, text: whole } = writingOf(entry);
+    const text = abridged(whole, EXAMPLE_LENGTH);
+    const letters = lettersOf(text);
+    if (text && !seen.has(letters) && !known.isCopy({ author, text }))
+      presumed.push({ author, text, spam: false, presumed: true });
+    seen.add(letters);
+  }
+  return [...stored, ...presumed];
+}
+
+function samplePosts({ catalog }: Forum): Item[] {
+  const postsBefore = (before: Cursor | undefined, limit: number): Cursor[] =>
+    streamItems(catalog, { kind: "forum" }, { before }, limit);
+  const found = postsBefore(undefined, NEWEST_POSTS);
+  const edge = found.at(-1);
+  if (!edge) return [];
+  let last = edge;
+  for (const days of OLDER_DAYS) {
+    const aged = { time: edge.time - days * 86_400, topic: 0, post: 0 };
+    const older = postsBefore(aged.time < last.time ? aged : last, POSTS_AN_AGE);
+    found.push(...older);
+    last = older.at(-1) ?? last;
+  }
+  return found.map(({ topic, post }) => ({ topic, post }));
+}
+
+/** An opening post is read with its title. */
+function readWhole(forum: Forum, item: Item): Submission {
+  const entry = readSubmission(forum, item);
+  return item.post === OPENING && hasOpening(entry.topic) ? { ...entry, item: topicItem(item.topic) } : entry;
+}
+
+/** The files have the last word. */
+const isShown = (entry: Submission): boolean =>
+  isPublic(entry.topic) && isPublic(recordOf(entry)) && partsOf(entry).every(isPublic);
+
+/** An import was moderated where it came from. An edit starts the wait again. */
+function settledTest(forum: Forum): (entry: Submission) => boolean {
+  const latest = recentItems(forum.catalog, LATER_POSTS, 0);
+  const names = new Set(latest.map(formatItem));
+  const oldest = latest.at(-1);
+  const since = (oldest && recordOf(readSubmission(forum, oldest))?.timestamp) ?? 0;
+  return (entry) =>
+    Boolean(recordOf(entry)?.source) ||
+    (!names.has(formatItem(entry.item)) && partsOf(entry).every(({ edited }) => (edited ?? 0) <= since));
+}

@@ -1,0 +1,105 @@
+// Keeps the spam model in step with the forum, in the background. The old model answers until the new one is ready.
+import { setImmediate } from "node:timers/promises";
+import { FEWEST_EXAMPLES, type SpamModel, trainModel } from "../../guards/spam-model.js";
+import { errorMessage } from "../../platform/errors.js";
+import { inSlices, runFor, type Steps } from "../../platform/slices.js";
+import type { Example } from "../../store/ledgers.js";
+import type { Forum } from "../forum.js";
+import { gatherExamples, type KnownSpam } from "./training-set.js";
+
+/** A post takes a dozen turns of the event loop, and each may come after a slice. */
+const SLICE_MS = 1;
+/** With few examples each verdict matters, and one longer slice is the whole training. */
+const FEW_EXAMPLES = 50;
+const FIRST_SLICE_MS = 20;
+/** When only posts have changed, training rests for this many times as long as it took. */
+const REST_FACTOR = 20;
+const LONGEST_REST_MS = 60_000;
+
+export interface Training {
+  /** The newest that is ready; none while the filter is asleep. */
+  model(): SpamModel | undefined;
+  /** Starts a training if one is due. Cheap enough to call for every post. */
+  poll(): void;
+  /** Resolves once the model has learnt all that there was at the call. */
+  catchUp(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+interface Run {
+  stopping: AbortController;
+  done: Promise<void>;
+  /** One that took another's place is not stopped in turn, or steady verdicts would keep any from finishing. */
+  isReplacement: boolean;
+}
+
+export function createTraining(forum: Forum, known: KnownSpam): Training {
+  let model: SpamModel | undefined;
+  let run: Run | undefined;
+  /** What the newest training began with. */
+  let basis: { examples: Example[]; changes: number } | undefined;
+  let restUntil = 0;
+  let isStopped = false;
+
+  function* trainingSteps(examples: Example[]): Steps {
+    yield* known.catchUp();
+    const canWake = examples.filter(({ spam }) => spam).length >= FEWEST_EXAMPLES;
+    model = canWake ? yield* trainModel(yield* gatherExamples(forum, known)) : undefined;
+  }
+
+  async function train(examples: Example[], signal: AbortSignal): Promise<void> {
+    const began = performance.now();
+    const steps = trainingSteps(examples);
+    const isFirstWithThese = examples !== basis?.examples;
+    basis = { examples, changes: forum.indexer.changes() };
+    try {
+      if (isFirstWithThese && examples.length <= FEW_EXAMPLES && runFor(steps, FIRST_SLICE_MS).done) return;
+      const pause = (): Promise<void> => setImmediate().then(() => signal.throwIfAborted());
+      await pause();
+      await inSlices(steps, { sliceMs: SLICE_MS, pause });
+    } catch (error) {
+      if (!signal.aborted) forum.log.error("The spam filter could not learn", { cause: errorMessage(error) });
+    } finally {
+      const ended = performance.now();
+      restUntil = ended + Math.min(REST_FACTOR * (ended - began), LONGEST_REST_MS);
+    }
+  }
+
+  function begin(examples: Example[]): void {
+    run?.stopping.abort();
+    const stopping = new AbortController();
+    const done = train(examples, stopping.signal).then(() => {
+      if (run?.stopping === stopping) run = undefined;
+    });
+    run = { stopping, done, isReplacement: run !== undefined };
+  }
+
+  function poll(mayRest = true): void {
+    if (isStopped) return;
+    const examples = known.examples();
+    if (examples !== basis?.examples) {
+      if (!run?.isReplacement) begin(examples);
+    } else if (!run && forum.indexer.changes() !== basis.changes && !(mayRest && performance.now() < restUntil))
+      begin(examples);
+  }
+
+  async function idle(): Promise<void> {
+    while (run) await run.done;
+  }
+
+  return {
+    model: () => model,
+    poll: () => poll(),
+    async catchUp(): Promise<void> {
+      poll();
+      await idle();
+      poll(false);
+      await idle();
+    },
+    stop(): Promise<void> {
+      isStopped = true;
+      run?.stopping.abort();
+      return idle();
+    },
+  };
+}

@@ -1,0 +1,144 @@
+// The forms that anyone may send: a topic, a reply, a report.
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { checkTexts, checkTopic, draftOf } from "../../actions/authors/drafts.js";
+import { type Entry, submit } from "../../actions/authors/submit.js";
+import { readPost, readTopic } from "../../actions/readers/read.js";
+import type { Form, Problem } from "../../model/forms.js";
+import { formatItem, padId, parseReference } from "../../model/ids.js";
+import { ownWordsOfMail } from "../../model/mail-text/sections.js";
+import { quoteOf } from "../../model/quote.js";
+import type { PostRecord } from "../../model/records.js";
+import type { Owned } from "../../model/submission.js";
+import { withQuery } from "../../render/links.js";
+import { plainAsMarkdown } from "../../render/markup.js";
+import { type Composition, renderCompose } from "../../render/views/compose.js";
+import { privateLink } from "../../render/views/status.js";
+import type { Handler, Web } from "../context.js";
+import { withThemeFallback } from "../errors.js";
+import { type Posted, readForm } from "../http/form-body.js";
+import { itemIn, param, query, topicIn } from "../http/params.js";
+import { found, HTML, redirect, sendUnlisted } from "../http/responses.js";
+import { withAttached } from "../pictures/shown-again.js";
+
+/** Shows a form on its own page, with a new question and the status of its first refusal. */
+export function sendForm(web: Web, reply: FastifyReply, composition: Composition): FastifyReply {
+  const refusal = composition.form.problems?.find(({ status }) => status >= 400);
+  if (refusal?.status === 429) reply.header("retry-after", refusal.values?.count);
+  // In the address, so that it also travels with a theme's own form. For an edit, the key there is proof enough.
+  const { action, edits, isFromTopicAuthor } = composition.form;
+  const hasKey = edits || isFromTopicAuthor;
+  const again = edits ? undefined : web.proofFor(reply.request, isFromTopicAuthor);
+  const form = { ...composition.form, action: withQuery(action, { again }) };
+  // Typed text must come back even under a broken theme.
+  const sent = reply.request.method === "POST" ? form.values : undefined;
+  const page = withThemeFallback(web, (site) => renderCompose(site, { ...composition, form }, web.ask(sent)));
+  // Back returns to a form as it was left only if the browser may store the page. A passphrase must stay off its disk.
+  // So must a page that opens from a private link, since its address holds the author's key.
+  const isSecret = form.values?.passphrase || (hasKey && reply.request.method !== "POST");
+  return sendUnlisted(reply, refusal?.status ?? 200, page, HTML, isSecret ? "no-store" : "private, no-cache");
+}
+
+/** `id` is 0 for a new topic. */
+export function composing(web: Web, id: number, values: Form, problems: Problem[]): Composition {
+  const { links } = web.site();
+  if (!id) return { form: { kind: "topic", action: links.list(), values, problems } };
+  const parent = parseReference(values.response_to ?? "");
+  return {
+    form: { kind: "post", action: links.topic(id), values, problems },
+    topic: readTopic(web.forum, id),
+    subject: parent ? readPost(web.forum, { topic: id, post: parent }) : undefined,
+  };
+}
+
+/** The form opens with the forum's default markup, which may not be the quoted post's. */
+function quoteInForm({ forum }: Web, { content, markup }: PostRecord): string {
+  const text = markup === "mail" ? ownWordsOfMail(content) || content : content;
+  const needsEscaping = (markup ?? "markdown") !== "markdown" && forum.config.markup === "markdown";
+  return quoteOf(needsEscaping ? plainAsMarkdown(text) : text);
+}
+
+export const showReplyForm: Handler = (web, request, reply) => {
+  const topic = topicIn(request);
+  const post = found(parseReference(query(request, "reply")));
+  const { record } = found(readPost(web.forum, { topic, post }));
+  const content = query(request, "quote") && record ? quoteInForm(web, record) : "";
+  const values = { response_to: padId(post), content };
+  return sendForm(web, reply, composing(web, topic, values, checkTopic(web.forum, topic, "visitor")));
+};
+
+/** How a form for a topic, a reply or an edit is shown again and stored. */
+interface FormHandling {
+  /** 0 for a new topic, and for an edit. */
+  topic: number;
+  compose(values: Form, problems: Problem[]): Composition;
+  store(entry: Entry): Promise<Problem[] | Pick<Owned, "item" | "key">>;
+}
+
+export function previewOrStore(
+  web: Web,
+  reply: FastifyReply,
+  posted: Posted,
+  { topic, compose, store }: FormHandling,
+): Promise<FastifyReply> {
+  const { request } = reply;
+  const { form, problems, all } = posted;
+  return withAttached(web, request, posted, async ({ attachments, shownAgain }) => {
+    async function showAgain(refusals: Problem[], preview = false): Promise<FastifyReply> {
+      const page = compose(form, refusals);
+      const mayDecode = attachments.length > 0 && web.admission.isWelcome(web.visitorOf(request));
+      return sendForm(web, reply, { ...page, preview, form: await shownAgain(page.form, reply, mayDecode) });
+    }
+    if (problems.length > 0) return showAgain(problems);
+    if (all("preview").length > 0) {
+      const refusals = previewProblems(web, request, topic, form);
+      return showAgain(refusals, refusals.length === 0);
+    }
+    const result = await store({ topic, form, attachments });
+    return Array.isArray(result) ? showAgain(result) : redirect(reply, 303, privateLink(web.site(), "status", result));
+  });
+}
+
+export const takeSubmission: Handler = (web, request, reply) => {
+  const topic = param(request, "topic") ? topicIn(request) : 0;
+  return previewOrStore(web, reply, readForm(request), {
+    topic,
+    compose: (values, problems) => composing(web, topic, values, problems),
+    async store(entry) {
+      const outcome = await submit(web, entry, web.visitorOf(request));
+      return outcome.problems ?? outcome;
+    },
+  });
+};
+
+/** A preview may be unfinished, but neither too long to render nor one of too many. */
+function previewProblems(web: Web, request: FastifyRequest, topic: number, form: Form): Problem[] {
+  const { forum, admission } = web;
+  const tooMany = admission.admitPreview(web.visitorOf(request));
+  if (tooMany.length > 0) return tooMany;
+  return checkTexts(forum, draftOf(forum, topic, form)).filter(({ values }) => values?.limit);
+}
+
+function reporting(web: Web, request: FastifyRequest, values: Form, problems: Problem[]): Composition {
+  const item = itemIn(request);
+  const action = `${web.site().links.base}/report/${formatItem(item)}`;
+  const subject = item.post ? found(readPost(web.forum, item)) : undefined;
+  return {
+    form: { kind: "report", action, values, problems },
+    topic: found(readTopic(web.forum, item.topic)),
+    subject,
+  };
+}
+
+export const showReportForm: Handler = (web, request, reply) =>
+  sendForm(web, reply, { ...reporting(web, request, {}, []), reported: Boolean(query(request, "sent")) });
+
+export const takeReport: Handler = async (web, request, reply) => {
+  const { form, problems: unreadable } = readForm(request);
+  const page = reporting(web, request, form, unreadable);
+  const problems =
+    unreadable.length > 0
+      ? unreadable
+      : await web.fileReport(itemIn(request), form.reason ?? "", web.visitorOf(request));
+  if (problems.length > 0) return sendForm(web, reply, { ...page, form: { ...page.form, problems } });
+  return redirect(reply, 303, `${page.form.action}?sent=1`);
+};

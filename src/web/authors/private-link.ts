@@ -1,0 +1,149 @@
+// The pages behind an author's private link.
+import type { FastifyReply, FastifyRequest } from "fastify";
+import type { Visitor } from "../../actions/authors/admission.js";
+import { checkTopic } from "../../actions/authors/drafts.js";
+import { edit, readOwned } from "../../actions/authors/edit.js";
+import { submit } from "../../actions/authors/submit.js";
+import { deleteAsAuthor } from "../../actions/moderators/erase.js";
+import { readPublicSubmission, readTopic } from "../../actions/readers/read.js";
+import { repliesTo, streamSteps } from "../../actions/readers/streams.js";
+import { asEdited } from "../../model/edits.js";
+import type { Form, Problem } from "../../model/forms.js";
+import { padId, parseReference } from "../../model/ids.js";
+import { picturesOf } from "../../model/pictures.js";
+import type { Owned, Submission } from "../../model/submission.js";
+import { inSlices, type Steps } from "../../platform/slices.js";
+import type { Composition } from "../../render/views/compose.js";
+import { shownPictures } from "../../render/views/pictures.js";
+import { type Conversation, ownPictureLink, privateLink, renderStatus } from "../../render/views/status.js";
+import { renderEntries } from "../../render/views/streams.js";
+import type { Handler, Web } from "../context.js";
+import { readForm } from "../http/form-body.js";
+import { itemIn, query } from "../http/params.js";
+import { found, HttpError, redirect, sendPrivate } from "../http/responses.js";
+import { composing, previewOrStore, sendForm } from "./posting.js";
+
+const MOST_REPLIES = 20;
+/** The page is not cached, so its replies end once their HTML is this long. */
+const REPLIES_HTML_LENGTH = 60_000;
+
+function ownedIn({ forum }: Web, request: FastifyRequest, reply: FastifyReply): Owned {
+  // The key is in this page's address, which must not travel on, not even to this site's own pages.
+  reply.header("referrer-policy", "no-referrer");
+  return found(readOwned(forum, itemIn(request), query(request, "key")));
+}
+
+/** No other site knows the key of an item to edit. And from a page that sends no referrer, browsers name no origin. */
+const keyHolderOf = (web: Web, request: FastifyRequest): Visitor => ({
+  ...web.visitorOf(request),
+  fromElsewhere: false,
+});
+
+function editing(web: Web, owned: Owned, values: Form, problems: Problem[], removed: string[] = []): Composition {
+  const { item, post } = owned;
+  const site = web.site();
+  const pictures = picturesOf(post).map((picture) => {
+    const [shown] = shownPictures(site, item, { pictures: [picture] }, ownPictureLink(site, owned));
+    return {
+      id: picture.file,
+      description: shown?.description ?? "",
+      thumbnail: shown?.small,
+      isRemoved: removed.includes(picture.file),
+    };
+  });
+  return {
+    form: {
+      kind: item.post ? "post" : "topic",
+      edits: post || values.content ? "words" : "title",
+      action: privateLink(site, "edit", owned),
+      pictures,
+      values,
+      problems,
+    },
+    topic: readTopic(web.forum, item.topic),
+  };
+}
+
+/** Undefined unless the item is public. */
+function* conversationSteps({ forum, site }: Web, { item }: Owned): Steps<Conversation | undefined> {
+  const asked = readPublicSubmission(forum, item);
+  if (!asked) return undefined;
+  const page = yield* streamSteps(forum, repliesTo(forum, asked), {}, MOST_REPLIES);
+  const entries: Submission[] = [];
+  let length = 0;
+  for (const entry of page.entries) {
+    if (length > REPLIES_HTML_LENGTH) break;
+    length += yield* renderEntries(site(), { entries: [entry] });
+    entries.push(entry);
+  }
+  return {
+    entries,
+    hasMore: page.older !== undefined || entries.length < page.entries.length,
+    isOpen: !forum.store.isReadOnly() && checkTopic(forum, item.topic, "visitor").length === 0,
+  };
+}
+
+export const showStatus: Handler = async (web, request, reply) => {
+  const owned = ownedIn(web, request, reply);
+  const conversation = owned.record.erased ? undefined : await inSlices(conversationSteps(web, owned));
+  return sendPrivate(reply, 200, renderStatus(web.site(), owned, conversation, web.originOf(request), web.forum.now()));
+};
+
+export const showEditForm: Handler = (web, request, reply) => {
+  const owned = ownedIn(web, request, reply);
+  if (owned.editUntil === undefined) throw new HttpError(403, "problem.no_edit");
+  const { item, topic, post } = asEdited(owned);
+  const values = {
+    title: item.post ? undefined : topic?.title,
+    content: post?.content,
+    markup: post?.markup ?? "markdown",
+  };
+  return sendForm(web, reply, editing(web, owned, values, []));
+};
+
+export const takeEdit: Handler = (web, request, reply) => {
+  const owned = ownedIn(web, request, reply);
+  const posted = readForm(request);
+  const removed = posted.all("remove_picture");
+  return previewOrStore(web, reply, posted, {
+    topic: 0,
+    compose: (values, problems) => editing(web, owned, values, problems, removed),
+    async store({ form }) {
+      const problems = await edit(web, owned, form, removed, keyHolderOf(web, request));
+      return problems.length > 0 ? problems : owned;
+    },
+  });
+};
+
+function replying(web: Web, owned: Owned, values: Form, problems: Problem[]): Composition {
+  const page = composing(web, owned.item.topic, values, problems);
+  return { ...page, form: { ...page.form, action: privateLink(web.site(), "reply", owned), isFromTopicAuthor: true } };
+}
+
+export const showAuthorReplyForm: Handler = (web, request, reply) => {
+  const owned = ownedIn(web, request, reply);
+  const parent = parseReference(query(request, "reply"));
+  const values = { response_to: parent ? padId(parent) : "", as_author: "yes" };
+  return sendForm(web, reply, replying(web, owned, values, checkTopic(web.forum, owned.item.topic, "visitor")));
+};
+
+export const takeAuthorReply: Handler = (web, request, reply) => {
+  const owned = ownedIn(web, request, reply);
+  const { topic } = owned.item;
+  return previewOrStore(web, reply, readForm(request), {
+    topic,
+    compose: (values, problems) => replying(web, owned, values, problems),
+    async store(entry) {
+      const marks = entry.form.as_author === "yes" ? { by_topic_author: true } : {};
+      const outcome = await submit(web, entry, web.visitorOf(request), marks);
+      return outcome.problems ?? outcome;
+    },
+  });
+};
+
+export const takeDeletion: Handler = async (web, request, reply) => {
+  const owned = ownedIn(web, request, reply);
+  if (!owned.canDelete && !owned.record.erased) throw new HttpError(403, "problem.locked");
+  if (owned.canDelete) await deleteAsAuthor(web.forum, owned.item);
+  return redirect(reply, 303, privateLink(web.site(), "status", owned));
+};

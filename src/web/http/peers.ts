@@ -1,0 +1,119 @@
+// Who is asking, and from where. Only a trusted proxy's word counts for either, and without addresses nobody's does.
+import { randomUUID } from "node:crypto";
+import type { FastifyRequest } from "fastify";
+import type { Visitor } from "../../actions/authors/admission.js";
+import type { Forum } from "../../actions/forum.js";
+import {
+  type Address,
+  inRange,
+  NO_ADDRESS,
+  networkOf,
+  parseAddress,
+  parseRange,
+  THIS_MACHINE,
+} from "../../model/addresses.js";
+import { query } from "./params.js";
+import { HttpError } from "./responses.js";
+
+/**
+ * Where the browser says that a form came from. Over plain HTTP it sends only Origin, which a proxy can make "unclear"
+ * for the forum's own forms: by a referrer policy that hides it, or by changing Host.
+ */
+export type FormSource = "here" | "elsewhere" | "unclear" | "unstated";
+
+export interface Peers {
+  visitorOf(request: FastifyRequest): Visitor;
+  isFromProxy(request: FastifyRequest): boolean;
+  sourceOf(request: FastifyRequest): FormSource;
+  /**
+   * For a form whose source is unclear: the `again` parameter with which it passes when it is sent again.
+   * A page that `hidesOrigin` by its referrer policy needs it from the start.
+   */
+  proofFor(request: FastifyRequest, hidesOrigin?: boolean): string | undefined;
+  /** The scheme and host for absolute links: from `base_url`, or else as the request names them. */
+  originOf(request: FastifyRequest): string;
+  /** Says once in the log that a proxy hides the visitors: it is not trusted, or it names none on the socket. */
+  noticeProxy(request: FastifyRequest): void;
+}
+
+const UNTRUSTED_PROXY =
+  "Requests arrive through a proxy, but trusted_proxies is not set, so all visitors share one rate limit. " +
+  "Set trusted_proxies to the proxy's address";
+const UNNAMED_VISITOR =
+  "A request came over the socket without X-Forwarded-For. All such visitors share one rate limit, and could forge " +
+  "that header. Have the proxy set it, or set use_addresses = false";
+
+export function createPeers({ config, log, store }: Forum): Peers {
+  const proxies = config.trusted_proxies.map(parseRange).filter((range) => range !== undefined);
+  const publicOrigin = config.base_url && new URL(config.base_url).origin;
+  const isProxy = (address: Address | undefined): boolean =>
+    proxies.some((range) => address && inRange(address, range));
+  const peerOf = (request: FastifyRequest): Address | undefined =>
+    config.socket ? THIS_MACHINE : parseAddress(request.socket.remoteAddress ?? "");
+  // No visitor reaches a Unix socket but through a proxy on this machine.
+  const isFromProxy = (request: FastifyRequest): boolean =>
+    config.use_addresses && (Boolean(config.socket) || isProxy(peerOf(request)));
+  let mayWarn = config.use_addresses && (Boolean(config.socket) || proxies.length === 0);
+
+  /** Each proxy appends the peer it saw, so the list is read from its end, and only as far as it is vouched for. */
+  function addressOf(request: FastifyRequest): Address {
+    if (!config.use_addresses) return NO_ADDRESS;
+    let address = peerOf(request);
+    // The visitor has already hung up.
+    if (!address) throw new HttpError(400, "error.400");
+    const hops = String(request.headers["x-forwarded-for"] ?? "").split(",");
+    for (let isVouched = isFromProxy(request); isVouched; isVouched = isProxy(address)) {
+      const next = parseAddress((hops.pop() ?? "").trim().replace(/^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/, "$1$2"));
+      if (!next) break;
+      address = next;
+    }
+    return address;
+  }
+
+  function sourceOf({ headers }: FastifyRequest): FormSource {
+    const { origin, host, "sec-fetch-site": site } = headers;
+    if (site) return site === "same-origin" || site === "none" ? "here" : "elsewhere";
+    if (origin === undefined) return "unstated";
+    const isOwnHost = [host, config.use_addresses && headers["x-forwarded-host"]].includes(
+      origin.replace(/^https?:\/\//, ""),
+    );
+    return isOwnHost || origin === publicOrigin ? "here" : "unclear";
+  }
+
+  /** It holds for one network, so another site cannot fetch one for its visitors. */
+  function proofFor(request: FastifyRequest, hidesOrigin = false): string | undefined {
+    if (!hidesOrigin && sourceOf(request) !== "unclear") return undefined;
+    return store.sign("sent again", networkOf(addressOf(request))).toString("base64url", 0, 12);
+  }
+
+  function isFromElsewhere(request: FastifyRequest): boolean {
+    const source = sourceOf(request);
+    return source === "elsewhere" || (source === "unclear" && query(request, "again") !== proofFor(request));
+  }
+
+  return {
+    isFromProxy,
+    sourceOf,
+    proofFor,
+    visitorOf: (request) => ({
+      address: addressOf(request),
+      // Tor Browser sends the same User-Agent for all. Two people who count as one would share a private link.
+      browser: config.use_addresses ? (request.headers["user-agent"] ?? "") : randomUUID(),
+      fromElsewhere: isFromElsewhere(request),
+    }),
+    originOf(request: FastifyRequest): string {
+      if (publicOrigin) return publicOrigin;
+      const { host = "", "x-forwarded-proto": scheme } = request.headers;
+      return `${scheme === "https" && isFromProxy(request) ? scheme : "http"}://${/^[\w.:[\]-]{1,255}$/.test(host) ? host : "localhost"}`;
+    },
+    noticeProxy({ headers }: FastifyRequest): void {
+      if (!mayWarn) return;
+      const hidesVisitors = config.socket
+        ? !headers["x-forwarded-for"]
+        : headers["x-forwarded-for"] || headers.forwarded;
+      if (!hidesVisitors) return;
+      mayWarn = false;
+      log.warn(config.socket ? UNNAMED_VISITOR : UNTRUSTED_PROXY);
+    },
+  };
+}

@@ -1,0 +1,175 @@
+// What the desk's buttons do.
+import type { FastifyReply } from "fastify";
+import type { Forum } from "../../actions/forum.js";
+import { lock, move, pin, retitle, unlock, unpin } from "../../actions/moderators/arrange.js";
+import { ChangedSince } from "../../actions/moderators/compare-and-set.js";
+import { purge } from "../../actions/moderators/erase.js";
+import type { Actor } from "../../actions/moderators/log.js";
+import { SharedAddress } from "../../actions/moderators/posters.js";
+import { dismiss } from "../../actions/moderators/reports.js";
+import {
+  arrangeReversibly,
+  banReversibly,
+  type Change,
+  judgeReversibly,
+  type ObservedAct,
+  type Reversal,
+  removeFromReversibly,
+  setTrustReversibly,
+  unbanReversibly,
+  undoAt,
+} from "../../actions/moderators/reversible.js";
+import { approve, EditedMeanwhile, takeDown } from "../../actions/moderators/verdicts.js";
+import { formatItem, type Item, parseItem } from "../../model/ids.js";
+import { cleanLine } from "../../model/text.js";
+import { Failure } from "../../platform/errors.js";
+import { readForm } from "../http/form-body.js";
+import { HttpError, redirect } from "../http/responses.js";
+import type { Result } from "./frame.js";
+import type { Desk, DeskHandler } from "./gate.js";
+import { sendBans, sendItem, sendListing } from "./pages.js";
+import { linkAfterAct, type Place, parsePlace } from "./place.js";
+import { keepReceipt, receiptOfRepeat, takeReceipt } from "./receipts.js";
+import { sendSavedRules } from "./rules.js";
+import { sendSearch } from "./search.js";
+import { sendTopic } from "./topic.js";
+
+interface Order {
+  forum: Forum;
+  actor: Actor;
+  /** An item, an address, a ban or a signature, as the act needs. */
+  target: string;
+  /** Names the text that the moderator saw. */
+  revision: string;
+  /** Names the verdict that the moderator saw. */
+  version: string | undefined;
+  force: boolean;
+  field(name: string): string;
+}
+
+type Act = (order: Order) => Promise<Change[]>;
+type ItemAct = (forum: Forum, item: Item, actor: Actor, order: Order) => Promise<boolean>;
+
+/** `watch` runs the act, and says what it changed. */
+const onItem =
+  (watch: (forum: Forum, item: Item, act: ObservedAct) => Promise<Change[]>) =>
+  (act: ItemAct): Act =>
+  (order) => {
+    const item = parseItem(order.target);
+    if (!item) throw new HttpError(400, "error.400");
+    return watch(order.forum, item, (forum) => act(forum, item, order.actor, order));
+  };
+
+const verdict = onItem(judgeReversibly);
+const arrangement = onItem(arrangeReversibly);
+const irreversible = onItem(async (forum, _item, act) => ((await act(forum)) ? [{}] : []));
+
+const ACTS = new Map<string, Act>([
+  ["approve", verdict((forum, item, actor, { revision }) => approve(forum, item, actor, revision))],
+  ["reject", verdict((forum, item, actor) => takeDown(forum, item, actor, "reject", false))],
+  ["reject_spam", verdict((forum, item, actor) => takeDown(forum, item, actor, "reject", true))],
+  ["remove", verdict((forum, item, actor) => takeDown(forum, item, actor, "remove", false))],
+  ["remove_spam", verdict((forum, item, actor) => takeDown(forum, item, actor, "remove", true))],
+  ["dismiss", verdict(dismiss)],
+  ["undo", irreversible((forum, item, actor, { version }) => undoAt(forum, item, actor, version))],
+  ["purge", irreversible(purge)],
+  ["lock", arrangement(lock)],
+  ["unlock", arrangement(unlock)],
+  ["pin", arrangement(pin)],
+  ["unpin", arrangement(unpin)],
+  ["retitle", arrangement((forum, item, actor, { field }) => retitle(forum, item, actor, field("title")))],
+  ["move", arrangement((forum, item, actor, { field }) => move(forum, item, actor, field("board")))],
+  ["remove_from", ({ forum, target, actor, force }) => removeFromReversibly(forum, target, actor, { force })],
+  [
+    "ban",
+    ({ forum, target, actor, field, force }) => banReversibly(forum, target, field("days").trim(), actor, { force }),
+  ],
+  ["unban", ({ forum, target, actor }) => unbanReversibly(forum, target, actor)],
+  ["trust", ({ forum, target, actor }) => setTrustReversibly(forum, target, true, actor)],
+  ["untrust", ({ forum, target, actor }) => setTrustReversibly(forum, target, false, actor)],
+]);
+
+interface Step {
+  target: string;
+  run(): Promise<Change[]>;
+}
+
+function stepsOf(name: string, targets: string[], order: Omit<Order, "target" | "revision" | "version">): Step[] {
+  const act = ACTS.get(name);
+  if (!act) throw new HttpError(400, "error.400");
+  return targets.map((chosen) => {
+    const [target = "", revision = "", version] = chosen.split("@");
+    return { target, run: () => act({ ...order, target, revision, version }) };
+  });
+}
+
+/** Last first, since a topic may have been removed after one of its posts. */
+const stepsBack = (reversals: Reversal[], actor: Actor): Step[] =>
+  reversals.toReversed().map((reverse) => ({ target: "", run: () => reverse(actor).then(() => [{}]) }));
+
+/** A step that is refused does not stop the others. */
+async function runSteps(
+  desk: Desk,
+  steps: Step[],
+): Promise<{ changes: Change[]; failures: string[]; needsForce: boolean }> {
+  const { t } = desk.site();
+  const changes: Change[][] = [];
+  const failures = new Set<string>();
+  let needsForce = false;
+  for (const { target, run } of steps) {
+    try {
+      changes.push(await run());
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      needsForce ||= error instanceof SharedAddress;
+      if (error instanceof EditedMeanwhile) failures.add(t("desk.edited_meanwhile", { item: target }));
+      else if (error instanceof ChangedSince) failures.add(t("desk.too_late"));
+      else failures.add(error instanceof SharedAddress ? t("desk.shared_address") : error.message);
+    }
+  }
+  return { changes: changes.flat(), failures: [...failures], needsForce };
+}
+
+function sendPlace(desk: Desk, reply: FastifyReply, place: Place, result: Result): unknown {
+  const { name, item } = place;
+  if (name === "item" && item) return sendItem(desk, reply, item, result);
+  if (name === "topic") return sendTopic(desk, reply, place, result);
+  if (name === "search") return sendSearch(desk, reply, place, result);
+  if (name === "rules") return sendSavedRules(desk, reply, result);
+  if (name === "bans") return sendBans(desk, reply, result);
+  return sendListing(desk, reply, name === "recent" || name === "reports" ? name : "queue", place, result);
+}
+
+/**
+ * The button `act` is an act's name, and perhaps its own target after a space. Otherwise the `target` fields count.
+ * `take_back` is the Undo that follows an act, and its target is that act's receipt.
+ */
+export const takeAct: DeskHandler = async (desk, request, reply) => {
+  const { all } = readForm(request);
+  const field = (name: string): string => all(name)[0] ?? "";
+  const [name = "", own] = field("act").split(" ");
+  const actor = { moderator: desk.moderator, reason: cleanLine(field("reason").slice(0, 1000)) };
+  const isUndo = name === "take_back";
+  const receipt = isUndo ? takeReceipt(desk, own ?? "") : undefined;
+  const steps = isUndo
+    ? stepsBack(receipt?.reversals ?? [], actor)
+    : stepsOf(name, own ? [own] : all("target"), { forum: desk.forum, actor, field, force: Boolean(field("force")) });
+
+  const { changes, failures, needsForce } = await runSteps(desk, steps);
+  if (steps.length === 0 && !receipt) failures.push(desk.site().t(isUndo ? "desk.too_late" : "desk.none_chosen"));
+
+  const at = receipt?.at ?? parseItem(steps[0]?.target ?? "");
+  const reversals = changes.flatMap(({ reverse }) => reverse ?? []);
+  const order = [name, ...steps.map(({ target }) => target)].join(" ");
+  const undo = changes.length > 0 ? keepReceipt(desk, { reversals, at, order }) : receiptOfRepeat(desk, order);
+  const outcome = { done: changes.length, undo };
+  const place = parsePlace(field("back"));
+  if (failures.length === 0) {
+    const row = at ? field("shown").split(" ").indexOf(formatItem(at)) : -1;
+    return redirect(reply, 303, linkAfterAct(desk, place, { ...outcome, at, row }));
+  }
+  const typed = { target: field("target"), days: all("days")[0], title: all("title")[0], reason: actor.reason };
+  const ticked = all("target").map((chosen) => chosen.split("@")[0] ?? "");
+  const result = { ...outcome, done: outcome.done || undefined, failures, needsForce, typed: { ...typed, ticked } };
+  return sendPlace(desk, reply, place, result);
+};

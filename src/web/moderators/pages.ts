@@ -1,0 +1,99 @@
+// The desk's listings, an item's page, the bans, the log and the feed.
+import type { FastifyReply } from "fastify";
+import { LISTINGS, newestCases, readCase } from "../../actions/moderators/cases.js";
+import { bansInForce } from "../../actions/moderators/posters.js";
+import { formatItem, type Item, parseItem } from "../../model/ids.js";
+import { inSlices } from "../../platform/slices.js";
+import { deskEntriesOf } from "../../render/feed-entries.js";
+import { renderFeed } from "../../render/feeds.js";
+import { caseView, caseViews } from "../../render/views/desk.js";
+import { itemIn } from "../http/params.js";
+import { ATOM, found, sendPrivate } from "../http/responses.js";
+import { deskLink, noticeAmong, type Result, resultIn, sendDeskPage } from "./frame.js";
+import type { Desk, DeskHandler } from "./gate.js";
+import { formatPlace, linkTo, type Place, pageOf, placeIn } from "./place.js";
+
+const PER_PAGE = 50;
+const FEED_ENTRIES = 100;
+
+export type Listing = keyof typeof LISTINGS;
+
+/** Takes one entry more than a page holds, to know whether another page follows. */
+function paged<Entry>(
+  desk: Desk,
+  place: Place,
+  read: (limit: number, offset: number) => Entry[],
+): { entries: Entry[]; previous: string | false; next: string | false } {
+  const page = pageOf(place);
+  const entries = read(PER_PAGE + 1, (page - 1) * PER_PAGE);
+  return {
+    entries: entries.slice(0, PER_PAGE),
+    previous: page > 1 && linkTo(desk, place, { page: page > 2 && page - 1 }),
+    next: entries.length > PER_PAGE && linkTo(desk, place, { page: page + 1 }),
+  };
+}
+
+export async function sendListing(
+  desk: Desk,
+  reply: FastifyReply,
+  here: Listing,
+  place: Place,
+  result: Result,
+): Promise<FastifyReply> {
+  const { entries, ...pages } = paged(desk, place, (limit, offset) => LISTINGS[here](desk.forum, limit, offset));
+  const items = await inSlices(caseViews(desk.site(), entries));
+  const variables = { here, back: formatPlace(place), ...pages, items, notice: noticeAmong(items, result) };
+  return sendDeskPage(desk, reply, "items", variables, result);
+}
+
+export function sendItem(desk: Desk, reply: FastifyReply, item: Item, result: Result): FastifyReply {
+  const entry = found(readCase(desk.forum, item));
+  const variables = { here: `item/${formatItem(item)}`, item: caseView(desk.site(), entry) };
+  return sendDeskPage(desk, reply, "item", variables, result);
+}
+
+export function sendBans(desk: Desk, reply: FastifyReply, result: Result): FastifyReply {
+  const trusted = desk.forum.store.ledgers.trusted.read();
+  return sendDeskPage(desk, reply, "bans", { here: "bans", bans: bansInForce(desk.forum), trusted }, result);
+}
+
+export const showListing =
+  (here: Listing): DeskHandler =>
+  (desk, request, reply) =>
+    sendListing(desk, reply, here, placeIn(request, here), resultIn(desk, request));
+
+export const showItem: DeskHandler = (desk, request, reply) =>
+  sendItem(desk, reply, itemIn(request), resultIn(desk, request));
+
+export const showBans: DeskHandler = (desk, request, reply) => sendBans(desk, reply, resultIn(desk, request));
+
+export const showLog: DeskHandler = (desk, request, reply) => {
+  const log = desk.forum.store.ledgers.log.read().toReversed();
+  const { entries, ...pages } = paged(desk, placeIn(request, "log"), (limit, offset) =>
+    log.slice(offset, offset + limit),
+  );
+  const rows = entries.map((entry) => ({
+    ...entry,
+    link: parseItem(entry.target) && deskLink(desk, `item/${entry.target}`),
+  }));
+  return sendDeskPage(desk, reply, "log", { here: "log", rows, ...pages }, {});
+};
+
+export const showDeskFeed: DeskHandler = async (desk, request, reply) => {
+  const { forum } = desk;
+  const site = desk.site();
+  const cases = newestCases(forum, FEED_ENTRIES);
+  const entries = (["queue", "reports"] as const).flatMap((kind) =>
+    cases[kind].flatMap((entry) => deskEntriesOf(site, entry, kind)),
+  );
+  const feed = {
+    identity: forum.store.sign("desk feed", "").toString("hex"),
+    title: `${site.t("desk.title")} – ${forum.config.title}`,
+    origin: desk.originOf(request),
+    self: deskLink(desk, "feed.atom"),
+    page: deskLink(desk, "queue"),
+    dateIfEmpty: forum.store.setUpAt(),
+    entries: entries.sort((a, b) => b.updated - a.updated).slice(0, FEED_ENTRIES),
+  };
+  return sendPrivate(reply, 200, await inSlices(renderFeed(site, feed)), ATOM);
+};

@@ -1,0 +1,66 @@
+// Where at the desk a moderator is. Forms carry it in `back`, and it is rebuilt from known parts, so it cannot lead elsewhere.
+import type { FastifyRequest } from "fastify";
+import { formatItem, type Item, parseId, parseItem } from "../../model/ids.js";
+import { LONGEST_QUERY } from "../../model/query.js";
+import { cardAnchorOf } from "../../render/desk-links.js";
+import { anchorOf, withQuery } from "../../render/links.js";
+import { query } from "../http/params.js";
+import { deskLink, type Result } from "./frame.js";
+import type { Desk } from "./gate.js";
+
+const PAGES = ["queue", "reports", "recent", "bans", "log", "search", "rules"] as const;
+const PAGES_OF_ITEMS = ["item", "topic"] as const;
+const PARAMETERS = ["q", "state", "topic", "before", "until", "view", "page", "part"] as const;
+
+type Parameter = (typeof PARAMETERS)[number];
+type Query = Partial<Record<Parameter, string | number | false>>;
+
+export interface Place {
+  name: (typeof PAGES)[number] | (typeof PAGES_OF_ITEMS)[number];
+  item?: Item;
+  query: Partial<Record<Parameter, string>>;
+}
+
+const queryFrom = (value: (name: string) => string): Place["query"] =>
+  Object.fromEntries(PARAMETERS.map((name) => [name, value(name).slice(0, LONGEST_QUERY)]));
+
+export const placeIn = (request: FastifyRequest, name: Place["name"], item?: Item): Place => ({
+  name,
+  item,
+  query: queryFrom((parameter) => query(request, parameter)),
+});
+
+/** Reads what `formatPlace` wrote. Anything else is the queue. */
+export function parsePlace(text: string): Place {
+  const [, first, numbers = "", search] = /^([a-z]+)(?:\/([\d/]+))?(?:\?(.*))?$/s.exec(text) ?? [];
+  const item = parseItem(numbers);
+  const name = (item ? PAGES_OF_ITEMS : PAGES).find((known) => known === first);
+  const parameters = new URLSearchParams(search);
+  return name
+    ? { name, item, query: queryFrom((parameter) => parameters.get(parameter) ?? "") }
+    : { name: "queue", query: {} };
+}
+
+const pathOf = ({ name, item }: Place): string => (item ? `${name}/${formatItem(item)}` : name);
+
+export const formatPlace = (place: Place): string => withQuery(pathOf(place), place.query);
+
+export const pageOf = (place: Place): number => Math.min(parseId(place.query.page ?? "") ?? 1, 10 ** 9);
+
+export const linkTo = (desk: Desk, place: Place, changes: Query = {}): string =>
+  withQuery(deskLink(desk, pathOf(place)), { ...place.query, ...changes });
+
+/** The id on this page of the item, or of the notice that stands where it stood. Empty for the top of the page. */
+function anchorAt({ name }: Place, at: Item | undefined): string {
+  if (!at || name === "item" || name === "bans" || name === "rules") return "";
+  if (name !== "topic") return cardAnchorOf(at);
+  return at.post ? anchorOf(at.post) : "";
+}
+
+/** The address that shows a place again, scrolled to the item, with what was done to it. */
+export function linkAfterAct(desk: Desk, place: Place, { done = 0, undo, at, row = 0 }: Result): string {
+  const anchor = anchorAt(place, at);
+  const spot = at && anchor ? { at: formatItem(at), row: place.name !== "topic" && row > 0 && row } : {};
+  const link = withQuery(deskLink(desk, pathOf(place)), { ...place.query, done: String(done), undo, ...spot });
+  return anchor ? `${link}#${anchor}` : link;
+}

@@ -1,0 +1,141 @@
+// The public feeds.
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { readList, readPublicSubmission, readTopic } from "../../actions/readers/read.js";
+import { repliesTo, streamSteps, watchItem } from "../../actions/readers/streams.js";
+import { formatItem, type Item, topicItem } from "../../model/ids.js";
+import type { Range, Source } from "../../model/streams.js";
+import { recordOf, type Submission } from "../../model/submission.js";
+import { cleanLine } from "../../model/text.js";
+import { publicSince } from "../../model/visibility.js";
+import type { Steps } from "../../platform/slices.js";
+import { entryOf, feedTitleOf, titleChangedAt } from "../../render/feed-entries.js";
+import { type Feed, renderFeed } from "../../render/feeds.js";
+import { feedLink, itemLink, recentLink, signatureLink, withQuery } from "../../render/links.js";
+import type { Resource } from "../cache/page-cache.js";
+import type { Handler, Web } from "../context.js";
+import { itemIn, param, rangeIn, topicIn } from "../http/params.js";
+import { ATOM, found } from "../http/responses.js";
+import { boardIn } from "./pages.js";
+import { recentIn } from "./streams.js";
+
+const FEED_TOPICS = 30;
+
+/** These answers hold absolute links, so one is kept for each origin. */
+export function serveWithOrigin(
+  web: Web,
+  request: FastifyRequest,
+  reply: FastifyReply,
+  build: (origin: string) => Resource | Steps<Resource>,
+): void | Promise<void> {
+  const origin = web.originOf(request);
+  return web.servePage(request, reply, () => build(origin), origin);
+}
+
+export const showListFeed: Handler = (web, request, reply) =>
+  serveWithOrigin(web, request, reply, function* (origin) {
+    const { forum } = web;
+    const site = web.site();
+    const board = boardIn(web, request);
+    const { topics, isCurrent } = found(readList(forum, { board, sort: "new", page: 1, perPage: FEED_TOPICS }));
+    const openings: (Submission | undefined)[] = [];
+    for (const { id } of topics) yield openings.push(readPublicSubmission(forum, topicItem(id)));
+    const page = site.links.list({ board: board?.id });
+    const feed = {
+      identity: forum.store.sign("feed", board?.id ?? "").toString("hex"),
+      title: board ? `${board.name} – ${forum.config.title}` : forum.config.title,
+      origin,
+      page,
+      self: `${page.replace(/\/$/, "")}/feed.atom`,
+      dateIfEmpty: forum.store.setUpAt(),
+      entries: openings.flatMap((topic) => (topic ? entryOf(site, topic) : [])),
+    };
+    const xml = yield* renderFeed(site, feed);
+    return { type: ATOM, isCurrent, render: () => xml };
+  });
+
+/** `about` is the item without which there would be no such feed. It need not be an entry, so its files are watched too. */
+function* streamFeed(
+  web: Web,
+  source: Source,
+  head: Omit<Feed, "entries">,
+  { about, range = {} }: { about?: Item; range?: Range },
+): Steps<Resource> {
+  const { forum } = web;
+  const site = web.site();
+  const isAboutCurrent = about && watchItem(forum, about);
+  const { entries, isCurrent } = yield* streamSteps(forum, source, range, forum.config.posts_per_page);
+  const xml = yield* renderFeed(site, { ...head, entries: entries.flatMap((entry) => entryOf(site, entry)) });
+  return {
+    type: ATOM,
+    topic: "topic" in source ? source.topic : undefined,
+    noindex: source.kind === "answers",
+    isCurrent: () => (isAboutCurrent?.() ?? true) && isCurrent(),
+    render: () => xml,
+  };
+}
+
+export const showTopicFeed: Handler = (web, request, reply) =>
+  serveWithOrigin(web, request, reply, (origin) => {
+    const site = web.site();
+    const { id, record } = found(readTopic(web.forum, topicIn(request)));
+    const head = {
+      identity: `feed ${id} ${record?.timestamp}`,
+      title: feedTitleOf(site, record, id),
+      origin,
+      page: site.links.topic(id),
+      self: feedLink(site.links, topicItem(id)),
+      dateIfEmpty: Math.max(record ? publicSince(record) : web.forum.store.setUpAt(), titleChangedAt(record)),
+    };
+    return streamFeed(web, { kind: "topic", topic: id }, head, { about: topicItem(id) });
+  });
+
+export const showRepliesFeed: Handler = (web, request, reply) =>
+  serveWithOrigin(web, request, reply, (origin) => {
+    const site = web.site();
+    const asked = found(readPublicSubmission(web.forum, itemIn(request)));
+    const { item, topic } = asked;
+    const record = found(recordOf(asked));
+    const head = {
+      identity: `replies ${formatItem(item)} ${record.timestamp}`,
+      title: `${site.t("replies.to_post", { number: item.post })} – ${feedTitleOf(site, topic, item.topic)}`,
+      origin,
+      page: itemLink(site.links, item),
+      self: feedLink(site.links, item),
+      dateIfEmpty: Math.max(publicSince(record), titleChangedAt(topic)),
+    };
+    return streamFeed(web, repliesTo(web.forum, asked), head, { about: item });
+  });
+
+export const showRecentFeed: Handler = (web, request, reply) =>
+  serveWithOrigin(web, request, reply, (origin) => {
+    const { config, store } = web.forum;
+    const { links, t } = web.site();
+    const [board, { since }] = [boardIn(web, request), rangeIn(request)];
+    const head = {
+      identity: store.sign("recent feed", board?.id ?? "").toString("hex"),
+      title: [t("recent.title"), board?.name, config.title].filter(Boolean).join(" – "),
+      origin,
+      page: recentLink(links, board, since),
+      self: withQuery(`${links.base}/recent.atom`, { board: board?.id, since }),
+      dateIfEmpty: store.setUpAt(),
+    };
+    return streamFeed(web, recentIn(board), head, { range: { since } });
+  });
+
+export const showAnswersFeed: Handler = (web, request, reply) =>
+  serveWithOrigin(web, request, reply, function* (origin) {
+    const { forum } = web;
+    const { links, t } = web.site();
+    const signature = param(request, "signature");
+    const latest = found((yield* streamSteps(forum, { kind: "signed", signature }, {}, 1)).entries[0]);
+    const page = String(signatureLink(links, signature));
+    const head = {
+      identity: forum.store.sign("answers feed", signature).toString("hex"),
+      title: `${t("replies.to_signature", { signature: `◆${cleanLine(signature)}` })} – ${forum.config.title}`,
+      origin,
+      page,
+      self: `${page}/replies.atom`,
+      dateIfEmpty: publicSince(found(recordOf(latest))),
+    };
+    return yield* streamFeed(web, { kind: "answers", signature }, head, { about: latest.item });
+  });

@@ -1,0 +1,107 @@
+// The pages that people read, and their JSON twins.
+import type { FastifyRequest } from "fastify";
+import { pageOfPost, readList, topicPageSteps } from "../../actions/readers/read.js";
+import { type Board, findBoard } from "../../model/boards.js";
+import { padId } from "../../model/ids.js";
+import type { ListPage, TopicPage } from "../../model/pages.js";
+import type { Steps } from "../../platform/slices.js";
+import { listJson, topicPageJson } from "../../render/api.js";
+import { anchorOf, withQuery } from "../../render/links.js";
+import type { Check } from "../../render/site.js";
+import { renderList } from "../../render/views/list.js";
+import { canonicalOf, renderPosts } from "../../render/views/parts.js";
+import { renderTopic } from "../../render/views/topic.js";
+import { showReplyForm } from "../authors/posting.js";
+import type { Resource } from "../cache/page-cache.js";
+import type { Handler, Web } from "../context.js";
+import { itemIn, pageIn, param, query, topicIn, viewIn } from "../http/params.js";
+import { found, HTML, JSON_TYPE, redirect } from "../http/responses.js";
+
+export function boardIn({ forum }: Web, request: FastifyRequest): Board | undefined {
+  const wanted = param(request, "board") || query(request, "board");
+  return wanted ? found(findBoard(forum.boards, wanted)) : undefined;
+}
+
+function listAskedFor(web: Web, request: FastifyRequest): ListPage {
+  const sort = query(request, "sort") === "new" ? "new" : "active";
+  return found(readList(web.forum, { board: boardIn(web, request), sort, page: pageIn(request) }));
+}
+
+/** `render` is called once the page has been read and its posts are rendered. */
+function* topicResource(
+  web: Web,
+  request: FastifyRequest,
+  type: string,
+  render: (page: TopicPage, check: Check) => string,
+): Steps<Resource> {
+  const page = found(
+    yield* topicPageSteps(web.forum, topicIn(request), { view: viewIn(request), page: pageIn(request) }),
+  );
+  const length = yield* renderPosts(web.site(), page);
+  return { type, topic: page.topic.id, length, isCurrent: page.isCurrent, render: (check) => render(page, check) };
+}
+
+export const showList: Handler = (web, request, reply) =>
+  web.servePage(request, reply, () => {
+    const page = listAskedFor(web, request);
+    return {
+      type: HTML,
+      isCurrent: page.isCurrent,
+      render: (check) => renderList(web.site(), page, check, web.forum.store.isReadOnly()),
+    };
+  });
+
+export const showTopic: Handler = (web, request, reply) => {
+  const written = param(request, "topic");
+  const id = topicIn(request);
+  if (written !== padId(id)) return redirect(reply, 301, web.site().links.topic(id) + queryPart(request));
+  if (query(request, "reply")) return showReplyForm(web, request, reply);
+  return web.servePage(request, reply, () =>
+    topicResource(web, request, HTML, (page, check) =>
+      renderTopic(web.site(), page, check, web.forum.store.isReadOnly()),
+    ),
+  );
+};
+
+/** Escaped anew, since it goes into a header. */
+function queryPart({ url }: FastifyRequest): string {
+  return url.includes("?") ? `?${new URLSearchParams(url.slice(url.indexOf("?")))}` : "";
+}
+
+export const followPermalink: Handler = (web, request, reply) => {
+  const item = itemIn(request);
+  const { links } = web.site();
+  if (!item.post) return redirect(reply, 301, links.topic(item.topic));
+  const view = viewIn(request);
+  const link = links.topic(item.topic, { view, page: found(pageOfPost(web.forum, item, view)) });
+  const fresh = query(request, "fresh").replace(/\W/g, "");
+  return redirect(reply, 302, `${withQuery(link, { fresh })}#${anchorOf(item.post)}`);
+};
+
+export const showAbout: Handler = (web, request, reply) =>
+  web.servePage(request, reply, () => {
+    const site = web.site();
+    const variables = {
+      about: found(site.about || undefined),
+      canonical: canonicalOf(site, site.links.about()),
+    };
+    return { type: HTML, render: () => site.templates.render("about.njk", variables) };
+  });
+
+export const showHelp: Handler = (web, request, reply) =>
+  web.servePage(request, reply, () => {
+    const site = web.site();
+    const canonical = canonicalOf(site, `${site.links.base}/help`);
+    return { type: HTML, render: () => site.templates.render("help.njk", { canonical }) };
+  });
+
+export const listAsJson: Handler = (web, request, reply) =>
+  web.servePage(request, reply, () => {
+    const page = listAskedFor(web, request);
+    return { type: JSON_TYPE, isCurrent: page.isCurrent, render: () => listJson(web.site(), page) };
+  });
+
+export const topicAsJson: Handler = (web, request, reply) =>
+  web.servePage(request, reply, () =>
+    topicResource(web, request, JSON_TYPE, (page) => topicPageJson(web.site(), page)),
+  );

@@ -1,0 +1,29 @@
+// Stylesheets and other static files.
+import path from "node:path";
+import { gzipSync } from "node:zlib";
+import { acceptsGzip } from "../cache/gzip.js";
+import type { Handler } from "../context.js";
+import { param, query } from "../http/params.js";
+import { found, SAFETY_HEADERS } from "../http/responses.js";
+
+const COMPRESSED_TYPES: Record<string, string> = { ".css": "text/css", ".js": "text/javascript" };
+
+export const sendStatic: Handler = (web, request, reply) => {
+  const name = param(request, "name");
+  // The plugin would follow a link out of its folder, so it is only handed a file that has been checked.
+  const file = found(web.themeFiles.staticFile(name));
+  const version = query(request, "v");
+  const isVersioned = version !== "" && version === web.site().versionOf(name);
+  reply.headers({
+    ...SAFETY_HEADERS,
+    "cache-control": isVersioned ? "public, max-age=31536000, immutable" : "no-cache",
+    vary: "accept-encoding",
+  });
+
+  const type = COMPRESSED_TYPES[path.extname(name)];
+  if (isVersioned && type && acceptsGzip(request.headers["accept-encoding"])) {
+    const bytes = gzipSync(found(web.themeFiles.readStatic(name)));
+    return reply.type(`${type}; charset=utf-8`).header("content-encoding", "gzip").send(bytes);
+  }
+  return reply.sendFile(path.basename(file), path.dirname(file));
+};
