@@ -1,4 +1,4 @@
-// Works out the settings in force from config.toml and the environment.
+// Loads and validates the settings from config.toml and environment variables, which take precedence.
 import { closest, distance } from "fastest-levenshtein";
 import { parse, TomlError } from "smol-toml";
 import { withLineFeeds } from "../model/text.js";
@@ -9,18 +9,18 @@ export type Environment = Record<string, string | undefined>;
 
 const KEYS = [...SETTING_TABLE.keys()];
 const MAIL_KEYS = ["smtp_url", "alert_from", "alert_to"] as const;
-const variableOf = (key: string): string => `ENGAWA_${key.toUpperCase()}`;
+const envNameOf = (key: string): string => `ENGAWA_${key.toUpperCase()}`;
 
 export function loadConfig(toml: string, environment: Environment): Config {
   const file = parseToml(toml);
   rejectMisspelt(file, environment);
   const entries = [...SETTING_TABLE].map(([key, setting]) => {
-    const variable = environment[variableOf(key)];
-    const value = variable === undefined ? (file[key] ?? setting.fallback) : fromText(variable, setting);
+    const envValue = environment[envNameOf(key)];
+    const value = envValue === undefined ? (file[key] ?? setting.fallback) : parseEnvValue(envValue, setting);
     const { success, data } = setting.schema.safeParse(value);
     if (success) return [key, data];
-    const where = variable === undefined ? "config.toml" : variableOf(key);
-    const shown = setting.secret ? "this value" : JSON.stringify(variable ?? value);
+    const where = envValue === undefined ? "config.toml" : envNameOf(key);
+    const shown = setting.secret ? "this value" : JSON.stringify(envValue ?? value);
     throw new Failure(`${where}: ${key} cannot be ${shown}; it must be ${setting.allowed}.`);
   });
   const config: Config = Object.fromEntries(entries);
@@ -40,7 +40,8 @@ function rejectIncompleteMail(config: Config): void {
 /** The config.toml of a new forum: every setting, commented out. */
 export function commentedConfig(): string {
   const blocks = [...SETTING_TABLE].map(
-    ([key, { meaning, fallback }]) => `# ${meaning}\n# ${key} = ${JSON.stringify(fallback)}\n`,
+    ([key, { meaning: description, fallback: defaultValue }]) =>
+      `# ${description}\n# ${key} = ${JSON.stringify(defaultValue)}\n`,
   );
   return ["# Engawa's settings. To change one, remove the # before it and restart the server.\n", ...blocks].join("\n");
 }
@@ -62,7 +63,7 @@ function rejectMisspelt(file: Record<string, unknown>, environment: Environment)
   }
   for (const name of Object.keys(environment)) {
     if (!name.startsWith("ENGAWA_") || name === "ENGAWA_FORUM") continue;
-    const nearest = closest(name, KEYS.map(variableOf));
+    const nearest = closest(name, KEYS.map(envNameOf));
     // Other programs may use the prefix too, so only a near miss counts as a mistake.
     if (name !== nearest && distance(name, nearest) <= 2) {
       throw new Failure(`There is no setting ${name}. Did you mean ${nearest}?`);
@@ -70,15 +71,15 @@ function rejectMisspelt(file: Record<string, unknown>, environment: Environment)
   }
 }
 
-const FLAGS: Record<string, boolean> = { true: true, 1: true, false: false, 0: false };
+const BOOLEANS: Record<string, boolean> = { true: true, 1: true, false: false, 0: false };
 
-function fromText(text: string, { fallback }: Setting): unknown {
-  if (Array.isArray(fallback))
+function parseEnvValue(text: string, { fallback: defaultValue }: Setting): unknown {
+  if (Array.isArray(defaultValue))
     return text
       .split(",")
       .map((part) => part.trim())
       .filter(Boolean);
-  if (typeof fallback === "number") return /^\s*\d+\s*$/.test(text) ? Number(text) : text;
-  if (typeof fallback === "boolean") return FLAGS[text.trim().toLowerCase()] ?? text;
+  if (typeof defaultValue === "number") return /^\s*\d+\s*$/.test(text) ? Number(text) : text;
+  if (typeof defaultValue === "boolean") return BOOLEANS[text.trim().toLowerCase()] ?? text;
   return text;
 }

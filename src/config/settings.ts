@@ -1,4 +1,4 @@
-// The one table of settings: each with its type, default, allowed values and meaning.
+// The one table of settings: each with its type, default, allowed values and description.
 import { IANAZone } from "luxon";
 import { z } from "zod";
 import { parseRange } from "../model/addresses.js";
@@ -6,52 +6,57 @@ import { parseBoard } from "../model/boards.js";
 import { parseMailbox, parseSmtpUrl } from "../model/mail.js";
 import { LOG_LEVELS } from "../platform/log.js";
 
-interface Kind<Value> {
+interface SettingType<Value> {
   schema: z.ZodType<Value>;
+  /** Completes "it must be …" in the error message. */
   allowed: string;
 }
 
-export interface Setting<Value = unknown> extends Kind<Value> {
+export interface Setting<Value = unknown> extends SettingType<Value> {
   fallback: Value;
   meaning: string;
-  /** Kept from templates and from `engawa config`. */
+  /** Hidden from templates and from `engawa config`. */
   secret?: boolean;
 }
 
-const setting = <Value>(kind: Kind<Value>, fallback: NoInfer<Value>, meaning: string): Setting<Value> => ({
-  ...kind,
-  fallback,
-  meaning,
+const setting = <Value>(
+  type: SettingType<Value>,
+  defaultValue: NoInfer<Value>,
+  description: string,
+): Setting<Value> => ({
+  ...type,
+  fallback: defaultValue,
+  meaning: description,
 });
-const text = (allowed: string, test: (value: string) => boolean): Kind<string> => ({
+const text = (allowed: string, test: (value: string) => boolean): SettingType<string> => ({
   schema: z.string().refine(test),
   allowed,
 });
-const whole = (least: number, most: number): Kind<number> => ({
-  schema: z.int().min(least).max(most),
-  allowed: `a whole number from ${least} to ${most}`,
+const integer = (min: number, max: number): SettingType<number> => ({
+  schema: z.int().min(min).max(max),
+  allowed: `a whole number from ${min} to ${max}`,
 });
-const oneOf = <const Value extends string>(...values: Value[]): Kind<Value> => ({
+const oneOf = <const Value extends string>(...values: Value[]): SettingType<Value> => ({
   schema: z.enum(values),
   allowed: `one of ${values.join(", ")}`,
 });
-const list = (allowed: string, test: (values: string[]) => boolean): Kind<string[]> => ({
+const list = (allowed: string, test: (values: string[]) => boolean): SettingType<string[]> => ({
   schema: z.array(z.string()).refine(test),
   allowed,
 });
 
-const flag: Kind<boolean> = { schema: z.boolean(), allowed: "true or false" };
+const flag: SettingType<boolean> = { schema: z.boolean(), allowed: "true or false" };
 const anyText = text("text", () => true);
-const someText = text("text that is not empty", (value) => value.trim() !== "");
+const nonEmptyText = text("text that is not empty", (value) => value.trim() !== "");
 const fileName = text("the name of a file, without a folder", (value) => /^[^./\\][^/\\]*$/.test(value));
-const zone = text("a zone such as Europe/Berlin", (value) => value === "UTC" || IANAZone.isValidZone(value));
-const pattern = text("a regular expression", isPattern);
-const webAddress = text("an http or https address without a password", isWebAddress);
-const baseAddress = text(
+const timeZone = text("a zone such as Europe/Berlin", (value) => value === "UTC" || IANAZone.isValidZone(value));
+const pattern = text("a regular expression", isValidRegExp);
+const httpUrl = text("an http or https address without a password", isHttpUrlOrEmpty);
+const baseUrl = text(
   "an address such as https://example.org/talk/",
-  (value) => isWebAddress(value) && !/[?#]|\/\/.*\/.*[:*]/.test(value),
+  (value) => isHttpUrlOrEmpty(value) && !/[?#]|\/\/.*\/.*[:*]/.test(value),
 );
-const ranges = list("a list of addresses or ranges, such as 127.0.0.1 or 10.0.0.0/8", (values) =>
+const ipRanges = list("a list of addresses or ranges, such as 127.0.0.1 or 10.0.0.0/8", (values) =>
   values.every(parseRange),
 );
 const boards = list(
@@ -72,7 +77,7 @@ const mailbox = text(
   "one mail address, such as forum@example.org or Forum <forum@example.org>",
   (value) => value === "" || Boolean(parseMailbox(value)),
 );
-const mailboxes: Kind<string[]> = {
+const mailboxes: SettingType<string[]> = {
   // A single recipient needs no brackets.
   schema: z.preprocess(
     (value) => (typeof value === "string" ? [value].filter(Boolean) : value),
@@ -82,45 +87,45 @@ const mailboxes: Kind<string[]> = {
 };
 
 const SETTINGS = {
-  host: setting(someText, "127.0.0.1", "The address to listen on."),
-  port: setting(whole(0, 65_535), 9393, "The port to listen on; 0 takes any free one."),
+  host: setting(nonEmptyText, "127.0.0.1", "The address to listen on."),
+  port: setting(integer(0, 65_535), 9393, "The port to listen on; 0 takes any free one."),
   socket: setting(socketPath, "", "A Unix socket to listen on, in place of host and port."),
-  base_url: setting(baseAddress, "", "The public address, which may have a sub-path."),
-  trusted_proxies: setting(ranges, [], "Addresses or ranges whose X-Forwarded-For is believed."),
+  base_url: setting(baseUrl, "", "The public address, which may have a sub-path."),
+  trusted_proxies: setting(ipRanges, [], "Addresses or ranges whose X-Forwarded-For is believed."),
   use_addresses: setting(flag, true, "False where all visitors share one address, as on an onion service."),
-  title: setting(someText, "Engawa", "The forum's name."),
+  title: setting(nonEmptyText, "Engawa", "The forum's name."),
   description: setting(anyText, "", "A line about the forum, for its front page and for search engines."),
-  language: setting(someText, "en", "The interface's language: en, de, es, ja, ar, or one that you add."),
-  time_zone: setting(zone, "UTC", "The zone in which times are shown."),
+  language: setting(nonEmptyText, "en", "The interface's language: en, de, es, ja, ar, or one that you add."),
+  time_zone: setting(timeZone, "UTC", "The zone in which times are shown."),
   boards: setting(boards, [], "The names of the boards, if you want any."),
   enable_maptcha: setting(flag, true, "Whether posters answer a sum, or a question of yours."),
   enable_script: setting(flag, false, "Whether pages load the one optional script."),
   moderation: setting(oneOf("off", "suspect", "all"), "off", "What waits for a moderator: off, suspect or all."),
-  max_queue: setting(whole(1, 1_000_000), 500, "How many items may wait; further posters are asked to come back."),
+  max_queue: setting(integer(1, 1_000_000), 500, "How many items may wait; further posters are asked to come back."),
   moderator_header: setting(headerName, "", "The header in which a trusted proxy names a signed-in moderator."),
-  webhook_url: { ...setting(webAddress, "", "Where to announce held items and reports."), secret: true },
+  webhook_url: { ...setting(httpUrl, "", "Where to announce held items and reports."), secret: true },
   smtp_url: { ...setting(smtpUrl, "", "The mail server through which moderators are told."), secret: true },
   alert_from: setting(mailbox, "", "The sender of those mails."),
   alert_to: setting(mailboxes, [], "Who gets those mails."),
   alert_on: setting(oneOf("queue", "all"), "queue", "What mail and webhook tell of: queue, or all posts too."),
-  posts_per_minute: setting(whole(0, 1_000_000), 6, "For one address (IPv6: one /64); 0 is no limit."),
-  edit_minutes: setting(whole(0, 100_000_000), 60, "How long an author may edit; 0 is not at all."),
-  address_days: setting(whole(0, 3650), 7, "How long posters' addresses are kept; 0 keeps none."),
-  topics_per_page: setting(whole(1, 10_000), 50, "Topics on a page of the list."),
-  posts_per_page: setting(whole(1, 10_000), 50, "Posts on a page of a topic."),
-  max_title: setting(whole(1, 10_000), 200, "The longest title, in characters."),
-  max_author: setting(whole(1, 10_000), 60, "The longest name, in characters."),
-  max_content: setting(whole(1, 1_000_000), 20_000, "The longest message, in characters."),
+  posts_per_minute: setting(integer(0, 1_000_000), 6, "For one address (IPv6: one /64); 0 is no limit."),
+  edit_minutes: setting(integer(0, 100_000_000), 60, "How long an author may edit; 0 is not at all."),
+  address_days: setting(integer(0, 3650), 7, "How long posters' addresses are kept; 0 keeps none."),
+  topics_per_page: setting(integer(1, 10_000), 50, "Topics on a page of the list."),
+  posts_per_page: setting(integer(1, 10_000), 50, "Posts on a page of a topic."),
+  max_title: setting(integer(1, 10_000), 200, "The longest title, in characters."),
+  max_author: setting(integer(1, 10_000), 60, "The longest name, in characters."),
+  max_content: setting(integer(1, 1_000_000), 20_000, "The longest message, in characters."),
   markup: setting(oneOf("markdown", "plain"), "markdown", "How new posts are read: markdown or plain."),
   pictures: setting(
     oneOf("off", "held", "on"),
     "off",
     "Whether posts take pictures: off, held for a moderator, or on.",
   ),
-  max_pictures: setting(whole(1, 20), 4, "Pictures in one post."),
-  max_picture_mb: setting(whole(1, 100), 20, "The largest picture, as it is sent, in MB."),
+  max_pictures: setting(integer(1, 20), 4, "Pictures in one post."),
+  max_picture_mb: setting(integer(1, 100), 20, "The largest picture, as it is sent, in MB."),
   picture_quota_mb: setting(
-    whole(1, 100_000_000),
+    integer(1, 100_000_000),
     2000,
     "All the forum's pictures together, as they are stored, in MB.",
   ),
@@ -133,11 +138,11 @@ const SETTINGS = {
   posts_css: setting(fileName, "posts.css", "The stylesheet of a topic."),
   added_css: setting(fileName, "added.css", "The stylesheet of the status page."),
   file_re: setting(pattern, String.raw`[^\.]{1,80}\.[^\.]{0,3}[^~]`, "What a static file's whole name must match."),
-  shared_cache_seconds: setting(whole(0, 86_400), 0, "Above 0, shared caches may keep public pages this long."),
+  shared_cache_seconds: setting(integer(0, 86_400), 0, "Above 0, shared caches may keep public pages this long."),
   cache_dir: setting(anyText, "", "Where the catalog lives; by default under ~/.cache/engawa."),
-  request_seconds: setting(whole(1, 3600), 30, "How long a request may take to arrive."),
-  metrics_host: setting(someText, "127.0.0.1", "The address to listen on for metrics, which have no password."),
-  metrics_port: setting(whole(0, 65_535), 0, "A port for Prometheus metrics; 0 is off."),
+  request_seconds: setting(integer(1, 3600), 30, "How long a request may take to arrive."),
+  metrics_host: setting(nonEmptyText, "127.0.0.1", "The address to listen on for metrics, which have no password."),
+  metrics_port: setting(integer(0, 65_535), 0, "A port for Prometheus metrics; 0 is off."),
   log_level: setting(oneOf(...LOG_LEVELS), "info", "The least that is logged: debug, info, warn or error."),
 };
 
@@ -149,11 +154,11 @@ export function withoutSecrets(config: Config): Record<string, unknown> {
   return Object.fromEntries(Object.entries(config).filter(([key]) => !SETTING_TABLE.get(key)?.secret));
 }
 
-function isWebAddress(value: string): boolean {
+function isHttpUrlOrEmpty(value: string): boolean {
   return value === "" || (/^https?:\/\/[^/@]+(\/|$)/i.test(value) && URL.canParse(value));
 }
 
-function isPattern(value: string): boolean {
+function isValidRegExp(value: string): boolean {
   try {
     return Boolean(new RegExp(value));
   } catch {

@@ -1,6 +1,6 @@
-// Errors meant for people, and ways to read the others.
+// The error class for messages to users, and helpers for inspecting and catching other errors.
 
-/** A failure whose message is complete for the person who caused it. It is shown without a stack. */
+/** An expected error, whose message tells the user all they need. It is shown without a stack trace. */
 export class Failure extends Error {}
 
 export function errorCode(error: unknown): string {
@@ -15,7 +15,7 @@ export function isDiskFull(error: unknown): boolean {
   return ["ENOSPC", "EDQUOT", "EFBIG", "SQLITE_FULL"].includes(errorCode(error));
 }
 
-/** Runs a file operation; gives undefined where the file, or a folder above it, is not there. */
+/** Runs a file operation. Returns undefined if the file, or a folder above it, does not exist. */
 export function unlessMissing<Result>(work: () => Result): Result | undefined {
   try {
     return work();

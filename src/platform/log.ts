@@ -1,4 +1,5 @@
-// The log: a JSON object a line, or plain lines on a terminal. Callers never pass addresses, keys or visitors' text.
+// The log: one JSON object per line, or plain lines on a terminal. Callers never pass IP addresses, keys or visitors'
+// text.
 import { printable } from "./terminal.js";
 
 export const LOG_LEVELS = ["debug", "info", "warn", "error"] as const;
@@ -12,18 +13,18 @@ interface LogOptions {
   write(line: string): void;
 }
 
-export function createLog({ level: lowest, format, write }: LogOptions): Log {
-  const at =
+export function createLog({ level: minLevel, format, write }: LogOptions): Log {
+  const loggerFor =
     (level: LogLevel) =>
     (message: string, fields: Fields = {}): void => {
-      if (LOG_LEVELS.indexOf(level) < LOG_LEVELS.indexOf(lowest)) return;
+      if (LOG_LEVELS.indexOf(level) < LOG_LEVELS.indexOf(minLevel)) return;
       const line =
         format === "json"
           ? JSON.stringify({ time: new Date().toISOString(), level, message, ...fields })
           : asText(level, message, fields);
       write(`${printable(line)}\n`);
     };
-  return { debug: at("debug"), info: at("info"), warn: at("warn"), error: at("error") };
+  return { debug: loggerFor("debug"), info: loggerFor("info"), warn: loggerFor("warn"), error: loggerFor("error") };
 }
 
 function asText(level: LogLevel, message: string, fields: Fields): string {

@@ -1,9 +1,9 @@
-// Sends one JSON request to another service, and says why it failed in words that hold no part of its secret URL.
+// POSTs JSON to another service, and describes a failure without revealing any part of its secret URL.
 import { unescape as percentDecode } from "node:querystring";
 import { errorCode, errorMessage } from "./errors.js";
 
 export interface PostFailure {
-  /** Missing if there was no answer. */
+  /** The HTTP status; missing if there was no response. */
   status?: number;
   cause: string;
   /** Whether the same request may succeed later. */
@@ -23,11 +23,11 @@ const CAUSES: [code: RegExp, cause: string][] = [
   [/^HPE_/, "the answer was not HTTP"],
 ];
 
-/** Gives nothing on success. A redirect is not followed, since it could lead the text anywhere. */
-export async function postJson(address: string, body: string, timeoutMs: number): Promise<PostFailure | undefined> {
+/** Resolves to undefined on success. A redirect is not followed, since it could send the body anywhere. */
+export async function postJson(urlText: string, body: string, timeoutMs: number): Promise<PostFailure | undefined> {
   const signal = AbortSignal.timeout(timeoutMs);
   try {
-    const url = new URL(address);
+    const url = new URL(urlText);
     const headers = { "content-type": "application/json", ...authorizationOf(url) };
     // fetch refuses a URL with credentials.
     [url.username, url.password] = ["", ""];
@@ -36,8 +36,8 @@ export async function postJson(address: string, body: string, timeoutMs: number)
     const { ok, status } = response;
     if (ok) return undefined;
     const cause = `it answered ${status}${status < 400 ? ", and redirects are not followed" : ""}`;
-    const mayPass = status >= 500 || status === 408 || status === 429;
-    return { status, cause, mayPass, retryAfterMs: retryAfterMs(response.headers) };
+    const isRetryable = status >= 500 || status === 408 || status === 429;
+    return { status, cause, mayPass: isRetryable, retryAfterMs: retryAfterMs(response.headers) };
   } catch (error) {
     const cause = signal.aborted ? `time-out: no answer within ${timeoutMs} ms` : causeOf(error);
     return { cause, mayPass: true, retryAfterMs: 0 };
@@ -56,20 +56,21 @@ function causeOf(error: unknown): string {
   return networkCause(errorCode(inner));
 }
 
-/** In words, what the code of an error from DNS, a socket or TLS means. */
+/** Describes an error code from DNS, a socket or TLS in words. */
 export function networkCause(code: string): string {
   const cause = CAUSES.find(([pattern]) => pattern.test(code))?.[1] ?? "no answer";
   return code ? `${cause} (${code})` : cause;
 }
 
-/** RFC 9110, 10.2.3. A date is held against the answer's own, since the two clocks may differ. */
+/** RFC 9110, 10.2.3. A date is compared with the response's Date header, since the two clocks may differ. */
 function retryAfterMs(headers: Headers): number {
-  const asked = headers.get("retry-after") ?? "";
-  if (/^\d+(?:\.\d+)?$/.test(asked)) return Number(asked) * 1000;
-  return Math.max(0, parseHttpDate(asked) - (parseHttpDate(headers.get("date") ?? "") || Date.now())) || 0;
+  const retryAfter = headers.get("retry-after") ?? "";
+  if (/^\d+(?:\.\d+)?$/.test(retryAfter)) return Number(retryAfter) * 1000;
+  const sentAt = parseHttpDate(headers.get("date") ?? "") || Date.now();
+  return Math.max(0, parseHttpDate(retryAfter) - sentAt) || 0;
 }
 
-/** NaN for what is no date. The asctime form names no zone, and means GMT. */
+/** Returns NaN if the text is not a date. The asctime format has no time zone, and means GMT. */
 function parseHttpDate(text: string): number {
   return /^[a-z]{3}/i.test(text) ? Date.parse(/:\d\d \d{4}$/.test(text) ? `${text} GMT` : text) : Number.NaN;
 }

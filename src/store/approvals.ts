@@ -1,5 +1,5 @@
-// Marks the approvals that are under way in any process. One has its time before the catalog shows it, so a later
-// post can overtake it.
+// Tracks the approvals in progress in any process, with a marker file each. An approval gets its timestamp before it
+// reaches the catalog, so a later post can show up first.
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import { namesIn } from "../platform/files.js";
@@ -8,11 +8,11 @@ import type { Layout } from "./layout.js";
 
 const MARKER = /^approval-(\d+)-/;
 /** An older marker was left by a process that was killed. */
-const LONGEST_MS = 60_000;
+const MAX_MARKER_AGE_MS = 60_000;
 
 export interface Approvals {
   during<Result>(work: () => Promise<Result>): Promise<Result>;
-  /** When each that is under way began, in milliseconds. */
+  /** When each approval in progress began, in milliseconds. */
   startTimes(): number[];
 }
 
@@ -29,6 +29,6 @@ export function openApprovals(layout: Layout, disk: Disk, now: () => number): Ap
     startTimes: () =>
       namesIn(layout.place("scratch"))
         .map((name) => Number(MARKER.exec(name)?.[1]))
-        .filter((time) => time > now() - LONGEST_MS),
+        .filter((time) => time > now() - MAX_MARKER_AGE_MS),
   };
 }

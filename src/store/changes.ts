@@ -1,19 +1,20 @@
-// How a command tells a running server which topics it changed: a line each, in a file that the server follows.
-// It goes through the forum folder because the two may run as different users, with different catalogs.
+// How a command tells a running server which topics it changed: it appends a line each to a file that the server polls.
+// The file is in the forum folder because the two may run as different users, with different catalogs.
 import fs from "node:fs";
 import { parseId } from "../model/ids.js";
 import { statOf } from "../platform/files.js";
 import type { Disk } from "./disk.js";
 import type { Layout } from "./layout.js";
 
-/** A request that comes this long after an announcement finds it taken in. */
+/** The server polls at most this often, so a request that arrives this long after an announcement sees the change. */
 export const NOTICE_MS = 20;
 
+/** The number of the topic that changed, or "everything". */
 export type Change = number | "everything";
 
 export interface Changes {
   announce(change: Change): Promise<void>;
-  /** Gives a function that returns the changes announced since it was last called. */
+  /** Returns a function that reads the changes announced since its last call. */
   follow(): () => Change[];
   clear(): void;
 }
@@ -26,13 +27,13 @@ export function openChanges(layout: Layout, disk: Disk): Changes {
     announce: (change) => disk.appendUnsynced(file, String(change)),
     clear: () => fs.rmSync(file, { force: true }),
     follow(): () => Change[] {
-      let seen = size();
+      let offset = size();
       return () => {
-        const start = seen;
-        seen = size();
-        if (seen === start) return [];
-        if (seen < start) return ["everything"];
-        const lines = fs.readFileSync(file).toString("latin1", start, seen).trim().split("\n");
+        const start = offset;
+        offset = size();
+        if (offset === start) return [];
+        if (offset < start) return ["everything"];
+        const lines = fs.readFileSync(file).toString("latin1", start, offset).trim().split("\n");
         return [...new Set(lines)].map((line) => parseId(line) ?? "everything");
       };
     },

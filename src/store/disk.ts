@@ -1,4 +1,5 @@
-// Durable writes. A file is complete and synced before it gets its name, and its folder is synced after.
+// Durable writes. A new file is written and fsynced in the scratch folder, then linked or renamed into place, and then
+// its folder is fsynced.
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
@@ -16,45 +17,47 @@ import { gatheredPerTurn } from "../platform/turns.js";
 import { fsyncFolder, hardLink, sharedSyncs } from "./file-system.js";
 import type { Layout } from "./layout.js";
 
-/** Proposes a name for something new. It is asked again for as long as the name is taken. */
+/** Returns the next path to try for a new file. It is called again while the path is taken; undefined gives up. */
 export type NextName = () => string | undefined;
 
 export interface NewFileOptions {
   mode?: number;
-  /** Runs the step that gives the file its name, for a caller that must check something at that very moment. */
-  guard?(name: () => void): Promise<void>;
+  /** Wraps the step that links the file into place, so that the caller can check a precondition under a lock. */
+  guard?(link: () => void): Promise<void>;
 }
 
 export interface Disk {
   handOver: HandOver;
-  /** Creates a file under the first free name. False if the names ran out. */
+  /** Creates a file under the first free name. Returns false if the names ran out. */
   createFile(text: string, nextName: NextName, options?: NewFileOptions): Promise<boolean>;
-  /** Creates a folder that appears with all its files at once. */
+  /** Creates a folder with all its files, atomically. */
   createFolder(files: Record<string, string | Buffer>, nextName: () => string): Promise<void>;
   replaceFile(file: string, text: string): Promise<void>;
-  /** Adds to a file of lines. The line is on the disk when this resolves. */
+  /** Appends a line, and resolves after fsync. */
   append(file: string, line: string): Promise<void>;
-  /** Appends without fsync. The lines of one turn of the event loop are written together. */
+  /** Appends without fsync. The lines of one event-loop iteration are written together. */
   appendUnsynced(file: string, line: string): Promise<void>;
-  /** Creates an empty scratch file, without fsync, and gives its path. */
+  /** Creates an empty scratch file, without fsync, and returns its path. */
   createMarker(name: string): string;
-  /** Creates a scratch file, which is on the disk when this resolves. */
+  /** Creates a scratch file, and resolves after fsync. */
   createScratchFile(name: string, bytes: Buffer): Promise<void>;
-  /** Opens a new file without a name, which no backup sees and which ends with its descriptor. */
+  /** Returns the descriptor of a new, unlinked file, which no backup sees and which vanishes when it is closed. */
   openNameless(): number;
-  /** Takes a file through every step of `createFile`, and deletes it. Rejects as a post would. */
+  /**
+   * Tests that writing works: runs `createFile` and deletes the result. Rejects with the error that a post would get.
+   */
   probe(): Promise<void>;
-  /** Deletes what killed processes left unfinished. */
+  /** Deletes the old scratch files that killed processes left behind. */
   clearScratch(): void;
 }
 
 // Only age tells that a scratch file is abandoned: its writer may be in a container, with process ids of its own.
-const SCRATCH_LIFE_MS = 5 * 60_000;
+const MAX_SCRATCH_AGE_MS = 5 * 60_000;
 
 export function openDisk(layout: Layout): Disk {
   const handOver = handOverLike(layout.root);
   const scratch = layout.place("scratch");
-  const syncFolder = sharedSyncs();
+  const fsyncFolderShared = sharedSyncs();
 
   function scratchPath(name: string = randomUUID()): string {
     if (!fs.existsSync(scratch)) {
@@ -64,8 +67,8 @@ export function openDisk(layout: Layout): Disk {
     return `${scratch}/${name}`;
   }
 
-  // Only the waits for the disk leave this thread: the other calls cost less than a trip through the thread pool.
-  async function write(file: string, flags: string, text: string | Buffer, mode?: number): Promise<void> {
+  // Only fsync is asynchronous: the other calls cost less than a trip through the thread pool.
+  async function writeAndFsync(file: string, flags: string, text: string | Buffer, mode?: number): Promise<void> {
     const fd = fs.openSync(file, flags, mode);
     try {
       handOver(file);
@@ -76,30 +79,30 @@ export function openDisk(layout: Layout): Disk {
     }
   }
 
-  /** Something new whose name cannot be made durable is taken back, so that a retry does not double it. */
-  async function settle(target: string): Promise<void> {
+  /** If the fsync fails, the new file or folder is deleted, so that a retry does not create a duplicate. */
+  async function fsyncParentOrDelete(target: string): Promise<void> {
     try {
-      await syncFolder(path.dirname(target));
+      await fsyncFolderShared(path.dirname(target));
     } catch (error) {
-      discard(target);
+      deleteQuietly(target);
       throw error;
     }
   }
 
   async function createFile(text: string, nextName: NextName, { mode, guard }: NewFileOptions = {}): Promise<boolean> {
-    const draft = scratchPath();
+    const temporary = scratchPath();
     let target: string | undefined;
-    function name(): void {
+    function link(): void {
       do target = nextName();
-      while (target && !claim(hardLink, draft, target));
+      while (target && !tryClaimName(hardLink, temporary, target));
     }
     try {
-      await write(draft, "wx", text, mode);
-      await (guard ? guard(name) : name());
+      await writeAndFsync(temporary, "wx", text, mode);
+      await (guard ? guard(link) : link());
     } finally {
-      discard(draft);
+      deleteQuietly(temporary);
     }
-    if (target) await settle(target);
+    if (target) await fsyncParentOrDelete(target);
     return target !== undefined;
   }
 
@@ -111,49 +114,49 @@ export function openDisk(layout: Layout): Disk {
       fs.writeFileSync(file, "");
       return file;
     },
-    createScratchFile: (name, bytes) => write(scratchPath(name), "wx", bytes),
+    createScratchFile: (name, bytes) => writeAndFsync(scratchPath(name), "wx", bytes),
     openNameless(): number {
       const file = scratchPath();
       const fd = fs.openSync(file, "wx+", 0o600);
-      discard(file);
+      deleteQuietly(file);
       return fd;
     },
     async probe(): Promise<void> {
       const target = scratchPath();
       await createFile("probe\n", () => target);
-      discard(target);
+      deleteQuietly(target);
     },
     async createFolder(files: Record<string, string | Buffer>, nextName: () => string): Promise<void> {
-      const draft = scratchPath();
+      const temporary = scratchPath();
       let target: string;
       try {
-        makeFolder(draft, handOver);
-        const writes = Object.entries(files).map(([name, text]) => write(`${draft}/${name}`, "wx", text));
-        await Promise.all([...writes, fsyncFolder(draft)]);
-        // A rename would replace an empty folder, whose number is taken all the same.
+        makeFolder(temporary, handOver);
+        const writes = Object.entries(files).map(([name, text]) => writeAndFsync(`${temporary}/${name}`, "wx", text));
+        await Promise.all([...writes, fsyncFolder(temporary)]);
+        // rename() would replace an empty folder, but that folder's number counts as taken.
         do target = nextName();
-        while (fs.existsSync(target) || !claim(fs.renameSync, draft, target));
+        while (fs.existsSync(target) || !tryClaimName(fs.renameSync, temporary, target));
       } catch (error) {
-        discard(draft);
+        deleteQuietly(temporary);
         throw error;
       }
-      await settle(target);
+      await fsyncParentOrDelete(target);
     },
     async replaceFile(file: string, text: string): Promise<void> {
-      const draft = scratchPath();
+      const temporary = scratchPath();
       try {
         makeFolder(path.dirname(file), handOver);
-        await write(draft, "wx", text, statOf(file)?.mode);
-        fs.renameSync(draft, file);
+        await writeAndFsync(temporary, "wx", text, statOf(file)?.mode);
+        fs.renameSync(temporary, file);
       } catch (error) {
-        discard(draft);
+        deleteQuietly(temporary);
         throw error;
       }
-      await syncFolder(path.dirname(file));
+      await fsyncFolderShared(path.dirname(file));
     },
     async append(file: string, line: string): Promise<void> {
       makeFolder(path.dirname(file), handOver);
-      await write(file, "a", `${!fs.existsSync(file) || endsItsLine(file) ? "" : "\n"}${line}\n`);
+      await writeAndFsync(file, "a", `${!fs.existsSync(file) || endsWithNewline(file) ? "" : "\n"}${line}\n`);
     },
     appendUnsynced: gatheredPerTurn((file, lines) => {
       makeFolder(path.dirname(file), handOver);
@@ -163,16 +166,16 @@ export function openDisk(layout: Layout): Disk {
     clearScratch(): void {
       for (const name of namesIn(scratch)) {
         const file = `${scratch}/${name}`;
-        if (Date.now() - (statOf(file)?.mtimeMs ?? Date.now()) > SCRATCH_LIFE_MS) discard(file);
+        if (Date.now() - (statOf(file)?.mtimeMs ?? Date.now()) > MAX_SCRATCH_AGE_MS) deleteQuietly(file);
       }
     },
   };
 }
 
-/** False where the name is taken. */
-function claim(give: (from: string, to: string) => void, draft: string, target: string): boolean {
+/** Returns false if `target` exists. */
+function tryClaimName(linkOrRename: (from: string, to: string) => void, temporary: string, target: string): boolean {
   try {
-    give(draft, target);
+    linkOrRename(temporary, target);
     return true;
   } catch (error) {
     if (["EEXIST", "ENOTEMPTY"].includes(errorCode(error))) return false;
@@ -180,19 +183,20 @@ function claim(give: (from: string, to: string) => void, draft: string, target: 
   }
 }
 
-function discard(target: string): void {
+function deleteQuietly(target: string): void {
   try {
     fs.unlinkSync(target);
   } catch {
     try {
       removeTree(target);
     } catch {
-      // Tidying must not hide the failure that led here. `clearScratch` tries again later.
+      // A failed cleanup must not hide the original error. `clearScratch` tries again later.
     }
   }
 }
 
-function endsItsLine(file: string): boolean {
+/** Also true for an empty file. */
+function endsWithNewline(file: string): boolean {
   const last = Buffer.from("\n");
   const fd = fs.openSync(file, "r");
   try {

@@ -1,5 +1,5 @@
-// A lock between processes. It is the system's own file lock, taken through SQLite on an empty file:
-// it ends with its process however that dies, and a copy of the file in a backup locks nothing.
+// A lock between processes. It is the operating system's file lock, taken through SQLite on an empty file: it is
+// released however its process dies, and a copy of the file in a backup locks nothing.
 import fs from "node:fs";
 import path from "node:path";
 import { attempt, errorCode, Failure } from "../platform/errors.js";
@@ -12,29 +12,29 @@ export interface FileLock {
   release(): void;
 }
 
-// A lock whose connection is collected as garbage is lost, so held ones are kept here.
-const held = new Set<Database>();
+// A lock is lost if its connection is garbage-collected, so this keeps a reference to each.
+const lockedConnections = new Set<Database>();
 
-/** Opening a connection costs five times what locking does, so a released one is kept for this long. */
-const SPARE_MS = 100;
-const spares = new Map<string, { db: Database; inode: number; timer: NodeJS.Timeout }>();
+/** Opening a connection costs five times what locking does, so a released one is cached for this long. */
+const IDLE_CONNECTION_MS = 100;
+const idleConnections = new Map<string, { db: Database; inode: number; timer: NodeJS.Timeout }>();
 
-/** Takes the file's spare connection, if that is still to the file with this inode. */
-function takeSpare(file: string, inode?: number): Database | undefined {
-  const spare = spares.get(file);
-  spares.delete(file);
-  clearTimeout(spare?.timer);
-  if (spare?.inode === inode) return spare?.db;
-  spare?.db.close();
+/** Removes the file's cached connection, and returns it if the inode is still the same. Otherwise closes it. */
+function takeIdleConnection(file: string, inode?: number): Database | undefined {
+  const idle = idleConnections.get(file);
+  idleConnections.delete(file);
+  clearTimeout(idle?.timer);
+  if (idle?.inode === inode) return idle?.db;
+  idle?.db.close();
   return undefined;
 }
 
-function keepAsSpare(file: string, inode: number, db: Database): void {
-  takeSpare(file);
-  spares.set(file, { db, inode, timer: setTimeout(takeSpare, SPARE_MS, file).unref() });
+function cacheIdleConnection(file: string, inode: number, db: Database): void {
+  takeIdleConnection(file);
+  idleConnections.set(file, { db, inode, timer: setTimeout(takeIdleConnection, IDLE_CONNECTION_MS, file).unref() });
 }
 
-/** Undefined if another process has the lock. */
+/** Returns undefined if another process holds the lock. */
 export function tryLock(file: string, handOver: HandOver): FileLock | undefined {
   try {
     return lockOnce(file, handOver);
@@ -48,23 +48,23 @@ export function tryLock(file: string, handOver: HandOver): FileLock | undefined 
 
 function lockOnce(file: string, handOver: HandOver): FileLock | undefined {
   const inode = (statOf(file) ?? createLockFile(file, handOver)).ino;
-  const spare = takeSpare(file, inode);
-  const db = spare ?? openLockFile(file);
+  const idle = takeIdleConnection(file, inode);
+  const db = idle ?? openLockFile(file);
   try {
-    db.exec(spare ? "BEGIN IMMEDIATE" : "PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE");
+    db.exec(idle ? "BEGIN IMMEDIATE" : "PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE");
   } catch (error) {
     db.close();
     if (isBusy(error)) return undefined;
     throw error;
   }
-  held.add(db);
+  lockedConnections.add(db);
   return {
     isInPlace: () => statOf(file)?.ino === inode,
     release(): void {
-      if (!held.delete(db)) return;
+      if (!lockedConnections.delete(db)) return;
       // Closing rolls the transaction back too.
       if (attempt(() => db.exec("ROLLBACK")).error) db.close();
-      else keepAsSpare(file, inode, db);
+      else cacheIdleConnection(file, inode, db);
     },
   };
 }

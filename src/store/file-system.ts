@@ -1,41 +1,43 @@
-// The two calls that not every file system has, hard links and fsync on folders, with errors that say so.
+// Hard links and fsync on folders: two calls that not every file system supports, with errors that say so.
 import fs from "node:fs";
 import { errorCode, Failure } from "../platform/errors.js";
 import { syncPath } from "../platform/files.js";
 
-const UNSUPPORTED = ["EPERM", "EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS", "EMLINK", "EXDEV", "EBADF", "EISDIR"];
+const UNSUPPORTED_CODES = ["EPERM", "EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS", "EMLINK", "EXDEV", "EBADF", "EISDIR"];
 
 /** The file system lacks something that durable writes need. */
 export class UnfitFileSystem extends Failure {}
 
-function unfit(error: unknown, lack: string): unknown {
-  if (!UNSUPPORTED.includes(errorCode(error))) return error;
+function explainIfUnsupported(error: unknown, limitation: string): unknown {
+  if (!UNSUPPORTED_CODES.includes(errorCode(error))) return error;
   return new UnfitFileSystem(
-    `The forum's file system ${lack} (${errorCode(error)}), so nothing can be posted. Move the forum to a local one, such as ext4.`,
+    `The forum's file system ${limitation} (${errorCode(error)}), so nothing can be posted. Move the forum to a local one, such as ext4.`,
   );
 }
 
 export const fsyncFolder = (folder: string): Promise<void> =>
-  syncPath(folder).catch((error) => Promise.reject(unfit(error, "cannot fsync folders")));
+  syncPath(folder).catch((error) => Promise.reject(explainIfUnsupported(error, "cannot fsync folders")));
 
 export function hardLink(from: string, to: string): void {
   try {
     fs.linkSync(from, to);
   } catch (error) {
-    throw unfit(error, "has no hard links");
+    throw explainIfUnsupported(error, "has no hard links");
   }
 }
 
-/** Writers that wait for the same folder share one sync, which always begins after they asked. */
+/**
+ * Returns an `fsyncFolder` whose concurrent callers share one fsync per folder, which always begins after their call.
+ */
 export function sharedSyncs(): (folder: string) => Promise<void> {
   const running = new Map<string, Promise<void>>();
   const queued = new Map<string, Promise<void>>();
 
   function start(folder: string): Promise<void> {
     queued.delete(folder);
-    const sync = fsyncFolder(folder).finally(() => running.delete(folder));
-    running.set(folder, sync);
-    return sync;
+    const fsync = fsyncFolder(folder).finally(() => running.delete(folder));
+    running.set(folder, fsync);
+    return fsync;
   }
 
   return (folder) => {

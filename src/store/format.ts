@@ -30,13 +30,13 @@ export function isReadOnly(layout: Layout): boolean {
   return !isWritable(layout.root) || (!isWritable(topics) && fs.existsSync(topics));
 }
 
-/** Refuses a folder that this program could misread. A folder without forum.json is format 1. */
+/** Throws if this program could misread the folder. A folder without forum.json is format 1. */
 export function checkFormat(layout: Layout): void {
   const { problem } = refuseNewerFormat(layout);
   if (problem) throw new Failure(`forum.json cannot be used: ${problem}. It should hold {"format": ${FORMAT}}.`);
 }
 
-/** Lets a damaged forum.json pass, for the commands that are there to find and mend damage. */
+/** Throws only for a newer format. Damage to forum.json is returned, for the commands that find and repair damage. */
 export function refuseNewerFormat(layout: Layout): { problem?: string } {
   const file = layout.place("format");
   if (!fs.existsSync(file)) return {};
@@ -55,20 +55,20 @@ export async function prepareFolder(layout: Layout, disk: Disk): Promise<void> {
   if (!statOf(layout.root)?.isDirectory()) throw new Failure(`${layout.root} is a file, not a forum folder.`);
   if (isReadOnly(layout)) return;
 
-  async function provide(file: string, text: string, mode?: number): Promise<void> {
+  async function createIfMissing(file: string, text: string, mode?: number): Promise<void> {
     const names = [file];
     if (!fs.existsSync(file)) await disk.createFile(text, () => names.pop(), { mode });
   }
 
   if (!isForum(layout)) {
-    await provide(layout.place("config"), commentedConfig());
-    await provide(layout.place("gitignore"), GITIGNORE);
+    await createIfMissing(layout.place("config"), commentedConfig());
+    await createIfMissing(layout.place("gitignore"), GITIGNORE);
     makeFolder(layout.place("moderation"), disk.handOver);
-    await provide(layout.place("rules"), COMMENTED_RULES);
+    await createIfMissing(layout.place("rules"), COMMENTED_RULES);
   }
   for (const name of ["topics", "moderation"] as const) makeFolder(layout.place(name), disk.handOver);
-  await provide(layout.place("format"), `{"format": ${FORMAT}}\n`);
-  await provide(layout.place("secret"), `${randomBytes(32).toString("hex")}\n`, 0o600);
-  // Some ways of copying a folder forget its permissions.
+  await createIfMissing(layout.place("format"), `{"format": ${FORMAT}}\n`);
+  await createIfMissing(layout.place("secret"), `${randomBytes(32).toString("hex")}\n`, 0o600);
+  // Some ways of copying a folder lose its permissions.
   if ((statOf(layout.place("private"))?.mode ?? 0) & 0o077) fs.chmodSync(layout.place("private"), 0o700);
 }

@@ -13,11 +13,12 @@ export interface Finding {
   problem: string;
 }
 
-const TOP_NAMES = new Set<string>([...Object.values(PLACES), "lost+found"]);
+const TOP_LEVEL_NAMES = new Set<string>([...Object.values(PLACES), "lost+found"]);
 
 export function* inspectFolder(layout: Layout, items: Items, progress?: Progress): Generator<Finding> {
   for (const name of namesIn(layout.root)) {
-    if (!name.startsWith(".") && !TOP_NAMES.has(name)) yield { file: name, problem: "stray: Engawa does not use it" };
+    if (!name.startsWith(".") && !TOP_LEVEL_NAMES.has(name))
+      yield { file: name, problem: "stray: Engawa does not use it" };
   }
   const names = namesIn(layout.place("topics"));
   for (const [at, name] of names.entries()) {
@@ -41,7 +42,7 @@ function* inspectTopic(layout: Layout, items: Items, topic: number): Generator<F
   if (problem) yield { file: `${folder}/${TOPIC_FILE}`, problem: `damaged: ${problem}` };
 
   const parents = new Map<number, number>();
-  const named: PictureVersion[] = [];
+  const referenced: PictureVersion[] = [];
   let isEveryPostRead = true;
   for (const name of names.filter((name) => !isPictureFile(name))) {
     const file = `${folder}/${name}`;
@@ -51,24 +52,24 @@ function* inspectTopic(layout: Layout, items: Items, topic: number): Generator<F
     const { value, problem } = items.loadPost({ topic, post });
     const parent = value ? parentOf(value) : 0;
     parents.set(post, parent);
-    named.push(...versionsOf(value));
+    referenced.push(...versionsOf(value));
     isEveryPostRead &&= value !== undefined;
     if (!value) yield { file, problem: `damaged: ${problem}` };
     else if (value.response_to && !(parent && items.stamp({ topic, post: parent }))) {
       yield { file, problem: "inconsistent: it answers a post that is not there" };
     }
   }
-  for (const { file: name, bytes } of named) {
+  for (const { file: name, bytes } of referenced) {
     const [file, size] = [`${folder}/${name}`, statOf(`${layout.topicFolder(topic)}/${name}`)?.size];
     if (size === undefined) yield { file, problem: "inconsistent: a post names this picture, but it is missing" };
     else if (size !== bytes) yield { file, problem: `damaged: it has ${size} bytes, and was stored with ${bytes}` };
   }
-  // A damaged post may be the one that names a picture.
-  const namedFiles = new Set(named.map(({ file }) => file));
+  // A picture that seems unreferenced may belong to a damaged post.
+  const referencedFiles = new Set(referenced.map(({ file }) => file));
   for (const name of isEveryPostRead ? names.filter(isPictureFile) : []) {
-    if (!namedFiles.has(name)) yield { file: `${folder}/${name}`, problem: "stray: no post names this picture" };
+    if (!referencedFiles.has(name)) yield { file: `${folder}/${name}`, problem: "stray: no post names this picture" };
   }
-  for (const post of circlesIn(parents)) {
+  for (const post of cyclesIn(parents)) {
     yield {
       file: `${folder}/${fileNameOf(post)}`,
       problem: "inconsistent: it answers itself, or one of its own replies",
@@ -76,8 +77,8 @@ function* inspectTopic(layout: Layout, items: Items, topic: number): Generator<F
   }
 }
 
-/** One post of each circle. */
-function* circlesIn(parents: Map<number, number>): Generator<number> {
+/** Yields one post of each cycle of replies. */
+function* cyclesIn(parents: Map<number, number>): Generator<number> {
   const reachedFrom = new Map<number, number>();
   for (const start of parents.keys()) {
     let post = start;

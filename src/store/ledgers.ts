@@ -1,4 +1,5 @@
-// The moderators' files: JSON Lines, in which a bad line costs only itself and survives every rewrite.
+// The ledgers: the moderators' JSON Lines files. An invalid line is skipped when reading, and preserved by every
+// rewrite.
 import { z } from "zod";
 import { parseJson } from "../model/json.js";
 import type { Log } from "../platform/log.js";
@@ -40,13 +41,14 @@ export type Example = z.infer<typeof exampleSchema>;
 
 export interface Ledger<Entry> {
   name: string;
-  /** The same array for as long as the file is unchanged. */
+  /** Cached: returns the same array while the file is unchanged. */
   read(): Entry[];
+  /** The numbers of the invalid lines, counted from 1. */
   badLines(): number[];
 }
 
 export interface WritableLedger<Entry> extends Ledger<Entry> {
-  /** Replaces the entries, and says whether they changed. */
+  /** Replaces the entries with the result of `change`. Returns whether they changed. */
   update(change: (entries: Entry[]) => Entry[]): Promise<boolean>;
   append(entry: Entry): Promise<void>;
 }
@@ -65,8 +67,8 @@ export type Ledgers = { [Name in keyof Entries]: Ledger<Entries[Name]> };
 export type WritableLedgers = { [Name in keyof Entries]: WritableLedger<Entries[Name]> };
 
 export function openLedgers(layout: Layout, disk: Disk, log: Log): WritableLedgers {
-  function ledger<Entry>(title: string, schema: z.ZodType<Entry>): WritableLedger<Entry> {
-    const name = `${PLACES.moderation}/${title}.jsonl`;
+  function ledger<Entry>(baseName: string, schema: z.ZodType<Entry>): WritableLedger<Entry> {
+    const name = `${PLACES.moderation}/${baseName}.jsonl`;
     const file = `${layout.root}/${name}`;
 
     function parse(): { entries: Entry[]; bad: Map<number, string> } {

@@ -1,4 +1,5 @@
-// The forum's locks: one that a server holds while it runs, one for a whole import, and one under which every process writes.
+// The forum's locks: the server lock, held while a server runs; the import lock, held for a whole import; and the
+// change lock, under which every process writes.
 import fs from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { Failure } from "../platform/errors.js";
@@ -7,33 +8,34 @@ import type { Disk } from "./disk.js";
 import { type FileLock, tryLock } from "./file-lock.js";
 import type { Layout } from "./layout.js";
 
-const PATIENCE_MS = 20_000;
+const LOCK_TIMEOUT_MS = 20_000;
 const RETRY_MS = 2;
-/** A holder that leaves no gap for this long is stuck, and is tried less often. */
+/** After waiting this long for the lock, assume that its holder is stuck, and retry less often. */
 const STUCK = { afterMs: 1000, retryMs: 50 };
-/** After this much time under the change lock, a process leaves a gap in which others can take it. */
-const LONGEST_TURN_MS = 20;
+/** After holding the change lock this long in total, a process pauses for `GAP_MS`, so that others can take it. */
+const MAX_HOLD_MS = 20;
 const GAP_MS = 3 * RETRY_MS;
 /** How often a server checks that its lock file is still the one that it locked. */
 export const SERVER_LOCK_CHECK_MS = 100;
-const RENEWAL_MS = 5 * SERVER_LOCK_CHECK_MS;
+/** How long a running server is given to lock a replaced file again. */
+const RENEWAL_GRACE_MS = 5 * SERVER_LOCK_CHECK_MS;
 
 export type Release = () => void;
 
 export interface Locks {
-  /** Takes the lock that a server holds while it runs. Undefined if another process has it. */
+  /** Takes the server lock. Returns undefined if another process holds it. */
   claimServer(): Release | undefined;
-  /** Locks the file again if it was replaced, as `unzip -o` does. False if another process was quicker. */
+  /** Locks the file again if it was replaced, as by `unzip -o`. Returns false if another process locked it first. */
   renewServerClaim(): boolean;
   /** Whether a server has ever run on this folder, or on the one that it is a copy of. */
   wasServed(): boolean;
-  /** Waits for as long as another import runs. `onWait` is called once if it has to. */
+  /** Takes the import lock, waiting as long as another import runs. Calls `onWait` once if it has to wait. */
   claimImport(onWait: () => void): Promise<Release>;
-  /** Runs a change while no other runs, in any process. Changes must not nest. */
+  /** Runs `change` under the change lock, which all processes share. Not reentrant. */
   exclusively<Result>(change: () => Promise<Result>): Promise<Result>;
-  /** The same for a synchronous step. The steps that are waiting share one taking of the lock. */
+  /** Runs a synchronous step under the change lock. All waiting steps run under one acquisition of it. */
   briefly<Result>(step: () => Result): Promise<Result>;
-  /** Resolves when this process's changes so far are done. */
+  /** Resolves when the changes that this process has queued so far are done. */
   idle(): Promise<unknown>;
 }
 
@@ -41,27 +43,30 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
   const [serverFile, changeFile] = [layout.place("serverLock"), layout.place("changeLock")];
   let serverLock: FileLock | undefined;
   let lastChange: Promise<unknown> = Promise.resolve();
-  let waitingSteps: { run(): void; fail(error: unknown): void }[] = [];
-  let [turnMs, releasedAt] = [0, 0];
-  const isInForum = (): boolean => Boolean(statOf(layout.place("private")) ?? statOf(layout.place("format")));
+  let waitingSteps: { run(): void; reject(error: unknown): void }[] = [];
+  let [heldMs, releasedAt] = [0, 0];
+  const forumExists = (): boolean => Boolean(statOf(layout.place("private")) ?? statOf(layout.place("format")));
 
-  /** Patience counts from `askedAt`, so that the waits of queued changes do not add up. */
-  async function takeChangeLock(askedAt: number): Promise<FileLock> {
-    if (performance.now() - releasedAt > GAP_MS) turnMs = 0;
-    if (turnMs > LONGEST_TURN_MS) turnMs = await setTimeout(GAP_MS, 0);
+  /** The timeout counts from `requestedAt`, so that the timeouts of queued changes do not add up. */
+  async function takeChangeLock(requestedAt: number): Promise<FileLock> {
+    if (performance.now() - releasedAt > GAP_MS) heldMs = 0;
+    if (heldMs > MAX_HOLD_MS) {
+      await setTimeout(GAP_MS);
+      heldMs = 0;
+    }
     for (const start = performance.now(); ; ) {
       const lock = tryLock(changeFile, handOver);
       if (lock) return lock;
-      if (performance.now() - askedAt > PATIENCE_MS)
+      if (performance.now() - requestedAt > LOCK_TIMEOUT_MS)
         throw new Failure("Another process has been changing the forum for too long. Try again.");
       await setTimeout(performance.now() - start > STUCK.afterMs ? STUCK.retryMs : RETRY_MS);
     }
   }
 
-  function exclusively<Result>(change: () => Promise<Result>): Promise<Result> {
-    const askedAt = performance.now();
+  function withChangeLock<Result>(change: () => Promise<Result>): Promise<Result> {
+    const requestedAt = performance.now();
     const result = lastChange
-      .then(() => takeChangeLock(askedAt))
+      .then(() => takeChangeLock(requestedAt))
       .then(async (lock) => {
         const start = performance.now();
         try {
@@ -69,7 +74,7 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
         } finally {
           lock.release();
           releasedAt = performance.now();
-          turnMs += releasedAt - start;
+          heldMs += releasedAt - start;
         }
       });
     lastChange = result.catch(() => {});
@@ -78,29 +83,29 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
 
   function runWaitingSteps(): void {
     const steps = waitingSteps;
-    exclusively(async () => {
+    withChangeLock(async () => {
       waitingSteps = [];
       for (const { run } of steps) run();
     }).catch((error) => {
       if (waitingSteps === steps) waitingSteps = [];
-      for (const { fail } of steps) fail(error);
+      for (const { reject } of steps) reject(error);
     });
   }
 
   return {
-    exclusively,
+    exclusively: withChangeLock,
     wasServed: () => fs.existsSync(serverFile),
     idle: () => lastChange,
     briefly: (step) =>
-      new Promise((resolve, fail) => {
+      new Promise((resolve, reject) => {
         function run(): void {
           try {
             resolve(step());
           } catch (error) {
-            fail(error);
+            reject(error);
           }
         }
-        if (waitingSteps.push({ run, fail }) === 1) runWaitingSteps();
+        if (waitingSteps.push({ run, reject }) === 1) runWaitingSteps();
       }),
     async claimImport(onWait): Promise<Release> {
       for (let tries = 0; ; tries++) {
@@ -111,7 +116,7 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
       }
     },
     claimServer(): Release | undefined {
-      letRunningServerRenew(serverFile);
+      waitForServerToRelock(serverFile);
       serverLock = tryLock(serverFile, handOver);
       if (!serverLock) return undefined;
       return () => {
@@ -120,8 +125,8 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
       };
     },
     renewServerClaim(): boolean {
-      // A forum that has been deleted or moved away must not be made anew for the sake of a lock.
-      if (!serverLock || serverLock.isInPlace() || !isInForum()) return true;
+      // Locking creates the file and its folders, which must not bring back a forum that was deleted or moved away.
+      if (!serverLock || serverLock.isInPlace() || !forumExists()) return true;
       const renewed = tryLock(serverFile, handOver);
       if (!renewed) return false;
       serverLock.release();
@@ -131,12 +136,12 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
   };
 }
 
-/** A lock file that has only just appeared may have replaced one that a running server holds. */
-function letRunningServerRenew(file: string): void {
+/** A freshly unpacked lock file may have replaced one that a running server holds. Gives that server time to relock. */
+function waitForServerToRelock(file: string): void {
   const stats = statOf(file);
-  // Archivers restore the modification time, whereas a file that a server made has both times alike.
+  // Archivers restore mtime, whereas a file that a server created has the same mtime and ctime.
   if (!stats || Math.abs(stats.ctimeMs - stats.mtimeMs) < 10) return;
-  const waitMs = RENEWAL_MS - Math.max(0, Date.now() - stats.ctimeMs);
+  const waitMs = RENEWAL_GRACE_MS - Math.max(0, Date.now() - stats.ctimeMs);
   // A blocking sleep, which is harmless before a process has begun its work.
   if (waitMs > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, waitMs);
 }

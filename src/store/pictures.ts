@@ -1,5 +1,5 @@
-// The files of pictures, which lie in their topic's folder and come and go with the post that names them.
-// While one is being added or erased, a marker in the scratch folder names it, so that a kill leaves no orphan for good.
+// Stores picture files in their topic's folder, and adds and deletes them with the post that refers to them. Meanwhile
+// a marker in the scratch folder names each file, so that an orphan left by a crash can be cleaned up.
 import fs from "node:fs";
 import { padId, parsePaddedId } from "../model/ids.js";
 import { isPictureFile, type PictureFiles } from "../model/pictures.js";
@@ -14,13 +14,13 @@ export interface Pictures {
   sizeOf(topic: number, name: string): number | undefined;
   namesIn(topic: number): string[];
   /**
-   * Syncs the files in the scratch folder, then runs `storePost`. That calls `link` under the change lock, just before
-   * it names the post, and syncs the topic's folder. If it fails, the files are taken back.
+   * Writes and fsyncs the files in the scratch folder, then runs `storePost`. That must call `link` under the change
+   * lock, just before it links the post's own file, and fsync the topic's folder. If it throws, the files are deleted.
    */
   add(topic: number, files: PictureFiles, storePost: (link: () => void) => Promise<unknown>): Promise<void>;
-  /** Deletes the files once `rewritePost` has stopped naming them. The caller holds the change lock. */
+  /** Deletes the files after `rewritePost` has removed the references to them. The caller holds the change lock. */
   erase(topic: number, names: string[], rewritePost?: () => Promise<void>): Promise<void>;
-  /** The files in topics' folders that have a marker: at work, or left by a process that was killed. */
+  /** The picture files that have a marker: being added or erased right now, or left by a process that was killed. */
   marked(): { topic: number; name: string }[];
   unmark(topic: number, name: string): void;
 }
@@ -29,7 +29,7 @@ export function openPictures(layout: Layout, disk: Disk): Pictures {
   const path = (topic: number, name: string): string => `${layout.topicFolder(topic)}/${name}`;
   const markerName = (topic: number, name: string): string => `picture ${padId(topic)} ${name}`;
   const markerPath = (topic: number, name: string): string => `${layout.place("scratch")}/${markerName(topic, name)}`;
-  const unmark = (topic: number, name: string): void => fs.rmSync(markerPath(topic, name), { force: true });
+  const removeMarker = (topic: number, name: string): void => fs.rmSync(markerPath(topic, name), { force: true });
 
   function sizeOf(topic: number, name: string): number | undefined {
     const stats = statOf(path(topic, name));
@@ -39,7 +39,7 @@ export function openPictures(layout: Layout, disk: Disk): Pictures {
   return {
     path,
     sizeOf,
-    unmark,
+    unmark: removeMarker,
     namesIn: (topic) => namesIn(layout.topicFolder(topic)).filter(isPictureFile),
     async add(topic, files, storePost): Promise<void> {
       const linked: string[] = [];
@@ -56,20 +56,20 @@ export function openPictures(layout: Layout, disk: Disk): Pictures {
         for (const name of linked) fs.rmSync(path(topic, name), { force: true });
         throw error;
       } finally {
-        for (const name of Object.keys(files)) unmark(topic, name);
+        for (const name of Object.keys(files)) removeMarker(topic, name);
       }
     },
     async erase(topic, names, rewritePost): Promise<void> {
       for (const name of names) {
         // An earlier marker may be a hard link to the picture itself.
-        unmark(topic, name);
+        removeMarker(topic, name);
         disk.createMarker(markerName(topic, name));
       }
       await rewritePost?.();
       if (names.length === 0) return;
       for (const name of names) fs.rmSync(path(topic, name), { force: true });
       await fsyncFolder(layout.topicFolder(topic));
-      for (const name of names) unmark(topic, name);
+      for (const name of names) removeMarker(topic, name);
     },
     marked: () =>
       namesIn(layout.place("scratch")).flatMap((marker) => {

@@ -34,14 +34,14 @@ export interface Store {
   addresses: Addresses;
   changes: Changes;
   approvals: Approvals;
-  /** The only way to change an existing item or a ledger. Changes must not nest. */
+  /** Runs `work` under the change lock: the only way to change an existing item or a ledger. Not reentrant. */
   change<Result>(work: (writable: Writable) => Promise<Result>): Promise<Result>;
   isReadOnly(): boolean;
-  /** Differs after the folder was swapped for another or unzipped over. */
+  /** Changes when the folder is swapped for another, or an archive is unzipped over it. */
   identity(): string;
   /** When the folder was set up, copied or restored here, in seconds. */
   setUpAt(): number;
-  /** A keyed hash under the forum's secret. Each purpose gives unrelated results. */
+  /** HMAC-SHA256 with the forum's secret. Different purposes produce unrelated results. */
   sign(purpose: string, text: string): Buffer;
 }
 

@@ -1,4 +1,4 @@
-// Puts an unpacked forum, or single topics of it, in the place of the live ones, which are kept.
+// Replaces the live forum, or single topics of it, with unpacked ones. The old ones are moved aside, not deleted.
 import fs from "node:fs";
 import path from "node:path";
 import { errorCode, Failure } from "../platform/errors.js";
@@ -6,7 +6,7 @@ import { handOverLike, makeFolder, namesIn, removeTree, statOf, syncPath } from 
 import { GITIGNORE } from "./format.js";
 import { type Layout, layoutOf, PLACES } from "./layout.js";
 
-/** A fresh name beside the forum folder, and so on its file system. */
+/** Returns an unused path beside the forum folder, and so on the same file system. */
 export function besideForum(layout: Layout, purpose: string, now: number): string {
   const stem = `${layout.root}.${purpose}-${new Date(now).toISOString().replace(/[-:]|\.\d+/g, "")}`;
   let name = stem;
@@ -14,19 +14,22 @@ export function besideForum(layout: Layout, purpose: string, now: number): strin
   return name;
 }
 
-/** Gives the place of the old forum, if there was anything in it. */
+/** Returns the path to which the old forum was moved, or undefined if it held nothing but a .gitignore. */
 export async function swapForum(layout: Layout, unpacked: Layout, now: number): Promise<string | undefined> {
   const names = namesIn(layout.root);
-  carryGitignore(layout.place("gitignore"), unpacked.place("gitignore"));
-  const kept = besideForum(layout, "replaced", now);
-  await exchange(layout.root, unpacked.root, kept);
-  if (names.some((name) => name !== PLACES.gitignore)) return kept;
-  fs.rmSync(kept, { recursive: true, force: true });
+  preserveGitignore(layout.place("gitignore"), unpacked.place("gitignore"));
+  const aside = besideForum(layout, "replaced", now);
+  await replaceFolder(layout.root, unpacked.root, aside);
+  if (names.some((name) => name !== PLACES.gitignore)) return aside;
+  fs.rmSync(aside, { recursive: true, force: true });
   return undefined;
 }
 
-/** The live file may be what keeps the forum out of a checkout's git. Only a new forum's gives way to the archive's. */
-function carryGitignore(live: string, unpacked: string): void {
+/**
+ * The live .gitignore may be what keeps the forum out of an enclosing git repository, so it is preserved. The archive's
+ * wins only if the live one is the unchanged default.
+ */
+function preserveGitignore(live: string, unpacked: string): void {
   if (!statOf(live)?.isFile()) return;
   if (fs.existsSync(unpacked) && fs.readFileSync(live, "utf8") === GITIGNORE) return;
   removeTree(unpacked);
@@ -34,48 +37,48 @@ function carryGitignore(live: string, unpacked: string): void {
   handOverLike(live)(unpacked);
 }
 
-/** The caller holds the change lock. Gives the place of the old topics, if there were any. */
+/** The caller holds the change lock. Returns the path to which the old topics were moved, if there were any. */
 export async function swapTopics(
   layout: Layout,
   unpacked: Layout,
   topics: number[],
   now: number,
 ): Promise<string | undefined> {
-  const kept = layoutOf(besideForum(layout, "replaced", now));
+  const aside = layoutOf(besideForum(layout, "replaced", now));
   for (const topic of topics)
-    await exchange(layout.topicFolder(topic), unpacked.topicFolder(topic), kept.topicFolder(topic));
-  return fs.existsSync(kept.root) ? kept.root : undefined;
+    await replaceFolder(layout.topicFolder(topic), unpacked.topicFolder(topic), aside.topicFolder(topic));
+  return fs.existsSync(aside.root) ? aside.root : undefined;
 }
 
-async function exchange(live: string, fresh: string, kept: string): Promise<void> {
-  const replaces = fs.existsSync(live);
-  if (replaces) {
-    makeFolder(path.dirname(kept), handOverLike(live));
-    moveFolder(live, kept);
+async function replaceFolder(live: string, replacement: string, aside: string): Promise<void> {
+  const liveExists = fs.existsSync(live);
+  if (liveExists) {
+    makeFolder(path.dirname(aside), handOverLike(live));
+    moveFolder(live, aside);
   }
   try {
-    moveFolder(fresh, live);
+    moveFolder(replacement, live);
   } catch (error) {
-    if (replaces) moveFolder(kept, live);
+    if (liveExists) moveFolder(aside, live);
     throw error;
   }
   await syncPath(path.dirname(live));
 }
 
-/** A folder can change its parent only while it is writable, which a locked topic's is not. */
+/** rename() can move a folder to another parent only if it is writable, which a write-protected topic's is not. */
 function moveFolder(from: string, to: string): void {
   const mode = statOf(from)?.mode ?? 0;
-  let place = from;
+  let currentPath = from;
   try {
     if (!(mode & 0o200)) fs.chmodSync(from, mode | 0o200);
     fs.renameSync(from, to);
-    place = to;
+    currentPath = to;
   } catch (error) {
     if (!["EBUSY", "EXDEV"].includes(errorCode(error))) throw error;
     throw new Failure(
       "The forum folder is a mount point, which cannot be swapped. Keep the forum in a folder inside the mount.",
     );
   } finally {
-    if (!(mode & 0o200)) fs.chmodSync(place, mode);
+    if (!(mode & 0o200)) fs.chmodSync(currentPath, mode);
   }
 }

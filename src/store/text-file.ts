@@ -1,4 +1,4 @@
-// Text files that people edit by hand.
+// Reads text files that people edit by hand.
 import fs from "node:fs";
 import path from "node:path";
 import { decodeFile, redecode } from "../model/decode.js";
@@ -16,7 +16,7 @@ export function readText(file: string): string {
   }
 }
 
-/** For files in which a bad line must cost only itself: one that is not UTF-8 is read as well as it can be. */
+/** For files in which a bad line must not spoil the rest: the encoding of a line that is not UTF-8 is guessed. */
 export function readLines(file: string): string[] {
   const lines = attempt(() => readText(file)).value?.split("\n");
   return (
@@ -27,7 +27,7 @@ export function readLines(file: string): string[] {
   );
 }
 
-/** Gives what `read` makes of a file, calling it again only after the file has changed. */
+/** Returns a function that caches the result of `read` until the file's stamp changes. */
 export function whenChanged<Value>(file: string, read: () => Value): () => Value {
   let last: { stamp: string; value: Value } | undefined;
   return () => {

@@ -15,15 +15,15 @@ export interface ThemeFiles {
   /** Every template and language file, by its path under `templates/`. */
   templates(which: "all" | "shipped"): Map<string, ThemeFile>;
   staticNames(): string[];
-  /** These two give undefined for a name that may not be served. */
+  /** These two return undefined for a name that is missing or may not be served. */
   staticFile(name: string): string | undefined;
   readStatic(name: string): Buffer | undefined;
   about(): string;
-  /** Differs after any of the forum's own files here has changed. */
+  /** Changes whenever one of the forum's own templates or static files, or its about.md, changes. */
   stamp(): string;
 }
 
-/** It is built from src/browser, and served as if it were a shipped static file. */
+/** The browser script is built from src/browser, and served as if it were a shipped static file. */
 const SCRIPT = "engawa.js";
 
 export function openThemeFiles(layout: Layout, fileRe: string): ThemeFiles {
@@ -35,7 +35,8 @@ export function openThemeFiles(layout: Layout, fileRe: string): ThemeFiles {
       const built = path.join(PROGRAM_ROOT, "dist", name);
       return statOf(built) && built;
     }
-    if (name.length > 255 || /^\.|\.\.|[/\\\p{Cc}]/u.test(name) || !allowed.test(name)) return undefined;
+    const isUnsafe = name.length > 255 || /^\.|\.\.|[/\\\p{Cc}]/u.test(name);
+    if (isUnsafe || !allowed.test(name)) return undefined;
     for (const root of rootsOf("static")) {
       if (!statOf(path.join(root, name))?.isFile()) continue;
       const file = fs.realpathSync(path.join(root, name));
@@ -77,7 +78,7 @@ export function openThemeFiles(layout: Layout, fileRe: string): ThemeFiles {
 
 function filesUnder(root: string, depth = 4): string[] {
   return namesIn(root).flatMap((name) => {
-    // Editors keep their locks and backups under such names.
+    // Editors' lock files and backups.
     if (/^[.#]|~$/.test(name)) return [];
     const stats = statOf(path.join(root, name));
     if (stats?.isFile()) return [name];

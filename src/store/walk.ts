@@ -14,22 +14,22 @@ export interface Walked {
   bytes: Buffer | undefined;
 }
 
-type Note = (finding: Finding) => void;
+type FindingListener = (finding: Finding) => void;
 
-/** Leaves room for a count below the 255 bytes that file systems allow. */
-const LONGEST_ESCAPED_NAME = 240;
+/** Leaves room for a numeric prefix within the 255 bytes that file systems allow. */
+const MAX_ESCAPED_NAME_LENGTH = 240;
 
 /**
- * With `topics`, only those and forum.json. Links are followed, as zip follows them.
- * `note` hears of every file that is left out or given another name.
+ * If `topics` is not empty, walks only those and forum.json. Symlinks are followed, as zip follows them.
+ * `onFinding` is called for every file that is left out or renamed.
  */
-export function* walkForum(layout: Layout, topics: number[], note: Note): Generator<Walked> {
+export function* walkForum(layout: Layout, topics: number[], onFinding: FindingListener): Generator<Walked> {
   const starts = topics.length > 0 ? [PLACES.format, ...topics.map((id) => `${PLACES.topics}/${padId(id)}`)] : [""];
-  for (const start of starts) yield* walk(`${layout.root}/${start}`, start, note);
+  for (const start of starts) yield* walk(`${layout.root}/${start}`, start, onFinding);
 }
 
 /** `file` is a Buffer where some part of the path is not UTF-8. */
-function* walk(file: string | Buffer, name: string, note: Note): Generator<Walked> {
+function* walk(file: string | Buffer, name: string, onFinding: FindingListener): Generator<Walked> {
   if (NOT_BACKED_UP.includes(name)) return;
   const stats = readOrFail(name, () => fs.statSync(file));
   if (stats?.isFile()) {
@@ -40,17 +40,17 @@ function* walk(file: string | Buffer, name: string, note: Note): Generator<Walke
     for (const [onDisk, inArchive] of readOrFail(name, () => childrenOf(file)) ?? []) {
       const inner = name ? `${name}/${inArchive}` : inArchive;
       if (typeof onDisk !== "string")
-        note({ file: inner, problem: "kept under this name, since its own is not UTF-8" });
-      yield* walk(joined(file, onDisk), inner, note);
+        onFinding({ file: inner, problem: "kept under this name, since its own is not UTF-8" });
+      yield* walk(joinPath(file, onDisk), inner, onFinding);
     }
   } else if (stats) {
-    note({ file: name, problem: "left out, since it is neither a file nor a folder" });
+    onFinding({ file: name, problem: "left out, since it is neither a file nor a folder" });
   } else if (readOrFail(name, () => fs.lstatSync(file))?.isSymbolicLink()) {
-    note({ file: name, problem: "left out, since it is a link that leads nowhere" });
+    onFinding({ file: name, problem: "left out, since it is a link that leads nowhere" });
   }
 }
 
-const joined = (folder: string | Buffer, name: string | Buffer): string | Buffer =>
+const joinPath = (folder: string | Buffer, name: string | Buffer): string | Buffer =>
   typeof folder === "string" && typeof name === "string"
     ? `${folder}/${name}`
     : Buffer.concat([folder, "/", name].map((part) => Buffer.from(part)));
@@ -65,7 +65,7 @@ function childrenOf(folder: string | Buffer): [onDisk: string | Buffer, inArchiv
     const escaped = bytes
       .toString("latin1")
       .replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
-      .slice(-LONGEST_ESCAPED_NAME);
+      .slice(-MAX_ESCAPED_NAME_LENGTH);
     let name = escaped;
     for (let count = 2; taken.has(name); count++) name = `${count}-${escaped}`;
     taken.add(name);
@@ -73,7 +73,9 @@ function childrenOf(folder: string | Buffer): [onDisk: string | Buffer, inArchiv
   });
 }
 
-/** What has vanished is passed over. What cannot be read must not go missing from a backup in silence. */
+/**
+ * A file that has vanished is skipped. One that cannot be read throws, so that a backup is never silently incomplete.
+ */
 function readOrFail<Value>(name: string, read: () => Value): Value | undefined {
   try {
     return unlessMissing(read);
