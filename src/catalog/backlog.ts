@@ -1,5 +1,5 @@
-// The topics that wait to be indexed, because another process held the catalog's write lock or there was much to do.
-// They are retried by timer.
+// The topics that wait to be indexed, because another process held the catalog's write lock or the work was too long to
+// do at once. A timer retries them.
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorMessage } from "../platform/errors.js";
 import type { Log } from "../platform/log.js";
@@ -7,16 +7,16 @@ import type { Log } from "../platform/log.js";
 const RETRY_MS = 3;
 const SLICE_MS = 20;
 const WARN_AFTER_MS = 2000;
-/** How long a writer is kept from its answer so that the next page shows what it wrote. */
-const WRITER_PATIENCE_MS = 1000;
+/** How long the response to a write is delayed at most, so that the next page shows what was written. */
+const WAIT_TIMEOUT_MS = 1000;
 
 export interface Backlog {
-  /** The catalog was locked. */
+  /** Adds a topic that could not be indexed because the catalog was locked. */
   add(topic: number): void;
-  /** The work was begun, and paused for the sake of other requests. */
+  /** Adds a topic whose indexing was paused to let other requests run. */
   addUnfinished(topic: number): void;
   isEmpty(): boolean;
-  /** Resolves once the topic is indexed, or when that has taken too long. */
+  /** Resolves once the topic is indexed, or after a timeout. */
   waitFor(topic: number): Promise<void>;
   stop(): void;
 }
@@ -29,7 +29,7 @@ export function createBacklog(index: (topic: number) => void, log: Log): Backlog
   let hasWarned = false;
 
   function retry(): void {
-    const end = performance.now() + SLICE_MS;
+    const deadline = performance.now() + SLICE_MS;
     for (const topic of topics) {
       topics.delete(topic);
       try {
@@ -39,7 +39,7 @@ export function createBacklog(index: (topic: number) => void, log: Log): Backlog
       }
       if (topics.has(topic)) break;
       [blockedSince, hasWarned] = [undefined, false];
-      if (performance.now() > end) break;
+      if (performance.now() > deadline) break;
     }
     if (!hasWarned && blockedSince !== undefined && performance.now() - blockedSince > WARN_AFTER_MS) {
       hasWarned = true;
@@ -61,8 +61,8 @@ export function createBacklog(index: (topic: number) => void, log: Log): Backlog
     },
     isEmpty: () => topics.size === 0,
     async waitFor(topic: number): Promise<void> {
-      const end = performance.now() + WRITER_PATIENCE_MS;
-      while (topics.has(topic) && !hasWarned && performance.now() < end) await sleep(RETRY_MS);
+      const deadline = performance.now() + WAIT_TIMEOUT_MS;
+      while (topics.has(topic) && !hasWarned && performance.now() < deadline) await sleep(RETRY_MS);
     },
     stop(): void {
       clearTimeout(timer);

@@ -1,139 +1,146 @@
-// The open catalog: it gathers its writes into few transactions, and is replaced when it is corrupt.
+// The open catalog: batches writes into few transactions, and replaces the database when it is corrupt.
 import { attempt, errorCode, errorMessage } from "../platform/errors.js";
 import type { HandOver } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
 import { type Database, type Effect, isCorruption, type SqlValue } from "../platform/sqlite.js";
 import { begin, connect, emptyLog, IN_MEMORY, type Inodes, inodesOf, isSound, PATIENCE_MS } from "./connection.js";
 
-// A commit costs more than the rows of several posts. Rows that a crash loses are found again from the files.
-const COMMIT_MS = 100;
+// A commit costs more than the rows of several posts. Rows that a crash loses are indexed again from the files.
+const COMMIT_DELAY_MS = 100;
 
 export interface Catalog extends Pick<Database, "row" | "rows" | "run"> {
   file(): string;
-  /** Differs for every catalog ever made. */
+  /** A random id, unique to each catalog ever created. */
   id(): string;
   /** Whether it was empty when this process opened it. */
   isNew(): boolean;
+  /** Reads from `facts`, the key-value table of the catalog's metadata. */
   fact(name: string): SqlValue | undefined;
   setFact(name: string, value: SqlValue): void;
   /** Counts the transactions that `run` has begun. No other process writes during one. */
   transactions(): number;
-  /** Commits now what `run` would commit in a moment. */
+  /** Commits the open transaction now, without waiting for the timer that `run` set. */
   commit(): void;
   /** From now on `run` throws SQLITE_BUSY at once while another process is writing. Waiting would block the event loop. */
   neverWait(): void;
-  /** False after `neverWait`. */
+  /** False after `stopWaitingForLock`. */
   mayWait(): boolean;
-  /** Ends a unit of writing. A command commits here, since it may go on to work for long without letting timers run. */
+  /**
+   * Call after each unit of writing. A command commits here, since it may go on to block the event loop, and with it
+   * the commit timer. After `stopWaitingForLock` this does nothing.
+   */
   endOfWrite(): void;
-  /** Connects anew if the file was deleted or replaced, which would leave this process writing where no other reads. */
+  /** Reconnects if the file was deleted or replaced, which would leave this process writing where no other reads. */
   followFile(): void;
-  /** Asks that deleted text also leave the write-ahead log, at the next commit that can do it. */
+  /**
+   * Asks for a checkpoint that truncates the WAL, at the next commit that can do it, so that deleted text leaves the
+   * WAL too.
+   */
   scrub(): void;
   retryScrub(): void;
   /** True if another process has written since the last call. */
   changedElsewhere(): boolean;
-  /** Reads the whole catalog, and replaces it with an empty one if it is damaged. */
+  /** Runs SQLite's `quick_check` on the whole catalog, and replaces it with an empty one if it is corrupt. */
   verify(): void;
-  /** Replaces it with an empty one. */
+  /** Replaces the catalog with an empty one. */
   replace(): void;
-  /** Hears that writes were lost, or that the catalog was replaced by an empty one. */
+  /** Adds a listener that is called when writes were rolled back, or the catalog was replaced. */
   onLoss(listener: () => void): void;
   close(): void;
 }
 
-/** With `discard`, whatever the file holds is thrown away. */
-export function openCatalog(wanted: string, discard: boolean, handOver: HandOver, log: Log): Catalog {
-  const listeners: (() => void)[] = [];
-  let file = wanted;
+/** With `discard`, the existing file is deleted and the catalog starts empty. */
+export function openCatalog(preferredFile: string, discard: boolean, handOver: HandOver, log: Log): Catalog {
+  const lossListeners: (() => void)[] = [];
+  let file = preferredFile;
   let db: Database;
   let id = "";
   let dataVersion: SqlValue | undefined;
-  let commitSoon: NodeJS.Timeout | undefined;
-  let transactions = 0;
-  let needsScrub = false;
+  let commitTimer: NodeJS.Timeout | undefined;
+  let transactionCount = 0;
+  let needsWalTruncate = false;
   let inodes: Inodes;
-  let patienceMs = PATIENCE_MS;
+  let lockTimeoutMs = PATIENCE_MS;
 
-  function start(afresh: boolean): void {
+  function open(recreate: boolean): void {
     let ready = false;
-    const watch = (error: unknown): void => {
-      if (ready && isCorruption(error)) replace();
+    const onError = (error: unknown): void => {
+      if (ready && isCorruption(error)) replaceWithEmpty();
     };
     try {
-      db = connect(file, afresh, handOver, watch);
+      db = connect(file, recreate, handOver, onError);
       id = String(fact("id"));
     } catch (error) {
       // Damage can also show as an ordinary error, such as a missing column.
-      if ((isCorruption(error) || errorCode(error) === "SQLITE_ERROR") && !afresh) {
+      if ((isCorruption(error) || errorCode(error) === "SQLITE_ERROR") && !recreate) {
         log.warn("The catalog is from another version of Engawa, or damaged, and will be rebuilt");
-        start(true);
+        open(true);
         return;
       }
       log.warn("The catalog is kept in memory, and rebuilt at each start. Set cache_dir to a writable folder", {
         cause: errorMessage(error),
       });
       file = IN_MEMORY;
-      db = connect(file, false, handOver, watch);
+      db = connect(file, false, handOver, onError);
       id = String(fact("id"));
     }
     inodes = inodesOf(file);
     ready = true;
   }
 
-  function replace(): void {
+  function replaceWithEmpty(): void {
     log.warn("The catalog is damaged, and will be rebuilt");
     reconnect(true);
   }
 
-  function reconnect(afresh: boolean): void {
-    clearTimeout(commitSoon);
-    commitSoon = undefined;
+  function reconnect(recreate: boolean): void {
+    clearTimeout(commitTimer);
+    commitTimer = undefined;
     attempt(db.close);
-    start(afresh);
-    for (const listener of listeners) listener();
+    open(recreate);
+    for (const listener of lossListeners) listener();
   }
 
   const fact = (name: string): SqlValue | undefined => db.row("SELECT value FROM facts WHERE name = ?", name)?.[0];
 
-  const isFilled = (): boolean => db.row("SELECT 1 FROM items") !== undefined;
+  const hasItems = (): boolean => db.row("SELECT 1 FROM items") !== undefined;
 
   function run(sql: string, ...values: SqlValue[]): Effect {
-    if (!commitSoon) {
-      begin(db, patienceMs);
-      transactions++;
-      commitSoon = setTimeout(commit, COMMIT_MS);
+    if (!commitTimer) {
+      begin(db, lockTimeoutMs);
+      transactionCount++;
+      commitTimer = setTimeout(commit, COMMIT_DELAY_MS);
     }
     try {
       return db.run(sql, ...values);
     } catch (error) {
-      abandon();
+      rollBack();
       throw error;
     }
   }
 
-  function abandon(): void {
-    clearTimeout(commitSoon);
-    commitSoon = undefined;
+  function rollBack(): void {
+    clearTimeout(commitTimer);
+    commitTimer = undefined;
     if (db.inTransaction()) attempt(() => db.exec("ROLLBACK"));
-    for (const listener of listeners) listener();
+    for (const listener of lossListeners) listener();
   }
 
   function commit(): void {
-    clearTimeout(commitSoon);
-    commitSoon = undefined;
+    clearTimeout(commitTimer);
+    commitTimer = undefined;
     try {
       if (db.inTransaction()) db.exec("COMMIT");
-      if (needsScrub) needsScrub = !emptyLog(db);
+      if (needsWalTruncate) needsWalTruncate = !emptyLog(db);
     } catch (error) {
       log.error("The catalog could not be written", { cause: errorMessage(error) });
-      needsScrub = false;
-      abandon();
+      needsWalTruncate = false;
+      rollBack();
     }
   }
 
-  start(discard);
-  const isNew = !isFilled();
+  open(discard);
+  const isNew = !hasItems();
   return {
     isNew: () => isNew,
     file: () => file,
@@ -141,29 +148,29 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
     row: (sql, ...values) => db.row(sql, ...values),
     rows: (sql, ...values) => db.rows(sql, ...values),
     run,
-    transactions: () => transactions,
+    transactions: () => transactionCount,
     fact,
     setFact: (name, value) => void run("INSERT OR REPLACE INTO facts VALUES (?, ?)", name, value),
     commit,
     neverWait(): void {
-      patienceMs = 0;
+      lockTimeoutMs = 0;
     },
-    mayWait: () => patienceMs > 0,
+    mayWait: () => lockTimeoutMs > 0,
     endOfWrite(): void {
-      if (patienceMs > 0 && commitSoon) commit();
+      if (lockTimeoutMs > 0 && commitTimer) commit();
     },
     followFile(): void {
       const current = inodesOf(file);
       if (current.main === inodes.main && current.wal === inodes.wal) return;
       log.warn("The catalog was deleted or replaced, and will be rebuilt");
-      // A file that has lost only its write-ahead log has lost part of its rows.
+      // A database that has lost only its WAL has lost some of its rows, so it is recreated.
       reconnect(current.main === inodes.main);
     },
     scrub(): void {
-      needsScrub = true;
+      needsWalTruncate = true;
     },
     retryScrub(): void {
-      if (needsScrub) commit();
+      if (needsWalTruncate) commit();
     },
     changedElsewhere(): boolean {
       const before = dataVersion;
@@ -172,12 +179,13 @@ export function openCatalog(wanted: string, discard: boolean, handOver: HandOver
     },
     verify(): void {
       const checked = db;
-      if (!isSound(checked) && checked === db) replace();
+      // The check itself may have raised a corruption error, on which `onError` has replaced the catalog already.
+      if (!isSound(checked) && checked === db) replaceWithEmpty();
     },
-    replace,
-    onLoss: (listener) => void listeners.push(listener),
+    replace: replaceWithEmpty,
+    onLoss: (listener) => void lossListeners.push(listener),
     close(): void {
-      needsScrub = true;
+      needsWalTruncate = true;
       commit();
       db.close();
     },

@@ -16,12 +16,12 @@ import {
 import { SCHEMA, SCHEMA_VERSION } from "./schema.js";
 
 export const IN_MEMORY = ":memory:";
-// Larger catalogs would slow the start. Their damage is found when it is met.
-const CHECK_AT_START_BYTES = 8 * 2 ** 20;
+// Checking a larger catalog would slow the start. Its corruption is found when a query runs into it.
+const MAX_BYTES_CHECKED_AT_START = 8 * 2 ** 20;
 /** How long a command, or a server that does not listen yet, waits for another process's write lock. */
 export const PATIENCE_MS = 10_000;
-/** In WAL mode, a reader has to wait only while another process recovers the log after a crash. */
-const READ_PATIENCE_MS = 50;
+/** In WAL mode, a reader has to wait only while another process recovers the WAL after a crash. */
+const READ_TIMEOUT_MS = 50;
 
 /** The file is named after the forum's path, so forums that share a `cache_dir` do not share a catalog. */
 export function catalogFile(root: string, cacheDir: string, environment: Record<string, string | undefined>): string {
@@ -40,11 +40,11 @@ export const inodesOf = (file: string): Inodes => ({ main: statOf(file)?.ino, wa
 
 export function connect(
   file: string,
-  afresh: boolean,
+  recreate: boolean,
   handOver: HandOver,
   onError: (error: unknown) => void,
 ): Database {
-  if (file !== IN_MEMORY) provideFile(file, afresh, handOver);
+  if (file !== IN_MEMORY) ensureFile(file, recreate, handOver);
   const db = openDatabase(file, onError);
   try {
     db.exec(`PRAGMA busy_timeout = ${PATIENCE_MS}; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
@@ -58,10 +58,10 @@ export function connect(
       }
       db.exec("COMMIT");
     }
-    const isSmall = (statOf(file)?.size ?? 0) < CHECK_AT_START_BYTES;
-    if (version() !== SCHEMA_VERSION || !hasOwnSchema(db) || (isSmall && !isSound(db)))
-      throw corruptionError("The catalog cannot be used");
-    db.exec(`PRAGMA busy_timeout = ${READ_PATIENCE_MS}`);
+    const isSmall = (statOf(file)?.size ?? 0) < MAX_BYTES_CHECKED_AT_START;
+    const hasExpectedSchema = version() === SCHEMA_VERSION && isSchemaIntact(db);
+    if (!hasExpectedSchema || (isSmall && !isSound(db))) throw corruptionError("The catalog cannot be used");
+    db.exec(`PRAGMA busy_timeout = ${READ_TIMEOUT_MS}`);
     return db;
   } catch (error) {
     db.close();
@@ -72,18 +72,21 @@ export function connect(
 const schemaHash = (db: Database): string =>
   createHash("sha256").update(db.rows("SELECT sql FROM sqlite_schema").join()).digest("hex");
 
-/** `quick_check` passes a damaged name or type of a column, on which every query would fail. */
-function hasOwnSchema(db: Database): boolean {
+/**
+ * Compares the schema with its stored hash. `quick_check` misses a corrupt column name or type, on which every query
+ * would fail.
+ */
+function isSchemaIntact(db: Database): boolean {
   return schemaHash(db) === db.row("SELECT value FROM facts WHERE name = 'schema'")?.[0];
 }
 
-/** SQLite gives its side files the owner and mode of this one. */
-function provideFile(file: string, afresh: boolean, handOver: HandOver): void {
+/** Creates the file before SQLite does, since the -wal and -shm files inherit its owner and mode. */
+function ensureFile(file: string, recreate: boolean, handOver: HandOver): void {
   const folder = path.dirname(file);
   makeFolder(path.dirname(folder), handOverLike(folder));
   makeFolder(folder, handOver, 0o700);
-  if (!afresh && fs.existsSync(file)) return;
-  if (afresh) for (const ending of ["", "-wal", "-shm"]) fs.rmSync(file + ending, { force: true });
+  if (!recreate && fs.existsSync(file)) return;
+  if (recreate) for (const suffix of ["", "-wal", "-shm"]) fs.rmSync(file + suffix, { force: true });
   fs.appendFileSync(file, "", { mode: 0o600 });
   handOver(file);
 }
@@ -97,24 +100,24 @@ export function isSound(db: Database): boolean {
 }
 
 /**
- * Takes the write lock, or throws SQLITE_BUSY after `patienceMs`. It sleeps a millisecond between tries:
- * SQLite's own backoff grows until it misses the gaps that a busy server leaves.
+ * Begins a write transaction, or throws SQLITE_BUSY after `timeoutMs`. It sleeps a millisecond between tries: SQLite's
+ * own backoff grows until it misses the gaps that a busy server leaves.
  */
-export function begin(db: Database, patienceMs: number): void {
-  const end = performance.now() + patienceMs;
-  db.exec(`PRAGMA busy_timeout = ${Math.min(1, patienceMs)}`);
+export function begin(db: Database, timeoutMs: number): void {
+  const deadline = performance.now() + timeoutMs;
+  db.exec(`PRAGMA busy_timeout = ${Math.min(1, timeoutMs)}`);
   let error: unknown;
   do error = attempt(() => db.exec("BEGIN IMMEDIATE")).error;
-  while (isBusy(error) && performance.now() < end);
-  // A corrupt catalog has been closed by now.
-  if (!isCorruption(error)) db.exec(`PRAGMA busy_timeout = ${READ_PATIENCE_MS}`);
+  while (isBusy(error) && performance.now() < deadline);
+  // After corruption, the `onError` callback has already closed this connection.
+  if (!isCorruption(error)) db.exec(`PRAGMA busy_timeout = ${READ_TIMEOUT_MS}`);
   if (error) throw error;
 }
 
-/** Checkpoints and truncates the write-ahead log. False while a reader is in the way; it does not wait for one. */
+/** Checkpoints and truncates the WAL. Returns false if another connection blocks that; it does not wait. */
 export function emptyLog(db: Database): boolean {
   db.exec("PRAGMA busy_timeout = 0");
   const busy = db.row("PRAGMA wal_checkpoint(TRUNCATE)")?.[0];
-  db.exec(`PRAGMA busy_timeout = ${READ_PATIENCE_MS}`);
+  db.exec(`PRAGMA busy_timeout = ${READ_TIMEOUT_MS}`);
   return !busy;
 }

@@ -1,4 +1,4 @@
-// Says which files hold words that the public search does not find, and when items were posted.
+// Queries for the desk's search: which items hold text that the public search does not find, and items' order by time.
 import type { SearchState } from "../model/desk-pages.js";
 import type { Item } from "../model/ids.js";
 import type { Cursor } from "../model/streams.js";
@@ -9,7 +9,7 @@ export interface HiddenRow extends Cursor {
   states: SearchState[];
 }
 
-/** Newest first. The condition is that of the index, which alone is read. */
+/** Newest first. The WHERE clause repeats that of the partial index, which covers the query. */
 export function hiddenRows(catalog: Catalog, until: Cursor | undefined, limit: number): HiddenRow[] {
   // JSON would round the time, which must stay exact to serve as a cursor.
   const rows = catalog.rows<[number, number, number, SearchState | null, number]>(
@@ -25,7 +25,7 @@ export function hiddenRows(catalog: Catalog, until: Cursor | undefined, limit: n
   });
 }
 
-/** Each item once. */
+/** Sorts the items newest first, without duplicates. */
 export function newestFirst(catalog: Catalog, items: Item[]): Item[] {
   return jsonRows(
     catalog,

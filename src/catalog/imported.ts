@@ -1,9 +1,9 @@
-// What an import asks of the catalog, to join its mails to those of earlier imports.
+// The queries with which an import joins its mails to those of earlier imports.
 import type { Item } from "../model/ids.js";
 import type { Catalog } from "./catalog.js";
 import { jsonRows } from "./json-rows.js";
 
-/** The posts of listed topics that answer a mail which has not been imported, with that mail's source. */
+/** The posts of listed topics that reply to a mail which has not been imported, each with that mail's `source`. */
 export function awaitingPosts(catalog: Catalog): [source: string, item: Item][] {
   const rows = jsonRows<[string, number, number]>(
     catalog,
@@ -13,7 +13,7 @@ export function awaitingPosts(catalog: Catalog): [source: string, item: Item][] 
   return rows.map(([source, topic, post]) => [source, { topic, post }]);
 }
 
-/** The listed topics that were alive at some time between the two. */
+/** The listed topics whose span from creation to last activity overlaps the period. */
 export function topicsBetween(
   catalog: Catalog,
   from: number,

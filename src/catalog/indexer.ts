@@ -1,4 +1,4 @@
-// Takes changes of the folder into the catalog, and announces each.
+// Indexes changes of the forum folder into the catalog, and notifies listeners of each.
 import { formatItem, type Item, OPENING, topicItem } from "../model/ids.js";
 import type { PostRecord } from "../model/records.js";
 import { errorMessage } from "../platform/errors.js";
@@ -16,19 +16,20 @@ import { countReply, postText, putItems } from "./rows.js";
 
 export interface Indexer {
   /**
-   * True if the topic had changed. While another process holds the catalog, it is put off, and this gives false.
-   * A server also puts off all but the start of a large erasure.
+   * Brings a topic's rows up to date with its files. Returns true if the topic had changed. While another process holds
+   * the write lock, the topic goes into the backlog, and this returns false. A server also leaves all but the first
+   * batch of a large erasure to the backlog.
    */
   sync(topic: number, depth: Depth): boolean;
-  /** Much faster than a `sync` for each. Takes topics by rising number. */
+  /** Much faster than a `sync` for each. `topics` must be in ascending order. */
   syncSteps(topics: number[], depth: Depth): Steps;
-  /** Whether any topic has been put off. */
+  /** Whether any topic is in the backlog. */
   isBehind(): boolean;
-  /** `sync` for a change that is already on the disk, which a failing catalog must not turn into a failure. */
+  /** `sync` for a change that is already on the disk: a catalog error is logged, so that the write does not fail. */
   noteChange(topic: number): Promise<void>;
   /** Stores a reply and indexes it, at a cost that does not grow with the topic. See `Items.createPost`. */
   addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number>;
-  /** Every cache drops its entries from here, and from nowhere else. */
+  /** Every cache is invalidated through this listener, and in no other way. */
   onChange(listener: (change: Change) => void): void;
   announce(change: Change): void;
   /** How many changes have been announced. */
@@ -38,46 +39,48 @@ export interface Indexer {
 
 export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer {
   const listeners: ((change: Change) => void)[] = [];
-  // Topics into which this process is writing. Their folders' stamps move with every write.
-  const writers = new Map<number, number>();
+  // How many replies this process is writing, by topic. Those folders' stamps change with every write.
+  const pendingWrites = new Map<number, number>();
   const backlog = createBacklog((topic) => sync(topic, "files"), log);
-  let changes = 0;
+  let changeCount = 0;
 
   function announce(change: Change): void {
-    changes++;
+    changeCount++;
     for (const listener of listeners) listener(change);
   }
 
   function* syncSteps(topics: number[], depth: Depth): Generator<Batch> {
-    const settled = depth === "folder" ? topics.filter((topic) => !writers.has(topic)) : topics;
+    const toCheck = depth === "folder" ? topics.filter((topic) => !pendingWrites.has(topic)) : topics;
     try {
-      for (const batch of reconcile(items, catalog, settled, depth)) {
+      for (const batch of reconcile(items, catalog, toCheck, depth)) {
         batch.topics.forEach(announce);
         yield batch;
       }
     } catch (error) {
       if (!isBusy(error)) throw error;
-      settled.forEach(backlog.add);
+      toCheck.forEach(backlog.add);
     }
   }
 
   function sync(topic: number, depth: Depth): boolean {
-    // The usual case, twice for each reply, is answered without the cost of a general comparison.
-    if (depth === "folder" && (writers.has(topic) || folderStamp(catalog, topic) === items.folderStamp(topic)))
-      return false;
-    const before = changes;
+    // Fast path for the usual case, which occurs twice for each reply: it skips the general comparison.
+    if (depth === "folder") {
+      if (pendingWrites.has(topic)) return false;
+      if (folderStamp(catalog, topic) === items.folderStamp(topic)) return false;
+    }
+    const before = changeCount;
     for (const { isErasing } of syncSteps([topic], depth)) {
       catalog.endOfWrite();
       if (!isErasing || catalog.mayWait()) continue;
       backlog.addUnfinished(topic);
       break;
     }
-    return changes !== before;
+    return changeCount !== before;
   }
 
   function indexReply(item: Item, record: PostRecord): void {
-    // The stamp is set again once the topic's last writer is done.
-    const stamp = writers.get(item.topic) === 1 ? items.folderStamp(item.topic) : "unsettled";
+    // "unsettled" matches no real stamp. The topic's last pending write stores the real one.
+    const stamp = pendingWrites.get(item.topic) === 1 ? items.folderStamp(item.topic) : "unsettled";
     // The first post may be the topic's opening text, which is indexed with the title. And another process may have
     // indexed this one already.
     if (item.post === OPENING || !countReply(catalog, item, record, stamp)) {
@@ -88,7 +91,7 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     addAnswers(catalog, item);
   }
 
-  function afterWrite(item: Item, index: () => unknown): void {
+  function indexAfterWrite(item: Item, index: () => unknown): void {
     try {
       index();
       catalog.endOfWrite();
@@ -96,21 +99,21 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
       if (isBusy(error)) backlog.add(item.topic);
       else log.error("A stored item is not in the catalog yet", { item: formatItem(item), cause: errorMessage(error) });
     }
-    // Even without new rows, cached pages must go: the files decide what is hidden.
+    // Invalidate cached pages even if no row changed: the files decide what is hidden.
     announce(item.topic);
   }
 
   async function storeReply(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number> {
     sync(topic, "folder");
-    writers.set(topic, (writers.get(topic) ?? 0) + 1);
+    pendingWrites.set(topic, (pendingWrites.get(topic) ?? 0) + 1);
     try {
       const post = await items.createPost(topic, record, () => highestPost(catalog, topic), options);
-      afterWrite({ topic, post }, () => indexReply({ topic, post }, record));
+      indexAfterWrite({ topic, post }, () => indexReply({ topic, post }, record));
       return post;
     } finally {
-      const left = (writers.get(topic) ?? 1) - 1;
-      if (left > 0) writers.set(topic, left);
-      else writers.delete(topic);
+      const remaining = (pendingWrites.get(topic) ?? 1) - 1;
+      if (remaining > 0) pendingWrites.set(topic, remaining);
+      else pendingWrites.delete(topic);
     }
   }
 
@@ -121,10 +124,10 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     isBehind: () => !backlog.isEmpty(),
     stop: backlog.stop,
     announce,
-    changes: () => changes,
+    changes: () => changeCount,
     onChange: (listener) => void listeners.push(listener),
     noteChange(topic: number): Promise<void> {
-      afterWrite(topicItem(topic), () => sync(topic, "files"));
+      indexAfterWrite(topicItem(topic), () => sync(topic, "files"));
       return backlog.waitFor(topic);
     },
     async addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number> {

@@ -1,4 +1,4 @@
-// Reads many rows as one value of JSON, which leaves libsql much faster than they would one by one.
+// Reads many rows as one JSON value, which libsql returns much faster than separate rows.
 import type { Database, SqlValue } from "../platform/sqlite.js";
 
 export type Reader = Pick<Database, "row">;

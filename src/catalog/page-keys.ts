@@ -1,5 +1,5 @@
-// Takes erased words out of FTS5's search_idx table, which secure-delete leaves alone.
-// That table has a key for each leaf page: the start of the word that stood first on the page when it was written.
+// Removes erased words from FTS5's shadow table search_idx, which secure-delete leaves alone.
+// That table has a key for each leaf page: a prefix of the term that was first on the page when it was written.
 // The format is described at the top of SQLite's fts5_index.c.
 import type { Catalog } from "./catalog.js";
 
@@ -7,8 +7,8 @@ import type { Catalog } from "./catalog.js";
 const MAIN_INDEX = "0";
 
 /**
- * Replaces each key that begins one of `erased` by the first term that its page holds now. That term still sorts
- * after the previous page and before the next one, which is all that FTS5 asks of a key.
+ * Replaces each key that is a prefix of one of `erased` by the first term that its page holds now. That term still
+ * sorts after the previous page and before the next one, which is all that FTS5 requires of a key.
  */
 export function scrubPageKeys(catalog: Catalog, erased: string[]): void {
   const keys = catalog.rows<[number, string, string | null]>(
@@ -39,7 +39,7 @@ export function scrubPageKeys(catalog: Catalog, erased: string[]): void {
   }
 }
 
-/** Bytes 2 and 3 of a leaf give the offset of its footer, which begins with the offset of its first term. */
+/** Bytes 2 and 3 of a leaf hold the offset of its footer, which begins with the offset of its first term. */
 function firstTermOf(leaf: Buffer): Buffer | undefined {
   const footer = leaf.length > 4 ? leaf.readUInt16BE(2) : leaf.length;
   if (footer >= leaf.length) return undefined;

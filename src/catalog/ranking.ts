@@ -1,5 +1,5 @@
 // Finds and ranks the matches of a query. SQLite's own ranking reads every match, so its cost grows with the forum.
-// Here the newest matches are ranked together with the best of any age, which narrower queries lead to.
+// Here the newest matches are ranked together with the best older ones, which narrower queries find.
 import type { Item } from "../model/ids.js";
 import { hasForms, phraseOf, type Query, type Term } from "../model/query.js";
 import { jsonRows, type Reader } from "./json-rows.js";
@@ -12,7 +12,7 @@ import { LEVELS, outsideTopics, strongMatchesOf, TITLE_LEVEL } from "./tags.js";
 export interface Search extends Within {
   query: Query;
   language: string;
-  /** Leaves out what was indexed from this row on. */
+  /** A pagination cursor: only rowids below this are searched. */
   before: number | undefined;
 }
 
@@ -23,17 +23,17 @@ export interface Matches {
   items: Item[];
   /** Whether there may be other matches. */
   isCut: boolean;
-  /** The `before` that leads on to them. */
+  /** The `before` with which to search for them. */
   older: number | undefined;
 }
 
 const NEWEST_MATCHES = 500;
 const MATCHES_PER_NARROWER_QUERY = 40;
-/** Nanoseconds, as search-cost.ts estimates them. Each narrower query may use a third of what those before it left. */
+/** In nanoseconds, as search-cost.ts estimates them. Each narrower query may use a third of the remaining budget. */
 const NEWEST_BUDGET = 35_000_000;
 const NARROWER_BUDGET = 20_000_000;
-/** Each match is scored by as much of its start as its share of these allows. */
-const MOST_SCORED_CHARACTERS = 2_500_000;
+/** Divided evenly among the matches: only that much of the start of each text is scored. */
+const MAX_SCORED_CHARACTERS = 2_500_000;
 
 export function rankMatches(db: Reader, search: Search): Matches {
   const index = openIndex(db, search);
@@ -45,13 +45,13 @@ export function rankMatches(db: Reader, search: Search): Matches {
 
 function bestOlderRows(index: SearchIndex, query: Query, before: number, crowding: number[]): Row[] {
   const rows: Row[] = [];
-  let left = NARROWER_BUDGET;
+  let budgetLeft = NARROWER_BUDGET;
   for (const series of narrowerQueries(query, crowding)) {
     for (const narrower of series) {
-      if (!index.canAfford(narrower, left / 3)) continue;
-      const pass = index.pass(narrower, before, MATCHES_PER_NARROWER_QUERY, left / 3);
+      if (!index.canAfford(narrower, budgetLeft / 3)) continue;
+      const pass = index.pass(narrower, before, MATCHES_PER_NARROWER_QUERY, budgetLeft / 3);
       rows.push(...pass.rows);
-      left -= pass.cost;
+      budgetLeft -= pass.cost;
       if (pass.endedAt === 0) break;
     }
   }
@@ -59,8 +59,8 @@ function bestOlderRows(index: SearchIndex, query: Query, before: number, crowdin
 }
 
 /**
- * Queries for the matches that would rank high, or that the newest ones would hide; the most useful first.
- * Within a series each is narrower than the last, so one that has given all its matches ends the series.
+ * Queries for the matches that would rank high, or that the newest ones would crowd out; the most useful first. Within
+ * a series each is narrower than the last, so one that has returned all its matches ends the series.
  */
 function narrowerQueries(query: Query, crowding: number[]): Query[][] {
   const exact = { ...query, wanted: query.wanted.map((group) => group.map(withoutForms)) };
@@ -76,7 +76,7 @@ function narrowerQueries(query: Query, crowding: number[]): Query[][] {
 
 const withoutForms = (term: Term): Term => (hasForms(term) ? { ...term, forms: [] } : term);
 
-/** The topics that hold a good part of the rows, and may have crowded out others. */
+/** The topics that hold a large share of the rows, and may have crowded out others. */
 function crowdingTopics(rows: Row[]): number[] {
   const counts = new Map<number, number>();
   for (const [, topic] of rows) counts.set(topic, (counts.get(topic) ?? 0) + 1);
@@ -88,10 +88,10 @@ function bestFirst(db: Reader, query: Query, rows: Row[]): Item[] {
   const items = new Map(rows.map(([rowid, topic, post]) => [rowid, { topic, post }]));
   const texts = jsonRows<[rowid: number, title: string, body: string]>(
     db,
-    // FTS5's own table of rows is faster to read than the virtual one. It numbers the columns.
+    // FTS5's shadow table is faster to read than the virtual table. Its column c0 is the title, and c2 the body.
     `SELECT json_group_array(json_array(id, c0, substr(c2, 1, ?))) FROM search_content
      WHERE id IN (SELECT value FROM json_each(?))`,
-    Math.ceil(MOST_SCORED_CHARACTERS / Math.max(1, items.size)),
+    Math.ceil(MAX_SCORED_CHARACTERS / Math.max(1, items.size)),
     JSON.stringify([...items.keys()]),
   );
   return texts

@@ -1,4 +1,4 @@
-// Holds topics' rows against their files, and mends the rows.
+// Compares topics' rows with their files, and updates the rows that differ.
 import { OPENING, openingItem } from "../model/ids.js";
 import { hasOpening, type ItemRecord } from "../model/records.js";
 import type { Found, Items } from "../store/items.js";
@@ -16,10 +16,10 @@ import {
 } from "./rows.js";
 import { indexedLengths } from "./search-rows.js";
 
-/** How closely to look: at the folder's stamp, at each file's stamp, or into each file. */
+/** How thorough to be: compare the folder's stamp, compare each file's stamp, or read every file again. */
 export type Depth = "folder" | "files" | "contents";
 
-// Reading many files and then writing their rows keeps the processor's caches warm for each.
+// Reading many files and then writing their rows keeps the CPU caches warm for each phase.
 const BATCH_ROWS = 1000;
 /** Secure deletion from the search table costs up to five microseconds a character. */
 const BATCH_ERASED_CHARACTERS = 20_000;
@@ -31,9 +31,7 @@ export interface Batch {
   isErasing?: boolean;
 }
 
-/**
- * Takes topics by rising number. It yields after each batch of rows, where the caller may commit and pause.
- */
+/** `topics` must be in ascending order. Yields after each batch of rows, where the caller may commit and pause. */
 export function* reconcile(items: Items, catalog: Catalog, topics: number[], depth: Depth): Generator<Batch> {
   const rows: ItemRow[] = [];
   const heads: TopicHead[] = [];
@@ -43,55 +41,55 @@ export function* reconcile(items: Items, catalog: Catalog, topics: number[], dep
     return { topics: heads.splice(0).map(({ id }) => id) };
   }
 
-  for (const topic of changedAmong(items, catalog, topics, depth)) {
+  for (const topic of changedTopics(items, catalog, topics, depth)) {
     let comparison = compareUnderLock(items, catalog, topic, depth);
     const batches = batchesOf(catalog, topic, comparison);
     if (batches.length > 1) {
       yield flush();
-      yield* renewReplies(items, catalog, topic, batches);
+      yield* reindexReplies(items, catalog, topic, batches);
       comparison = compareUnderLock(items, catalog, topic, "files");
     }
-    heads.push(renew(items, catalog, topic, comparison, rows));
+    heads.push(reindexTopic(items, catalog, topic, comparison, rows));
     if (rows.length >= BATCH_ROWS) yield flush();
   }
   yield flush();
 }
 
-function changedAmong(items: Items, catalog: Catalog, topics: number[], depth: Depth): number[] {
-  const known = folderStamps(catalog, topics[0] ?? 0, topics.at(-1) ?? 0);
+function changedTopics(items: Items, catalog: Catalog, topics: number[], depth: Depth): number[] {
+  const indexedStamps = folderStamps(catalog, topics[0] ?? 0, topics.at(-1) ?? 0);
   return topics.filter((topic) => {
     const stamp = items.folderStamp(topic);
-    if (stamp !== (known.get(topic) ?? "")) return true;
+    if (stamp !== (indexedStamps.get(topic) ?? "")) return true;
     if (depth === "folder" || !stamp) return false;
-    const { gone, stale } = compare(items, catalog, topic, depth);
-    return gone.length + stale.length > 0;
+    const { deleted, stale } = compare(items, catalog, topic, depth);
+    return deleted.length + stale.length > 0;
   });
 }
 
 interface Comparison {
   /** The stamps in the rows, by post. */
-  known: Map<number, string>;
+  indexedStamps: Map<number, string>;
   present: Set<number>;
-  gone: number[];
+  deleted: number[];
   stale: number[];
 }
 
-/** Rows are read before files, so a post that another process adds meanwhile is not taken for a deleted one. */
+/** Rows are read before files, so a post that another process adds meanwhile is not mistaken for a deleted one. */
 function compare(items: Items, catalog: Catalog, topic: number, depth: Depth): Comparison {
-  const known = fileStamps(catalog, topic);
+  const indexedStamps = fileStamps(catalog, topic);
   const present = new Set([0, ...items.postIds(topic)]);
   const isStale = (post: number): boolean =>
-    depth === "contents" || !known.has(post) || known.get(post) !== items.stamp({ topic, post });
+    depth === "contents" || !indexedStamps.has(post) || indexedStamps.get(post) !== items.stamp({ topic, post });
   return {
-    known,
+    indexedStamps,
     present,
-    gone: [...known.keys()].filter((post) => !present.has(post)),
+    deleted: [...indexedStamps.keys()].filter((post) => !present.has(post)),
     stale: [...present].filter(isStale),
   };
 }
 
-/** This write takes the catalog's write lock, and leaves the topic due for another look if the work is cut short. */
-function markUnsettled(catalog: Catalog, topic: number): void {
+/** Takes the catalog's write lock, and invalidates the topic's stamp, so that interrupted work is done again. */
+function invalidateStamp(catalog: Catalog, topic: number): void {
   catalog.run("UPDATE topics SET stamp = 'unsettled' WHERE id = ?", topic);
 }
 
@@ -99,7 +97,7 @@ type LockedComparison = Comparison & { folderStamp: string };
 
 /** Only under the write lock can a missing row be trusted to stay missing. */
 function compareUnderLock(items: Items, catalog: Catalog, topic: number, depth: Depth): LockedComparison {
-  markUnsettled(catalog, topic);
+  invalidateStamp(catalog, topic);
   return { folderStamp: items.folderStamp(topic), ...compare(items, catalog, topic, depth) };
 }
 
@@ -108,15 +106,17 @@ interface ReplyBatch {
   erasedLength: number;
 }
 
-/** Deals out the replies whose files have changed or gone, so that no batch is much work. */
-function batchesOf(catalog: Catalog, topic: number, { known, stale, gone }: Comparison): ReplyBatch[] {
-  const replies = [...stale, ...gone].filter((post) => post > OPENING);
-  const indexed = replies.filter((post) => known.has(post));
+/** Splits the changed and deleted replies into batches of bounded work. */
+function batchesOf(catalog: Catalog, topic: number, { indexedStamps, stale, deleted }: Comparison): ReplyBatch[] {
+  const replies = [...stale, ...deleted].filter((post) => post > OPENING);
+  const indexed = replies.filter((post) => indexedStamps.has(post));
   const lengths = indexed.length > 1 ? indexedLengths(catalog, topic, indexed) : undefined;
   const batches: ReplyBatch[] = [];
   for (const post of replies) {
     const [last, erasedLength] = [batches.at(-1), lengths?.get(post) ?? 0];
-    if (last && last.posts.length < BATCH_ROWS && last.erasedLength + erasedLength <= BATCH_ERASED_CHARACTERS) {
+    const fitsInLast =
+      last && last.posts.length < BATCH_ROWS && last.erasedLength + erasedLength <= BATCH_ERASED_CHARACTERS;
+    if (fitsInLast) {
       last.posts.push(post);
       last.erasedLength += erasedLength;
     } else batches.push({ posts: [post], erasedLength });
@@ -124,9 +124,9 @@ function batchesOf(catalog: Catalog, topic: number, { known, stale, gone }: Comp
   return batches;
 }
 
-function* renewReplies(items: Items, catalog: Catalog, topic: number, batches: ReplyBatch[]): Generator<Batch> {
+function* reindexReplies(items: Items, catalog: Catalog, topic: number, batches: ReplyBatch[]): Generator<Batch> {
   for (const { posts, erasedLength } of batches) {
-    markUnsettled(catalog, topic);
+    invalidateStamp(catalog, topic);
     const rows = posts.map((post): ItemRow => {
       const item = { topic, post };
       const { stamp, value } = items.loadPost(item);
@@ -146,28 +146,28 @@ function* renewReplies(items: Items, catalog: Catalog, topic: number, batches: R
 }
 
 /** Drops the rows of missing files, and adds those of changed ones to `rows`. */
-function renew(
+function reindexTopic(
   items: Items,
   catalog: Catalog,
   topic: number,
   comparison: LockedComparison,
   rows: ItemRow[],
 ): TopicHead {
-  const { known, present, gone, stale, folderStamp } = comparison;
-  dropItems(catalog, topic, gone);
-  const [own, first] = [items.loadTopic(topic), items.loadPost(openingItem(topic))];
-  const head = { id: topic, stamp: folderStamp, topic: own.value, first: first.value };
+  const { indexedStamps, present, deleted, stale, folderStamp } = comparison;
+  dropItems(catalog, topic, deleted);
+  const [topicFile, first] = [items.loadTopic(topic), items.loadPost(openingItem(topic))];
+  const head = { id: topic, stamp: folderStamp, topic: topicFile.value, first: first.value };
   const board = listedBoardOf(head);
-  const putFile = (post: number, { stamp, value }: Found<ItemRecord>, text: ItemRow["text"]): unknown =>
-    rows.push({ item: { topic, post }, stamp, record: value, text, isNew: !known.has(post), board });
+  const addRow = (post: number, { stamp, value }: Found<ItemRecord>, text: ItemRow["text"]): unknown =>
+    rows.push({ item: { topic, post }, stamp, record: value, text, isNew: !indexedStamps.has(post), board });
 
-  // The topic and its opening post are searched as one text, so a change to either renews both.
-  const opens = hasOpening(own.value);
-  putFile(0, own, topicText(own.value, opens ? first.value : undefined));
-  if (present.has(OPENING)) putFile(OPENING, first, opens ? undefined : postText(first.value));
+  // The topic and its opening post are searched as one text, so a change to either reindexes both.
+  const hasOpeningPost = hasOpening(topicFile.value);
+  addRow(0, topicFile, topicText(topicFile.value, hasOpeningPost ? first.value : undefined));
+  if (present.has(OPENING)) addRow(OPENING, first, hasOpeningPost ? undefined : postText(first.value));
   for (const post of stale.filter((post) => post > OPENING)) {
     const found = items.loadPost({ topic, post });
-    putFile(post, found, postText(found.value));
+    addRow(post, found, postText(found.value));
   }
   return head;
 }

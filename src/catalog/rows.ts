@@ -1,4 +1,4 @@
-// Writes what the files say into the catalog's rows.
+// Writes the catalog's rows from the records in the files.
 import { type Item, OPENING } from "../model/ids.js";
 import { mentionsIn } from "../model/mentions.js";
 import { pictureBytesOf } from "../model/pictures.js";
@@ -9,7 +9,7 @@ import { renewAnswers } from "./answers.js";
 import type { Catalog } from "./catalog.js";
 import { putTexts, type SearchText } from "./search-rows.js";
 
-/** The words of a reply. */
+/** The searchable text of a post; undefined unless it is public. */
 export function postText(post: PostRecord | undefined): SearchText | undefined {
   return isPublic(post) ? ["", post.author ?? "", ownWordsOf(post)] : undefined;
 }
@@ -26,25 +26,26 @@ export interface ItemRow {
   stamp: string;
   record: ItemRecord | undefined;
   text: SearchText | undefined;
-  /** Spares a look-up: the caller knows that the item has no row. */
+  /** Saves a look-up: the caller knows that the item has no row. */
   isNew: boolean;
-  /** Spares `summarize` a second write: the caller knows the board of the item's listed topic. */
+  /** Saves `updateTopicRow` a second write: the caller knows the board of the item's listed topic. */
   board?: string;
 }
 
-/** An opening post stands for its topic in streams. */
+/** The item's time in streams, or null if it is in none. A topic with an opening post is represented by that post. */
 function publishedAt(record: ItemRecord | undefined): number | null {
-  if (!isPublic(record) || record.erased || (record.type === "topic" && hasOpening(record))) return null;
+  if (!isPublic(record) || record.erased) return null;
+  if (record.type === "topic" && hasOpening(record)) return null;
   return publicSince(record);
 }
 
-function withheldAs(record: ItemRecord | undefined): string | null {
+function withheldReason(record: ItemRecord | undefined): string | null {
   if (!record || record.erased) return null;
   if (record.state === "held" || record.state === "removed") return record.state;
   return record.pending_edit ? "edit" : null;
 }
 
-const bumps = (record: ItemRecord | undefined): boolean => record?.bump !== false;
+const bumpsTopic = (record: ItemRecord | undefined): boolean => record?.bump !== false;
 
 export function putItems(catalog: Catalog, rows: ItemRow[]): void {
   const docs = putTexts(catalog, rows);
@@ -66,10 +67,10 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
       docs[at] ?? null,
       mentions.length > 0 ? JSON.stringify(mentions) : null,
       publishedAt(record),
-      Number(bumps(record)),
+      Number(bumpsTopic(record)),
       (isPublic(record) && record.signature) || null,
       board ?? null,
-      withheldAs(record),
+      withheldReason(record),
       record?.type === "post" && record.pictures ? pictureBytesOf(record) : null,
       record?.type === "post" && record.awaits ? JSON.stringify(record.awaits) : null,
     );
@@ -105,7 +106,7 @@ type Totals = [
   signed: number,
 ];
 
-/** Works out a topic's row from its head and its items' rows, and what those rows take from the topic. */
+/** Computes a topic's row from its head and its items' rows, then updates their `listed_in` and the `answers` table. */
 export function summarize(catalog: Catalog, head: TopicHead): void {
   const { id, stamp, topic } = head;
   const opening = hasOpening(topic) ? OPENING : 0;
@@ -121,9 +122,9 @@ export function summarize(catalog: Catalog, head: TopicHead): void {
     opening,
   ) ?? [0, -1, -1, 0, 0, 0, 0];
   const board = files > 0 ? listedBoardOf(head) : undefined;
-  // A deleted topic keeps an unlisted row, so that its number is not given again.
+  // A deleted topic keeps an unlisted row, so that its number is not reused.
   catalog.run("DELETE FROM topics WHERE id = ?", id);
-  // Without OR FAIL, SQLite sets a savepoint for these two, at which the search table writes out all that it gathered.
+  // Without OR FAIL, these two statements open a savepoint, which makes FTS5 flush its pending writes.
   catalog.run(
     "INSERT OR FAIL INTO topics VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
     id,
@@ -143,7 +144,10 @@ export function summarize(catalog: Catalog, head: TopicHead): void {
   renewAnswers(catalog, id, signed > 0);
 }
 
-/** Does for one new reply what `summarize` would, without reading the topic's other rows. False if it has a row. */
+/**
+ * Updates the topic's row for one new reply, without reading all its items as `updateTopicRow` does. Returns false if
+ * the reply already has a row, or the topic has none.
+ */
 export function countReply(catalog: Catalog, item: Item, post: PostRecord, folderStamp: string): boolean {
   const published = publishedAt(post) ?? -1;
   const { changes } = catalog.run(
@@ -157,7 +161,7 @@ export function countReply(catalog: Catalog, item: Item, post: PostRecord, folde
     folderStamp,
     Number(isPublic(post)),
     published,
-    bumps(post) ? published : -1,
+    bumpsTopic(post) ? published : -1,
   );
   return changes > 0;
 }

@@ -1,4 +1,4 @@
-// Says how well a text matches a query.
+// Scores how well a text matches a query.
 import { hasForms, phraseOf, type Query, type Term } from "../model/query.js";
 import { weightOf } from "./tags.js";
 
@@ -6,7 +6,7 @@ const TITLE_SCORE = 3;
 const PHRASE_SCORE = 1;
 /** More than all else together, so that the words as typed come before their other forms. */
 const EXACT_SCORE = 100;
-const ENOUGH_REPEATS = 100;
+const MAX_COUNTED_REPEATS = 100;
 
 /** Finds a term among folded words that have one space between them. They hold no character that needs escaping. */
 function patternOf({ words, isPrefix }: Term, forms: string[]): RegExp {
@@ -17,7 +17,7 @@ function patternOf({ words, isPrefix }: Term, forms: string[]): RegExp {
 function countIn(text: string, pattern: RegExp): number {
   let count = 0;
   pattern.lastIndex = 0;
-  while (count < ENOUGH_REPEATS && pattern.test(text)) count++;
+  while (count < MAX_COUNTED_REPEATS && pattern.test(text)) count++;
   return count;
 }
 
@@ -34,21 +34,24 @@ export function scorerFor(query: Query): (title: string, body: string) => number
       .map((term) => ({
         any: patternOf(term, term.forms),
         exact: hasForms(term) ? patternOf(term, []) : undefined,
-        inBody: !term.field,
+        searchesBody: !term.field,
       })),
   );
   const phrase = phraseOf(query);
-  const together = phrase && patternOf(phrase, []);
+  const phrasePattern = phrase && patternOf(phrase, []);
   return (title, body) => {
-    const [inTitle, inText] = [` ${title} `, ` ${body} `];
+    const [paddedTitle, paddedBody] = [` ${title} `, ` ${body} `];
     const length = wordCount(body);
-    let score = together && countIn(inTitle, together) + countIn(inText, together) > 0 ? PHRASE_SCORE : 0;
+    const hasPhrase = phrasePattern && countIn(paddedTitle, phrasePattern) + countIn(paddedBody, phrasePattern) > 0;
+    let score = hasPhrase ? PHRASE_SCORE : 0;
     for (const terms of groups) {
       let isExact = false;
-      for (const { any, exact, inBody } of terms) {
-        const [titled, count] = [countIn(inTitle, any), inBody ? countIn(inText, any) : 0];
-        score += weightOf(count, length) + (titled > 0 ? TITLE_SCORE : 0);
-        isExact ||= exact ? countIn(inTitle, exact) > 0 || (inBody && countIn(inText, exact) > 0) : titled + count > 0;
+      for (const { any, exact, searchesBody } of terms) {
+        const titleCount = countIn(paddedTitle, any);
+        const bodyCount = searchesBody ? countIn(paddedBody, any) : 0;
+        score += weightOf(bodyCount, length) + (titleCount > 0 ? TITLE_SCORE : 0);
+        if (exact) isExact ||= countIn(paddedTitle, exact) > 0 || (searchesBody && countIn(paddedBody, exact) > 0);
+        else isExact ||= titleCount + bodyCount > 0;
       }
       if (isExact) score += EXACT_SCORE;
     }

@@ -11,23 +11,23 @@ const UNSAMPLED_SHARE = 0.2 / SAMPLE_ROWS;
 const LOOKUP_COST = 80_000;
 /** Stopping at a posting. */
 const STOP_COST = 50;
-/** Asking each form of a word whether it is in that text. */
+/** Checking whether that text holds one form of a word; paid for each form. */
 const FORM_COST = 15;
 /** Comparing a word's positions there with those of its neighbours in a phrase. */
 const POSITIONS_COST = 50;
 /** Passing a posting on the way to the next stop. Going backwards, FTS5 reads whole pages of them. */
 const SKIM_COST = 10;
 const POSTINGS_PER_SKIP = 500;
-/** For each posting of a `word*`. FTS5 gathers and sorts them all before it gives the first match. */
+/** For each posting of a `word*`. FTS5 gathers and sorts them all before it returns the first match. */
 const PREFIX_COST = 60;
 /** Looking up a match's topic and board. */
 const ROW_COST = 2000;
-/** The words of a query are taken to meet this many times as often as chance would have it. */
+/** The words of a query are assumed to occur together this many times as often as independent words would. */
 const CORRELATION = 6;
 
-/** What all the `word*` terms of a query may cost. Those beyond it stand for their commonest completions. */
+/** What all the `word*` terms of a query may cost. A term beyond it is replaced by its commonest completions. */
 const PREFIX_BUDGET = 20_000_000;
-const MOST_COMPLETIONS = 16;
+const MAX_COMPLETIONS = 16;
 
 export interface Sample {
   /** The highest rowid of the search table when the sample was taken. */
@@ -40,8 +40,8 @@ export interface Sample {
 const samples = new WeakMap<Reader, Sample>();
 
 export function sampleOf(db: Reader, rows: number): Sample {
-  const kept = samples.get(db);
-  if (kept && Math.abs(rows - kept.rows) <= rows / 10) return kept;
+  const cached = samples.get(db);
+  if (cached && Math.abs(rows - cached.rows) <= rows / 10) return cached;
   // Spread evenly, but not in equal steps, which could miss every title where topics are of one size.
   const rowids = Array.from({ length: SAMPLE_ROWS }, (_, at) => Math.ceil((((at + 1) * GOLDEN_RATIO) % 1) * rows));
   const texts = jsonRows<string>(
@@ -102,10 +102,10 @@ export const rarestFirst = (sample: Sample, query: Query): Query => ({
 const prefixCostOf = (sample: Sample, term: Term): number =>
   term.isPrefix ? PREFIX_COST * sample.rows * endingShareOf(sample, term) : 0;
 
-export function withAffordablePrefixes(sample: Sample, asked: Query): { query: Query; isNarrowed: boolean } {
+export function withAffordablePrefixes(sample: Sample, original: Query): { query: Query; isNarrowed: boolean } {
   let budget = PREFIX_BUDGET;
   let isNarrowed = false;
-  const query = mapTerms(asked, (term) => {
+  const query = mapTerms(original, (term) => {
     const cost = prefixCostOf(sample, term);
     if (cost <= budget) {
       budget -= cost;
@@ -114,7 +114,7 @@ export function withAffordablePrefixes(sample: Sample, asked: Query): { query: Q
     isNarrowed = true;
     const completions = completionsOf(sample, term.words.at(-1) ?? "");
     completions.sort((a, b) => shareOf(sample, b) - shareOf(sample, a));
-    return { ...term, isPrefix: false, forms: completions.slice(0, MOST_COMPLETIONS) };
+    return { ...term, isPrefix: false, forms: completions.slice(0, MAX_COMPLETIONS) };
   });
   return { query, isNarrowed };
 }
@@ -127,13 +127,15 @@ export interface Cost {
 }
 
 export interface Scope {
-  /** The share of all texts to which a tag keeps the query. A sample is too small to tell that of a topic. */
+  /**
+   * The share of all texts to which a tag restricts the query. The sample is too small to estimate that for a topic.
+   */
   share: number;
   /** Whether the search may have to step over most of its matches. */
   readsEveryMatch: boolean;
 }
 
-/** `reached` is the share of all texts for which FTS5 gets as far as asking this term. */
+/** `reached` is the share of all texts for which FTS5 gets as far as evaluating this term. */
 function perRowCostOf(sample: Sample, term: Term, reached: number): number {
   const stops = Math.min(reached, termShareOf(sample, term));
   const skimming = (share: number): number => Math.min(share, stops * POSTINGS_PER_SKIP) * SKIM_COST;
@@ -144,7 +146,7 @@ function perRowCostOf(sample: Sample, term: Term, reached: number): number {
   return skimmed + stops * (STOP_COST + phrases * FORM_COST + positions);
 }
 
-/** Takes the groups in their order, as match-expression.ts makes FTS5 do. */
+/** Assumes that FTS5 evaluates the groups in order, which match-expression.ts ensures. */
 export function costOf(sample: Sample, { wanted, unwanted }: Query, scope: Scope): Cost {
   const cost: Cost = { fixed: 0, perRow: 0 };
   let reached = scope.share;

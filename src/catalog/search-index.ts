@@ -6,7 +6,7 @@ import { type Cost, costOf, rarestFirst, type Sample, type Scope, sampleOf } fro
 import { BLOCK_ROWS, inBlocks, inTopic, withTitleTags } from "./tags.js";
 
 /** FTS5 looks at every block's tag for each row that it passes. */
-const MOST_BLOCKS = 24;
+const MAX_BLOCKS = 24;
 
 export interface Within {
   topic: number | undefined;
@@ -17,42 +17,42 @@ export type Row = [rowid: number, topic: number, post: number];
 
 export interface Pass {
   rows: Row[];
-  /** The lowest rowid that was looked at, or 0 if the pass reached the oldest text. */
+  /** The lowest rowid that was scanned, or 0 if the scan reached the oldest text. */
   endedAt: number;
   cost: number;
 }
 
 export interface SearchIndex {
   sample: Sample;
-  /** Whether the budget pays for one block of rows, which is the least that a pass covers. */
+  /** Whether the budget pays for one block of rows, which is the least that a scan covers. */
   canAfford(query: Query, budget: number): boolean;
-  /** Gives `most` matches at most, with rowids below `before`. */
-  pass(query: Query, before: number, most: number, budget: number): Pass;
+  /** Returns up to `limit` matches, with rowids below `before`. */
+  pass(query: Query, before: number, limit: number, budget: number): Pass;
 }
 
 export function openIndex(db: Reader, within: Within): SearchIndex {
-  const highest = db.row<[number | null]>("SELECT max(id) FROM search_content")?.[0] ?? 0;
-  const sample = sampleOf(db, highest);
-  const scope = scopeOf(db, within, highest);
+  const maxRowid = db.row<[number | null]>("SELECT max(id) FROM search_content")?.[0] ?? 0;
+  const sample = sampleOf(db, maxRowid);
+  const scope = scopeOf(db, within, maxRowid);
 
-  function planOf(asked: Query): Cost & { query: Query } {
-    const query = rarestFirst(sample, mapTerms(asked, withTitleTags));
+  function planOf(original: Query): Cost & { query: Query } {
+    const query = rarestFirst(sample, mapTerms(original, withTitleTags));
     return { ...costOf(sample, query, scope), query: within.topic ? inTopic(query, within.topic) : query };
   }
 
-  function canAfford(asked: Query, budget: number): boolean {
-    const { fixed, perRow } = planOf(asked);
-    return fixed + perRow * Math.min(highest, BLOCK_ROWS) <= budget;
+  function canAfford(original: Query, budget: number): boolean {
+    const { fixed, perRow } = planOf(original);
+    return fixed + perRow * Math.min(maxRowid, BLOCK_ROWS) <= budget;
   }
 
-  function pass(asked: Query, below: number, most: number, budget: number): Pass {
-    const { query, fixed, perRow } = planOf(asked);
-    const before = Math.min(below, highest + 1);
-    const span = (budget - fixed) / perRow;
+  function scan(original: Query, below: number, limit: number, budget: number): Pass {
+    const { query, fixed, perRow } = planOf(original);
+    const before = Math.min(below, maxRowid + 1);
+    const affordableRows = (budget - fixed) / perRow;
     // Whatever `before` says, FTS5 looks for its first match from the newest row on.
-    const isBounded = span < highest;
+    const isBounded = affordableRows < maxRowid;
     const lastBlock = Math.floor((before - 1) / BLOCK_ROWS);
-    const blocks = Math.min(MOST_BLOCKS, Math.max(1, Math.round(span / BLOCK_ROWS)));
+    const blocks = Math.min(MAX_BLOCKS, Math.max(1, Math.round(affordableRows / BLOCK_ROWS)));
     const firstBlock = isBounded ? Math.max(0, lastBlock + 1 - blocks) : 0;
     const rows = jsonRows<Row>(
       db,
@@ -63,13 +63,13 @@ export function openIndex(db: Reader, within: Within): SearchIndex {
       matchExpression(isBounded ? inBlocks(query, firstBlock, lastBlock) : query),
       before,
       within.board ?? null,
-      most + 1,
+      limit + 1,
     );
-    const endedAt = rows.length > most ? (rows[most - 1]?.[0] ?? 0) : firstBlock * BLOCK_ROWS;
-    return { rows: rows.slice(0, most), endedAt, cost: fixed + perRow * (before - endedAt) };
+    const endedAt = rows.length > limit ? (rows[limit - 1]?.[0] ?? 0) : firstBlock * BLOCK_ROWS;
+    return { rows: rows.slice(0, limit), endedAt, cost: fixed + perRow * (before - endedAt) };
   }
 
-  return { sample, canAfford, pass };
+  return { sample, canAfford, pass: scan };
 }
 
 function scopeOf(db: Reader, { topic, board }: Within, rows: number): Scope {

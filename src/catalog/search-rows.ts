@@ -1,4 +1,4 @@
-// Writes texts into the search table, and takes them out without a trace.
+// Writes texts into the search table, and deletes them without leaving a trace in the file.
 import type { Item } from "../model/ids.js";
 import { canBeStemmed, foldedWordsIn } from "../model/search-words.js";
 import type { Catalog } from "./catalog.js";
@@ -9,7 +9,7 @@ import { type Vocabulary, vocabularyOf } from "./vocabulary.js";
 export type SearchText = [title: string, author: string, body: string];
 
 /** Accented words that a text adds to the vocabulary. Any more are stemmed without their accents. */
-const MOST_SPELLINGS = 1500;
+const MAX_SPELLINGS = 1500;
 
 interface TextRow {
   item: Item;
@@ -17,7 +17,7 @@ interface TextRow {
   isNew: boolean;
 }
 
-/** Gives each text's rowid. Deleting from the search table is slow, so an unchanged text stays. */
+/** Returns each text's rowid. Deleting from the search table is slow, so an unchanged text is left in place. */
 export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
   if (rows.length === 0) return [];
   const vocabulary = vocabularyOf(catalog);
@@ -43,7 +43,7 @@ export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
 
   vocabulary.refresh();
   const rowids = rows.map(put);
-  if (deleted.length > 0) forgetUnused(catalog, deleted);
+  if (deleted.length > 0) eraseUnusedTokens(catalog, deleted);
   return rowids;
 }
 
@@ -51,7 +51,7 @@ export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
 function columnsOf(item: Item, text: SearchText, vocabulary: Vocabulary): string[] {
   const accented: string[] = [];
   const [title = [], author = [], body = []] = text.map((part) => foldedWordsIn(part, accented));
-  const spellings = [...new Set(accented)].filter(canBeStemmed).slice(0, MOST_SPELLINGS);
+  const spellings = [...new Set(accented)].filter(canBeStemmed).slice(0, MAX_SPELLINGS);
   const counts = vocabulary.add(body);
   vocabulary.add(title.concat(author, spellings));
   let tags = topicTag(item.topic);
@@ -64,7 +64,7 @@ function columnsOf(item: Item, text: SearchText, vocabulary: Vocabulary): string
   return [title.join(" "), author.join(" "), body.join(" "), tags];
 }
 
-/** How much text is indexed for each of these posts. Taking it out costs in proportion. */
+/** The length of the indexed text of each of these posts. Deleting it costs in proportion. */
 export function indexedLengths(catalog: Catalog, topic: number, posts: number[]): Map<number, number> {
   return new Map(
     catalog.rows<[number, number]>(
@@ -83,8 +83,11 @@ const oldRow = (catalog: Catalog, { topic, post }: Item): [number, ...string[]] 
     post,
   );
 
-/** Removes what is left of those tokens of deleted columns that no text holds any more. One character tells nothing. */
-function forgetUnused(catalog: Catalog, columns: string[]): void {
+/**
+ * Removes the deleted columns' tokens from the vocabulary and FTS5's page keys, unless another text still holds them.
+ * Tokens of one character reveal nothing, and are skipped.
+ */
+function eraseUnusedTokens(catalog: Catalog, columns: string[]): void {
   const tokens = new Set(
     columns
       .join(" ")

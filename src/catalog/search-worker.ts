@@ -1,4 +1,4 @@
-// A thread on which searches run, so that none holds up a request.
+// The worker thread that runs searches, so that none blocks the event loop.
 import os from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
 import { errorMessage } from "../platform/errors.js";
@@ -18,7 +18,7 @@ if (process.platform === "linux") os.setPriority(Math.min(19, os.getPriority() +
 
 let db: Database | undefined;
 
-function answer(search: Search): Answer {
+function runSearch(search: Search): Answer {
   try {
     if (!db) {
       db = openDatabase(workerData);
@@ -36,7 +36,7 @@ function answer(search: Search): Answer {
 }
 
 parentPort?.on("message", (request: Request) => {
-  if (request !== "end") return parentPort?.postMessage(answer(request));
+  if (request !== "end") return parentPort?.postMessage(runSearch(request));
   db?.close();
   parentPort?.close();
 });

@@ -1,4 +1,4 @@
-// Hands searches to threads, which run only while they are in use, and gives each network its turn.
+// Runs searches on worker threads, which start on demand and end when idle, and queues them fairly between networks.
 import { once } from "node:events";
 import path from "node:path";
 import { Worker } from "node:worker_threads";
@@ -10,15 +10,15 @@ import { IN_MEMORY } from "./connection.js";
 import { type Matches, rankMatches, type Search } from "./ranking.js";
 import type { Answer, Request } from "./search-worker.js";
 
-const IDLE_MS = 60_000;
+const IDLE_TIMEOUT_MS = 60_000;
 // A network has one search running at most, so the second thread is always there for another.
 const LIMITS = { running: 2, waitingPerOwner: 64, waiting: 512 };
 const WORKER_FILE = new URL(`./search-worker${path.extname(import.meta.url)}`, import.meta.url);
 
 export interface Searcher {
-  /** Runs all the work for one page of results, in the turn of the network that asked for it. */
+  /** Queues all the work for one page of results, fairly between the clients' networks. */
   inTurn: FairQueue;
-  /** To be called in a turn. Undefined if the catalog could not be read. */
+  /** Call it from a job of `enqueue`. Resolves to undefined if the catalog could not be read. */
   find(search: Search): Promise<Matches | undefined>;
   /** Resolves once the threads have ended. */
   stop(): Promise<void>;
@@ -29,41 +29,43 @@ export function createSearcher(catalog: Catalog, log: Log): Searcher {
   const threads = new Map<Worker, NodeJS.Timeout | undefined>();
   let isStopped = false;
 
-  /** The thread is asked to end. `terminate` could strike inside libsql, whose native code does not expect that. */
-  function end(thread: Worker): void {
+  /** Asks the thread to exit. `terminate` could interrupt libsql, whose native code does not expect that. */
+  function endThread(thread: Worker): void {
     clearTimeout(threads.get(thread));
     threads.delete(thread);
     thread.postMessage("end" satisfies Request);
   }
 
-  const endAll = (): void => [...threads.keys()].forEach(end);
+  const endAllThreads = (): void => [...threads.keys()].forEach(endThread);
+
+  function startThread(): Worker {
+    const options = { workerData: catalog.file(), resourceLimits: { maxYoungGenerationSizeMb: 4 } };
+    const thread = new Worker(WORKER_FILE, options);
+    thread.on("error", () => endThread(thread));
+    return thread;
+  }
 
   function takeThread(): Worker {
     const [idle, timer] = [...threads].find(([, timer]) => timer) ?? [];
     clearTimeout(timer);
-    const thread =
-      idle ??
-      new Worker(WORKER_FILE, { workerData: catalog.file(), resourceLimits: { maxYoungGenerationSizeMb: 4 } }).on(
-        "error",
-        () => end(thread),
-      );
+    const thread = idle ?? startThread();
     threads.set(thread, undefined);
     return thread;
   }
 
-  async function ask(search: Search): Promise<Answer> {
+  async function searchOnThread(search: Search): Promise<Answer> {
     const thread = takeThread();
-    const answered = new AbortController();
-    const { signal } = answered;
+    const listening = new AbortController();
+    const { signal } = listening;
     thread.postMessage(search);
-    const answer = await Promise.race([
+    const response = await Promise.race([
       once(thread, "message", { signal }).then(([message]): Answer => message),
       once(thread, "exit", { signal }).then((): Answer => ({ failure: "The thread ended" })),
     ]).catch((error): Answer => ({ failure: errorMessage(error) }));
-    answered.abort();
-    if (answer.matches && threads.has(thread)) threads.set(thread, setTimeout(end, IDLE_MS, thread));
-    else end(thread);
-    return answer;
+    listening.abort();
+    if (response.matches && threads.has(thread)) threads.set(thread, setTimeout(endThread, IDLE_TIMEOUT_MS, thread));
+    else endThread(thread);
+    return response;
   }
 
   async function find(search: Search, isRetry = false): Promise<Matches | undefined> {
@@ -72,11 +74,11 @@ export function createSearcher(catalog: Catalog, log: Log): Searcher {
     // No other thread can open a catalog in memory.
     if (catalog.file() === IN_MEMORY) return rankMatches(catalog, search);
     catalog.commit();
-    const { matches, failure, isCorrupt } = await ask(search);
+    const { matches, failure, isCorrupt } = await searchOnThread(search);
     if (matches || isStopped) return matches;
     if (isRetry) {
       log.error("A search failed", { cause: failure });
-      // `verify` can pass on pages that only this process still has in its cache.
+      // `replaceIfCorrupt` can miss corruption, when this connection still has the intact pages in its cache.
       if (isCorrupt) catalog.replace();
       return undefined;
     }
@@ -84,14 +86,14 @@ export function createSearcher(catalog: Catalog, log: Log): Searcher {
     return find(search, true);
   }
 
-  catalog.onLoss(endAll);
+  catalog.onLoss(endAllThreads);
   return {
     inTurn: createFairQueue(LIMITS),
     find,
     async stop(): Promise<void> {
       isStopped = true;
       const exits = [...threads.keys()].map((thread) => once(thread, "exit"));
-      endAll();
+      endAllThreads();
       await Promise.allSettled(exits);
     },
   };

@@ -1,13 +1,13 @@
-// Remembers used captcha tokens: on the disk, so that a flood costs no memory and a restart forgets none.
+// Stores used captcha tokens in the catalog, so that a flood costs no memory and a restart forgets none.
 import { isBusy } from "../platform/sqlite.js";
 import type { Catalog } from "./catalog.js";
 
-const MOST_UNSAVED = 20_000;
+const MAX_UNSAVED = 20_000;
 
 export interface SpentTokens {
-  /** Changes whenever the memory is lost. */
+  /** Changes whenever the stored tokens are lost: it is the catalog's id. */
   era(): string;
-  /** False if the token was spent before. */
+  /** Marks the token as used. Returns false if it was used before, or too many are waiting to be saved. */
   spend(token: string): boolean;
   /** Tokens begin with their time, so those that sort before `prefix` are the older ones. */
   forgetBefore(prefix: string): void;
@@ -19,8 +19,8 @@ export function spentTokens(catalog: Catalog): SpentTokens {
   const insert = (token: string): boolean =>
     catalog.run("INSERT OR IGNORE INTO spent_tokens VALUES (?)", token).changes > 0;
 
-  /** Undefined while the catalog is locked. */
-  function write<Result>(work: () => Result): Result | undefined {
+  /** Saves the unsaved tokens, then runs `work`. Returns undefined while the catalog is locked. */
+  function tryWrite<Result>(work: () => Result): Result | undefined {
     try {
       for (const token of unsaved) {
         insert(token);
@@ -35,14 +35,14 @@ export function spentTokens(catalog: Catalog): SpentTokens {
 
   function spendInMemory(token: string): boolean {
     const isSpent = unsaved.has(token) || catalog.row("SELECT 1 FROM spent_tokens WHERE token = ?", token);
-    if (isSpent || unsaved.size >= MOST_UNSAVED) return false;
+    if (isSpent || unsaved.size >= MAX_UNSAVED) return false;
     unsaved.add(token);
     return true;
   }
 
   return {
     era: catalog.id,
-    spend: (token) => write(() => insert(token)) ?? spendInMemory(token),
-    forgetBefore: (prefix) => void write(() => catalog.run("DELETE FROM spent_tokens WHERE token < ?", prefix)),
+    spend: (token) => tryWrite(() => insert(token)) ?? spendInMemory(token),
+    forgetBefore: (prefix) => void tryWrite(() => catalog.run("DELETE FROM spent_tokens WHERE token < ?", prefix)),
   };
 }

@@ -38,8 +38,11 @@ const ALGORITHMS = new Map(
 const ARABIC_PREFIXES = ["ال", "بال", "كال", "لل", "و", "ف", "ب", "بب", "كك", "س", "ا"];
 const IRISH_PREFIXES = ["b", "bh", "d", "g", "m", "n", "t"];
 
-/** How else the words of a stem may begin. Stemmers do not only cut: "happy" gives "happi", and "hoping" "hope". */
-function otherBeginningsOf(stem: string, algorithm: string): string[] {
+/**
+ * Other prefixes that words with this stem may have. Stemmers do not only cut: "happy" becomes "happi", and "hoping"
+ * "hope".
+ */
+function otherPrefixesOf(stem: string, algorithm: string): string[] {
   const shorter = stem.length > 2 ? stem.slice(0, -1) : stem;
   switch (algorithm) {
     case "english":
@@ -55,27 +58,27 @@ function otherBeginningsOf(stem: string, algorithm: string): string[] {
   }
 }
 
-// Stemming a word takes some microseconds. Of the words that begin alike, the shortest are tried.
+// Stemming a word takes some microseconds. Of the words with the same prefix, the shortest are tried.
 const CANDIDATES_PER_QUERY = 2400;
-const CANDIDATES_PER_BEGINNING = 500;
+const CANDIDATES_PER_PREFIX = 500;
 const SCANNED_PER_CANDIDATE = 12;
 const FORMS_PER_QUERY = 144;
 const FORMS_PER_WORD = 48;
-const MOST_CACHED = 20_000;
+const MAX_CACHED_STEMS = 20_000;
 
-type Stem = (spelling: string) => string;
-const stemmers = new Map<string, Stem>();
+type Stemmer = (spelling: string) => string;
+const stemmers = new Map<string, Stemmer>();
 
-/** Gives folded stems. The library is large, and is loaded by the first search that needs it. */
-function stemmerFor(algorithm: string): Stem {
+/** Returns a function from a spelling to its folded stem. The library is large, so it is loaded on first use. */
+function stemmerFor(algorithm: string): Stemmer {
   const known = stemmers.get(algorithm);
   if (known) return known;
   const snowball: typeof Snowball = createRequire(import.meta.url)("snowball-stemmers");
   const stemmer = snowball.newStemmer(algorithm);
   const cache = new Map<string, string>();
-  const stem: Stem = (spelling) => {
+  const stem: Stemmer = (spelling) => {
     const found = cache.get(spelling) ?? foldSpelling(stemmer.stem(spelling));
-    if (cache.size >= MOST_CACHED) cache.clear();
+    if (cache.size >= MAX_CACHED_STEMS) cache.clear();
     cache.set(spelling, found);
     return found;
   };
@@ -84,75 +87,81 @@ function stemmerFor(algorithm: string): Stem {
 }
 
 /** The shortest words from `first` to `last`. */
-function entriesFrom(db: Reader, first: string, last: string, most: number): [word: string, spelling: string][] {
+function shortestWordsBetween(
+  db: Reader,
+  first: string,
+  last: string,
+  limit: number,
+): [word: string, spelling: string][] {
   return jsonRows(
     db,
     `SELECT json_group_array(json_array(word, spelling)) FROM (
        SELECT * FROM (SELECT * FROM vocabulary WHERE word BETWEEN ? AND ? LIMIT ?) ORDER BY length(word) LIMIT ?)`,
     first,
     last,
-    most * SCANNED_PER_CANDIDATE,
-    most,
+    limit * SCANNED_PER_CANDIDATE,
+    limit,
   );
 }
 
-/** A word's stems, and how the words that have them may begin. */
-function familyOf(
+/** A word's stems, and the prefixes that words with those stems may have. */
+function stemsAndPrefixesOf(
   db: Reader,
   algorithm: string,
   word: string,
   spelling: string,
-): Record<"stems" | "beginnings", Set<string>> {
+): Record<"stems" | "prefixes", Set<string>> {
   const stemOf = stemmerFor(algorithm);
   // A word that was typed without its accents gets them from the forum's texts.
-  const spellings = [spelling, ...entriesFrom(db, word, word, 8).map(([, known]) => known)];
+  const spellings = [spelling, ...shortestWordsBetween(db, word, word, 8).map(([, known]) => known)];
   const stems = new Set(spellings.map(stemOf).filter((stem) => stem.length > 1));
-  const beginnings = new Set([...stems].flatMap((stem) => [stem, ...otherBeginningsOf(stem, algorithm)]));
-  return { stems, beginnings };
+  const prefixes = new Set([...stems].flatMap((stem) => [stem, ...otherPrefixesOf(stem, algorithm)]));
+  return { stems, prefixes };
 }
 
 /** `share` is this word's part of what a query may cost. */
 function formsOf(db: Reader, algorithm: string, word: string, spelling: string, share: number): string[] {
   const stemOf = stemmerFor(algorithm);
-  const { stems, beginnings } = familyOf(db, algorithm, word, spelling);
-  const most = Math.min(CANDIDATES_PER_BEGINNING, Math.ceil((CANDIDATES_PER_QUERY * share) / beginnings.size));
-  const forms = [...beginnings]
-    .flatMap((beginning) => entriesFrom(db, beginning, `${beginning}\u{10ffff}`, most))
+  const { stems, prefixes } = stemsAndPrefixesOf(db, algorithm, word, spelling);
+  const limit = Math.min(CANDIDATES_PER_PREFIX, Math.ceil((CANDIDATES_PER_QUERY * share) / prefixes.size));
+  const forms = [...prefixes]
+    .flatMap((prefix) => shortestWordsBetween(db, prefix, `${prefix}\u{10ffff}`, limit))
     .flatMap(([other, written]) => (other !== word && stems.has(stemOf(written)) ? [other] : []));
   return [...new Set(forms)]
     .sort((a, b) => a.length - b.length)
     .slice(0, Math.min(FORMS_PER_WORD, FORMS_PER_QUERY * share));
 }
 
-const takesForms = ({ spelling }: Term): boolean => canBeStemmed(spelling ?? "");
+const isStemmed = ({ spelling }: Term): boolean => canBeStemmed(spelling ?? "");
 
 const algorithmFor = (language: string): string | undefined =>
   ALGORITHMS.get(language.toLowerCase().split("-")[0] ?? "");
 
-/** Tells the forms of a term's word among words that are not in the vocabulary. Undefined if it takes none. */
+/**
+ * Returns a predicate for whether a word is a form of the term's word, for words that are not in the vocabulary.
+ * Undefined if the term is not stemmed.
+ */
 export function formTestFor(
   db: Reader,
   term: Term,
   language: string,
 ): ((word: string, spelling: string) => boolean) | undefined {
   const algorithm = algorithmFor(language);
-  if (!algorithm || !takesForms(term)) return undefined;
+  if (!algorithm || !isStemmed(term)) return undefined;
   const stemOf = stemmerFor(algorithm);
-  const family = familyOf(db, algorithm, term.words[0] ?? "", term.spelling ?? "");
-  const beginnings = [...family.beginnings];
+  const family = stemsAndPrefixesOf(db, algorithm, term.words[0] ?? "", term.spelling ?? "");
+  const prefixes = [...family.prefixes];
   return (word, spelling) =>
-    beginnings.some((beginning) => word.startsWith(beginning)) &&
-    canBeStemmed(spelling) &&
-    family.stems.has(stemOf(spelling));
+    prefixes.some((prefix) => word.startsWith(prefix)) && canBeStemmed(spelling) && family.stems.has(stemOf(spelling));
 }
 
-/** The query as it is, in a language that Snowball does not know. */
+/** Adds the other forms to each term. Returns the query unchanged for a language that Snowball does not know. */
 export function withForms(db: Reader, query: Query, language: string): Query {
   const algorithm = algorithmFor(language);
   if (!algorithm) return query;
-  const share = 1 / [...query.wanted.flat(), ...query.unwanted].filter(takesForms).length;
+  const share = 1 / [...query.wanted.flat(), ...query.unwanted].filter(isStemmed).length;
   return mapTerms(query, (term) =>
-    takesForms(term)
+    isStemmed(term)
       ? { ...term, forms: formsOf(db, algorithm, term.words[0] ?? "", term.spelling ?? "", share) }
       : term,
   );

@@ -3,7 +3,7 @@ import type { Cursor, Range, Source } from "../model/streams.js";
 import type { SqlValue } from "../platform/sqlite.js";
 import type { Catalog } from "./catalog.js";
 
-function rowsOf(source: Source): [from: string, ...values: SqlValue[]] {
+function fromClauseOf(source: Source): [from: string, ...values: SqlValue[]] {
   switch (source.kind) {
     case "forum":
       return ["items INDEXED BY items_recent WHERE listed_in IS NOT NULL"];
@@ -25,7 +25,7 @@ function rowsOf(source: Source): [from: string, ...values: SqlValue[]] {
 }
 
 export function streamItems(catalog: Catalog, source: Source, { since, before }: Range, limit: number): Cursor[] {
-  const [from, ...values] = rowsOf(source);
+  const [from, ...values] = fromClauseOf(source);
   return catalog
     .rows<[number, number, number]>(
       `SELECT published, topic, post FROM ${from} AND published > ? AND (published, topic, post) < (?, ?, ?)

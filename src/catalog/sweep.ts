@@ -1,4 +1,4 @@
-// Walks the whole folder to find what changed behind the catalog's back.
+// Scans the whole forum folder for changes that the catalog was not told of.
 import { setImmediate, setTimeout } from "node:timers/promises";
 import type { Log } from "../platform/log.js";
 import { inSlices, type Progress, type Steps } from "../platform/slices.js";
@@ -16,8 +16,8 @@ export interface Indexed {
   log: Log;
 }
 
-// Up to this size a look at every file takes a few milliseconds, and is done before anything is answered.
-const SMALL_FORUM = 3000;
+// Up to this many items, checking every file takes a few milliseconds, and is done before any request is served.
+const SMALL_FORUM_ITEMS = 3000;
 
 /** `stride` is the number of topics in one step. */
 export function* sweepSteps(
@@ -34,8 +34,8 @@ export function* sweepSteps(
     progress?.(done, topics.length);
     yield* indexer.syncSteps(topics.slice(done, done + stride), depth);
   }
-  const isWhole = depth !== "folder" && catalogId === catalog.id() && !indexer.isBehind();
-  if (isWhole && catalog.fact("folder") !== identity) catalog.setFact("folder", identity);
+  const isComplete = depth !== "folder" && catalogId === catalog.id() && !indexer.isBehind();
+  if (isComplete && catalog.fact("folder") !== identity) catalog.setFact("folder", identity);
 }
 
 export interface SweepOptions {
@@ -44,39 +44,40 @@ export interface SweepOptions {
   signal?: AbortSignal;
 }
 
-/** A catalog that turns out to be damaged is replaced by an empty one, for which the work has to start again. */
-function againIfDamaged(work: () => Promise<void>): Promise<void> {
+/** A catalog that turns out to be corrupt is replaced by an empty one, so the work is run once more. */
+function retryIfCorrupt(work: () => Promise<void>): Promise<void> {
   return work().catch((error) => (isCorruption(error) ? work() : Promise.reject(error)));
 }
 
-/** Sweeps at full speed, a transaction a slice. */
+/** Sweeps at full speed, with one transaction per slice. */
 export function sweep(forum: Indexed, depth: Depth, { progress, signal }: SweepOptions = {}): Promise<void> {
   const { catalog, indexer } = forum;
   // Longer transactions make a rebuild faster. The gap lets a running server take the write lock.
   const [stride, sliceMs, gapMs] = catalog.isNew() ? [100, 700, 8] : [10, 50, 8];
-  let seen = indexer.changes();
+  let lastChangeCount = indexer.changes();
   async function pause(): Promise<void> {
     catalog.commit();
-    await setTimeout(indexer.changes() > seen ? gapMs : 0, undefined, { signal });
+    await setTimeout(indexer.changes() > lastChangeCount ? gapMs : 0, undefined, { signal });
     // A timer that is overdue fires before the event loop has polled for signals.
     await setImmediate(undefined, { signal });
-    seen = indexer.changes();
+    lastChangeCount = indexer.changes();
   }
-  return againIfDamaged(async () => {
+  return retryIfCorrupt(async () => {
     await inSlices(sweepSteps(forum, depth, stride, progress), { sliceMs, pause });
     catalog.commit();
   });
 }
 
-const isOfThisFolder = ({ store, catalog }: Indexed): boolean => catalog.fact("folder") === store.identity();
+const wasBuiltFromThisFolder = ({ store, catalog }: Indexed): boolean => catalog.fact("folder") === store.identity();
 
 /**
- * Makes the catalog fit to answer from. A large forum's catalog is trusted if it was made from this very folder:
+ * Brings the catalog up to date at startup. A large forum's catalog is trusted if it was built from this very folder:
  * then a server looks only for new topics, and a command, which has no later chance, at each topic's folder.
  */
 export function catchUp(forum: Indexed, role: "server" | "command", options?: SweepOptions): Promise<void> {
-  return againIfDamaged(async () => {
-    if (!isOfThisFolder(forum) || !holdsMoreThan(forum.catalog, SMALL_FORUM)) return sweep(forum, "files", options);
+  return retryIfCorrupt(async () => {
+    if (!wasBuiltFromThisFolder(forum) || !holdsMoreThan(forum.catalog, SMALL_FORUM_ITEMS))
+      return sweep(forum, "files", options);
     if (role === "command") return sweep(forum, "folder", options);
     for (let topic = highestTopic(forum.catalog) + 1; forum.indexer.sync(topic, "folder"); ) topic++;
   });

@@ -2,10 +2,11 @@
 // to a part of the matches: those of one topic, of some rows, or those in which a word stands out.
 import { exactTerm, type Query, type Term } from "../model/query.js";
 
-const USUAL_WORDS = 70;
+const TYPICAL_WORD_COUNT = 70;
 
 /** From 0 to 1. As in BM25, repeats count for less and less, and for less in a long text. */
-export const weightOf = (count: number, words: number): number => count / (count + 0.3 + (0.9 * words) / USUAL_WORDS);
+export const weightOf = (count: number, words: number): number =>
+  count / (count + 0.3 + (0.9 * words) / TYPICAL_WORD_COUNT);
 
 /** A word whose weight in a text reaches one of these is indexed again, under that level: 1, 2 or 3. */
 const LEVEL_WEIGHTS = [0.7, 0.8, 0.9];
@@ -20,7 +21,7 @@ export function levelOf(weight: number): number {
 
 export const levelTag = (level: number, word: string): string => `§${level}${word}`;
 
-/** Stands before a word with its accents. It tells when the last text with that spelling has been erased. */
+/** The prefix for a word's accented spelling. The tag shows when the last text with that spelling has been erased. */
 export const SPELLING_TAG = "§s";
 
 export const topicTag = (topic: number): string => `§t${topic}`;
@@ -48,7 +49,7 @@ export const outsideTopics = (query: Query, topics: number[]): Query => ({
   unwanted: [...query.unwanted, anyTag(topics.map(topicTag))],
 });
 
-/** Matches the term's last word where it has at least that level. Names have no levels. */
+/** Matches the term's last word where it has at least that level. Authors' names have no levels. */
 function atLevel(term: Term, level: number): Term {
   if (term.field === "author") return term;
   const endings = [...term.words.slice(-1), ...term.forms];
@@ -57,7 +58,7 @@ function atLevel(term: Term, level: number): Term {
   return { ...anyTag(tags), isPrefix: term.isPrefix };
 }
 
-/** Keeps a query to the texts in which each of its terms has at least that level. */
+/** Restricts a query to the texts in which each of its terms has at least that level. */
 export function strongMatchesOf(query: Query, level: number): Query {
   const wanted = query.wanted.flatMap((group) => {
     const tagged = group.map((term) => atLevel(term, level));
@@ -66,6 +67,9 @@ export function strongMatchesOf(query: Query, level: number): Query {
   return { ...query, wanted };
 }
 
-/** The same matches. A filter on the title's column would read the word's postings for every body too. */
+/**
+ * Rewrites a `title:` word as its tag, with the same matches. A column filter would read its postings for every body
+ * too.
+ */
 export const withTitleTags = (term: Term): Term =>
   term.field === "title" && term.words.length === 1 ? atLevel(term, TITLE_LEVEL) : term;

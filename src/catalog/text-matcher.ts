@@ -5,10 +5,10 @@ import type { Reader } from "./json-rows.js";
 import type { SearchText } from "./search-rows.js";
 import { formTestFor } from "./stems.js";
 
-const MOST_FORMS_KEPT = 48;
+const MAX_FORMS = 48;
 
 export interface TextMatcher {
-  /** Its terms gain the forms that `matches` comes across, for snippets to mark. */
+  /** Its terms gain the forms that `matches` comes across, for snippets to highlight. */
   query: Query;
   matches(text: SearchText): boolean;
 }
@@ -27,8 +27,8 @@ function columnOf(text: string): Column {
   return { line: ` ${words.join(" ")} `, spellings };
 }
 
-export function matcherFor(db: Reader, asked: Query, language: string): TextMatcher {
-  const query = mapTerms(asked, (term) => ({ ...term, forms: [...term.forms] }));
+export function matcherFor(db: Reader, original: Query, language: string): TextMatcher {
+  const query = mapTerms(original, (term) => ({ ...term, forms: [...term.forms] }));
   const formTests = new Map(
     [...query.wanted.flat(), ...query.unwanted].map((term) => [term, formTestFor(db, term, language)]),
   );
@@ -37,16 +37,16 @@ export function matcherFor(db: Reader, asked: Query, language: string): TextMatc
     if (line.includes(` ${term.words.join(" ")}${term.isPrefix ? "" : " "}`)) return true;
     const isForm = formTests.get(term);
     const [form] = (isForm && spellings.find(([word, spelling]) => isForm(word, spelling))) ?? [];
-    if (form && !term.forms.includes(form) && term.forms.length < MOST_FORMS_KEPT) term.forms.push(form);
+    if (form && !term.forms.includes(form) && term.forms.length < MAX_FORMS) term.forms.push(form);
     return form !== undefined;
   }
 
   function matches(text: SearchText): boolean {
     if (query.wanted.length === 0) return true;
     const columns = text.map(columnOf);
-    const within = { title: columns.slice(0, 1), author: columns.slice(1, 2) };
+    const columnsByField = { title: columns.slice(0, 1), author: columns.slice(1, 2) };
     const isFound = (term: Term): boolean =>
-      (term.field ? within[term.field] : columns).some((column) => isIn(term, column));
+      (term.field ? columnsByField[term.field] : columns).some((column) => isIn(term, column));
     return query.wanted.every((group) => group.some(isFound)) && !query.unwanted.some(isFound);
   }
   return { query, matches };

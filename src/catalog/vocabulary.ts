@@ -1,38 +1,39 @@
-// Keeps the vocabulary table: the words of the search table that a stemmer could change, in each of their spellings.
+// Maintains the vocabulary table: the words of the search table that a stemmer could change, in each of their
+// spellings.
 import { canBeStemmed, foldSpelling } from "../model/search-words.js";
 import type { SqlValue } from "../platform/sqlite.js";
 import type { Catalog } from "./catalog.js";
 import { createWordCounter } from "./word-counter.js";
 
 export interface Vocabulary {
-  /** To be called under the write lock, before `add`. */
+  /** Clears the cache of known words if another process has written. Call it under the write lock, before `add`. */
   refresh(): void;
-  /** Gives the words' counts, as `WordCounter` does. */
+  /** Stores the new words. Returns the words' counts, as `WordCounter.count` does. */
   add(words: string[]): number[];
   drop(words: string[]): void;
 }
 
 function createVocabulary(catalog: Catalog): Vocabulary {
-  // What it has seen is in the table, and is not written again.
+  // Also a cache: the words that it has seen are in the table, and are not written again.
   const counter = createWordCounter();
   let dataVersion: SqlValue | undefined;
-  let checkedIn: number | undefined;
+  let checkedTransaction: number | undefined;
   catalog.onLoss(counter.clear);
 
   return {
     refresh(): void {
-      if (checkedIn === catalog.transactions()) return;
-      checkedIn = catalog.transactions();
+      if (checkedTransaction === catalog.transactions()) return;
+      checkedTransaction = catalog.transactions();
       // Another process may have dropped words.
       const before = dataVersion;
       dataVersion = catalog.row("PRAGMA data_version")?.[0];
       if (dataVersion !== before) counter.clear();
     },
     add(words: string[]): number[] {
-      const fresh: string[] = [];
-      const counts = counter.count(words, fresh);
-      // A statement for several rows would set a savepoint, at which the search table writes out all that it gathered.
-      for (const word of fresh.filter(canBeStemmed))
+      const newWords: string[] = [];
+      const counts = counter.count(words, newWords);
+      // A multi-row INSERT would open a savepoint, which makes FTS5 flush its pending writes.
+      for (const word of newWords.filter(canBeStemmed))
         catalog.run("INSERT OR IGNORE INTO vocabulary VALUES (?, ?)", foldSpelling(word), word);
       return counts;
     },

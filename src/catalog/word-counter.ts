@@ -3,13 +3,13 @@
 
 const SLOT_BITS = 17;
 const SLOTS = 2 ** SLOT_BITS;
-const MOST_WORDS = SLOTS * 0.7;
-const LAST_POSITION = 2 ** 30;
+const MAX_WORDS = SLOTS * 0.7;
+const MAX_POSITION = 2 ** 30;
 
 export interface WordCounter {
-  /** At the first place of each word, how often it occurs; at its other places, 0. Adds new words to `fresh`. */
-  count(words: string[], fresh: string[]): number[];
-  /** Makes every word new again. The counter also does this when it is full. */
+  /** Returns each word's count at its first position, and 0 at its other positions. Adds unseen words to `newWords`. */
+  count(words: string[], newWords: string[]): number[];
+  /** Forgets every word. The counter also does this when it is full. */
   clear(): void;
 }
 
@@ -25,7 +25,7 @@ export function createWordCounter(): WordCounter {
   }
 
   /** The index of the word's position in the table. One hash chooses the slot, and another tells words apart. */
-  function placeOf(word: string): number {
+  function findSlot(word: string): number {
     let hash = 0;
     let fingerprint = 0x811c9dc5;
     for (let at = 0; at < word.length; at++) {
@@ -38,23 +38,23 @@ export function createWordCounter(): WordCounter {
     return slot * 2 + 1;
   }
 
-  function count(words: string[], fresh: string[]): number[] {
-    if (size + words.length > MOST_WORDS || nextPosition > LAST_POSITION) {
+  function count(words: string[], newWords: string[]): number[] {
+    if (size + words.length > MAX_WORDS || nextPosition > MAX_POSITION) {
       clear();
       nextPosition = 1;
     }
     const start = nextPosition;
     const counts: number[] = [];
     for (const word of words) {
-      if (size > MOST_WORDS) clear();
-      const place = placeOf(word);
-      const seenAt = table[place] ?? 0;
+      if (size > MAX_WORDS) clear();
+      const index = findSlot(word);
+      const seenAt = table[index] ?? 0;
       if (seenAt === 0) {
         size++;
-        fresh.push(word);
+        newWords.push(word);
       }
       if (seenAt >= start) counts[seenAt - start] = (counts[seenAt - start] ?? 0) + 1;
-      else table[place] = nextPosition;
+      else table[index] = nextPosition;
       counts.push(seenAt >= start ? 0 : 1);
       nextPosition++;
     }
