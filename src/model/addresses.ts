@@ -1,14 +1,14 @@
-// Network addresses and ranges, IPv4 and IPv6.
+// Parses and compares IP addresses and CIDR ranges, IPv4 and IPv6.
 import ipaddr from "ipaddr.js";
 
 export type Address = ipaddr.IPv4 | ipaddr.IPv6;
 export type Range = [Address, number];
 
-/** Every visitor's, in a forum that uses no addresses. */
+/** Stands for every visitor's IP address when `use_addresses` is false. */
 export const NO_ADDRESS: Address = new ipaddr.IPv4([0, 0, 0, 0]);
 export const THIS_MACHINE: Address = new ipaddr.IPv4([127, 0, 0, 1]);
 
-/** An IPv4 address in IPv6 clothing (`::ffff:192.0.2.7`) is the IPv4 address. */
+/** An IPv4-mapped IPv6 address (`::ffff:192.0.2.7`) is returned as IPv4. */
 export function parseAddress(text: string): Address | undefined {
   const bare = text.replace(/%.*/, "");
   const valid = bare.includes(":") ? ipaddr.IPv6.isValid(bare) : ipaddr.IPv4.isValidFourPartDecimal(bare);
@@ -20,10 +20,10 @@ export function parseRange(text: string): Range | undefined {
   const [, first = "", length] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text.trim()) ?? [];
   const address = parseAddress(first);
   if (!address) return undefined;
-  const most = address.kind() === "ipv4" ? 32 : 128;
-  const mappedBits = most === 32 && first.includes(":") ? 96 : 0;
-  const bits = length === undefined ? most : Number(length) - mappedBits;
-  return bits >= 0 && bits <= most ? [address, bits] : undefined;
+  const maxBits = address.kind() === "ipv4" ? 32 : 128;
+  const mappedBits = maxBits === 32 && first.includes(":") ? 96 : 0;
+  const bits = length === undefined ? maxBits : Number(length) - mappedBits;
+  return bits >= 0 && bits <= maxBits ? [address, bits] : undefined;
 }
 
 export function inRange(address: Address, [base, bits]: Range): boolean {

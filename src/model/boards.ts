@@ -1,7 +1,7 @@
 // Boards: named groups of topics.
 
 export interface Board {
-  /** Stands in addresses and in topics' files. */
+  /** Used in URLs and in topics' files. */
   id: string;
   name: string;
 }

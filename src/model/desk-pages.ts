@@ -1,11 +1,11 @@
-// What moderators get of a topic, a search and a tried text: what the use cases give and the renderers take.
+// The data of the desk's topic, search and rule-test pages, which use cases return and renderers take.
 import type { Paging, View } from "./pages.js";
 import type { Query } from "./query.js";
 import type { Cursor } from "./streams.js";
 import type { Case } from "./submission.js";
 import type { ThreadRow } from "./thread.js";
 
-/** A page of the public topic. A flood of hidden posts would make it endless, so it may come in parts. */
+/** A page of the public topic. A flood of hidden posts would make it endless, so the desk may split it into parts. */
 export interface TopicSpot {
   page: number;
   part: number;
@@ -28,7 +28,10 @@ export interface DeskTopicPage {
 export const SEARCH_STATES = ["public", "held", "edit", "removed", "unlisted"] as const;
 export type SearchState = (typeof SEARCH_STATES)[number];
 
-/** Where a search goes on, among public and among hidden items. One that is missing has been searched to its end. */
+/**
+ * The cursors at which a search continues: `before` for public items, `until` for hidden ones. One that is missing has
+ * been searched to its end.
+ */
 export interface SearchResume {
   before: number | undefined;
   until: Cursor | undefined;
@@ -52,7 +55,7 @@ export interface DeskSearchPage {
   older: SearchResume | undefined;
 }
 
-/** What would become of a text. */
+/** The result of testing a text against the rules and the spam filter. */
 export interface Trial {
   fate: "refuse" | "hold" | "publish";
   /** The rules that it breaks, each as a line of their file. */

@@ -5,7 +5,7 @@ import type { ItemRecord, Markup, PostRecord, TopicRecord } from "./records.js";
 import type { Submission } from "./submission.js";
 import { hasWaitingEdit, isPublic } from "./visibility.js";
 
-/** The parts that an author may change. One that is missing stays as it is. */
+/** The fields that an author may change. One that is missing stays as it is. */
 export interface Wording {
   title?: string;
   text?: { content: string; markup: Markup };
@@ -17,12 +17,12 @@ export interface EditMarks {
   heldFor: string[] | undefined;
 }
 
-const topicAsEdited = (topic: TopicRecord): TopicRecord =>
+const topicWithPendingEdit = (topic: TopicRecord): TopicRecord =>
   topic.pending_edit && hasWaitingEdit(topic)
     ? { ...topic, title: topic.pending_edit.title, edited: topic.pending_edit.timestamp, pending_edit: undefined }
     : topic;
 
-function postAsEdited(post: PostRecord): PostRecord {
+function postWithPendingEdit(post: PostRecord): PostRecord {
   if (!post.pending_edit || !hasWaitingEdit(post)) return post;
   const { content, markup, timestamp } = post.pending_edit;
   return { ...post, content, markup, edited: timestamp, pending_edit: undefined };
@@ -30,32 +30,37 @@ function postAsEdited(post: PostRecord): PostRecord {
 
 /** The record as it will be once its waiting edit, if it has one, is approved. */
 export const recordAsEdited = (record: ItemRecord): ItemRecord =>
-  record.type === "topic" ? topicAsEdited(record) : postAsEdited(record);
+  record.type === "topic" ? topicWithPendingEdit(record) : postWithPendingEdit(record);
 
-/** The submission with its author's latest words, approved or not. Never for the public. */
+/** The submission with its author's latest text, approved or not. Never show it to the public. */
 export function asEdited({ item, topic, post }: Submission): Submission {
-  return { item, topic: topic && !item.post ? topicAsEdited(topic) : topic, post: post && postAsEdited(post) };
+  return {
+    item,
+    topic: topic && !item.post ? topicWithPendingEdit(topic) : topic,
+    post: post && postWithPendingEdit(post),
+  };
 }
 
-/** Whether the wording says anything other than the record does. */
+/** Whether the edit would change the record's title or text. */
 export function differsFrom(record: ItemRecord, { title, text }: Wording): boolean {
   if (record.type === "topic") return title !== undefined && title !== record.title;
   return text !== undefined && (text.content !== record.content || text.markup !== (record.markup ?? "markdown"));
 }
 
 /**
- * A held edit of public words waits beside them. Any other edit replaces the words.
- * Either way the last verdict was on other words, and can no longer be undone.
+ * A held edit of a public item is stored in `pending_edit`, beside the approved text. Any other edit replaces the text.
+ * Either way the last verdict was on another text, and can no longer be undone.
  */
-export function withEdit(current: ItemRecord, wording: Wording, { timestamp, heldFor }: EditMarks): ItemRecord {
+export function withEdit(current: ItemRecord, fields: Wording, { timestamp, heldFor }: EditMarks): ItemRecord {
   const held_for =
     heldFor && !isPublic(current)
       ? [...heldFor, ...pictureReasonsIn(current.held_for)]
       : withoutQuotedWords(current.held_for);
   const record = { ...current, held_for, undo_to: undefined };
-  const { title, text } = wording;
-  if ((record.type === "topic" ? title : text) === undefined) return record;
-  if (!differsFrom(record, wording)) return { ...record, pending_edit: undefined };
+  const { title, text } = fields;
+  const editedField = record.type === "topic" ? title : text;
+  if (editedField === undefined) return record;
+  if (!differsFrom(record, fields)) return { ...record, pending_edit: undefined };
 
   if (heldFor && isPublic(record)) {
     const pending = { timestamp, held_for: heldFor };
@@ -63,17 +68,17 @@ export function withEdit(current: ItemRecord, wording: Wording, { timestamp, hel
       ? { ...record, pending_edit: { ...pending, title: title ?? record.title } }
       : { ...record, pending_edit: { ...pending, content: record.content, ...text } };
   }
-  const marks = { edited: timestamp, pending_edit: undefined };
+  const editedNow = { edited: timestamp, pending_edit: undefined };
   return record.type === "topic"
-    ? { ...record, ...marks, title: title ?? record.title }
-    : { ...record, ...marks, ...text };
+    ? { ...record, ...editedNow, title: title ?? record.title }
+    : { ...record, ...editedNow, ...text };
 }
 
-/** `files` name the pictures to take out. That shows nothing new, so it never waits for a moderator. */
+/** `files` name the pictures to remove. That shows nothing new, so it is never held. */
 export function withoutPictures(record: ItemRecord, files: string[]): ItemRecord {
   if (record.type === "topic") return record;
-  const kept = picturesOf(record).filter(({ file }) => !files.includes(file));
-  return { ...record, pictures: kept.length > 0 ? kept : undefined };
+  const remaining = picturesOf(record).filter(({ file }) => !files.includes(file));
+  return { ...record, pictures: remaining.length > 0 ? remaining : undefined };
 }
 
 /** Rejects a held edit, or puts a rejected one back into the queue. */

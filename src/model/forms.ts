@@ -1,4 +1,4 @@
-// What a visitor sends, and the reasons for which it may be sent back.
+// The fields of forms, the validation problems that they can have, and the captcha's questions.
 
 export const FORM_FIELDS = [
   "title",
@@ -18,7 +18,7 @@ export const FORM_FIELDS = [
   "answer",
 ] as const;
 
-/** The fields whose limits count characters, and are checked with the rest of their meaning. */
+/** The fields whose length limits count characters, and are checked along with the rest of their validation. */
 export const TEXT_FIELDS: readonly Field[] = ["title", "author", "content", "picture_description", "reason", "rules"];
 
 export type Field = (typeof FORM_FIELDS)[number];
@@ -27,9 +27,9 @@ export type Field = (typeof FORM_FIELDS)[number];
 export type Form = Partial<Record<Field, string>>;
 
 export interface Problem {
-  /** The HTTP status that says the same. */
+  /** The HTTP status of the response. */
   status: number;
-  /** Names a sentence in the language files, which `values` fill in. */
+  /** A key in the language files. `values` fill in its placeholders. */
   message: string;
   values?: Record<string, string | number>;
   /** A time, in seconds, that fills in `{until}`. */
@@ -41,7 +41,7 @@ export function problemWith(field: Field, message: string, values?: Problem["val
   return { status: 422, field, message, values };
 }
 
-/** An arithmetic question with the token that stands for it. */
+/** An arithmetic captcha, with its token. */
 export interface Sum {
   first: number;
   second: number;

@@ -1,8 +1,8 @@
-// Gives one code point to letters and digits that different keyboards write with different ones.
+// Normalizes letters and digits that different keyboards write with different code points.
 import { normalize } from "./marks.js";
 
-/** Each key stands for all the characters of its value. Where a stemmer expects one of them, that is the key. */
-const SAME_LETTERS: Record<string, string> = {
+/** Each character of a value is replaced by its key. Where a stemmer expects one of the variants, that is the key. */
+const LETTER_VARIANTS: Record<string, string> = {
   "\u064a": "\u06cc", // Arabic and Persian yeh
   "\u0643": "\u06a9\u06aa", // Arabic, Persian and Sindhi kaf
   "\u0647": "\u06c1\u06be\u06d5\u06c0\u06c2", // Arabic, Urdu and Kurdish heh
@@ -24,12 +24,12 @@ const SAME_LETTERS: Record<string, string> = {
   "\u0d33\u0d4d": "\u0d7e",
   "\u0d15\u0d4d": "\u0d7f",
 };
-const USUAL = new Map(
-  Object.entries(SAME_LETTERS).flatMap(([usual, others]) => [...others].map((other) => [other, usual])),
+const CANONICAL_LETTERS = new Map(
+  Object.entries(LETTER_VARIANTS).flatMap(([canonical, others]) => [...others].map((other) => [other, canonical])),
 );
-const UNUSUAL = new RegExp(`[${[...USUAL.keys()].join("")}]`, "g");
+const VARIANT_LETTER = new RegExp(`[${[...CANONICAL_LETTERS.keys()].join("")}]`, "g");
 // Soft hyphen, joiners, tatweel, Arabic vowel points, and the dot that lower case leaves of a Turkish capital I.
-const UNSPELLED = /\u00ad|\u200c|\u200d|\u2060|\u0640|[\u064b-\u0652]|(?<=i)\u0307/g;
+const IGNORED_CHARACTERS = /\u00ad|\u200c|\u200d|\u2060|\u0640|[\u064b-\u0652]|(?<=i)\u0307/g;
 const DIGIT = /\p{Nd}/u;
 
 /** Unicode keeps each script's digits in a run from 0 to 9. */
@@ -42,10 +42,10 @@ export function asciiDigit(digit: string): string {
 
 /** A word in lower case with its accents, the same from any keyboard. */
 export function usualSpelling(word: string): string {
-  const spelling = normalize(normalize(word, "NFKC").toLowerCase().replace(UNSPELLED, ""), "NFC")
+  const spelling = normalize(normalize(word, "NFKC").toLowerCase().replace(IGNORED_CHARACTERS, ""), "NFC")
     // The Thai vowel ae is often typed as two of e.
     .replace("\u0e40\u0e40", "\u0e41")
-    .replace(UNUSUAL, (letter) => USUAL.get(letter) ?? letter)
+    .replace(VARIANT_LETTER, (letter) => CANONICAL_LETTERS.get(letter) ?? letter)
     .replace(/(?![0-9])\p{Nd}/gu, asciiDigit);
   // Ukrainian and Belarusian are typed with a Latin i on a Russian keyboard.
   return /\p{sc=Cyrillic}/u.test(spelling) ? spelling.replaceAll("i", "\u0456") : spelling;
@@ -67,7 +67,10 @@ export const withUsualMarkOrder = (text: string): string =>
 const PERSIAN_AFFIX =
   /^(\u0646?\u0645\u064a)(\p{L}{2,})$|^(\p{L}{2,})(\u0647\u0627\u064a{0,2}|\u062a\u0631(?:\u064a\u0646)?)$/u;
 
-/** Keyboards without the Persian half space join an affix to its word. Gives folded words in the other of the two ways. */
+/**
+ * Keyboards without the Persian half space (ZWNJ) join an affix to its word. Returns the folded words split if they
+ * were joined, and joined if they were split.
+ */
 export function otherSpacingOf(words: string[]): string[] | undefined {
   const parts = words.length <= 2 && PERSIAN_AFFIX.exec(words.join(""))?.slice(1).filter(Boolean);
   if (!parts) return undefined;

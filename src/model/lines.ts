@@ -1,14 +1,14 @@
-// Hand-written files with one entry on each line, where a bad line costs only itself.
+// Parses hand-written files with one entry on each line. An invalid line is reported, and does not affect the others.
 
 export interface BadLine {
   /** Counted from 1. */
   line: number;
   text: string;
-  /** What is wrong with it: for rules, the name of a sentence in the language files. */
+  /** What is wrong with it: for rules, a key in the language files. */
   why: string;
 }
 
-/** Skips blank lines and comments. `parse` gives an entry, or why there is none. */
+/** Skips blank lines and comments. `parse` returns an entry, or a string that says why the line is invalid. */
 export function entriesOf<Entry extends object>(
   file: string,
   parse: (line: string) => Entry | string,

@@ -10,10 +10,12 @@ export interface Mailbox {
 export interface SmtpServer {
   host: string;
   port: number;
-  /** "implicit" is TLS from the first byte. The next two say what becomes of a server without STARTTLS. */
+  /**
+   * "implicit" is TLS from the first byte. "required" and "if offered" use STARTTLS, and differ on a server without it.
+   */
   tls: "implicit" | "required" | "if offered" | "off";
   checksCertificate: boolean;
-  /** For EHLO; by default the machine's. */
+  /** The name sent in EHLO; by default the machine's host name. */
   clientName: string | undefined;
   login: { user: string; pass: string } | undefined;
 }
@@ -21,10 +23,10 @@ export interface SmtpServer {
 const ATOM = /[\p{L}\p{N}\p{M}!#$%&'*+/=?^_`{|}~-]+/u.source;
 const LABEL = /[\p{L}\p{N}\p{M}-]+/u.source;
 const ADDRESS = new RegExp(`^${ATOM}(?:\\.${ATOM})*@${LABEL}(?:\\.${LABEL})*$`, "u");
-const NAMED = /^(?:"([^"\\\p{Cc}]*)"|([^"<>@,;\p{Cc}]*)) *<([^<>]*)>$/u;
+const NAME_AND_ADDRESS = /^(?:"([^"\\\p{Cc}]*)"|([^"<>@,;\p{Cc}]*)) *<([^<>]*)>$/u;
 
 /** The options that a URL may have, under nodemailer's names. Its others could log the password or run a program. */
-const OPTIONS = new Map([
+const ALLOWED_OPTIONS = new Map([
   ["requireTLS", /^true$/],
   ["ignoreTLS", /^true$/],
   ["tls.rejectUnauthorized", /^(?:true|false)$/],
@@ -33,13 +35,13 @@ const OPTIONS = new Map([
 
 /** Reads `mod@example.org` or `Name <mod@example.org>`, and never more than one. */
 export function parseMailbox(text: string): Mailbox | undefined {
-  const [, quoted, plain, address = text.trim()] = NAMED.exec(text.trim()) ?? [];
+  const [, quoted, plain, address = text.trim()] = NAME_AND_ADDRESS.exec(text.trim()) ?? [];
   return ADDRESS.test(address) ? { name: (quoted ?? plain ?? "").trim(), address } : undefined;
 }
 
 export const domainOf = (address: string): string => domainToASCII(address.replace(/.*@/, ""));
 
-/** The same for two spellings of one address. */
+/** Normalizes a mail address, so that two spellings of it compare equal. */
 export const comparable = (address: string): string =>
   `${address.replace(/@.*/, "").toLowerCase()}@${domainOf(address)}`;
 
@@ -48,7 +50,7 @@ export function parseSmtpUrl(text: string): SmtpServer | undefined {
   const { protocol, username, password, hostname, port, pathname, searchParams: options } = new URL(text);
   if (!/^(?:[\w.-]+|\[.+\])$/.test(hostname) || port === "0" || pathname.length > 1) return undefined;
   if (Boolean(username) !== Boolean(password)) return undefined;
-  if (![...options].every(([name, value]) => OPTIONS.get(name)?.test(value))) return undefined;
+  if (![...options].every(([name, value]) => ALLOWED_OPTIONS.get(name)?.test(value))) return undefined;
 
   const isImplicit = protocol === "smtps:" || port === "465";
   if (options.has("ignoreTLS") && (isImplicit || options.has("requireTLS"))) return undefined;

@@ -2,10 +2,10 @@
 import { parseItem } from "./ids.js";
 import type { PostRecord } from "./records.js";
 
-const MOST_MENTIONS = 20;
-const LONGEST_TEXT = 250_000;
+const MAX_MENTIONS = 20;
+const MAX_TEXT_LENGTH = 250_000;
 
-/** `>>34` or `>>621/34`, but not the shift in `x>>2`. The renderer links the same. */
+/** `>>34` or `>>621/34`, but not the shift in `x>>2`. The renderer makes links with the same pattern. */
 export const MENTION = /(?<![a-zA-Z_)\]])>>(\d{1,20}(?:\/\d{1,20})?)(?!\d)/;
 const MENTION_OR_ESCAPE = new RegExp(`\\\\[^\\w]|${MENTION.source}`, "g");
 const QUOTE_MARKS = /^(?: {0,3}>(?!>\d) ?){0,20}/;
@@ -15,18 +15,19 @@ const FENCE = /^ *(`{3,}(?![^`]*`)|~{3,4}(?!~))/;
 /** The paragraphs that lie outside fenced and indented code. */
 function proseOf(text: string): string[] {
   const paragraphs: string[][] = [[]];
-  let fence: { signs: string; isQuoted: boolean } | undefined;
+  let fence: { marker: string; isQuoted: boolean } | undefined;
   let isInList = false;
-  for (const typed of text.split(/\r\n?|\n/)) {
-    const line = typed.replace(QUOTE_MARKS, "");
-    const isQuoted = line !== typed;
-    const signs = FENCE.exec(line.replace(LIST_MARK, ""))?.[1];
+  for (const rawLine of text.split(/\r\n?|\n/)) {
+    const line = rawLine.replace(QUOTE_MARKS, "");
+    const isQuoted = line !== rawLine;
+    const marker = FENCE.exec(line.replace(LIST_MARK, ""))?.[1];
     const current = paragraphs.at(-1) ?? [];
     if (fence?.isQuoted && !isQuoted) fence = undefined;
     if (fence) {
-      if (line.trim() === signs && signs.startsWith(fence.signs) && isQuoted === fence.isQuoted) fence = undefined;
-    } else if (signs || !line.trim()) {
-      if (signs) fence = { signs, isQuoted };
+      const closesFence = line.trim() === marker && marker.startsWith(fence.marker) && isQuoted === fence.isQuoted;
+      if (closesFence) fence = undefined;
+    } else if (marker || !line.trim()) {
+      if (marker) fence = { marker, isQuoted };
       if (current.length > 0) paragraphs.push([]);
     } else {
       const isIndented = /^(?: {4}|\t)/.test(line);
@@ -52,13 +53,13 @@ function withoutCodeSpans(paragraph: string): string {
 
 /** The numbers of posts in the same topic, each once, in the order of the text. */
 export function mentionsIn({ content, markup }: PostRecord, topic: number): number[] {
-  if ((markup ?? "markdown") !== "markdown" || content.length > LONGEST_TEXT || !/>>\d/.test(content)) return [];
+  if ((markup ?? "markdown") !== "markdown" || content.length > MAX_TEXT_LENGTH || !/>>\d/.test(content)) return [];
   const mentioned = new Set<number>();
   for (const paragraph of proseOf(content)) {
     for (const [, numbers] of paragraph.includes(">>") ? withoutCodeSpans(paragraph).matchAll(MENTION_OR_ESCAPE) : []) {
       const item = numbers ? parseItem(numbers) : undefined;
       if (item && (!item.post || item.topic === topic)) mentioned.add(item.post || item.topic);
-      if (mentioned.size === MOST_MENTIONS) return [...mentioned];
+      if (mentioned.size === MAX_MENTIONS) return [...mentioned];
     }
   }
   return [...mentioned];

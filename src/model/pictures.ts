@@ -1,8 +1,8 @@
-// What a post's file says of its pictures, and when two pictures count as the same.
+// The records of a post's pictures, and when two pictures count as the same.
 import { hash } from "node:crypto";
 import { z } from "zod";
 
-/** A random id, so that a name tells nothing and belongs to one post. */
+/** A random id, so that a file name reveals nothing and belongs to one post. */
 const PICTURE_FILE = /^[0-9a-f]{20}(?:-small)?\.(?:jpg|png|webp)$/;
 
 const versionSchema = z.looseObject({
@@ -32,36 +32,39 @@ export interface NewPictures {
   files: PictureFiles;
 }
 
-interface Illustrated {
+interface WithPictures {
   pictures?: Picture[] | null;
 }
 
 export const isPictureFile = (name: string): boolean => PICTURE_FILE.test(name);
 
-export const picturesOf = (post: Illustrated | undefined): Picture[] => post?.pictures ?? [];
+export const picturesOf = (post: WithPictures | undefined): Picture[] => post?.pictures ?? [];
 
-export const versionsOf = (post: Illustrated | undefined): PictureVersion[] =>
+export const versionsOf = (post: WithPictures | undefined): PictureVersion[] =>
   picturesOf(post).flatMap((picture) => [picture, picture.small]);
 
-export const pictureBytesOf = (post: Illustrated | undefined): number =>
+export const pictureBytesOf = (post: WithPictures | undefined): number =>
   versionsOf(post).reduce((sum, { bytes }) => sum + bytes, 0);
 
-export const descriptionsOf = (post: Illustrated | undefined): string[] =>
+export const descriptionsOf = (post: WithPictures | undefined): string[] =>
   picturesOf(post).flatMap(({ description }) => description || []);
 
 /** A post's text, followed by the descriptions of its pictures. */
 export const withDescriptions = (content: string, descriptions: string[]): string =>
   descriptions.length > 0 ? [content, ...descriptions].filter(Boolean).join("\n\n") : content;
 
-/** Opens one held file to its author. People pass on a picture's address, so that must not hold the key to their post. */
+/**
+ * The access key with which an author sees one held picture. People share picture URLs, so those must not hold the key
+ * to the post.
+ */
 export const pictureKeyOf = (keyHash: string, file: string): string =>
   hash("sha256", `${keyHash} ${file}`, "base64url").slice(0, 24);
 
 export const MB = 2 ** 20;
 
-/** A plainer picture has too little shape to be told from others by it. */
-const FEWEST_EDGES = 40;
-const MOST_DIFFERENT_SHARE = 0.2;
+/** A picture with fewer bits set in its dHash is too plain to be told from others by it. */
+const MIN_EDGES = 40;
+const MAX_DIFFERENT_SHARE = 0.2;
 
 const countBits = (digit: number): number => (digit & 1) + ((digit >> 1) & 1) + ((digit >> 2) & 1) + (digit >> 3);
 
@@ -70,13 +73,13 @@ const countBits = (digit: number): number => (digit & 1) + ((digit >> 1) & 1) + 
  * survives scaling and compression.
  */
 export function isSamePicture(one: string, other: string): boolean {
-  const [[pixels, edges = ""], [otherPixels, otherEdges = ""]] = [one.split(":"), other.split(":")];
-  if (pixels === otherPixels) return true;
-  let [inEither, inOne] = [0, 0];
+  const [[fileHash, edges = ""], [otherFileHash, otherEdges = ""]] = [one.split(":"), other.split(":")];
+  if (fileHash === otherFileHash) return true;
+  let [bitsInEither, differentBits] = [0, 0];
   for (let at = 0; at < edges.length; at++) {
     const [a, b] = [Number.parseInt(edges.charAt(at), 16), Number.parseInt(otherEdges.charAt(at), 16)];
-    inEither += countBits(a | b);
-    inOne += countBits(a ^ b);
+    bitsInEither += countBits(a | b);
+    differentBits += countBits(a ^ b);
   }
-  return inEither >= FEWEST_EDGES && inOne <= inEither * MOST_DIFFERENT_SHARE;
+  return bitsInEither >= MIN_EDGES && differentBits <= bitsInEither * MAX_DIFFERENT_SHARE;
 }

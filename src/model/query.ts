@@ -1,16 +1,16 @@
-// Reads a search query as people type it. Any text is a valid query.
+// Parses a search query as people type it. Any text is a valid query.
 import { otherSpacingOf, withAsciiSigns } from "./keyboards.js";
 import { wordsIn } from "./search-words.js";
 
 export interface Term {
-  /** Folded words that must stand together. */
+  /** Folded words that must occur in a row, as a phrase. */
   words: string[];
   field: "title" | "author" | undefined;
-  /** Whether the last word need only begin a word. */
+  /** Whether the last word is a prefix, as in `word*`. */
   isPrefix: boolean;
   /** For a single word whose other forms count too: the word with its accents. */
   spelling: string | undefined;
-  /** Other words that may stand for the last one. The catalog fills them in. */
+  /** Other words that match in place of the last one. The catalog fills them in. */
   forms: string[];
 }
 
@@ -21,16 +21,16 @@ export interface Query {
 }
 
 export const LONGEST_QUERY = 300;
-const MOST_TERMS = 12;
+const MAX_TERMS = 12;
 /** In all terms together. Each character of an unspaced script is a word. */
-const MOST_WORDS = 40;
+const MAX_WORDS = 40;
 const QUOTES = '"“”„«»「」';
 const PART = new RegExp(
   String.raw`(-(?!-))?(?:(title|author):)?(?:[${QUOTES}]([^${QUOTES}]*)(?:[${QUOTES}](\*)?)?|([^\s${QUOTES}]+))`,
   "gi",
 );
 
-/** A query that only excludes could find nothing, so its dashes are read as those of flags. */
+/** A query that only excludes could find nothing, so its dashes are read as text, as in the flag `-v`. */
 export function parseQuery(text: string): Query {
   const query = parseTerms(text, true);
   return query.wanted.length === 0 && query.unwanted.length > 0 ? parseTerms(text, false) : query;
@@ -38,37 +38,38 @@ export function parseQuery(text: string): Query {
 
 function parseTerms(text: string, dashExcludes: boolean): Query {
   const query: Query = { wanted: [], unwanted: [] };
-  const parts = [...withAsciiSigns(text.slice(0, LONGEST_QUERY)).matchAll(PART)].slice(0, MOST_TERMS);
-  let joinsLast = false;
-  let room = MOST_WORDS;
+  const parts = [...withAsciiSigns(text.slice(0, LONGEST_QUERY)).matchAll(PART)].slice(0, MAX_TERMS);
+  let followsOr = false;
+  let wordsLeft = MAX_WORDS;
   for (const [whole, minus, label, phrase, star, bare] of parts) {
     const last = query.wanted.at(-1);
     if (whole === "OR" && last) {
-      joinsLast = true;
+      followsOr = true;
       continue;
     }
     const typed = (dashExcludes ? "" : (minus ?? "")) + (phrase ?? bare ?? "");
-    const words = wordsIn(typed).slice(0, room);
-    room -= words.length;
+    const words = wordsIn(typed).slice(0, wordsLeft);
+    wordsLeft -= words.length;
     const end = words.at(-1);
     if (!end) continue;
-    const field = label ? (label.toLowerCase() === "title" ? "title" : "author") : undefined;
+    let field: Term["field"];
+    if (label) field = label.toLowerCase() === "title" ? "title" : "author";
     // Stars on both sides are Markdown's emphasis, pasted from a post.
     const isPrefix = Boolean(star) || (typed.slice(end.end) === "*" && !typed.startsWith("*"));
-    const takesForms = phrase === undefined && words.length === 1 && !isPrefix && field !== "author";
+    const isStemmed = phrase === undefined && words.length === 1 && !isPrefix && field !== "author";
     const term: Term = {
       words: words.map(({ folded }) => folded),
       field,
       isPrefix,
-      spelling: takesForms ? end.spelling : undefined,
+      spelling: isStemmed ? end.spelling : undefined,
       forms: [],
     };
     const respaced = phrase === undefined && otherSpacingOf(term.words);
     const terms = respaced ? [term, { ...term, words: respaced, spelling: undefined }] : [term];
     if (minus && dashExcludes) query.unwanted.push(...terms);
-    else if (joinsLast && last) last.push(...terms);
+    else if (followsOr && last) last.push(...terms);
     else query.wanted.push(terms);
-    joinsLast = false;
+    followsOr = false;
   }
   return query;
 }
@@ -96,16 +97,17 @@ export function phraseOf({ wanted }: Query): Term | undefined {
   return isPlain && terms.length > 1 ? exactTerm(terms.flatMap(({ words }) => words)) : undefined;
 }
 
-/** The first positions at which a term begins among folded words. */
-export function placesOf(term: Term, text: string[], most: number): number[] {
+/** The first `limit` positions at which a term begins among folded words. */
+export function placesOf(term: Term, text: string[], limit: number): number[] {
   const { words, isPrefix, forms } = term;
   const last = words.length - 1;
   const ending = words[last] ?? "";
-  const places: number[] = [];
-  for (let at = 0; at + last < text.length && places.length < most; at++) {
+  const positions: number[] = [];
+  for (let at = 0; at + last < text.length && positions.length < limit; at++) {
     const word = text[at + last] ?? "";
-    const ends = isPrefix ? word.startsWith(ending) : word === ending || forms.includes(word);
-    if (ends && words.every((wanted, offset) => offset === last || text[at + offset] === wanted)) places.push(at);
+    const lastWordMatches = isPrefix ? word.startsWith(ending) : word === ending || forms.includes(word);
+    if (lastWordMatches && words.every((wanted, offset) => offset === last || text[at + offset] === wanted))
+      positions.push(at);
   }
-  return places;
+  return positions;
 }

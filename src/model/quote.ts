@@ -1,27 +1,27 @@
 // A post's text as the Quote link puts it into the form.
 import { withLineFeeds } from "./text.js";
 
-const LONGEST_QUOTE = 2000;
-const LONGEST_WORD = 60;
+const MAX_QUOTE_LENGTH = 2000;
+const MAX_WORD_LENGTH = 60;
 const CUT_MARK = "[…]";
-/** A link, a code span or a spoiler. Half of one is broken, or gives the secret away. */
+/** A link, a code span or a spoiler. Cutting one would break it, or reveal the spoiler. */
 const UNCUTTABLE =
   /!?\[[^[\]\n]*\]\([^\n)]*(?:\)|$)|(?:https?:\/\/|www\.)\S+|`[^`\n]+`|\|\|(?=\S).*?(?:\|\||\n\n|$)|>!.*?(?:!<|\n\n|$)/gs;
 
 /** Between words; in a script without spaces, between characters. */
-function placeToCut(text: string): number {
-  const space = text.slice(0, LONGEST_QUOTE + 1).search(/\s\S*$/);
-  const start = LONGEST_QUOTE - LONGEST_WORD;
+function cutPosition(text: string): number {
+  const space = text.slice(0, MAX_QUOTE_LENGTH + 1).search(/\s\S*$/);
+  const start = MAX_QUOTE_LENGTH - MAX_WORD_LENGTH;
   const character = new Intl.Segmenter()
-    .segment(text.slice(start, LONGEST_QUOTE + LONGEST_WORD))
-    .containing(LONGEST_WORD);
+    .segment(text.slice(start, MAX_QUOTE_LENGTH + MAX_WORD_LENGTH))
+    .containing(MAX_WORD_LENGTH);
   const cut = space >= start ? space : start + (character?.index ?? 0);
-  const spans = [...text.slice(0, 2 * LONGEST_QUOTE).matchAll(UNCUTTABLE)];
+  const spans = [...text.slice(0, 2 * MAX_QUOTE_LENGTH).matchAll(UNCUTTABLE)];
   return spans.find(({ 0: span, index }) => index < cut && cut < index + span.length)?.index ?? cut;
 }
 
-function shortened(text: string): string {
-  const kept = text.slice(0, placeToCut(text)).trimEnd();
+function truncate(text: string): string {
+  const kept = text.slice(0, cutPosition(text)).trimEnd();
   let openFence = "";
   for (const [, fence = ""] of kept.matchAll(/^ {0,3}(`{3,}(?![^`\n]*`)|~{3,4}(?!~))/gm)) {
     if (!openFence) openFence = fence;
@@ -36,6 +36,6 @@ export function quoteOf(content: string): string {
   const typed = withLineFeeds(content).trimEnd();
   // Blank lines before the text go; the indent of its first line stays.
   const text = typed.slice(typed.lastIndexOf("\n", typed.search(/\S/)) + 1);
-  const quoted = text.length > LONGEST_QUOTE ? shortened(text) : text;
+  const quoted = text.length > MAX_QUOTE_LENGTH ? truncate(text) : text;
   return quoted && `> ${quoted.toWellFormed().replaceAll("\n", "\n> ")}\n\n`;
 }

@@ -1,4 +1,4 @@
-// What the file of a topic and of a post holds.
+// The schemas of topic and post files.
 import { z } from "zod";
 import { parseReference } from "./ids.js";
 import { pictureSchema } from "./pictures.js";
@@ -9,7 +9,9 @@ const time = z.number().min(0).max(LAST_SECOND_OF_9999);
 const state = z.enum(["public", "held", "removed"]);
 const markup = z.enum(["markdown", "plain", "mail"]);
 
-/** An edit of a public item that no moderator has approved. It lies beside the approved words, and is never public. */
+/**
+ * An edit of a public item that no moderator has approved. It is stored beside the approved text, and is never public.
+ */
 const pendingEdit = {
   timestamp: time,
   held_for: z.array(z.string()).nullish(),
@@ -64,11 +66,14 @@ export type TopicRecord = z.infer<typeof topicSchema>;
 export type PostRecord = z.infer<typeof postSchema>;
 export type ItemRecord = TopicRecord | PostRecord;
 
-/** What a form may choose. Only imports are `mail`, whose folds would let a visitor hide words from moderators. */
+/**
+ * The markups that a form may choose. Only imports are `mail`, whose collapsed sections would let a visitor hide text
+ * from moderators.
+ */
 export const parseMarkup = (name: string | undefined): Markup | undefined =>
   name === "markdown" || name === "plain" ? name : undefined;
 
-/** The post that this one answers, or 0. */
+/** The post that this one replies to, or 0. */
 export function parentOf(post: PostRecord): number {
   return post.response_to ? (parseReference(String(post.response_to)) ?? 0) : 0;
 }

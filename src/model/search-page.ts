@@ -1,4 +1,4 @@
-// One page of search results: what the use case gives and the renderer takes.
+// One page of search results, which the use case returns and the renderer takes.
 import type { Board } from "./boards.js";
 import type { Paging, TopicEntry } from "./pages.js";
 import type { Query } from "./query.js";
@@ -6,14 +6,14 @@ import type { Submission } from "./submission.js";
 
 export interface SearchChoice {
   text: string;
-  /** The topic or else the board to which the search is kept. */
+  /** The topic, or else the board, to which the search is restricted. */
   topic: TopicEntry | undefined;
   board: Board | undefined;
-  /** Goes on where a search with too many matches ended. */
+  /** A pagination cursor: continues where a search with too many matches ended. */
   before: number | undefined;
 }
 
-/** The best matches in one topic. In a search that is kept to a topic, each match is a group of its own. */
+/** The best matches in one topic. In a search that is restricted to a topic, each match is a group of its own. */
 export interface ResultGroup {
   results: [Submission, ...Submission[]];
   hasMore: boolean;
@@ -26,6 +26,6 @@ export interface SearchPage extends SearchChoice {
   groups: ResultGroup[];
   /** True where there may be more matches than were ranked. */
   isCut: boolean;
-  /** The `before` that leads to them. */
+  /** The `before` with which to search for them. */
   older: number | undefined;
 }

@@ -3,7 +3,7 @@ import { usualSpelling, withAsciiSigns, withUsualMarkOrder } from "./keyboards.j
 import { fold, UNSPACED } from "./words.js";
 
 export interface Word {
-  /** Blind to case, accents and keyboard. Holds no space or ASCII punctuation, so it is one token to SQLite. */
+  /** Normalized for case, accents and keyboard. Holds no space or ASCII punctuation, so it is one token to SQLite. */
   folded: string;
   /** With its accents. */
   spelling: string;
@@ -20,7 +20,7 @@ const SIGNS = new Map([
 ]);
 // Unicode properties are slow to match, so this finds runs without them, and only runs beyond ASCII are split further.
 const RUN = /[A-Za-z\d\u0080-\uffff]+|\+\+(?<=[A-Za-z]..)|#(?<=\b[A-Za-z].)|-(?<![\w\u00c0-\u1fff-].)-?(?=[A-Za-z])/g;
-const BEYOND_ASCII = /[\u0080-\uffff]/;
+const NON_ASCII = /[\u0080-\uffff]/;
 /** Arabic honorifics of one character each, which are often typed right after a name. */
 const PHRASE_LIGATURES = "\ufdfa\ufdfb";
 const WORD = new RegExp(
@@ -28,7 +28,7 @@ const WORD = new RegExp(
     // A Korean syllable as its letters, and the Thai vowels am and ae as their two parts.
     String.raw`[\u1100-\u115f][\u1160-\u11ff]{1,2}|\u0e4d\u0e32|\u0e40\u0e40`,
     String.raw`(?=\p{L})[${UNSPACED}](?:(?!\u0e4d\u0e32)[\p{M}ﾞﾟ])*`,
-    // A non-joiner after a letter is the half space of Persian, and parts words. After a virama it only shapes one.
+    // A non-joiner after a letter is the half space of Persian, and separates words. After a virama it only shapes one.
     String.raw`(?:(?:(?![${UNSPACED}${PHRASE_LIGATURES}])\p{L}|\p{N})(?:\p{M}\u200c?|\u00ad|\u200d|\u2060)*)+`,
     String.raw`[\p{Extended_Pictographic}${PHRASE_LIGATURES}]`,
   ].join("|"),
@@ -37,7 +37,7 @@ const WORD = new RegExp(
 const NO_LETTERS = /[^\p{L}\p{N}\p{M}\p{Extended_Pictographic}]+/u;
 
 // Arabic is often typed with heh for teh marbuta and yeh for alef maksura; Hindi without nukta, and with anusvara for candrabindu.
-const LOOSER_LETTERS: Record<string, string> = {
+const LETTER_SUBSTITUTES: Record<string, string> = {
   "\u0629": "\u0647",
   "\u0649": "\u064a",
   "\u093c": "",
@@ -45,16 +45,16 @@ const LOOSER_LETTERS: Record<string, string> = {
 };
 
 export const foldSpelling = (spelling: string): string =>
-  fold(spelling).replace(/\u0629|\u0649|\u093c|\u0901/g, (letter) => LOOSER_LETTERS[letter] ?? letter);
+  fold(spelling).replace(/\u0629|\u0649|\u093c|\u0901/g, (letter) => LETTER_SUBSTITUTES[letter] ?? letter);
 
 type Form = Pick<Word, "folded" | "spelling">;
 
-const MOST_CACHED = 20_000;
-// V8 keeps a longer piece of a string as a pointer into the whole, which would keep whole posts in memory.
-const LONGEST_CACHED = 12;
+const MAX_CACHED_WORDS = 20_000;
+// V8 stores a longer substring as a pointer into its parent (a sliced string), which would keep whole posts in memory.
+const MAX_CACHED_WORD_LENGTH = 12;
 const cachedForms = new Map<string, Form[]>();
 
-/** Usually one form; `½` gives two. */
+/** Usually one form; `½` has two. */
 function formsOf(typed: string): Form[] {
   let forms = cachedForms.get(typed);
   if (forms) return forms;
@@ -62,15 +62,15 @@ function formsOf(typed: string): Form[] {
     .split(NO_LETTERS)
     .map((spelling) => ({ spelling, folded: foldSpelling(spelling) }))
     .filter(({ folded }) => folded);
-  if (cachedForms.size >= MOST_CACHED) cachedForms.clear();
-  if (typed.length <= LONGEST_CACHED) cachedForms.set(typed, forms);
+  if (cachedForms.size >= MAX_CACHED_WORDS) cachedForms.clear();
+  if (typed.length <= MAX_CACHED_WORD_LENGTH) cachedForms.set(typed, forms);
   return forms;
 }
 
 export function wordsIn(text: string): Word[] {
   const words: Word[] = [];
   for (const { 0: run, index } of withUsualMarkOrder(withAsciiSigns(text)).matchAll(RUN)) {
-    if (!BEYOND_ASCII.test(run)) {
+    if (!NON_ASCII.test(run)) {
       const folded = SIGNS.get(run) ?? run.toLowerCase();
       words.push({ folded, spelling: folded, start: index, end: index + run.length });
       continue;
@@ -84,18 +84,18 @@ export function wordsIn(text: string): Word[] {
   return words;
 }
 
-/** The signs sort before the digits. */
+/** The characters of `SIGNS` come before the digits in ASCII. */
 const isSign = (run: string): boolean => run.charCodeAt(0) < 48;
 
 /** The folded forms of `wordsIn`, several times faster. Adds to `accented` the spellings that differ from them. */
 export function foldedWordsIn(text: string, accented: string[]): string[] {
-  const isAscii = !BEYOND_ASCII.test(text);
+  const isAscii = !NON_ASCII.test(text);
   const runs: string[] = (isAscii ? text.toLowerCase() : withUsualMarkOrder(withAsciiSigns(text))).match(RUN) ?? [];
   if (isAscii && !runs.some(isSign)) return runs;
   const words: string[] = [];
   for (const run of runs) {
     if (isSign(run)) words.push(SIGNS.get(run) ?? run);
-    else if (!BEYOND_ASCII.test(run)) words.push(run.toLowerCase());
+    else if (!NON_ASCII.test(run)) words.push(run.toLowerCase());
     else {
       for (const typed of run.match(WORD) ?? []) {
         for (const { folded, spelling } of formsOf(typed)) {

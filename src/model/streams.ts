@@ -1,4 +1,5 @@
-// A stream is a choice of public posts, from one topic or from many, with the one that became public last at its head.
+// A stream is a selection of public posts, from one topic or from many, ordered by when they became public, newest
+// first.
 import type { Item } from "./ids.js";
 import type { Submission } from "./submission.js";
 
@@ -10,7 +11,7 @@ export type Source =
   | { kind: "signed"; signature: string }
   | { kind: "answers"; signature: string };
 
-/** A place in a stream. Unlike a page number, it costs the same at any depth, and new posts do not move it. */
+/** A position in a stream. Unlike a page number, it costs the same at any depth, and new posts do not move it. */
 export interface Cursor extends Item {
   time: number;
 }

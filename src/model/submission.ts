@@ -36,7 +36,7 @@ export function holdReasonsOf(submission: Submission): string[] {
   ];
 }
 
-/** Whether there is a verdict on the submission, or on an edit of it, that can be taken back. */
+/** Whether there is a verdict on the submission, or on an edit of it, that can be undone. */
 export function canUndo(submission: Submission): boolean {
   const record = recordOf(submission);
   if (record?.undo_to) return true;
@@ -55,19 +55,19 @@ export function wordsOf({ item, topic, post }: Submission): string {
   return [item.post ? "" : topic?.title, post && ownWordsOf(post)].filter(Boolean).join("\n");
 }
 
-/** Changes with anything that changes what readers would see, so that an approval can name what the moderator saw. */
+/** A hash of everything that readers would see, so that an approval can name the revision that the moderator saw. */
 export function revisionOf(submission: Submission): string {
-  const seen = JSON.stringify(
+  const visible = JSON.stringify(
     partsOf(submission).map((record) => [
       record.author,
       record.type === "topic" ? record.title : [record.content, record.markup ?? "markdown", record.pictures],
       record.pending_edit,
     ]),
   );
-  return createHash("sha256").update(seen).digest("hex").slice(0, 24);
+  return createHash("sha256").update(visible).digest("hex").slice(0, 24);
 }
 
-/** A submission as the holder of its private link finds it. */
+/** A submission as the holder of its private link sees it. */
 export interface Owned extends Submission {
   record: TopicRecord | PostRecord;
   key: string;
@@ -79,14 +79,14 @@ export interface Owned extends Submission {
   canDelete: boolean;
 }
 
-/** A submission as a moderator finds it. */
+/** A submission as a moderator sees it. */
 export interface Case extends Submission {
-  /** Of its files, so that Undo takes back the verdict that the moderator saw and no later one. */
+  /** The version of its files, so that Undo reverts the verdict that the moderator saw and no later one. */
   version: string;
-  /** The post that it answers. */
+  /** The post that it replies to. */
   parent: PostRecord | undefined;
   address: string;
-  /** The address is a proxy's or this machine's, and so perhaps every visitor's. */
+  /** The IP address is a proxy's or this machine's, and so perhaps every visitor's. */
   isAddressShared: boolean;
   isTrusted: boolean;
   isProtected: boolean;

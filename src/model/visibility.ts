@@ -38,7 +38,7 @@ export function waitingSince(record: ItemRecord | undefined): number | undefined
   return hasWaitingEdit(record) ? record?.pending_edit?.timestamp : undefined;
 }
 
-/** When a public item became so. Lists and feeds count it as new from then. */
+/** When an item became public. Lists and feeds count it as new from then. */
 export function publicSince(record: ItemRecord): number {
   return record.approved_at ?? record.timestamp;
 }

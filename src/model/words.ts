@@ -1,4 +1,4 @@
-// Splits text of any script into words that compare blind to case and accents.
+// Splits text of any script into words, and folds them so that comparisons ignore case and accents.
 import { normalize } from "./marks.js";
 
 // These scripts put no spaces between words (Korean glues its particles on), so each character counts as one.

@@ -1,7 +1,7 @@
-// What a single line of a mail looks like: prose, code, part of a patch, or a prompt.
+// Classifies a single line of a mail: prose, code, part of a patch, or a prompt.
 
-/** The patterns below look at no more of a line than this, which bounds their time. */
-const LONGEST_LOOK = 300;
+/** The patterns below see no more of a line than this, which bounds their running time. */
+const MAX_MATCHED_LENGTH = 300;
 
 export const isEmptyLine = (line: string | undefined): boolean => !line?.trim();
 
@@ -11,7 +11,7 @@ const anyOf = (...patterns: RegExp[]): RegExp => new RegExp(patterns.map(({ sour
 const matches =
   (pattern: RegExp) =>
   (line = ""): boolean =>
-    pattern.test(line.slice(0, LONGEST_LOOK));
+    pattern.test(line.slice(0, MAX_MATCHED_LENGTH));
 
 export const isQuoted = matches(/^ ?>/);
 
@@ -46,7 +46,7 @@ export const widthOf = (line: string): number =>
 
 /** Mostly words, and enough of them to be a sentence. */
 export function isProse(line: string): boolean {
-  const start = line.slice(0, LONGEST_LOOK).trim();
+  const start = line.slice(0, MAX_MATCHED_LENGTH).trim();
   if (endsWide(start) || startsWide(start)) return true;
   const words = start.split(/\s+/);
   const plain = words.filter((word) => /^[("'“«¿¡*]?[\p{L}\p{M}\d?'’-]+[)"'”»*]?[.,;:!?]{0,3}$/u.test(word));

@@ -1,4 +1,4 @@
-// Tells a mail's prose, which may be wrapped anew, from what needs a fixed width.
+// Separates a mail's prose, which may be reflowed, from text that needs a fixed-width font.
 import {
   endsWide,
   isCode,
@@ -19,33 +19,36 @@ export interface Paragraph {
 }
 
 /** Mail programs wrap between these columns. Quoting narrows the text. */
-const NARROWEST_WRAP = 50;
-const WIDEST_WRAP = 100;
+const MIN_WRAP_WIDTH = 50;
+const MAX_WRAP_WIDTH = 100;
 
-const needsFixedWidth = (line: string): boolean =>
-  isTabular(line.trimEnd()) || ((isCode(line) || (isIndented(line) && !startsItem(line))) && !isProse(line));
+function needsFixedWidth(line: string): boolean {
+  if (isTabular(line.trimEnd())) return true;
+  const looksLikeCode = isCode(line) || (isIndented(line) && !startsItem(line));
+  return looksLikeCode && !isProse(line);
+}
 
 /** The last line of an item or of an indented paragraph, or a name beneath a letter, is too short to look like prose. */
 const endsIndentedProse = (line: string, above: string): boolean =>
   (isProse(above) || (!above && /^\s+\p{Lu}/u.test(line))) &&
   /^\s+(?:[\p{L}'-]+[ .,!?]{0,2}){1,4}$/u.test(line.slice(0, 80).replace(/\p{L}+/gu, "a"));
 
-/** A break was the program's if the next word would not have fitted on the line. */
+/** A line break came from automatic wrapping if the next word would not have fitted on the line. */
 function isWrapped(line: string, next: string, wrapWidth: number): boolean {
   const width = widthOf(line.trimEnd());
-  if (width > WIDEST_WRAP || !isProse(line) || startsItem(next)) return false;
-  // A sentence that goes on in lower case was broken too, however short its line.
-  if (width > NARROWEST_WRAP / 2 && /\p{L},?\s*$/u.test(line) && /^\s*\p{Ll}/u.test(next) && wrapWidth > NARROWEST_WRAP)
-    return true;
-  const nextWord = startsWide(next) ? 2 : (/\S+/.exec(next)?.[0].length ?? 0);
-  return width + 1 + nextWord > Math.max(NARROWEST_WRAP, wrapWidth - 6);
+  if (width > MAX_WRAP_WIDTH || !isProse(line) || startsItem(next)) return false;
+  // A sentence that continues in lower case was wrapped too, even on a shorter line.
+  const continuesSentence = /\p{L},?\s*$/u.test(line) && /^\s*\p{Ll}/u.test(next);
+  if (continuesSentence && width > MIN_WRAP_WIDTH / 2 && wrapWidth > MIN_WRAP_WIDTH) return true;
+  const nextWordWidth = startsWide(next) ? 2 : (/\S+/.exec(next)?.[0].length ?? 0);
+  return width + 1 + nextWordWidth > Math.max(MIN_WRAP_WIDTH, wrapWidth - 6);
 }
 
 function unwrapped(lines: string[]): string[] {
-  const widths = lines.map((line) => widthOf(line.trimEnd())).filter((width) => width <= WIDEST_WRAP);
+  const widths = lines.map((line) => widthOf(line.trimEnd())).filter((width) => width <= MAX_WRAP_WIDTH);
   const wrapWidth = Math.min(
     78,
-    widths.reduce((most, width) => Math.max(most, width), 0),
+    widths.reduce((max, width) => Math.max(max, width), 0),
   );
   const joined: string[] = [];
   for (const [at, line] of lines.entries()) {
@@ -57,15 +60,14 @@ function unwrapped(lines: string[]): string[] {
 }
 
 /** Code often follows its introduction, or is followed by a remark, without a blank line. */
-function partsOf(lines: string[]): Paragraph[] {
+function splitProseFromFixed(lines: string[]): Paragraph[] {
   const fixed = lines.map((line, at) => needsFixedWidth(line) && !endsIndentedProse(line, lines[at - 1] ?? ""));
   const [first, last] = [fixed.indexOf(true), fixed.lastIndexOf(true)];
-  const others = lines.slice(first, last + 1).filter((line, at) => !fixed[first + at] && isProse(line));
-  if (first < 0 || others.length > (last + 1 - first) / 2) return [{ isFixed: false, lines: unwrapped(lines) }];
+  const proseBetween = lines.slice(first, last + 1).filter((line, at) => !fixed[first + at] && isProse(line));
+  if (first < 0 || proseBetween.length > (last + 1 - first) / 2) return [{ isFixed: false, lines: unwrapped(lines) }];
   const isSentence = (line: string): boolean => (isProse(line) || isTrailerLine(line)) && !isIndented(line);
-  const start =
-    lines.slice(0, first).findLastIndex((line) => isSentence(line) || (line.trimEnd().endsWith(":") && !isCode(line))) +
-    1;
+  const isIntroduction = (line: string): boolean => line.trimEnd().endsWith(":") && !isCode(line);
+  const start = lines.slice(0, first).findLastIndex((line) => isSentence(line) || isIntroduction(line)) + 1;
   const after = lines.slice(last + 1).findIndex(isSentence);
   const end = after < 0 ? lines.length : last + 1 + after;
   return [
@@ -81,7 +83,7 @@ export function paragraphsOf(lines: string[]): Paragraph[] {
   let start = 0;
   for (let at = 0; at <= lines.length; at++) {
     if (!isEmptyLine(lines[at])) continue;
-    for (const part of at > start ? partsOf(lines.slice(start, at)) : []) {
+    for (const part of at > start ? splitProseFromFixed(lines.slice(start, at)) : []) {
       const last = paragraphs.at(-1);
       if (last?.isFixed && part.isFixed) for (const line of ["", ...part.lines]) last.lines.push(line);
       else paragraphs.push(part);

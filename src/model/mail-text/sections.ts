@@ -25,7 +25,10 @@ function runEnd(lines: string[], start: number, belongs: (line: string, at: numb
   return end;
 }
 
-/** Mail programs strip the space of an empty line in a patch, so one ends it only if no more of the patch follows. */
+/**
+ * Mail programs strip the leading space of a patch's empty lines, so an empty line ends the patch only if no more of it
+ * follows.
+ */
 function patchEnd(lines: string[], start: number): number {
   return runEnd(lines, start, (line, at) => {
     const next = lines[at + 1];
@@ -38,14 +41,17 @@ function patchEnd(lines: string[], start: number): number {
   });
 }
 
-/** Commands at a prompt, with the output that follows them. In a mail that quotes somebody, every line must be one. */
+/**
+ * Tells a quote from a console session: commands at a `>` prompt, with the output that follows them. In a mail that
+ * quotes somebody, it is a session only if every `>` line looks like a prompt.
+ */
 function quoteOrConsole(lines: string[], start: number, quotesSomebody: boolean): Found {
   const end = runEnd(lines, start, isQuoted);
   const run = lines.slice(start, end);
   const isIntroduced = lines.slice(Math.max(0, start - 2), start).some(isAttribution);
-  const fits = (line: string): boolean =>
+  const fitsConsole = (line: string): boolean =>
     isAtPrompt(line) || isBarePrompt(line) || !(quotesSomebody || isProse(line.slice(1)));
-  if (isIntroduced || !run.some(isAtPrompt) || !run.every(fits)) return { kind: "quote", end };
+  if (isIntroduced || !run.some(isAtPrompt) || !run.every(fitsConsole)) return { kind: "quote", end };
   return {
     kind: "console",
     end: runEnd(lines, end - 1, (line) => !isEmptyLine(line) && !(quotesSomebody && isProse(line))),
@@ -62,7 +68,7 @@ export function sectionsOf(lines: string[], isInQuote = false): Section[] {
     if (isQuoted(line)) found = quoteOrConsole(lines, at, quotesSomebody);
     else if (isPatchStart(line, lines[at + 1])) found = { kind: "patch", end: patchEnd(lines, at) };
     else if (!isInQuote) found = trailerAt(lines, at);
-    // With nothing above them, these are what the sender had to say.
+    // With none of the sender's own words above it, this is the message itself, and no trailer.
     if (!hasOwnWords && (found?.kind === "history" || found?.kind === "signature")) found = undefined;
 
     const { kind, end } = found ?? { kind: "text", end: at + 1 };

@@ -9,15 +9,15 @@ export interface Trailer {
   end: number;
 }
 
-/** What is longer follows a mere divider, and is the sender's own text. Archives often drop the space of "-- ". */
-const LONGEST = { signature: 24, withoutSpace: 10, footer: 12, attachment: 10 };
+/** A longer block is the sender's own text after a mere divider. Archives often drop the space of "-- ". */
+const MAX_LINES = { signature: 24, withoutSpace: 10, footer: 12, attachment: 10 };
 
 const NEXT_PART = /^-{6,} \S.{2,40} -{6,}$/;
 const STUB = /^(?:ur[li] *: .*(?:attachments?|pipermail)|.*\b(?:scrubbed|skipped)\b)/i;
-const RULE = /^(?:_{20,}|-{20,}|--~--~-{5}[-~]+)\s*$/;
+const HORIZONTAL_RULE = /^(?:_{20,}|-{20,}|--~--~-{5}[-~]+)\s*$/;
 const FOOTER = /^\S+ mailing ?list|\/listinfo\/|^to (?:unsubscribe|leave)\b|unsubscribe@|^you received this message/i;
 const HTML_STUB = /^\s*\[\[alternative HTML version deleted\]\]\s*$/;
-const ORIGINAL =
+const ORIGINAL_MESSAGE =
   /^\s*-{2,} ?(?:original message|ursprüngliche nachricht|mensaje original|mensagem original|message d'origine|messaggio originale|oorspronkelijk bericht|исходное сообщение|原始邮件) ?-{2,}\s*$/i;
 const SENDER = /^\*?(?:From|Von|De|Da|Van) ?:\*? \S/;
 const SENT = /^\*?(?:Sent|Gesendet|Enviado(?: el| em)?|Envoyé|Inviato|Verzonden) ?:/;
@@ -25,20 +25,20 @@ const SENT = /^\*?(?:Sent|Gesendet|Enviado(?: el| em)?|Envoyé|Inviato|Verzonden
 const isDelimiter = (line: string): boolean => line === "-- " || line === "--";
 
 function isFooterAt(lines: string[], at: number): boolean {
-  return RULE.test(lines[at] ?? "") && lines.slice(at + 1, at + 4).some((line) => FOOTER.test(line));
+  return HORIZONTAL_RULE.test(lines[at] ?? "") && lines.slice(at + 1, at + 4).some((line) => FOOTER.test(line));
 }
 
 function isHistoryAt(lines: string[], at: number): boolean {
   const line = lines[at] ?? "";
-  if (!ORIGINAL.test(line) && !(SENDER.test(line) && lines.slice(at + 1, at + 3).some((next) => SENT.test(next))))
-    return false;
-  // Where the old text has quotation marks after all, answers may stand between them.
+  const startsHeaders = SENDER.test(line) && lines.slice(at + 1, at + 3).some((next) => SENT.test(next));
+  if (!ORIGINAL_MESSAGE.test(line) && !startsHeaders) return false;
+  // If the old text has quotation marks after all, inline replies may stand between them.
   return !lines.slice(at + 1, at + 9).some(isQuoted);
 }
 
-/** Up to the next quote or trailer, if that comes within `most` lines of text. */
-function endOf(lines: string[], start: number, most: number): number | undefined {
-  let left = most;
+/** The index of the next quote or trailer, or of the end. Undefined if that is over `maxLines` lines of text away. */
+function endOf(lines: string[], start: number, maxLines: number): number | undefined {
+  let left = maxLines;
   for (let at = start + 1; at < lines.length; at++) {
     const line = lines[at] ?? "";
     if (isQuoted(line) || isDelimiter(line) || NEXT_PART.test(line) || HTML_STUB.test(line)) return at;
@@ -51,15 +51,15 @@ function endOf(lines: string[], start: number, most: number): number | undefined
 /** The trailer that begins at a line, if one does. */
 export function trailerAt(lines: string[], at: number): Trailer | undefined {
   const line = lines[at] ?? "";
-  const upTo = (kind: TrailerKind, most: number): Trailer | undefined => {
-    const end = endOf(lines, at, most);
+  const upTo = (kind: TrailerKind, maxLines: number): Trailer | undefined => {
+    const end = endOf(lines, at, maxLines);
     return end === undefined ? undefined : { kind, end };
   };
   if (HTML_STUB.test(line)) return { kind: "attachment", end: at + 1 };
   if (isHistoryAt(lines, at)) return { kind: "history", end: lines.length };
-  if (isFooterAt(lines, at)) return upTo("footer", LONGEST.footer);
+  if (isFooterAt(lines, at)) return upTo("footer", MAX_LINES.footer);
   if (NEXT_PART.test(line)) {
-    const stub = upTo("attachment", LONGEST.attachment);
+    const stub = upTo("attachment", MAX_LINES.attachment);
     const rest = lines.slice(at + 1, stub?.end ?? 0);
     return stub && (rest.some((next) => STUB.test(next)) || rest.every(isEmptyLine)) ? stub : undefined;
   }
@@ -69,5 +69,6 @@ export function trailerAt(lines: string[], at: number): Trailer | undefined {
     .slice(at + 1, Math.min(at + 4, endOf(lines, at, 4) ?? at + 4))
     .some((next) => FOOTER.test(next));
   if (line === "--" && wrapped.length > 1 && !isFooter) return undefined;
-  return upTo(isFooter ? "footer" : "signature", line === "-- " || isFooter ? LONGEST.signature : LONGEST.withoutSpace);
+  if (isFooter) return upTo("footer", MAX_LINES.signature);
+  return upTo("signature", line === "-- " ? MAX_LINES.signature : MAX_LINES.withoutSpace);
 }
