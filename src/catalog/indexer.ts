@@ -21,11 +21,11 @@ export interface Indexer {
    * batch of a large erasure to the backlog.
    */
   sync(topic: number, depth: Depth): boolean;
-  /** Much faster than a `sync` for each. `topics` must be in ascending order. */
+  /** Much faster than a `syncTopic` for each. `topics` must be in ascending order. */
   syncSteps(topics: number[], depth: Depth): Steps;
   /** Whether any topic is in the backlog. */
   isBehind(): boolean;
-  /** `sync` for a change that is already on the disk: a catalog error is logged, so that the write does not fail. */
+  /** `syncTopic` for a change that is already on the disk. A catalog error is logged, and does not fail the write. */
   noteChange(topic: number): Promise<void>;
   /** Stores a reply and indexes it, at a cost that does not grow with the topic. See `Items.createPost`. */
   addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number>;

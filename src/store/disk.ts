@@ -89,7 +89,11 @@ export function openDisk(layout: Layout): Disk {
     }
   }
 
-  async function createFile(text: string, nextName: NextName, { mode, guard }: NewFileOptions = {}): Promise<boolean> {
+  async function createFile(
+    text: string,
+    nextName: NextName,
+    { mode, guard: aroundLink }: NewFileOptions = {},
+  ): Promise<boolean> {
     const temporary = scratchPath();
     let target: string | undefined;
     function link(): void {
@@ -98,7 +102,7 @@ export function openDisk(layout: Layout): Disk {
     }
     try {
       await writeAndFsync(temporary, "wx", text, mode);
-      await (guard ? guard(link) : link());
+      await (aroundLink ? aroundLink(link) : link());
     } finally {
       deleteQuietly(temporary);
     }
@@ -190,7 +194,7 @@ function deleteQuietly(target: string): void {
     try {
       removeTree(target);
     } catch {
-      // A failed cleanup must not hide the original error. `clearScratch` tries again later.
+      // A failed cleanup must not hide the original error. `deleteOldScratchFiles` tries again later.
     }
   }
 }
