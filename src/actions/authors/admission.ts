@@ -1,26 +1,25 @@
-// Puts a submission, new or edited, before all the guards.
-import { countHeld, heldItems } from "../../catalog/queries.js";
+// Runs a new or edited submission through all the guards, in order, and decides whether it is refused, held or public.
 import { spentTokens } from "../../catalog/spent-tokens.js";
 import { banOn } from "../../guards/bans.js";
 import { createCaptcha, MOST_SECONDS } from "../../guards/captcha.js";
-import { createRateLimit } from "../../guards/rate-limit.js";
 import { createRepeats } from "../../guards/repeats.js";
-import { brokenRules, type Rule, reasonOf } from "../../guards/rules.js";
+import { brokenRules } from "../../guards/rules.js";
 import type { ShareOut } from "../../guards/shares.js";
 import { type Address, networkOf } from "../../model/addresses.js";
 import { type Form, type Problem, problemWith, type Question } from "../../model/forms.js";
-import { HELD_FOR_PICTURE, HELD_FOR_SPAM_PICTURE } from "../../model/hold-reasons.js";
 import { formatItem, type Item } from "../../model/ids.js";
-import { type NewPictures, picturesOf } from "../../model/pictures.js";
+import type { NewPictures } from "../../model/pictures.js";
 import { oncePerTurn } from "../../platform/turns.js";
 import { shownBy, type Writing } from "../../render/evidence.js";
 import type { Forum } from "../forum.js";
 import type { Prepared } from "../pictures/intake.js";
-import { isSpamPicture } from "../pictures/spam.js";
 import type { SpamFilter } from "../spam/filter.js";
 import { problemsOfError } from "./drafts.js";
 import { followRules } from "./follow-rules.js";
+import { holdReasons } from "./hold-reasons.js";
 import { followQuestions } from "./questions.js";
+import { createQueuePlaces } from "./queue-places.js";
+import { createPostingLimits, tooFast } from "./rate-limits.js";
 
 export interface Visitor {
   address: Address;
@@ -29,6 +28,7 @@ export interface Visitor {
    * forum uses no addresses.
    */
   browser: string;
+  /** The request failed the CSRF check. */
   fromElsewhere: boolean;
 }
 
@@ -38,7 +38,7 @@ export interface Candidate extends Writing {
   signature: string | null | undefined;
   /** The item, if this is an edit of one. */
   edits?: Item;
-  /** An edit of something that waits already, and so needs no new place in the queue. */
+  /** An edit of an item that is already held, and so needs no new place in the queue. */
   isQueued?: boolean;
   /** Decodes its pictures. That is costly, so it comes after the bans, the limits, the captcha and the rules. */
   preparePictures?(): Promise<Prepared>;
@@ -49,7 +49,7 @@ export interface Pass {
   /** Why it must wait for a moderator; missing if it is public at once. */
   heldFor: string[] | undefined;
   added: NewPictures | undefined;
-  /** To be called once: with the item as which it was stored, or with nothing if it was not. */
+  /** Call it once, with the stored item or with undefined, to commit or release what was reserved for it. */
   settle(storedAs: Item | undefined): void;
 }
 
@@ -62,61 +62,43 @@ interface Theme {
 }
 
 export interface Admission {
-  /** `sent` is the form that this one follows, after a preview or a refusal. */
+  /** A new captcha question. `sent` is the form that was just posted, after a preview or a refusal. */
   ask(sent?: Form): Question;
-  /** Takes in a change to the questions' file, or to the theme. */
+  /** Reloads the questions after a change to their file or to the theme. */
   refreshQuestions(): void;
   /** What keeps this visitor from writing anything at all. */
   blockingProblems(visitor: Visitor): Problem[];
-  /** `checkFields` finds the form's own problems, which are told together with a wrong answer. */
+  /** `checkFields` validates the form. Its problems are reported together with a wrong captcha answer. */
   judge(candidate: Candidate, form: Form, visitor: Visitor, checkFields: () => Problem[]): Promise<Verdict>;
-  /** Counts a preview, or gives a problem if the visitor's network has had too many previews and refusals. */
+  /** Counts a preview, or returns a problem if the visitor's network has had too many previews and refusals. */
   admitPreview(visitor: Visitor): Problem[];
   /** Whether the visitor can post at present: neither banned nor over a rate limit. */
   isWelcome(visitor: Visitor): boolean;
   forgetExpired(): void;
 }
 
-/** Previews and refused forms that a network may have in a minute, for each post that it may have. */
-const TRIES_PER_POST = 10;
-const FEWEST_TRIES = 60;
-/** Where all visitors count as one, refused forms stop everybody's posts, so only a flood may reach their limit. */
-const SHARED_TRIES_FACTOR = 20;
-
-export const tooFast = (seconds: number): Problem[] =>
-  seconds > 0 ? [{ status: 429, message: "problem.too_fast", values: { count: seconds } }] : [];
-
-/** Nobody knows when a moderator will come, so Retry-After says an hour. */
-export const shareUsedUp = (message: string): Problem[] => [{ status: 429, message, values: { count: 3600 } }];
-
 export function createAdmission(
   forum: Forum,
   spamFilter: SpamFilter,
-  shareOut: ShareOut,
+  createShares: ShareOut,
   theme: () => Theme,
 ): Admission {
   const { config, store, catalog, now } = forum;
   const questions = followQuestions(forum, () => theme().sumOnlyTemplates());
   const captcha = createCaptcha((era) => store.sign("captcha", era), spentTokens(catalog), questions.current, now);
   const refreshOncePerTurn = oncePerTurn(questions.refresh);
-  const rateLimit = createRateLimit(config.posts_per_minute, now);
-  const triesPerMinute = config.posts_per_minute && Math.max(FEWEST_TRIES, TRIES_PER_POST * config.posts_per_minute);
-  const tries = createRateLimit(triesPerMinute * (config.use_addresses ? 1 : SHARED_TRIES_FACTOR), now);
-  // Without addresses, strangers' previews must not use up what posting needs.
-  const previews = config.use_addresses ? tries : createRateLimit(triesPerMinute, now);
-  // Held submissions that have passed and are being stored, which the catalog does not count yet.
-  let enteringQueue = 0;
-  const shares = shareOut(() => heldItems(catalog, -1, 0).map(formatItem));
-  const tallyOf = createRepeats(now);
+  const limits = createPostingLimits(forum);
+  const queuePlaces = createQueuePlaces(forum, createShares);
+  const countRepeats = createRepeats(now);
   const rules = followRules(forum);
-  const inForce = oncePerTurn(() => ({
+  const restrictions = oncePerTurn(() => ({
     isReadOnly: store.isReadOnly(),
     bans: config.use_addresses ? store.ledgers.bans.read() : [],
     rules: rules().filter(({ action }) => action === "refuse" || config.moderation !== "off"),
   }));
 
   function blockingProblems({ address, fromElsewhere }: Visitor): Problem[] {
-    const { isReadOnly, bans } = inForce();
+    const { isReadOnly, bans } = restrictions();
     if (isReadOnly) return [{ status: 403, message: "problem.read_only" }];
     const ban = banOn(address, bans, now());
     if (ban) {
@@ -126,7 +108,7 @@ export function createAdmission(
     return fromElsewhere ? [{ status: 403, message: "problem.from_elsewhere" }] : [];
   }
 
-  function checkAnswer({ maptcha = "", answer = "" }: Form): Problem[] {
+  function checkCaptcha({ maptcha = "", answer = "" }: Form): Problem[] {
     if (!config.enable_maptcha) return [];
     // Pages that shared caches keep carry no question, so there it is the expected second step.
     if (!maptcha && config.shared_cache_seconds > 0) return [{ status: 200, message: "form.second_step" }];
@@ -136,117 +118,91 @@ export function createAdmission(
   }
 
   /** How long the visitor has had this form and those before it. One from a shared cache may be of any age. */
-  function secondsOn({ maptcha = "" }: Form): number {
+  function secondsSpentOn({ maptcha = "" }: Form): number {
     return captcha.ageOf(maptcha) ?? (config.shared_cache_seconds > 0 ? MOST_SECONDS : 0);
   }
 
-  async function holdReasons(candidate: Candidate, broken: Rule[], added: NewPictures | undefined): Promise<string[]> {
-    const { signature, title, content } = candidate;
-    const isTrusted = signature && store.ledgers.trusted.read().some((entry) => entry.signature === signature);
-    const forPictures = [
-      ...(added && config.pictures === "held" ? [HELD_FOR_PICTURE] : []),
-      ...(added && !isTrusted && isSpamPicture(forum, picturesOf(added)) ? [HELD_FOR_SPAM_PICTURE] : []),
-    ];
-    if (config.moderation === "off" || isTrusted) return forPictures;
-    return [
-      ...(config.moderation === "all" ? ["all"] : []),
-      ...forPictures,
-      ...broken.map(reasonOf),
-      ...(title || content ? await spamFilter.holdReasons(candidate) : []),
-    ];
-  }
-
   function admitPreview({ address }: Visitor): Problem[] {
-    const problems = tooFast(previews.wait(networkOf(address)));
-    if (problems.length === 0) previews.count(networkOf(address));
+    const problems = tooFast(limits.previews.wait(networkOf(address)));
+    if (problems.length === 0) limits.previews.count(networkOf(address));
     return problems;
   }
 
-  /** Takes a place in the queue, and gives the function that says what was stored in it. */
-  function enterQueue(address: Address): Problem[] | ((id: string | undefined) => void) {
-    if (countHeld(catalog) + enteringQueue >= config.max_queue) return [{ status: 503, message: "problem.queue_full" }];
-    const settleShare = shares.claim(address);
-    if (!settleShare) return shareUsedUp("problem.queue_share");
-    enteringQueue++;
-    return (id) => {
-      enteringQueue--;
-      settleShare(id);
-    };
-  }
-
-  async function admit(candidate: Candidate, form: Form, address: Address): Promise<Verdict> {
+  /** The guards that follow the field checks and the captcha. */
+  async function checkContent(candidate: Candidate, form: Form, address: Address): Promise<Verdict> {
     const network = networkOf(address);
-    const problems = tooFast(rateLimit.wait(network));
+    const problems = tooFast(limits.posts.wait(network));
     if (problems.length > 0) return { problems };
-    const { rules } = inForce();
+    const { rules } = restrictions();
     const { topic, title, content, edits } = candidate;
-    const tally =
-      (content || title) && rules.some(({ kind }) => kind === "repeats")
-        ? tallyOf({ text: content || title, topic, network, item: edits && formatItem(edits) })
-        : undefined;
-    // A typing mistake is mended in a moment.
+    const text = content || title;
+    const needsTally = text && rules.some(({ kind }) => kind === "repeats");
+    const tally = needsTally ? countRepeats({ text, topic, network, item: edits && formatItem(edits) }) : undefined;
+    // Edits are exempt from `seconds` rules, since a typo is fixed in a moment.
     const isTimed = config.enable_maptcha && !edits;
     // Without addresses, one person's short repeats cannot be told from many people's thanks.
     const copies = tally && (config.use_addresses || !tally.isShort) ? tally.copies : 1;
     const facts = {
       copies,
       isShort: tally?.isShort,
-      seconds: () => (isTimed ? secondsOn(form) : Number.POSITIVE_INFINITY),
+      seconds: () => (isTimed ? secondsSpentOn(form) : Number.POSITIVE_INFINITY),
     };
     const broken = rules.length > 0 ? brokenRules(rules, { ...shownBy(candidate), ...facts }) : [];
     const refusal = broken.find(({ action }) => action === "refuse");
     if (refusal)
       return { problems: [problemWith("content", `problem.rule_${refusal.kind}`, { value: refusal.written })] };
 
-    const refund = rateLimit.count(network);
+    const refundPost = limits.posts.count(network);
     const settleCopy = tally?.add();
     const pictures = await candidate
       .preparePictures?.()
       .catch((error) => ({ problems: problemsOfError(forum, error) }));
     if (pictures?.problems) {
-      refund();
+      refundPost();
       settleCopy?.(undefined);
       return pictures;
     }
     const { added, releaseQuota } = pictures ?? {};
-    const reasons = await holdReasons(candidate, broken, added);
-    const place = reasons.length > 0 && !candidate.isQueued ? enterQueue(address) : undefined;
+    const reasons = await holdReasons(forum, spamFilter, candidate, broken, added);
+    const heldFor = reasons.length > 0 ? reasons : undefined;
+    const place = heldFor && !candidate.isQueued ? queuePlaces.reserve(address) : undefined;
     function settle(storedAs: Item | undefined): void {
       const id = storedAs && formatItem(storedAs);
-      // Pictures have been decoded by now, so a full queue must not give free tries.
-      if (!id && !added) refund();
+      // Pictures have been decoded by now, which is costly, so a post with pictures is never refunded.
+      if (!id && !added) refundPost();
       settleCopy?.(id);
       releaseQuota?.();
-      if (typeof place === "function") place(id);
+      if (place && !place.problems) place.settle(id);
     }
-    if (!Array.isArray(place)) return { heldFor: reasons.length > 0 ? reasons : undefined, added, settle };
+    if (!place?.problems) return { heldFor, added, settle };
     settle(undefined);
-    return { problems: place };
+    return { problems: place.problems };
   }
 
   return {
-    ask: (sent) => captcha.ask(sent && secondsOn(sent)),
+    ask: (sent) => captcha.ask(sent && secondsSpentOn(sent)),
     refreshQuestions: questions.refresh,
     blockingProblems,
     admitPreview,
     isWelcome(visitor: Visitor): boolean {
       const network = networkOf(visitor.address);
-      const isLimited = [rateLimit, tries, previews].some((limit) => limit.wait(network) > 0);
+      const isLimited = [limits.posts, limits.attempts, limits.previews].some((limit) => limit.wait(network) > 0);
       return !isLimited && blockingProblems({ ...visitor, fromElsewhere: false }).length === 0;
     },
     forgetExpired(): void {
       captcha.forgetExpired();
-      shares.forgetGone();
+      queuePlaces.releaseStale();
     },
     async judge(candidate, form, visitor, checkFields) {
       const network = networkOf(visitor.address);
-      // Past the limit a right answer is refused too, or guessing could go on. Its token is not spent.
-      const blocking = [...blockingProblems(visitor), ...tooFast(tries.wait(network))];
+      // Past the rate limit a right captcha answer is refused too, or guessing could go on. Its token is not spent.
+      const blocking = [...blockingProblems(visitor), ...tooFast(limits.attempts.wait(network))];
       if (blocking.length > 0) return { problems: blocking };
-      const refundTry = tries.count(network);
-      const problems = [...checkFields(), ...checkAnswer(form)];
-      const verdict = problems.length > 0 ? { problems } : await admit(candidate, form, visitor.address);
-      if (!verdict.problems?.some(({ status }) => status >= 400)) refundTry();
+      const refundAttempt = limits.attempts.count(network);
+      const problems = [...checkFields(), ...checkCaptcha(form)];
+      const verdict = problems.length > 0 ? { problems } : await checkContent(candidate, form, visitor.address);
+      const isRefused = verdict.problems?.some(({ status }) => status >= 400);
+      if (!isRefused) refundAttempt();
       return verdict;
     },
   };

@@ -6,8 +6,10 @@ import { type Address, networkOf } from "../../model/addresses.js";
 import type { Problem } from "../../model/forms.js";
 import { formatItem, type Item } from "../../model/ids.js";
 import type { Report } from "../../store/ledgers.js";
-import { shareUsedUp, tooFast, type Visitor } from "../authors/admission.js";
+import type { Visitor } from "../authors/admission.js";
 import { problemsOfError } from "../authors/drafts.js";
+import { shareUsedUp } from "../authors/queue-places.js";
+import { tooFast } from "../authors/rate-limits.js";
 import type { Posting } from "../authors/submit.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission } from "../readers/read.js";
@@ -20,14 +22,14 @@ const MOST_FOR_ONE_ITEM = 10;
 
 const idOf = ({ item, timestamp, reason }: Report): string => `${item} ${timestamp} ${reason}`;
 
-/** Gives the problems, or none once the report is stored. */
+/** Returns the problems, or none once the report is stored. */
 export type FileReport = (item: Item, reason: string, visitor: Visitor) => Promise<Problem[]>;
 
-export function createReporting({ forum, admission, alerts }: Posting, shareOut: ShareOut): FileReport {
+export function createReporting({ forum, admission, alerts }: Posting, createShares: ShareOut): FileReport {
   const rateLimit = createRateLimit(REPORTS_PER_MINUTE, forum.now);
-  const shares = shareOut(() => forum.store.ledgers.reports.read().map(idOf));
+  const shares = createShares(() => forum.store.ledgers.reports.read().map(idOf));
 
-  /** The item may have been erased, or the last place taken, while the report waited for the change lock. */
+  /** Checks again under the change lock: the item may have been erased, or the list filled, while the report waited. */
   async function store({ ledgers }: Writer, item: Item, report: Report, address: Address): Promise<Problem[]> {
     if (!readPublicSubmission(forum, item)) return [{ status: 404, message: "error.404" }];
     const known = ledgers.reports.read();
@@ -38,7 +40,7 @@ export function createReporting({ forum, admission, alerts }: Posting, shareOut:
     shares.forgetGone();
     const settleShare = shares.claim(address);
     if (!settleShare) return shareUsedUp("problem.report_share");
-    // If the write fails, the report is not in the list, and its claim goes with the others that are gone.
+    // If the write fails, the report is not in the list, so the next `releaseStale` frees its place.
     settleShare(idOf(report));
     await ledgers.reports.update(() => [...known, report]);
     alerts.tell("reported", item, report.reason);
@@ -61,7 +63,7 @@ export function createReporting({ forum, admission, alerts }: Posting, shareOut:
   };
 }
 
-/** Says whether there were any. */
+/** Returns whether there were any. */
 export function dismissReports({ ledgers }: Writer, items: Item[]): Promise<boolean> {
   const names = new Set(items.map(formatItem));
   return ledgers.reports.update((known) => known.filter(({ item }) => !names.has(item)));
