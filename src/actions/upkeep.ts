@@ -1,4 +1,4 @@
-// The chores of a running server: forgetting what is due, keeping its lock, and knowing whether it can still write.
+// A running server's maintenance: deleting expired data, renewing its lock, and the health check.
 import { setTimeout } from "node:timers/promises";
 import { isInForce } from "../guards/bans.js";
 import { attempt, errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
@@ -14,16 +14,16 @@ export interface Health {
 }
 
 const HEALTH_LIFE_MS = 1000;
-/** Monitors give up long before a wait for the change lock does. */
+/** Monitors time out long before a wait for the change lock does. */
 const HEALTH_PATIENCE_MS = 5000;
 const BLOCKED: Health = { status: "cannot-write", cause: "another process holds the change lock, or the disk hangs" };
 
-/** Deletes old addresses, ended bans, and what killed processes left unfinished. */
+/** Deletes old IP addresses, expired bans, and what killed processes left unfinished. */
 export async function forgetWhatIsDue(forum: Forum): Promise<void> {
   const { store, indexer, log, now } = forum;
   if (store.isReadOnly()) return;
   try {
-    // A theme may print addresses, so pages that were made with them go too.
+    // A theme may print IP addresses, so the cached pages are dropped too.
     if (store.addresses.expire()) indexer.announce("everything");
     await eraseOrphansOfKills(forum);
     store.disk.clearScratch();
@@ -34,7 +34,7 @@ export async function forgetWhatIsDue(forum: Forum): Promise<void> {
   }
 }
 
-/** Says at the start what `use_addresses = false` has put out of action. Bans are the operator's to delete. */
+/** Warns at startup of what `use_addresses = false` disables. Deleting the bans is left to the operator. */
 export function warnOfUnusedAddresses({ config, store, log, now }: Forum): void {
   if (config.use_addresses) return;
   if (config.moderator_header)
@@ -43,7 +43,7 @@ export function warnOfUnusedAddresses({ config, store, log, now }: Forum): void 
     log.warn('Bans have no effect, since use_addresses is false. "engawa bans" lists them, and "unban" deletes one');
 }
 
-/** Locks the server's lock file again whenever it is replaced. Gives the timer. */
+/** Locks the server's lock file again whenever it is replaced. Returns the timer. */
 export function keepServerLock({ store, log }: Forum): NodeJS.Timeout {
   let lastProblem = "";
   return setInterval(() => {
@@ -56,7 +56,7 @@ export function keepServerLock({ store, log }: Forum): NodeJS.Timeout {
   }, SERVER_LOCK_CHECK_MS);
 }
 
-/** Tries a real write, though at most once a second however often it is asked. Each new failure is logged. */
+/** The check tries a real write, and caches the result for a second. Each new failure is logged. */
 export function createHealthCheck({ store, log }: Forum): () => Promise<Health> {
   let last: { time: number; health: Promise<Health> } | undefined;
   let lastCause: string | undefined;

@@ -1,4 +1,4 @@
-// Changes items and the moderators' files under the change lock, so that a check and the writes that rely on it are one step.
+// Changes items and ledgers under the change lock, so that no other write comes between a check and what relies on it.
 import { type Item, openingItem } from "../model/ids.js";
 import type { ItemRecord } from "../model/records.js";
 import type { Submission } from "../model/submission.js";
@@ -24,7 +24,7 @@ export function requireWritable({ store }: Pick<Forum, "store">, topic?: number)
     throw new WriteProtected(`The folder of topic ${topic} is write-protected. Unlock the topic first.`);
 }
 
-/** What `work` reads stays as it is, in every process, until `work` is done. Calls must not nest. */
+/** Runs `work` under the change lock, so no process changes what it reads until it is done. Calls must not nest. */
 export async function withWriter<Result>(forum: Forum, work: (writer: Writer) => Promise<Result>): Promise<Result> {
   requireWritable(forum);
   const changedTopics = new Set<number>();
@@ -57,7 +57,10 @@ export async function publishChange({ indexer, catalog, store, log }: Forum, top
     .catch((error) => log.warn("A running server will see this change late", { cause: errorMessage(error) }));
 }
 
-/** Rewrites an item, and with a topic its opening post. That one goes first: the topic's file completes the change. */
+/**
+ * The rewrites for an item and, for a topic, its opening post. The post goes first: the topic's file commits the
+ * change.
+ */
 export function withOpening(
   { item, topic, post }: Submission,
   change: (record: ItemRecord) => ItemRecord | undefined,

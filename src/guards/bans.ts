@@ -1,4 +1,4 @@
-// Finds the ban that covers an address.
+// Finds the ban that covers an IP address.
 import { type Address, inRange, parseRange, type Range } from "../model/addresses.js";
 import type { Ban } from "../store/ledgers.js";
 

@@ -1,6 +1,6 @@
-// The captcha: a sum, or one of the operator's questions. A token is one block and a tag. The tag and a sum's two numbers
-// are different parts of that block once it is enciphered, so the server needs no memory of a question, and nobody
-// else can forge one. On a single block, AES is a sound MAC, and many can be done in one call.
+// The captcha: a sum, or one of the operator's questions. A token is one AES block and a MAC tag. The tag and a sum's
+// two numbers are different parts of the encrypted block, so the server stores nothing about a question, and nobody
+// else can forge one. On a single block, AES is a sound MAC, and many can be computed in one call.
 import { type Cipher, createCipheriv, randomBytes, timingSafeEqual } from "node:crypto";
 import type { SpentTokens } from "../catalog/spent-tokens.js";
 import type { Question, Sum } from "../model/forms.js";
@@ -9,10 +9,10 @@ import { foldedWords } from "../model/words.js";
 import { foldAnswer, type OwnQuestion } from "./questions.js";
 
 export const LARGEST_NUMBER = 9;
-/** The most that a token can say of the time spent on the forms before it. */
+/** The most that a token can record of the time spent on earlier forms: it has one byte for that. */
 export const MOST_SECONDS = 255;
 const LIFE_SECONDS = 24 * 3600;
-// A block has its time, the seconds spent on earlier forms, and the id of an own question. The rest is random.
+// A block holds a timestamp, the seconds spent on earlier forms, and a custom question's id. The rest is random.
 const BLOCK_BYTES = 16;
 const TIME_BYTES = 5;
 const EARLIER_AT = 5;
@@ -26,7 +26,7 @@ export interface Captcha {
   ask(earlier?: number): Question;
   /** Spends the token, right or wrong. `words[n]` are the ways to write the number n. */
   check(token: string, answer: string, words: string[][]): "right" | "wrong" | "stale";
-  /** Seconds since the first of the forms that led to this token, spent or not; undefined if it is none of ours. */
+  /** Seconds since the first of the forms that led to this token, spent or not; undefined if its tag is invalid. */
   ageOf(token: string): number | undefined;
   forgetExpired(): void;
 }
@@ -35,14 +35,14 @@ interface Keyed {
   era: string;
   own: OwnQuestion[];
   cipher: Cipher;
-  /** Questions made ahead, good to hand out during the second `stockTime`. */
+  /** Questions generated in advance, to be handed out only during the second `poolTime`. */
   stock: Question[];
   stockTime: number;
 }
 
 /**
- * `keyFor` gives 32 secret bytes. Each era of `spent` has its own key, or old tokens could be used again. So have own
- * questions, or a sum's token would be a way round them.
+ * `keyFor` returns 32 secret bytes. Each era of `spent` has its own key, or old tokens could be replayed. Custom
+ * questions have their own key too, or a sum's token would bypass them.
  */
 export function createCaptcha(
   keyFor: (era: string) => Buffer,

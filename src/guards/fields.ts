@@ -3,13 +3,13 @@ import { type Field, type Problem, problemWith } from "../model/forms.js";
 import { hasTooManyMarks, MOST_MARKS } from "../model/marks.js";
 import { countCharacters, isBlank } from "../model/text.js";
 
-/** Counting characters beyond ASCII is slow, so a text with far too many of them is refused by its bytes alone. */
+/** Counting non-ASCII characters is slow, so a text with far too many of them is refused by its byte length alone. */
 const MOST_BYTES_COUNTED = 2 ** 16;
 /** The length of a text that is over its limit by more than this is only estimated. */
 const MOST_EXCESS_COUNTED = 10_000;
 export const SHORT_FIELD_BYTES = 4096;
 
-/** A character can be any number of bytes. This leaves room for emoji, and none for a thousand accents on one letter. */
+/** The byte limit for a character limit. It leaves room for emoji, but not for a thousand accents on one letter. */
 export function byteCeiling(characters: number): number {
   return Math.min(characters * 32, characters * 12 + 4096);
 }

@@ -36,7 +36,7 @@ function tableFor(alphabet: Alphabet): Map<string, string> {
     table = new Map();
     for (const [...group] of GROUPS.split(/\s/)) {
       const meant = group.find((letter) => LETTER[alphabet].test(letter));
-      // Small capitals and phonetic signs count as Latin, and yet stand in for a to z.
+      // Small capitals and phonetic letters count as Latin, and yet stand in for a to z.
       const strangers = group.filter((letter) => alphabet === "Latin" || !LETTER[alphabet].test(letter));
       for (const letter of strangers) if (meant && letter !== meant) table.set(letter, meant);
     }
@@ -84,7 +84,7 @@ export function respelt(text: string, alphabet: Alphabet): string {
   });
 }
 
-/** Within Latin itself: `casin0`, `ciaIis` with a capital i, `VlAGRA` with a small L. */
+/** Undoes look-alikes within Latin itself: `casin0`, `ciaIis` with a capital i, `VlAGRA` with a small L. */
 export const withoutLatinTwins = (text: string): string =>
   text
     .replace(/(?<=[a-z])0+|(?<!\d)0+(?=[a-z])/gi, (zeros) => "o".repeat(zeros.length))

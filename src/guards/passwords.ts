@@ -2,7 +2,7 @@
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 import { normalize } from "../model/marks.js";
 
-// 16 MB and about a fifth of a second a hash. They are stored with it, so they can be raised later.
+// 16 MB and about a fifth of a second per hash. The parameters are stored with each hash, so they can be raised later.
 const COST = { N: 16_384, r: 8, p: 5 };
 
 function derive(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
@@ -16,7 +16,7 @@ export async function hashPassword(password: string): Promise<string> {
   return ["scrypt", COST.N, COST.r, COST.p, salt, (await derive(password, salt, COST)).toString("hex")].join(":");
 }
 
-/** Takes as long without a stored hash as with one, so that the time does not tell which names exist. */
+/** Takes as long without a stored hash as with one, so that timing does not reveal which names exist. */
 export async function matchesPassword(password: string, stored: string | undefined): Promise<boolean> {
   const [, N, r, p, salt = "", hash] = /^scrypt:(\d+):(\d+):(\d+):(\w+):([0-9a-f]{64})$/.exec(stored ?? "") ?? [];
   const derived = await derive(password, salt, hash ? { N: Number(N), r: Number(r), p: Number(p) } : COST);

@@ -1,4 +1,4 @@
-// The operator's own questions, which the captcha asks in place of a sum.
+// The operator's custom questions, which the captcha asks in place of a sum.
 import { hash } from "node:crypto";
 import { asciiDigit } from "../model/keyboards.js";
 import { type BadLine, entriesOf } from "../model/lines.js";
@@ -9,14 +9,14 @@ import { fold } from "../model/words.js";
 const LONGEST_ANSWER = 200;
 
 export interface OwnQuestion {
-  /** Made from the wording, so that a token names the same question wherever it stands in the file. */
+  /** A hash of the text, so that a token refers to the same question wherever it is in the file. */
   id: number;
   text: string;
-  /** As `foldAnswer` gives them. */
+  /** Normalized by `foldAnswer`. */
   answers: string[];
 }
 
-/** Blind to case, accents, spacing and punctuation, but for the signs in `C#`, `-5` and `3.5`. */
+/** Ignores case, accents, spacing and punctuation, except for the signs in `C#`, `-5` and `3.5`. */
 export function foldAnswer(typed: string): string {
   const compact = fold(normalize(typed.slice(0, LONGEST_ANSWER), "NFKC"))
     .replace(/\p{Nd}/gu, asciiDigit)
@@ -24,7 +24,9 @@ export function foldAnswer(typed: string): string {
   return compact.replace(/(?<=\p{L})-|(?!#)\p{P}(?!\d)/gu, "") || compact;
 }
 
-/** A line is a question and its answers, with bars between them. A question written twice takes the answers of both lines. */
+/**
+ * A line is a question and its answers, separated by `|`. A question written twice accepts the answers of both lines.
+ */
 export function parseQuestions(file: string): { questions: OwnQuestion[]; badLines: BadLine[] } {
   const { entries, badLines } = entriesOf(file, parseQuestion);
   const byId = new Map<number, OwnQuestion>();

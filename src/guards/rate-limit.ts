@@ -1,4 +1,4 @@
-// Limits how often one network may do something within a minute.
+// A sliding-window rate limit: how often one network may do something within a minute.
 import { LRUCache } from "lru-cache";
 
 const WINDOW_MS = 60_000;
@@ -7,11 +7,11 @@ const MOST_NETWORKS = 20_000;
 export interface RateLimit {
   /** Seconds until this network may act again; 0 if it may now. */
   wait(network: string): number;
-  /** Counts an act, and gives a function that takes it back. */
+  /** Counts one use, and returns a function that refunds it. */
   count(network: string): () => void;
 }
 
-/** A limit of 0 is none. */
+/** A limit of 0 means unlimited. */
 export function createRateLimit(perMinute: number, now: () => number): RateLimit {
   const acts = new LRUCache<string, number[]>({ maxSize: MOST_NETWORKS, sizeCalculation: () => 1 });
 

@@ -1,4 +1,4 @@
-// Finds words and domains in a text, in each of the ways in which a reader may take it.
+// Finds words and domains in a text, even when disguised by look-alike letters, invisible characters or decoration.
 import { domainToASCII, domainToUnicode } from "node:url";
 import { normalize } from "../model/marks.js";
 import { foldedWords, UNSPACED } from "../model/words.js";
@@ -6,12 +6,12 @@ import { type Alphabet, alphabetOf, respelt, withoutLatinTwins } from "./look-al
 
 const LONGEST_HOST = 253;
 const INVISIBLE = /[\p{Cf}\p{Default_Ignorable_Code_Point}]/gu;
-/** Strokes and circles laid over a Latin, Greek or Cyrillic letter. Its accent is part of it by then. */
+/** Strokes and circles laid over a Latin, Greek or Cyrillic letter. NFC has merged its accent into it by then. */
 const OVERLAYS = /(?<=\p{LC})\p{M}+/gu;
-/** What makes a text costly and no word different: piled-up marks, and two signs that each stand for an Arabic phrase. */
+/** Costly to process, and part of no word: stacked combining marks, and two ligatures of whole Arabic phrases. */
 const PILED_MARKS = /(?<=\p{M}{2})\p{M}+/gu;
 const PHRASE_SIGNS = /[\ufdfa\ufdfb]/g;
-/** A stretch of a script without spaces, a word of any other, or a picture. */
+/** A run in a script without spaces, a word in any other script, or an emoji. */
 const PIECE = new RegExp(
   String.raw`[${UNSPACED}][${UNSPACED}\p{M}ﾞﾟ]*|[[\p{L}\p{M}\p{N}]--[${UNSPACED}]]+|\p{Extended_Pictographic}`,
   "gv",
@@ -51,7 +51,7 @@ function memoized<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
   };
 }
 
-/** The work is done once for each alphabet that the rules use. After that a rule costs a look-up. */
+/** The texts are indexed once for each alphabet that the rules use. After that a rule costs a look-up. */
 export function readingsOf(texts: string[], links: string[]): Readings {
   const bare = [...new Set(texts)].map(withoutDecoration);
   const spellingsIn = memoized((alphabet: Alphabet | undefined): string[] => {
@@ -89,13 +89,13 @@ export function readingsOf(texts: string[], links: string[]): Readings {
     hasDomain(domain: string): boolean {
       const spelt = domain.includes("xn--") ? domainToUnicode(domain) : domain;
       if (domainsIn(alphabetOf(spelt)).has(domain)) return true;
-      // Nothing shows where a Chinese name begins in Chinese text.
+      // Chinese text has no spaces to show where a Chinese domain name begins, so any substring counts.
       return UNSPACED_LETTER.test(spelt) && bare.some((text) => text.toLowerCase().includes(spelt));
     },
   };
 }
 
-/** A host ends where a script without spaces goes on, and browsers take the full stops of those scripts for dots. */
+/** Possible host names. One ends where a script without spaces begins, and browsers read CJK full stops as dots. */
 function dottedRunsIn(text: string): string[] {
   const spaced = text.replace(UNSPACED_RUN, " ").replace(/[．․﹒]/g, ".");
   const runs = (dotted: string): string[] => dotted.match(/[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*/gu) ?? [];

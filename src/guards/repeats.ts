@@ -1,4 +1,4 @@
-// Counts how often a text has lately been posted.
+// Counts how often a text has been posted recently.
 import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 
@@ -12,7 +12,7 @@ export interface Copy {
   text: string;
   topic: number;
   network: string;
-  /** The item, as `formatItem` names it; missing until it is stored. */
+  /** The item, as `formatItem` writes it; missing until it is stored. */
   item?: string;
 }
 
@@ -21,7 +21,10 @@ export interface Tally {
   copies: number;
   /** Such a text counts only within one topic and from one network. */
   isShort: boolean;
-  /** Counts this one from now on, so that copies sent at once see each other. The result is told what became of it. */
+  /**
+   * Counts this copy at once, so that concurrent ones see each other. Call the result with its id, or undefined if it
+   * was not stored.
+   */
   add(): (storedAs: string | undefined) => void;
 }
 

@@ -1,11 +1,12 @@
-// The moderators' written rules: words, link domains, a number of links, link markup, repeated text and haste.
+// The moderators' written rules: words, link domains, link count, link markup, repeated text and time spent on the
+// form.
 import { domainToASCII } from "node:url";
 import { type BadLine, entriesOf } from "../model/lines.js";
 import { foldedWords } from "../model/words.js";
 import { MOST_SECONDS } from "./captcha.js";
 import { type Readings, readingsOf, withoutDecoration } from "./readings.js";
 
-/** `allow` does nothing but take the place of a default rule. */
+/** `allow` only turns off a default rule. */
 type Action = "hold" | "refuse" | "allow";
 export type Rule = { action: Action; written: string } & (
   | { kind: "word" | "domain"; value: string }
@@ -29,7 +30,7 @@ export function parseRules(text: string): Rulebook {
   return { rules: [...entries, ...defaults].filter(({ action }) => action !== "allow"), badLines };
 }
 
-/** A string names the sentence that says why the line is no rule. */
+/** For an invalid line, returns the language key of the error message. */
 function parseRule(line: string): Rule | string {
   const [action, kind, ...rest] = line.toLowerCase().split(/\s+/);
   // A first word may begin with #, as a hashtag does.
@@ -75,15 +76,15 @@ export interface Evidence {
   texts(): string[];
   /** Where the text's links lead. */
   links(): string[];
-  /** Links, and web addresses that are only written out. */
+  /** Links, and URLs written as plain text. */
   linkCount(): number;
   /** Whether a link is written in HTML or BBCode, outside code. */
   hasLinkMarkup(): boolean;
-  /** How many times the text would stand in the forum. */
+  /** How many copies of the text the forum would have, with this one. */
   copies: number;
-  /** Its copies may be an honest "+1", so they never get it refused. */
+  /** A short text's copies may be an honest "+1", so they never get it refused. */
   isShort?: boolean;
-  /** How long its author had the form. */
+  /** How long its author had the form open. */
   seconds(): number;
 }
 

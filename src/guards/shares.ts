@@ -13,15 +13,15 @@ interface Claim {
 
 export interface Shares {
   /**
-   * Undefined if the address's network has used up its share. The result is to be called once: with the id of the entry
-   * that was stored, or with nothing.
+   * Reserves a place; undefined if the address's network has used up its share. Call the returned function once: with
+   * the id of the entry that was stored, or with undefined.
    */
   claim(address: Address): ((id: string | undefined) => void) | undefined;
-  /** Forgets whose the entries were that have left the list. */
+  /** Frees the places of entries that have left the list. */
   forgetGone(): void;
 }
 
-/** `listed` gives the ids of the entries in the list now. */
+/** `listed` returns the ids of the entries in the list now. */
 export type ShareOut = (listed: () => string[]) => Shares;
 
 /** A network gets a tenth of the places, and a /48 half. */
@@ -50,7 +50,7 @@ export function createShares(places: number, listed: () => string[]): Shares {
       }
       claims.add(claim);
       return (id) => {
-        // An item that waits for a second time takes one place, not two.
+        // An item that is held for a second time takes one place, not two.
         for (const old of claims) if (id && old.id === id) claims.delete(old);
         claim.id = id;
         if (!id) claims.delete(claim);

@@ -1,4 +1,4 @@
-// Checks a moderator's name and password, in a way that guessing can neither speed up nor use to stall the server.
+// Checks a moderator's name and password, with limits against brute force and against guesses that stall the server.
 import { hash, randomUUID } from "node:crypto";
 import { setTimeout as wait } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
@@ -16,11 +16,11 @@ const PAUSE_AFTER_FAILURE_MS = 1000;
 export type SignInResult = "right" | "wrong" | "throttled";
 
 export interface SignIn {
-  /** `source` is a network, or whatever else tells one guesser from another. Each has its own few failures a minute. */
+  /** `source` is a network, or whatever else tells one client from another. Each may fail a few times a minute. */
   from(source: string, name: string, password: string): Promise<SignInResult>;
   /**
-   * For a try that nothing tells from a guesser's. Refusing these after a few failures would refuse the moderators
-   * too, so they wait in one line, which each further failure holds up. Names take turns.
+   * For an attempt that cannot be told from a guesser's. Refusing these after a few failures would lock out the
+   * moderators too, so they wait in one fair queue, which each further failure delays. Names take turns.
    */
   inLine(name: string, password: string, hasLeft: () => boolean): Promise<SignInResult>;
 }
@@ -35,12 +35,13 @@ export function createSignIn(
   pauseMs = PAUSE_AFTER_FAILURE_MS,
 ): SignIn {
   const failures = createRateLimit(FAILURES_PER_MINUTE, now);
-  // Browsers send the password with every request. The stored hash is part of the key, so a change takes effect at once.
+  // Browsers send the password with every request, so successes are cached. The stored hash is part of the cache key,
+  // so a new password takes effect at once.
   const proven = new LRUCache<string, true>({ max: 100 });
   const pepper = randomUUID();
-  // Hashing shares a small thread pool with the syncs that posters wait for, so it runs one at a time.
+  // scrypt shares libuv's small thread pool with the fsyncs that posters wait for, so hashes run one at a time.
   let hashing: Promise<unknown> = Promise.resolve();
-  // Parallel requests from one source with the same name and password are one try.
+  // Parallel requests from one source with the same name and password count as one attempt.
   const waiting = new Map<string, Promise<SignInResult>>();
   const inTurn = createFairQueue(STRANGERS_LINE);
 
@@ -80,7 +81,7 @@ export function createSignIn(
       return result;
     },
     async inLine(name, password, hasLeft): Promise<SignInResult> {
-      // A proven password waits like any other, or a quick answer would tell a guesser that it is right.
+      // A cached password waits like any other, or a quick response would tell a guesser that it is right.
       const result = await inTurn(normalize(name, "NFC"), async (): Promise<SignInResult> => {
         if (hasLeft()) return "throttled";
         if (await tryOf(name, password).isRight()) return "right";

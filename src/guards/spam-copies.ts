@@ -11,7 +11,7 @@ const SIMILARITY = 0.7;
 /** A text that is this many times as long has some of them by chance, and so needs a larger share. */
 const MUCH_LONGER = 2;
 const SIMILARITY_IF_LONGER = 0.9;
-/** Honest talk may contain the whole of a spam with fewer different shingles than this. */
+/** An honest post may contain the whole of a spam that has fewer distinct shingles than this. */
 const DISTINCTIVE = 35;
 
 /** What stays of a text without case, accents, spaces and punctuation. All numbers count as the same. */
@@ -33,7 +33,7 @@ interface Sketch {
   shingles: Int32Array;
 }
 
-/** Shingles at even steps through the text, so that comparing costs the same at any length. */
+/** Samples shingles at even intervals, so that comparing costs the same at any length. */
 function sketchOf(text: string): Sketch {
   const letters = lettersOf(text);
   const all = shingleCount(letters);
@@ -43,7 +43,9 @@ function sketchOf(text: string): Sketch {
   return { letters, shingles };
 }
 
-/** Tells whether the letters have a shingle. A Bloom filter with one hash: far faster than a Set, and seldom wrong. */
+/**
+ * Returns a membership test for the shingles. A Bloom filter with one hash: far faster than a Set, and seldom wrong.
+ */
 function shinglesIn(letters: string): (shingle: number) => boolean {
   const count = shingleCount(letters);
   const bits = new Int32Array(2 ** Math.ceil(Math.log2(Math.max(2 * count, 2048))));
@@ -61,19 +63,19 @@ function hasShare(shingles: Int32Array, isPresent: (shingle: number) => boolean,
   return spare >= 0;
 }
 
-/** The sketch only rules out. Its shingles could all be one common word, which a spam repeats on purpose. */
+/** The sketch can only rule a copy out. Its shingles could all be one common word, which a spam repeats on purpose. */
 function isCopyOf(spam: Sketch, length: number, isPresent: (shingle: number) => boolean): boolean {
   const isLonger = length > spam.letters.length * MUCH_LONGER;
   const share = isLonger ? SIMILARITY_IF_LONGER : SIMILARITY;
   if (length < spam.letters.length * SIMILARITY || !hasShare(spam.shingles, isPresent, share)) return false;
   const all = new Set(Array.from({ length: shingleCount(spam.letters) }, (_, at) => shingleAt(spam.letters, at)));
   if (all.size >= DISTINCTIVE) return hasShare(Int32Array.from(all), isPresent, share);
-  // Short in what it says, however often it says it.
+  // A spam with few distinct shingles counts as short, however often it repeats them.
   return length <= MUCH_LONGER * (all.size + SHINGLE) && hasShare(Int32Array.from(all), isPresent, SIMILARITY);
 }
 
 export interface Copies {
-  /** Replaces the known spam. Texts that are new to it count once `catchUp` has reached them, the last first. */
+  /** Replaces the known spam. New texts match only once `catchUp` has indexed them, the last first. */
   know(texts: string[]): void;
   catchUp(): Steps;
   has(text: string): boolean;

@@ -10,7 +10,7 @@ const WORDS = /[\p{L}\p{N}\p{M}]+|\p{Extended_Pictographic}/gu;
 /** Spreads each feature's evidence evenly over the characters that it covers. */
 function evidenceByCharacter({ evidence }: Classifier, text: string): Float64Array {
   const shares = new Float64Array(text.length + 1);
-  // First only the differences between neighbours, so that a feature costs two writes.
+  // A difference array, so that a feature costs two writes. The prefix sum below turns it into shares.
   eachFeature(text, (bucket, start, end) => {
     const share = (evidence[bucket] ?? 0) / (end - start);
     shares[start] = (shares[start] ?? 0) + share;

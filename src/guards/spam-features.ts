@@ -20,7 +20,7 @@ export function abridged(text: string, length: number): string {
   return text.length <= length ? text : `${text.slice(0, length / 2)} ${text.slice(1 - length / 2)}`.toWellFormed();
 }
 
-/** In lower case, without invisible characters, and with single spaces between words and at both ends. */
+/** Lower-cases the text, drops invisible characters, and leaves single spaces between words and at both ends. */
 export function simplified(text: string): string {
   const visible = /[^\0-\x7f]/.test(text) ? normalize(text, "NFKC").replace(/\p{Cf}/gu, "") : text;
   return ` ${visible
@@ -59,10 +59,10 @@ export function eachFeature(text: string, visit: (bucket: number, start: number,
   }
 }
 
-// Several times as fast as a Set, and all zeros between calls.
+// Reused flags for deduplication: several times as fast as a Set. All zeros between calls.
 let isFound: Uint8Array | undefined;
 
-/** Each feature of a simplified text once. */
+/** The distinct features of a simplified text. */
 export function featuresOf(text: string): Uint32Array {
   isFound ??= new Uint8Array(BUCKETS);
   const flags = isFound;

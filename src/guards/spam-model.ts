@@ -7,12 +7,14 @@ import { type Sample, weighFeatures } from "./spam-weights.js";
 
 export const FEWEST_EXAMPLES = 10;
 const SPAM_PER_HONEST = 2;
-/** From this length a text is also judged by its worst passage, so that honest padding cannot hide spam. */
+/** Above this length a text is also scored by its worst passage, so that honest padding cannot hide spam. */
 const LONG_TEXT = 200;
 
-// Holding an honest post costs more than missing a spam, so doubt goes to the author. These are in units of margin.
+// Holding an honest post costs more than missing a spam, so these allowances are subtracted from the SVM's margin.
 const DOUBT = 0.02;
-/** Where spam outnumbers them, divided by the number of honest examples: few show little of what honest people write. */
+/**
+ * Applies where spam outnumbers honest examples, and is divided by their number: a few show little of honest writing.
+ */
 const DOUBT_OF_FEW = 3;
 const DOUBT_OF_NAME = 0.15;
 const DOUBT_OF_PASSAGE = 0.1;
@@ -26,14 +28,14 @@ export interface Writing {
 
 export interface Lesson extends Writing {
   spam: boolean;
-  /** Taken for honest because nobody removed it. */
+  /** Presumed honest because nobody removed it. */
   presumed?: boolean;
 }
 
 export interface Score {
   /** From 0 to 1; above 0.5 is spam. */
   score: number;
-  /** Those that counted most towards spam, strongest first. */
+  /** The words that counted most towards spam, strongest first. */
   words(): string[];
 }
 
@@ -41,7 +43,7 @@ export type SpamModel = (writing: Writing) => Score;
 
 const wholeOf = ({ author = "", text }: Writing): string => simplified(`${author}\n${text}`);
 
-/** Gives nothing while there are too few of either kind. Of too much spam, the last is used. */
+/** Returns undefined while there are too few examples of either kind. If there is too much spam, the last is used. */
 export function* trainModel(lessons: Lesson[]): Steps<SpamModel | undefined> {
   const honest = lessons.filter(({ spam }) => !spam);
   const spam = lessons.filter((lesson) => lesson.spam).slice(-SPAM_PER_HONEST * honest.length);
@@ -73,7 +75,7 @@ function modelOf(
   ofPassages: Classifier,
   { doubt, passageDoubt }: { doubt: number; passageDoubt: number },
 ): SpamModel {
-  // Where spam is shorter than honest posts, the bias alone would condemn a name of which nothing is known.
+  // Where spam is shorter than honest posts, the bias alone would mark an unknown name as spam.
   const ofNames = { ...ofTexts, bias: Math.min(0, ofTexts.bias) };
   const judge = (classifier: Classifier, text: string, extraDoubt: number): { margin: number; text: string } => ({
     margin: marginOf(classifier, featuresOf(text)) - doubt - extraDoubt,

@@ -25,7 +25,7 @@ function squaredLengthOf(features: Uint32Array, weights: Weights): number {
   return squares;
 }
 
-/** Length is evened out only in part: a long text may hold more evidence than a short one. */
+/** Length is normalized only in part: a long text may hold more evidence than a short one. */
 const scaleFor = (squaredLength: number): number => 0.4 / (1 + squaredLength) ** 0.2;
 
 /** Above 0 is spam; a typical example is at 1 or -1. */

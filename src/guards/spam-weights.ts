@@ -4,7 +4,7 @@ import { BUCKETS, weightOf } from "./spam-features.js";
 
 /** The share of a feature's weight that its ratio decides. More did worse on comments about a new subject. */
 const RATIO_SHARE = 0.2;
-/** Spam sounds alike everywhere, while honest talk changes with its subject, so its signs count for half. */
+/** Spam sounds alike everywhere, while honest posts vary with their subject, so their features count for half. */
 const HONEST_SHARE = 0.5;
 /** A presumed example whose features have a higher mean ratio is more likely spam that nobody removed. */
 const DOUBTFUL_RATIO = 0.15;
@@ -37,7 +37,7 @@ export function* weighFeatures<Given extends Sample>(all: Given[]): Steps<{ samp
   for (const sample of all) yield count(sample, 1);
   const doubtful = new Set<Sample>();
   for (const sample of all.filter(({ presumed }) => presumed)) {
-    // Its own counts are left out, or it would vouch for itself.
+    // Leave-one-out: its own counts would make it look honest.
     const sum = sample.features.reduce((total, bucket) => total + ratioOf(bucket, 1), 0);
     if (sum > DOUBTFUL_RATIO * sample.features.length) doubtful.add(sample);
     yield;

@@ -24,14 +24,14 @@ export interface Alerts {
 export interface TestResult {
   /** "Webhook", or "Mail to" and a recipient. */
   channel: string;
-  /** Missing if the test was taken. */
+  /** Missing if the test alert was accepted. */
   failure?: string;
 }
 
 const stringsOf = ({ config, store }: Forum): Strings =>
   loadStrings(openThemeFiles(store.layout, config.file_re), config.language);
 
-/** An item that cannot be read counts as erased. */
+/** Whether the item was erased or edited after `time`. One that cannot be read counts as erased. */
 function isRewordedAfter(forum: Forum, item: Item, time: number): boolean {
   const submission = attempt(() => readSubmission(forum, item)).value;
   if (!submission || !recordOf(submission)) return true;
@@ -59,7 +59,7 @@ export function createAlerts(forum: Forum): Alerts {
   };
 }
 
-/** Tries each channel that is set, once. */
+/** Sends one test alert on each configured channel, without retries. */
 export async function sendTestAlerts(forum: Forum): Promise<TestResult[]> {
   return (await Promise.all([testMail(forum), testWebhook(forum)])).flat();
 }

@@ -1,4 +1,4 @@
-// Gathers alerts for one message: all are counted, and a few are quoted.
+// Batches alerts into one message: all are counted, and a few are quoted.
 import type { Item } from "../../model/ids.js";
 import { excerpt } from "../../model/text.js";
 
@@ -26,7 +26,7 @@ export interface Digest {
 export interface Gatherer {
   add: Tell;
   size(): number;
-  /** Gives what was gathered, and starts afresh. */
+  /** Returns the alerts gathered so far, and starts a new batch. */
   take(): Digest;
 }
 
@@ -40,10 +40,10 @@ export function createGatherer(mostQuoted: number, characters: number): Gatherer
       counts[event]++;
       digest.total++;
       if (quoted.length >= mostQuoted) {
-        // What needs a moderator takes the place of a post that is only news.
-        const news = event === "posted" ? -1 : quoted.findLastIndex((alert) => alert.event === "posted");
-        if (news < 0) return;
-        quoted.splice(news, 1);
+        // A held or reported item pushes out a plain "posted" alert, which needs no moderator.
+        const lastPosted = event === "posted" ? -1 : quoted.findLastIndex((alert) => alert.event === "posted");
+        if (lastPosted < 0) return;
+        quoted.splice(lastPosted, 1);
       }
       quoted.push({ event, item, text: excerpt(text, characters), isWithdrawn });
     },
@@ -56,12 +56,12 @@ export function createGatherer(mostQuoted: number, characters: number): Gatherer
   };
 }
 
-/** For each try at sending, since a message can wait for an hour. */
+/** Blanks the quotes that were erased or edited. Call it before each attempt: a message can wait for an hour. */
 export function withoutWithdrawn(digest: Digest): Digest {
   return { ...digest, quoted: digest.quoted.map((alert) => (alert.isWithdrawn?.() ? { ...alert, text: "…" } : alert)) };
 }
 
-/** Swaps each of the ASCII `signs` for its full-width twin, which reads the same and starts no link or markup. */
+/** Replaces the matched ASCII characters with their full-width forms, which look alike but start no link or markup. */
 export function defused(text: string, signs: RegExp): string {
   return text.replace(signs, (sign) => String.fromCharCode(sign.charCodeAt(0) + 0xfee0));
 }

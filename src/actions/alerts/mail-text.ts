@@ -1,4 +1,4 @@
-// The words of a mail to the moderators. Visitors' text goes only into the plain-text body.
+// The subject and body of a mail to the moderators. Visitors' text goes only into the plain-text body.
 import type { Config } from "../../config/settings.js";
 import { formatItem } from "../../model/ids.js";
 import { excerpt } from "../../model/text.js";
@@ -15,7 +15,7 @@ const LISTINGS: Record<AlertEvent, string> = { held: "", reported: "reports", po
 /** Mail programs make links of these. A visitor's link could pass for the desk's, or get the mail filed as spam. */
 const LINK_SIGNS = /:(?=\/)|\.(?=\p{L})/gu;
 
-/** Never from a request's Host header, which a visitor chooses. Only the path, where no address is known. */
+/** Never built from a request's Host header, which a visitor chooses. Only the path, if no origin is known. */
 function deskAddress({ base_url, socket, host, port }: Config): string {
   const { origin, base } = serverLinks(base_url).published;
   if (origin || socket || !port) return `${origin}${base}/mod/`;

@@ -1,4 +1,4 @@
-// Mails the moderators: the first mail soon, further ones at growing intervals, and out of any poster's way.
+// Mails the moderators in the background: the first mail soon, further ones with exponential backoff.
 import { randomUUID } from "node:crypto";
 import { setTimeout as wait } from "node:timers/promises";
 import type { Config } from "../../config/settings.js";
@@ -15,7 +15,7 @@ const MINUTE_MS = 60_000;
 
 export interface Mailer {
   tell: Tell;
-  /** Gives what waits one last try, and logs what that did not deliver. */
+  /** Makes one last attempt to send pending alerts, and logs those that were not delivered. */
   stop(): Promise<void>;
 }
 
@@ -43,7 +43,7 @@ export interface Postbox {
   address(words: MailText): Mail;
 }
 
-/** Undefined where no mail is set. */
+/** Undefined if mail is not configured. */
 export function postboxOf({ smtp_url, alert_from, alert_to }: Config): Postbox | undefined {
   const [server, from] = [parseSmtpUrl(smtp_url), parseMailbox(alert_from)];
   if (!server || !from) return undefined;
@@ -66,7 +66,7 @@ export function createMailer(postbox: Postbox, config: Config, strings: Strings,
   /** Ends early when the server stops. */
   const pause = (ms: number): Promise<void> => wait(ms, undefined, { signal: stopping.signal }).catch(() => {});
 
-  /** A retry goes only to those who were deferred. */
+  /** A retry goes only to the recipients whose failure was temporary. */
   async function deliver(digest: Digest): Promise<void> {
     const envelope = postbox.address(digestText(config, strings, digest));
     let { recipients } = postbox;

@@ -13,11 +13,11 @@ export interface Mail {
 
 export interface MailFailure {
   recipient: string;
-  /** Holds nothing of `smtp_url` or of the mail, and so may be logged. */
+  /** Contains nothing from `smtp_url` or from the mail, and so may be logged. */
   cause: string;
-  /** The server's own words, without the password. They may quote the mail. */
+  /** The server's SMTP reply, with the password redacted. It may quote the mail. */
   reply: string;
-  /** Whether the same mail may be taken later. */
+  /** Whether the failure may be temporary, so that a retry can succeed. */
   mayPass: boolean;
 }
 
@@ -66,11 +66,11 @@ export async function sendMail(
     }).sendMail({
       ...mail,
       envelope: { from: mail.from.address, to: recipients },
-      // RFC 3834: no out-of-office answers.
+      // RFC 3834: no out-of-office replies.
       headers: { "Auto-Submitted": "auto-generated" },
       signal,
     });
-    // A partial rejection resolves.
+    // If only some recipients are rejected, nodemailer resolves instead of throwing.
     return eachOf(sent.rejectedErrors ?? []);
   } catch (thrown) {
     const error: NodemailerError = thrown instanceof Error ? thrown : new Error(String(thrown));
@@ -79,7 +79,7 @@ export async function sendMail(
   }
 }
 
-/** nodemailer changes the case and the encoding of a domain. */
+/** Returns the recipient as it was configured: nodemailer changes the case and the encoding of a domain. */
 function asGiven(reported: string, recipients: string[]): string {
   return recipients.find((recipient) => comparable(recipient) === comparable(reported)) ?? reported;
 }

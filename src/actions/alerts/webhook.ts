@@ -1,4 +1,4 @@
-// Tells a chat service about held items, reports and posts, in batches and out of any poster's way.
+// Tells a chat service about held items, reports and posts, in batches and in the background.
 import { setTimeout as wait } from "node:timers/promises";
 import type { Config } from "../../config/settings.js";
 import { formatItem } from "../../model/ids.js";
@@ -10,7 +10,7 @@ import { createGatherer, type Digest, defused, type Tell, withoutWithdrawn } fro
 // Eight short lines stay under Discord's limit of 2,000 characters.
 const MOST_LINES = 8;
 const LINE_UNITS = 160;
-/** Every sign that starts a mention, a link or formatting. */
+/** Every character that starts a mention, a link or formatting. */
 const CHAT_SIGNS = /[@<>&#[\]*_~`|\\]|:(?=\S)|\.(?=\p{L})/gu;
 export const WEBHOOK_TIMEOUT_MS = 5000;
 
@@ -23,7 +23,7 @@ export interface WebhookTiming {
   batchMs: number;
   timeoutMs: number;
   retryMs: number[];
-  /** The longest that a Retry-After header can make it wait. */
+  /** The cap on a wait that a Retry-After header asks for. */
   longestPauseMs: number;
 }
 
@@ -42,7 +42,7 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
   let running = false;
   let pausedUntil = 0;
 
-  /** Waits at least `ms`, and for as long as the receiver asked, even if it asked in answer to an earlier message. */
+  /** Waits at least `ms`, and until any Retry-After has passed, even one from an earlier message's response. */
   async function pause(ms: number): Promise<void> {
     await wait(ms, undefined, { signal });
     // A timer can fire a little early.

@@ -1,4 +1,4 @@
-// Checks a form against the forum as it stands, and makes records of it.
+// Validates a form against the forum's current state, and stores it as topic and post records.
 import { highestTopic } from "../../catalog/queries.js";
 import { checkText } from "../../guards/fields.js";
 import { findBoard } from "../../model/boards.js";
@@ -78,8 +78,8 @@ export function problemsOfError({ log }: Forum, error: unknown): Problem[] {
 }
 
 /**
- * Why nothing can be written in a topic, by its files alone.
- * A moderator's lock does not stop moderators; the folder's permissions do.
+ * Why the topic accepts no replies, going by its files and not the catalog. Moderators may still post in a locked
+ * topic, but not in a write-protected folder.
  */
 export function checkTopic({ store: { items } }: Forum, id: number, role: Role): Problem[] {
   const { value: record, stamp } = items.topic(id);
@@ -116,8 +116,8 @@ export type Marks = Pick<
 >;
 
 /**
- * Resolves once the item is on the disk and in the catalog. With a `role`, a reply's topic and parent are checked again
- * in the step that stores it, which may throw `DraftRefused`.
+ * Resolves once the item is on disk and in the catalog. With a `role`, a reply's topic and parent are checked again
+ * under the change lock, which may throw `DraftRefused`.
  */
 export async function storeDraft(
   forum: Forum,

@@ -1,4 +1,4 @@
-// What the holder of a private link finds, and their edits.
+// Reads an item for the holder of its private link, and stores their edits.
 import { asEdited, differsFrom, recordAsEdited, type Wording, withEdit, withoutPictures } from "../../model/edits.js";
 import { type Form, type Problem, problemWith } from "../../model/forms.js";
 import type { Item } from "../../model/ids.js";
@@ -17,7 +17,7 @@ import { afterStoring, type Posting } from "./submit.js";
 
 const NO_EDIT: Problem = { status: 403, message: "problem.no_edit" };
 
-/** Undefined unless the key is the item's. */
+/** Returns undefined unless `key` is the item's author key. */
 export function readOwned(forum: Forum, item: Item, key: string): Owned | undefined {
   const submission = readSubmission(forum, item);
   const record = recordOf(submission);
@@ -33,7 +33,7 @@ export function readOwned(forum: Forum, item: Item, key: string): Owned | undefi
   };
 }
 
-/** An item also waits while its topic, its opening post or an edit of it does, and is removed with its topic. */
+/** An item also counts as held while its topic, its opening post or an edit of it is, and as removed with its topic. */
 function stateOf(forum: Forum, submission: Submission): State {
   if (standingOf(recordOf(submission)) === "removed") return "removed";
   if ([submission.topic, submission.post].some((part) => standingOf(part) === "held")) return "held";
@@ -54,12 +54,13 @@ const isWritable = ({ store }: Forum, { topic }: Item): boolean =>
 function canEdit(forum: Forum, submission: Submission): boolean {
   const { item, topic, post } = submission;
   const record = recordOf(submission);
-  if (!record || record.erased || topic?.locked || [topic, post].some((part) => standingOf(part) === "removed"))
-    return false;
-  return forum.now() / 1000 < record.timestamp + forum.config.edit_minutes * 60 && isWritable(forum, item);
+  if (!record || record.erased || topic?.locked) return false;
+  if ([topic, post].some((part) => standingOf(part) === "removed")) return false;
+  const isInEditWindow = forum.now() / 1000 < record.timestamp + forum.config.edit_minutes * 60;
+  return isInEditWindow && isWritable(forum, item);
 }
 
-/** Why the item, as it stands, cannot take this wording. */
+/** Why the item, in its current state, cannot be edited to this wording. */
 function editProblems(forum: Forum, current: Submission, { title }: Wording): Problem[] {
   const { topic } = current;
   if (!canEdit(forum, current)) return [NO_EDIT];
@@ -67,7 +68,7 @@ function editProblems(forum: Forum, current: Submission, { title }: Wording): Pr
   return [{ status: 403, field: "title", message: "problem.retitled", values: { title: topic.title } }];
 }
 
-/** Gives the problems, or none once the edit is stored. `removed` names the files of pictures to take out. */
+/** Returns the problems, or none once the edit is stored. `removed` lists the file names of pictures to remove. */
 export async function edit(
   posting: Posting,
   owned: Owned,
@@ -92,11 +93,12 @@ export async function edit(
   };
   const problems = !post && form.content?.trim() ? [NO_EDIT] : editProblems(forum, owned, wording);
   const changesWords = partsOf(latest).some((part) => differsFrom(part, wording));
-  // An edit that changes nothing, such as the second click of a double click, needs no answer.
-  if (problems.length > 0 || (!changesWords && kept.length === picturesOf(post).length)) return problems;
+  const removesPictures = kept.length !== picturesOf(post).length;
+  // An edit that changes nothing, such as the second click of a double click, needs no captcha.
+  if (problems.length > 0 || (!changesWords && !removesPictures)) return problems;
 
   try {
-    // Like deleting, taking a picture out needs no answer, and is open to an author who is banned or limited.
+    // Like deleting, removing a picture needs no captcha, and works for an author who is banned or rate-limited.
     if (!changesWords) return await storeEdit(forum, item, {}, removed, undefined);
     const candidate = {
       ...draft,
@@ -141,10 +143,10 @@ function storeEdit(
     const rewrites = withOpening(current, (part) => withoutPictures(withEdit(part, wording, marks), removed));
     if (rewrites.some(([, record]) => isEmptyReply(item, recordAsEdited(record))))
       return [problemWith("content", "problem.no_content")];
-    const replacesWords =
-      partsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part))) ||
-      picturesOf(current.post).some(({ file }) => removed.includes(file));
-    await forgetWords(writer, itemsOf(rewrites), replacesWords ? "all" : "edits");
+    // A held edit of a public part leaves the published words in place.
+    const replacesWords = partsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part)));
+    const removesPictures = picturesOf(current.post).some(({ file }) => removed.includes(file));
+    await forgetWords(writer, itemsOf(rewrites), replacesWords || removesPictures ? "all" : "edits");
     await writer.rewrite(rewrites);
     return [];
   });

@@ -1,10 +1,10 @@
-// Follows a hand-written file of the moderators while the server runs.
+// Reloads a file that moderators edit by hand whenever it changes while the server runs.
 import { attempt, errorMessage } from "../../platform/errors.js";
 import { PLACES } from "../../store/layout.js";
 import { readLines, readText, whenChanged } from "../../store/text-file.js";
 import type { Forum } from "../forum.js";
 
-/** Gives what `parse` makes of the file's text. A missing file is an empty one. */
+/** Returns a getter for the parsed file, which parses it again after a change. A missing file counts as empty. */
 export function followFile<Value>(
   { store, log }: Forum,
   name: "rules" | "questions",

@@ -1,10 +1,11 @@
+// Loads the moderators' rules, reloads them when their file changes, and warns of those that cannot work.
 import type { Config } from "../../config/settings.js";
 import { parseRules, type Rule } from "../../guards/rules.js";
 import { PLACES } from "../../store/layout.js";
 import type { Forum } from "../forum.js";
 import { followFile } from "./follow-file.js";
 
-/** Only a form's token says when the form was given out. */
+/** Why a `seconds` rule cannot work with these settings. Only the captcha token records when a form was served. */
 export function whyUntimed({ enable_maptcha, shared_cache_seconds }: Config): string | undefined {
   if (!enable_maptcha) return "does nothing while enable_maptcha is false";
   return shared_cache_seconds > 0 ? "misses the forms on pages that shared caches keep" : undefined;

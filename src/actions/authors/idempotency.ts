@@ -1,4 +1,5 @@
-// Makes a form that is sent twice one post. A submission has a key that is derived from it, and its file keeps the key's hash.
+// Makes submissions idempotent: a form that is sent twice is one post. A submission's key is derived from its content,
+// and its file stores the key's hash.
 import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { itemWithKey } from "../../catalog/queries.js";
@@ -8,7 +9,7 @@ import { partsOf } from "../../model/submission.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 
-/** Where no token marks a submission, the same words from the same sender count as one for this long. */
+/** Without a captcha token, the same words from the same sender count as one submission for this long. */
 export const SAME_WORDS_SECONDS = 600;
 
 export type Outcome = { problems: Problem[] } | { problems?: undefined; item: Item; key: string };
@@ -20,7 +21,7 @@ export interface Once {
   run(key: string, store: () => Promise<Outcome>): Promise<Outcome>;
   /** The item that was stored with this key, at any time. */
   findByToken(key: string): Item | undefined;
-  /** The item that was lately stored with this key, if it still has the words that it was sent with. */
+  /** The item that was recently stored with this key, unless it has since been edited or erased. */
   findByWords(key: string): Item | undefined;
   /** Resolves when nothing is being stored. */
   idle(): Promise<unknown>;

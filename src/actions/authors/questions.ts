@@ -1,4 +1,4 @@
-// Keeps the operator's questions in step with their file, and says whether the theme lets them be asked.
+// Reloads the operator's captcha questions when their file changes, and checks that the theme can show them.
 import { type OwnQuestion, parseQuestions } from "../../guards/questions.js";
 import { PLACES } from "../../store/layout.js";
 import type { Forum } from "../forum.js";
@@ -7,9 +7,9 @@ import { followFile } from "./follow-file.js";
 const NONE: OwnQuestion[] = [];
 
 export interface Questions {
-  /** The same array until the next change; empty while the sum is asked. It does not look at the disk. */
+  /** The same array until the next change; empty while the captcha asks sums. It does no I/O. */
   current(): OwnQuestion[];
-  /** Looks at the file and the theme again, and gives what is then current. */
+  /** Checks the file and the theme again, and returns the current questions. */
   refresh(): OwnQuestion[];
 }
 
@@ -38,7 +38,7 @@ export function followQuestions(forum: Forum, sumOnlyTemplates: () => string[]):
   return { current: () => current, refresh };
 }
 
-/** One form with a sum would be a way round the questions, so the whole forum asks either them or sums. */
+/** Why the questions cannot be used. A single form with a sum would bypass them, so a forum never mixes the two. */
 export function whyUnasked(hasCaptcha: boolean, [template]: string[]): string | undefined {
   if (!hasCaptcha) return "enable_maptcha is false";
   return template && `templates/${template} prints only a sum. Print {{ check.question }} there`;

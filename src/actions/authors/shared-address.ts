@@ -1,7 +1,8 @@
+// Recognises IP addresses that many visitors may share, such as a proxy's.
 import { inRange, parseAddress, parseRange } from "../../model/addresses.js";
 import type { Forum } from "../forum.js";
 
-/** The addresses that a program on this machine connects from, unless it asks for another. */
+/** The source addresses of a program on this machine, unless it binds to another. */
 const LOOPBACK = ["127.0.0.1", "::1"];
 const PRIVATE_NETWORKS = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.254.0.0/16", "fc00::/7", "fe80::/10"];
 

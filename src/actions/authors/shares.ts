@@ -1,9 +1,9 @@
-// Shares out the queue or the reports, where visitors can be told apart.
+// Applies the per-network limit on places in the queue or the reports, where visitors can be told apart by IP address.
 import { createShares, type ShareOut } from "../../guards/shares.js";
 import type { Forum } from "../forum.js";
 import { isSharedAddress } from "./shared-address.js";
 
-/** An address that may be everyone's has the whole list. */
+/** No limit applies with `use_addresses = false`, or to an address that all visitors may share. */
 export const sharesIn =
   (forum: Forum): ShareOut =>
   (listed) => {
@@ -11,7 +11,9 @@ export const sharesIn =
     const shares = createShares(max_queue, listed);
     return {
       forgetGone: shares.forgetGone,
-      claim: (address) =>
-        use_addresses && !isSharedAddress(forum, address.toString()) ? shares.claim(address) : () => {},
+      claim(address) {
+        const isLimited = use_addresses && !isSharedAddress(forum, address.toString());
+        return isLimited ? shares.claim(address) : () => {};
+      },
     };
   };

@@ -20,7 +20,7 @@ import { hashOfKey, type Once, type Outcome, SAME_WORDS_SECONDS } from "./idempo
 const PICTURE_ALONE = "🖼️";
 const SIGNATURE_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789";
 
-/** What a server needs in order to take visitors' writing. */
+/** What a server needs in order to accept submissions. */
 export interface Posting {
   forum: Forum;
   admission: Admission;
@@ -38,7 +38,7 @@ export interface Entry {
   attachments: Attachment[];
 }
 
-/** The same for the same form from the same sender, and unrelated for any other. */
+/** An HMAC of the form and its sender, which is both the idempotency key and the key in the private link. */
 export function keyOf({ store }: Forum, sender: unknown, { topic, form, attachments }: Entry): string {
   const { title, author, content, response_to, board, markup, passphrase } = form;
   const pictures = attachments.map(({ token, description }) => [digestOf(token), description]);
@@ -58,8 +58,8 @@ export function keyOf({ store }: Forum, sender: unknown, { topic, form, attachme
 }
 
 /**
- * The key for a submission now, then any other that it may have been given a moment ago. Without the captcha the
- * sender is an address, which the hour's salt keeps from being worked out from the key's hash later.
+ * The submission's key, then the one that it would have had under the previous salt. Without the captcha the sender is
+ * an IP address, and the hourly salt keeps it from being recovered later from the key's hash.
  */
 function keysOf(forum: Forum, entry: Entry, { address, browser }: Visitor): string[] {
   if (forum.config.enable_maptcha) return [keyOf(forum, entry.form.maptcha, entry)];
@@ -69,8 +69,8 @@ function keysOf(forum: Forum, entry: Entry, { address, browser }: Visitor): stri
 }
 
 /**
- * The same submission sent again, even after a restart, leads to the same private link.
- * `marks` are what the caller has proof of.
+ * Idempotent: the same submission sent again, even after a restart, leads to the same private link. `marks` are record
+ * fields that the caller has verified, such as `by_topic_author`.
  */
 export async function submit(posting: Posting, entry: Entry, visitor: Visitor, marks: Marks = {}): Promise<Outcome> {
   try {
@@ -136,7 +136,7 @@ async function submitOnce(
   return { item, key };
 }
 
-/** What follows a stored post or edit. None of it may fail the post. */
+/** Logs a stored post or edit, and records its IP address. A failure here must not fail the post. */
 export async function afterStoring(forum: Forum, item: Item, timestamp: number, visitor: Visitor): Promise<void> {
   forum.log.debug("Stored", { item: formatItem(item) });
   await forum.store.addresses
@@ -144,7 +144,7 @@ export async function afterStoring(forum: Forum, item: Item, timestamp: number, 
     .catch((error) => forum.log.warn("A poster's address could not be kept", { cause: errorCode(error) }));
 }
 
-/** Fifty bits, keyed with the forum's secret, so that a passphrase cannot be guessed away from the server. */
+/** Fifty bits of an HMAC under the forum's secret, so that a passphrase cannot be brute-forced offline. */
 function signatureOf({ store }: Forum, passphrase: string | undefined): string | undefined {
   const phrase = normalize(passphrase ?? "", "NFC").trim();
   if (!phrase) return undefined;

@@ -1,4 +1,4 @@
-// A moderator's changes to a topic as a whole: lock, pin, retitle, move. Each says whether it changed anything.
+// A moderator's changes to a topic as a whole: lock, pin, retitle, move. Each returns whether it changed anything.
 import { checkText } from "../../guards/fields.js";
 import { findBoard } from "../../model/boards.js";
 import { unquoted } from "../../model/hold-reasons.js";
@@ -35,7 +35,8 @@ function arrange(
     const changed = { ...topic, ...fields, ...consequences };
     const opening = fields.title ? unquoted(readSubmission(forum, item).post) : undefined;
     if (opening) await writer.rewrite([[openingItem(item.topic), opening]]);
-    await writer.rewrite([[item, (fields.title && unquoted(changed)) || changed]]);
+    const withoutQuotes = fields.title ? unquoted(changed) : undefined;
+    await writer.rewrite([[item, withoutQuotes ?? changed]]);
     await logAction(writer, actor, action, formatItem(item));
     return true;
   });
@@ -48,7 +49,7 @@ export const pin = (forum: Forum, item: Item, actor: Actor): Promise<boolean> =>
 export const unpin = (forum: Forum, item: Item, actor: Actor): Promise<boolean> =>
   arrange(forum, item, actor, "unpin", { pinned: undefined });
 
-/** Also gives a folder that was locked with chmod its write permission back. */
+/** Also restores the write permission of a folder that was locked with chmod. */
 export async function unlock(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
   requireTopic(forum, item);
   requireWritable(forum);
@@ -73,7 +74,7 @@ export async function retitle(forum: Forum, item: Item, actor: Actor, typed: str
   const { max_title } = forum.config;
   if (checkText("title", title, max_title, "required").length > 0)
     throw new Failure(`A title needs 1 to ${max_title} characters.`);
-  // The author can no longer change the title, so an edit of it has nothing to wait for.
+  // The author can no longer change the title, so a pending edit of it is dropped.
   const consequences = { retitled_at: forum.now() / 1000, pending_edit: undefined };
   return arrange(forum, item, actor, "retitle", { title, retitled: true }, consequences);
 }

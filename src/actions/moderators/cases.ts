@@ -1,4 +1,4 @@
-// Reads cases: items as moderators see them, with their address and reports. They make up the desk's listings.
+// Reads cases: items as moderators see them, with their IP address and reports. They make up the desk's listings.
 import { countHeld, heldItems, recentItems } from "../../catalog/queries.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { parentOf } from "../../model/records.js";
@@ -36,7 +36,7 @@ function reportedItems({ store }: Forum): Item[] {
   return [...names].flatMap((name) => parseItem(name) ?? []).filter(store.items.stamp);
 }
 
-/** The desk's three listings. Without a limit they give everything. */
+/** The desk's three listings. Without a limit they return everything. */
 export const LISTINGS = {
   queue: (forum: Forum, limit = -1, offset = 0): Case[] => casesOf(forum, heldItems(forum.catalog, limit, offset)),
   recent: (forum: Forum, limit = -1, offset = 0): Case[] => casesOf(forum, recentItems(forum.catalog, limit, offset)),

@@ -1,10 +1,10 @@
-// Lets a caller look at the forum, or refuse, in the same step as a use case's write.
+// Compare-and-set for use cases: lets a caller read state, or refuse, under the same change lock as the write.
 import { hash } from "node:crypto";
 import { type Item, openingItem } from "../../model/ids.js";
 import { Failure } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
 
-/** Taking the act back now would take back what someone did after it. */
+/** Undoing the action now would also undo what someone did after it. */
 export class ChangedSince extends Failure {
   constructor() {
     super("This has changed since, and cannot be undone.");
@@ -23,12 +23,12 @@ function withHook(forum: Forum, around: <Result>(change: () => Promise<Result>) 
   return { ...forum, store: { ...store, change: (work) => store.change((writable) => around(() => work(writable))) } };
 }
 
-/** The same forum, but it refuses changes unless `read` gives what is expected. */
+/** The same forum, but each change rejects with `ChangedSince` unless `read` returns `expected`. */
 export function onlyWhile(forum: Forum, read: () => unknown, expected: unknown): Forum {
   return withHook(forum, (change) => (read() === expected ? change() : Promise.reject(new ChangedSince())));
 }
 
-/** What `read` gave just before and just after the act's write. Undefined if the act says that it changed nothing. */
+/** What `read` returned just before and just after the writes of `act`. Undefined if `act` changed nothing. */
 export async function observe<State>(
   forum: Forum,
   read: () => State,

@@ -1,4 +1,5 @@
-// Erases words for good: an author's delete and a moderator's purge. What quotes them goes in the same step.
+// Erases words for good: an author's delete and a moderator's purge. Whatever quotes them is erased under the same
+// lock.
 import { unquoted } from "../../model/hold-reasons.js";
 import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
 import { hasOpening, type ItemRecord, type TopicRecord, tombstone } from "../../model/records.js";
@@ -21,7 +22,7 @@ import { type Actor, logAction } from "./log.js";
 import { dismissReports } from "./reports.js";
 import { requireRecord } from "./verdicts.js";
 
-/** Files erased under one taking of the change lock, for which posters wait. */
+/** How many files are erased each time the change lock is taken. Posters wait for that lock. */
 const PURGED_AT_ONCE = 32;
 
 /** A topic in which others have written stays, without its title. */
@@ -38,19 +39,21 @@ export function deleteAsAuthor(forum: Forum, item: Item): Promise<void> {
   });
 }
 
-/** Spam examples hold an item's words, and a report may. */
+/** Spam examples contain an item's words, and a report may quote them. */
 async function forgetQuotations(writer: Writer, items: Item[]): Promise<void> {
   await forgetWords(writer, items);
   await dismissReports(writer, items);
 }
 
-/** A reply that still waits counts too. */
+/** A held reply counts too. */
 function isAnswered({ store: { items } }: Forum, topic: number, record: TopicRecord): boolean {
   const replies = items.postIds(topic).filter((post) => post > (hasOpening(record) ? OPENING : 0));
   return replies.some((post) => standingOf(items.post({ topic, post }).value) !== "removed");
 }
 
-/** A held title is gone, so nothing waits any more. A moderator's removal stands, and can still be undone. */
+/**
+ * Without its title, a held topic has nothing left to approve. A moderator's removal stands, and can still be undone.
+ */
 function withoutTitle(record: TopicRecord): ItemRecord {
   const standing = record.state === "removed" ? ({ undo_to: "public" } as const) : ({ state: "public" } as const);
   return { ...tombstone(record), locked: record.locked, ...standing };
@@ -66,13 +69,13 @@ export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boo
     const targets = posts.map((post) => ({ topic: item.topic, post }));
     await forgetQuotations(writer, targets);
     if (item.post === OPENING) await writer.rewrite(unquotedTopic(forum, item.topic));
-    // The topic's own file comes first. It hides the rest, and closes the topic to replies, edits and reports.
+    // The topic's own file is erased first. That hides the rest, and closes the topic to replies, edits and reports.
     await writer.rewrite(targets.splice(0, 1).map((target) => erasureOf(forum, target)));
     await logAction(writer, actor, "purge", formatItem(item));
     return targets;
   });
   if (rest.length > 0) await purgeInBatches(forum, rest).finally(() => publishChange(forum, item.topic));
-  // A damaged file does not tell which pictures were its own.
+  // A damaged file does not say which pictures belonged to it.
   if (!wasReadable) await eraseOrphansIn(forum, item.topic);
   return true;
 }

@@ -1,4 +1,4 @@
-// The record of what moderators did.
+// The moderation log: an audit trail of what moderators did.
 import type { Writer } from "../writer.js";
 
 /** Who acts, and why. */
@@ -7,7 +7,7 @@ export interface Actor {
   reason: string;
 }
 
-/** `target` is an item, a ban's id, a signature or a moderator's name: never an address or a visitor's words. */
+/** `target` is an item, a ban's id, a signature or a moderator's name: never an IP address or a visitor's words. */
 export function logAction({ ledgers, now }: Writer, actor: Actor, action: string, target: string): Promise<void> {
   return ledgers.log.append({
     timestamp: now() / 1000,

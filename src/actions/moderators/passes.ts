@@ -1,11 +1,12 @@
-// Where all visitors share one address, a pass tells a moderator's tries from strangers' guesses. It opens nothing by itself.
+// Sign-in passes. Where all visitors share one IP address, a pass gives a moderator a sign-in rate limit apart from
+// strangers' guesses. It grants no access by itself.
 import { timingSafeEqual } from "node:crypto";
 import { hasName } from "../../guards/sign-in.js";
 import { Failure } from "../../platform/errors.js";
 import { serverLinks } from "../../render/links.js";
 import type { Forum } from "../forum.js";
 
-/** A new password gives a new pass. An unknown name has one too, which nobody is ever given. */
+/** An HMAC that changes with the password. An unknown name has a pass too, which is never handed out. */
 export function passOf({ store }: Forum, name: string): string {
   const moderator = store.ledgers.moderators.read().find((known) => hasName(known, name));
   return store
@@ -18,7 +19,7 @@ export function isPassOf(forum: Forum, name: string, text: string): boolean {
   return given.length === own.length && timingSafeEqual(given, own);
 }
 
-/** The desk's address with the pass; only its path, without `base_url`. */
+/** The desk's URL with the pass; only its path, if `base_url` is not set. */
 export function passLink(forum: Forum, name: string): string {
   if (forum.config.use_addresses)
     throw new Failure("This forum tells guessers apart by address. A link is needed only with use_addresses = false.");

@@ -1,3 +1,4 @@
+// Stores a topic or a reply that a moderator writes.
 import { formatItem } from "../../model/ids.js";
 import { errorMessage } from "../../platform/errors.js";
 import { checkDraft, draftOf, problemsOfError, storeDraft } from "../authors/drafts.js";
@@ -8,7 +9,7 @@ import { readPublicSubmission } from "../readers/read.js";
 import { publishChange, withWriter } from "../writer.js";
 import { type Actor, logAction } from "./log.js";
 
-/** Posts with the moderator's mark, past the guards. With a server's `once`, a double click is one post. */
+/** Posts with the moderator's mark, bypassing the guards. With a server's `idempotency`, a double click is one post. */
 export async function postAsModerator(
   forum: Forum,
   entry: Entry,

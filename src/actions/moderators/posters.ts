@@ -1,4 +1,4 @@
-// A moderator's dealings with posters: bans, trust, and removing all that came from one address.
+// What a moderator can do about posters: bans, trust, and removing all that came from one IP address.
 import { randomBytes } from "node:crypto";
 import { isInForce } from "../../guards/bans.js";
 import { inRange, networkOf, parseAddress, parseRange, type Range } from "../../model/addresses.js";
@@ -13,7 +13,7 @@ import { withWriter } from "../writer.js";
 import { type Actor, logAction } from "./log.js";
 import { requireRecord, takeDown } from "./verdicts.js";
 
-/** An item's address turned out to be one that all visitors may share. */
+/** An item's IP address turned out to be one that all visitors may share. */
 export class SharedAddress extends Failure {}
 
 export interface TargetOptions {
@@ -29,7 +29,10 @@ function networkRange(text: string): Range {
   throw new Failure("That is not an address (192.0.2.7), a range (2001:db8::/48) or an item (621/34).");
 }
 
-/** Reads an address, a range, or an item, which stands for the networks that it was posted and edited from. The last comes first. */
+/**
+ * Parses an IP address, a range, or an item, which stands for the networks that it was posted and edited from. The most
+ * recent comes first.
+ */
 function rangesOf(forum: Forum, target: string, { force }: TargetOptions): [Range, ...Range[]] {
   const item = parseItem(target.trim());
   if (!item) return [networkRange(target)];
@@ -58,7 +61,7 @@ export function bansInForce({ store, now }: Forum): Ban[] {
   return store.ledgers.bans.read().filter((entry) => isInForce(entry, now()));
 }
 
-/** `days` is empty for a ban without end. The visitor is shown the actor's reason. */
+/** `days` is empty for a permanent ban. The visitor is shown the actor's reason. */
 export async function ban(
   forum: Forum,
   target: string,
@@ -92,7 +95,7 @@ export async function unban(forum: Forum, target: string, actor: Actor): Promise
   });
 }
 
-/** Removes every item whose address is still kept and lies in the target's network. */
+/** Removes every item whose IP address is still on record and lies in the target's network. */
 export async function removeFrom(
   forum: Forum,
   target: string,
@@ -119,7 +122,7 @@ export async function removeFrom(
   );
 }
 
-/** `target` is a signature, or an item that carries one. Gives the signature. */
+/** `target` is a signature, or an item that carries one. Returns the signature. */
 export async function setTrust(forum: Forum, target: string, trusted: boolean, actor: Actor): Promise<string> {
   const item = target.length === 10 && !target.includes("/") ? undefined : parseItem(target);
   const signature = item

@@ -1,4 +1,4 @@
-// Runs a moderator's acts so that each change comes with the way to take it back.
+// Runs a moderator's actions so that each change comes with a function that undoes it.
 import { formatItem, type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
 import type { ItemRecord, TopicRecord } from "../../model/records.js";
 import { canUndo, recordOf, type Submission } from "../../model/submission.js";
@@ -17,22 +17,22 @@ import { undo } from "./verdicts.js";
 export type Reversal = (actor: Actor) => Promise<unknown>;
 
 export interface Change {
-  /** Missing where there is no way back, as from an approved edit. */
+  /** Missing if the change cannot be undone, as with an approved edit. */
   reverse?: Reversal;
 }
 
-/** It is given the forum to act on, and says whether it changed anything. */
+/** Acts on the forum that it is passed, and returns whether it changed anything. */
 export type ObservedAct = (forum: Forum) => Promise<boolean>;
 
 const verdictOn = (record: ItemRecord | undefined): string =>
   [standingOf(record), record?.undo_to, record?.erased, record?.pending_edit?.rejected].join();
 
-/** With `version`, only if the item is still as `versionOf` found it. */
+/** With `version`, it throws `ChangedSince` unless `versionOf` the item is still the same. */
 export function undoAt(forum: Forum, item: Item, actor: Actor, version: string | undefined): Promise<boolean> {
   return undo(version ? onlyWhile(forum, () => versionOf(forum, item), version) : forum, item, actor);
 }
 
-/** A verdict on a topic may fall on its opening post alone, and one on that post on the whole topic. */
+/** The item that a verdict changed. One on a topic may change only its opening post, and one on that post the topic. */
 function judgedItem(before: Submission, after: Submission): Item | undefined {
   const { item } = before;
   if (item.post <= OPENING && verdictOn(before.topic) !== verdictOn(after.topic)) return topicItem(item.topic);
@@ -40,7 +40,7 @@ function judgedItem(before: Submission, after: Submission): Item | undefined {
   return item.post ? item : openingItem(item.topic);
 }
 
-/** For approving, rejecting, removing and dismissing. Taking it back also opens the reports that it closed. */
+/** For approving, rejecting, removing and dismissing. Undoing it also reopens the reports that it closed. */
 export async function judgeReversibly(forum: Forum, item: Item, act: ObservedAct): Promise<Change[]> {
   const parts = item.post ? [item] : [item, openingItem(item.topic)];
   const candidates = item.post > OPENING ? [item] : [topicItem(item.topic), openingItem(item.topic)];
@@ -72,7 +72,7 @@ export async function judgeReversibly(forum: Forum, item: Item, act: ObservedAct
   return [{ reverse }];
 }
 
-/** A report may quote its item, so none comes back once the item is erased. */
+/** A report may quote its item, so none is reopened once the item is erased. */
 function reopenReports(forum: Forum, items: Item[], reports: Report[], actor: Actor): Promise<void> {
   return withWriter(forum, async (writer) => {
     for (const item of items) {
@@ -122,11 +122,11 @@ export async function removeFromReversibly(
   return changes;
 }
 
-/** Puts back the ban that the range had before, or none, unless it has by now another than `left`. */
-function restoreBan(forum: Forum, { id, range }: Ban, earlier: Ban | undefined, left: Ban | undefined): Reversal {
+/** Restores the range's `earlier` ban, or no ban. Throws `ChangedSince` if its ban is no longer `expected`. */
+function restoreBan(forum: Forum, { id, range }: Ban, earlier: Ban | undefined, expected: Ban | undefined): Reversal {
   const current = (): unknown => forum.store.ledgers.bans.read().find((known) => known.range === range)?.id;
   return (actor) =>
-    withWriter(onlyWhile(forum, current, left?.id), async (writer) => {
+    withWriter(onlyWhile(forum, current, expected?.id), async (writer) => {
       const restored = earlier ? [earlier] : [];
       await writer.ledgers.bans.update((known) => [...known.filter((old) => old.range !== range), ...restored]);
       await logAction(writer, actor, earlier ? "ban" : "unban", earlier?.id ?? id);

@@ -1,10 +1,10 @@
-// Says what would become of a text, under rules that need not be saved yet and the spam filter.
+// A dry run of a text against the spam filter and against rules that need not be saved yet.
 import type { Trial } from "../../model/desk-pages.js";
 import type { Forum } from "../forum.js";
 import type { SpamFilter } from "../spam/filter.js";
 import { tryRules } from "./rules.js";
 
-/** As a first post by a stranger. Nothing is stored, counted or learnt. */
+/** Treats the text as a first post by an untrusted visitor. Nothing is stored, counted or learnt. */
 export async function tryText(
   { config }: Forum,
   spamFilter: SpamFilter,

@@ -24,8 +24,8 @@ export function readRules({ store }: Forum): RulesText {
 export const badRuleLines = (text: string): BadLine[] => parseRules(text).badLines;
 
 /**
- * Writes nothing and gives "changed" if the file is no longer at `revision`, unless it already has this text, as after
- * a double click. Bad lines are saved as they are.
+ * Writes nothing and returns "changed" if the file is no longer at `revision`, unless it already has this text, as
+ * after a double click. Bad lines are saved as they are.
  */
 export function saveRules(forum: Forum, typed: string, revision: string, actor: Actor): Promise<"saved" | "changed"> {
   const text = withLineFeeds(typed).replace(/(?<=[^\n])$/, "\n");
@@ -47,7 +47,7 @@ export interface RuleMatch {
   reason: string;
 }
 
-/** The rules of `text`, with the default ones, that a first, unhurried post of `sample` would break. */
+/** The rules in `text`, and the default ones, that `sample` would break. It counts as neither repeated nor too fast. */
 export function tryRules(text: string, sample: Writing): RuleMatch[] {
   return brokenRules(parseRules(text).rules, { ...shownBy(sample), copies: 1, seconds: () => Infinity }).map(
     (rule) => ({

@@ -1,5 +1,5 @@
-// Searches in every state. Public items come from the search table. Hidden words are in no table, where they could
-// leak or outlive an erasure, so their files are read, newest first, as far as a budget allows.
+// The desk's search, over items in every state. Public items come from the search index. Hidden words are in no index,
+// where they could leak or outlive an erasure, so their files are read, newest first, up to a budget.
 import { hiddenRows, newestFirst } from "../../catalog/hidden.js";
 import type { Matches } from "../../catalog/ranking.js";
 import type { SearchText } from "../../catalog/search-rows.js";
@@ -26,7 +26,7 @@ const BUDGET = 8_000_000;
 const FILE_COST = 500;
 const ROW_COST = 50;
 
-/** Undefined if the catalog could not be read. A page past the end gives the last one. */
+/** Undefined if the catalog could not be read. A page number past the end returns the last page. */
 export async function searchEveryState(
   forum: Forum,
   searcher: Searcher,
@@ -36,8 +36,10 @@ export async function searchEveryState(
   const shown = await publicMatches(forum, searcher, choice, parseQuery(choice.text));
   if (!shown) return undefined;
   const matcher = matcherFor(forum.catalog, shown.query, forum.config.language);
-  // Without words, a state lists all that is in it.
-  const readsHidden = (state ? state !== "public" : shown.query.wanted.length > 0) && (!resume || resume.until);
+  // With a state chosen, an empty query lists all that is in that state.
+  const wantsHidden = state ? state !== "public" : shown.query.wanted.length > 0;
+  const hasHiddenLeft = !resume || resume.until;
+  const readsHidden = wantsHidden && hasHiddenLeft;
   const hidden = readsHidden ? await inSlices(hiddenMatches(forum, matcher, choice)) : { items: [], until: undefined };
 
   const items = newestFirst(forum.catalog, [...shown.items, ...hidden.items]);
@@ -61,8 +63,9 @@ async function publicMatches(
   { state = "public", topic, resume }: DeskSearchChoice,
   query: Query,
 ): Promise<Matches | undefined> {
-  if (state !== "public" || query.wanted.length === 0 || (resume && !resume.before))
-    return { query, items: [], isCut: false, older: undefined };
+  const wantsPublic = state === "public" && query.wanted.length > 0;
+  const hasPublicLeft = !resume || resume.before;
+  if (!wantsPublic || !hasPublicLeft) return { query, items: [], isCut: false, older: undefined };
   return searcher.find({ query, language: config.language, topic, board: undefined, before: resume?.before });
 }
 
@@ -92,7 +95,10 @@ function* hiddenMatches(
   }
 }
 
-/** An opening post is one with its topic while both are in one state. Posts are read past the cache, which readers need. */
+/**
+ * An opening post counts as its topic while both are in the same state. Reads bypass the cache, so as not to evict what
+ * readers need.
+ */
 function loadSubmission({ store: { items } }: Forum, item: Item): Submission {
   if (item.post > OPENING) return { item, topic: undefined, post: items.loadPost(item).value };
   const topic = items.loadTopic(item.topic).value;
@@ -102,7 +108,7 @@ function loadSubmission({ store: { items } }: Forum, item: Item): Submission {
   return { item: standingOf(topic) === standingOf(post) ? topicItem(item.topic) : item, topic, post };
 }
 
-/** The words as they stand, and as an unapproved edit would have them. */
+/** The current text, and the text with a pending edit applied. */
 function textsOf({ topic, post }: Submission): SearchText[] {
   const [title, author] = [topic?.title ?? "", post?.author || topic?.author || ""];
   const body = post ? ownWordsOf(post) : "";

@@ -45,7 +45,7 @@ export function spotOfPost(forum: Forum, { topic, post }: Item, view: View): Top
   return spotOf(partsOfTopic(forum, topic, view).find(({ rows }) => rows.some(({ id }) => id === post)));
 }
 
-/** In steps of one post. A spot past the end gives the last one, since removals shorten a topic. */
+/** Yields after each post. A position past the end returns the last part, since removals shorten a topic. */
 export function* readDeskTopic(
   forum: Forum,
   id: number,

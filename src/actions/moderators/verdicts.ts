@@ -1,4 +1,5 @@
-// A moderator's verdicts on an item or on its held edit: approve, reject, remove, undo. Each says whether it changed anything.
+// A moderator's verdicts on an item or on its held edit: approve, reject, remove, undo. Each returns whether it changed
+// anything.
 import { asEdited, recordAsEdited, withEditRejected } from "../../model/edits.js";
 import { withoutQuotedWords } from "../../model/hold-reasons.js";
 import { formatItem, type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
@@ -45,8 +46,9 @@ function targetOfApproveOrReject(named: Submission): Item {
 
 /** Where a topic's last verdict was on its opening post alone, undoing it means that post. */
 function targetOfUndo({ item, topic, post }: Submission): Item {
-  const isTopicJudged = !isPublic(topic) || formerState(topic) || hasRejectedEdit(topic);
-  return !item.post && !isTopicJudged && (post?.undo_to || hasRejectedEdit(post)) ? openingItem(item.topic) : item;
+  const topicHasVerdict = !isPublic(topic) || formerState(topic) || hasRejectedEdit(topic);
+  const postHasVerdict = post?.undo_to || hasRejectedEdit(post);
+  return !item.post && !topicHasVerdict && postHasVerdict ? openingItem(item.topic) : item;
 }
 
 /** With `revision`, only the text of that revision is approved. */
@@ -84,7 +86,7 @@ function approved(record: ItemRecord, now: number): ItemRecord | undefined {
   return { ...recordAsEdited(record), state: "public", held_for, ...marks };
 }
 
-/** Rejecting is for what waits; removing is for anything. Both keep the words, so both can be undone. */
+/** Rejecting is for held items and edits; removing is for anything. Both keep the words, so both can be undone. */
 export function takeDown(
   forum: Forum,
   given: Item,
@@ -103,7 +105,7 @@ export function takeDown(
     await writer.rewrite(rewrites);
     await logAction(writer, actor, spam ? `${how} as spam` : how, formatItem(current.item));
     await dismissReports(writer, itemsOf(rewrites));
-    // An approval of the same words may stand under the topic's number or its opening post's.
+    // The example from an earlier approval may be stored under the topic's number or its opening post's.
     const removed = itemsOf(rewrites);
     await unlearn(writer, hasOpening(current.topic) ? withTopicsOfOpenings(removed) : removed, "approvals");
     if (spam) await learn(writer, current, "spam");
@@ -112,12 +114,13 @@ export function takeDown(
   });
 }
 
-/** For an item that was first removed without that. */
+/** For an item that was already removed, but not as spam. */
 async function markAsSpam(writer: Writer, current: Submission, actor: Actor): Promise<boolean> {
   const name = formatItem(current.item);
   const areWordsKnown =
     !wordsOf(current) || writer.ledgers.spam.read().some(({ item, spam, edit }) => item === name && spam && !edit);
-  if (!(await rememberSpamPictures(writer, current)) && areWordsKnown) return false;
+  const addedPictures = await rememberSpamPictures(writer, current);
+  if (!addedPictures && areWordsKnown) return false;
   await logAction(writer, actor, "remove as spam", name);
   await learn(writer, current, "spam");
   return true;
@@ -148,7 +151,7 @@ async function rejectEdit(writer: Writer, current: Submission, actor: Actor, spa
   return true;
 }
 
-/** Takes back the last verdict, and what the spam model learnt from it. */
+/** Undoes the last verdict, and what the spam model learnt from it. */
 export function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> {
   return withWriter(forum, async (writer) => {
     const current = readSubmission(forum, targetOfUndo(readSubmission(forum, given)));

@@ -1,4 +1,4 @@
-// The pictures that a form carries, and what can be said against them without decoding any.
+// A form's attached pictures, and the checks on them that need no decoding.
 import type { Config } from "../../config/settings.js";
 import { checkText } from "../../guards/fields.js";
 import { type Problem, problemWith } from "../../model/forms.js";
@@ -10,7 +10,7 @@ const LONGEST_DESCRIPTION = 1000;
 export type AttachmentRefusal = UploadRefusal | "expired" | "count";
 
 export interface Attachment {
-  /** Its place among the form's pictures, from 1. */
+  /** Its position among the form's pictures, from 1. */
   number: number;
   /** Empty for a file that was refused as it arrived. */
   token: string;

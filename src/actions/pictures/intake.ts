@@ -15,7 +15,7 @@ import { createUploads, type Uploads } from "./uploads.js";
 const DECODING = { running: 1, waitingPerOwner: 16, waiting: 64 };
 /** Thumbnails that one network may have in a minute, for each picture that a post may have. */
 const THUMBNAILS_PER_PICTURE = 3;
-/** All thumbnails wait in one line, so that they take at most every other turn from posts. */
+/** All thumbnails share one owner in the fair queue, so that they take at most every other turn from posts. */
 const THUMBNAILS = "thumbnails";
 
 export type Prepared = { problems: Problem[] } | { problems?: undefined; added: NewPictures; releaseQuota(): void };
@@ -25,7 +25,7 @@ export interface PictureIntake {
   isQuotaFull(): boolean;
   /** For a post that has passed the guards. An attachment that cannot be decoded gets its `refusal`. */
   prepare(attachments: Attachment[], network: string): Promise<Prepared>;
-  /** For a form that is shown again. Past the limit, uploads stay without one, and are kept all the same. */
+  /** For a form that is shown again. Past the rate limit, uploads get no thumbnail, but are still kept. */
   addThumbnails(attachments: Attachment[], network: string): Promise<void>;
   stop(): void;
 }
@@ -46,7 +46,7 @@ export function createPictureIntake(forum: Forum): PictureIntake {
       const { upload, description, number } = attachment;
       const result = upload ? await inTurn(network, () => decoder.picture(upload.file.read())) : "expired";
       if (!result) return { problems: [{ status: 503, message: "error.503" }] };
-      // One that was pushed out meanwhile is not to be called damaged.
+      // An upload that was evicted meanwhile is reported as expired, not as damaged.
       const encoded = typeof result === "string" && !upload?.file.isOpen() ? "expired" : result;
       if (typeof encoded === "string") {
         attachment.refusal = encoded;

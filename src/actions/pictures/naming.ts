@@ -1,4 +1,4 @@
-// Gives decoded pictures their files' names, and makes what a post stores of them.
+// Gives decoded pictures random file names, and builds the records that a post stores for them.
 import { randomBytes } from "node:crypto";
 import type { NewPictures, Picture, PictureFiles, PictureVersion } from "../../model/pictures.js";
 import type { Encoded, Written } from "../../pictures/encode.js";

@@ -1,8 +1,8 @@
-// Erases the files of pictures that no post names: after a kill, and after a purge of a damaged post.
+// Erases picture files that no post refers to: after a crash, and after a purge of a damaged post.
 import { versionsOf } from "../../model/pictures.js";
 import type { Forum } from "../forum.js";
 
-/** The caller holds the change lock. While a post is damaged, any picture may be its own, and all stay. */
+/** The caller holds the change lock. If a post is damaged, any picture may belong to it, so nothing is erased. */
 async function eraseUnnamed({ store: { items, pictures } }: Forum, topic: number, names: string[]): Promise<void> {
   const orphans = new Set(names);
   for (const post of items.postIds(topic)) {
@@ -19,8 +19,8 @@ export function eraseOrphansIn(forum: Forum, topic: number): Promise<void> {
 }
 
 /**
- * Under the change lock, a living process has linked either both a picture and its post or neither. Only marked files
- * are looked at: an unmarked one may be waiting for its post, as in the middle of an `unzip`.
+ * Under the change lock, a running process has linked either both a picture and its post or neither. Only files with a
+ * marker are checked: one without may be waiting for its post, as in the middle of an `unzip`.
  */
 export async function eraseOrphansOfKills(forum: Forum): Promise<void> {
   const { pictures, items } = forum.store;

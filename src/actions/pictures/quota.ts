@@ -7,7 +7,7 @@ const WARN_EVERY_MS = 3_600_000;
 
 export interface Quota {
   isFull(): boolean;
-  /** Undefined if they do not fit. The result is to be called once the post is in the catalog, or has failed. */
+  /** Undefined if they do not fit. Call the returned function once the post is in the catalog, or has failed. */
   reserve(added: NewPictures): (() => void) | undefined;
 }
 

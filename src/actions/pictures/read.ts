@@ -6,7 +6,7 @@ import { standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission, readSubmission } from "../readers/read.js";
 
-/** A file is found only through the post that names it. */
+/** A file is found only through the post that refers to it. */
 function pathOf({ store }: Forum, topic: number, post: PostRecord | undefined, name: string): string | undefined {
   const isThere =
     versionsOf(post).some(({ file }) => file === name) && store.pictures.sizeOf(topic, name) !== undefined;
@@ -16,14 +16,15 @@ function pathOf({ store }: Forum, topic: number, post: PostRecord | undefined, n
 export const publicPicture = (forum: Forum, item: Item, name: string): string | undefined =>
   pathOf(forum, item.topic, readPublicSubmission(forum, item)?.post, name);
 
-/** Until it is removed. `key` is from `pictureKeyOf`. An opening post has its topic's `key_hash`. */
+/**
+ * For its author, until the post is removed. `key` is from `pictureKeyOf`. An opening post uses its topic's `key_hash`.
+ */
 export function ownPicture(forum: Forum, item: Item, name: string, key: string): string | undefined {
   const { topic, post } = readSubmission(forum, item);
   const keyHash = post?.key_hash ?? (item.post === OPENING ? topic?.key_hash : undefined);
   const isRemoved = [topic, post].some((part) => standingOf(part) === "removed");
-  return keyHash && key === pictureKeyOf(keyHash, name) && !isRemoved
-    ? pathOf(forum, item.topic, post, name)
-    : undefined;
+  const isKeyValid = keyHash && key === pictureKeyOf(keyHash, name);
+  return isKeyValid && !isRemoved ? pathOf(forum, item.topic, post, name) : undefined;
 }
 
 /** For moderators, in any state. */

@@ -1,4 +1,4 @@
-// Knows the pictures that moderators removed as spam, by their fingerprints. Those outlast a purge of the files.
+// Recognises pictures that moderators removed as spam, by their fingerprints, which outlast a purge of the files.
 import { HELD_FOR_SPAM_PICTURE } from "../../model/hold-reasons.js";
 import { formatItem, OPENING } from "../../model/ids.js";
 import { isSamePicture, type Picture, picturesOf } from "../../model/pictures.js";
@@ -31,7 +31,7 @@ export function forgetSpamPictures({ ledgers }: Writer, submission: Submission):
   return ledgers.spamPictures.update((known) => known.filter(({ item }) => item !== ownerOf(submission)));
 }
 
-/** Approving a picture that was held as a copy of spam says that it is none. */
+/** Approving a picture that was held as a copy of spam deletes the fingerprints that matched it. */
 export async function acquitPictures({ ledgers }: Writer, { post }: Submission): Promise<void> {
   if (post?.state !== "held" || !post.held_for?.includes(HELD_FOR_SPAM_PICTURE)) return;
   const approved = fingerprintsOf(picturesOf(post));

@@ -30,9 +30,9 @@ interface Entry extends Upload {
 
 export type UploadRefusal = Refusal | "size" | "busy";
 
-/** `receive` and `find` each count as one use, which `release` ends. */
+/** Uploads are reference-counted: `receive` and `find` each add a reference, and `release` drops one. */
 export interface Uploads {
-  /** Reads the chunks to their end, even those of a file that it refuses. Undefined if there were none. */
+  /** Reads the chunks to their end, even those of a file that it refuses. Undefined if there were no bytes. */
   receive(chunks: AsyncIterable<Buffer>, network: string): Promise<Upload | UploadRefusal | undefined>;
   find(token: string): Upload | undefined;
   release(upload: Upload, fate: "keep" | "discard"): void;
@@ -40,7 +40,7 @@ export interface Uploads {
   close(): void;
 }
 
-/** It is known even after the upload has gone, so a form that is sent twice is still recognised. */
+/** The file's hash. It is known even after the upload has gone, so a form that is sent twice is still recognised. */
 export const digestOf = (token: string): string => token.slice(token.indexOf(".") + 1);
 
 /** For all visitors together. It has room for four of the largest posts. */
@@ -58,7 +58,7 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
     entry.file.close();
   }
 
-  /** Whoever has most gives way: first with kept uploads, the oldest first, then with those that are still arriving. */
+  /** Evicts from the network that uses most space: first its idle uploads, oldest first, then those in use. */
   function makeRoom(): void {
     for (;;) {
       const sizes = new Map<string, number>();
@@ -112,7 +112,7 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
     }
   }
 
-  /** On a full disk, the form's text must still come back. */
+  /** Turns an error into a refusal: on a full disk, the form must still be shown again with its text. */
   function takeOrRefuse(take: () => UploadRefusal | undefined): UploadRefusal | undefined {
     const { value, error } = attempt(take);
     if (error) log.error("An upload could not be kept", { cause: errorMessage(error) });

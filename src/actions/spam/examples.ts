@@ -1,4 +1,4 @@
-// Keeps the spam filter's stored examples: those of moderators' verdicts and of files.
+// Maintains the spam filter's stored training examples, which come from moderators' verdicts and from files.
 import { abridged } from "../../guards/spam-features.js";
 import type { Writing } from "../../guards/spam-model.js";
 import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
@@ -9,7 +9,7 @@ import type { Writer } from "../writer.js";
 const MOST_OF_A_KIND = 1500;
 /** Only this much of an example is learnt, which bounds time and memory. */
 export const EXAMPLE_LENGTH = 1500;
-/** But the newest spam stays whole up to this many characters in all: what makes it spam may be in its middle. */
+/** But the newest spam is stored uncut, up to this many characters in all: what makes it spam may be in its middle. */
 const WHOLE_SPAM_LENGTH = 200_000;
 
 export function writingOf(submission: Submission): Writing {
@@ -17,7 +17,7 @@ export function writingOf(submission: Submission): Writing {
   return { text: wordsOf(submission), ...(author && { author }) };
 }
 
-/** The newest examples of each kind, up to the bounds, in their order. */
+/** The newest examples of each kind, within the limits above, in their original order. */
 export function boundedExamples(examples: Example[]): Example[] {
   const room = { spam: MOST_OF_A_KIND, honest: MOST_OF_A_KIND, whole: WHOLE_SPAM_LENGTH };
   const kept = examples.toReversed().flatMap((example) => {
@@ -31,7 +31,7 @@ export function boundedExamples(examples: Example[]): Example[] {
   return kept.reverse();
 }
 
-/** An example replaces an earlier one of the same item; one from a file, an earlier one of the same text. */
+/** An example replaces an earlier one of the same item. One from a file replaces an earlier one with the same text. */
 export async function addExamples({ ledgers }: Writer, examples: Example[]): Promise<void> {
   const keyOf = ({ item, edit, text }: Example): string =>
     item ? `${item}${edit ? " edit" : ""}` : ` ${abridged(text, EXAMPLE_LENGTH)}`;
@@ -51,7 +51,9 @@ export async function learn(
   if (example.text) await addExamples(writer, [{ ...example, ...(kind === "spam edit" && { edit: true }) }]);
 }
 
-/** Drops the examples of items: those of their own words, only the honest ones, those of their rejected edits, or all. */
+/**
+ * Drops the items' examples. "edits" are those of rejected edits, "words" all others, and "approvals" the honest ones.
+ */
 export async function unlearn(
   { ledgers }: Pick<Writer, "ledgers">,
   items: Item[],
@@ -64,8 +66,8 @@ export async function unlearn(
 }
 
 /**
- * Words that are about to be erased or replaced must leave the examples, where an opening post may stand under its
- * topic's number. This comes before the item is rewritten, so that a crash in between leaves something to try again.
+ * Words that are about to be erased or replaced must leave the examples, where an opening post may be stored under its
+ * topic's number. Call it before the item is rewritten, so that a crash in between leaves something to retry.
  */
 export function forgetWords(
   writer: Pick<Writer, "ledgers">,

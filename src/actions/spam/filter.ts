@@ -9,7 +9,7 @@ import { type SpamStatus, statusSteps } from "./status.js";
 import { createTraining } from "./training.js";
 import { followKnownSpam } from "./training-set.js";
 
-/** How often a server looks for verdicts that commands have given. */
+/** How often a server polls for verdicts given on the command line. */
 const POLL_MS = 100;
 const START_PATIENCE_MS = 500;
 
@@ -23,7 +23,7 @@ export interface SpamText {
 export interface SpamOpinion {
   /** Whether the filter would hold it, for its score or as a near copy. */
   spam: boolean;
-  /** From 0 to 1; above 0.5 is spam. It is 1 for a near copy, and else 0.5 until the filter is awake. */
+  /** From 0 to 1; above 0.5 is spam. It is 1 for a near copy, and otherwise 0.5 until there is a trained model. */
   score: number;
   awake: boolean;
   /** The text's words that counted most towards spam, strongest first. They are a visitor's text. */
@@ -37,10 +37,10 @@ export interface SpamOpinion {
 export interface SpamFilter {
   /** Entries for `held_for`; none if the text may be published. */
   holdReasons(text: SpamText): Promise<string[]>;
-  /** For moderators. It waits until the filter has learnt all that there is, and works with moderation off too. */
+  /** For moderators. It waits until training has caught up, and works with moderation off too. */
   tryText(text: SpamText): Promise<SpamOpinion>;
   status(): Promise<SpamStatus>;
-  /** Begins to learn, and gives a small forum the moment that it needs to finish. */
+  /** Starts training, and waits briefly so that a small forum's model is ready for the first post. */
   start(): Promise<void>;
   stop(): Promise<void>;
 }
@@ -73,7 +73,7 @@ export function createSpamFilter(forum: Forum): SpamFilter {
     status: () => inSlices(statusSteps(forum, known)),
     async start(): Promise<void> {
       if (forum.config.moderation === "off") return;
-      // An unreadable file is logged when a post meets it.
+      // An unreadable examples file is logged when a post is checked, not here.
       timer = setInterval(() => attempt(training.poll), POLL_MS).unref();
       const learnt = training.catchUp().catch(() => {});
       await Promise.race([learnt, setTimeout(START_PATIENCE_MS, undefined, { ref: false })]);

@@ -1,4 +1,4 @@
-// What the spam filter knows and how it has done. It is worked out from the folder, so every process gives the same.
+// The spam filter's example counts and track record. They are computed from the folder, so all processes agree.
 import { recentItems } from "../../catalog/queries.js";
 import { FEWEST_EXAMPLES } from "../../guards/spam-model.js";
 import { isHeldByFilter } from "../../model/hold-reasons.js";
@@ -12,10 +12,10 @@ import { readSubmission } from "../readers/read.js";
 import { gatherExamples, type KnownSpam } from "./training-set.js";
 
 const LAST_CALLS = 100;
-/** How far back to look for them, among imported, erased and moderators' posts. */
+/** How many items to scan for them, since imported, erased and moderators' posts are skipped. */
 const MOST_ITEMS = 1000;
 
-/** What became of the newest posts by visitors. The others add up to `total`. */
+/** What became of the newest posts by visitors. The other fields add up to `total`. */
 export interface SpamCalls {
   total: number;
   /** Held by the filter, and taken down by a moderator. */
@@ -40,7 +40,7 @@ export interface SpamStatus {
   honest: number;
   /** How many of the honest examples are public posts on which no moderator gave a verdict. */
   honest_from_posts: number;
-  /** How many more examples it needs to wake. */
+  /** How many more examples it needs before it can score. */
   lacks: { spam: number; honest: number };
   calls: SpamCalls;
 }

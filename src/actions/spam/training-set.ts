@@ -19,15 +19,15 @@ import { boundedExamples, EXAMPLE_LENGTH, writingOf } from "./examples.js";
 /** A post counts as honest once it has stayed public while this many later ones arrived, in any state. */
 const LATER_POSTS = 20;
 const NEWEST_POSTS = 700;
-/** Some posts are taken from this many days before those, so that a flood cannot push out all honest talk. */
+/** Some posts are sampled from this many days before those, so that a flood cannot push out all honest examples. */
 const OLDER_DAYS = [0.25, 1, 4, 16, 64, 256];
 const POSTS_AN_AGE = 50;
-/** Enough for any one verdict. The rest of a whole file of spam is read with the next training. */
+/** Enough to index the spam of one verdict. The rest of a whole file of spam is indexed with the next training. */
 const CATCH_UP_MS = 5;
 /** A shorter text or name, such as "Thanks!", says too little to be known as spam apart from the rest of its post. */
 const SHORTEST_PART = 20;
 
-/** The stored examples, followed as their file changes. */
+/** The stored examples, reloaded when their file changes. */
 export interface KnownSpam {
   /** The same array for as long as the file is unchanged. */
   examples(): Example[];
@@ -122,11 +122,14 @@ function readWhole(forum: Forum, item: Item): Submission {
   return item.post === OPENING && hasOpening(entry.topic) ? { ...entry, item: topicItem(item.topic) } : entry;
 }
 
-/** The files have the last word. */
+/** Goes by the files, since the catalog may be stale. */
 const isShown = (entry: Submission): boolean =>
   isPublic(entry.topic) && isPublic(recordOf(entry)) && partsOf(entry).every(isPublic);
 
-/** An import was moderated where it came from. An edit starts the wait again. */
+/**
+ * Returns a test of whether a post has been public long enough to count as honest. An imported one always has: it was
+ * moderated where it came from. An edit starts the wait again.
+ */
 function settledTest(forum: Forum): (entry: Submission) => boolean {
   const latest = recentItems(forum.catalog, LATER_POSTS, 0);
   const names = new Set(latest.map(formatItem));

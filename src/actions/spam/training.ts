@@ -1,4 +1,4 @@
-// Keeps the spam model in step with the forum, in the background. The old model answers until the new one is ready.
+// Retrains the spam model in the background as the forum changes. The old model is used until the new one is ready.
 import { setImmediate } from "node:timers/promises";
 import { FEWEST_EXAMPLES, type SpamModel, trainModel } from "../../guards/spam-model.js";
 import { errorMessage } from "../../platform/errors.js";
@@ -7,21 +7,21 @@ import type { Example } from "../../store/ledgers.js";
 import type { Forum } from "../forum.js";
 import { gatherExamples, type KnownSpam } from "./training-set.js";
 
-/** A post takes a dozen turns of the event loop, and each may come after a slice. */
+/** A post takes a dozen event-loop iterations, and each may have to wait for one slice of training. */
 const SLICE_MS = 1;
 /** With few examples each verdict matters, and one longer slice is the whole training. */
 const FEW_EXAMPLES = 50;
 const FIRST_SLICE_MS = 20;
-/** When only posts have changed, training rests for this many times as long as it took. */
+/** When only posts have changed, the next training waits this many times as long as the last one took. */
 const REST_FACTOR = 20;
 const LONGEST_REST_MS = 60_000;
 
 export interface Training {
-  /** The newest that is ready; none while the filter is asleep. */
+  /** The newest trained model; undefined while there are too few examples. */
   model(): SpamModel | undefined;
   /** Starts a training if one is due. Cheap enough to call for every post. */
   poll(): void;
-  /** Resolves once the model has learnt all that there was at the call. */
+  /** Resolves once the model has learnt everything that existed at the time of the call. */
   catchUp(): Promise<void>;
   stop(): Promise<void>;
 }
@@ -29,14 +29,14 @@ export interface Training {
 interface Run {
   stopping: AbortController;
   done: Promise<void>;
-  /** One that took another's place is not stopped in turn, or steady verdicts would keep any from finishing. */
+  /** A run that aborted another is not aborted itself, or a steady flow of verdicts would keep any from finishing. */
   isReplacement: boolean;
 }
 
 export function createTraining(forum: Forum, known: KnownSpam): Training {
   let model: SpamModel | undefined;
   let run: Run | undefined;
-  /** What the newest training began with. */
+  /** The inputs of the newest training. */
   let basis: { examples: Example[]; changes: number } | undefined;
   let restUntil = 0;
   let isStopped = false;
@@ -74,13 +74,16 @@ export function createTraining(forum: Forum, known: KnownSpam): Training {
     run = { stopping, done, isReplacement: run !== undefined };
   }
 
-  function poll(mayRest = true): void {
+  function poll(respectCooldown = true): void {
     if (isStopped) return;
     const examples = known.examples();
     if (examples !== basis?.examples) {
       if (!run?.isReplacement) begin(examples);
-    } else if (!run && forum.indexer.changes() !== basis.changes && !(mayRest && performance.now() < restUntil))
-      begin(examples);
+      return;
+    }
+    if (run || forum.indexer.changes() === basis.changes) return;
+    const isCoolingDown = respectCooldown && performance.now() < restUntil;
+    if (!isCoolingDown) begin(examples);
   }
 
   async function idle(): Promise<void> {

@@ -20,11 +20,12 @@ import { itemIn, param, query, topicIn } from "../http/params.js";
 import { found, HTML, redirect, sendUnlisted } from "../http/responses.js";
 import { withAttached } from "../pictures/shown-again.js";
 
-/** Shows a form on its own page, with a new question and the status of its first refusal. */
+/** Shows a form on its own page, with a new captcha question and the HTTP status of its first error. */
 export function sendForm(web: Web, reply: FastifyReply, composition: Composition): FastifyReply {
   const refusal = composition.form.problems?.find(({ status }) => status >= 400);
   if (refusal?.status === 429) reply.header("retry-after", refusal.values?.count);
-  // In the address, so that it also travels with a theme's own form. For an edit, the key there is proof enough.
+  // The CSRF token goes in the action URL, so that a theme's own form sends it too. An edit's URL has the author's key,
+  // which is proof enough.
   const { action, edits, isFromTopicAuthor } = composition.form;
   const hasKey = edits || isFromTopicAuthor;
   const again = edits ? undefined : web.proofFor(reply.request, isFromTopicAuthor);
@@ -32,13 +33,13 @@ export function sendForm(web: Web, reply: FastifyReply, composition: Composition
   // Typed text must come back even under a broken theme.
   const sent = reply.request.method === "POST" ? form.values : undefined;
   const page = withThemeFallback(web, (site) => renderCompose(site, { ...composition, form }, web.ask(sent)));
-  // Back returns to a form as it was left only if the browser may store the page. A passphrase must stay off its disk.
-  // So must a page that opens from a private link, since its address holds the author's key.
+  // The Back button restores a form only if the browser may cache the page. But a passphrase must stay off its disk,
+  // and so must a page that opens from a private link, since its URL holds the author's key.
   const isSecret = form.values?.passphrase || (hasKey && reply.request.method !== "POST");
   return sendUnlisted(reply, refusal?.status ?? 200, page, HTML, isSecret ? "no-store" : "private, no-cache");
 }
 
-/** `id` is 0 for a new topic. */
+/** The form page for a reply in topic `id`, or for a new topic if `id` is 0. */
 export function composing(web: Web, id: number, values: Form, problems: Problem[]): Composition {
   const { links } = web.site();
   if (!id) return { form: { kind: "topic", action: links.list(), values, problems } };
@@ -110,7 +111,7 @@ export const takeSubmission: Handler = (web, request, reply) => {
   });
 };
 
-/** A preview may be unfinished, but neither too long to render nor one of too many. */
+/** A preview may be incomplete, so only the rate limit and the limits on its texts apply. */
 function previewProblems(web: Web, request: FastifyRequest, topic: number, form: Form): Problem[] {
   const { forum, admission } = web;
   const tooMany = admission.admitPreview(web.visitorOf(request));

@@ -28,12 +28,12 @@ const MOST_REPLIES = 20;
 const REPLIES_HTML_LENGTH = 60_000;
 
 function ownedIn({ forum }: Web, request: FastifyRequest, reply: FastifyReply): Owned {
-  // The key is in this page's address, which must not travel on, not even to this site's own pages.
+  // The key is in this page's URL, which must not leak in a Referer header, not even to this site's own pages.
   reply.header("referrer-policy", "no-referrer");
   return found(readOwned(forum, itemIn(request), query(request, "key")));
 }
 
-/** No other site knows the key of an item to edit. And from a page that sends no referrer, browsers name no origin. */
+/** Skips the CSRF check: no other site knows the item's key, and a no-referrer page makes browsers hide the Origin. */
 const keyHolderOf = (web: Web, request: FastifyRequest): Visitor => ({
   ...web.visitorOf(request),
   fromElsewhere: false,

@@ -1,4 +1,5 @@
-// Reads a posted form. The plugin's own parser would store other encodings garbled, so it only splits, and this decodes.
+// Parses a posted form. The parser of @fastify/formbody would garble other charsets, so the plugin only splits the
+// body, and this file decodes it.
 import { isUtf8 } from "node:buffer";
 import type { FastifyRequest } from "fastify";
 import type { AttachmentRefusal } from "../../actions/pictures/attachments.js";
@@ -11,7 +12,7 @@ import { HttpError } from "./responses.js";
 
 export const MOST_FIELDS = 1000;
 
-/** Room for the longest message that is allowed, escaped, and for a generous one that is not, so that it can be given back. */
+/** Room for the longest valid post, percent-encoded, and for one well over the limit, so that it can be shown again. */
 export function bodyLimit({ max_content, max_title, max_author }: Config): number {
   return Math.max(2 ** 20, 3 * (byteCeiling(max_content) + byteCeiling(max_title) + byteCeiling(max_author)) + 16_384);
 }
@@ -34,7 +35,7 @@ export class MultipartForm {
   /** It was far too large, and not read to its end. */
   isCut = false;
 
-  /** Hands the files over, for the caller to release. Whoever asks next finds each of them expired, not absent. */
+  /** Hands the files over, for the caller to release. A second call returns "expired" for each of them. */
   takeFiles(): (Upload | AttachmentRefusal)[] {
     const files = [...this.files];
     this.files.fill("expired");
@@ -65,7 +66,9 @@ function* valuesIn(body: unknown, charset: string): Generator<Value> {
   }
 }
 
-/** Nothing was typed into other fields that would have to be given back. An escape takes three characters a byte. */
+/**
+ * Other fields hold no typed text that would have to be shown again. Percent-encoding takes three characters a byte.
+ */
 function refuseLongUnknownField(name: string, length: number): void {
   const isTyped = name === "kept_description" || FORM_FIELDS.some((field) => field === name);
   if (length > 3 * SHORT_FIELD_BYTES && !isTyped) throw new HttpError(413, "error.413");
@@ -75,7 +78,10 @@ export interface Posted {
   form: Form;
   /** Every value of any field. */
   all(name: string): string[];
-  /** A field came twice, far too long, or in an encoding that had to be guessed. `form` then is only fit to be shown again. */
+  /**
+   * A field came twice, was far too long, or had a charset that had to be guessed. `form` is then only fit to be shown
+   * again.
+   */
   problems: Problem[];
 }
 
@@ -100,7 +106,7 @@ export function readForm(request: FastifyRequest): Posted {
     const text = given.join(field === "content" ? "\n\n" : field === "picture_description" ? "\n" : " ");
     form[field] = text;
     if (!TEXT_FIELDS.includes(field)) problems.push(...checkShortField(field, text));
-    // Cleaning these lines would cut a long run of marks in silence.
+    // `cleanLine` would silently truncate a long run of combining marks in these fields.
     if (field === "title" || field === "author" || field === "picture_description")
       problems.push(...checkMarks(field, text));
     if (given.length > 1 && field !== "picture_description")

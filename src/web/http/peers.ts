@@ -1,4 +1,5 @@
-// Who is asking, and from where. Only a trusted proxy's word counts for either, and without addresses nobody's does.
+// A request's client IP address, origin and CSRF status. Forwarded headers count only from a trusted proxy, and never
+// with `use_addresses = false`.
 import { randomUUID } from "node:crypto";
 import type { FastifyRequest } from "fastify";
 import type { Visitor } from "../../actions/authors/admission.js";
@@ -26,13 +27,15 @@ export interface Peers {
   isFromProxy(request: FastifyRequest): boolean;
   sourceOf(request: FastifyRequest): FormSource;
   /**
-   * For a form whose source is unclear: the `again` parameter with which it passes when it is sent again.
-   * A page that `hidesOrigin` by its referrer policy needs it from the start.
+   * For a form whose source is unclear: the CSRF token, sent as the `again` parameter, with which a second attempt
+   * passes. A page that `hidesOrigin` by its referrer policy needs it from the start.
    */
   proofFor(request: FastifyRequest, hidesOrigin?: boolean): string | undefined;
   /** The scheme and host for absolute links: from `base_url`, or else as the request names them. */
   originOf(request: FastifyRequest): string;
-  /** Says once in the log that a proxy hides the visitors: it is not trusted, or it names none on the socket. */
+  /**
+   * Warns once that a proxy hides visitors' addresses: it is not trusted, or sends no X-Forwarded-For over the socket.
+   */
   noticeProxy(request: FastifyRequest): void;
 }
 
@@ -55,14 +58,16 @@ export function createPeers({ config, log, store }: Forum): Peers {
     config.use_addresses && (Boolean(config.socket) || isProxy(peerOf(request)));
   let mayWarn = config.use_addresses && (Boolean(config.socket) || proxies.length === 0);
 
-  /** Each proxy appends the peer it saw, so the list is read from its end, and only as far as it is vouched for. */
+  /**
+   * Each proxy appends its peer to X-Forwarded-For, so the list is read from its end, for as long as hops are trusted.
+   */
   function addressOf(request: FastifyRequest): Address {
     if (!config.use_addresses) return NO_ADDRESS;
     let address = peerOf(request);
-    // The visitor has already hung up.
+    // The client has already disconnected.
     if (!address) throw new HttpError(400, "error.400");
     const hops = String(request.headers["x-forwarded-for"] ?? "").split(",");
-    for (let isVouched = isFromProxy(request); isVouched; isVouched = isProxy(address)) {
+    for (let isTrusted = isFromProxy(request); isTrusted; isTrusted = isProxy(address)) {
       const next = parseAddress((hops.pop() ?? "").trim().replace(/^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/, "$1$2"));
       if (!next) break;
       address = next;
@@ -80,7 +85,7 @@ export function createPeers({ config, log, store }: Forum): Peers {
     return isOwnHost || origin === publicOrigin ? "here" : "unclear";
   }
 
-  /** It holds for one network, so another site cannot fetch one for its visitors. */
+  /** The token is valid for one network, so another site cannot fetch one for its visitors. */
   function proofFor(request: FastifyRequest, hidesOrigin = false): string | undefined {
     if (!hidesOrigin && sourceOf(request) !== "unclear") return undefined;
     return store.sign("sent again", networkOf(addressOf(request))).toString("base64url", 0, 12);
@@ -104,7 +109,9 @@ export function createPeers({ config, log, store }: Forum): Peers {
     originOf(request: FastifyRequest): string {
       if (publicOrigin) return publicOrigin;
       const { host = "", "x-forwarded-proto": scheme } = request.headers;
-      return `${scheme === "https" && isFromProxy(request) ? scheme : "http"}://${/^[\w.:[\]-]{1,255}$/.test(host) ? host : "localhost"}`;
+      const isHttps = scheme === "https" && isFromProxy(request);
+      const isValidHost = /^[\w.:[\]-]{1,255}$/.test(host);
+      return `${isHttps ? "https" : "http"}://${isValidHost ? host : "localhost"}`;
     },
     noticeProxy({ headers }: FastifyRequest): void {
       if (!mayWarn) return;

@@ -1,4 +1,4 @@
-// Listens on a Unix socket, taking over the file of a server that was killed and no other.
+// Listens on a Unix socket. An existing file is replaced only if it is a stale socket, as a killed server leaves.
 import { once } from "node:events";
 import fs from "node:fs";
 import net from "node:net";
@@ -6,10 +6,12 @@ import path from "node:path";
 import type { FastifyInstance } from "fastify";
 import { errorCode, errorMessage, Failure, unlessMissing } from "../../platform/errors.js";
 
-/** What `sun_path` holds. Node would cut a longer path in silence, and listen somewhere else. */
+/** The size of `sun_path`. Node would silently truncate a longer path, and listen somewhere else. */
 const LONGEST_PATH_BYTES = process.platform === "linux" ? 107 : 103;
 
-/** Like a port on loopback, it is open to every local user who can reach its folder. Closing the app removes it. */
+/**
+ * Like a port on loopback, the socket is open to every local user who can reach its folder. Closing the app removes it.
+ */
 export async function listenOnSocket(app: FastifyInstance, file: string): Promise<void> {
   const refusal = (why: string): Failure => new Failure(`Cannot listen on socket ${file}: ${why}.`);
   const bytes = Buffer.byteLength(file);
@@ -29,7 +31,7 @@ export async function listenOnSocket(app: FastifyInstance, file: string): Promis
   }
 }
 
-/** Only a refused connection proves that nobody is there. */
+/** Only a refused connection, or a missing file, proves that nobody is listening. */
 async function isListening(file: string): Promise<boolean> {
   const probe = net.connect({ path: file });
   try {

@@ -1,4 +1,4 @@
-// What the desk's buttons do.
+// Handles the desk's action buttons: approve, remove, ban, undo and the others.
 import type { FastifyReply } from "fastify";
 import type { Forum } from "../../actions/forum.js";
 import { lock, move, pin, retitle, unlock, unpin } from "../../actions/moderators/arrange.js";
@@ -37,11 +37,11 @@ import { sendTopic } from "./topic.js";
 interface Order {
   forum: Forum;
   actor: Actor;
-  /** An item, an address, a ban or a signature, as the act needs. */
+  /** An item, an IP address, a ban or a signature, as the action needs. */
   target: string;
-  /** Names the text that the moderator saw. */
+  /** Identifies the text that the moderator saw. */
   revision: string;
-  /** Names the verdict that the moderator saw. */
+  /** Identifies the verdict that the moderator saw. */
   version: string | undefined;
   force: boolean;
   field(name: string): string;
@@ -50,14 +50,14 @@ interface Order {
 type Act = (order: Order) => Promise<Change[]>;
 type ItemAct = (forum: Forum, item: Item, actor: Actor, order: Order) => Promise<boolean>;
 
-/** `watch` runs the act, and says what it changed. */
+/** `track` runs the action, and returns what it changed. */
 const onItem =
-  (watch: (forum: Forum, item: Item, act: ObservedAct) => Promise<Change[]>) =>
+  (track: (forum: Forum, item: Item, act: ObservedAct) => Promise<Change[]>) =>
   (act: ItemAct): Act =>
   (order) => {
     const item = parseItem(order.target);
     if (!item) throw new HttpError(400, "error.400");
-    return watch(order.forum, item, (forum) => act(forum, item, order.actor, order));
+    return track(order.forum, item, (forum) => act(forum, item, order.actor, order));
   };
 
 const verdict = onItem(judgeReversibly);
@@ -141,27 +141,28 @@ function sendPlace(desk: Desk, reply: FastifyReply, place: Place, result: Result
 }
 
 /**
- * The button `act` is an act's name, and perhaps its own target after a space. Otherwise the `target` fields count.
- * `take_back` is the Undo that follows an act, and its target is that act's receipt.
+ * The button `act` holds an action's name, and optionally its target after a space. Otherwise the `target` fields
+ * apply. `take_back` is the Undo that follows an action, and its target is the id of that action's undo record.
  */
 export const takeAct: DeskHandler = async (desk, request, reply) => {
   const { all } = readForm(request);
   const field = (name: string): string => all(name)[0] ?? "";
-  const [name = "", own] = field("act").split(" ");
+  const [name = "", buttonTarget] = field("act").split(" ");
   const actor = { moderator: desk.moderator, reason: cleanLine(field("reason").slice(0, 1000)) };
   const isUndo = name === "take_back";
-  const receipt = isUndo ? takeReceipt(desk, own ?? "") : undefined;
+  const receipt = isUndo ? takeReceipt(desk, buttonTarget ?? "") : undefined;
+  const targets = buttonTarget ? [buttonTarget] : all("target");
   const steps = isUndo
     ? stepsBack(receipt?.reversals ?? [], actor)
-    : stepsOf(name, own ? [own] : all("target"), { forum: desk.forum, actor, field, force: Boolean(field("force")) });
+    : stepsOf(name, targets, { forum: desk.forum, actor, field, force: Boolean(field("force")) });
 
   const { changes, failures, needsForce } = await runSteps(desk, steps);
   if (steps.length === 0 && !receipt) failures.push(desk.site().t(isUndo ? "desk.too_late" : "desk.none_chosen"));
 
   const at = receipt?.at ?? parseItem(steps[0]?.target ?? "");
   const reversals = changes.flatMap(({ reverse }) => reverse ?? []);
-  const order = [name, ...steps.map(({ target }) => target)].join(" ");
-  const undo = changes.length > 0 ? keepReceipt(desk, { reversals, at, order }) : receiptOfRepeat(desk, order);
+  const action = [name, ...steps.map(({ target }) => target)].join(" ");
+  const undo = changes.length > 0 ? keepReceipt(desk, { reversals, at, order: action }) : receiptOfRepeat(desk, action);
   const outcome = { done: changes.length, undo };
   const place = parsePlace(field("back"));
   if (failures.length === 0) {

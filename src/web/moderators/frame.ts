@@ -10,16 +10,16 @@ import { sendPrivate } from "../http/responses.js";
 import type { Desk } from "./gate.js";
 import { canTakeBack } from "./receipts.js";
 
-/** What came of the moderator's last action. */
+/** The outcome of the moderator's last action. */
 export interface Result {
   done?: number;
-  /** The receipt that takes it back. */
+  /** The id of its undo record. */
   undo?: string;
   /** The first item that it was done to, and its position from 0 in the listing. */
   at?: Item;
   row?: number;
   failures?: string[];
-  /** It was refused for an address that all visitors may share. */
+  /** It was refused because of an IP address that all visitors may share. */
   needsForce?: boolean;
   /** The fields of a refused form, to be shown again. */
   typed?: object;

@@ -1,4 +1,4 @@
-// The one gate before every route of the desk.
+// Authentication and the CSRF check, in front of every route of the desk.
 import { timingSafeEqual } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { isPassOf, passOf } from "../../actions/moderators/passes.js";
@@ -12,13 +12,13 @@ import { handOutPass, passesIn } from "./pass.js";
 
 export interface Desk extends Web {
   moderator: string;
-  /** Goes into each of this moderator's forms. */
+  /** The CSRF token, which goes into each of this moderator's forms. */
   token: string;
 }
 
 export type DeskHandler = (desk: Desk, request: FastifyRequest, reply: FastifyReply) => unknown;
 
-/** Gives the only function that can turn a desk handler into one that a route takes. */
+/** Returns the only function that turns a desk handler into a route handler. */
 export function createGate(web: Web): (handler: DeskHandler) => Handler {
   const { config, store, now } = web.forum;
   const moderators = store.ledgers.moderators.read;
@@ -63,7 +63,9 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
     throw new HttpError(401, "error.401");
   }
 
-  /** Browsers send the password by themselves. Unless one says clearly where a form came from, the CSRF token decides. */
+  /**
+   * The CSRF check, since browsers resend Basic auth by themselves. If the headers leave it unclear, the token decides.
+   */
   function isOwnForm(request: FastifyRequest, token: string): boolean {
     const source = web.sourceOf(request);
     if (source === "here" || source === "elsewhere") return source === "here";

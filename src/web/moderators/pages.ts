@@ -18,7 +18,7 @@ const FEED_ENTRIES = 100;
 
 export type Listing = keyof typeof LISTINGS;
 
-/** Takes one entry more than a page holds, to know whether another page follows. */
+/** Reads one entry more than a page holds, to know whether another page follows. */
 function paged<Entry>(
   desk: Desk,
   place: Place,

@@ -1,4 +1,4 @@
-// How a moderator's pass travels: first in a link, then in a cookie that only the desk gets.
+// How a moderator's sign-in pass is sent: first in a link, then in a cookie scoped to the desk.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Web } from "../context.js";
 import { query } from "../http/params.js";

@@ -1,4 +1,5 @@
-// Where at the desk a moderator is. Forms carry it in `back`, and it is rebuilt from known parts, so it cannot lead elsewhere.
+// Which page of the desk a moderator is on. Forms carry it in `back`, and it is rebuilt from known parts, so it cannot
+// be an open redirect.
 import type { FastifyRequest } from "fastify";
 import { formatItem, type Item, parseId, parseItem } from "../../model/ids.js";
 import { LONGEST_QUERY } from "../../model/query.js";
@@ -30,7 +31,7 @@ export const placeIn = (request: FastifyRequest, name: Place["name"], item?: Ite
   query: queryFrom((parameter) => query(request, parameter)),
 });
 
-/** Reads what `formatPlace` wrote. Anything else is the queue. */
+/** Parses what `formatPlace` wrote. Anything else means the queue. */
 export function parsePlace(text: string): Place {
   const [, first, numbers = "", search] = /^([a-z]+)(?:\/([\d/]+))?(?:\?(.*))?$/s.exec(text) ?? [];
   const item = parseItem(numbers);
@@ -50,17 +51,18 @@ export const pageOf = (place: Place): number => Math.min(parseId(place.query.pag
 export const linkTo = (desk: Desk, place: Place, changes: Query = {}): string =>
   withQuery(deskLink(desk, pathOf(place)), { ...place.query, ...changes });
 
-/** The id on this page of the item, or of the notice that stands where it stood. Empty for the top of the page. */
+/** The HTML id of the item, or of the notice that has replaced it. Empty for the top of the page. */
 function anchorAt({ name }: Place, at: Item | undefined): string {
   if (!at || name === "item" || name === "bans" || name === "rules") return "";
   if (name !== "topic") return cardAnchorOf(at);
   return at.post ? anchorOf(at.post) : "";
 }
 
-/** The address that shows a place again, scrolled to the item, with what was done to it. */
+/** The URL to redirect to after an action: the same page, scrolled to the item, with the outcome in its query. */
 export function linkAfterAct(desk: Desk, place: Place, { done = 0, undo, at, row = 0 }: Result): string {
   const anchor = anchorAt(place, at);
-  const spot = at && anchor ? { at: formatItem(at), row: place.name !== "topic" && row > 0 && row } : {};
+  const hasRow = place.name !== "topic" && row > 0;
+  const spot = at && anchor ? { at: formatItem(at), row: hasRow && row } : {};
   const link = withQuery(deskLink(desk, pathOf(place)), { ...place.query, done: String(done), undo, ...spot });
   return anchor ? `${link}#${anchor}` : link;
 }

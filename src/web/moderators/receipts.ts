@@ -1,4 +1,4 @@
-// Remembers for an hour how each act is taken back. Only a random id goes into the address, so no link can forge an Undo.
+// Remembers for an hour how to undo each action. Only a random id goes into the URL, so no link can forge an Undo.
 import { randomBytes } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import type { Forum } from "../../actions/forum.js";
@@ -10,7 +10,7 @@ export interface Receipt {
   reversals: Reversal[];
   /** The first item that was acted on. */
   at: Item | undefined;
-  /** The act and its targets. */
+  /** The action's name and its targets. */
   order?: string;
 }
 
@@ -20,7 +20,7 @@ const receipts = new WeakMap<Forum, LRUCache<string, Receipt>>();
 const keyOf = ({ moderator }: Desk, id: string): string => `${id} ${moderator}`;
 const find = (desk: Desk, id: string): Receipt | undefined => receipts.get(desk.forum)?.get(keyOf(desk, id));
 
-/** Gives its id; none if there is nothing to take back. */
+/** Returns the record's id; undefined if there is nothing to undo. */
 export function keepReceipt(desk: Desk, receipt: Receipt): string | undefined {
   if (receipt.reversals.length === 0) return undefined;
   const id = randomBytes(9).toString("base64url");
@@ -29,7 +29,7 @@ export function keepReceipt(desk: Desk, receipt: Receipt): string | undefined {
   return id;
 }
 
-/** The browser shows the answer to the second click of a double click, which changed nothing. It gets the first one's id. */
+/** After a double click the browser shows the second response, which changed nothing. This finds the first one's id. */
 export function receiptOfRepeat(desk: Desk, order: string): string | undefined {
   for (const [key, receipt] of receipts.get(desk.forum)?.entries() ?? []) {
     const [id = ""] = key.split(" ", 1);
@@ -40,7 +40,9 @@ export function receiptOfRepeat(desk: Desk, order: string): string | undefined {
 
 export const canTakeBack = (desk: Desk, id: string): boolean => Boolean(find(desk, id)?.reversals.length);
 
-/** An emptied receipt stays, so that the second click of a double click is no error. */
+/**
+ * Returns the record and empties the stored one. That stays, so that the second click of a double click is no error.
+ */
 export function takeReceipt(desk: Desk, id: string): Receipt | undefined {
   const receipt = find(desk, id);
   return receipt && { ...receipt, reversals: receipt.reversals.splice(0) };

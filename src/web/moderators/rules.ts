@@ -20,10 +20,10 @@ import { keepReceipt } from "./receipts.js";
 interface Editor {
   /** `rules`, and in `content` the text to try. */
   values: Form;
-  /** Of the saved rules that the moderator has seen. */
+  /** The revision of the saved rules that the moderator has seen. */
   revision: string;
   problems?: Problem[];
-  /** The status with which saving was refused. */
+  /** The HTTP status with which saving was refused. */
   refusal?: number;
   /** The rules that someone else has saved meanwhile. */
   overwrites?: string;
@@ -77,7 +77,7 @@ async function save(desk: Desk, reply: FastifyReply, editor: Editor): Promise<Fa
   }
   const reversals = changes.flatMap(({ reverse }) => reverse ?? []);
   const result = { done: changes.length, undo: keepReceipt(desk, { reversals, at: undefined }) };
-  // A redirect would empty the box for trying.
+  // A redirect would clear the box with the text to try.
   if (content) return sendSavedRules(desk, reply, result, content);
   return redirect(reply, 303, linkAfterAct(desk, { name: "rules", query: {} }, result));
 }

@@ -23,8 +23,9 @@ function choiceAt(place: Place): DeskSearchChoice {
     resume: before || until ? resume : undefined,
     page: pageOf(place),
   };
-  if ((state && !choice.state) || (topic && !choice.topic) || (before && !resume.before) || (until && !resume.until))
-    throw new HttpError(400, "error.400");
+  const hasBadFilter = (state && !choice.state) || (topic && !choice.topic);
+  const hasBadCursor = (before && !resume.before) || (until && !resume.until);
+  if (hasBadFilter || hasBadCursor) throw new HttpError(400, "error.400");
   return choice;
 }
 

@@ -1,4 +1,4 @@
-// A topic with its controls.
+// The desk's page for a topic, with its controls.
 import type { FastifyReply } from "fastify";
 import { readDeskTopic, spotOfPost } from "../../actions/moderators/topic.js";
 import type { TopicSpot } from "../../model/desk-pages.js";

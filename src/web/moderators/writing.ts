@@ -1,4 +1,4 @@
-// Posting with the moderator's mark.
+// The desk's form for posting as a moderator.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Outcome } from "../../actions/authors/idempotency.js";
 import { postAsModerator } from "../../actions/moderators/post.js";

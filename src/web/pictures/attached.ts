@@ -1,4 +1,4 @@
-// The pictures of a posted form: those that it brings, and those that were kept from an earlier try.
+// Collects the pictures of a posted form: new uploads, and those that were kept from an earlier attempt.
 import type { FastifyRequest } from "fastify";
 import type { Attachment } from "../../actions/pictures/attachments.js";
 import { digestOf, type Uploads } from "../../actions/pictures/uploads.js";
@@ -8,7 +8,7 @@ import { MultipartForm, type Posted } from "../http/form-body.js";
 
 type Unnumbered = Omit<Attachment, "number">;
 
-/** A line for each picture. Further lines belong to the last. */
+/** Splits the typed descriptions into one line for each picture. Further lines belong to the last. */
 function linesFor(count: number, typed: string): string[] {
   const lines = typed.split("\n");
   return [...lines.slice(0, count - 1), lines.slice(count - 1).join(" ")];
@@ -37,14 +37,14 @@ function newlySent(request: FastifyRequest, typed: string): Unnumbered[] {
   });
 }
 
-/** Each that has an upload is in use until the caller releases it. */
+/** The caller must release each attachment's upload. */
 export function attachmentsOf({ forum, pictures }: Web, request: FastifyRequest, posted: Posted): Attachment[] {
   if (!pictures) return [];
   const most = forum.config.max_pictures;
   const typed = posted.form.picture_description ?? "";
   const [earlier, sent] = [keptEarlier(pictures.uploads, posted, most), newlySent(request, typed)];
 
-  // People choose a file again, since the input looks empty. It takes the place of the kept one.
+  // People choose a file again, since the input looks empty. The new upload replaces the kept one.
   for (const kept of earlier) {
     const at = sent.findIndex(({ token }) => token && digestOf(token) === digestOf(kept.token));
     const [again] = at < 0 ? [] : sent.splice(at, 1);
@@ -52,7 +52,7 @@ export function attachmentsOf({ forum, pictures }: Web, request: FastifyRequest,
     if (kept.upload) pictures.uploads.release(kept.upload, "discard");
     Object.assign(kept, again, { description: again.description || kept.description });
   }
-  // With no new file, what was typed for one can only be meant for the kept ones.
+  // With no new file, the typed descriptions can only be meant for the kept ones.
   const undescribed = sent.length === 0 && earlier.every(({ description }) => !description) ? earlier : [];
   const lines = linesFor(undescribed.length, typed);
   for (const [at, kept] of undescribed.entries()) kept.description = lines[at] ?? "";

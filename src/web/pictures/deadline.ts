@@ -1,9 +1,9 @@
-// Gives an upload the time that it needs, for as long as it keeps arriving. Other requests keep `request_seconds`.
+// The request timeout: an upload gets more time for as long as it keeps arriving. Other requests get `request_seconds`.
 import type { FastifyInstance } from "fastify";
 import type { Web } from "../context.js";
 import { answerOnSocket } from "../errors.js";
 
-/** Node has one limit for all requests. While pictures are on it is this, and the hook below is the stricter one. */
+/** Node has one `requestTimeout` for all requests. While pictures are on it is this, and the hook below is stricter. */
 export const LONGEST_UPLOAD_MS = 3_600_000;
 const SLOWEST_BYTES_A_SECOND = 1000;
 const CHECK_MS = 250;
@@ -17,7 +17,8 @@ export function limitArrivalTime(app: FastifyInstance, web: Web): void {
     const timer = setInterval(() => {
       if (raw.complete || socket.destroyed) return clearInterval(timer);
       const now = performance.now();
-      // Bytes earn time, but never more than `request_seconds` ahead, so a stall is cut as soon as in any request.
+      // Received bytes extend the deadline, but never more than `request_seconds` ahead, so a stalled upload times out
+      // as soon as any other request.
       if (isUpload)
         deadline = Math.min(
           now + patience,

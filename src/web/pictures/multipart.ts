@@ -14,8 +14,8 @@ import { HttpError } from "../http/responses.js";
 const LEAST_READ_MB = 32;
 
 /**
- * Well above what is taken. Fields follow the files, and a browser that is cut off while it sends may show no answer,
- * so files that are too large or too many are read to their end.
+ * Well above what is accepted. Fields follow the files, and a browser that is cut off while it sends may show no
+ * response, so files that are too large or too many are read to their end.
  */
 const mostBytesRead = (config: Config): number =>
   bodyLimit(config) + Math.max(LEAST_READ_MB, 2 * (config.max_pictures + 1) * config.max_picture_mb) * MB;
@@ -30,7 +30,7 @@ async function receiveParts(web: Web, uploads: Uploads, request: FastifyRequest,
   async function* chunksOf(stream: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const chunk of stream) {
       yield chunk;
-      // A fast sender must not keep readers waiting.
+      // Yields to the event loop, so that a fast upload does not keep readers waiting.
       await setImmediate();
     }
   }
@@ -69,7 +69,7 @@ async function receive(web: Web, uploads: Uploads, request: FastifyRequest, repl
   const { raw } = request;
   let bytesLeft = mostBytesRead(web.forum.config);
   const parts = receiveParts(web, uploads, request, form);
-  // The plugin bounds neither the whole body, nor what lies between its parts.
+  // @fastify/multipart limits neither the whole body nor the bytes between its parts.
   const bounded = new Promise<void>((_, reject) =>
     raw.on("data", (chunk: Buffer) => {
       bytesLeft -= chunk.length;
@@ -79,7 +79,7 @@ async function receive(web: Web, uploads: Uploads, request: FastifyRequest, repl
     }),
   );
 
-  /** Those that the handler has not taken over. */
+  /** Discards the uploads that the handler has not taken over. */
   function discardFiles(): void {
     for (const file of form.takeFiles()) if (typeof file !== "string") uploads.release(file, "discard");
   }
@@ -99,10 +99,10 @@ async function receive(web: Web, uploads: Uploads, request: FastifyRequest, repl
   request.body = form;
 }
 
-/** For the routes of this scope alone, since the plugin adds hooks to each. */
+/** Registered for the routes of this scope alone, since the plugin adds hooks to each route. */
 export async function acceptMultipart(scope: FastifyInstance, web: Web, uploads: Uploads): Promise<void> {
   await scope.register(multipart, {
-    // Fields too arrive as bytes. The plugin would cut long ones in silence, and parse those that are typed as JSON.
+    // Fields too arrive as bytes. The plugin would silently truncate long ones, and parse those with a JSON type.
     isPartAFile: () => true,
     limits: { parts: MOST_FIELDS, fileSize: Number.MAX_SAFE_INTEGER },
   });

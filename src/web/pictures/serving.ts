@@ -15,7 +15,7 @@ const PRIVATE_HEADERS = {
   "x-robots-tag": "noindex",
 };
 
-/** Its type follows from its name, which the server chose. The plugin adds ETag and Last-Modified. */
+/** Content-Type follows from the file name, which the server chose. @fastify/static adds ETag and Last-Modified. */
 function send(reply: FastifyReply, file: string | undefined, headers: Record<string, string>): FastifyReply {
   const { base, dir } = path.parse(found(file));
   return reply.headers({ ...SAFETY_HEADERS, ...headers }).sendFile(base, dir);

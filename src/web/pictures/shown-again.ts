@@ -1,4 +1,4 @@
-// Keeps a form's pictures when it is shown again, after a preview or a refusal, and lets go of them otherwise.
+// Keeps a form's uploads when it is shown again, after a preview or a refusal, and discards them otherwise.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { type Attachment, pictureProblem } from "../../actions/pictures/attachments.js";
 import { networkOf } from "../../model/addresses.js";
@@ -11,11 +11,11 @@ import { attachmentsOf } from "./attached.js";
 
 export interface Attached {
   attachments: Attachment[];
-  /** The form with the pictures that are still good, and the problems of the others. */
+  /** Returns the form with the pictures that are still valid, and the problems of the others. */
   shownAgain(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState>;
 }
 
-/** A thumbnail is part of the page. With an address of its own, it would be a picture that anyone could be sent to. */
+/** A thumbnail is inlined as a `data:` URL. With a URL of its own, anyone could use the forum to host a picture. */
 function formPictureOf({ token, description, upload }: Attachment): FormPicture {
   const { width = 0, height = 0, data } = upload?.thumbnail ?? {};
   return {
@@ -30,7 +30,7 @@ function allowInlinePictures(reply: FastifyReply): void {
   reply.header(name, String(reply.getHeader(name) ?? SAFETY_HEADERS[name]).replace("img-src 'self'", "$& data:"));
 }
 
-/** Kept pictures have fields of their own. The common one gets back what belongs to none of them. */
+/** Kept pictures have description fields of their own. The common field gets back the text that belongs to none. */
 function spareDescriptions(attachments: Attachment[], typed = ""): string {
   const ofRefused = attachments.filter(({ refusal }) => refusal).map(({ description }) => description);
   const isUsed = attachments.some(({ description }) => description && cleanLine(typed).includes(description));
@@ -56,7 +56,8 @@ export async function withAttached<Result>(
     const refusals = attachments.flatMap(({ refusal, number }) =>
       refusal ? pictureProblem(web.forum.config, refusal, number) : [],
     );
-    // The guards may have named some already. A preview meets no guards, and a thumbnail may find more.
+    // Deduplicated: the guards may have reported some already. A preview skips the guards, and thumbnails may find
+    // more.
     const problems = new Map(
       [...(form.problems ?? []), ...refusals].map((problem) => [JSON.stringify(problem), problem]),
     );
