@@ -1,11 +1,11 @@
 // A running server's maintenance: deleting expired data, renewing its lock, and the health check.
 import { setTimeout } from "node:timers/promises";
-import { isInForce } from "../guards/bans.js";
+import { isBanActive } from "../guards/bans.js";
 import { attempt, errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
 import { UnfitFileSystem } from "../store/file-system.js";
 import { SERVER_LOCK_CHECK_MS } from "../store/locks.js";
 import type { Forum } from "./forum.js";
-import { eraseOrphansOfKills } from "./pictures/orphans.js";
+import { eraseOrphansAfterCrash } from "./pictures/orphans.js";
 
 export interface Health {
   status: "ok" | "read-only" | "disk-full" | "cannot-write";
@@ -13,9 +13,9 @@ export interface Health {
   cause?: string;
 }
 
-const HEALTH_LIFE_MS = 1000;
+const HEALTH_CACHE_MS = 1000;
 /** Monitors time out long before a wait for the change lock does. */
-const HEALTH_PATIENCE_MS = 5000;
+const HEALTH_TIMEOUT_MS = 5000;
 const BLOCKED: Health = { status: "cannot-write", cause: "another process holds the change lock, or the disk hangs" };
 
 /** Deletes old IP addresses, expired bans, and what killed processes left unfinished. */
@@ -25,10 +25,12 @@ export async function forgetWhatIsDue(forum: Forum): Promise<void> {
   try {
     // A theme may print IP addresses, so the cached pages are dropped too.
     if (store.addresses.expire()) indexer.announce("everything");
-    await eraseOrphansOfKills(forum);
+    await eraseOrphansAfterCrash(forum);
     store.disk.clearScratch();
-    if (!store.ledgers.bans.read().every((ban) => isInForce(ban, now())))
-      await store.change(({ ledgers }) => ledgers.bans.update((known) => known.filter((ban) => isInForce(ban, now()))));
+    if (!store.ledgers.bans.read().every((ban) => isBanActive(ban, now())))
+      await store.change(({ ledgers }) =>
+        ledgers.bans.update((known) => known.filter((ban) => isBanActive(ban, now()))),
+      );
   } catch (error) {
     log.error("Old addresses, bans and unfinished files could not be deleted", { cause: errorMessage(error) });
   }
@@ -39,7 +41,7 @@ export function warnOfUnusedAddresses({ config, store, log, now }: Forum): void 
   if (config.use_addresses) return;
   if (config.moderator_header)
     log.warn("moderator_header is ignored, since use_addresses is false. Moderators sign in with their passwords");
-  if (attempt(() => store.ledgers.bans.read().some((ban) => isInForce(ban, now()))).value)
+  if (attempt(() => store.ledgers.bans.read().some((ban) => isBanActive(ban, now()))).value)
     log.warn('Bans have no effect, since use_addresses is false. "engawa bans" lists them, and "unban" deletes one');
 }
 
@@ -77,9 +79,9 @@ export function createHealthCheck({ store, log }: Forum): () => Promise<Health> 
   }
   return async () => {
     if (store.isReadOnly()) return { status: "read-only" };
-    if (!last || performance.now() - last.time > HEALTH_LIFE_MS) last = { time: performance.now(), health: probe() };
-    const answered = new AbortController();
-    const tooLate = setTimeout(HEALTH_PATIENCE_MS, BLOCKED, { signal: answered.signal });
-    return Promise.race([last.health, tooLate]).finally(() => answered.abort());
+    if (!last || performance.now() - last.time > HEALTH_CACHE_MS) last = { time: performance.now(), health: probe() };
+    const finished = new AbortController();
+    const timeout = setTimeout(HEALTH_TIMEOUT_MS, BLOCKED, { signal: finished.signal });
+    return Promise.race([last.health, timeout]).finally(() => finished.abort());
   };
 }

@@ -61,7 +61,7 @@ export async function publishChange({ indexer, catalog, store, log }: Forum, top
  * The rewrites for an item and, for a topic, its opening post. The post goes first: the topic's file commits the
  * change.
  */
-export function withOpening(
+export function rewritesWithOpening(
   { item, topic, post }: Submission,
   change: (record: ItemRecord) => ItemRecord | undefined,
 ): Rewrite[] {

@@ -6,24 +6,24 @@ import type { SpentTokens } from "../catalog/spent-tokens.js";
 import type { Question, Sum } from "../model/forms.js";
 import { asciiDigit } from "../model/keyboards.js";
 import { foldedWords } from "../model/words.js";
-import { foldAnswer, type OwnQuestion } from "./questions.js";
+import { type CustomQuestion, foldAnswer } from "./questions.js";
 
 export const LARGEST_NUMBER = 9;
 /** The most that a token can record of the time spent on earlier forms: it has one byte for that. */
-export const MOST_SECONDS = 255;
-const LIFE_SECONDS = 24 * 3600;
+export const MAX_FORM_SECONDS = 255;
+const TOKEN_TTL_SECONDS = 24 * 3600;
 // A block holds a timestamp, the seconds spent on earlier forms, and a custom question's id. The rest is random.
 const BLOCK_BYTES = 16;
 const TIME_BYTES = 5;
-const EARLIER_AT = 5;
-const QUESTION_AT = 6;
+const EARLIER_SECONDS_OFFSET = 5;
+const QUESTION_ID_OFFSET = 6;
 const TAG_BYTES = 12;
 const TOKEN = new RegExp(`^[0-9a-f]{${2 * (BLOCK_BYTES + TAG_BYTES)}}$`);
-const MADE_AT_ONCE = 128;
+const POOL_SIZE = 128;
 
 export interface Captcha {
   /** `earlier` is how many seconds the visitor has spent on the forms that led to this one. */
-  ask(earlier?: number): Question;
+  newQuestion(earlier?: number): Question;
   /** Spends the token, right or wrong. `words[n]` are the ways to write the number n. */
   check(token: string, answer: string, words: string[][]): "right" | "wrong" | "stale";
   /** Seconds since the first of the forms that led to this token, spent or not; undefined if its tag is invalid. */
@@ -31,13 +31,13 @@ export interface Captcha {
   forgetExpired(): void;
 }
 
-interface Keyed {
+interface CipherState {
   era: string;
-  own: OwnQuestion[];
+  custom: CustomQuestion[];
   cipher: Cipher;
   /** Questions generated in advance, to be handed out only during the second `poolTime`. */
-  stock: Question[];
-  stockTime: number;
+  pool: Question[];
+  poolTime: number;
 }
 
 /**
@@ -47,76 +47,76 @@ interface Keyed {
 export function createCaptcha(
   keyFor: (era: string) => Buffer,
   spent: SpentTokens,
-  ownQuestions: () => OwnQuestion[],
+  customQuestions: () => CustomQuestion[],
   now: () => number,
 ): Captcha {
   const seconds = (): number => Math.floor(now() / 1000);
-  const oldest = (): string => (seconds() - LIFE_SECONDS).toString(16).padStart(2 * TIME_BYTES, "0");
-  let keyed: Keyed | undefined;
+  const oldestValidPrefix = (): string => (seconds() - TOKEN_TTL_SECONDS).toString(16).padStart(2 * TIME_BYTES, "0");
+  let cached: CipherState | undefined;
 
-  function current(): Keyed {
-    const [era, own] = [spent.era(), ownQuestions()];
-    if (keyed?.era !== era || keyed.own !== own) {
-      const cipher = createCipheriv("aes-256-ecb", keyFor(own.length > 0 ? `${era} questions` : era), null);
-      keyed = { era, own, cipher, stock: [], stockTime: 0 };
+  function current(): CipherState {
+    const [era, custom] = [spent.era(), customQuestions()];
+    if (cached?.era !== era || cached.custom !== custom) {
+      const cipher = createCipheriv("aes-256-ecb", keyFor(custom.length > 0 ? `${era} questions` : era), null);
+      cached = { era, custom, cipher, pool: [], poolTime: 0 };
     }
-    return keyed;
+    return cached;
   }
 
   /** Undefined unless the token's tag is right. */
-  function sumOf(token: string): Sum | undefined {
+  function verifiedSumOf(token: string): Sum | undefined {
     const [sum] = TOKEN.test(token) ? sumsFor(current().cipher, blockOf(token)) : [];
     return sum && timingSafeEqual(Buffer.from(token), Buffer.from(sum.token)) ? sum : undefined;
   }
 
   return {
-    ask(earlier = 0): Question {
+    newQuestion(earlier = 0): Question {
       const [state, time] = [current(), seconds()];
-      const [carriedOn] = earlier > 0 ? newQuestions(state, 1, time, Math.min(earlier, MOST_SECONDS)) : [];
-      if (carriedOn) return carriedOn;
+      const [followUp] = earlier > 0 ? newQuestions(state, 1, time, Math.min(earlier, MAX_FORM_SECONDS)) : [];
+      if (followUp) return followUp;
       for (;;) {
-        const question = state.stockTime === time && state.stock.pop();
+        const question = state.poolTime === time && state.pool.pop();
         if (question) return question;
-        state.stock = newQuestions(state, MADE_AT_ONCE, time, 0);
-        state.stockTime = time;
+        state.pool = newQuestions(state, POOL_SIZE, time, 0);
+        state.poolTime = time;
       }
     },
     check(token, answer, words) {
-      const sum = sumOf(token);
-      if (!sum || token < oldest() || !spent.spend(token)) return "stale";
-      const { own } = current();
-      if (own.length === 0) return readNumber(answer, words) === sum.first + sum.second ? "right" : "wrong";
-      const askedId = blockOf(token).readUInt32BE(QUESTION_AT);
-      const asked = own.find(({ id }) => id === askedId);
+      const sum = verifiedSumOf(token);
+      if (!sum || token < oldestValidPrefix() || !spent.spend(token)) return "stale";
+      const { custom } = current();
+      if (custom.length === 0) return readNumber(answer, words) === sum.first + sum.second ? "right" : "wrong";
+      const askedId = blockOf(token).readUInt32BE(QUESTION_ID_OFFSET);
+      const asked = custom.find(({ id }) => id === askedId);
       if (!asked) return "stale";
       return asked.answers.includes(foldAnswer(answer)) ? "right" : "wrong";
     },
     ageOf(token) {
-      if (!sumOf(token)) return undefined;
+      if (!verifiedSumOf(token)) return undefined;
       const block = blockOf(token);
       const age = seconds() - block.readUIntBE(0, TIME_BYTES);
       // A clock that was set back must not make a slow visitor look quick.
-      return age < 0 ? MOST_SECONDS : age + block.readUInt8(EARLIER_AT);
+      return age < 0 ? MAX_FORM_SECONDS : age + block.readUInt8(EARLIER_SECONDS_OFFSET);
     },
-    forgetExpired: () => spent.forgetBefore(oldest()),
+    forgetExpired: () => spent.forgetBefore(oldestValidPrefix()),
   };
 }
 
 const blockOf = (token: string): Buffer => Buffer.from(token.slice(0, 2 * BLOCK_BYTES), "hex");
 
-function newQuestions({ cipher, own }: Keyed, count: number, time: number, earlier: number): Question[] {
+function newQuestions({ cipher, custom }: CipherState, count: number, time: number, earlier: number): Question[] {
   const blocks = randomBytes(count * BLOCK_BYTES);
   const texts: string[] = [];
   for (let at = 0; at < blocks.length; at += BLOCK_BYTES) {
     blocks.writeUIntBE(time, at, TIME_BYTES);
-    blocks.writeUInt8(earlier, at + EARLIER_AT);
-    const chosen = own.length > 0 && own[blocks.readUInt32BE(at + QUESTION_AT) % own.length];
+    blocks.writeUInt8(earlier, at + EARLIER_SECONDS_OFFSET);
+    const chosen = custom.length > 0 && custom[blocks.readUInt32BE(at + QUESTION_ID_OFFSET) % custom.length];
     if (!chosen) continue;
-    blocks.writeUInt32BE(chosen.id, at + QUESTION_AT);
+    blocks.writeUInt32BE(chosen.id, at + QUESTION_ID_OFFSET);
     texts.push(chosen.text);
   }
   const sums = sumsFor(cipher, blocks);
-  return own.length > 0 ? sums.map(({ token }, at) => ({ text: texts[at] ?? "", token })) : sums;
+  return custom.length > 0 ? sums.map(({ token }, at) => ({ text: texts[at] ?? "", token })) : sums;
 }
 
 function sumsFor(cipher: Cipher, blocks: Buffer): Sum[] {

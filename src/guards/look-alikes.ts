@@ -37,8 +37,8 @@ function tableFor(alphabet: Alphabet): Map<string, string> {
     for (const [...group] of GROUPS.split(/\s/)) {
       const meant = group.find((letter) => LETTER[alphabet].test(letter));
       // Small capitals and phonetic letters count as Latin, and yet stand in for a to z.
-      const strangers = group.filter((letter) => alphabet === "Latin" || !LETTER[alphabet].test(letter));
-      for (const letter of strangers) if (meant && letter !== meant) table.set(letter, meant);
+      const lookAlikes = group.filter((letter) => alphabet === "Latin" || !LETTER[alphabet].test(letter));
+      for (const letter of lookAlikes) if (meant && letter !== meant) table.set(letter, meant);
     }
     tables.set(alphabet, table);
   }
@@ -51,7 +51,7 @@ export const alphabetOf = (word: string): Alphabet | undefined => ALPHABETS.find
  * The text with its disguised words spelt in `alphabet`. A word is disguised if it mixes alphabets. One that is wholly
  * in another counts only where the text is otherwise in `alphabet`, so Russian "сор" among Russian is never "cop".
  */
-export function respelt(text: string, alphabet: Alphabet): string {
+export function withoutLookAlikes(text: string, alphabet: Alphabet): string {
   if (alphabet === "Latin" && !/\P{ASCII}/u.test(text)) return text;
   const table = tableFor(alphabet);
   const spellings = new Map<string, { spelling: string; isMixed: boolean }>();
@@ -85,7 +85,7 @@ export function respelt(text: string, alphabet: Alphabet): string {
 }
 
 /** Undoes look-alikes within Latin itself: `casin0`, `ciaIis` with a capital i, `VlAGRA` with a small L. */
-export const withoutLatinTwins = (text: string): string =>
+export const withoutLatinLookAlikes = (text: string): string =>
   text
     .replace(/(?<=[a-z])0+|(?<!\d)0+(?=[a-z])/gi, (zeros) => "o".repeat(zeros.length))
     .replace(/(?<=[a-z])I+/g, (twins) => "l".repeat(twins.length))

@@ -6,9 +6,9 @@ import { normalize } from "../model/marks.js";
 import { cleanLine } from "../model/text.js";
 import { fold } from "../model/words.js";
 
-const LONGEST_ANSWER = 200;
+const MAX_ANSWER_LENGTH = 200;
 
-export interface OwnQuestion {
+export interface CustomQuestion {
   /** A hash of the text, so that a token refers to the same question wherever it is in the file. */
   id: number;
   text: string;
@@ -18,7 +18,7 @@ export interface OwnQuestion {
 
 /** Ignores case, accents, spacing and punctuation, except for the signs in `C#`, `-5` and `3.5`. */
 export function foldAnswer(typed: string): string {
-  const compact = fold(normalize(typed.slice(0, LONGEST_ANSWER), "NFKC"))
+  const compact = fold(normalize(typed.slice(0, MAX_ANSWER_LENGTH), "NFKC"))
     .replace(/\p{Nd}/gu, asciiDigit)
     .replace(/[\s\p{Cf}]/gu, "");
   return compact.replace(/(?<=\p{L})-|(?!#)\p{P}(?!\d)/gu, "") || compact;
@@ -27,15 +27,15 @@ export function foldAnswer(typed: string): string {
 /**
  * A line is a question and its answers, separated by `|`. A question written twice accepts the answers of both lines.
  */
-export function parseQuestions(file: string): { questions: OwnQuestion[]; badLines: BadLine[] } {
+export function parseQuestions(file: string): { questions: CustomQuestion[]; badLines: BadLine[] } {
   const { entries, badLines } = entriesOf(file, parseQuestion);
-  const byId = new Map<number, OwnQuestion>();
+  const byId = new Map<number, CustomQuestion>();
   for (const entry of entries)
     byId.set(entry.id, { ...entry, answers: [...(byId.get(entry.id)?.answers ?? []), ...entry.answers] });
   return { questions: [...byId.values()], badLines };
 }
 
-function parseQuestion(line: string): OwnQuestion | string {
+function parseQuestion(line: string): CustomQuestion | string {
   const [first = "", ...rest] = line.split(/[|｜]/);
   const text = cleanLine(first).replace(/\s+/g, " ");
   const answers = rest.map(foldAnswer).filter(Boolean);

@@ -2,21 +2,21 @@
 import { LRUCache } from "lru-cache";
 
 const WINDOW_MS = 60_000;
-const MOST_NETWORKS = 20_000;
+const MAX_NETWORKS = 20_000;
 
 export interface RateLimit {
   /** Seconds until this network may act again; 0 if it may now. */
-  wait(network: string): number;
+  secondsToWait(network: string): number;
   /** Counts one use, and returns a function that refunds it. */
   count(network: string): () => void;
 }
 
 /** A limit of 0 means unlimited. */
 export function createRateLimit(perMinute: number, now: () => number): RateLimit {
-  const acts = new LRUCache<string, number[]>({ maxSize: MOST_NETWORKS, sizeCalculation: () => 1 });
+  const timestamps = new LRUCache<string, number[]>({ maxSize: MAX_NETWORKS, sizeCalculation: () => 1 });
 
   function recent(network: string): number[] {
-    const times = acts.get(network) ?? [];
+    const times = timestamps.get(network) ?? [];
     const time = now();
     // Times ahead of the clock are dropped too, in case it was set back.
     while (times[0] !== undefined && (times[0] <= time - WINDOW_MS || times[0] > time)) times.shift();
@@ -24,7 +24,7 @@ export function createRateLimit(perMinute: number, now: () => number): RateLimit
   }
 
   return {
-    wait(network: string): number {
+    secondsToWait(network: string): number {
       const oldest = perMinute > 0 ? recent(network).at(-perMinute) : undefined;
       return oldest === undefined ? 0 : Math.ceil((oldest + WINDOW_MS - now()) / 1000);
     },
@@ -32,7 +32,7 @@ export function createRateLimit(perMinute: number, now: () => number): RateLimit
       if (perMinute === 0) return () => {};
       const times = recent(network);
       times.push(now());
-      acts.set(network, times);
+      timestamps.set(network, times);
       return () => void times.pop();
     },
   };

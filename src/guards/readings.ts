@@ -2,15 +2,15 @@
 import { domainToASCII, domainToUnicode } from "node:url";
 import { normalize } from "../model/marks.js";
 import { foldedWords, UNSPACED } from "../model/words.js";
-import { type Alphabet, alphabetOf, respelt, withoutLatinTwins } from "./look-alikes.js";
+import { type Alphabet, alphabetOf, withoutLatinLookAlikes, withoutLookAlikes } from "./look-alikes.js";
 
-const LONGEST_HOST = 253;
+const MAX_HOST_LENGTH = 253;
 const INVISIBLE = /[\p{Cf}\p{Default_Ignorable_Code_Point}]/gu;
 /** Strokes and circles laid over a Latin, Greek or Cyrillic letter. NFC has merged its accent into it by then. */
 const OVERLAYS = /(?<=\p{LC})\p{M}+/gu;
 /** Costly to process, and part of no word: stacked combining marks, and two ligatures of whole Arabic phrases. */
-const PILED_MARKS = /(?<=\p{M}{2})\p{M}+/gu;
-const PHRASE_SIGNS = /[\ufdfa\ufdfb]/g;
+const STACKED_MARKS = /(?<=\p{M}{2})\p{M}+/gu;
+const PHRASE_LIGATURES = /[\ufdfa\ufdfb]/g;
 /** A run in a script without spaces, a word in any other script, or an emoji. */
 const PIECE = new RegExp(
   String.raw`[${UNSPACED}][${UNSPACED}\p{M}ﾞﾟ]*|[[\p{L}\p{M}\p{N}]--[${UNSPACED}]]+|\p{Extended_Pictographic}`,
@@ -24,7 +24,7 @@ const ENCLOSED_STARTS = [0x1f170, 0x1f150, 0x1f130, 0x24d0, 0x24b6];
 const UNSPACED_LETTER = new RegExp(`[${UNSPACED}]`, "u");
 const UNSPACED_RUN = new RegExp(`[${UNSPACED}][${UNSPACED}\\p{M}]*`, "gu");
 
-export interface Readings {
+export interface WordMatcher {
   /** `phrase` is folded, as by `foldedWords`. */
   hasPhrase(phrase: string): boolean;
   /** That domain or one below it. `domain` is in ASCII. */
@@ -38,8 +38,8 @@ function plainLetter(enclosed: string): string {
 
 export function withoutDecoration(text: string): string {
   if (!NOT_ASCII.test(text)) return text;
-  const visible = text.replace(INVISIBLE, "").replace(PHRASE_SIGNS, " ").replace(ENCLOSED, plainLetter);
-  return normalize(visible.replace(PILED_MARKS, ""), "NFC").replace(OVERLAYS, "");
+  const visible = text.replace(INVISIBLE, "").replace(PHRASE_LIGATURES, " ").replace(ENCLOSED, plainLetter);
+  return normalize(visible.replace(STACKED_MARKS, ""), "NFC").replace(OVERLAYS, "");
 }
 
 function memoized<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
@@ -52,11 +52,11 @@ function memoized<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
 }
 
 /** The texts are indexed once for each alphabet that the rules use. After that a rule costs a look-up. */
-export function readingsOf(texts: string[], links: string[]): Readings {
+export function wordMatcherFor(texts: string[], links: string[]): WordMatcher {
   const bare = [...new Set(texts)].map(withoutDecoration);
   const spellingsIn = memoized((alphabet: Alphabet | undefined): string[] => {
-    const others = alphabet ? bare.map((text) => respelt(text, alphabet)) : [];
-    return [...new Set([...bare, ...others, ...(alphabet === "Latin" ? others.map(withoutLatinTwins) : [])])];
+    const others = alphabet ? bare.map((text) => withoutLookAlikes(text, alphabet)) : [];
+    return [...new Set([...bare, ...others, ...(alphabet === "Latin" ? others.map(withoutLatinLookAlikes) : [])])];
   });
   // The spellings of a text have most of their lines and words in common.
   const foldedPiece = memoized(foldedWords);
@@ -104,14 +104,14 @@ function dottedRunsIn(text: string): string[] {
 }
 
 function hostInAscii(run: string): string {
-  const host = run.slice(-LONGEST_HOST).replace(/^-+|(?<!-)-+$/g, "");
+  const host = run.slice(-MAX_HOST_LENGTH).replace(/^-+|(?<!-)-+$/g, "");
   return /^[\w.-]+$/.test(host) ? host.toLowerCase() : domainToASCII(host);
 }
 
 function withParentDomains(hosts: string[]): Set<string> {
   const domains = new Set<string>();
   for (const host of hosts) {
-    let rest = host.slice(-LONGEST_HOST).replace(/\.$/, "");
+    let rest = host.slice(-MAX_HOST_LENGTH).replace(/\.$/, "");
     for (; rest && !domains.has(rest); rest = rest.slice(rest.indexOf(".") + 1)) domains.add(rest);
   }
   return domains;

@@ -3,10 +3,10 @@ import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 
 // People do write "Thank you!" in many topics, and many of them in one.
-const SHORTEST = 25;
+const SHORT_TEXT_LENGTH = 25;
 const HOST_NAME = /[a-z\d]\.[a-z]{2}/;
-const MEMORY_MS = 24 * 3_600_000;
-const MOST_COPIES = 100;
+const WINDOW_MS = 24 * 3_600_000;
+const MAX_COPIES = 100;
 
 export interface Copy {
   text: string;
@@ -28,17 +28,17 @@ export interface Tally {
   add(): (storedAs: string | undefined) => void;
 }
 
-export function createRepeats(now: () => number): (copy: Copy) => Tally {
+export function createRepeatCounter(now: () => number): (copy: Copy) => Tally {
   const seen = new LRUCache<string, { item: string | undefined; time: number }[]>({
     maxSize: 20_000,
     sizeCalculation: (copies) => copies.length || 1,
   });
 
   return ({ text, topic, network, item }) => {
-    const isShort = text.length < SHORTEST && !HOST_NAME.test(text);
-    const essence = text.toLowerCase().replace(/[\s\p{P}\p{Cf}]+/gu, "") || text;
-    const key = hash("sha1", isShort ? `${topic} ${network} ${essence}` : essence);
-    const since = now() - MEMORY_MS;
+    const isShort = text.length < SHORT_TEXT_LENGTH && !HOST_NAME.test(text);
+    const normalized = text.toLowerCase().replace(/[\s\p{P}\p{Cf}]+/gu, "") || text;
+    const key = hash("sha1", isShort ? `${topic} ${network} ${normalized}` : normalized);
+    const since = now() - WINDOW_MS;
     const others = (seen.get(key) ?? []).filter((copy) => copy.time > since && !(item && copy.item === item));
     return {
       isShort,
@@ -46,7 +46,7 @@ export function createRepeats(now: () => number): (copy: Copy) => Tally {
       copies: Math.ceil((others.length + 1) / (isShort ? 2 : 1)),
       add() {
         const copy = { item, time: now() };
-        seen.set(key, [...others, copy].slice(-MOST_COPIES));
+        seen.set(key, [...others, copy].slice(-MAX_COPIES));
         return (storedAs) => {
           copy.item = storedAs;
           if (!storedAs) copy.time = 0;

@@ -3,8 +3,8 @@
 import { domainToASCII } from "node:url";
 import { type BadLine, entriesOf } from "../model/lines.js";
 import { foldedWords } from "../model/words.js";
-import { MOST_SECONDS } from "./captcha.js";
-import { type Readings, readingsOf, withoutDecoration } from "./readings.js";
+import { MAX_FORM_SECONDS } from "./captcha.js";
+import { type WordMatcher, withoutDecoration, wordMatcherFor } from "./readings.js";
 
 /** `allow` only turns off a default rule. */
 type Action = "hold" | "refuse" | "allow";
@@ -17,12 +17,12 @@ export type Rule = { action: Action; written: string } & (
 /** These apply unless the file has a rule of the same kind. */
 const DEFAULT_RULES = "hold links 5\nhold repeats 2\nhold markup";
 
-export interface Rulebook {
+export interface ParsedRules {
   rules: Rule[];
   badLines: BadLine[];
 }
 
-export function parseRules(text: string): Rulebook {
+export function parseRules(text: string): ParsedRules {
   const { entries, badLines } = entriesOf(text, parseRule);
   const defaults = entriesOf(DEFAULT_RULES, parseRule).entries.filter(({ kind }) =>
     entries.every((rule) => rule.kind !== kind),
@@ -51,7 +51,7 @@ function parseRule(line: string): Rule | string {
       return /^\d+$/.test(written) ? { action, kind, value: Number(written), written } : "rules.bad_number";
     case "seconds": {
       const value = /^\d+$/.test(written) ? Number(written) : 0;
-      return value >= 1 && value <= MOST_SECONDS ? { action, kind, value, written } : "rules.bad_seconds";
+      return value >= 1 && value <= MAX_FORM_SECONDS ? { action, kind, value, written } : "rules.bad_seconds";
     }
     case "word":
     case "phrase": {
@@ -68,7 +68,7 @@ function parseRule(line: string): Rule | string {
 }
 
 /** The rule as an entry of `held_for`, such as `word:casino`. */
-export const reasonOf = ({ kind, written }: Rule): string => (written ? `${kind}:${written}` : kind);
+export const holdReasonOf = ({ kind, written }: Rule): string => (written ? `${kind}:${written}` : kind);
 
 /** Each function is called only if a rule needs it. */
 export interface Evidence {
@@ -89,11 +89,11 @@ export interface Evidence {
 }
 
 export function brokenRules(rules: Rule[], evidence: Evidence): Rule[] {
-  let readings: Readings | undefined;
-  const read = (): Readings => (readings ??= readingsOf(evidence.texts(), evidence.links()));
+  let matcher: WordMatcher | undefined;
+  const getMatcher = (): WordMatcher => (matcher ??= wordMatcherFor(evidence.texts(), evidence.links()));
   return rules.filter((rule) => {
-    if (rule.kind === "word") return read().hasPhrase(rule.value);
-    if (rule.kind === "domain") return read().hasDomain(rule.value);
+    if (rule.kind === "word") return getMatcher().hasPhrase(rule.value);
+    if (rule.kind === "domain") return getMatcher().hasDomain(rule.value);
     if (rule.kind === "markup") return evidence.hasLinkMarkup();
     if (rule.kind === "links") return evidence.linkCount() > rule.value;
     if (rule.kind === "repeats") return evidence.copies > rule.value && !(evidence.isShort && rule.action === "refuse");

@@ -1,7 +1,7 @@
 // Gives each network only a share of a bounded list, such as the queue, so that one cannot fill it for everyone.
 import { type Address, networkOf } from "../model/addresses.js";
 
-const FEWEST_PLACES = 3;
+const MIN_PLACES = 3;
 
 interface Claim {
   network: string;
@@ -18,34 +18,34 @@ export interface Shares {
    */
   claim(address: Address): ((id: string | undefined) => void) | undefined;
   /** Frees the places of entries that have left the list. */
-  forgetGone(): void;
+  releaseStale(): void;
 }
 
 /** `listed` returns the ids of the entries in the list now. */
-export type ShareOut = (listed: () => string[]) => Shares;
+export type SharesFactory = (listed: () => string[]) => Shares;
 
 /** A network gets a tenth of the places, and a /48 half. */
 export function createShares(places: number, listed: () => string[]): Shares {
-  const share = (parts: number): number => Math.max(FEWEST_PLACES, Math.ceil(places / parts));
+  const share = (parts: number): number => Math.max(MIN_PLACES, Math.ceil(places / parts));
   const claims = new Set<Claim>();
 
-  function forgetGone(): void {
+  function releaseStale(): void {
     if (claims.size === 0) return;
     const ids = new Set(listed());
     for (const claim of claims) if (claim.id && !ids.has(claim.id)) claims.delete(claim);
   }
 
   function hasRoom({ network, site }: Claim): boolean {
-    const near = [...claims].filter((claim) => claim.site === site);
-    return near.length < share(2) && near.filter((claim) => claim.network === network).length < share(10);
+    const sameSite = [...claims].filter((claim) => claim.site === site);
+    return sameSite.length < share(2) && sameSite.filter((claim) => claim.network === network).length < share(10);
   }
 
   return {
-    forgetGone,
+    releaseStale,
     claim(address) {
       const claim: Claim = { network: networkOf(address), site: address.toByteArray().slice(0, 6).join() };
       if (!hasRoom(claim)) {
-        forgetGone();
+        releaseStale();
         if (!hasRoom(claim)) return undefined;
       }
       claims.add(claim);

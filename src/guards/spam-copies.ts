@@ -1,18 +1,18 @@
 // Recognises near copies of known spam by shingling: a copy has most of the same runs of letters.
 import { fold } from "../model/words.js";
 import type { Steps } from "../platform/slices.js";
-import { mix, SEED } from "./spam-features.js";
+import { FNV_SEED, fnvMix } from "./spam-features.js";
 
-const SHINGLE = 6;
+const SHINGLE_LENGTH = 6;
 /** How many of a spam's shingles are tried first. */
-const SKETCH = 48;
+const SKETCH_SIZE = 48;
 /** The share of them that a near copy has. */
 const SIMILARITY = 0.7;
 /** A text that is this many times as long has some of them by chance, and so needs a larger share. */
 const MUCH_LONGER = 2;
 const SIMILARITY_IF_LONGER = 0.9;
 /** An honest post may contain the whole of a spam that has fewer distinct shingles than this. */
-const DISTINCTIVE = 35;
+const MIN_DISTINCT_SHINGLES = 35;
 
 /** What stays of a text without case, accents, spaces and punctuation. All numbers count as the same. */
 export function lettersOf(text: string): string {
@@ -20,11 +20,12 @@ export function lettersOf(text: string): string {
   return /\p{L}/u.test(letters) ? letters.replace(/\d+/g, "0") : text.replace(/\s+/g, "");
 }
 
-const shingleCount = (letters: string): number => Math.max(1, letters.length - SHINGLE + 1);
+const shingleCount = (letters: string): number => Math.max(1, letters.length - SHINGLE_LENGTH + 1);
 
 function shingleAt(letters: string, start: number): number {
-  let hash = SEED;
-  for (let at = start; at < start + SHINGLE && at < letters.length; at++) hash = mix(hash, letters.charCodeAt(at));
+  let hash = FNV_SEED;
+  for (let at = start; at < start + SHINGLE_LENGTH && at < letters.length; at++)
+    hash = fnvMix(hash, letters.charCodeAt(at));
   return hash ^ (hash >>> 15);
 }
 
@@ -37,7 +38,7 @@ interface Sketch {
 function sketchOf(text: string): Sketch {
   const letters = lettersOf(text);
   const all = shingleCount(letters);
-  const shingles = new Int32Array(Math.min(SKETCH, all));
+  const shingles = new Int32Array(Math.min(SKETCH_SIZE, all));
   for (let at = 0; at < shingles.length; at++)
     shingles[at] = shingleAt(letters, Math.floor((at * all) / shingles.length));
   return { letters, shingles };
@@ -58,9 +59,9 @@ function shinglesIn(letters: string): (shingle: number) => boolean {
 }
 
 function hasShare(shingles: Int32Array, isPresent: (shingle: number) => boolean, share: number): boolean {
-  let spare = shingles.length * (1 - share);
-  for (let at = 0; at < shingles.length && spare >= 0; at++) if (!isPresent(shingles[at] ?? 0)) spare--;
-  return spare >= 0;
+  let missesLeft = shingles.length * (1 - share);
+  for (let at = 0; at < shingles.length && missesLeft >= 0; at++) if (!isPresent(shingles[at] ?? 0)) missesLeft--;
+  return missesLeft >= 0;
 }
 
 /** The sketch can only rule a copy out. Its shingles could all be one common word, which a spam repeats on purpose. */
@@ -69,29 +70,30 @@ function isCopyOf(spam: Sketch, length: number, isPresent: (shingle: number) => 
   const share = isLonger ? SIMILARITY_IF_LONGER : SIMILARITY;
   if (length < spam.letters.length * SIMILARITY || !hasShare(spam.shingles, isPresent, share)) return false;
   const all = new Set(Array.from({ length: shingleCount(spam.letters) }, (_, at) => shingleAt(spam.letters, at)));
-  if (all.size >= DISTINCTIVE) return hasShare(Int32Array.from(all), isPresent, share);
+  if (all.size >= MIN_DISTINCT_SHINGLES) return hasShare(Int32Array.from(all), isPresent, share);
   // A spam with few distinct shingles counts as short, however often it repeats them.
-  return length <= MUCH_LONGER * (all.size + SHINGLE) && hasShare(Int32Array.from(all), isPresent, SIMILARITY);
+  return length <= MUCH_LONGER * (all.size + SHINGLE_LENGTH) && hasShare(Int32Array.from(all), isPresent, SIMILARITY);
 }
 
-export interface Copies {
+export interface CopyDetector {
   /** Replaces the known spam. New texts match only once `catchUp` has indexed them, the last first. */
-  know(texts: string[]): void;
+  setKnownSpam(texts: string[]): void;
   catchUp(): Steps;
   has(text: string): boolean;
 }
 
-export function createCopies(): Copies {
+export function createCopyDetector(): CopyDetector {
   const sketches = new Map<string, Sketch>();
-  let unread: string[] = [];
+  let unindexed: string[] = [];
   return {
-    know(texts): void {
+    setKnownSpam(texts): void {
       const wanted = new Set(texts);
       for (const text of sketches.keys()) if (!wanted.has(text)) sketches.delete(text);
-      unread = texts.filter((text) => !sketches.has(text));
+      unindexed = texts.filter((text) => !sketches.has(text));
     },
     *catchUp(): Steps {
-      for (let text = unread.pop(); text !== undefined; text = unread.pop()) yield sketches.set(text, sketchOf(text));
+      for (let text = unindexed.pop(); text !== undefined; text = unindexed.pop())
+        yield sketches.set(text, sketchOf(text));
     },
     has(text): boolean {
       const letters = sketches.size > 0 && lettersOf(text);

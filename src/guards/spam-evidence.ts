@@ -3,8 +3,8 @@ import { eachFeature } from "./spam-features.js";
 import type { Classifier } from "./spam-svm.js";
 
 const PASSAGE_LENGTH = 80;
-const MOST_WORDS = 5;
-const LONGEST_WORD = 30;
+const MAX_WORDS = 5;
+const MAX_WORD_LENGTH = 30;
 const WORDS = /[\p{L}\p{N}\p{M}]+|\p{Extended_Pictographic}/gu;
 
 /** Spreads each feature's evidence evenly over the characters that it covers. */
@@ -44,6 +44,6 @@ export function strongestWords(classifier: Classifier, text: string): string[] {
   }
   return [...sums]
     .sort((a, b) => b[1] - a[1])
-    .slice(0, MOST_WORDS)
-    .map(([word]) => Array.from(word).slice(0, LONGEST_WORD).join(""));
+    .slice(0, MAX_WORDS)
+    .map(([word]) => Array.from(word).slice(0, MAX_WORD_LENGTH).join(""));
 }

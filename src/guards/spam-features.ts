@@ -38,9 +38,9 @@ const HAS_LINK = /https?:|www\.|[a-z\d]\.[a-z]{2,3}\b/;
  */
 export function eachFeature(text: string, visit: (bucket: number, start: number, end: number) => void): void {
   for (let start = 0; start < text.length; start++) {
-    let hash = SEED;
+    let hash = FNV_SEED;
     for (let end = start + 1; end <= start + 6 && end <= text.length; end++) {
-      hash = mix(hash, codeAt(text, end - 1));
+      hash = fnvMix(hash, codeAt(text, end - 1));
       if (end - start >= 3) visit(bucketOf(hash, CHARACTERS), start, end);
     }
   }
@@ -49,11 +49,11 @@ export function eachFeature(text: string, visit: (bucket: number, start: number,
   let beforeLast: Word | undefined;
   for (const { 0: word, index: start } of text.matchAll(WORDS)) {
     const end = start + word.length;
-    let hash = SEED;
-    for (let at = start; at < end; at++) hash = mix(hash, codeAt(text, at));
+    let hash = FNV_SEED;
+    for (let at = start; at < end; at++) hash = fnvMix(hash, codeAt(text, at));
     visit(bucketOf(hash, WORD), start, end);
-    if (last) visit(bucketOf(mix(mix(SEED, last.hash), hash), PAIR), last.start, end);
-    if (beforeLast) visit(bucketOf(mix(mix(SEED, beforeLast.hash), hash), NEAR_PAIR), beforeLast.start, end);
+    if (last) visit(bucketOf(fnvMix(fnvMix(FNV_SEED, last.hash), hash), PAIR), last.start, end);
+    if (beforeLast) visit(bucketOf(fnvMix(fnvMix(FNV_SEED, beforeLast.hash), hash), NEAR_PAIR), beforeLast.start, end);
     beforeLast = last;
     last = { hash, start };
   }
@@ -78,8 +78,8 @@ export function featuresOf(text: string): Uint32Array {
 }
 
 // FNV-1a.
-export const SEED = 0x811c9dc5;
-export const mix = (hash: number, value: number): number => Math.imul(hash ^ value, 0x01000193);
+export const FNV_SEED = 0x811c9dc5;
+export const fnvMix = (hash: number, value: number): number => Math.imul(hash ^ value, 0x01000193);
 
 const bucketOf = (hash: number, kind: number): number => (((hash ^ (hash >>> 15)) << 2) | kind) & (BUCKETS - 1);
 

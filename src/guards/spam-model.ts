@@ -6,27 +6,27 @@ import { type Classifier, fit, marginOf } from "./spam-svm.js";
 import { type Sample, weighFeatures } from "./spam-weights.js";
 
 export const FEWEST_EXAMPLES = 10;
-const SPAM_PER_HONEST = 2;
+const MAX_SPAM_PER_HONEST = 2;
 /** Above this length a text is also scored by its worst passage, so that honest padding cannot hide spam. */
 const LONG_TEXT = 200;
 
 // Holding an honest post costs more than missing a spam, so these allowances are subtracted from the SVM's margin.
-const DOUBT = 0.02;
+const BASE_ALLOWANCE = 0.02;
 /**
  * Applies where spam outnumbers honest examples, and is divided by their number: a few show little of honest writing.
  */
-const DOUBT_OF_FEW = 3;
-const DOUBT_OF_NAME = 0.15;
-const DOUBT_OF_PASSAGE = 0.1;
+const FEW_HONEST_ALLOWANCE = 3;
+const NAME_ALLOWANCE = 0.15;
+const PASSAGE_ALLOWANCE = 0.1;
 /** Added for passages while there are no long honest examples, and halved by five of them. */
-const DOUBT_OF_UNTRIED_PASSAGES = 0.5;
+const UNTRAINED_PASSAGE_ALLOWANCE = 0.5;
 
 export interface Writing {
   author?: string | undefined;
   text: string;
 }
 
-export interface Lesson extends Writing {
+export interface TrainingExample extends Writing {
   spam: boolean;
   /** Presumed honest because nobody removed it. */
   presumed?: boolean;
@@ -41,18 +41,18 @@ export interface Score {
 
 export type SpamModel = (writing: Writing) => Score;
 
-const wholeOf = ({ author = "", text }: Writing): string => simplified(`${author}\n${text}`);
+const fullTextOf = ({ author = "", text }: Writing): string => simplified(`${author}\n${text}`);
 
 /** Returns undefined while there are too few examples of either kind. If there is too much spam, the last is used. */
-export function* trainModel(lessons: Lesson[]): Steps<SpamModel | undefined> {
-  const honest = lessons.filter(({ spam }) => !spam);
-  const spam = lessons.filter((lesson) => lesson.spam).slice(-SPAM_PER_HONEST * honest.length);
+export function* trainModel(examples: TrainingExample[]): Steps<SpamModel | undefined> {
+  const honest = examples.filter(({ spam }) => !spam);
+  const spam = examples.filter((example) => example.spam).slice(-MAX_SPAM_PER_HONEST * honest.length);
   if (Math.min(spam.length, honest.length) < FEWEST_EXAMPLES) return undefined;
 
   const all: (Sample & { text: string })[] = [];
-  for (const lesson of [...spam, ...honest]) {
-    const text = wholeOf(lesson);
-    yield all.push({ text, features: featuresOf(text), spam: lesson.spam, presumed: lesson.presumed });
+  for (const example of [...spam, ...honest]) {
+    const text = fullTextOf(example);
+    yield all.push({ text, features: featuresOf(text), spam: example.spam, presumed: example.presumed });
   }
   const { samples, weights } = yield* weighFeatures(all);
   const ofTexts = yield* fit(samples, weights);
@@ -65,29 +65,33 @@ export function* trainModel(lessons: Lesson[]): Steps<SpamModel | undefined> {
 
   const excessOfSpam = Math.max(0, spam.length / honest.length - 1);
   return modelOf(ofTexts, ofPassages, {
-    doubt: DOUBT + (DOUBT_OF_FEW * excessOfSpam) / honest.length,
-    passageDoubt: DOUBT_OF_PASSAGE + DOUBT_OF_UNTRIED_PASSAGES / (1 + passages.length / 5),
+    allowance: BASE_ALLOWANCE + (FEW_HONEST_ALLOWANCE * excessOfSpam) / honest.length,
+    passageAllowance: PASSAGE_ALLOWANCE + UNTRAINED_PASSAGE_ALLOWANCE / (1 + passages.length / 5),
   });
 }
 
 function modelOf(
   ofTexts: Classifier,
   ofPassages: Classifier,
-  { doubt, passageDoubt }: { doubt: number; passageDoubt: number },
+  { allowance, passageAllowance }: { allowance: number; passageAllowance: number },
 ): SpamModel {
   // Where spam is shorter than honest posts, the bias alone would mark an unknown name as spam.
   const ofNames = { ...ofTexts, bias: Math.min(0, ofTexts.bias) };
-  const judge = (classifier: Classifier, text: string, extraDoubt: number): { margin: number; text: string } => ({
-    margin: marginOf(classifier, featuresOf(text)) - doubt - extraDoubt,
+  const scorePart = (
+    classifier: Classifier,
+    text: string,
+    extraAllowance: number,
+  ): { margin: number; text: string } => ({
+    margin: marginOf(classifier, featuresOf(text)) - allowance - extraAllowance,
     text,
   });
   return (writing) => {
-    const whole = wholeOf(writing);
-    const parts = [judge(ofTexts, whole, 0)];
-    if (writing.author) parts.push(judge(ofNames, simplified(writing.author), DOUBT_OF_NAME));
-    if (whole.length > LONG_TEXT) parts.push(judge(ofPassages, worstPassage(ofPassages, whole), passageDoubt));
+    const whole = fullTextOf(writing);
+    const parts = [scorePart(ofTexts, whole, 0)];
+    if (writing.author) parts.push(scorePart(ofNames, simplified(writing.author), NAME_ALLOWANCE));
+    if (whole.length > LONG_TEXT) parts.push(scorePart(ofPassages, worstPassage(ofPassages, whole), passageAllowance));
     const margin = Math.max(...parts.map((part) => part.margin));
-    const blamed = parts.find((part) => part.margin > 0)?.text ?? whole;
-    return { score: 1 / (1 + Math.exp(-3 * margin)), words: () => strongestWords(ofTexts, blamed) };
+    const spamPart = parts.find((part) => part.margin > 0)?.text ?? whole;
+    return { score: 1 / (1 + Math.exp(-3 * margin)), words: () => strongestWords(ofTexts, spamPart) };
   };
 }

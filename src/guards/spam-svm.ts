@@ -3,8 +3,8 @@ import type { Steps } from "../platform/slices.js";
 import { BUCKETS } from "./spam-features.js";
 import type { Sample, Weights } from "./spam-weights.js";
 
-const ROUNDS = 10;
-const SOFTNESS = 0.5;
+const EPOCHS = 10;
+const REGULARIZATION = 0.5;
 
 export interface Classifier {
   /** How much each feature counts towards spam, or against it if below 0. */
@@ -41,12 +41,18 @@ export function* fit(samples: Sample[], weights: Weights): Steps<Classifier> {
   for (const { features, spam } of samples) {
     const squares = squaredLengthOf(features, weights);
     const scale = scaleFor(squares);
-    yield rows.push({ features, sign: spam ? 1 : -1, scale, curvature: 1 + SOFTNESS + scale ** 2 * squares, alpha: 0 });
+    yield rows.push({
+      features,
+      sign: spam ? 1 : -1,
+      scale,
+      curvature: 1 + REGULARIZATION + scale ** 2 * squares,
+      alpha: 0,
+    });
   }
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < EPOCHS; round++) {
     for (const row of shuffled(rows, round)) {
       const { features, sign, scale, curvature, alpha } = row;
-      const slope = sign * (bias + scale * sumOf(features, evidence)) - 1 + SOFTNESS * alpha;
+      const slope = sign * (bias + scale * sumOf(features, evidence)) - 1 + REGULARIZATION * alpha;
       row.alpha = Math.max(0, alpha - slope / curvature);
       const step = (row.alpha - alpha) * sign;
       bias += step;

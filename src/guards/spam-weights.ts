@@ -7,7 +7,7 @@ const RATIO_SHARE = 0.2;
 /** Spam sounds alike everywhere, while honest posts vary with their subject, so their features count for half. */
 const HONEST_SHARE = 0.5;
 /** A presumed example whose features have a higher mean ratio is more likely spam that nobody removed. */
-const DOUBTFUL_RATIO = 0.15;
+const MISLABELLED_RATIO = 0.15;
 
 export interface Sample {
   features: Uint32Array;
@@ -35,18 +35,18 @@ export function* weighFeatures<Given extends Sample>(all: Given[]): Steps<{ samp
   }
 
   for (const sample of all) yield count(sample, 1);
-  const doubtful = new Set<Sample>();
+  const mislabelled = new Set<Sample>();
   for (const sample of all.filter(({ presumed }) => presumed)) {
     // Leave-one-out: its own counts would make it look honest.
     const sum = sample.features.reduce((total, bucket) => total + ratioOf(bucket, 1), 0);
-    if (sum > DOUBTFUL_RATIO * sample.features.length) doubtful.add(sample);
+    if (sum > MISLABELLED_RATIO * sample.features.length) mislabelled.add(sample);
     yield;
   }
   // Where most of the forum looks like spam, it is the spam examples that look like the forum.
-  if (doubtful.size > totals.honest / 2) doubtful.clear();
-  for (const sample of doubtful) yield count(sample, -1);
+  if (mislabelled.size > totals.honest / 2) mislabelled.clear();
+  for (const sample of mislabelled) yield count(sample, -1);
 
-  const samples = all.filter((sample) => !doubtful.has(sample));
+  const samples = all.filter((sample) => !mislabelled.has(sample));
   const table = new Float32Array(BUCKETS + 1);
   for (const { features } of samples) {
     for (const bucket of features) table[bucket] ||= weightFor(bucket, ratioOf(bucket));

@@ -13,11 +13,11 @@ import { testText } from "./mail-text.js";
 import { sendMail } from "./smtp.js";
 import { createWebhook, WEBHOOK_TIMEOUT_MS, webhookBody } from "./webhook.js";
 
-const TEST_PATIENCE_MS = 20_000;
+const TEST_TIMEOUT_MS = 20_000;
 
 export interface Alerts {
   /** Returns at once, and never throws. */
-  tell(event: AlertEvent, item: Item, text: string): void;
+  notify(event: AlertEvent, item: Item, text: string): void;
   stop(): Promise<void>;
 }
 
@@ -32,7 +32,7 @@ const stringsOf = ({ config, store }: Forum): Strings =>
   loadStrings(openThemeFiles(store.layout, config.file_re), config.language);
 
 /** Whether the item was erased or edited after `time`. One that cannot be read counts as erased. */
-function isRewordedAfter(forum: Forum, item: Item, time: number): boolean {
+function isEditedOrErasedAfter(forum: Forum, item: Item, time: number): boolean {
   const submission = attempt(() => readSubmission(forum, item)).value;
   if (!submission || !recordOf(submission)) return true;
   return partsOf(submission).some(
@@ -42,16 +42,17 @@ function isRewordedAfter(forum: Forum, item: Item, time: number): boolean {
 
 export function createAlerts(forum: Forum): Alerts {
   const { config, log } = forum;
-  const postbox = postboxOf(config);
+  const mailSetup = postboxOf(config);
   const channels = [
     ...(config.webhook_url ? [createWebhook(config, log)] : []),
-    ...(postbox ? [createMailer(postbox, config, stringsOf(forum), log)] : []),
+    ...(mailSetup ? [createMailer(mailSetup, config, stringsOf(forum), log)] : []),
   ];
   return {
-    tell(event, item, text): void {
+    notify(event, item, text): void {
       if (event === "posted" && config.alert_on !== "all") return;
-      const toldAt = forum.now() / 1000;
-      for (const channel of channels) channel.tell(event, item, text, () => isRewordedAfter(forum, item, toldAt));
+      const notifiedAt = forum.now() / 1000;
+      for (const channel of channels)
+        channel.tell(event, item, text, () => isEditedOrErasedAfter(forum, item, notifiedAt));
     },
     async stop(): Promise<void> {
       await Promise.all(channels.map((channel) => channel.stop()));
@@ -65,14 +66,14 @@ export async function sendTestAlerts(forum: Forum): Promise<TestResult[]> {
 }
 
 async function testMail(forum: Forum): Promise<TestResult[]> {
-  const postbox = postboxOf(forum.config);
-  if (!postbox) return [];
-  const { server, recipients } = postbox;
-  const mail = postbox.address(testText(forum.config, stringsOf(forum)));
-  const failures = await sendMail(server, mail, recipients, AbortSignal.timeout(TEST_PATIENCE_MS));
-  const reached = recipients.filter((address) => !failures.some(({ recipient }) => recipient === address));
+  const mailSetup = postboxOf(forum.config);
+  if (!mailSetup) return [];
+  const { server, recipients } = mailSetup;
+  const mail = mailSetup.withHeaders(testText(forum.config, stringsOf(forum)));
+  const failures = await sendMail(server, mail, recipients, AbortSignal.timeout(TEST_TIMEOUT_MS));
+  const delivered = recipients.filter((address) => !failures.some(({ recipient }) => recipient === address));
   return [
-    ...reached.map((address) => ({ channel: `Mail to ${address}` })),
+    ...delivered.map((address) => ({ channel: `Mail to ${address}` })),
     ...failures.map(({ recipient, cause, reply }) => ({
       channel: `Mail to ${recipient}`,
       failure: reply ? `${cause}. The server said: ${reply}` : cause,

@@ -15,7 +15,7 @@ export interface Alert {
   isWithdrawn?: () => boolean;
 }
 
-export type Tell = (event: AlertEvent, item: Item, text: string, isWithdrawn?: () => boolean) => void;
+export type Notify = (event: AlertEvent, item: Item, text: string, isWithdrawn?: () => boolean) => void;
 
 export interface Digest {
   quoted: Alert[];
@@ -23,8 +23,8 @@ export interface Digest {
   total: number;
 }
 
-export interface Gatherer {
-  add: Tell;
+export interface DigestBuilder {
+  add: Notify;
   size(): number;
   /** Returns the alerts gathered so far, and starts a new batch. */
   take(): Digest;
@@ -32,20 +32,20 @@ export interface Gatherer {
 
 const emptyDigest = (): Digest => ({ quoted: [], counts: { held: 0, reported: 0, posted: 0 }, total: 0 });
 
-export function createGatherer(mostQuoted: number, characters: number): Gatherer {
+export function createDigestBuilder(maxQuoted: number, maxCharacters: number): DigestBuilder {
   let digest = emptyDigest();
   return {
     add(event, item, text, isWithdrawn): void {
       const { quoted, counts } = digest;
       counts[event]++;
       digest.total++;
-      if (quoted.length >= mostQuoted) {
+      if (quoted.length >= maxQuoted) {
         // A held or reported item pushes out a plain "posted" alert, which needs no moderator.
         const lastPosted = event === "posted" ? -1 : quoted.findLastIndex((alert) => alert.event === "posted");
         if (lastPosted < 0) return;
         quoted.splice(lastPosted, 1);
       }
-      quoted.push({ event, item, text: excerpt(text, characters), isWithdrawn });
+      quoted.push({ event, item, text: excerpt(text, maxCharacters), isWithdrawn });
     },
     size: () => digest.total,
     take(): Digest {
@@ -62,6 +62,6 @@ export function withoutWithdrawn(digest: Digest): Digest {
 }
 
 /** Replaces the matched ASCII characters with their full-width forms, which look alike but start no link or markup. */
-export function defused(text: string, signs: RegExp): string {
-  return text.replace(signs, (sign) => String.fromCharCode(sign.charCodeAt(0) + 0xfee0));
+export function toFullWidth(text: string, pattern: RegExp): string {
+  return text.replace(pattern, (sign) => String.fromCharCode(sign.charCodeAt(0) + 0xfee0));
 }

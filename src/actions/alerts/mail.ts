@@ -5,16 +5,16 @@ import type { Config } from "../../config/settings.js";
 import { comparable, domainOf, parseMailbox, parseSmtpUrl, type SmtpServer } from "../../model/mail.js";
 import type { Log } from "../../platform/log.js";
 import type { Strings } from "../../render/strings.js";
-import { createGatherer, type Digest, type Tell, withoutWithdrawn } from "./digest.js";
+import { createDigestBuilder, type Digest, type Notify, withoutWithdrawn } from "./digest.js";
 import { digestText, type MailText } from "./mail-text.js";
 import { type Mail, sendMail } from "./smtp.js";
 
-const MOST_QUOTED = 20;
+const MAX_QUOTED = 20;
 const QUOTED_CHARACTERS = 200;
 const MINUTE_MS = 60_000;
 
 export interface Mailer {
-  tell: Tell;
+  tell: Notify;
   /** Makes one last attempt to send pending alerts, and logs those that were not delivered. */
   stop(): Promise<void>;
 }
@@ -37,14 +37,14 @@ const TIMING: MailTiming = {
   stopMs: 3000,
 };
 
-export interface Postbox {
+export interface MailSetup {
   server: SmtpServer;
   recipients: string[];
-  address(words: MailText): Mail;
+  withHeaders(words: MailText): Mail;
 }
 
 /** Undefined if mail is not configured. */
-export function postboxOf({ smtp_url, alert_from, alert_to }: Config): Postbox | undefined {
+export function postboxOf({ smtp_url, alert_from, alert_to }: Config): MailSetup | undefined {
   const [server, from] = [parseSmtpUrl(smtp_url), parseMailbox(alert_from)];
   if (!server || !from) return undefined;
   const mailboxes = alert_to.flatMap((text) => parseMailbox(text) ?? []);
@@ -52,33 +52,33 @@ export function postboxOf({ smtp_url, alert_from, alert_to }: Config): Postbox |
   return {
     server,
     recipients: to.map(({ address }) => address),
-    address: (words) => ({ ...words, from, to, messageId: `<${randomUUID()}@${domainOf(from.address)}>` }),
+    withHeaders: (words) => ({ ...words, from, to, messageId: `<${randomUUID()}@${domainOf(from.address)}>` }),
   };
 }
 
-export function createMailer(postbox: Postbox, config: Config, strings: Strings, log: Log, timing = TIMING): Mailer {
-  const gatherer = createGatherer(MOST_QUOTED, QUOTED_CHARACTERS);
+export function createMailer(setup: MailSetup, config: Config, strings: Strings, log: Log, timing = TIMING): Mailer {
+  const pending = createDigestBuilder(MAX_QUOTED, QUOTED_CHARACTERS);
   const stopping = new AbortController();
-  const cutOff = new AbortController();
+  const abortSending = new AbortController();
   const deliveries = new Set<Promise<void>>();
-  let isGathering = false;
+  let isBatching = false;
 
   /** Ends early when the server stops. */
   const pause = (ms: number): Promise<void> => wait(ms, undefined, { signal: stopping.signal }).catch(() => {});
 
   /** A retry goes only to the recipients whose failure was temporary. */
   async function deliver(digest: Digest): Promise<void> {
-    const envelope = postbox.address(digestText(config, strings, digest));
-    let { recipients } = postbox;
+    const envelope = setup.withHeaders(digestText(config, strings, digest));
+    let { recipients } = setup;
     for (let tries = 0; ; tries++) {
       const mail = { ...envelope, ...digestText(config, strings, withoutWithdrawn(digest)) };
-      const failures = await sendMail(postbox.server, mail, recipients, cutOff.signal);
+      const failures = await sendMail(setup.server, mail, recipients, abortSending.signal);
       const isStopping = stopping.signal.aborted;
       const delay = isStopping ? undefined : timing.retryMs[tries];
       recipients = [];
-      for (const { recipient, cause, mayPass } of failures) {
+      for (const { recipient, cause, isRetryable } of failures) {
         const fields = { recipient, cause, alerts: digest.total };
-        if (mayPass && delay !== undefined) {
+        if (isRetryable && delay !== undefined) {
           recipients.push(recipient);
           if (tries === 0) log.warn("A mail to a moderator will be tried again", fields);
         } else log.warn(`A mail to a moderator was not sent${isStopping ? " before the server stopped" : ""}`, fields);
@@ -89,31 +89,31 @@ export function createMailer(postbox: Postbox, config: Config, strings: Strings,
   }
 
   /** Not awaited, so that one recipient's retries do not hold up the others' next mail. */
-  function sendGathered(): void {
-    if (gatherer.size() === 0) return;
-    const delivery = deliver(gatherer.take()).finally(() => deliveries.delete(delivery));
+  function sendPending(): void {
+    if (pending.size() === 0) return;
+    const delivery = deliver(pending.take()).finally(() => deliveries.delete(delivery));
     deliveries.add(delivery);
   }
 
-  async function gather(): Promise<void> {
-    isGathering = true;
+  async function runBatches(): Promise<void> {
+    isBatching = true;
     await pause(timing.gatherMs);
-    for (let gap = timing.firstGapMs; gatherer.size() > 0; gap = Math.min(2 * gap, timing.longestGapMs)) {
-      sendGathered();
+    for (let gap = timing.firstGapMs; pending.size() > 0; gap = Math.min(2 * gap, timing.longestGapMs)) {
+      sendPending();
       await pause(gap);
     }
-    isGathering = false;
+    isBatching = false;
   }
 
   return {
     tell(...alert): void {
-      gatherer.add(...alert);
-      if (!isGathering) void gather();
+      pending.add(...alert);
+      if (!isBatching) void runBatches();
     },
     async stop(): Promise<void> {
       stopping.abort();
-      sendGathered();
-      const deadline = setTimeout(() => cutOff.abort(), timing.stopMs);
+      sendPending();
+      const deadline = setTimeout(() => abortSending.abort(), timing.stopMs);
       await Promise.all(deliveries);
       clearTimeout(deadline);
     },

@@ -1,4 +1,4 @@
-// Hands one mail to the operator's SMTP server, and says for each recipient why it failed. The only importer of nodemailer.
+// Sends one mail over SMTP, and says for each recipient why it failed. The only importer of nodemailer.
 import type { NodemailerError } from "nodemailer";
 import { comparable, type Mailbox, type SmtpServer } from "../../model/mail.js";
 import { networkCause } from "../../platform/post-json.js";
@@ -18,11 +18,11 @@ export interface MailFailure {
   /** The server's SMTP reply, with the password redacted. It may quote the mail. */
   reply: string;
   /** Whether the failure may be temporary, so that a retry can succeed. */
-  mayPass: boolean;
+  isRetryable: boolean;
 }
 
-const CONNECT_MS = 15_000;
-const SILENCE_MS = 60_000;
+const CONNECT_TIMEOUT_MS = 15_000;
+const IDLE_TIMEOUT_MS = 60_000;
 
 const REFUSALS: [command: RegExp, cause: string][] = [
   [/^STARTTLS/, "the server offers no STARTTLS, and nothing is sent to it without TLS"],
@@ -43,10 +43,10 @@ export async function sendMail(
     recipient,
     cause: causeOf(error),
     reply: withoutPassword(error.response ?? "", server),
-    mayPass: (error.responseCode ?? 0) < 500,
+    isRetryable: (error.responseCode ?? 0) < 500,
   });
-  const eachOf = (errors: NodemailerError[]): MailFailure[] =>
-    errors.map((error) => failureOf(asGiven(error.recipient ?? "", recipients), error));
+  const failuresOf = (errors: NodemailerError[]): MailFailure[] =>
+    errors.map((error) => failureOf(configuredRecipient(error.recipient ?? "", recipients), error));
   try {
     const { createTransport } = await import("nodemailer");
     const sent = await createTransport({
@@ -58,9 +58,9 @@ export async function sendMail(
       requireTLS: server.tls === "required",
       ignoreTLS: server.tls === "off",
       tls: { rejectUnauthorized: server.checksCertificate },
-      connectionTimeout: CONNECT_MS,
-      greetingTimeout: CONNECT_MS,
-      socketTimeout: SILENCE_MS,
+      connectionTimeout: CONNECT_TIMEOUT_MS,
+      greetingTimeout: CONNECT_TIMEOUT_MS,
+      socketTimeout: IDLE_TIMEOUT_MS,
       // Otherwise a server that never closes its side keeps the process from ending.
       socketCloseTimeout: 0,
     }).sendMail({
@@ -71,16 +71,16 @@ export async function sendMail(
       signal,
     });
     // If only some recipients are rejected, nodemailer resolves instead of throwing.
-    return eachOf(sent.rejectedErrors ?? []);
+    return failuresOf(sent.rejectedErrors ?? []);
   } catch (thrown) {
     const error: NodemailerError = thrown instanceof Error ? thrown : new Error(String(thrown));
-    if (error.rejectedErrors?.length) return eachOf(error.rejectedErrors);
+    if (error.rejectedErrors?.length) return failuresOf(error.rejectedErrors);
     return recipients.map((recipient) => failureOf(recipient, error));
   }
 }
 
 /** Returns the recipient as it was configured: nodemailer changes the case and the encoding of a domain. */
-function asGiven(reported: string, recipients: string[]): string {
+function configuredRecipient(reported: string, recipients: string[]): string {
   return recipients.find((recipient) => comparable(recipient) === comparable(reported)) ?? reported;
 }
 

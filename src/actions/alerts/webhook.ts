@@ -5,17 +5,17 @@ import { formatItem } from "../../model/ids.js";
 import { excerpt } from "../../model/text.js";
 import type { Log } from "../../platform/log.js";
 import { type PostFailure, postJson } from "../../platform/post-json.js";
-import { createGatherer, type Digest, defused, type Tell, withoutWithdrawn } from "./digest.js";
+import { createDigestBuilder, type Digest, type Notify, toFullWidth, withoutWithdrawn } from "./digest.js";
 
 // Eight short lines stay under Discord's limit of 2,000 characters.
-const MOST_LINES = 8;
-const LINE_UNITS = 160;
+const MAX_LINES = 8;
+const MAX_LINE_LENGTH = 160;
 /** Every character that starts a mention, a link or formatting. */
-const CHAT_SIGNS = /[@<>&#[\]*_~`|\\]|:(?=\S)|\.(?=\p{L})/gu;
+const CHAT_MARKUP = /[@<>&#[\]*_~`|\\]|:(?=\S)|\.(?=\p{L})/gu;
 export const WEBHOOK_TIMEOUT_MS = 5000;
 
 export interface Webhook {
-  tell: Tell;
+  tell: Notify;
   stop(): void;
 }
 
@@ -37,7 +37,7 @@ const TIMING: WebhookTiming = {
 export function createWebhook(config: Config, log: Log, timing = TIMING): Webhook {
   const stopping = new AbortController();
   const { signal } = stopping;
-  const gatherer = createGatherer(MOST_LINES, 100);
+  const pending = createDigestBuilder(MAX_LINES, 100);
   let beingSent = 0;
   let running = false;
   let pausedUntil = 0;
@@ -65,10 +65,10 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
 
   async function run(): Promise<void> {
     running = true;
-    while (gatherer.size() > 0) {
+    while (pending.size() > 0) {
       await pause(timing.batchMs);
-      beingSent = gatherer.size();
-      await deliver(gatherer.take());
+      beingSent = pending.size();
+      await deliver(pending.take());
       beingSent = 0;
     }
     running = false;
@@ -76,13 +76,13 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
 
   return {
     tell(...alert): void {
-      gatherer.add(...alert);
+      pending.add(...alert);
       // It rejects only when it is stopped.
       if (!running) run().catch(() => {});
     },
     stop(): void {
       stopping.abort();
-      const alerts = beingSent + gatherer.size();
+      const alerts = beingSent + pending.size();
       if (alerts > 0) log.warn("The server stopped before the webhook had taken every message", { alerts });
     },
   };
@@ -90,14 +90,14 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
 
 function linesOf({ quoted, total }: Digest): string[] {
   const lines = quoted.map(({ event, item, text }) =>
-    `${event} ${formatItem(item)}: ${defused(text, CHAT_SIGNS)}`.slice(0, LINE_UNITS).toWellFormed(),
+    `${event} ${formatItem(item)}: ${toFullWidth(text, CHAT_MARKUP)}`.slice(0, MAX_LINE_LENGTH).toWellFormed(),
   );
   return total > quoted.length ? [...lines, `… and ${total - quoted.length} more`] : lines;
 }
 
 export function webhookBody({ title, base_url }: Config, lines: string[]): string {
   const desk = base_url && `${base_url.replace(/\/*$/, "")}/mod/`;
-  const text = [defused(excerpt(title, 60), CHAT_SIGNS), ...lines, desk].filter(Boolean).join("\n");
+  const text = [toFullWidth(excerpt(title, 60), CHAT_MARKUP), ...lines, desk].filter(Boolean).join("\n");
   // Slack and Mattermost read "text", Discord reads "content"; each ignores the other's fields.
   return JSON.stringify({ text, content: text, allowed_mentions: { parse: [] } });
 }

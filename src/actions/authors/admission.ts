@@ -1,10 +1,10 @@
 // Runs a new or edited submission through all the guards, in order, and decides whether it is refused, held or public.
 import { spentTokens } from "../../catalog/spent-tokens.js";
-import { banOn } from "../../guards/bans.js";
-import { createCaptcha, MOST_SECONDS } from "../../guards/captcha.js";
-import { createRepeats } from "../../guards/repeats.js";
+import { findBan } from "../../guards/bans.js";
+import { createCaptcha, MAX_FORM_SECONDS } from "../../guards/captcha.js";
+import { createRepeatCounter } from "../../guards/repeats.js";
 import { brokenRules } from "../../guards/rules.js";
-import type { ShareOut } from "../../guards/shares.js";
+import type { SharesFactory } from "../../guards/shares.js";
 import { type Address, networkOf } from "../../model/addresses.js";
 import { type Form, type Problem, problemWith, type Question } from "../../model/forms.js";
 import { formatItem, type Item } from "../../model/ids.js";
@@ -15,11 +15,11 @@ import type { Forum } from "../forum.js";
 import type { Prepared } from "../pictures/intake.js";
 import type { SpamFilter } from "../spam/filter.js";
 import { problemsOfError } from "./drafts.js";
-import { followRules } from "./follow-rules.js";
+import { reloadingRules } from "./follow-rules.js";
 import { holdReasons } from "./hold-reasons.js";
-import { followQuestions } from "./questions.js";
+import { reloadingQuestions } from "./questions.js";
 import { createQueuePlaces } from "./queue-places.js";
-import { createPostingLimits, tooFast } from "./rate-limits.js";
+import { createPostingLimits, rateLimitProblems } from "./rate-limits.js";
 
 export interface Visitor {
   address: Address;
@@ -27,9 +27,9 @@ export interface Visitor {
    * The User-Agent header. It is never stored; it only tells apart two people behind one address. Random where the
    * forum uses no addresses.
    */
-  browser: string;
+  userAgent: string;
   /** The request failed the CSRF check. */
-  fromElsewhere: boolean;
+  isCrossSite: boolean;
 }
 
 export interface Candidate extends Writing {
@@ -37,14 +37,14 @@ export interface Candidate extends Writing {
   topic: number;
   signature: string | null | undefined;
   /** The item, if this is an edit of one. */
-  edits?: Item;
+  editedItem?: Item;
   /** An edit of an item that is already held, and so needs no new place in the queue. */
   isQueued?: boolean;
   /** Decodes its pictures. That is costly, so it comes after the bans, the limits, the captcha and the rules. */
   preparePictures?(): Promise<Prepared>;
 }
 
-export interface Pass {
+export interface Admitted {
   problems?: undefined;
   /** Why it must wait for a moderator; missing if it is public at once. */
   heldFor: string[] | undefined;
@@ -53,7 +53,7 @@ export interface Pass {
   settle(storedAs: Item | undefined): void;
 }
 
-export type Verdict = { problems: Problem[] } | Pass;
+export type AdmissionResult = { problems: Problem[] } | Admitted;
 
 /** What the captcha needs to know of the language and the templates. */
 interface Theme {
@@ -69,43 +69,43 @@ export interface Admission {
   /** What keeps this visitor from writing anything at all. */
   blockingProblems(visitor: Visitor): Problem[];
   /** `checkFields` validates the form. Its problems are reported together with a wrong captcha answer. */
-  judge(candidate: Candidate, form: Form, visitor: Visitor, checkFields: () => Problem[]): Promise<Verdict>;
+  check(candidate: Candidate, form: Form, visitor: Visitor, checkFields: () => Problem[]): Promise<AdmissionResult>;
   /** Counts a preview, or returns a problem if the visitor's network has had too many previews and refusals. */
   admitPreview(visitor: Visitor): Problem[];
   /** Whether the visitor can post at present: neither banned nor over a rate limit. */
-  isWelcome(visitor: Visitor): boolean;
+  canPost(visitor: Visitor): boolean;
   forgetExpired(): void;
 }
 
 export function createAdmission(
   forum: Forum,
   spamFilter: SpamFilter,
-  createShares: ShareOut,
+  createShares: SharesFactory,
   theme: () => Theme,
 ): Admission {
   const { config, store, catalog, now } = forum;
-  const questions = followQuestions(forum, () => theme().sumOnlyTemplates());
+  const questions = reloadingQuestions(forum, () => theme().sumOnlyTemplates());
   const captcha = createCaptcha((era) => store.sign("captcha", era), spentTokens(catalog), questions.current, now);
   const refreshOncePerTurn = oncePerTurn(questions.refresh);
   const limits = createPostingLimits(forum);
   const queuePlaces = createQueuePlaces(forum, createShares);
-  const countRepeats = createRepeats(now);
-  const rules = followRules(forum);
+  const countRepeats = createRepeatCounter(now);
+  const rules = reloadingRules(forum);
   const restrictions = oncePerTurn(() => ({
     isReadOnly: store.isReadOnly(),
     bans: config.use_addresses ? store.ledgers.bans.read() : [],
     rules: rules().filter(({ action }) => action === "refuse" || config.moderation !== "off"),
   }));
 
-  function blockingProblems({ address, fromElsewhere }: Visitor): Problem[] {
+  function blockingProblems({ address, isCrossSite }: Visitor): Problem[] {
     const { isReadOnly, bans } = restrictions();
     if (isReadOnly) return [{ status: 403, message: "problem.read_only" }];
-    const ban = banOn(address, bans, now());
+    const ban = findBan(address, bans, now());
     if (ban) {
       const message = ban.expires === null ? "problem.banned" : "problem.banned_until";
       return [{ status: 403, message, values: { reason: ban.reason || "—" }, until: ban.expires ?? undefined }];
     }
-    return fromElsewhere ? [{ status: 403, message: "problem.from_elsewhere" }] : [];
+    return isCrossSite ? [{ status: 403, message: "problem.from_elsewhere" }] : [];
   }
 
   function checkCaptcha({ maptcha = "", answer = "" }: Form): Problem[] {
@@ -119,27 +119,29 @@ export function createAdmission(
 
   /** How long the visitor has had this form and those before it. One from a shared cache may be of any age. */
   function secondsSpentOn({ maptcha = "" }: Form): number {
-    return captcha.ageOf(maptcha) ?? (config.shared_cache_seconds > 0 ? MOST_SECONDS : 0);
+    return captcha.ageOf(maptcha) ?? (config.shared_cache_seconds > 0 ? MAX_FORM_SECONDS : 0);
   }
 
   function admitPreview({ address }: Visitor): Problem[] {
-    const problems = tooFast(limits.previews.wait(networkOf(address)));
+    const problems = rateLimitProblems(limits.previews.secondsToWait(networkOf(address)));
     if (problems.length === 0) limits.previews.count(networkOf(address));
     return problems;
   }
 
   /** The guards that follow the field checks and the captcha. */
-  async function checkContent(candidate: Candidate, form: Form, address: Address): Promise<Verdict> {
+  async function checkContent(candidate: Candidate, form: Form, address: Address): Promise<AdmissionResult> {
     const network = networkOf(address);
-    const problems = tooFast(limits.posts.wait(network));
+    const problems = rateLimitProblems(limits.posts.secondsToWait(network));
     if (problems.length > 0) return { problems };
     const { rules } = restrictions();
-    const { topic, title, content, edits } = candidate;
+    const { topic, title, content, editedItem } = candidate;
     const text = content || title;
     const needsTally = text && rules.some(({ kind }) => kind === "repeats");
-    const tally = needsTally ? countRepeats({ text, topic, network, item: edits && formatItem(edits) }) : undefined;
+    const tally = needsTally
+      ? countRepeats({ text, topic, network, item: editedItem && formatItem(editedItem) })
+      : undefined;
     // Edits are exempt from `seconds` rules, since a typo is fixed in a moment.
-    const isTimed = config.enable_maptcha && !edits;
+    const isTimed = config.enable_maptcha && !editedItem;
     // Without addresses, one person's short repeats cannot be told from many people's thanks.
     const copies = tally && (config.use_addresses || !tally.isShort) ? tally.copies : 1;
     const facts = {
@@ -180,30 +182,32 @@ export function createAdmission(
   }
 
   return {
-    ask: (sent) => captcha.ask(sent && secondsSpentOn(sent)),
+    ask: (sent) => captcha.newQuestion(sent && secondsSpentOn(sent)),
     refreshQuestions: questions.refresh,
     blockingProblems,
     admitPreview,
-    isWelcome(visitor: Visitor): boolean {
+    canPost(visitor: Visitor): boolean {
       const network = networkOf(visitor.address);
-      const isLimited = [limits.posts, limits.attempts, limits.previews].some((limit) => limit.wait(network) > 0);
-      return !isLimited && blockingProblems({ ...visitor, fromElsewhere: false }).length === 0;
+      const isLimited = [limits.posts, limits.attempts, limits.previews].some(
+        (limit) => limit.secondsToWait(network) > 0,
+      );
+      return !isLimited && blockingProblems({ ...visitor, isCrossSite: false }).length === 0;
     },
     forgetExpired(): void {
       captcha.forgetExpired();
       queuePlaces.releaseStale();
     },
-    async judge(candidate, form, visitor, checkFields) {
+    async check(candidate, form, visitor, checkFields) {
       const network = networkOf(visitor.address);
       // Past the rate limit a right captcha answer is refused too, or guessing could go on. Its token is not spent.
-      const blocking = [...blockingProblems(visitor), ...tooFast(limits.attempts.wait(network))];
+      const blocking = [...blockingProblems(visitor), ...rateLimitProblems(limits.attempts.secondsToWait(network))];
       if (blocking.length > 0) return { problems: blocking };
       const refundAttempt = limits.attempts.count(network);
       const problems = [...checkFields(), ...checkCaptcha(form)];
-      const verdict = problems.length > 0 ? { problems } : await checkContent(candidate, form, visitor.address);
-      const isRefused = verdict.problems?.some(({ status }) => status >= 400);
+      const result = problems.length > 0 ? { problems } : await checkContent(candidate, form, visitor.address);
+      const isRefused = result.problems?.some(({ status }) => status >= 400);
       if (!isRefused) refundAttempt();
-      return verdict;
+      return result;
     },
   };
 }

@@ -154,18 +154,18 @@ async function createItem(forum: Forum, draft: Draft, timestamp: number, marks: 
   const precondition = role && ((): void => requireOpenTopic(forum, draft, role));
   if (topic) return { topic, post: await forum.indexer.addPost(topic, post, { precondition, files: added?.files }) };
 
-  const opens = Boolean(content || added);
+  const hasOpeningPost = Boolean(content || added);
   const record: TopicRecord = {
     type: "topic",
     timestamp,
     title,
     author,
     board,
-    ...(!opens && { opening: false }),
+    ...(!hasOpeningPost && { opening: false }),
     ...imported?.topic,
     ...marks,
   };
-  const opening = opens ? { ...post, key_hash: undefined } : undefined;
+  const opening = hasOpeningPost ? { ...post, key_hash: undefined } : undefined;
   const id = await forum.store.items.createTopic(record, opening, () => highestTopic(forum.catalog), added?.files);
   await forum.indexer.noteChange(id);
   return topicItem(id);

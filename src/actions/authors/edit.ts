@@ -8,12 +8,12 @@ import { type Owned, partsOf, recordOf, type Submission } from "../../model/subm
 import { hasWaitingEdit, isPublic, standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission, readSubmission } from "../readers/read.js";
-import { forgetWords } from "../spam/examples.js";
-import { itemsOf, withOpening, withWriter } from "../writer.js";
-import type { Visitor } from "./admission.js";
+import { eraseFromSpamExamples } from "../spam/examples.js";
+import { itemsOf, rewritesWithOpening, withWriter } from "../writer.js";
+import type { Candidate, Visitor } from "./admission.js";
 import { checkTexts, draftOf, problemsOfError } from "./drafts.js";
 import { hashOfKey } from "./idempotency.js";
-import { afterStoring, type Posting } from "./submit.js";
+import { type Posting, recordPosterAddress } from "./submit.js";
 
 const NO_EDIT: Problem = { status: 403, message: "problem.no_edit" };
 
@@ -80,44 +80,44 @@ export async function edit(
   const { item, record } = owned;
   const latest = asEdited(owned);
   const { post } = latest;
-  const kept = picturesOf(post).filter(({ file }) => !removed.includes(file));
+  const keptPictures = picturesOf(post).filter(({ file }) => !removed.includes(file));
   const typed = draftOf(forum, item.post ? item.topic : 0, {
     title: form.title ?? latest.topic?.title,
     content: post && (form.content ?? post.content),
     markup: form.markup ?? post?.markup ?? "markdown",
   });
-  const draft = { ...typed, hasPictures: kept.length > 0 };
+  const draft = { ...typed, hasPictures: keptPictures.length > 0 };
   const wording: Wording = {
     title: item.post || form.title === undefined ? undefined : draft.title,
     text: (form.content ?? form.markup) === undefined ? undefined : { content: draft.content, markup: draft.markup },
   };
   const problems = !post && form.content?.trim() ? [NO_EDIT] : editProblems(forum, owned, wording);
   const changesWords = partsOf(latest).some((part) => differsFrom(part, wording));
-  const removesPictures = kept.length !== picturesOf(post).length;
+  const removesPictures = keptPictures.length !== picturesOf(post).length;
   // An edit that changes nothing, such as the second click of a double click, needs no captcha.
   if (problems.length > 0 || (!changesWords && !removesPictures)) return problems;
 
   try {
     // Like deleting, removing a picture needs no captcha, and works for an author who is banned or rate-limited.
     if (!changesWords) return await storeEdit(forum, item, {}, removed, undefined);
-    const candidate = {
+    const candidate: Candidate = {
       ...draft,
-      content: withDescriptions(draft.content, descriptionsOf({ pictures: kept })),
+      content: withDescriptions(draft.content, descriptionsOf({ pictures: keptPictures })),
       topic: item.topic,
       signature: record.signature,
-      edits: item,
+      editedItem: item,
       isQueued: owned.state === "held",
     };
-    const verdict = await admission.judge(candidate, form, visitor, () => checkTexts(forum, draft));
-    if (verdict.problems) return verdict.problems;
-    const { heldFor } = verdict;
+    const result = await admission.check(candidate, form, visitor, () => checkTexts(forum, draft));
+    if (result.problems) return result.problems;
+    const { heldFor } = result;
     const refusal = await storeEdit(forum, item, wording, removed, heldFor).catch((error) =>
       problemsOfError(forum, error),
     );
-    verdict.settle(refusal.length > 0 ? undefined : item);
+    result.settle(refusal.length > 0 ? undefined : item);
     if (refusal.length > 0) return refusal;
-    if (heldFor) posting.alerts.tell("held", item, draft.title || draft.content);
-    await afterStoring(forum, item, record.timestamp, visitor);
+    if (heldFor) posting.alerts.notify("held", item, draft.title || draft.content);
+    await recordPosterAddress(forum, item, record.timestamp, visitor);
     return [];
   } catch (error) {
     return problemsOfError(forum, error);
@@ -139,14 +139,16 @@ function storeEdit(
     const current = readSubmission(forum, item);
     const problems = editProblems(forum, current, wording);
     if (problems.length > 0) return problems;
-    const marks = { timestamp: forum.now() / 1000, heldFor };
-    const rewrites = withOpening(current, (part) => withoutPictures(withEdit(part, wording, marks), removed));
+    const editDetails = { timestamp: forum.now() / 1000, heldFor };
+    const rewrites = rewritesWithOpening(current, (part) =>
+      withoutPictures(withEdit(part, wording, editDetails), removed),
+    );
     if (rewrites.some(([, record]) => isEmptyReply(item, recordAsEdited(record))))
       return [problemWith("content", "problem.no_content")];
     // A held edit of a public part leaves the published words in place.
     const replacesWords = partsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part)));
     const removesPictures = picturesOf(current.post).some(({ file }) => removed.includes(file));
-    await forgetWords(writer, itemsOf(rewrites), replacesWords || removesPictures ? "all" : "edits");
+    await eraseFromSpamExamples(writer, itemsOf(rewrites), replacesWords || removesPictures ? "all" : "edits");
     await writer.rewrite(rewrites);
     return [];
   });

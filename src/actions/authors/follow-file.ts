@@ -5,7 +5,7 @@ import { readLines, readText, whenChanged } from "../../store/text-file.js";
 import type { Forum } from "../forum.js";
 
 /** Returns a getter for the parsed file, which parses it again after a change. A missing file counts as empty. */
-export function followFile<Value>(
+export function reloadingFile<Value>(
   { store, log }: Forum,
   name: "rules" | "questions",
   parse: (text: string) => Value,

@@ -3,7 +3,7 @@ import type { Config } from "../../config/settings.js";
 import { parseRules, type Rule } from "../../guards/rules.js";
 import { PLACES } from "../../store/layout.js";
 import type { Forum } from "../forum.js";
-import { followFile } from "./follow-file.js";
+import { reloadingFile } from "./follow-file.js";
 
 /** Why a `seconds` rule cannot work with these settings. Only the captcha token records when a form was served. */
 export function whyUntimed({ enable_maptcha, shared_cache_seconds }: Config): string | undefined {
@@ -11,9 +11,9 @@ export function whyUntimed({ enable_maptcha, shared_cache_seconds }: Config): st
   return shared_cache_seconds > 0 ? "misses the forms on pages that shared caches keep" : undefined;
 }
 
-export function followRules(forum: Forum): () => Rule[] {
+export function reloadingRules(forum: Forum): () => Rule[] {
   const { config, log } = forum;
-  return followFile(forum, "rules", (text) => {
+  return reloadingFile(forum, "rules", (text) => {
     const { rules, badLines } = parseRules(text);
     for (const { line } of badLines)
       log.warn('A rule is skipped; write one like "hold word casino"', { file: PLACES.rules, line });

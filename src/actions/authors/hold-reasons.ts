@@ -1,5 +1,5 @@
 // Decides why a submission that was not refused must be held for a moderator.
-import { type Rule, reasonOf } from "../../guards/rules.js";
+import { holdReasonOf, type Rule } from "../../guards/rules.js";
 import { HELD_FOR_PICTURE, HELD_FOR_SPAM_PICTURE } from "../../model/hold-reasons.js";
 import { type NewPictures, picturesOf } from "../../model/pictures.js";
 import type { Forum } from "../forum.js";
@@ -25,7 +25,7 @@ export async function holdReasons(
   return [
     ...(config.moderation === "all" ? ["all"] : []),
     ...forPictures,
-    ...broken.map(reasonOf),
+    ...broken.map(holdReasonOf),
     ...(title || content ? await spamFilter.holdReasons(candidate) : []),
   ];
 }

@@ -12,13 +12,13 @@ import { readSubmission } from "../readers/read.js";
 /** Without a captcha token, the same words from the same sender count as one submission for this long. */
 export const SAME_WORDS_SECONDS = 600;
 
-export type Outcome = { problems: Problem[] } | { problems?: undefined; item: Item; key: string };
+export type SubmitOutcome = { problems: Problem[] } | { problems?: undefined; item: Item; key: string };
 
 export const hashOfKey = (key: string): string => hash("sha256", key, "base64url").slice(0, 27);
 
-export interface Once {
+export interface Idempotency {
   /** While `store` runs, other calls with the same key share its outcome. */
-  run(key: string, store: () => Promise<Outcome>): Promise<Outcome>;
+  run(key: string, store: () => Promise<SubmitOutcome>): Promise<SubmitOutcome>;
   /** The item that was stored with this key, at any time. */
   findByToken(key: string): Item | undefined;
   /** The item that was recently stored with this key, unless it has since been edited or erased. */
@@ -27,8 +27,8 @@ export interface Once {
   idle(): Promise<unknown>;
 }
 
-export function createOnce(forum: Forum): Once {
-  const underWay = new Map<string, Promise<Outcome>>();
+export function createOnce(forum: Forum): Idempotency {
+  const inFlight = new Map<string, Promise<SubmitOutcome>>();
   // The catalog may not have these yet, while another process holds its write lock or while it is rebuilt.
   const recent = new LRUCache<string, Item>({ maxSize: 2000, sizeCalculation: () => 1 });
 
@@ -47,19 +47,19 @@ export function createOnce(forum: Forum): Once {
       const parts = item ? partsOf(readSubmission(forum, item)) : [];
       return parts.some(({ timestamp, erased, edited }) => timestamp < since || erased || edited) ? undefined : item;
     },
-    run(key, store): Promise<Outcome> {
-      let outcome = underWay.get(key);
+    run(key, store): Promise<SubmitOutcome> {
+      let outcome = inFlight.get(key);
       if (!outcome) {
         outcome = store()
           .then((result) => {
             if (!result.problems) recent.set(result.key, result.item);
             return result;
           })
-          .finally(() => underWay.delete(key));
-        underWay.set(key, outcome);
+          .finally(() => inFlight.delete(key));
+        inFlight.set(key, outcome);
       }
       return outcome;
     },
-    idle: () => Promise.allSettled(underWay.values()),
+    idle: () => Promise.allSettled(inFlight.values()),
   };
 }

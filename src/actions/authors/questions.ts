@@ -1,23 +1,23 @@
 // Reloads the operator's captcha questions when their file changes, and checks that the theme can show them.
-import { type OwnQuestion, parseQuestions } from "../../guards/questions.js";
+import { type CustomQuestion, parseQuestions } from "../../guards/questions.js";
 import { PLACES } from "../../store/layout.js";
 import type { Forum } from "../forum.js";
-import { followFile } from "./follow-file.js";
+import { reloadingFile } from "./follow-file.js";
 
-const NONE: OwnQuestion[] = [];
+const NONE: CustomQuestion[] = [];
 
 export interface Questions {
   /** The same array until the next change; empty while the captcha asks sums. It does no I/O. */
-  current(): OwnQuestion[];
+  current(): CustomQuestion[];
   /** Checks the file and the theme again, and returns the current questions. */
-  refresh(): OwnQuestion[];
+  refresh(): CustomQuestion[];
 }
 
 /** `sumOnlyTemplates` names the theme's templates that can print nothing but a sum. */
-export function followQuestions(forum: Forum, sumOnlyTemplates: () => string[]): Questions {
+export function reloadingQuestions(forum: Forum, sumOnlyTemplates: () => string[]): Questions {
   const { config, log } = forum;
   const file = PLACES.questions;
-  const follow = followFile(forum, "questions", (text) => {
+  const readQuestions = reloadingFile(forum, "questions", (text) => {
     const { questions, badLines } = parseQuestions(text);
     for (const { line, why } of badLines)
       log.warn(`A line is skipped: it ${why}. Write one like "Which river runs here? | Thames"`, { file, line });
@@ -26,8 +26,8 @@ export function followQuestions(forum: Forum, sumOnlyTemplates: () => string[]):
   let current = NONE;
   let lastObstacle: string | undefined;
 
-  function refresh(): OwnQuestion[] {
-    const written = follow();
+  function refresh(): CustomQuestion[] {
+    const written = readQuestions();
     const obstacle = written.length > 0 ? whyUnasked(config.enable_maptcha, sumOnlyTemplates()) : undefined;
     if (obstacle && obstacle !== lastObstacle) log.warn(`The questions are not asked: ${obstacle}`, { file });
     lastObstacle = obstacle;

@@ -1,6 +1,6 @@
 // Reserves places in the moderation queue, within `max_queue` and each network's share of it.
 import { countHeld, heldItems } from "../../catalog/queries.js";
-import type { ShareOut } from "../../guards/shares.js";
+import type { SharesFactory } from "../../guards/shares.js";
 import type { Address } from "../../model/addresses.js";
 import type { Problem } from "../../model/forms.js";
 import { formatItem } from "../../model/ids.js";
@@ -16,19 +16,21 @@ export interface QueuePlaces {
 }
 
 /** Nobody knows when a moderator will come, so Retry-After says an hour. */
-export const shareUsedUp = (message: string): Problem[] => [{ status: 429, message, values: { count: 3600 } }];
+export const shareExceededProblems = (message: string): Problem[] => [
+  { status: 429, message, values: { count: 3600 } },
+];
 
-export function createQueuePlaces({ config, catalog }: Forum, createShares: ShareOut): QueuePlaces {
+export function createQueuePlaces({ config, catalog }: Forum, createShares: SharesFactory): QueuePlaces {
   // Held submissions that have passed and are being stored, which the catalog does not count yet.
   let reserved = 0;
   const shares = createShares(() => heldItems(catalog, -1, 0).map(formatItem));
   return {
-    releaseStale: shares.forgetGone,
+    releaseStale: shares.releaseStale,
     reserve(address) {
       const isFull = countHeld(catalog) + reserved >= config.max_queue;
       if (isFull) return { problems: [{ status: 503, message: "problem.queue_full" }] };
       const settleShare = shares.claim(address);
-      if (!settleShare) return { problems: shareUsedUp("problem.queue_share") };
+      if (!settleShare) return { problems: shareExceededProblems("problem.queue_share") };
       reserved++;
       return {
         settle(id) {

@@ -18,7 +18,7 @@ export interface PostingLimits {
 }
 
 /** A 429 if there are `seconds` left to wait, and otherwise no problem. */
-export const tooFast = (seconds: number): Problem[] =>
+export const rateLimitProblems = (seconds: number): Problem[] =>
   seconds > 0 ? [{ status: 429, message: "problem.too_fast", values: { count: seconds } }] : [];
 
 export function createPostingLimits({ config, now }: Forum): PostingLimits {

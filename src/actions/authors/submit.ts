@@ -14,10 +14,10 @@ import type { PictureIntake } from "../pictures/intake.js";
 import { digestOf } from "../pictures/uploads.js";
 import type { Admission, Visitor } from "./admission.js";
 import { checkDraft, draftOf, type Marks, problemsOfError, storeDraft } from "./drafts.js";
-import { hashOfKey, type Once, type Outcome, SAME_WORDS_SECONDS } from "./idempotency.js";
+import { hashOfKey, type Idempotency, SAME_WORDS_SECONDS, type SubmitOutcome } from "./idempotency.js";
 
 /** What an alert quotes of a post without words, in any language. */
-const PICTURE_ALONE = "🖼️";
+const PICTURE_ONLY_TEXT = "🖼️";
 const SIGNATURE_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789";
 
 /** What a server needs in order to accept submissions. */
@@ -25,13 +25,13 @@ export interface Posting {
   forum: Forum;
   admission: Admission;
   alerts: Alerts;
-  once: Once;
+  once: Idempotency;
   /** Missing while pictures are off. */
   pictures: PictureIntake | undefined;
 }
 
 /** A form for a topic or a reply, with its pictures. */
-export interface Entry {
+export interface PostedEntry {
   /** 0 for a new topic. */
   topic: number;
   form: Form;
@@ -39,7 +39,7 @@ export interface Entry {
 }
 
 /** An HMAC of the form and its sender, which is both the idempotency key and the key in the private link. */
-export function keyOf({ store }: Forum, sender: unknown, { topic, form, attachments }: Entry): string {
+export function submissionKey({ store }: Forum, sender: unknown, { topic, form, attachments }: PostedEntry): string {
   const { title, author, content, response_to, board, markup, passphrase } = form;
   const pictures = attachments.map(({ token, description }) => [digestOf(token), description]);
   const whole = JSON.stringify([
@@ -61,21 +61,27 @@ export function keyOf({ store }: Forum, sender: unknown, { topic, form, attachme
  * The submission's key, then the one that it would have had under the previous salt. Without the captcha the sender is
  * an IP address, and the hourly salt keeps it from being recovered later from the key's hash.
  */
-function keysOf(forum: Forum, entry: Entry, { address, browser }: Visitor): string[] {
-  if (forum.config.enable_maptcha) return [keyOf(forum, entry.form.maptcha, entry)];
+function submissionKeys(forum: Forum, entry: PostedEntry, { address, userAgent }: Visitor): string[] {
+  if (forum.config.enable_maptcha) return [submissionKey(forum, entry.form.maptcha, entry)];
   const time = forum.now() / 1000;
   const salts = new Set([time, time - SAME_WORDS_SECONDS].map(forum.store.addresses.salt));
-  return [...salts].map((salt) => keyOf(forum, [salt, address.toString(), browser], entry));
+  return [...salts].map((salt) => submissionKey(forum, [salt, address.toString(), userAgent], entry));
 }
 
 /**
  * Idempotent: the same submission sent again, even after a restart, leads to the same private link. `marks` are record
  * fields that the caller has verified, such as `by_topic_author`.
  */
-export async function submit(posting: Posting, entry: Entry, visitor: Visitor, marks: Marks = {}): Promise<Outcome> {
+export async function submit(
+  posting: Posting,
+  entry: PostedEntry,
+  visitor: Visitor,
+  marks: Marks = {},
+): Promise<SubmitOutcome> {
   try {
-    const keys = keysOf(posting.forum, entry, visitor);
-    const store = (): Promise<Outcome> => endOfTurn().then(() => submitOnce(posting, entry, visitor, keys, marks));
+    const keys = submissionKeys(posting.forum, entry, visitor);
+    const store = (): Promise<SubmitOutcome> =>
+      endOfTurn().then(() => submitOnce(posting, entry, visitor, keys, marks));
     return await posting.once.run(keys[0] ?? "", store);
   } catch (error) {
     return { problems: problemsOfError(posting.forum, error) };
@@ -93,17 +99,17 @@ export function checkPictures(
 
 async function submitOnce(
   posting: Posting,
-  entry: Entry,
+  entry: PostedEntry,
   visitor: Visitor,
   keys: string[],
-  proven: Marks,
-): Promise<Outcome> {
+  verifiedMarks: Marks,
+): Promise<SubmitOutcome> {
   const { topic, form, attachments } = entry;
-  const { forum, admission, once, pictures } = posting;
+  const { forum, admission, pictures } = posting;
   // A first try that was stored just before a crash may not be in the catalog yet.
   if (topic) forum.indexer.sync(topic, "folder");
-  for (const key of visitor.fromElsewhere ? [] : keys) {
-    const item = forum.config.enable_maptcha ? once.findByToken(key) : once.findByWords(key);
+  for (const key of visitor.isCrossSite ? [] : keys) {
+    const item = forum.config.enable_maptcha ? posting.once.findByToken(key) : posting.once.findByWords(key);
     if (item) return { item, key };
   }
 
@@ -116,28 +122,33 @@ async function submitOnce(
     preparePictures:
       pictures && hasPictures ? () => pictures.prepare(attachments, networkOf(visitor.address)) : undefined,
   };
-  const verdict = await admission.judge(candidate, form, visitor, () => [
+  const result = await admission.check(candidate, form, visitor, () => [
     ...checkDraft(forum, draft, form, "visitor"),
     ...checkPictures(posting, attachments),
   ]);
-  if (verdict.problems) return verdict;
+  if (result.problems) return result;
   const timestamp = forum.now() / 1000;
-  const { heldFor, added } = verdict;
+  const { heldFor, added } = result;
   const held = heldFor && ({ state: "held", held_for: heldFor } as const);
-  const marks = { ...proven, ...held, signature: draft.signature, key_hash: hashOfKey(key) };
+  const marks = { ...verifiedMarks, ...held, signature: draft.signature, key_hash: hashOfKey(key) };
   let item: Item | undefined;
   try {
     item = await storeDraft(forum, { ...draft, added }, timestamp, marks, "visitor");
   } finally {
-    verdict.settle(item);
+    result.settle(item);
   }
-  posting.alerts.tell(heldFor ? "held" : "posted", item, draft.title || candidate.content || PICTURE_ALONE);
-  await afterStoring(forum, item, timestamp, visitor);
+  posting.alerts.notify(heldFor ? "held" : "posted", item, draft.title || candidate.content || PICTURE_ONLY_TEXT);
+  await recordPosterAddress(forum, item, timestamp, visitor);
   return { item, key };
 }
 
 /** Logs a stored post or edit, and records its IP address. A failure here must not fail the post. */
-export async function afterStoring(forum: Forum, item: Item, timestamp: number, visitor: Visitor): Promise<void> {
+export async function recordPosterAddress(
+  forum: Forum,
+  item: Item,
+  timestamp: number,
+  visitor: Visitor,
+): Promise<void> {
   forum.log.debug("Stored", { item: formatItem(item) });
   await forum.store.addresses
     .keep(item, timestamp, visitor.address.toString())

@@ -7,7 +7,7 @@ import type { Forum } from "../forum.js";
 import { withWriter } from "../writer.js";
 import { type Actor, logAction } from "./log.js";
 
-const SHORTEST_PASSWORD = 8;
+const MIN_PASSWORD_LENGTH = 8;
 
 export function checkModeratorName(name: string): void {
   if (!/^[\p{L}\p{N}][\p{L}\p{N}\p{M}._@+-]{0,99}$/u.test(name)) {
@@ -23,8 +23,8 @@ export async function addModerator(
   actor: Actor,
 ): Promise<void> {
   checkModeratorName(name);
-  if (password !== undefined && password.length < SHORTEST_PASSWORD) {
-    throw new Failure(`A password needs at least ${SHORTEST_PASSWORD} characters.`);
+  if (password !== undefined && password.length < MIN_PASSWORD_LENGTH) {
+    throw new Failure(`A password needs at least ${MIN_PASSWORD_LENGTH} characters.`);
   }
   const entry = { name: normalize(name, "NFC"), password: password && (await hashPassword(password)) };
   await withWriter(forum, async (writer) => {

@@ -12,7 +12,7 @@ import { publishChange, requireWritable, withWriter } from "../writer.js";
 import { type Actor, logAction } from "./log.js";
 import { requireRecord } from "./verdicts.js";
 
-type Arrangement = Partial<Pick<TopicRecord, "locked" | "pinned" | "title" | "retitled" | "board">>;
+type TopicSettings = Partial<Pick<TopicRecord, "locked" | "pinned" | "title" | "retitled" | "board">>;
 
 function requireTopic(forum: Forum, item: Item): TopicRecord {
   const record = item.post ? undefined : requireRecord(readSubmission(forum, item));
@@ -21,12 +21,12 @@ function requireTopic(forum: Forum, item: Item): TopicRecord {
 }
 
 /** `consequences` are further fields, which are set only if `fields` change something. */
-function arrange(
+function updateTopic(
   forum: Forum,
   item: Item,
   actor: Actor,
   action: string,
-  fields: Arrangement,
+  fields: TopicSettings,
   consequences: Partial<TopicRecord> = {},
 ): Promise<boolean> {
   return withWriter(forum, async (writer) => {
@@ -43,11 +43,11 @@ function arrange(
 }
 
 export const lock = (forum: Forum, item: Item, actor: Actor): Promise<boolean> =>
-  arrange(forum, item, actor, "lock", { locked: true });
+  updateTopic(forum, item, actor, "lock", { locked: true });
 export const pin = (forum: Forum, item: Item, actor: Actor): Promise<boolean> =>
-  arrange(forum, item, actor, "pin", { pinned: true });
+  updateTopic(forum, item, actor, "pin", { pinned: true });
 export const unpin = (forum: Forum, item: Item, actor: Actor): Promise<boolean> =>
-  arrange(forum, item, actor, "unpin", { pinned: undefined });
+  updateTopic(forum, item, actor, "unpin", { pinned: undefined });
 
 /** Also restores the write permission of a folder that was locked with chmod. */
 export async function unlock(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
@@ -64,7 +64,7 @@ export async function unlock(forum: Forum, item: Item, actor: Actor): Promise<bo
     }
     await publishChange(forum, item.topic);
   }
-  if (await arrange(forum, item, actor, "unlock", { locked: undefined })) return true;
+  if (await updateTopic(forum, item, actor, "unlock", { locked: undefined })) return true;
   if (wasProtected) await withWriter(forum, (writer) => logAction(writer, actor, "unlock", formatItem(item)));
   return wasProtected;
 }
@@ -76,12 +76,12 @@ export async function retitle(forum: Forum, item: Item, actor: Actor, typed: str
     throw new Failure(`A title needs 1 to ${max_title} characters.`);
   // The author can no longer change the title, so a pending edit of it is dropped.
   const consequences = { retitled_at: forum.now() / 1000, pending_edit: undefined };
-  return arrange(forum, item, actor, "retitle", { title, retitled: true }, consequences);
+  return updateTopic(forum, item, actor, "retitle", { title, retitled: true }, consequences);
 }
 
 export async function move(forum: Forum, item: Item, actor: Actor, name: string): Promise<boolean> {
   const board = findBoard(forum.boards, name);
-  if (board) return arrange(forum, item, actor, "move", { board: board.id });
+  if (board) return updateTopic(forum, item, actor, "move", { board: board.id });
   const known = forum.boards.map(({ id }) => id).join(", ");
   throw new Failure(
     `There is no board "${name}". ${known ? `The boards are: ${known}.` : "Name some in the boards setting first."}`,

@@ -24,12 +24,12 @@ function withHook(forum: Forum, around: <Result>(change: () => Promise<Result>) 
 }
 
 /** The same forum, but each change rejects with `ChangedSince` unless `read` returns `expected`. */
-export function onlyWhile(forum: Forum, read: () => unknown, expected: unknown): Forum {
+export function withPrecondition(forum: Forum, read: () => unknown, expected: unknown): Forum {
   return withHook(forum, (change) => (read() === expected ? change() : Promise.reject(new ChangedSince())));
 }
 
 /** What `read` returned just before and just after the writes of `act`. Undefined if `act` changed nothing. */
-export async function observe<State>(
+export async function captureBeforeAndAfter<State>(
   forum: Forum,
   read: () => State,
   act: (forum: Forum) => Promise<boolean>,

@@ -8,14 +8,14 @@ import { standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
 import { eraseOrphansIn } from "../pictures/orphans.js";
 import { readSubmission } from "../readers/read.js";
-import { forgetWords } from "../spam/examples.js";
+import { eraseFromSpamExamples } from "../spam/examples.js";
 import {
   itemsOf,
   publishChange,
   type Rewrite,
   requireWritable,
+  rewritesWithOpening,
   type Writer,
-  withOpening,
   withWriter,
 } from "../writer.js";
 import { type Actor, logAction } from "./log.js";
@@ -23,7 +23,7 @@ import { dismissReports } from "./reports.js";
 import { requireRecord } from "./verdicts.js";
 
 /** How many files are erased each time the change lock is taken. Posters wait for that lock. */
-const PURGED_AT_ONCE = 32;
+const PURGE_BATCH_SIZE = 32;
 
 /** A topic in which others have written stays, without its title. */
 export function deleteAsAuthor(forum: Forum, item: Item): Promise<void> {
@@ -31,22 +31,22 @@ export function deleteAsAuthor(forum: Forum, item: Item): Promise<void> {
     const current = readSubmission(forum, item);
     if (recordOf(current)?.erased) return;
     requireWritable(forum, item.topic);
-    const rewrites = withOpening(current, (record) =>
-      record.type === "topic" && isAnswered(forum, item.topic, record) ? withoutTitle(record) : tombstone(record),
+    const rewrites = rewritesWithOpening(current, (record) =>
+      record.type === "topic" && hasReplies(forum, item.topic, record) ? withoutTitle(record) : tombstone(record),
     );
-    await forgetQuotations(writer, itemsOf(rewrites));
+    await eraseQuotations(writer, itemsOf(rewrites));
     await writer.rewrite(rewrites);
   });
 }
 
 /** Spam examples contain an item's words, and a report may quote them. */
-async function forgetQuotations(writer: Writer, items: Item[]): Promise<void> {
-  await forgetWords(writer, items);
+async function eraseQuotations(writer: Writer, items: Item[]): Promise<void> {
+  await eraseFromSpamExamples(writer, items);
   await dismissReports(writer, items);
 }
 
 /** A held reply counts too. */
-function isAnswered({ store: { items } }: Forum, topic: number, record: TopicRecord): boolean {
+function hasReplies({ store: { items } }: Forum, topic: number, record: TopicRecord): boolean {
   const replies = items.postIds(topic).filter((post) => post > (hasOpening(record) ? OPENING : 0));
   return replies.some((post) => standingOf(items.post({ topic, post }).value) !== "removed");
 }
@@ -67,8 +67,8 @@ export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boo
     if (posts.length === 0) requireRecord(readSubmission(forum, item));
     requireWritable(forum, item.topic);
     const targets = posts.map((post) => ({ topic: item.topic, post }));
-    await forgetQuotations(writer, targets);
-    if (item.post === OPENING) await writer.rewrite(unquotedTopic(forum, item.topic));
+    await eraseQuotations(writer, targets);
+    if (item.post === OPENING) await writer.rewrite(topicWithoutQuotes(forum, item.topic));
     // The topic's own file is erased first. That hides the rest, and closes the topic to replies, edits and reports.
     await writer.rewrite(targets.splice(0, 1).map((target) => erasureOf(forum, target)));
     await logAction(writer, actor, "purge", formatItem(item));
@@ -81,17 +81,17 @@ export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boo
 }
 
 /** A topic's reasons for being held may quote its opening post. */
-function unquotedTopic({ store }: Forum, topic: number): Rewrite[] {
+function topicWithoutQuotes({ store }: Forum, topic: number): Rewrite[] {
   const record = unquoted(store.items.topic(topic).value);
   return record ? [[topicItem(topic), record]] : [];
 }
 
 async function purgeInBatches(forum: Forum, targets: Item[]): Promise<void> {
-  for (let start = 0; start < targets.length; start += PURGED_AT_ONCE) {
-    const batch = targets.slice(start, start + PURGED_AT_ONCE);
+  for (let start = 0; start < targets.length; start += PURGE_BATCH_SIZE) {
+    const batch = targets.slice(start, start + PURGE_BATCH_SIZE);
     await forum.store.change(async ({ items, ledgers }) => {
       // Another moderator may have given a verdict on one of them since the purge began.
-      await forgetWords({ ledgers }, batch);
+      await eraseFromSpamExamples({ ledgers }, batch);
       const results = await Promise.allSettled(batch.map((target) => items.replace(...erasureOf(forum, target))));
       for (const result of results) if (result.status === "rejected") throw result.reason;
     });

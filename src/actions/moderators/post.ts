@@ -2,8 +2,8 @@
 import { formatItem } from "../../model/ids.js";
 import { errorMessage } from "../../platform/errors.js";
 import { checkDraft, draftOf, problemsOfError, storeDraft } from "../authors/drafts.js";
-import { hashOfKey, type Outcome } from "../authors/idempotency.js";
-import { checkPictures, type Entry, keyOf, type Posting } from "../authors/submit.js";
+import { hashOfKey, type SubmitOutcome } from "../authors/idempotency.js";
+import { checkPictures, type PostedEntry, type Posting, submissionKey } from "../authors/submit.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission } from "../readers/read.js";
 import { publishChange, withWriter } from "../writer.js";
@@ -12,16 +12,16 @@ import { type Actor, logAction } from "./log.js";
 /** Posts with the moderator's mark, bypassing the guards. With a server's `idempotency`, a double click is one post. */
 export async function postAsModerator(
   forum: Forum,
-  entry: Entry,
+  entry: PostedEntry,
   actor: Actor,
-  { once, pictures }: Partial<Pick<Posting, "once" | "pictures">> = {},
-): Promise<Outcome> {
+  { once: idempotency, pictures }: Partial<Pick<Posting, "once" | "pictures">> = {},
+): Promise<SubmitOutcome> {
   const { topic, form, attachments } = entry;
   if (forum.store.isReadOnly()) return { problems: [{ status: 403, message: "problem.read_only" }] };
-  const key = keyOf(forum, ["moderator", actor.moderator], entry);
+  const key = submissionKey(forum, ["moderator", actor.moderator], entry);
 
-  async function store(): Promise<Outcome> {
-    const earlier = once?.findByWords(key);
+  async function store(): Promise<SubmitOutcome> {
+    const earlier = idempotency?.findByWords(key);
     if (earlier && readPublicSubmission(forum, earlier)) return { item: earlier, key };
     const draft = { ...draftOf(forum, topic, form), hasPictures: attachments.length > 0 };
     const problems = [
@@ -31,7 +31,7 @@ export async function postAsModerator(
     if (problems.length > 0) return { problems };
     const prepared = draft.hasPictures ? await pictures?.prepare(attachments, "moderators") : undefined;
     if (prepared?.problems) return prepared;
-    const marks = { by_moderator: true, key_hash: once && hashOfKey(key) };
+    const marks = { by_moderator: true, key_hash: idempotency && hashOfKey(key) };
     const item = await storeDraft(
       forum,
       { ...draft, added: prepared?.added },
@@ -46,5 +46,7 @@ export async function postAsModerator(
     );
     return { item, key };
   }
-  return (once ? once.run(key, store) : store()).catch((error) => ({ problems: problemsOfError(forum, error) }));
+  return (idempotency ? idempotency.run(key, store) : store()).catch((error) => ({
+    problems: problemsOfError(forum, error),
+  }));
 }

@@ -1,6 +1,6 @@
 // What a moderator can do about posters: bans, trust, and removing all that came from one IP address.
 import { randomBytes } from "node:crypto";
-import { isInForce } from "../../guards/bans.js";
+import { isBanActive } from "../../guards/bans.js";
 import { inRange, networkOf, parseAddress, parseRange, type Range } from "../../model/addresses.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { recordOf } from "../../model/submission.js";
@@ -58,7 +58,7 @@ function requireAddresses({ config }: Forum, whatFails: string): void {
 const formatRange = ([address, bits]: Range): string => `${address}/${bits}`;
 
 export function bansInForce({ store, now }: Forum): Ban[] {
-  return store.ledgers.bans.read().filter((entry) => isInForce(entry, now()));
+  return store.ledgers.bans.read().filter((entry) => isBanActive(entry, now()));
 }
 
 /** `days` is empty for a permanent ban. The visitor is shown the actor's reason. */

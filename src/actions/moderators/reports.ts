@@ -1,15 +1,15 @@
 // Readers' reports. They reach the desk, and hide nothing by themselves.
 import { checkText } from "../../guards/fields.js";
 import { createRateLimit } from "../../guards/rate-limit.js";
-import type { ShareOut } from "../../guards/shares.js";
+import type { SharesFactory } from "../../guards/shares.js";
 import { type Address, networkOf } from "../../model/addresses.js";
 import type { Problem } from "../../model/forms.js";
 import { formatItem, type Item } from "../../model/ids.js";
 import type { Report } from "../../store/ledgers.js";
 import type { Visitor } from "../authors/admission.js";
 import { problemsOfError } from "../authors/drafts.js";
-import { shareUsedUp } from "../authors/queue-places.js";
-import { tooFast } from "../authors/rate-limits.js";
+import { shareExceededProblems } from "../authors/queue-places.js";
+import { rateLimitProblems } from "../authors/rate-limits.js";
 import type { Posting } from "../authors/submit.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission } from "../readers/read.js";
@@ -17,15 +17,15 @@ import { type Writer, withWriter } from "../writer.js";
 import { type Actor, logAction } from "./log.js";
 
 const REPORTS_PER_MINUTE = 3;
-const LONGEST_REASON = 500;
-const MOST_FOR_ONE_ITEM = 10;
+const MAX_REASON_LENGTH = 500;
+const MAX_REPORTS_PER_ITEM = 10;
 
 const idOf = ({ item, timestamp, reason }: Report): string => `${item} ${timestamp} ${reason}`;
 
 /** Returns the problems, or none once the report is stored. */
 export type FileReport = (item: Item, reason: string, visitor: Visitor) => Promise<Problem[]>;
 
-export function createReporting({ forum, admission, alerts }: Posting, createShares: ShareOut): FileReport {
+export function createReporting({ forum, admission, alerts }: Posting, createShares: SharesFactory): FileReport {
   const rateLimit = createRateLimit(REPORTS_PER_MINUTE, forum.now);
   const shares = createShares(() => forum.store.ledgers.reports.read().map(idOf));
 
@@ -36,14 +36,14 @@ export function createReporting({ forum, admission, alerts }: Posting, createSha
     if (known.length >= forum.config.max_queue) return [{ status: 503, message: "problem.queue_full" }];
     // The same reason again, or an eleventh, tells the moderators nothing new.
     const same = known.filter((old) => old.item === report.item);
-    if (same.length >= MOST_FOR_ONE_ITEM || same.some((old) => old.reason === report.reason)) return [];
-    shares.forgetGone();
+    if (same.length >= MAX_REPORTS_PER_ITEM || same.some((old) => old.reason === report.reason)) return [];
+    shares.releaseStale();
     const settleShare = shares.claim(address);
-    if (!settleShare) return shareUsedUp("problem.report_share");
+    if (!settleShare) return shareExceededProblems("problem.report_share");
     // If the write fails, the report is not in the list, so the next `releaseStale` frees its place.
     settleShare(idOf(report));
     await ledgers.reports.update(() => [...known, report]);
-    alerts.tell("reported", item, report.reason);
+    alerts.notify("reported", item, report.reason);
     return [];
   }
 
@@ -52,8 +52,8 @@ export function createReporting({ forum, admission, alerts }: Posting, createSha
     const network = networkOf(visitor.address);
     const problems = [
       ...admission.blockingProblems(visitor),
-      ...checkText("reason", report.reason, LONGEST_REASON, "required"),
-      ...tooFast(rateLimit.wait(network)),
+      ...checkText("reason", report.reason, MAX_REASON_LENGTH, "required"),
+      ...rateLimitProblems(rateLimit.secondsToWait(network)),
     ];
     if (problems.length > 0) return problems;
     rateLimit.count(network);

@@ -8,7 +8,7 @@ import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 import { withWriter } from "../writer.js";
 import { lock, move, pin, retitle, unlock, unpin } from "./arrange.js";
-import { ChangedSince, observe, onlyWhile, versionOf } from "./compare-and-set.js";
+import { ChangedSince, captureBeforeAndAfter, versionOf, withPrecondition } from "./compare-and-set.js";
 import { type Actor, logAction } from "./log.js";
 import { ban, removeFrom, setTrust, type TargetOptions, unban } from "./posters.js";
 import { readRules, saveRules } from "./rules.js";
@@ -22,29 +22,30 @@ export interface Change {
 }
 
 /** Acts on the forum that it is passed, and returns whether it changed anything. */
-export type ObservedAct = (forum: Forum) => Promise<boolean>;
+export type TrackedAction = (forum: Forum) => Promise<boolean>;
 
-const verdictOn = (record: ItemRecord | undefined): string =>
+const verdictStateOf = (record: ItemRecord | undefined): string =>
   [standingOf(record), record?.undo_to, record?.erased, record?.pending_edit?.rejected].join();
 
 /** With `version`, it throws `ChangedSince` unless `versionOf` the item is still the same. */
-export function undoAt(forum: Forum, item: Item, actor: Actor, version: string | undefined): Promise<boolean> {
-  return undo(version ? onlyWhile(forum, () => versionOf(forum, item), version) : forum, item, actor);
+export function undoIfUnchanged(forum: Forum, item: Item, actor: Actor, version: string | undefined): Promise<boolean> {
+  return undo(version ? withPrecondition(forum, () => versionOf(forum, item), version) : forum, item, actor);
 }
 
 /** The item that a verdict changed. One on a topic may change only its opening post, and one on that post the topic. */
-function judgedItem(before: Submission, after: Submission): Item | undefined {
+function itemChangedByVerdict(before: Submission, after: Submission): Item | undefined {
   const { item } = before;
-  if (item.post <= OPENING && verdictOn(before.topic) !== verdictOn(after.topic)) return topicItem(item.topic);
-  if (verdictOn(before.post) === verdictOn(after.post)) return undefined;
+  if (item.post <= OPENING && verdictStateOf(before.topic) !== verdictStateOf(after.topic))
+    return topicItem(item.topic);
+  if (verdictStateOf(before.post) === verdictStateOf(after.post)) return undefined;
   return item.post ? item : openingItem(item.topic);
 }
 
 /** For approving, rejecting, removing and dismissing. Undoing it also reopens the reports that it closed. */
-export async function judgeReversibly(forum: Forum, item: Item, act: ObservedAct): Promise<Change[]> {
+export async function applyVerdictReversibly(forum: Forum, item: Item, act: TrackedAction): Promise<Change[]> {
   const parts = item.post ? [item] : [item, openingItem(item.topic)];
   const candidates = item.post > OPENING ? [item] : [topicItem(item.topic), openingItem(item.topic)];
-  const seen = await observe(
+  const seen = await captureBeforeAndAfter(
     forum,
     () => ({
       submission: readSubmission(forum, item),
@@ -60,9 +61,9 @@ export async function judgeReversibly(forum: Forum, item: Item, act: ObservedAct
   if (!seen) return [];
   const { before, after } = seen;
   const closed = before.reports.filter((report) => !after.reports.some((open) => open.item === report.item));
-  const judged = judgedItem(before.submission, after.submission);
+  const judged = itemChangedByVerdict(before.submission, after.submission);
   const version = after.undoable.find(({ post }) => post === judged?.post)?.version;
-  const undoVerdict = judged && version ? (actor: Actor) => undoAt(forum, judged, actor, version) : undefined;
+  const undoVerdict = judged && version ? (actor: Actor) => undoIfUnchanged(forum, judged, actor, version) : undefined;
   if (!undoVerdict && closed.length === 0) return [{}];
 
   async function reverse(actor: Actor): Promise<void> {
@@ -86,18 +87,18 @@ function reopenReports(forum: Forum, items: Item[], reports: Report[], actor: Ac
   });
 }
 
-const ARRANGED = ["locked", "pinned", "title", "board"] as const;
+const TOPIC_SETTINGS = ["locked", "pinned", "title", "board"] as const;
 
 /** For locking, pinning, retitling and moving. */
-export async function arrangeReversibly(forum: Forum, item: Item, act: ObservedAct): Promise<Change[]> {
+export async function updateTopicReversibly(forum: Forum, item: Item, act: TrackedAction): Promise<Change[]> {
   const read = (): TopicRecord | undefined => forum.store.items.topic(item.topic).value;
-  const seen = await observe(forum, read, act);
+  const seen = await captureBeforeAndAfter(forum, read, act);
   if (!seen) return [];
   const { before, after } = seen;
   const { locked, pinned, title, board } = before ?? {};
-  const field = ARRANGED.find((name) => before?.[name] !== after?.[name]);
+  const field = TOPIC_SETTINGS.find((name) => before?.[name] !== after?.[name]);
   if (!field) return [{}];
-  const unchanged = onlyWhile(forum, () => read()?.[field], after?.[field]);
+  const unchanged = withPrecondition(forum, () => read()?.[field], after?.[field]);
   const reversals: Record<typeof field, Reversal | undefined> = {
     locked: (actor) => (locked ? lock : unlock)(unchanged, item, actor),
     pinned: (actor) => (pinned ? pin : unpin)(unchanged, item, actor),
@@ -107,7 +108,7 @@ export async function arrangeReversibly(forum: Forum, item: Item, act: ObservedA
   return [{ reverse: reversals[field] }];
 }
 
-export async function removeFromReversibly(
+export async function removeAllFromReversibly(
   forum: Forum,
   target: string,
   actor: Actor,
@@ -115,7 +116,7 @@ export async function removeFromReversibly(
 ): Promise<Change[]> {
   const changes: Change[] = [];
   await removeFrom(forum, target, actor, options, async (item, act) => {
-    const made = await judgeReversibly(forum, item, act);
+    const made = await applyVerdictReversibly(forum, item, act);
     changes.push(...made);
     return made.length > 0;
   });
@@ -126,7 +127,7 @@ export async function removeFromReversibly(
 function restoreBan(forum: Forum, { id, range }: Ban, earlier: Ban | undefined, expected: Ban | undefined): Reversal {
   const current = (): unknown => forum.store.ledgers.bans.read().find((known) => known.range === range)?.id;
   return (actor) =>
-    withWriter(onlyWhile(forum, current, expected?.id), async (writer) => {
+    withWriter(withPrecondition(forum, current, expected?.id), async (writer) => {
       const restored = earlier ? [earlier] : [];
       await writer.ledgers.bans.update((known) => [...known.filter((old) => old.range !== range), ...restored]);
       await logAction(writer, actor, earlier ? "ban" : "unban", earlier?.id ?? id);

@@ -1,6 +1,6 @@
 // Lets a moderator read, try and change the rules.
 import { hash } from "node:crypto";
-import { brokenRules, parseRules, type Rule, reasonOf } from "../../guards/rules.js";
+import { brokenRules, holdReasonOf, parseRules, type Rule } from "../../guards/rules.js";
 import type { BadLine } from "../../model/lines.js";
 import { withLineFeeds } from "../../model/text.js";
 import { shownBy, type Writing } from "../../render/evidence.js";
@@ -53,7 +53,7 @@ export function tryRules(text: string, sample: Writing): RuleMatch[] {
     (rule) => ({
       action: rule.action,
       rule: `${rule.action} ${rule.kind} ${rule.written}`.trim(),
-      reason: reasonOf(rule),
+      reason: holdReasonOf(rule),
     }),
   );
 }

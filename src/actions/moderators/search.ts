@@ -19,8 +19,8 @@ import type { Forum } from "../forum.js";
 import { readCase } from "./cases.js";
 
 const RESULTS_PER_PAGE = 25;
-const MOST_HIDDEN_MATCHES = 500;
-const ROWS_AT_ONCE = 500;
+const MAX_HIDDEN_MATCHES = 500;
+const ROW_BATCH_SIZE = 500;
 /** In characters of text. It counts work and not time, so that each page of a search covers the same items. */
 const BUDGET = 8_000_000;
 const FILE_COST = 500;
@@ -78,9 +78,9 @@ function* hiddenMatches(
   let until = resume?.until;
   let cost = 0;
   for (;;) {
-    const rows = hiddenRows(forum.catalog, until, ROWS_AT_ONCE);
+    const rows = hiddenRows(forum.catalog, until, ROW_BATCH_SIZE);
     for (const row of rows) {
-      if (cost >= BUDGET || items.length >= MOST_HIDDEN_MATCHES) return { items, until };
+      if (cost >= BUDGET || items.length >= MAX_HIDDEN_MATCHES) return { items, until };
       until = row;
       cost += ROW_COST;
       if ((state && !row.states.includes(state)) || (topic && row.topic !== topic)) continue;
@@ -90,7 +90,7 @@ function* hiddenMatches(
       if (texts.some(matcher.matches)) items.push(submission.item);
       yield;
     }
-    if (rows.length < ROWS_AT_ONCE) return { items, until: undefined };
+    if (rows.length < ROW_BATCH_SIZE) return { items, until: undefined };
     yield;
   }
 }

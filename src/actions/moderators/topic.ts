@@ -39,10 +39,10 @@ function partsOfTopic(forum: Forum, topic: number, view: View): Part[] {
   return parts;
 }
 
-const spotOf = (found: Part | undefined): TopicSpot | undefined => found && { page: found.page, part: found.part };
+const positionOf = (found: Part | undefined): TopicSpot | undefined => found && { page: found.page, part: found.part };
 
-export function spotOfPost(forum: Forum, { topic, post }: Item, view: View): TopicSpot | undefined {
-  return spotOf(partsOfTopic(forum, topic, view).find(({ rows }) => rows.some(({ id }) => id === post)));
+export function positionOfPost(forum: Forum, { topic, post }: Item, view: View): TopicSpot | undefined {
+  return positionOf(partsOfTopic(forum, topic, view).find(({ rows }) => rows.some(({ id }) => id === post)));
 }
 
 /** Yields after each post. A position past the end returns the last part, since removals shorten a topic. */
@@ -69,8 +69,8 @@ export function* readDeskTopic(
     paging,
     part: shown.part,
     parts: parts.filter(({ page }) => page === shown.page).length,
-    previous: spotOf(parts[at - 1]),
-    next: spotOf(parts[at + 1]),
+    previous: positionOf(parts[at - 1]),
+    next: positionOf(parts[at + 1]),
     posts,
   };
 }

@@ -8,10 +8,10 @@ import { partsOf, recordOf, revisionOf, type Submission, wordsOf } from "../../m
 import { hasWaitingEdit, isPublic, standingOf, waitingSince } from "../../model/visibility.js";
 import { Failure } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
-import { acquitPictures, forgetSpamPictures, rememberSpamPictures } from "../pictures/spam.js";
+import { clearSpamMatches, forgetSpamPictures, rememberSpamPictures } from "../pictures/spam.js";
 import { readSubmission } from "../readers/read.js";
-import { forgetWords, learn, unlearn, withTopicsOfOpenings } from "../spam/examples.js";
-import { itemsOf, type Rewrite, requireWritable, type Writer, withOpening, withWriter } from "../writer.js";
+import { eraseFromSpamExamples, learn, unlearn, withTopicsOfOpenings } from "../spam/examples.js";
+import { itemsOf, type Rewrite, requireWritable, rewritesWithOpening, type Writer, withWriter } from "../writer.js";
 import { type Actor, logAction } from "./log.js";
 import { dismissReports } from "./reports.js";
 
@@ -68,12 +68,15 @@ function writeApproval(forum: Forum, given: Item, actor: Actor, revision: string
       throw new EditedMeanwhile(`${name} was edited after you saw it. Read it again.`);
 
     requireWritable(forum, given.topic);
-    await forgetWords(writer, itemsOf(withOpening(current, (part) => (hasWaitingEdit(part) ? part : undefined))));
+    await eraseFromSpamExamples(
+      writer,
+      itemsOf(rewritesWithOpening(current, (part) => (hasWaitingEdit(part) ? part : undefined))),
+    );
     const now = writer.now() / 1000;
-    await writer.rewrite(withOpening(current, (part) => approved(part, now)));
+    await writer.rewrite(rewritesWithOpening(current, (part) => approved(part, now)));
     await logAction(writer, actor, "approve", name);
     await learn(writer, asEdited(current), "honest");
-    await acquitPictures(writer, current);
+    await clearSpamMatches(writer, current);
     return true;
   });
 }
@@ -130,7 +133,7 @@ function removalOf(current: Submission): Rewrite[] {
   const from = standingOf(recordOf(current));
   // An opening post that was dealt with on its own stays as it is.
   const follows = (record: ItemRecord): boolean => !record.erased && standingOf(record) === from;
-  return withOpening(current, (record) =>
+  return rewritesWithOpening(current, (record) =>
     record === recordOf(current) || follows(record)
       ? { ...record, state: "removed", undo_to: record.state ?? "public" }
       : undefined,
@@ -140,7 +143,9 @@ function removalOf(current: Submission): Rewrite[] {
 /** The approved words, their reports and what the spam filter learnt from them all stay as they are. */
 async function rejectEdit(writer: Writer, current: Submission, actor: Actor, spam: boolean): Promise<boolean> {
   const name = formatItem(current.item);
-  const rewrites = withOpening(current, (part) => (hasWaitingEdit(part) ? withEditRejected(part, true) : undefined));
+  const rewrites = rewritesWithOpening(current, (part) =>
+    hasWaitingEdit(part) ? withEditRejected(part, true) : undefined,
+  );
   if (rewrites.length === 0) {
     if (partsOf(current).some(hasRejectedEdit)) return false;
     throw new Failure(`${name} is public, not held. Remove it instead.`);
@@ -164,7 +169,7 @@ export function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> 
     }
 
     await writer.rewrite(
-      withOpening(current, (record) => {
+      rewritesWithOpening(current, (record) => {
         if (!state) return hasRejectedEdit(record) ? withEditRejected(record, false) : undefined;
         const follows = !record.erased && record.state === own.state && formerState(record) === state;
         return record === own || follows ? { ...record, state, undo_to: undefined } : undefined;

@@ -5,7 +5,7 @@ import { type Problem, problemWith } from "../../model/forms.js";
 import { MOST_FRAMES, MOST_PIXELS } from "../../pictures/formats.js";
 import type { Upload, UploadRefusal } from "./uploads.js";
 
-const LONGEST_DESCRIPTION = 1000;
+const MAX_DESCRIPTION_LENGTH = 1000;
 
 export type AttachmentRefusal = UploadRefusal | "expired" | "count";
 
@@ -38,7 +38,7 @@ export function pictureProblem(config: Config, refusal: AttachmentRefusal, numbe
 export function checkAttachments(config: Config, attachments: Attachment[]): Problem[] {
   return attachments.flatMap(({ number, description, refusal }) => [
     ...(refusal ? [pictureProblem(config, refusal, number)] : []),
-    ...checkText("picture_description", description, LONGEST_DESCRIPTION, "optional"),
+    ...checkText("picture_description", description, MAX_DESCRIPTION_LENGTH, "optional"),
   ]);
 }
 

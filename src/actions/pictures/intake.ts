@@ -12,11 +12,11 @@ import { namePictures } from "./naming.js";
 import { createQuota } from "./quota.js";
 import { createUploads, type Uploads } from "./uploads.js";
 
-const DECODING = { running: 1, waitingPerOwner: 16, waiting: 64 };
+const DECODE_QUEUE_LIMITS = { running: 1, waitingPerOwner: 16, waiting: 64 };
 /** Thumbnails that one network may have in a minute, for each picture that a post may have. */
 const THUMBNAILS_PER_PICTURE = 3;
 /** All thumbnails share one owner in the fair queue, so that they take at most every other turn from posts. */
-const THUMBNAILS = "thumbnails";
+const THUMBNAIL_OWNER = "thumbnails";
 
 export type Prepared = { problems: Problem[] } | { problems?: undefined; added: NewPictures; releaseQuota(): void };
 
@@ -34,17 +34,17 @@ export function createPictureIntake(forum: Forum): PictureIntake {
   const uploads = createUploads(forum);
   const quota = createQuota(forum);
   const decoder = createDecoder();
-  const inTurn = createFairQueue(DECODING);
+  const enqueue = createFairQueue(DECODE_QUEUE_LIMITS);
   const thumbnailLimit = createRateLimit(THUMBNAILS_PER_PICTURE * forum.config.max_pictures, forum.now);
 
-  const complain = (error: unknown): undefined =>
+  const logThumbnailError = (error: unknown): undefined =>
     void forum.log.error("No thumbnail could be made", { cause: errorMessage(error) });
 
   async function prepare(attachments: Attachment[], network: string): Promise<Prepared> {
     const described: [Encoded, string][] = [];
     for (const attachment of attachments) {
       const { upload, description, number } = attachment;
-      const result = upload ? await inTurn(network, () => decoder.picture(upload.file.read())) : "expired";
+      const result = upload ? await enqueue(network, () => decoder.picture(upload.file.read())) : "expired";
       if (!result) return { problems: [{ status: 503, message: "error.503" }] };
       // An upload that was evicted meanwhile is reported as expired, not as damaged.
       const encoded = typeof result === "string" && !upload?.file.isOpen() ? "expired" : result;
@@ -62,9 +62,11 @@ export function createPictureIntake(forum: Forum): PictureIntake {
   async function addThumbnails(attachments: Attachment[], network: string): Promise<void> {
     for (const attachment of attachments) {
       const { upload, refusal } = attachment;
-      if (!upload?.file.isOpen() || upload.thumbnail || refusal || thumbnailLimit.wait(network) > 0) continue;
+      if (!upload?.file.isOpen() || upload.thumbnail || refusal || thumbnailLimit.secondsToWait(network) > 0) continue;
       thumbnailLimit.count(network);
-      const thumbnail = await inTurn(THUMBNAILS, () => decoder.thumbnail(upload.file.read())).catch(complain);
+      const thumbnail = await enqueue(THUMBNAIL_OWNER, () => decoder.thumbnail(upload.file.read())).catch(
+        logThumbnailError,
+      );
       if (typeof thumbnail === "string") attachment.refusal = thumbnail;
       else upload.thumbnail = thumbnail;
     }

@@ -3,7 +3,7 @@ import { versionsOf } from "../../model/pictures.js";
 import type { Forum } from "../forum.js";
 
 /** The caller holds the change lock. If a post is damaged, any picture may belong to it, so nothing is erased. */
-async function eraseUnnamed({ store: { items, pictures } }: Forum, topic: number, names: string[]): Promise<void> {
+async function eraseUnreferenced({ store: { items, pictures } }: Forum, topic: number, names: string[]): Promise<void> {
   const orphans = new Set(names);
   for (const post of items.postIds(topic)) {
     if (!post || orphans.size === 0) continue;
@@ -15,19 +15,19 @@ async function eraseUnnamed({ store: { items, pictures } }: Forum, topic: number
 }
 
 export function eraseOrphansIn(forum: Forum, topic: number): Promise<void> {
-  return forum.store.change(() => eraseUnnamed(forum, topic, forum.store.pictures.namesIn(topic)));
+  return forum.store.change(() => eraseUnreferenced(forum, topic, forum.store.pictures.namesIn(topic)));
 }
 
 /**
  * Under the change lock, a running process has linked either both a picture and its post or neither. Only files with a
  * marker are checked: one without may be waiting for its post, as in the middle of an `unzip`.
  */
-export async function eraseOrphansOfKills(forum: Forum): Promise<void> {
+export async function eraseOrphansAfterCrash(forum: Forum): Promise<void> {
   const { pictures, items } = forum.store;
   if (pictures.marked().length === 0) return;
   await forum.store.change(async () => {
     for (const { topic, name } of pictures.marked()) {
-      if (!items.isProtected(topic)) await eraseUnnamed(forum, topic, [name]);
+      if (!items.isProtected(topic)) await eraseUnreferenced(forum, topic, [name]);
       pictures.unmark(topic, name);
     }
   });

@@ -13,13 +13,13 @@ function pathOf({ store }: Forum, topic: number, post: PostRecord | undefined, n
   return isThere ? store.pictures.path(topic, name) : undefined;
 }
 
-export const publicPicture = (forum: Forum, item: Item, name: string): string | undefined =>
+export const publicPicturePath = (forum: Forum, item: Item, name: string): string | undefined =>
   pathOf(forum, item.topic, readPublicSubmission(forum, item)?.post, name);
 
 /**
  * For its author, until the post is removed. `key` is from `pictureKeyOf`. An opening post uses its topic's `key_hash`.
  */
-export function ownPicture(forum: Forum, item: Item, name: string, key: string): string | undefined {
+export function ownPicturePath(forum: Forum, item: Item, name: string, key: string): string | undefined {
   const { topic, post } = readSubmission(forum, item);
   const keyHash = post?.key_hash ?? (item.post === OPENING ? topic?.key_hash : undefined);
   const isRemoved = [topic, post].some((part) => standingOf(part) === "removed");
@@ -28,5 +28,5 @@ export function ownPicture(forum: Forum, item: Item, name: string, key: string):
 }
 
 /** For moderators, in any state. */
-export const anyPicture = (forum: Forum, item: Item, name: string): string | undefined =>
+export const anyPicturePath = (forum: Forum, item: Item, name: string): string | undefined =>
   pathOf(forum, item.topic, forum.store.items.post(item).value, name);

@@ -6,7 +6,7 @@ import type { Submission } from "../../model/submission.js";
 import type { Forum } from "../forum.js";
 import type { Writer } from "../writer.js";
 
-const MOST_FINGERPRINTS = 2000;
+const MAX_FINGERPRINTS = 2000;
 
 const fingerprintsOf = (pictures: Picture[]): string[] => pictures.flatMap(({ fingerprint }) => fingerprint || []);
 
@@ -22,7 +22,7 @@ export function rememberSpamPictures({ ledgers }: Writer, submission: Submission
   const item = ownerOf(submission);
   const added = fingerprintsOf(picturesOf(submission.post)).map((fingerprint) => ({ item, fingerprint }));
   return ledgers.spamPictures.update((known) =>
-    known.some((entry) => entry.item === item) ? known : [...known, ...added].slice(-MOST_FINGERPRINTS),
+    known.some((entry) => entry.item === item) ? known : [...known, ...added].slice(-MAX_FINGERPRINTS),
   );
 }
 
@@ -32,7 +32,7 @@ export function forgetSpamPictures({ ledgers }: Writer, submission: Submission):
 }
 
 /** Approving a picture that was held as a copy of spam deletes the fingerprints that matched it. */
-export async function acquitPictures({ ledgers }: Writer, { post }: Submission): Promise<void> {
+export async function clearSpamMatches({ ledgers }: Writer, { post }: Submission): Promise<void> {
   if (post?.state !== "held" || !post.held_for?.includes(HELD_FOR_SPAM_PICTURE)) return;
   const approved = fingerprintsOf(picturesOf(post));
   await ledgers.spamPictures.update((known) =>

@@ -9,8 +9,8 @@ import { type SealedFile, seal } from "../../pictures/sealed-file.js";
 import { attempt, errorMessage } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
 
-const KEPT_MS = 30 * 60_000;
-const LEAST_TOTAL_MB = 512;
+const UPLOAD_TTL_MS = 30 * 60_000;
+const MIN_TOTAL_MB = 512;
 
 export interface Upload {
   /** A secret, a dot, and a hash of the file. Whoever has it can post the picture. */
@@ -45,7 +45,7 @@ export const digestOf = (token: string): string => token.slice(token.indexOf("."
 
 /** For all visitors together. It has room for four of the largest posts. */
 const totalMegabytes = ({ max_pictures, max_picture_mb }: Config): number =>
-  Math.max(LEAST_TOTAL_MB, 4 * max_pictures * max_picture_mb);
+  Math.max(MIN_TOTAL_MB, 4 * max_pictures * max_picture_mb);
 
 export function createUploads({ config, store, log, now }: Forum): Uploads {
   const total = totalMegabytes(config);
@@ -59,13 +59,13 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
   }
 
   /** Evicts from the network that uses most space: first its idle uploads, oldest first, then those in use. */
-  function makeRoom(): void {
+  function evictUntilWithinTotal(): void {
     for (;;) {
       const sizes = new Map<string, number>();
       for (const { network, megabytes } of entries) sizes.set(network, (sizes.get(network) ?? 0) + megabytes);
       if ([...sizes.values()].reduce((sum, size) => sum + size, 0) <= total) return;
-      const most = Math.max(...sizes.values());
-      const candidates = [...entries].filter(({ network }) => sizes.get(network) === most);
+      const largest = Math.max(...sizes.values());
+      const candidates = [...entries].filter(({ network }) => sizes.get(network) === largest);
       const oldest = candidates.find(({ users }) => users === 0) ?? candidates[0];
       if (oldest) discard(oldest);
     }
@@ -76,7 +76,7 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
     let [head, length] = [Buffer.alloc(0), 0];
     let entry: Entry | undefined;
 
-    function take(chunk: Buffer): UploadRefusal | undefined {
+    function appendChunk(chunk: Buffer): UploadRefusal | undefined {
       length += chunk.length;
       if (head.length < HEAD_BYTES) head = Buffer.concat([head, chunk.subarray(0, HEAD_BYTES)]);
       if (length > config.max_picture_mb * MB) return "size";
@@ -87,7 +87,7 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
       }
       if (length > entry.megabytes * MB) {
         entry.megabytes = Math.ceil(length / MB);
-        makeRoom();
+        evictUntilWithinTotal();
       }
       if (!entry.file.isOpen()) return "busy";
       entry.file.append(chunk);
@@ -99,7 +99,7 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
       let refusal: UploadRefusal | undefined;
       for await (const chunk of chunks) {
         if (refusal) continue;
-        refusal = takeOrRefuse(() => take(chunk));
+        refusal = refuseOnError(() => appendChunk(chunk));
         if (refusal && entry) discard(entry);
       }
       if (length === 0) return undefined;
@@ -113,13 +113,13 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
   }
 
   /** Turns an error into a refusal: on a full disk, the form must still be shown again with its text. */
-  function takeOrRefuse(take: () => UploadRefusal | undefined): UploadRefusal | undefined {
-    const { value, error } = attempt(take);
+  function refuseOnError(work: () => UploadRefusal | undefined): UploadRefusal | undefined {
+    const { value, error } = attempt(work);
     if (error) log.error("An upload could not be kept", { cause: errorMessage(error) });
     return error ? "busy" : value;
   }
 
-  const isExpired = ({ users, usedAt }: Entry): boolean => users === 0 && now() - usedAt > KEPT_MS;
+  const isExpired = ({ users, usedAt }: Entry): boolean => users === 0 && now() - usedAt > UPLOAD_TTL_MS;
 
   return {
     receive,

@@ -6,25 +6,25 @@ import { recordOf, type Submission, wordsOf } from "../../model/submission.js";
 import type { Example } from "../../store/ledgers.js";
 import type { Writer } from "../writer.js";
 
-const MOST_OF_A_KIND = 1500;
+const MAX_EXAMPLES_PER_KIND = 1500;
 /** Only this much of an example is learnt, which bounds time and memory. */
-export const EXAMPLE_LENGTH = 1500;
+export const MAX_EXAMPLE_LENGTH = 1500;
 /** But the newest spam is stored uncut, up to this many characters in all: what makes it spam may be in its middle. */
-const WHOLE_SPAM_LENGTH = 200_000;
+const MAX_UNCUT_SPAM_LENGTH = 200_000;
 
-export function writingOf(submission: Submission): Writing {
+export function authoredTextOf(submission: Submission): Writing {
   const author = recordOf(submission)?.author;
   return { text: wordsOf(submission), ...(author && { author }) };
 }
 
 /** The newest examples of each kind, within the limits above, in their original order. */
 export function boundedExamples(examples: Example[]): Example[] {
-  const room = { spam: MOST_OF_A_KIND, honest: MOST_OF_A_KIND, whole: WHOLE_SPAM_LENGTH };
+  const room = { spam: MAX_EXAMPLES_PER_KIND, honest: MAX_EXAMPLES_PER_KIND, whole: MAX_UNCUT_SPAM_LENGTH };
   const kept = examples.toReversed().flatMap((example) => {
     const { text, spam } = example;
     if (room[spam ? "spam" : "honest"]-- <= 0) return [];
-    if (text.length <= EXAMPLE_LENGTH) return [example];
-    if (!spam || text.length > room.whole) return [{ ...example, text: abridged(text, EXAMPLE_LENGTH) }];
+    if (text.length <= MAX_EXAMPLE_LENGTH) return [example];
+    if (!spam || text.length > room.whole) return [{ ...example, text: abridged(text, MAX_EXAMPLE_LENGTH) }];
     room.whole -= text.length;
     return [example];
   });
@@ -34,7 +34,7 @@ export function boundedExamples(examples: Example[]): Example[] {
 /** An example replaces an earlier one of the same item. One from a file replaces an earlier one with the same text. */
 export async function addExamples({ ledgers }: Writer, examples: Example[]): Promise<void> {
   const keyOf = ({ item, edit, text }: Example): string =>
-    item ? `${item}${edit ? " edit" : ""}` : ` ${abridged(text, EXAMPLE_LENGTH)}`;
+    item ? `${item}${edit ? " edit" : ""}` : ` ${abridged(text, MAX_EXAMPLE_LENGTH)}`;
   const added = new Map(examples.map((example) => [keyOf(example), example]));
   await ledgers.spam.update((known) =>
     boundedExamples([...known.filter((old) => !added.has(keyOf(old))), ...added.values()]),
@@ -47,7 +47,7 @@ export async function learn(
   submission: Submission,
   kind: "honest" | "spam" | "spam edit",
 ): Promise<void> {
-  const example = { ...writingOf(submission), spam: kind !== "honest", item: formatItem(submission.item) };
+  const example = { ...authoredTextOf(submission), spam: kind !== "honest", item: formatItem(submission.item) };
   if (example.text) await addExamples(writer, [{ ...example, ...(kind === "spam edit" && { edit: true }) }]);
 }
 
@@ -69,7 +69,7 @@ export async function unlearn(
  * Words that are about to be erased or replaced must leave the examples, where an opening post may be stored under its
  * topic's number. Call it before the item is rewritten, so that a crash in between leaves something to retry.
  */
-export function forgetWords(
+export function eraseFromSpamExamples(
   writer: Pick<Writer, "ledgers">,
   items: Item[],
   which: "edits" | "all" = "all",

@@ -11,7 +11,7 @@ import { followKnownSpam } from "./training-set.js";
 
 /** How often a server polls for verdicts given on the command line. */
 const POLL_MS = 100;
-const START_PATIENCE_MS = 500;
+const START_TIMEOUT_MS = 500;
 
 export interface SpamText {
   title: string;
@@ -20,7 +20,7 @@ export interface SpamText {
   markup: Markup;
 }
 
-export interface SpamOpinion {
+export interface SpamAssessment {
   /** Whether the filter would hold it, for its score or as a near copy. */
   spam: boolean;
   /** From 0 to 1; above 0.5 is spam. It is 1 for a near copy, and otherwise 0.5 until there is a trained model. */
@@ -38,7 +38,7 @@ export interface SpamFilter {
   /** Entries for `held_for`; none if the text may be published. */
   holdReasons(text: SpamText): Promise<string[]>;
   /** For moderators. It waits until training has caught up, and works with moderation off too. */
-  tryText(text: SpamText): Promise<SpamOpinion>;
+  tryText(text: SpamText): Promise<SpamAssessment>;
   status(): Promise<SpamStatus>;
   /** Starts training, and waits briefly so that a small forum's model is ready for the first post. */
   start(): Promise<void>;
@@ -50,7 +50,7 @@ export function createSpamFilter(forum: Forum): SpamFilter {
   const training = createTraining(forum, known);
   let timer: NodeJS.Timeout | undefined;
 
-  function opinionOf({ title, author, content }: SpamText, explainAlways: boolean): SpamOpinion {
+  function assess({ title, author, content }: SpamText, explainAlways: boolean): SpamAssessment {
     const text = [title, content].filter(Boolean).join("\n");
     const copy = known.isCopy({ author, text }, title && content);
     const scored = training.model()?.({ author, text });
@@ -64,11 +64,11 @@ export function createSpamFilter(forum: Forum): SpamFilter {
   return {
     async holdReasons(text): Promise<string[]> {
       training.poll();
-      return opinionOf(text, false).reasons;
+      return assess(text, false).reasons;
     },
-    async tryText(text): Promise<SpamOpinion> {
+    async tryText(text): Promise<SpamAssessment> {
       await training.catchUp();
-      return opinionOf(text, true);
+      return assess(text, true);
     },
     status: () => inSlices(statusSteps(forum, known)),
     async start(): Promise<void> {
@@ -76,7 +76,7 @@ export function createSpamFilter(forum: Forum): SpamFilter {
       // An unreadable examples file is logged when a post is checked, not here.
       timer = setInterval(() => attempt(training.poll), POLL_MS).unref();
       const learnt = training.catchUp().catch(() => {});
-      await Promise.race([learnt, setTimeout(START_PATIENCE_MS, undefined, { ref: false })]);
+      await Promise.race([learnt, setTimeout(START_TIMEOUT_MS, undefined, { ref: false })]);
     },
     stop(): Promise<void> {
       clearInterval(timer);

@@ -11,12 +11,12 @@ import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 import { gatherExamples, type KnownSpam } from "./training-set.js";
 
-const LAST_CALLS = 100;
+const RECENT_POSTS = 100;
 /** How many items to scan for them, since imported, erased and moderators' posts are skipped. */
-const MOST_ITEMS = 1000;
+const MAX_SCANNED_ITEMS = 1000;
 
 /** What became of the newest posts by visitors. The other fields add up to `total`. */
-export interface SpamCalls {
+export interface SpamOutcomes {
   total: number;
   /** Held by the filter, and taken down by a moderator. */
   caught: number;
@@ -42,7 +42,7 @@ export interface SpamStatus {
   honest_from_posts: number;
   /** How many more examples it needs before it can score. */
   lacks: { spam: number; honest: number };
-  calls: SpamCalls;
+  calls: SpamOutcomes;
 }
 
 export function* statusSteps(forum: Forum, known: KnownSpam): Steps<SpamStatus> {
@@ -57,26 +57,26 @@ export function* statusSteps(forum: Forum, known: KnownSpam): Steps<SpamStatus> 
     honest,
     honest_from_posts: examples.filter(({ presumed }) => presumed).length,
     lacks,
-    calls: yield* lastCalls(forum),
+    calls: yield* recentOutcomes(forum),
   };
 }
 
-function outcomeOf(record: ItemRecord, isMarkedAsSpam: boolean): Exclude<keyof SpamCalls, "total"> {
+function outcomeOf(record: ItemRecord, isMarkedAsSpam: boolean): Exclude<keyof SpamOutcomes, "total"> {
   if (!isHeldByFilter(record.held_for)) return isMarkedAsSpam ? "missed" : "passed";
   if (record.state === "held") return "waiting";
   return isPublic(record) ? "wrongly_held" : "caught";
 }
 
-function* lastCalls(forum: Forum): Steps<SpamCalls> {
+function* recentOutcomes(forum: Forum): Steps<SpamOutcomes> {
   const verdicts = forum.store.ledgers.spam.read().filter(({ spam, edit }) => spam && !edit);
   const marked = new Set(verdicts.map(({ item }) => item));
   const calls = { total: 0, caught: 0, wrongly_held: 0, waiting: 0, missed: 0, passed: 0 };
-  for (const item of recentItems(forum.catalog, MOST_ITEMS, 0)) {
+  for (const item of recentItems(forum.catalog, MAX_SCANNED_ITEMS, 0)) {
     const record = recordOf(readSubmission(forum, item));
     yield;
     if (!record || record.erased || record.source || record.by_moderator) continue;
     calls[outcomeOf(record, marked.has(formatItem(item)))]++;
-    if (++calls.total === LAST_CALLS) break;
+    if (++calls.total === RECENT_POSTS) break;
   }
   return calls;
 }

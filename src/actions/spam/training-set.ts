@@ -2,9 +2,9 @@
 // The posts are read from their files each time and copied nowhere, so what is erased, edited or removed is unlearned.
 import { recentItems } from "../../catalog/queries.js";
 import { streamItems } from "../../catalog/streams.js";
-import { createCopies, lettersOf } from "../../guards/spam-copies.js";
+import { createCopyDetector, lettersOf } from "../../guards/spam-copies.js";
 import { abridged } from "../../guards/spam-features.js";
-import type { Lesson, Writing } from "../../guards/spam-model.js";
+import type { TrainingExample, Writing } from "../../guards/spam-model.js";
 import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
 import { hasOpening } from "../../model/records.js";
 import type { Cursor } from "../../model/streams.js";
@@ -14,18 +14,18 @@ import { runFor, type Steps } from "../../platform/slices.js";
 import type { Example } from "../../store/ledgers.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
-import { boundedExamples, EXAMPLE_LENGTH, writingOf } from "./examples.js";
+import { authoredTextOf, boundedExamples, MAX_EXAMPLE_LENGTH } from "./examples.js";
 
 /** A post counts as honest once it has stayed public while this many later ones arrived, in any state. */
 const LATER_POSTS = 20;
 const NEWEST_POSTS = 700;
 /** Some posts are sampled from this many days before those, so that a flood cannot push out all honest examples. */
 const OLDER_DAYS = [0.25, 1, 4, 16, 64, 256];
-const POSTS_AN_AGE = 50;
+const POSTS_PER_AGE = 50;
 /** Enough to index the spam of one verdict. The rest of a whole file of spam is indexed with the next training. */
 const CATCH_UP_MS = 5;
 /** A shorter text or name, such as "Thanks!", says too little to be known as spam apart from the rest of its post. */
-const SHORTEST_PART = 20;
+const MIN_PART_LENGTH = 20;
 
 /** The stored examples, reloaded when their file changes. */
 export interface KnownSpam {
@@ -36,12 +36,12 @@ export interface KnownSpam {
   isCopy(writing: Writing, body?: string): boolean;
 }
 
-const isLongEnough = (part: string): boolean => part.length >= SHORTEST_PART;
+const isLongEnough = (part: string): boolean => part.length >= MIN_PART_LENGTH;
 const withNameIfShort = ({ author, text }: Writing): string =>
   author && !isLongEnough(text) ? `${author} ${text}` : text;
 
 export function followKnownSpam({ store }: Forum): KnownSpam {
-  const copies = createCopies();
+  const copies = createCopyDetector();
   let stored: Example[] | undefined;
   let examples: Example[] = [];
 
@@ -55,7 +55,7 @@ export function followKnownSpam({ store }: Forum): KnownSpam {
   function isApproved(writing: Writing): boolean {
     const letters = lettersOf(writing.text);
     const isSame = ({ text }: Example): boolean =>
-      text.length <= 2 * writing.text.length + SHORTEST_PART && lettersOf(text) === letters;
+      text.length <= 2 * writing.text.length + MIN_PART_LENGTH && lettersOf(text) === letters;
     return examples.findLast(isSame)?.spam === false;
   }
 
@@ -65,7 +65,7 @@ export function followKnownSpam({ store }: Forum): KnownSpam {
       if (current === stored) return examples;
       stored = current;
       examples = boundedExamples(current);
-      copies.know(examples.filter(({ spam }) => spam).flatMap(textsOf));
+      copies.setKnownSpam(examples.filter(({ spam }) => spam).flatMap(textsOf));
       runFor(copies.catchUp(), CATCH_UP_MS);
       return examples;
     },
@@ -78,20 +78,20 @@ export function followKnownSpam({ store }: Forum): KnownSpam {
   };
 }
 
-export function* gatherExamples(forum: Forum, known: KnownSpam): Steps<Lesson[]> {
+export function* gatherExamples(forum: Forum, known: KnownSpam): Steps<TrainingExample[]> {
   const stored = known.examples();
   yield* known.catchUp();
-  const judged = new Set(stored.flatMap(({ item, edit }) => (item && !edit ? [item] : [])));
+  const withVerdict = new Set(stored.flatMap(({ item, edit }) => (item && !edit ? [item] : [])));
   const isSettled = settledTest(forum);
   const seen = new Set<string>();
-  const presumed: Lesson[] = [];
+  const presumed: TrainingExample[] = [];
   for (const item of samplePosts(forum)) {
-    const entry = readWhole(forum, item);
+    const entry = readWithTitle(forum, item);
     yield;
-    const isJudged = judged.has(formatItem(item)) || judged.has(formatItem(entry.item));
-    if (isJudged || !isShown(entry) || !isSettled(entry)) continue;
-    const { author, text: whole } = writingOf(entry);
-    const text = abridged(whole, EXAMPLE_LENGTH);
+    const hasVerdict = withVerdict.has(formatItem(item)) || withVerdict.has(formatItem(entry.item));
+    if (hasVerdict || !isShown(entry) || !isSettled(entry)) continue;
+    const { author, text: whole } = authoredTextOf(entry);
+    const text = abridged(whole, MAX_EXAMPLE_LENGTH);
     const letters = lettersOf(text);
     if (text && !seen.has(letters) && !known.isCopy({ author, text }))
       presumed.push({ author, text, spam: false, presumed: true });
@@ -109,7 +109,7 @@ function samplePosts({ catalog }: Forum): Item[] {
   let last = edge;
   for (const days of OLDER_DAYS) {
     const aged = { time: edge.time - days * 86_400, topic: 0, post: 0 };
-    const older = postsBefore(aged.time < last.time ? aged : last, POSTS_AN_AGE);
+    const older = postsBefore(aged.time < last.time ? aged : last, POSTS_PER_AGE);
     found.push(...older);
     last = older.at(-1) ?? last;
   }
@@ -117,7 +117,7 @@ function samplePosts({ catalog }: Forum): Item[] {
 }
 
 /** An opening post is read with its title. */
-function readWhole(forum: Forum, item: Item): Submission {
+function readWithTitle(forum: Forum, item: Item): Submission {
   const entry = readSubmission(forum, item);
   return item.post === OPENING && hasOpening(entry.topic) ? { ...entry, item: topicItem(item.topic) } : entry;
 }

@@ -13,8 +13,8 @@ const SLICE_MS = 1;
 const FEW_EXAMPLES = 50;
 const FIRST_SLICE_MS = 20;
 /** When only posts have changed, the next training waits this many times as long as the last one took. */
-const REST_FACTOR = 20;
-const LONGEST_REST_MS = 60_000;
+const COOLDOWN_FACTOR = 20;
+const MAX_COOLDOWN_MS = 60_000;
 
 export interface Training {
   /** The newest trained model; undefined while there are too few examples. */
@@ -37,21 +37,21 @@ export function createTraining(forum: Forum, known: KnownSpam): Training {
   let model: SpamModel | undefined;
   let run: Run | undefined;
   /** The inputs of the newest training. */
-  let basis: { examples: Example[]; changes: number } | undefined;
-  let restUntil = 0;
+  let lastInputs: { examples: Example[]; changes: number } | undefined;
+  let cooldownUntil = 0;
   let isStopped = false;
 
   function* trainingSteps(examples: Example[]): Steps {
     yield* known.catchUp();
-    const canWake = examples.filter(({ spam }) => spam).length >= FEWEST_EXAMPLES;
-    model = canWake ? yield* trainModel(yield* gatherExamples(forum, known)) : undefined;
+    const hasEnoughSpam = examples.filter(({ spam }) => spam).length >= FEWEST_EXAMPLES;
+    model = hasEnoughSpam ? yield* trainModel(yield* gatherExamples(forum, known)) : undefined;
   }
 
   async function train(examples: Example[], signal: AbortSignal): Promise<void> {
     const began = performance.now();
     const steps = trainingSteps(examples);
-    const isFirstWithThese = examples !== basis?.examples;
-    basis = { examples, changes: forum.indexer.changes() };
+    const isFirstWithThese = examples !== lastInputs?.examples;
+    lastInputs = { examples, changes: forum.indexer.changes() };
     try {
       if (isFirstWithThese && examples.length <= FEW_EXAMPLES && runFor(steps, FIRST_SLICE_MS).done) return;
       const pause = (): Promise<void> => setImmediate().then(() => signal.throwIfAborted());
@@ -61,7 +61,7 @@ export function createTraining(forum: Forum, known: KnownSpam): Training {
       if (!signal.aborted) forum.log.error("The spam filter could not learn", { cause: errorMessage(error) });
     } finally {
       const ended = performance.now();
-      restUntil = ended + Math.min(REST_FACTOR * (ended - began), LONGEST_REST_MS);
+      cooldownUntil = ended + Math.min(COOLDOWN_FACTOR * (ended - began), MAX_COOLDOWN_MS);
     }
   }
 
@@ -77,12 +77,12 @@ export function createTraining(forum: Forum, known: KnownSpam): Training {
   function poll(respectCooldown = true): void {
     if (isStopped) return;
     const examples = known.examples();
-    if (examples !== basis?.examples) {
+    if (examples !== lastInputs?.examples) {
       if (!run?.isReplacement) begin(examples);
       return;
     }
-    if (run || forum.indexer.changes() === basis.changes) return;
-    const isCoolingDown = respectCooldown && performance.now() < restUntil;
+    if (run || forum.indexer.changes() === lastInputs.changes) return;
+    const isCoolingDown = respectCooldown && performance.now() < cooldownUntil;
     if (!isCoolingDown) begin(examples);
   }
 

@@ -1,7 +1,7 @@
 // The forms that anyone may send: a topic, a reply, a report.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { checkTexts, checkTopic, draftOf } from "../../actions/authors/drafts.js";
-import { type Entry, submit } from "../../actions/authors/submit.js";
+import { type PostedEntry, submit } from "../../actions/authors/submit.js";
 import { readPost, readTopic } from "../../actions/readers/read.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { formatItem, padId, parseReference } from "../../model/ids.js";
@@ -15,10 +15,10 @@ import { type Composition, renderCompose } from "../../render/views/compose.js";
 import { privateLink } from "../../render/views/status.js";
 import type { Handler, Web } from "../context.js";
 import { withThemeFallback } from "../errors.js";
-import { type Posted, readForm } from "../http/form-body.js";
+import { type PostedForm, readForm } from "../http/form-body.js";
 import { itemIn, param, query, topicIn } from "../http/params.js";
 import { found, HTML, redirect, sendUnlisted } from "../http/responses.js";
-import { withAttached } from "../pictures/shown-again.js";
+import { withAttachments } from "../pictures/shown-again.js";
 
 /** Shows a form on its own page, with a new captcha question and the HTTP status of its first error. */
 export function sendForm(web: Web, reply: FastifyReply, composition: Composition): FastifyReply {
@@ -28,8 +28,8 @@ export function sendForm(web: Web, reply: FastifyReply, composition: Composition
   // which is proof enough.
   const { action, edits, isFromTopicAuthor } = composition.form;
   const hasKey = edits || isFromTopicAuthor;
-  const again = edits ? undefined : web.proofFor(reply.request, isFromTopicAuthor);
-  const form = { ...composition.form, action: withQuery(action, { again }) };
+  const csrfToken = edits ? undefined : web.csrfTokenFor(reply.request, isFromTopicAuthor);
+  const form = { ...composition.form, action: withQuery(action, { again: csrfToken }) };
   // Typed text must come back even under a broken theme.
   const sent = reply.request.method === "POST" ? form.values : undefined;
   const page = withThemeFallback(web, (site) => renderCompose(site, { ...composition, form }, web.ask(sent)));
@@ -40,7 +40,7 @@ export function sendForm(web: Web, reply: FastifyReply, composition: Composition
 }
 
 /** The form page for a reply in topic `id`, or for a new topic if `id` is 0. */
-export function composing(web: Web, id: number, values: Form, problems: Problem[]): Composition {
+export function postFormPage(web: Web, id: number, values: Form, problems: Problem[]): Composition {
   const { links } = web.site();
   if (!id) return { form: { kind: "topic", action: links.list(), values, problems } };
   const parent = parseReference(values.response_to ?? "");
@@ -64,7 +64,7 @@ export const showReplyForm: Handler = (web, request, reply) => {
   const { record } = found(readPost(web.forum, { topic, post }));
   const content = query(request, "quote") && record ? quoteInForm(web, record) : "";
   const values = { response_to: padId(post), content };
-  return sendForm(web, reply, composing(web, topic, values, checkTopic(web.forum, topic, "visitor")));
+  return sendForm(web, reply, postFormPage(web, topic, values, checkTopic(web.forum, topic, "visitor")));
 };
 
 /** How a form for a topic, a reply or an edit is shown again and stored. */
@@ -72,22 +72,22 @@ interface FormHandling {
   /** 0 for a new topic, and for an edit. */
   topic: number;
   compose(values: Form, problems: Problem[]): Composition;
-  store(entry: Entry): Promise<Problem[] | Pick<Owned, "item" | "key">>;
+  store(entry: PostedEntry): Promise<Problem[] | Pick<Owned, "item" | "key">>;
 }
 
 export function previewOrStore(
   web: Web,
   reply: FastifyReply,
-  posted: Posted,
+  posted: PostedForm,
   { topic, compose, store }: FormHandling,
 ): Promise<FastifyReply> {
   const { request } = reply;
   const { form, problems, all } = posted;
-  return withAttached(web, request, posted, async ({ attachments, shownAgain }) => {
+  return withAttachments(web, request, posted, async ({ attachments, formWithPictures }) => {
     async function showAgain(refusals: Problem[], preview = false): Promise<FastifyReply> {
       const page = compose(form, refusals);
-      const mayDecode = attachments.length > 0 && web.admission.isWelcome(web.visitorOf(request));
-      return sendForm(web, reply, { ...page, preview, form: await shownAgain(page.form, reply, mayDecode) });
+      const mayDecode = attachments.length > 0 && web.admission.canPost(web.visitorOf(request));
+      return sendForm(web, reply, { ...page, preview, form: await formWithPictures(page.form, reply, mayDecode) });
     }
     if (problems.length > 0) return showAgain(problems);
     if (all("preview").length > 0) {
@@ -103,7 +103,7 @@ export const takeSubmission: Handler = (web, request, reply) => {
   const topic = param(request, "topic") ? topicIn(request) : 0;
   return previewOrStore(web, reply, readForm(request), {
     topic,
-    compose: (values, problems) => composing(web, topic, values, problems),
+    compose: (values, problems) => postFormPage(web, topic, values, problems),
     async store(entry) {
       const outcome = await submit(web, entry, web.visitorOf(request));
       return outcome.problems ?? outcome;
@@ -119,7 +119,7 @@ function previewProblems(web: Web, request: FastifyRequest, topic: number, form:
   return checkTexts(forum, draftOf(forum, topic, form)).filter(({ values }) => values?.limit);
 }
 
-function reporting(web: Web, request: FastifyRequest, values: Form, problems: Problem[]): Composition {
+function reportFormPage(web: Web, request: FastifyRequest, values: Form, problems: Problem[]): Composition {
   const item = itemIn(request);
   const action = `${web.site().links.base}/report/${formatItem(item)}`;
   const subject = item.post ? found(readPost(web.forum, item)) : undefined;
@@ -131,14 +131,14 @@ function reporting(web: Web, request: FastifyRequest, values: Form, problems: Pr
 }
 
 export const showReportForm: Handler = (web, request, reply) =>
-  sendForm(web, reply, { ...reporting(web, request, {}, []), reported: Boolean(query(request, "sent")) });
+  sendForm(web, reply, { ...reportFormPage(web, request, {}, []), reported: Boolean(query(request, "sent")) });
 
 export const takeReport: Handler = async (web, request, reply) => {
-  const { form, problems: unreadable } = readForm(request);
-  const page = reporting(web, request, form, unreadable);
+  const { form, problems: parseProblems } = readForm(request);
+  const page = reportFormPage(web, request, form, parseProblems);
   const problems =
-    unreadable.length > 0
-      ? unreadable
+    parseProblems.length > 0
+      ? parseProblems
       : await web.fileReport(itemIn(request), form.reason ?? "", web.visitorOf(request));
   if (problems.length > 0) return sendForm(web, reply, { ...page, form: { ...page.form, problems } });
   return redirect(reply, 303, `${page.form.action}?sent=1`);

@@ -21,13 +21,13 @@ import type { Handler, Web } from "../context.js";
 import { readForm } from "../http/form-body.js";
 import { itemIn, query } from "../http/params.js";
 import { found, HttpError, redirect, sendPrivate } from "../http/responses.js";
-import { composing, previewOrStore, sendForm } from "./posting.js";
+import { postFormPage, previewOrStore, sendForm } from "./posting.js";
 
-const MOST_REPLIES = 20;
+const MAX_REPLIES = 20;
 /** The page is not cached, so its replies end once their HTML is this long. */
-const REPLIES_HTML_LENGTH = 60_000;
+const MAX_REPLIES_HTML_LENGTH = 60_000;
 
-function ownedIn({ forum }: Web, request: FastifyRequest, reply: FastifyReply): Owned {
+function requireOwned({ forum }: Web, request: FastifyRequest, reply: FastifyReply): Owned {
   // The key is in this page's URL, which must not leak in a Referer header, not even to this site's own pages.
   reply.header("referrer-policy", "no-referrer");
   return found(readOwned(forum, itemIn(request), query(request, "key")));
@@ -36,10 +36,10 @@ function ownedIn({ forum }: Web, request: FastifyRequest, reply: FastifyReply): 
 /** Skips the CSRF check: no other site knows the item's key, and a no-referrer page makes browsers hide the Origin. */
 const keyHolderOf = (web: Web, request: FastifyRequest): Visitor => ({
   ...web.visitorOf(request),
-  fromElsewhere: false,
+  isCrossSite: false,
 });
 
-function editing(web: Web, owned: Owned, values: Form, problems: Problem[], removed: string[] = []): Composition {
+function editFormPage(web: Web, owned: Owned, values: Form, problems: Problem[], removed: string[] = []): Composition {
   const { item, post } = owned;
   const site = web.site();
   const pictures = picturesOf(post).map((picture) => {
@@ -66,13 +66,13 @@ function editing(web: Web, owned: Owned, values: Form, problems: Problem[], remo
 
 /** Undefined unless the item is public. */
 function* conversationSteps({ forum, site }: Web, { item }: Owned): Steps<Conversation | undefined> {
-  const asked = readPublicSubmission(forum, item);
-  if (!asked) return undefined;
-  const page = yield* streamSteps(forum, repliesTo(forum, asked), {}, MOST_REPLIES);
+  const submission = readPublicSubmission(forum, item);
+  if (!submission) return undefined;
+  const page = yield* streamSteps(forum, repliesTo(forum, submission), {}, MAX_REPLIES);
   const entries: Submission[] = [];
   let length = 0;
   for (const entry of page.entries) {
-    if (length > REPLIES_HTML_LENGTH) break;
+    if (length > MAX_REPLIES_HTML_LENGTH) break;
     length += yield* renderEntries(site(), { entries: [entry] });
     entries.push(entry);
   }
@@ -84,13 +84,13 @@ function* conversationSteps({ forum, site }: Web, { item }: Owned): Steps<Conver
 }
 
 export const showStatus: Handler = async (web, request, reply) => {
-  const owned = ownedIn(web, request, reply);
+  const owned = requireOwned(web, request, reply);
   const conversation = owned.record.erased ? undefined : await inSlices(conversationSteps(web, owned));
   return sendPrivate(reply, 200, renderStatus(web.site(), owned, conversation, web.originOf(request), web.forum.now()));
 };
 
 export const showEditForm: Handler = (web, request, reply) => {
-  const owned = ownedIn(web, request, reply);
+  const owned = requireOwned(web, request, reply);
   if (owned.editUntil === undefined) throw new HttpError(403, "problem.no_edit");
   const { item, topic, post } = asEdited(owned);
   const values = {
@@ -98,16 +98,16 @@ export const showEditForm: Handler = (web, request, reply) => {
     content: post?.content,
     markup: post?.markup ?? "markdown",
   };
-  return sendForm(web, reply, editing(web, owned, values, []));
+  return sendForm(web, reply, editFormPage(web, owned, values, []));
 };
 
 export const takeEdit: Handler = (web, request, reply) => {
-  const owned = ownedIn(web, request, reply);
+  const owned = requireOwned(web, request, reply);
   const posted = readForm(request);
   const removed = posted.all("remove_picture");
   return previewOrStore(web, reply, posted, {
     topic: 0,
-    compose: (values, problems) => editing(web, owned, values, problems, removed),
+    compose: (values, problems) => editFormPage(web, owned, values, problems, removed),
     async store({ form }) {
       const problems = await edit(web, owned, form, removed, keyHolderOf(web, request));
       return problems.length > 0 ? problems : owned;
@@ -115,24 +115,28 @@ export const takeEdit: Handler = (web, request, reply) => {
   });
 };
 
-function replying(web: Web, owned: Owned, values: Form, problems: Problem[]): Composition {
-  const page = composing(web, owned.item.topic, values, problems);
+function authorReplyFormPage(web: Web, owned: Owned, values: Form, problems: Problem[]): Composition {
+  const page = postFormPage(web, owned.item.topic, values, problems);
   return { ...page, form: { ...page.form, action: privateLink(web.site(), "reply", owned), isFromTopicAuthor: true } };
 }
 
 export const showAuthorReplyForm: Handler = (web, request, reply) => {
-  const owned = ownedIn(web, request, reply);
+  const owned = requireOwned(web, request, reply);
   const parent = parseReference(query(request, "reply"));
   const values = { response_to: parent ? padId(parent) : "", as_author: "yes" };
-  return sendForm(web, reply, replying(web, owned, values, checkTopic(web.forum, owned.item.topic, "visitor")));
+  return sendForm(
+    web,
+    reply,
+    authorReplyFormPage(web, owned, values, checkTopic(web.forum, owned.item.topic, "visitor")),
+  );
 };
 
 export const takeAuthorReply: Handler = (web, request, reply) => {
-  const owned = ownedIn(web, request, reply);
+  const owned = requireOwned(web, request, reply);
   const { topic } = owned.item;
   return previewOrStore(web, reply, readForm(request), {
     topic,
-    compose: (values, problems) => replying(web, owned, values, problems),
+    compose: (values, problems) => authorReplyFormPage(web, owned, values, problems),
     async store(entry) {
       const marks = entry.form.as_author === "yes" ? { by_topic_author: true } : {};
       const outcome = await submit(web, entry, web.visitorOf(request), marks);
@@ -142,7 +146,7 @@ export const takeAuthorReply: Handler = (web, request, reply) => {
 };
 
 export const takeDeletion: Handler = async (web, request, reply) => {
-  const owned = ownedIn(web, request, reply);
+  const owned = requireOwned(web, request, reply);
   if (!owned.canDelete && !owned.record.erased) throw new HttpError(403, "problem.locked");
   if (owned.canDelete) await deleteAsAuthor(web.forum, owned.item);
   return redirect(reply, 303, privateLink(web.site(), "status", owned));

@@ -5,16 +5,16 @@ import type { FastifyRequest } from "fastify";
 import type { AttachmentRefusal } from "../../actions/pictures/attachments.js";
 import type { Upload } from "../../actions/pictures/uploads.js";
 import type { Config } from "../../config/settings.js";
-import { byteCeiling, checkMarks, checkShortField, SHORT_FIELD_BYTES } from "../../guards/fields.js";
+import { checkCombiningMarks, checkShortField, maxBytesFor, SHORT_FIELD_BYTES } from "../../guards/fields.js";
 import { decodeAs, decodeByGuess } from "../../model/decode.js";
 import { FORM_FIELDS, type Form, type Problem, TEXT_FIELDS } from "../../model/forms.js";
 import { HttpError } from "./responses.js";
 
-export const MOST_FIELDS = 1000;
+export const MAX_FIELDS = 1000;
 
 /** Room for the longest valid post, percent-encoded, and for one well over the limit, so that it can be shown again. */
 export function bodyLimit({ max_content, max_title, max_author }: Config): number {
-  return Math.max(2 ** 20, 3 * (byteCeiling(max_content) + byteCeiling(max_title) + byteCeiling(max_author)) + 16_384);
+  return Math.max(2 ** 20, 3 * (maxBytesFor(max_content) + maxBytesFor(max_title) + maxBytesFor(max_author)) + 16_384);
 }
 
 class RawForm {
@@ -22,7 +22,7 @@ class RawForm {
   readonly pairs: string[];
 
   constructor(body: string) {
-    this.pairs = body.split("&", MOST_FIELDS);
+    this.pairs = body.split("&", MAX_FIELDS);
   }
 }
 
@@ -33,7 +33,7 @@ export class MultipartForm {
   readonly fields: [name: string, bytes: Buffer][] = [];
   readonly files: (Upload | AttachmentRefusal)[] = [];
   /** It was far too large, and not read to its end. */
-  isCut = false;
+  isTruncated = false;
 
   /** Hands the files over, for the caller to release. A second call returns "expired" for each of them. */
   takeFiles(): (Upload | AttachmentRefusal)[] {
@@ -60,7 +60,7 @@ function* valuesIn(body: unknown, charset: string): Generator<Value> {
     const split = pair.includes("=") ? pair.indexOf("=") : pair.length;
     const [name, escaped] = [pair.slice(0, split), pair.slice(split + 1)];
     refuseLongUnknownField(name, escaped.length);
-    const bytes = withLineFeeds(unescaped(escaped));
+    const bytes = withLineFeeds(percentDecode(escaped));
     // The plugin reads the body as UTF-8, so this character marks unescaped bytes that were not.
     yield [name, bytes, escaped.includes("\ufffd") ? undefined : decode(bytes, charset)];
   }
@@ -74,7 +74,7 @@ function refuseLongUnknownField(name: string, length: number): void {
   if (length > 3 * SHORT_FIELD_BYTES && !isTyped) throw new HttpError(413, "error.413");
 }
 
-export interface Posted {
+export interface PostedForm {
   form: Form;
   /** Every value of any field. */
   all(name: string): string[];
@@ -85,7 +85,7 @@ export interface Posted {
   problems: Problem[];
 }
 
-export function readForm(request: FastifyRequest): Posted {
+export function readForm(request: FastifyRequest): PostedForm {
   const charset = /charset="?([\w-]+)/i.exec(request.headers["content-type"] ?? "")?.[1] ?? "utf-8";
   const values = new Map<string, string[]>();
   let isGuessed = false;
@@ -97,7 +97,7 @@ export function readForm(request: FastifyRequest): Posted {
   }
 
   const problems: Problem[] = isGuessed ? [{ status: 400, message: "problem.encoding" }] : [];
-  if (request.body instanceof MultipartForm && request.body.isCut)
+  if (request.body instanceof MultipartForm && request.body.isTruncated)
     problems.push({ status: 413, message: "problem.upload_cut" });
   const form: Form = {};
   for (const field of FORM_FIELDS) {
@@ -108,11 +108,11 @@ export function readForm(request: FastifyRequest): Posted {
     if (!TEXT_FIELDS.includes(field)) problems.push(...checkShortField(field, text));
     // `cleanLine` would silently truncate a long run of combining marks in these fields.
     if (field === "title" || field === "author" || field === "picture_description")
-      problems.push(...checkMarks(field, text));
+      problems.push(...checkCombiningMarks(field, text));
     if (given.length > 1 && field !== "picture_description")
       problems.push({ status: 400, message: "problem.repeated", values: { field } });
   }
-  problems.push(...checkMarks("picture_description", values.get("kept_description")?.join(" ") ?? ""));
+  problems.push(...checkCombiningMarks("picture_description", values.get("kept_description")?.join(" ") ?? ""));
   return { form, problems, all: (name) => values.get(name) ?? [] };
 }
 
@@ -126,7 +126,7 @@ const [PERCENT, PLUS, SPACE, CR, LF] = [0x25, 0x2b, 0x20, 0x0d, 0x0a];
 const HEX_VALUES = Array.from({ length: 256 }, (_, byte) => Number.parseInt(String.fromCharCode(byte), 16));
 
 /** A percent sign that begins no escape stands for itself. */
-function unescaped(escaped: string): Buffer {
+function percentDecode(escaped: string): Buffer {
   const bytes = Buffer.from(escaped);
   const digitAt = (at: number): number => HEX_VALUES[bytes[at] ?? 0] ?? Number.NaN;
   let length = 0;

@@ -25,12 +25,12 @@ export type FormSource = "here" | "elsewhere" | "unclear" | "unstated";
 export interface Peers {
   visitorOf(request: FastifyRequest): Visitor;
   isFromProxy(request: FastifyRequest): boolean;
-  sourceOf(request: FastifyRequest): FormSource;
+  formSourceOf(request: FastifyRequest): FormSource;
   /**
    * For a form whose source is unclear: the CSRF token, sent as the `again` parameter, with which a second attempt
    * passes. A page that `hidesOrigin` by its referrer policy needs it from the start.
    */
-  proofFor(request: FastifyRequest, hidesOrigin?: boolean): string | undefined;
+  csrfTokenFor(request: FastifyRequest, hidesOrigin?: boolean): string | undefined;
   /** The scheme and host for absolute links: from `base_url`, or else as the request names them. */
   originOf(request: FastifyRequest): string;
   /**
@@ -42,7 +42,7 @@ export interface Peers {
 const UNTRUSTED_PROXY =
   "Requests arrive through a proxy, but trusted_proxies is not set, so all visitors share one rate limit. " +
   "Set trusted_proxies to the proxy's address";
-const UNNAMED_VISITOR =
+const MISSING_FORWARDED_FOR =
   "A request came over the socket without X-Forwarded-For. All such visitors share one rate limit, and could forge " +
   "that header. Have the proxy set it, or set use_addresses = false";
 
@@ -75,7 +75,7 @@ export function createPeers({ config, log, store }: Forum): Peers {
     return address;
   }
 
-  function sourceOf({ headers }: FastifyRequest): FormSource {
+  function formSourceOf({ headers }: FastifyRequest): FormSource {
     const { origin, host, "sec-fetch-site": site } = headers;
     if (site) return site === "same-origin" || site === "none" ? "here" : "elsewhere";
     if (origin === undefined) return "unstated";
@@ -86,25 +86,25 @@ export function createPeers({ config, log, store }: Forum): Peers {
   }
 
   /** The token is valid for one network, so another site cannot fetch one for its visitors. */
-  function proofFor(request: FastifyRequest, hidesOrigin = false): string | undefined {
-    if (!hidesOrigin && sourceOf(request) !== "unclear") return undefined;
+  function csrfTokenFor(request: FastifyRequest, hidesOrigin = false): string | undefined {
+    if (!hidesOrigin && formSourceOf(request) !== "unclear") return undefined;
     return store.sign("sent again", networkOf(addressOf(request))).toString("base64url", 0, 12);
   }
 
-  function isFromElsewhere(request: FastifyRequest): boolean {
-    const source = sourceOf(request);
-    return source === "elsewhere" || (source === "unclear" && query(request, "again") !== proofFor(request));
+  function isCrossSite(request: FastifyRequest): boolean {
+    const source = formSourceOf(request);
+    return source === "elsewhere" || (source === "unclear" && query(request, "again") !== csrfTokenFor(request));
   }
 
   return {
     isFromProxy,
-    sourceOf,
-    proofFor,
+    formSourceOf,
+    csrfTokenFor,
     visitorOf: (request) => ({
       address: addressOf(request),
       // Tor Browser sends the same User-Agent for all. Two people who count as one would share a private link.
-      browser: config.use_addresses ? (request.headers["user-agent"] ?? "") : randomUUID(),
-      fromElsewhere: isFromElsewhere(request),
+      userAgent: config.use_addresses ? (request.headers["user-agent"] ?? "") : randomUUID(),
+      isCrossSite: isCrossSite(request),
     }),
     originOf(request: FastifyRequest): string {
       if (publicOrigin) return publicOrigin;
@@ -120,7 +120,7 @@ export function createPeers({ config, log, store }: Forum): Peers {
         : headers["x-forwarded-for"] || headers.forwarded;
       if (!hidesVisitors) return;
       mayWarn = false;
-      log.warn(config.socket ? UNNAMED_VISITOR : UNTRUSTED_PROXY);
+      log.warn(config.socket ? MISSING_FORWARDED_FOR : UNTRUSTED_PROXY);
     },
   };
 }

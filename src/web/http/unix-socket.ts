@@ -7,7 +7,7 @@ import type { FastifyInstance } from "fastify";
 import { errorCode, errorMessage, Failure, unlessMissing } from "../../platform/errors.js";
 
 /** The size of `sun_path`. Node would silently truncate a longer path, and listen somewhere else. */
-const LONGEST_PATH_BYTES = process.platform === "linux" ? 107 : 103;
+const MAX_PATH_BYTES = process.platform === "linux" ? 107 : 103;
 
 /**
  * Like a port on loopback, the socket is open to every local user who can reach its folder. Closing the app removes it.
@@ -15,8 +15,8 @@ const LONGEST_PATH_BYTES = process.platform === "linux" ? 107 : 103;
 export async function listenOnSocket(app: FastifyInstance, file: string): Promise<void> {
   const refusal = (why: string): Failure => new Failure(`Cannot listen on socket ${file}: ${why}.`);
   const bytes = Buffer.byteLength(file);
-  if (bytes > LONGEST_PATH_BYTES)
-    throw refusal(`its path has ${bytes} bytes, and the system allows ${LONGEST_PATH_BYTES}. Choose a shorter one`);
+  if (bytes > MAX_PATH_BYTES)
+    throw refusal(`its path has ${bytes} bytes, and the system allows ${MAX_PATH_BYTES}. Choose a shorter one`);
   try {
     if (!unlessMissing(() => fs.statSync(path.dirname(file)))?.isDirectory())
       throw refusal("its folder does not exist. Make it, or set socket to another path");

@@ -8,16 +8,16 @@ import type { Actor } from "../../actions/moderators/log.js";
 import { SharedAddress } from "../../actions/moderators/posters.js";
 import { dismiss } from "../../actions/moderators/reports.js";
 import {
-  arrangeReversibly,
+  applyVerdictReversibly,
   banReversibly,
   type Change,
-  judgeReversibly,
-  type ObservedAct,
   type Reversal,
-  removeFromReversibly,
+  removeAllFromReversibly,
   setTrustReversibly,
+  type TrackedAction,
   unbanReversibly,
-  undoAt,
+  undoIfUnchanged,
+  updateTopicReversibly,
 } from "../../actions/moderators/reversible.js";
 import { approve, EditedMeanwhile, takeDown } from "../../actions/moderators/verdicts.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
@@ -25,16 +25,16 @@ import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
 import { readForm } from "../http/form-body.js";
 import { HttpError, redirect } from "../http/responses.js";
-import type { Result } from "./frame.js";
+import type { ActionResult } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
 import { sendBans, sendItem, sendListing } from "./pages.js";
-import { linkAfterAct, type Place, parsePlace } from "./place.js";
-import { keepReceipt, receiptOfRepeat, takeReceipt } from "./receipts.js";
+import { type DeskLocation, linkAfterAction, parseLocation } from "./place.js";
+import { consumeUndoRecord, saveUndoRecord, undoIdOfRepeat } from "./receipts.js";
 import { sendSavedRules } from "./rules.js";
 import { sendSearch } from "./search.js";
 import { sendTopic } from "./topic.js";
 
-interface Order {
+interface ActionRequest {
   forum: Forum;
   actor: Actor;
   /** An item, an IP address, a ban or a signature, as the action needs. */
@@ -47,39 +47,39 @@ interface Order {
   field(name: string): string;
 }
 
-type Act = (order: Order) => Promise<Change[]>;
-type ItemAct = (forum: Forum, item: Item, actor: Actor, order: Order) => Promise<boolean>;
+type Action = (actionRequest: ActionRequest) => Promise<Change[]>;
+type ItemAction = (forum: Forum, item: Item, actor: Actor, actionRequest: ActionRequest) => Promise<boolean>;
 
 /** `track` runs the action, and returns what it changed. */
 const onItem =
-  (track: (forum: Forum, item: Item, act: ObservedAct) => Promise<Change[]>) =>
-  (act: ItemAct): Act =>
-  (order) => {
-    const item = parseItem(order.target);
+  (track: (forum: Forum, item: Item, act: TrackedAction) => Promise<Change[]>) =>
+  (act: ItemAction): Action =>
+  (actionRequest) => {
+    const item = parseItem(actionRequest.target);
     if (!item) throw new HttpError(400, "error.400");
-    return track(order.forum, item, (forum) => act(forum, item, order.actor, order));
+    return track(actionRequest.forum, item, (forum) => act(forum, item, actionRequest.actor, actionRequest));
   };
 
-const verdict = onItem(judgeReversibly);
-const arrangement = onItem(arrangeReversibly);
+const verdict = onItem(applyVerdictReversibly);
+const topicUpdate = onItem(updateTopicReversibly);
 const irreversible = onItem(async (forum, _item, act) => ((await act(forum)) ? [{}] : []));
 
-const ACTS = new Map<string, Act>([
+const ACTIONS = new Map<string, Action>([
   ["approve", verdict((forum, item, actor, { revision }) => approve(forum, item, actor, revision))],
   ["reject", verdict((forum, item, actor) => takeDown(forum, item, actor, "reject", false))],
   ["reject_spam", verdict((forum, item, actor) => takeDown(forum, item, actor, "reject", true))],
   ["remove", verdict((forum, item, actor) => takeDown(forum, item, actor, "remove", false))],
   ["remove_spam", verdict((forum, item, actor) => takeDown(forum, item, actor, "remove", true))],
   ["dismiss", verdict(dismiss)],
-  ["undo", irreversible((forum, item, actor, { version }) => undoAt(forum, item, actor, version))],
+  ["undo", irreversible((forum, item, actor, { version }) => undoIfUnchanged(forum, item, actor, version))],
   ["purge", irreversible(purge)],
-  ["lock", arrangement(lock)],
-  ["unlock", arrangement(unlock)],
-  ["pin", arrangement(pin)],
-  ["unpin", arrangement(unpin)],
-  ["retitle", arrangement((forum, item, actor, { field }) => retitle(forum, item, actor, field("title")))],
-  ["move", arrangement((forum, item, actor, { field }) => move(forum, item, actor, field("board")))],
-  ["remove_from", ({ forum, target, actor, force }) => removeFromReversibly(forum, target, actor, { force })],
+  ["lock", topicUpdate(lock)],
+  ["unlock", topicUpdate(unlock)],
+  ["pin", topicUpdate(pin)],
+  ["unpin", topicUpdate(unpin)],
+  ["retitle", topicUpdate((forum, item, actor, { field }) => retitle(forum, item, actor, field("title")))],
+  ["move", topicUpdate((forum, item, actor, { field }) => move(forum, item, actor, field("board")))],
+  ["remove_from", ({ forum, target, actor, force }) => removeAllFromReversibly(forum, target, actor, { force })],
   [
     "ban",
     ({ forum, target, actor, field, force }) => banReversibly(forum, target, field("days").trim(), actor, { force }),
@@ -94,17 +94,21 @@ interface Step {
   run(): Promise<Change[]>;
 }
 
-function stepsOf(name: string, targets: string[], order: Omit<Order, "target" | "revision" | "version">): Step[] {
-  const act = ACTS.get(name);
+function stepsOf(
+  name: string,
+  targets: string[],
+  actionRequest: Omit<ActionRequest, "target" | "revision" | "version">,
+): Step[] {
+  const act = ACTIONS.get(name);
   if (!act) throw new HttpError(400, "error.400");
   return targets.map((chosen) => {
     const [target = "", revision = "", version] = chosen.split("@");
-    return { target, run: () => act({ ...order, target, revision, version }) };
+    return { target, run: () => act({ ...actionRequest, target, revision, version }) };
   });
 }
 
 /** Last first, since a topic may have been removed after one of its posts. */
-const stepsBack = (reversals: Reversal[], actor: Actor): Step[] =>
+const undoSteps = (reversals: Reversal[], actor: Actor): Step[] =>
   reversals.toReversed().map((reverse) => ({ target: "", run: () => reverse(actor).then(() => [{}]) }));
 
 /** A step that is refused does not stop the others. */
@@ -130,14 +134,14 @@ async function runSteps(
   return { changes: changes.flat(), failures: [...failures], needsForce };
 }
 
-function sendPlace(desk: Desk, reply: FastifyReply, place: Place, result: Result): unknown {
-  const { name, item } = place;
+function sendLocation(desk: Desk, reply: FastifyReply, location: DeskLocation, result: ActionResult): unknown {
+  const { name, item } = location;
   if (name === "item" && item) return sendItem(desk, reply, item, result);
-  if (name === "topic") return sendTopic(desk, reply, place, result);
-  if (name === "search") return sendSearch(desk, reply, place, result);
+  if (name === "topic") return sendTopic(desk, reply, location, result);
+  if (name === "search") return sendSearch(desk, reply, location, result);
   if (name === "rules") return sendSavedRules(desk, reply, result);
   if (name === "bans") return sendBans(desk, reply, result);
-  return sendListing(desk, reply, name === "recent" || name === "reports" ? name : "queue", place, result);
+  return sendListing(desk, reply, name === "recent" || name === "reports" ? name : "queue", location, result);
 }
 
 /**
@@ -150,27 +154,27 @@ export const takeAct: DeskHandler = async (desk, request, reply) => {
   const [name = "", buttonTarget] = field("act").split(" ");
   const actor = { moderator: desk.moderator, reason: cleanLine(field("reason").slice(0, 1000)) };
   const isUndo = name === "take_back";
-  const receipt = isUndo ? takeReceipt(desk, buttonTarget ?? "") : undefined;
+  const undoRecord = isUndo ? consumeUndoRecord(desk, buttonTarget ?? "") : undefined;
   const targets = buttonTarget ? [buttonTarget] : all("target");
   const steps = isUndo
-    ? stepsBack(receipt?.reversals ?? [], actor)
+    ? undoSteps(undoRecord?.reversals ?? [], actor)
     : stepsOf(name, targets, { forum: desk.forum, actor, field, force: Boolean(field("force")) });
 
   const { changes, failures, needsForce } = await runSteps(desk, steps);
-  if (steps.length === 0 && !receipt) failures.push(desk.site().t(isUndo ? "desk.too_late" : "desk.none_chosen"));
+  if (steps.length === 0 && !undoRecord) failures.push(desk.site().t(isUndo ? "desk.too_late" : "desk.none_chosen"));
 
-  const at = receipt?.at ?? parseItem(steps[0]?.target ?? "");
+  const at = undoRecord?.at ?? parseItem(steps[0]?.target ?? "");
   const reversals = changes.flatMap(({ reverse }) => reverse ?? []);
   const action = [name, ...steps.map(({ target }) => target)].join(" ");
-  const undo = changes.length > 0 ? keepReceipt(desk, { reversals, at, order: action }) : receiptOfRepeat(desk, action);
+  const undo = changes.length > 0 ? saveUndoRecord(desk, { reversals, at, action }) : undoIdOfRepeat(desk, action);
   const outcome = { done: changes.length, undo };
-  const place = parsePlace(field("back"));
+  const location = parseLocation(field("back"));
   if (failures.length === 0) {
     const row = at ? field("shown").split(" ").indexOf(formatItem(at)) : -1;
-    return redirect(reply, 303, linkAfterAct(desk, place, { ...outcome, at, row }));
+    return redirect(reply, 303, linkAfterAction(desk, location, { ...outcome, at, row }));
   }
   const typed = { target: field("target"), days: all("days")[0], title: all("title")[0], reason: actor.reason };
   const ticked = all("target").map((chosen) => chosen.split("@")[0] ?? "");
   const result = { ...outcome, done: outcome.done || undefined, failures, needsForce, typed: { ...typed, ticked } };
-  return sendPlace(desk, reply, place, result);
+  return sendLocation(desk, reply, location, result);
 };

@@ -8,10 +8,10 @@ import type { CaseView } from "../../render/views/desk.js";
 import { query } from "../http/params.js";
 import { sendPrivate } from "../http/responses.js";
 import type { Desk } from "./gate.js";
-import { canTakeBack } from "./receipts.js";
+import { hasUndoRecord } from "./receipts.js";
 
 /** The outcome of the moderator's last action. */
-export interface Result {
+export interface ActionResult {
   done?: number;
   /** The id of its undo record. */
   undo?: string;
@@ -28,12 +28,12 @@ export interface Result {
 export const deskLink = (desk: Desk, page: string): string =>
   `${desk.site().links.base}/mod/${page === "queue" ? "" : page}`;
 
-export function resultIn(desk: Desk, request: FastifyRequest): Result {
+export function actionResultIn(desk: Desk, request: FastifyRequest): ActionResult {
   const [done, undo] = [query(request, "done"), query(request, "undo")];
   if (!/^\d+$/.test(done)) return {};
   return {
     done: Number(done),
-    undo: canTakeBack(desk, undo) ? undo : undefined,
+    undo: hasUndoRecord(desk, undo) ? undo : undefined,
     at: parseItem(query(request, "at")),
     row: parseId(query(request, "row")),
   };
@@ -43,7 +43,7 @@ export function resultIn(desk: Desk, request: FastifyRequest): Result {
  * Where among cards the notice goes: inside the item's own. If that has left the listing, the notice takes its row
  * and its anchor, so the browser scrolls to the same spot either way.
  */
-export function noticeAmong(cards: CaseView[], { at, row = 0 }: Result): object | undefined {
+export function noticePosition(cards: CaseView[], { at, row = 0 }: ActionResult): object | undefined {
   if (!at || cards.length === 0) return undefined;
   const name = formatItem(at);
   if (cards.some((card) => card.name === name)) return { within: name };
@@ -55,10 +55,10 @@ export function sendDeskPage(
   reply: FastifyReply,
   template: string,
   variables: object,
-  { typed, ...result }: Result,
+  { typed, ...result }: ActionResult,
   status = 200,
 ): FastifyReply {
-  const { forum, moderator, token } = desk;
+  const { forum, moderator, csrfToken: token } = desk;
   const passLink = !forum.config.use_addresses && `${deskLink(desk, "queue")}?pass=${passOf(forum, moderator)}`;
   const shared = {
     desk: { moderator, token, passLink, waiting: countWaiting(forum), ...result },

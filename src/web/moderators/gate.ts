@@ -8,12 +8,12 @@ import { decodeByGuess, redecode } from "../../model/decode.js";
 import type { Handler, Web } from "../context.js";
 import { readForm } from "../http/form-body.js";
 import { HttpError } from "../http/responses.js";
-import { handOutPass, passesIn } from "./pass.js";
+import { passesIn, setPassCookie } from "./pass.js";
 
 export interface Desk extends Web {
   moderator: string;
   /** The CSRF token, which goes into each of this moderator's forms. */
-  token: string;
+  csrfToken: string;
 }
 
 export type DeskHandler = (desk: Desk, request: FastifyRequest, reply: FastifyReply) => unknown;
@@ -32,16 +32,16 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
     name: string,
     password: string,
   ): Promise<SignInResult> {
-    if (config.use_addresses) return signIn.from(networkOf(web.visitorOf(request).address), name, password);
+    if (config.use_addresses) return signIn.checkFrom(networkOf(web.visitorOf(request).address), name, password);
     const pass = passesIn(request).find((given) => isPassOf(web.forum, name, given));
     const result = await (pass
-      ? signIn.from(pass, name, password)
+      ? signIn.checkFrom(pass, name, password)
       : signIn.inLine(name, password, () => request.socket.destroyed));
-    if (result === "right") handOutPass(web, request, reply, passOf(web.forum, name));
+    if (result === "right") setPassCookie(web, request, reply, passOf(web.forum, name));
     return result;
   }
 
-  async function identify(request: FastifyRequest, reply: FastifyReply): Promise<string> {
+  async function authenticate(request: FastifyRequest, reply: FastifyReply): Promise<string> {
     if (moderators().length === 0) throw new HttpError(404, "error.404");
     const named =
       config.moderator_header && web.isFromProxy(request) && request.headers[config.moderator_header.toLowerCase()];
@@ -66,17 +66,17 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
   /**
    * The CSRF check, since browsers resend Basic auth by themselves. If the headers leave it unclear, the token decides.
    */
-  function isOwnForm(request: FastifyRequest, token: string): boolean {
-    const source = web.sourceOf(request);
+  function passesCsrfCheck(request: FastifyRequest, token: string): boolean {
+    const source = web.formSourceOf(request);
     if (source === "here" || source === "elsewhere") return source === "here";
     const given = Buffer.from(readForm(request).all("token")[0] ?? "");
     return given.length === token.length && timingSafeEqual(given, Buffer.from(token));
   }
 
   return (handler) => async (_, request, reply) => {
-    const moderator = await identify(request, reply);
+    const moderator = await authenticate(request, reply);
     const token = store.sign("desk form", moderator).toString("base64url", 0, 18);
-    if (request.method === "POST" && !isOwnForm(request, token)) throw new HttpError(403, "error.from_elsewhere");
-    return handler({ ...web, moderator, token }, request, reply);
+    if (request.method === "POST" && !passesCsrfCheck(request, token)) throw new HttpError(403, "error.from_elsewhere");
+    return handler({ ...web, moderator, csrfToken: token }, request, reply);
   };
 }

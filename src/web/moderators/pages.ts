@@ -9,9 +9,9 @@ import { renderFeed } from "../../render/feeds.js";
 import { caseView, caseViews } from "../../render/views/desk.js";
 import { itemIn } from "../http/params.js";
 import { ATOM, found, sendPrivate } from "../http/responses.js";
-import { deskLink, noticeAmong, type Result, resultIn, sendDeskPage } from "./frame.js";
+import { type ActionResult, actionResultIn, deskLink, noticePosition, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
-import { formatPlace, linkTo, type Place, pageOf, placeIn } from "./place.js";
+import { type DeskLocation, formatLocation, linkTo, locationIn, pageOf } from "./place.js";
 
 const PER_PAGE = 50;
 const FEED_ENTRIES = 100;
@@ -21,15 +21,15 @@ export type Listing = keyof typeof LISTINGS;
 /** Reads one entry more than a page holds, to know whether another page follows. */
 function paged<Entry>(
   desk: Desk,
-  place: Place,
+  location: DeskLocation,
   read: (limit: number, offset: number) => Entry[],
 ): { entries: Entry[]; previous: string | false; next: string | false } {
-  const page = pageOf(place);
+  const page = pageOf(location);
   const entries = read(PER_PAGE + 1, (page - 1) * PER_PAGE);
   return {
     entries: entries.slice(0, PER_PAGE),
-    previous: page > 1 && linkTo(desk, place, { page: page > 2 && page - 1 }),
-    next: entries.length > PER_PAGE && linkTo(desk, place, { page: page + 1 }),
+    previous: page > 1 && linkTo(desk, location, { page: page > 2 && page - 1 }),
+    next: entries.length > PER_PAGE && linkTo(desk, location, { page: page + 1 }),
   };
 }
 
@@ -37,22 +37,22 @@ export async function sendListing(
   desk: Desk,
   reply: FastifyReply,
   here: Listing,
-  place: Place,
-  result: Result,
+  location: DeskLocation,
+  result: ActionResult,
 ): Promise<FastifyReply> {
-  const { entries, ...pages } = paged(desk, place, (limit, offset) => LISTINGS[here](desk.forum, limit, offset));
+  const { entries, ...pages } = paged(desk, location, (limit, offset) => LISTINGS[here](desk.forum, limit, offset));
   const items = await inSlices(caseViews(desk.site(), entries));
-  const variables = { here, back: formatPlace(place), ...pages, items, notice: noticeAmong(items, result) };
+  const variables = { here, back: formatLocation(location), ...pages, items, notice: noticePosition(items, result) };
   return sendDeskPage(desk, reply, "items", variables, result);
 }
 
-export function sendItem(desk: Desk, reply: FastifyReply, item: Item, result: Result): FastifyReply {
+export function sendItem(desk: Desk, reply: FastifyReply, item: Item, result: ActionResult): FastifyReply {
   const entry = found(readCase(desk.forum, item));
   const variables = { here: `item/${formatItem(item)}`, item: caseView(desk.site(), entry) };
   return sendDeskPage(desk, reply, "item", variables, result);
 }
 
-export function sendBans(desk: Desk, reply: FastifyReply, result: Result): FastifyReply {
+export function sendBans(desk: Desk, reply: FastifyReply, result: ActionResult): FastifyReply {
   const trusted = desk.forum.store.ledgers.trusted.read();
   return sendDeskPage(desk, reply, "bans", { here: "bans", bans: bansInForce(desk.forum), trusted }, result);
 }
@@ -60,16 +60,16 @@ export function sendBans(desk: Desk, reply: FastifyReply, result: Result): Fasti
 export const showListing =
   (here: Listing): DeskHandler =>
   (desk, request, reply) =>
-    sendListing(desk, reply, here, placeIn(request, here), resultIn(desk, request));
+    sendListing(desk, reply, here, locationIn(request, here), actionResultIn(desk, request));
 
 export const showItem: DeskHandler = (desk, request, reply) =>
-  sendItem(desk, reply, itemIn(request), resultIn(desk, request));
+  sendItem(desk, reply, itemIn(request), actionResultIn(desk, request));
 
-export const showBans: DeskHandler = (desk, request, reply) => sendBans(desk, reply, resultIn(desk, request));
+export const showBans: DeskHandler = (desk, request, reply) => sendBans(desk, reply, actionResultIn(desk, request));
 
 export const showLog: DeskHandler = (desk, request, reply) => {
   const log = desk.forum.store.ledgers.log.read().toReversed();
-  const { entries, ...pages } = paged(desk, placeIn(request, "log"), (limit, offset) =>
+  const { entries, ...pages } = paged(desk, locationIn(request, "log"), (limit, offset) =>
     log.slice(offset, offset + limit),
   );
   const rows = entries.map((entry) => ({

@@ -11,7 +11,7 @@ const passesInCookies = ({ headers }: FastifyRequest): string[] => headers.cooki
 
 export const passesIn = (request: FastifyRequest): string[] => [query(request, "pass"), ...passesInCookies(request)];
 
-export function handOutPass(web: Web, request: FastifyRequest, reply: FastifyReply, pass: string): void {
+export function setPassCookie(web: Web, request: FastifyRequest, reply: FastifyReply, pass: string): void {
   if (passesInCookies(request).includes(pass)) return;
   const secure = web.originOf(request).startsWith("https:") ? "; Secure" : "";
   const path = `${web.site().links.base}/mod`;

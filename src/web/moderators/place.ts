@@ -6,7 +6,7 @@ import { LONGEST_QUERY } from "../../model/query.js";
 import { cardAnchorOf } from "../../render/desk-links.js";
 import { anchorOf, withQuery } from "../../render/links.js";
 import { query } from "../http/params.js";
-import { deskLink, type Result } from "./frame.js";
+import { type ActionResult, deskLink } from "./frame.js";
 import type { Desk } from "./gate.js";
 
 const PAGES = ["queue", "reports", "recent", "bans", "log", "search", "rules"] as const;
@@ -16,23 +16,23 @@ const PARAMETERS = ["q", "state", "topic", "before", "until", "view", "page", "p
 type Parameter = (typeof PARAMETERS)[number];
 type Query = Partial<Record<Parameter, string | number | false>>;
 
-export interface Place {
+export interface DeskLocation {
   name: (typeof PAGES)[number] | (typeof PAGES_OF_ITEMS)[number];
   item?: Item;
   query: Partial<Record<Parameter, string>>;
 }
 
-const queryFrom = (value: (name: string) => string): Place["query"] =>
+const queryFrom = (value: (name: string) => string): DeskLocation["query"] =>
   Object.fromEntries(PARAMETERS.map((name) => [name, value(name).slice(0, LONGEST_QUERY)]));
 
-export const placeIn = (request: FastifyRequest, name: Place["name"], item?: Item): Place => ({
+export const locationIn = (request: FastifyRequest, name: DeskLocation["name"], item?: Item): DeskLocation => ({
   name,
   item,
   query: queryFrom((parameter) => query(request, parameter)),
 });
 
 /** Parses what `formatPlace` wrote. Anything else means the queue. */
-export function parsePlace(text: string): Place {
+export function parseLocation(text: string): DeskLocation {
   const [, first, numbers = "", search] = /^([a-z]+)(?:\/([\d/]+))?(?:\?(.*))?$/s.exec(text) ?? [];
   const item = parseItem(numbers);
   const name = (item ? PAGES_OF_ITEMS : PAGES).find((known) => known === first);
@@ -42,27 +42,31 @@ export function parsePlace(text: string): Place {
     : { name: "queue", query: {} };
 }
 
-const pathOf = ({ name, item }: Place): string => (item ? `${name}/${formatItem(item)}` : name);
+const pathOf = ({ name, item }: DeskLocation): string => (item ? `${name}/${formatItem(item)}` : name);
 
-export const formatPlace = (place: Place): string => withQuery(pathOf(place), place.query);
+export const formatLocation = (location: DeskLocation): string => withQuery(pathOf(location), location.query);
 
-export const pageOf = (place: Place): number => Math.min(parseId(place.query.page ?? "") ?? 1, 10 ** 9);
+export const pageOf = (location: DeskLocation): number => Math.min(parseId(location.query.page ?? "") ?? 1, 10 ** 9);
 
-export const linkTo = (desk: Desk, place: Place, changes: Query = {}): string =>
-  withQuery(deskLink(desk, pathOf(place)), { ...place.query, ...changes });
+export const linkTo = (desk: Desk, location: DeskLocation, changes: Query = {}): string =>
+  withQuery(deskLink(desk, pathOf(location)), { ...location.query, ...changes });
 
 /** The HTML id of the item, or of the notice that has replaced it. Empty for the top of the page. */
-function anchorAt({ name }: Place, at: Item | undefined): string {
+function anchorAt({ name }: DeskLocation, at: Item | undefined): string {
   if (!at || name === "item" || name === "bans" || name === "rules") return "";
   if (name !== "topic") return cardAnchorOf(at);
   return at.post ? anchorOf(at.post) : "";
 }
 
 /** The URL to redirect to after an action: the same page, scrolled to the item, with the outcome in its query. */
-export function linkAfterAct(desk: Desk, place: Place, { done = 0, undo, at, row = 0 }: Result): string {
-  const anchor = anchorAt(place, at);
-  const hasRow = place.name !== "topic" && row > 0;
+export function linkAfterAction(
+  desk: Desk,
+  location: DeskLocation,
+  { done = 0, undo, at, row = 0 }: ActionResult,
+): string {
+  const anchor = anchorAt(location, at);
+  const hasRow = location.name !== "topic" && row > 0;
   const spot = at && anchor ? { at: formatItem(at), row: hasRow && row } : {};
-  const link = withQuery(deskLink(desk, pathOf(place)), { ...place.query, done: String(done), undo, ...spot });
+  const link = withQuery(deskLink(desk, pathOf(location)), { ...location.query, done: String(done), undo, ...spot });
   return anchor ? `${link}#${anchor}` : link;
 }

@@ -6,44 +6,44 @@ import type { Reversal } from "../../actions/moderators/reversible.js";
 import type { Item } from "../../model/ids.js";
 import type { Desk } from "./gate.js";
 
-export interface Receipt {
+export interface UndoRecord {
   reversals: Reversal[];
   /** The first item that was acted on. */
   at: Item | undefined;
   /** The action's name and its targets. */
-  order?: string;
+  action?: string;
 }
 
-const KEPT = { max: 200, ttl: 3_600_000 };
-const receipts = new WeakMap<Forum, LRUCache<string, Receipt>>();
+const CACHE_LIMITS = { max: 200, ttl: 3_600_000 };
+const recordsByForum = new WeakMap<Forum, LRUCache<string, UndoRecord>>();
 
 const keyOf = ({ moderator }: Desk, id: string): string => `${id} ${moderator}`;
-const find = (desk: Desk, id: string): Receipt | undefined => receipts.get(desk.forum)?.get(keyOf(desk, id));
+const find = (desk: Desk, id: string): UndoRecord | undefined => recordsByForum.get(desk.forum)?.get(keyOf(desk, id));
 
 /** Returns the record's id; undefined if there is nothing to undo. */
-export function keepReceipt(desk: Desk, receipt: Receipt): string | undefined {
-  if (receipt.reversals.length === 0) return undefined;
+export function saveUndoRecord(desk: Desk, record: UndoRecord): string | undefined {
+  if (record.reversals.length === 0) return undefined;
   const id = randomBytes(9).toString("base64url");
-  const kept = receipts.get(desk.forum) ?? new LRUCache<string, Receipt>(KEPT);
-  receipts.set(desk.forum, kept.set(keyOf(desk, id), receipt));
+  const records = recordsByForum.get(desk.forum) ?? new LRUCache<string, UndoRecord>(CACHE_LIMITS);
+  recordsByForum.set(desk.forum, records.set(keyOf(desk, id), record));
   return id;
 }
 
 /** After a double click the browser shows the second response, which changed nothing. This finds the first one's id. */
-export function receiptOfRepeat(desk: Desk, order: string): string | undefined {
-  for (const [key, receipt] of receipts.get(desk.forum)?.entries() ?? []) {
+export function undoIdOfRepeat(desk: Desk, action: string): string | undefined {
+  for (const [key, record] of recordsByForum.get(desk.forum)?.entries() ?? []) {
     const [id = ""] = key.split(" ", 1);
-    if (receipt.order === order && key === keyOf(desk, id) && receipt.reversals.length > 0) return id;
+    if (record.action === action && key === keyOf(desk, id) && record.reversals.length > 0) return id;
   }
   return undefined;
 }
 
-export const canTakeBack = (desk: Desk, id: string): boolean => Boolean(find(desk, id)?.reversals.length);
+export const hasUndoRecord = (desk: Desk, id: string): boolean => Boolean(find(desk, id)?.reversals.length);
 
 /**
  * Returns the record and empties the stored one. That stays, so that the second click of a double click is no error.
  */
-export function takeReceipt(desk: Desk, id: string): Receipt | undefined {
-  const receipt = find(desk, id);
-  return receipt && { ...receipt, reversals: receipt.reversals.splice(0) };
+export function consumeUndoRecord(desk: Desk, id: string): UndoRecord | undefined {
+  const record = find(desk, id);
+  return record && { ...record, reversals: record.reversals.splice(0) };
 }

@@ -12,10 +12,10 @@ import { badLinesView, overwritingView, trialView } from "../../render/views/des
 import { formView } from "../../render/views/form.js";
 import { readForm } from "../http/form-body.js";
 import { HttpError, redirect } from "../http/responses.js";
-import { deskLink, type Result, resultIn, sendDeskPage } from "./frame.js";
+import { type ActionResult, actionResultIn, deskLink, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
-import { linkAfterAct } from "./place.js";
-import { keepReceipt } from "./receipts.js";
+import { linkAfterAction } from "./place.js";
+import { saveUndoRecord } from "./receipts.js";
 
 interface Editor {
   /** `rules`, and in `content` the text to try. */
@@ -30,7 +30,7 @@ interface Editor {
   trial?: Trial;
 }
 
-function sendRules(desk: Desk, reply: FastifyReply, editor: Editor, result: Result = {}): FastifyReply {
+function sendRules(desk: Desk, reply: FastifyReply, editor: Editor, result: ActionResult = {}): FastifyReply {
   const site = desk.site();
   const { values, revision, problems = [], refusal, overwrites, trial } = editor;
   const { rules = "" } = values;
@@ -47,12 +47,13 @@ function sendRules(desk: Desk, reply: FastifyReply, editor: Editor, result: Resu
   return sendDeskPage(desk, reply, "rules", variables, result, refusal ?? problems[0]?.status);
 }
 
-export function sendSavedRules(desk: Desk, reply: FastifyReply, result: Result, content?: string): FastifyReply {
+export function sendSavedRules(desk: Desk, reply: FastifyReply, result: ActionResult, content?: string): FastifyReply {
   const { text, revision } = readRules(desk.forum);
   return sendRules(desk, reply, { values: { rules: text, content }, revision }, result);
 }
 
-export const showRules: DeskHandler = (desk, request, reply) => sendSavedRules(desk, reply, resultIn(desk, request));
+export const showRules: DeskHandler = (desk, request, reply) =>
+  sendSavedRules(desk, reply, actionResultIn(desk, request));
 
 async function sendTrial(desk: Desk, reply: FastifyReply, editor: Editor): Promise<FastifyReply> {
   const { rules = "", content = "" } = editor.values;
@@ -76,10 +77,10 @@ async function save(desk: Desk, reply: FastifyReply, editor: Editor): Promise<Fa
     return sendRules(desk, reply, { ...editor, revision, overwrites: text, refusal: 409 });
   }
   const reversals = changes.flatMap(({ reverse }) => reverse ?? []);
-  const result = { done: changes.length, undo: keepReceipt(desk, { reversals, at: undefined }) };
+  const result = { done: changes.length, undo: saveUndoRecord(desk, { reversals, at: undefined }) };
   // A redirect would clear the box with the text to try.
   if (content) return sendSavedRules(desk, reply, result, content);
-  return redirect(reply, 303, linkAfterAct(desk, { name: "rules", query: {} }, result));
+  return redirect(reply, 303, linkAfterAction(desk, { name: "rules", query: {} }, result));
 }
 
 const problemsOfSaving = ({ forum }: Desk, error: unknown): Problem[] =>

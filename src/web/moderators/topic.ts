@@ -1,6 +1,6 @@
 // The desk's page for a topic, with its controls.
 import type { FastifyReply } from "fastify";
-import { readDeskTopic, spotOfPost } from "../../actions/moderators/topic.js";
+import { positionOfPost, readDeskTopic } from "../../actions/moderators/topic.js";
 import type { TopicSpot } from "../../model/desk-pages.js";
 import { formatItem, type Item, parseId, topicItem } from "../../model/ids.js";
 import type { View } from "../../model/pages.js";
@@ -9,36 +9,41 @@ import { anchorOf } from "../../render/links.js";
 import { deskTopicView } from "../../render/views/desk-topic.js";
 import { query, topicIn, viewIn } from "../http/params.js";
 import { found, redirect } from "../http/responses.js";
-import { type Result, resultIn, sendDeskPage } from "./frame.js";
+import { type ActionResult, actionResultIn, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
-import { formatPlace, linkTo, type Place, pageOf, placeIn } from "./place.js";
+import { type DeskLocation, formatLocation, linkTo, locationIn, pageOf } from "./place.js";
 
-const placeAt = (topic: number, view: View, { page, part }: TopicSpot): Place => ({
+const topicLocation = (topic: number, view: View, { page, part }: TopicSpot): DeskLocation => ({
   name: "topic",
   item: topicItem(topic),
   query: { view: view === "flat" ? view : "", page: page > 1 ? String(page) : "", part: part > 1 ? String(part) : "" },
 });
 
 /** The first page for a topic itself, and for a post that is not there. */
-export const placeOfPost = ({ forum }: Desk, item: Item, view: View): Place =>
-  placeAt(item.topic, view, spotOfPost(forum, item, view) ?? { page: 1, part: 1 });
+export const locationOfPost = ({ forum }: Desk, item: Item, view: View): DeskLocation =>
+  topicLocation(item.topic, view, positionOfPost(forum, item, view) ?? { page: 1, part: 1 });
 
-export async function sendTopic(desk: Desk, reply: FastifyReply, place: Place, result: Result): Promise<FastifyReply> {
-  const { topic } = found(place.item);
-  const view = place.query.view === "flat" ? "flat" : "thread";
+export async function sendTopic(
+  desk: Desk,
+  reply: FastifyReply,
+  location: DeskLocation,
+  result: ActionResult,
+): Promise<FastifyReply> {
+  const { topic } = found(location.item);
+  const view = location.query.view === "flat" ? "flat" : "thread";
   const wanted = {
-    page: place.query.page === "last" ? Infinity : pageOf(place),
-    part: parseId(place.query.part ?? "") ?? 1,
+    page: location.query.page === "last" ? Infinity : pageOf(location),
+    part: parseId(location.query.part ?? "") ?? 1,
   };
   const { at } = result;
   // The post that was acted on decides the page: other verdicts may have moved it.
-  const spot = (at?.topic === topic && spotOfPost(desk.forum, at, view)) || wanted;
+  const spot = (at?.topic === topic && positionOfPost(desk.forum, at, view)) || wanted;
   const page = found(await inSlices(readDeskTopic(desk.forum, topic, view, spot)));
   const isShown = at?.topic === topic && page.posts.some(({ id, entry }) => entry && id === at.post);
   const variables = {
     ...(await inSlices(deskTopicView(desk.site(), page))),
     here: "topic",
-    back: formatPlace(placeAt(topic, view, { page: page.paging.page, part: page.part })),
+    back: formatLocation(topicLocation(topic, view, { page: page.paging.page, part: page.part })),
     notice: isShown && { within: formatItem(at) },
   };
   return sendDeskPage(desk, reply, "topic", variables, result);
@@ -47,8 +52,8 @@ export async function sendTopic(desk: Desk, reply: FastifyReply, place: Place, r
 export const showDeskTopic: DeskHandler = (desk, request, reply) => {
   const topic = topicIn(request);
   if (!query(request, "post"))
-    return sendTopic(desk, reply, placeIn(request, "topic", topicItem(topic)), resultIn(desk, request));
+    return sendTopic(desk, reply, locationIn(request, "topic", topicItem(topic)), actionResultIn(desk, request));
   const [post, view] = [found(parseId(query(request, "post"))), viewIn(request)];
-  const place = placeAt(topic, view, found(spotOfPost(desk.forum, { topic, post }, view)));
-  return redirect(reply, 302, `${linkTo(desk, place)}#${anchorOf(post)}`);
+  const location = topicLocation(topic, view, found(positionOfPost(desk.forum, { topic, post }, view)));
+  return redirect(reply, 302, `${linkTo(desk, location)}#${anchorOf(post)}`);
 };

@@ -4,7 +4,7 @@ import type { Attachment } from "../../actions/pictures/attachments.js";
 import { digestOf, type Uploads } from "../../actions/pictures/uploads.js";
 import { cleanLine } from "../../model/text.js";
 import type { Web } from "../context.js";
-import { MultipartForm, type Posted } from "../http/form-body.js";
+import { MultipartForm, type PostedForm } from "../http/form-body.js";
 
 type Unnumbered = Omit<Attachment, "number">;
 
@@ -14,9 +14,9 @@ function linesFor(count: number, typed: string): string[] {
   return [...lines.slice(0, count - 1), lines.slice(count - 1).join(" ")];
 }
 
-function keptEarlier(uploads: Uploads, { all }: Posted, most: number): Unnumbered[] {
+function keptAttachments(uploads: Uploads, { all }: PostedForm, maxPictures: number): Unnumbered[] {
   return all("kept_picture")
-    .slice(0, most)
+    .slice(0, maxPictures)
     .flatMap((token, at): Unnumbered | [] => {
       const upload = uploads.find(token);
       if (all("remove_picture").includes(token)) {
@@ -27,7 +27,7 @@ function keptEarlier(uploads: Uploads, { all }: Posted, most: number): Unnumbere
     });
 }
 
-function newlySent(request: FastifyRequest, typed: string): Unnumbered[] {
+function newAttachments(request: FastifyRequest, typed: string): Unnumbered[] {
   const files = request.body instanceof MultipartForm ? request.body.takeFiles() : [];
   const descriptions = linesFor(files.length, typed);
   return files.map((file, at) => {
@@ -38,11 +38,11 @@ function newlySent(request: FastifyRequest, typed: string): Unnumbered[] {
 }
 
 /** The caller must release each attachment's upload. */
-export function attachmentsOf({ forum, pictures }: Web, request: FastifyRequest, posted: Posted): Attachment[] {
+export function attachmentsOf({ forum, pictures }: Web, request: FastifyRequest, posted: PostedForm): Attachment[] {
   if (!pictures) return [];
-  const most = forum.config.max_pictures;
+  const maxPictures = forum.config.max_pictures;
   const typed = posted.form.picture_description ?? "";
-  const [earlier, sent] = [keptEarlier(pictures.uploads, posted, most), newlySent(request, typed)];
+  const [earlier, sent] = [keptAttachments(pictures.uploads, posted, maxPictures), newAttachments(request, typed)];
 
   // People choose a file again, since the input looks empty. The new upload replaces the kept one.
   for (const kept of earlier) {
@@ -57,7 +57,7 @@ export function attachmentsOf({ forum, pictures }: Web, request: FastifyRequest,
   const lines = linesFor(undescribed.length, typed);
   for (const [at, kept] of undescribed.entries()) kept.description = lines[at] ?? "";
 
-  let room = most;
+  let room = maxPictures;
   return [...earlier, ...sent].map((entry, at) => ({
     ...entry,
     number: at + 1,

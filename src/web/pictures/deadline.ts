@@ -5,25 +5,22 @@ import { answerOnSocket } from "../errors.js";
 
 /** Node has one `requestTimeout` for all requests. While pictures are on it is this, and the hook below is stricter. */
 export const LONGEST_UPLOAD_MS = 3_600_000;
-const SLOWEST_BYTES_A_SECOND = 1000;
+const MIN_BYTES_PER_SECOND = 1000;
 const CHECK_MS = 250;
 
 export function limitArrivalTime(app: FastifyInstance, web: Web): void {
-  const patience = web.forum.config.request_seconds * 1000;
+  const timeoutMs = web.forum.config.request_seconds * 1000;
   app.addHook("onRequest", ({ raw, headers, socket }, { raw: response }, done) => {
     if (!headers["transfer-encoding"] && !Number(headers["content-length"])) return done();
     const isUpload = /^multipart\/form-data/i.test(headers["content-type"] ?? "");
-    let [deadline, bytesRead] = [performance.now() + patience, socket.bytesRead];
+    let [deadline, bytesRead] = [performance.now() + timeoutMs, socket.bytesRead];
     const timer = setInterval(() => {
       if (raw.complete || socket.destroyed) return clearInterval(timer);
       const now = performance.now();
       // Received bytes extend the deadline, but never more than `request_seconds` ahead, so a stalled upload times out
       // as soon as any other request.
       if (isUpload)
-        deadline = Math.min(
-          now + patience,
-          deadline + ((socket.bytesRead - bytesRead) * 1000) / SLOWEST_BYTES_A_SECOND,
-        );
+        deadline = Math.min(now + timeoutMs, deadline + ((socket.bytesRead - bytesRead) * 1000) / MIN_BYTES_PER_SECOND);
       bytesRead = socket.bytesRead;
       if (now <= deadline) return;
       clearInterval(timer);

@@ -8,17 +8,17 @@ import type { Config } from "../../config/settings.js";
 import { networkOf } from "../../model/addresses.js";
 import { MB } from "../../model/pictures.js";
 import type { Web } from "../context.js";
-import { bodyLimit, MOST_FIELDS, MultipartForm } from "../http/form-body.js";
+import { bodyLimit, MAX_FIELDS, MultipartForm } from "../http/form-body.js";
 import { HttpError } from "../http/responses.js";
 
-const LEAST_READ_MB = 32;
+const MIN_READ_MB = 32;
 
 /**
  * Well above what is accepted. Fields follow the files, and a browser that is cut off while it sends may show no
  * response, so files that are too large or too many are read to their end.
  */
-const mostBytesRead = (config: Config): number =>
-  bodyLimit(config) + Math.max(LEAST_READ_MB, 2 * (config.max_pictures + 1) * config.max_picture_mb) * MB;
+const maxBytesRead = (config: Config): number =>
+  bodyLimit(config) + Math.max(MIN_READ_MB, 2 * (config.max_pictures + 1) * config.max_picture_mb) * MB;
 
 class TooLarge extends Error {}
 
@@ -67,7 +67,7 @@ async function receiveParts(web: Web, uploads: Uploads, request: FastifyRequest,
 async function receive(web: Web, uploads: Uploads, request: FastifyRequest, reply: FastifyReply): Promise<void> {
   const form = new MultipartForm();
   const { raw } = request;
-  let bytesLeft = mostBytesRead(web.forum.config);
+  let bytesLeft = maxBytesRead(web.forum.config);
   const parts = receiveParts(web, uploads, request, form);
   // @fastify/multipart limits neither the whole body nor the bytes between its parts.
   const bounded = new Promise<void>((_, reject) =>
@@ -94,7 +94,7 @@ async function receive(web: Web, uploads: Uploads, request: FastifyRequest, repl
   } catch (error) {
     reply.header("connection", "close");
     if (!(error instanceof TooLarge)) throw error instanceof HttpError ? error : new HttpError(400, "error.400");
-    form.isCut = true;
+    form.isTruncated = true;
   }
   request.body = form;
 }
@@ -104,7 +104,7 @@ export async function acceptMultipart(scope: FastifyInstance, web: Web, uploads:
   await scope.register(multipart, {
     // Fields too arrive as bytes. The plugin would silently truncate long ones, and parse those with a JSON type.
     isPartAFile: () => true,
-    limits: { parts: MOST_FIELDS, fileSize: Number.MAX_SAFE_INTEGER },
+    limits: { parts: MAX_FIELDS, fileSize: Number.MAX_SAFE_INTEGER },
   });
   scope.addHook("preValidation", async (request, reply) => {
     if (request.isMultipart()) await receive(web, uploads, request, reply);

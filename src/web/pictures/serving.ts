@@ -1,7 +1,7 @@
 // Sends the file of a picture: to the public, to its author, and at the desk.
 import path from "node:path";
 import type { FastifyReply } from "fastify";
-import { anyPicture, ownPicture, publicPicture } from "../../actions/pictures/read.js";
+import { anyPicturePath, ownPicturePath, publicPicturePath } from "../../actions/pictures/read.js";
 import type { Handler } from "../context.js";
 import { lifetimeOf } from "../http/cache-control.js";
 import { itemIn, param, query } from "../http/params.js";
@@ -23,12 +23,12 @@ function send(reply: FastifyReply, file: string | undefined, headers: Record<str
 
 /** Caches may keep it only as long as a page, since a removal must reach them as soon. */
 export const sendPicture: Handler = ({ forum }, request, reply) =>
-  send(reply, publicPicture(forum, itemIn(request), param(request, "file")), {
+  send(reply, publicPicturePath(forum, itemIn(request), param(request, "file")), {
     "cache-control": lifetimeOf(forum.config.shared_cache_seconds, request.url, true),
   });
 
 export const sendOwnPicture: Handler = ({ forum }, request, reply) =>
-  send(reply, ownPicture(forum, itemIn(request), param(request, "file"), query(request, "key")), PRIVATE_HEADERS);
+  send(reply, ownPicturePath(forum, itemIn(request), param(request, "file"), query(request, "key")), PRIVATE_HEADERS);
 
 export const sendDeskPicture: Handler = ({ forum }, request, reply) =>
-  send(reply, anyPicture(forum, itemIn(request), param(request, "file")), PRIVATE_HEADERS);
+  send(reply, anyPicturePath(forum, itemIn(request), param(request, "file")), PRIVATE_HEADERS);

@@ -5,14 +5,14 @@ import { networkOf } from "../../model/addresses.js";
 import { cleanLine } from "../../model/text.js";
 import type { FormPicture, FormState } from "../../render/views/form.js";
 import type { Web } from "../context.js";
-import type { Posted } from "../http/form-body.js";
+import type { PostedForm } from "../http/form-body.js";
 import { SAFETY_HEADERS } from "../http/responses.js";
 import { attachmentsOf } from "./attached.js";
 
 export interface Attached {
   attachments: Attachment[];
   /** Returns the form with the pictures that are still valid, and the problems of the others. */
-  shownAgain(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState>;
+  formWithPictures(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState>;
 }
 
 /** A thumbnail is inlined as a `data:` URL. With a URL of its own, anyone could use the forum to host a picture. */
@@ -31,23 +31,23 @@ function allowInlinePictures(reply: FastifyReply): void {
 }
 
 /** Kept pictures have description fields of their own. The common field gets back the text that belongs to none. */
-function spareDescriptions(attachments: Attachment[], typed = ""): string {
+function unusedDescriptions(attachments: Attachment[], typed = ""): string {
   const ofRefused = attachments.filter(({ refusal }) => refusal).map(({ description }) => description);
   const isUsed = attachments.some(({ description }) => description && cleanLine(typed).includes(description));
   return [...ofRefused, isUsed ? "" : typed].join("\n").trim();
 }
 
 /** The uploads are in use while `work` runs. Afterwards, only those that the form shows again are kept. */
-export async function withAttached<Result>(
+export async function withAttachments<Result>(
   web: Web,
   request: FastifyRequest,
-  posted: Posted,
+  posted: PostedForm,
   work: (attached: Attached) => Promise<Result>,
 ): Promise<Result> {
   const attachments = attachmentsOf(web, request, posted);
   let kept: Attachment[] = [];
 
-  async function shownAgain(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState> {
+  async function formWithPictures(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState> {
     if (attachments.length === 0) return form;
     if (mayDecode) await web.pictures?.addThumbnails(attachments, networkOf(web.visitorOf(request).address));
     kept = attachments.filter(({ refusal }) => !refusal);
@@ -61,12 +61,12 @@ export async function withAttached<Result>(
     const problems = new Map(
       [...(form.problems ?? []), ...refusals].map((problem) => [JSON.stringify(problem), problem]),
     );
-    const picture_description = spareDescriptions(attachments, posted.form.picture_description);
+    const picture_description = unusedDescriptions(attachments, posted.form.picture_description);
     return { ...form, pictures, problems: [...problems.values()], values: { ...form.values, picture_description } };
   }
 
   try {
-    return await work({ attachments, shownAgain });
+    return await work({ attachments, formWithPictures });
   } finally {
     for (const attachment of attachments)
       if (attachment.upload)
