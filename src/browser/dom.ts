@@ -1,4 +1,4 @@
-// Makes elements, and fetches pages.
+// Helpers that create DOM elements and fetch pages.
 
 const PATIENCE_MS = 15_000;
 
@@ -22,11 +22,11 @@ export const button = (text: string, onclick: () => void): HTMLButtonElement =>
 export const isPlainClick = (event: MouseEvent): boolean =>
   !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
 
-/** A conditional request, where the browser has a copy. It does not say from which page it comes. */
+/** Revalidates any cached copy with a conditional request, and sends no Referer. */
 export const get = (url: string): Promise<Response> =>
   fetch(url, { cache: "no-cache", referrerPolicy: "no-referrer", signal: AbortSignal.timeout(PATIENCE_MS) });
 
-/** Rejects unless the answer is a page. `url` is its address after redirects. */
+/** Fetches and parses a page. Rejects unless the status is 2xx. The returned `url` is the one after redirects. */
 export async function getPage(address: string): Promise<{ url: string; root: Document }> {
   const response = await get(address);
   if (!response.ok) throw new Error(String(response.status));
@@ -35,7 +35,7 @@ export async function getPage(address: string): Promise<{ url: string; root: Doc
 
 let notices: HTMLElement | undefined;
 
-/** A place for a notice that floats above the page, so that nothing moves when it is filled. */
+/** Adds an empty notice that floats above the page, so that filling it causes no layout shift. */
 export function noticePlace(): HTMLElement {
   notices ??= document.body.appendChild(Object.assign(element("div", "floating"), { role: "status" }));
   return notices.appendChild(element("p", ""));

@@ -1,4 +1,4 @@
-// Keeps what is typed until it has been posted. The passphrase and the captcha's answer are never kept.
+// Saves the form's text as a draft until it has been posted. The passphrase and the captcha's answer are never saved.
 import { field, form, formTopic } from "./form.js";
 import { type Owned, page } from "./page.js";
 import { load, save } from "./storage.js";
@@ -9,7 +9,7 @@ const KEPT_TICKS = ["as_author", "bump"];
 interface Draft {
   values: Record<string, string | undefined>;
   ticks: Record<string, boolean | undefined>;
-  /** The form was sent, and nothing typed since. Only the private link proves that it arrived. */
+  /** The form was submitted, and nothing typed since. Only reaching the private link proves that the post arrived. */
   isSent: boolean;
 }
 
@@ -18,7 +18,7 @@ const loadDraft = (): Draft | undefined => load<Draft>(nameOf(formTopic));
 const hasWords = (): boolean => Boolean(field("title")?.value || field("content")?.value);
 const boxOf = (name: string): HTMLInputElement | null | undefined => form?.querySelector(`[name=${name}]`);
 
-/** The values that this page last saved or restored. Any other draft is another tab's, and not for it to delete. */
+/** The values that this page last saved or restored. Any other draft is another tab's, and must not be deleted here. */
 let ownValues = "";
 
 function keep(isSent: boolean): void {
@@ -33,7 +33,7 @@ function keep(isSent: boolean): void {
 function restore({ values, ticks }: Draft): void {
   for (const [name, value] of Object.entries(values)) {
     const target = field(name);
-    // A form on a page of its own has been told which post it answers.
+    // On the standalone form page, the server has already set `response_to`.
     if (target && value && (page.topic || name !== "response_to")) target.value = value;
   }
   for (const [name, isTicked] of Object.entries(ticks)) {
@@ -63,7 +63,10 @@ export function keepDrafts(): void {
   form.addEventListener("submit", () => keep(true));
 }
 
-/** An old private link must not take a newer draft with it, so the two texts are compared. */
+/**
+ * Deletes the draft of a post that has arrived. Compares text lengths, so that an old private link spares a newer
+ * draft.
+ */
 export function dropPostedDraft({ item, size }: Owned): void {
   const [topic, post] = item.split("/");
   const name = nameOf(post ? topic : "");

@@ -6,11 +6,11 @@ type Field = HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement;
 const found = document.querySelector<HTMLFormElement>("form#write");
 const path = found && new URL(found.action).pathname.slice(base.length);
 
-/** The number of the topic that it answers in; empty for a new topic. */
+/** The number of the topic that the form replies to; empty for a new topic. */
 export const formTopic: string | undefined = path?.match(/^\/(?:reply\/)?(\d*)$/)?.[1];
 export const form: HTMLFormElement | undefined = found && formTopic !== undefined ? found : undefined;
 
 export const field = (name: string): Field | undefined => form?.querySelector<Field>(`[name=${name}]`) ?? undefined;
 
-/** Tells the draft of a change that was not typed. */
+/** Fires an `input` event, so that a change made by the script is saved in the draft too. */
 export const announceInput = (): unknown => form?.dispatchEvent(new Event("input"));

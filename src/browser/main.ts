@@ -1,4 +1,5 @@
-// The one optional script. Every page works without it, and so without any part of it that fails.
+// Entry point of the optional browser script. Every page works without it, so a part that throws does not stop the
+// others.
 import { dropPostedDraft, keepDrafts, resumeDraft } from "./drafts.js";
 import { offerRemembering, showOwnLinks, tellOfReplies } from "./own-posts.js";
 import { page } from "./page.js";

@@ -1,10 +1,11 @@
-// The private links that an author has asked this device to remember. They reach the server only as themselves.
+// The private links that an author has asked this device to remember. Their keys reach the server only in requests for
+// those same links.
 import { button, element, getPage, link, noticePlace } from "./dom.js";
 import { base, type Owned, type Post, postsIn, say } from "./page.js";
 import { load, save } from "./storage.js";
 import { markAsNew, markAsRead, unreadIn } from "./unread.js";
 
-/** The links that were remembered last are the ones that are asked for replies. */
+/** Only this many links, the most recently remembered, are checked for replies. */
 const MOST_WATCHED = 20;
 const CHECK_EVERY_MS = 300_000;
 
@@ -21,7 +22,10 @@ interface Remembered extends Pick<Owned, "item" | "key" | "editUntil"> {
 const loadLinks = (): Remembered[] => load<Remembered[]>("links") ?? [];
 const addressOf = (page: "status" | "edit", { item, key }: Remembered): string => `${base}/${page}/${item}?key=${key}`;
 
-/** Reads before it writes, since another tab may have changed or forgotten the links. */
+/**
+ * Reloads the links first, since another tab may have changed or deleted them. `change` returns `[]` to delete the
+ * link.
+ */
 function changeLink(item: string, change: (known: Remembered) => Remembered | []): void {
   const links = loadLinks();
   if (links.some((known) => known.item === item))
@@ -58,7 +62,7 @@ export function offerRemembering({ item, key, editUntil, isErased }: Owned): voi
       ?.append(element("p", "remember", toggle, element("small", "", say("remember_more"))));
 }
 
-/** On a topic's page. A topic's link stands at its first post, or else under its title. */
+/** On a topic's page. A topic's link is shown at its first post, or else under its title. */
 export function showOwnLinks(topic: string): void {
   for (const old of document.querySelectorAll("span.remembered")) old.remove();
   for (const known of loadLinks()) {
@@ -86,12 +90,12 @@ function unreadRepliesTo({ item, seen, replies }: Remembered, links: Remembered[
     .filter((name) => !links.some((own) => own.item === name));
 }
 
-/** The list of topics always asks. Other pages ask only when the last answer is old. */
+/** The list of topics always checks for replies. Other pages check only when the last result is old. */
 export async function tellOfReplies(isList: boolean): Promise<void> {
   const notice = noticePlace();
   for (const known of loadLinks().slice(0, MOST_WATCHED)) {
     const isDue = isList || Math.abs(Date.now() - known.checkedAt) > CHECK_EVERY_MS;
-    // A link may have been forgotten while earlier ones were asked. One that fails keeps its last answer.
+    // A link may have been deleted while earlier ones were fetched. If a fetch fails, the link keeps its last result.
     if (isDue && loadLinks().some(({ item }) => item === known.item)) await checkForReplies(known).catch(() => {});
   }
   const links = loadLinks();

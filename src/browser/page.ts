@@ -1,4 +1,4 @@
-// What the server says about this page, in the attributes of the script's own element; and the page's posts.
+// Reads the data that the server puts in the script element's attributes, and finds the page's posts.
 
 /** The item of a private link. */
 export interface Owned {
@@ -25,7 +25,10 @@ export const base: string = data.base ?? "";
 export const page: PageData = JSON.parse(data.page ?? "{}");
 export const language: string = document.documentElement.lang;
 
-/** A `script.*` sentence of the language files. Each has one place at most, and a number there chooses the plural form. */
+/**
+ * Translates a `script.*` key of the language files. A message has at most one placeholder; a number there picks the
+ * plural form.
+ */
 export function say(key: string, value: string | number = ""): string {
   const forms = words[key] ?? key;
   const sentence =
@@ -37,7 +40,7 @@ export function say(key: string, value: string | number = ""): string {
 
 export interface Post {
   article: HTMLElement;
-  /** Padded, as in addresses. */
+  /** Zero-padded, as in URLs. */
   number: string;
   published: number;
 }

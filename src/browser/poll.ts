@@ -1,4 +1,4 @@
-// Asks for a topic's new replies, ever more seldom, and not at all while the tab is hidden.
+// Polls for a topic's new replies with exponential backoff, and not at all while the tab is hidden.
 import { get, getPage, isPlainClick, link, noticePlace } from "./dom.js";
 import { field } from "./form.js";
 import { base, say } from "./page.js";
@@ -14,12 +14,15 @@ interface LatestPost {
 }
 
 const view = location.search.includes("view=flat") ? "&view=flat" : "";
-/** `fresh` passes a shared cache, whose copy may be older than the post. */
+/** `fresh` bypasses a shared cache, whose copy may be older than the post. */
 const addressOf = ({ url, post_id }: LatestPost): string => `${url}?fresh=${post_id}${view}`;
 const pageNumberOf = (root: Document): string => root.querySelector(".pager [aria-current]")?.textContent ?? "1";
 const articleOf = ({ post_id }: LatestPost): HTMLElement | null => document.getElementById(`p${post_id}`);
 
-/** Replaces the thread with the one that has this post, keeping what is folded. False if that is another page. */
+/**
+ * Replaces the thread with a fresh copy that has this post, keeping collapsed posts collapsed. Returns false if the
+ * post is on another page.
+ */
 async function renewThread(post: LatestPost): Promise<boolean> {
   const { root } = await getPage(addressOf(post));
   const [old, renewed] = [document, root].map((page) => page.querySelector(".thread"));
@@ -39,7 +42,9 @@ function reveal(article: HTMLElement | null): void {
   article?.focus();
 }
 
-/** `active` is when the latest post became public, as the page was made. `onRenewal` is told of a later such time. */
+/**
+ * `active` is when the latest post became public, as of rendering. `onRefresh` gets the new such time after a refresh.
+ */
 export function pollForReplies(topic: string, active: number, onRenewal: (active: number) => void): void {
   const notice = noticePlace();
   let waitMs = FIRST_WAIT_MS;
@@ -64,7 +69,7 @@ export function pollForReplies(topic: string, active: number, onRenewal: (active
         announce(posts);
         reveal(articleOf(post));
       } else if (field("content")?.value) {
-        // The text may be in no draft, so its tab stays.
+        // The typed text may not be saved as a draft, so this tab stays and a new one opens.
         open(anchor.href);
       } else location.assign(anchor.href);
     }

@@ -1,7 +1,7 @@
-// Writes a selection as a quote that shows the same words, and says the same about whose they are.
+// Converts a selection to a quote in markup that renders the same words, and keeps nested quotes nested.
 
 const BLOCKS = /^(?:P|DIV|H\d|[OU]L|TABLE)$/;
-/** A web address is linked as typed, whatever signs it has. */
+/** A word that contains Markdown syntax. URLs are exempt, since they are linked as typed. */
 const WORD_WITH_SIGNS = /(?<!\S)(?!https?:|www\.)(?=\S*(?:[*_~`[\]\\|]|&#?\w+;|>!))\S+/g;
 const BLOCK_SIGN = /^(\s*)(?:(\d+)(?=[.)])|(?=[#>+=-]))/;
 

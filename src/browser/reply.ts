@@ -1,11 +1,11 @@
-// Moves the topic's form under the post that is being answered.
+// Moves the topic's form under the post that is being replied to.
 import { button, element, getPage, isPlainClick } from "./dom.js";
 import { resumeDraft } from "./drafts.js";
 import { announceInput, field, form } from "./form.js";
 import { say } from "./page.js";
 import { quoteOf } from "./quote.js";
 
-/** Stands in the form's own place while the form is away. */
+/** Holds the form's original position while the form is under a post. */
 const home = element(
   "p",
   "",
@@ -19,7 +19,7 @@ const heading = element(
   button(say("cancel"), () => answer("")),
 );
 
-/** Puts the form where its `response_to` says. A post on another page is only named. */
+/** Moves the form under the post in its `response_to`. If that post is on another page, only the heading names it. */
 export function placeForm(): void {
   if (!form) return;
   const number = field("response_to")?.value ?? "";
@@ -43,7 +43,7 @@ function answer(number: string, quote = ""): void {
   announceInput();
 }
 
-/** Words that are selected in any other post are not this author's. */
+/** Returns the selection as a quote, but only if it starts in this post: other text is not this author's. */
 function selectedIn(article: Element): string {
   const selection = getSelection();
   const content = article.querySelector(".content");
@@ -54,7 +54,7 @@ function selectedIn(article: Element): string {
   return quoteOf(content, range, field("markup")?.value === "plain");
 }
 
-/** As the server quotes it: with its markup, and shortened. */
+/** Fetches the whole post as the server quotes it: with its markup, and shortened. */
 async function wholeQuote(address: string): Promise<string> {
   return (await getPage(address)).root.querySelector("textarea")?.value ?? "";
 }

@@ -1,4 +1,4 @@
-// What this device remembers, in localStorage. Where the browser refuses that, nothing is remembered and the rest works.
+// A wrapper around localStorage. Where the browser blocks it, nothing is saved and the rest still works.
 import { button } from "./dom.js";
 import { base, say } from "./page.js";
 
@@ -29,7 +29,7 @@ export function load<Value>(name: string): Value | undefined {
   }
 }
 
-/** Without a value it deletes. False if the browser refuses. */
+/** Without a value, deletes the key. Returns false if the browser refuses. */
 export function save(name: string, value?: unknown): boolean {
   try {
     if (value === undefined) localStorage.removeItem(PREFIX + name);

@@ -1,4 +1,4 @@
-// Shows times in the reader's zone.
+// Shows times in the reader's time zone.
 import { language, say } from "./page.js";
 
 export function showLocalTimes(): void {

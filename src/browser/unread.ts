@@ -6,12 +6,17 @@ import { load, save } from "./storage.js";
 const MOST_TOPICS = 500;
 const MOST_READ_POSTS = 200;
 
-/** All that was public by `until` counts as read. So do the later posts in `read`: others may be on other pages. */
+/**
+ * Posts that were public by `until` count as read, and so do the later ones in `read`. Other later posts may be on
+ * unvisited pages.
+ */
 type Visit = [topic: string, until: number, read: string[]];
 
 const loadVisits = (): Visit[] => load<Visit[]>("visits") ?? [];
 
-/** Gives a test for posts of that topic. In one that was never visited, it gives undefined. */
+/**
+ * Returns a predicate for whether a post of the topic is unread. It returns undefined if the topic was never visited.
+ */
 export function unreadIn(topic: string): (post: Omit<Post, "article">) => boolean | undefined {
   const visit = loadVisits().find(([id]) => id === topic);
   return ({ number, published }) => visit && published > visit[1] && !visit[2].includes(number);

@@ -1,4 +1,4 @@
-// The command that tries mail and webhook.
+// The command that sends a test alert by mail and webhook.
 import type { Command } from "commander";
 import { Failure } from "../platform/errors.js";
 import { addCommand } from "./input.js";

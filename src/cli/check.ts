@@ -23,7 +23,7 @@ export function addCheckCommands(program: Command): void {
 
   addCommand(program, "reindex", "Read every file into the catalog again", "reindex").action((_, command) =>
     withForum(command, async (forum) => {
-      // Opening has just read every file if there was no catalog.
+      // If there was no catalog, opening the forum has just indexed every file.
       if (!forum.catalog.isNew()) {
         forum.catalog.verify();
         await withProgress("Indexing topics", (progress) => sweep(forum, "contents", { progress }));

@@ -1,4 +1,4 @@
-// The demo's made-up topics.
+// The demo's sample topics and posts.
 
 type Post = [
   author: string,

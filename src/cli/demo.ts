@@ -1,4 +1,4 @@
-// Fills a forum with made-up talk, for `engawa demo`.
+// Fills a forum with sample topics, for `engawa demo`.
 import { randomBytes } from "node:crypto";
 import { type Marks, storeDraft } from "../actions/authors/drafts.js";
 import type { Forum } from "../actions/forum.js";
@@ -18,7 +18,7 @@ export const DEMO_SETTINGS = {
 
 const MINUTES_BETWEEN_POSTS = 47;
 
-/** Gives the name and password of the moderator that it makes. */
+/** Returns the name and password of the moderator that it creates. */
 export async function fillDemo(forum: Forum): Promise<{ name: string; password: string }> {
   const moderator = { name: "demo", password: randomBytes(6).toString("hex") };
   await addModerator(forum, moderator.name, moderator.password, { moderator: "demo", reason: "" });

@@ -1,4 +1,4 @@
-// The command that imports other systems' archives, and its last report.
+// The command that imports other systems' archives, and prints the final report.
 import fs from "node:fs";
 import v8 from "node:v8";
 import { type Command, InvalidArgumentError } from "commander";
@@ -83,7 +83,7 @@ async function write(spool: Spool, flags: Flags, command: Command): Promise<Impo
   if (isForum(layout) && isReadOnly(layout)) throw new Failure("The forum's folder is read-only.");
   const { error } = attempt(() => redirects && fs.appendFileSync(redirects, ""));
   if (error) throw new Failure(`${redirects} cannot be written (${errorCode(error)}). Nothing was changed.`);
-  // Before the forum is opened, so that the catalog has all that the other import wrote.
+  // Takes the import lock before opening the forum, so that the catalog includes all that a concurrent import wrote.
   const release = await openLocks(layout, openDisk(layout)).claimImport(() =>
     process.stderr.write("Waiting for another import to end.\n"),
   );

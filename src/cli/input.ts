@@ -1,4 +1,4 @@
-// What commands take in: arguments, single keys, passwords.
+// Command-line input: arguments, key presses, passwords.
 import os from "node:os";
 import readline from "node:readline/promises";
 import { Writable } from "node:stream";
@@ -36,13 +36,13 @@ export function actorOf({ reason = "" }: { reason?: string }): Actor {
   return { moderator: `${user} (command line)`, reason: cleanLine(reason) };
 }
 
-/** Keys as they are pressed, without Enter; from a pipe, its characters. Ctrl-C and Ctrl-D end them. */
+/** Yields key presses without waiting for Enter, or the characters of piped stdin. Ends at Ctrl-C or Ctrl-D. */
 export async function* keys(): AsyncGenerator<string> {
   const { stdin } = process;
   if (stdin.isTTY) stdin.setRawMode(true);
   try {
     for await (const chunk of stdin.setEncoding("utf8").iterator({ destroyOnReturn: false })) {
-      // An arrow key sends an escape and letters, which must not count as verdicts.
+      // An arrow key sends an escape sequence, whose letters must not count as verdicts.
       if (chunk.startsWith("\x1b")) continue;
       for (const key of String(chunk)) {
         if (key === "\x03" || key === "\x04") return;
@@ -55,7 +55,7 @@ export async function* keys(): AsyncGenerator<string> {
   }
 }
 
-/** Asks twice, unseen, on a terminal. Otherwise it is the first line of standard input. */
+/** On a terminal, prompts twice without echo. Otherwise reads the first line of stdin. */
 export async function readPassword(): Promise<string> {
   if (!process.stdin.isTTY)
     return decodeFile(await buffer(process.stdin))

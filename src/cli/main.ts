@@ -1,7 +1,7 @@
 // The `engawa` command.
 import { runCommand } from "./program.js";
 
-// A reader that has gone away, or a full disk under the log, must stop neither a server nor a half-done command.
+// A write error (EPIPE from a closed pipe, or a full disk under the log) must not stop a server or a half-done command.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 
 await runCommand(process.argv.slice(2));

@@ -1,4 +1,4 @@
-// What commands print. Every line passes through `printable`, since much of it is visitors' text.
+// Command-line output. Every line passes through `printable`, since much of it is visitors' text.
 import type { Progress } from "../platform/slices.js";
 import { printable } from "../platform/terminal.js";
 
@@ -9,7 +9,7 @@ export function say(line = ""): void {
   process.stdout.write(`${printable(line)}\n`);
 }
 
-/** Prints one line on standard error, and makes the command end as a failure. */
+/** Prints one line to stderr, and sets the exit code to 1. */
 export function complain(line: string): void {
   process.stderr.write(`engawa: ${printable(line)}\n`);
   process.exitCode = 1;
@@ -40,7 +40,10 @@ function barOf(share: number): string {
   return `[${filled.padEnd(BAR_WIDTH, "-")}] ${Math.floor(share * 100)}%`;
 }
 
-/** Shows a bar, or without a total a counter, on a terminal once the work has taken a moment, and wipes it afterwards. */
+/**
+ * If stderr is a terminal and the work takes a moment, shows a progress bar (without a total, a counter), then clears
+ * it.
+ */
 export async function withProgress<Result>(
   label: string,
   work: (progress: Progress | undefined) => Result,

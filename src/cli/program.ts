@@ -54,15 +54,15 @@ function createProgram(): Command {
   return program;
 }
 
-/** A failure is printed, and sets `process.exitCode`. */
+/** Prints expected errors and sets `process.exitCode` for them. Throws any others. */
 export async function runCommand(args: string[]): Promise<void> {
   try {
     await createProgram().parseAsync(args, { from: "user" });
-    // So that whoever ran the command finds the server already showing its result.
+    // Gives a running server time to notice the change, so that it shows the result once the command has exited.
     await setTimeout(NOTICE_MS);
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode;
-    // The system's errors name their cause and file. Anything else is a bug, and its stack is worth having.
+    // System errors name their cause and file. Anything else is a bug, and is rethrown for its stack trace.
     else if (error instanceof Failure || errorCode(error)) complain(errorMessage(error));
     else throw error;
   }

@@ -1,4 +1,4 @@
-// The commands that show what waits: queue, review, reports, recent, log.
+// The commands that list items for moderators: queue, review, reports, recent, log.
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import { LISTINGS, readCase } from "../actions/moderators/cases.js";
@@ -33,13 +33,13 @@ interface Row {
   content: string;
   held_for: string[];
   reports: string[];
-  /** The large files of its pictures, below the forum's folder. Missing if it has none. */
+  /** The paths of its pictures' large versions, relative to the forum folder. Missing if it has none. */
   pictures?: string[];
   /** In the queue, for an edit: the approved words, which readers still see. */
   replaces?: { title: string; content: string };
 }
 
-/** In the queue, an item with a held edit is that edit. */
+/** In the queue, the row of an item with a held edit shows the edited text. */
 function rowOf(entry: Case, listing: keyof typeof LISTINGS): Row {
   const isEdit = listing === "queue" && partsOf(entry).some(hasWaitingEdit);
   const record = recordOf(entry);
@@ -91,7 +91,7 @@ function lineOf({
   return [...columns, ...notes.map((note) => `[${note}]`)].join("  ");
 }
 
-/** The bar keeps a visitor's lines from passing for this program's. */
+/** The "|" prefix keeps a visitor's text from spoofing this program's output. */
 function sayWords(submission: Submission): void {
   for (const line of wordsOf(submission).split("\n")) say(`  | ${line.replaceAll("\t", "    ")}`);
 }

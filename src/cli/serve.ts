@@ -14,14 +14,14 @@ import { addCommand } from "./input.js";
 import { say } from "./output.js";
 import { layoutFor, openSession, type Session } from "./session.js";
 
-/** Aborts at a signal. As process 1 of a container, Node ignores any signal that it has no handler for. */
+/** Aborts on SIGTERM, SIGINT or SIGHUP. As PID 1 of a container, Node ignores any signal that it has no handler for. */
 function stopSignal(): AbortSignal {
   const stopping = new AbortController();
   for (const name of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(name, () => stopping.abort());
   return stopping.signal;
 }
 
-/** Serves until a signal, then finishes what is under way. */
+/** Serves until `signal` aborts, then shuts down gracefully. */
 async function serveUntilStopped(
   { forum, close }: Session,
   signal: AbortSignal,
@@ -33,7 +33,7 @@ async function serveUntilStopped(
     const { startServer } = await import("../web/server.js");
     const server = await startServer(forum);
     started(server.url);
-    // Nothing that lasts is kept only in memory, so after an error that nobody caught it is safe to carry on.
+    // No durable state is held only in memory, so it is safe to carry on after an uncaught exception.
     process.on("uncaughtException", (error) =>
       forum.log.error(`Unexpected error: ${errorMessage(error)}`, {
         stack: error instanceof Error ? error.stack : undefined,

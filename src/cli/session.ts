@@ -30,7 +30,7 @@ export interface Opening {
   prepare?: boolean;
   log?: Log;
   now?: () => number;
-  /** Stops the indexing that opening may need. */
+  /** Aborts the indexing that opening the forum may need. */
   signal?: AbortSignal;
 }
 
@@ -81,7 +81,7 @@ export async function openSession({
   }
 }
 
-/** A read-only forum may have no lock file, and needs none: its servers write nothing. */
+/** Takes the server lock. A read-only forum may have no lock file, and needs none: its servers write nothing. */
 function claimServer(store: Store): Release | undefined {
   const isReadOnly = store.isReadOnly();
   if (isReadOnly && !store.locks.wasServed()) return undefined;
@@ -113,7 +113,7 @@ export async function withForum<Result>(
   }
 }
 
-/** After a change to many topics. */
+/** Commits the catalog and tells a running server that any topic may have changed. For bulk changes. */
 export async function tellServer({ store, catalog }: Forum): Promise<void> {
   catalog.commit();
   if (store.isReadOnly()) return;

@@ -1,4 +1,4 @@
-// The commands that teach, try and inspect the spam filter.
+// The commands that train, test and inspect the spam filter.
 import fs from "node:fs";
 import type { Command } from "commander";
 import type { z } from "zod";

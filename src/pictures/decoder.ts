@@ -1,5 +1,5 @@
-// Has pictures decoded in a process of their own: a file that crashes or stalls the decoder costs only itself, and the
-// memory goes back to the system when the process ends.
+// Decodes pictures in a child process: a file that crashes or hangs the decoder fails only its own job, and the memory
+// goes back to the system when the process exits.
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
 import { Failure } from "../platform/errors.js";
@@ -10,14 +10,17 @@ import type { Jobs } from "./worker.js";
 const LONGEST_JOB_MS = 20_000;
 const IDLE_MS = 60_000;
 
-/** It takes one job at a time: the caller waits for each. Jobs reject only if the process cannot be started. */
+/**
+ * Runs one job at a time: the caller must await each. A job rejects only if the process cannot be started, or reading
+ * `file` throws.
+ */
 export interface Decoder {
   picture(file: Iterable<Buffer>): Promise<Encoded | Refusal>;
   thumbnail(file: Iterable<Buffer>): Promise<Written | Refusal>;
   stop(): void;
 }
 
-/** The worker's next message, or undefined if it ends first. */
+/** The worker's next message, or undefined if it exits first. */
 async function nextMessage<Message>(worker: ChildProcess): Promise<Message | undefined> {
   const heard = new AbortController();
   const { signal } = heard;
@@ -44,7 +47,8 @@ export function createDecoder(): Decoder {
     if (isStopped) throw new Failure("The server is stopping.");
     running = fork(new URL("worker.js", import.meta.url), {
       execArgv: [],
-      // Nothing of the server's environment, which may hold passwords. Few arenas keep glibc from hoarding memory.
+      // The server's environment is not inherited, since it may hold passwords. One malloc arena keeps glibc from
+      // hoarding memory.
       env: { MALLOC_ARENA_MAX: "1", MALLOC_MMAP_THRESHOLD_: "131072", UV_THREADPOOL_SIZE: "1" },
       serialization: "advanced",
       stdio: ["ignore", "ignore", "ignore", "ipc"],
@@ -65,7 +69,7 @@ export function createDecoder(): Decoder {
       for (const chunk of file) await send(worker, chunk);
       await send(worker, job);
     } catch (error) {
-      // It holds half a file.
+      // The worker has buffered part of a file, which would corrupt the next job.
       kill();
       throw error;
     }

@@ -1,5 +1,5 @@
-// Decodes a picture and writes it anew from its pixels alone, so that nothing else in the file survives.
-// Only the worker process loads this.
+// Decodes a picture and re-encodes it from its pixels alone, so that no metadata or other payload survives. Only the
+// worker process loads this.
 import { hash } from "node:crypto";
 import sharp, { type Metadata, type Sharp } from "sharp";
 import { isCutGif, MOST_FRAMES, MOST_PIXELS, type Refusal } from "./formats.js";
@@ -9,14 +9,14 @@ const LARGE_AREA = 4_000_000;
 const SMALL_AREA = 300_000;
 /** A picture that is more than twice as long as wide gets more area in proportion, up to this many times. */
 const MOST_EXTRA_AREA = 4;
-/** Of all frames together. */
+/** In pixels, for all frames together. */
 const ANIMATION_AREA = 20_000_000;
 /** Noise compresses so badly that the area alone would allow files of tens of megabytes. */
 const MOST_BYTES = { large: 4_000_000, small: 300_000, animation: 8_000_000 };
 /** The limit of WebP. */
 const LONGEST_SIDE = 16_383;
 const MOST_DECODER_BYTES = 200_000_000;
-/** A PNG that takes more is a photograph, and is far smaller in a lossy format. */
+/** A PNG that needs more is probably a photograph, and is far smaller in a lossy format. */
 const MOST_PNG_BYTES_A_PIXEL = 0.6;
 const SMALL_ENOUGH_BYTES = 30_000;
 const HASH_SIDE = 16;
@@ -45,13 +45,14 @@ export interface Encoded {
   fingerprint: string;
 }
 
-/** Upright, in sRGB, at eight bits. */
+/** Raw pixels: EXIF orientation applied, sRGB, 8 bits per channel. */
 interface Pixels extends Size {
   data: Buffer;
   channels: 1 | 2 | 3 | 4;
 }
 
-// By default sharp also refuses the harmless irregularities that many cameras write. It cannot turn an animation.
+// By default sharp also rejects the harmless irregularities that many cameras write. It cannot auto-orient an
+// animation.
 const open = (input: Buffer, isAnimation = false, pages = 1): Sharp =>
   sharp(input, { failOn: "error", limitInputPixels: MOST_PIXELS, pages, autoOrient: !isAnimation });
 
@@ -67,7 +68,7 @@ function fittedIfLong(size: Size, area: number): Size {
   return fitted(size, area * Math.min(MOST_EXTRA_AREA, Math.max(1, length / 2)));
 }
 
-/** The memory that decoding takes, for the kinds of file that cannot be read a few rows at a time. */
+/** Estimates the memory that decoding takes. 0 for the kinds of file that are streamed a few rows at a time. */
 function decoderBytes(header: Metadata): number {
   const { format, width, height, pages = 1, channels, depth, isProgressive, chromaSubsampling } = header;
   const pixels = width * height;
@@ -86,7 +87,9 @@ async function inspect(input: Buffer): Promise<Metadata | Refusal> {
   return pages > MOST_FRAMES || width * height * pages > MOST_PIXELS ? "frames" : header;
 }
 
-/** sharp applies an embedded profile by itself. With `withIccProfile`, it would take any untagged 16-bit PNG for P3. */
+/**
+ * sharp applies an embedded ICC profile by itself. With `withIccProfile`, it would treat any untagged 16-bit PNG as P3.
+ */
 async function decode(image: Sharp, { width, height }: Size): Promise<Pixels> {
   const { data, info } = await image
     .resize({ width, height, fit: "fill" })
@@ -96,7 +99,10 @@ async function decode(image: Sharp, { width, height }: Size): Promise<Pixels> {
   return { data, width: info.width, height: info.height, channels: info.channels };
 }
 
-/** What an editor erased may still lie under transparent pixels. Gives whether any pixel is less than opaque. */
+/**
+ * Zeroes fully transparent pixels, which may still hold what an image editor erased. Returns whether any pixel is not
+ * opaque.
+ */
 function blankWhatIsTransparent({ data, channels }: Pixels): boolean {
   let isTransparent = false;
   for (let alpha = 3; channels === 4 && alpha < data.length; alpha += 4) {
@@ -163,7 +169,7 @@ export async function encodePicture(input: Buffer): Promise<Encoded | Refusal> {
   if (large.data.length > MOST_BYTES.animation) return "frames";
   const reduced = await decode(imageOf(pixels), fittedIfLong(pixels, SMALL_AREA));
   const small = await writeWithin(MOST_BYTES.small, reduced, large.extension === "jpg");
-  // Many animations begin alike, as with a black frame.
+  // Hashes an animation's middle frame, since many begin alike, as with a black frame.
   const typical = animated
     ? await decode(sharp(large.data, { page: ((await sharp(large.data).metadata()).pages ?? 1) >> 1 }), reduced)
     : reduced;
@@ -171,7 +177,7 @@ export async function encodePicture(input: Buffer): Promise<Encoded | Refusal> {
   return { large, small, animated, fingerprint };
 }
 
-/** For a form that is shown again. It costs a fraction of `encodePicture`. */
+/** The preview in a form that is shown again. It costs a fraction of `encodePicture`. */
 export async function encodeThumbnail(input: Buffer): Promise<Written | Refusal> {
   const header = await inspect(input);
   if (typeof header === "string") return header;

@@ -1,9 +1,9 @@
 // Recognises a picture's format by its first bytes, and names the reasons for refusing one.
 
-/** Each names a sentence in the language files, as `problem.picture_` and the reason. */
+/** Each has a message in the language files, under the key `problem.picture_<reason>`. */
 export type Refusal = "heic" | "svg" | "type" | "damaged" | "pixels" | "frames" | "slow";
 
-/** Enough for `refusalOfFormat`. */
+/** How many leading bytes `refusalOfFormat` needs. */
 export const HEAD_BYTES = 512;
 
 export const MOST_PIXELS = 66_000_000;
@@ -21,7 +21,7 @@ export function refusalOfFormat(head: Buffer): Refusal | undefined {
 
 const [EXTENSION, FRAME] = [0x21, 0x2c];
 
-/** Whether a GIF ends in the middle of a block. libvips takes the frames before that for the whole. */
+/** Whether a GIF ends in the middle of a block. libvips would silently accept the frames before that point. */
 export function isCutGif(gif: Buffer): boolean {
   const paletteBytes = (flags = 0): number => (flags & 0x80 ? 3 << ((flags & 7) + 1) : 0);
   let at = 13 + paletteBytes(gif[10]);

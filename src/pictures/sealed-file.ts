@@ -1,5 +1,5 @@
-// Holds an upload until it is decoded, in a file without a name. It is encrypted under a key that exists only in memory,
-// so the original, with its GPS position, is not in the disk's free blocks either.
+// Holds an upload until it is decoded, in an unlinked temporary file. It is encrypted with a key that exists only in
+// memory, so the original, with its GPS position, cannot be recovered from the disk's free blocks either.
 import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 import fs from "node:fs";
 
@@ -14,7 +14,7 @@ export interface SealedFile {
   close(): void;
 }
 
-/** Takes over the descriptor of an empty file. */
+/** Takes ownership of the descriptor of an empty file. */
 export function seal(fd: number): SealedFile {
   const [key, counter] = [randomBytes(32), randomBytes(16)];
   const cipher = createCipheriv(CIPHER, key, counter);

@@ -16,9 +16,9 @@ process.on("message", async (message: Buffer | keyof Jobs) => {
 
 // A plain exit would wait for a picture that is still being decoded.
 process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
-// Ctrl-C and systemd signal the server's children too, while the server still finishes its posts.
+// Ctrl-C and systemd signal the server's children too, while the server is still finishing its requests.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});
 
-// Readers come first. libvips starts its threads later, and they inherit this.
+// Lowers the CPU priority, so that serving pages comes first. libvips starts its threads later, and they inherit it.
 os.setPriority(Math.max(os.getPriority(), os.constants.priority.PRIORITY_BELOW_NORMAL));
 process.send?.("ready");

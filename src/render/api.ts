@@ -1,4 +1,4 @@
-// The JSON API's answers. Each field is named here, so nothing that a record gains later can leak.
+// The JSON API's responses. Each field is listed here, so that a field added to a record later cannot leak.
 import { padId } from "../model/ids.js";
 import type { ListPage, Paging, TopicEntry, TopicPage } from "../model/pages.js";
 import type { ItemRecord } from "../model/records.js";

@@ -1,4 +1,4 @@
-// The addresses of a topic and its posts at the desk.
+// The URLs of a topic and its posts at the desk.
 import { formatItem, type Item, padId } from "../model/ids.js";
 import type { View } from "../model/pages.js";
 import { type Links, withQuery } from "./links.js";

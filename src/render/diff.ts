@@ -3,7 +3,8 @@ import { createRequire } from "node:module";
 import type * as Diff from "diff";
 import { escapeText } from "./escape.js";
 
-// Comparing takes the text's length times the number of differences. Past these bounds, both texts are shown whole.
+// Diffing takes time in the text's length times the number of differences. Past these limits, both texts are shown
+// whole.
 const MOST_DIFFERENCES = 150;
 const MOST_MS = 25;
 const TOKEN = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]|[\p{L}\p{N}\p{M}]+|\s+|\P{ASCII}+|./gsu;
@@ -12,7 +13,7 @@ let library: typeof Diff | undefined;
 
 const marked = (tag: "del" | "ins", text: string): string => text && `<${tag}>${escapeText(text)}</${tag}>`;
 
-/** The text as typed, with what went in `<del>` and what came in `<ins>`. */
+/** The text as typed, with deletions in `<del>` and insertions in `<ins>`. */
 export function diffHtml(before: string, after: string): string {
   const diff: typeof Diff = library ?? createRequire(import.meta.url)("diff");
   library = diff;

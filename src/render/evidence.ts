@@ -1,4 +1,4 @@
-// What a submission shows once it is rendered, for the rules to judge. The text is parsed at most once, and only if needed.
+// Extracts a submission's rendered text and links, for the rules to check. The text is parsed lazily, at most once.
 import type { Token } from "markdown-it";
 import type { Markup } from "../model/records.js";
 import { addressMeant } from "./markdown/addresses.js";
@@ -39,7 +39,7 @@ function textOf(blocks: Token[], without?: "links" | "code"): string {
   return parts.join("");
 }
 
-/** `[URL](URL)` is one address, also where it is shown as typed. */
+/** `[URL](URL)` counts as one URL, also where it is shown as typed. */
 const countAddresses = (text: string): number =>
   text.replace(/\[(https?:\/\/[^\s[\]]+)\]\(\1\)/gi, "$1").match(/https?:\/\//gi)?.length ?? 0;
 

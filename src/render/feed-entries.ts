@@ -1,4 +1,4 @@
-// What a feed says of a topic, a post, a held item or a report. Text is rendered only when the feed has room for it.
+// Builds the feed entry of a topic, a post, a held item or a report. Text is rendered only if the feed has room for it.
 import { asEdited } from "../model/edits.js";
 import { formatItem, OPENING } from "../model/ids.js";
 import { picturesOf } from "../model/pictures.js";
@@ -23,12 +23,12 @@ export interface FeedEntry {
   link: string;
   published: number;
   updated: number;
-  /** As typed. It tells what `html` will cost, and gives the summary that stands in for it. */
+  /** As typed. Used to estimate the cost of `html`, and for the summary that replaces it if it costs too much. */
   text: Pick<PostRecord, "content" | "markup">;
   html(): string;
 }
 
-/** An excerpt that is also bounded in bytes, since one character can be any number of them. */
+/** An excerpt that is also bounded in bytes, since one visible character can be any number of bytes. */
 export function shortened(text: string, limit: number): string {
   const start = text.slice(0, 2 * limit).replace(/\p{Cs}$/u, "");
   return excerpt(start.length < text.length ? `${start}…` : start, limit);
@@ -71,7 +71,7 @@ export function entryOf(site: Site, submission: Submission): FeedEntry[] {
   ];
 }
 
-/** One entry for an item or an edit that waits, and one for each report on it. Links in them are not live. */
+/** One entry for a held item or edit, or one for each report on it. URLs in their text are not made links. */
 export function deskEntriesOf(site: Site, entry: Case, kind: "queue" | "reports"): FeedEntry[] {
   const isEdit = kind === "queue" && recordOf(entry)?.state !== "held";
   const shown = isEdit ? asEdited(entry) : entry;
@@ -89,7 +89,7 @@ export function deskEntriesOf(site: Site, entry: Case, kind: "queue" | "reports"
       text: { content: words, markup: "plain" as const },
     };
     if (kind === "queue") {
-      // New words are a new entry, which a feed reader shows as unread.
+      // Edited text gets a new entry id, so that a feed reader shows it as unread.
       const written = Math.max(...partsOf(entry).flatMap((part) => [part.edited ?? 0, waitingSince(part) ?? 0]));
       const identity = `held ${base.identity} ${written}`;
       return [{ ...common, identity, published: isEdit ? written : base.published, html: () => paragraph }];

@@ -12,7 +12,9 @@ const END = "</feed>\n";
 const MOST_BYTES = 2 ** 20;
 /** Past this, entries have only summaries, so that the last ones still fit. */
 const MOST_BYTES_WITH_CONTENT = 0.75 * MOST_BYTES;
-/** Rendering is counted in characters read and written, not in time, so that a feed is the same on every request. */
+/**
+ * The rendering budget, in characters read and written rather than time, so that a feed is the same on every request.
+ */
 const MOST_WORK = 250_000;
 /** A tag or an entity costs as much as this many characters, mostly in the sanitizer. */
 const WORK_PER_SIGN = 25;
@@ -26,16 +28,16 @@ export interface Feed {
   origin: string;
   self: string;
   page: string;
-  /** Its date while it has no entries, in seconds. */
+  /** The `updated` time of a feed without entries, in seconds. */
   dateIfEmpty: number;
-  /** Newest first: the last ones give way when the feed is full. */
+  /** Newest first: the last ones are dropped when the feed is full. */
   entries: FeedEntry[];
 }
 
 const element = (tag: string, value: string): string => `<${tag}>${escapeText(value)}</${tag}>\n`;
 const link = (rel: string, url: string): string => `<link rel="${rel}" href="${escapeText(url)}"/>\n`;
 
-/** An entry a step. */
+/** Renders one entry per step. */
 export function* renderFeed(
   site: Site,
   { identity, title, origin, self, page, dateIfEmpty, entries }: Feed,
@@ -52,12 +54,12 @@ export function* renderFeed(
   let bytes = Buffer.byteLength(xml + END);
   let workLeft = MOST_WORK;
 
-  /** Undefined if the feed cannot afford it. */
+  /** Returns undefined if the entry would exceed the feed's budget of work or bytes. */
   function contentOf(entry: FeedEntry): string | undefined {
     const { content, markup } = entry.text;
     const weight = (markup ?? "markdown") !== "markdown" ? PLAIN_TEXT_WEIGHT : 1;
     if (2 * content.length * weight > workLeft) return undefined;
-    // xml:base is what the standard offers, but not every reader honours it.
+    // Makes URLs absolute. The standard offers xml:base, but not every feed reader honours it.
     const html = entry
       .html()
       .replace(/<(?:a (?:[^<>]* )?href|img src)="(?=\/)/g, (start) => start + escapeText(origin));
@@ -91,7 +93,7 @@ function renderEntry(entry: FeedEntry, origin: string, body: string): string {
   ].join("");
 }
 
-/** The start of the text as typed, up to the first sign that may open a spoiler. */
+/** The start of the text as typed, up to the first `||` or `>!` that may open a spoiler. */
 function summaryOf({ text: { content, markup } }: FeedEntry): string {
   const start = content.slice(0, 4 * LONGEST_SUMMARY);
   return element(

@@ -4,15 +4,15 @@ import { isNativeError } from "node:util/types";
 import vm from "node:vm";
 import type { HLJSApi } from "highlight.js";
 
-/** Of processor time, for all the code of one post. */
+/** CPU time for all the code of one post. */
 const BUDGET_MS = 15;
-/** A language's first text also pays for compiling its regular expressions. */
+/** The budget on a language's first use, which also compiles its regular expressions. */
 const FIRST_USE_MS = 40;
 const MOST_TRIES = 4;
 const MOST_LANGUAGES = 4;
 const MOST_BLOCKS = 50;
 
-/** The library's file for each language, then its other names. It knows those only once a language is loaded. */
+/** Each language's module name, then its aliases. highlight.js knows the aliases only once a language is loaded. */
 const LANGUAGES = `apache apacheconf, bash sh zsh, c h, clojure clj, cmake, cpp c++ cc cxx hpp, csharp cs c#, css, dart,
   diff patch, dockerfile docker, dos bat cmd, elixir ex, erlang erl, fortran, fsharp f#, glsl, go golang, graphql,
   haskell hs, ini toml, java, javascript js jsx mjs, json jsonc, julia, kotlin kt, latex tex, lisp, lua, makefile make,
@@ -64,7 +64,7 @@ export function highlightAll(pieces: Code[]): (string | undefined)[] {
       done.push(language && languages.includes(language) ? library.highlight(text, { language }).value : undefined);
     }
   };
-  // Only vm's timeout can stop a regular expression. It goes by the clock, so a busy machine gets further tries.
+  // Only vm's timeout can interrupt a regular expression. It measures wall-clock time, so a busy machine gets retries.
   const deadline = processorMs() + (isFirstUse ? FIRST_USE_MS : BUDGET_MS);
   for (let tries = 0; tries < MOST_TRIES && done.length < files.length; tries++) {
     const timeout = Math.floor(deadline - processorMs());
@@ -72,7 +72,7 @@ export function highlightAll(pieces: Code[]): (string | undefined)[] {
     try {
       script.runInContext(context, { timeout });
     } catch (error) {
-      // The error belongs to the other context, so `instanceof` does not know it.
+      // The error comes from the vm context's realm, so `instanceof Error` is false for it.
       if (!(isNativeError(error) && "code" in error && error.code === "ERR_SCRIPT_EXECUTION_TIMEOUT")) throw error;
     }
   }

@@ -1,4 +1,4 @@
-// A mail's text as HTML. All of it is escaped here, and only addresses of the web become links.
+// Renders a mail's text as HTML. All of it is escaped here, and only web URLs become links.
 import { isEmptyLine } from "../model/mail-text/lines.js";
 import { paragraphsOf } from "../model/mail-text/paragraphs.js";
 import { type Section, sectionsOf, unquoted } from "../model/mail-text/sections.js";
@@ -7,7 +7,7 @@ import { escapeText } from "./escape.js";
 import { addressMeant, bareAddressAt, LONGEST_ADDRESS } from "./markdown/addresses.js";
 import type { Surroundings } from "./markdown/html.js";
 
-/** Deeper quotes keep their marks. */
+/** Deeper quotes are shown as text, with their ">" marks. */
 const DEEPEST_QUOTE = 8;
 const MOST_OPEN_QUOTE_LINES = 10;
 /** Imports have no limit on length. Past these, a mail is shown as plain text, which costs far less. */
@@ -28,7 +28,7 @@ function linked(text: string, around: Surroundings): string {
 
 const trimmed = (lines: string[]): string[] => lines.slice(0, lines.findLastIndex((line) => !isEmptyLine(line)) + 1);
 
-/** The frame scrolls, also by keyboard, so that long lines keep their columns. */
+/** A preformatted block. It scrolls, also by keyboard, so that long lines need not wrap. */
 const fixedHtml = (html: string): string => `<div class="fixed" tabindex="0"><pre><code>${html}</code></pre></div>\n`;
 
 function patchHtml(lines: string[]): string {
@@ -71,7 +71,7 @@ function countQuotes(lines: string[]): number {
   return depths.reduce((count, depth, at) => count + Math.max(0, depth - (depths[at - 1] ?? 0)), 0);
 }
 
-/** `text` has line feeds, and no control characters. Undefined if it is too much work. */
+/** `text` has LF line ends and no control characters. Returns undefined if it has too many lines or quotes. */
 export function mailToHtml(text: string, around: Surroundings): string | undefined {
   const allLines = text.split("\n", MOST.lines + 1);
   if (allLines.length > MOST.lines || countQuotes(allLines) > MOST.quotes) return undefined;
@@ -88,7 +88,7 @@ export function mailToHtml(text: string, around: Surroundings): string | undefin
     if (kind !== "quote") return folded(labelOf(kind === "history" ? "quote" : kind, said.length), shown);
     const isTrailing = lastOwn >= 0 && at > lastOwn;
     if (!isTrailing && said.length <= MOST_OPEN_QUOTE_LINES) return shown;
-    // An answer is mostly to the last line above it, which the stylesheet shows beside the label.
+    // A reply usually refers to the last quoted line above it, which the stylesheet shows beside the label.
     return folded(labelOf(kind, said.length), shown, isTrailing ? "" : said.at(-1)?.replace(/^[>\s]+/, ""));
   });
   return html.join("");

@@ -5,14 +5,14 @@ import { escapeText } from "./escape.js";
 
 const WORDS_BEFORE = 10;
 const WORDS_SHOWN = 40;
-/** A word, or the signs between two, may be as long as a post. */
+/** In characters, since a word, or the punctuation between two, may be as long as a post. */
 const LONGEST_SNIPPET = 600;
 const LONGEST_LEAD = 150;
 const LONGEST_SEARCHED = 50_000;
-/** Of each term. A snippet has no room for so many. */
+/** Per term. A snippet has no room for more. */
 const MOST_PLACES = 100;
 
-/** The positions of the marked words, each with the terms that it matches as bits. */
+/** Maps the position of each matched word to a bitmask of the terms that it matches. */
 function marksIn(words: Word[], terms: Term[]): Map<number, number> {
   const folded = words.map((word) => word.folded);
   const marks = new Map<number, number>();
@@ -23,7 +23,7 @@ function marksIn(words: Word[], terms: Term[]): Map<number, number> {
   return marks;
 }
 
-/** The first marked word after which the most terms follow closely. */
+/** The position of the first matched word that has the most distinct terms close after it. */
 function bestPlace(marks: Map<number, number>): number {
   let [best, most] = [0, 0];
   for (const place of [...marks.keys()].sort((a, b) => a - b)) {

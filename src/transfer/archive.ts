@@ -1,4 +1,4 @@
-// Unpacks a zip archive of a forum, from Engawa or made by hand, trusting nothing in it.
+// Unpacks a zip archive of a forum, from Engawa or made by hand, as untrusted input.
 import fs from "node:fs";
 import path from "node:path";
 import zlib from "node:zlib";
@@ -10,7 +10,7 @@ import { NOT_RESTORED, PLACES } from "../store/layout.js";
 import { createBombGuard } from "./bomb-guard.js";
 import { causeOf, entriesOf, modeOf, unpackByHand } from "./zip-reader.js";
 
-/** The comment of an archive that holds single topics, and so must never replace a whole forum. */
+/** The zip comment of an archive that holds single topics, and so must never replace a whole forum. */
 export const TOPICS_ONLY = "Engawa: single topics";
 export const WHOLE_FORUM = "Engawa: a whole forum";
 
@@ -19,19 +19,21 @@ const BESIDE_TOPICS = [PLACES.config, PLACES.about, PLACES.templates, PLACES.sta
 const PARALLEL_FILES = 32;
 
 export interface Survey {
-  /** What stands before the forum's own paths. */
+  /** The path of the forum folder inside the archive, such as `forum/`. May be empty. */
   prefix: string;
   isTopicsOnly: boolean;
   entries: number;
   bytes: number;
 }
 
-/** Reads the archive's directory, and refuses what must not be unpacked. */
+/**
+ * Reads the zip's central directory. Rejects path traversal, symlinks, zip bombs and anything but exactly one forum.
+ */
 export function surveyArchive(file: string): Promise<Survey> {
   return asArchiveFailure(file, async () => {
     const prefixes = new Set<string>();
     const admits = createBombGuard();
-    /** Every name but those inside topics, and one topic's folder for all. */
+    /** The entry names outside topics. `topics/0/` stands for the folder entry of any topic. */
     const outline = new Set<string>();
     let [comment, entries, bytes, packed] = ["", 0, 0, 0];
     for await (const [archive, entry, name] of entriesOf(file)) {
@@ -72,7 +74,7 @@ function bombFailure({ compressedSize, uncompressedSize }: Entry, name: string):
   );
 }
 
-/** An archive made by hand does not say whether its topics are all there were. What lies beside them shows it. */
+/** A hand-made archive has no comment that says whether it is complete, so this guesses from its other entries. */
 function looksWhole(outline: Set<string>, prefix: string): boolean {
   const has = (place: string): boolean => [...outline].some((name) => `${name}/`.startsWith(`${prefix}${place}/`));
   if (BESIDE_TOPICS.some(has)) return true;
@@ -83,13 +85,13 @@ function looksWhole(outline: Set<string>, prefix: string): boolean {
 
 interface Unpacking {
   survey: Survey;
-  /** Takes a path below the forum folder. */
+  /** `name` is relative to the forum folder. */
   isWanted(name: string): boolean;
   handOver: HandOver;
   progress?: Progress;
 }
 
-/** Everything is on the disk when this resolves. */
+/** Every unpacked file and folder has been fsynced when this resolves. */
 export function unpackArchive(
   file: string,
   into: string,
@@ -118,7 +120,7 @@ export function unpackArchive(
       const fd = await unpackFile(archive, entry, full, target);
       handOver(target);
       const sync = syncDescriptor(fd).finally(() => fs.closeSync(fd));
-      // Its failure is met below, when its batch is awaited.
+      // Avoids an unhandled rejection. The error is thrown when the batch is awaited.
       sync.catch(() => {});
       if (syncs.push(sync) >= PARALLEL_FILES) await Promise.all(syncs.splice(0));
     }
@@ -140,7 +142,7 @@ function refusingClash<Value>(name: string, create: () => Value): Value {
   }
 }
 
-/** Gives the open file. */
+/** Returns the open file descriptor, which the caller fsyncs and closes. */
 async function unpackFile(archive: ZipFile, entry: Entry, name: string, target: string): Promise<number> {
   const fd = refusingClash(name, () => fs.openSync(target, "wx", (modeOf(entry) & 0o666 || 0o666) | 0o600));
   try {

@@ -27,7 +27,7 @@ export interface Backup {
   notes: Finding[];
 }
 
-/** A folder as `target`, or `keep`, gives the archive a dated name. */
+/** The archive gets a dated name if `target` is a folder or `keep` is set. */
 export async function backUp(
   layout: Layout,
   target: string,
@@ -35,7 +35,7 @@ export async function backUp(
 ): Promise<Backup> {
   const isFolder = target.endsWith("/") || Boolean(statOf(target)?.isDirectory());
   const folder = path.resolve(isFolder ? target : path.dirname(target));
-  // Archives of single topics have names of their own, so that `keep` never lets them push out whole ones.
+  // Archives of single topics have their own prefix, so that `keep` never deletes full backups to make room for them.
   const stem = `${isFolder ? "engawa" : path.basename(target, ".zip")}${topics.length > 0 ? "-topics" : ""}-`;
   const file =
     isFolder || keep
@@ -67,7 +67,7 @@ export async function backUp(
     const count = writeZip(fd, spool, entries(), topics.length > 0 ? TOPICS_ONLY : WHOLE_FORUM);
     await syncDescriptor(fd);
     verifyZip(fd, count);
-    // A reader that shares no code with the writer must find the directory too.
+    // Cross-check: yauzl, which shares no code with our writer, must be able to find the central directory too.
     const archive = await openArchive(draft);
     archive.close();
     if (archive.entryCount !== count) throw new Failure("The archive's directory did not read back as it was written.");

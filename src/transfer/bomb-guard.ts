@@ -1,14 +1,14 @@
-// Tells a zip bomb from a forum of repetitive posts. The writer of backups asks the same guard, so it never writes one.
+// Tells a zip bomb from a forum of repetitive posts. Backups use the same guard, so restore never rejects one of them.
 
-/** Text shrinks to a third or so. Whatever an entry unpacks to beyond this ratio is its excess. */
+/** Text compresses to about a third. The bytes that an entry unpacks to beyond this ratio are its excess. */
 const USUAL_RATIO = 100;
-/** Visitors can type text that shrinks a thousandfold, so the files that hold it may have far more excess together. */
+/** Per archive. Visitors can type text that compresses a thousandfold, so the files that hold it get far more. */
 const MOST_EXCESS = { typed: 512 * 2 ** 20, other: 16 * 2 ** 20 };
 const LARGEST_POST = 4 * 2 ** 20;
 const POST_FILE = /(?:^|\/)topics\/\d+\/\d+\.json$/;
 const SPAM_FILE = /(?:^|\/)moderation\/spam\.jsonl$/;
 
-/** Whether one archive can take this entry after the earlier ones. An entry that is turned down is not counted. */
+/** Returns whether the entry fits the archive's remaining budget of excess. A rejected entry uses none of it. */
 export type BombGuard = (name: string, unpacked: number, packed: number) => boolean;
 
 export function createBombGuard(): BombGuard {

@@ -1,4 +1,4 @@
-// Names everything in a forum folder that is damaged, stray or inconsistent. It changes nothing.
+// Lists everything in a forum folder that is damaged, stray or inconsistent. It changes nothing.
 
 import { whyUntimed } from "../actions/authors/follow-rules.js";
 import { whyUnasked } from "../actions/authors/questions.js";
@@ -22,7 +22,7 @@ import { openThemeFiles } from "../store/theme-files.js";
 
 export function checkForum(layout: Layout, environment: Environment, progress?: Progress): Finding[] {
   const findings: Finding[] = [];
-  /** `look` gives the file's problems, or throws the one that stops it. */
+  /** `findProblems` returns the file's problems as an array, or throws one. */
   function check(file: string, look: () => unknown): void {
     const { value, error } = attempt(look);
     const problems = error ? [errorMessage(error)] : Array.isArray(value) ? value : [];
@@ -68,7 +68,9 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
   return [...findings, ...inspectFolder(layout, store.items, progress)];
 }
 
-/** Tries a write in the scratch folder, which shows a file system that no post can be stored on. */
+/**
+ * Tries a write in the scratch folder to detect an unsupported file system, and checks that the lock files are files.
+ */
 export async function checkFileSystem(layout: Layout): Promise<Finding[]> {
   if (isReadOnly(layout)) return [];
   const error: unknown = await openDisk(layout)

@@ -1,4 +1,4 @@
-// The addresses of the forum's pages in a static export, where each is a file.
+// The URLs of the forum's pages in a static export, where each page is a file.
 import type { Forum } from "../actions/forum.js";
 import { readTopic } from "../actions/readers/read.js";
 import { padId, parseId, parseItem } from "../model/ids.js";
@@ -13,7 +13,7 @@ export function fileLinks(forum: Forum, files: ThemeFiles): Links {
   const named = (stem: string, page = 1): string => `${stem}${page > 1 ? `.${page}` : ""}.html`;
   const pageOf = (position: number): number => Math.floor(Math.max(0, position) / perPage) + 1;
 
-  /** What has no file, such as a search, is left to the server, if its address is known. */
+  /** A page without a file, such as a search, links to the live server if `base_url` is set. */
   function page(address: string): string | undefined {
     const { pathname, searchParams, hash } = new URL(`http://forum${address}`);
     const path = pathname.slice(1).replace(/\/$/, "");

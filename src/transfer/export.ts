@@ -17,7 +17,7 @@ import { fileLinks } from "./export-links.js";
 const MARKER = ".engawa-export";
 const OWN_PAGE = /^(index|about|board-.+|\d{5,})(\.\d+)?\.html$/;
 
-/** Gives the number of pages. It uses the shipped templates, since a theme's would link to a server, with the theme's styles. */
+/** Returns the number of pages. Uses the theme's styles but the shipped templates: a theme's would link to a server. */
 export function exportForum(forum: Forum, folder: string, progress?: Progress): number {
   const { config, store } = forum;
   if (isInside(folder, store.layout.root)) throw new Failure("An export cannot be put inside the forum.");
@@ -75,7 +75,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
     }
     progress?.(done + 1, topics.size);
   }
-  // What has been removed since the last export must not live on in it.
+  // Deletes the pages and pictures of whatever has been removed since the last export.
   for (const name of names) if (OWN_PAGE.test(name) && !written.has(name)) fs.rmSync(path.join(folder, name));
   for (const name of namesIn(path.join(folder, "pictures")))
     if (isPictureFile(name.replace(/^\d+-/, "")) && !copied.has(name)) fs.rmSync(path.join(folder, "pictures", name));

@@ -1,4 +1,4 @@
-// Restores a forum, or single topics, from a zip archive: unpack aside, check, then swap.
+// Restores a forum, or single topics, from a zip archive: unpack into a staging folder, check, then swap.
 import fs from "node:fs";
 import path from "node:path";
 import { padId, parsePaddedId } from "../model/ids.js";
@@ -26,9 +26,9 @@ export interface Restored {
   topics: number;
   /** False if the rest of the forum was left as it is. */
   isWhole: boolean;
-  /** Where what was replaced now lies. */
+  /** The folder to which the replaced forum or topics were moved. */
   kept: string | undefined;
-  /** What was wrong in the forum when it was archived. That is no reason to refuse the rest. */
+  /** Problems that the forum already had when it was archived. They do not stop the restore. */
   findings: Finding[];
 }
 
@@ -67,17 +67,17 @@ export async function restore(given: Layout, file: string, options: RestoreOptio
   }
 }
 
-/** A file in the place of one of the forum's folders was there when it was archived, so it is only reported. */
+/** Creates what the folder lacks. A file where a folder belongs was archived that way, so it is only reported. */
 async function prepare(layout: Layout): Promise<Finding[]> {
   const misplaced = (["private", "topics"] as const).filter((name) => statOf(layout.place(name))?.isFile());
   if (misplaced.length === 0) await prepareFolder(layout, openDisk(layout));
   return misplaced.map((name) => ({ file: PLACES[name], problem: "damaged: it should be a folder" }));
 }
 
-/** Holding the server's lock also keeps one from starting halfway. */
+/** Throws if the forum must not be replaced. Takes the server lock, so that no server starts during the restore. */
 function claimWhole(layout: Layout, force: boolean): Release | undefined {
   refuseNewerFormat(layout);
-  // A folder that no server has ever run on has no lock, and is not given one.
+  // A folder that no server has ever run on has no lock file, and none is created.
   const locks = openLocks(layout, openDisk(layout));
   const wasServed = locks.wasServed();
   const release = wasServed ? locks.claimServer() : undefined;

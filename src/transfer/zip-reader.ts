@@ -1,4 +1,4 @@
-// Lists the entries of a zip archive, and gives the true cause where a file cannot be read as one.
+// Lists the entries of a zip archive, and explains why a file cannot be read as one.
 import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import yauzl, { type Entry, type ZipFile } from "yauzl";
@@ -54,7 +54,7 @@ export async function* entriesOf(file: string): AsyncGenerator<[ZipFile, Entry, 
   }
 }
 
-/** For reading entries in any order. The archive lasts as long as the descriptor, which the caller closes. */
+/** For random access to entries. The archive is usable until the caller closes `fd`. */
 export async function listEntries(fd: number): Promise<{ archive: ZipFile; entries: Map<string, Entry> }> {
   const archive = await yauzl.fromFdPromise(fd, OPTIONS);
   const entries = new Map<string, Entry>();
@@ -106,7 +106,7 @@ function refuseUnreadable(entry: Entry): void {
 export function causeOf(error: unknown): string {
   const message = errorMessage(error);
   if (error instanceof Failure || /^E[A-Z]+$/.test(errorCode(error))) return message.replace(/\.$/, "");
-  // yauzl's errors have no codes.
+  // yauzl's errors have no codes, so their messages are matched.
   if (message.startsWith("strong encryption")) return ENCRYPTED;
   if (message.startsWith("multi-disk"))
     return 'it is one part of a split archive. Join the parts with "zip -s 0 PART.zip --out whole.zip"';

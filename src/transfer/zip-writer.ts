@@ -1,5 +1,5 @@
-// Writes a zip archive, with Zip64 where it is needed, and reads it back to verify it.
-// yazl spends a stream on every entry, which for many small files is far slower than zip itself.
+// Writes a zip archive, with Zip64 where it is needed, and reads it back to verify it. yazl creates a stream for every
+// entry, which for many small files is far slower than the zip command.
 import fs from "node:fs";
 import zlib from "node:zlib";
 import { Failure } from "../platform/errors.js";
@@ -19,7 +19,7 @@ const SMALLEST_DEFLATED = 256;
 const COMPRESSED_ALREADY = /\.(?:jpg|png|webp)$/;
 
 export interface ZipEntry {
-  /** A folder's ends in a slash. */
+  /** A folder's name ends in a slash. */
   name: string;
   bytes: Buffer;
   mode: number;
@@ -56,14 +56,14 @@ function buffered(fd: number): { write(...parts: Buffer[]): void; flush(): void;
   };
 }
 
-/** The directory of entries waits in the file `spool`, so memory does not grow with their number. Gives that number. */
+/** Returns the number of entries. The central directory is buffered in the file `spoolFd`, so memory use stays flat. */
 export function writeZip(fd: number, spool: number, entries: Iterable<ZipEntry>, comment: string): number {
   const [archive, directory] = [buffered(fd), buffered(spool)];
   const admits = createBombGuard();
   let count = 0;
   for (const { name, bytes, mode, modified } of entries) {
     const deflated = bytes.length < SMALLEST_DEFLATED || COMPRESSED_ALREADY.test(name) ? undefined : deflate(bytes);
-    // What restore would take for a zip bomb is left uncompressed.
+    // An entry that restore would reject as a zip bomb is stored uncompressed.
     const data = deflated && admits(name, bytes.length, deflated.length) ? deflated : bytes;
     const method = data === bytes ? STORED : DEFLATED;
     const [nameBytes, offset] = [Buffer.from(name), archive.length()];
@@ -127,7 +127,7 @@ export function writeZip(fd: number, spool: number, entries: Iterable<ZipEntry>,
   return count;
 }
 
-/** Small windows and buffers for small files: clearing the usual ones would take longer than compressing. */
+/** Small files get a small zlib window and buffers: zeroing the default ones would take longer than compressing. */
 function deflate(bytes: Buffer): Buffer {
   const isSmall = bytes.length < 3800;
   return zlib.deflateRawSync(bytes, isSmall ? { windowBits: 12, memLevel: 5, chunkSize: bytes.length + 64 } : {});
@@ -151,7 +151,10 @@ function sequentialReader(fd: number, start: number): (length: number) => Buffer
   };
 }
 
-/** Unpacks each entry of an archive from `writeZip` against its checksum, and holds the directory against the entries. */
+/**
+ * Throws unless each entry of an archive from `writeZip` matches its CRC-32, and the central directory matches the
+ * local headers.
+ */
 export function verifyZip(fd: number, count: number): void {
   const read = sequentialReader(fd, 0);
   let [entries, directory] = [0, 0];

@@ -1,5 +1,5 @@
-// The page that holds a form alone: for a reply, a preview, an edit, a report or a refusal.
-// It has a template of its own, so that typed text comes back under any theme.
+// The standalone form page: for a reply, a preview, an edit, a report or a refused submission. It has a template of its
+// own, so that typed text is shown again under any theme.
 import type { PostEntry, TopicEntry } from "../../model/pages.js";
 import { parseMarkup } from "../../model/records.js";
 import { cleanLine, cleanName } from "../../model/text.js";
@@ -13,10 +13,10 @@ import { postHtml } from "./thread.js";
 export interface Composition {
   form: FormState;
   topic?: TopicEntry;
-  /** The post that is being answered or reported. */
+  /** The post that is being replied to or reported. */
   subject?: PostEntry;
   preview?: boolean;
-  /** The report has been taken, so thanks stand in place of the form. */
+  /** The report has been accepted, so a thank-you is shown instead of the form. */
   reported?: boolean;
 }
 

@@ -1,11 +1,11 @@
-// The rules' page: the lines that are no rules, what saving would overwrite, and how a tried text fared.
+// Views for the rules page: the invalid lines, what saving would overwrite, and the result of testing a text.
 import type { Trial } from "../../model/desk-pages.js";
 import type { BadLine } from "../../model/lines.js";
 import { excerpt } from "../../model/text.js";
 import type { Site } from "../site.js";
 import { sayWhyHeld } from "./desk.js";
 
-/** A wrong file may have been pasted. */
+/** Lists are cut short, since someone may have pasted the wrong file. */
 const MOST_LINES = 50;
 const LONGEST_LINE = 200;
 

@@ -10,7 +10,7 @@ import { titleOf } from "./parts.js";
 
 const LONG_TEXT = 400;
 
-/** One item a step. */
+/** One item per step. */
 export function* resultViews(site: Site, { query, cases }: DeskSearchPage): Steps<CaseView[]> {
   const terms = query.wanted.flat();
   const inTitle = terms.filter(({ field }) => field !== "author");

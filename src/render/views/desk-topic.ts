@@ -12,7 +12,7 @@ import { caseView } from "./desk.js";
 import { pagerOf, titleOf } from "./parts.js";
 import { nestingOf } from "./thread.js";
 
-/** One post a step. */
+/** One post per step. */
 export function* deskTopicView(site: Site, page: DeskTopicPage): Steps<object> {
   const { id, topic, view, paging } = page;
   const { links } = site;

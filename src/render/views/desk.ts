@@ -1,4 +1,4 @@
-// An item as the desk shows it: its own words, and beside them any edit that has not been approved.
+// An item as the desk shows it: its text, and beside that any edit that has not been approved.
 
 import { recordAsEdited, withEditRejected } from "../../model/edits.js";
 import { formatItem, OPENING } from "../../model/ids.js";
@@ -15,13 +15,13 @@ import { safe } from "../templates.js";
 import { authorOf, bylineOf, htmlOf, titleOf } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
 
-/** Puts an entry of `held_for`, such as `word:casino`, into words. */
+/** Translates an entry of `held_for`, such as `word:casino`, into a readable reason. */
 export function sayWhyHeld({ t }: Site, reason: string): string {
   const [kind, ...value] = reason.split(":");
   return t(`held.${kind}`, { value: value.join(":") });
 }
 
-/** A comparison for the title or the text, and one for the markup if that changes. */
+/** An HTML diff of the title or the text, and one of the markup if that changes. */
 function changesOf({ t }: Site, record: ItemRecord): string[] {
   const after = recordAsEdited(withEditRejected(record, false));
   const textOf = (part: ItemRecord): string => (part.type === "topic" ? part.title : part.content);
@@ -34,7 +34,7 @@ function changesOf({ t }: Site, record: ItemRecord): string[] {
   ];
 }
 
-/** What templates get of an item. The fields that are not named here are for them alone. */
+/** An item's template variables. Only the fields that TypeScript code also reads are declared here. */
 export interface CaseView extends Record<string, unknown> {
   name: string;
   anchor: string;
@@ -90,7 +90,7 @@ export function caseView(site: Site, entry: Case): CaseView {
   };
 }
 
-/** One item a step, since a listing has fifty. */
+/** One item per step, since a listing has fifty. */
 export function* caseViews(site: Site, entries: Case[]): Steps<CaseView[]> {
   const views: CaseView[] = [];
   for (const entry of entries) yield views.push(caseView(site, entry));

@@ -13,7 +13,7 @@ import { highlighted, snippetOf } from "../snippets.js";
 import { safe } from "../templates.js";
 import { bylineOf, pagerOf, perRecord, titleOf } from "./parts.js";
 
-/** After this many characters of posts, other requests get a turn of the event loop. */
+/** After this many characters of posts, rendering yields to the event loop, so that other requests are served. */
 const CHARACTERS_PER_TURN = 10_000;
 
 const keptWords = perRecord<string>();
@@ -64,7 +64,7 @@ export async function renderSearch(site: Site, page: SearchPage): Promise<string
 
 function postOf(site: Site, { item, topic, post }: Submission, terms: Term[]): object {
   const record = post ?? topic;
-  // The whole post is parsed: in a part of it, a spoiler could lose the sign that opens or closes it.
+  // The whole post is parsed: an excerpt could cut off a spoiler's delimiter, and so reveal it.
   const words =
     post &&
     keptWords(site, post, () =>

@@ -25,14 +25,14 @@ export function ownPictureLink({ links }: Site, { state, record }: Owned): Pictu
     `${links.base}/status/${formatItem(item)}/${file}?key=${pictureKeyOf(record.key_hash ?? "", file)}`;
 }
 
-/** The replies to a public item, with the ways to follow and to answer them. */
+/** The replies to a public item. `isOpen` says whether its topic accepts more. */
 export interface Conversation {
   entries: Submission[];
   hasMore: boolean;
   isOpen: boolean;
 }
 
-/** `now` makes a link new to shared caches, so that the author sees a post at once. */
+/** Adds `now` as a cache buster for shared caches, so that the author sees a post at once. */
 const freshLink = ({ config }: Site, link: string, now: number): string =>
   withQuery(link, { fresh: config.shared_cache_seconds > 0 && now.toString(36) });
 

@@ -13,7 +13,7 @@ import { safe } from "../templates.js";
 import { bylineOf, canonicalOf, htmlOf, titleOf } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
 
-/** Renders the entries' posts one a step, so that `htmlOf` has them ready. Gives the length of all their HTML. */
+/** Renders one post per step, to fill the cache of `htmlOf`. Returns the total length of their HTML. */
 export function* renderEntries(site: Site, { entries }: Pick<StreamPage, "entries">): Steps<number> {
   let length = 0;
   for (const { item, post } of entries) {
@@ -23,7 +23,7 @@ export function* renderEntries(site: Site, { entries }: Pick<StreamPage, "entrie
   return length;
 }
 
-/** A post away from its topic, as parts/entry.njk gets it. */
+/** The variables of parts/entry.njk, which shows a post outside its topic. */
 export function entryView(site: Site, entry: Submission): object {
   const { item, topic, post } = entry;
   const record = recordOf(entry);

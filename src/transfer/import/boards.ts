@@ -1,11 +1,11 @@
-// Matches a source's boards with the forum's, and works out the line of settings that would add the others.
+// Maps the source's boards to the forum's, and builds the `boards` setting that would add the missing ones.
 import { type Board, findBoard, parseBoard } from "../../model/boards.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
 import type { Message } from "./message.js";
 import { type Spool, sourceOf } from "./spool.js";
 
-/** What a topic takes from its board and from those above that. */
+/** What a topic inherits from its board and that board's ancestors. */
 export interface Inherited {
   board: string | undefined;
   held: boolean;
@@ -15,13 +15,13 @@ export interface Inherited {
 
 export interface Boards {
   inheritedBy(topic: Message): Inherited;
-  /** The entries for `boards` that the settings lack, of the boards that were asked for. */
+  /** The entries that the `boards` setting lacks, among the boards that `inheritedBy` has seen. */
   missing(): string[];
-  /** Each board that was asked for, by its id here, with its paths on the old site. */
+  /** The URL paths on the old site of each board that `inheritedBy` has seen, by its id in this forum. */
   oldPaths(): Map<string, string[]>;
 }
 
-/** Only a forum's own entry says whether its topics were public, and WordPress may export the two apart. */
+/** Only a bbPress forum's own entry says whether its topics were public, and WordPress may export it separately. */
 export function refuseTopicsOfUnknownBoards(spool: Spool, isImported: (source: string) => boolean): void {
   let count = 0;
   for (const entry of spool.messages.values()) {
@@ -35,7 +35,7 @@ export function refuseTopicsOfUnknownBoards(spool: Spool, isImported: (source: s
   );
 }
 
-/** `chosen` is the board of --board, which takes every topic. */
+/** `forcedBoard` is the board of --board, which gets every new topic. */
 export function createBoards(spool: Spool, configured: Board[], chosen: Board | undefined): Boards {
   const sources = new Map<string, Message>();
   for (const entry of spool.messages.values()) if (entry.kind === "board") sources.set(entry.source, spool.read(entry));
@@ -73,7 +73,7 @@ export function createBoards(spool: Spool, configured: Board[], chosen: Board | 
       const chain = chainAbove(topic);
       const [own] = chain;
       const held = chain.some((board) => board.held);
-      // The name of a board that was private may itself be.
+      // A private board is not added, since its name may be private too.
       const board =
         own && !chosen
           ? boardNamed(cleanLine(own.title) || "Board", !held && (!own.isImplied || sources.size > 1))

@@ -10,19 +10,19 @@ import { parentOf } from "../../model/records.js";
 import { recordOf } from "../../model/submission.js";
 
 export interface Destination {
-  /** What an earlier import made of a source. For a topic, `post` is its opening post, if it has one. */
+  /** The item that an earlier import stored for a source. For a topic, `post` is its opening post, if it has one. */
   find(source: string): (Item & { timestamp: number }) | undefined;
   awaitingPosts(): [source: string, item: Item][];
-  /** The mail topics of earlier imports that were alive between two times. */
+  /** The mail topics of earlier imports that were active between two times. */
   importedTopics(from: number, to: number): Iterable<{ topic: number; title: string; first: number; last: number }>;
   titleOf(topic: number): string | undefined;
-  /** Why a topic takes no posts, if it does not. */
+  /** The reason why a topic accepts no posts, or undefined if it does. */
   refusal(topic: number): string | undefined;
   /** For a topic, `post` is as in `find`. */
   store(draft: Draft, timestamp: number, marks: Marks): Promise<Item>;
-  /** Puts a reply of an earlier import beneath its parent, which has come at last. */
+  /** Moves a reply of an earlier import beneath its parent, which was missing then. */
   reparent(reply: Item, parent: Item, parentSource: string): Promise<void>;
-  /** Makes a post that is older than its topic the start of that: its author and time become the topic's. */
+  /** If the post is older than its topic, copies its author and time to the topic. */
   backdate(item: Item): Promise<void>;
 }
 
@@ -31,9 +31,9 @@ const withOpening = (draft: Draft, { topic, post }: Item): Item => ({
   post: post || (draft.content || draft.hasPictures ? OPENING : 0),
 });
 
-/** It reads what `real` has, and writes nothing. */
+/** Reads from `real` and writes nothing. */
 export function imaginedDestination(real: Destination | undefined): Destination {
-  // Its topics are numbered below zero, where no real one is.
+  // Negative topic numbers cannot collide with real ones.
   let topic = 0;
   return {
     find: () => undefined,
@@ -49,7 +49,7 @@ export function imaginedDestination(real: Destination | undefined): Destination 
   };
 }
 
-/** With a `board`, only its topics are found by their subject. */
+/** With a `board`, `importedTopics` yields only the topics of that board. */
 export function destinationIn(forum: Forum, board: string | undefined): Destination {
   const { items } = forum.store;
 
@@ -67,12 +67,12 @@ export function destinationIn(forum: Forum, board: string | undefined): Destinat
     return [[topicItem(item.topic), { ...topic, timestamp: post.timestamp, author: post.author }]];
   }
 
-  /** Looks first without the lock, since there is mostly nothing to change. */
+  /** Checks first without the change lock, since there is usually nothing to change. */
   async function rewrite({ topic }: Item, change: () => Rewrite[]): Promise<void> {
     if (change().length > 0 && !items.isProtected(topic)) await withWriter(forum, (writer) => writer.rewrite(change()));
   }
 
-  /** Whether a post is the other, or lies beneath it. */
+  /** Whether a post is the post `ancestor`, or lies beneath it in the thread. */
   function answers({ topic, post: start }: Item, other: number): boolean {
     const passed = new Set<number>();
     for (let post = start; post && !passed.has(post); ) {
@@ -100,7 +100,7 @@ export function destinationIn(forum: Forum, board: string | undefined): Destinat
     *importedTopics(from, to) {
       for (const [topic, first, last] of topicsBetween(forum.catalog, from, to)) {
         const record = items.loadTopic(topic).value;
-        // Comments and forums come as Markdown, which a file does not name.
+        // Comments and forum posts are imported as Markdown, for which a post's file has no `markup` field.
         const isMail = (): boolean => Boolean(items.loadPost({ topic, post: OPENING }).value?.markup);
         if (record?.source && !record.locked && (!board || record.board === board) && isMail())
           yield { topic, title: record.title, first, last };

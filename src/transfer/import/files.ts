@@ -12,19 +12,19 @@ import { causeOf, listEntries } from "../zip-reader.js";
 const CHUNK_BYTES = 2 ** 16;
 const DEEPEST_ZIP = 2;
 const ZIP_STARTS = ["504b0304", "504b0506"];
-/** What programs keep beside an archive. Other hidden folders are read: a Maildir's own begin with a dot. */
+/** Metadata of version control and macOS. Other hidden folders are read: a Maildir's subfolders begin with a dot. */
 const isLitter = (name: string): boolean => /^(?:\.git|\.hg|\.svn|\.DS_Store|\._.*|__MACOSX)$/.test(name);
 
 export interface SourceFile {
-  /** For people. */
+  /** The name shown in messages. */
   name: string;
-  /** The folders above it, outermost first, and its own name last. */
+  /** Its path, split: the outermost folder first, and its own name last. */
   steps: string[];
   /** How many of those folders lie below the path that was given. */
   depth: number;
   size: number;
   open(): AsyncIterable<Buffer>;
-  /** Another file, by its path from this one's folder. */
+  /** Returns another file, by its path relative to this file's folder. */
   beside(relative: string): SourceFile | undefined;
 }
 
@@ -32,7 +32,7 @@ export interface SourceFile {
 export interface Input {
   name: string;
   files: SourceFile[];
-  /** A folder or a zip, in which other files than the export's are usual. */
+  /** A folder or a zip, where files that cannot be imported are to be expected. */
   isCollection: boolean;
 }
 
@@ -41,7 +41,7 @@ export interface Inputs {
   close(): void;
 }
 
-/** A temporary file without a name, which ends with its descriptor. */
+/** Opens and unlinks a temporary file, which is freed when its descriptor is closed. */
 export function openTemporary(): number {
   const file = path.join(os.tmpdir(), `engawa-import-${randomUUID()}`);
   const fd = fs.openSync(file, "wx+", 0o600);
@@ -81,7 +81,7 @@ function diskFile(name: string, depth: number): SourceFile | undefined {
   };
 }
 
-/** `seen` keeps a link to a folder above from leading in circles. */
+/** `seen` holds real paths, to stop symlink loops. */
 function* filesUnder(folder: string, depth: number, seen: Set<string>): Generator<SourceFile> {
   const real = fs.realpathSync(folder);
   if (seen.has(real)) return;
@@ -114,7 +114,7 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
     for (const closer of closers.splice(0)) closer();
   };
 
-  /** A format is recognised before it is read, and a zip is read from its end, so a pipe is saved first. */
+  /** Format detection reads a file twice and a zip is read from its end, so a stream is first copied to a file. */
   async function saved(chunks: AsyncIterable<Buffer>): Promise<number> {
     const fd = openTemporary();
     closers.push(() => fs.closeSync(fd));
@@ -156,7 +156,9 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
     return [...files.keys()].sort().flatMap((name) => files.get(name) ?? []);
   }
 
-  /** In a folder, only a file's name is looked at: documents and programs are zips too. */
+  /**
+   * In a folder, zips are recognised by extension only, since office documents and programs have a zip's signature too.
+   */
   async function withZipsOpened(files: SourceFile[], level: number): Promise<SourceFile[]> {
     const opened: SourceFile[][] = [];
     for (const file of files) {

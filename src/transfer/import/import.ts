@@ -25,12 +25,12 @@ export interface ImportOptions {
 
 export interface Imported {
   totals: Totals;
-  /** What `boards` should be, if the settings lack some of the source's. */
+  /** The new value for the `boards` setting, if it lacks some of the source's boards. */
   boardsSetting: string[] | undefined;
   redirects: string[];
 }
 
-/** Only a dry run may be without a forum. */
+/** `forum` may be undefined only in a dry run. */
 export async function importMessages(
   forum: Forum | undefined,
   spool: Spool,

@@ -1,4 +1,4 @@
-// What every importer makes of its format.
+// The common message type that every import format is parsed into.
 import type { Markup } from "../../model/records.js";
 import type { SourceFile } from "./files.js";
 
@@ -8,38 +8,38 @@ export interface Reference {
   alias: string;
   /** As Markdown. It stays as text if the other message is not imported. */
   text: string;
-  /** Whether the text is a number of the old forum, and so gives way to this forum's. */
+  /** Whether the text is a post number of the old forum, to be replaced by the number in this one. */
   isNumber: boolean;
 }
 
 export interface Message {
-  /** Names it among all messages of its kind, in this import and in any other. */
+  /** Unique among all messages of its kind, in this import and in any other. */
   id: string;
-  /** For a mail without a Message-ID: the id under which a forum may hold it already. */
+  /** For a mail without a Message-ID: another id, under which it may have been imported already. */
   formerId?: string;
-  /** What references call it. It holds only within one import. */
+  /** The name that references use for it. Valid only within one import. */
   alias?: string;
   /**
-   * A page is what comments hang from, and becomes a topic only if it has any. A mail starts a topic or joins one.
-   * A board only groups topics.
+   * A page is a web page with comments, and becomes a topic only if it has any. A mail starts a topic or joins one. A
+   * board only groups topics.
    */
   kind: "page" | "topic" | "comment" | "mail" | "board";
-  /** The ids of what it answers, nearest first. */
+  /** The ids of the messages that it replies to, nearest first. */
   parents: string[];
   /** The id of a comment's page or topic, or of the board that holds a topic or board. */
   within?: string;
-  /** Of a reply, its own subject. */
+  /** For a reply, its own subject. */
   title: string;
   /** Set for a mail that says it is a reply. */
   isReply?: boolean;
-  /** The tag that its list put before the subject. */
+  /** The tag that its mailing list put before the subject. */
   listTag?: string;
   author: string;
-  /** A mail's sender as the archive writes the address. It is never stored. */
+  /** A mail's sender's email address, as the archive writes it. It is never stored in the forum. */
   senderAddress?: string;
   /** In seconds; missing where the file has none that can be read. */
   timestamp: number | undefined;
-  /** `referenceMark(n)` stands where `references[n]` goes. */
+  /** `referenceMark(n)` is the placeholder for `references[n]`. */
   content: string;
   markup: Markup;
   references?: Reference[];
@@ -52,13 +52,13 @@ export interface Message {
   pinned?: boolean;
   /** The ids of a board's pinned topics. */
   pins?: string[];
-  /** For a board that is only the name of the folder that was imported. Alone, it needs no board here. */
+  /** For a board that is only the name of the imported folder. If it is the only one, no board is added for it. */
   isImplied?: boolean;
-  /** False for a reply that did not lift its topic. */
+  /** False for a reply that did not bump its topic. */
   bumps?: boolean;
-  /** The paths at which it was found on the old site. */
+  /** Its URL paths on the old site. */
   oldPaths?: string[];
-  /** What a page is, for a file that holds nothing else. */
+  /** What to call a page in the report on a file that holds nothing but pages. */
   noun?: string;
   /** What had to be guessed. */
   guesses?: string[];
@@ -66,11 +66,13 @@ export interface Message {
   skip?: string;
 }
 
-// Noncharacters, which no text holds.
+// Unicode noncharacters, which do not occur in real text.
 export const referenceMark = (index: number): string => `\ufdd0${index}\ufdd1`;
 export const REFERENCE_MARK = /\ufdd0(\d+)\ufdd1/g;
 
-/** A text as it is hashed into a source. Forums hold sources that were made with this space, so it has to stay. */
+/**
+ * The text as it is hashed into a `source`. Existing forums hold hashes made with this extra space, so it must stay.
+ */
 export const identifyingText = (content: string): string => content.replaceAll(" \\\n", " \\ \n");
 
 export function boardMessage(id: string, title: string, more: Partial<Message> = {}): Message {
@@ -87,20 +89,22 @@ export function boardMessage(id: string, title: string, more: Partial<Message> =
   };
 }
 
-/** The path and query of an old address. */
+/** The path and query of an old URL. Empty unless it is a valid HTTP(S) URL. */
 export function pathsOf(address: string): string[] {
   if (!/^https?:/i.test(address) || !URL.canParse(address)) return [];
   const { pathname, search } = new URL(address);
   return [pathname + search];
 }
 
-/** Seconds for a date that a post's file can hold. */
+/** Unix time in seconds; undefined if the date is invalid or outside the range that a post's file can hold. */
 export function secondsOf(date: string | undefined): number | undefined {
   const seconds = Date.parse(date ?? "") / 1000;
   return seconds >= 0 && seconds < 2 ** 35 ? seconds : undefined;
 }
 
-/** Some people's name is their mail address. Only what stands before the @ is kept. A handle such as @name is no address. */
+/**
+ * Some people's name is their email address. Only the part before the @ is kept. A handle such as @name is left alone.
+ */
 export function withoutAddress(name: string): string {
   return name
     .slice(0, 1000)

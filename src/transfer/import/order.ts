@@ -1,14 +1,14 @@
-// The order in which messages are written: oldest first, and each after what it answers, belongs to or refers to.
+// Sorts messages for writing: oldest first, and each after those that it replies to, belongs to or refers to.
 import type { Progress } from "../../platform/slices.js";
 import { type Spool, type Spooled, sourceOf } from "./spool.js";
 
 export interface Turn {
   entry: Spooled;
-  /** The date of the message that needs it, for one that has none of its own. */
+  /** The date of the message that depends on it: the fallback if it has none of its own. */
   neededAt: number | undefined;
 }
 
-/** A reference to a later message, as a moderator's edit can add, does not bring that one forward. */
+/** A reference to a later message, which a moderator's edit can add, is no dependency. */
 function needsOf(spool: Spool, entry: Spooled): Spooled[] {
   const { parents, within, references = [] } = spool.read(entry);
   const owners = [...(within ? [within] : []), ...parents].map((id) => spool.messages.get(sourceOf(id)));
@@ -18,14 +18,17 @@ function needsOf(spool: Spool, entry: Spooled): Spooled[] {
   return [...owners, ...mentioned].filter((other): other is Spooled => other !== undefined && other.kind !== "board");
 }
 
-/** A page comes only if a comment needs it. Messages that are left out come last, and need nothing. */
+/**
+ * A depth-first topological sort. A page is yielded only if a comment depends on it. Skipped messages come last,
+ * their dependencies are not followed.
+ */
 export function* inOrder(spool: Spool, progress?: Progress): Generator<Turn> {
   const rank = ({ skip, timestamp }: Spooled): number =>
     skip ? Number.MAX_VALUE : (timestamp ?? Number.MAX_SAFE_INTEGER);
   const starts = [...spool.messages.values()]
     .filter(({ kind }) => kind !== "page" && kind !== "board")
     .sort((a, b) => rank(a) - rank(b));
-  // A message counts as seen once it is on the path, which is what breaks a circle of replies.
+  // A message counts as seen once it is on the stack, which breaks reply cycles.
   const seen = new Set<Spooled>();
   for (const [done, start] of starts.entries()) {
     const path = seen.has(start) ? [] : [{ entry: start, needs: start.skip ? [] : needsOf(spool, start) }];

@@ -1,4 +1,4 @@
-// Takes a message's files through the same decoding as an upload.
+// Decodes and re-encodes a message's pictures in the same way as uploads.
 import { buffer } from "node:stream/consumers";
 import type { Forum } from "../../actions/forum.js";
 import { namePictures } from "../../actions/pictures/naming.js";
@@ -37,7 +37,7 @@ export function createPictureImport(forum: Forum | undefined, isDryRun: boolean)
   const decoder = createDecoder();
   const quota = forum && createQuota(forum);
 
-  /** Gives the reason for leaving it out, or nothing in a dry run. */
+  /** Returns the picture, or the reason for leaving it out. In a dry run, an acceptable file yields undefined. */
   async function decode(file: SourceFile | undefined): Promise<Encoded | string | undefined> {
     if (!forum || forum.config.pictures === "off") return 'pictures are off; set pictures = "on" before you import';
     if (!file) return "its file is not in the import";
@@ -60,7 +60,7 @@ export function createPictureImport(forum: Forum | undefined, isDryRun: boolean)
       if (encoded.length === 0) return { count: files.length - leftOut.length, leftOut };
       const added = namePictures(encoded.map((picture) => [picture, ""]));
       const release = quota?.reserve(added);
-      // Posts are stored one at a time, so each is in the catalog before the next asks.
+      // Safe to release at once: posts are stored one at a time, so each is in the catalog before the next quota check.
       release?.();
       if (release) return { added, count: encoded.length, leftOut };
       return { count: 0, leftOut: [...leftOut, ...encoded.map(() => "picture_quota_mb is used up")] };

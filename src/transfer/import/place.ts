@@ -1,4 +1,4 @@
-// Gives each spooled message its place in the forum: its topic, and the post that it answers.
+// Finds each spooled message's place in the forum (its topic and its parent post), and stores it there.
 import { type Item, topicItem } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
 import type { Progress } from "../../platform/slices.js";
@@ -12,7 +12,7 @@ import { type Writing, writeMessage } from "./writing.js";
 
 export interface Placing extends Omit<Writing, "totals" | "itemOfAlias"> {
   spool: Spool;
-  /** Hears where each message is, also one of an earlier import. */
+  /** Called with the item of each message, also if an earlier import stored it. */
   onPlaced(message: Message, item: Item): void;
   /** In seconds. */
   now: number;
@@ -21,7 +21,7 @@ export interface Placing extends Omit<Writing, "totals" | "itemOfAlias"> {
 
 /** Where a reply to a message goes. */
 interface Place extends Item {
-  /** The message was left out, and this is where it would have gone itself. */
+  /** The message was skipped, and replies to it go under its parent. */
   isStandIn?: boolean;
   /** This import stored it. */
   isNew?: boolean;
@@ -29,7 +29,10 @@ interface Place extends Item {
   subject?: string;
 }
 
-/** The source that a message gets, and what an earlier import made of it. Another mail may have come under its id then. */
+/**
+ * Returns the message's source hash, and the item that an earlier import stored for it. That import may have stored a
+ * different mail under the same id.
+ */
 function identify(
   destination: Destination,
   entry: Spooled,
@@ -62,7 +65,9 @@ export async function placeMessages(placing: Placing): Promise<Totals> {
     return place?.isStandIn ? undefined : place;
   }
 
-  /** The nearest parent that has a place, and the sources of the nearer ones that are nowhere. */
+  /**
+   * The nearest parent that has a place, and the sources of nearer ones that are in neither this import nor the forum.
+   */
   function nearestParent({ parents }: Message): { parent: Place | undefined; missing: string[] } {
     const missing: string[] = [];
     for (const source of parents.map(sourceOf)) {
@@ -73,7 +78,7 @@ export async function placeMessages(placing: Placing): Promise<Totals> {
     return { parent: undefined, missing };
   }
 
-  /** Counts a message that is left out, and gives the place for replies to it. */
+  /** Counts a skipped message, and returns the place for replies to it. */
   function leaveOut(reason: string, under: Place | undefined): Place | undefined {
     add(totals.skipped, reason);
     return under && { ...under, isStandIn: true };
@@ -94,7 +99,7 @@ export async function placeMessages(placing: Placing): Promise<Totals> {
     const item = earlier ?? (await writeMessage(writing, message, { under, timestamp: lastTime, source, awaits }));
     if (!item) return leaveOut("no text", under);
     if (earlier && entry.kind !== "page") add(totals.skipped, "already imported");
-    // The settings may still lack its board.
+    // Called for its side effect: it records the board, which the settings may still lack.
     if (earlier && entry.kind === "topic") boards.inheritedBy(message);
     onPlaced(message, entry.kind === "topic" ? topicItem(item.topic) : item);
     return { topic: item.topic, post: item.post, isNew: !earlier };
@@ -123,13 +128,13 @@ export async function placeMessages(placing: Placing): Promise<Totals> {
 
   async function placeComment(turn: Turn, comment: Message): Promise<Place | undefined> {
     const owner = sourceOf(comment.within ?? "");
-    // Comments on a page or topic stand side by side, not beneath its opening post.
+    // Top-level comments reply to the topic, not to its opening post.
     const topic = placeOf(owner)?.topic;
     const under = nearestParent(comment).parent ?? (topic ? topicItem(topic) : undefined);
     const reason =
       turn.entry.skip ?? spool.messages.get(owner)?.skip ?? (under ? undefined : "its topic is not in the import");
     if (!reason) return settle(turn, comment, under, []);
-    // Its address may be that of a whole page of its topic.
+    // Its old URL may be that of a whole page of its topic, so it still gets a redirect.
     if (under) onPlaced(comment, topicItem(under.topic));
     return leaveOut(reason, under);
   }

@@ -1,4 +1,4 @@
-// Reads every file of an import into the spool. One that is malformed refuses them all, before anything is written.
+// Reads every file of an import into the spool. One malformed file fails the whole import, before anything is written.
 import { Failure } from "../../platform/errors.js";
 import type { Progress } from "../../platform/slices.js";
 import type { Input, SourceFile } from "./files.js";
@@ -11,9 +11,9 @@ const ONLY_BOARDS = "only forums without topics";
 const FORMATS = "Engawa reads mbox, Disqus, WordPress, bbPress, NoNonsense Forum, TinyIB and vichan";
 
 export interface Reading {
-  /** How many files in folders and zips gave nothing, by what they hold. */
+  /** Counts of the files in folders and zips that had nothing to import, by what they hold. */
   passedOver: Tally;
-  /** For each path that gave nothing at all, a sentence on what it does hold. */
+  /** An error message for each path that had nothing at all to import, saying what it holds. */
   fruitless: string[];
 }
 
@@ -22,7 +22,7 @@ const listOf = (tally: Tally): string =>
     .map(([what, count]) => `${what} (${count.toLocaleString("en")})`)
     .join(", ");
 
-/** Undefined if the file has anything to import, and else what it holds. */
+/** Returns undefined if the file has anything to import, and otherwise a description of what it holds. */
 async function readFile(file: SourceFile, spool: Spool, options: ReadOptions): Promise<string | undefined> {
   const unused: Tally = {};
   let [isFruitful, hasBoards] = [false, false];
@@ -43,14 +43,14 @@ async function readFile(file: SourceFile, spool: Spool, options: ReadOptions): P
   }
 }
 
-/** `unused` has, for each input, its files that gave nothing. */
+/** `unused` counts, for each input, its files that had nothing to import. */
 function summarize(inputs: Input[], unused: Tally[], spool: Spool): Reading {
   const reading: Reading = { passedOver: {}, fruitless: [] };
   const entries = [...spool.messages.values()];
   const hasTopics = entries.some(({ kind }) => kind === "topic");
   for (const [at, { name, files, isCollection }] of inputs.entries()) {
     const held = unused[at] ?? {};
-    // Such a file serves the topics of another.
+    // A file of only boards is not unused if there are topics: they may belong to its boards.
     if (hasTopics) delete held[ONLY_BOARDS];
     if (Object.values(held).reduce((sum, count) => sum + count, 0) < files.length) {
       for (const [what, count] of Object.entries(held)) add(reading.passedOver, what, count);
@@ -59,7 +59,7 @@ function summarize(inputs: Input[], unused: Tally[], spool: Spool): Reading {
       reading.fruitless.push(`${name} has nothing to import. It holds ${holds}. ${FORMATS}.`);
     }
   }
-  // Those are counted with their posts.
+  // Picture files are counted with the posts that they belong to.
   if (entries.some(({ pictures }) => pictures?.length)) delete reading.passedOver[A_PICTURE];
   return reading;
 }

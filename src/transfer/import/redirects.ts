@@ -1,17 +1,17 @@
-// The table of old addresses and new ones. Its lines suit both nginx's `map` and Apache's `RewriteMap`, which ignores
-// what follows a value.
+// The table of redirects from old URLs to new ones. Its lines suit both nginx's `map` and Apache's `RewriteMap`, which
+// ignores what follows a value.
 
 export interface Redirects {
   add(oldPaths: string[], address: string): void;
   lines(): string[];
 }
 
-/** nginx would read these as its own syntax. Browsers encode them too, but for the semicolon. */
+/** Percent-encodes the characters that nginx would read as syntax. Browsers encode them too, except the semicolon. */
 const escaped = (address: string): string =>
   address.replace(/[\s;{}"\\#]/g, (sign) => `%${sign.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`);
 
 export function createRedirects(): Redirects {
-  // nginx compares without case, and refuses a key that it has already. A path with two meanings gets no line.
+  // nginx's keys are case-insensitive, and a duplicate is an error. A path with two different targets gets no line.
   const table = new Map<string, { path: string; address: string | undefined }>();
   return {
     add(oldPaths, address): void {
@@ -28,7 +28,7 @@ export function createRedirects(): Redirects {
   };
 }
 
-/** A table that an import of another source wrote keeps its lines. */
+/** Keeps the lines that an earlier import wrote, unless a new line has the same path. */
 export function mergedTable(earlier: string, lines: string[]): string {
   const byPath = new Map(
     [...earlier.split("\n"), ...lines].filter(Boolean).map((line) => [line.split(" ", 1).join("").toLowerCase(), line]),

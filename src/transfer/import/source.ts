@@ -23,19 +23,22 @@ export interface ReadOptions {
   encoding?: string;
   /** See `readImageboardThread`. */
   boardsOfThreads: Map<string, string>;
-  /** Hears of the file's own bytes as they are read. */
+  /** Progress callback, with the number of bytes just read from the file (before gunzip). */
   onBytes?(count: number): void;
 }
 
 type Open = () => AsyncIterable<Buffer>;
 
-/** Archives of mailing lists are often gzipped, and some servers do it twice. Gives how many times, and what is inside. */
+/**
+ * Mailing list archives are often gzipped, by some servers twice. Returns the number of layers and the first bytes
+ * inside.
+ */
 async function look(open: Open, layers = 0): Promise<{ layers: number; head: Buffer }> {
   const head = await headOf(gunzipped(open(), layers), HEAD_BYTES);
   return layers < 2 && head[0] === 0x1f && head[1] === 0x8b ? look(open, layers + 1) : { layers, head };
 }
 
-// A failure in the pipeline reaches whoever reads its last stream.
+// The callback can ignore errors: they also reach whoever reads the pipeline's last stream.
 const gunzipped = (chunks: AsyncIterable<Buffer>, layers: number): AsyncIterable<Buffer> =>
   layers > 0
     ? gunzipped(
@@ -62,7 +65,7 @@ function isSingleMail(text: string): boolean {
   return /^[\w-]+:/.test(headers) && /^from:/im.test(headers) && /^(?:message-id|date):/im.test(headers);
 }
 
-/** What a file is that cannot be imported. */
+/** Describes a file that cannot be imported, for the report. */
 function describe(head: Buffer, text: string): string {
   const archive = otherArchiveFormat(head);
   if (archive) return `${archive.name}, which "${archive.command}" unpacks`;
@@ -76,7 +79,7 @@ function describe(head: Buffer, text: string): string {
   return text.includes("\0") ? "binary data" : "text that is not an mbox";
 }
 
-/** Its result says what the file holds, where that is known and may be no messages. */
+/** Yields the file's messages. Returns a description of the file if it is in no supported format. */
 export async function* readMessages(
   file: SourceFile,
   { encoding, onBytes, boardsOfThreads }: ReadOptions,

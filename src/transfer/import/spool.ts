@@ -7,11 +7,11 @@ import { openTemporary } from "./files.js";
 import { identifyingText, type Message } from "./message.js";
 
 export interface Spooled extends Pick<Message, "kind" | "timestamp" | "skip" | "pictures"> {
-  /** A hash of its id, which may hold an address. This is what a post's file keeps as its `source`. */
+  /** A hash of its id, since an id may contain an email address. A post's file stores it as `source`. */
   source: string;
   /** A checksum of its text. */
   checksum: number;
-  /** Counts the files of the import. */
+  /** The number of the input file that it came from. */
   file: number;
   offset: number;
   length: number;
@@ -20,12 +20,12 @@ export interface Spooled extends Pick<Message, "kind" | "timestamp" | "skip" | "
 export interface Spool {
   messages: Map<string, Spooled>;
   aliases: Map<string, Spooled>;
-  /** The addresses of the mails' senders, in lower case. */
+  /** The email addresses of the mails' senders, in lower case. */
   senders: Set<string>;
-  /** How many messages came a second time. */
+  /** How many messages were duplicates. */
   repeats(): number;
   beginFile(): void;
-  /** Gives the message with any reason for skipping it that its format did not see. */
+  /** Returns the message, with `skip` also set if it is an empty comment. */
   add(message: Message): Message;
   read(entry: Spooled): Message;
   close(): void;
@@ -33,12 +33,12 @@ export interface Spool {
 
 const MOST_PARENTS = 10;
 
-/** A string that is cut from another keeps all of that in memory. */
+/** Copies a string. In V8, a slice keeps the whole string that it was cut from in memory. */
 const detached = (text: string): string => Buffer.from(text).toString();
 
 export const sourceOf = (id: string): string => hash("sha256", id, "base64url").slice(0, 22);
 
-/** The source that a message has if another has taken its id. */
+/** The source of a message whose id collides with that of another. */
 export const ownSourceOf = ({ id, content }: Message): string => sourceOf(`${id} ${identifyingText(content)}`);
 
 export function openSpool(): Spool {
@@ -57,7 +57,7 @@ export function openSpool(): Spool {
     };
     const checksum = crc32(content);
     const namesake = messages.get(sourceOf(id));
-    // Two copies of one archive differ in their text where one has its addresses obscured.
+    // Two copies of one archive differ in their text if one of them obscures email addresses.
     const isCopy =
       namesake && (namesake.checksum === checksum || (namesake.file !== file && namesake.timestamp === timestamp));
     const source = detached(namesake ? ownSourceOf(message) : sourceOf(id));

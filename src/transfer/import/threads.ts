@@ -1,5 +1,5 @@
-// Finds the topic of a mail whose parent is not at hand: by a reply to it that came earlier, by a missing parent that it
-// shares with another mail, or by its subject.
+// Finds the topic of a mail whose parent is missing: by a reply to it that was imported earlier, by a missing parent
+// that it shares with another mail, or by its subject.
 import { hash } from "node:crypto";
 import type { Item } from "../../model/ids.js";
 import type { Destination } from "./destination.js";
@@ -8,7 +8,7 @@ import type { Message } from "./message.js";
 import { type Spool, type Spooled, sourceOf } from "./spool.js";
 
 const DAY = 86_400;
-/** How far from a topic's first or last mail one of the same subject may be. */
+/** A mail joins a topic of the same subject only within this time of the topic's first or last mail. */
 const NEAR = { reply: 180 * DAY, other: 7 * DAY };
 
 interface Span {
@@ -19,19 +19,19 @@ interface Span {
 }
 
 export interface Threads {
-  /** `isGuess` where only the subject says so. */
+  /** `isGuess` is true if only the subject matched. */
   topicOf(entry: Spooled, mail: Message, timestamp: number): { topic: number; isGuess: boolean } | undefined;
-  /** `missing` are the sources of the parents that it names and that are nowhere. */
+  /** Records a placed mail. `missing` are the sources of its parents that are in neither this import nor the forum. */
   note(mail: Message, timestamp: number, topic: number, missing: string[]): void;
-  /** The posts of earlier imports that answer this source. */
+  /** The posts of earlier imports that reply to this source, which was missing then. */
   repliesAwaiting(source: string): Item[];
 }
 
-/** Folding a long header adds and drops spaces. */
+/** A hash for comparing subjects. It ignores white space, since folding a long header adds and drops spaces. */
 export const subjectKey = (title: string): string =>
   hash("sha1", title.toLowerCase().replace(/\s/g, ""), "buffer").toString("latin1", 0, 10);
 
-/** `shown` gives a subject as it is stored. */
+/** `storedTitle` converts a subject to the form in which it is stored. */
 export function createThreads(spool: Spool, destination: Destination, shown: (title: string) => string): Threads {
   const awaiting = new Map<string, Item[]>();
   const bySource = new Map<string, number>();
@@ -46,7 +46,7 @@ export function createThreads(spool: Spool, destination: Destination, shown: (ti
   for (const [source, item] of destination.awaitingPosts()) {
     if (awaiting.has(source)) awaiting.get(source)?.push(item);
     else awaiting.set(source, [item]);
-    // The whole chain above the awaited mail belongs in that topic, and its top comes first.
+    // All ancestors of the awaited mail belong in that topic, and the topmost is placed first.
     for (let above: string | undefined = source; above && !bySource.has(above); ) {
       bySource.set(above, item.topic);
       const entry = spool.messages.get(above);

@@ -1,6 +1,6 @@
-// What an import counts for its last report.
+// What an import counts for its final report.
 
-/** Counts, by a reason in words. */
+/** Counts, keyed by a reason as the report prints it. */
 export type Tally = Record<string, number>;
 
 export interface Totals {
@@ -8,7 +8,7 @@ export interface Totals {
   posts: number;
   held: number;
   pictures: number;
-  /** Mail addresses in the text. */
+  /** Email addresses that were masked in the text. */
   masked: number;
   /** The files of imported messages that were left out. */
   attachments: number;

@@ -1,4 +1,4 @@
-// Stores a message that has its place, with its pictures, its links and its board, and counts it.
+// Stores a message whose place is known, with its pictures, its links and its board, and adds it to the totals.
 import type { Draft, Marks } from "../../actions/authors/drafts.js";
 import { formatItem, type Item } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
@@ -22,7 +22,7 @@ export interface Writing {
 }
 
 export interface Placement {
-  /** What it answers, with the `subjectKey` of a mail. Missing for a new topic. */
+  /** The item that it replies to, with the `subjectKey` if that is a mail. Undefined for a new topic. */
   under: (Item & { subject?: string }) | undefined;
   timestamp: number;
   source: string;
@@ -47,7 +47,7 @@ function withReferences(
   });
 }
 
-/** A reply that keeps its parent's subject shows none. */
+/** Returns a reply's subject only if it differs from its parent's. */
 function changedSubject({ destination }: Writing, title: string, under: Placement["under"]): string | undefined {
   if (!under || !title || title === NO_SUBJECT) return undefined;
   return subjectKey(title) === (under.subject ?? subjectKey(destination.titleOf(under.topic) ?? ""))
@@ -55,7 +55,7 @@ function changedSubject({ destination }: Writing, title: string, under: Placemen
     : title;
 }
 
-/** Undefined for a reply of which nothing is left to store. */
+/** Returns undefined, and stores nothing, for a reply that ends up empty. */
 export async function writeMessage(
   writing: Writing,
   message: Message,

@@ -14,14 +14,17 @@ const SKIPS = new Map([
   ["draft", "a draft"],
 ]);
 
-/** `displayNames` are by login. A login is half of a user's credentials, and stands in only where the export names nobody. */
+/**
+ * `displayNames` is keyed by login. A login is half of a user's credentials, so it is shown only if the export has no
+ * name.
+ */
 export function readBbpressItem(item: Element, displayNames: Map<string, string>): Message {
   const [type, link, status] = [
     textOf(item, "wp:post_type"),
     textOf(item, "link"),
     textOf(item, "wp:status") || "publish",
   ];
-  // Numbers repeat from site to site. WordPress exports each type into a file of its own if asked, so they must hold across files.
+  // Post ids repeat between sites. WordPress can export each type to its own file, so our ids must match across files.
   const site = (textOf(item.parent, "wp:base_blog_url") || link.replace(/(?<=\/\/[^/]*)\/.*/, "")).replace(
     /^https?:\/\/|\/$/g,
     "",
@@ -34,7 +37,7 @@ export function readBbpressItem(item: Element, displayNames: Map<string, string>
     type === "forum" ? "" : metaOf(item, type === "reply" ? "_bbp_topic_id" : "_bbp_forum_id"),
   );
   const title = htmlToText(textOf(item, "title"));
-  // What was not public there does not become public here by itself.
+  // What was not public on the old site is held for a moderator.
   const held = !PUBLIC_STATUSES.includes(status) || textOf(item, "wp:post_password") !== "";
   const oldPaths = pathsOf(link);
 

@@ -44,7 +44,7 @@ export async function* readDisqus(chunks: AsyncIterable<Buffer>, encoding: strin
       skip: isSet(element, "isSpam") ? "spam" : isSet(element, "isDeleted") ? "deleted" : undefined,
     };
   }
-  // Exports do hold comments whose page is not in them.
+  // Real exports contain comments whose page is missing, so those get a placeholder page.
   for (const page of wanted) {
     if (!links.has(page))
       yield { ...pageNamed(page, ""), author: "", timestamp: undefined, content: "", markup: "markdown" };

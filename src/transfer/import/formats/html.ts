@@ -10,20 +10,22 @@ const OPTIONS: Turndown.Options = {
   bulletListMarker: "-",
   br: "",
 };
-/** Nested quotes and lists repeat their markers on every line. */
+/** Limits the output's length relative to the input's. Nested quotes and lists repeat their markers on every line. */
 const MOST_GROWTH = 10;
 const escapeMarkdown = Turndown.prototype.escape;
 /** Marks where a link begins, until it is known whether a "!" before it would make it an image. No parsed HTML has one. */
 const LINK_START = "\0";
 
-/** Turndown leaves entities and angle brackets to be read as markup, and would escape a bare link to pieces. */
+/**
+ * Replaces Turndown's escaping, which leaves entities and angle brackets to be read as markup, and breaks bare URLs.
+ */
 export function escapeText(text: string): string {
   const escaped = (part: string): string =>
     escapeMarkdown(part)
       .replace(/(?<=[\p{L}\p{N}])\\_(?=[\p{L}\p{N}])/gu, "_")
       .replace(/&(?=#?\w+;)|<(?=\S+[:@])/g, "\\$&")
       .replace(/^(\d+)\)/, "$1\\)")
-      // This forum's own signs: mentions, spoilers and strikethrough.
+      // This forum's own syntax: mentions, spoilers and strikethrough.
       .replace(/(?<=>)>(?=\d)|(?<=>)!|(?<=\|)\||(?<=~)~/g, "\\$&");
   return text
     .split(/(https?:\/\/[^\s<>]+)/)
@@ -31,19 +33,19 @@ export function escapeText(text: string): string {
     .join("");
 }
 
-/** `page` is the address of the page on which the link stood. */
+/** `pageUrl` is the URL of the page that contained the link. */
 function linkTo(label: string, written: string, page: string): string {
   const full = written.trim().replace(/^\/\/|^(?=www\.)/i, "https://");
   const address = full && !URL.canParse(full) && URL.canParse(full, page) ? new URL(full, page).href : full;
   if (/^(https?:\/\/|mailto:|\/|#)/i.test(address)) {
     return `${LINK_START}[${label || escapeText(address)}](<${address.replace(/[<>\\\s]/g, encodeURIComponent)}>)`;
   }
-  // What the forum will not link to can still be read, unless it is no place at all.
+  // Other URLs are shown as text, except empty ones, those equal to the label, and javascript:, data: and cid:.
   const isWorthShowing = !/^$|^(javascript|data|cid):/i.test(address) && label !== escapeText(address);
   return isWorthShowing ? `${label} (${escapeText(address)})` : label;
 }
 
-/** Each line by itself, since the signs do not reach across paragraphs. */
+/** Wraps each line separately, since inline delimiters do not span paragraphs. */
 const enclosed = (markdown: string, signs: string): string =>
   markdown
     .split("\n")
@@ -89,7 +91,7 @@ function converterFor(page: string): Turndown {
     filter: (node) => /(?:^| )spoiler(?: |$)/.test(node.getAttribute("class") ?? ""),
     replacement: (content) => enclosed(content, "||"),
   });
-  // The last rule is asked first. Misnested tags can go deeper than `looksTooDeep` sees.
+  // Turndown tries the last rule first. Misnested tags can go deeper than `looksTooDeep` sees.
   converter.addRule("depth", {
     filter(node): boolean {
       let depth = 0;
@@ -103,11 +105,11 @@ function converterFor(page: string): Turndown {
 
 const BLOCK = "(?:p|div|br|ul|ol|li|blockquote|h\\d|table|tr|td|hr)\\b";
 const SPACE_AT_BLOCKS = new RegExp(`[ \\t\\n]{0,200}(</?${BLOCK}[^<>]*>)\\s*`, "gi");
-/** As in `i<n`, which would swallow the rest of the text. */
+/** A "<" that opens no tag, as in `i<n`. The HTML parser would swallow the rest of the text. */
 const STRAY_BRACKET = /<(?!\/?[a-z][^<>]*>|[a-z]+\s+[\w-]+=["']|!)/gi;
 const EMPHASIS = /<\/?(?:b|i|em|strong)(?:\s[^<>]*)?>/gi;
 
-/** Comment systems show a line end as a line break, so that is what it becomes. */
+/** Turns newlines into <br>, since comment systems show them as line breaks. */
 function withBreaks(html: string): string {
   const parts = html.split(/(<pre[\s>].*?<\/pre>|<code>[^<\n]*\n[^<]*<\/code>)/is).map((part, at) => {
     if (at % 2) return /^<code/i.test(part) ? `<pre>${part}</pre>` : part;
@@ -116,7 +118,7 @@ function withBreaks(html: string): string {
   return parts.join("");
 }
 
-/** Links that are relative to the `page` become whole addresses. */
+/** Relative links are resolved against `pageUrl`. */
 export function htmlToMarkdown(html: string, page = ""): string {
   const source = withBreaks(html.trim().replace(STRAY_BRACKET, "&lt;"));
   try {
@@ -134,12 +136,12 @@ function converted(source: string, page: string): string {
     converter.turndown(text).replaceAll(`!${LINK_START}`, "\\!").replaceAll(LINK_START, "");
   const [markdown, unstressed] = [convert(source), source.replace(EMPHASIS, "")];
   if (unstressed === source) return markdown;
-  // Markdown cannot stress everything that HTML can, such as `<b>Note:</b>this`, and would show the asterisks.
+  // Markdown cannot emphasize everything that HTML can, such as `<b>Note:</b>this`, and would show the asterisks.
   const plain = convert(unstressed);
   return wordsOfMarkup(markdown, "markdown") === wordsOfMarkup(plain, "markdown") ? markdown : plain;
 }
 
-/** For names and titles, which exports give with entities, and some with those escaped once more. */
+/** Decodes the HTML entities in names and titles. It does so twice, since some exports escape them twice. */
 export function htmlToText(html: string): string {
   const plain = new Turndown();
   plain.escape = (text) => text;

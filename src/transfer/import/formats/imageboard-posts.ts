@@ -4,7 +4,7 @@ import { decodeAs, decodeFile } from "../../../model/decode.js";
 import { parseJson } from "../../../model/json.js";
 import { attempt, errorMessage, Failure } from "../../../platform/errors.js";
 
-// PHP gives a number as a string or as a number, depending on the database.
+// PHP encodes a number as a string or as a number, depending on the database.
 const text = z
   .union([z.string(), z.number(), z.boolean()])
   .nullish()

@@ -14,16 +14,16 @@ import { escapeText, htmlToMarkdown, htmlToText } from "./html.js";
 import { type Post, postsIn } from "./imageboard-posts.js";
 
 const TITLE_FROM_TEXT = 70;
-/** Stands for the ">" of a quoted line while HTML becomes Markdown, which would escape it. */
+/** Placeholder for the ">" of a quoted line during the conversion to Markdown, which would escape it. */
 const QUOTE_MARK = "\ufdd2";
 
-/** A tripcode proves nothing here, and never becomes a signature. It stands in only for a missing name. */
+/** A tripcode proves nothing here, and never becomes a signature. It is used only if the post has no name. */
 function authorOf({ name, tripcode }: Post): string {
   const given = withoutAddress(htmlToText(name));
   return given && given !== "Anonymous" ? given : htmlToText(tripcode);
 }
 
-/** `aliasOf` names a post of this board, or of the one that a link names. */
+/** `aliasOf` returns the alias of a post on this board, or on the board that a link names. */
 function markdownOf(
   html: string,
   aliasOf: (post: string, board?: string) => string,
@@ -53,13 +53,13 @@ function markdownOf(
   return { content, references };
 }
 
-/** The start of its text, where a thread has no subject. */
+/** The thread's subject, or else the start of its text. */
 function titleOf({ subject, number }: Post, content: string): string {
   const words = wordsOfMarkup(content.replace(REFERENCE_MARK, "…"), "markdown");
   return htmlToText(subject) || excerpt(words, TITLE_FROM_TEXT) || `No. ${number}`;
 }
 
-/** `boardsOfThreads` lasts for one import, and tells apart two boards' threads that are alike in all else. */
+/** `boardsOfThreads` lasts for one import. It tells apart threads on two boards that have the same number and time. */
 export function* readImageboardThread(
   file: SourceFile,
   bytes: Buffer,
@@ -72,7 +72,8 @@ export function* readImageboardThread(
   const isInBoard = file.steps.at(-2) === "res";
   const [site, folder] = [file.steps.slice(0, -3).join("/"), (isInBoard && file.steps.at(-3)) || ""];
   const aliasOf = (post: string, board = folder): string => `${site}/${board}/${post}`;
-  // Numbers repeat from board to board, a folder may have another name next time, and moderators add to a post's text.
+  // The id is number and time: numbers repeat between boards, a folder may be renamed before the next import, and
+  // moderators add to a post's text.
   const start = `imageboard ${first.number} ${first.time}`;
   if (!boardsOfThreads.has(start)) boardsOfThreads.set(start, folder);
   const thread = boardsOfThreads.get(start) === folder ? start : `${start} ${folder}`;
@@ -110,7 +111,7 @@ export function* readImageboardThread(
       };
       continue;
     }
-    // TinyIB is often installed at the top of its site.
+    // TinyIB is often installed at the root of its site.
     const names = [post.number, ...(post.slug ? [`${post.number}-${encodeURIComponent(post.slug)}`] : [])];
     const oldPaths = names.flatMap((name) =>
       [...(folder ? [prefix] : []), ...(isImplied ? [""] : [])].map((start) => `${start}/res/${name}.html`),

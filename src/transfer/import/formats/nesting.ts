@@ -3,7 +3,7 @@
 export const DEEPEST = 100;
 
 const TAG = /<(\/?)([a-z][^\s/>]*)/gi;
-/** Elements that are empty, or that the next of their kind closes. */
+/** Void elements, and those that the next of their kind closes implicitly. */
 const NEVER_NESTED =
   /^(?:a|area|base|br|col|colgroup|dd|dt|embed|hr|img|input|li|link|meta|option|p|source|tbody|td|th|tr|wbr)$/;
 const KEPT = /^(?:a|br|img|script|style|title)$/i;

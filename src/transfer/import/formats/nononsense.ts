@@ -20,7 +20,9 @@ const isMarked = (element: Element | undefined, category: string): boolean =>
 
 const anchorOf = (link: string): string => /#(\w+)$/.exec(link)?.[1] ?? "";
 
-/** Its HTML keeps the signs that were typed for each effect, which Markdown would show a second time. */
+/**
+ * NoNonsense's HTML keeps the typed markup characters, such as the * of bold text. Markdown would show them as text.
+ */
 function withoutTypedSigns(html: string): string {
   return html
     .replace(/<span class="q[lr]">[^<]*<\/span>/g, "")
@@ -39,16 +41,16 @@ async function linesOf(file: SourceFile | undefined): Promise<string[]> {
   return (attempt(() => decodeFile(bytes)).value ?? decodeByGuess(bytes)).split(/[\r\n]+/).map((line) => line.trim());
 }
 
-/** The folders between the forum's top and the thread. The top has the program, or an index.xml above all others. */
+/** The folders between the forum's root and the thread. The root has start.php, or the outermost index.xml. */
 function subForumOf(file: SourceFile, link: string): string[] {
   const folders = file.steps.slice(0, -1);
   const inLink = (attempt(() => decodeURIComponent(new URL(link).pathname)).value ?? "").split("/").slice(0, -1);
   const has = (up: number, name: string): boolean => file.beside("../".repeat(up) + name) !== undefined;
 
-  /** Whether the folder that many steps above the thread's own is a sub-forum. */
+  /** Whether the folder `up` levels above the thread's own is a sub-forum. */
   function isSubForum(up: number): boolean {
     if (up >= folders.length || has(up, "start.php")) return false;
-    // A forum with no thread at its top has no index.xml there. Then the thread's old address tells.
+    // A forum with no thread at its root has no index.xml there. Then the thread's old URL decides.
     const isInLink = up < file.depth && folders.at(-1 - up) === inLink.at(-1 - up);
     return isInLink || has(up + 1, "index.xml") || has(up + 1, "start.php");
   }
@@ -57,7 +59,7 @@ function subForumOf(file: SourceFile, link: string): string[] {
   return folders.slice(folders.length - depth);
 }
 
-/** Its result says what the file is, if it is another kind of feed. */
+/** Yields the thread's messages. Returns a description of the file if it is another kind of RSS feed. */
 export async function* readNoNonsenseThread(
   file: SourceFile,
   chunks: AsyncIterable<Buffer>,
@@ -85,7 +87,7 @@ export async function* readNoNonsenseThread(
 
   const pages = new Set<string>();
   for (const item of items) {
-    // The program links "@name" to that person's latest post in the thread.
+    // NoNonsense links "@name" to that person's latest post in the thread.
     const references: Reference[] = [];
     const html = withoutTypedSigns(textOf(item, "description")).replace(
       /<a href="([^"]*)"[^<>]*>(@[^<]*)<\/a>/g,

@@ -2,7 +2,7 @@
 import { secondsOf } from "../message.js";
 import { type Element, textOf } from "./xml.js";
 
-/** Prefers the time in UTC. The other is in the blog's zone, which the export does not name. */
+/** Prefers the time in UTC. The local one is in the blog's time zone, which the export does not name. */
 export function timeOf(element: Element, name: string): number | undefined {
   const [utc, local] = [`${name}_gmt`, name].map((field) => secondsOf(`${textOf(element, field).replace(" ", "T")}Z`));
   return utc ?? local;

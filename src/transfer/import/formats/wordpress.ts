@@ -27,7 +27,7 @@ export async function* readWordpress(chunks: AsyncIterable<Buffer>, encoding: st
       continue;
     }
     const link = textOf(item, "link");
-    // Numbers repeat from blog to blog, so a page is known by its lasting address.
+    // Post ids repeat between blogs, so a page's id includes its permanent URL.
     const page = `wordpress ${textOf(item, "guid") || link} ${textOf(item, "wp:post_id")}`;
     const status = textOf(item, "wp:status") || "publish";
     yield {
@@ -40,7 +40,7 @@ export async function* readWordpress(chunks: AsyncIterable<Buffer>, encoding: st
       timestamp: timeOf(item, "wp:post_date") ?? secondsOf(textOf(item, "pubDate")),
       content: linkToPage(link),
       markup: "markdown",
-      // What was not public there does not become public here by itself.
+      // What was not public on the old site is held for a moderator.
       held: !["publish", "inherit"].includes(status) || textOf(item, "wp:post_password") !== "",
       skip: status === "trash" ? "its page was deleted" : undefined,
     };

@@ -2,7 +2,7 @@
 import { SaxesParser } from "saxes";
 import { attempt, errorMessage, Failure } from "../../../platform/errors.js";
 
-/** XML forbids these, but exports hold whatever people pasted. */
+/** Characters that XML forbids. Exports contain them anyway, since they hold whatever people pasted. */
 const FORBIDDEN = /[^\P{Cc}\t\n\r\x7f-\x9f]|[\ufffe\uffff]/gu;
 
 export interface Element {

@@ -14,7 +14,7 @@ const ZONES: Record<string, string> = {
   "+1300": "NZDT",
 };
 
-/** JavaScript knows only American zones by name, and would read a date without one in this machine's. */
+/** `Date.parse` knows only American time zones by name, and would read a date without a zone as local time. */
 function withZone(date: string): string {
   if (!/\d:\d\d/.test(date)) return "";
   if (/[+-]\d{4}|\b(GMT|UTC?|[ECMP][SD]T)\b|\dZ$/.test(date)) return date;
@@ -23,7 +23,7 @@ function withZone(date: string): string {
   return `${date.slice(0, date.length - name.length)} ${zone?.[0] ?? "+0000"}`;
 }
 
-/** Undefined also for one in the future: a sender's clock may be years ahead, which would keep the topic at the top of the list. */
+/** Undefined for an invalid or future date: a sender's clock may be years ahead, which would keep the topic on top. */
 export function timeOfMail(date: string): number | undefined {
   const time = secondsOf(withZone(date));
   return time && time <= Date.now() / 1000 ? time : undefined;

@@ -10,20 +10,20 @@ const JIS_TEXT = /\x1b(?:\$[@B]|\(I)[\x1b -~]*/g;
 
 export interface ParsedMail {
   email: Email;
-  /** Some of it was read as Windows-1252 for want of any better knowledge. */
+  /** Some of it was read as Windows-1252, since its encoding is unknown. */
   isGuessed: boolean;
 }
 
 /**
- * Node 20 decodes Windows-1252 as Latin-1, which leaves control characters where the quotes and dashes were.
- * And ISO-2022-JP is valid ASCII, so it passes for that where nothing declares it.
+ * Repairs two decoding errors. Node 20 decodes Windows-1252 as Latin-1, which leaves control characters where the
+ * quotes and dashes were. And undeclared ISO-2022-JP is valid ASCII, so it is left undecoded.
  */
 export const mended = (text: string): string =>
   text
     .replace(/[\x80-\x9f]/g, redecode)
     .replace(JIS_TEXT, (run) => decodeAs("iso-2022-jp", Buffer.from(run, "latin1")) ?? run);
 
-/** Lines hold one character a byte, before and after. */
+/** Decodes base64 or quoted-printable. Input and output are binary strings (latin1: one character per byte). */
 function withoutTransferEncoding(kind: string, lines: string[]): string[] {
   const text = lines.join("\n");
   const bytes = /base64/i.test(kind)
@@ -34,7 +34,7 @@ function withoutTransferEncoding(kind: string, lines: string[]): string[] {
   return bytes.split(/\r?\n/);
 }
 
-/** `lines` hold one character a byte. `fallback` is the encoding of text that declares none and is not UTF-8. */
+/** `lines` are binary strings (latin1). `fallback` is the encoding of text that declares none and is not UTF-8. */
 export async function parseMail(lines: string[], fallback: string | undefined): Promise<ParsedMail> {
   const split = lines.includes("") ? lines.indexOf("") : lines.length;
   let [head, rest] = [lines.slice(0, split), lines.slice(split)];
@@ -59,7 +59,7 @@ export async function parseMail(lines: string[], fallback: string | undefined): 
     if (isUtf8(body)) return body;
     return Buffer.from((fallback && decodeAs(fallback, body)) || rest.map((line) => decodeLine(line)).join("\n"));
   }
-  // "us-ascii" is what many programs say when they know nothing. Without it, the parser guesses.
+  // Many mail clients declare "us-ascii" when they do not know the charset. With it removed, the parser guesses.
   const headers = head.map((line) =>
     decodeLine(line, charset).replace(/charset="?(?:us-ascii|(?:x-)?unknown[\w-]*)"?/i, ""),
   );
@@ -69,7 +69,7 @@ export async function parseMail(lines: string[], fallback: string | undefined): 
   let email = await parse(headers, charset ? body : decodedBody());
   if (charset && !isUtf8(body) && (email.text ?? email.html ?? "").includes("\ufffd"))
     email = await parse(headers, decodedBody());
-  // An archiver that flattened a mail may have left the header that promises parts.
+  // An archiver that flattened a mail may have left its multipart Content-Type header.
   if (isMultipart && !email.text && !email.html && email.attachments.length === 0) {
     const flat = headers.map((line) => line.replace(/^content-type:\s*multipart\/\w+/i, "Content-Type: text/plain"));
     email = await parse(flat, decodedBody());

@@ -1,4 +1,4 @@
-// Makes a message of one mail, however its sender's program wrote it.
+// Converts one mail into a message, allowing for the quirks of mail clients.
 import { hash } from "node:crypto";
 import { withLineFeeds } from "../../../model/text.js";
 import { errorMessage, Failure } from "../../../platform/errors.js";
@@ -20,7 +20,7 @@ export interface Envelope {
   encoding: string | undefined;
 }
 
-/** `lines` hold one character a byte. */
+/** `lines` are binary strings (latin1: one character per byte). */
 export async function readMail(lines: string[], envelope: Envelope): Promise<Message> {
   const { email, isGuessed } = await parseMail(lines, envelope.encoding).catch((error) => {
     throw new Failure(`the mail at line ${envelope.line} cannot be read (${errorMessage(error)})`);
@@ -63,14 +63,14 @@ export async function readMail(lines: string[], envelope: Envelope): Promise<Mes
   };
 }
 
-/** In a mail's HTML, unlike a comment's, they are no line breaks. */
+/** In a mail's HTML, unlike a comment's, newlines are not line breaks. */
 const withoutLineEnds = (html: string): string =>
   html
     .split("\n")
     .map((line) => line.trimEnd())
     .join(" ");
 
-/** Some programs leave out the angle brackets. */
+/** Extracts Message-IDs. Some mail clients leave out the angle brackets. */
 function idsIn(text: string): string[] {
   const ids = text.match(/(?<=<)[^<>]+(?=>)/g) ?? text.split(/\s+/).filter((word) => word.includes("@"));
   return ids.map((id) => `mail ${id.replace(/\s/g, "")}`);

@@ -1,25 +1,25 @@
-// Masks the mail addresses in a text, by taking their hosts out: ann@example.org becomes ann@…
+// Masks the email addresses in a text by removing their hosts: ann@example.org becomes ann@…
 
-/** Not every letter: Chinese and Japanese go straight on after an address. */
+/** Only these scripts, since Chinese and Japanese text follows an address without a space. */
 const LETTER = String.raw`\p{sc=Latin}\p{sc=Cyrillic}\d`;
 const HOST = `(?<host>(?:[${LETTER}-]{1,63}\\.){1,8}(?<ending>[a-z]{2,24}|рф))(?![${LETTER}@+]|[-.][${LETTER}])`;
 const USER = `(?<user>(?<![${LETTER}_.+=%-])[${LETTER}_.+=%-]{1,100})`;
-/** The sign, the sign escaped, "(at)", or a short word between spaces, as Pipermail writes in each of its languages. */
+/** "@", "%40", "(at)", or a short word between spaces, as Pipermail writes in each of its languages. */
 const AT = String.raw`(?:@|%40| @ | ?[[(]at[\])] ?| (?<word>\p{L}{1,4}) )`;
 const LINK = String.raw`(?<link>\b(?:https?|ftp|git|ssh|svn)://[^\s<>]{1,4000})`;
 /** As some archives write it: m@ry @end|ng |rom ex@mp|e@org */
 const GARBLED = String.raw`(?<=\S)(?: @end[|i]ng [|f]rom | m@iii@g oii )[\w@|.-]{1,100}`;
 const CANDIDATE = new RegExp(`${LINK}|${GARBLED}|${USER}${AT}${HOST}`, "giu");
 
-/** Outlook writes its user's address into each link that it rewrites. */
+/** Outlook's Safe Links put the user's email address into each URL that they rewrite. */
 const IN_SAFE_LINK = /(?<=%7C[\w.+-]{1,64}%40)[\w.-]{1,100}(?=%7C)/i;
 
-/** setup.py, icon@2x.png and x@data.frame have the shape of hosts. */
+/** File names and R slots look like hosts: setup.py, icon@2x.png, x@data.frame. */
 const FILE_OR_SLOT =
   /^[^.]+\.(?:py|sh|in|po|js|ts|md|rs|rd|so|cc|am|ac|df|id|png|jpe?g|gif|svg|webp|css|txt|xml|html?|json|cpp|exe|frame|names?|values?|table|matrix|list|service|socket)$/i;
 const COMMON_ENDING = /^(?:..|com|org|net|edu|gov|mil|int|info|biz|cat|eus|example)$/i;
 
-// What tells "ann.field at example.org" from "look at example.org".
+// Hints that tell "ann.field at example.org" from "look at example.org".
 const TELLING_USER = /\p{L}[._+=\d]+\p{L}|\p{L}\d{2,}$|^(?:info|admin|support|webmaster)$|-(?:bounces|request|owner)$/u;
 const TELLING_HOST = /^(?:gmail|googlemail|hotmail|outlook|yahoo|gmx|aol|icloud|protonmail|lists)\./i;
 const TELLING_BEFORE = /(?:<|mailto:|\b(?:e-?)?mail(?: to|:| ) +)$|^[>\s]*(?:from|to|cc|de|para|von|an) ?: /i;
@@ -32,7 +32,7 @@ export type Mask = (text: string) => { text: string; count: number };
 interface Context {
   before: string;
   after: string;
-  /** A subject is all on one line, so standing alone says nothing there. */
+  /** The text is a single line, like a subject, so being alone on its line is no hint of an address. */
   isOneLine: boolean;
 }
 
@@ -43,7 +43,7 @@ function standsAsAddress(user: string, host: string, { before, after, isOneLine 
   return isAlone || isInBrackets || hasTellingPart || TELLING_BEFORE.test(before) || TELLING_AFTER.test(after);
 }
 
-/** `senders` are the addresses of those who wrote to the list, in lower case and as the archive writes them. */
+/** `senders` are the email addresses of the list's senders, in lower case and as the archive writes them. */
 export function createMask(senders: Set<string>): Mask {
   const wordsForAt = new Set(["at", ...Array.from(senders, (address) => address.split(" ")[1])]);
 
@@ -55,7 +55,7 @@ export function createMask(senders: Set<string>): Mask {
     if (senders.has(found.toLowerCase())) return true;
     if (FILE_OR_SLOT.test(host)) return false;
     if (word) return wordsForAt.has(word) && COMMON_ENDING.test(ending) && standsAsAddress(user, host, context);
-    // git@example.org:beans.git is a login, and x@slot.get(1) a call.
+    // git@example.org:beans.git is an SSH login, and x@slot.get(1) a function call.
     const isLogin = /^:\S*[/.]\S/.test(context.after) || (user === "git" && context.after.startsWith(":"));
     return !isLogin && (COMMON_ENDING.test(ending) || !/^[([$]/.test(context.after));
   }

@@ -1,4 +1,4 @@
-// Cuts an mbox, as mailing lists really archive them, into its mails.
+// Splits an mbox into its mails, allowing for the quirks of real mailing list archives.
 import { Failure } from "../../../platform/errors.js";
 import type { Message } from "../message.js";
 import { readMail } from "./mail.js";
@@ -10,7 +10,7 @@ const GIT_PATCH = /^From [0-9a-f]{40,64} Mon Sep 17 00:00:00 2001/;
 const HEADER = /^>?[!-9;-~]+:|^>From /;
 const MAIL_HEADER = /^(?:from|to|date|subject|message-id|received|return-path):/i;
 
-/** Lines hold one character a byte, since each message may have an encoding of its own. */
+/** Lines are binary strings (latin1: one character per byte), since each mail may have its own encoding. */
 async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string[]> {
   let rest = "";
   for await (const chunk of chunks) {
@@ -23,8 +23,8 @@ async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string[]>
 }
 
 /**
- * Many archives do not escape a body line that begins with "From ", so a separator is known by the headers that
- * follow it. Gives how many of them a line needs; undefined for one that is no separator whatever follows.
+ * Many archives do not escape a body line that begins with "From ", so a separator is recognised by the mail headers
+ * that follow it. Returns how many must follow this line, or undefined if it cannot be a separator.
  */
 function proofsFor(line: string, envelope: string): number | undefined {
   // A patch pasted into a mail looks like a mail of its own, and is one only in a file of patches.

@@ -1,11 +1,11 @@
-// Finds a sender's name, and never takes a host for one.
+// Finds a sender's name in a From header, without ever exposing the host of the email address.
 import { decodeWords } from "postal-mime";
 import { withoutAddress } from "../message.js";
 import { mended } from "./encodings.js";
 
 export interface Sender {
   name: string;
-  /** As the archive writes it. */
+  /** The email address, as the archive writes it. */
   address: string;
 }
 
@@ -41,7 +41,7 @@ export function senderOf(header: string): Sender {
     unquoted(mended(decodeWords(unquoted(written))).replace(/\\(.)/g, "$1")).replace(/(?<=\S) via \S.*$/, ""),
   );
 
-  // Pipermail repeats the address where there was no name. A garbled one is garbled anew.
+  // Pipermail repeats the address where there was no name. If garbled, the two copies are garbled differently.
   const named = splitAddress(name);
   const isGarbled = /[@|]/.test(user + host);
   const [, wordForAt] = address.split(" ");

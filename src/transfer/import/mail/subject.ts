@@ -3,7 +3,7 @@
 export const NO_SUBJECT = "(no subject)";
 
 const PREFIX = /\s*(?:(\[[^\]]{1,60}\]|fwd?:)|(?:re|aw|sv|antw|odp|res|rif|回复|答复)(?:\[\d+\])? ?[:：])\s*/giy;
-/** What senders put before a subject. The first tag of any other kind is the list's. */
+/** Tags that senders put before a subject. The first tag of any other kind is the mailing list's. */
 const SENDERS_TAG =
   /^fwd?:|^\[(?:patch|rfc|ann|announce(?:ment)?|ot|bug|solved|vote|cfp|job|security)\b|\b(?:patch|pull|v\d+|\d+\/\d+)[\], ]/i;
 
