@@ -3,8 +3,8 @@ import { field, form, formTopic } from "./form.js";
 import { type Owned, page } from "./page.js";
 import { load, save } from "./storage.js";
 
-const KEPT_FIELDS = ["title", "content", "author", "board", "markup", "response_to", "picture_description"];
-const KEPT_TICKS = ["as_author", "bump"];
+const SAVED_FIELDS = ["title", "content", "author", "board", "markup", "response_to", "picture_description"];
+const SAVED_CHECKBOXES = ["as_author", "bump"];
 
 interface Draft {
   values: Record<string, string | undefined>;
@@ -13,20 +13,20 @@ interface Draft {
   isSent: boolean;
 }
 
-const nameOf = (topic: string | undefined): string => `draft ${topic}`;
-const loadDraft = (): Draft | undefined => load<Draft>(nameOf(formTopic));
-const hasWords = (): boolean => Boolean(field("title")?.value || field("content")?.value);
-const boxOf = (name: string): HTMLInputElement | null | undefined => form?.querySelector(`[name=${name}]`);
+const draftKey = (topic: string | undefined): string => `draft ${topic}`;
+const loadDraft = (): Draft | undefined => load<Draft>(draftKey(formTopic));
+const hasText = (): boolean => Boolean(field("title")?.value || field("content")?.value);
+const checkbox = (name: string): HTMLInputElement | null | undefined => form?.querySelector(`[name=${name}]`);
 
 /** The values that this page last saved or restored. Any other draft is another tab's, and must not be deleted here. */
 let ownValues = "";
 
-function keep(isSent: boolean): void {
-  const values = Object.fromEntries(KEPT_FIELDS.map((name) => [name, field(name)?.value]));
-  const ticks = Object.fromEntries(KEPT_TICKS.map((name) => [name, boxOf(name)?.checked]));
+function saveDraft(isSent: boolean): void {
+  const values = Object.fromEntries(SAVED_FIELDS.map((name) => [name, field(name)?.value]));
+  const ticks = Object.fromEntries(SAVED_CHECKBOXES.map((name) => [name, checkbox(name)?.checked]));
   if (field("response_to")?.matches("[type=checkbox]:not(:checked)")) values.response_to = "";
-  if (hasWords()) save(nameOf(formTopic), { values, ticks, isSent } satisfies Draft);
-  else if (JSON.stringify(loadDraft()?.values) === ownValues) save(nameOf(formTopic));
+  if (hasText()) save(draftKey(formTopic), { values, ticks, isSent } satisfies Draft);
+  else if (JSON.stringify(loadDraft()?.values) === ownValues) save(draftKey(formTopic));
   ownValues = JSON.stringify(values);
 }
 
@@ -36,40 +36,40 @@ function restore({ values, ticks }: Draft): void {
     // On the standalone form page, the server has already set `response_to`.
     if (target && value && (page.topic || name !== "response_to")) target.value = value;
   }
-  for (const [name, isTicked] of Object.entries(ticks)) {
-    const box = boxOf(name);
-    if (box) box.checked = Boolean(isTicked);
-    if (isTicked) box?.closest("details")?.setAttribute("open", "");
+  for (const [name, isChecked] of Object.entries(ticks)) {
+    const input = checkbox(name);
+    if (input) input.checked = Boolean(isChecked);
+    if (isChecked) input?.closest("details")?.setAttribute("open", "");
   }
   ownValues = JSON.stringify(values);
 }
 
 /** Fills an empty form with what has been typed in another tab meanwhile. True if it did. */
 export function resumeDraft(): boolean {
-  const draft = !hasWords() && loadDraft();
+  const draft = !hasText() && loadDraft();
   if (draft) restore(draft);
   return Boolean(draft);
 }
 
-export function keepDrafts(): void {
+export function autosaveDrafts(): void {
   if (!form) return;
   const draft = loadDraft();
   const content = field("content");
   const typed = draft?.values.content ?? "";
   // After a reload, the browser may have put the text back by itself.
-  if (draft && (!hasWords() || (page.topic && content?.value === typed))) restore(draft);
+  if (draft && (!hasText() || (page.topic && content?.value === typed))) restore(draft);
   else if (content && location.search.includes("quote=") && typed) content.value = `${typed}\n\n${content.value}`;
-  form.addEventListener("input", () => keep(false));
-  form.addEventListener("submit", () => keep(true));
+  form.addEventListener("input", () => saveDraft(false));
+  form.addEventListener("submit", () => saveDraft(true));
 }
 
 /**
  * Deletes the draft of a post that has arrived. Compares text lengths, so that an old private link spares a newer
  * draft.
  */
-export function dropPostedDraft({ item, size }: Owned): void {
+export function deletePostedDraft({ item, size }: Owned): void {
   const [topic, post] = item.split("/");
-  const name = nameOf(post ? topic : "");
+  const name = draftKey(post ? topic : "");
   const draft = load<Draft>(name);
   if (draft?.isSent && (draft.values.content ?? "").replace(/\s/g, "").length === size) save(name);
 }

@@ -13,4 +13,4 @@ export const form: HTMLFormElement | undefined = found && formTopic !== undefine
 export const field = (name: string): Field | undefined => form?.querySelector<Field>(`[name=${name}]`) ?? undefined;
 
 /** Fires an `input` event, so that a change made by the script is saved in the draft too. */
-export const announceInput = (): unknown => form?.dispatchEvent(new Event("input"));
+export const dispatchInput = (): unknown => form?.dispatchEvent(new Event("input"));

@@ -1,14 +1,14 @@
 // Entry point of the optional browser script. Every page works without it, so a part that throws does not stop the
 // others.
-import { dropPostedDraft, keepDrafts, resumeDraft } from "./drafts.js";
-import { offerRemembering, showOwnLinks, tellOfReplies } from "./own-posts.js";
+import { autosaveDrafts, deletePostedDraft, resumeDraft } from "./drafts.js";
+import { addRememberButton, notifyOfReplies, showOwnLinks } from "./own-posts.js";
 import { page } from "./page.js";
 import { pollForReplies } from "./poll.js";
-import { placeForm, replyInPlace } from "./reply.js";
+import { enableInlineReplies, placeForm } from "./reply.js";
 import { showLocalTimes } from "./times.js";
 import { markNewPosts } from "./unread.js";
 
-function runEach(...parts: (() => unknown)[]): void {
+function runIsolated(...parts: (() => unknown)[]): void {
   for (const part of parts) {
     try {
       part();
@@ -21,25 +21,25 @@ function runEach(...parts: (() => unknown)[]): void {
 const { topic, active = 0, owned, isList = false } = page;
 
 function decoratePosts(id: string, latest: number): void {
-  runEach(
+  runIsolated(
     () => markNewPosts(id, latest, active),
     () => showOwnLinks(id),
   );
 }
 
-runEach(showLocalTimes, keepDrafts);
+runIsolated(showLocalTimes, autosaveDrafts);
 for (const event of ["focus", "pageshow"]) addEventListener(event, () => resumeDraft() && topic && placeForm());
 if (owned)
-  runEach(
-    () => dropPostedDraft(owned),
-    () => offerRemembering(owned),
+  runIsolated(
+    () => deletePostedDraft(owned),
+    () => addRememberButton(owned),
   );
 if (topic) {
-  runEach(replyInPlace);
+  runIsolated(enableInlineReplies);
   decoratePosts(topic, active);
   pollForReplies(topic, active, (latest) => {
-    runEach(placeForm, showLocalTimes);
+    runIsolated(placeForm, showLocalTimes);
     decoratePosts(topic, latest);
   });
 }
-runEach(() => tellOfReplies(isList));
+runIsolated(() => notifyOfReplies(isList));

@@ -19,7 +19,7 @@ interface PageData {
 }
 
 const data = document.currentScript?.dataset ?? {};
-const words: Record<string, string | Record<string, string>> = JSON.parse(data.words ?? "{}");
+const messages: Record<string, string | Record<string, string>> = JSON.parse(data.words ?? "{}");
 
 export const base: string = data.base ?? "";
 export const page: PageData = JSON.parse(data.page ?? "{}");
@@ -29,13 +29,13 @@ export const language: string = document.documentElement.lang;
  * Translates a `script.*` key of the language files. A message has at most one placeholder; a number there picks the
  * plural form.
  */
-export function say(key: string, value: string | number = ""): string {
-  const forms = words[key] ?? key;
-  const sentence =
+export function translate(key: string, value: string | number = ""): string {
+  const forms = messages[key] ?? key;
+  const message =
     typeof forms === "string"
       ? forms
       : (forms[new Intl.PluralRules(language).select(Number(value))] ?? forms.other ?? key);
-  return sentence.replace(/\{\w+\}/, () => String(value));
+  return message.replace(/\{\w+\}/, () => String(value));
 }
 
 export interface Post {

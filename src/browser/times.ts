@@ -1,5 +1,5 @@
 // Shows times in the reader's time zone.
-import { language, say } from "./page.js";
+import { language, translate } from "./page.js";
 
 export function showLocalTimes(): void {
   const format = new Intl.DateTimeFormat(language, {
@@ -16,5 +16,5 @@ export function showLocalTimes(): void {
     const { time = "", shown = "" } = sentence.dataset;
     sentence.textContent = sentence.textContent.replace(shown, format.format(new Date(time)));
   }
-  document.getElementById("zone")?.replaceChildren(say("zone", format.resolvedOptions().timeZone));
+  document.getElementById("zone")?.replaceChildren(translate("zone", format.resolvedOptions().timeZone));
 }

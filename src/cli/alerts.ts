@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 import { Failure } from "../platform/errors.js";
 import { addCommand } from "./input.js";
-import { complain, say } from "./output.js";
+import { printError, printLine } from "./output.js";
 import { withForum } from "./session.js";
 
 export function addAlertCommands(program: Command): void {
@@ -15,10 +15,10 @@ export function addAlertCommands(program: Command): void {
         if (results.length === 0)
           throw new Failure("There is nothing to test. Set webhook_url, or smtp_url with alert_from and alert_to.");
         for (const { channel, failure } of results) {
-          if (failure) complain(`${channel} failed: ${failure}`);
-          else say(`${channel}: sent.`);
+          if (failure) printError(`${channel} failed: ${failure}`);
+          else printLine(`${channel}: sent.`);
         }
-        if (!forum.config.base_url) say("Set base_url, so that alerts link to the desk's public address.");
+        if (!forum.config.base_url) printLine("Set base_url, so that alerts link to the desk's public address.");
       }),
   );
 }

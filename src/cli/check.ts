@@ -4,10 +4,10 @@ import { countTopics } from "../catalog/queries.js";
 import { sweep } from "../catalog/sweep.js";
 import type { Finding } from "../store/inspect.js";
 import { addCommand } from "./input.js";
-import { complain, counted, say, sayList, withProgress } from "./output.js";
-import { existingLayout, tellServer, withForum } from "./session.js";
+import { pluralize, printError, printLine, printList, withProgress } from "./output.js";
+import { announceBulkChange, existingLayout, withForum } from "./session.js";
 
-export const findingLine = ({ file, problem }: Finding): string => `${file}: ${problem}`;
+export const formatFinding = ({ file, problem }: Finding): string => `${file}: ${problem}`;
 
 export function addCheckCommands(program: Command): void {
   addCommand(program, "check", "Name every damaged, stray or inconsistent file", "check")
@@ -17,8 +17,8 @@ export function addCheckCommands(program: Command): void {
       const layout = existingLayout(command);
       const findings = await withProgress("Checking topics", (progress) => checkForum(layout, process.env, progress));
       findings.push(...(await checkFileSystem(layout)));
-      sayList(findings, json, findingLine, "The forum is sound.");
-      if (findings.length > 0) complain(`${counted(findings.length, "problem")} found.`);
+      printList(findings, json, formatFinding, "The forum is sound.");
+      if (findings.length > 0) printError(`${pluralize(findings.length, "problem")} found.`);
     });
 
   addCommand(program, "reindex", "Read every file into the catalog again", "reindex").action((_, command) =>
@@ -28,8 +28,8 @@ export function addCheckCommands(program: Command): void {
         forum.catalog.verify();
         await withProgress("Indexing topics", (progress) => sweep(forum, "contents", { progress }));
       }
-      await tellServer(forum);
-      say(`The catalog lists ${counted(countTopics(forum.catalog), "topic")}.`);
+      await announceBulkChange(forum);
+      printLine(`The catalog lists ${pluralize(countTopics(forum.catalog), "topic")}.`);
     }),
   );
 }

@@ -2,12 +2,12 @@
 
 type Post = [
   author: string,
-  answers: number,
+  replyTo: number,
   text: string,
   extra?: "moderator" | "signed" | "held" | "reported" | "picture",
 ];
 
-export const TALK: { title: string; board: string; hoursAgo: number; posts: Post[] }[] = [
+export const DEMO_TOPICS: { title: string; board: string; hoursAgo: number; posts: Post[] }[] = [
   {
     title: "Welcome, and how this place works",
     board: "chat",

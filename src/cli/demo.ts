@@ -5,7 +5,7 @@ import type { Forum } from "../actions/forum.js";
 import { addModerator } from "../actions/moderators/accounts.js";
 import { formatItem } from "../model/ids.js";
 import { drawDemoPicture } from "./demo-picture.js";
-import { TALK } from "./demo-talk.js";
+import { DEMO_TOPICS } from "./demo-talk.js";
 
 export const DEMO_SETTINGS = {
   ENGAWA_TITLE: "Hillside Allotments",
@@ -23,7 +23,7 @@ export async function fillDemo(forum: Forum): Promise<{ name: string; password: 
   const moderator = { name: "demo", password: randomBytes(6).toString("hex") };
   await addModerator(forum, moderator.name, moderator.password, { moderator: "demo", reason: "" });
 
-  for (const { title, board, hoursAgo, posts } of TALK) {
+  for (const { title, board, hoursAgo, posts } of DEMO_TOPICS) {
     let topic = 0;
     for (const [at, [author, parent, content, extra]] of posts.entries()) {
       const timestamp = forum.now() / 1000 - hoursAgo * 3600 + at * MINUTES_BETWEEN_POSTS * 60;

@@ -1,7 +1,7 @@
 // The command that writes the forum as static HTML.
 import type { Command } from "commander";
 import { addCommand } from "./input.js";
-import { counted, say, withProgress } from "./output.js";
+import { pluralize, printLine, withProgress } from "./output.js";
 import { withForum } from "./session.js";
 
 export function addExportCommand(program: Command): void {
@@ -10,7 +10,7 @@ export function addExportCommand(program: Command): void {
       withForum(command, async (forum) => {
         const { exportForum } = await import("../transfer/export.js");
         const pages = await withProgress("Writing topics", (progress) => exportForum(forum, folder, progress));
-        say(`Wrote ${counted(pages, "page")}. Open index.html in ${folder}.`);
+        printLine(`Wrote ${pluralize(pages, "page")}. Open index.html in ${folder}.`);
       }),
   );
 }

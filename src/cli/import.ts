@@ -7,12 +7,12 @@ import { attempt, errorCode, Failure } from "../platform/errors.js";
 import { openDisk } from "../store/disk.js";
 import { checkFormat, isForum, isReadOnly } from "../store/format.js";
 import { openLocks } from "../store/locks.js";
-import type { Imported } from "../transfer/import/import.js";
-import type { Reading } from "../transfer/import/read.js";
+import type { ImportResult } from "../transfer/import/import.js";
+import type { ReadReport } from "../transfer/import/read.js";
 import type { Spool } from "../transfer/import/spool.js";
 import { addCommand } from "./input.js";
-import { complain, counted, formatCount, say, withProgress } from "./output.js";
-import { layoutFor, tellServer, withForum } from "./session.js";
+import { formatCount, pluralize, printError, printLine, withProgress } from "./output.js";
+import { announceBulkChange, layoutFor, withForum } from "./session.js";
 
 interface Flags {
   dryRun?: boolean;
@@ -23,7 +23,7 @@ interface Flags {
   json?: boolean;
 }
 
-function encodingName(name: string): string {
+function parseEncoding(name: string): string {
   if (attempt(() => new TextDecoder(name)).value) return name;
   throw new InvalidArgumentError("It must be the name of an encoding, such as euc-jp, koi8-r or windows-1250.");
 }
@@ -37,7 +37,7 @@ export function addImportCommand(program: Command): void {
   )
     .option("--dry-run", "only say what would happen")
     .option("--board <board>", "the board for all new topics")
-    .option("--encoding <name>", "of text that is not UTF-8 and does not say what it is", encodingName)
+    .option("--encoding <name>", "of text that is not UTF-8 and does not say what it is", parseEncoding)
     .option("--keep-addresses", "do not mask the mail addresses in mails' text")
     .option("--redirects <file>", "write a table of old and new addresses, for nginx or Apache")
     .option("--json", "print the totals as JSON")
@@ -53,28 +53,28 @@ async function importPaths(paths: string[], flags: Flags, command: Command): Pro
   const inputs = await openInputs(paths);
   const spool = openSpool();
   try {
-    const reading = await withProgress("Reading", (progress) =>
+    const readReport = await withProgress("Reading", (progress) =>
       readInputs(inputs.list, spool, flags.encoding, progress),
     );
-    if (reading.fruitless.length < inputs.list.length) {
-      const imported = await write(spool, flags, command);
+    if (readReport.emptyInputErrors.length < inputs.list.length) {
+      const imported = await writeToForum(spool, flags, command);
       const { totals, boardsSetting } = imported;
-      if (flags.json) say(JSON.stringify({ ...totals, passedOver: reading.passedOver, boardsSetting }));
-      else report(imported, reading, flags);
+      if (flags.json) printLine(JSON.stringify({ ...totals, passedOver: readReport.passedOver, boardsSetting }));
+      else printReport(imported, readReport, flags);
     }
-    for (const sentence of reading.fruitless) complain(sentence);
+    for (const message of readReport.emptyInputErrors) printError(message);
   } finally {
     spool.close();
     inputs.close();
   }
 }
 
-async function write(spool: Spool, flags: Flags, command: Command): Promise<Imported> {
+async function writeToForum(spool: Spool, flags: Flags, command: Command): Promise<ImportResult> {
   const { importMessages } = await import("../transfer/import/import.js");
-  const { mergedTable } = await import("../transfer/import/redirects.js");
+  const { mergeRedirectTable } = await import("../transfer/import/redirects.js");
   const { dryRun = false, board, keepAddresses = false, redirects } = flags;
   const options = { dryRun, board, keepAddresses, wantsRedirects: Boolean(redirects) && !dryRun };
-  const run = (forum?: Forum): Promise<Imported> =>
+  const run = (forum?: Forum): Promise<ImportResult> =>
     withProgress("Writing", (progress) => importMessages(forum, spool, { ...options, progress }));
   const layout = layoutFor(command);
   if (dryRun) return isForum(layout) ? withForum(command, run) : run();
@@ -87,34 +87,41 @@ async function write(spool: Spool, flags: Flags, command: Command): Promise<Impo
   const release = await openLocks(layout, openDisk(layout)).claimImport(() =>
     process.stderr.write("Waiting for another import to end.\n"),
   );
-  const imported = await withForum(command, (forum) => run(forum).finally(() => tellServer(forum)), "create").finally(
-    release,
-  );
-  if (redirects)
-    fs.writeFileSync(
-      redirects,
-      mergedTable(fs.statSync(redirects).isFile() ? fs.readFileSync(redirects, "utf8") : "", imported.redirects),
-    );
+  const imported = await withForum(
+    command,
+    (forum) => run(forum).finally(() => announceBulkChange(forum)),
+    "create",
+  ).finally(release);
+  if (redirects) {
+    const existing = fs.statSync(redirects).isFile() ? fs.readFileSync(redirects, "utf8") : "";
+    fs.writeFileSync(redirects, mergeRedirectTable(existing, imported.redirects));
+  }
   return imported;
 }
 
-function report({ totals, boardsSetting, redirects }: Imported, { passedOver }: Reading, flags: Flags): void {
+function printReport(
+  { totals, boardsSetting, redirects }: ImportResult,
+  { passedOver }: ReadReport,
+  flags: Flags,
+): void {
   const { topics, posts, pictures, held } = totals;
-  const withPictures = pictures > 0 ? ` with ${counted(pictures, "picture")}` : "";
-  say(
-    `${flags.dryRun ? "Would import" : "Imported"} ${counted(topics, "topic")} and ${counted(posts, "post")}${withPictures}; ${formatCount(held)} held for a moderator.`,
+  const withPictures = pictures > 0 ? ` with ${pluralize(pictures, "picture")}` : "";
+  printLine(
+    `${flags.dryRun ? "Would import" : "Imported"} ${pluralize(topics, "topic")} and ${pluralize(posts, "post")}${withPictures}; ${formatCount(held)} held for a moderator.`,
   );
-  for (const [reason, count] of Object.entries(totals.skipped)) say(`Skipped ${formatCount(count)}: ${reason}.`);
-  for (const [reason, count] of Object.entries(totals.guessed)) say(`Guessed ${formatCount(count)}: ${reason}.`);
+  for (const [reason, count] of Object.entries(totals.skipped)) printLine(`Skipped ${formatCount(count)}: ${reason}.`);
+  for (const [reason, count] of Object.entries(totals.guessed)) printLine(`Guessed ${formatCount(count)}: ${reason}.`);
   if (totals.masked > 0)
-    say(`Masked ${formatCount(totals.masked)}: mail addresses in the text, which --keep-addresses would keep.`);
+    printLine(`Masked ${formatCount(totals.masked)}: mail addresses in the text, which --keep-addresses would keep.`);
   for (const [reason, count] of Object.entries(totals.attachmentsLeftOut))
-    say(`Left out ${counted(count, "attachment")}: ${reason}.`);
-  for (const [holds, count] of Object.entries(passedOver)) say(`Passed over ${counted(count, "file")}: ${holds}.`);
-  if (flags.redirects && !flags.dryRun) say(`Wrote ${counted(redirects.length, "redirect")} to ${flags.redirects}.`);
+    printLine(`Left out ${pluralize(count, "attachment")}: ${reason}.`);
+  for (const [description, count] of Object.entries(passedOver))
+    printLine(`Passed over ${pluralize(count, "file")}: ${description}.`);
+  if (flags.redirects && !flags.dryRun)
+    printLine(`Wrote ${pluralize(redirects.length, "redirect")} to ${flags.redirects}.`);
   if (!boardsSetting) return;
-  say(
+  printLine(
     "The settings lack some of its boards. Their topics are only in the full list until you put this line in config.toml and restart:",
   );
-  say(`boards = [${boardsSetting.map((entry) => JSON.stringify(entry)).join(", ")}]`);
+  printLine(`boards = [${boardsSetting.map((entry) => JSON.stringify(entry)).join(", ")}]`);
 }

@@ -19,25 +19,25 @@ export function addCommand(parent: Command, usage: string, description: string, 
     .summary(`${description}\ne.g. engawa ${example}`);
 }
 
-export function itemOf(text: string): Item {
+export function parseItemArgument(text: string): Item {
   const item = parseItem(text);
   if (item) return item;
   throw new Failure(`"${text}" is not an item. Write 621 for a topic, or 621/34 for a post.`);
 }
 
-export function wholeNumber(text: string): number {
+export function parsePositiveInteger(text: string): number {
   const number = parseId(text);
   if (number) return number;
   throw new InvalidArgumentError("It must be a whole number above 0.");
 }
 
-export function actorOf({ reason = "" }: { reason?: string }): Actor {
+export function commandLineActor({ reason = "" }: { reason?: string }): Actor {
   const user = process.env.SUDO_USER ?? attempt(() => os.userInfo().username).value ?? "unknown";
   return { moderator: `${user} (command line)`, reason: cleanLine(reason) };
 }
 
 /** Yields key presses without waiting for Enter, or the characters of piped stdin. Ends at Ctrl-C or Ctrl-D. */
-export async function* keys(): AsyncGenerator<string> {
+export async function* readKeys(): AsyncGenerator<string> {
   const { stdin } = process;
   if (stdin.isTTY) stdin.setRawMode(true);
   try {
@@ -61,8 +61,8 @@ export async function readPassword(): Promise<string> {
     return decodeFile(await buffer(process.stdin))
       .split(/\r?\n/, 1)
       .join("");
-  const unseen = new Writable({ write: (_chunk, _encoding, done) => done() });
-  const terminal = readline.createInterface({ input: process.stdin, output: unseen, terminal: true });
+  const mutedOutput = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const terminal = readline.createInterface({ input: process.stdin, output: mutedOutput, terminal: true });
   const lines = terminal[Symbol.asyncIterator]();
   async function ask(prompt: string): Promise<string> {
     process.stderr.write(prompt);

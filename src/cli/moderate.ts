@@ -14,13 +14,13 @@ import { withLineFeeds } from "../model/text.js";
 import { Failure } from "../platform/errors.js";
 import { loadStrings } from "../render/strings.js";
 import { openThemeFiles } from "../store/theme-files.js";
-import { actorOf, addCommand, itemOf } from "./input.js";
-import { complain, say } from "./output.js";
+import { addCommand, commandLineActor, parseItemArgument } from "./input.js";
+import { printError, printLine } from "./output.js";
 import { withForum } from "./session.js";
 
-type Act = (forum: Forum, item: Item, actor: Actor, spam: boolean) => Promise<boolean>;
+type ItemAction = (forum: Forum, item: Item, actor: Actor, spam: boolean) => Promise<boolean>;
 
-const ITEM_COMMANDS: [name: string, done: string, description: string, example: string, act: Act][] = [
+const ITEM_COMMANDS: [name: string, done: string, description: string, example: string, act: ItemAction][] = [
   ["approve", "Approved", "Make held items public", "621 621/34", (forum, item, actor) => approve(forum, item, actor)],
   [
     "reject",
@@ -45,25 +45,25 @@ const ITEM_COMMANDS: [name: string, done: string, description: string, example: 
   ["unpin", "Unpinned", "Let topics take their place in the list again", "621", unpin],
 ];
 
-export const withReason = (command: Command): Command => command.option("--reason <text>", "why, for the log");
+export const addReasonOption = (command: Command): Command => command.option("--reason <text>", "why, for the log");
 
-function tell(changed: boolean, done: string, item: Item): void {
-  say(changed ? `${done} ${formatItem(item)}.` : `Nothing to change for ${formatItem(item)}.`);
+function printOutcome(changed: boolean, pastTense: string, item: Item): void {
+  printLine(changed ? `${pastTense} ${formatItem(item)}.` : `Nothing to change for ${formatItem(item)}.`);
 }
 
 export function addModerationCommands(program: Command): void {
-  for (const [name, done, description, example, act] of ITEM_COMMANDS) {
-    const added = withReason(addCommand(program, `${name} <item...>`, description, `${name} ${example}`));
-    if (name === "reject" || name === "remove") added.option("--spam", "also teach the spam filter");
-    added.action((names: string[], options, command) => {
-      const items = names.map(itemOf);
+  for (const [name, pastTense, description, example, act] of ITEM_COMMANDS) {
+    const subcommand = addReasonOption(addCommand(program, `${name} <item...>`, description, `${name} ${example}`));
+    if (name === "reject" || name === "remove") subcommand.option("--spam", "also teach the spam filter");
+    subcommand.action((names: string[], options, command) => {
+      const items = names.map(parseItemArgument);
       return withForum(command, async (forum) => {
         for (const item of items) {
           try {
-            tell(await act(forum, item, actorOf(options), Boolean(options.spam)), done, item);
+            printOutcome(await act(forum, item, commandLineActor(options), Boolean(options.spam)), pastTense, item);
           } catch (error) {
             if (!(error instanceof Failure)) throw error;
-            complain(error.message);
+            printError(error.message);
           }
         }
       });
@@ -74,11 +74,15 @@ export function addModerationCommands(program: Command): void {
     ["retitle <topic> <title>", "Retitled", "Give a topic another title", 'retitle 621 "Seed swap in March"', retitle],
     ["move <topic> <board>", "Moved", "Move a topic to another board", "move 621 help", move],
   ] as const;
-  for (const [usage, done, description, example, change] of changes) {
-    withReason(addCommand(program, usage, description, example)).action(
+  for (const [usage, pastTense, description, example, change] of changes) {
+    addReasonOption(addCommand(program, usage, description, example)).action(
       (topic: string, value: string, options, command) =>
         withForum(command, async (forum) =>
-          tell(await change(forum, itemOf(topic), actorOf(options), value), done, itemOf(topic)),
+          printOutcome(
+            await change(forum, parseItemArgument(topic), commandLineActor(options), value),
+            pastTense,
+            parseItemArgument(topic),
+          ),
         ),
     );
   }
@@ -93,12 +97,12 @@ export function addModerationCommands(program: Command): void {
     .option("--author <name>", "the name to show")
     .option("--board <board>", "the board of a new topic")
     .action(async (name: string | undefined, { title, author, board }, command) => {
-      const { topic, post } = name ? itemOf(name) : { topic: 0, post: 0 };
+      const { topic, post } = name ? parseItemArgument(name) : { topic: 0, post: 0 };
       const content = withLineFeeds(decodeFile(await buffer(process.stdin))).trimEnd();
       await withForum(command, async (forum) => {
         const form = { title, author, board, content, response_to: post ? String(post) : "" };
-        const outcome = await postAsModerator(forum, { topic, form, attachments: [] }, actorOf({}));
-        if (!outcome.problems) return say(`Posted ${formatItem(outcome.item)}.`);
+        const outcome = await postAsModerator(forum, { topic, form, attachments: [] }, commandLineActor({}));
+        if (!outcome.problems) return printLine(`Posted ${formatItem(outcome.item)}.`);
         const { t } = loadStrings(openThemeFiles(forum.store.layout, forum.config.file_re), "en");
         throw new Failure(outcome.problems.map(({ message, values }) => t(message, values)).join(" "));
       });

@@ -6,15 +6,15 @@ import { passLink } from "../actions/moderators/passes.js";
 import { ban, bansInForce, removeFrom, setTrust, unban } from "../actions/moderators/posters.js";
 import { formatItem } from "../model/ids.js";
 import type { Ban } from "../store/ledgers.js";
-import { actorOf, addCommand, readPassword } from "./input.js";
-import { withReason } from "./moderate.js";
-import { counted, say, sayList, shortTime } from "./output.js";
+import { addCommand, commandLineActor, readPassword } from "./input.js";
+import { addReasonOption } from "./moderate.js";
+import { formatTime, pluralize, printLine, printList } from "./output.js";
 import { withForum } from "./session.js";
 
-const FORCE = "even if the item came from a proxy's address, which all visitors may share";
+const FORCE_HELP = "even if the item came from a proxy's address, which all visitors may share";
 
-const lineOf = ({ id, range, expires, reason }: Ban): string =>
-  `${id}  ${range}  ${expires ? `until ${shortTime(expires)}` : "without end"}  ${reason}`.trim();
+const formatBan = ({ id, range, expires, reason }: Ban): string =>
+  `${id}  ${range}  ${expires ? `until ${formatTime(expires)}` : "without end"}  ${reason}`.trim();
 
 export function addPeopleCommands(program: Command): void {
   addCommand(
@@ -25,17 +25,19 @@ export function addPeopleCommands(program: Command): void {
   )
     .option("--days <days>", "how long; without this, there is no end", "")
     .option("--reason <text>", "why; the visitor is told")
-    .option("--force", FORCE)
+    .option("--force", FORCE_HELP)
     .action((target: string, options, command) =>
       withForum(command, async (forum) =>
-        say(`Banned: ${lineOf(await ban(forum, target, options.days, actorOf(options), options))}`),
+        printLine(`Banned: ${formatBan(await ban(forum, target, options.days, commandLineActor(options), options))}`),
       ),
     );
 
-  withReason(
+  addReasonOption(
     addCommand(program, "unban <target>", "Lift a ban, named by its id or by what was banned", "unban 192.0.2.0/24"),
   ).action((target: string, options, command) =>
-    withForum(command, async (forum) => say(`Lifted ${(await unban(forum, target, actorOf(options))).id}.`)),
+    withForum(command, async (forum) =>
+      printLine(`Lifted ${(await unban(forum, target, commandLineActor(options))).id}.`),
+    ),
   );
 
   addCommand(program, "bans", "List the bans in force", "bans --json")
@@ -43,13 +45,13 @@ export function addPeopleCommands(program: Command): void {
     .action(({ json }, command) =>
       withForum(command, (forum) => {
         const bans = bansInForce(forum);
-        sayList(bans, json, lineOf, "Nobody is banned.");
+        printList(bans, json, formatBan, "Nobody is banned.");
         if (bans.length > 0 && !json && !forum.config.use_addresses)
-          say("None has any effect, since use_addresses is false.");
+          printLine("None has any effect, since use_addresses is false.");
       }),
     );
 
-  withReason(
+  addReasonOption(
     addCommand(
       program,
       "remove-from <target>",
@@ -58,23 +60,23 @@ export function addPeopleCommands(program: Command): void {
     ),
   )
     .option("--spam", "also teach the spam filter")
-    .option("--force", FORCE)
+    .option("--force", FORCE_HELP)
     .action((target: string, options, command) =>
       withForum(command, async (forum) => {
-        const removed = await removeFrom(forum, target, actorOf(options), options);
-        say(`Removed ${counted(removed.length, "item")}. ${removed.map(formatItem).join(" ")}`.trim());
+        const removed = await removeFrom(forum, target, commandLineActor(options), options);
+        printLine(`Removed ${pluralize(removed.length, "item")}. ${removed.map(formatItem).join(" ")}`.trim());
       }),
     );
 
-  const trusts = [
+  const trustCommands = [
     ["trust", "Let a signature's posts skip the queue", "Trusted"],
     ["untrust", "Make a signature's posts wait like any other", "No longer trusted:"],
   ] as const;
-  for (const [name, description, done] of trusts) {
-    withReason(addCommand(program, `${name} <signature-or-item>`, description, `${name} 621/34`)).action(
+  for (const [name, description, pastTense] of trustCommands) {
+    addReasonOption(addCommand(program, `${name} <signature-or-item>`, description, `${name} 621/34`)).action(
       (target: string, options, command) =>
         withForum(command, async (forum) =>
-          say(`${done} ◆${await setTrust(forum, target, name === "trust", actorOf(options))}.`),
+          printLine(`${pastTense} ◆${await setTrust(forum, target, name === "trust", commandLineActor(options))}.`),
         ),
     );
   }
@@ -96,17 +98,19 @@ export function addPeopleCommands(program: Command): void {
       checkModeratorName(name);
       const password = options.password ? await readPassword() : undefined;
       async function add(forum: Forum): Promise<void> {
-        await addModerator(forum, name, password, actorOf({}));
-        say(`${name} is a moderator. The desk is at /mod/.`);
+        await addModerator(forum, name, password, commandLineActor({}));
+        printLine(`${name} is a moderator. The desk is at /mod/.`);
         if (!forum.config.use_addresses)
-          say(`Give them this link to bookmark, which strangers' guesses cannot hold up: ${passLink(forum, name)}`);
+          printLine(
+            `Give them this link to bookmark, which strangers' guesses cannot hold up: ${passLink(forum, name)}`,
+          );
       }
       await withForum(command, add, "create");
     });
   addCommand(moderator, "remove <name>", "Remove a moderator, who is out at once", "moderator remove admin").action(
     async (name: string, _, command) => {
-      await withForum(command, (forum) => removeModerator(forum, name, actorOf({})));
-      say(`${name} is no longer a moderator.`);
+      await withForum(command, (forum) => removeModerator(forum, name, commandLineActor({})));
+      printLine(`${name} is no longer a moderator.`);
     },
   );
   addCommand(
@@ -114,12 +118,12 @@ export function addPeopleCommands(program: Command): void {
     "link <name>",
     "In a forum without addresses, print a link to the desk that strangers' guesses cannot hold up",
     "moderator link admin",
-  ).action((name: string, _, command) => withForum(command, (forum) => say(passLink(forum, name))));
+  ).action((name: string, _, command) => withForum(command, (forum) => printLine(passLink(forum, name))));
   addCommand(moderator, "list", "List the moderators", "moderator list")
     .option("--json", "print JSON")
     .action(({ json }, command) =>
       withForum(command, ({ store }) =>
-        sayList(
+        printList(
           store.ledgers.moderators.read().map(({ name }) => name),
           json,
           String,

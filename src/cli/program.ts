@@ -12,7 +12,7 @@ import { addCheckCommands } from "./check.js";
 import { addExportCommand } from "./export.js";
 import { addImportCommand } from "./import.js";
 import { addModerationCommands } from "./moderate.js";
-import { complain } from "./output.js";
+import { printError } from "./output.js";
 import { addPeopleCommands } from "./people.js";
 import { addQueueCommands } from "./queue.js";
 import { addServeCommands } from "./serve.js";
@@ -32,7 +32,7 @@ function createProgram(): Command {
     })
     .configureOutput({
       outputError: (text) =>
-        complain(
+        printError(
           text
             .replace(/^error: /, "")
             .trim()
@@ -63,7 +63,7 @@ export async function runCommand(args: string[]): Promise<void> {
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode;
     // System errors name their cause and file. Anything else is a bug, and is rethrown for its stack trace.
-    else if (error instanceof Failure || errorCode(error)) complain(errorMessage(error));
+    else if (error instanceof Failure || errorCode(error)) printError(errorMessage(error));
     else throw error;
   }
 }

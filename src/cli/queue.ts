@@ -19,8 +19,8 @@ import {
 import { cleanName, excerpt } from "../model/text.js";
 import { hasWaitingEdit, standingOf, waitingSince } from "../model/visibility.js";
 import { PLACES } from "../store/layout.js";
-import { actorOf, addCommand, keys, wholeNumber } from "./input.js";
-import { counted, say, sayList, shortTime } from "./output.js";
+import { addCommand, commandLineActor, parsePositiveInteger, readKeys } from "./input.js";
+import { formatTime, pluralize, printLine, printList } from "./output.js";
 import { withForum } from "./session.js";
 
 interface Row {
@@ -44,7 +44,7 @@ function rowOf(entry: Case, listing: keyof typeof LISTINGS): Row {
   const isEdit = listing === "queue" && partsOf(entry).some(hasWaitingEdit);
   const record = recordOf(entry);
   const pictures = picturesOf(entry.post).map(({ file }) => `${PLACES.topics}/${padId(entry.item.topic)}/${file}`);
-  const wordsIn = ({ topic, post }: Submission): { title: string; content: string } => ({
+  const titleAndContent = ({ topic, post }: Submission): { title: string; content: string } => ({
     title: topic?.title ?? "",
     content: post?.content ?? "",
   });
@@ -54,15 +54,15 @@ function rowOf(entry: Case, listing: keyof typeof LISTINGS): Row {
     state: isEdit ? "held" : standingOf(record),
     timestamp: record?.timestamp ?? 0,
     author: record?.author ?? null,
-    ...wordsIn(isEdit ? asEdited(entry) : entry),
+    ...titleAndContent(isEdit ? asEdited(entry) : entry),
     held_for: isEdit || record?.state === "held" ? holdReasonsOf(entry) : [],
     reports: entry.reports.map(({ reason }) => reason),
     ...(pictures.length > 0 && { pictures }),
-    ...(isEdit && { replaces: wordsIn(entry) }),
+    ...(isEdit && { replaces: titleAndContent(entry) }),
   };
 }
 
-function lineOf({
+function formatRow({
   item,
   type,
   state,
@@ -77,14 +77,14 @@ function lineOf({
 }: Row): string {
   const notes = [
     ...(replaces ? ["edit"] : []),
-    ...(pictures ? [counted(pictures.length, "picture")] : []),
+    ...(pictures ? [pluralize(pictures.length, "picture")] : []),
     ...held_for.filter((reason) => reason !== "all" && reason !== HELD_FOR_PICTURE),
     ...reports.map((reason) => excerpt(reason, 60)),
   ];
   const words = excerpt(type === "topic" && content ? `${title}: ${content}` : content || title, 70);
   const columns = [
     item.padEnd(11),
-    shortTime(timestamp),
+    formatTime(timestamp),
     state.padEnd(7),
     `${cleanName(author) || "Anonymous"}: ${words}`,
   ];
@@ -92,32 +92,33 @@ function lineOf({
 }
 
 /** The "|" prefix keeps a visitor's text from spoofing this program's output. */
-function sayWords(submission: Submission): void {
-  for (const line of wordsOf(submission).split("\n")) say(`  | ${line.replaceAll("\t", "    ")}`);
+function printText(submission: Submission): void {
+  for (const line of wordsOf(submission).split("\n")) printLine(`  | ${line.replaceAll("\t", "    ")}`);
 }
 
-function show(entry: Case): void {
+function printReviewPrompt(entry: Case): void {
   const { item, type, timestamp, author, title, held_for, pictures = [], replaces } = rowOf(entry, "queue");
-  say();
-  say(
-    `${item}  ${shortTime(timestamp)}  ${cleanName(author) || "Anonymous"}  (held for: ${held_for.join(", ") || "no stated reason"})`,
+  printLine();
+  printLine(
+    `${item}  ${formatTime(timestamp)}  ${cleanName(author) || "Anonymous"}  (held for: ${held_for.join(", ") || "no stated reason"})`,
   );
-  if (type === "post") say(`In: ${title}`);
-  if (entry.parent) say(`Answers: ${excerpt(entry.parent.content, 70)}`);
-  sayWords(entry);
-  for (const file of pictures) say(`It has a picture, which cannot be shown here. See it at the desk, or open ${file}`);
+  if (type === "post") printLine(`In: ${title}`);
+  if (entry.parent) printLine(`Answers: ${excerpt(entry.parent.content, 70)}`);
+  printText(entry);
+  for (const file of pictures)
+    printLine(`It has a picture, which cannot be shown here. See it at the desk, or open ${file}`);
   if (replaces) {
-    say("Readers see the above. The author's edit would make it:");
-    sayWords(asEdited(entry));
+    printLine("Readers see the above. The author's edit would make it:");
+    printText(asEdited(entry));
   }
-  say("[a]pprove  [r]eject  reject as [s]pam  [n]ext  [q]uit");
+  printLine("[a]pprove  [r]eject  reject as [s]pam  [n]ext  [q]uit");
 }
 
 async function review(forum: Forum): Promise<void> {
   const waiting = LISTINGS.queue(forum).map(({ item }) => item);
-  if (waiting.length === 0) return say("The queue is empty.");
-  const actor = actorOf({});
-  const pressed = keys();
+  if (waiting.length === 0) return printLine("The queue is empty.");
+  const actor = commandLineActor({});
+  const pressed = readKeys();
   async function nextKey(): Promise<string> {
     const { value = "q" } = await pressed.next();
     return "arsnq".includes(value.toLowerCase()) ? value.toLowerCase() : nextKey();
@@ -127,7 +128,7 @@ async function review(forum: Forum): Promise<void> {
     for (let item = waiting.shift(); item; item = waiting.shift()) {
       const entry = readCase(forum, item);
       if (!entry || waitingSince(recordOf(entry)) === undefined) continue;
-      show(entry);
+      printReviewPrompt(entry);
       const key = await nextKey();
       if (key === "q") break;
       if (key === "n") continue;
@@ -135,17 +136,17 @@ async function review(forum: Forum): Promise<void> {
         await (key === "a"
           ? approve(forum, item, actor, revisionOf(entry))
           : takeDown(forum, item, actor, "reject", key === "s"));
-        say(`${key === "a" ? "Approved" : "Rejected"} ${formatItem(item)}.`);
+        printLine(`${key === "a" ? "Approved" : "Rejected"} ${formatItem(item)}.`);
       } catch (error) {
         if (!(error instanceof EditedMeanwhile)) throw error;
-        say(error.message);
+        printLine(error.message);
         waiting.unshift(item);
       }
     }
   } finally {
     await pressed.return(undefined);
   }
-  say(`${counted(LISTINGS.queue(forum).length, "item")} left in the queue.`);
+  printLine(`${pluralize(LISTINGS.queue(forum).length, "item")} left in the queue.`);
 }
 
 export function addQueueCommands(program: Command): void {
@@ -157,13 +158,13 @@ export function addQueueCommands(program: Command): void {
   for (const [name, description, ifEmpty] of listings) {
     addCommand(program, name, description, `${name} --json`)
       .option("--json", "print JSON")
-      .option("--limit <count>", "list at most this many", wholeNumber, name === "recent" ? 50 : undefined)
+      .option("--limit <count>", "list at most this many", parsePositiveInteger, name === "recent" ? 50 : undefined)
       .action(({ json, limit }, command) =>
         withForum(command, (forum) =>
-          sayList(
+          printList(
             LISTINGS[name](forum, limit).map((entry) => rowOf(entry, name)),
             json,
-            lineOf,
+            formatRow,
             ifEmpty,
           ),
         ),
@@ -176,14 +177,14 @@ export function addQueueCommands(program: Command): void {
 
   addCommand(program, "log", "List what moderators have done", "log --limit 20")
     .option("--json", "print JSON")
-    .option("--limit <count>", "list only the newest", wholeNumber)
+    .option("--limit <count>", "list only the newest", parsePositiveInteger)
     .action(({ json, limit = 0 }, command) =>
       withForum(command, ({ store }) =>
-        sayList(
+        printList(
           store.ledgers.log.read().slice(-limit),
           json,
           ({ timestamp, moderator, action, target, reason }) =>
-            `${shortTime(timestamp)}  ${moderator}  ${action} ${target}${reason && `: ${reason}`}`,
+            `${formatTime(timestamp)}  ${moderator}  ${action} ${target}${reason && `: ${reason}`}`,
           "The log is empty.",
         ),
       ),

@@ -11,28 +11,28 @@ import { removeTree } from "../platform/files.js";
 import { layoutOf } from "../store/layout.js";
 import { readConfig } from "../store/store.js";
 import { addCommand } from "./input.js";
-import { say } from "./output.js";
+import { printLine } from "./output.js";
 import { layoutFor, openSession, type Session } from "./session.js";
 
 /** Aborts on SIGTERM, SIGINT or SIGHUP. As PID 1 of a container, Node ignores any signal that it has no handler for. */
 function stopSignal(): AbortSignal {
-  const stopping = new AbortController();
-  for (const name of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(name, () => stopping.abort());
-  return stopping.signal;
+  const controller = new AbortController();
+  for (const name of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(name, () => controller.abort());
+  return controller.signal;
 }
 
 /** Serves until `signal` aborts, then shuts down gracefully. */
 async function serveUntilStopped(
   { forum, close }: Session,
   signal: AbortSignal,
-  started: (url: string) => void,
+  onStarted: (url: string) => void,
 ): Promise<void> {
   try {
     // On a machine with much memory, V8 lets the heap grow to four times what is in use before it collects.
     v8.setFlagsFromString("--heap-growing-percent=50");
     const { startServer } = await import("../web/server.js");
     const server = await startServer(forum);
-    started(server.url);
+    onStarted(server.url);
     // No durable state is held only in memory, so it is safe to carry on after an uncaught exception.
     process.on("uncaughtException", (error) =>
       forum.log.error(`Unexpected error: ${errorMessage(error)}`, {
@@ -81,9 +81,9 @@ export function addServeCommands(program: Command): void {
       });
       const { name, password } = await fillDemo(session.forum);
       await serveUntilStopped(session, signal, (url) => {
-        say(`A demo forum is at ${url}`);
-        say(`Its desk is at ${url}mod/ (name: ${name}, password: ${password})`);
-        say("Press Ctrl-C to stop. Nothing is kept.");
+        printLine(`A demo forum is at ${url}`);
+        printLine(`Its desk is at ${url}mod/ (name: ${name}, password: ${password})`);
+        printLine("Press Ctrl-C to stop. Nothing is kept.");
       });
     } finally {
       removeTree(folder);
@@ -95,7 +95,7 @@ export function addServeCommands(program: Command): void {
     .action(({ json }, command) => {
       const entries = Object.entries(readConfig(layoutFor(command), process.env));
       const shown = entries.map(([key, value]) => [key, SETTING_TABLE.get(key)?.secret && value ? "(secret)" : value]);
-      if (json) say(JSON.stringify(Object.fromEntries(shown)));
-      else for (const [key, value] of shown) say(`${key} = ${JSON.stringify(value)}`);
+      if (json) printLine(JSON.stringify(Object.fromEntries(shown)));
+      else for (const [key, value] of shown) printLine(`${key} = ${JSON.stringify(value)}`);
     });
 }

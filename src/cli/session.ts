@@ -22,7 +22,7 @@ export function existingLayout(command: Command): Layout {
   throw new Failure(`There is no forum in ${layout.root}. Name one with --forum, or start one with "engawa serve".`);
 }
 
-export interface Opening {
+export interface SessionOptions {
   layout: Layout;
   environment: Environment;
   role: "server" | "command";
@@ -47,7 +47,7 @@ export async function openSession({
   log: givenLog,
   now = Date.now,
   signal,
-}: Opening): Promise<Session> {
+}: SessionOptions): Promise<Session> {
   checkFormat(layout);
   const config = readConfig(layout, environment);
   const log =
@@ -63,7 +63,7 @@ export async function openSession({
   const isNew = !isForum(layout);
   if (prepare || role === "server") await prepareFolder(layout, store.disk);
 
-  const release = role === "server" ? claimServer(store) : undefined;
+  const release = role === "server" ? takeServerLock(store) : undefined;
   let forum: Forum | undefined;
   function close(): void {
     forum?.indexer.stop();
@@ -82,7 +82,7 @@ export async function openSession({
 }
 
 /** Takes the server lock. A read-only forum may have no lock file, and needs none: its servers write nothing. */
-function claimServer(store: Store): Release | undefined {
+function takeServerLock(store: Store): Release | undefined {
   const isReadOnly = store.isReadOnly();
   if (isReadOnly && !store.locks.wasServed()) return undefined;
   const { value: release, error } = attempt(store.locks.claimServer);
@@ -114,7 +114,7 @@ export async function withForum<Result>(
 }
 
 /** Commits the catalog and tells a running server that any topic may have changed. For bulk changes. */
-export async function tellServer({ store, catalog }: Forum): Promise<void> {
+export async function announceBulkChange({ store, catalog }: Forum): Promise<void> {
   catalog.commit();
   if (store.isReadOnly()) return;
   await store.changes.announce("everything");

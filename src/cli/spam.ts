@@ -12,25 +12,30 @@ import { parseJson } from "../model/json.js";
 import { Failure } from "../platform/errors.js";
 import { exampleSchema } from "../store/ledgers.js";
 import { readText } from "../store/text-file.js";
-import { actorOf, addCommand } from "./input.js";
-import { counted, say } from "./output.js";
+import { addCommand, commandLineActor } from "./input.js";
+import { pluralize, printLine } from "./output.js";
 import { withForum } from "./session.js";
 
-const TOO_FEW = `The filter says nothing until it has ${FEWEST_EXAMPLES} examples of each kind, except of near copies of known spam.`;
+const TOO_FEW_EXAMPLES = `The filter says nothing until it has ${FEWEST_EXAMPLES} examples of each kind, except of near copies of known spam.`;
 
-const postOf = ({ text, author = "" }: Writing): SpamText => ({ title: "", author, content: text, markup: "markdown" });
+const toSpamText = ({ text, author = "" }: Writing): SpamText => ({
+  title: "",
+  author,
+  content: text,
+  markup: "markdown",
+});
 
-function sayStatus({ in_use, awake, spam, honest, honest_from_posts, lacks, calls }: SpamStatus): void {
-  if (!in_use) say('The filter is not in use, since moderation is "off". Set it to "suspect" to hold spam.');
-  say(awake ? "It is awake." : "It is asleep, and holds only near copies of known spam.");
-  say(
+function printStatus({ in_use, awake, spam, honest, honest_from_posts, lacks, calls }: SpamStatus): void {
+  if (!in_use) printLine('The filter is not in use, since moderation is "off". Set it to "suspect" to hold spam.');
+  printLine(awake ? "It is awake." : "It is asleep, and holds only near copies of known spam.");
+  printLine(
     `It knows ${spam} spam and ${honest} honest. Of the honest ones, ${honest_from_posts} are posts that stayed public.`,
   );
-  if (lacks.spam) say(`It needs ${lacks.spam} more spam: reject or remove with --spam.`);
+  if (lacks.spam) printLine(`It needs ${lacks.spam} more spam: reject or remove with --spam.`);
   if (lacks.honest)
-    say(`It needs ${lacks.honest} more honest: approved posts, or those that stay public while 20 more arrive.`);
+    printLine(`It needs ${lacks.honest} more honest: approved posts, or those that stay public while 20 more arrive.`);
   if (calls.total === 0) return;
-  say(`Of the last ${counted(calls.total, "post")} by visitors:`);
+  printLine(`Of the last ${pluralize(calls.total, "post")} by visitors:`);
   const rows = [
     [calls.caught, "held, and then taken down"],
     [calls.wrongly_held, "held, and then approved"],
@@ -38,10 +43,10 @@ function sayStatus({ in_use, awake, spam, honest, honest_from_posts, lacks, call
     [calls.missed, "let through, and then marked as spam"],
     [calls.passed, "let through"],
   ] as const;
-  for (const [count, outcome] of rows) say(`${String(count).padStart(5)}  ${outcome}`);
+  for (const [count, outcome] of rows) printLine(`${String(count).padStart(5)}  ${outcome}`);
 }
 
-function readLines<Entry>(file: string, schema: z.ZodType<Entry>): Entry[] {
+function readJsonLines<Entry>(file: string, schema: z.ZodType<Entry>): Entry[] {
   if (!fs.existsSync(file)) throw new Failure(`There is no file ${file}.`);
   return readText(file)
     .split("\n")
@@ -62,21 +67,24 @@ export function addSpamCommands(program: Command): void {
     'Learn from JSON Lines of {"text": "...", "spam": true}',
     "spam train examples.jsonl",
   ).action((file: string, _, command) => {
-    const examples = readLines(file, exampleSchema.omit({ item: true, edit: true }));
+    const examples = readJsonLines(file, exampleSchema.omit({ item: true, edit: true }));
     return withForum(
       command,
       async (forum) => {
         await withWriter(forum, async (writer) => {
           await addExamples(writer, examples);
-          await logAction(writer, actorOf({}), "train", counted(examples.length, "example"));
+          await logAction(writer, commandLineActor({}), "train", pluralize(examples.length, "example"));
         });
         const filter = createSpamFilter(forum);
         const { spam, honest, awake } = await filter.status();
-        say(`Read ${counted(examples.length, "example")}. The filter now knows ${spam} spam and ${honest} honest.`);
-        if (!awake) return say(TOO_FEW);
-        let disputed = 0;
-        for (const example of examples) if ((await filter.tryText(postOf(example))).spam !== example.spam) disputed++;
-        if (disputed > 0) say(`It still judges ${disputed} of them otherwise than the file does.`);
+        printLine(
+          `Read ${pluralize(examples.length, "example")}. The filter now knows ${spam} spam and ${honest} honest.`,
+        );
+        if (!awake) return printLine(TOO_FEW_EXAMPLES);
+        let misclassified = 0;
+        for (const example of examples)
+          if ((await filter.tryText(toSpamText(example))).spam !== example.spam) misclassified++;
+        if (misclassified > 0) printLine(`It still judges ${misclassified} of them otherwise than the file does.`);
       },
       "create",
     );
@@ -88,13 +96,13 @@ export function addSpamCommands(program: Command): void {
     'Print {"spam": ..., "score": ...} for each line of such a file',
     "spam check new.jsonl",
   ).action((file: string, _, command) => {
-    const lines = readLines(file, exampleSchema.pick({ text: true, author: true }));
+    const lines = readJsonLines(file, exampleSchema.pick({ text: true, author: true }));
     return withForum(command, async (forum) => {
       const filter = createSpamFilter(forum);
-      if (!(await filter.status()).awake) forum.log.warn(TOO_FEW);
+      if (!(await filter.status()).awake) forum.log.warn(TOO_FEW_EXAMPLES);
       for (const line of lines) {
-        const { spam, score } = await filter.tryText(postOf(line));
-        say(JSON.stringify({ spam, score }));
+        const { spam, score } = await filter.tryText(toSpamText(line));
+        printLine(JSON.stringify({ spam, score }));
       }
     });
   });
@@ -109,8 +117,8 @@ export function addSpamCommands(program: Command): void {
     .action(({ json }, command) =>
       withForum(command, async (forum) => {
         const status = await createSpamFilter(forum).status();
-        if (json) say(JSON.stringify(status));
-        else sayStatus(status);
+        if (json) printLine(JSON.stringify(status));
+        else printStatus(status);
       }),
     );
 }

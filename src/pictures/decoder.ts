@@ -7,8 +7,8 @@ import type { Encoded, Written } from "./encode.js";
 import type { Refusal } from "./formats.js";
 import type { Jobs } from "./worker.js";
 
-const LONGEST_JOB_MS = 20_000;
-const IDLE_MS = 60_000;
+const JOB_TIMEOUT_MS = 20_000;
+const IDLE_TIMEOUT_MS = 60_000;
 
 /**
  * Runs one job at a time: the caller must await each. A job rejects only if the process cannot be started, or reading
@@ -22,11 +22,11 @@ export interface Decoder {
 
 /** The worker's next message, or undefined if it exits first. */
 async function nextMessage<Message>(worker: ChildProcess): Promise<Message | undefined> {
-  const heard = new AbortController();
-  const { signal } = heard;
+  const listeners = new AbortController();
+  const { signal } = listeners;
   const message = once(worker, "message", { signal }).then(([value]) => value);
-  const end = once(worker, "exit", { signal }).then(() => undefined);
-  return Promise.race([message, end]).finally(() => heard.abort());
+  const exit = once(worker, "exit", { signal }).then(() => undefined);
+  return Promise.race([message, exit]).finally(() => listeners.abort());
 }
 
 const send = (worker: ChildProcess, message: Buffer | keyof Jobs): Promise<unknown> =>
@@ -63,8 +63,8 @@ export function createDecoder(): Decoder {
   async function run<Result>(job: keyof Jobs, file: Iterable<Buffer>): Promise<Result | Refusal> {
     clearTimeout(timer);
     const worker = running?.connected ? running : await start();
-    timer = setTimeout(kill, LONGEST_JOB_MS);
-    const answer = nextMessage<Result | Refusal>(worker);
+    timer = setTimeout(kill, JOB_TIMEOUT_MS);
+    const response = nextMessage<Result | Refusal>(worker);
     try {
       for (const chunk of file) await send(worker, chunk);
       await send(worker, job);
@@ -73,9 +73,9 @@ export function createDecoder(): Decoder {
       kill();
       throw error;
     }
-    const result = (await answer) ?? (worker.killed ? "slow" : "damaged");
+    const result = (await response) ?? (worker.killed ? "slow" : "damaged");
     clearTimeout(timer);
-    timer = setTimeout(kill, IDLE_MS).unref();
+    timer = setTimeout(kill, IDLE_TIMEOUT_MS).unref();
     return result;
   }
 

@@ -2,26 +2,26 @@
 // worker process loads this.
 import { hash } from "node:crypto";
 import sharp, { type Metadata, type Sharp } from "sharp";
-import { isCutGif, MOST_FRAMES, MOST_PIXELS, type Refusal } from "./formats.js";
+import { isTruncatedGif, MOST_FRAMES, MOST_PIXELS, type Refusal } from "./formats.js";
 
 // Sizes are bounded by area. Fitting a long screenshot into a square would make it unreadable.
 const LARGE_AREA = 4_000_000;
 const SMALL_AREA = 300_000;
 /** A picture that is more than twice as long as wide gets more area in proportion, up to this many times. */
-const MOST_EXTRA_AREA = 4;
+const MAX_AREA_FACTOR = 4;
 /** In pixels, for all frames together. */
 const ANIMATION_AREA = 20_000_000;
 /** Noise compresses so badly that the area alone would allow files of tens of megabytes. */
-const MOST_BYTES = { large: 4_000_000, small: 300_000, animation: 8_000_000 };
+const MAX_BYTES = { large: 4_000_000, small: 300_000, animation: 8_000_000 };
 /** The limit of WebP. */
-const LONGEST_SIDE = 16_383;
-const MOST_DECODER_BYTES = 200_000_000;
+const MAX_SIDE = 16_383;
+const MAX_DECODER_BYTES = 200_000_000;
 /** A PNG that needs more is probably a photograph, and is far smaller in a lossy format. */
-const MOST_PNG_BYTES_A_PIXEL = 0.6;
-const SMALL_ENOUGH_BYTES = 30_000;
+const MAX_PNG_BYTES_PER_PIXEL = 0.6;
+const ALWAYS_KEEP_PNG_BYTES = 30_000;
 const HASH_SIDE = 16;
 /** Smaller differences in brightness are noise. */
-const LEAST_EDGE = 2;
+const MIN_EDGE_CONTRAST = 2;
 
 sharp.block({ operation: ["VipsForeignLoad"] });
 sharp.unblock({ operation: ["Jpeg", "Png", "Webp", "Nsgif"].map((format) => `VipsForeignLoad${format}Buffer`) });
@@ -58,14 +58,14 @@ const open = (input: Buffer, isAnimation = false, pages = 1): Sharp =>
 
 const imageOf = ({ data, width, height, channels }: Pixels): Sharp => sharp(data, { raw: { width, height, channels } });
 
-function fitted({ width, height }: Size, area: number): Size {
-  const scale = Math.min(1, Math.sqrt(area / (width * height)), LONGEST_SIDE / Math.max(width, height));
+function fitToArea({ width, height }: Size, area: number): Size {
+  const scale = Math.min(1, Math.sqrt(area / (width * height)), MAX_SIDE / Math.max(width, height));
   return { width: Math.max(1, Math.floor(width * scale)), height: Math.max(1, Math.floor(height * scale)) };
 }
 
-function fittedIfLong(size: Size, area: number): Size {
-  const length = Math.max(size.width / size.height, size.height / size.width);
-  return fitted(size, area * Math.min(MOST_EXTRA_AREA, Math.max(1, length / 2)));
+function fitWithExtraAreaIfLong(size: Size, area: number): Size {
+  const aspectRatio = Math.max(size.width / size.height, size.height / size.width);
+  return fitToArea(size, area * Math.min(MAX_AREA_FACTOR, Math.max(1, aspectRatio / 2)));
 }
 
 /** Estimates the memory that decoding takes. 0 for the kinds of file that are streamed a few rows at a time. */
@@ -79,17 +79,16 @@ function decoderBytes(header: Metadata): number {
 }
 
 /** Reads only the header. */
-async function inspect(input: Buffer): Promise<Metadata | Refusal> {
+async function checkHeader(input: Buffer): Promise<Metadata | Refusal> {
   const header = await sharp(input, { limitInputPixels: false }).metadata();
   const { width, height, pages = 1 } = header;
-  if (header.format === "gif" && isCutGif(input)) return "damaged";
-  if (width * height > MOST_PIXELS || decoderBytes(header) > MOST_DECODER_BYTES) return "pixels";
-  return pages > MOST_FRAMES || width * height * pages > MOST_PIXELS ? "frames" : header;
+  if (header.format === "gif" && isTruncatedGif(input)) return "damaged";
+  if (width * height > MOST_PIXELS || decoderBytes(header) > MAX_DECODER_BYTES) return "pixels";
+  if (pages > MOST_FRAMES || width * height * pages > MOST_PIXELS) return "frames";
+  return header;
 }
 
-/**
- * sharp applies an embedded ICC profile by itself. With `withIccProfile`, it would treat any untagged 16-bit PNG as P3.
- */
+/** sharp applies an embedded ICC profile by itself. `withIccProfile` would treat any untagged 16-bit PNG as P3. */
 async function decode(image: Sharp, { width, height }: Size): Promise<Pixels> {
   const { data, info } = await image
     .resize({ width, height, fit: "fill" })
@@ -103,7 +102,7 @@ async function decode(image: Sharp, { width, height }: Size): Promise<Pixels> {
  * Zeroes fully transparent pixels, which may still hold what an image editor erased. Returns whether any pixel is not
  * opaque.
  */
-function blankWhatIsTransparent({ data, channels }: Pixels): boolean {
+function clearTransparentPixels({ data, channels }: Pixels): boolean {
   let isTransparent = false;
   for (let alpha = 3; channels === 4 && alpha < data.length; alpha += 4) {
     if (data[alpha] === 0) data.writeUInt32LE(0, alpha - 3);
@@ -113,30 +112,30 @@ function blankWhatIsTransparent({ data, channels }: Pixels): boolean {
 }
 
 /** Drawings and screenshots stay lossless. */
-async function write(pixels: Pixels, isPhoto: boolean): Promise<Written> {
+async function encodePixels(pixels: Pixels, isPhoto: boolean): Promise<Written> {
   const { width, height } = pixels;
-  const isTransparent = blankWhatIsTransparent(pixels);
+  const isTransparent = clearTransparentPixels(pixels);
   const image = (): Sharp => (isTransparent ? imageOf(pixels) : imageOf(pixels).removeAlpha());
   const png = isPhoto ? undefined : await image().png().toBuffer();
-  if (png && png.length <= Math.max(SMALL_ENOUGH_BYTES, width * height * MOST_PNG_BYTES_A_PIXEL))
+  if (png && png.length <= Math.max(ALWAYS_KEEP_PNG_BYTES, width * height * MAX_PNG_BYTES_PER_PIXEL))
     return { width, height, extension: "png", data: png };
   if (isTransparent && width * height > LARGE_AREA)
-    return write(await decode(imageOf(pixels), fitted(pixels, LARGE_AREA)), true);
+    return encodePixels(await decode(imageOf(pixels), fitToArea(pixels, LARGE_AREA)), true);
   return isTransparent
     ? { width, height, extension: "webp", data: await image().webp({ quality: 85, effort: 2 }).toBuffer() }
     : { width, height, extension: "jpg", data: await image().jpeg({ quality: 82 }).toBuffer() };
 }
 
-async function writeWithin(mostBytes: number, pixels: Pixels, isPhoto: boolean): Promise<Written> {
-  const written = await write(pixels, isPhoto);
-  if (written.data.length <= mostBytes) return written;
-  if (written.extension === "png") return writeWithin(mostBytes, pixels, true);
-  const area = (0.8 * written.width * written.height * mostBytes) / written.data.length;
-  return writeWithin(mostBytes, await decode(imageOf(pixels), fitted(pixels, area)), true);
+async function encodeWithinBytes(maxBytes: number, pixels: Pixels, isPhoto: boolean): Promise<Written> {
+  const encoded = await encodePixels(pixels, isPhoto);
+  if (encoded.data.length <= maxBytes) return encoded;
+  if (encoded.extension === "png") return encodeWithinBytes(maxBytes, pixels, true);
+  const area = (0.8 * encoded.width * encoded.height * maxBytes) / encoded.data.length;
+  return encodeWithinBytes(maxBytes, await decode(imageOf(pixels), fitToArea(pixels, area)), true);
 }
 
-async function writeAnimation(input: Buffer, frame: Size, frames: number): Promise<Written> {
-  const size = fitted(frame, Math.min(LARGE_AREA, ANIMATION_AREA / frames));
+async function encodeAnimation(input: Buffer, frame: Size, frames: number): Promise<Written> {
+  const size = fitToArea(frame, Math.min(LARGE_AREA, ANIMATION_AREA / frames));
   const image = open(input, true, frames).resize({ ...size, fit: "fill" });
   return { ...size, extension: "webp", data: await image.webp({ quality: 80, effort: 1 }).toBuffer() };
 }
@@ -149,39 +148,42 @@ async function differenceHash(pixels: Pixels): Promise<string> {
   for (let cell = 0; cell < HASH_SIDE * HASH_SIDE; cell++) {
     const at = cell + Math.floor(cell / HASH_SIDE);
     const step = grey.readUInt8(at) - grey.readUInt8(at + 1);
-    const bits = Math.abs(step) < LEAST_EDGE ? 0 : step > 0 ? 1 : 2;
+    const bits = Math.abs(step) < MIN_EDGE_CONTRAST ? 0 : step > 0 ? 1 : 2;
     edges.writeUInt8(edges.readUInt8(cell >> 2) | (bits << (2 * (cell % 4))), cell >> 2);
   }
   return edges.toString("hex");
 }
 
+async function decodeMiddleFrame(animation: Buffer, size: Size): Promise<Pixels> {
+  const { pages = 1 } = await sharp(animation).metadata();
+  return decode(sharp(animation, { page: pages >> 1 }), size);
+}
+
 /** Rejects if the file cannot be decoded. The small version of an animation is its first frame. */
 export async function encodePicture(input: Buffer): Promise<Encoded | Refusal> {
-  const header = await inspect(input);
+  const header = await checkHeader(input);
   if (typeof header === "string") return header;
   const { format, pages = 1 } = header;
   const animated = pages > 1;
   const size = animated ? header : header.autoOrient;
-  const pixels = await decode(open(input, animated), fittedIfLong(size, animated ? SMALL_AREA : LARGE_AREA));
+  const pixels = await decode(open(input, animated), fitWithExtraAreaIfLong(size, animated ? SMALL_AREA : LARGE_AREA));
   const large = animated
-    ? await writeAnimation(input, size, pages)
-    : await writeWithin(MOST_BYTES.large, pixels, format === "jpeg");
-  if (large.data.length > MOST_BYTES.animation) return "frames";
-  const reduced = await decode(imageOf(pixels), fittedIfLong(pixels, SMALL_AREA));
-  const small = await writeWithin(MOST_BYTES.small, reduced, large.extension === "jpg");
+    ? await encodeAnimation(input, size, pages)
+    : await encodeWithinBytes(MAX_BYTES.large, pixels, format === "jpeg");
+  if (large.data.length > MAX_BYTES.animation) return "frames";
+  const reduced = await decode(imageOf(pixels), fitWithExtraAreaIfLong(pixels, SMALL_AREA));
+  const small = await encodeWithinBytes(MAX_BYTES.small, reduced, large.extension === "jpg");
   // Hashes an animation's middle frame, since many begin alike, as with a black frame.
-  const typical = animated
-    ? await decode(sharp(large.data, { page: ((await sharp(large.data).metadata()).pages ?? 1) >> 1 }), reduced)
-    : reduced;
-  const fingerprint = `${hash("sha256", large.data).slice(0, 24)}:${await differenceHash(typical)}`;
+  const frameToHash = animated ? await decodeMiddleFrame(large.data, reduced) : reduced;
+  const fingerprint = `${hash("sha256", large.data).slice(0, 24)}:${await differenceHash(frameToHash)}`;
   return { large, small, animated, fingerprint };
 }
 
 /** The preview in a form that is shown again. It costs a fraction of `encodePicture`. */
 export async function encodeThumbnail(input: Buffer): Promise<Written | Refusal> {
-  const header = await inspect(input);
+  const header = await checkHeader(input);
   if (typeof header === "string") return header;
-  const pixels = await decode(open(input), fitted(header.autoOrient, SMALL_AREA / 2));
+  const pixels = await decode(open(input), fitToArea(header.autoOrient, SMALL_AREA / 2));
   const data = await imageOf(pixels).webp({ quality: 70, alphaQuality: 50, effort: 1 }).toBuffer();
   return { width: pixels.width, height: pixels.height, extension: "webp", data };
 }

@@ -9,12 +9,12 @@ export const HEAD_BYTES = 512;
 export const MOST_PIXELS = 66_000_000;
 export const MOST_FRAMES = 300;
 
-const TAKEN = /^(?:\xff\xd8\xff|\x89PNG\r\n|GIF8[79]a|RIFF.{4}WEBP)/s;
+const ACCEPTED_SIGNATURE = /^(?:\xff\xd8\xff|\x89PNG\r\n|GIF8[79]a|RIFF.{4}WEBP)/s;
 
 /** Undefined for JPEG, PNG, GIF and WebP. */
 export function refusalOfFormat(head: Buffer): Refusal | undefined {
   const start = head.toString("latin1", 0, HEAD_BYTES);
-  if (TAKEN.test(start)) return undefined;
+  if (ACCEPTED_SIGNATURE.test(start)) return undefined;
   if (/^.{4}ftyp(?:he[ivm][cxs]|m[is]f1|avi[fs])/s.test(start)) return "heic";
   return /<svg[\s>]|<!DOCTYPE svg/i.test(start) ? "svg" : "type";
 }
@@ -22,7 +22,7 @@ export function refusalOfFormat(head: Buffer): Refusal | undefined {
 const [EXTENSION, FRAME] = [0x21, 0x2c];
 
 /** Whether a GIF ends in the middle of a block. libvips would silently accept the frames before that point. */
-export function isCutGif(gif: Buffer): boolean {
+export function isTruncatedGif(gif: Buffer): boolean {
   const paletteBytes = (flags = 0): number => (flags & 0x80 ? 3 << ((flags & 7) + 1) : 0);
   let at = 13 + paletteBytes(gif[10]);
   while (gif[at] === EXTENSION || gif[at] === FRAME) {

@@ -5,7 +5,7 @@ import { addressMeant } from "./markdown/addresses.js";
 import { blocksOf, linksOfBlocks } from "./markup.js";
 
 /** Without one of these, Markdown makes no link and changes no word. */
-const SIGNS = /[[*_~&\\`|]|>!|:\/\/|www\./i;
+const MARKDOWN_SYNTAX = /[[*_~&\\`|]|>!|:\/\/|www\./i;
 const LINK_MARKUP =
   /(?:(?:<a\s(?:[^<>]{0,200}?\s)?href|\[url|\[link)\s{0,9}=[\s"'“”\\]{0,9}|\[(?:url|link)\])([^\s"'“”<>[\]]{1,300})/gi;
 
@@ -16,7 +16,7 @@ export interface Writing {
   markup: Markup;
 }
 
-export interface Shown {
+export interface TextEvidence {
   texts(): string[];
   links(): string[];
   linkCount(): number;
@@ -40,20 +40,20 @@ function textOf(blocks: Token[], without?: "links" | "code"): string {
 }
 
 /** `[URL](URL)` counts as one URL, also where it is shown as typed. */
-const countAddresses = (text: string): number =>
+const countUrls = (text: string): number =>
   text.replace(/\[(https?:\/\/[^\s[\]]+)\]\(\1\)/gi, "$1").match(/https?:\/\//gi)?.length ?? 0;
 
 /** A link within a site, such as `<a href="#top">`, is of no use to a spammer. */
-function showsLinkMarkup(text: string): boolean {
+function containsLinkMarkup(text: string): boolean {
   for (const [, target = ""] of text.matchAll(LINK_MARKUP))
     if (target.startsWith("//") || /^https?:/i.test(addressMeant(target))) return true;
   return false;
 }
 
-export function shownBy({ title, author, content, markup }: Writing): Shown {
+export function shownBy({ title, author, content, markup }: Writing): TextEvidence {
   let parsed: { blocks: Token[] | undefined } | undefined;
   function asMarkdown(): Token[] | undefined {
-    parsed ??= { blocks: SIGNS.test(content) ? blocksOf(content, "markdown") : undefined };
+    parsed ??= { blocks: MARKDOWN_SYNTAX.test(content) ? blocksOf(content, "markdown") : undefined };
     return parsed.blocks;
   }
   const blocks = (): Token[] | undefined => (markup === "plain" ? undefined : asMarkdown());
@@ -64,11 +64,11 @@ export function shownBy({ title, author, content, markup }: Writing): Shown {
   return {
     links,
     texts: () => [title, author, content, wordsOf(blocks())].map((text) => text.trim()),
-    linkCount: () => links().length + countAddresses([title, author, wordsOf(blocks(), "links")].join("\n")),
+    linkCount: () => links().length + countUrls([title, author, wordsOf(blocks(), "links")].join("\n")),
     hasLinkMarkup() {
-      if (showsLinkMarkup(`${title}\n${author}`)) return true;
+      if (containsLinkMarkup(`${title}\n${author}`)) return true;
       // Backticks and indentation mark code in plain text too.
-      return /href|\[(?:url|link)|&#/i.test(content) && showsLinkMarkup(wordsOf(asMarkdown(), "code"));
+      return /href|\[(?:url|link)|&#/i.test(content) && containsLinkMarkup(wordsOf(asMarkdown(), "code"));
     },
   };
 }

@@ -12,9 +12,9 @@ import type { Site } from "./site.js";
 import { authorOf, perRecord, renderText, titleOf } from "./views/parts.js";
 import { picturesHtml, shownPictures } from "./views/pictures.js";
 
-const LONGEST_TITLE = 500;
-const LONGEST_NAME = 200;
-const LONGEST_DESK_TEXT = 1000;
+const MAX_TITLE_LENGTH = 500;
+const MAX_NAME_LENGTH = 200;
+const MAX_DESK_TEXT_LENGTH = 1000;
 
 export interface FeedEntry {
   identity: string;
@@ -29,17 +29,17 @@ export interface FeedEntry {
 }
 
 /** An excerpt that is also bounded in bytes, since one visible character can be any number of bytes. */
-export function shortened(text: string, limit: number): string {
+export function boundedExcerpt(text: string, limit: number): string {
   const start = text.slice(0, 2 * limit).replace(/\p{Cs}$/u, "");
   return excerpt(start.length < text.length ? `${start}…` : start, limit);
 }
 
-const keptTitles = perRecord<string>();
-const keptHtml = perRecord<string>();
+const cachedTitle = perRecord<string>();
+const cachedHtml = perRecord<string>();
 
 export function feedTitleOf(site: Site, topic: TopicRecord | undefined, id: number): string {
-  const make = (): string => shortened(titleOf(site, topic, id), LONGEST_TITLE);
-  return topic ? keptTitles(site, topic, make) : make();
+  const make = (): string => boundedExcerpt(titleOf(site, topic, id), MAX_TITLE_LENGTH);
+  return topic ? cachedTitle(site, topic, make) : make();
 }
 
 /** When the title that all of a topic's entries carry last changed; 0 if it never did. */
@@ -48,7 +48,7 @@ export const titleChangedAt = (topic: TopicRecord | undefined): number =>
 
 /** Feed readers lack the stylesheet that colours code, so highlighting would only cost time. */
 function feedHtmlOf(site: Site, topic: number, post: PostRecord): string {
-  return keptHtml(site, post, () => renderText(site, topic, post, true));
+  return cachedHtml(site, post, () => renderText(site, topic, post, true));
 }
 
 export function entryOf(site: Site, submission: Submission): FeedEntry[] {
@@ -60,7 +60,7 @@ export function entryOf(site: Site, submission: Submission): FeedEntry[] {
     {
       identity: `${formatItem(item)} ${record.timestamp}`,
       title: item.post > OPENING ? `${title} #${item.post}` : title,
-      author: shortened(authorOf(site, record), LONGEST_NAME),
+      author: boundedExcerpt(authorOf(site, record), MAX_NAME_LENGTH),
       link: itemLink(site.links, item),
       published: publicSince(record),
       updated: Math.max(publicSince(record), post?.edited ?? 0, titleChangedAt(topic)),
@@ -76,9 +76,9 @@ export function deskEntriesOf(site: Site, entry: Case, kind: "queue" | "reports"
   const isEdit = kind === "queue" && recordOf(entry)?.state !== "held";
   const shown = isEdit ? asEdited(entry) : entry;
   const count = picturesOf(entry.post).length;
-  const words = shortened(
+  const words = boundedExcerpt(
     `${count > 0 ? `[${site.t("picture.count", { number: count })}] ` : ""}${wordsOf(shown)}`,
-    LONGEST_DESK_TEXT,
+    MAX_DESK_TEXT_LENGTH,
   );
   const paragraph = `<p>${escapeText(words)}</p>`;
   return entryOf(site, shown).flatMap((base) => {
@@ -90,16 +90,17 @@ export function deskEntriesOf(site: Site, entry: Case, kind: "queue" | "reports"
     };
     if (kind === "queue") {
       // Edited text gets a new entry id, so that a feed reader shows it as unread.
-      const written = Math.max(...partsOf(entry).flatMap((part) => [part.edited ?? 0, waitingSince(part) ?? 0]));
-      const identity = `held ${base.identity} ${written}`;
-      return [{ ...common, identity, published: isEdit ? written : base.published, html: () => paragraph }];
+      const lastChangedAt = Math.max(...partsOf(entry).flatMap((part) => [part.edited ?? 0, waitingSince(part) ?? 0]));
+      const identity = `held ${base.identity} ${lastChangedAt}`;
+      return [{ ...common, identity, published: isEdit ? lastChangedAt : base.published, html: () => paragraph }];
     }
     return entry.reports.map(({ reason, timestamp }) => ({
       ...common,
       identity: `report ${base.identity} ${timestamp}`,
       published: timestamp,
       updated: timestamp,
-      html: () => `<p>${escapeText(shortened(reason, LONGEST_DESK_TEXT))}</p><blockquote>${paragraph}</blockquote>`,
+      html: () =>
+        `<p>${escapeText(boundedExcerpt(reason, MAX_DESK_TEXT_LENGTH))}</p><blockquote>${paragraph}</blockquote>`,
     }));
   });
 }

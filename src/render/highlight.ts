@@ -7,10 +7,10 @@ import type { HLJSApi } from "highlight.js";
 /** CPU time for all the code of one post. */
 const BUDGET_MS = 15;
 /** The budget on a language's first use, which also compiles its regular expressions. */
-const FIRST_USE_MS = 40;
-const MOST_TRIES = 4;
-const MOST_LANGUAGES = 4;
-const MOST_BLOCKS = 50;
+const FIRST_USE_BUDGET_MS = 40;
+const MAX_TRIES = 4;
+const MAX_LANGUAGES = 4;
+const MAX_BLOCKS = 50;
 
 /** Each language's module name, then its aliases. highlight.js knows the aliases only once a language is loaded. */
 const LANGUAGES = `apache apacheconf, bash sh zsh, c h, clojure clj, cmake, cpp c++ cc cxx hpp, csharp cs c#, css, dart,
@@ -39,15 +39,15 @@ function loadLanguage(library: HLJSApi, language: string): boolean {
   return true;
 }
 
-function processorMs(): number {
+function cpuTimeMs(): number {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1000;
 }
 
 /** The HTML for each piece of code; undefined where its language is unknown or the time ran out. */
-export function highlightAll(pieces: Code[]): (string | undefined)[] {
-  const files = pieces.slice(0, MOST_BLOCKS).map(({ language }) => FILES.get(language));
-  const languages = [...new Set(files)].filter((file) => file !== undefined).slice(0, MOST_LANGUAGES);
+export function highlightAll(blocks: Code[]): (string | undefined)[] {
+  const files = blocks.slice(0, MAX_BLOCKS).map(({ language }) => FILES.get(language));
+  const languages = [...new Set(files)].filter((file) => file !== undefined).slice(0, MAX_LANGUAGES);
   if (languages.length === 0) return [];
   loaded ??= {
     library: require("highlight.js/lib/core"),
@@ -57,17 +57,17 @@ export function highlightAll(pieces: Code[]): (string | undefined)[] {
   const { library, context, script } = loaded;
   const isFirstUse = languages.filter((language) => loadLanguage(library, language)).length > 0;
 
-  const done: (string | undefined)[] = [];
+  const results: (string | undefined)[] = [];
   context.work = (): void => {
-    while (done.length < files.length) {
-      const [language, text] = [files[done.length], pieces[done.length]?.text ?? ""];
-      done.push(language && languages.includes(language) ? library.highlight(text, { language }).value : undefined);
+    while (results.length < files.length) {
+      const [language, text] = [files[results.length], blocks[results.length]?.text ?? ""];
+      results.push(language && languages.includes(language) ? library.highlight(text, { language }).value : undefined);
     }
   };
   // Only vm's timeout can interrupt a regular expression. It measures wall-clock time, so a busy machine gets retries.
-  const deadline = processorMs() + (isFirstUse ? FIRST_USE_MS : BUDGET_MS);
-  for (let tries = 0; tries < MOST_TRIES && done.length < files.length; tries++) {
-    const timeout = Math.floor(deadline - processorMs());
+  const deadline = cpuTimeMs() + (isFirstUse ? FIRST_USE_BUDGET_MS : BUDGET_MS);
+  for (let tries = 0; tries < MAX_TRIES && results.length < files.length; tries++) {
+    const timeout = Math.floor(deadline - cpuTimeMs());
     if (timeout < 1) break;
     try {
       script.runInContext(context, { timeout });
@@ -77,5 +77,5 @@ export function highlightAll(pieces: Code[]): (string | undefined)[] {
     }
   }
   context.work = undefined;
-  return done;
+  return results;
 }

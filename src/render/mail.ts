@@ -8,59 +8,63 @@ import { addressMeant, bareAddressAt, LONGEST_ADDRESS } from "./markdown/address
 import type { Surroundings } from "./markdown/html.js";
 
 /** Deeper quotes are shown as text, with their ">" marks. */
-const DEEPEST_QUOTE = 8;
-const MOST_OPEN_QUOTE_LINES = 10;
+const MAX_QUOTE_DEPTH = 8;
+const MAX_UNFOLDED_QUOTE_LINES = 10;
 /** Imports have no limit on length. Past these, a mail is shown as plain text, which costs far less. */
-const MOST = { lines: 30_000, quotes: 2000 };
-const ADDRESS = new RegExp(`(?<![a-z\\d.+@/-])((?:https?://|www\\.)[^\\s<>"]{1,${LONGEST_ADDRESS}})`, "i");
+const LIMITS = { lines: 30_000, quotes: 2000 };
+const BARE_URL = new RegExp(`(?<![a-z\\d.+@/-])((?:https?://|www\\.)[^\\s<>"]{1,${LONGEST_ADDRESS}})`, "i");
 const TRAILERS: Section["kind"][] = ["signature", "footer", "attachment", "history"];
 
-function linked(text: string, around: Surroundings): string {
-  const parts = text.split(ADDRESS).map((part, at) => {
+function linkify(text: string, surroundings: Surroundings): string {
+  const parts = text.split(BARE_URL).map((part, at) => {
     const typed = at % 2 ? bareAddressAt(part, "") : "";
-    const meant = typed && addressMeant(typed);
-    const href = /^https?:/i.test(meant) && around.address(meant);
+    const url = typed && addressMeant(typed);
+    const href = /^https?:/i.test(url) && surroundings.address(url);
     if (!href) return escapeText(part);
     return `<a href="${escapeText(href)}" rel="nofollow ugc">${escapeText(typed)}</a>${escapeText(part.slice(typed.length))}`;
   });
   return parts.join("");
 }
 
-const trimmed = (lines: string[]): string[] => lines.slice(0, lines.findLastIndex((line) => !isEmptyLine(line)) + 1);
+const withoutTrailingBlanks = (lines: string[]): string[] =>
+  lines.slice(0, lines.findLastIndex((line) => !isEmptyLine(line)) + 1);
 
 /** A preformatted block. It scrolls, also by keyboard, so that long lines need not wrap. */
-const fixedHtml = (html: string): string => `<div class="fixed" tabindex="0"><pre><code>${html}</code></pre></div>\n`;
+const preformattedHtml = (html: string): string =>
+  `<div class="fixed" tabindex="0"><pre><code>${html}</code></pre></div>\n`;
 
 function patchHtml(lines: string[]): string {
   const classOf = (line = ""): string =>
     line.startsWith("+") ? "hljs-addition" : line.startsWith("-") ? "hljs-deletion" : "";
   const html = lines.map((line, at) => {
-    const own = classOf(line);
-    const open = own && own !== classOf(lines[at - 1]) ? `<span class="${own}">` : "";
-    return open + escapeText(line) + (own && own !== classOf(lines[at + 1]) ? "</span>" : "");
+    const className = classOf(line);
+    const open = className && className !== classOf(lines[at - 1]) ? `<span class="${className}">` : "";
+    return open + escapeText(line) + (className && className !== classOf(lines[at + 1]) ? "</span>" : "");
   });
-  return fixedHtml(html.join("\n"));
+  return preformattedHtml(html.join("\n"));
 }
 
-const linesHtml = (lines: string[], around: Surroundings): string =>
-  `<p>${lines.map((line) => linked(line, around)).join("<br>\n")}</p>\n`;
+const linesHtml = (lines: string[], surroundings: Surroundings): string =>
+  `<p>${lines.map((line) => linkify(line, surroundings)).join("<br>\n")}</p>\n`;
 
-function sectionHtml({ kind, lines }: Section, around: Surroundings, depth: number): string {
-  if (kind === "patch") return patchHtml(trimmed(lines));
-  if (kind === "console") return fixedHtml(linked(trimmed(lines).join("\n"), around));
+function sectionHtml({ kind, lines }: Section, surroundings: Surroundings, depth: number): string {
+  if (kind === "patch") return patchHtml(withoutTrailingBlanks(lines));
+  if (kind === "console") return preformattedHtml(linkify(withoutTrailingBlanks(lines).join("\n"), surroundings));
   if (kind === "quote" || kind === "history") {
-    if (depth >= DEEPEST_QUOTE) return linesHtml(trimmed(lines), around);
+    if (depth >= MAX_QUOTE_DEPTH) return linesHtml(withoutTrailingBlanks(lines), surroundings);
     const inner = sectionsOf(kind === "quote" ? unquoted(lines) : lines, true);
-    return `<blockquote>\n${inner.map((section) => sectionHtml(section, around, depth + 1)).join("")}</blockquote>\n`;
+    return `<blockquote>\n${inner.map((section) => sectionHtml(section, surroundings, depth + 1)).join("")}</blockquote>\n`;
   }
-  if (kind !== "text") return linesHtml(trimmed(lines), around);
+  if (kind !== "text") return linesHtml(withoutTrailingBlanks(lines), surroundings);
   const paragraphs = paragraphsOf(lines).map((paragraph) =>
-    paragraph.isFixed ? fixedHtml(linked(paragraph.lines.join("\n"), around)) : linesHtml(paragraph.lines, around),
+    paragraph.isFixed
+      ? preformattedHtml(linkify(paragraph.lines.join("\n"), surroundings))
+      : linesHtml(paragraph.lines, surroundings),
   );
   return paragraphs.join("");
 }
 
-function folded(label: string, html: string, lastLine = ""): string {
+function foldedHtml(label: string, html: string, lastLine = ""): string {
   const title = lastLine && ` title="${escapeText(excerpt(lastLine, 80))}"`;
   return `<details class="folded"><summary${title}>${escapeText(label)}</summary>\n${html}</details>\n`;
 }
@@ -72,24 +76,28 @@ function countQuotes(lines: string[]): number {
 }
 
 /** `text` has LF line ends and no control characters. Returns undefined if it has too many lines or quotes. */
-export function mailToHtml(text: string, around: Surroundings): string | undefined {
-  const allLines = text.split("\n", MOST.lines + 1);
-  if (allLines.length > MOST.lines || countQuotes(allLines) > MOST.quotes) return undefined;
+export function mailToHtml(text: string, surroundings: Surroundings): string | undefined {
+  const allLines = text.split("\n", LIMITS.lines + 1);
+  if (allLines.length > LIMITS.lines || countQuotes(allLines) > LIMITS.quotes) return undefined;
   const sections = sectionsOf(allLines);
-  const isOwn = ({ kind, lines }: Section): boolean =>
+  const isSendersText = ({ kind, lines }: Section): boolean =>
     kind !== "quote" && !TRAILERS.includes(kind) && !lines.every(isEmptyLine);
-  const lastOwn = sections.findLastIndex(isOwn);
-  const labelOf = (kind: string, count: number): string => around.foldLabel?.(kind, count) ?? kind;
+  const lastSendersText = sections.findLastIndex(isSendersText);
+  const labelOf = (kind: string, count: number): string => surroundings.foldLabel?.(kind, count) ?? kind;
   const html = sections.map((section, at) => {
     const { kind, lines } = section;
-    const shown = sectionHtml(section, around, 0);
+    const shown = sectionHtml(section, surroundings, 0);
     if (kind !== "quote" && !TRAILERS.includes(kind)) return shown;
-    const said = lines.filter((line) => /[^>\s]/.test(line));
-    if (kind !== "quote") return folded(labelOf(kind === "history" ? "quote" : kind, said.length), shown);
-    const isTrailing = lastOwn >= 0 && at > lastOwn;
-    if (!isTrailing && said.length <= MOST_OPEN_QUOTE_LINES) return shown;
+    const textLines = lines.filter((line) => /[^>\s]/.test(line));
+    if (kind !== "quote") return foldedHtml(labelOf(kind === "history" ? "quote" : kind, textLines.length), shown);
+    const isTrailing = lastSendersText >= 0 && at > lastSendersText;
+    if (!isTrailing && textLines.length <= MAX_UNFOLDED_QUOTE_LINES) return shown;
     // A reply usually refers to the last quoted line above it, which the stylesheet shows beside the label.
-    return folded(labelOf(kind, said.length), shown, isTrailing ? "" : said.at(-1)?.replace(/^[>\s]+/, ""));
+    return foldedHtml(
+      labelOf(kind, textLines.length),
+      shown,
+      isTrailing ? "" : textLines.at(-1)?.replace(/^[>\s]+/, ""),
+    );
   });
   return html.join("");
 }

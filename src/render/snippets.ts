@@ -6,31 +6,32 @@ import { escapeText } from "./escape.js";
 const WORDS_BEFORE = 10;
 const WORDS_SHOWN = 40;
 /** In characters, since a word, or the punctuation between two, may be as long as a post. */
-const LONGEST_SNIPPET = 600;
-const LONGEST_LEAD = 150;
-const LONGEST_SEARCHED = 50_000;
+const MAX_SNIPPET_LENGTH = 600;
+const MAX_LEAD_LENGTH = 150;
+const MAX_SEARCHED_LENGTH = 50_000;
 /** Per term. A snippet has no room for more. */
-const MOST_PLACES = 100;
+const MAX_MATCHES = 100;
 
 /** Maps the position of each matched word to a bitmask of the terms that it matches. */
-function marksIn(words: Word[], terms: Term[]): Map<number, number> {
+function findMatches(words: Word[], terms: Term[]): Map<number, number> {
   const folded = words.map((word) => word.folded);
   const marks = new Map<number, number>();
   for (const [index, term] of terms.entries()) {
-    for (const place of placesOf(term, folded, MOST_PLACES))
-      for (let at = place; at < place + term.words.length; at++) marks.set(at, (marks.get(at) ?? 0) | (1 << index));
+    for (const position of placesOf(term, folded, MAX_MATCHES))
+      for (let at = position; at < position + term.words.length; at++)
+        marks.set(at, (marks.get(at) ?? 0) | (1 << index));
   }
   return marks;
 }
 
 /** The position of the first matched word that has the most distinct terms close after it. */
-function bestPlace(marks: Map<number, number>): number {
-  let [best, most] = [0, 0];
-  for (const place of [...marks.keys()].sort((a, b) => a - b)) {
+function bestMatchPosition(marks: Map<number, number>): number {
+  let [best, bestCount] = [0, 0];
+  for (const position of [...marks.keys()].sort((a, b) => a - b)) {
     let terms = 0;
-    for (let at = place; at < place + WORDS_SHOWN - WORDS_BEFORE; at++) terms |= marks.get(at) ?? 0;
+    for (let at = position; at < position + WORDS_SHOWN - WORDS_BEFORE; at++) terms |= marks.get(at) ?? 0;
     const count = terms.toString(2).replaceAll("0", "").length;
-    if (count > most) [best, most] = [place, count];
+    if (count > bestCount) [best, bestCount] = [position, count];
   }
   return best;
 }
@@ -53,21 +54,21 @@ function markedHtml(text: string, words: Word[], marks: Map<number, number>, sta
   return html + upTo(end);
 }
 
-export function highlighted(text: string, terms: Term[]): string {
+export function highlightMatches(text: string, terms: Term[]): string {
   const words = wordsIn(text);
-  return markedHtml(text, words, marksIn(words, terms), 0, text.length);
+  return markedHtml(text, words, findMatches(words, terms), 0, text.length);
 }
 
 /** `text` has no markup. */
 export function snippetOf(text: string, terms: Term[]): string {
-  const words = wordsIn(text.slice(0, LONGEST_SEARCHED));
-  const marks = marksIn(words, terms);
-  const best = bestPlace(marks);
+  const words = wordsIn(text.slice(0, MAX_SEARCHED_LENGTH));
+  const marks = findMatches(words, terms);
+  const best = bestMatchPosition(marks);
   const startOf = (at: number): number => (at > 0 ? (words[at]?.start ?? 0) : 0);
   let first = Math.max(0, Math.min(best - WORDS_BEFORE, words.length - WORDS_SHOWN));
-  while (first < best && startOf(best) - startOf(first) > LONGEST_LEAD) first++;
+  while (first < best && startOf(best) - startOf(first) > MAX_LEAD_LENGTH) first++;
   const start = startOf(first);
   const last = first + WORDS_SHOWN < words.length ? words[first + WORDS_SHOWN - 1] : undefined;
-  const end = Math.min(last?.end ?? text.length, start + LONGEST_SNIPPET);
+  const end = Math.min(last?.end ?? text.length, start + MAX_SNIPPET_LENGTH);
   return `${start > 0 ? "… " : ""}${markedHtml(text, words, marks, start, end)}${end < text.length ? " …" : ""}`;
 }

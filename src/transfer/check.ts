@@ -23,14 +23,14 @@ import { openThemeFiles } from "../store/theme-files.js";
 export function checkForum(layout: Layout, environment: Environment, progress?: Progress): Finding[] {
   const findings: Finding[] = [];
   /** `findProblems` returns the file's problems as an array, or throws one. */
-  function check(file: string, look: () => unknown): void {
-    const { value, error } = attempt(look);
+  function check(file: string, findProblems: () => unknown): void {
+    const { value, error } = attempt(findProblems);
     const problems = error ? [errorMessage(error)] : Array.isArray(value) ? value : [];
     for (const problem of problems) findings.push({ file, problem: `damaged: ${problem}` });
   }
   const textOf = (name: "rules" | "questions"): string =>
     attempt(() => readLines(layout.place(name)).join("\n")).value ?? "";
-  const sayLines = (lines: number[]): string[] => lines.map((line) => `line ${line} cannot be understood`);
+  const describeBadLines = (lines: number[]): string[] => lines.map((line) => `line ${line} cannot be understood`);
 
   const { problem } = refuseNewerFormat(layout);
   check(PLACES.format, () => problem && [problem]);
@@ -42,13 +42,13 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
   check(PLACES.secret, () => store.sign("check", ""));
   check(PLACES.rules, () => readText(layout.place("rules")));
   const rulebook = parseRules(textOf("rules"));
-  check(PLACES.rules, () => sayLines(rulebook.badLines.map(({ line }) => line)));
+  check(PLACES.rules, () => describeBadLines(rulebook.badLines.map(({ line }) => line)));
   if (!config.enable_maptcha && rulebook.rules.some(({ kind }) => kind === "seconds"))
     findings.push({ file: PLACES.rules, problem: `inconsistent: the rule on seconds ${whyUntimed(config)}` });
   check(PLACES.questions, () => readText(layout.place("questions")));
   const { questions, badLines } = parseQuestions(textOf("questions"));
   check(PLACES.questions, () => badLines.map(({ line, why }) => `line ${line} ${why}`));
-  for (const ledger of Object.values(store.ledgers)) check(ledger.name, () => sayLines(ledger.badLines()));
+  for (const ledger of Object.values(store.ledgers)) check(ledger.name, () => describeBadLines(ledger.badLines()));
   check(PLACES.templates, () => {
     const files = openThemeFiles(layout, config.file_re);
     const site = createSite({
@@ -59,29 +59,27 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
       pictures: store.pictures,
       hasModerators: () => false,
     });
-    const obstacle = questions.length > 0 && whyUnasked(config.enable_maptcha, site.sumOnlyTemplates());
-    if (obstacle)
-      findings.push({ file: PLACES.questions, problem: `inconsistent: they are not asked, since ${obstacle}` });
+    const whyNotAsked = questions.length > 0 && whyUnasked(config.enable_maptcha, site.sumOnlyTemplates());
+    if (whyNotAsked)
+      findings.push({ file: PLACES.questions, problem: `inconsistent: they are not asked, since ${whyNotAsked}` });
     checkThemeSettings(site);
     return site.templates.problems();
   });
   return [...findings, ...inspectFolder(layout, store.items, progress)];
 }
 
-/**
- * Tries a write in the scratch folder to detect an unsupported file system, and checks that the lock files are files.
- */
+/** Detects an unsupported file system by a write in the scratch folder, and lock files that are not files. */
 export async function checkFileSystem(layout: Layout): Promise<Finding[]> {
   if (isReadOnly(layout)) return [];
   const error: unknown = await openDisk(layout)
     .probe()
     .catch((failure) => failure);
-  const locks = (["serverLock", "changeLock"] as const).filter(
+  const damagedLocks = (["serverLock", "changeLock"] as const).filter(
     (name) => statOf(layout.place(name))?.isFile() === false,
   );
   return [
     ...(error instanceof UnfitFileSystem ? [{ file: ".", problem: error.message }] : []),
-    ...locks.map((name) => ({
+    ...damagedLocks.map((name) => ({
       file: PLACES[name],
       problem: "damaged: it should be a file. Delete it; it holds no data",
     })),

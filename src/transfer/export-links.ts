@@ -5,17 +5,17 @@ import { padId, parseId, parseItem } from "../model/ids.js";
 import { anchorOf, type Links, serverLinks } from "../render/links.js";
 import type { ThemeFiles } from "../store/theme-files.js";
 
-export function fileLinks(forum: Forum, files: ThemeFiles): Links {
+export function exportLinks(forum: Forum, files: ThemeFiles): Links {
   const perPage = forum.config.posts_per_page;
   const { published } = serverLinks(forum.config.base_url);
   const staticPaths = new Set(files.staticNames().map((name) => `static/${encodeURIComponent(name)}`));
   const hasAbout = files.about().trim() !== "";
-  const named = (stem: string, page = 1): string => `${stem}${page > 1 ? `.${page}` : ""}.html`;
+  const htmlFileName = (stem: string, page = 1): string => `${stem}${page > 1 ? `.${page}` : ""}.html`;
   const pageOf = (position: number): number => Math.floor(Math.max(0, position) / perPage) + 1;
 
   /** A page without a file, such as a search, links to the live server if `base_url` is set. */
-  function page(address: string): string | undefined {
-    const { pathname, searchParams, hash } = new URL(`http://forum${address}`);
+  function page(url: string): string | undefined {
+    const { pathname, searchParams, hash } = new URL(`http://forum${url}`);
     const path = pathname.slice(1).replace(/\/$/, "");
     const item = parseItem(path);
     if (item) {
@@ -29,7 +29,7 @@ export function fileLinks(forum: Forum, files: ThemeFiles): Links {
     if (board || !path) return links.list({ board: board?.id });
     if (path === "about" && hasAbout) return links.about();
     if (staticPaths.has(path)) return path;
-    return published.origin ? published.origin + published.base + address : undefined;
+    return published.origin ? published.origin + published.base + url : undefined;
   }
 
   const links: Links = {
@@ -37,14 +37,14 @@ export function fileLinks(forum: Forum, files: ThemeFiles): Links {
     base: "",
     published,
     page,
-    list: ({ board, page } = {}) => named(board ? `board-${encodeURIComponent(board)}` : "index", page),
-    topic: (id, { page } = {}) => named(padId(id), page === "last" ? pageOf(forum.thread(id).size - 1) : page),
+    list: ({ board, page } = {}) => htmlFileName(board ? `board-${encodeURIComponent(board)}` : "index", page),
+    topic: (id, { page } = {}) => htmlFileName(padId(id), page === "last" ? pageOf(forum.thread(id).size - 1) : page),
     post({ topic, post }): string {
       const position = forum.thread(topic).positionOf(post);
-      return named(padId(topic), pageOf(position)) + (position < 0 ? "" : `#${anchorOf(post)}`);
+      return htmlFileName(padId(topic), pageOf(position)) + (position < 0 ? "" : `#${anchorOf(post)}`);
     },
     picture: ({ topic }, file) => `pictures/${padId(topic)}-${file}`,
-    about: () => named("about"),
+    about: () => htmlFileName("about"),
     asset: (name) => `static/${encodeURIComponent(name)}`,
   };
   return links;

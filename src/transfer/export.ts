@@ -11,25 +11,25 @@ import { createSite, NO_CHECK } from "../render/site.js";
 import { renderList } from "../render/views/list.js";
 import { renderTopic } from "../render/views/topic.js";
 import { openThemeFiles } from "../store/theme-files.js";
-import { fileLinks } from "./export-links.js";
+import { exportLinks } from "./export-links.js";
 
 /** Marks a folder as an export, whose pages a later export may delete. */
-const MARKER = ".engawa-export";
-const OWN_PAGE = /^(index|about|board-.+|\d{5,})(\.\d+)?\.html$/;
+const MARKER_FILE = ".engawa-export";
+const EXPORTED_PAGE = /^(index|about|board-.+|\d{5,})(\.\d+)?\.html$/;
 
 /** Returns the number of pages. Uses the theme's styles but the shipped templates: a theme's would link to a server. */
 export function exportForum(forum: Forum, folder: string, progress?: Progress): number {
   const { config, store } = forum;
   if (isInside(folder, store.layout.root)) throw new Failure("An export cannot be put inside the forum.");
   const names = namesIn(folder);
-  if (names.some((name) => !name.startsWith(".")) && !names.includes(MARKER)) {
+  if (names.some((name) => !name.startsWith(".")) && !names.includes(MARKER_FILE)) {
     throw new Failure(`${folder} holds other files. Name a new or empty folder, or an earlier export.`);
   }
   const files = openThemeFiles(store.layout, config.file_re);
-  const links = fileLinks(forum, files);
-  const shipped = { ...config, topics_tpl: "topics.njk", posts_tpl: "posts.njk" };
+  const links = exportLinks(forum, files);
+  const shippedConfig = { ...config, topics_tpl: "topics.njk", posts_tpl: "posts.njk" };
   const site = createSite({
-    config: shipped,
+    config: shippedConfig,
     files,
     links,
     addressOf: () => "",
@@ -39,7 +39,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
   });
 
   fs.mkdirSync(path.join(folder, "static"), { recursive: true });
-  fs.writeFileSync(path.join(folder, MARKER), "");
+  fs.writeFileSync(path.join(folder, MARKER_FILE), "");
   for (const name of files.staticNames())
     fs.writeFileSync(path.join(folder, "static", name), files.readStatic(name) ?? "");
   const written = new Set<string>();
@@ -66,7 +66,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
     }
   }
   for (const [done, id] of [...topics].entries()) {
-    for (const page of pagesOf((number) => readTopicPage(forum, id, { view: "thread", page: number }))) {
+    for (const page of allPages((number) => readTopicPage(forum, id, { view: "thread", page: number }))) {
       write(links.topic(id, { page: page.paging.page }), renderTopic(site, page, NO_CHECK, true));
       for (const { id: post, record } of page.posts) {
         for (const { file } of versionsOf(record))
@@ -76,12 +76,12 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
     progress?.(done + 1, topics.size);
   }
   // Deletes the pages and pictures of whatever has been removed since the last export.
-  for (const name of names) if (OWN_PAGE.test(name) && !written.has(name)) fs.rmSync(path.join(folder, name));
+  for (const name of names) if (EXPORTED_PAGE.test(name) && !written.has(name)) fs.rmSync(path.join(folder, name));
   for (const name of namesIn(path.join(folder, "pictures")))
     if (isPictureFile(name.replace(/^\d+-/, "")) && !copied.has(name)) fs.rmSync(path.join(folder, "pictures", name));
   return written.size;
 }
 
-function* pagesOf<Page>(read: (page: number) => Page | undefined): Generator<Page> {
+function* allPages<Page>(read: (page: number) => Page | undefined): Generator<Page> {
   for (let number = 1, page = read(number); page; page = read(++number)) yield page;
 }

@@ -4,10 +4,17 @@ import fs from "node:fs";
 import yauzl, { type Entry, type ZipFile } from "yauzl";
 import { errorCode, errorMessage, Failure, unlessMissing } from "../platform/errors.js";
 
-const UTF8_NAMES = 0x800;
-const UNIX = 3;
+const UTF8_NAMES_FLAG = 0x800;
+const UNIX_HOST = 3;
 const OPTIONS = { autoClose: false, decodeStrings: false, validateEntrySizes: true };
-const METHODS: Record<number, string> = { 9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "zstd", 95: "xz", 98: "PPMd" };
+const COMPRESSION_METHODS: Record<number, string> = {
+  9: "Deflate64",
+  12: "bzip2",
+  14: "LZMA",
+  93: "zstd",
+  95: "xz",
+  98: "PPMd",
+};
 const OTHER_FORMATS: [magic: string, offset: number, name: string, command: string][] = [
   ["1f8b", 0, "gzip data (such as a .tar.gz)", "tar xf"],
   ["425a68", 0, "bzip2 data (such as a .tar.bz2)", "tar xf"],
@@ -18,26 +25,26 @@ const OTHER_FORMATS: [magic: string, offset: number, name: string, command: stri
   ["526172211a07", 0, "a RAR archive", "unrar x"],
 ];
 
-export const unpackByHand = (command: string): string =>
+export const manualUnpackHint = (command: string): string =>
   `with "${command}" into an empty place, which is a complete restore`;
-const ENCRYPTED = `it is encrypted with a password. Unpack it ${unpackByHand("7z x")}`;
+const ENCRYPTED_MESSAGE = `it is encrypted with a password. Unpack it ${manualUnpackHint("7z x")}`;
 
 export function openArchive(file: string): Promise<ZipFile> {
   return yauzl.openPromise(file, OPTIONS);
 }
 
-const isFromUnix = (entry: Entry): boolean => entry.versionMadeBy >> 8 === UNIX;
+const isFromUnix = (entry: Entry): boolean => entry.versionMadeBy >> 8 === UNIX_HOST;
 export const modeOf = (entry: Entry): number => (isFromUnix(entry) ? entry.externalFileAttributes >>> 16 : 0);
 
 /**
  * A name without the UTF-8 flag or a Unicode Path field is CP437 (APPNOTE, appendix D). But many programs write UTF-8
  * without saying so, and CP437 is valid UTF-8 only where box-drawing signs stand before accented letters.
  */
-function nameOf(entry: Entry): string {
-  const flags = entry.generalPurposeBitFlag | (isUtf8(entry.fileNameRaw) ? UTF8_NAMES : 0);
-  const written = yauzl.getFileNameLowLevel(flags, entry.fileNameRaw, entry.extraFields, true);
+function decodeEntryName(entry: Entry): string {
+  const flags = entry.generalPurposeBitFlag | (isUtf8(entry.fileNameRaw) ? UTF8_NAMES_FLAG : 0);
+  const rawName = yauzl.getFileNameLowLevel(flags, entry.fileNameRaw, entry.extraFields, true);
   // Some programs on Windows separate with backslashes. On Unix, a file's own name may hold one.
-  const name = isFromUnix(entry) && written.includes("/") ? written : written.replaceAll("\\", "/");
+  const name = isFromUnix(entry) && rawName.includes("/") ? rawName : rawName.replaceAll("\\", "/");
   return name.replace(/(?<=^|\/)\.\//g, "").replace(/\/{2,}/g, "/");
 }
 
@@ -47,7 +54,7 @@ export async function* entriesOf(file: string): AsyncGenerator<[ZipFile, Entry, 
   try {
     for await (const entry of archive.eachEntry()) {
       refuseUnreadable(entry);
-      yield [archive, entry, nameOf(entry)];
+      yield [archive, entry, decodeEntryName(entry)];
     }
   } finally {
     archive.close();
@@ -55,13 +62,14 @@ export async function* entriesOf(file: string): AsyncGenerator<[ZipFile, Entry, 
 }
 
 /** For random access to entries. The archive is usable until the caller closes `fd`. */
-export async function listEntries(fd: number): Promise<{ archive: ZipFile; entries: Map<string, Entry> }> {
+export async function indexZipEntries(fd: number): Promise<{ archive: ZipFile; entries: Map<string, Entry> }> {
   const archive = await yauzl.fromFdPromise(fd, OPTIONS);
   const entries = new Map<string, Entry>();
   for await (const entry of archive.eachEntry()) {
     if (entry.isEncrypted()) throw new Failure("it is encrypted with a password. Unpack it first");
-    if (!entry.canDecodeFileData()) throw new Failure(`it is compressed with ${methodOf(entry)}. Unpack it first`);
-    entries.set(nameOf(entry), entry);
+    if (!entry.canDecodeFileData())
+      throw new Failure(`it is compressed with ${compressionMethodOf(entry)}. Unpack it first`);
+    entries.set(decodeEntryName(entry), entry);
   }
   return { archive, entries };
 }
@@ -89,25 +97,26 @@ function refuseOtherFormats(file: string): void {
   if (head.toString("latin1", 0, 4) === "PK\x03\x04") return;
   const other = otherArchiveFormat(head);
   if (other)
-    throw new Failure(`it is ${other.name}, and restore reads only zip. Unpack it ${unpackByHand(other.command)}`);
+    throw new Failure(`it is ${other.name}, and restore reads only zip. Unpack it ${manualUnpackHint(other.command)}`);
 }
 
-const methodOf = ({ compressionMethod }: Entry): string => METHODS[compressionMethod] ?? `method ${compressionMethod}`;
+const compressionMethodOf = ({ compressionMethod }: Entry): string =>
+  COMPRESSION_METHODS[compressionMethod] ?? `method ${compressionMethod}`;
 
 function refuseUnreadable(entry: Entry): void {
-  if (entry.isEncrypted()) throw new Failure(ENCRYPTED);
+  if (entry.isEncrypted()) throw new Failure(ENCRYPTED_MESSAGE);
   if (entry.canDecodeFileData()) return;
   throw new Failure(
-    `it is compressed with ${methodOf(entry)}, and restore reads only Deflate. Unpack it ${unpackByHand("7z x")}`,
+    `it is compressed with ${compressionMethodOf(entry)}, and restore reads only Deflate. Unpack it ${manualUnpackHint("7z x")}`,
   );
 }
 
 /** Why an archive could not be read or unpacked, to follow "cannot be restored:". */
-export function causeOf(error: unknown): string {
+export function describeZipError(error: unknown): string {
   const message = errorMessage(error);
   if (error instanceof Failure || /^E[A-Z]+$/.test(errorCode(error))) return message.replace(/\.$/, "");
   // yauzl's errors have no codes, so their messages are matched.
-  if (message.startsWith("strong encryption")) return ENCRYPTED;
+  if (message.startsWith("strong encryption")) return ENCRYPTED_MESSAGE;
   if (message.startsWith("multi-disk"))
     return 'it is one part of a split archive. Join the parts with "zip -s 0 PART.zip --out whole.zip"';
   return `it is truncated, damaged or not a zip archive (${message})`;

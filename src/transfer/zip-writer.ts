@@ -5,17 +5,20 @@ import zlib from "node:zlib";
 import { Failure } from "../platform/errors.js";
 import { createBombGuard } from "./bomb-guard.js";
 
-const LOCAL = 0x04034b50;
-const CENTRAL = 0x02014b50;
-const [LOCAL_LENGTH, CENTRAL_LENGTH] = [30, 46];
+const LOCAL_SIGNATURE = 0x04034b50;
+const CENTRAL_SIGNATURE = 0x02014b50;
+const ZIP64_END_SIGNATURE = 0x06064b50;
+const ZIP64_LOCATOR_SIGNATURE = 0x07064b50;
+const END_SIGNATURE = 0x06054b50;
+const [LOCAL_HEADER_BYTES, CENTRAL_HEADER_BYTES] = [30, 46];
 const [MAX_16, MAX_32] = [0xffff, 0xffffffff];
 const [STORED, DEFLATED] = [0, 8];
-const UTF8_NAMES = 0x800;
+const UTF8_NAMES_FLAG = 0x800;
 const ZIP64_VERSION = 45;
 const MADE_ON_UNIX = (3 << 8) | ZIP64_VERSION;
 const BUFFER_BYTES = 2 ** 20;
 /** Below this, setting up the compressor costs much and saves little. */
-const SMALLEST_DEFLATED = 256;
+const MIN_DEFLATE_BYTES = 256;
 const COMPRESSED_ALREADY = /\.(?:jpg|png|webp)$/;
 
 export interface ZipEntry {
@@ -38,18 +41,18 @@ function pack(...fields: Field[]): Buffer {
   return bytes;
 }
 
-function buffered(fd: number): { write(...parts: Buffer[]): void; flush(): void; length(): number } {
-  let waiting: Buffer[] = [];
+function bufferedWriter(fd: number): { write(...parts: Buffer[]): void; flush(): void; length(): number } {
+  let pending: Buffer[] = [];
   let [length, flushed] = [0, 0];
   function flush(): void {
-    fs.writeFileSync(fd, Buffer.concat(waiting));
-    [waiting, flushed] = [[], length];
+    fs.writeFileSync(fd, Buffer.concat(pending));
+    [pending, flushed] = [[], length];
   }
   return {
     flush,
     length: () => length,
     write(...parts: Buffer[]): void {
-      waiting.push(...parts);
+      pending.push(...parts);
       for (const part of parts) length += part.length;
       if (length - flushed > BUFFER_BYTES) flush();
     },
@@ -57,18 +60,19 @@ function buffered(fd: number): { write(...parts: Buffer[]): void; flush(): void;
 }
 
 /** Returns the number of entries. The central directory is buffered in the file `spoolFd`, so memory use stays flat. */
-export function writeZip(fd: number, spool: number, entries: Iterable<ZipEntry>, comment: string): number {
-  const [archive, directory] = [buffered(fd), buffered(spool)];
-  const admits = createBombGuard();
+export function writeZip(fd: number, spoolFd: number, entries: Iterable<ZipEntry>, comment: string): number {
+  const [archive, directory] = [bufferedWriter(fd), bufferedWriter(spoolFd)];
+  const fitsBombBudget = createBombGuard();
   let count = 0;
   for (const { name, bytes, mode, modified } of entries) {
-    const deflated = bytes.length < SMALLEST_DEFLATED || COMPRESSED_ALREADY.test(name) ? undefined : deflate(bytes);
+    const isWorthDeflating = bytes.length >= MIN_DEFLATE_BYTES && !COMPRESSED_ALREADY.test(name);
+    const deflated = isWorthDeflating ? deflate(bytes) : undefined;
     // An entry that restore would reject as a zip bomb is stored uncompressed.
-    const data = deflated && admits(name, bytes.length, deflated.length) ? deflated : bytes;
+    const data = deflated && fitsBombBudget(name, bytes.length, deflated.length) ? deflated : bytes;
     const method = data === bytes ? STORED : DEFLATED;
     const [nameBytes, offset] = [Buffer.from(name), archive.length()];
-    const shared = pack(
-      [2, UTF8_NAMES],
+    const commonFields = pack(
+      [2, UTF8_NAMES_FLAG],
       [2, method],
       [4, dosTime(modified)],
       [4, zlib.crc32(bytes)],
@@ -76,11 +80,11 @@ export function writeZip(fd: number, spool: number, entries: Iterable<ZipEntry>,
       [4, bytes.length],
       [2, nameBytes.length],
     );
-    archive.write(pack([4, LOCAL], [2, 20]), shared, pack([2, 0]), nameBytes, data);
+    archive.write(pack([4, LOCAL_SIGNATURE], [2, 20]), commonFields, pack([2, 0]), nameBytes, data);
     const extra = offset >= MAX_32 ? pack([2, 1], [2, 8], [8, offset]) : pack();
     directory.write(
-      pack([4, CENTRAL], [2, MADE_ON_UNIX], [2, extra.length > 0 ? ZIP64_VERSION : 20]),
-      shared,
+      pack([4, CENTRAL_SIGNATURE], [2, MADE_ON_UNIX], [2, extra.length > 0 ? ZIP64_VERSION : 20]),
+      commonFields,
       pack([2, extra.length], [2, 0], [2, 0], [2, 0], [4, (mode << 16) >>> 0], [4, Math.min(offset, MAX_32)]),
       nameBytes,
       extra,
@@ -90,12 +94,12 @@ export function writeZip(fd: number, spool: number, entries: Iterable<ZipEntry>,
 
   directory.flush();
   const [start, size] = [archive.length(), directory.length()];
-  const read = sequentialReader(spool, 0);
+  const read = sequentialReader(spoolFd, 0);
   for (let left = size; left > 0; left -= BUFFER_BYTES) archive.write(read(Math.min(left, BUFFER_BYTES)));
   if (count >= MAX_16 || start + size >= MAX_32) {
     archive.write(
       pack(
-        [4, 0x06064b50],
+        [4, ZIP64_END_SIGNATURE],
         [8, 44],
         [2, MADE_ON_UNIX],
         [2, ZIP64_VERSION],
@@ -106,17 +110,17 @@ export function writeZip(fd: number, spool: number, entries: Iterable<ZipEntry>,
         [8, size],
         [8, start],
       ),
-      pack([4, 0x07064b50], [4, 0], [8, start + size], [4, 1]),
+      pack([4, ZIP64_LOCATOR_SIGNATURE], [4, 0], [8, start + size], [4, 1]),
     );
   }
-  const few = Math.min(count, MAX_16);
+  const count16 = Math.min(count, MAX_16);
   archive.write(
     pack(
-      [4, 0x06054b50],
+      [4, END_SIGNATURE],
       [2, 0],
       [2, 0],
-      [2, few],
-      [2, few],
+      [2, count16],
+      [2, count16],
       [4, Math.min(size, MAX_32)],
       [4, Math.min(start, MAX_32)],
       [2, comment.length],
@@ -157,27 +161,29 @@ function sequentialReader(fd: number, start: number): (length: number) => Buffer
  */
 export function verifyZip(fd: number, count: number): void {
   const read = sequentialReader(fd, 0);
-  let [entries, directory] = [0, 0];
-  let isSound = true;
+  let [localHeadersCrc, directoryCrc] = [0, 0];
+  let isIntact = true;
   try {
     for (let left = count; left > 0; left--) {
-      const header = read(LOCAL_LENGTH);
+      const header = read(LOCAL_HEADER_BYTES);
       const name = read(header.readUInt16LE(26));
       const data = read(header.readUInt32LE(18));
       const size = header.readUInt32LE(22);
       const bytes = header.readUInt16LE(8) === STORED ? data : zlib.inflateRawSync(data, { chunkSize: size + 64 });
-      isSound &&=
-        header.readUInt32LE(0) === LOCAL && bytes.length === size && zlib.crc32(bytes) === header.readUInt32LE(14);
-      entries = zlib.crc32(name, zlib.crc32(header.subarray(6, 28), entries));
+      isIntact &&=
+        header.readUInt32LE(0) === LOCAL_SIGNATURE &&
+        bytes.length === size &&
+        zlib.crc32(bytes) === header.readUInt32LE(14);
+      localHeadersCrc = zlib.crc32(name, zlib.crc32(header.subarray(6, 28), localHeadersCrc));
     }
     for (let left = count; left > 0; left--) {
-      const header = read(CENTRAL_LENGTH);
-      directory = zlib.crc32(read(header.readUInt16LE(28)), zlib.crc32(header.subarray(8, 30), directory));
+      const header = read(CENTRAL_HEADER_BYTES);
+      directoryCrc = zlib.crc32(read(header.readUInt16LE(28)), zlib.crc32(header.subarray(8, 30), directoryCrc));
       read(header.readUInt16LE(30));
     }
   } catch {
-    isSound = false;
+    isIntact = false;
   }
-  if (!isSound || entries !== directory)
+  if (!isIntact || localHeadersCrc !== directoryCrc)
     throw new Failure("The archive did not read back as it was written. Check the disk that it is on.");
 }

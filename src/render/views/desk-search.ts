@@ -3,12 +3,12 @@ import type { DeskSearchPage } from "../../model/desk-pages.js";
 import type { Steps } from "../../platform/slices.js";
 import { wordsOfMarkup } from "../markup.js";
 import type { Site } from "../site.js";
-import { highlighted, snippetOf } from "../snippets.js";
+import { highlightMatches, snippetOf } from "../snippets.js";
 import { safe } from "../templates.js";
 import { type CaseView, caseView } from "./desk.js";
 import { titleOf } from "./parts.js";
 
-const LONG_TEXT = 400;
+const SNIPPET_THRESHOLD = 400;
 
 /** One item per step. */
 export function* resultViews(site: Site, { query, cases }: DeskSearchPage): Steps<CaseView[]> {
@@ -18,11 +18,11 @@ export function* resultViews(site: Site, { query, cases }: DeskSearchPage): Step
   const views: CaseView[] = [];
   for (const entry of cases) {
     const { item, topic, post } = entry;
-    const isLong = post && post.content.length > LONG_TEXT;
+    const isLong = post && post.content.length > SNIPPET_THRESHOLD;
     const snippet = isLong ? snippetOf(wordsOfMarkup(post.content, post.markup), inBody) : "";
     yield views.push({
       ...caseView(site, entry),
-      title: safe(highlighted(titleOf(site, topic, item.topic), inTitle)),
+      title: safe(highlightMatches(titleOf(site, topic, item.topic), inTitle)),
       snippet: snippet.includes("<mark>") && safe(snippet),
     });
   }

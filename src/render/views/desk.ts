@@ -16,13 +16,13 @@ import { authorOf, bylineOf, htmlOf, titleOf } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
 
 /** Translates an entry of `held_for`, such as `word:casino`, into a readable reason. */
-export function sayWhyHeld({ t }: Site, reason: string): string {
+export function describeHoldReason({ t }: Site, reason: string): string {
   const [kind, ...value] = reason.split(":");
   return t(`held.${kind}`, { value: value.join(":") });
 }
 
 /** An HTML diff of the title or the text, and one of the markup if that changes. */
-function changesOf({ t }: Site, record: ItemRecord): string[] {
+function editDiffs({ t }: Site, record: ItemRecord): string[] {
   const after = recordAsEdited(withEditRejected(record, false));
   const textOf = (part: ItemRecord): string => (part.type === "topic" ? part.title : part.content);
   const markupOf = (part: ItemRecord): string =>
@@ -60,7 +60,7 @@ export function caseView(site: Site, entry: Case): CaseView {
     isInHiddenTopic: state === "public" && !isListed(standingOf(topic)),
     canUndo: canUndo(entry),
     edit: state === "public" && edited.length > 0 && (edited.some(hasWaitingEdit) ? "waiting" : "rejected"),
-    changes: state !== "removed" && edited.length > 0 && edited.flatMap((part) => changesOf(site, part)).map(safe),
+    changes: state !== "removed" && edited.length > 0 && edited.flatMap((part) => editDiffs(site, part)).map(safe),
     title: titleOf(site, topic, item.topic),
     board: topic?.board,
     locked: topic?.locked || entry.isProtected,
@@ -82,7 +82,7 @@ export function caseView(site: Site, entry: Case): CaseView {
         author: authorOf(site, parent),
         text: excerpt(wordsOfMarkup(parent.content.slice(0, 2000), parent.markup), 240),
       },
-    why: holdReasonsOf(entry).map((reason) => sayWhyHeld(site, reason)),
+    why: holdReasonsOf(entry).map((reason) => describeHoldReason(site, reason)),
     reports: entry.reports.map(({ reason }) => cleanLine(reason)),
     address: entry.address,
     isAddressShared: entry.isAddressShared,

@@ -9,14 +9,14 @@ import { withoutControls } from "../../model/text.js";
 import { withQuery } from "../links.js";
 import { wordsOfMarkup } from "../markup.js";
 import type { Site } from "../site.js";
-import { highlighted, snippetOf } from "../snippets.js";
+import { highlightMatches, snippetOf } from "../snippets.js";
 import { safe } from "../templates.js";
 import { bylineOf, pagerOf, perRecord, titleOf } from "./parts.js";
 
 /** After this many characters of posts, rendering yields to the event loop, so that other requests are served. */
-const CHARACTERS_PER_TURN = 10_000;
+const CHARACTERS_PER_YIELD = 10_000;
 
-const keptWords = perRecord<string>();
+const cachedWords = perRecord<string>();
 
 export async function renderSearch(site: Site, page: SearchPage): Promise<string> {
   const { text, query, topic, board, before, paging, older } = page;
@@ -32,16 +32,16 @@ export async function renderSearch(site: Site, page: SearchPage): Promise<string
   for (const group of page.groups) {
     const posts: object[] = [];
     for (const result of group.results) {
-      posts.push(postOf(site, result, inBody));
+      posts.push(resultView(site, result, inBody));
       characters += result.post?.content.length ?? 0;
-      if (characters < CHARACTERS_PER_TURN) continue;
+      if (characters < CHARACTERS_PER_YIELD) continue;
       characters = 0;
       await setImmediate();
     }
     const [{ item, topic: record }] = group.results;
     results.push({
       ...posts[0],
-      title: safe(highlighted(titleOf(site, record, item.topic), inTitle)),
+      title: safe(highlightMatches(titleOf(site, record, item.topic), inTitle)),
       posts,
       more: group.hasMore && linkTo({ topic: padId(item.topic) }),
     });
@@ -62,12 +62,12 @@ export async function renderSearch(site: Site, page: SearchPage): Promise<string
   });
 }
 
-function postOf(site: Site, { item, topic, post }: Submission, terms: Term[]): object {
+function resultView(site: Site, { item, topic, post }: Submission, terms: Term[]): object {
   const record = post ?? topic;
   // The whole post is parsed: an excerpt could cut off a spoiler's delimiter, and so reveal it.
   const words =
     post &&
-    keptWords(site, post, () =>
+    cachedWords(site, post, () =>
       [post.subject ?? "", wordsOfMarkup(post.content, post.markup), ...descriptionsOf(post)].join(" ").trim(),
     );
   const number = item.post || OPENING;

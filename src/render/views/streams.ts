@@ -39,13 +39,13 @@ export function entryView(site: Site, entry: Submission): object {
   };
 }
 
-export interface RecentChoice extends Range {
+export interface RecentQuery extends Range {
   board: Board | undefined;
   /** The `since` that marks this page as read. */
   readMark: number | undefined;
 }
 
-export function renderRecent(site: Site, page: StreamPage, { board, since, before, readMark }: RecentChoice): string {
+export function renderRecent(site: Site, page: StreamPage, { board, since, before, readMark }: RecentQuery): string {
   const { links } = site;
   const query = { board: board?.id, since };
   return site.templates.render("recent.njk", {

@@ -3,20 +3,20 @@ import { type Board, findBoard, parseBoard } from "../../model/boards.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
 import type { Message } from "./message.js";
-import { type Spool, sourceOf } from "./spool.js";
+import { type Spool, sourceHash } from "./spool.js";
 
 /** What a topic inherits from its board and that board's ancestors. */
-export interface Inherited {
+export interface InheritedFromBoard {
   board: string | undefined;
   held: boolean;
   locked: boolean;
   pinned: boolean;
 }
 
-export interface Boards {
-  inheritedBy(topic: Message): Inherited;
+export interface BoardMapper {
+  inheritedBy(topic: Message): InheritedFromBoard;
   /** The entries that the `boards` setting lacks, among the boards that `inheritedBy` has seen. */
-  missing(): string[];
+  missingFromSettings(): string[];
   /** The URL paths on the old site of each board that `inheritedBy` has seen, by its id in this forum. */
   oldPaths(): Map<string, string[]>;
 }
@@ -25,8 +25,8 @@ export interface Boards {
 export function refuseTopicsOfUnknownBoards(spool: Spool, isImported: (source: string) => boolean): void {
   let count = 0;
   for (const entry of spool.messages.values()) {
-    const within = entry.kind === "topic" && !entry.skip && spool.read(entry).within;
-    if (within && !spool.messages.has(sourceOf(within)) && !isImported(entry.source)) count++;
+    const containerId = entry.kind === "topic" && !entry.skipReason && spool.read(entry).containerId;
+    if (containerId && !spool.messages.has(sourceHash(containerId)) && !isImported(entry.source)) count++;
   }
   if (count === 0) return;
   throw new Failure(
@@ -36,54 +36,53 @@ export function refuseTopicsOfUnknownBoards(spool: Spool, isImported: (source: s
 }
 
 /** `forcedBoard` is the board of --board, which gets every new topic. */
-export function createBoards(spool: Spool, configured: Board[], chosen: Board | undefined): Boards {
-  const sources = new Map<string, Message>();
-  for (const entry of spool.messages.values()) if (entry.kind === "board") sources.set(entry.source, spool.read(entry));
+export function createBoardMapper(spool: Spool, configured: Board[], forcedBoard: Board | undefined): BoardMapper {
+  const sourceBoards = new Map<string, Message>();
+  for (const entry of spool.messages.values())
+    if (entry.kind === "board") sourceBoards.set(entry.source, spool.read(entry));
   const added: Board[] = [];
   const paths = new Map<string, string[]>();
 
-  function chainAbove({ within }: Message): Message[] {
+  function ancestorBoards({ containerId }: Message): Message[] {
     const chain: Message[] = [];
     for (
-      let board = within && sources.get(sourceOf(within));
+      let board = containerId && sourceBoards.get(sourceHash(containerId));
       board && !chain.includes(board);
-      board = board.within && sources.get(sourceOf(board.within))
+      board = board.containerId && sourceBoards.get(sourceHash(board.containerId))
     )
       chain.push(board);
     return chain;
   }
 
-  function boardNamed(name: string, isNeeded: boolean): Board | undefined {
-    const stem = parseBoard(name.replaceAll("=", " ")).id || "board";
+  function findOrAddBoard(name: string, mayAdd: boolean): Board | undefined {
+    const baseId = parseBoard(name.replaceAll("=", " ")).id || "board";
     const known =
       [...configured, ...added].find((board) => board.name.toLowerCase() === name.toLowerCase()) ??
-      configured.find(({ id }) => id === stem);
-    if (known || !isNeeded) return known;
-    let id = stem;
-    for (let count = 2; findBoard([...configured, ...added], id); count++) id = `${stem}-${count}`;
+      configured.find(({ id }) => id === baseId);
+    if (known || !mayAdd) return known;
+    let id = baseId;
+    for (let count = 2; findBoard([...configured, ...added], id); count++) id = `${baseId}-${count}`;
     added.push({ id, name });
     return { id, name };
   }
 
   return {
     oldPaths: () => paths,
-    missing: () =>
+    missingFromSettings: () =>
       added.map(({ id, name }) => (parseBoard(name).id === id && !name.includes("=") ? name : `${id} = ${name}`)),
-    inheritedBy(topic: Message): Inherited {
-      const chain = chainAbove(topic);
-      const [own] = chain;
+    inheritedBy(topic: Message): InheritedFromBoard {
+      const chain = ancestorBoards(topic);
+      const [ownBoard] = chain;
       const held = chain.some((board) => board.held);
       // A private board is not added, since its name may be private too.
-      const board =
-        own && !chosen
-          ? boardNamed(cleanLine(own.title) || "Board", !held && (!own.isImplied || sources.size > 1))
-          : undefined;
-      if (board && own?.oldPaths) paths.set(board.id, own.oldPaths);
+      const mayAdd = !held && (!ownBoard?.isImplied || sourceBoards.size > 1);
+      const board = ownBoard && !forcedBoard ? findOrAddBoard(cleanLine(ownBoard.title) || "Board", mayAdd) : undefined;
+      if (board && ownBoard?.oldPaths) paths.set(board.id, ownBoard.oldPaths);
       return {
-        board: (chosen ?? board ?? configured[0])?.id,
+        board: (forcedBoard ?? board ?? configured[0])?.id,
         held,
         locked: chain.some(({ locked }) => locked),
-        pinned: Boolean(own?.pins?.includes(topic.id)),
+        pinned: Boolean(ownBoard?.pinnedTopicIds?.includes(topic.id)),
       };
     },
   };

@@ -12,12 +12,12 @@ import { recordOf } from "../../model/submission.js";
 export interface Destination {
   /** The item that an earlier import stored for a source. For a topic, `post` is its opening post, if it has one. */
   find(source: string): (Item & { timestamp: number }) | undefined;
-  awaitingPosts(): [source: string, item: Item][];
+  postsAwaitingParent(): [source: string, item: Item][];
   /** The mail topics of earlier imports that were active between two times. */
-  importedTopics(from: number, to: number): Iterable<{ topic: number; title: string; first: number; last: number }>;
+  importedMailTopics(from: number, to: number): Iterable<{ topic: number; title: string; first: number; last: number }>;
   titleOf(topic: number): string | undefined;
   /** The reason why a topic accepts no posts, or undefined if it does. */
-  refusal(topic: number): string | undefined;
+  whyNoPosts(topic: number): string | undefined;
   /** For a topic, `post` is as in `find`. */
   store(draft: Draft, timestamp: number, marks: Marks): Promise<Item>;
   /** Moves a reply of an earlier import beneath its parent, which was missing then. */
@@ -26,42 +26,42 @@ export interface Destination {
   backdate(item: Item): Promise<void>;
 }
 
-const withOpening = (draft: Draft, { topic, post }: Item): Item => ({
+const withOpeningPost = (draft: Draft, { topic, post }: Item): Item => ({
   topic,
   post: post || (draft.content || draft.hasPictures ? OPENING : 0),
 });
 
 /** Reads from `real` and writes nothing. */
-export function imaginedDestination(real: Destination | undefined): Destination {
+export function dryRunDestination(real: Destination | undefined): Destination {
   // Negative topic numbers cannot collide with real ones.
   let topic = 0;
   return {
     find: () => undefined,
-    awaitingPosts: () => [],
-    importedTopics: () => [],
+    postsAwaitingParent: () => [],
+    importedMailTopics: () => [],
     titleOf: () => undefined,
-    refusal: () => undefined,
+    whyNoPosts: () => undefined,
     ...real,
     store: async (draft) =>
-      withOpening(draft, draft.topic ? { topic: draft.topic, post: OPENING + 1 } : topicItem(--topic)),
+      withOpeningPost(draft, draft.topic ? { topic: draft.topic, post: OPENING + 1 } : topicItem(--topic)),
     reparent: async () => {},
     backdate: async () => {},
   };
 }
 
-/** With a `board`, `importedTopics` yields only the topics of that board. */
-export function destinationIn(forum: Forum, board: string | undefined): Destination {
+/** With a `board`, `importedMailTopics` yields only the topics of that board. */
+export function forumDestination(forum: Forum, board: string | undefined): Destination {
   const { items } = forum.store;
 
-  function reparenting(reply: Item, parent: Item, parentSource: string): Rewrite[] {
+  function reparentRewrites(reply: Item, parent: Item, parentSource: string): Rewrite[] {
     const record = items.post(reply).value;
     const at = record?.awaits?.indexOf(parentSource) ?? -1;
-    if (!record || at < 0 || answers(parent, reply.post)) return [];
+    if (!record || at < 0 || isAtOrBelow(parent, reply.post)) return [];
     const awaits = at > 0 ? record.awaits?.slice(0, at) : undefined;
     return [[reply, { ...record, response_to: padId(parent.post), awaits }]];
   }
 
-  function backdating(item: Item): Rewrite[] {
+  function backdateRewrites(item: Item): Rewrite[] {
     const [topic, post] = [items.topic(item.topic).value, items.post(item).value];
     if (!topic || !post || topic.erased || post.timestamp >= topic.timestamp) return [];
     return [[topicItem(item.topic), { ...topic, timestamp: post.timestamp, author: post.author }]];
@@ -73,14 +73,14 @@ export function destinationIn(forum: Forum, board: string | undefined): Destinat
   }
 
   /** Whether a post is the post `ancestor`, or lies beneath it in the thread. */
-  function answers({ topic, post: start }: Item, other: number): boolean {
-    const passed = new Set<number>();
-    for (let post = start; post && !passed.has(post); ) {
-      passed.add(post);
+  function isAtOrBelow({ topic, post: start }: Item, ancestor: number): boolean {
+    const visited = new Set<number>();
+    for (let post = start; post && !visited.has(post); ) {
+      visited.add(post);
       const record = items.post({ topic, post }).value;
       post = record ? parentOf(record) : 0;
     }
-    return passed.has(other);
+    return visited.has(ancestor);
   }
 
   return {
@@ -96,8 +96,8 @@ export function destinationIn(forum: Forum, board: string | undefined): Destinat
         }
       );
     },
-    awaitingPosts: () => awaitingPosts(forum.catalog),
-    *importedTopics(from, to) {
+    postsAwaitingParent: () => awaitingPosts(forum.catalog),
+    *importedMailTopics(from, to) {
       for (const [topic, first, last] of topicsBetween(forum.catalog, from, to)) {
         const record = items.loadTopic(topic).value;
         // Comments and forum posts are imported as Markdown, for which a post's file has no `markup` field.
@@ -107,9 +107,9 @@ export function destinationIn(forum: Forum, board: string | undefined): Destinat
       }
     },
     titleOf: (topic) => (topic > 0 ? items.topic(topic).value?.title : undefined),
-    refusal: (topic) => (topic > 0 && items.isProtected(topic) ? "its topic is write-protected" : undefined),
-    store: async (draft, timestamp, marks) => withOpening(draft, await storeDraft(forum, draft, timestamp, marks)),
-    reparent: (reply, parent, parentSource) => rewrite(reply, () => reparenting(reply, parent, parentSource)),
-    backdate: (item) => rewrite(item, () => backdating(item)),
+    whyNoPosts: (topic) => (topic > 0 && items.isProtected(topic) ? "its topic is write-protected" : undefined),
+    store: async (draft, timestamp, marks) => withOpeningPost(draft, await storeDraft(forum, draft, timestamp, marks)),
+    reparent: (reply, parent, parentSource) => rewrite(reply, () => reparentRewrites(reply, parent, parentSource)),
+    backdate: (item) => rewrite(item, () => backdateRewrites(item)),
   };
 }

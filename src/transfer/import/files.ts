@@ -7,25 +7,25 @@ import { crc32 } from "node:zlib";
 import type { Entry, ZipFile } from "yauzl";
 import { errorCode, Failure, unlessMissing } from "../../platform/errors.js";
 import { statOf } from "../../platform/files.js";
-import { causeOf, listEntries } from "../zip-reader.js";
+import { describeZipError, indexZipEntries } from "../zip-reader.js";
 
 const CHUNK_BYTES = 2 ** 16;
-const DEEPEST_ZIP = 2;
-const ZIP_STARTS = ["504b0304", "504b0506"];
+const MAX_ZIP_NESTING = 2;
+const ZIP_SIGNATURES = ["504b0304", "504b0506"];
 /** Metadata of version control and macOS. Other hidden folders are read: a Maildir's subfolders begin with a dot. */
-const isLitter = (name: string): boolean => /^(?:\.git|\.hg|\.svn|\.DS_Store|\._.*|__MACOSX)$/.test(name);
+const isJunkName = (name: string): boolean => /^(?:\.git|\.hg|\.svn|\.DS_Store|\._.*|__MACOSX)$/.test(name);
 
 export interface SourceFile {
   /** The name shown in messages. */
   name: string;
   /** Its path, split: the outermost folder first, and its own name last. */
-  steps: string[];
+  segments: string[];
   /** How many of those folders lie below the path that was given. */
   depth: number;
   size: number;
   open(): AsyncIterable<Buffer>;
   /** Returns another file, by its path relative to this file's folder. */
-  beside(relative: string): SourceFile | undefined;
+  relativeFile(relative: string): SourceFile | undefined;
 }
 
 /** One path of the command line. */
@@ -42,14 +42,14 @@ export interface Inputs {
 }
 
 /** Opens and unlinks a temporary file, which is freed when its descriptor is closed. */
-export function openTemporary(): number {
+export function openTempFile(): number {
   const file = path.join(os.tmpdir(), `engawa-import-${randomUUID()}`);
   const fd = fs.openSync(file, "wx+", 0o600);
   fs.unlinkSync(file);
   return fd;
 }
 
-async function* chunksAt(fd: number): AsyncGenerator<Buffer> {
+async function* readChunks(fd: number): AsyncGenerator<Buffer> {
   for (let position = 0; ; ) {
     const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
     const length = fs.readSync(fd, chunk, 0, CHUNK_BYTES, position);
@@ -59,7 +59,7 @@ async function* chunksAt(fd: number): AsyncGenerator<Buffer> {
   }
 }
 
-export async function headOf(chunks: AsyncIterable<Buffer>, length: number): Promise<Buffer> {
+export async function readHead(chunks: AsyncIterable<Buffer>, length: number): Promise<Buffer> {
   let head = Buffer.alloc(0);
   for await (const chunk of chunks) {
     head = Buffer.concat([head, chunk]);
@@ -73,11 +73,11 @@ function diskFile(name: string, depth: number): SourceFile | undefined {
   if (!stats?.isFile()) return undefined;
   return {
     name,
-    steps: path.resolve(name).split(path.sep).slice(1),
+    segments: path.resolve(name).split(path.sep).slice(1),
     depth,
     size: stats.size,
     open: () => fs.createReadStream(name),
-    beside: (relative) => diskFile(path.join(path.dirname(name), relative), 0),
+    relativeFile: (relative) => diskFile(path.join(path.dirname(name), relative), 0),
   };
 }
 
@@ -87,7 +87,7 @@ function* filesUnder(folder: string, depth: number, seen: Set<string>): Generato
   if (seen.has(real)) return;
   seen.add(real);
   for (const name of fs.readdirSync(folder).sort()) {
-    if (isLitter(name)) continue;
+    if (isJunkName(name)) continue;
     const inner = path.join(folder, name);
     const file = diskFile(inner, depth);
     if (file) yield file;
@@ -103,7 +103,7 @@ async function* chunksOfEntry(archive: ZipFile, entry: Entry): AsyncGenerator<Bu
       yield chunk;
     }
   } catch (error) {
-    throw new Failure(causeOf(error));
+    throw new Failure(describeZipError(error));
   }
   if (crc !== entry.crc32) throw new Failure("it is damaged in its zip archive");
 }
@@ -115,79 +115,77 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
   };
 
   /** Format detection reads a file twice and a zip is read from its end, so a stream is first copied to a file. */
-  async function saved(chunks: AsyncIterable<Buffer>): Promise<number> {
-    const fd = openTemporary();
+  async function saveToTempFile(chunks: AsyncIterable<Buffer>): Promise<number> {
+    const fd = openTempFile();
     closers.push(() => fs.closeSync(fd));
     for await (const chunk of chunks) fs.writeFileSync(fd, chunk);
     return fd;
   }
 
   async function pipedFile(name: string, chunks: AsyncIterable<Buffer>): Promise<SourceFile> {
-    const fd = await saved(chunks);
+    const fd = await saveToTempFile(chunks);
     return {
       name,
-      steps: [],
+      segments: [],
       depth: 0,
       size: fs.fstatSync(fd).size,
-      open: () => chunksAt(fd),
-      beside: () => undefined,
+      open: () => readChunks(fd),
+      relativeFile: () => undefined,
     };
   }
 
   async function filesInZip(zip: SourceFile, isOnDisk: boolean): Promise<SourceFile[]> {
-    const fd = isOnDisk ? fs.openSync(zip.name, "r") : await saved(zip.open());
+    const fd = isOnDisk ? fs.openSync(zip.name, "r") : await saveToTempFile(zip.open());
     if (isOnDisk) closers.push(() => fs.closeSync(fd));
-    const { archive, entries } = await listEntries(fd).catch((error) => {
-      throw new Failure(`${zip.name} cannot be imported: ${causeOf(error)}. Nothing was changed.`);
+    const { archive, entries } = await indexZipEntries(fd).catch((error) => {
+      throw new Failure(`${zip.name} cannot be imported: ${describeZipError(error)}. Nothing was changed.`);
     });
     const files = new Map<string, SourceFile>();
     for (const [name, entry] of entries) {
-      const steps = name.split("/");
-      if (name.endsWith("/") || steps.some(isLitter)) continue;
+      const segments = name.split("/");
+      if (name.endsWith("/") || segments.some(isJunkName)) continue;
       files.set(name, {
         name: `${zip.name}/${name}`,
-        steps: [...zip.steps, ...steps],
-        depth: steps.length - 1,
+        segments: [...zip.segments, ...segments],
+        depth: segments.length - 1,
         size: entry.uncompressedSize,
         open: () => chunksOfEntry(archive, entry),
-        beside: (relative) => files.get(path.posix.join(name, "..", relative)),
+        relativeFile: (relative) => files.get(path.posix.join(name, "..", relative)),
       });
     }
     return [...files.keys()].sort().flatMap((name) => files.get(name) ?? []);
   }
 
-  /**
-   * In a folder, zips are recognised by extension only, since office documents and programs have a zip's signature too.
-   */
-  async function withZipsOpened(files: SourceFile[], level: number): Promise<SourceFile[]> {
+  /** In a folder, zips are recognised by extension only, since office documents and programs are zips too. */
+  async function expandZips(files: SourceFile[], level: number): Promise<SourceFile[]> {
     const opened: SourceFile[][] = [];
     for (const file of files) {
-      const isZip = level < DEEPEST_ZIP && /\.zip$/i.test(file.name);
-      opened.push(isZip ? await withZipsOpened(await filesInZip(file, level === 0), level + 1) : [file]);
+      const isZip = level < MAX_ZIP_NESTING && /\.zip$/i.test(file.name);
+      opened.push(isZip ? await expandZips(await filesInZip(file, level === 0), level + 1) : [file]);
     }
     return opened.flat();
   }
 
-  async function inputAt(given: string): Promise<Input> {
+  async function openInput(given: string): Promise<Input> {
     const name = given === "-" ? "standard input" : given;
     const stats = given === "-" ? undefined : unlessMissing(() => fs.statSync(given));
     if (!stats && given !== "-")
       throw new Failure(`${given} cannot be imported: there is no such file or folder. Nothing was changed.`);
     if (stats?.isDirectory())
-      return { name, isCollection: true, files: await withZipsOpened([...filesUnder(given, 0, new Set())], 0) };
+      return { name, isCollection: true, files: await expandZips([...filesUnder(given, 0, new Set())], 0) };
     const onDisk = stats && diskFile(given, 0);
     const file = onDisk ?? (await pipedFile(name, stats ? fs.createReadStream(given) : process.stdin));
-    const isZip = ZIP_STARTS.includes((await headOf(file.open(), 4)).toString("hex", 0, 4));
+    const isZip = ZIP_SIGNATURES.includes((await readHead(file.open(), 4)).toString("hex", 0, 4));
     return {
       name,
       isCollection: isZip,
-      files: isZip ? await withZipsOpened(await filesInZip(file, Boolean(onDisk)), 1) : [file],
+      files: isZip ? await expandZips(await filesInZip(file, Boolean(onDisk)), 1) : [file],
     };
   }
 
   try {
     const list: Input[] = [];
-    for (const given of new Set(paths)) list.push(await inputAt(given));
+    for (const given of new Set(paths)) list.push(await openInput(given));
     return { list, close };
   } catch (error) {
     close();

@@ -5,10 +5,10 @@ import { findBoard } from "../../model/boards.js";
 import { Failure } from "../../platform/errors.js";
 import type { Progress } from "../../platform/slices.js";
 import { itemLink, serverLinks } from "../../render/links.js";
-import { createBoards, refuseTopicsOfUnknownBoards } from "./boards.js";
-import { destinationIn, imaginedDestination } from "./destination.js";
+import { createBoardMapper, refuseTopicsOfUnknownBoards } from "./boards.js";
+import { dryRunDestination, forumDestination } from "./destination.js";
 import { createMask } from "./mail/mask.js";
-import { createPictureImport } from "./pictures.js";
+import { createPictureImporter } from "./pictures.js";
 import { placeMessages } from "./place.js";
 import { createRedirects } from "./redirects.js";
 import type { Spool } from "./spool.js";
@@ -23,7 +23,7 @@ export interface ImportOptions {
   progress?: Progress;
 }
 
-export interface Imported {
+export interface ImportResult {
   totals: Totals;
   /** The new value for the `boards` setting, if it lacks some of the source's boards. */
   boardsSetting: string[] | undefined;
@@ -35,23 +35,23 @@ export async function importMessages(
   forum: Forum | undefined,
   spool: Spool,
   options: ImportOptions,
-): Promise<Imported> {
+): Promise<ImportResult> {
   const { dryRun, progress } = options;
-  const chosen = options.board ? findBoard(forum?.boards ?? [], options.board) : undefined;
-  if (options.board && !chosen)
+  const forcedBoard = options.board ? findBoard(forum?.boards ?? [], options.board) : undefined;
+  if (options.board && !forcedBoard)
     throw new Failure(`There is no board "${options.board}". Add it to boards in config.toml first.`);
   if (forum && !dryRun) requireWritable(forum);
-  const real = forum && destinationIn(forum, chosen?.id);
-  if (!chosen) refuseTopicsOfUnknownBoards(spool, (source) => real?.find(source) !== undefined);
-  const boards = createBoards(spool, forum?.boards ?? [], chosen);
-  const pictures = createPictureImport(forum, dryRun);
+  const real = forum && forumDestination(forum, forcedBoard?.id);
+  if (!forcedBoard) refuseTopicsOfUnknownBoards(spool, (source) => real?.find(source) !== undefined);
+  const boards = createBoardMapper(spool, forum?.boards ?? [], forcedBoard);
+  const pictures = createPictureImporter(forum, dryRun);
   const redirects = createRedirects();
   const links = serverLinks(forum?.config.base_url ?? "");
   const { origin } = links.published;
 
   const totals = await placeMessages({
     spool,
-    destination: real && !dryRun ? real : imaginedDestination(real),
+    destination: real && !dryRun ? real : dryRunDestination(real),
     boards,
     pictures,
     mask: options.keepAddresses ? (text) => ({ text, count: 0 }) : createMask(spool.senders),
@@ -63,7 +63,7 @@ export async function importMessages(
   }).finally(pictures.stop);
 
   for (const [board, paths] of boards.oldPaths()) redirects.add(paths, origin + links.list({ board }));
-  const missing = boards.missing();
+  const missing = boards.missingFromSettings();
   return {
     totals,
     redirects: redirects.lines(),

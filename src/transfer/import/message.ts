@@ -16,7 +16,7 @@ export interface Message {
   /** Unique among all messages of its kind, in this import and in any other. */
   id: string;
   /** For a mail without a Message-ID: another id, under which it may have been imported already. */
-  formerId?: string;
+  legacyId?: string;
   /** The name that references use for it. Valid only within one import. */
   alias?: string;
   /**
@@ -27,7 +27,7 @@ export interface Message {
   /** The ids of the messages that it replies to, nearest first. */
   parents: string[];
   /** The id of a comment's page or topic, or of the board that holds a topic or board. */
-  within?: string;
+  containerId?: string;
   /** For a reply, its own subject. */
   title: string;
   /** Set for a mail that says it is a reply. */
@@ -46,12 +46,12 @@ export interface Message {
   /** Its files that may be pictures. One that is not in the import is undefined. */
   pictures?: (SourceFile | undefined)[];
   /** How many other files came with it. They are left out. */
-  attachments?: number;
+  attachmentCount?: number;
   held?: boolean;
   locked?: boolean;
   pinned?: boolean;
   /** The ids of a board's pinned topics. */
-  pins?: string[];
+  pinnedTopicIds?: string[];
   /** For a board that is only the name of the imported folder. If it is the only one, no board is added for it. */
   isImplied?: boolean;
   /** False for a reply that did not bump its topic. */
@@ -59,21 +59,19 @@ export interface Message {
   /** Its URL paths on the old site. */
   oldPaths?: string[];
   /** What to call a page in the report on a file that holds nothing but pages. */
-  noun?: string;
+  pageNoun?: string;
   /** What had to be guessed. */
   guesses?: string[];
   /** Why it is left out. */
-  skip?: string;
+  skipReason?: string;
 }
 
 // Unicode noncharacters, which do not occur in real text.
 export const referenceMark = (index: number): string => `\ufdd0${index}\ufdd1`;
 export const REFERENCE_MARK = /\ufdd0(\d+)\ufdd1/g;
 
-/**
- * The text as it is hashed into a `source`. Existing forums hold hashes made with this extra space, so it must stay.
- */
-export const identifyingText = (content: string): string => content.replaceAll(" \\\n", " \\ \n");
+/** The text as hashed into a `source`. Existing forums hold hashes made with this extra space, so it must stay. */
+export const textForHashing = (content: string): string => content.replaceAll(" \\\n", " \\ \n");
 
 export function boardMessage(id: string, title: string, more: Partial<Message> = {}): Message {
   return {
@@ -90,21 +88,19 @@ export function boardMessage(id: string, title: string, more: Partial<Message> =
 }
 
 /** The path and query of an old URL. Empty unless it is a valid HTTP(S) URL. */
-export function pathsOf(address: string): string[] {
-  if (!/^https?:/i.test(address) || !URL.canParse(address)) return [];
-  const { pathname, search } = new URL(address);
+export function urlPathsOf(url: string): string[] {
+  if (!/^https?:/i.test(url) || !URL.canParse(url)) return [];
+  const { pathname, search } = new URL(url);
   return [pathname + search];
 }
 
 /** Unix time in seconds; undefined if the date is invalid or outside the range that a post's file can hold. */
-export function secondsOf(date: string | undefined): number | undefined {
+export function parseUnixSeconds(date: string | undefined): number | undefined {
   const seconds = Date.parse(date ?? "") / 1000;
   return seconds >= 0 && seconds < 2 ** 35 ? seconds : undefined;
 }
 
-/**
- * Some people's name is their email address. Only the part before the @ is kept. A handle such as @name is left alone.
- */
+/** Some people's name is their email address: keeps only the part before the @. A handle like @name stays. */
 export function withoutAddress(name: string): string {
   return name
     .slice(0, 1000)

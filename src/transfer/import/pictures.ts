@@ -9,18 +9,18 @@ import type { Encoded } from "../../pictures/encode.js";
 import { type Refusal, refusalOfFormat } from "../../pictures/formats.js";
 import type { SourceFile } from "./files.js";
 
-const NO_PICTURE = "not a JPEG, PNG, WebP or GIF picture";
+const NOT_A_PICTURE = "not a JPEG, PNG, WebP or GIF picture";
 const REASONS: Record<Refusal, string> = {
-  heic: NO_PICTURE,
-  svg: NO_PICTURE,
-  type: NO_PICTURE,
+  heic: NOT_A_PICTURE,
+  svg: NOT_A_PICTURE,
+  type: NOT_A_PICTURE,
   damaged: "a damaged picture",
   pixels: "too many pixels",
   frames: "too long an animation",
   slow: "too slow to decode",
 };
 
-export interface TakenPictures {
+export interface EncodedPictures {
   /** Missing in a dry run, which decodes nothing. */
   added?: NewPictures;
   count: number;
@@ -28,12 +28,12 @@ export interface TakenPictures {
   leftOut: string[];
 }
 
-export interface PictureImport {
-  take(files: (SourceFile | undefined)[]): Promise<TakenPictures>;
+export interface PictureImporter {
+  encode(files: (SourceFile | undefined)[]): Promise<EncodedPictures>;
   stop(): void;
 }
 
-export function createPictureImport(forum: Forum | undefined, isDryRun: boolean): PictureImport {
+export function createPictureImporter(forum: Forum | undefined, isDryRun: boolean): PictureImporter {
   const decoder = createDecoder();
   const quota = forum && createQuota(forum);
 
@@ -52,7 +52,7 @@ export function createPictureImport(forum: Forum | undefined, isDryRun: boolean)
 
   return {
     stop: decoder.stop,
-    async take(files): Promise<TakenPictures> {
+    async encode(files): Promise<EncodedPictures> {
       const results: (Encoded | string | undefined)[] = [];
       for (const file of files) results.push(await decode(file));
       const leftOut = results.filter((result) => typeof result === "string");

@@ -4,13 +4,13 @@ import { cleanLine } from "../../model/text.js";
 import type { Progress } from "../../platform/slices.js";
 import type { Destination } from "./destination.js";
 import type { Message } from "./message.js";
-import { inOrder, type Turn } from "./order.js";
-import { ownSourceOf, type Spool, type Spooled, sourceOf } from "./spool.js";
-import { createThreads, subjectKey } from "./threads.js";
-import { add, newTotals, type Totals } from "./totals.js";
-import { type Writing, writeMessage } from "./writing.js";
+import { inWriteOrder, type OrderedEntry } from "./order.js";
+import { collisionSourceHash, type Spool, type SpoolEntry, sourceHash } from "./spool.js";
+import { createMailThreader, subjectKey } from "./threads.js";
+import { addToTally, newTotals, type Totals } from "./totals.js";
+import { type WriteContext, writeMessage } from "./writing.js";
 
-export interface Placing extends Omit<Writing, "totals" | "itemOfAlias"> {
+export interface PlaceOptions extends Omit<WriteContext, "totals" | "itemOfAlias"> {
   spool: Spool;
   /** Called with the item of each message, also if an earlier import stored it. */
   onPlaced(message: Message, item: Item): void;
@@ -22,11 +22,11 @@ export interface Placing extends Omit<Writing, "totals" | "itemOfAlias"> {
 /** Where a reply to a message goes. */
 interface Place extends Item {
   /** The message was skipped, and replies to it go under its parent. */
-  isStandIn?: boolean;
+  isSkipped?: boolean;
   /** This import stored it. */
   isNew?: boolean;
   /** The `subjectKey` of a mail. */
-  subject?: string;
+  subjectKey?: string;
 }
 
 /**
@@ -35,42 +35,41 @@ interface Place extends Item {
  */
 function identify(
   destination: Destination,
-  entry: Spooled,
+  entry: SpoolEntry,
   message: Message,
 ): { source: string; earlier: Item | undefined } {
-  const namesake =
-    destination.find(entry.source) ?? (message.formerId ? destination.find(sourceOf(message.formerId)) : undefined);
-  const isTaken =
-    entry.kind === "mail" && namesake && entry.timestamp !== undefined && namesake.timestamp !== entry.timestamp;
-  if (!isTaken) return { source: entry.source, earlier: namesake };
-  return { source: ownSourceOf(message), earlier: destination.find(ownSourceOf(message)) };
+  const sameId =
+    destination.find(entry.source) ?? (message.legacyId ? destination.find(sourceHash(message.legacyId)) : undefined);
+  const isIdCollision =
+    entry.kind === "mail" && sameId && entry.timestamp !== undefined && sameId.timestamp !== entry.timestamp;
+  if (!isIdCollision) return { source: entry.source, earlier: sameId };
+  return { source: collisionSourceHash(message), earlier: destination.find(collisionSourceHash(message)) };
 }
 
-export async function placeMessages(placing: Placing): Promise<Totals> {
-  const { spool, destination, boards, mask, onPlaced } = placing;
+export async function placeMessages(options: PlaceOptions): Promise<Totals> {
+  const { spool, destination, boards, mask, onPlaced } = options;
   const totals = newTotals();
   const places = new Map<string, Place>();
   const storedTitle = (title: string): string => cleanLine(mask(title).text);
-  const threads = createThreads(spool, destination, storedTitle);
-  const writing = { ...placing, totals, itemOfAlias };
+  const threads = createMailThreader(spool, destination, storedTitle);
+  const context = { ...options, totals, itemOfAlias };
   let lastTime: number | undefined;
 
-  const timeOf = ({ entry, neededAt }: Turn): number => entry.timestamp ?? neededAt ?? lastTime ?? placing.now;
+  const timeOf = ({ entry, fallbackTimestamp }: OrderedEntry): number =>
+    entry.timestamp ?? fallbackTimestamp ?? lastTime ?? options.now;
 
   const placeOf = (source: string): Place | undefined =>
     spool.messages.has(source) ? places.get(source) : destination.find(source);
 
   function itemOfAlias(alias: string): Item | undefined {
     const place = places.get(spool.aliases.get(alias)?.source ?? "");
-    return place?.isStandIn ? undefined : place;
+    return place?.isSkipped ? undefined : place;
   }
 
-  /**
-   * The nearest parent that has a place, and the sources of nearer ones that are in neither this import nor the forum.
-   */
+  /** The nearest parent that has a place, and the sources of nearer ones that are in neither import nor forum. */
   function nearestParent({ parents }: Message): { parent: Place | undefined; missing: string[] } {
     const missing: string[] = [];
-    for (const source of parents.map(sourceOf)) {
+    for (const source of parents.map(sourceHash)) {
       const parent = placeOf(source);
       if (parent) return { parent, missing };
       if (!spool.messages.has(source)) missing.push(source);
@@ -79,77 +78,79 @@ export async function placeMessages(placing: Placing): Promise<Totals> {
   }
 
   /** Counts a skipped message, and returns the place for replies to it. */
-  function leaveOut(reason: string, under: Place | undefined): Place | undefined {
-    add(totals.skipped, reason);
-    return under && { ...under, isStandIn: true };
+  function skipMessage(reason: string, replyTo: Place | undefined): Place | undefined {
+    addToTally(totals.skipped, reason);
+    return replyTo && { ...replyTo, isSkipped: true };
   }
 
   /** Stores it, unless an earlier import has. */
-  async function settle(
-    turn: Turn,
+  async function storeIfNew(
+    ordered: OrderedEntry,
     message: Message,
-    under: Place | undefined,
+    replyTo: Place | undefined,
     awaits: string[],
   ): Promise<Place | undefined> {
-    const { entry } = turn;
+    const { entry } = ordered;
     const { source, earlier } = identify(destination, entry, message);
-    lastTime = timeOf(turn);
-    const refusal = !earlier && under && destination.refusal(under.topic);
-    if (refusal) return leaveOut(refusal, under);
-    const item = earlier ?? (await writeMessage(writing, message, { under, timestamp: lastTime, source, awaits }));
-    if (!item) return leaveOut("no text", under);
-    if (earlier && entry.kind !== "page") add(totals.skipped, "already imported");
+    lastTime = timeOf(ordered);
+    const refusal = !earlier && replyTo && destination.whyNoPosts(replyTo.topic);
+    if (refusal) return skipMessage(refusal, replyTo);
+    const item = earlier ?? (await writeMessage(context, message, { replyTo, timestamp: lastTime, source, awaits }));
+    if (!item) return skipMessage("no text", replyTo);
+    if (earlier && entry.kind !== "page") addToTally(totals.skipped, "already imported");
     // Called for its side effect: it records the board, which the settings may still lack.
     if (earlier && entry.kind === "topic") boards.inheritedBy(message);
     onPlaced(message, entry.kind === "topic" ? topicItem(item.topic) : item);
     return { topic: item.topic, post: item.post, isNew: !earlier };
   }
 
-  async function placeMail(turn: Turn, mail: Message): Promise<Place | undefined> {
-    const { entry } = turn;
+  async function placeMail(ordered: OrderedEntry, mail: Message): Promise<Place | undefined> {
+    const { entry } = ordered;
     const { parent, missing } = nearestParent(mail);
-    if (entry.skip) return leaveOut(entry.skip, parent);
-    const time = timeOf(turn);
-    const thread = parent ? undefined : threads.topicOf(entry, mail, time);
-    const place = await settle(turn, mail, parent ?? (thread && topicItem(thread.topic)), missing);
-    if (!place || place.isStandIn) return place;
+    if (entry.skipReason) return skipMessage(entry.skipReason, parent);
+    const time = timeOf(ordered);
+    const thread = parent ? undefined : threads.findTopic(entry, mail, time);
+    const place = await storeIfNew(ordered, mail, parent ?? (thread && topicItem(thread.topic)), missing);
+    if (!place || place.isSkipped) return place;
 
     const { isNew } = place;
     if (isNew && thread?.isGuess)
-      add(totals.guessed, "it names no parent that is here, and joined a topic of the same subject");
+      addToTally(totals.guessed, "it names no parent that is here, and joined a topic of the same subject");
     if (thread) await destination.backdate(place);
-    threads.note(mail, time, place.topic, missing);
+    threads.record(mail, time, place.topic, missing);
     for (const reply of place.post ? threads.repliesAwaiting(entry.source) : []) {
       if (reply.topic === place.topic) await destination.reparent(reply, place, entry.source);
-      else if (isNew) add(totals.guessed, "a reply to it was imported earlier, and stays in a topic of its own");
+      else if (isNew) addToTally(totals.guessed, "a reply to it was imported earlier, and stays in a topic of its own");
     }
-    return { topic: place.topic, post: place.post, subject: subjectKey(storedTitle(mail.title)) };
+    return { topic: place.topic, post: place.post, subjectKey: subjectKey(storedTitle(mail.title)) };
   }
 
-  async function placeComment(turn: Turn, comment: Message): Promise<Place | undefined> {
-    const owner = sourceOf(comment.within ?? "");
+  async function placeComment(ordered: OrderedEntry, comment: Message): Promise<Place | undefined> {
+    const containerSource = sourceHash(comment.containerId ?? "");
     // Top-level comments reply to the topic, not to its opening post.
-    const topic = placeOf(owner)?.topic;
-    const under = nearestParent(comment).parent ?? (topic ? topicItem(topic) : undefined);
+    const topic = placeOf(containerSource)?.topic;
+    const replyTo = nearestParent(comment).parent ?? (topic ? topicItem(topic) : undefined);
     const reason =
-      turn.entry.skip ?? spool.messages.get(owner)?.skip ?? (under ? undefined : "its topic is not in the import");
-    if (!reason) return settle(turn, comment, under, []);
+      ordered.entry.skipReason ??
+      spool.messages.get(containerSource)?.skipReason ??
+      (replyTo ? undefined : "its topic is not in the import");
+    if (!reason) return storeIfNew(ordered, comment, replyTo, []);
     // Its old URL may be that of a whole page of its topic, so it still gets a redirect.
-    if (under) onPlaced(comment, topicItem(under.topic));
-    return leaveOut(reason, under);
+    if (replyTo) onPlaced(comment, topicItem(replyTo.topic));
+    return skipMessage(reason, replyTo);
   }
 
-  async function placeTopic(turn: Turn, topic: Message): Promise<Place | undefined> {
-    const { skip, kind } = turn.entry;
-    if (!skip) return settle(turn, topic, undefined, []);
-    return kind === "page" ? undefined : leaveOut(skip, undefined);
+  async function placeTopic(ordered: OrderedEntry, topic: Message): Promise<Place | undefined> {
+    const { skipReason, kind } = ordered.entry;
+    if (!skipReason) return storeIfNew(ordered, topic, undefined, []);
+    return kind === "page" ? undefined : skipMessage(skipReason, undefined);
   }
 
-  add(totals.skipped, "repeated in the file", spool.repeats());
-  for (const turn of inOrder(spool, placing.progress)) {
-    const { kind, source, pictures } = turn.entry;
-    const placeIt = kind === "mail" ? placeMail : kind === "comment" ? placeComment : placeTopic;
-    const place = await placeIt(turn, { ...spool.read(turn.entry), pictures });
+  addToTally(totals.skipped, "repeated in the file", spool.duplicateCount());
+  for (const ordered of inWriteOrder(spool, options.progress)) {
+    const { kind, source, pictures } = ordered.entry;
+    const placeByKind = kind === "mail" ? placeMail : kind === "comment" ? placeComment : placeTopic;
+    const place = await placeByKind(ordered, { ...spool.read(ordered.entry), pictures });
     if (place) places.set(source, place);
   }
   totals.attachments = Object.values(totals.attachmentsLeftOut).reduce((sum, count) => sum + count, 0);

@@ -2,22 +2,22 @@
 import { Failure } from "../../platform/errors.js";
 import type { Progress } from "../../platform/slices.js";
 import type { Input, SourceFile } from "./files.js";
-import { A_PICTURE, type ReadOptions, readMessages } from "./source.js";
+import { PICTURE_DESCRIPTION, type ReadOptions, readMessages } from "./source.js";
 import type { Spool } from "./spool.js";
-import { add, type Tally } from "./totals.js";
+import { addToTally, type Tally } from "./totals.js";
 
-const MOST_NAMED = 10;
+const MAX_FILES_LISTED = 10;
 const ONLY_BOARDS = "only forums without topics";
 const FORMATS = "Engawa reads mbox, Disqus, WordPress, bbPress, NoNonsense Forum, TinyIB and vichan";
 
-export interface Reading {
+export interface ReadReport {
   /** Counts of the files in folders and zips that had nothing to import, by what they hold. */
   passedOver: Tally;
   /** An error message for each path that had nothing at all to import, saying what it holds. */
-  fruitless: string[];
+  emptyInputErrors: string[];
 }
 
-const listOf = (tally: Tally): string =>
+const formatTally = (tally: Tally): string =>
   Object.entries(tally)
     .map(([what, count]) => `${what} (${count.toLocaleString("en")})`)
     .join(", ");
@@ -25,43 +25,46 @@ const listOf = (tally: Tally): string =>
 /** Returns undefined if the file has anything to import, and otherwise a description of what it holds. */
 async function readFile(file: SourceFile, spool: Spool, options: ReadOptions): Promise<string | undefined> {
   const unused: Tally = {};
-  let [isFruitful, hasBoards] = [false, false];
+  let [hasImportable, hasBoards] = [false, false];
   spool.beginFile();
   const messages = readMessages(file, options);
   for (;;) {
     const { done, value } = await messages.next();
-    if (done && isFruitful) return undefined;
-    if (done)
-      return (
-        value ?? (listOf(unused) ? `only ${listOf(unused)}` : hasBoards ? ONLY_BOARDS : "an export without entries")
-      );
-    const { kind, noun, skip } = spool.add(value);
-    if (kind === "page") add(unused, `${noun ?? "pages"} without comments`);
+    if (done && hasImportable) return undefined;
+    if (done) {
+      if (value !== undefined) return value;
+      const unusedList = formatTally(unused);
+      if (unusedList) return `only ${unusedList}`;
+      return hasBoards ? ONLY_BOARDS : "an export without entries";
+    }
+    const { kind, pageNoun, skipReason } = spool.add(value);
+    if (kind === "page") addToTally(unused, `${pageNoun ?? "pages"} without comments`);
     else if (kind === "board") hasBoards = true;
-    else if (skip) add(unused, `messages skipped as ${skip}`);
-    else isFruitful = true;
+    else if (skipReason) addToTally(unused, `messages skipped as ${skipReason}`);
+    else hasImportable = true;
   }
 }
 
 /** `unused` counts, for each input, its files that had nothing to import. */
-function summarize(inputs: Input[], unused: Tally[], spool: Spool): Reading {
-  const reading: Reading = { passedOver: {}, fruitless: [] };
+function summarize(inputs: Input[], unused: Tally[], spool: Spool): ReadReport {
+  const report: ReadReport = { passedOver: {}, emptyInputErrors: [] };
   const entries = [...spool.messages.values()];
   const hasTopics = entries.some(({ kind }) => kind === "topic");
   for (const [at, { name, files, isCollection }] of inputs.entries()) {
-    const held = unused[at] ?? {};
+    const unusedFiles = unused[at] ?? {};
     // A file of only boards is not unused if there are topics: they may belong to its boards.
-    if (hasTopics) delete held[ONLY_BOARDS];
-    if (Object.values(held).reduce((sum, count) => sum + count, 0) < files.length) {
-      for (const [what, count] of Object.entries(held)) add(reading.passedOver, what, count);
+    if (hasTopics) delete unusedFiles[ONLY_BOARDS];
+    const unusedCount = Object.values(unusedFiles).reduce((sum, count) => sum + count, 0);
+    if (unusedCount < files.length) {
+      for (const [what, count] of Object.entries(unusedFiles)) addToTally(report.passedOver, what, count);
     } else {
-      const holds = (isCollection ? listOf(held) : Object.keys(held)[0]) || "no files";
-      reading.fruitless.push(`${name} has nothing to import. It holds ${holds}. ${FORMATS}.`);
+      const description = (isCollection ? formatTally(unusedFiles) : Object.keys(unusedFiles)[0]) || "no files";
+      report.emptyInputErrors.push(`${name} has nothing to import. It holds ${description}. ${FORMATS}.`);
     }
   }
   // Picture files are counted with the posts that they belong to.
-  if (entries.some(({ pictures }) => pictures?.length)) delete reading.passedOver[A_PICTURE];
-  return reading;
+  if (entries.some(({ pictures }) => pictures?.length)) delete report.passedOver[PICTURE_DESCRIPTION];
+  return report;
 }
 
 export async function readInputs(
@@ -69,8 +72,8 @@ export async function readInputs(
   spool: Spool,
   encoding: string | undefined,
   progress?: Progress,
-): Promise<Reading> {
-  const refusals: string[] = [];
+): Promise<ReadReport> {
+  const errors: string[] = [];
   const unused: Tally[] = [];
   const boardsOfThreads = new Map<string, string>();
   const total = inputs.flatMap(({ files }) => files).reduce((sum, { size }) => sum + size, 0);
@@ -80,21 +83,21 @@ export async function readInputs(
     progress?.(done, total);
   }
   for (const { files } of inputs) {
-    const held: Tally = {};
+    const unusedFiles: Tally = {};
     for (const file of files) {
       const end = done + file.size;
       try {
-        const holds = await readFile(file, spool, { encoding, onBytes, boardsOfThreads });
-        if (holds) add(held, holds);
+        const description = await readFile(file, spool, { encoding, onBytes, boardsOfThreads });
+        if (description) addToTally(unusedFiles, description);
       } catch (error) {
         if (!(error instanceof Failure)) throw error;
-        refusals.push(`${file.name} cannot be imported: ${error.message}.`);
+        errors.push(`${file.name} cannot be imported: ${error.message}.`);
       }
       done = end;
     }
-    unused.push(held);
+    unused.push(unusedFiles);
   }
-  if (refusals.length === 0) return summarize(inputs, unused, spool);
-  const more = refusals.length > MOST_NAMED ? [`Nor can ${refusals.length - MOST_NAMED} more files.`] : [];
-  throw new Failure([...refusals.slice(0, MOST_NAMED), ...more, "Nothing was changed."].join(" "));
+  if (errors.length === 0) return summarize(inputs, unused, spool);
+  const more = errors.length > MAX_FILES_LISTED ? [`Nor can ${errors.length - MAX_FILES_LISTED} more files.`] : [];
+  throw new Failure([...errors.slice(0, MAX_FILES_LISTED), ...more, "Nothing was changed."].join(" "));
 }

@@ -6,7 +6,7 @@ import { utf16Kind } from "../../model/decode.js";
 import { refusalOfFormat } from "../../pictures/formats.js";
 import { errorCode, Failure } from "../../platform/errors.js";
 import { otherArchiveFormat } from "../zip-reader.js";
-import { headOf, type SourceFile } from "./files.js";
+import { readHead, type SourceFile } from "./files.js";
 import { readDisqus } from "./formats/disqus.js";
 import { readImageboardThread } from "./formats/imageboard.js";
 import { readNoNonsenseThread } from "./formats/nononsense.js";
@@ -15,8 +15,11 @@ import { readMbox, readSingleMail } from "./mail/mbox.js";
 import type { Message } from "./message.js";
 
 const HEAD_BYTES = 16_384;
+const MBOX_START = /^\s*From .*\r?\n>?(?:[!-9;-~]+:|From )/;
+const RSS_START = /^\s*(?:<[?!][^>]*>\s*)*<rss[\s>]/;
+const IMAGEBOARD_JSON_START = /^\s*\{[^[]*"posts"\s*:\s*\[/;
 const TRASHED_IN_MAILDIR = /[:;!]2,[A-S]*T\w*$|\/\.(?:Trash|Junk|Spam|Drafts)\/(?:cur|new)\//;
-export const A_PICTURE = "a picture";
+export const PICTURE_DESCRIPTION = "a picture";
 
 export interface ReadOptions {
   /** For text that is not UTF-8 and declares nothing. */
@@ -33,9 +36,9 @@ type Open = () => AsyncIterable<Buffer>;
  * Mailing list archives are often gzipped, by some servers twice. Returns the number of layers and the first bytes
  * inside.
  */
-async function look(open: Open, layers = 0): Promise<{ layers: number; head: Buffer }> {
-  const head = await headOf(gunzipped(open(), layers), HEAD_BYTES);
-  return layers < 2 && head[0] === 0x1f && head[1] === 0x8b ? look(open, layers + 1) : { layers, head };
+async function peekThroughGzip(open: Open, layers = 0): Promise<{ layers: number; head: Buffer }> {
+  const head = await readHead(gunzipped(open(), layers), HEAD_BYTES);
+  return layers < 2 && head[0] === 0x1f && head[1] === 0x8b ? peekThroughGzip(open, layers + 1) : { layers, head };
 }
 
 // The callback can ignore errors: they also reach whoever reads the pipeline's last stream.
@@ -47,7 +50,10 @@ const gunzipped = (chunks: AsyncIterable<Buffer>, layers: number): AsyncIterable
       )
     : chunks;
 
-async function* counted(chunks: AsyncIterable<Buffer>, onBytes: ReadOptions["onBytes"]): AsyncGenerator<Buffer> {
+async function* withByteProgress(
+  chunks: AsyncIterable<Buffer>,
+  onBytes: ReadOptions["onBytes"],
+): AsyncGenerator<Buffer> {
   for await (const chunk of chunks) {
     onBytes?.(chunk.length);
     yield chunk;
@@ -66,11 +72,11 @@ function isSingleMail(text: string): boolean {
 }
 
 /** Describes a file that cannot be imported, for the report. */
-function describe(head: Buffer, text: string): string {
+function describeUnsupported(head: Buffer, text: string): string {
   const archive = otherArchiveFormat(head);
   if (archive) return `${archive.name}, which "${archive.command}" unpacks`;
   if (!text.trim()) return "nothing but an empty file";
-  if (!refusalOfFormat(head)) return A_PICTURE;
+  if (!refusalOfFormat(head)) return PICTURE_DESCRIPTION;
   if (/<!doctype html|<html[\s>]/i.test(text)) return "a web page";
   const root = /^\s*(?:<[?!][^>]*>\s*)*<([\w:.-]{1,40})[\s>/]/.exec(text)?.[1];
   if (root) return `XML with <${root}> at its top`;
@@ -85,24 +91,25 @@ export async function* readMessages(
   { encoding, onBytes, boardsOfThreads }: ReadOptions,
 ): AsyncGenerator<Message, string | undefined> {
   try {
-    const { layers, head } = await look(file.open);
-    const chunks = (): AsyncIterable<Buffer> => gunzipped(counted(file.open(), onBytes), layers);
+    const { layers, head } = await peekThroughGzip(file.open);
+    const chunks = (): AsyncIterable<Buffer> => gunzipped(withByteProgress(file.open(), onBytes), layers);
     const utf16 = utf16Kind(head);
     const text = new TextDecoder(utf16).decode(head);
     const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(text)?.[1];
-    const xmlEncoding = utf16 ?? declared ?? (text.slice(0, -4).includes("\ufffd") && encoding ? encoding : "utf-8");
+    // The head may end in the middle of a character.
+    const isInvalidUtf8 = text.slice(0, -4).includes("\ufffd");
+    const xmlEncoding = utf16 ?? declared ?? (isInvalidUtf8 && encoding ? encoding : "utf-8");
     const isXml = /^\s*</.test(text);
-    if (/^\s*From .*\r?\n>?(?:[!-9;-~]+:|From )/.test(text)) yield* readMbox(asUtf8(chunks(), utf16), encoding);
+    if (MBOX_START.test(text)) yield* readMbox(asUtf8(chunks(), utf16), encoding);
     else if (isSingleMail(text)) {
       const mail = await readSingleMail(await buffer(asUtf8(chunks(), utf16)), encoding);
-      yield TRASHED_IN_MAILDIR.test(file.name) ? { ...mail, skip: "deleted" } : mail;
+      yield TRASHED_IN_MAILDIR.test(file.name) ? { ...mail, skipReason: "deleted" } : mail;
     } else if (isXml && /<disqus[\s>]/.test(text)) yield* readDisqus(chunks(), xmlEncoding);
     else if (isXml && /<rss[\s>]/.test(text) && /xmlns:wp=/.test(text)) yield* readWordpress(chunks(), xmlEncoding);
-    else if (/^\s*(?:<[?!][^>]*>\s*)*<rss[\s>]/.test(text))
-      return yield* readNoNonsenseThread(file, chunks(), xmlEncoding);
-    else if (/^\s*\{[^[]*"posts"\s*:\s*\[/.test(text))
+    else if (RSS_START.test(text)) return yield* readNoNonsenseThread(file, chunks(), xmlEncoding);
+    else if (IMAGEBOARD_JSON_START.test(text))
       yield* readImageboardThread(file, await buffer(chunks()), encoding, boardsOfThreads);
-    else return describe(head, text);
+    else return describeUnsupported(head, text);
     return undefined;
   } catch (error) {
     if (errorCode(error).startsWith("Z_")) throw new Failure("its gzip data is truncated or damaged");

@@ -18,7 +18,7 @@ export interface Totals {
   guessed: Tally;
 }
 
-export function add(tally: Tally, reason: string, count = 1): void {
+export function addToTally(tally: Tally, reason: string, count = 1): void {
   if (count > 0) tally[reason] = (tally[reason] ?? 0) + count;
 }
 

@@ -2,20 +2,20 @@
 import type { Draft, Marks } from "../../actions/authors/drafts.js";
 import { formatItem, type Item } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
-import type { Boards } from "./boards.js";
+import type { BoardMapper } from "./boards.js";
 import type { Destination } from "./destination.js";
-import type { Mask } from "./mail/mask.js";
+import type { EmailMasker } from "./mail/mask.js";
 import { NO_SUBJECT } from "./mail/subject.js";
 import { type Message, REFERENCE_MARK } from "./message.js";
-import type { PictureImport } from "./pictures.js";
+import type { PictureImporter } from "./pictures.js";
 import { subjectKey } from "./threads.js";
-import { add, type Totals } from "./totals.js";
+import { addToTally, type Totals } from "./totals.js";
 
-export interface Writing {
+export interface WriteContext {
   destination: Destination;
-  boards: Boards;
-  pictures: PictureImport;
-  mask: Mask;
+  boards: BoardMapper;
+  pictures: PictureImporter;
+  mask: EmailMasker;
   totals: Totals;
   /** Where the message of that alias was put. */
   itemOfAlias(alias: string): Item | undefined;
@@ -23,15 +23,15 @@ export interface Writing {
 
 export interface Placement {
   /** The item that it replies to, with the `subjectKey` if that is a mail. Undefined for a new topic. */
-  under: (Item & { subject?: string }) | undefined;
+  replyTo: (Item & { subjectKey?: string }) | undefined;
   timestamp: number;
   source: string;
   /** The sources of nearer parents, which are missing. */
   awaits: string[];
 }
 
-function withReferences(
-  { itemOfAlias, totals }: Writing,
+function resolveReferences(
+  { itemOfAlias, totals }: WriteContext,
   { content, references = [] }: Message,
   topic: number,
 ): string {
@@ -39,7 +39,7 @@ function withReferences(
     const { alias = "", text = "", isNumber } = references[Number(index)] ?? {};
     const item = itemOfAlias(alias);
     if (!item) {
-      if (isNumber) add(totals.guessed, "a link to a post that is not in the import was left as text");
+      if (isNumber) addToTally(totals.guessed, "a link to a post that is not in the import was left as text");
       return text;
     }
     if (!isNumber || !item.post) return `[${text}](/${formatItem(item)})`;
@@ -48,34 +48,40 @@ function withReferences(
 }
 
 /** Returns a reply's subject only if it differs from its parent's. */
-function changedSubject({ destination }: Writing, title: string, under: Placement["under"]): string | undefined {
-  if (!under || !title || title === NO_SUBJECT) return undefined;
-  return subjectKey(title) === (under.subject ?? subjectKey(destination.titleOf(under.topic) ?? ""))
-    ? undefined
-    : title;
+function changedSubject(
+  { destination }: WriteContext,
+  title: string,
+  replyTo: Placement["replyTo"],
+): string | undefined {
+  if (!replyTo || !title || title === NO_SUBJECT) return undefined;
+  const parentKey = replyTo.subjectKey ?? subjectKey(destination.titleOf(replyTo.topic) ?? "");
+  return subjectKey(title) === parentKey ? undefined : title;
 }
 
 /** Returns undefined, and stores nothing, for a reply that ends up empty. */
 export async function writeMessage(
-  writing: Writing,
+  context: WriteContext,
   message: Message,
-  { under, timestamp, source, awaits }: Placement,
+  { replyTo, timestamp, source, awaits }: Placement,
 ): Promise<Item | undefined> {
-  const { destination, boards, pictures, mask, totals } = writing;
+  const { destination, boards, pictures, mask, totals } = context;
   const isMail = message.kind === "mail";
   const title = cleanLine(isMail ? mask(message.title).text : message.title);
-  const subject = changedSubject(writing, title, under);
-  const { added, count, leftOut } = await pictures.take(message.pictures ?? []);
-  for (const reason of leftOut) add(totals.attachmentsLeftOut, reason);
-  if (under && !message.content && count === 0 && (isMail || !subject)) return undefined;
+  const subject = changedSubject(context, title, replyTo);
+  const { added, count, leftOut } = await pictures.encode(message.pictures ?? []);
+  for (const reason of leftOut) addToTally(totals.attachmentsLeftOut, reason);
+  const isEmpty = !message.content && count === 0 && (isMail || !subject);
+  if (replyTo && isEmpty) return undefined;
 
-  const body = isMail ? mask(message.content) : { text: withReferences(writing, message, under?.topic ?? 0), count: 0 };
-  const inherited = under ? undefined : boards.inheritedBy(message);
+  const body = isMail
+    ? mask(message.content)
+    : { text: resolveReferences(context, message, replyTo?.topic ?? 0), count: 0 };
+  const inherited = replyTo ? undefined : boards.inheritedBy(message);
   const held = message.held || inherited?.held;
   const draft: Draft = {
-    topic: under?.topic ?? 0,
-    parent: under?.post ?? 0,
-    bumps: !under || message.bumps !== false,
+    topic: replyTo?.topic ?? 0,
+    parent: replyTo?.post ?? 0,
+    bumps: !replyTo || message.bumps !== false,
     board: inherited?.board,
     title,
     author: cleanLine(message.author),
@@ -94,14 +100,14 @@ export async function writeMessage(
   const marks: Marks = { source, ...(held && { state: "held", held_for: ["imported"] }) };
   const item = await destination.store(draft, timestamp, marks);
 
-  totals.topics += Number(!under);
+  totals.topics += Number(!replyTo);
   totals.posts += Number(item.post > 0);
   totals.held += Number(Boolean(held));
   totals.pictures += count;
   totals.masked += body.count;
-  add(totals.attachmentsLeftOut, "a mail's files are not imported", message.attachments ?? 0);
-  for (const guess of message.guesses ?? []) add(totals.guessed, guess);
+  addToTally(totals.attachmentsLeftOut, "a mail's files are not imported", message.attachmentCount ?? 0);
+  for (const guess of message.guesses ?? []) addToTally(totals.guessed, guess);
   if (message.timestamp === undefined && message.kind !== "page")
-    add(totals.guessed, "it has no date, and was given that of a message near it");
+    addToTally(totals.guessed, "it has no date, and was given that of a message near it");
   return item;
 }

@@ -1,5 +1,5 @@
 // Reads a forum, a topic or a reply of bbPress, each of which is an item in a WordPress export.
-import { boardMessage, type Message, pathsOf, secondsOf, withoutAddress } from "../message.js";
+import { boardMessage, type Message, parseUnixSeconds, urlPathsOf, withoutAddress } from "../message.js";
 import { htmlToMarkdown, htmlToText } from "./html.js";
 import { metaOf, timeOf } from "./wordpress-items.js";
 import { type Element, textOf } from "./xml.js";
@@ -7,7 +7,7 @@ import { type Element, textOf } from "./xml.js";
 export const BBPRESS_TYPES = ["forum", "topic", "reply"];
 
 const PUBLIC_STATUSES = ["publish", "closed"];
-const SKIPS = new Map([
+const SKIP_REASONS = new Map([
   ["spam", "spam"],
   ["trash", "deleted"],
   ["auto-draft", "a draft"],
@@ -32,14 +32,14 @@ export function readBbpressItem(item: Element, displayNames: Map<string, string>
   const idOf = (number: string): string => `bbpress ${site} ${number}`;
   const idsOf = (...numbers: string[]): string[] => numbers.filter(Number).map(idOf);
   const number = textOf(item, "wp:post_id");
-  const [within] = idsOf(
+  const [containerId] = idsOf(
     textOf(item, "wp:post_parent"),
     type === "forum" ? "" : metaOf(item, type === "reply" ? "_bbp_topic_id" : "_bbp_forum_id"),
   );
   const title = htmlToText(textOf(item, "title"));
   // What was not public on the old site is held for a moderator.
   const held = !PUBLIC_STATUSES.includes(status) || textOf(item, "wp:post_password") !== "";
-  const oldPaths = pathsOf(link);
+  const oldPaths = urlPathsOf(link);
 
   if (type === "forum") {
     // A list that PHP has serialized, as in a:1:{i:0;i:20;}
@@ -48,19 +48,19 @@ export function readBbpressItem(item: Element, displayNames: Map<string, string>
       ([, topic = ""]) => topic,
     );
     const locked = status === "closed" || metaOf(item, "_bbp_status") === "closed";
-    return boardMessage(idOf(number), title, { within, held, locked, oldPaths, pins: idsOf(...sticky) });
+    return boardMessage(idOf(number), title, { containerId, held, locked, oldPaths, pinnedTopicIds: idsOf(...sticky) });
   }
   const login = textOf(item, "dc:creator");
   const common = {
     id: idOf(number),
-    within,
+    containerId,
     author: withoutAddress(htmlToText(metaOf(item, "_bbp_anonymous_name") || displayNames.get(login) || login)),
-    timestamp: timeOf(item, "wp:post_date") ?? secondsOf(textOf(item, "pubDate")),
+    timestamp: timeOf(item, "wp:post_date") ?? parseUnixSeconds(textOf(item, "pubDate")),
     content: htmlToMarkdown(textOf(item, "content:encoded"), link),
     markup: "markdown",
     held,
     oldPaths,
-    skip: SKIPS.get(status),
+    skipReason: SKIP_REASONS.get(status),
   } as const;
   return type === "topic"
     ? { ...common, kind: "topic", parents: [], title: title || `Topic ${number}`, locked: status === "closed" }

@@ -1,21 +1,21 @@
 // Reads a Disqus export.
 
-import { type Message, secondsOf, withoutAddress } from "../message.js";
+import { type Message, parseUnixSeconds, withoutAddress } from "../message.js";
 import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
 import { childOf, type Element, readElements, textOf } from "./xml.js";
 
 // The `dsq:id` attributes are Disqus's own and always filled; the <id> elements are the site's, and often empty.
 const idOf = (element: Element | undefined): string => element?.attributes["dsq:id"] ?? "";
-const isSet = (element: Element, name: string): boolean => ["true", "1"].includes(textOf(element, name).toLowerCase());
+const isTrue = (element: Element, name: string): boolean => ["true", "1"].includes(textOf(element, name).toLowerCase());
 
 export async function* readDisqus(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Message> {
   const links = new Map<string, string>();
-  const wanted = new Set<string>();
+  const referencedPages = new Set<string>();
   for await (const element of readElements(chunks, encoding, ["disqus/thread", "disqus/post"])) {
     const created = textOf(element, "createdAt");
     const common = {
       author: withoutAddress(htmlToText(textOf(childOf(element, "author"), "name"))),
-      timestamp: secondsOf(/T[\d:.]+$/.test(created) ? `${created}Z` : created),
+      timestamp: parseUnixSeconds(/T[\d:.]+$/.test(created) ? `${created}Z` : created),
       markup: "markdown",
     } as const;
     const message = textOf(element, "message");
@@ -24,33 +24,33 @@ export async function* readDisqus(chunks: AsyncIterable<Buffer>, encoding: strin
       links.set(idOf(element), link);
       yield {
         ...common,
-        ...pageNamed(idOf(element), htmlToText(textOf(element, "title")) || link),
+        ...pageFields(idOf(element), htmlToText(textOf(element, "title")) || link),
         content: [htmlToMarkdown(message, link), linkToPage(link)].filter(Boolean).join("\n\n"),
-        skip: isSet(element, "isDeleted") ? "its page was deleted" : undefined,
+        skipReason: isTrue(element, "isDeleted") ? "its page was deleted" : undefined,
       };
       continue;
     }
     const [parent, page] = [idOf(childOf(element, "parent")), idOf(childOf(element, "thread"))];
-    wanted.add(page);
+    referencedPages.add(page);
     yield {
       ...common,
       id: `disqus post ${idOf(element) || `${page} ${created} ${textOf(element, "id")}`}`,
       kind: "comment",
       parents: parent ? [`disqus post ${parent}`] : [],
-      within: `disqus thread ${page}`,
+      containerId: `disqus thread ${page}`,
       title: "",
       content: htmlToMarkdown(message, links.get(page)),
-      held: childOf(element, "isApproved") && !isSet(element, "isApproved"),
-      skip: isSet(element, "isSpam") ? "spam" : isSet(element, "isDeleted") ? "deleted" : undefined,
+      held: childOf(element, "isApproved") && !isTrue(element, "isApproved"),
+      skipReason: isTrue(element, "isSpam") ? "spam" : isTrue(element, "isDeleted") ? "deleted" : undefined,
     };
   }
   // Real exports contain comments whose page is missing, so those get a placeholder page.
-  for (const page of wanted) {
+  for (const page of referencedPages) {
     if (!links.has(page))
-      yield { ...pageNamed(page, ""), author: "", timestamp: undefined, content: "", markup: "markdown" };
+      yield { ...pageFields(page, ""), author: "", timestamp: undefined, content: "", markup: "markdown" };
   }
 }
 
-function pageNamed(id: string, title: string): Pick<Message, "id" | "kind" | "parents" | "title"> {
+function pageFields(id: string, title: string): Pick<Message, "id" | "kind" | "parents" | "title"> {
   return { id: `disqus thread ${id}`, kind: "page", parents: [], title: title || `Disqus thread ${id}` };
 }

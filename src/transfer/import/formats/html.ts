@@ -1,7 +1,7 @@
 // Turns a comment's HTML into Markdown that shows the same words and links.
 import Turndown from "turndown";
 import { wordsOfMarkup } from "../../../render/markup.js";
-import { DEEPEST, flattened, looksTooDeep } from "./nesting.js";
+import { flattenHtml, looksTooDeep, MAX_HTML_DEPTH } from "./nesting.js";
 
 const OPTIONS: Turndown.Options = {
   headingStyle: "atx",
@@ -11,15 +11,13 @@ const OPTIONS: Turndown.Options = {
   br: "",
 };
 /** Limits the output's length relative to the input's. Nested quotes and lists repeat their markers on every line. */
-const MOST_GROWTH = 10;
+const MAX_GROWTH_FACTOR = 10;
 const escapeMarkdown = Turndown.prototype.escape;
 /** Marks where a link begins, until it is known whether a "!" before it would make it an image. No parsed HTML has one. */
 const LINK_START = "\0";
 
-/**
- * Replaces Turndown's escaping, which leaves entities and angle brackets to be read as markup, and breaks bare URLs.
- */
-export function escapeText(text: string): string {
+/** Turndown's own escaping leaves entities and angle brackets to be read as markup, and breaks bare URLs. */
+export function escapeForMarkdown(text: string): string {
   const escaped = (part: string): string =>
     escapeMarkdown(part)
       .replace(/(?<=[\p{L}\p{N}])\\_(?=[\p{L}\p{N}])/gu, "_")
@@ -34,38 +32,38 @@ export function escapeText(text: string): string {
 }
 
 /** `pageUrl` is the URL of the page that contained the link. */
-function linkTo(label: string, written: string, page: string): string {
-  const full = written.trim().replace(/^\/\/|^(?=www\.)/i, "https://");
-  const address = full && !URL.canParse(full) && URL.canParse(full, page) ? new URL(full, page).href : full;
-  if (/^(https?:\/\/|mailto:|\/|#)/i.test(address)) {
-    return `${LINK_START}[${label || escapeText(address)}](<${address.replace(/[<>\\\s]/g, encodeURIComponent)}>)`;
+function markdownLink(label: string, href: string, pageUrl: string): string {
+  const full = href.trim().replace(/^\/\/|^(?=www\.)/i, "https://");
+  const url = full && !URL.canParse(full) && URL.canParse(full, pageUrl) ? new URL(full, pageUrl).href : full;
+  if (/^(https?:\/\/|mailto:|\/|#)/i.test(url)) {
+    return `${LINK_START}[${label || escapeForMarkdown(url)}](<${url.replace(/[<>\\\s]/g, encodeURIComponent)}>)`;
   }
   // Other URLs are shown as text, except empty ones, those equal to the label, and javascript:, data: and cid:.
-  const isWorthShowing = !/^$|^(javascript|data|cid):/i.test(address) && label !== escapeText(address);
-  return isWorthShowing ? `${label} (${escapeText(address)})` : label;
+  const isWorthShowing = !/^$|^(javascript|data|cid):/i.test(url) && label !== escapeForMarkdown(url);
+  return isWorthShowing ? `${label} (${escapeForMarkdown(url)})` : label;
 }
 
 /** Wraps each line separately, since inline delimiters do not span paragraphs. */
-const enclosed = (markdown: string, signs: string): string =>
+const wrapLines = (markdown: string, delimiter: string): string =>
   markdown
     .split("\n")
-    .map((line) => (line.trim() ? signs + line.trim() + signs : line))
+    .map((line) => (line.trim() ? delimiter + line.trim() + delimiter : line))
     .join("\n");
 
-function converterFor(page: string): Turndown {
+function converterFor(pageUrl: string): Turndown {
   const converter = new Turndown(OPTIONS);
-  converter.escape = escapeText;
+  converter.escape = escapeForMarkdown;
   converter.remove(["script", "style", "title"]);
   converter.addRule("link", {
     filter: "a",
     replacement: (content, node) =>
-      linkTo(content.trim().replace(/\s*\n\s*/g, " "), node.getAttribute("href") ?? "", page),
+      markdownLink(content.trim().replace(/\s*\n\s*/g, " "), node.getAttribute("href") ?? "", pageUrl),
   });
   converter.addRule("embedded", {
     filter: ["img", "iframe"],
     replacement(_, node): string {
-      const [label, source] = [escapeText(node.getAttribute("alt") ?? ""), node.getAttribute("src") ?? ""];
-      return node.closest("a[href]") ? label : linkTo(label, source, page);
+      const [label, source] = [escapeForMarkdown(node.getAttribute("alt") ?? ""), node.getAttribute("src") ?? ""];
+      return node.closest("a[href]") ? label : markdownLink(label, source, pageUrl);
     },
   });
   converter.addRule("cell", { filter: ["td", "th"], replacement: (content) => `${content.trim()} ` });
@@ -85,18 +83,18 @@ function converterFor(page: string): Turndown {
   });
   converter.addRule("strike", {
     filter: (node) => /^(?:S|DEL|STRIKE)$/.test(node.nodeName),
-    replacement: (content) => enclosed(content, "~~"),
+    replacement: (content) => wrapLines(content, "~~"),
   });
   converter.addRule("spoiler", {
     filter: (node) => /(?:^| )spoiler(?: |$)/.test(node.getAttribute("class") ?? ""),
-    replacement: (content) => enclosed(content, "||"),
+    replacement: (content) => wrapLines(content, "||"),
   });
   // Turndown tries the last rule first. Misnested tags can go deeper than `looksTooDeep` sees.
   converter.addRule("depth", {
     filter(node): boolean {
       let depth = 0;
-      for (let above = node.parentNode; above; above = above.parentNode) depth++;
-      if (depth > 2 * DEEPEST) throw new RangeError("The HTML nests too deeply");
+      for (let ancestor = node.parentNode; ancestor; ancestor = ancestor.parentNode) depth++;
+      if (depth > 2 * MAX_HTML_DEPTH) throw new RangeError("The HTML nests too deeply");
       return false;
     },
   });
@@ -110,7 +108,7 @@ const STRAY_BRACKET = /<(?!\/?[a-z][^<>]*>|[a-z]+\s+[\w-]+=["']|!)/gi;
 const EMPHASIS = /<\/?(?:b|i|em|strong)(?:\s[^<>]*)?>/gi;
 
 /** Turns newlines into <br>, since comment systems show them as line breaks. */
-function withBreaks(html: string): string {
+function newlinesToBreaks(html: string): string {
   const parts = html.split(/(<pre[\s>].*?<\/pre>|<code>[^<\n]*\n[^<]*<\/code>)/is).map((part, at) => {
     if (at % 2) return /^<code/i.test(part) ? `<pre>${part}</pre>` : part;
     return part.replace(SPACE_AT_BLOCKS, "$1").replace(/(<[a-z][^<>]*>)|\n/gi, (_, tag?: string) => tag ?? "<br>");
@@ -119,25 +117,26 @@ function withBreaks(html: string): string {
 }
 
 /** Relative links are resolved against `pageUrl`. */
-export function htmlToMarkdown(html: string, page = ""): string {
-  const source = withBreaks(html.trim().replace(STRAY_BRACKET, "&lt;"));
+export function htmlToMarkdown(html: string, pageUrl = ""): string {
+  const source = newlinesToBreaks(html.trim().replace(STRAY_BRACKET, "&lt;"));
   try {
-    const markdown = looksTooDeep(source) ? undefined : converted(source, page);
-    if (markdown !== undefined && markdown.length <= MOST_GROWTH * (html.length + page.length)) return markdown;
+    const markdown = looksTooDeep(source) ? undefined : convertHtml(source, pageUrl);
+    if (markdown !== undefined && markdown.length <= MAX_GROWTH_FACTOR * (html.length + pageUrl.length))
+      return markdown;
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
   }
-  return converted(flattened(source), page);
+  return convertHtml(flattenHtml(source), pageUrl);
 }
 
-function converted(source: string, page: string): string {
-  const converter = converterFor(page);
+function convertHtml(source: string, pageUrl: string): string {
+  const converter = converterFor(pageUrl);
   const convert = (text: string): string =>
     converter.turndown(text).replaceAll(`!${LINK_START}`, "\\!").replaceAll(LINK_START, "");
-  const [markdown, unstressed] = [convert(source), source.replace(EMPHASIS, "")];
-  if (unstressed === source) return markdown;
+  const [markdown, withoutEmphasis] = [convert(source), source.replace(EMPHASIS, "")];
+  if (withoutEmphasis === source) return markdown;
   // Markdown cannot emphasize everything that HTML can, such as `<b>Note:</b>this`, and would show the asterisks.
-  const plain = convert(unstressed);
+  const plain = convert(withoutEmphasis);
   return wordsOfMarkup(markdown, "markdown") === wordsOfMarkup(plain, "markdown") ? markdown : plain;
 }
 
@@ -150,5 +149,5 @@ export function htmlToText(html: string): string {
   return decoded(decoded(html));
 }
 
-export const linkToPage = (address: string): string =>
-  /^https?:\/\/\S+$/.test(address) ? `<${address.replace(/[<>]/g, encodeURIComponent)}>` : "";
+export const linkToPage = (url: string): string =>
+  /^https?:\/\/\S+$/.test(url) ? `<${url.replace(/[<>]/g, encodeURIComponent)}>` : "";

@@ -92,7 +92,7 @@ const vichanPost = z
     }),
   );
 
-export function postsIn(bytes: Buffer, encoding: string | undefined): Post[] {
+export function parseThreadPosts(bytes: Buffer, encoding: string | undefined): Post[] {
   const { value = encoding && decodeAs(encoding, bytes), error } = attempt(() => decodeFile(bytes));
   if (!value) throw new Failure(errorMessage(error));
   const schema = z.object({ posts: z.array(/"no"\s*:/.test(value) ? vichanPost : tinyIbPost) });

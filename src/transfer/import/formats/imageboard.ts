@@ -10,10 +10,10 @@ import {
   referenceMark,
   withoutAddress,
 } from "../message.js";
-import { escapeText, htmlToMarkdown, htmlToText } from "./html.js";
-import { type Post, postsIn } from "./imageboard-posts.js";
+import { escapeForMarkdown, htmlToMarkdown, htmlToText } from "./html.js";
+import { type Post, parseThreadPosts } from "./imageboard-posts.js";
 
-const TITLE_FROM_TEXT = 70;
+const MAX_EXCERPT_TITLE_LENGTH = 70;
 /** Placeholder for the ">" of a quoted line during the conversion to Markdown, which would escape it. */
 const QUOTE_MARK = "\ufdd2";
 
@@ -24,16 +24,16 @@ function authorOf({ name, tripcode }: Post): string {
 }
 
 /** `aliasOf` returns the alias of a post on this board, or on the board that a link names. */
-function markdownOf(
+function convertPostHtml(
   html: string,
   aliasOf: (post: string, board?: string) => string,
 ): { content: string; references: Reference[] } {
   const references: Reference[] = [];
-  function mark(whole: string, board: string | undefined, post: string | undefined): string {
+  function markReference(whole: string, board: string | undefined, post: string | undefined): string {
     if (!post) return whole;
     references.push({
       alias: aliasOf(post, board),
-      text: escapeText(board ? `>>>/${board}/${post}` : `>>${post}`),
+      text: escapeForMarkdown(board ? `>>>/${board}/${post}` : `>>${post}`),
       isNumber: true,
     });
     return referenceMark(references.length - 1);
@@ -42,7 +42,7 @@ function markdownOf(
     .replace(/<a [^<>]*>((?:&gt;){2,3}[^<]*)<\/a>/g, "$1")
     .replace(
       /<(?:pre|code)\b.*?(?:<\/(?:pre|code)>|$)|<[^<>]*>|(?<![\w)\]])&gt;&gt;(?:&gt;\/([^\s/<]{1,60})\/)?(\d{1,15})/gs,
-      mark,
+      markReference,
     )
     .replace(/(<span class="(?:quote|unkfunc)">\s*)&gt; ?/g, `$1${QUOTE_MARK}`)
     .replace(/<span class="heading">([^<]*)<\/span>/g, "<strong>$1</strong>")
@@ -56,7 +56,7 @@ function markdownOf(
 /** The thread's subject, or else the start of its text. */
 function titleOf({ subject, number }: Post, content: string): string {
   const words = wordsOfMarkup(content.replace(REFERENCE_MARK, "…"), "markdown");
-  return htmlToText(subject) || excerpt(words, TITLE_FROM_TEXT) || `No. ${number}`;
+  return htmlToText(subject) || excerpt(words, MAX_EXCERPT_TITLE_LENGTH) || `No. ${number}`;
 }
 
 /** `boardsOfThreads` lasts for one import. It tells apart threads on two boards that have the same number and time. */
@@ -66,11 +66,11 @@ export function* readImageboardThread(
   encoding: string | undefined,
   boardsOfThreads: Map<string, string>,
 ): Generator<Message> {
-  const posts = postsIn(bytes, encoding);
+  const posts = parseThreadPosts(bytes, encoding);
   const [first] = posts;
   if (!first) return;
-  const isInBoard = file.steps.at(-2) === "res";
-  const [site, folder] = [file.steps.slice(0, -3).join("/"), (isInBoard && file.steps.at(-3)) || ""];
+  const isInBoard = file.segments.at(-2) === "res";
+  const [site, folder] = [file.segments.slice(0, -3).join("/"), (isInBoard && file.segments.at(-3)) || ""];
   const aliasOf = (post: string, board = folder): string => `${site}/${board}/${post}`;
   // The id is number and time: numbers repeat between boards, a folder may be renamed before the next import, and
   // moderators add to a post's text.
@@ -84,7 +84,7 @@ export function* readImageboardThread(
   if (board) yield boardMessage(board, folder, { isImplied, oldPaths: [`${prefix}/`, `${prefix}/index.html`] });
 
   for (const post of posts) {
-    const { content, references } = markdownOf(post.html, aliasOf);
+    const { content, references } = convertPostHtml(post.html, aliasOf);
     const message = {
       id: `${thread} ${post.number}`,
       alias: aliasOf(post.number),
@@ -94,7 +94,7 @@ export function* readImageboardThread(
       markup: "markdown",
       references,
       pictures: post.files.map((name) =>
-        /^\w[\w.-]*$/.test(name) ? (file.beside(`../src/${name}`) ?? file.beside(name)) : undefined,
+        /^\w[\w.-]*$/.test(name) ? (file.relativeFile(`../src/${name}`) ?? file.relativeFile(name)) : undefined,
       ),
     } as const;
     if (post !== first) {
@@ -105,7 +105,7 @@ export function* readImageboardThread(
         ...message,
         kind: "comment",
         parents,
-        within: `${thread} ${first.number}`,
+        containerId: `${thread} ${first.number}`,
         title: htmlToText(post.subject),
         bumps: post.bumps,
       };
@@ -120,7 +120,7 @@ export function* readImageboardThread(
       ...message,
       kind: "topic",
       parents: [],
-      within: board,
+      containerId: board,
       title: titleOf(post, content),
       locked: post.locked,
       pinned: post.pinned,

@@ -6,24 +6,22 @@ import type { SourceFile } from "../files.js";
 import {
   boardMessage,
   type Message,
-  pathsOf,
+  parseUnixSeconds,
   type Reference,
   referenceMark,
-  secondsOf,
+  urlPathsOf,
   withoutAddress,
 } from "../message.js";
-import { escapeText, htmlToMarkdown, htmlToText } from "./html.js";
+import { escapeForMarkdown, htmlToMarkdown, htmlToText } from "./html.js";
 import { type Element, readElements, textOf } from "./xml.js";
 
-const isMarked = (element: Element | undefined, category: string): boolean =>
+const hasCategory = (element: Element | undefined, category: string): boolean =>
   element?.children.some(({ name, text }) => name === "category" && text.trim() === category) ?? false;
 
 const anchorOf = (link: string): string => /#(\w+)$/.exec(link)?.[1] ?? "";
 
-/**
- * NoNonsense's HTML keeps the typed markup characters, such as the * of bold text. Markdown would show them as text.
- */
-function withoutTypedSigns(html: string): string {
+/** NoNonsense's HTML keeps the typed markup, such as the * of bold text, which Markdown would show as text. */
+function withoutTypedMarkup(html: string): string {
   return html
     .replace(/<span class="q[lr]">[^<]*<\/span>/g, "")
     .replace(
@@ -43,9 +41,9 @@ async function linesOf(file: SourceFile | undefined): Promise<string[]> {
 
 /** The folders between the forum's root and the thread. The root has start.php, or the outermost index.xml. */
 function subForumOf(file: SourceFile, link: string): string[] {
-  const folders = file.steps.slice(0, -1);
+  const folders = file.segments.slice(0, -1);
   const inLink = (attempt(() => decodeURIComponent(new URL(link).pathname)).value ?? "").split("/").slice(0, -1);
-  const has = (up: number, name: string): boolean => file.beside("../".repeat(up) + name) !== undefined;
+  const has = (up: number, name: string): boolean => file.relativeFile("../".repeat(up) + name) !== undefined;
 
   /** Whether the folder `up` levels above the thread's own is a sub-forum. */
   function isSubForum(up: number): boolean {
@@ -71,7 +69,7 @@ export async function* readNoNonsenseThread(
   const link = textOf(channel, "link");
   const isThread =
     first &&
-    file.steps.at(-1) !== "index.xml" &&
+    file.segments.at(-1) !== "index.xml" &&
     !link.endsWith("/") &&
     items.every((item) => anchorOf(textOf(item, "link")));
   if (!isThread) return "an RSS feed that is no thread";
@@ -82,32 +80,32 @@ export async function* readNoNonsenseThread(
   const board = subForum ? `nononsense board ${subForum}` : undefined;
   if (board)
     yield boardMessage(board, subForum, {
-      oldPaths: pathsOf(link.replace(/[^/]*$/, "").replace("thread.php?", "index.php?")),
+      oldPaths: urlPathsOf(link.replace(/[^/]*$/, "").replace("thread.php?", "index.php?")),
     });
 
   const pages = new Set<string>();
   for (const item of items) {
     // NoNonsense links "@name" to that person's latest post in the thread.
     const references: Reference[] = [];
-    const html = withoutTypedSigns(textOf(item, "description")).replace(
+    const html = withoutTypedMarkup(textOf(item, "description")).replace(
       /<a href="([^"]*)"[^<>]*>(@[^<]*)<\/a>/g,
-      (_, address: string, name: string) => {
+      (_, url: string, name: string) => {
         references.push({
-          alias: ids.get(anchorOf(address)) ?? "",
-          text: escapeText(htmlToText(name)),
+          alias: ids.get(anchorOf(url)) ?? "",
+          text: escapeForMarkdown(htmlToText(name)),
           isNumber: false,
         });
         return referenceMark(references.length - 1);
       },
     );
-    const [path = ""] = pathsOf(textOf(item, "link"));
+    const [path = ""] = urlPathsOf(textOf(item, "link"));
     const startsPage = path !== "" && !pages.has(path);
     pages.add(path);
     const post = {
       id: idOf(item),
       alias: idOf(item),
       author: withoutAddress(textOf(item, "author")),
-      timestamp: secondsOf(textOf(item, "pubDate")),
+      timestamp: parseUnixSeconds(textOf(item, "pubDate")),
       content: htmlToMarkdown(html, link),
       markup: "markdown",
       references,
@@ -119,9 +117,9 @@ export async function* readNoNonsenseThread(
         ...post,
         kind: "comment",
         parents,
-        within: idOf(first),
+        containerId: idOf(first),
         title: "",
-        skip: isMarked(item, "deleted") ? "deleted" : undefined,
+        skipReason: hasCategory(item, "deleted") ? "deleted" : undefined,
       };
       continue;
     }
@@ -129,12 +127,12 @@ export async function* readNoNonsenseThread(
       ...post,
       kind: "topic",
       parents: [],
-      within: board,
+      containerId: board,
       title: textOf(channel, "title") || textOf(first, "title"),
-      ...(isMarked(first, "deleted") && { author: "", content: "" }),
+      ...(hasCategory(first, "deleted") && { author: "", content: "" }),
       // In a sub-forum that is locked for "posts", only moderators and members could reply.
-      locked: isMarked(channel, "locked") || (await linesOf(file.beside("locked.txt"))).includes("posts"),
-      pinned: (await linesOf(file.beside("sticky.txt"))).includes(file.steps.at(-1) ?? "/"),
+      locked: hasCategory(channel, "locked") || (await linesOf(file.relativeFile("locked.txt"))).includes("posts"),
+      pinned: (await linesOf(file.relativeFile("sticky.txt"))).includes(file.segments.at(-1) ?? "/"),
     };
   }
   return undefined;

@@ -1,10 +1,12 @@
 // The fields that all kinds of item in a WordPress export share.
-import { secondsOf } from "../message.js";
+import { parseUnixSeconds } from "../message.js";
 import { type Element, textOf } from "./xml.js";
 
 /** Prefers the time in UTC. The local one is in the blog's time zone, which the export does not name. */
 export function timeOf(element: Element, name: string): number | undefined {
-  const [utc, local] = [`${name}_gmt`, name].map((field) => secondsOf(`${textOf(element, field).replace(" ", "T")}Z`));
+  const [utc, local] = [`${name}_gmt`, name].map((field) =>
+    parseUnixSeconds(`${textOf(element, field).replace(" ", "T")}Z`),
+  );
   return utc ?? local;
 }
 

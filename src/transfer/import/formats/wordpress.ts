@@ -1,12 +1,12 @@
 // Reads a WordPress export (WXR): its comments, and the forums of bbPress.
 
-import { type Message, secondsOf, withoutAddress } from "../message.js";
+import { type Message, parseUnixSeconds, withoutAddress } from "../message.js";
 import { BBPRESS_TYPES, readBbpressItem } from "./bbpress.js";
 import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
 import { timeOf } from "./wordpress-items.js";
 import { readElements, textOf } from "./xml.js";
 
-const SKIPS = new Map([
+const SKIP_REASONS = new Map([
   ["spam", "spam"],
   ["trash", "deleted"],
   ["post-trashed", "deleted"],
@@ -33,16 +33,16 @@ export async function* readWordpress(chunks: AsyncIterable<Buffer>, encoding: st
     yield {
       id: page,
       kind: "page",
-      noun: `items of the type "${type.slice(0, 40) || "post"}"`,
+      pageNoun: `items of the type "${type.slice(0, 40) || "post"}"`,
       parents: [],
       title: htmlToText(textOf(item, "title")) || link,
       author: withoutAddress(textOf(item, "dc:creator")),
-      timestamp: timeOf(item, "wp:post_date") ?? secondsOf(textOf(item, "pubDate")),
+      timestamp: timeOf(item, "wp:post_date") ?? parseUnixSeconds(textOf(item, "pubDate")),
       content: linkToPage(link),
       markup: "markdown",
       // What was not public on the old site is held for a moderator.
       held: !["publish", "inherit"].includes(status) || textOf(item, "wp:post_password") !== "",
-      skip: status === "trash" ? "its page was deleted" : undefined,
+      skipReason: status === "trash" ? "its page was deleted" : undefined,
     };
     for (const comment of item.children.filter(({ name }) => name === "wp:comment")) {
       const approved = textOf(comment, "wp:comment_approved");
@@ -50,14 +50,14 @@ export async function* readWordpress(chunks: AsyncIterable<Buffer>, encoding: st
         id: `${page} comment ${textOf(comment, "wp:comment_id")}`,
         kind: "comment",
         parents: [`${page} comment ${textOf(comment, "wp:comment_parent")}`],
-        within: page,
+        containerId: page,
         title: "",
         author: withoutAddress(htmlToText(textOf(comment, "wp:comment_author"))),
         timestamp: timeOf(comment, "wp:comment_date"),
         content: htmlToMarkdown(textOf(comment, "wp:comment_content"), link),
         markup: "markdown",
         held: approved !== "1",
-        skip: SKIPS.get(approved) ?? SKIPS.get(textOf(comment, "wp:comment_type")),
+        skipReason: SKIP_REASONS.get(approved) ?? SKIP_REASONS.get(textOf(comment, "wp:comment_type")),
       };
     }
   }

@@ -3,7 +3,7 @@ import { SaxesParser } from "saxes";
 import { attempt, errorMessage, Failure } from "../../../platform/errors.js";
 
 /** Characters that XML forbids. Exports contain them anyway, since they hold whatever people pasted. */
-const FORBIDDEN = /[^\P{Cc}\t\n\r\x7f-\x9f]|[\ufffe\uffff]/gu;
+const FORBIDDEN_CHARACTERS = /[^\P{Cc}\t\n\r\x7f-\x9f]|[\ufffe\uffff]/gu;
 
 export interface Element {
   name: string;
@@ -41,7 +41,9 @@ export async function* readElements(
     current = { name, attributes, text: "", children: [], parent: current };
   });
   parser.on("closetag", () => {
-    if (current) (paths.includes(names.slice(0, 8).join("/")) ? ready : current.parent?.children)?.push(current);
+    const isChosen = paths.includes(names.slice(0, 8).join("/"));
+    if (current && isChosen) ready.push(current);
+    else if (current) current.parent?.children.push(current);
     names.pop();
     current = current?.parent;
   });
@@ -54,7 +56,7 @@ export async function* readElements(
   });
 
   for await (const chunk of chunks) {
-    const text = attempt(() => decoder.decode(chunk, { stream: true })).value?.replace(FORBIDDEN, " ");
+    const text = attempt(() => decoder.decode(chunk, { stream: true })).value?.replace(FORBIDDEN_CHARACTERS, " ");
     if (text === undefined) {
       const linesBefore = chunk.toString().slice(3).split("\ufffd", 1).join("").split("\n").length - 1;
       throw new Failure(`line ${parser.line + linesBefore} is not ${encoding} text`);

@@ -1,5 +1,5 @@
 // Reads the date of a mail.
-import { secondsOf } from "../message.js";
+import { parseUnixSeconds } from "../message.js";
 
 const ZONES: Record<string, string> = {
   "+0100": "CET MET MEZ BST WEST",
@@ -24,7 +24,7 @@ function withZone(date: string): string {
 }
 
 /** Undefined for an invalid or future date: a sender's clock may be years ahead, which would keep the topic on top. */
-export function timeOfMail(date: string): number | undefined {
-  const time = secondsOf(withZone(date));
+export function parseMailDate(date: string): number | undefined {
+  const time = parseUnixSeconds(withZone(date));
   return time && time <= Date.now() / 1000 ? time : undefined;
 }

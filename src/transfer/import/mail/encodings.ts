@@ -3,7 +3,7 @@ import { isUtf8 } from "node:buffer";
 import PostalMime, { type Email } from "postal-mime";
 import { decodeAs, redecode } from "../../../model/decode.js";
 
-const DECLARED = /charset="?(?!us-ascii|utf-?8|(?:x-)?unknown)([\w-]+)/i;
+const DECLARED_CHARSET = /charset="?(?!us-ascii|utf-?8|(?:x-)?unknown)([\w-]+)/i;
 const TRANSFER_ENCODING = /^content-transfer-encoding:\s*(quoted-printable|base64)/i;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the escapes of ISO-2022-JP begin with ESC
 const JIS_TEXT = /\x1b(?:\$[@B]|\(I)[\x1b -~]*/g;
@@ -18,13 +18,13 @@ export interface ParsedMail {
  * Repairs two decoding errors. Node 20 decodes Windows-1252 as Latin-1, which leaves control characters where the
  * quotes and dashes were. And undeclared ISO-2022-JP is valid ASCII, so it is left undecoded.
  */
-export const mended = (text: string): string =>
+export const repairDecoding = (text: string): string =>
   text
     .replace(/[\x80-\x9f]/g, redecode)
     .replace(JIS_TEXT, (run) => decodeAs("iso-2022-jp", Buffer.from(run, "latin1")) ?? run);
 
 /** Decodes base64 or quoted-printable. Input and output are binary strings (latin1: one character per byte). */
-function withoutTransferEncoding(kind: string, lines: string[]): string[] {
+function decodeTransferEncoding(kind: string, lines: string[]): string[] {
   const text = lines.join("\n");
   const bytes = /base64/i.test(kind)
     ? `\n${Buffer.from(text, "base64").toString("latin1")}`
@@ -39,11 +39,11 @@ export async function parseMail(lines: string[], fallback: string | undefined): 
   const split = lines.includes("") ? lines.indexOf("") : lines.length;
   let [head, rest] = [lines.slice(0, split), lines.slice(split)];
   const isMultipart = head.some((line) => /^content-type:\s*(?:multipart|message)\//i.test(line));
-  const charset = DECLARED.exec((isMultipart ? lines : head).join("\n"))?.[1];
+  const charset = DECLARED_CHARSET.exec((isMultipart ? lines : head).join("\n"))?.[1];
   const transfer = head.map((line) => TRANSFER_ENCODING.exec(line)?.[1]).find(Boolean);
   const isText = !head.some((line) => /^content-type:\s*(?!text\/)\w/i.test(line));
   if (transfer && isText && !charset)
-    [head, rest] = [head.filter((line) => !TRANSFER_ENCODING.test(line)), withoutTransferEncoding(transfer, rest)];
+    [head, rest] = [head.filter((line) => !TRANSFER_ENCODING.test(line)), decodeTransferEncoding(transfer, rest)];
 
   let isGuessed = false;
   function decodeLine(line: string, declared?: string): string {

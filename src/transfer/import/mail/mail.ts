@@ -3,11 +3,11 @@ import { hash } from "node:crypto";
 import { withLineFeeds } from "../../../model/text.js";
 import { errorMessage, Failure } from "../../../platform/errors.js";
 import { htmlToMarkdown } from "../formats/html.js";
-import { identifyingText, type Message, pathsOf } from "../message.js";
-import { timeOfMail } from "./dates.js";
-import { mended, parseMail } from "./encodings.js";
+import { type Message, textForHashing, urlPathsOf } from "../message.js";
+import { parseMailDate } from "./dates.js";
+import { parseMail, repairDecoding } from "./encodings.js";
 import { senderOf } from "./sender.js";
-import { NO_SUBJECT, subjectOf } from "./subject.js";
+import { NO_SUBJECT, parseSubject } from "./subject.js";
 
 const GUESSED_ENCODING = "it declares no encoding, and was read as Windows-1252; --encoding names another";
 
@@ -26,23 +26,26 @@ export async function readMail(lines: string[], envelope: Envelope): Promise<Mes
     throw new Failure(`the mail at line ${envelope.line} cannot be read (${errorMessage(error)})`);
   });
   const header = (name: string): string => email.headers.find(({ key }) => key === name)?.value ?? "";
-  const parents = [...new Set([...idsIn(header("in-reply-to")), ...idsIn(header("references")).reverse()])];
-  const { title, isReply, listTag } = subjectOf(mended(email.subject ?? ""));
+  const parents = [
+    ...new Set([...messageIdsIn(header("in-reply-to")), ...messageIdsIn(header("references")).reverse()]),
+  ];
+  const { title, isReply, listTag } = parseSubject(repairDecoding(email.subject ?? ""));
   const sender = senderOf(header("from"));
 
   const isHtml = !email.text?.trim() && Boolean(email.html);
   const body = isHtml
-    ? htmlToMarkdown(withoutLineEnds(mended(email.html ?? "")))
-    : withLineFeeds(mended(email.text ?? ""));
+    ? htmlToMarkdown(joinLines(repairDecoding(email.html ?? "")))
+    : withLineFeeds(repairDecoding(email.text ?? ""));
   const content = body.replace(/^\n+/, "").trimEnd();
   const date = header("date");
-  const givenId = idsIn(header("message-id"))[0] ?? (header("message-id") ? `mail ${header("message-id")}` : undefined);
-  const [sent, archived] = [timeOfMail(date), timeOfMail(envelope.date)];
+  const givenId =
+    messageIdsIn(header("message-id"))[0] ?? (header("message-id") ? `mail ${header("message-id")}` : undefined);
+  const [sent, archived] = [parseMailDate(date), parseMailDate(envelope.date)];
   return {
     id: givenId ?? `mail ${hash("sha1", lines.join("\n").trimEnd())}`,
-    formerId: givenId
+    legacyId: givenId
       ? undefined
-      : `mail ${hash("sha1", [header("from"), date, title, identifyingText(content)].join("\n"))}`,
+      : `mail ${hash("sha1", [header("from"), date, title, textForHashing(content)].join("\n"))}`,
     kind: "mail",
     parents,
     title: title || NO_SUBJECT,
@@ -53,25 +56,25 @@ export async function readMail(lines: string[], envelope: Envelope): Promise<Mes
     timestamp: sent ?? archived,
     content,
     markup: isHtml ? "markdown" : "mail",
-    attachments: email.attachments.length,
-    oldPaths: pathsOf(header("archived-at").replace(/[<>\s]/g, "")),
+    attachmentCount: email.attachments.length,
+    oldPaths: urlPathsOf(header("archived-at").replace(/[<>\s]/g, "")),
     guesses: [
       ...(isGuessed ? [GUESSED_ENCODING] : []),
       ...(!sent && archived ? ["its own date is unreadable or in the future, so it has the archive's"] : []),
     ],
-    skip: /^yes/i.test(header("x-spam-flag")) ? "spam" : header("x-status").includes("D") ? "deleted" : undefined,
+    skipReason: /^yes/i.test(header("x-spam-flag")) ? "spam" : header("x-status").includes("D") ? "deleted" : undefined,
   };
 }
 
 /** In a mail's HTML, unlike a comment's, newlines are not line breaks. */
-const withoutLineEnds = (html: string): string =>
+const joinLines = (html: string): string =>
   html
     .split("\n")
     .map((line) => line.trimEnd())
     .join(" ");
 
 /** Extracts Message-IDs. Some mail clients leave out the angle brackets. */
-function idsIn(text: string): string[] {
+function messageIdsIn(text: string): string[] {
   const ids = text.match(/(?<=<)[^<>]+(?=>)/g) ?? text.split(/\s+/).filter((word) => word.includes("@"));
   return ids.map((id) => `mail ${id.replace(/\s/g, "")}`);
 }

@@ -17,16 +17,16 @@ const IN_SAFE_LINK = /(?<=%7C[\w.+-]{1,64}%40)[\w.-]{1,100}(?=%7C)/i;
 /** File names and R slots look like hosts: setup.py, icon@2x.png, x@data.frame. */
 const FILE_OR_SLOT =
   /^[^.]+\.(?:py|sh|in|po|js|ts|md|rs|rd|so|cc|am|ac|df|id|png|jpe?g|gif|svg|webp|css|txt|xml|html?|json|cpp|exe|frame|names?|values?|table|matrix|list|service|socket)$/i;
-const COMMON_ENDING = /^(?:..|com|org|net|edu|gov|mil|int|info|biz|cat|eus|example)$/i;
+const COMMON_TLD = /^(?:..|com|org|net|edu|gov|mil|int|info|biz|cat|eus|example)$/i;
 
 // Hints that tell "ann.field at example.org" from "look at example.org".
-const TELLING_USER = /\p{L}[._+=\d]+\p{L}|\p{L}\d{2,}$|^(?:info|admin|support|webmaster)$|-(?:bounces|request|owner)$/u;
-const TELLING_HOST = /^(?:gmail|googlemail|hotmail|outlook|yahoo|gmx|aol|icloud|protonmail|lists)\./i;
-const TELLING_BEFORE = /(?:<|mailto:|\b(?:e-?)?mail(?: to|:| ) +)$|^[>\s]*(?:from|to|cc|de|para|von|an) ?: /i;
-const TELLING_AFTER = /^(?:>| wrote| writes| ?<mailto:| +mailing l)/;
+const HINT_IN_USER = /\p{L}[._+=\d]+\p{L}|\p{L}\d{2,}$|^(?:info|admin|support|webmaster)$|-(?:bounces|request|owner)$/u;
+const HINT_IN_HOST = /^(?:gmail|googlemail|hotmail|outlook|yahoo|gmx|aol|icloud|protonmail|lists)\./i;
+const HINT_BEFORE = /(?:<|mailto:|\b(?:e-?)?mail(?: to|:| ) +)$|^[>\s]*(?:from|to|cc|de|para|von|an) ?: /i;
+const HINT_AFTER = /^(?:>| wrote| writes| ?<mailto:| +mailing l)/;
 const LINE_START = /^[>\s]*(?:[\w -]{1,20}:\s*)?$/;
 
-export type Mask = (text: string) => { text: string; count: number };
+export type EmailMasker = (text: string) => { text: string; count: number };
 
 /** The rest of the line, on each side of what may be an address. */
 interface Context {
@@ -36,15 +36,15 @@ interface Context {
   isOneLine: boolean;
 }
 
-function standsAsAddress(user: string, host: string, { before, after, isOneLine }: Context): boolean {
+function hasAddressHint(user: string, host: string, { before, after, isOneLine }: Context): boolean {
   const isAlone = !isOneLine && LINE_START.test(before) && !after.trim() && /^\p{Ll}/u.test(user);
   const isInBrackets = /\( ?$/.test(before) && /^ ?\)/.test(after) && /^\p{Ll}/u.test(user);
-  const hasTellingPart = TELLING_USER.test(user) || TELLING_HOST.test(host);
-  return isAlone || isInBrackets || hasTellingPart || TELLING_BEFORE.test(before) || TELLING_AFTER.test(after);
+  const hasHintInside = HINT_IN_USER.test(user) || HINT_IN_HOST.test(host);
+  return isAlone || isInBrackets || hasHintInside || HINT_BEFORE.test(before) || HINT_AFTER.test(after);
 }
 
 /** `senders` are the email addresses of the list's senders, in lower case and as the archive writes them. */
-export function createMask(senders: Set<string>): Mask {
+export function createMask(senders: Set<string>): EmailMasker {
   const wordsForAt = new Set(["at", ...Array.from(senders, (address) => address.split(" ")[1])]);
 
   function isAddress(
@@ -54,14 +54,14 @@ export function createMask(senders: Set<string>): Mask {
   ): boolean {
     if (senders.has(found.toLowerCase())) return true;
     if (FILE_OR_SLOT.test(host)) return false;
-    if (word) return wordsForAt.has(word) && COMMON_ENDING.test(ending) && standsAsAddress(user, host, context);
+    if (word) return wordsForAt.has(word) && COMMON_TLD.test(ending) && hasAddressHint(user, host, context);
     // git@example.org:beans.git is an SSH login, and x@slot.get(1) a function call.
     const isLogin = /^:\S*[/.]\S/.test(context.after) || (user === "git" && context.after.startsWith(":"));
-    return !isLogin && (COMMON_ENDING.test(ending) || !/^[([$]/.test(context.after));
+    return !isLogin && (COMMON_TLD.test(ending) || !/^[([$]/.test(context.after));
   }
 
   return (text) => {
-    let [masked, done, count] = ["", 0, 0];
+    let [masked, copiedUpTo, count] = ["", 0, 0];
     const isOneLine = !text.includes("\n");
     CANDIDATE.lastIndex = 0;
     for (let match = CANDIDATE.exec(text); match; match = CANDIDATE.exec(text)) {
@@ -76,10 +76,10 @@ export function createMask(senders: Set<string>): Mask {
         continue;
       }
       const replacement = link ? link.replace(IN_SAFE_LINK, "x") : `${user ?? ""}@…`;
-      masked += text.slice(done, index) + replacement;
+      masked += text.slice(copiedUpTo, index) + replacement;
       count += Number(replacement !== found);
-      done = end;
+      copiedUpTo = end;
     }
-    return { text: masked + text.slice(done), count };
+    return { text: masked + text.slice(copiedUpTo), count };
   };
 }

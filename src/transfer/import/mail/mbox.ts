@@ -3,9 +3,9 @@ import { Failure } from "../../../platform/errors.js";
 import type { Message } from "../message.js";
 import { readMail } from "./mail.js";
 
-const DATED =
+const DATED_SEPARATOR =
   /^From .{0,300}?((?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? +(?:\w{3} +\d\d? +\d\d?:\d\d.*\d{4}|\d\d? \w{3} \d{4} \d\d?:\d\d).*)$/;
-const UNDATED = /^From (?:\S*\s*$|- |\S+@\S|\S+ at \S+\.\S|MAILER-DAEMON)/;
+const UNDATED_SEPARATOR = /^From (?:\S*\s*$|- |\S+@\S|\S+ at \S+\.\S|MAILER-DAEMON)/;
 const GIT_PATCH = /^From [0-9a-f]{40,64} Mon Sep 17 00:00:00 2001/;
 const HEADER = /^>?[!-9;-~]+:|^>From /;
 const MAIL_HEADER = /^(?:from|to|date|subject|message-id|received|return-path):/i;
@@ -26,38 +26,38 @@ async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string[]>
  * Many archives do not escape a body line that begins with "From ", so a separator is recognised by the mail headers
  * that follow it. Returns how many must follow this line, or undefined if it cannot be a separator.
  */
-function proofsFor(line: string, envelope: string): number | undefined {
+function headersNeededAfter(line: string, envelope: string): number | undefined {
   // A patch pasted into a mail looks like a mail of its own, and is one only in a file of patches.
   if (!line.startsWith("From ") || (GIT_PATCH.test(line) && !GIT_PATCH.test(envelope))) return undefined;
-  if (DATED.test(line)) return 1;
-  return UNDATED.test(line) ? 2 : undefined;
+  if (DATED_SEPARATOR.test(line)) return 1;
+  return UNDATED_SEPARATOR.test(line) ? 2 : undefined;
 }
 
 export async function* readMbox(chunks: AsyncIterable<Buffer>, encoding?: string): AsyncGenerator<Message> {
   let mail: string[] = [];
-  let separator: { at: number; proofs: number } | undefined;
-  let number = 0;
+  let separator: { at: number; headersNeeded: number } | undefined;
+  let lineNumber = 0;
   for await (const lines of linesOf(chunks)) {
     for (const line of lines) {
-      const text = ++number === 1 ? line.replace(/^\xef\xbb\xbf/, "") : line;
+      const text = ++lineNumber === 1 ? line.replace(/^\xef\xbb\xbf/, "") : line;
       if (mail.length === 0 && !text.trim()) continue;
-      const proofs = mail.length > 0 && proofsFor(text, mail[0] ?? "");
-      if (proofs) separator = { at: mail.length, proofs };
+      const headersNeeded = mail.length > 0 && headersNeededAfter(text, mail[0] ?? "");
+      if (headersNeeded) separator = { at: mail.length, headersNeeded };
       else if (!HEADER.test(text) && !/^[ \t]+\S/.test(text)) separator = undefined;
       mail.push(text);
-      if (separator && MAIL_HEADER.test(text) && --separator.proofs === 0) {
-        yield await messageOf(mail.slice(0, separator.at), number - mail.length + 1, encoding);
+      if (separator && MAIL_HEADER.test(text) && --separator.headersNeeded === 0) {
+        yield await messageOf(mail.slice(0, separator.at), lineNumber - mail.length + 1, encoding);
         [mail, separator] = [mail.slice(separator.at), undefined];
       }
     }
   }
-  yield await messageOf(mail, number - mail.length + 1, encoding);
+  yield await messageOf(mail, lineNumber - mail.length + 1, encoding);
 }
 
 function messageOf([envelope = "", ...lines]: string[], start: number, encoding: string | undefined): Promise<Message> {
   if (!HEADER.test(lines[0] ?? "")) throw new Failure(`line ${start + 1} should be a mail's first header`);
   const unescaped = lines.map((line) => line.replace(/^>(>*From )/, "$1"));
-  return readMail(unescaped, { date: DATED.exec(envelope)?.[1] ?? "", line: start, encoding });
+  return readMail(unescaped, { date: DATED_SEPARATOR.exec(envelope)?.[1] ?? "", line: start, encoding });
 }
 
 export function readSingleMail(bytes: Buffer, encoding: string | undefined): Promise<Message> {

@@ -7,8 +7,8 @@ const PREFIX = /\s*(?:(\[[^\]]{1,60}\]|fwd?:)|(?:re|aw|sv|antw|odp|res|rif|å›žå¤
 const SENDERS_TAG =
   /^fwd?:|^\[(?:patch|rfc|ann|announce(?:ment)?|ot|bug|solved|vote|cfp|job|security)\b|\b(?:patch|pull|v\d+|\d+\/\d+)[\], ]/i;
 
-export function subjectOf(written: string): { title: string; isReply: boolean; listTag?: string } {
-  const subject = written.replace(/\s+/g, " ");
+export function parseSubject(header: string): { title: string; isReply: boolean; listTag?: string } {
+  const subject = header.replace(/\s+/g, " ");
   const prefixes = [...subject.matchAll(PREFIX)];
   const tags = prefixes.flatMap(([, tag]) => tag ?? []);
   const rest = subject.slice(prefixes.map(([whole]) => whole).join("").length).trim();
