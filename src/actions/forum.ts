@@ -4,7 +4,7 @@ import { openCatalog } from "../catalog/catalog.js";
 import { catalogFile } from "../catalog/connection.js";
 import { createIndexer } from "../catalog/indexer.js";
 import { outlineOf } from "../catalog/outline.js";
-import type { Indexed } from "../catalog/sweep.js";
+import type { IndexedForum } from "../catalog/sweep.js";
 import type { Environment } from "../config/load.js";
 import type { Config } from "../config/settings.js";
 import { type Board, parseBoard } from "../model/boards.js";
@@ -12,7 +12,7 @@ import { type Thread, threadOf } from "../model/thread.js";
 import type { Log } from "../platform/log.js";
 import type { Store } from "../store/store.js";
 
-export interface Forum extends Indexed {
+export interface Forum extends IndexedForum {
   config: Config;
   boards: Board[];
   /** Milliseconds since 1970. */

@@ -2,7 +2,7 @@
 import { setTimeout } from "node:timers/promises";
 import { isBanActive } from "../guards/bans.js";
 import { attempt, errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
-import { UnfitFileSystem } from "../store/file-system.js";
+import { UnsupportedFileSystem } from "../store/file-system.js";
 import { SERVER_LOCK_CHECK_MS } from "../store/locks.js";
 import type { Forum } from "./forum.js";
 import { eraseOrphansAfterCrash } from "./pictures/orphans.js";
@@ -19,14 +19,14 @@ const HEALTH_TIMEOUT_MS = 5000;
 const BLOCKED: Health = { status: "cannot-write", cause: "another process holds the change lock, or the disk hangs" };
 
 /** Deletes old IP addresses, expired bans, and what killed processes left unfinished. */
-export async function forgetWhatIsDue(forum: Forum): Promise<void> {
+export async function deleteExpiredData(forum: Forum): Promise<void> {
   const { store, indexer, log, now } = forum;
   if (store.isReadOnly()) return;
   try {
     // A theme may print IP addresses, so the cached pages are dropped too.
-    if (store.addresses.expire()) indexer.announce("everything");
+    if (store.addresses.deleteExpired()) indexer.announce("everything");
     await eraseOrphansAfterCrash(forum);
-    store.disk.clearScratch();
+    store.disk.deleteOldScratchFiles();
     if (!store.ledgers.bans.read().every((ban) => isBanActive(ban, now())))
       await store.change(({ ledgers }) =>
         ledgers.bans.update((known) => known.filter((ban) => isBanActive(ban, now()))),
@@ -49,7 +49,7 @@ export function warnOfUnusedAddresses({ config, store, log, now }: Forum): void 
 export function keepServerLock({ store, log }: Forum): NodeJS.Timeout {
   let lastProblem = "";
   return setInterval(() => {
-    const { value: isHeld, error } = attempt(store.locks.renewServerClaim);
+    const { value: isHeld, error } = attempt(store.locks.renewServerLock);
     const problem = isHeld
       ? ""
       : errorMessage(error ?? "Another server has started on this forum. Stop one of the two");
@@ -65,13 +65,13 @@ export function createHealthCheck({ store, log }: Forum): () => Promise<Health> 
 
   async function probe(): Promise<Health> {
     try {
-      await store.disk.probe();
-      await store.locks.briefly(() => {});
+      await store.disk.testWrite();
+      await store.locks.withChangeLockBatched(() => {});
       lastCause = undefined;
       return { status: "ok" };
     } catch (error) {
       // Other messages may hold paths.
-      const cause = error instanceof UnfitFileSystem ? error.message : errorCode(error) || "see the log";
+      const cause = error instanceof UnsupportedFileSystem ? error.message : errorCode(error) || "see the log";
       if (cause !== lastCause) log.error("The forum cannot be written", { cause: errorMessage(error) });
       lastCause = cause;
       return isDiskFull(error) ? { status: "disk-full" } : { status: "cannot-write", cause };

@@ -50,7 +50,7 @@ export async function withWriter<Result>(forum: Forum, work: (writer: Writer) =>
 
 /** Tells this process's catalog, and a running server, that a topic's files have changed. */
 export async function publishChange({ indexer, catalog, store, log }: Forum, topic: number): Promise<void> {
-  await indexer.noteChange(topic);
+  await indexer.syncAfterWrite(topic);
   catalog.commit();
   await store.changes
     .announce(topic)

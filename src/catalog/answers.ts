@@ -31,7 +31,7 @@ function insert(catalog: Catalog, row: (string | number)[]): void {
  * Brings a topic's rows up to date. Only the differences are read from SQLite, since a long topic can have 100,000 rows
  * and a change touches few. `side` is 1 for a row that is missing, and -1 for one to delete.
  */
-export function renewAnswers(catalog: Catalog, topic: number, hasSignatures: boolean): void {
+export function updateAnswers(catalog: Catalog, topic: number, hasSignatures: boolean): void {
   if (!hasSignatures) {
     catalog.run("DELETE FROM answers WHERE topic = ?", topic);
     return;

@@ -3,7 +3,16 @@ import { attempt, errorCode, errorMessage } from "../platform/errors.js";
 import type { HandOver } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
 import { type Database, type Effect, isCorruption, type SqlValue } from "../platform/sqlite.js";
-import { begin, connect, emptyLog, IN_MEMORY, type Inodes, inodesOf, isSound, PATIENCE_MS } from "./connection.js";
+import {
+  beginWrite,
+  connect,
+  IN_MEMORY,
+  type Inodes,
+  inodesOf,
+  passesQuickCheck,
+  truncateWal,
+  WRITE_LOCK_TIMEOUT_MS,
+} from "./connection.js";
 
 // A commit costs more than the rows of several posts. Rows that a crash loses are indexed again from the files.
 const COMMIT_DELAY_MS = 100;
@@ -18,34 +27,34 @@ export interface Catalog extends Pick<Database, "row" | "rows" | "run"> {
   fact(name: string): SqlValue | undefined;
   setFact(name: string, value: SqlValue): void;
   /** Counts the transactions that `run` has begun. No other process writes during one. */
-  transactions(): number;
+  transactionCount(): number;
   /** Commits the open transaction now, without waiting for the timer that `run` set. */
   commit(): void;
   /** From now on `run` throws SQLITE_BUSY at once while another process is writing. Waiting would block the event loop. */
-  neverWait(): void;
+  stopWaitingForLock(): void;
   /** False after `stopWaitingForLock`. */
-  mayWait(): boolean;
+  waitsForLock(): boolean;
   /**
    * Call after each unit of writing. A command commits here, since it may go on to block the event loop, and with it
    * the commit timer. After `stopWaitingForLock` this does nothing.
    */
-  endOfWrite(): void;
+  commitUnlessServing(): void;
   /** Reconnects if the file was deleted or replaced, which would leave this process writing where no other reads. */
-  followFile(): void;
+  reconnectIfReplaced(): void;
   /**
    * Asks for a checkpoint that truncates the WAL, at the next commit that can do it, so that deleted text leaves the
    * WAL too.
    */
-  scrub(): void;
-  retryScrub(): void;
+  requestWalTruncate(): void;
+  retryWalTruncate(): void;
   /** True if another process has written since the last call. */
-  changedElsewhere(): boolean;
+  changedByOtherProcess(): boolean;
   /** Runs SQLite's `quick_check` on the whole catalog, and replaces it with an empty one if it is corrupt. */
-  verify(): void;
+  replaceIfCorrupt(): void;
   /** Replaces the catalog with an empty one. */
-  replace(): void;
+  replaceWithEmpty(): void;
   /** Adds a listener that is called when writes were rolled back, or the catalog was replaced. */
-  onLoss(listener: () => void): void;
+  onDataLoss(listener: () => void): void;
   close(): void;
 }
 
@@ -60,7 +69,7 @@ export function openCatalog(preferredFile: string, discard: boolean, handOver: H
   let transactionCount = 0;
   let needsWalTruncate = false;
   let inodes: Inodes;
-  let lockTimeoutMs = PATIENCE_MS;
+  let lockTimeoutMs = WRITE_LOCK_TIMEOUT_MS;
 
   function open(recreate: boolean): void {
     let ready = false;
@@ -107,7 +116,7 @@ export function openCatalog(preferredFile: string, discard: boolean, handOver: H
 
   function run(sql: string, ...values: SqlValue[]): Effect {
     if (!commitTimer) {
-      begin(db, lockTimeoutMs);
+      beginWrite(db, lockTimeoutMs);
       transactionCount++;
       commitTimer = setTimeout(commit, COMMIT_DELAY_MS);
     }
@@ -131,7 +140,7 @@ export function openCatalog(preferredFile: string, discard: boolean, handOver: H
     commitTimer = undefined;
     try {
       if (db.inTransaction()) db.exec("COMMIT");
-      if (needsWalTruncate) needsWalTruncate = !emptyLog(db);
+      if (needsWalTruncate) needsWalTruncate = !truncateWal(db);
     } catch (error) {
       log.error("The catalog could not be written", { cause: errorMessage(error) });
       needsWalTruncate = false;
@@ -148,42 +157,42 @@ export function openCatalog(preferredFile: string, discard: boolean, handOver: H
     row: (sql, ...values) => db.row(sql, ...values),
     rows: (sql, ...values) => db.rows(sql, ...values),
     run,
-    transactions: () => transactionCount,
+    transactionCount: () => transactionCount,
     fact,
     setFact: (name, value) => void run("INSERT OR REPLACE INTO facts VALUES (?, ?)", name, value),
     commit,
-    neverWait(): void {
+    stopWaitingForLock(): void {
       lockTimeoutMs = 0;
     },
-    mayWait: () => lockTimeoutMs > 0,
-    endOfWrite(): void {
+    waitsForLock: () => lockTimeoutMs > 0,
+    commitUnlessServing(): void {
       if (lockTimeoutMs > 0 && commitTimer) commit();
     },
-    followFile(): void {
+    reconnectIfReplaced(): void {
       const current = inodesOf(file);
       if (current.main === inodes.main && current.wal === inodes.wal) return;
       log.warn("The catalog was deleted or replaced, and will be rebuilt");
       // A database that has lost only its WAL has lost some of its rows, so it is recreated.
       reconnect(current.main === inodes.main);
     },
-    scrub(): void {
+    requestWalTruncate(): void {
       needsWalTruncate = true;
     },
-    retryScrub(): void {
+    retryWalTruncate(): void {
       if (needsWalTruncate) commit();
     },
-    changedElsewhere(): boolean {
+    changedByOtherProcess(): boolean {
       const before = dataVersion;
       dataVersion = db.row("PRAGMA data_version")?.[0];
       return before !== undefined && before !== dataVersion;
     },
-    verify(): void {
+    replaceIfCorrupt(): void {
       const checked = db;
       // The check itself may have raised a corruption error, on which `onError` has replaced the catalog already.
-      if (!isSound(checked) && checked === db) replaceWithEmpty();
+      if (!passesQuickCheck(checked) && checked === db) replaceWithEmpty();
     },
-    replace: replaceWithEmpty,
-    onLoss: (listener) => void lossListeners.push(listener),
+    replaceWithEmpty,
+    onDataLoss: (listener) => void lossListeners.push(listener),
     close(): void {
       needsWalTruncate = true;
       commit();

@@ -19,7 +19,7 @@ export const IN_MEMORY = ":memory:";
 // Checking a larger catalog would slow the start. Its corruption is found when a query runs into it.
 const MAX_BYTES_CHECKED_AT_START = 8 * 2 ** 20;
 /** How long a command, or a server that does not listen yet, waits for another process's write lock. */
-export const PATIENCE_MS = 10_000;
+export const WRITE_LOCK_TIMEOUT_MS = 10_000;
 /** In WAL mode, a reader has to wait only while another process recovers the WAL after a crash. */
 const READ_TIMEOUT_MS = 50;
 
@@ -47,7 +47,7 @@ export function connect(
   if (file !== IN_MEMORY) ensureFile(file, recreate, handOver);
   const db = openDatabase(file, onError);
   try {
-    db.exec(`PRAGMA busy_timeout = ${PATIENCE_MS}; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
+    db.exec(`PRAGMA busy_timeout = ${WRITE_LOCK_TIMEOUT_MS}; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
       PRAGMA secure_delete = ON; PRAGMA wal_autocheckpoint = 4000; PRAGMA cache_size = -8000`);
     const version = (): SqlValue | undefined => db.row("PRAGMA user_version")?.[0];
     if (version() === 0) {
@@ -60,7 +60,7 @@ export function connect(
     }
     const isSmall = (statOf(file)?.size ?? 0) < MAX_BYTES_CHECKED_AT_START;
     const hasExpectedSchema = version() === SCHEMA_VERSION && isSchemaIntact(db);
-    if (!hasExpectedSchema || (isSmall && !isSound(db))) throw corruptionError("The catalog cannot be used");
+    if (!hasExpectedSchema || (isSmall && !passesQuickCheck(db))) throw corruptionError("The catalog cannot be used");
     db.exec(`PRAGMA busy_timeout = ${READ_TIMEOUT_MS}`);
     return db;
   } catch (error) {
@@ -91,7 +91,7 @@ function ensureFile(file: string, recreate: boolean, handOver: HandOver): void {
   handOver(file);
 }
 
-export function isSound(db: Database): boolean {
+export function passesQuickCheck(db: Database): boolean {
   try {
     return db.row("SELECT * FROM pragma_quick_check LIMIT 1")?.[0] === "ok";
   } catch {
@@ -103,7 +103,7 @@ export function isSound(db: Database): boolean {
  * Begins a write transaction, or throws SQLITE_BUSY after `timeoutMs`. It sleeps a millisecond between tries: SQLite's
  * own backoff grows until it misses the gaps that a busy server leaves.
  */
-export function begin(db: Database, timeoutMs: number): void {
+export function beginWrite(db: Database, timeoutMs: number): void {
   const deadline = performance.now() + timeoutMs;
   db.exec(`PRAGMA busy_timeout = ${Math.min(1, timeoutMs)}`);
   let error: unknown;
@@ -115,7 +115,7 @@ export function begin(db: Database, timeoutMs: number): void {
 }
 
 /** Checkpoints and truncates the WAL. Returns false if another connection blocks that; it does not wait. */
-export function emptyLog(db: Database): boolean {
+export function truncateWal(db: Database): boolean {
   db.exec("PRAGMA busy_timeout = 0");
   const busy = db.row("PRAGMA wal_checkpoint(TRUNCATE)")?.[0];
   db.exec(`PRAGMA busy_timeout = ${READ_TIMEOUT_MS}`);

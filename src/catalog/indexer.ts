@@ -11,8 +11,8 @@ import { addAnswers } from "./answers.js";
 import { createBacklog } from "./backlog.js";
 import type { Catalog } from "./catalog.js";
 import { folderStamp, highestPost } from "./queries.js";
-import { type Batch, type Depth, reconcile } from "./reconcile.js";
-import { countReply, postText, putItems } from "./rows.js";
+import { type Batch, reconcile, type SyncDepth } from "./reconcile.js";
+import { addReplyToTopicRow, putItems, searchTextOfPost } from "./rows.js";
 
 export interface Indexer {
   /**
@@ -20,20 +20,20 @@ export interface Indexer {
    * the write lock, the topic goes into the backlog, and this returns false. A server also leaves all but the first
    * batch of a large erasure to the backlog.
    */
-  sync(topic: number, depth: Depth): boolean;
+  syncTopic(topic: number, depth: SyncDepth): boolean;
   /** Much faster than a `syncTopic` for each. `topics` must be in ascending order. */
-  syncSteps(topics: number[], depth: Depth): Steps;
+  syncSteps(topics: number[], depth: SyncDepth): Steps;
   /** Whether any topic is in the backlog. */
-  isBehind(): boolean;
+  hasBacklog(): boolean;
   /** `syncTopic` for a change that is already on the disk. A catalog error is logged, and does not fail the write. */
-  noteChange(topic: number): Promise<void>;
+  syncAfterWrite(topic: number): Promise<void>;
   /** Stores a reply and indexes it, at a cost that does not grow with the topic. See `Items.createPost`. */
   addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number>;
   /** Every cache is invalidated through this listener, and in no other way. */
   onChange(listener: (change: Change) => void): void;
   announce(change: Change): void;
   /** How many changes have been announced. */
-  changes(): number;
+  changeCount(): number;
   stop(): void;
 }
 
@@ -49,7 +49,7 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     for (const listener of listeners) listener(change);
   }
 
-  function* syncSteps(topics: number[], depth: Depth): Generator<Batch> {
+  function* syncSteps(topics: number[], depth: SyncDepth): Generator<Batch> {
     const toCheck = depth === "folder" ? topics.filter((topic) => !pendingWrites.has(topic)) : topics;
     try {
       for (const batch of reconcile(items, catalog, toCheck, depth)) {
@@ -62,7 +62,7 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     }
   }
 
-  function sync(topic: number, depth: Depth): boolean {
+  function sync(topic: number, depth: SyncDepth): boolean {
     // Fast path for the usual case, which occurs twice for each reply: it skips the general comparison.
     if (depth === "folder") {
       if (pendingWrites.has(topic)) return false;
@@ -70,8 +70,8 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     }
     const before = changeCount;
     for (const { isErasing } of syncSteps([topic], depth)) {
-      catalog.endOfWrite();
-      if (!isErasing || catalog.mayWait()) continue;
+      catalog.commitUnlessServing();
+      if (!isErasing || catalog.waitsForLock()) continue;
       backlog.addUnfinished(topic);
       break;
     }
@@ -83,18 +83,18 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     const stamp = pendingWrites.get(item.topic) === 1 ? items.folderStamp(item.topic) : "unsettled";
     // The first post may be the topic's opening text, which is indexed with the title. And another process may have
     // indexed this one already.
-    if (item.post === OPENING || !countReply(catalog, item, record, stamp)) {
+    if (item.post === OPENING || !addReplyToTopicRow(catalog, item, record, stamp)) {
       sync(item.topic, "files");
       return;
     }
-    putItems(catalog, [{ item, stamp: items.stamp(item), record, text: postText(record), isNew: true }]);
+    putItems(catalog, [{ item, stamp: items.stamp(item), record, text: searchTextOfPost(record), isNew: true }]);
     addAnswers(catalog, item);
   }
 
   function indexAfterWrite(item: Item, index: () => unknown): void {
     try {
       index();
-      catalog.endOfWrite();
+      catalog.commitUnlessServing();
     } catch (error) {
       if (isBusy(error)) backlog.add(item.topic);
       else log.error("A stored item is not in the catalog yet", { item: formatItem(item), cause: errorMessage(error) });
@@ -117,16 +117,16 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     }
   }
 
-  catalog.onLoss(() => announce("everything"));
+  catalog.onDataLoss(() => announce("everything"));
   return {
-    sync,
+    syncTopic: sync,
     syncSteps,
-    isBehind: () => !backlog.isEmpty(),
+    hasBacklog: () => !backlog.isEmpty(),
     stop: backlog.stop,
     announce,
-    changes: () => changeCount,
+    changeCount: () => changeCount,
     onChange: (listener) => void listeners.push(listener),
-    noteChange(topic: number): Promise<void> {
+    syncAfterWrite(topic: number): Promise<void> {
       indexAfterWrite(topicItem(topic), () => sync(topic, "files"));
       return backlog.waitFor(topic);
     },

@@ -10,7 +10,7 @@ const MAIN_INDEX = "0";
  * Replaces each key that is a prefix of one of `erased` by the first term that its page holds now. That term still
  * sorts after the previous page and before the next one, which is all that FTS5 requires of a key.
  */
-export function scrubPageKeys(catalog: Catalog, erased: string[]): void {
+export function eraseFromPageKeys(catalog: Catalog, erased: string[]): void {
   const keys = catalog.rows<[number, string, string | null]>(
     `WITH RECURSIVE segments (id) AS (
        SELECT min(segid) FROM search_idx

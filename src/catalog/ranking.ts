@@ -2,14 +2,14 @@
 // Here the newest matches are ranked together with the best older ones, which narrower queries find.
 import type { Item } from "../model/ids.js";
 import { hasForms, phraseOf, type Query, type Term } from "../model/query.js";
-import { jsonRows, type Reader } from "./json-rows.js";
+import { jsonRows, type RowReader } from "./json-rows.js";
 import { scorerFor } from "./scoring.js";
 import { withAffordablePrefixes } from "./search-cost.js";
-import { openIndex, type Row, type SearchIndex, type Within } from "./search-index.js";
-import { withForms } from "./stems.js";
+import { type MatchRow, openSearchIndex, type SearchFilter, type SearchIndex } from "./search-index.js";
+import { withWordForms } from "./stems.js";
 import { LEVELS, outsideTopics, strongMatchesOf, TITLE_LEVEL } from "./tags.js";
 
-export interface Search extends Within {
+export interface SearchRequest extends SearchFilter {
   query: Query;
   language: string;
   /** A pagination cursor: only rowids below this are searched. */
@@ -22,7 +22,7 @@ export interface Matches {
   /** Best first; among equals, newest first. */
   items: Item[];
   /** Whether there may be other matches. */
-  isCut: boolean;
+  isTruncated: boolean;
   /** The `before` with which to search for them. */
   older: number | undefined;
 }
@@ -35,21 +35,26 @@ const NARROWER_BUDGET = 20_000_000;
 /** Divided evenly among the matches: only that much of the start of each text is scored. */
 const MAX_SCORED_CHARACTERS = 2_500_000;
 
-export function rankMatches(db: Reader, search: Search): Matches {
-  const index = openIndex(db, search);
-  const { query, isNarrowed } = withAffordablePrefixes(index.sample, withForms(db, search.query, search.language));
-  const { rows, endedAt } = index.pass(query, search.before ?? Infinity, NEWEST_MATCHES, NEWEST_BUDGET);
+export function rankMatches(db: RowReader, search: SearchRequest): Matches {
+  const index = openSearchIndex(db, search);
+  const { query, isNarrowed } = withAffordablePrefixes(index.sample, withWordForms(db, search.query, search.language));
+  const { rows, endedAt } = index.scan(query, search.before ?? Infinity, NEWEST_MATCHES, NEWEST_BUDGET);
   if (endedAt > 0) rows.push(...bestOlderRows(index, query, endedAt, search.topic ? [] : crowdingTopics(rows)));
-  return { query, items: bestFirst(db, query, rows), isCut: isNarrowed || endedAt > 0, older: endedAt || undefined };
+  return {
+    query,
+    items: bestFirst(db, query, rows),
+    isTruncated: isNarrowed || endedAt > 0,
+    older: endedAt || undefined,
+  };
 }
 
-function bestOlderRows(index: SearchIndex, query: Query, before: number, crowding: number[]): Row[] {
-  const rows: Row[] = [];
+function bestOlderRows(index: SearchIndex, query: Query, before: number, crowding: number[]): MatchRow[] {
+  const rows: MatchRow[] = [];
   let budgetLeft = NARROWER_BUDGET;
   for (const series of narrowerQueries(query, crowding)) {
     for (const narrower of series) {
       if (!index.canAfford(narrower, budgetLeft / 3)) continue;
-      const pass = index.pass(narrower, before, MATCHES_PER_NARROWER_QUERY, budgetLeft / 3);
+      const pass = index.scan(narrower, before, MATCHES_PER_NARROWER_QUERY, budgetLeft / 3);
       rows.push(...pass.rows);
       budgetLeft -= pass.cost;
       if (pass.endedAt === 0) break;
@@ -77,13 +82,13 @@ function narrowerQueries(query: Query, crowding: number[]): Query[][] {
 const withoutForms = (term: Term): Term => (hasForms(term) ? { ...term, forms: [] } : term);
 
 /** The topics that hold a large share of the rows, and may have crowded out others. */
-function crowdingTopics(rows: Row[]): number[] {
+function crowdingTopics(rows: MatchRow[]): number[] {
   const counts = new Map<number, number>();
   for (const [, topic] of rows) counts.set(topic, (counts.get(topic) ?? 0) + 1);
   return [...counts].flatMap(([topic, count]) => (count >= NEWEST_MATCHES / 10 ? [topic] : []));
 }
 
-function bestFirst(db: Reader, query: Query, rows: Row[]): Item[] {
+function bestFirst(db: RowReader, query: Query, rows: MatchRow[]): Item[] {
   const scoreOf = scorerFor(query);
   const items = new Map(rows.map(([rowid, topic, post]) => [rowid, { topic, post }]));
   const texts = jsonRows<[rowid: number, title: string, body: string]>(

@@ -5,19 +5,19 @@ import type { Found, Items } from "../store/items.js";
 import type { Catalog } from "./catalog.js";
 import { fileStamps, folderStamps } from "./queries.js";
 import {
-  dropItems,
+  deleteItems,
   type ItemRow,
   listedBoardOf,
-  postText,
   putItems,
-  summarize,
+  searchTextOfPost,
+  searchTextOfTopic,
   type TopicHead,
-  topicText,
+  updateTopicRow,
 } from "./rows.js";
 import { indexedLengths } from "./search-rows.js";
 
 /** How thorough to be: compare the folder's stamp, compare each file's stamp, or read every file again. */
-export type Depth = "folder" | "files" | "contents";
+export type SyncDepth = "folder" | "files" | "contents";
 
 // Reading many files and then writing their rows keeps the CPU caches warm for each phase.
 const BATCH_ROWS = 1000;
@@ -32,12 +32,12 @@ export interface Batch {
 }
 
 /** `topics` must be in ascending order. Yields after each batch of rows, where the caller may commit and pause. */
-export function* reconcile(items: Items, catalog: Catalog, topics: number[], depth: Depth): Generator<Batch> {
+export function* reconcile(items: Items, catalog: Catalog, topics: number[], depth: SyncDepth): Generator<Batch> {
   const rows: ItemRow[] = [];
   const heads: TopicHead[] = [];
   function flush(): Batch {
     putItems(catalog, rows.splice(0));
-    for (const head of heads) summarize(catalog, head);
+    for (const head of heads) updateTopicRow(catalog, head);
     return { topics: heads.splice(0).map(({ id }) => id) };
   }
 
@@ -55,7 +55,7 @@ export function* reconcile(items: Items, catalog: Catalog, topics: number[], dep
   yield flush();
 }
 
-function changedTopics(items: Items, catalog: Catalog, topics: number[], depth: Depth): number[] {
+function changedTopics(items: Items, catalog: Catalog, topics: number[], depth: SyncDepth): number[] {
   const indexedStamps = folderStamps(catalog, topics[0] ?? 0, topics.at(-1) ?? 0);
   return topics.filter((topic) => {
     const stamp = items.folderStamp(topic);
@@ -75,7 +75,7 @@ interface Comparison {
 }
 
 /** Rows are read before files, so a post that another process adds meanwhile is not mistaken for a deleted one. */
-function compare(items: Items, catalog: Catalog, topic: number, depth: Depth): Comparison {
+function compare(items: Items, catalog: Catalog, topic: number, depth: SyncDepth): Comparison {
   const indexedStamps = fileStamps(catalog, topic);
   const present = new Set([0, ...items.postIds(topic)]);
   const isStale = (post: number): boolean =>
@@ -96,7 +96,7 @@ function invalidateStamp(catalog: Catalog, topic: number): void {
 type LockedComparison = Comparison & { folderStamp: string };
 
 /** Only under the write lock can a missing row be trusted to stay missing. */
-function compareUnderLock(items: Items, catalog: Catalog, topic: number, depth: Depth): LockedComparison {
+function compareUnderLock(items: Items, catalog: Catalog, topic: number, depth: SyncDepth): LockedComparison {
   invalidateStamp(catalog, topic);
   return { folderStamp: items.folderStamp(topic), ...compare(items, catalog, topic, depth) };
 }
@@ -130,13 +130,13 @@ function* reindexReplies(items: Items, catalog: Catalog, topic: number, batches:
     const rows = posts.map((post): ItemRow => {
       const item = { topic, post };
       const { stamp, value } = items.loadPost(item);
-      return { item, stamp, record: value, text: postText(value), isNew: false };
+      return { item, stamp, record: value, text: searchTextOfPost(value), isNew: false };
     });
     putItems(
       catalog,
       rows.filter(({ stamp }) => stamp),
     );
-    dropItems(
+    deleteItems(
       catalog,
       topic,
       rows.flatMap(({ item, stamp }) => (stamp ? [] : item.post)),
@@ -154,7 +154,7 @@ function reindexTopic(
   rows: ItemRow[],
 ): TopicHead {
   const { indexedStamps, present, deleted, stale, folderStamp } = comparison;
-  dropItems(catalog, topic, deleted);
+  deleteItems(catalog, topic, deleted);
   const [topicFile, first] = [items.loadTopic(topic), items.loadPost(openingItem(topic))];
   const head = { id: topic, stamp: folderStamp, topic: topicFile.value, first: first.value };
   const board = listedBoardOf(head);
@@ -163,11 +163,11 @@ function reindexTopic(
 
   // The topic and its opening post are searched as one text, so a change to either reindexes both.
   const hasOpeningPost = hasOpening(topicFile.value);
-  addRow(0, topicFile, topicText(topicFile.value, hasOpeningPost ? first.value : undefined));
-  if (present.has(OPENING)) addRow(OPENING, first, hasOpeningPost ? undefined : postText(first.value));
+  addRow(0, topicFile, searchTextOfTopic(topicFile.value, hasOpeningPost ? first.value : undefined));
+  if (present.has(OPENING)) addRow(OPENING, first, hasOpeningPost ? undefined : searchTextOfPost(first.value));
   for (const post of stale.filter((post) => post > OPENING)) {
     const found = items.loadPost({ topic, post });
-    addRow(post, found, postText(found.value));
+    addRow(post, found, searchTextOfPost(found.value));
   }
   return head;
 }

@@ -3,20 +3,23 @@ import { type Item, OPENING } from "../model/ids.js";
 import { mentionsIn } from "../model/mentions.js";
 import { pictureBytesOf } from "../model/pictures.js";
 import { hasOpening, type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../model/records.js";
-import { ownWordsOf } from "../model/submission.js";
-import { isListed, isPublic, isTopicListed, publicSince, standingOf, waitingSince } from "../model/visibility.js";
-import { renewAnswers } from "./answers.js";
+import { ownTextOf } from "../model/submission.js";
+import { isListed, isPublic, isTopicListed, publicSince, queuedSince, standingOf } from "../model/visibility.js";
+import { updateAnswers } from "./answers.js";
 import type { Catalog } from "./catalog.js";
 import { putTexts, type SearchText } from "./search-rows.js";
 
 /** The searchable text of a post; undefined unless it is public. */
-export function postText(post: PostRecord | undefined): SearchText | undefined {
-  return isPublic(post) ? ["", post.author ?? "", ownWordsOf(post)] : undefined;
+export function searchTextOfPost(post: PostRecord | undefined): SearchText | undefined {
+  return isPublic(post) ? ["", post.author ?? "", ownTextOf(post)] : undefined;
 }
 
 /** A topic is searched as one text with its opening post, so a query may match words from both. */
-export function topicText(topic: TopicRecord | undefined, opening: PostRecord | undefined): SearchText | undefined {
-  const [, author = "", body = ""] = postText(opening) ?? [];
+export function searchTextOfTopic(
+  topic: TopicRecord | undefined,
+  opening: PostRecord | undefined,
+): SearchText | undefined {
+  const [, author = "", body = ""] = searchTextOfPost(opening) ?? [];
   if (!topic) return body ? ["", author, body] : undefined;
   return isPublic(topic) ? [topic.title, author || (topic.author ?? ""), body] : undefined;
 }
@@ -63,7 +66,7 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
       record?.timestamp ?? -1,
       stamp,
       record?.key_hash ?? record?.source ?? null,
-      waitingSince(record) ?? null,
+      queuedSince(record) ?? null,
       docs[at] ?? null,
       mentions.length > 0 ? JSON.stringify(mentions) : null,
       publishedAt(record),
@@ -77,7 +80,7 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
   }
 }
 
-export function dropItems(catalog: Catalog, topic: number, posts: number[]): void {
+export function deleteItems(catalog: Catalog, topic: number, posts: number[]): void {
   const rows = posts.map((post) => ({ item: { topic, post }, text: undefined, isNew: false }));
   putTexts(catalog, rows);
   for (const post of posts) catalog.run("DELETE FROM items WHERE topic = ? AND post = ?", topic, post);
@@ -107,7 +110,7 @@ type Totals = [
 ];
 
 /** Computes a topic's row from its head and its items' rows, then updates their `listed_in` and the `answers` table. */
-export function summarize(catalog: Catalog, head: TopicHead): void {
+export function updateTopicRow(catalog: Catalog, head: TopicHead): void {
   const { id, stamp, topic } = head;
   const opening = hasOpening(topic) ? OPENING : 0;
   const created = topic ? publicSince(topic) : -1;
@@ -141,14 +144,14 @@ export function summarize(catalog: Catalog, head: TopicHead): void {
     highest,
   );
   catalog.run("UPDATE OR FAIL items SET listed_in = ?2 WHERE topic = ?1 AND listed_in IS NOT ?2", id, board ?? null);
-  renewAnswers(catalog, id, signed > 0);
+  updateAnswers(catalog, id, signed > 0);
 }
 
 /**
  * Updates the topic's row for one new reply, without reading all its items as `updateTopicRow` does. Returns false if
  * the reply already has a row, or the topic has none.
  */
-export function countReply(catalog: Catalog, item: Item, post: PostRecord, folderStamp: string): boolean {
+export function addReplyToTopicRow(catalog: Catalog, item: Item, post: PostRecord, folderStamp: string): boolean {
   const published = publishedAt(post) ?? -1;
   const { changes } = catalog.run(
     `UPDATE topics SET stamp = ?3, replies = replies + ?4, highest = max(highest, ?2),

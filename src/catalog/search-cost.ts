@@ -1,7 +1,7 @@
 // Estimates the work of a query from a sample of texts, since SQLite cannot be interrupted once it has begun.
 // A posting is an entry of the index, which says that a text holds a word. Costs are rough nanoseconds on one core.
 import { mapTerms, type Query, type Term } from "../model/query.js";
-import { jsonRows, type Reader } from "./json-rows.js";
+import { jsonRows, type RowReader } from "./json-rows.js";
 
 const SAMPLE_ROWS = 256;
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
@@ -37,9 +37,9 @@ export interface Sample {
   sortedTokens: string[];
 }
 
-const samples = new WeakMap<Reader, Sample>();
+const samples = new WeakMap<RowReader, Sample>();
 
-export function sampleOf(db: Reader, rows: number): Sample {
+export function sampleOf(db: RowReader, rows: number): Sample {
   const cached = samples.get(db);
   if (cached && Math.abs(rows - cached.rows) <= rows / 10) return cached;
   // Spread evenly, but not in equal steps, which could miss every title where topics are of one size.
@@ -147,7 +147,7 @@ function perRowCostOf(sample: Sample, term: Term, reached: number): number {
 }
 
 /** Assumes that FTS5 evaluates the groups in order, which match-expression.ts ensures. */
-export function costOf(sample: Sample, { wanted, unwanted }: Query, scope: Scope): Cost {
+export function estimateCost(sample: Sample, { wanted, unwanted }: Query, scope: Scope): Cost {
   const cost: Cost = { fixed: 0, perRow: 0 };
   let reached = scope.share;
   let rarest = scope.share;

@@ -2,7 +2,7 @@
 import type { Item } from "../model/ids.js";
 import { canBeStemmed, foldedWordsIn } from "../model/search-words.js";
 import type { Catalog } from "./catalog.js";
-import { scrubPageKeys } from "./page-keys.js";
+import { eraseFromPageKeys } from "./page-keys.js";
 import { BLOCK_ROWS, BLOCK_TAG, levelOf, levelTag, SPELLING_TAG, TITLE_LEVEL, topicTag, weightOf } from "./tags.js";
 import { type Vocabulary, vocabularyOf } from "./vocabulary.js";
 
@@ -103,7 +103,7 @@ function eraseUnusedTokens(catalog: Catalog, columns: string[]): void {
     .flat();
   if (unused.length > 0) {
     vocabularyOf(catalog).drop(unused.map((token) => token.replace(SPELLING_TAG, "")));
-    scrubPageKeys(catalog, unused);
+    eraseFromPageKeys(catalog, unused);
   }
-  catalog.scrub();
+  catalog.requestWalTruncate();
 }

@@ -3,11 +3,11 @@ import os from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
 import { errorMessage } from "../platform/errors.js";
 import { type Database, isCorruption, openDatabase } from "../platform/sqlite.js";
-import { type Matches, rankMatches, type Search } from "./ranking.js";
+import { type Matches, rankMatches, type SearchRequest } from "./ranking.js";
 
-export type Request = Search | "end";
+export type WorkerRequest = SearchRequest | "end";
 
-export interface Answer {
+export interface WorkerResponse {
   matches?: Matches;
   failure?: string;
   isCorrupt?: boolean;
@@ -18,7 +18,7 @@ if (process.platform === "linux") os.setPriority(Math.min(19, os.getPriority() +
 
 let db: Database | undefined;
 
-function runSearch(search: Search): Answer {
+function runSearch(search: SearchRequest): WorkerResponse {
   try {
     if (!db) {
       db = openDatabase(workerData);
@@ -35,7 +35,7 @@ function runSearch(search: Search): Answer {
   }
 }
 
-parentPort?.on("message", (request: Request) => {
+parentPort?.on("message", (request: WorkerRequest) => {
   if (request !== "end") return parentPort?.postMessage(runSearch(request));
   db?.close();
   parentPort?.close();

@@ -7,8 +7,8 @@ import { createFairQueue, type FairQueue } from "../platform/fair-queue.js";
 import type { Log } from "../platform/log.js";
 import type { Catalog } from "./catalog.js";
 import { IN_MEMORY } from "./connection.js";
-import { type Matches, rankMatches, type Search } from "./ranking.js";
-import type { Answer, Request } from "./search-worker.js";
+import { type Matches, rankMatches, type SearchRequest } from "./ranking.js";
+import type { WorkerRequest, WorkerResponse } from "./search-worker.js";
 
 const IDLE_TIMEOUT_MS = 60_000;
 // A network has one search running at most, so the second thread is always there for another.
@@ -17,9 +17,9 @@ const WORKER_FILE = new URL(`./search-worker${path.extname(import.meta.url)}`, i
 
 export interface Searcher {
   /** Queues all the work for one page of results, fairly between the clients' networks. */
-  inTurn: FairQueue;
+  enqueue: FairQueue;
   /** Call it from a job of `enqueue`. Resolves to undefined if the catalog could not be read. */
-  find(search: Search): Promise<Matches | undefined>;
+  find(search: SearchRequest): Promise<Matches | undefined>;
   /** Resolves once the threads have ended. */
   stop(): Promise<void>;
 }
@@ -33,7 +33,7 @@ export function createSearcher(catalog: Catalog, log: Log): Searcher {
   function endThread(thread: Worker): void {
     clearTimeout(threads.get(thread));
     threads.delete(thread);
-    thread.postMessage("end" satisfies Request);
+    thread.postMessage("end" satisfies WorkerRequest);
   }
 
   const endAllThreads = (): void => [...threads.keys()].forEach(endThread);
@@ -53,24 +53,24 @@ export function createSearcher(catalog: Catalog, log: Log): Searcher {
     return thread;
   }
 
-  async function searchOnThread(search: Search): Promise<Answer> {
+  async function searchOnThread(search: SearchRequest): Promise<WorkerResponse> {
     const thread = takeThread();
     const listening = new AbortController();
     const { signal } = listening;
     thread.postMessage(search);
     const response = await Promise.race([
-      once(thread, "message", { signal }).then(([message]): Answer => message),
-      once(thread, "exit", { signal }).then((): Answer => ({ failure: "The thread ended" })),
-    ]).catch((error): Answer => ({ failure: errorMessage(error) }));
+      once(thread, "message", { signal }).then(([message]): WorkerResponse => message),
+      once(thread, "exit", { signal }).then((): WorkerResponse => ({ failure: "The thread ended" })),
+    ]).catch((error): WorkerResponse => ({ failure: errorMessage(error) }));
     listening.abort();
     if (response.matches && threads.has(thread)) threads.set(thread, setTimeout(endThread, IDLE_TIMEOUT_MS, thread));
     else endThread(thread);
     return response;
   }
 
-  async function find(search: Search, isRetry = false): Promise<Matches | undefined> {
+  async function find(search: SearchRequest, isRetry = false): Promise<Matches | undefined> {
     if (isStopped) return undefined;
-    catalog.followFile();
+    catalog.reconnectIfReplaced();
     // No other thread can open a catalog in memory.
     if (catalog.file() === IN_MEMORY) return rankMatches(catalog, search);
     catalog.commit();
@@ -79,16 +79,16 @@ export function createSearcher(catalog: Catalog, log: Log): Searcher {
     if (isRetry) {
       log.error("A search failed", { cause: failure });
       // `replaceIfCorrupt` can miss corruption, when this connection still has the intact pages in its cache.
-      if (isCorrupt) catalog.replace();
+      if (isCorrupt) catalog.replaceWithEmpty();
       return undefined;
     }
-    if (isCorrupt) catalog.verify();
+    if (isCorrupt) catalog.replaceIfCorrupt();
     return find(search, true);
   }
 
-  catalog.onLoss(endAllThreads);
+  catalog.onDataLoss(endAllThreads);
   return {
-    inTurn: createFairQueue(LIMITS),
+    enqueue: createFairQueue(LIMITS),
     find,
     async stop(): Promise<void> {
       isStopped = true;

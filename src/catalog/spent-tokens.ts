@@ -6,14 +6,14 @@ const MAX_UNSAVED = 20_000;
 
 export interface SpentTokens {
   /** Changes whenever the stored tokens are lost: it is the catalog's id. */
-  era(): string;
+  catalogId(): string;
   /** Marks the token as used. Returns false if it was used before, or too many are waiting to be saved. */
   spend(token: string): boolean;
   /** Tokens begin with their time, so those that sort before `prefix` are the older ones. */
-  forgetBefore(prefix: string): void;
+  deleteBefore(prefix: string): void;
 }
 
-export function spentTokens(catalog: Catalog): SpentTokens {
+export function openSpentTokens(catalog: Catalog): SpentTokens {
   // Tokens that were spent while another process held the catalog's write lock.
   const unsaved = new Set<string>();
   const insert = (token: string): boolean =>
@@ -41,8 +41,8 @@ export function spentTokens(catalog: Catalog): SpentTokens {
   }
 
   return {
-    era: catalog.id,
+    catalogId: catalog.id,
     spend: (token) => tryWrite(() => insert(token)) ?? spendInMemory(token),
-    forgetBefore: (prefix) => void tryWrite(() => catalog.run("DELETE FROM spent_tokens WHERE token < ?", prefix)),
+    deleteBefore: (prefix) => void tryWrite(() => catalog.run("DELETE FROM spent_tokens WHERE token < ?", prefix)),
   };
 }

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import type * as Snowball from "snowball-stemmers";
 import { mapTerms, type Query, type Term } from "../model/query.js";
 import { canBeStemmed, foldSpelling } from "../model/search-words.js";
-import { jsonRows, type Reader } from "./json-rows.js";
+import { jsonRows, type RowReader } from "./json-rows.js";
 
 const ALGORITHMS = new Map(
   Object.entries({
@@ -88,7 +88,7 @@ function stemmerFor(algorithm: string): Stemmer {
 
 /** The shortest words from `first` to `last`. */
 function shortestWordsBetween(
-  db: Reader,
+  db: RowReader,
   first: string,
   last: string,
   limit: number,
@@ -106,7 +106,7 @@ function shortestWordsBetween(
 
 /** A word's stems, and the prefixes that words with those stems may have. */
 function stemsAndPrefixesOf(
-  db: Reader,
+  db: RowReader,
   algorithm: string,
   word: string,
   spelling: string,
@@ -120,7 +120,7 @@ function stemsAndPrefixesOf(
 }
 
 /** `share` is this word's part of what a query may cost. */
-function formsOf(db: Reader, algorithm: string, word: string, spelling: string, share: number): string[] {
+function formsOf(db: RowReader, algorithm: string, word: string, spelling: string, share: number): string[] {
   const stemOf = stemmerFor(algorithm);
   const { stems, prefixes } = stemsAndPrefixesOf(db, algorithm, word, spelling);
   const limit = Math.min(CANDIDATES_PER_PREFIX, Math.ceil((CANDIDATES_PER_QUERY * share) / prefixes.size));
@@ -141,8 +141,8 @@ const algorithmFor = (language: string): string | undefined =>
  * Returns a predicate for whether a word is a form of the term's word, for words that are not in the vocabulary.
  * Undefined if the term is not stemmed.
  */
-export function formTestFor(
-  db: Reader,
+export function formPredicateFor(
+  db: RowReader,
   term: Term,
   language: string,
 ): ((word: string, spelling: string) => boolean) | undefined {
@@ -156,7 +156,7 @@ export function formTestFor(
 }
 
 /** Adds the other forms to each term. Returns the query unchanged for a language that Snowball does not know. */
-export function withForms(db: Reader, query: Query, language: string): Query {
+export function withWordForms(db: RowReader, query: Query, language: string): Query {
   const algorithm = algorithmFor(language);
   if (!algorithm) return query;
   const share = 1 / [...query.wanted.flat(), ...query.unwanted].filter(isStemmed).length;

@@ -1,9 +1,9 @@
 // Finds a page of a stream. Each source has an index in the stream's order, so no page costs more in a larger forum.
-import type { Cursor, Range, Source } from "../model/streams.js";
+import type { Cursor, StreamRange, StreamSource } from "../model/streams.js";
 import type { SqlValue } from "../platform/sqlite.js";
 import type { Catalog } from "./catalog.js";
 
-function fromClauseOf(source: Source): [from: string, ...values: SqlValue[]] {
+function fromClauseOf(source: StreamSource): [from: string, ...values: SqlValue[]] {
   switch (source.kind) {
     case "forum":
       return ["items INDEXED BY items_recent WHERE listed_in IS NOT NULL"];
@@ -24,7 +24,12 @@ function fromClauseOf(source: Source): [from: string, ...values: SqlValue[]] {
   }
 }
 
-export function streamItems(catalog: Catalog, source: Source, { since, before }: Range, limit: number): Cursor[] {
+export function streamItems(
+  catalog: Catalog,
+  source: StreamSource,
+  { since, before }: StreamRange,
+  limit: number,
+): Cursor[] {
   const [from, ...values] = fromClauseOf(source);
   return catalog
     .rows<[number, number, number]>(

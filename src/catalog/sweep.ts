@@ -7,9 +7,9 @@ import type { Store } from "../store/store.js";
 import type { Catalog } from "./catalog.js";
 import type { Indexer } from "./indexer.js";
 import { highestTopic, holdsMoreThan, knownTopicIds } from "./queries.js";
-import type { Depth } from "./reconcile.js";
+import type { SyncDepth } from "./reconcile.js";
 
-export interface Indexed {
+export interface IndexedForum {
   store: Store;
   catalog: Catalog;
   indexer: Indexer;
@@ -21,12 +21,12 @@ const SMALL_FORUM_ITEMS = 3000;
 
 /** `stride` is the number of topics in one step. */
 export function* sweepSteps(
-  { store, catalog, indexer }: Indexed,
-  depth: Depth,
+  { store, catalog, indexer }: IndexedForum,
+  depth: SyncDepth,
   stride = 1,
   progress?: Progress,
 ): Steps {
-  const [identity, catalogId] = [store.identity(), catalog.id()];
+  const [identity, catalogId] = [store.folderIdentity(), catalog.id()];
   const present = store.items.topicIds();
   yield;
   const topics = [...new Set(present.concat(knownTopicIds(catalog)))].sort((a, b) => a - b);
@@ -34,7 +34,7 @@ export function* sweepSteps(
     progress?.(done, topics.length);
     yield* indexer.syncSteps(topics.slice(done, done + stride), depth);
   }
-  const isComplete = depth !== "folder" && catalogId === catalog.id() && !indexer.isBehind();
+  const isComplete = depth !== "folder" && catalogId === catalog.id() && !indexer.hasBacklog();
   if (isComplete && catalog.fact("folder") !== identity) catalog.setFact("folder", identity);
 }
 
@@ -50,17 +50,17 @@ function retryIfCorrupt(work: () => Promise<void>): Promise<void> {
 }
 
 /** Sweeps at full speed, with one transaction per slice. */
-export function sweep(forum: Indexed, depth: Depth, { progress, signal }: SweepOptions = {}): Promise<void> {
+export function sweep(forum: IndexedForum, depth: SyncDepth, { progress, signal }: SweepOptions = {}): Promise<void> {
   const { catalog, indexer } = forum;
   // Longer transactions make a rebuild faster. The gap lets a running server take the write lock.
   const [stride, sliceMs, gapMs] = catalog.isNew() ? [100, 700, 8] : [10, 50, 8];
-  let lastChangeCount = indexer.changes();
+  let lastChangeCount = indexer.changeCount();
   async function pause(): Promise<void> {
     catalog.commit();
-    await setTimeout(indexer.changes() > lastChangeCount ? gapMs : 0, undefined, { signal });
+    await setTimeout(indexer.changeCount() > lastChangeCount ? gapMs : 0, undefined, { signal });
     // A timer that is overdue fires before the event loop has polled for signals.
     await setImmediate(undefined, { signal });
-    lastChangeCount = indexer.changes();
+    lastChangeCount = indexer.changeCount();
   }
   return retryIfCorrupt(async () => {
     await inSlices(sweepSteps(forum, depth, stride, progress), { sliceMs, pause });
@@ -68,17 +68,18 @@ export function sweep(forum: Indexed, depth: Depth, { progress, signal }: SweepO
   });
 }
 
-const wasBuiltFromThisFolder = ({ store, catalog }: Indexed): boolean => catalog.fact("folder") === store.identity();
+const wasBuiltFromThisFolder = ({ store, catalog }: IndexedForum): boolean =>
+  catalog.fact("folder") === store.folderIdentity();
 
 /**
  * Brings the catalog up to date at startup. A large forum's catalog is trusted if it was built from this very folder:
  * then a server looks only for new topics, and a command, which has no later chance, at each topic's folder.
  */
-export function catchUp(forum: Indexed, role: "server" | "command", options?: SweepOptions): Promise<void> {
+export function syncAtStartup(forum: IndexedForum, role: "server" | "command", options?: SweepOptions): Promise<void> {
   return retryIfCorrupt(async () => {
     if (!wasBuiltFromThisFolder(forum) || !holdsMoreThan(forum.catalog, SMALL_FORUM_ITEMS))
       return sweep(forum, "files", options);
     if (role === "command") return sweep(forum, "folder", options);
-    for (let topic = highestTopic(forum.catalog) + 1; forum.indexer.sync(topic, "folder"); ) topic++;
+    for (let topic = highestTopic(forum.catalog) + 1; forum.indexer.syncTopic(topic, "folder"); ) topic++;
   });
 }

@@ -1,9 +1,9 @@
 // Matches a query against a text that is in no index, as the search table would.
 import { mapTerms, type Query, type Term } from "../model/query.js";
 import { foldedWordsIn, foldSpelling } from "../model/search-words.js";
-import type { Reader } from "./json-rows.js";
+import type { RowReader } from "./json-rows.js";
 import type { SearchText } from "./search-rows.js";
-import { formTestFor } from "./stems.js";
+import { formPredicateFor } from "./stems.js";
 
 const MAX_FORMS = 48;
 
@@ -27,10 +27,10 @@ function columnOf(text: string): Column {
   return { line: ` ${words.join(" ")} `, spellings };
 }
 
-export function matcherFor(db: Reader, original: Query, language: string): TextMatcher {
+export function matcherFor(db: RowReader, original: Query, language: string): TextMatcher {
   const query = mapTerms(original, (term) => ({ ...term, forms: [...term.forms] }));
   const formTests = new Map(
-    [...query.wanted.flat(), ...query.unwanted].map((term) => [term, formTestFor(db, term, language)]),
+    [...query.wanted.flat(), ...query.unwanted].map((term) => [term, formPredicateFor(db, term, language)]),
   );
 
   function isIn(term: Term, { line, spellings }: Column): boolean {

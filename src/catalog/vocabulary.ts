@@ -18,12 +18,12 @@ function createVocabulary(catalog: Catalog): Vocabulary {
   const counter = createWordCounter();
   let dataVersion: SqlValue | undefined;
   let checkedTransaction: number | undefined;
-  catalog.onLoss(counter.clear);
+  catalog.onDataLoss(counter.clear);
 
   return {
     refresh(): void {
-      if (checkedTransaction === catalog.transactions()) return;
-      checkedTransaction = catalog.transactions();
+      if (checkedTransaction === catalog.transactionCount()) return;
+      checkedTransaction = catalog.transactionCount();
       // Another process may have dropped words.
       const before = dataVersion;
       dataVersion = catalog.row("PRAGMA data_version")?.[0];

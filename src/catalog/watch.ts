@@ -4,8 +4,8 @@ import { setImmediate, setTimeout } from "node:timers/promises";
 import { errorMessage } from "../platform/errors.js";
 import { inSlices, type Steps } from "../platform/slices.js";
 import { isBusy } from "../platform/sqlite.js";
-import { NOTICE_MS } from "../store/changes.js";
-import { type Indexed, sweepSteps } from "./sweep.js";
+import { CHANGE_POLL_MS } from "../store/changes.js";
+import { type IndexedForum, sweepSteps } from "./sweep.js";
 
 /**
  * How many topics each sweep takes in a step, its wait before it begins, its pause between slices of five
@@ -25,11 +25,11 @@ export interface Watch {
   stop(): void;
 }
 
-export function watchFolder(forum: Indexed): Watch {
+export function watchFolder(forum: IndexedForum): Watch {
   const { store, catalog, indexer, log } = forum;
   const stopping = new AbortController();
   const { signal } = stopping;
-  const announced = store.changes.follow();
+  const announced = store.changes.createReader();
   const pending = new Set<number>();
   let sweepWanted = false;
   let isSyncing = false;
@@ -62,11 +62,11 @@ export function watchFolder(forum: Indexed): Watch {
 
   function poll(): void {
     const time = performance.now();
-    if (time - lastPoll < NOTICE_MS) return;
+    if (time - lastPoll < CHANGE_POLL_MS) return;
     lastPoll = time;
     try {
-      catalog.followFile();
-      if (catalog.changedElsewhere()) indexer.announce("everything");
+      catalog.reconnectIfReplaced();
+      if (catalog.changedByOtherProcess()) indexer.announce("everything");
       for (const change of announced()) {
         if (change === "everything") sweepWanted = true;
         else pending.add(change);
@@ -91,10 +91,10 @@ export function watchFolder(forum: Indexed): Watch {
         await setTimeout(yieldMs, undefined, { signal });
     }
     // A sweep that finds changes goes on at once.
-    let seen = indexer.changes();
+    let seen = indexer.changeCount();
     async function pause(): Promise<void> {
-      await (indexer.changes() > seen ? setImmediate(undefined, { signal }) : rest());
-      seen = indexer.changes();
+      await (indexer.changeCount() > seen ? setImmediate(undefined, { signal }) : rest());
+      seen = indexer.changeCount();
     }
     while (!signal.aborted) {
       await setTimeout(restMs, undefined, { signal })
@@ -103,16 +103,16 @@ export function watchFolder(forum: Indexed): Watch {
     }
   }
 
-  catalog.neverWait();
-  let identity = store.identity();
+  catalog.stopWaitingForLock();
+  let identity = store.folderIdentity();
   const timer = setInterval(() => {
     const before = identity;
-    identity = store.identity();
+    identity = store.folderIdentity();
     if (identity !== before) sweepWanted = true;
     poll();
-    catalog.retryScrub();
+    catalog.retryWalTruncate();
   }, POLL_MS);
-  catalog.onLoss(() => {
+  catalog.onDataLoss(() => {
     sweepWanted = true;
   });
   for (const kind of BACKGROUND_SWEEPS) void sweepForever(kind);

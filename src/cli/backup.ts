@@ -1,6 +1,6 @@
 // The commands backup and restore.
 import type { Command } from "commander";
-import { refuseNewerFormat } from "../store/format.js";
+import { checkFormatAllowingDamage } from "../store/format.js";
 import { formatFinding } from "./check.js";
 import { addCommand, parsePositiveInteger } from "./input.js";
 import { pluralize, printLine, withProgress } from "./output.js";
@@ -22,7 +22,7 @@ export function addBackupCommands(program: Command): void {
     .option("--keep <count>", "give it a dated name, and delete all but this many", parsePositiveInteger)
     .action(async (target: string, { topic: topics = [], keep }, command) => {
       const layout = existingLayout(command);
-      refuseNewerFormat(layout);
+      checkFormatAllowingDamage(layout);
       const { backUp } = await import("../transfer/backup.js");
       const { file, entries, warnings, deleted } = await withProgress("Packing files", (progress) =>
         backUp(layout, target, { topics, keep, now: Date.now(), progress }),

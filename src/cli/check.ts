@@ -25,7 +25,7 @@ export function addCheckCommands(program: Command): void {
     withForum(command, async (forum) => {
       // If there was no catalog, opening the forum has just indexed every file.
       if (!forum.catalog.isNew()) {
-        forum.catalog.verify();
+        forum.catalog.replaceIfCorrupt();
         await withProgress("Indexing topics", (progress) => sweep(forum, "contents", { progress }));
       }
       await announceBulkChange(forum);

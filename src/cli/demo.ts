@@ -1,11 +1,11 @@
 // Fills a forum with sample topics, for `engawa demo`.
 import { randomBytes } from "node:crypto";
-import { type Marks, storeDraft } from "../actions/authors/drafts.js";
+import { type RecordFlags, storeDraft } from "../actions/authors/drafts.js";
 import type { Forum } from "../actions/forum.js";
 import { addModerator } from "../actions/moderators/accounts.js";
 import { formatItem } from "../model/ids.js";
 import { drawDemoPicture } from "./demo-picture.js";
-import { DEMO_TOPICS } from "./demo-talk.js";
+import { DEMO_TOPICS } from "./demo-topics.js";
 
 export const DEMO_SETTINGS = {
   ENGAWA_TITLE: "Hillside Allotments",
@@ -27,7 +27,7 @@ export async function fillDemo(forum: Forum): Promise<{ name: string; password: 
     let topic = 0;
     for (const [at, [author, parent, content, extra]] of posts.entries()) {
       const timestamp = forum.now() / 1000 - hoursAgo * 3600 + at * MINUTES_BETWEEN_POSTS * 60;
-      const marks: Marks = {
+      const marks: RecordFlags = {
         ...(extra === "moderator" && { by_moderator: true }),
         ...(extra === "signed" && { signature: "k7mwq2xr4d" }),
         ...(extra === "held" && { state: "held", held_for: ["domain:seeds.example"] }),

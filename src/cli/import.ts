@@ -84,7 +84,7 @@ async function writeToForum(spool: Spool, flags: Flags, command: Command): Promi
   const { error } = attempt(() => redirects && fs.appendFileSync(redirects, ""));
   if (error) throw new Failure(`${redirects} cannot be written (${errorCode(error)}). Nothing was changed.`);
   // Takes the import lock before opening the forum, so that the catalog includes all that a concurrent import wrote.
-  const release = await openLocks(layout, openDisk(layout)).claimImport(() =>
+  const release = await openLocks(layout, openDisk(layout)).lockImport(() =>
     process.stderr.write("Waiting for another import to end.\n"),
   );
   const imported = await withForum(

@@ -2,12 +2,12 @@
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
-import { lock, move, pin, retitle, unlock, unpin } from "../actions/moderators/arrange.js";
 import { purge } from "../actions/moderators/erase.js";
 import type { Actor } from "../actions/moderators/log.js";
 import { postAsModerator } from "../actions/moderators/post.js";
 import { dismiss } from "../actions/moderators/reports.js";
-import { approve, takeDown, undo } from "../actions/moderators/verdicts.js";
+import { lock, move, pin, retitle, unlock, unpin } from "../actions/moderators/topic-settings.js";
+import { approve, rejectOrRemove, undo } from "../actions/moderators/verdicts.js";
 import { decodeFile } from "../model/decode.js";
 import { formatItem, type Item } from "../model/ids.js";
 import { withLineFeeds } from "../model/text.js";
@@ -27,14 +27,14 @@ const ITEM_COMMANDS: [name: string, done: string, description: string, example: 
     "Rejected",
     "Turn down held items",
     "621/34 --spam",
-    (forum, item, actor, spam) => takeDown(forum, item, actor, "reject", spam),
+    (forum, item, actor, spam) => rejectOrRemove(forum, item, actor, "reject", spam),
   ],
   [
     "remove",
     "Removed",
     "Hide items, keeping their text",
     '621/34 --reason "off topic"',
-    (forum, item, actor, spam) => takeDown(forum, item, actor, "remove", spam),
+    (forum, item, actor, spam) => rejectOrRemove(forum, item, actor, "remove", spam),
   ],
   ["undo", "Undid the last verdict on", "Take back the last approval, rejection or removal", "621/34", undo],
   ["purge", "Purged", "Erase the text of items for good", "621/34", purge],

@@ -1,17 +1,17 @@
-// Command-line output. Every line passes through `printable`, since much of it is visitors' text.
+// Command-line output. Every line passes through `escapeForTerminal`, since much of it is visitors' text.
 import type { Progress } from "../platform/slices.js";
-import { printable } from "../platform/terminal.js";
+import { escapeForTerminal } from "../platform/terminal.js";
 
 const REDRAW_MS = 250;
 const BAR_WIDTH = 30;
 
 export function printLine(line = ""): void {
-  process.stdout.write(`${printable(line)}\n`);
+  process.stdout.write(`${escapeForTerminal(line)}\n`);
 }
 
 /** Prints one line to stderr, and sets the exit code to 1. */
 export function printError(line: string): void {
-  process.stderr.write(`engawa: ${printable(line)}\n`);
+  process.stderr.write(`engawa: ${escapeForTerminal(line)}\n`);
   process.exitCode = 1;
 }
 

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import { addModerator, checkModeratorName, removeModerator } from "../actions/moderators/accounts.js";
 import { passLink } from "../actions/moderators/passes.js";
-import { ban, bansInForce, removeFrom, setTrust, unban } from "../actions/moderators/posters.js";
+import { activeBans, ban, removeAllFrom, setTrust, unban } from "../actions/moderators/posters.js";
 import { formatItem } from "../model/ids.js";
 import type { Ban } from "../store/ledgers.js";
 import { addCommand, commandLineActor, readPassword } from "./input.js";
@@ -44,7 +44,7 @@ export function addPeopleCommands(program: Command): void {
     .option("--json", "print JSON")
     .action(({ json }, command) =>
       withForum(command, (forum) => {
-        const bans = bansInForce(forum);
+        const bans = activeBans(forum);
         printList(bans, json, formatBan, "Nobody is banned.");
         if (bans.length > 0 && !json && !forum.config.use_addresses)
           printLine("None has any effect, since use_addresses is false.");
@@ -63,7 +63,7 @@ export function addPeopleCommands(program: Command): void {
     .option("--force", FORCE_HELP)
     .action((target: string, options, command) =>
       withForum(command, async (forum) => {
-        const removed = await removeFrom(forum, target, commandLineActor(options), options);
+        const removed = await removeAllFrom(forum, target, commandLineActor(options), options);
         printLine(`Removed ${pluralize(removed.length, "item")}. ${removed.map(formatItem).join(" ")}`.trim());
       }),
     );

@@ -5,7 +5,7 @@ import { setTimeout } from "node:timers/promises";
 import { Command, CommanderError } from "commander";
 import { errorCode, errorMessage, Failure } from "../platform/errors.js";
 import { PROGRAM_ROOT } from "../platform/files.js";
-import { NOTICE_MS } from "../store/changes.js";
+import { CHANGE_POLL_MS } from "../store/changes.js";
 import { addAlertCommands } from "./alerts.js";
 import { addBackupCommands } from "./backup.js";
 import { addCheckCommands } from "./check.js";
@@ -59,7 +59,7 @@ export async function runCommand(args: string[]): Promise<void> {
   try {
     await createProgram().parseAsync(args, { from: "user" });
     // Gives a running server time to notice the change, so that it shows the result once the command has exited.
-    await setTimeout(NOTICE_MS);
+    await setTimeout(CHANGE_POLL_MS);
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode;
     // System errors name their cause and file. Anything else is a bug, and is rethrown for its stack trace.

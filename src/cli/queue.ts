@@ -2,22 +2,22 @@
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import { LISTINGS, readCase } from "../actions/moderators/cases.js";
-import { approve, EditedMeanwhile, takeDown } from "../actions/moderators/verdicts.js";
-import { asEdited } from "../model/edits.js";
+import { approve, EditedMeanwhile, rejectOrRemove } from "../actions/moderators/verdicts.js";
+import { withPendingEdits } from "../model/edits.js";
 import { HELD_FOR_PICTURE } from "../model/hold-reasons.js";
 import { formatItem, padId } from "../model/ids.js";
 import { picturesOf } from "../model/pictures.js";
 import {
-  type Case,
   holdReasonsOf,
-  partsOf,
-  recordOf,
+  type ModerationCase,
+  mainRecordOf,
+  recordsOf,
   revisionOf,
   type Submission,
-  wordsOf,
+  submissionText,
 } from "../model/submission.js";
 import { cleanName, excerpt } from "../model/text.js";
-import { hasWaitingEdit, standingOf, waitingSince } from "../model/visibility.js";
+import { hasHeldEdit, queuedSince, standingOf } from "../model/visibility.js";
 import { PLACES } from "../store/layout.js";
 import { addCommand, commandLineActor, parsePositiveInteger, readKeys } from "./input.js";
 import { formatTime, pluralize, printLine, printList } from "./output.js";
@@ -40,9 +40,9 @@ interface Row {
 }
 
 /** In the queue, the row of an item with a held edit shows the edited text. */
-function rowOf(entry: Case, listing: keyof typeof LISTINGS): Row {
-  const isEdit = listing === "queue" && partsOf(entry).some(hasWaitingEdit);
-  const record = recordOf(entry);
+function rowOf(entry: ModerationCase, listing: keyof typeof LISTINGS): Row {
+  const isEdit = listing === "queue" && recordsOf(entry).some(hasHeldEdit);
+  const record = mainRecordOf(entry);
   const pictures = picturesOf(entry.post).map(({ file }) => `${PLACES.topics}/${padId(entry.item.topic)}/${file}`);
   const titleAndContent = ({ topic, post }: Submission): { title: string; content: string } => ({
     title: topic?.title ?? "",
@@ -54,7 +54,7 @@ function rowOf(entry: Case, listing: keyof typeof LISTINGS): Row {
     state: isEdit ? "held" : standingOf(record),
     timestamp: record?.timestamp ?? 0,
     author: record?.author ?? null,
-    ...titleAndContent(isEdit ? asEdited(entry) : entry),
+    ...titleAndContent(isEdit ? withPendingEdits(entry) : entry),
     held_for: isEdit || record?.state === "held" ? holdReasonsOf(entry) : [],
     reports: entry.reports.map(({ reason }) => reason),
     ...(pictures.length > 0 && { pictures }),
@@ -93,10 +93,10 @@ function formatRow({
 
 /** The "|" prefix keeps a visitor's text from spoofing this program's output. */
 function printText(submission: Submission): void {
-  for (const line of wordsOf(submission).split("\n")) printLine(`  | ${line.replaceAll("\t", "    ")}`);
+  for (const line of submissionText(submission).split("\n")) printLine(`  | ${line.replaceAll("\t", "    ")}`);
 }
 
-function printReviewPrompt(entry: Case): void {
+function printReviewPrompt(entry: ModerationCase): void {
   const { item, type, timestamp, author, title, held_for, pictures = [], replaces } = rowOf(entry, "queue");
   printLine();
   printLine(
@@ -109,7 +109,7 @@ function printReviewPrompt(entry: Case): void {
     printLine(`It has a picture, which cannot be shown here. See it at the desk, or open ${file}`);
   if (replaces) {
     printLine("Readers see the above. The author's edit would make it:");
-    printText(asEdited(entry));
+    printText(withPendingEdits(entry));
   }
   printLine("[a]pprove  [r]eject  reject as [s]pam  [n]ext  [q]uit");
 }
@@ -127,7 +127,7 @@ async function review(forum: Forum): Promise<void> {
   try {
     for (let item = waiting.shift(); item; item = waiting.shift()) {
       const entry = readCase(forum, item);
-      if (!entry || waitingSince(recordOf(entry)) === undefined) continue;
+      if (!entry || queuedSince(mainRecordOf(entry)) === undefined) continue;
       printReviewPrompt(entry);
       const key = await nextKey();
       if (key === "q") break;
@@ -135,7 +135,7 @@ async function review(forum: Forum): Promise<void> {
       try {
         await (key === "a"
           ? approve(forum, item, actor, revisionOf(entry))
-          : takeDown(forum, item, actor, "reject", key === "s"));
+          : rejectOrRemove(forum, item, actor, "reject", key === "s"));
         printLine(`${key === "a" ? "Approved" : "Rejected"} ${formatItem(item)}.`);
       } catch (error) {
         if (!(error instanceof EditedMeanwhile)) throw error;

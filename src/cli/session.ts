@@ -1,13 +1,13 @@
 // Opens the forum that the command line names.
 import type { Command } from "commander";
 import { type Forum, openForum } from "../actions/forum.js";
-import { catchUp } from "../catalog/sweep.js";
+import { syncAtStartup } from "../catalog/sweep.js";
 import type { Environment } from "../config/load.js";
 import { attempt, Failure } from "../platform/errors.js";
 import { createLog, type Log } from "../platform/log.js";
 import { checkFormat, isForum, prepareFolder } from "../store/format.js";
 import { type Layout, layoutOf } from "../store/layout.js";
-import type { Release } from "../store/locks.js";
+import type { ReleaseLock } from "../store/locks.js";
 import { openStore, readConfig, type Store } from "../store/store.js";
 import { withProgress } from "./output.js";
 
@@ -73,7 +73,7 @@ export async function openSession({
   try {
     const opened = openForum({ config, store, log, environment, isNew, now });
     forum = opened;
-    await withProgress("Indexing topics", (progress) => catchUp(opened, role, { progress, signal }));
+    await withProgress("Indexing topics", (progress) => syncAtStartup(opened, role, { progress, signal }));
     return { forum, close };
   } catch (error) {
     close();
@@ -82,10 +82,10 @@ export async function openSession({
 }
 
 /** Takes the server lock. A read-only forum may have no lock file, and needs none: its servers write nothing. */
-function takeServerLock(store: Store): Release | undefined {
+function takeServerLock(store: Store): ReleaseLock | undefined {
   const isReadOnly = store.isReadOnly();
   if (isReadOnly && !store.locks.wasServed()) return undefined;
-  const { value: release, error } = attempt(store.locks.claimServer);
+  const { value: release, error } = attempt(store.locks.tryLockServer);
   if (error && isReadOnly) return undefined;
   if (error) throw error;
   if (!release) throw new Failure(`Another server is already running on ${store.layout.root}.`);

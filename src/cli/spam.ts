@@ -7,18 +7,18 @@ import { addExamples } from "../actions/spam/examples.js";
 import { createSpamFilter, type SpamText } from "../actions/spam/filter.js";
 import type { SpamStatus } from "../actions/spam/status.js";
 import { withWriter } from "../actions/writer.js";
-import { FEWEST_EXAMPLES, type Writing } from "../guards/spam-model.js";
+import { type AuthoredText, MIN_EXAMPLES } from "../guards/spam-model.js";
 import { parseJson } from "../model/json.js";
 import { Failure } from "../platform/errors.js";
-import { exampleSchema } from "../store/ledgers.js";
+import { spamExampleSchema } from "../store/ledgers.js";
 import { readText } from "../store/text-file.js";
 import { addCommand, commandLineActor } from "./input.js";
 import { pluralize, printLine } from "./output.js";
 import { withForum } from "./session.js";
 
-const TOO_FEW_EXAMPLES = `The filter says nothing until it has ${FEWEST_EXAMPLES} examples of each kind, except of near copies of known spam.`;
+const TOO_FEW_EXAMPLES = `The filter says nothing until it has ${MIN_EXAMPLES} examples of each kind, except of near copies of known spam.`;
 
-const toSpamText = ({ text, author = "" }: Writing): SpamText => ({
+const toSpamText = ({ text, author = "" }: AuthoredText): SpamText => ({
   title: "",
   author,
   content: text,
@@ -67,7 +67,7 @@ export function addSpamCommands(program: Command): void {
     'Learn from JSON Lines of {"text": "...", "spam": true}',
     "spam train examples.jsonl",
   ).action((file: string, _, command) => {
-    const examples = readJsonLines(file, exampleSchema.omit({ item: true, edit: true }));
+    const examples = readJsonLines(file, spamExampleSchema.omit({ item: true, edit: true }));
     return withForum(
       command,
       async (forum) => {
@@ -96,7 +96,7 @@ export function addSpamCommands(program: Command): void {
     'Print {"spam": ..., "score": ...} for each line of such a file',
     "spam check new.jsonl",
   ).action((file: string, _, command) => {
-    const lines = readJsonLines(file, exampleSchema.pick({ text: true, author: true }));
+    const lines = readJsonLines(file, spamExampleSchema.pick({ text: true, author: true }));
     return withForum(command, async (forum) => {
       const filter = createSpamFilter(forum);
       if (!(await filter.status()).awake) forum.log.warn(TOO_FEW_EXAMPLES);

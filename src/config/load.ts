@@ -16,7 +16,7 @@ export function loadConfig(toml: string, environment: Environment): Config {
   rejectMisspelt(file, environment);
   const entries = [...SETTING_TABLE].map(([key, setting]) => {
     const envValue = environment[envNameOf(key)];
-    const value = envValue === undefined ? (file[key] ?? setting.fallback) : parseEnvValue(envValue, setting);
+    const value = envValue === undefined ? (file[key] ?? setting.defaultValue) : parseEnvValue(envValue, setting);
     const { success, data } = setting.schema.safeParse(value);
     if (success) return [key, data];
     const where = envValue === undefined ? "config.toml" : envNameOf(key);
@@ -38,10 +38,9 @@ function rejectIncompleteMail(config: Config): void {
 }
 
 /** The config.toml of a new forum: every setting, commented out. */
-export function commentedConfig(): string {
+export function defaultConfigFile(): string {
   const blocks = [...SETTING_TABLE].map(
-    ([key, { meaning: description, fallback: defaultValue }]) =>
-      `# ${description}\n# ${key} = ${JSON.stringify(defaultValue)}\n`,
+    ([key, { description, defaultValue }]) => `# ${description}\n# ${key} = ${JSON.stringify(defaultValue)}\n`,
   );
   return ["# Engawa's settings. To change one, remove the # before it and restart the server.\n", ...blocks].join("\n");
 }
@@ -73,7 +72,7 @@ function rejectMisspelt(file: Record<string, unknown>, environment: Environment)
 
 const BOOLEANS: Record<string, boolean> = { true: true, 1: true, false: false, 0: false };
 
-function parseEnvValue(text: string, { fallback: defaultValue }: Setting): unknown {
+function parseEnvValue(text: string, { defaultValue }: Setting): unknown {
   if (Array.isArray(defaultValue))
     return text
       .split(",")

@@ -1,9 +1,9 @@
 // The one table of settings: each with its type, default, allowed values and description.
 import { IANAZone } from "luxon";
 import { z } from "zod";
-import { parseRange } from "../model/addresses.js";
 import { parseBoard } from "../model/boards.js";
-import { parseMailbox, parseSmtpUrl } from "../model/mail.js";
+import { parseIpRange } from "../model/ip-addresses.js";
+import { parseMailbox, parseSmtpUrl } from "../model/mail-settings.js";
 import { LOG_LEVELS } from "../platform/log.js";
 
 interface SettingType<Value> {
@@ -13,8 +13,8 @@ interface SettingType<Value> {
 }
 
 export interface Setting<Value = unknown> extends SettingType<Value> {
-  fallback: Value;
-  meaning: string;
+  defaultValue: Value;
+  description: string;
   /** Hidden from templates and from `engawa config`. */
   secret?: boolean;
 }
@@ -25,8 +25,8 @@ const setting = <Value>(
   description: string,
 ): Setting<Value> => ({
   ...type,
-  fallback: defaultValue,
-  meaning: description,
+  defaultValue,
+  description,
 });
 const text = (allowed: string, test: (value: string) => boolean): SettingType<string> => ({
   schema: z.string().refine(test),
@@ -57,7 +57,7 @@ const baseUrl = text(
   (value) => isHttpUrlOrEmpty(value) && !/[?#]|\/\/.*\/.*[:*]/.test(value),
 );
 const ipRanges = list("a list of addresses or ranges, such as 127.0.0.1 or 10.0.0.0/8", (values) =>
-  values.every(parseRange),
+  values.every(parseIpRange),
 );
 const boards = list(
   'a list of names that differ in a letter or digit, or have ids of their own, as in "cpp = C++"',
@@ -146,7 +146,7 @@ const SETTINGS = {
   log_level: setting(oneOf(...LOG_LEVELS), "info", "The least that is logged: debug, info, warn or error."),
 };
 
-export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]["fallback"] };
+export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]["defaultValue"] };
 
 export const SETTING_TABLE: Map<string, Setting> = new Map(Object.entries<Setting>(SETTINGS));
 

@@ -1,17 +1,17 @@
 // Finds the ban that covers an IP address.
-import { type Address, inRange, parseRange, type Range } from "../model/addresses.js";
+import { type IpAddress, type IpRange, inRange, parseIpRange } from "../model/ip-addresses.js";
 import type { Ban } from "../store/ledgers.js";
 
-const ranges = new WeakMap<Ban, Range | undefined>();
+const ranges = new WeakMap<Ban, IpRange | undefined>();
 
 export function isBanActive(ban: Ban, now: number): boolean {
   return ban.expires === null || ban.expires * 1000 > now;
 }
 
 /** Of several, the one that lasts longest. */
-export function findBan(address: Address, bans: Ban[], now: number): Ban | undefined {
+export function findBan(address: IpAddress, bans: Ban[], now: number): Ban | undefined {
   const covering = bans.filter((ban) => {
-    if (!ranges.has(ban)) ranges.set(ban, parseRange(ban.range));
+    if (!ranges.has(ban)) ranges.set(ban, parseIpRange(ban.range));
     const range = ranges.get(ban);
     return range && inRange(address, range) && isBanActive(ban, now);
   });

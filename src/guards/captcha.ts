@@ -3,12 +3,12 @@
 // else can forge one. On a single block, AES is a sound MAC, and many can be computed in one call.
 import { type Cipher, createCipheriv, randomBytes, timingSafeEqual } from "node:crypto";
 import type { SpentTokens } from "../catalog/spent-tokens.js";
-import type { Question, Sum } from "../model/forms.js";
+import type { ArithmeticQuestion, Question } from "../model/forms.js";
 import { asciiDigit } from "../model/keyboards.js";
 import { foldedWords } from "../model/words.js";
 import { type CustomQuestion, foldAnswer } from "./questions.js";
 
-export const LARGEST_NUMBER = 9;
+export const MAX_OPERAND = 9;
 /** The most that a token can record of the time spent on earlier forms: it has one byte for that. */
 export const MAX_FORM_SECONDS = 255;
 const TOKEN_TTL_SECONDS = 24 * 3600;
@@ -55,7 +55,7 @@ export function createCaptcha(
   let cached: CipherState | undefined;
 
   function current(): CipherState {
-    const [era, custom] = [spent.era(), customQuestions()];
+    const [era, custom] = [spent.catalogId(), customQuestions()];
     if (cached?.era !== era || cached.custom !== custom) {
       const cipher = createCipheriv("aes-256-ecb", keyFor(custom.length > 0 ? `${era} questions` : era), null);
       cached = { era, custom, cipher, pool: [], poolTime: 0 };
@@ -64,7 +64,7 @@ export function createCaptcha(
   }
 
   /** Undefined unless the token's tag is right. */
-  function verifiedSumOf(token: string): Sum | undefined {
+  function verifiedSumOf(token: string): ArithmeticQuestion | undefined {
     const [sum] = TOKEN.test(token) ? sumsFor(current().cipher, blockOf(token)) : [];
     return sum && timingSafeEqual(Buffer.from(token), Buffer.from(sum.token)) ? sum : undefined;
   }
@@ -98,7 +98,7 @@ export function createCaptcha(
       // A clock that was set back must not make a slow visitor look quick.
       return age < 0 ? MAX_FORM_SECONDS : age + block.readUInt8(EARLIER_SECONDS_OFFSET);
     },
-    forgetExpired: () => spent.forgetBefore(oldestValidPrefix()),
+    forgetExpired: () => spent.deleteBefore(oldestValidPrefix()),
   };
 }
 
@@ -119,15 +119,15 @@ function newQuestions({ cipher, custom }: CipherState, count: number, time: numb
   return custom.length > 0 ? sums.map(({ token }, at) => ({ text: texts[at] ?? "", token })) : sums;
 }
 
-function sumsFor(cipher: Cipher, blocks: Buffer): Sum[] {
+function sumsFor(cipher: Cipher, blocks: Buffer): ArithmeticQuestion[] {
   const enciphered = cipher.update(blocks);
   const [ids, tags] = [blocks.toString("hex"), enciphered.toString("hex")];
-  const sums: Sum[] = [];
+  const sums: ArithmeticQuestion[] = [];
   for (let at = 0; at < blocks.length; at += BLOCK_BYTES) {
     const numbers = enciphered.readUInt32BE(at + TAG_BYTES);
     sums.push({
-      first: (numbers % LARGEST_NUMBER) + 1,
-      second: (Math.floor(numbers / LARGEST_NUMBER) % LARGEST_NUMBER) + 1,
+      first: (numbers % MAX_OPERAND) + 1,
+      second: (Math.floor(numbers / MAX_OPERAND) % MAX_OPERAND) + 1,
       token: ids.slice(2 * at, 2 * (at + BLOCK_BYTES)) + tags.slice(2 * at, 2 * (at + TAG_BYTES)),
     });
   }

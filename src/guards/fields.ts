@@ -1,5 +1,5 @@
 // Checks the text fields of a form: present where needed, and not too long.
-import { type Field, type Problem, problemWith } from "../model/forms.js";
+import { type Field, fieldProblem, type Problem } from "../model/forms.js";
 import { hasTooManyMarks, MOST_MARKS } from "../model/marks.js";
 import { countCharacters, isBlank } from "../model/text.js";
 
@@ -15,21 +15,21 @@ export function maxBytesFor(characters: number): number {
 }
 
 export function checkText(field: Field, text: string, limit: number, need: "required" | "optional"): Problem[] {
-  if (need === "required" && isBlank(text)) return [problemWith(field, `problem.no_${field}`)];
+  if (need === "required" && isBlank(text)) return [fieldProblem(field, `problem.no_${field}`)];
   const [bytes, ceiling] = [Buffer.byteLength(text), maxBytesFor(limit)];
   const isWorthCounting = text.length > limit && bytes - text.length <= Math.max(ceiling, MAX_BYTES_COUNTED);
   const length = isWorthCounting ? countCharacters(text, limit + MAX_EXCESS_COUNTED) : 0;
-  if (length > limit) return [problemWith(field, "problem.too_long", { length, limit })];
-  if (bytes > ceiling) return [problemWith(field, "problem.too_many_bytes", { length: bytes, limit: ceiling })];
+  if (length > limit) return [fieldProblem(field, "problem.too_long", { length, limit })];
+  if (bytes > ceiling) return [fieldProblem(field, "problem.too_many_bytes", { length: bytes, limit: ceiling })];
   return checkCombiningMarks(field, text);
 }
 
 export const checkCombiningMarks = (field: Field, text: string): Problem[] =>
-  hasTooManyMarks(text) ? [problemWith(field, "problem.too_many_marks", { limit: MOST_MARKS })] : [];
+  hasTooManyMarks(text) ? [fieldProblem(field, "problem.too_many_marks", { limit: MOST_MARKS })] : [];
 
 /** For the fields that have no limit of their own. */
 export function checkShortField(field: Field, text: string): Problem[] {
   const length = Buffer.byteLength(text);
   if (length <= SHORT_FIELD_BYTES) return checkCombiningMarks(field, text);
-  return [problemWith(field, "problem.too_many_bytes", { length, limit: SHORT_FIELD_BYTES })];
+  return [fieldProblem(field, "problem.too_many_bytes", { length, limit: SHORT_FIELD_BYTES })];
 }

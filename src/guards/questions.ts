@@ -1,7 +1,7 @@
 // The operator's custom questions, which the captcha asks in place of a sum.
 import { hash } from "node:crypto";
 import { asciiDigit } from "../model/keyboards.js";
-import { type BadLine, entriesOf } from "../model/lines.js";
+import { type BadLine, parseLines } from "../model/line-files.js";
 import { normalize } from "../model/marks.js";
 import { cleanLine } from "../model/text.js";
 import { fold } from "../model/words.js";
@@ -28,7 +28,7 @@ export function foldAnswer(typed: string): string {
  * A line is a question and its answers, separated by `|`. A question written twice accepts the answers of both lines.
  */
 export function parseQuestions(file: string): { questions: CustomQuestion[]; badLines: BadLine[] } {
-  const { entries, badLines } = entriesOf(file, parseQuestion);
+  const { entries, badLines } = parseLines(file, parseQuestion);
   const byId = new Map<number, CustomQuestion>();
   for (const entry of entries)
     byId.set(entry.id, { ...entry, answers: [...(byId.get(entry.id)?.answers ?? []), ...entry.answers] });

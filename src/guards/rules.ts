@@ -1,10 +1,10 @@
 // The moderators' written rules: words, link domains, link count, link markup, repeated text and time spent on the
 // form.
 import { domainToASCII } from "node:url";
-import { type BadLine, entriesOf } from "../model/lines.js";
+import { type BadLine, parseLines } from "../model/line-files.js";
 import { foldedWords } from "../model/words.js";
 import { MAX_FORM_SECONDS } from "./captcha.js";
-import { type WordMatcher, withoutDecoration, wordMatcherFor } from "./readings.js";
+import { type WordMatcher, withoutDecoration, wordMatcherFor } from "./word-matcher.js";
 
 /** `allow` only turns off a default rule. */
 type Action = "hold" | "refuse" | "allow";
@@ -23,8 +23,8 @@ export interface ParsedRules {
 }
 
 export function parseRules(text: string): ParsedRules {
-  const { entries, badLines } = entriesOf(text, parseRule);
-  const defaults = entriesOf(DEFAULT_RULES, parseRule).entries.filter(({ kind }) =>
+  const { entries, badLines } = parseLines(text, parseRule);
+  const defaults = parseLines(DEFAULT_RULES, parseRule).entries.filter(({ kind }) =>
     entries.every((rule) => rule.kind !== kind),
   );
   return { rules: [...entries, ...defaults].filter(({ action }) => action !== "allow"), badLines };

@@ -1,5 +1,5 @@
 // Gives each network only a share of a bounded list, such as the queue, so that one cannot fill it for everyone.
-import { type Address, networkOf } from "../model/addresses.js";
+import { type IpAddress, networkOf } from "../model/ip-addresses.js";
 
 const MIN_PLACES = 3;
 
@@ -16,7 +16,7 @@ export interface Shares {
    * Reserves a place; undefined if the address's network has used up its share. Call the returned function once: with
    * the id of the entry that was stored, or with undefined.
    */
-  claim(address: Address): ((id: string | undefined) => void) | undefined;
+  claim(address: IpAddress): ((id: string | undefined) => void) | undefined;
   /** Frees the places of entries that have left the list. */
   releaseStale(): void;
 }

@@ -22,7 +22,7 @@ export interface SignIn {
    * For an attempt that cannot be told from a guesser's. Refusing these after a few failures would lock out the
    * moderators too, so they wait in one fair queue, which each further failure delays. Names take turns.
    */
-  inLine(name: string, password: string, hasLeft: () => boolean): Promise<SignInResult>;
+  checkQueued(name: string, password: string, hasLeft: () => boolean): Promise<SignInResult>;
 }
 
 /** Keyboards differ in whether they send an accented letter as one code point or two. */
@@ -80,7 +80,7 @@ export function createSignIn(
       waiting.set(attemptKey, result);
       return result;
     },
-    async inLine(name, password, hasLeft): Promise<SignInResult> {
+    async checkQueued(name, password, hasLeft): Promise<SignInResult> {
       // A cached password waits like any other, or a quick response would tell a guesser that it is right.
       const result = await enqueue(normalize(name, "NFC"), async (): Promise<SignInResult> => {
         if (hasLeft()) return "throttled";

@@ -5,7 +5,7 @@ import { featuresOf, simplified } from "./spam-features.js";
 import { type Classifier, fit, marginOf } from "./spam-svm.js";
 import { type Sample, weighFeatures } from "./spam-weights.js";
 
-export const FEWEST_EXAMPLES = 10;
+export const MIN_EXAMPLES = 10;
 const MAX_SPAM_PER_HONEST = 2;
 /** Above this length a text is also scored by its worst passage, so that honest padding cannot hide spam. */
 const LONG_TEXT = 200;
@@ -21,12 +21,12 @@ const PASSAGE_ALLOWANCE = 0.1;
 /** Added for passages while there are no long honest examples, and halved by five of them. */
 const UNTRAINED_PASSAGE_ALLOWANCE = 0.5;
 
-export interface Writing {
+export interface AuthoredText {
   author?: string | undefined;
   text: string;
 }
 
-export interface TrainingExample extends Writing {
+export interface TrainingExample extends AuthoredText {
   spam: boolean;
   /** Presumed honest because nobody removed it. */
   presumed?: boolean;
@@ -39,15 +39,15 @@ export interface Score {
   words(): string[];
 }
 
-export type SpamModel = (writing: Writing) => Score;
+export type SpamModel = (writing: AuthoredText) => Score;
 
-const fullTextOf = ({ author = "", text }: Writing): string => simplified(`${author}\n${text}`);
+const fullTextOf = ({ author = "", text }: AuthoredText): string => simplified(`${author}\n${text}`);
 
 /** Returns undefined while there are too few examples of either kind. If there is too much spam, the last is used. */
 export function* trainModel(examples: TrainingExample[]): Steps<SpamModel | undefined> {
   const honest = examples.filter(({ spam }) => !spam);
   const spam = examples.filter((example) => example.spam).slice(-MAX_SPAM_PER_HONEST * honest.length);
-  if (Math.min(spam.length, honest.length) < FEWEST_EXAMPLES) return undefined;
+  if (Math.min(spam.length, honest.length) < MIN_EXAMPLES) return undefined;
 
   const all: (Sample & { text: string })[] = [];
   for (const example of [...spam, ...honest]) {

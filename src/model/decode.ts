@@ -3,7 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { Failure } from "../platform/errors.js";
 
 /** Recognises UTF-16 by its byte-order mark, or else by the zero byte beside a first ASCII character. */
-export function utf16Kind(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+export function detectUtf16(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
@@ -27,11 +27,11 @@ export function decodeByGuess(bytes: Buffer): string {
 }
 
 /** The same, for a string that holds one byte in each character. */
-export const redecode = (bytes: string): string => decodeByGuess(Buffer.from(bytes, "latin1"));
+export const decodeByteString = (bytes: string): string => decodeByGuess(Buffer.from(bytes, "latin1"));
 
 /** A text file in UTF-8 or UTF-16, with or without a byte-order mark. A code page is refused, not guessed. */
 export function decodeFile(bytes: Buffer): string {
-  const utf16 = utf16Kind(bytes);
+  const utf16 = detectUtf16(bytes);
   if (!utf16 && isUtf8(bytes)) return bytes.toString().replace(/^\ufeff+/, "");
   const text = utf16 && decodeAs(utf16, bytes);
   if (text !== undefined) return text;

@@ -2,11 +2,11 @@
 import type { Paging, View } from "./pages.js";
 import type { Query } from "./query.js";
 import type { Cursor } from "./streams.js";
-import type { Case } from "./submission.js";
+import type { ModerationCase } from "./submission.js";
 import type { ThreadRow } from "./thread.js";
 
 /** A page of the public topic. A flood of hidden posts would make it endless, so the desk may split it into parts. */
-export interface TopicSpot {
+export interface TopicPagePart {
   page: number;
   part: number;
 }
@@ -14,14 +14,14 @@ export interface TopicSpot {
 export interface DeskTopicPage {
   id: number;
   /** Here and in `posts`, missing where the file is damaged. */
-  topic: Case | undefined;
+  topic: ModerationCase | undefined;
   view: View;
   paging: Paging;
   part: number;
   parts: number;
-  previous: TopicSpot | undefined;
-  next: TopicSpot | undefined;
-  posts: (ThreadRow & { entry: Case | undefined })[];
+  previous: TopicPagePart | undefined;
+  next: TopicPagePart | undefined;
+  posts: (ThreadRow & { entry: ModerationCase | undefined })[];
 }
 
 /** `edit` is an edit that waits or was rejected. `unlisted` is a post that is hidden only because its topic is. */
@@ -32,16 +32,16 @@ export type SearchState = (typeof SEARCH_STATES)[number];
  * The cursors at which a search continues: `before` for public items, `until` for hidden ones. One that is missing has
  * been searched to its end.
  */
-export interface SearchResume {
+export interface SearchCursors {
   before: number | undefined;
   until: Cursor | undefined;
 }
 
-export interface DeskSearchChoice {
+export interface DeskSearchParams {
   text: string;
   state: SearchState | undefined;
   topic: number | undefined;
-  resume: SearchResume | undefined;
+  resume: SearchCursors | undefined;
   page: number;
 }
 
@@ -50,13 +50,13 @@ export interface DeskSearchPage {
   query: Query;
   paging: Paging;
   /** Newest first, so that a verdict does not move an item. */
-  cases: Case[];
-  isCut: boolean;
-  older: SearchResume | undefined;
+  cases: ModerationCase[];
+  isTruncated: boolean;
+  older: SearchCursors | undefined;
 }
 
 /** The result of testing a text against the rules and the spam filter. */
-export interface Trial {
+export interface RuleTestResult {
   fate: "refuse" | "hold" | "publish";
   /** The rules that it breaks, each as a line of their file. */
   rules: string[];

@@ -1,39 +1,39 @@
 // What an author's edit does to a record, and what a verdict on a held edit does.
-import { pictureReasonsIn, withoutQuotedWords } from "./hold-reasons.js";
+import { pictureReasonsIn, withoutSpamWords } from "./hold-reasons.js";
 import { picturesOf } from "./pictures.js";
 import type { ItemRecord, Markup, PostRecord, TopicRecord } from "./records.js";
 import type { Submission } from "./submission.js";
-import { hasWaitingEdit, isPublic } from "./visibility.js";
+import { hasHeldEdit, isPublic } from "./visibility.js";
 
 /** The fields that an author may change. One that is missing stays as it is. */
-export interface Wording {
+export interface EditedFields {
   title?: string;
   text?: { content: string; markup: Markup };
 }
 
-export interface EditMarks {
+export interface EditMetadata {
   timestamp: number;
   /** Why the edit needs a moderator; missing if it does not. */
   heldFor: string[] | undefined;
 }
 
 const topicWithPendingEdit = (topic: TopicRecord): TopicRecord =>
-  topic.pending_edit && hasWaitingEdit(topic)
+  topic.pending_edit && hasHeldEdit(topic)
     ? { ...topic, title: topic.pending_edit.title, edited: topic.pending_edit.timestamp, pending_edit: undefined }
     : topic;
 
 function postWithPendingEdit(post: PostRecord): PostRecord {
-  if (!post.pending_edit || !hasWaitingEdit(post)) return post;
+  if (!post.pending_edit || !hasHeldEdit(post)) return post;
   const { content, markup, timestamp } = post.pending_edit;
   return { ...post, content, markup, edited: timestamp, pending_edit: undefined };
 }
 
 /** The record as it will be once its waiting edit, if it has one, is approved. */
-export const recordAsEdited = (record: ItemRecord): ItemRecord =>
+export const recordWithPendingEdit = (record: ItemRecord): ItemRecord =>
   record.type === "topic" ? topicWithPendingEdit(record) : postWithPendingEdit(record);
 
 /** The submission with its author's latest text, approved or not. Never show it to the public. */
-export function asEdited({ item, topic, post }: Submission): Submission {
+export function withPendingEdits({ item, topic, post }: Submission): Submission {
   return {
     item,
     topic: topic && !item.post ? topicWithPendingEdit(topic) : topic,
@@ -42,7 +42,7 @@ export function asEdited({ item, topic, post }: Submission): Submission {
 }
 
 /** Whether the edit would change the record's title or text. */
-export function differsFrom(record: ItemRecord, { title, text }: Wording): boolean {
+export function differsFrom(record: ItemRecord, { title, text }: EditedFields): boolean {
   if (record.type === "topic") return title !== undefined && title !== record.title;
   return text !== undefined && (text.content !== record.content || text.markup !== (record.markup ?? "markdown"));
 }
@@ -51,11 +51,11 @@ export function differsFrom(record: ItemRecord, { title, text }: Wording): boole
  * A held edit of a public item is stored in `pending_edit`, beside the approved text. Any other edit replaces the text.
  * Either way the last verdict was on another text, and can no longer be undone.
  */
-export function withEdit(current: ItemRecord, fields: Wording, { timestamp, heldFor }: EditMarks): ItemRecord {
+export function withEdit(current: ItemRecord, fields: EditedFields, { timestamp, heldFor }: EditMetadata): ItemRecord {
   const held_for =
     heldFor && !isPublic(current)
       ? [...heldFor, ...pictureReasonsIn(current.held_for)]
-      : withoutQuotedWords(current.held_for);
+      : withoutSpamWords(current.held_for);
   const record = { ...current, held_for, undo_to: undefined };
   const { title, text } = fields;
   const editedField = record.type === "topic" ? title : text;

@@ -37,16 +37,16 @@ export interface Problem {
   field?: Field;
 }
 
-export function problemWith(field: Field, message: string, values?: Problem["values"]): Problem {
+export function fieldProblem(field: Field, message: string, values?: Problem["values"]): Problem {
   return { status: 422, field, message, values };
 }
 
 /** An arithmetic captcha, with its token. */
-export interface Sum {
+export interface ArithmeticQuestion {
   first: number;
   second: number;
   token: string;
 }
 
 /** A sum, or one of the operator's own questions. */
-export type Question = Sum | { text: string; token: string };
+export type Question = ArithmeticQuestion | { text: string; token: string };

@@ -41,7 +41,7 @@ export function asciiDigit(digit: string): string {
 }
 
 /** A word in lower case with its accents, the same from any keyboard. */
-export function usualSpelling(word: string): string {
+export function canonicalSpelling(word: string): string {
   const spelling = normalize(normalize(word, "NFKC").toLowerCase().replace(IGNORED_CHARACTERS, ""), "NFC")
     // The Thai vowel ae is often typed as two of e.
     .replace("\u0e40\u0e40", "\u0e41")
@@ -60,7 +60,7 @@ export function withAsciiSigns(text: string): string {
 }
 
 /** Thai typists may put the ring of the vowel am before the tone mark. Positions stay the same. */
-export const withUsualMarkOrder = (text: string): string =>
+export const withCanonicalMarkOrder = (text: string): string =>
   text.replace(/\u0e4d([\u0e48-\u0e4b])(?=\u0e32)/g, "$1\u0e4d");
 
 // As folded: the prefixes mi and nemi, and the suffixes ha, haye, hayi, tar and tarin.

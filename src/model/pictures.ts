@@ -40,11 +40,11 @@ export const isPictureFile = (name: string): boolean => PICTURE_FILE.test(name);
 
 export const picturesOf = (post: WithPictures | undefined): Picture[] => post?.pictures ?? [];
 
-export const versionsOf = (post: WithPictures | undefined): PictureVersion[] =>
+export const pictureVersionsOf = (post: WithPictures | undefined): PictureVersion[] =>
   picturesOf(post).flatMap((picture) => [picture, picture.small]);
 
 export const pictureBytesOf = (post: WithPictures | undefined): number =>
-  versionsOf(post).reduce((sum, { bytes }) => sum + bytes, 0);
+  pictureVersionsOf(post).reduce((sum, { bytes }) => sum + bytes, 0);
 
 export const descriptionsOf = (post: WithPictures | undefined): string[] =>
   picturesOf(post).flatMap(({ description }) => description || []);

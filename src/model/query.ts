@@ -20,7 +20,7 @@ export interface Query {
   unwanted: Term[];
 }
 
-export const LONGEST_QUERY = 300;
+export const MAX_QUERY_LENGTH = 300;
 const MAX_TERMS = 12;
 /** In all terms together. Each character of an unspaced script is a word. */
 const MAX_WORDS = 40;
@@ -38,7 +38,7 @@ export function parseQuery(text: string): Query {
 
 function parseTerms(text: string, dashExcludes: boolean): Query {
   const query: Query = { wanted: [], unwanted: [] };
-  const parts = [...withAsciiSigns(text.slice(0, LONGEST_QUERY)).matchAll(PART)].slice(0, MAX_TERMS);
+  const parts = [...withAsciiSigns(text.slice(0, MAX_QUERY_LENGTH)).matchAll(PART)].slice(0, MAX_TERMS);
   let followsOr = false;
   let wordsLeft = MAX_WORDS;
   for (const [whole, minus, label, phrase, star, bare] of parts) {
@@ -98,7 +98,7 @@ export function phraseOf({ wanted }: Query): Term | undefined {
 }
 
 /** The first `limit` positions at which a term begins among folded words. */
-export function placesOf(term: Term, text: string[], limit: number): number[] {
+export function positionsOf(term: Term, text: string[], limit: number): number[] {
   const { words, isPrefix, forms } = term;
   const last = words.length - 1;
   const ending = words[last] ?? "";

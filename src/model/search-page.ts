@@ -4,7 +4,7 @@ import type { Paging, TopicEntry } from "./pages.js";
 import type { Query } from "./query.js";
 import type { Submission } from "./submission.js";
 
-export interface SearchChoice {
+export interface SearchParams {
   text: string;
   /** The topic, or else the board, to which the search is restricted. */
   topic: TopicEntry | undefined;
@@ -19,13 +19,13 @@ export interface ResultGroup {
   hasMore: boolean;
 }
 
-export interface SearchPage extends SearchChoice {
+export interface SearchPage extends SearchParams {
   query: Query;
   /** Counts topics; within one topic, posts. */
   paging: Paging;
   groups: ResultGroup[];
   /** True where there may be more matches than were ranked. */
-  isCut: boolean;
+  isTruncated: boolean;
   /** The `before` with which to search for them. */
   older: number | undefined;
 }

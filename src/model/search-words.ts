@@ -1,6 +1,6 @@
 // Splits posts and queries into the words that search compares.
-import { usualSpelling, withAsciiSigns, withUsualMarkOrder } from "./keyboards.js";
-import { fold, UNSPACED } from "./words.js";
+import { canonicalSpelling, withAsciiSigns, withCanonicalMarkOrder } from "./keyboards.js";
+import { fold, UNSPACED_SCRIPTS } from "./words.js";
 
 export interface Word {
   /** Normalized for case, accents and keyboard. Holds no space or ASCII punctuation, so it is one token to SQLite. */
@@ -27,9 +27,9 @@ const WORD = new RegExp(
   [
     // A Korean syllable as its letters, and the Thai vowels am and ae as their two parts.
     String.raw`[\u1100-\u115f][\u1160-\u11ff]{1,2}|\u0e4d\u0e32|\u0e40\u0e40`,
-    String.raw`(?=\p{L})[${UNSPACED}](?:(?!\u0e4d\u0e32)[\p{M}ﾞﾟ])*`,
+    String.raw`(?=\p{L})[${UNSPACED_SCRIPTS}](?:(?!\u0e4d\u0e32)[\p{M}ﾞﾟ])*`,
     // A non-joiner after a letter is the half space of Persian, and separates words. After a virama it only shapes one.
-    String.raw`(?:(?:(?![${UNSPACED}${PHRASE_LIGATURES}])\p{L}|\p{N})(?:\p{M}\u200c?|\u00ad|\u200d|\u2060)*)+`,
+    String.raw`(?:(?:(?![${UNSPACED_SCRIPTS}${PHRASE_LIGATURES}])\p{L}|\p{N})(?:\p{M}\u200c?|\u00ad|\u200d|\u2060)*)+`,
     String.raw`[\p{Extended_Pictographic}${PHRASE_LIGATURES}]`,
   ].join("|"),
   "gu",
@@ -58,7 +58,7 @@ const cachedForms = new Map<string, Form[]>();
 function formsOf(typed: string): Form[] {
   let forms = cachedForms.get(typed);
   if (forms) return forms;
-  forms = usualSpelling(typed)
+  forms = canonicalSpelling(typed)
     .split(NO_LETTERS)
     .map((spelling) => ({ spelling, folded: foldSpelling(spelling) }))
     .filter(({ folded }) => folded);
@@ -69,7 +69,7 @@ function formsOf(typed: string): Form[] {
 
 export function wordsIn(text: string): Word[] {
   const words: Word[] = [];
-  for (const { 0: run, index } of withUsualMarkOrder(withAsciiSigns(text)).matchAll(RUN)) {
+  for (const { 0: run, index } of withCanonicalMarkOrder(withAsciiSigns(text)).matchAll(RUN)) {
     if (!NON_ASCII.test(run)) {
       const folded = SIGNS.get(run) ?? run.toLowerCase();
       words.push({ folded, spelling: folded, start: index, end: index + run.length });
@@ -90,7 +90,7 @@ const isSign = (run: string): boolean => run.charCodeAt(0) < 48;
 /** The folded forms of `wordsIn`, several times faster. Adds to `accented` the spellings that differ from them. */
 export function foldedWordsIn(text: string, accented: string[]): string[] {
   const isAscii = !NON_ASCII.test(text);
-  const runs: string[] = (isAscii ? text.toLowerCase() : withUsualMarkOrder(withAsciiSigns(text))).match(RUN) ?? [];
+  const runs: string[] = (isAscii ? text.toLowerCase() : withCanonicalMarkOrder(withAsciiSigns(text))).match(RUN) ?? [];
   if (isAscii && !runs.some(isSign)) return runs;
   const words: string[] = [];
   for (const run of runs) {

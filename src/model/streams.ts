@@ -3,7 +3,7 @@
 import type { Item } from "./ids.js";
 import type { Submission } from "./submission.js";
 
-export type Source =
+export type StreamSource =
   | { kind: "forum" }
   | { kind: "board"; board: string }
   | { kind: "topic"; topic: number }
@@ -16,7 +16,7 @@ export interface Cursor extends Item {
   time: number;
 }
 
-export interface Range {
+export interface StreamRange {
   /** Only what became public later than this, in seconds. */
   since?: number;
   before?: Cursor;

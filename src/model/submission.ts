@@ -1,10 +1,10 @@
 // An item together with what belongs to it, as authors and moderators deal with it.
 import { createHash } from "node:crypto";
 import type { Item } from "./ids.js";
-import { ownWordsOfMail } from "./mail-text/sections.js";
+import { ownTextOfMail } from "./mail-text/sections.js";
 import { descriptionsOf, withDescriptions } from "./pictures.js";
 import type { ItemRecord, PostRecord, TopicRecord } from "./records.js";
-import { hasWaitingEdit, isPublic } from "./visibility.js";
+import { hasHeldEdit, isPublic } from "./visibility.js";
 
 /** A post with its topic, or a topic with its opening post if it has one. */
 export interface Submission {
@@ -14,23 +14,23 @@ export interface Submission {
 }
 
 /** The record that carries a submission's state, author and time. */
-export function recordOf({ item, topic, post }: Submission): TopicRecord | PostRecord | undefined {
+export function mainRecordOf({ item, topic, post }: Submission): TopicRecord | PostRecord | undefined {
   return item.post ? post : topic;
 }
 
 /** The records that a verdict or an edit can change: a post alone, or a topic and its opening post. */
-export function partsOf({ item, topic, post }: Submission): ItemRecord[] {
+export function recordsOf({ item, topic, post }: Submission): ItemRecord[] {
   return [item.post ? undefined : topic, post].filter((record) => record !== undefined);
 }
 
 /** Why the submission, or an edit of it, is in the queue. */
 export function holdReasonsOf(submission: Submission): string[] {
-  const record = recordOf(submission);
+  const record = mainRecordOf(submission);
   if (record?.state === "held") return record.held_for ?? [];
   return [
     ...new Set(
-      partsOf(submission)
-        .filter(hasWaitingEdit)
+      recordsOf(submission)
+        .filter(hasHeldEdit)
         .flatMap((part) => part.pending_edit?.held_for ?? []),
     ),
   ];
@@ -38,27 +38,27 @@ export function holdReasonsOf(submission: Submission): string[] {
 
 /** Whether there is a verdict on the submission, or on an edit of it, that can be undone. */
 export function canUndo(submission: Submission): boolean {
-  const record = recordOf(submission);
+  const record = mainRecordOf(submission);
   if (record?.undo_to) return true;
   if (record?.state === "removed") return !record.erased;
-  return partsOf(submission).some((part) => isPublic(part) && part.pending_edit?.rejected);
+  return recordsOf(submission).some((part) => isPublic(part) && part.pending_edit?.rejected);
 }
 
 /** What a post's author wrote: with its subject and its pictures' descriptions, and without what a mail quotes. */
-export function ownWordsOf(post: PostRecord): string {
-  const text = post.markup === "mail" ? ownWordsOfMail(post.content) : post.content;
+export function ownTextOf(post: PostRecord): string {
+  const text = post.markup === "mail" ? ownTextOfMail(post.content) : post.content;
   return withDescriptions(post.subject ? `${post.subject}\n${text}` : text, descriptionsOf(post));
 }
 
 /** The words of a submission, as guards and the spam model read them. */
-export function wordsOf({ item, topic, post }: Submission): string {
-  return [item.post ? "" : topic?.title, post && ownWordsOf(post)].filter(Boolean).join("\n");
+export function submissionText({ item, topic, post }: Submission): string {
+  return [item.post ? "" : topic?.title, post && ownTextOf(post)].filter(Boolean).join("\n");
 }
 
 /** A hash of everything that readers would see, so that an approval can name the revision that the moderator saw. */
 export function revisionOf(submission: Submission): string {
   const visible = JSON.stringify(
-    partsOf(submission).map((record) => [
+    recordsOf(submission).map((record) => [
       record.author,
       record.type === "topic" ? record.title : [record.content, record.markup ?? "markdown", record.pictures],
       record.pending_edit,
@@ -68,7 +68,7 @@ export function revisionOf(submission: Submission): string {
 }
 
 /** A submission as the holder of its private link sees it. */
-export interface Owned extends Submission {
+export interface OwnedSubmission extends Submission {
   record: TopicRecord | PostRecord;
   key: string;
   state: "public" | "held" | "removed" | "erased";
@@ -80,7 +80,7 @@ export interface Owned extends Submission {
 }
 
 /** A submission as a moderator sees it. */
-export interface Case extends Submission {
+export interface ModerationCase extends Submission {
   /** The version of its files, so that Undo reverts the verdict that the moderator saw and no later one. */
   version: string;
   /** The post that it replies to. */

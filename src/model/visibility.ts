@@ -28,14 +28,14 @@ export function isTopicListed(topic: TopicRecord | undefined, firstPost: () => P
 }
 
 /** Whether a public item has an edit that a moderator has yet to decide on. */
-export function hasWaitingEdit(record: ItemRecord | undefined): boolean {
+export function hasHeldEdit(record: ItemRecord | undefined): boolean {
   return isPublic(record) && Boolean(record.pending_edit) && !record.pending_edit?.rejected;
 }
 
 /** The time since which an item, or an edit of it, has been in the queue; undefined if it is not. */
-export function waitingSince(record: ItemRecord | undefined): number | undefined {
+export function queuedSince(record: ItemRecord | undefined): number | undefined {
   if (record?.state === "held") return record.timestamp;
-  return hasWaitingEdit(record) ? record?.pending_edit?.timestamp : undefined;
+  return hasHeldEdit(record) ? record?.pending_edit?.timestamp : undefined;
 }
 
 /** When an item became public. Lists and feeds count it as new from then. */

@@ -2,9 +2,9 @@
 import { normalize } from "./marks.js";
 
 // These scripts put no spaces between words (Korean glues its particles on), so each character counts as one.
-export const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ー`;
+export const UNSPACED_SCRIPTS = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ー`;
 const WORD = new RegExp(
-  String.raw`(?=[\p{L}\p{N}])[${UNSPACED}][\p{M}ﾞﾟ]*|(?:(?![${UNSPACED}])[\p{L}\p{N}][\p{M}\u00ad]*)+|\p{Extended_Pictographic}`,
+  String.raw`(?=[\p{L}\p{N}])[${UNSPACED_SCRIPTS}][\p{M}ﾞﾟ]*|(?:(?![${UNSPACED_SCRIPTS}])[\p{L}\p{N}][\p{M}\u00ad]*)+|\p{Extended_Pictographic}`,
   "gu",
 );
 // Latin, Greek and Cyrillic accents, Hebrew and Arabic vowel points, the soft hyphen. Other marks make a different letter.

@@ -3,8 +3,8 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
 import { Failure } from "../platform/errors.js";
-import type { Encoded, Written } from "./encode.js";
-import type { Refusal } from "./formats.js";
+import type { EncodedFile, EncodedPicture } from "./encode.js";
+import type { PictureRefusal } from "./formats.js";
 import type { Jobs } from "./worker.js";
 
 const JOB_TIMEOUT_MS = 20_000;
@@ -15,8 +15,8 @@ const IDLE_TIMEOUT_MS = 60_000;
  * `file` throws.
  */
 export interface Decoder {
-  picture(file: Iterable<Buffer>): Promise<Encoded | Refusal>;
-  thumbnail(file: Iterable<Buffer>): Promise<Written | Refusal>;
+  picture(file: Iterable<Buffer>): Promise<EncodedPicture | PictureRefusal>;
+  thumbnail(file: Iterable<Buffer>): Promise<EncodedFile | PictureRefusal>;
   stop(): void;
 }
 
@@ -60,11 +60,11 @@ export function createDecoder(): Decoder {
     );
   }
 
-  async function run<Result>(job: keyof Jobs, file: Iterable<Buffer>): Promise<Result | Refusal> {
+  async function run<Result>(job: keyof Jobs, file: Iterable<Buffer>): Promise<Result | PictureRefusal> {
     clearTimeout(timer);
     const worker = running?.connected ? running : await start();
     timer = setTimeout(kill, JOB_TIMEOUT_MS);
-    const response = nextMessage<Result | Refusal>(worker);
+    const response = nextMessage<Result | PictureRefusal>(worker);
     try {
       for (const chunk of file) await send(worker, chunk);
       await send(worker, job);

@@ -2,7 +2,7 @@
 // worker process loads this.
 import { hash } from "node:crypto";
 import sharp, { type Metadata, type Sharp } from "sharp";
-import { isTruncatedGif, MOST_FRAMES, MOST_PIXELS, type Refusal } from "./formats.js";
+import { isTruncatedGif, MAX_FRAMES, MAX_PIXELS, type PictureRefusal } from "./formats.js";
 
 // Sizes are bounded by area. Fitting a long screenshot into a square would make it unreadable.
 const LARGE_AREA = 4_000_000;
@@ -33,14 +33,14 @@ interface Size {
   height: number;
 }
 
-export interface Written extends Size {
+export interface EncodedFile extends Size {
   extension: "jpg" | "png" | "webp";
   data: Buffer;
 }
 
-export interface Encoded {
-  large: Written;
-  small: Written;
+export interface EncodedPicture {
+  large: EncodedFile;
+  small: EncodedFile;
   animated: boolean;
   fingerprint: string;
 }
@@ -54,7 +54,7 @@ interface Pixels extends Size {
 // By default sharp also rejects the harmless irregularities that many cameras write. It cannot auto-orient an
 // animation.
 const open = (input: Buffer, isAnimation = false, pages = 1): Sharp =>
-  sharp(input, { failOn: "error", limitInputPixels: MOST_PIXELS, pages, autoOrient: !isAnimation });
+  sharp(input, { failOn: "error", limitInputPixels: MAX_PIXELS, pages, autoOrient: !isAnimation });
 
 const imageOf = ({ data, width, height, channels }: Pixels): Sharp => sharp(data, { raw: { width, height, channels } });
 
@@ -79,12 +79,12 @@ function decoderBytes(header: Metadata): number {
 }
 
 /** Reads only the header. */
-async function checkHeader(input: Buffer): Promise<Metadata | Refusal> {
+async function checkHeader(input: Buffer): Promise<Metadata | PictureRefusal> {
   const header = await sharp(input, { limitInputPixels: false }).metadata();
   const { width, height, pages = 1 } = header;
   if (header.format === "gif" && isTruncatedGif(input)) return "damaged";
-  if (width * height > MOST_PIXELS || decoderBytes(header) > MAX_DECODER_BYTES) return "pixels";
-  if (pages > MOST_FRAMES || width * height * pages > MOST_PIXELS) return "frames";
+  if (width * height > MAX_PIXELS || decoderBytes(header) > MAX_DECODER_BYTES) return "pixels";
+  if (pages > MAX_FRAMES || width * height * pages > MAX_PIXELS) return "frames";
   return header;
 }
 
@@ -112,7 +112,7 @@ function clearTransparentPixels({ data, channels }: Pixels): boolean {
 }
 
 /** Drawings and screenshots stay lossless. */
-async function encodePixels(pixels: Pixels, isPhoto: boolean): Promise<Written> {
+async function encodePixels(pixels: Pixels, isPhoto: boolean): Promise<EncodedFile> {
   const { width, height } = pixels;
   const isTransparent = clearTransparentPixels(pixels);
   const image = (): Sharp => (isTransparent ? imageOf(pixels) : imageOf(pixels).removeAlpha());
@@ -126,7 +126,7 @@ async function encodePixels(pixels: Pixels, isPhoto: boolean): Promise<Written> 
     : { width, height, extension: "jpg", data: await image().jpeg({ quality: 82 }).toBuffer() };
 }
 
-async function encodeWithinBytes(maxBytes: number, pixels: Pixels, isPhoto: boolean): Promise<Written> {
+async function encodeWithinBytes(maxBytes: number, pixels: Pixels, isPhoto: boolean): Promise<EncodedFile> {
   const encoded = await encodePixels(pixels, isPhoto);
   if (encoded.data.length <= maxBytes) return encoded;
   if (encoded.extension === "png") return encodeWithinBytes(maxBytes, pixels, true);
@@ -134,7 +134,7 @@ async function encodeWithinBytes(maxBytes: number, pixels: Pixels, isPhoto: bool
   return encodeWithinBytes(maxBytes, await decode(imageOf(pixels), fitToArea(pixels, area)), true);
 }
 
-async function encodeAnimation(input: Buffer, frame: Size, frames: number): Promise<Written> {
+async function encodeAnimation(input: Buffer, frame: Size, frames: number): Promise<EncodedFile> {
   const size = fitToArea(frame, Math.min(LARGE_AREA, ANIMATION_AREA / frames));
   const image = open(input, true, frames).resize({ ...size, fit: "fill" });
   return { ...size, extension: "webp", data: await image.webp({ quality: 80, effort: 1 }).toBuffer() };
@@ -160,7 +160,7 @@ async function decodeMiddleFrame(animation: Buffer, size: Size): Promise<Pixels>
 }
 
 /** Rejects if the file cannot be decoded. The small version of an animation is its first frame. */
-export async function encodePicture(input: Buffer): Promise<Encoded | Refusal> {
+export async function encodePicture(input: Buffer): Promise<EncodedPicture | PictureRefusal> {
   const header = await checkHeader(input);
   if (typeof header === "string") return header;
   const { format, pages = 1 } = header;
@@ -180,7 +180,7 @@ export async function encodePicture(input: Buffer): Promise<Encoded | Refusal> {
 }
 
 /** The preview in a form that is shown again. It costs a fraction of `encodePicture`. */
-export async function encodeThumbnail(input: Buffer): Promise<Written | Refusal> {
+export async function encodeThumbnail(input: Buffer): Promise<EncodedFile | PictureRefusal> {
   const header = await checkHeader(input);
   if (typeof header === "string") return header;
   const pixels = await decode(open(input), fitToArea(header.autoOrient, SMALL_AREA / 2));

@@ -16,7 +16,7 @@ export function isDiskFull(error: unknown): boolean {
 }
 
 /** Runs a file operation. Returns undefined if the file, or a folder above it, does not exist. */
-export function unlessMissing<Result>(work: () => Result): Result | undefined {
+export function ignoreMissing<Result>(work: () => Result): Result | undefined {
   try {
     return work();
   } catch (error) {

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { unlessMissing } from "./errors.js";
+import { ignoreMissing } from "./errors.js";
 import { endOfTurn } from "./turns.js";
 
 /** Where the program's own `templates/`, `static/` and `package.json` are. */
@@ -28,7 +28,7 @@ export function stampAt(file: string): string {
 }
 
 export function namesIn(folder: string): string[] {
-  return unlessMissing(() => fs.readdirSync(folder)) ?? [];
+  return ignoreMissing(() => fs.readdirSync(folder)) ?? [];
 }
 
 /** Honours the permission bits even for root, whom the system would let write; `access` finds the immutable bit. */
@@ -63,7 +63,7 @@ export function makeFolder(folder: string, handOver: HandOver, mode = 0o777): vo
 
 /** Deletes a folder, write-protected parts included. */
 export function removeTree(target: string): void {
-  if (unlessMissing(() => fs.lstatSync(target))?.isDirectory()) {
+  if (ignoreMissing(() => fs.lstatSync(target))?.isDirectory()) {
     fs.chmodSync(target, 0o700);
     for (const name of namesIn(target)) removeTree(path.join(target, name));
   }
@@ -95,7 +95,7 @@ export function isInside(inner: string, folder: string): boolean {
 export function realPathOf(target: string): string {
   const absolute = path.resolve(target);
   return (
-    unlessMissing(() => fs.realpathSync(absolute)) ??
+    ignoreMissing(() => fs.realpathSync(absolute)) ??
     path.join(realPathOf(path.dirname(absolute)), path.basename(absolute))
   );
 }

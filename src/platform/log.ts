@@ -1,6 +1,6 @@
 // The log: one JSON object per line, or plain lines on a terminal. Callers never pass IP addresses, keys or visitors'
 // text.
-import { printable } from "./terminal.js";
+import { escapeForTerminal } from "./terminal.js";
 
 export const LOG_LEVELS = ["debug", "info", "warn", "error"] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
@@ -22,7 +22,7 @@ export function createLog({ level: minLevel, format, write }: LogOptions): Log {
         format === "json"
           ? JSON.stringify({ time: new Date().toISOString(), level, message, ...fields })
           : asText(level, message, fields);
-      write(`${printable(line)}\n`);
+      write(`${escapeForTerminal(line)}\n`);
     };
   return { debug: loggerFor("debug"), info: loggerFor("info"), warn: loggerFor("warn"), error: loggerFor("error") };
 }

@@ -2,12 +2,12 @@
 import { unescape as percentDecode } from "node:querystring";
 import { errorCode, errorMessage } from "./errors.js";
 
-export interface PostFailure {
+export interface RequestFailure {
   /** The HTTP status; missing if there was no response. */
   status?: number;
   cause: string;
   /** Whether the same request may succeed later. */
-  mayPass: boolean;
+  isRetryable: boolean;
   /** From the Retry-After header; 0 without one. */
   retryAfterMs: number;
 }
@@ -24,7 +24,7 @@ const CAUSES: [code: RegExp, cause: string][] = [
 ];
 
 /** Resolves to undefined on success. A redirect is not followed, since it could send the body anywhere. */
-export async function postJson(urlText: string, body: string, timeoutMs: number): Promise<PostFailure | undefined> {
+export async function postJson(urlText: string, body: string, timeoutMs: number): Promise<RequestFailure | undefined> {
   const signal = AbortSignal.timeout(timeoutMs);
   try {
     const url = new URL(urlText);
@@ -37,10 +37,10 @@ export async function postJson(urlText: string, body: string, timeoutMs: number)
     if (ok) return undefined;
     const cause = `it answered ${status}${status < 400 ? ", and redirects are not followed" : ""}`;
     const isRetryable = status >= 500 || status === 408 || status === 429;
-    return { status, cause, mayPass: isRetryable, retryAfterMs: retryAfterMs(response.headers) };
+    return { status, cause, isRetryable, retryAfterMs: retryAfterMs(response.headers) };
   } catch (error) {
     const cause = signal.aborted ? `time-out: no answer within ${timeoutMs} ms` : causeOf(error);
-    return { cause, mayPass: true, retryAfterMs: 0 };
+    return { cause, isRetryable: true, retryAfterMs: 0 };
   }
 }
 
@@ -53,11 +53,11 @@ function authorizationOf({ username, password }: URL): Record<string, string> {
 function causeOf(error: unknown): string {
   const inner = error instanceof Error ? error.cause : undefined;
   if (errorMessage(inner) === "bad port") return "its port is one that the Fetch standard blocks";
-  return networkCause(errorCode(inner));
+  return describeNetworkError(errorCode(inner));
 }
 
 /** Describes an error code from DNS, a socket or TLS in words. */
-export function networkCause(code: string): string {
+export function describeNetworkError(code: string): string {
   const cause = CAUSES.find(([pattern]) => pattern.test(code))?.[1] ?? "no answer";
   return code ? `${cause} (${code})` : cause;
 }

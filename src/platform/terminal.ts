@@ -7,6 +7,6 @@ const escaped = (character: string): string => `\\u${character.charCodeAt(0).toS
 /**
  * Returns one line, with those characters as Unicode escapes. JSON without indentation stays valid and means the same.
  */
-export function printable(text: string): string {
+export function escapeForTerminal(text: string): string {
   return text.replace(UNSAFE, escaped);
 }

@@ -9,7 +9,7 @@ const MARKDOWN_SYNTAX = /[[*_~&\\`|]|>!|:\/\/|www\./i;
 const LINK_MARKUP =
   /(?:(?:<a\s(?:[^<>]{0,200}?\s)?href|\[url|\[link)\s{0,9}=[\s"'“”\\]{0,9}|\[(?:url|link)\])([^\s"'“”<>[\]]{1,300})/gi;
 
-export interface Writing {
+export interface SubmittedText {
   title: string;
   author: string;
   content: string;
@@ -50,7 +50,7 @@ function containsLinkMarkup(text: string): boolean {
   return false;
 }
 
-export function shownBy({ title, author, content, markup }: Writing): TextEvidence {
+export function textEvidenceOf({ title, author, content, markup }: SubmittedText): TextEvidence {
   let parsed: { blocks: Token[] | undefined } | undefined;
   function asMarkdown(): Token[] | undefined {
     parsed ??= { blocks: MARKDOWN_SYNTAX.test(content) ? blocksOf(content, "markdown") : undefined };

@@ -1,11 +1,11 @@
 // Builds the feed entry of a topic, a post, a held item or a report. Text is rendered only if the feed has room for it.
-import { asEdited } from "../model/edits.js";
+import { withPendingEdits } from "../model/edits.js";
 import { formatItem, OPENING } from "../model/ids.js";
 import { picturesOf } from "../model/pictures.js";
 import type { PostRecord, TopicRecord } from "../model/records.js";
-import { type Case, partsOf, recordOf, type Submission, wordsOf } from "../model/submission.js";
+import { type ModerationCase, mainRecordOf, recordsOf, type Submission, submissionText } from "../model/submission.js";
 import { excerpt } from "../model/text.js";
-import { publicSince, waitingSince } from "../model/visibility.js";
+import { publicSince, queuedSince } from "../model/visibility.js";
 import { escapeText } from "./escape.js";
 import { itemLink } from "./links.js";
 import type { Site } from "./site.js";
@@ -51,9 +51,9 @@ function feedHtmlOf(site: Site, topic: number, post: PostRecord): string {
   return cachedHtml(site, post, () => renderText(site, topic, post, true));
 }
 
-export function entryOf(site: Site, submission: Submission): FeedEntry[] {
+export function feedEntriesOf(site: Site, submission: Submission): FeedEntry[] {
   const { item, topic, post } = submission;
-  const record = recordOf(submission);
+  const record = mainRecordOf(submission);
   if (!record) return [];
   const title = feedTitleOf(site, topic, item.topic);
   return [
@@ -72,16 +72,16 @@ export function entryOf(site: Site, submission: Submission): FeedEntry[] {
 }
 
 /** One entry for a held item or edit, or one for each report on it. URLs in their text are not made links. */
-export function deskEntriesOf(site: Site, entry: Case, kind: "queue" | "reports"): FeedEntry[] {
-  const isEdit = kind === "queue" && recordOf(entry)?.state !== "held";
-  const shown = isEdit ? asEdited(entry) : entry;
+export function deskFeedEntriesOf(site: Site, entry: ModerationCase, kind: "queue" | "reports"): FeedEntry[] {
+  const isEdit = kind === "queue" && mainRecordOf(entry)?.state !== "held";
+  const shown = isEdit ? withPendingEdits(entry) : entry;
   const count = picturesOf(entry.post).length;
   const words = boundedExcerpt(
-    `${count > 0 ? `[${site.t("picture.count", { number: count })}] ` : ""}${wordsOf(shown)}`,
+    `${count > 0 ? `[${site.t("picture.count", { number: count })}] ` : ""}${submissionText(shown)}`,
     MAX_DESK_TEXT_LENGTH,
   );
   const paragraph = `<p>${escapeText(words)}</p>`;
-  return entryOf(site, shown).flatMap((base) => {
+  return feedEntriesOf(site, shown).flatMap((base) => {
     const common = {
       ...base,
       link: `${site.links.base}/mod/item/${formatItem(entry.item)}`,
@@ -90,7 +90,7 @@ export function deskEntriesOf(site: Site, entry: Case, kind: "queue" | "reports"
     };
     if (kind === "queue") {
       // Edited text gets a new entry id, so that a feed reader shows it as unread.
-      const lastChangedAt = Math.max(...partsOf(entry).flatMap((part) => [part.edited ?? 0, waitingSince(part) ?? 0]));
+      const lastChangedAt = Math.max(...recordsOf(entry).flatMap((part) => [part.edited ?? 0, queuedSince(part) ?? 0]));
       const identity = `held ${base.identity} ${lastChangedAt}`;
       return [{ ...common, identity, published: isEdit ? lastChangedAt : base.published, html: () => paragraph }];
     }

@@ -1,7 +1,7 @@
 // Renders a mail's text as HTML. All of it is escaped here, and only web URLs become links.
 import { isEmptyLine } from "../model/mail-text/lines.js";
 import { paragraphsOf } from "../model/mail-text/paragraphs.js";
-import { type Section, sectionsOf, unquoted } from "../model/mail-text/sections.js";
+import { type Section, sectionsOf, stripQuoteLevel } from "../model/mail-text/sections.js";
 import { excerpt } from "../model/text.js";
 import { escapeText } from "./escape.js";
 import { addressMeant, bareAddressAt, LONGEST_ADDRESS } from "./markdown/addresses.js";
@@ -52,7 +52,7 @@ function sectionHtml({ kind, lines }: Section, surroundings: Surroundings, depth
   if (kind === "console") return preformattedHtml(linkify(withoutTrailingBlanks(lines).join("\n"), surroundings));
   if (kind === "quote" || kind === "history") {
     if (depth >= MAX_QUOTE_DEPTH) return linesHtml(withoutTrailingBlanks(lines), surroundings);
-    const inner = sectionsOf(kind === "quote" ? unquoted(lines) : lines, true);
+    const inner = sectionsOf(kind === "quote" ? stripQuoteLevel(lines) : lines, true);
     return `<blockquote>\n${inner.map((section) => sectionHtml(section, surroundings, depth + 1)).join("")}</blockquote>\n`;
   }
   if (kind !== "text") return linesHtml(withoutTrailingBlanks(lines), surroundings);

@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import type { Token } from "markdown-it";
 import type sanitizeHtml from "sanitize-html";
-import { ownWordsOfMail } from "../model/mail-text/sections.js";
+import { ownTextOfMail } from "../model/mail-text/sections.js";
 import { withBoundedMarks } from "../model/marks.js";
 import type { Markup } from "../model/records.js";
 import { withLineFeeds, withoutControls } from "../model/text.js";
@@ -92,7 +92,7 @@ export const linksIn = (content: string, markup: Markup): string[] => linksOfBlo
  * Give it the whole text and cut the result, since half a spoiler is none.
  */
 export function wordsOfMarkup(content: string, markup: Markup | null | undefined): string {
-  const text = markup === "mail" ? ownWordsOfMail(normalized(content)) : normalized(content);
+  const text = markup === "mail" ? ownTextOfMail(normalized(content)) : normalized(content);
   const words =
     markup === "plain" || markup === "mail"
       ? text

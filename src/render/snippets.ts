@@ -1,5 +1,5 @@
 // Marks the words of a text that a query matched, and picks the passage that shows the most of them.
-import { placesOf, type Term } from "../model/query.js";
+import { positionsOf, type Term } from "../model/query.js";
 import { type Word, wordsIn } from "../model/search-words.js";
 import { escapeText } from "./escape.js";
 
@@ -17,7 +17,7 @@ function findMatches(words: Word[], terms: Term[]): Map<number, number> {
   const folded = words.map((word) => word.folded);
   const marks = new Map<number, number>();
   for (const [index, term] of terms.entries()) {
-    for (const position of placesOf(term, folded, MAX_MATCHES))
+    for (const position of positionsOf(term, folded, MAX_MATCHES))
       for (let at = position; at < position + term.words.length; at++)
         marks.set(at, (marks.get(at) ?? 0) | (1 << index));
   }

@@ -11,14 +11,14 @@ const MARKER = /^approval-(\d+)-/;
 const MAX_MARKER_AGE_MS = 60_000;
 
 export interface Approvals {
-  during<Result>(work: () => Promise<Result>): Promise<Result>;
+  track<Result>(work: () => Promise<Result>): Promise<Result>;
   /** When each approval in progress began, in milliseconds. */
   startTimes(): number[];
 }
 
 export function openApprovals(layout: Layout, disk: Disk, now: () => number): Approvals {
   return {
-    async during(work) {
+    async track(work) {
       const marker = disk.createMarker(`approval-${Math.floor(now())}-${randomUUID()}`);
       try {
         return await work();

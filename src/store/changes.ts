@@ -7,7 +7,7 @@ import type { Disk } from "./disk.js";
 import type { Layout } from "./layout.js";
 
 /** The server polls at most this often, so a request that arrives this long after an announcement sees the change. */
-export const NOTICE_MS = 20;
+export const CHANGE_POLL_MS = 20;
 
 /** The number of the topic that changed, or "everything". */
 export type Change = number | "everything";
@@ -15,7 +15,7 @@ export type Change = number | "everything";
 export interface Changes {
   announce(change: Change): Promise<void>;
   /** Returns a function that reads the changes announced since its last call. */
-  follow(): () => Change[];
+  createReader(): () => Change[];
   clear(): void;
 }
 
@@ -26,7 +26,7 @@ export function openChanges(layout: Layout, disk: Disk): Changes {
   return {
     announce: (change) => disk.appendUnsynced(file, String(change)),
     clear: () => fs.rmSync(file, { force: true }),
-    follow(): () => Change[] {
+    createReader(): () => Change[] {
       let offset = size();
       return () => {
         const start = offset;

@@ -14,7 +14,7 @@ import {
   syncDescriptor,
 } from "../platform/files.js";
 import { gatheredPerTurn } from "../platform/turns.js";
-import { fsyncFolder, hardLink, sharedSyncs } from "./file-system.js";
+import { createSharedFsync, fsyncFolder, hardLink } from "./file-system.js";
 import type { Layout } from "./layout.js";
 
 /** Returns the next path to try for a new file. It is called again while the path is taken; undefined gives up. */
@@ -23,7 +23,7 @@ export type NextName = () => string | undefined;
 export interface NewFileOptions {
   mode?: number;
   /** Wraps the step that links the file into place, so that the caller can check a precondition under a lock. */
-  guard?(link: () => void): Promise<void>;
+  aroundLink?(link: () => void): Promise<void>;
 }
 
 export interface Disk {
@@ -34,7 +34,7 @@ export interface Disk {
   createFolder(files: Record<string, string | Buffer>, nextName: () => string): Promise<void>;
   replaceFile(file: string, text: string): Promise<void>;
   /** Appends a line, and resolves after fsync. */
-  append(file: string, line: string): Promise<void>;
+  appendDurably(file: string, line: string): Promise<void>;
   /** Appends without fsync. The lines of one event-loop iteration are written together. */
   appendUnsynced(file: string, line: string): Promise<void>;
   /** Creates an empty scratch file, without fsync, and returns its path. */
@@ -42,13 +42,13 @@ export interface Disk {
   /** Creates a scratch file, and resolves after fsync. */
   createScratchFile(name: string, bytes: Buffer): Promise<void>;
   /** Returns the descriptor of a new, unlinked file, which no backup sees and which vanishes when it is closed. */
-  openNameless(): number;
+  openUnlinkedFile(): number;
   /**
    * Tests that writing works: runs `createFile` and deletes the result. Rejects with the error that a post would get.
    */
-  probe(): Promise<void>;
+  testWrite(): Promise<void>;
   /** Deletes the old scratch files that killed processes left behind. */
-  clearScratch(): void;
+  deleteOldScratchFiles(): void;
 }
 
 // Only age tells that a scratch file is abandoned: its writer may be in a container, with process ids of its own.
@@ -57,7 +57,7 @@ const MAX_SCRATCH_AGE_MS = 5 * 60_000;
 export function openDisk(layout: Layout): Disk {
   const handOver = handOverLike(layout.root);
   const scratch = layout.place("scratch");
-  const fsyncFolderShared = sharedSyncs();
+  const fsyncFolderShared = createSharedFsync();
 
   function scratchPath(name: string = randomUUID()): string {
     if (!fs.existsSync(scratch)) {
@@ -92,7 +92,7 @@ export function openDisk(layout: Layout): Disk {
   async function createFile(
     text: string,
     nextName: NextName,
-    { mode, guard: aroundLink }: NewFileOptions = {},
+    { mode, aroundLink }: NewFileOptions = {},
   ): Promise<boolean> {
     const temporary = scratchPath();
     let target: string | undefined;
@@ -119,13 +119,13 @@ export function openDisk(layout: Layout): Disk {
       return file;
     },
     createScratchFile: (name, bytes) => writeAndFsync(scratchPath(name), "wx", bytes),
-    openNameless(): number {
+    openUnlinkedFile(): number {
       const file = scratchPath();
       const fd = fs.openSync(file, "wx+", 0o600);
       deleteQuietly(file);
       return fd;
     },
-    async probe(): Promise<void> {
+    async testWrite(): Promise<void> {
       const target = scratchPath();
       await createFile("probe\n", () => target);
       deleteQuietly(target);
@@ -158,7 +158,7 @@ export function openDisk(layout: Layout): Disk {
       }
       await fsyncFolderShared(path.dirname(file));
     },
-    async append(file: string, line: string): Promise<void> {
+    async appendDurably(file: string, line: string): Promise<void> {
       makeFolder(path.dirname(file), handOver);
       await writeAndFsync(file, "a", `${!fs.existsSync(file) || endsWithNewline(file) ? "" : "\n"}${line}\n`);
     },
@@ -167,7 +167,7 @@ export function openDisk(layout: Layout): Disk {
       fs.appendFileSync(file, `${lines.join("\n")}\n`);
       handOver(file);
     }),
-    clearScratch(): void {
+    deleteOldScratchFiles(): void {
       for (const name of namesIn(scratch)) {
         const file = `${scratch}/${name}`;
         if (Date.now() - (statOf(file)?.mtimeMs ?? Date.now()) > MAX_SCRATCH_AGE_MS) deleteQuietly(file);

@@ -8,7 +8,7 @@ import { type Database, isBusy, isCorruption, openDatabase } from "../platform/s
 
 export interface FileLock {
   /** False once the file has been deleted or replaced, after which another process could lock the new one. */
-  isInPlace(): boolean;
+  isSameFile(): boolean;
   release(): void;
 }
 
@@ -59,7 +59,7 @@ function lockOnce(file: string, handOver: HandOver): FileLock | undefined {
   }
   lockedConnections.add(db);
   return {
-    isInPlace: () => statOf(file)?.ino === inode,
+    isSameFile: () => statOf(file)?.ino === inode,
     release(): void {
       if (!lockedConnections.delete(db)) return;
       // Closing rolls the transaction back too.

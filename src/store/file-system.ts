@@ -6,11 +6,11 @@ import { syncPath } from "../platform/files.js";
 const UNSUPPORTED_CODES = ["EPERM", "EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS", "EMLINK", "EXDEV", "EBADF", "EISDIR"];
 
 /** The file system lacks something that durable writes need. */
-export class UnfitFileSystem extends Failure {}
+export class UnsupportedFileSystem extends Failure {}
 
 function explainIfUnsupported(error: unknown, limitation: string): unknown {
   if (!UNSUPPORTED_CODES.includes(errorCode(error))) return error;
-  return new UnfitFileSystem(
+  return new UnsupportedFileSystem(
     `The forum's file system ${limitation} (${errorCode(error)}), so nothing can be posted. Move the forum to a local one, such as ext4.`,
   );
 }
@@ -29,7 +29,7 @@ export function hardLink(from: string, to: string): void {
 /**
  * Returns an `fsyncFolder` whose concurrent callers share one fsync per folder, which always begins after their call.
  */
-export function sharedSyncs(): (folder: string) => Promise<void> {
+export function createSharedFsync(): (folder: string) => Promise<void> {
   const running = new Map<string, Promise<void>>();
   const queued = new Map<string, Promise<void>>();
 

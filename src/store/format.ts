@@ -2,11 +2,11 @@
 import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import { z } from "zod";
-import { commentedConfig } from "../config/load.js";
+import { defaultConfigFile } from "../config/load.js";
 import { parseJson } from "../model/json.js";
 import { attempt, errorMessage, Failure } from "../platform/errors.js";
 import { isWritable, makeFolder, statOf } from "../platform/files.js";
-import { COMMENTED_RULES } from "./commented-rules.js";
+import { DEFAULT_RULES_FILE } from "./default-rules.js";
 import type { Disk } from "./disk.js";
 import type { Layout } from "./layout.js";
 import { readText } from "./text-file.js";
@@ -32,12 +32,12 @@ export function isReadOnly(layout: Layout): boolean {
 
 /** Throws if this program could misread the folder. A folder without forum.json is format 1. */
 export function checkFormat(layout: Layout): void {
-  const { problem } = refuseNewerFormat(layout);
+  const { problem } = checkFormatAllowingDamage(layout);
   if (problem) throw new Failure(`forum.json cannot be used: ${problem}. It should hold {"format": ${FORMAT}}.`);
 }
 
 /** Throws only for a newer format. Damage to forum.json is returned, for the commands that find and repair damage. */
-export function refuseNewerFormat(layout: Layout): { problem?: string } {
+export function checkFormatAllowingDamage(layout: Layout): { problem?: string } {
   const file = layout.place("format");
   if (!fs.existsSync(file)) return {};
   const { value: text, error } = attempt(() => readText(file));
@@ -61,10 +61,10 @@ export async function prepareFolder(layout: Layout, disk: Disk): Promise<void> {
   }
 
   if (!isForum(layout)) {
-    await createIfMissing(layout.place("config"), commentedConfig());
+    await createIfMissing(layout.place("config"), defaultConfigFile());
     await createIfMissing(layout.place("gitignore"), GITIGNORE);
     makeFolder(layout.place("moderation"), disk.handOver);
-    await createIfMissing(layout.place("rules"), COMMENTED_RULES);
+    await createIfMissing(layout.place("rules"), DEFAULT_RULES_FILE);
   }
   for (const name of ["topics", "moderation"] as const) makeFolder(layout.place(name), disk.handOver);
   await createIfMissing(layout.place("format"), `{"format": ${FORMAT}}\n`);

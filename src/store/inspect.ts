@@ -1,6 +1,6 @@
 // Looks through the topics for damaged, stray and inconsistent files.
 import { padId, parsePaddedId } from "../model/ids.js";
-import { isPictureFile, type PictureVersion, versionsOf } from "../model/pictures.js";
+import { isPictureFile, type PictureVersion, pictureVersionsOf } from "../model/pictures.js";
 import { parentOf } from "../model/records.js";
 import { errorCode } from "../platform/errors.js";
 import { namesIn, statOf } from "../platform/files.js";
@@ -52,7 +52,7 @@ function* inspectTopic(layout: Layout, items: Items, topic: number): Generator<F
     const { value, problem } = items.loadPost({ topic, post });
     const parent = value ? parentOf(value) : 0;
     parents.set(post, parent);
-    referenced.push(...versionsOf(value));
+    referenced.push(...pictureVersionsOf(value));
     isEveryPostRead &&= value !== undefined;
     if (!value) yield { file, problem: `damaged: ${problem}` };
     else if (value.response_to && !(parent && items.stamp({ topic, post: parent }))) {

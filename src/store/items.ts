@@ -5,7 +5,7 @@ import type { z } from "zod";
 import { decodeFile } from "../model/decode.js";
 import { type Item, OPENING, parsePaddedId, topicItem } from "../model/ids.js";
 import { type Parsed, parseJson, withExactNumbers } from "../model/json.js";
-import { type PictureFiles, versionsOf } from "../model/pictures.js";
+import { type PictureFiles, pictureVersionsOf } from "../model/pictures.js";
 import { type ItemRecord, type PostRecord, postSchema, type TopicRecord, topicSchema } from "../model/records.js";
 import { attempt, errorCode, errorMessage, Failure } from "../platform/errors.js";
 import { isWritable, namesIn, stampAt, stampOf, statOf } from "../platform/files.js";
@@ -151,13 +151,13 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pi
       }
       function store(linkPictures?: () => void): Promise<boolean> {
         const guard = (name: () => void): Promise<void> =>
-          locks.briefly(() => {
+          locks.withChangeLockBatched(() => {
             precondition?.();
             linkPictures?.();
             name();
           });
         return disk.createFile(serialize(record), nextName, {
-          guard: precondition || linkPictures ? guard : undefined,
+          aroundLink: precondition || linkPictures ? guard : undefined,
         });
       }
       await (files ? pictures.add(topic, files, store) : store());
@@ -168,8 +168,8 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pi
       const earlier = record.erased ? undefined : attempt(() => readText(file)).value;
       const rewrite = (): Promise<void> => disk.replaceFile(file, withExactNumbers(serialize(record), earlier ?? ""));
       if (record.type === "topic") return rewrite();
-      const kept = versionsOf(record).map((version) => version.file);
-      const before = versionsOf(readRecord(file, postSchema).value).map((version) => version.file);
+      const kept = pictureVersionsOf(record).map((version) => version.file);
+      const before = pictureVersionsOf(readRecord(file, postSchema).value).map((version) => version.file);
       return pictures.erase(
         item.topic,
         before.filter((name) => !kept.includes(name)),

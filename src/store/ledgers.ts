@@ -5,7 +5,7 @@ import { parseJson } from "../model/json.js";
 import type { Log } from "../platform/log.js";
 import type { Disk } from "./disk.js";
 import { type Layout, PLACES } from "./layout.js";
-import { readLines, whenChanged } from "./text-file.js";
+import { cachedUntilChanged, readLines } from "./text-file.js";
 
 const moderator = z.looseObject({ name: z.string(), password: z.string().optional() });
 const ban = z.looseObject({
@@ -24,7 +24,7 @@ const logEntry = z.looseObject({
   reason: z.string(),
 });
 const spamPicture = z.looseObject({ item: z.string(), fingerprint: z.string() });
-export const exampleSchema = z.object({
+export const spamExampleSchema = z.object({
   text: z.string(),
   spam: z.boolean(),
   author: z.string().optional(),
@@ -37,14 +37,14 @@ export type Moderator = z.infer<typeof moderator>;
 export type Ban = z.infer<typeof ban>;
 export type Report = z.infer<typeof report>;
 export type LogEntry = z.infer<typeof logEntry>;
-export type Example = z.infer<typeof exampleSchema>;
+export type SpamExample = z.infer<typeof spamExampleSchema>;
 
 export interface Ledger<Entry> {
   name: string;
   /** Cached: returns the same array while the file is unchanged. */
   read(): Entry[];
   /** The numbers of the invalid lines, counted from 1. */
-  badLines(): number[];
+  badLineNumbers(): number[];
 }
 
 export interface WritableLedger<Entry> extends Ledger<Entry> {
@@ -59,7 +59,7 @@ interface Entries {
   trusted: z.infer<typeof trust>;
   reports: Report;
   log: LogEntry;
-  spam: Example;
+  spam: SpamExample;
   spamPictures: z.infer<typeof spamPicture>;
 }
 
@@ -82,12 +82,12 @@ export function openLedgers(layout: Layout, disk: Disk, log: Log): WritableLedge
       for (const line of bad.keys()) log.warn("A damaged line is skipped", { file: name, line });
       return { entries, bad };
     }
-    const current = whenChanged(file, parse);
+    const current = cachedUntilChanged(file, parse);
 
     return {
       name,
       read: () => current().entries,
-      badLines: () => [...current().bad.keys()],
+      badLineNumbers: () => [...current().bad.keys()],
       async update(change): Promise<boolean> {
         const { entries, bad } = current();
         const changed = change(entries);
@@ -96,7 +96,7 @@ export function openLedgers(layout: Layout, disk: Disk, log: Log): WritableLedge
         await disk.replaceFile(file, lines.map((line) => `${line}\n`).join(""));
         return true;
       },
-      append: (entry) => disk.append(file, JSON.stringify(entry)),
+      append: (entry) => disk.appendDurably(file, JSON.stringify(entry)),
     };
   }
 
@@ -106,7 +106,7 @@ export function openLedgers(layout: Layout, disk: Disk, log: Log): WritableLedge
     trusted: ledger("trusted", trust),
     reports: ledger("reports", report),
     log: ledger("log", logEntry),
-    spam: ledger("spam", exampleSchema),
+    spam: ledger("spam", spamExampleSchema),
     spamPictures: ledger("spam-pictures", spamPicture),
   };
 }

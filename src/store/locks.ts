@@ -20,23 +20,23 @@ export const SERVER_LOCK_CHECK_MS = 100;
 /** How long a running server is given to lock a replaced file again. */
 const RENEWAL_GRACE_MS = 5 * SERVER_LOCK_CHECK_MS;
 
-export type Release = () => void;
+export type ReleaseLock = () => void;
 
 export interface Locks {
   /** Takes the server lock. Returns undefined if another process holds it. */
-  claimServer(): Release | undefined;
+  tryLockServer(): ReleaseLock | undefined;
   /** Locks the file again if it was replaced, as by `unzip -o`. Returns false if another process locked it first. */
-  renewServerClaim(): boolean;
+  renewServerLock(): boolean;
   /** Whether a server has ever run on this folder, or on the one that it is a copy of. */
   wasServed(): boolean;
   /** Takes the import lock, waiting as long as another import runs. Calls `onWait` once if it has to wait. */
-  claimImport(onWait: () => void): Promise<Release>;
+  lockImport(onWait: () => void): Promise<ReleaseLock>;
   /** Runs `change` under the change lock, which all processes share. Not reentrant. */
-  exclusively<Result>(change: () => Promise<Result>): Promise<Result>;
+  withChangeLock<Result>(change: () => Promise<Result>): Promise<Result>;
   /** Runs a synchronous step under the change lock. All waiting steps run under one acquisition of it. */
-  briefly<Result>(step: () => Result): Promise<Result>;
+  withChangeLockBatched<Result>(step: () => Result): Promise<Result>;
   /** Resolves when the changes that this process has queued so far are done. */
-  idle(): Promise<unknown>;
+  whenIdle(): Promise<unknown>;
 }
 
 export function openLocks(layout: Layout, { handOver }: Disk): Locks {
@@ -93,10 +93,10 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
   }
 
   return {
-    exclusively: withChangeLock,
+    withChangeLock,
     wasServed: () => fs.existsSync(serverFile),
-    idle: () => lastChange,
-    briefly: (step) =>
+    whenIdle: () => lastChange,
+    withChangeLockBatched: (step) =>
       new Promise((resolve, reject) => {
         function run(): void {
           try {
@@ -107,7 +107,7 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
         }
         if (waitingSteps.push({ run, reject }) === 1) runWaitingSteps();
       }),
-    async claimImport(onWait): Promise<Release> {
+    async lockImport(onWait): Promise<ReleaseLock> {
       for (let tries = 0; ; tries++) {
         const lock = tryLock(layout.place("importLock"), handOver);
         if (lock) return lock.release;
@@ -115,7 +115,7 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
         await setTimeout(STUCK.retryMs);
       }
     },
-    claimServer(): Release | undefined {
+    tryLockServer(): ReleaseLock | undefined {
       waitForServerToRelock(serverFile);
       serverLock = tryLock(serverFile, handOver);
       if (!serverLock) return undefined;
@@ -124,9 +124,9 @@ export function openLocks(layout: Layout, { handOver }: Disk): Locks {
         serverLock = undefined;
       };
     },
-    renewServerClaim(): boolean {
+    renewServerLock(): boolean {
       // Locking creates the file and its folders, which must not bring back a forum that was deleted or moved away.
-      if (!serverLock || serverLock.isInPlace() || !forumExists()) return true;
+      if (!serverLock || serverLock.isSameFile() || !forumExists()) return true;
       const renewed = tryLock(serverFile, handOver);
       if (!renewed) return false;
       serverLock.release();

@@ -21,8 +21,8 @@ export interface Pictures {
   /** Deletes the files after `rewritePost` has removed the references to them. The caller holds the change lock. */
   erase(topic: number, names: string[], rewritePost?: () => Promise<void>): Promise<void>;
   /** The picture files that have a marker: being added or erased right now, or left by a process that was killed. */
-  marked(): { topic: number; name: string }[];
-  unmark(topic: number, name: string): void;
+  listMarked(): { topic: number; name: string }[];
+  removeMarker(topic: number, name: string): void;
 }
 
 export function openPictures(layout: Layout, disk: Disk): Pictures {
@@ -39,7 +39,7 @@ export function openPictures(layout: Layout, disk: Disk): Pictures {
   return {
     path,
     sizeOf,
-    unmark: removeMarker,
+    removeMarker,
     namesIn: (topic) => namesIn(layout.topicFolder(topic)).filter(isPictureFile),
     async add(topic, files, storePost): Promise<void> {
       const linked: string[] = [];
@@ -71,7 +71,7 @@ export function openPictures(layout: Layout, disk: Disk): Pictures {
       await fsyncFolder(layout.topicFolder(topic));
       for (const name of names) removeMarker(topic, name);
     },
-    marked: () =>
+    listMarked: () =>
       namesIn(layout.place("scratch")).flatMap((marker) => {
         const [kind, id = "", name = ""] = marker.split(" ");
         const topic = kind === "picture" && isPictureFile(name) && parsePaddedId(id);

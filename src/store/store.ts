@@ -6,20 +6,20 @@ import { Failure } from "../platform/errors.js";
 import { stampAt, statOf } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
 import { oncePerTurn } from "../platform/turns.js";
-import { type Addresses, openAddresses } from "./addresses.js";
 import { type Approvals, openApprovals } from "./approvals.js";
 import { type Changes, openChanges } from "./changes.js";
 import { type Disk, openDisk } from "./disk.js";
 import { isReadOnly } from "./format.js";
+import { type IpAddresses, openIpAddresses } from "./ip-addresses.js";
 import { type Items, openItems, type WritableItems } from "./items.js";
 import type { Layout } from "./layout.js";
 import { type Ledgers, openLedgers, type WritableLedgers } from "./ledgers.js";
 import { type Locks, openLocks } from "./locks.js";
 import { openPictures, type Pictures } from "./pictures.js";
-import { readText, whenChanged } from "./text-file.js";
+import { cachedUntilChanged, readText } from "./text-file.js";
 
 /** What can be changed only under the change lock. */
-export interface Writable {
+export interface WritableStore {
   items: WritableItems;
   ledgers: WritableLedgers;
 }
@@ -31,18 +31,18 @@ export interface Store {
   items: Items;
   pictures: Pictures;
   ledgers: Ledgers;
-  addresses: Addresses;
+  addresses: IpAddresses;
   changes: Changes;
   approvals: Approvals;
   /** Runs `work` under the change lock: the only way to change an existing item or a ledger. Not reentrant. */
-  change<Result>(work: (writable: Writable) => Promise<Result>): Promise<Result>;
+  change<Result>(work: (writable: WritableStore) => Promise<Result>): Promise<Result>;
   isReadOnly(): boolean;
   /** Changes when the folder is swapped for another, or an archive is unzipped over it. */
-  identity(): string;
+  folderIdentity(): string;
   /** When the folder was set up, copied or restored here, in seconds. */
   setUpAt(): number;
   /** HMAC-SHA256 with the forum's secret. Different purposes produce unrelated results. */
-  sign(purpose: string, text: string): Buffer;
+  hmac(purpose: string, text: string): Buffer;
 }
 
 export function readConfig(layout: Layout, environment: Environment): Config {
@@ -55,22 +55,24 @@ export function openStore(layout: Layout, config: Config, log: Log, now: () => n
   const locks = openLocks(layout, disk);
   const pictures = openPictures(layout, disk);
   const writable = { items: openItems(layout, disk, locks, pictures, log), ledgers: openLedgers(layout, disk, log) };
-  const secret = oncePerTurn(whenChanged(layout.place("secret"), () => createSecretKey(readSecret(layout), "utf8")));
+  const secret = oncePerTurn(
+    cachedUntilChanged(layout.place("secret"), () => createSecretKey(readSecret(layout), "utf8")),
+  );
   return {
     layout,
     disk,
     locks,
     pictures,
     ...writable,
-    change: (work) => locks.exclusively(() => work(writable)),
-    addresses: openAddresses(layout, disk, config.use_addresses ? config.address_days : 0, now),
+    change: (work) => locks.withChangeLock(() => work(writable)),
+    addresses: openIpAddresses(layout, disk, config.use_addresses ? config.address_days : 0, now),
     changes: openChanges(layout, disk),
     approvals: openApprovals(layout, disk, now),
     isReadOnly: () => isReadOnly(layout),
-    identity: () => `${statOf(layout.place("topics"))?.ino} ${stampAt(layout.place("format"))}`,
+    folderIdentity: () => `${statOf(layout.place("topics"))?.ino} ${stampAt(layout.place("format"))}`,
     // Unlike mtime, ctime is never carried over from an archive or a build that dates everything 1970.
     setUpAt: () => ((statOf(layout.place("format")) ?? statOf(layout.root))?.ctimeMs ?? now()) / 1000,
-    sign: (purpose, text) => createHmac("sha256", secret()).update(`${purpose}\0${text}`).digest(),
+    hmac: (purpose, text) => createHmac("sha256", secret()).update(`${purpose}\0${text}`).digest(),
   };
 }
 

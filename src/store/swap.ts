@@ -7,7 +7,7 @@ import { GITIGNORE } from "./format.js";
 import { type Layout, layoutOf, PLACES } from "./layout.js";
 
 /** Returns an unused path beside the forum folder, and so on the same file system. */
-export function besideForum(layout: Layout, purpose: string, now: number): string {
+export function unusedSiblingPath(layout: Layout, purpose: string, now: number): string {
   const stem = `${layout.root}.${purpose}-${new Date(now).toISOString().replace(/[-:]|\.\d+/g, "")}`;
   let name = stem;
   for (let count = 2; fs.existsSync(name); count++) name = `${stem}-${count}`;
@@ -18,7 +18,7 @@ export function besideForum(layout: Layout, purpose: string, now: number): strin
 export async function swapForum(layout: Layout, unpacked: Layout, now: number): Promise<string | undefined> {
   const names = namesIn(layout.root);
   preserveGitignore(layout.place("gitignore"), unpacked.place("gitignore"));
-  const aside = besideForum(layout, "replaced", now);
+  const aside = unusedSiblingPath(layout, "replaced", now);
   await replaceFolder(layout.root, unpacked.root, aside);
   if (names.some((name) => name !== PLACES.gitignore)) return aside;
   fs.rmSync(aside, { recursive: true, force: true });
@@ -44,7 +44,7 @@ export async function swapTopics(
   topics: number[],
   now: number,
 ): Promise<string | undefined> {
-  const aside = layoutOf(besideForum(layout, "replaced", now));
+  const aside = layoutOf(unusedSiblingPath(layout, "replaced", now));
   for (const topic of topics)
     await replaceFolder(layout.topicFolder(topic), unpacked.topicFolder(topic), aside.topicFolder(topic));
   return fs.existsSync(aside.root) ? aside.root : undefined;

@@ -1,15 +1,15 @@
 // Reads text files that people edit by hand.
 import fs from "node:fs";
 import path from "node:path";
-import { decodeFile, redecode } from "../model/decode.js";
+import { decodeByteString, decodeFile } from "../model/decode.js";
 import { withLineFeeds } from "../model/text.js";
-import { attempt, errorMessage, Failure, unlessMissing } from "../platform/errors.js";
+import { attempt, errorMessage, Failure, ignoreMissing } from "../platform/errors.js";
 import { stampAt } from "../platform/files.js";
 
 /** A file's text with LF line ends; empty if the file is missing. */
 export function readText(file: string): string {
   try {
-    const bytes = unlessMissing(() => fs.readFileSync(file));
+    const bytes = ignoreMissing(() => fs.readFileSync(file));
     return bytes ? withLineFeeds(decodeFile(bytes)) : "";
   } catch (error) {
     throw new Failure(`${path.basename(file)}: ${errorMessage(error)}.`);
@@ -23,12 +23,12 @@ export function readLines(file: string): string[] {
     lines ??
     withLineFeeds(fs.readFileSync(file, "latin1").replace(/^\xef\xbb\xbf/, ""))
       .split("\n")
-      .map(redecode)
+      .map(decodeByteString)
   );
 }
 
 /** Returns a function that caches the result of `read` until the file's stamp changes. */
-export function whenChanged<Value>(file: string, read: () => Value): () => Value {
+export function cachedUntilChanged<Value>(file: string, read: () => Value): () => Value {
   let last: { stamp: string; value: Value } | undefined;
   return () => {
     const stamp = stampAt(file);

@@ -2,11 +2,11 @@
 import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import { padId } from "../model/ids.js";
-import { errorCode, Failure, unlessMissing } from "../platform/errors.js";
+import { errorCode, Failure, ignoreMissing } from "../platform/errors.js";
 import type { Finding } from "./inspect.js";
 import { type Layout, NOT_BACKED_UP, PLACES } from "./layout.js";
 
-export interface Walked {
+export interface WalkEntry {
   /** The path below the forum folder; empty for the folder itself. */
   name: string;
   stats: fs.Stats;
@@ -23,13 +23,13 @@ const MAX_ESCAPED_NAME_LENGTH = 240;
  * If `topics` is not empty, walks only those and forum.json. Symlinks are followed, as zip follows them.
  * `onFinding` is called for every file that is left out or renamed.
  */
-export function* walkForum(layout: Layout, topics: number[], onFinding: FindingListener): Generator<Walked> {
+export function* walkForum(layout: Layout, topics: number[], onFinding: FindingListener): Generator<WalkEntry> {
   const starts = topics.length > 0 ? [PLACES.format, ...topics.map((id) => `${PLACES.topics}/${padId(id)}`)] : [""];
   for (const start of starts) yield* walk(`${layout.root}/${start}`, start, onFinding);
 }
 
 /** `file` is a Buffer where some part of the path is not UTF-8. */
-function* walk(file: string | Buffer, name: string, onFinding: FindingListener): Generator<Walked> {
+function* walk(file: string | Buffer, name: string, onFinding: FindingListener): Generator<WalkEntry> {
   if (NOT_BACKED_UP.includes(name)) return;
   const stats = readOrFail(name, () => fs.statSync(file));
   if (stats?.isFile()) {
@@ -78,7 +78,7 @@ function childrenOf(folder: string | Buffer): [onDisk: string | Buffer, inArchiv
  */
 function readOrFail<Value>(name: string, read: () => Value): Value | undefined {
   try {
-    return unlessMissing(read);
+    return ignoreMissing(read);
   } catch (error) {
     throw new Failure(`${name} cannot be read (${errorCode(error)}), so no backup was made.`);
   }

@@ -7,7 +7,7 @@ import type { Progress } from "../platform/slices.js";
 import type { Finding } from "../store/inspect.js";
 import type { Layout } from "../store/layout.js";
 import { walkForum } from "../store/walk.js";
-import { TOPICS_ONLY_COMMENT, WHOLE_FORUM_COMMENT } from "./archive.js";
+import { TOPICS_ONLY_COMMENT, WHOLE_FORUM_COMMENT } from "./unpack.js";
 import { openArchive } from "./zip-reader.js";
 import { verifyZip, writeZip, type ZipEntry } from "./zip-writer.js";
 

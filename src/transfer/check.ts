@@ -1,7 +1,7 @@
 // Lists everything in a forum folder that is damaged, stray or inconsistent. It changes nothing.
 
-import { whyUntimed } from "../actions/authors/follow-rules.js";
-import { whyUnasked } from "../actions/authors/questions.js";
+import { whyQuestionsAreUnused } from "../actions/authors/questions.js";
+import { secondsRuleWarning } from "../actions/authors/rules.js";
 import { type Environment, loadConfig } from "../config/load.js";
 import { parseQuestions } from "../guards/questions.js";
 import { parseRules } from "../guards/rules.js";
@@ -12,8 +12,8 @@ import type { Progress } from "../platform/slices.js";
 import { serverLinks } from "../render/links.js";
 import { checkThemeSettings, createSite } from "../render/site.js";
 import { openDisk } from "../store/disk.js";
-import { UnfitFileSystem } from "../store/file-system.js";
-import { isReadOnly, refuseNewerFormat } from "../store/format.js";
+import { UnsupportedFileSystem } from "../store/file-system.js";
+import { checkFormatAllowingDamage, isReadOnly } from "../store/format.js";
 import { type Finding, inspectFolder } from "../store/inspect.js";
 import { type Layout, PLACES } from "../store/layout.js";
 import { openStore, readConfig } from "../store/store.js";
@@ -32,23 +32,24 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
     attempt(() => readLines(layout.place(name)).join("\n")).value ?? "";
   const describeBadLines = (lines: number[]): string[] => lines.map((line) => `line ${line} cannot be understood`);
 
-  const { problem } = refuseNewerFormat(layout);
+  const { problem } = checkFormatAllowingDamage(layout);
   check(PLACES.format, () => problem && [problem]);
   let config = loadConfig("", {});
   check(PLACES.config, () => {
     config = readConfig(layout, environment);
   });
   const store = openStore(layout, config, createLog({ level: "error", format: "text", write() {} }), Date.now);
-  check(PLACES.secret, () => store.sign("check", ""));
+  check(PLACES.secret, () => store.hmac("check", ""));
   check(PLACES.rules, () => readText(layout.place("rules")));
   const rulebook = parseRules(textOf("rules"));
   check(PLACES.rules, () => describeBadLines(rulebook.badLines.map(({ line }) => line)));
   if (!config.enable_maptcha && rulebook.rules.some(({ kind }) => kind === "seconds"))
-    findings.push({ file: PLACES.rules, problem: `inconsistent: the rule on seconds ${whyUntimed(config)}` });
+    findings.push({ file: PLACES.rules, problem: `inconsistent: the rule on seconds ${secondsRuleWarning(config)}` });
   check(PLACES.questions, () => readText(layout.place("questions")));
   const { questions, badLines } = parseQuestions(textOf("questions"));
   check(PLACES.questions, () => badLines.map(({ line, why }) => `line ${line} ${why}`));
-  for (const ledger of Object.values(store.ledgers)) check(ledger.name, () => describeBadLines(ledger.badLines()));
+  for (const ledger of Object.values(store.ledgers))
+    check(ledger.name, () => describeBadLines(ledger.badLineNumbers()));
   check(PLACES.templates, () => {
     const files = openThemeFiles(layout, config.file_re);
     const site = createSite({
@@ -59,7 +60,7 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
       pictures: store.pictures,
       hasModerators: () => false,
     });
-    const whyNotAsked = questions.length > 0 && whyUnasked(config.enable_maptcha, site.sumOnlyTemplates());
+    const whyNotAsked = questions.length > 0 && whyQuestionsAreUnused(config.enable_maptcha, site.sumOnlyTemplates());
     if (whyNotAsked)
       findings.push({ file: PLACES.questions, problem: `inconsistent: they are not asked, since ${whyNotAsked}` });
     checkThemeSettings(site);
@@ -72,13 +73,13 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
 export async function checkFileSystem(layout: Layout): Promise<Finding[]> {
   if (isReadOnly(layout)) return [];
   const error: unknown = await openDisk(layout)
-    .probe()
+    .testWrite()
     .catch((failure) => failure);
   const damagedLocks = (["serverLock", "changeLock"] as const).filter(
     (name) => statOf(layout.place(name))?.isFile() === false,
   );
   return [
-    ...(error instanceof UnfitFileSystem ? [{ file: ".", problem: error.message }] : []),
+    ...(error instanceof UnsupportedFileSystem ? [{ file: ".", problem: error.message }] : []),
     ...damagedLocks.map((name) => ({
       file: PLACES[name],
       problem: "damaged: it should be a file. Delete it; it holds no data",

@@ -3,8 +3,8 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Forum } from "../actions/forum.js";
 import { readTopicPage, readWholeList } from "../actions/readers/read.js";
-import { isPictureFile, versionsOf } from "../model/pictures.js";
-import { Failure, unlessMissing } from "../platform/errors.js";
+import { isPictureFile, pictureVersionsOf } from "../model/pictures.js";
+import { Failure, ignoreMissing } from "../platform/errors.js";
 import { isInside, namesIn } from "../platform/files.js";
 import type { Progress } from "../platform/slices.js";
 import { createSite, NO_CHECK } from "../render/site.js";
@@ -50,7 +50,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
 
   const copied = new Set<string>();
   function copyPicture(file: string, link: string): void {
-    const bytes = unlessMissing(() => fs.readFileSync(file));
+    const bytes = ignoreMissing(() => fs.readFileSync(file));
     if (!bytes) return;
     copied.add(path.basename(link));
     fs.mkdirSync(path.join(folder, "pictures"), { recursive: true });
@@ -69,7 +69,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
     for (const page of allPages((number) => readTopicPage(forum, id, { view: "thread", page: number }))) {
       write(links.topic(id, { page: page.paging.page }), renderTopic(site, page, NO_CHECK, true));
       for (const { id: post, record } of page.posts) {
-        for (const { file } of versionsOf(record))
+        for (const { file } of pictureVersionsOf(record))
           copyPicture(store.pictures.path(id, file), links.picture({ topic: id, post }, file));
       }
     }

@@ -7,13 +7,13 @@ import { handOverLike, makeFolder, namesIn, realPathOf, removeTree, statOf } fro
 import type { Progress } from "../platform/slices.js";
 import { openChanges } from "../store/changes.js";
 import { openDisk } from "../store/disk.js";
-import { checkFormat, isForum, prepareFolder, refuseNewerFormat } from "../store/format.js";
+import { checkFormat, checkFormatAllowingDamage, isForum, prepareFolder } from "../store/format.js";
 import type { Finding } from "../store/inspect.js";
 import { type Layout, layoutOf, PLACES } from "../store/layout.js";
-import { openLocks, type Release } from "../store/locks.js";
-import { besideForum, swapForum, swapTopics } from "../store/swap.js";
-import { inspectArchive, unpackArchive, wrapRestoreErrors } from "./archive.js";
+import { openLocks, type ReleaseLock } from "../store/locks.js";
+import { swapForum, swapTopics, unusedSiblingPath } from "../store/swap.js";
 import { checkForum } from "./check.js";
+import { inspectArchive, unpackArchive, wrapRestoreErrors } from "./unpack.js";
 
 export interface RestoreOptions {
   topics: number[];
@@ -45,7 +45,7 @@ export async function restore(givenLayout: Layout, file: string, options: Restor
 
   const release = isWhole ? lockForFullRestore(layout, options.force) : undefined;
   const handOver = handOverLike(layout.root);
-  const staging = layoutOf(besideForum(layout, "restoring", options.now));
+  const staging = layoutOf(unusedSiblingPath(layout, "restoring", options.now));
   try {
     makeFolder(staging.root, handOver);
     const { bavail, bsize } = fs.statfsSync(staging.root);
@@ -75,12 +75,12 @@ async function prepareRestoredFolder(layout: Layout): Promise<Finding[]> {
 }
 
 /** Throws if the forum must not be replaced. Takes the server lock, so that no server starts during the restore. */
-function lockForFullRestore(layout: Layout, force: boolean): Release | undefined {
-  refuseNewerFormat(layout);
+function lockForFullRestore(layout: Layout, force: boolean): ReleaseLock | undefined {
+  checkFormatAllowingDamage(layout);
   // A folder that no server has ever run on has no lock file, and none is created.
   const locks = openLocks(layout, openDisk(layout));
   const wasServed = locks.wasServed();
-  const release = wasServed ? locks.claimServer() : undefined;
+  const release = wasServed ? locks.tryLockServer() : undefined;
   if (wasServed && !release)
     throw new Failure("A server is running on this forum. Stop it first, or restore single topics with --topic.");
   const holdsOtherThings =
@@ -108,7 +108,7 @@ async function restoreTopics(
   checkFormat(layout);
   const disk = openDisk(layout);
   await prepareFolder(layout, disk);
-  const replacedMovedTo = await openLocks(layout, disk).exclusively(() =>
+  const replacedMovedTo = await openLocks(layout, disk).withChangeLock(() =>
     swapTopics(layout, staging, topics, options.now),
   );
   for (const topic of topics) await openChanges(layout, disk).announce(topic);

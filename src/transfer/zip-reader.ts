@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import yauzl, { type Entry, type ZipFile } from "yauzl";
-import { errorCode, errorMessage, Failure, unlessMissing } from "../platform/errors.js";
+import { errorCode, errorMessage, Failure, ignoreMissing } from "../platform/errors.js";
 
 const UTF8_NAMES_FLAG = 0x800;
 const UNIX_HOST = 3;
@@ -48,7 +48,7 @@ function decodeEntryName(entry: Entry): string {
   return name.replace(/(?<=^|\/)\.\//g, "").replace(/\/{2,}/g, "/");
 }
 
-export async function* entriesOf(file: string): AsyncGenerator<[ZipFile, Entry, name: string]> {
+export async function* readZipEntries(file: string): AsyncGenerator<[ZipFile, Entry, name: string]> {
   refuseOtherFormats(file);
   const archive = await openArchive(file);
   try {
@@ -82,7 +82,7 @@ export function otherArchiveFormat(head: Buffer): { name: string; command: strin
 }
 
 function refuseOtherFormats(file: string): void {
-  const stats = unlessMissing(() => fs.statSync(file));
+  const stats = ignoreMissing(() => fs.statSync(file));
   if (!stats) throw new Failure("there is no such file");
   if (stats.isDirectory())
     throw new Failure("it is a folder. Name a zip in it, or serve a forum's folder with --forum");

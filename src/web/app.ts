@@ -7,7 +7,7 @@ import { refuseConnection, sendError } from "./errors.js";
 import { bodyLimit, splitForm } from "./http/form-body.js";
 import { HttpError, redirect, SCRIPT_HEADERS } from "./http/responses.js";
 import { showHealth } from "./monitoring.js";
-import { LONGEST_UPLOAD_MS, limitArrivalTime } from "./pictures/deadline.js";
+import { enforceRequestTimeout, MAX_UPLOAD_MS } from "./pictures/request-timeout.js";
 import { type Route, routesOf, takesUploads } from "./routes.js";
 
 /** No route has a schema. Saying so spares loading the two compilers, a seventh of an idle server's memory. */
@@ -27,7 +27,7 @@ export function createApp(web: Web): FastifyInstance {
   const { config, log } = web.forum;
   const patience = config.request_seconds * 1000;
   const { pictures } = web;
-  const requestTimeout = pictures ? LONGEST_UPLOAD_MS : patience;
+  const requestTimeout = pictures ? MAX_UPLOAD_MS : patience;
   const app = Fastify({
     bodyLimit: bodyLimit(config),
     requestTimeout,
@@ -40,7 +40,7 @@ export function createApp(web: Web): FastifyInstance {
     clientErrorHandler: (error, socket) => refuseConnection(web, error, socket),
   });
   app.setErrorHandler((error, request, reply) => sendError(web, error, request, reply));
-  if (pictures) limitArrivalTime(app, web);
+  if (pictures) enforceRequestTimeout(app, web);
   // A hook, since a not-found handler runs only after the body has been read, or refused for its type.
   app.addHook("onRequest", (request, reply, done) =>
     done(request.is404 ? refusalOfUnrouted(app, request, reply) : undefined),
@@ -72,7 +72,7 @@ export function createApp(web: Web): FastifyInstance {
       handler(request, reply) {
         if (allowsScript) reply.headers(SCRIPT_HEADERS);
         web.poll();
-        web.noticeProxy(request);
+        web.warnOfHiddenVisitors(request);
         return handler(web, request, reply);
       },
     });

@@ -2,13 +2,13 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { createAlerts } from "../actions/alerts/alerts.js";
 import { createAdmission } from "../actions/authors/admission.js";
-import { createOnce } from "../actions/authors/idempotency.js";
-import { sharesIn } from "../actions/authors/shares.js";
+import { createIdempotency } from "../actions/authors/idempotency.js";
+import { sharesFactoryFor } from "../actions/authors/shares.js";
 import type { Posting } from "../actions/authors/submit.js";
 import type { Forum } from "../actions/forum.js";
 import { createReporting, type FileReport } from "../actions/moderators/reports.js";
 import { createSpamFilter, type SpamFilter } from "../actions/spam/filter.js";
-import { createHealthCheck, forgetWhatIsDue, type Health, keepServerLock } from "../actions/upkeep.js";
+import { createHealthCheck, deleteExpiredData, type Health, keepServerLock } from "../actions/upkeep.js";
 import { createSearcher, type Searcher } from "../catalog/searcher.js";
 import { watchFolder } from "../catalog/watch.js";
 import type { Form } from "../model/forms.js";
@@ -47,16 +47,22 @@ export async function createWeb(forum: Forum): Promise<Web> {
   const themeFiles = openThemeFiles(store.layout, config.file_re);
   const { site, shippedSite, refresh } = followTheme(forum, themeFiles);
   const spamFilter = createSpamFilter(forum);
-  const admission = createAdmission(forum, spamFilter, sharesIn(forum), site);
+  const admission = createAdmission(forum, spamFilter, sharesFactoryFor(forum), site);
   const pictures =
     config.pictures === "off" ? undefined : (await import("../actions/pictures/intake.js")).createPictureIntake(forum);
-  const posting: Posting = { forum, admission, pictures, alerts: createAlerts(forum), once: createOnce(forum) };
-  const ask = (sent?: Form): Check => (config.enable_maptcha ? checkOf(site(), admission.ask(sent)) : NO_CHECK);
+  const posting: Posting = {
+    forum,
+    admission,
+    pictures,
+    alerts: createAlerts(forum),
+    idempotency: createIdempotency(forum),
+  };
+  const ask = (sent?: Form): Check => (config.enable_maptcha ? checkOf(site(), admission.newQuestion(sent)) : NO_CHECK);
   const peers = createPeers(forum);
   const searcher = createSearcher(forum.catalog, log);
 
   async function upkeep(): Promise<void> {
-    await forgetWhatIsDue(forum);
+    await deleteExpiredData(forum);
     admission.forgetExpired();
     pictures?.uploads.forgetExpired();
   }
@@ -86,13 +92,13 @@ export async function createWeb(forum: Forum): Promise<Web> {
     spamFilter,
     ask,
     servePage: createPageCache(forum, site, ask, peers),
-    fileReport: createReporting(posting, sharesIn(forum)),
+    fileReport: createReporting(posting, sharesFactoryFor(forum)),
     health,
     poll: watch.poll,
     async stop(): Promise<void> {
       timers.forEach(clearInterval);
       watch.stop();
-      await Promise.all([posting.once.idle(), store.locks.idle()]);
+      await Promise.all([posting.idempotency.idle(), store.locks.whenIdle()]);
       pictures?.stop();
       // This also saves the tokens that were spent while the catalog was locked.
       attempt(admission.forgetExpired);

@@ -1,22 +1,22 @@
 // The map of the site. Paths are below the sub-path of `base_url`, if it has one.
 
-import { showReportForm, takeReport, takeSubmission } from "./authors/posting.js";
+import { handleReport, handleSubmission, showReportForm } from "./authors/posting.js";
 import {
+  handleAuthorReply,
+  handleDeletion,
+  handleEdit,
   showAuthorReplyForm,
   showEditForm,
   showStatus,
-  takeAuthorReply,
-  takeDeletion,
-  takeEdit,
 } from "./authors/private-link.js";
 import type { Handler, Web } from "./context.js";
-import { takeAct } from "./moderators/acts.js";
+import { handleAction } from "./moderators/actions.js";
 import { createGate, type DeskHandler } from "./moderators/gate.js";
 import { showBans, showDeskFeed, showItem, showListing, showLog } from "./moderators/pages.js";
-import { showRules, showSpamFilter, takeRules } from "./moderators/rules.js";
+import { handleModeratorPost, showModeratorForm } from "./moderators/post.js";
+import { handleRules, showRules, showSpamFilter } from "./moderators/rules.js";
 import { showDeskSearch } from "./moderators/search.js";
 import { showDeskTopic } from "./moderators/topic.js";
-import { showWriting, takeWriting } from "./moderators/writing.js";
 import { showHealth } from "./monitoring.js";
 import { sendDeskPicture, sendOwnPicture, sendPicture } from "./pictures/serving.js";
 import { showRobots, showSitemap } from "./readers/discovery.js";
@@ -55,17 +55,17 @@ const READING: Route[] = [
 ];
 
 const POSTING: Route[] = [
-  ["POST", "/", takeSubmission],
-  ["POST", "/:topic", takeSubmission],
+  ["POST", "/", handleSubmission],
+  ["POST", "/:topic", handleSubmission],
   ["GET", "/status/:topic/:post?", showStatus],
   ["GET", "/status/:topic/:post/:file", sendOwnPicture],
   ["GET", "/edit/:topic/:post?", showEditForm],
-  ["POST", "/edit/:topic/:post?", takeEdit],
+  ["POST", "/edit/:topic/:post?", handleEdit],
   ["GET", "/reply/:topic", showAuthorReplyForm],
-  ["POST", "/reply/:topic", takeAuthorReply],
-  ["POST", "/delete/:topic/:post?", takeDeletion],
+  ["POST", "/reply/:topic", handleAuthorReply],
+  ["POST", "/delete/:topic/:post?", handleDeletion],
   ["GET", "/report/:topic/:post?", showReportForm],
-  ["POST", "/report/:topic/:post?", takeReport],
+  ["POST", "/report/:topic/:post?", handleReport],
 ];
 
 const MODERATING: Route<DeskHandler>[] = [
@@ -78,14 +78,14 @@ const MODERATING: Route<DeskHandler>[] = [
   ["GET", "/mod/pictures/:topic/:post/:file", sendDeskPicture],
   ["GET", "/mod/search", showDeskSearch],
   ["GET", "/mod/rules", showRules],
-  ["POST", "/mod/rules", takeRules],
+  ["POST", "/mod/rules", handleRules],
   ["GET", "/mod/spam", showSpamFilter],
   ["GET", "/mod/bans", showBans],
   ["GET", "/mod/log", showLog],
   ["GET", "/mod/feed.atom", showDeskFeed],
-  ["GET", "/mod/write/:topic?", showWriting],
-  ["POST", "/mod/write/:topic?", takeWriting],
-  ["POST", "/mod/act", takeAct],
+  ["GET", "/mod/write/:topic?", showModeratorForm],
+  ["POST", "/mod/write/:topic?", handleModeratorPost],
+  ["POST", "/mod/act", handleAction],
 ];
 
 const UPLOAD_PATHS = ["/", "/:topic", "/reply/:topic", "/mod/write/:topic?"];

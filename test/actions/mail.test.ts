@@ -4,7 +4,7 @@ import http from "node:http";
 import net from "node:net";
 import { json } from "node:stream/consumers";
 import { describe, test } from "node:test";
-import { createMailer, postboxOf } from "../../src/actions/alerts/mail.js";
+import { createMailer, mailSetupOf } from "../../src/actions/alerts/mail.js";
 import { loadConfig } from "../../src/config/load.js";
 import { cleanUp, eventually, topicFiles, writeFiles } from "../support/folders.js";
 import { ENGAWA, placeForum, run, startForum } from "../support/forum.js";
@@ -33,14 +33,14 @@ function startMailer(t, url, to, timing = {}) {
   const config = loadConfig("", { ENGAWA_SMTP_URL: url, ENGAWA_ALERT_FROM: "f@example.org", ENGAWA_ALERT_TO: to });
   const warnings = [];
   const mailer = createMailer(
-    postboxOf(config),
+    mailSetupOf(config),
     config,
     { t: (key, { count }) => `${key} ${count}` },
     { warn: (message, fields) => warnings.push({ message, ...fields }) },
-    { gatherMs: 1, firstGapMs: 1, longestGapMs: 1, retryMs: [1, 1], stopMs: 20_000, ...timing },
+    { gatherMs: 1, firstGapMs: 1, maxGapMs: 1, retryMs: [1, 1], stopMs: 20_000, ...timing },
   );
   cleanUp(t, mailer.stop);
-  const tell = (event = "held", post = 1) => mailer.tell(event, { topic: 1, post }, `text ${post}`);
+  const tell = (event = "held", post = 1) => mailer.notify(event, { topic: 1, post }, `text ${post}`);
   return {
     tell,
     stop: mailer.stop,

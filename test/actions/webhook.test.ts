@@ -43,9 +43,9 @@ test("a flood is one short message, tried three times and then given up", async 
   const webhook = createWebhook(
     { webhook_url, title: "F", base_url: "" },
     { warn: (line) => warnings.push(line) },
-    { batchMs: 1, timeoutMs: 1000, retryMs: [1, 1], longestPauseMs: 1 },
+    { batchMs: 1, timeoutMs: 1000, retryMs: [1, 1], maxPauseMs: 1 },
   );
-  for (let post = 1; post <= 100; post++) webhook.tell("held", { topic: 1, post }, "👨‍👩‍👧‍👦".repeat(500));
+  for (let post = 1; post <= 100; post++) webhook.notify("held", { topic: 1, post }, "👨‍👩‍👧‍👦".repeat(500));
   await eventually(() => assert.equal(warnings.length, 1));
   assert.equal(bodies.length, 3);
   assert.ok(bodies[0].content.length <= 2000 && bodies[0].content.endsWith("and 92 more"));
@@ -56,10 +56,10 @@ function startWebhook(t, webhook_url, timing = {}) {
   const webhook = createWebhook(
     { webhook_url, title: "F", base_url: "" },
     { warn: (_, fields) => warnings.push(fields) },
-    { batchMs: 1, timeoutMs: 10_000, retryMs: [1], longestPauseMs: 60_000, ...timing },
+    { batchMs: 1, timeoutMs: 10_000, retryMs: [1], maxPauseMs: 60_000, ...timing },
   );
   cleanUp(t, webhook.stop);
-  const tell = () => webhook.tell("held", { topic: 1, post: 1 }, "text");
+  const tell = () => webhook.notify("held", { topic: 1, post: 1 }, "text");
   tell();
   return { warnings, tell };
 }
@@ -70,7 +70,7 @@ test("a retry waits for Retry-After, in seconds or as a date on the receiver's c
     [429, { "retry-after": "1" }, 1000],
     [503, { "retry-after": "Sun, 06 Nov 1994 08:49:38 GMT", date }, 1000],
     [429, { "retry-after": "Sun Nov  6 08:49:38 1994", date }, 1000],
-    [429, { "retry-after": "9".repeat(30) }, 300, { longestPauseMs: 300 }],
+    [429, { "retry-after": "9".repeat(30) }, 300, { maxPauseMs: 300 }],
     [429, { "retry-after": "soon" }, 0],
   ];
   await Promise.all(

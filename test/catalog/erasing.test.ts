@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
 import { readTopic } from "../../src/actions/readers/read.js";
-import { isSound } from "../../src/catalog/connection.js";
+import { passesQuickCheck } from "../../src/catalog/connection.js";
 import { openDatabase } from "../../src/platform/sqlite.js";
 import { eventually, filesHolding, topicFiles } from "../support/folders.js";
 import { startForum } from "../support/forum.js";
@@ -59,7 +59,7 @@ for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 1); seed++) {
     assert.equal(count, (starts.length - erased.length) * 150);
     // A connection that was open before the first secure delete would take an emptied page for damage.
     const fresh = openDatabase(catalog.file());
-    assert.ok(isSound(fresh));
+    assert.ok(passesQuickCheck(fresh));
     fresh.close();
     for (const [at, start] of starts.entries())
       assert.deepEqual(await found(site, `${start}*`), isErased[at] ? [] : [`1/${at + 1}`]);

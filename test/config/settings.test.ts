@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { commentedConfig, loadConfig } from "../../src/config/load.js";
+import { defaultConfigFile, loadConfig } from "../../src/config/load.js";
 import { SETTING_TABLE } from "../../src/config/settings.js";
 import { layoutOf } from "../../src/store/layout.js";
 import { readConfig } from "../../src/store/store.js";
@@ -55,8 +55,8 @@ test("a bad setting is named with its value and what is allowed", () => {
 });
 
 test("a new forum's config.toml sets nothing, and each of its lines can be switched on", () => {
-  assert.match(commentedConfig(), /^(#.*\n|\n)+$/);
-  assert.deepEqual(loadConfig(commentedConfig().replace(/^# (\w+ = )/gm, "$1"), {}), loadConfig("", {}));
+  assert.match(defaultConfigFile(), /^(#.*\n|\n)+$/);
+  assert.deepEqual(loadConfig(defaultConfigFile().replace(/^# (\w+ = )/gm, "$1"), {}), loadConfig("", {}));
 });
 
 test("docs/settings.md has each setting with its default and meaning, and no other", () => {
@@ -64,7 +64,11 @@ test("docs/settings.md has each setting with its default and meaning, and no oth
   const rows = [...page.matchAll(/^\| `(\w+)` +\| `(.*)` +\| (.*?) +\|$/gm)].map((row) => row.slice(1));
   assert.deepEqual(
     rows,
-    [...SETTING_TABLE].map(([key, { fallback, meaning }]) => [key, JSON.stringify(fallback), meaning]),
+    [...SETTING_TABLE].map(([key, { defaultValue: fallback, description: meaning }]) => [
+      key,
+      JSON.stringify(fallback),
+      meaning,
+    ]),
   );
 });
 

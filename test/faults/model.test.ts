@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { lock, move, pin, retitle, unlock } from "../../src/actions/moderators/arrange.js";
 import { purge } from "../../src/actions/moderators/erase.js";
-import { approve, takeDown, undo } from "../../src/actions/moderators/verdicts.js";
+import { lock, move, pin, retitle, unlock } from "../../src/actions/moderators/topic-settings.js";
+import { approve, rejectOrRemove, undo } from "../../src/actions/moderators/verdicts.js";
 import { parseItem } from "../../src/model/ids.js";
 import { Failure } from "../../src/platform/errors.js";
 import { filesIn, tempFolder } from "../support/folders.js";
@@ -67,7 +67,7 @@ for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 3); seed++) {
           random() < 0.5 ? submit(link.replace("status", "delete"), {}) : item.post && purge(site.forum, item, actor),
         () => approve(site.forum, item, actor),
         () => approve(site.forum, topic, actor),
-        () => takeDown(site.forum, item, actor, "remove", false),
+        () => rejectOrRemove(site.forum, item, actor, "remove", false),
         () => undo(site.forum, pick([item, topic]), actor),
         () => pick([lock, unlock, unlock, pin])(site.forum, topic, actor),
         () => (random() < 0.5 ? move(site.forum, topic, actor, "b") : retitle(site.forum, topic, actor, `new${step}`)),

@@ -5,9 +5,9 @@ import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { hashOfKey } from "../../src/actions/authors/idempotency.js";
-import { lock, retitle } from "../../src/actions/moderators/arrange.js";
 import { purge } from "../../src/actions/moderators/erase.js";
-import { approve, takeDown, undo } from "../../src/actions/moderators/verdicts.js";
+import { lock, retitle } from "../../src/actions/moderators/topic-settings.js";
+import { approve, rejectOrRemove, undo } from "../../src/actions/moderators/verdicts.js";
 import { Failure } from "../../src/platform/errors.js";
 import { filesIn, pad, topicFiles, writeFiles } from "../support/folders.js";
 import { startForum } from "../support/forum.js";
@@ -37,7 +37,7 @@ function actionsOn(site) {
         error instanceof Failure ? "refused" : Promise.reject(error),
       );
     };
-  const takingDown = (how) => (forum, item) => takeDown(forum, item, actor, how, true);
+  const takingDown = (how) => (forum, item) => rejectOrRemove(forum, item, actor, how, true);
   return {
     visitors: {
       reply: send("/ID", { content: "a reply" }),
@@ -70,7 +70,7 @@ const STARTS = {
 function newTopic(site, id, [topic, opening]) {
   const own = { title: "Title", timestamp: Date.now() / 1000, key_hash: hashOfKey("key"), ...topic };
   writeFiles(site.folder, topicFiles(id, own, [{ content: "opening", ...opening }]));
-  site.forum.indexer.sync(id, "files");
+  site.forum.indexer.syncTopic(id, "files");
   return id;
 }
 

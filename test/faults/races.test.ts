@@ -45,7 +45,7 @@ test("a reply that is refused at the last step does not count against the rate l
 test("a reply waits while another process holds the change lock, and then sees what it did", async (t) => {
   const site = await startForum(t, { files: topicFiles(1, "T", ["a"]) });
   const { locks, items } = site.forum.store;
-  const waiting = t.mock.method(locks, "briefly");
+  const waiting = t.mock.method(locks, "withChangeLockBatched");
   let answer;
   await site.forum.store.change(async (writable) => {
     answer = site.submit("/00001", { content: "latecomer" });

@@ -56,7 +56,7 @@ test("while another process holds the catalog, readers and posters go on, and it
   await eventually(() => assert.match(logOf(site), /keeps the catalog locked/));
 
   other.exec("ROLLBACK");
-  await eventually(() => assert.ok(!site.forum.indexer.isBehind()));
+  await eventually(() => assert.ok(!site.forum.indexer.hasBacklog()));
   assert.deepEqual([postsOn(await site.get("/00001")), titlesOn(await site.get("/")).length], [["alpha", "omega"], 3]);
   await site.stop();
   const again = await startForum(t, { home: site.home });
@@ -77,7 +77,7 @@ test("a command holds the catalog only while it writes a batch", async (t) => {
     ...topicFiles(1, "One", ["alpha", "new"]),
     ...topicFiles(3, "Long", Array(1100).fill("x")),
   });
-  forum.indexer.sync(1, "folder");
+  forum.indexer.syncTopic(1, "folder");
   other.exec("BEGIN IMMEDIATE; ROLLBACK");
 
   const counts = [];

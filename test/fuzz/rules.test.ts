@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
 import { brokenRules, parseRules } from "../../src/guards/rules.js";
-import { shownBy } from "../../src/render/evidence.js";
+import { textEvidenceOf } from "../../src/render/evidence.js";
 
 const RUNS = Number(process.env.ENGAWA_TEST_RUNS ?? 1);
 const VALUES = [
@@ -51,7 +51,7 @@ test("each line of any rules file is a rule, a comment or a named bad line, and 
       const defaults = rules.length + badLines.length - written;
       assert.ok(defaults >= 0 && defaults <= 3);
       assert.ok(JSON.stringify(rules).length < 400 + 40 * file.length);
-      const shown = shownBy({ title: "", author: "", content: text, markup: "markdown" });
+      const shown = textEvidenceOf({ title: "", author: "", content: text, markup: "markdown" });
       for (const rule of brokenRules(rules, { ...shown, links: () => links, copies: 1, seconds: () => 1 }))
         assert.ok(rules.includes(rule));
     }),

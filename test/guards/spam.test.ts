@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setImmediate } from "node:timers/promises";
 import { createTraining } from "../../src/actions/spam/training.js";
-import { followKnownSpam, gatherExamples } from "../../src/actions/spam/training-set.js";
+import { gatherExamples, reloadingKnownSpam } from "../../src/actions/spam/training-set.js";
 import { trainModel } from "../../src/guards/spam-model.js";
 import { atOnce } from "../../src/platform/slices.js";
 import { texts } from "../support/client.js";
@@ -113,7 +113,7 @@ test("an approved post is one example, until it is removed; one that is hidden b
   const files = topicFiles(1, "Garden", [first, { content: approved, state: "held" }, hidden, ...rest]);
   const { cli, forum, folder } = await startForum(t, { files, settings });
   const timesLearnt = (text) =>
-    atOnce(gatherExamples(forum, followKnownSpam(forum))).filter((example) => example.text === text).length;
+    atOnce(gatherExamples(forum, reloadingKnownSpam(forum))).filter((example) => example.text === text).length;
   await cli("approve", "1/2");
   assert.deepEqual([approved, hidden].map(timesLearnt), [1, 1]);
   await cli("remove", "1/2");
@@ -217,7 +217,7 @@ test("spam that nobody removed is not taken for honest", () => {
 test("the old model answers until the new one is ready, and a superseded training gives none", async (t) => {
   const examplesOf = (bad, good) => [...labelled(sentences(bad, 100), true), ...labelled(sentences(good, 100), false)];
   const { forum, folder } = await startForum(t, { files: examplesFile(examplesOf(ADVERTS, GARDEN)) });
-  const training = createTraining(forum, followKnownSpam(forum));
+  const training = createTraining(forum, reloadingKnownSpam(forum));
   t.after(training.stop);
   await training.catchUp();
   const models = new Set([training.model()]);

@@ -5,7 +5,7 @@ import { gzipSync } from "node:zlib";
 import { load } from "cheerio";
 import { renderMarkup } from "../../src/render/markup.js";
 import { htmlToMarkdown } from "../../src/transfer/import/formats/html.js";
-import { withoutAddress } from "../../src/transfer/import/message.js";
+import { withoutEmailHost } from "../../src/transfer/import/message.js";
 import { postsOn, titlesOn } from "../support/client.js";
 import { eventually, filesHolding, filesIn, writeFiles } from "../support/folders.js";
 import { ENGAWA, placeForum, startForum, startProcess } from "../support/forum.js";
@@ -304,7 +304,7 @@ test("only the list's tag leaves a subject, and only an address leaves a name", 
   );
   assert.deepEqual(titlesOn(await site.get("/")), Object.values(subjects));
   const names = ["@handle", "DJ@Night", "Meet at St.Ives"];
-  assert.deepEqual([...names, "a@b.example", "c at d.example"].map(withoutAddress), [...names, "a", "c"]);
+  assert.deepEqual([...names, "a@b.example", "c at d.example"].map(withoutEmailHost), [...names, "a", "c"]);
 });
 
 test("imported HTML keeps words that Markdown would misread, and links lead where they led", () => {

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { hash } from "node:crypto";
 import { test } from "node:test";
-import { createMask } from "../../src/transfer/import/mail/mask.js";
-import { senderOf } from "../../src/transfer/import/mail/sender.js";
+import { createEmailMasker } from "../../src/transfer/import/mail/mask.js";
+import { parseSender } from "../../src/transfer/import/mail/sender.js";
 import { filesHolding, topicFiles, writeFiles } from "../support/folders.js";
 import { placeForum } from "../support/forum.js";
 import { mail, replyTo, topicsIn } from "../support/imports.js";
@@ -41,7 +41,7 @@ test("a sender's name is found however the archive obscures the address, and is 
     "root (Cron Daemon)": "Cron Daemon",
   };
   assert.deepEqual(
-    Object.keys(names).map((from) => senderOf(from).name),
+    Object.keys(names).map((from) => parseSender(from).name),
     Object.values(names),
   );
 });
@@ -71,7 +71,7 @@ test("addresses in the text are masked, and prose, code and links are not", asyn
     "https://lore.example/1@example.org/",
     "icon@2x.png",
   ];
-  const mask = (text) => createMask(new Set(["cy en example.es"]))(text).text;
+  const mask = (text) => createEmailMasker(new Set(["cy en example.es"]))(text).text;
   assert.deepEqual([...Object.keys(masked), ...kept].map(mask), [...Object.values(masked), ...kept]);
 
   const mails = [mail("a", 1, { Subject: "For bob@lists.example" }, "Ask ann at lists.example first")];

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { inRange, networkOf, parseAddress, parseRange } from "../../src/model/addresses.js";
+import { inRange, networkOf, parseIpAddress, parseIpRange } from "../../src/model/ip-addresses.js";
 import { countCharacters, excerpt } from "../../src/model/text.js";
 
 test("counting in chunks agrees with segmenting the whole text", () => {
@@ -33,9 +33,9 @@ test("an excerpt never splits a character", () => {
 });
 
 test("an IPv4 address is the same in IPv6 clothing, and an IPv6 visitor is a /64", () => {
-  assert.equal(networkOf(parseAddress("::ffff:192.0.2.7")), "192.0.2.7");
-  assert.equal(networkOf(parseAddress("2001:DB8:0:1:ffff::9")), "2001:db8:0:1::/64");
-  assert.ok(inRange(parseAddress("192.0.2.7"), parseRange("::ffff:192.0.2.0/120")));
-  assert.ok(!inRange(parseAddress("2001:db8::1"), parseRange("0.0.0.0/0")));
-  for (const bad of ["621", "192.0.2", "192.0.2.0/33", "example.org"]) assert.equal(parseRange(bad), undefined);
+  assert.equal(networkOf(parseIpAddress("::ffff:192.0.2.7")), "192.0.2.7");
+  assert.equal(networkOf(parseIpAddress("2001:DB8:0:1:ffff::9")), "2001:db8:0:1::/64");
+  assert.ok(inRange(parseIpAddress("192.0.2.7"), parseIpRange("::ffff:192.0.2.0/120")));
+  assert.ok(!inRange(parseIpAddress("2001:db8::1"), parseIpRange("0.0.0.0/0")));
+  for (const bad of ["621", "192.0.2", "192.0.2.0/33", "example.org"]) assert.equal(parseIpRange(bad), undefined);
 });

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
 import sharp from "sharp";
-import { entriesOf } from "../../src/transfer/zip-reader.js";
+import { readZipEntries } from "../../src/transfer/zip-reader.js";
 import { postsOn, solve } from "../support/client.js";
 import { filesHolding, readJson, writeFiles } from "../support/folders.js";
 import { startForum } from "../support/forum.js";
@@ -201,7 +201,7 @@ test("backup, restore of one topic and export carry pictures; a missing file hid
   const sources = sourcesOn(await site.get("/00001"));
   await site.cli("backup", "all.zip");
   const methods = [];
-  for await (const [, entry, name] of entriesOf(`${site.home}/all.zip`))
+  for await (const [, entry, name] of readZipEntries(`${site.home}/all.zip`))
     if (name.endsWith(".jpg")) methods.push(entry.compressionMethod);
   assert.deepEqual(methods, Array(6).fill(0));
 

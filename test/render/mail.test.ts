@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { load } from "cheerio";
 import fc from "fast-check";
-import { ownWordsOfMail } from "../../src/model/mail-text/sections.js";
+import { ownTextOfMail } from "../../src/model/mail-text/sections.js";
 import { renderMarkup } from "../../src/render/markup.js";
 import { postsOn, texts } from "../support/client.js";
 import { readJson, topicFiles } from "../support/folders.js";
@@ -156,7 +156,7 @@ test("any mail shows each of its words once and in order, as text", () => {
 
 test("search, the spam filter and Quote leave out what a mail quotes, and a visitor cannot choose that markup", async (t) => {
   const content = "Ann wrote:\n> about slugs\n\nTry *copper*.\n\n-- \nTo leave, unsubscribe";
-  assert.equal(ownWordsOfMail(content), "Try *copper*.");
+  assert.equal(ownTextOfMail(content), "Try *copper*.");
   const site = await startForum(t, {
     files: topicFiles(1, "T", ["first", { content, markup: "mail", subject: "Shed <keys>" }]),
   });

@@ -69,7 +69,7 @@ test("a topic that moves to the top of the list during an export is in it", asyn
     writeFileSync(file, ...rest);
     if (!String(file).endsWith("index.html")) return;
     writeFiles(site.folder, { "topics/00001/00002.json": { type: "post", timestamp: 2e9, content: "bump" } });
-    assert.ok(site.forum.indexer.sync(1, "files"));
+    assert.ok(site.forum.indexer.syncTopic(1, "files"));
   });
   assert.equal(exportForum(site.forum, `${site.home}/site`), 6);
   assert.deepEqual(filesHolding(`${site.home}/site`, "bump"), ["00001.html"]);

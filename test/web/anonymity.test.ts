@@ -35,7 +35,7 @@ test("without the captcha, a second click counts as the first across the hour, a
   site.clock.ahead += 240_000;
   assert.equal(await site.post("/00001", { content: "same" }), link);
   site.clock.ahead += 8 * 86_400_000;
-  site.forum.store.addresses.expire();
+  site.forum.store.addresses.deleteExpired();
   assert.deepEqual(fs.readdirSync(`${site.folder}/private/addresses`), []);
 });
 

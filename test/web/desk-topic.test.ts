@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
-import { takeDown } from "../../src/actions/moderators/verdicts.js";
+import { rejectOrRemove } from "../../src/actions/moderators/verdicts.js";
 import { postsOn, texts, titlesOn } from "../support/client.js";
 import { press, startDesk } from "../support/desk.js";
 import { eventually, readJson, topicFiles } from "../support/folders.js";
@@ -193,7 +193,7 @@ test("no Undo takes back another moderator's later verdict, even one that comes 
   // Both wait for the change lock, the removal first.
   const approved = await afterAct("#p00004 .primary");
   const answers = await site.forum.store.change(async () => {
-    const removing = takeDown(site.forum, { topic: 1, post: 4 }, { moderator: "other" }, "remove", false);
+    const removing = rejectOrRemove(site.forum, { topic: 1, post: 4 }, { moderator: "other" }, "remove", false);
     const undoing = press(desk, approved, ".done button");
     await setTimeout(50);
     return [removing, undoing];

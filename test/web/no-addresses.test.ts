@@ -104,7 +104,7 @@ test("guessers who fill the line keep out neither a moderator who has been in no
 test("in the line each further failure costs a pause, a known password waits too, and names take turns", async () => {
   const password = `scrypt:16:1:1:salt:${scryptSync(PASSWORD, "salt", 32, { N: 16, r: 1, p: 1 }).toString("hex")}`;
   const moderators = ["mod", "kim"].map((name) => ({ name, password }));
-  const { inLine } = createSignIn(() => moderators, Date.now, 30);
+  const { checkQueued: inLine } = createSignIn(() => moderators, Date.now, 30);
   const order = [];
   const attempt = async (name, given) => order.push(`${name} ${await inLine(name, given, () => false)}`);
   for (const given of [PASSWORD, ..."12345"]) await attempt("mod", given);

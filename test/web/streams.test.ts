@@ -102,9 +102,13 @@ test("marking as read does not skip an approval that a later post overtakes", as
     site.clock.ahead += 10;
     await site.post("/", { title: "Quick", content: "quick" });
     mark = hrefOf(await site.get("/recent"), "Mark as read");
-    return indexer.noteChange(topic);
+    return indexer.syncAfterWrite(topic);
   }
-  await approve({ ...site.forum, indexer: { ...indexer, noteChange } }, { topic: 1, post: 2 }, { moderator: "mod" });
+  await approve(
+    { ...site.forum, indexer: { ...indexer, syncAfterWrite: noteChange } },
+    { topic: 1, post: 2 },
+    { moderator: "mod" },
+  );
   assert.deepEqual(postsOn(await site.get(mark)), ["quick", "approved"]);
   assert.deepEqual(postsOn(await site.get(hrefOf(await site.get("/recent"), "Mark as read"))), []);
 });

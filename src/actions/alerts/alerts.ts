@@ -1,6 +1,6 @@
 // Tells the moderators of what is held, reported or posted, by webhook and by mail.
 import type { Item } from "../../model/ids.js";
-import { partsOf, recordOf } from "../../model/submission.js";
+import { mainRecordOf, recordsOf } from "../../model/submission.js";
 import { attempt } from "../../platform/errors.js";
 import { postJson } from "../../platform/post-json.js";
 import { loadStrings, type Strings } from "../../render/strings.js";
@@ -8,7 +8,7 @@ import { openThemeFiles } from "../../store/theme-files.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 import type { AlertEvent } from "./digest.js";
-import { createMailer, postboxOf } from "./mail.js";
+import { createMailer, mailSetupOf } from "./mail.js";
 import { testText } from "./mail-text.js";
 import { sendMail } from "./smtp.js";
 import { createWebhook, WEBHOOK_TIMEOUT_MS, webhookBody } from "./webhook.js";
@@ -34,15 +34,15 @@ const stringsOf = ({ config, store }: Forum): Strings =>
 /** Whether the item was erased or edited after `time`. One that cannot be read counts as erased. */
 function isEditedOrErasedAfter(forum: Forum, item: Item, time: number): boolean {
   const submission = attempt(() => readSubmission(forum, item)).value;
-  if (!submission || !recordOf(submission)) return true;
-  return partsOf(submission).some(
+  if (!submission || !mainRecordOf(submission)) return true;
+  return recordsOf(submission).some(
     ({ erased, edited, pending_edit }) => erased || Math.max(edited ?? 0, pending_edit?.timestamp ?? 0) > time,
   );
 }
 
 export function createAlerts(forum: Forum): Alerts {
   const { config, log } = forum;
-  const mailSetup = postboxOf(config);
+  const mailSetup = mailSetupOf(config);
   const channels = [
     ...(config.webhook_url ? [createWebhook(config, log)] : []),
     ...(mailSetup ? [createMailer(mailSetup, config, stringsOf(forum), log)] : []),
@@ -52,7 +52,7 @@ export function createAlerts(forum: Forum): Alerts {
       if (event === "posted" && config.alert_on !== "all") return;
       const notifiedAt = forum.now() / 1000;
       for (const channel of channels)
-        channel.tell(event, item, text, () => isEditedOrErasedAfter(forum, item, notifiedAt));
+        channel.notify(event, item, text, () => isEditedOrErasedAfter(forum, item, notifiedAt));
     },
     async stop(): Promise<void> {
       await Promise.all(channels.map((channel) => channel.stop()));
@@ -66,7 +66,7 @@ export async function sendTestAlerts(forum: Forum): Promise<TestResult[]> {
 }
 
 async function testMail(forum: Forum): Promise<TestResult[]> {
-  const mailSetup = postboxOf(forum.config);
+  const mailSetup = mailSetupOf(forum.config);
   if (!mailSetup) return [];
   const { server, recipients } = mailSetup;
   const mail = mailSetup.withHeaders(testText(forum.config, stringsOf(forum)));

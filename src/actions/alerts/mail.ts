@@ -2,7 +2,13 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as wait } from "node:timers/promises";
 import type { Config } from "../../config/settings.js";
-import { comparable, domainOf, parseMailbox, parseSmtpUrl, type SmtpServer } from "../../model/mail.js";
+import {
+  domainOf,
+  normalizeMailAddress,
+  parseMailbox,
+  parseSmtpUrl,
+  type SmtpServer,
+} from "../../model/mail-settings.js";
 import type { Log } from "../../platform/log.js";
 import type { Strings } from "../../render/strings.js";
 import { createDigestBuilder, type Digest, type Notify, withoutWithdrawn } from "./digest.js";
@@ -14,7 +20,7 @@ const QUOTED_CHARACTERS = 200;
 const MINUTE_MS = 60_000;
 
 export interface Mailer {
-  tell: Notify;
+  notify: Notify;
   /** Makes one last attempt to send pending alerts, and logs those that were not delivered. */
   stop(): Promise<void>;
 }
@@ -23,7 +29,7 @@ export interface MailTiming {
   gatherMs: number;
   /** The pause after a mail. It doubles with each further one, until a pause passes without an alert. */
   firstGapMs: number;
-  longestGapMs: number;
+  maxGapMs: number;
   retryMs: number[];
   stopMs: number;
 }
@@ -31,7 +37,7 @@ export interface MailTiming {
 const TIMING: MailTiming = {
   gatherMs: 2000,
   firstGapMs: MINUTE_MS,
-  longestGapMs: 15 * MINUTE_MS,
+  maxGapMs: 15 * MINUTE_MS,
   // The later ones outlast greylisting.
   retryMs: [5000, 30_000, 2 * MINUTE_MS, 10 * MINUTE_MS, 30 * MINUTE_MS],
   stopMs: 3000,
@@ -44,11 +50,11 @@ export interface MailSetup {
 }
 
 /** Undefined if mail is not configured. */
-export function postboxOf({ smtp_url, alert_from, alert_to }: Config): MailSetup | undefined {
+export function mailSetupOf({ smtp_url, alert_from, alert_to }: Config): MailSetup | undefined {
   const [server, from] = [parseSmtpUrl(smtp_url), parseMailbox(alert_from)];
   if (!server || !from) return undefined;
   const mailboxes = alert_to.flatMap((text) => parseMailbox(text) ?? []);
-  const to = [...new Map(mailboxes.map((mailbox) => [comparable(mailbox.address), mailbox])).values()];
+  const to = [...new Map(mailboxes.map((mailbox) => [normalizeMailAddress(mailbox.address), mailbox])).values()];
   return {
     server,
     recipients: to.map(({ address }) => address),
@@ -98,7 +104,7 @@ export function createMailer(setup: MailSetup, config: Config, strings: Strings,
   async function runBatches(): Promise<void> {
     isBatching = true;
     await pause(timing.gatherMs);
-    for (let gap = timing.firstGapMs; pending.size() > 0; gap = Math.min(2 * gap, timing.longestGapMs)) {
+    for (let gap = timing.firstGapMs; pending.size() > 0; gap = Math.min(2 * gap, timing.maxGapMs)) {
       sendPending();
       await pause(gap);
     }
@@ -106,7 +112,7 @@ export function createMailer(setup: MailSetup, config: Config, strings: Strings,
   }
 
   return {
-    tell(...alert): void {
+    notify(...alert): void {
       pending.add(...alert);
       if (!isBatching) void runBatches();
     },

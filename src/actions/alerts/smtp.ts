@@ -1,7 +1,7 @@
 // Sends one mail over SMTP, and says for each recipient why it failed. The only importer of nodemailer.
 import type { NodemailerError } from "nodemailer";
-import { comparable, type Mailbox, type SmtpServer } from "../../model/mail.js";
-import { networkCause } from "../../platform/post-json.js";
+import { type Mailbox, normalizeMailAddress, type SmtpServer } from "../../model/mail-settings.js";
+import { describeNetworkError } from "../../platform/post-json.js";
 
 export interface Mail {
   from: Mailbox;
@@ -81,7 +81,7 @@ export async function sendMail(
 
 /** Returns the recipient as it was configured: nodemailer changes the case and the encoding of a domain. */
 function configuredRecipient(reported: string, recipients: string[]): string {
-  return recipients.find((recipient) => comparable(recipient) === comparable(reported)) ?? reported;
+  return recipients.find((recipient) => normalizeMailAddress(recipient) === normalizeMailAddress(reported)) ?? reported;
 }
 
 /** Only codes are passed on: an error's message quotes the host, or the server's reply. */
@@ -93,7 +93,7 @@ function causeOf({ code = "", originalCode, command = "", responseCode, message 
   if (code === "EABORT" || /greeting/i.test(message)) return "time-out: the server did not answer";
   if (code === "EPROTOCOL") return "the answer was not SMTP";
   if (code === "ECONNECTION") return "the connection was closed without an answer";
-  return networkCause(originalCode ?? code);
+  return describeNetworkError(originalCode ?? code);
 }
 
 /** A server may echo what it was sent, which for a sign-in is in base64. */

@@ -4,7 +4,7 @@ import type { Config } from "../../config/settings.js";
 import { formatItem } from "../../model/ids.js";
 import { excerpt } from "../../model/text.js";
 import type { Log } from "../../platform/log.js";
-import { type PostFailure, postJson } from "../../platform/post-json.js";
+import { postJson, type RequestFailure } from "../../platform/post-json.js";
 import { createDigestBuilder, type Digest, type Notify, toFullWidth, withoutWithdrawn } from "./digest.js";
 
 // Eight short lines stay under Discord's limit of 2,000 characters.
@@ -15,7 +15,7 @@ const CHAT_MARKUP = /[@<>&#[\]*_~`|\\]|:(?=\S)|\.(?=\p{L})/gu;
 export const WEBHOOK_TIMEOUT_MS = 5000;
 
 export interface Webhook {
-  tell: Notify;
+  notify: Notify;
   stop(): void;
 }
 
@@ -24,14 +24,14 @@ export interface WebhookTiming {
   timeoutMs: number;
   retryMs: number[];
   /** The cap on a wait that a Retry-After header asks for. */
-  longestPauseMs: number;
+  maxPauseMs: number;
 }
 
 const TIMING: WebhookTiming = {
   batchMs: 2000,
   timeoutMs: WEBHOOK_TIMEOUT_MS,
   retryMs: [2000, 20_000],
-  longestPauseMs: 15 * 60_000,
+  maxPauseMs: 15 * 60_000,
 };
 
 export function createWebhook(config: Config, log: Log, timing = TIMING): Webhook {
@@ -51,14 +51,14 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
   }
 
   async function deliver(digest: Digest): Promise<void> {
-    let failure: PostFailure | undefined;
+    let failure: RequestFailure | undefined;
     for (const delay of [0, ...timing.retryMs]) {
       await pause(delay);
       const body = webhookBody(config, linesOf(withoutWithdrawn(digest)));
       failure = await postJson(config.webhook_url, body, timing.timeoutMs);
       if (!failure) return;
-      pausedUntil = performance.now() + Math.min(failure.retryAfterMs, timing.longestPauseMs);
-      if (!failure.mayPass) break;
+      pausedUntil = performance.now() + Math.min(failure.retryAfterMs, timing.maxPauseMs);
+      if (!failure.isRetryable) break;
     }
     log.warn("The webhook did not take a message", { status: failure?.status, cause: failure?.cause });
   }
@@ -75,7 +75,7 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
   }
 
   return {
-    tell(...alert): void {
+    notify(...alert): void {
       pending.add(...alert);
       // It rejects only when it is stopped.
       if (!running) run().catch(() => {});

@@ -1,28 +1,28 @@
 // Runs a new or edited submission through all the guards, in order, and decides whether it is refused, held or public.
-import { spentTokens } from "../../catalog/spent-tokens.js";
+import { openSpentTokens } from "../../catalog/spent-tokens.js";
 import { findBan } from "../../guards/bans.js";
 import { createCaptcha, MAX_FORM_SECONDS } from "../../guards/captcha.js";
 import { createRepeatCounter } from "../../guards/repeats.js";
 import { brokenRules } from "../../guards/rules.js";
 import type { SharesFactory } from "../../guards/shares.js";
-import { type Address, networkOf } from "../../model/addresses.js";
-import { type Form, type Problem, problemWith, type Question } from "../../model/forms.js";
+import { type Form, fieldProblem, type Problem, type Question } from "../../model/forms.js";
 import { formatItem, type Item } from "../../model/ids.js";
+import { type IpAddress, networkOf } from "../../model/ip-addresses.js";
 import type { NewPictures } from "../../model/pictures.js";
 import { oncePerTurn } from "../../platform/turns.js";
-import { shownBy, type Writing } from "../../render/evidence.js";
+import { type SubmittedText, textEvidenceOf } from "../../render/evidence.js";
 import type { Forum } from "../forum.js";
 import type { Prepared } from "../pictures/intake.js";
 import type { SpamFilter } from "../spam/filter.js";
 import { problemsOfError } from "./drafts.js";
-import { reloadingRules } from "./follow-rules.js";
 import { holdReasons } from "./hold-reasons.js";
 import { reloadingQuestions } from "./questions.js";
 import { createQueuePlaces } from "./queue-places.js";
 import { createPostingLimits, rateLimitProblems } from "./rate-limits.js";
+import { reloadingRules } from "./rules.js";
 
 export interface Visitor {
-  address: Address;
+  address: IpAddress;
   /**
    * The User-Agent header. It is never stored; it only tells apart two people behind one address. Random where the
    * forum uses no addresses.
@@ -32,7 +32,7 @@ export interface Visitor {
   isCrossSite: boolean;
 }
 
-export interface Candidate extends Writing {
+export interface Candidate extends SubmittedText {
   /** 0 for a new topic. */
   topic: number;
   signature: string | null | undefined;
@@ -63,7 +63,7 @@ interface Theme {
 
 export interface Admission {
   /** A new captcha question. `sent` is the form that was just posted, after a preview or a refusal. */
-  ask(sent?: Form): Question;
+  newQuestion(sent?: Form): Question;
   /** Reloads the questions after a change to their file or to the theme. */
   refreshQuestions(): void;
   /** What keeps this visitor from writing anything at all. */
@@ -85,7 +85,7 @@ export function createAdmission(
 ): Admission {
   const { config, store, catalog, now } = forum;
   const questions = reloadingQuestions(forum, () => theme().sumOnlyTemplates());
-  const captcha = createCaptcha((era) => store.sign("captcha", era), spentTokens(catalog), questions.current, now);
+  const captcha = createCaptcha((era) => store.hmac("captcha", era), openSpentTokens(catalog), questions.current, now);
   const refreshOncePerTurn = oncePerTurn(questions.refresh);
   const limits = createPostingLimits(forum);
   const queuePlaces = createQueuePlaces(forum, createShares);
@@ -114,7 +114,7 @@ export function createAdmission(
     if (!maptcha && config.shared_cache_seconds > 0) return [{ status: 200, message: "form.second_step" }];
     refreshOncePerTurn();
     const result = captcha.check(maptcha, answer, theme().numbers);
-    return result === "right" ? [] : [problemWith("answer", `problem.${result}_answer`)];
+    return result === "right" ? [] : [fieldProblem("answer", `problem.${result}_answer`)];
   }
 
   /** How long the visitor has had this form and those before it. One from a shared cache may be of any age. */
@@ -129,7 +129,7 @@ export function createAdmission(
   }
 
   /** The guards that follow the field checks and the captcha. */
-  async function checkContent(candidate: Candidate, form: Form, address: Address): Promise<AdmissionResult> {
+  async function checkContent(candidate: Candidate, form: Form, address: IpAddress): Promise<AdmissionResult> {
     const network = networkOf(address);
     const problems = rateLimitProblems(limits.posts.secondsToWait(network));
     if (problems.length > 0) return { problems };
@@ -149,10 +149,10 @@ export function createAdmission(
       isShort: tally?.isShort,
       seconds: () => (isTimed ? secondsSpentOn(form) : Number.POSITIVE_INFINITY),
     };
-    const broken = rules.length > 0 ? brokenRules(rules, { ...shownBy(candidate), ...facts }) : [];
+    const broken = rules.length > 0 ? brokenRules(rules, { ...textEvidenceOf(candidate), ...facts }) : [];
     const refusal = broken.find(({ action }) => action === "refuse");
     if (refusal)
-      return { problems: [problemWith("content", `problem.rule_${refusal.kind}`, { value: refusal.written })] };
+      return { problems: [fieldProblem("content", `problem.rule_${refusal.kind}`, { value: refusal.written })] };
 
     const refundPost = limits.posts.count(network);
     const settleCopy = tally?.add();
@@ -182,7 +182,7 @@ export function createAdmission(
   }
 
   return {
-    ask: (sent) => captcha.newQuestion(sent && secondsSpentOn(sent)),
+    newQuestion: (sent) => captcha.newQuestion(sent && secondsSpentOn(sent)),
     refreshQuestions: questions.refresh,
     blockingProblems,
     admitPreview,

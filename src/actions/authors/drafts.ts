@@ -2,7 +2,7 @@
 import { highestTopic } from "../../catalog/queries.js";
 import { checkText } from "../../guards/fields.js";
 import { findBoard } from "../../model/boards.js";
-import { type Form, type Problem, problemWith } from "../../model/forms.js";
+import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
 import { type Item, openingItem, padId, parseReference, topicItem } from "../../model/ids.js";
 import type { NewPictures } from "../../model/pictures.js";
 import { type Markup, type PostRecord, parseMarkup, type TopicRecord } from "../../model/records.js";
@@ -92,7 +92,7 @@ export function checkTopic({ store: { items } }: Forum, id: number, role: Role):
 
 function checkParent({ store }: Forum, { topic, parent }: Draft): Problem[] {
   const isThere = parent > 0 && isPublic(store.items.post({ topic, post: parent }).value);
-  return isThere ? [] : [problemWith("response_to", "problem.no_parent")];
+  return isThere ? [] : [fieldProblem("response_to", "problem.no_parent")];
 }
 
 export function checkDraft(forum: Forum, draft: Draft, form: Form, role: Role): Problem[] {
@@ -101,7 +101,7 @@ export function checkDraft(forum: Forum, draft: Draft, form: Form, role: Role): 
     ...(topic ? checkTopic(forum, topic, role) : []),
     ...checkTexts(forum, draft),
     ...(topic && form.response_to?.trim() ? checkParent(forum, draft) : []),
-    ...(!topic && forum.boards.length > 0 && !board ? [problemWith("board", "problem.no_board")] : []),
+    ...(!topic && forum.boards.length > 0 && !board ? [fieldProblem("board", "problem.no_board")] : []),
   ];
 }
 
@@ -110,7 +110,7 @@ function requireOpenTopic(forum: Forum, draft: Draft, role: Role): void {
   if (problems.length > 0) throw new DraftRefused(problems);
 }
 
-export type Marks = Pick<
+export type RecordFlags = Pick<
   PostRecord,
   "state" | "held_for" | "signature" | "key_hash" | "by_moderator" | "by_topic_author" | "source"
 >;
@@ -123,7 +123,7 @@ export async function storeDraft(
   forum: Forum,
   draft: Draft,
   timestamp: number,
-  marks: Marks,
+  marks: RecordFlags,
   role?: Role,
 ): Promise<Item> {
   const pending = { timestamp };
@@ -135,7 +135,13 @@ export async function storeDraft(
   }
 }
 
-async function createItem(forum: Forum, draft: Draft, timestamp: number, marks: Marks, role?: Role): Promise<Item> {
+async function createItem(
+  forum: Forum,
+  draft: Draft,
+  timestamp: number,
+  marks: RecordFlags,
+  role?: Role,
+): Promise<Item> {
   const { topic, title, content, markup, board, parent, bumps, added, imported } = draft;
   const author = draft.author || null;
   const response_to = topic && parent ? padId(parent) : null;
@@ -167,6 +173,6 @@ async function createItem(forum: Forum, draft: Draft, timestamp: number, marks: 
   };
   const opening = hasOpeningPost ? { ...post, key_hash: undefined } : undefined;
   const id = await forum.store.items.createTopic(record, opening, () => highestTopic(forum.catalog), added?.files);
-  await forum.indexer.noteChange(id);
+  await forum.indexer.syncAfterWrite(id);
   return topicItem(id);
 }

@@ -1,11 +1,18 @@
 // Reads an item for the holder of its private link, and stores their edits.
-import { asEdited, differsFrom, recordAsEdited, type Wording, withEdit, withoutPictures } from "../../model/edits.js";
-import { type Form, type Problem, problemWith } from "../../model/forms.js";
+import {
+  differsFrom,
+  type EditedFields,
+  recordWithPendingEdit,
+  withEdit,
+  withoutPictures,
+  withPendingEdits,
+} from "../../model/edits.js";
+import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
 import type { Item } from "../../model/ids.js";
 import { descriptionsOf, picturesOf, withDescriptions } from "../../model/pictures.js";
 import type { ItemRecord, State } from "../../model/records.js";
-import { type Owned, partsOf, recordOf, type Submission } from "../../model/submission.js";
-import { hasWaitingEdit, isPublic, standingOf } from "../../model/visibility.js";
+import { mainRecordOf, type OwnedSubmission, recordsOf, type Submission } from "../../model/submission.js";
+import { hasHeldEdit, isPublic, standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission, readSubmission } from "../readers/read.js";
 import { eraseFromSpamExamples } from "../spam/examples.js";
@@ -18,9 +25,9 @@ import { type Posting, recordPosterAddress } from "./submit.js";
 const NO_EDIT: Problem = { status: 403, message: "problem.no_edit" };
 
 /** Returns undefined unless `key` is the item's author key. */
-export function readOwned(forum: Forum, item: Item, key: string): Owned | undefined {
+export function readOwned(forum: Forum, item: Item, key: string): OwnedSubmission | undefined {
   const submission = readSubmission(forum, item);
-  const record = recordOf(submission);
+  const record = mainRecordOf(submission);
   if (!record || record.key_hash !== hashOfKey(key)) return undefined;
   return {
     ...submission,
@@ -35,16 +42,16 @@ export function readOwned(forum: Forum, item: Item, key: string): Owned | undefi
 
 /** An item also counts as held while its topic, its opening post or an edit of it is, and as removed with its topic. */
 function stateOf(forum: Forum, submission: Submission): State {
-  if (standingOf(recordOf(submission)) === "removed") return "removed";
+  if (standingOf(mainRecordOf(submission)) === "removed") return "removed";
   if ([submission.topic, submission.post].some((part) => standingOf(part) === "held")) return "held";
   if (!readPublicSubmission(forum, submission.item)) return "removed";
   return pendingEditOf(submission) === "held" ? "held" : "public";
 }
 
-function pendingEditOf(submission: Submission): Owned["pendingEdit"] {
-  const parts = partsOf(submission);
+function pendingEditOf(submission: Submission): OwnedSubmission["pendingEdit"] {
+  const parts = recordsOf(submission);
   if (!isPublic(submission.topic)) return undefined;
-  if (parts.some(hasWaitingEdit)) return "held";
+  if (parts.some(hasHeldEdit)) return "held";
   return parts.some((part) => isPublic(part) && part.pending_edit) ? "rejected" : undefined;
 }
 
@@ -53,7 +60,7 @@ const isWritable = ({ store }: Forum, { topic }: Item): boolean =>
 
 function canEdit(forum: Forum, submission: Submission): boolean {
   const { item, topic, post } = submission;
-  const record = recordOf(submission);
+  const record = mainRecordOf(submission);
   if (!record || record.erased || topic?.locked) return false;
   if ([topic, post].some((part) => standingOf(part) === "removed")) return false;
   const isInEditWindow = forum.now() / 1000 < record.timestamp + forum.config.edit_minutes * 60;
@@ -61,7 +68,7 @@ function canEdit(forum: Forum, submission: Submission): boolean {
 }
 
 /** Why the item, in its current state, cannot be edited to this wording. */
-function editProblems(forum: Forum, current: Submission, { title }: Wording): Problem[] {
+function editProblems(forum: Forum, current: Submission, { title }: EditedFields): Problem[] {
   const { topic } = current;
   if (!canEdit(forum, current)) return [NO_EDIT];
   if (!topic?.retitled || title === undefined || title === topic.title) return [];
@@ -71,14 +78,14 @@ function editProblems(forum: Forum, current: Submission, { title }: Wording): Pr
 /** Returns the problems, or none once the edit is stored. `removed` lists the file names of pictures to remove. */
 export async function edit(
   posting: Posting,
-  owned: Owned,
+  owned: OwnedSubmission,
   form: Form,
   removed: string[],
   visitor: Visitor,
 ): Promise<Problem[]> {
   const { forum, admission } = posting;
   const { item, record } = owned;
-  const latest = asEdited(owned);
+  const latest = withPendingEdits(owned);
   const { post } = latest;
   const keptPictures = picturesOf(post).filter(({ file }) => !removed.includes(file));
   const typed = draftOf(forum, item.post ? item.topic : 0, {
@@ -87,12 +94,12 @@ export async function edit(
     markup: form.markup ?? post?.markup ?? "markdown",
   });
   const draft = { ...typed, hasPictures: keptPictures.length > 0 };
-  const wording: Wording = {
+  const wording: EditedFields = {
     title: item.post || form.title === undefined ? undefined : draft.title,
     text: (form.content ?? form.markup) === undefined ? undefined : { content: draft.content, markup: draft.markup },
   };
   const problems = !post && form.content?.trim() ? [NO_EDIT] : editProblems(forum, owned, wording);
-  const changesWords = partsOf(latest).some((part) => differsFrom(part, wording));
+  const changesWords = recordsOf(latest).some((part) => differsFrom(part, wording));
   const removesPictures = keptPictures.length !== picturesOf(post).length;
   // An edit that changes nothing, such as the second click of a double click, needs no captcha.
   if (problems.length > 0 || (!changesWords && !removesPictures)) return problems;
@@ -131,7 +138,7 @@ const isEmptyReply = (item: Item, record: ItemRecord): boolean =>
 function storeEdit(
   forum: Forum,
   item: Item,
-  wording: Wording,
+  wording: EditedFields,
   removed: string[],
   heldFor: string[] | undefined,
 ): Promise<Problem[]> {
@@ -143,10 +150,10 @@ function storeEdit(
     const rewrites = rewritesWithOpening(current, (part) =>
       withoutPictures(withEdit(part, wording, editDetails), removed),
     );
-    if (rewrites.some(([, record]) => isEmptyReply(item, recordAsEdited(record))))
-      return [problemWith("content", "problem.no_content")];
+    if (rewrites.some(([, record]) => isEmptyReply(item, recordWithPendingEdit(record))))
+      return [fieldProblem("content", "problem.no_content")];
     // A held edit of a public part leaves the published words in place.
-    const replacesWords = partsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part)));
+    const replacesWords = recordsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part)));
     const removesPictures = picturesOf(current.post).some(({ file }) => removed.includes(file));
     await eraseFromSpamExamples(writer, itemsOf(rewrites), replacesWords || removesPictures ? "all" : "edits");
     await writer.rewrite(rewrites);

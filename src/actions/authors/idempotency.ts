@@ -5,7 +5,7 @@ import { LRUCache } from "lru-cache";
 import { itemWithKey } from "../../catalog/queries.js";
 import type { Problem } from "../../model/forms.js";
 import type { Item } from "../../model/ids.js";
-import { partsOf } from "../../model/submission.js";
+import { recordsOf } from "../../model/submission.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 
@@ -27,7 +27,7 @@ export interface Idempotency {
   idle(): Promise<unknown>;
 }
 
-export function createOnce(forum: Forum): Idempotency {
+export function createIdempotency(forum: Forum): Idempotency {
   const inFlight = new Map<string, Promise<SubmitOutcome>>();
   // The catalog may not have these yet, while another process holds its write lock or while it is rebuilt.
   const recent = new LRUCache<string, Item>({ maxSize: 2000, sizeCalculation: () => 1 });
@@ -35,7 +35,7 @@ export function createOnce(forum: Forum): Idempotency {
   function findByToken(key: string): Item | undefined {
     const keyHash = hashOfKey(key);
     const item = recent.get(key) ?? itemWithKey(forum.catalog, keyHash);
-    const isStillThere = item && partsOf(readSubmission(forum, item)).some(({ key_hash }) => key_hash === keyHash);
+    const isStillThere = item && recordsOf(readSubmission(forum, item)).some(({ key_hash }) => key_hash === keyHash);
     return isStillThere ? item : undefined;
   }
 
@@ -44,7 +44,7 @@ export function createOnce(forum: Forum): Idempotency {
     findByWords(key: string): Item | undefined {
       const item = findByToken(key);
       const since = forum.now() / 1000 - SAME_WORDS_SECONDS;
-      const parts = item ? partsOf(readSubmission(forum, item)) : [];
+      const parts = item ? recordsOf(readSubmission(forum, item)) : [];
       return parts.some(({ timestamp, erased, edited }) => timestamp < since || erased || edited) ? undefined : item;
     },
     run(key, store): Promise<SubmitOutcome> {

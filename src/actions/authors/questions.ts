@@ -2,7 +2,7 @@
 import { type CustomQuestion, parseQuestions } from "../../guards/questions.js";
 import { PLACES } from "../../store/layout.js";
 import type { Forum } from "../forum.js";
-import { reloadingFile } from "./follow-file.js";
+import { reloadingFile } from "./reloading-file.js";
 
 const NONE: CustomQuestion[] = [];
 
@@ -28,7 +28,7 @@ export function reloadingQuestions(forum: Forum, sumOnlyTemplates: () => string[
 
   function refresh(): CustomQuestion[] {
     const written = readQuestions();
-    const obstacle = written.length > 0 ? whyUnasked(config.enable_maptcha, sumOnlyTemplates()) : undefined;
+    const obstacle = written.length > 0 ? whyQuestionsAreUnused(config.enable_maptcha, sumOnlyTemplates()) : undefined;
     if (obstacle && obstacle !== lastObstacle) log.warn(`The questions are not asked: ${obstacle}`, { file });
     lastObstacle = obstacle;
     current = obstacle ? NONE : written;
@@ -39,7 +39,7 @@ export function reloadingQuestions(forum: Forum, sumOnlyTemplates: () => string[
 }
 
 /** Why the questions cannot be used. A single form with a sum would bypass them, so a forum never mixes the two. */
-export function whyUnasked(hasCaptcha: boolean, [template]: string[]): string | undefined {
+export function whyQuestionsAreUnused(hasCaptcha: boolean, [template]: string[]): string | undefined {
   if (!hasCaptcha) return "enable_maptcha is false";
   return template && `templates/${template} prints only a sum. Print {{ check.question }} there`;
 }

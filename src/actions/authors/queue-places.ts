@@ -1,16 +1,16 @@
 // Reserves places in the moderation queue, within `max_queue` and each network's share of it.
 import { countHeld, heldItems } from "../../catalog/queries.js";
 import type { SharesFactory } from "../../guards/shares.js";
-import type { Address } from "../../model/addresses.js";
 import type { Problem } from "../../model/forms.js";
 import { formatItem } from "../../model/ids.js";
+import type { IpAddress } from "../../model/ip-addresses.js";
 import type { Forum } from "../forum.js";
 
 /** Call `settle` once: with the id of the item that was stored, or with undefined. */
 type Reservation = { problems: Problem[] } | { problems?: undefined; settle(id: string | undefined): void };
 
 export interface QueuePlaces {
-  reserve(address: Address): Reservation;
+  reserve(address: IpAddress): Reservation;
   /** Frees the networks' shares of items that have left the queue. */
   releaseStale(): void;
 }

@@ -1,5 +1,5 @@
 // Recognises IP addresses that many visitors may share, such as a proxy's.
-import { inRange, parseAddress, parseRange } from "../../model/addresses.js";
+import { inRange, parseIpAddress, parseIpRange } from "../../model/ip-addresses.js";
 import type { Forum } from "../forum.js";
 
 /** The source addresses of a program on this machine, unless it binds to another. */
@@ -11,8 +11,8 @@ const PRIVATE_NETWORKS = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.
  * trusted, any private address may be one, as a container's gateway is.
  */
 export function isSharedAddress({ config }: Forum, text: string): boolean {
-  const address = parseAddress(text);
+  const address = parseIpAddress(text);
   const knowsProxies = config.trusted_proxies.length > 0 || config.socket !== "";
-  const shared = [...LOOPBACK, ...(knowsProxies ? config.trusted_proxies : PRIVATE_NETWORKS)].map(parseRange);
+  const shared = [...LOOPBACK, ...(knowsProxies ? config.trusted_proxies : PRIVATE_NETWORKS)].map(parseIpRange);
   return shared.some((range) => address && range && inRange(address, range));
 }

@@ -4,7 +4,7 @@ import type { Forum } from "../forum.js";
 import { isSharedAddress } from "./shared-address.js";
 
 /** No limit applies with `use_addresses = false`, or to an address that all visitors may share. */
-export const sharesIn =
+export const sharesFactoryFor =
   (forum: Forum): SharesFactory =>
   (listed) => {
     const { use_addresses, max_queue } = forum.config;

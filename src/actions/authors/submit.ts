@@ -1,8 +1,8 @@
 // A visitor's new topic or post: form, guards, store, catalog.
 
-import { networkOf } from "../../model/addresses.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { formatItem, type Item } from "../../model/ids.js";
+import { networkOf } from "../../model/ip-addresses.js";
 import { normalize } from "../../model/marks.js";
 import { withDescriptions } from "../../model/pictures.js";
 import { errorCode } from "../../platform/errors.js";
@@ -13,7 +13,7 @@ import { type Attachment, checkAttachments, descriptionsIn, QUOTA_FULL } from ".
 import type { PictureIntake } from "../pictures/intake.js";
 import { digestOf } from "../pictures/uploads.js";
 import type { Admission, Visitor } from "./admission.js";
-import { checkDraft, draftOf, type Marks, problemsOfError, storeDraft } from "./drafts.js";
+import { checkDraft, draftOf, problemsOfError, type RecordFlags, storeDraft } from "./drafts.js";
 import { hashOfKey, type Idempotency, SAME_WORDS_SECONDS, type SubmitOutcome } from "./idempotency.js";
 
 /** What an alert quotes of a post without words, in any language. */
@@ -25,7 +25,7 @@ export interface Posting {
   forum: Forum;
   admission: Admission;
   alerts: Alerts;
-  once: Idempotency;
+  idempotency: Idempotency;
   /** Missing while pictures are off. */
   pictures: PictureIntake | undefined;
 }
@@ -54,7 +54,7 @@ export function submissionKey({ store }: Forum, sender: unknown, { topic, form, 
     passphrase,
     ...pictures,
   ]);
-  return store.sign("author key", whole).toString("base64url", 0, 18);
+  return store.hmac("author key", whole).toString("base64url", 0, 18);
 }
 
 /**
@@ -76,13 +76,13 @@ export async function submit(
   posting: Posting,
   entry: PostedEntry,
   visitor: Visitor,
-  marks: Marks = {},
+  marks: RecordFlags = {},
 ): Promise<SubmitOutcome> {
   try {
     const keys = submissionKeys(posting.forum, entry, visitor);
     const store = (): Promise<SubmitOutcome> =>
       endOfTurn().then(() => submitOnce(posting, entry, visitor, keys, marks));
-    return await posting.once.run(keys[0] ?? "", store);
+    return await posting.idempotency.run(keys[0] ?? "", store);
   } catch (error) {
     return { problems: problemsOfError(posting.forum, error) };
   }
@@ -102,14 +102,16 @@ async function submitOnce(
   entry: PostedEntry,
   visitor: Visitor,
   keys: string[],
-  verifiedMarks: Marks,
+  verifiedMarks: RecordFlags,
 ): Promise<SubmitOutcome> {
   const { topic, form, attachments } = entry;
   const { forum, admission, pictures } = posting;
   // A first try that was stored just before a crash may not be in the catalog yet.
-  if (topic) forum.indexer.sync(topic, "folder");
+  if (topic) forum.indexer.syncTopic(topic, "folder");
   for (const key of visitor.isCrossSite ? [] : keys) {
-    const item = forum.config.enable_maptcha ? posting.once.findByToken(key) : posting.once.findByWords(key);
+    const item = forum.config.enable_maptcha
+      ? posting.idempotency.findByToken(key)
+      : posting.idempotency.findByWords(key);
     if (item) return { item, key };
   }
 
@@ -151,7 +153,7 @@ export async function recordPosterAddress(
 ): Promise<void> {
   forum.log.debug("Stored", { item: formatItem(item) });
   await forum.store.addresses
-    .keep(item, timestamp, visitor.address.toString())
+    .record(item, timestamp, visitor.address.toString())
     .catch((error) => forum.log.warn("A poster's address could not be kept", { cause: errorCode(error) }));
 }
 
@@ -159,5 +161,5 @@ export async function recordPosterAddress(
 function signatureOf({ store }: Forum, passphrase: string | undefined): string | undefined {
   const phrase = normalize(passphrase ?? "", "NFC").trim();
   if (!phrase) return undefined;
-  return Array.from(store.sign("signature", phrase).subarray(0, 10), (byte) => SIGNATURE_LETTERS[byte % 32]).join("");
+  return Array.from(store.hmac("signature", phrase).subarray(0, 10), (byte) => SIGNATURE_LETTERS[byte % 32]).join("");
 }

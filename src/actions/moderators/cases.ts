@@ -2,17 +2,17 @@
 import { countHeld, heldItems, recentItems } from "../../catalog/queries.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { parentOf } from "../../model/records.js";
-import { type Case, recordOf } from "../../model/submission.js";
+import { type ModerationCase, mainRecordOf } from "../../model/submission.js";
 import { isSharedAddress } from "../authors/shared-address.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 import { versionOf } from "./compare-and-set.js";
 
-export function readCase(forum: Forum, item: Item): Case | undefined {
+export function readCase(forum: Forum, item: Item): ModerationCase | undefined {
   const { items, addresses, ledgers } = forum.store;
   const version = versionOf(forum, item);
   const submission = readSubmission(forum, item);
-  const record = recordOf(submission);
+  const record = mainRecordOf(submission);
   if (!record) return undefined;
   const parent = record.type === "post" ? parentOf(record) : 0;
   const name = formatItem(item);
@@ -29,7 +29,7 @@ export function readCase(forum: Forum, item: Item): Case | undefined {
   };
 }
 
-const casesOf = (forum: Forum, items: Item[]): Case[] => items.flatMap((item) => readCase(forum, item) ?? []);
+const casesOf = (forum: Forum, items: Item[]): ModerationCase[] => items.flatMap((item) => readCase(forum, item) ?? []);
 
 function reportedItems({ store }: Forum): Item[] {
   const names = new Set(store.ledgers.reports.read().map(({ item }) => item));
@@ -38,14 +38,16 @@ function reportedItems({ store }: Forum): Item[] {
 
 /** The desk's three listings. Without a limit they return everything. */
 export const LISTINGS = {
-  queue: (forum: Forum, limit = -1, offset = 0): Case[] => casesOf(forum, heldItems(forum.catalog, limit, offset)),
-  recent: (forum: Forum, limit = -1, offset = 0): Case[] => casesOf(forum, recentItems(forum.catalog, limit, offset)),
-  reports: (forum: Forum, limit = -1, offset = 0): Case[] =>
+  queue: (forum: Forum, limit = -1, offset = 0): ModerationCase[] =>
+    casesOf(forum, heldItems(forum.catalog, limit, offset)),
+  recent: (forum: Forum, limit = -1, offset = 0): ModerationCase[] =>
+    casesOf(forum, recentItems(forum.catalog, limit, offset)),
+  reports: (forum: Forum, limit = -1, offset = 0): ModerationCase[] =>
     casesOf(forum, reportedItems(forum).slice(offset, limit < 0 ? undefined : offset + limit)),
 };
 
 /** The cases that came into the queue last, and those that were reported last: at most `limit` of each. */
-export function newestCases(forum: Forum, limit: number): Record<"queue" | "reports", Case[]> {
+export function newestCases(forum: Forum, limit: number): Record<"queue" | "reports", ModerationCase[]> {
   const reports = forum.store.ledgers.reports.read().toSorted((a, b) => b.timestamp - a.timestamp);
   const reported = [...new Set(reports.slice(0, limit).map(({ item }) => item))].flatMap(
     (name) => parseItem(name) ?? [],

@@ -1,9 +1,9 @@
 // Erases words for good: an author's delete and a moderator's purge. Whatever quotes them is erased under the same
 // lock.
-import { unquoted } from "../../model/hold-reasons.js";
+import { recordWithoutSpamWords } from "../../model/hold-reasons.js";
 import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
 import { hasOpening, type ItemRecord, type TopicRecord, tombstone } from "../../model/records.js";
-import { recordOf } from "../../model/submission.js";
+import { mainRecordOf } from "../../model/submission.js";
 import { standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
 import { eraseOrphansIn } from "../pictures/orphans.js";
@@ -29,7 +29,7 @@ const PURGE_BATCH_SIZE = 32;
 export function deleteAsAuthor(forum: Forum, item: Item): Promise<void> {
   return withWriter(forum, async (writer) => {
     const current = readSubmission(forum, item);
-    if (recordOf(current)?.erased) return;
+    if (mainRecordOf(current)?.erased) return;
     requireWritable(forum, item.topic);
     const rewrites = rewritesWithOpening(current, (record) =>
       record.type === "topic" && hasReplies(forum, item.topic, record) ? withoutTitle(record) : tombstone(record),
@@ -82,7 +82,7 @@ export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boo
 
 /** A topic's reasons for being held may quote its opening post. */
 function topicWithoutQuotes({ store }: Forum, topic: number): Rewrite[] {
-  const record = unquoted(store.items.topic(topic).value);
+  const record = recordWithoutSpamWords(store.items.topic(topic).value);
   return record ? [[topicItem(topic), record]] : [];
 }
 

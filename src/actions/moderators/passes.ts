@@ -10,7 +10,7 @@ import type { Forum } from "../forum.js";
 export function passOf({ store }: Forum, name: string): string {
   const moderator = store.ledgers.moderators.read().find((known) => hasName(known, name));
   return store
-    .sign("sign-in pass", JSON.stringify([moderator?.name, moderator?.password]))
+    .hmac("sign-in pass", JSON.stringify([moderator?.name, moderator?.password]))
     .toString("base64url", 0, 18);
 }
 

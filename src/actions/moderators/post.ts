@@ -14,7 +14,7 @@ export async function postAsModerator(
   forum: Forum,
   entry: PostedEntry,
   actor: Actor,
-  { once: idempotency, pictures }: Partial<Pick<Posting, "once" | "pictures">> = {},
+  { idempotency, pictures }: Partial<Pick<Posting, "idempotency" | "pictures">> = {},
 ): Promise<SubmitOutcome> {
   const { topic, form, attachments } = entry;
   if (forum.store.isReadOnly()) return { problems: [{ status: 403, message: "problem.read_only" }] };

@@ -1,9 +1,9 @@
 // What a moderator can do about posters: bans, trust, and removing all that came from one IP address.
 import { randomBytes } from "node:crypto";
 import { isBanActive } from "../../guards/bans.js";
-import { inRange, networkOf, parseAddress, parseRange, type Range } from "../../model/addresses.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
-import { recordOf } from "../../model/submission.js";
+import { type IpRange, inRange, networkOf, parseIpAddress, parseIpRange } from "../../model/ip-addresses.js";
+import { mainRecordOf } from "../../model/submission.js";
 import { Failure } from "../../platform/errors.js";
 import type { Ban } from "../../store/ledgers.js";
 import { isSharedAddress } from "../authors/shared-address.js";
@@ -11,7 +11,7 @@ import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 import { withWriter } from "../writer.js";
 import { type Actor, logAction } from "./log.js";
-import { requireRecord, takeDown } from "./verdicts.js";
+import { rejectOrRemove, requireRecord } from "./verdicts.js";
 
 /** An item's IP address turned out to be one that all visitors may share. */
 export class SharedAddress extends Failure {}
@@ -22,9 +22,9 @@ export interface TargetOptions {
 }
 
 /** Whoever has one IPv6 address has the whole /64. */
-function networkRange(text: string): Range {
-  const single = parseAddress(text.trim());
-  const range = parseRange(single ? networkOf(single) : text);
+function networkRange(text: string): IpRange {
+  const single = parseIpAddress(text.trim());
+  const range = parseIpRange(single ? networkOf(single) : text);
   if (range) return range;
   throw new Failure("That is not an address (192.0.2.7), a range (2001:db8::/48) or an item (621/34).");
 }
@@ -33,12 +33,12 @@ function networkRange(text: string): Range {
  * Parses an IP address, a range, or an item, which stands for the networks that it was posted and edited from. The most
  * recent comes first.
  */
-function rangesOf(forum: Forum, target: string, { force }: TargetOptions): [Range, ...Range[]] {
+function rangesOf(forum: Forum, target: string, { force }: TargetOptions): [IpRange, ...IpRange[]] {
   const item = parseItem(target.trim());
   if (!item) return [networkRange(target)];
   const name = formatItem(item);
   const last = forum.store.addresses.find(item, requireRecord(readSubmission(forum, item)).timestamp);
-  if (!parseAddress(last)) throw new Failure(`No address is kept for ${name}.`);
+  if (!parseIpAddress(last)) throw new Failure(`No address is kept for ${name}.`);
   const all = forum.store.addresses.all().flatMap(([kept, address]) => (kept === name ? [address] : []));
   const shared = force ? undefined : all.find((address) => isSharedAddress(forum, address));
   if (shared) {
@@ -55,9 +55,9 @@ function requireAddresses({ config }: Forum, whatFails: string): void {
     throw new Failure(`This forum uses no addresses (use_addresses = false), so ${whatFails}.`);
 }
 
-const formatRange = ([address, bits]: Range): string => `${address}/${bits}`;
+const formatRange = ([address, bits]: IpRange): string => `${address}/${bits}`;
 
-export function bansInForce({ store, now }: Forum): Ban[] {
+export function activeBans({ store, now }: Forum): Ban[] {
   return store.ledgers.bans.read().filter((entry) => isBanActive(entry, now()));
 }
 
@@ -86,7 +86,7 @@ export async function ban(
 export async function unban(forum: Forum, target: string, actor: Actor): Promise<Ban> {
   const range = target.startsWith("ban-") ? undefined : formatRange(rangesOf(forum, target, { force: true })[0]);
   return withWriter(forum, async (writer) => {
-    const entry = bansInForce(forum).find((known) => known.id === target || known.range === range);
+    const entry = activeBans(forum).find((known) => known.id === target || known.range === range);
     if (!entry)
       throw new Failure("There is no such ban. A range is lifted as a whole, by its id or as it was written.");
     await writer.ledgers.bans.update((known) => known.filter(({ id }) => id !== entry.id));
@@ -96,7 +96,7 @@ export async function unban(forum: Forum, target: string, actor: Actor): Promise
 }
 
 /** Removes every item whose IP address is still on record and lies in the target's network. */
-export async function removeFrom(
+export async function removeAllFrom(
   forum: Forum,
   target: string,
   actor: Actor,
@@ -108,11 +108,11 @@ export async function removeFrom(
   const removed: Item[] = [];
   const protectedTopics = new Set<number>();
   for (const [name, kept] of forum.store.addresses.all()) {
-    const [item, address] = [parseItem(name), parseAddress(kept)];
+    const [item, address] = [parseItem(name), parseIpAddress(kept)];
     if (!item || !address || !ranges.some((range) => inRange(address, range))) continue;
-    const record = recordOf(readSubmission(forum, item));
+    const record = mainRecordOf(readSubmission(forum, item));
     if (!record || record.state === "removed") continue;
-    const remove = (on: Forum): Promise<boolean> => takeDown(on, item, actor, "remove", Boolean(options.spam));
+    const remove = (on: Forum): Promise<boolean> => rejectOrRemove(on, item, actor, "remove", Boolean(options.spam));
     if (forum.store.items.isProtected(item.topic)) protectedTopics.add(item.topic);
     else if (await runRemoval(item, remove)) removed.push(item);
   }

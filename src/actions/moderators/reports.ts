@@ -2,9 +2,9 @@
 import { checkText } from "../../guards/fields.js";
 import { createRateLimit } from "../../guards/rate-limit.js";
 import type { SharesFactory } from "../../guards/shares.js";
-import { type Address, networkOf } from "../../model/addresses.js";
 import type { Problem } from "../../model/forms.js";
 import { formatItem, type Item } from "../../model/ids.js";
+import { type IpAddress, networkOf } from "../../model/ip-addresses.js";
 import type { Report } from "../../store/ledgers.js";
 import type { Visitor } from "../authors/admission.js";
 import { problemsOfError } from "../authors/drafts.js";
@@ -30,7 +30,7 @@ export function createReporting({ forum, admission, alerts }: Posting, createSha
   const shares = createShares(() => forum.store.ledgers.reports.read().map(idOf));
 
   /** Checks again under the change lock: the item may have been erased, or the list filled, while the report waited. */
-  async function store({ ledgers }: Writer, item: Item, report: Report, address: Address): Promise<Problem[]> {
+  async function store({ ledgers }: Writer, item: Item, report: Report, address: IpAddress): Promise<Problem[]> {
     if (!readPublicSubmission(forum, item)) return [{ status: 404, message: "error.404" }];
     const known = ledgers.reports.read();
     if (known.length >= forum.config.max_queue) return [{ status: 503, message: "problem.queue_full" }];

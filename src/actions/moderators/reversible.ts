@@ -1,17 +1,17 @@
 // Runs a moderator's actions so that each change comes with a function that undoes it.
 import { formatItem, type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
 import type { ItemRecord, TopicRecord } from "../../model/records.js";
-import { canUndo, recordOf, type Submission } from "../../model/submission.js";
+import { canUndo, mainRecordOf, type Submission } from "../../model/submission.js";
 import { isPublic, standingOf } from "../../model/visibility.js";
 import type { Ban, Report } from "../../store/ledgers.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 import { withWriter } from "../writer.js";
-import { lock, move, pin, retitle, unlock, unpin } from "./arrange.js";
 import { ChangedSince, captureBeforeAndAfter, versionOf, withPrecondition } from "./compare-and-set.js";
 import { type Actor, logAction } from "./log.js";
-import { ban, removeFrom, setTrust, type TargetOptions, unban } from "./posters.js";
+import { ban, removeAllFrom, setTrust, type TargetOptions, unban } from "./posters.js";
 import { readRules, saveRules } from "./rules.js";
+import { lock, move, pin, retitle, unlock, unpin } from "./topic-settings.js";
 import { undo } from "./verdicts.js";
 
 export type Reversal = (actor: Actor) => Promise<unknown>;
@@ -77,7 +77,7 @@ export async function applyVerdictReversibly(forum: Forum, item: Item, act: Trac
 function reopenReports(forum: Forum, items: Item[], reports: Report[], actor: Actor): Promise<void> {
   return withWriter(forum, async (writer) => {
     for (const item of items) {
-      const [name, record] = [formatItem(item), recordOf(readSubmission(forum, item))];
+      const [name, record] = [formatItem(item), mainRecordOf(readSubmission(forum, item))];
       const own = reports.filter((report) => report.item === name);
       if (own.length === 0) continue;
       if (!isPublic(record) || record.erased) throw new ChangedSince();
@@ -115,7 +115,7 @@ export async function removeAllFromReversibly(
   options: TargetOptions,
 ): Promise<Change[]> {
   const changes: Change[] = [];
-  await removeFrom(forum, target, actor, options, async (item, act) => {
+  await removeAllFrom(forum, target, actor, options, async (item, act) => {
     const made = await applyVerdictReversibly(forum, item, act);
     changes.push(...made);
     return made.length > 0;

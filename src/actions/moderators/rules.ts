@@ -1,9 +1,9 @@
 // Lets a moderator read, try and change the rules.
 import { hash } from "node:crypto";
 import { brokenRules, holdReasonOf, parseRules, type Rule } from "../../guards/rules.js";
-import type { BadLine } from "../../model/lines.js";
+import type { BadLine } from "../../model/line-files.js";
 import { withLineFeeds } from "../../model/text.js";
-import { shownBy, type Writing } from "../../render/evidence.js";
+import { type SubmittedText, textEvidenceOf } from "../../render/evidence.js";
 import { PLACES } from "../../store/layout.js";
 import { readLines } from "../../store/text-file.js";
 import type { Forum } from "../forum.js";
@@ -48,8 +48,8 @@ export interface RuleMatch {
 }
 
 /** The rules in `text`, and the default ones, that `sample` would break. It counts as neither repeated nor too fast. */
-export function tryRules(text: string, sample: Writing): RuleMatch[] {
-  return brokenRules(parseRules(text).rules, { ...shownBy(sample), copies: 1, seconds: () => Infinity }).map(
+export function tryRules(text: string, sample: SubmittedText): RuleMatch[] {
+  return brokenRules(parseRules(text).rules, { ...textEvidenceOf(sample), copies: 1, seconds: () => Infinity }).map(
     (rule) => ({
       action: rule.action,
       rule: `${rule.action} ${rule.kind} ${rule.written}`.trim(),

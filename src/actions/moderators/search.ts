@@ -1,18 +1,18 @@
 // The desk's search, over items in every state. Public items come from the search index. Hidden words are in no index,
 // where they could leak or outlive an erasure, so their files are read, newest first, up to a budget.
-import { hiddenRows, newestFirst } from "../../catalog/hidden.js";
+import { hiddenRows, sortNewestFirst } from "../../catalog/desk-queries.js";
 import type { Matches } from "../../catalog/ranking.js";
 import type { SearchText } from "../../catalog/search-rows.js";
 import type { Searcher } from "../../catalog/searcher.js";
 import { matcherFor, type TextMatcher } from "../../catalog/text-matcher.js";
-import type { DeskSearchChoice, DeskSearchPage } from "../../model/desk-pages.js";
+import type { DeskSearchPage, DeskSearchParams } from "../../model/desk-pages.js";
 import { type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
 import { pagingOf } from "../../model/pages.js";
 import { parseQuery, type Query } from "../../model/query.js";
 import { hasOpening } from "../../model/records.js";
 import type { Cursor } from "../../model/streams.js";
-import type { Case, Submission } from "../../model/submission.js";
-import { ownWordsOf } from "../../model/submission.js";
+import type { ModerationCase, Submission } from "../../model/submission.js";
+import { ownTextOf } from "../../model/submission.js";
 import { standingOf } from "../../model/visibility.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
@@ -30,7 +30,7 @@ const ROW_COST = 50;
 export async function searchEveryState(
   forum: Forum,
   searcher: Searcher,
-  choice: DeskSearchChoice,
+  choice: DeskSearchParams,
 ): Promise<DeskSearchPage | undefined> {
   const { state, resume } = choice;
   const shown = await publicMatches(forum, searcher, choice, parseQuery(choice.text));
@@ -42,17 +42,17 @@ export async function searchEveryState(
   const readsHidden = wantsHidden && hasHiddenLeft;
   const hidden = readsHidden ? await inSlices(hiddenMatches(forum, matcher, choice)) : { items: [], until: undefined };
 
-  const items = newestFirst(forum.catalog, [...shown.items, ...hidden.items]);
+  const items = sortNewestFirst(forum.catalog, [...shown.items, ...hidden.items]);
   const paging =
     pagingOf(items.length, RESULTS_PER_PAGE, choice.page) ?? pagingOf(items.length, RESULTS_PER_PAGE, "last");
   if (!paging) return undefined;
   const older = shown.older || hidden.until ? { before: shown.older, until: hidden.until } : undefined;
   const cases = await inSlices(readCases(forum, items.slice(paging.start, paging.end)));
-  return { query: matcher.query, paging, cases, isCut: shown.isCut || Boolean(older), older };
+  return { query: matcher.query, paging, cases, isTruncated: shown.isTruncated || Boolean(older), older };
 }
 
-function* readCases(forum: Forum, items: Item[]): Steps<Case[]> {
-  const cases: (Case | undefined)[] = [];
+function* readCases(forum: Forum, items: Item[]): Steps<ModerationCase[]> {
+  const cases: (ModerationCase | undefined)[] = [];
   for (const item of items) yield cases.push(readCase(forum, item));
   return cases.filter((entry) => entry !== undefined);
 }
@@ -60,19 +60,19 @@ function* readCases(forum: Forum, items: Item[]): Steps<Case[]> {
 async function publicMatches(
   { config }: Forum,
   searcher: Searcher,
-  { state = "public", topic, resume }: DeskSearchChoice,
+  { state = "public", topic, resume }: DeskSearchParams,
   query: Query,
 ): Promise<Matches | undefined> {
   const wantsPublic = state === "public" && query.wanted.length > 0;
   const hasPublicLeft = !resume || resume.before;
-  if (!wantsPublic || !hasPublicLeft) return { query, items: [], isCut: false, older: undefined };
+  if (!wantsPublic || !hasPublicLeft) return { query, items: [], isTruncated: false, older: undefined };
   return searcher.find({ query, language: config.language, topic, board: undefined, before: resume?.before });
 }
 
 function* hiddenMatches(
   forum: Forum,
   matcher: TextMatcher,
-  { state, topic, resume }: DeskSearchChoice,
+  { state, topic, resume }: DeskSearchParams,
 ): Steps<{ items: Item[]; until: Cursor | undefined }> {
   const items: Item[] = [];
   let until = resume?.until;
@@ -111,7 +111,7 @@ function loadSubmission({ store: { items } }: Forum, item: Item): Submission {
 /** The current text, and the text with a pending edit applied. */
 function textsOf({ topic, post }: Submission): SearchText[] {
   const [title, author] = [topic?.title ?? "", post?.author || topic?.author || ""];
-  const body = post ? ownWordsOf(post) : "";
+  const body = post ? ownTextOf(post) : "";
   const texts: SearchText[] = [[title, author, body]];
   if (topic?.pending_edit || post?.pending_edit)
     texts.push([topic?.pending_edit?.title ?? title, author, post?.pending_edit?.content ?? body]);

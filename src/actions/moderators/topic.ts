@@ -1,6 +1,6 @@
 // Reads a topic for a moderator: the pages that readers see, with held and removed posts in their places.
 import { allPostsByTime } from "../../catalog/queries.js";
-import type { DeskTopicPage, TopicSpot } from "../../model/desk-pages.js";
+import type { DeskTopicPage, TopicPagePart } from "../../model/desk-pages.js";
 import { type Item, topicItem } from "../../model/ids.js";
 import { pagingOf, type View } from "../../model/pages.js";
 import type { ThreadRow } from "../../model/thread.js";
@@ -11,13 +11,13 @@ import { readCase } from "./cases.js";
 /** The hidden posts that fit beside a full page of public ones. */
 const HIDDEN_PER_PART = 100;
 
-interface Part extends TopicSpot {
+interface Part extends TopicPagePart {
   rows: ThreadRow[];
 }
 
 /** A hidden post is on the page of the next public one, so removing a post leaves it on its page. */
 function partsOfTopic(forum: Forum, topic: number, view: View): Part[] {
-  forum.indexer.sync(topic, "folder");
+  forum.indexer.syncTopic(topic, "folder");
   const rows =
     view === "thread"
       ? forum.thread(topic).allRows()
@@ -39,9 +39,10 @@ function partsOfTopic(forum: Forum, topic: number, view: View): Part[] {
   return parts;
 }
 
-const positionOf = (found: Part | undefined): TopicSpot | undefined => found && { page: found.page, part: found.part };
+const positionOf = (found: Part | undefined): TopicPagePart | undefined =>
+  found && { page: found.page, part: found.part };
 
-export function positionOfPost(forum: Forum, { topic, post }: Item, view: View): TopicSpot | undefined {
+export function positionOfPost(forum: Forum, { topic, post }: Item, view: View): TopicPagePart | undefined {
   return positionOf(partsOfTopic(forum, topic, view).find(({ rows }) => rows.some(({ id }) => id === post)));
 }
 
@@ -50,7 +51,7 @@ export function* readDeskTopic(
   forum: Forum,
   id: number,
   view: View,
-  wanted: TopicSpot,
+  wanted: TopicPagePart,
 ): Steps<DeskTopicPage | undefined> {
   if (!forum.store.items.folderStamp(id)) return undefined;
   const parts = partsOfTopic(forum, id, view);

@@ -1,11 +1,11 @@
 // A moderator's verdicts on an item or on its held edit: approve, reject, remove, undo. Each returns whether it changed
 // anything.
-import { asEdited, recordAsEdited, withEditRejected } from "../../model/edits.js";
-import { withoutQuotedWords } from "../../model/hold-reasons.js";
+import { recordWithPendingEdit, withEditRejected, withPendingEdits } from "../../model/edits.js";
+import { withoutSpamWords } from "../../model/hold-reasons.js";
 import { formatItem, type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
 import { hasOpening, type ItemRecord, type State } from "../../model/records.js";
-import { partsOf, recordOf, revisionOf, type Submission, wordsOf } from "../../model/submission.js";
-import { hasWaitingEdit, isPublic, standingOf, waitingSince } from "../../model/visibility.js";
+import { mainRecordOf, recordsOf, revisionOf, type Submission, submissionText } from "../../model/submission.js";
+import { hasHeldEdit, isPublic, queuedSince, standingOf } from "../../model/visibility.js";
 import { Failure } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
 import { clearSpamMatches, forgetSpamPictures, rememberSpamPictures } from "../pictures/spam.js";
@@ -19,14 +19,14 @@ import { dismissReports } from "./reports.js";
 export class EditedMeanwhile extends Failure {}
 
 export function requireRecord(submission: Submission): ItemRecord {
-  const record = recordOf(submission);
+  const record = mainRecordOf(submission);
   if (record) return record;
   throw new Failure(
     `There is no ${submission.item.post ? "post" : "topic"} ${formatItem(submission.item)}, or its file is damaged.`,
   );
 }
 
-const isWaiting = (record: ItemRecord | undefined): boolean => waitingSince(record) !== undefined;
+const isWaiting = (record: ItemRecord | undefined): boolean => queuedSince(record) !== undefined;
 const hasRejectedEdit = (record: ItemRecord | undefined): boolean =>
   isPublic(record) && Boolean(record.pending_edit?.rejected);
 const formerState = (record: ItemRecord | undefined): State | undefined =>
@@ -54,7 +54,7 @@ function targetOfUndo({ item, topic, post }: Submission): Item {
 /** With `revision`, only the text of that revision is approved. */
 export async function approve(forum: Forum, given: Item, actor: Actor, revision?: string): Promise<boolean> {
   requireWritable(forum);
-  return forum.store.approvals.during(() => writeApproval(forum, given, actor, revision));
+  return forum.store.approvals.track(() => writeApproval(forum, given, actor, revision));
 }
 
 function writeApproval(forum: Forum, given: Item, actor: Actor, revision: string | undefined): Promise<boolean> {
@@ -70,12 +70,12 @@ function writeApproval(forum: Forum, given: Item, actor: Actor, revision: string
     requireWritable(forum, given.topic);
     await eraseFromSpamExamples(
       writer,
-      itemsOf(rewritesWithOpening(current, (part) => (hasWaitingEdit(part) ? part : undefined))),
+      itemsOf(rewritesWithOpening(current, (part) => (hasHeldEdit(part) ? part : undefined))),
     );
     const now = writer.now() / 1000;
     await writer.rewrite(rewritesWithOpening(current, (part) => approved(part, now)));
     await logAction(writer, actor, "approve", name);
-    await learn(writer, asEdited(current), "honest");
+    await learn(writer, withPendingEdits(current), "honest");
     await clearSpamMatches(writer, current);
     return true;
   });
@@ -83,14 +83,14 @@ function writeApproval(forum: Forum, given: Item, actor: Actor, revision: string
 
 function approved(record: ItemRecord, now: number): ItemRecord | undefined {
   if (!isWaiting(record)) return undefined;
-  const held_for = withoutQuotedWords(record.pending_edit?.held_for ?? record.held_for);
+  const held_for = withoutSpamWords(record.pending_edit?.held_for ?? record.held_for);
   // An approved edit cannot be undone: the earlier words are gone, and holding the item would hide others' replies.
   const marks = isPublic(record) ? { undo_to: undefined } : ({ undo_to: "held", approved_at: now } as const);
-  return { ...recordAsEdited(record), state: "public", held_for, ...marks };
+  return { ...recordWithPendingEdit(record), state: "public", held_for, ...marks };
 }
 
 /** Rejecting is for held items and edits; removing is for anything. Both keep the words, so both can be undone. */
-export function takeDown(
+export function rejectOrRemove(
   forum: Forum,
   given: Item,
   actor: Actor,
@@ -121,7 +121,8 @@ export function takeDown(
 async function markAsSpam(writer: Writer, current: Submission, actor: Actor): Promise<boolean> {
   const name = formatItem(current.item);
   const areWordsKnown =
-    !wordsOf(current) || writer.ledgers.spam.read().some(({ item, spam, edit }) => item === name && spam && !edit);
+    !submissionText(current) ||
+    writer.ledgers.spam.read().some(({ item, spam, edit }) => item === name && spam && !edit);
   const addedPictures = await rememberSpamPictures(writer, current);
   if (!addedPictures && areWordsKnown) return false;
   await logAction(writer, actor, "remove as spam", name);
@@ -130,11 +131,11 @@ async function markAsSpam(writer: Writer, current: Submission, actor: Actor): Pr
 }
 
 function removalOf(current: Submission): Rewrite[] {
-  const from = standingOf(recordOf(current));
+  const from = standingOf(mainRecordOf(current));
   // An opening post that was dealt with on its own stays as it is.
   const follows = (record: ItemRecord): boolean => !record.erased && standingOf(record) === from;
   return rewritesWithOpening(current, (record) =>
-    record === recordOf(current) || follows(record)
+    record === mainRecordOf(current) || follows(record)
       ? { ...record, state: "removed", undo_to: record.state ?? "public" }
       : undefined,
   );
@@ -144,15 +145,15 @@ function removalOf(current: Submission): Rewrite[] {
 async function rejectEdit(writer: Writer, current: Submission, actor: Actor, spam: boolean): Promise<boolean> {
   const name = formatItem(current.item);
   const rewrites = rewritesWithOpening(current, (part) =>
-    hasWaitingEdit(part) ? withEditRejected(part, true) : undefined,
+    hasHeldEdit(part) ? withEditRejected(part, true) : undefined,
   );
   if (rewrites.length === 0) {
-    if (partsOf(current).some(hasRejectedEdit)) return false;
+    if (recordsOf(current).some(hasRejectedEdit)) return false;
     throw new Failure(`${name} is public, not held. Remove it instead.`);
   }
   await writer.rewrite(rewrites);
   await logAction(writer, actor, spam ? "reject edit as spam" : "reject edit", name);
-  if (spam) await learn(writer, asEdited(current), "spam edit");
+  if (spam) await learn(writer, withPendingEdits(current), "spam edit");
   return true;
 }
 
@@ -164,7 +165,9 @@ export function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> 
     if (own.erased && !own.undo_to) throw new Failure(`${name} was erased, which cannot be undone.`);
     const state = formerState(own);
     if (!state && !hasRejectedEdit(own)) {
-      const hint = partsOf(current).some(({ edited }) => edited) ? " The words from before an edit are not kept." : "";
+      const hint = recordsOf(current).some(({ edited }) => edited)
+        ? " The words from before an edit are not kept."
+        : "";
       throw new Failure(`There is nothing to undo for ${name}.${hint}`);
     }
 

@@ -1,8 +1,8 @@
 // A form's attached pictures, and the checks on them that need no decoding.
 import type { Config } from "../../config/settings.js";
 import { checkText } from "../../guards/fields.js";
-import { type Problem, problemWith } from "../../model/forms.js";
-import { MOST_FRAMES, MOST_PIXELS } from "../../pictures/formats.js";
+import { fieldProblem, type Problem } from "../../model/forms.js";
+import { MAX_FRAMES, MAX_PIXELS } from "../../pictures/formats.js";
 import type { Upload, UploadRefusal } from "./uploads.js";
 
 const MAX_DESCRIPTION_LENGTH = 1000;
@@ -26,11 +26,11 @@ export function pictureProblem(config: Config, refusal: AttachmentRefusal, numbe
     number,
     pictures: config.max_pictures,
     megabytes: config.max_picture_mb,
-    megapixels: MOST_PIXELS / 1e6,
-    frames: MOST_FRAMES,
+    megapixels: MAX_PIXELS / 1e6,
+    frames: MAX_FRAMES,
   };
   return {
-    ...problemWith("picture", `problem.picture_${refusal}`, values),
+    ...fieldProblem("picture", `problem.picture_${refusal}`, values),
     ...(refusal === "busy" && { status: 503 }),
   };
 }

@@ -3,7 +3,7 @@ import { createRateLimit } from "../../guards/rate-limit.js";
 import type { Problem } from "../../model/forms.js";
 import type { NewPictures } from "../../model/pictures.js";
 import { createDecoder } from "../../pictures/decoder.js";
-import type { Encoded } from "../../pictures/encode.js";
+import type { EncodedPicture } from "../../pictures/encode.js";
 import { errorMessage } from "../../platform/errors.js";
 import { createFairQueue } from "../../platform/fair-queue.js";
 import type { Forum } from "../forum.js";
@@ -41,7 +41,7 @@ export function createPictureIntake(forum: Forum): PictureIntake {
     void forum.log.error("No thumbnail could be made", { cause: errorMessage(error) });
 
   async function prepare(attachments: Attachment[], network: string): Promise<Prepared> {
-    const described: [Encoded, string][] = [];
+    const described: [EncodedPicture, string][] = [];
     for (const attachment of attachments) {
       const { upload, description, number } = attachment;
       const result = upload ? await enqueue(network, () => decoder.picture(upload.file.read())) : "expired";

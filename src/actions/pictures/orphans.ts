@@ -1,5 +1,5 @@
 // Erases picture files that no post refers to: after a crash, and after a purge of a damaged post.
-import { versionsOf } from "../../model/pictures.js";
+import { pictureVersionsOf } from "../../model/pictures.js";
 import type { Forum } from "../forum.js";
 
 /** The caller holds the change lock. If a post is damaged, any picture may belong to it, so nothing is erased. */
@@ -9,7 +9,7 @@ async function eraseUnreferenced({ store: { items, pictures } }: Forum, topic: n
     if (!post || orphans.size === 0) continue;
     const { value } = items.loadPost({ topic, post });
     if (!value) return;
-    for (const { file } of versionsOf(value)) orphans.delete(file);
+    for (const { file } of pictureVersionsOf(value)) orphans.delete(file);
   }
   await pictures.erase(topic, [...orphans]);
 }
@@ -24,11 +24,11 @@ export function eraseOrphansIn(forum: Forum, topic: number): Promise<void> {
  */
 export async function eraseOrphansAfterCrash(forum: Forum): Promise<void> {
   const { pictures, items } = forum.store;
-  if (pictures.marked().length === 0) return;
+  if (pictures.listMarked().length === 0) return;
   await forum.store.change(async () => {
-    for (const { topic, name } of pictures.marked()) {
+    for (const { topic, name } of pictures.listMarked()) {
       if (!items.isProtected(topic)) await eraseUnreferenced(forum, topic, [name]);
-      pictures.unmark(topic, name);
+      pictures.removeMarker(topic, name);
     }
   });
 }

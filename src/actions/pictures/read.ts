@@ -1,6 +1,6 @@
 // Finds the file of a picture for those who may see it.
 import { type Item, OPENING } from "../../model/ids.js";
-import { pictureKeyOf, versionsOf } from "../../model/pictures.js";
+import { pictureKeyOf, pictureVersionsOf } from "../../model/pictures.js";
 import type { PostRecord } from "../../model/records.js";
 import { standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
@@ -9,7 +9,7 @@ import { readPublicSubmission, readSubmission } from "../readers/read.js";
 /** A file is found only through the post that refers to it. */
 function pathOf({ store }: Forum, topic: number, post: PostRecord | undefined, name: string): string | undefined {
   const isThere =
-    versionsOf(post).some(({ file }) => file === name) && store.pictures.sizeOf(topic, name) !== undefined;
+    pictureVersionsOf(post).some(({ file }) => file === name) && store.pictures.sizeOf(topic, name) !== undefined;
   return isThere ? store.pictures.path(topic, name) : undefined;
 }
 

@@ -3,9 +3,9 @@
 import { createHash, randomBytes } from "node:crypto";
 import type { Config } from "../../config/settings.js";
 import { MB } from "../../model/pictures.js";
-import type { Written } from "../../pictures/encode.js";
-import { HEAD_BYTES, type Refusal, refusalOfFormat } from "../../pictures/formats.js";
-import { type SealedFile, seal } from "../../pictures/sealed-file.js";
+import type { EncodedFile } from "../../pictures/encode.js";
+import { createEncryptedTempFile, type EncryptedTempFile } from "../../pictures/encrypted-temp-file.js";
+import { HEAD_BYTES, type PictureRefusal, refusalOfFormat } from "../../pictures/formats.js";
 import { attempt, errorMessage } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
 
@@ -15,8 +15,8 @@ const MIN_TOTAL_MB = 512;
 export interface Upload {
   /** A secret, a dot, and a hash of the file. Whoever has it can post the picture. */
   token: string;
-  file: SealedFile;
-  thumbnail?: Written;
+  file: EncryptedTempFile;
+  thumbnail?: EncodedFile;
 }
 
 interface Entry extends Upload {
@@ -28,7 +28,7 @@ interface Entry extends Upload {
   usedAt: number;
 }
 
-export type UploadRefusal = Refusal | "size" | "busy";
+export type UploadRefusal = PictureRefusal | "size" | "busy";
 
 /** Uploads are reference-counted: `receive` and `find` each add a reference, and `release` drops one. */
 export interface Uploads {
@@ -82,7 +82,14 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
       if (length > config.max_picture_mb * MB) return "size";
       if (!entry) {
         if (store.isReadOnly()) return "busy";
-        entry = { token: "", file: seal(store.disk.openNameless()), network, megabytes: 0, users: 1, usedAt: now() };
+        entry = {
+          token: "",
+          file: createEncryptedTempFile(store.disk.openUnlinkedFile()),
+          network,
+          megabytes: 0,
+          users: 1,
+          usedAt: now(),
+        };
         entries.add(entry);
       }
       if (length > entry.megabytes * MB) {

@@ -42,7 +42,7 @@ export function readTopic({ store: { items }, catalog, indexer }: Forum, id: num
   const listed = isTopicListed(record, () => items.post(openingItem(id)).value);
   let known = knownTopic(catalog, id);
   const depth = stamp && listed !== known.listed ? "files" : known.stamp !== folder.stamp && "folder";
-  if (depth && indexer.sync(id, depth)) known = knownTopic(catalog, id);
+  if (depth && indexer.syncTopic(id, depth)) known = knownTopic(catalog, id);
   if (!folder.stamp || !listed || !known.listed) return undefined;
   const locked = Boolean(record?.locked) || !folder.isWritable;
   const { replies, active, latest } = known;
@@ -60,9 +60,11 @@ export function readList(forum: Forum, choice: ListChoice, rereads = 0): ListPag
   const { board, sort, page, perPage = forum.config.topics_per_page } = choice;
   const paging = pagingOf(countTopics(forum.catalog, board?.id), perPage, page);
   if (!paging) return undefined;
-  const changes = forum.indexer.changes();
+  const changes = forum.indexer.changeCount();
   const list = listPageOf(forum, { board, sort, paging }, listTopics(forum.catalog, board?.id, sort, paging));
-  return forum.indexer.changes() !== changes && rereads < MOST_REREADS ? readList(forum, choice, rereads + 1) : list;
+  return forum.indexer.changeCount() !== changes && rereads < MOST_REREADS
+    ? readList(forum, choice, rereads + 1)
+    : list;
 }
 
 /** Every page of a list, in the order of one moment. Paging the live list would miss the topics that move up meanwhile. */
@@ -118,7 +120,7 @@ export function* topicPageSteps(
   const posts: PostEntry[] = [];
   for (const row of rows) yield posts.push(readRow(forum, id, thread, row));
   const agrees = posts.every((post, at) => post.gap === rows[at]?.gap && (post.gap || post.record));
-  if (!agrees && rereads < MOST_REREADS && forum.indexer.sync(id, "files"))
+  if (!agrees && rereads < MOST_REREADS && forum.indexer.syncTopic(id, "files"))
     return yield* topicPageSteps(forum, id, choice, rereads + 1);
   return { topic, view, paging, posts, isCurrent: watchFiles(forum, [topic], posts), allIds: thread.ids };
 }
@@ -150,7 +152,7 @@ export function readPost(forum: Forum, item: Item): PostEntry | undefined {
 /** The page that holds a public post. */
 export function pageOfPost(forum: Forum, item: Item, view: View): number | undefined {
   if (!readPost(forum, item)) return undefined;
-  if (forum.thread(item.topic).positionOf(item.post) < 0) forum.indexer.sync(item.topic, "files");
+  if (forum.thread(item.topic).positionOf(item.post) < 0) forum.indexer.syncTopic(item.topic, "files");
   const position =
     view === "flat" ? positionByTime(forum.catalog, item) : forum.thread(item.topic).positionOf(item.post);
   return Math.floor(Math.max(0, position) / forum.config.posts_per_page) + 1;

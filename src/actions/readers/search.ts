@@ -4,7 +4,7 @@ import type { Searcher } from "../../catalog/searcher.js";
 import type { Item } from "../../model/ids.js";
 import { type PageChoice, pagingOf } from "../../model/pages.js";
 import { parseQuery } from "../../model/query.js";
-import type { ResultGroup, SearchChoice, SearchPage } from "../../model/search-page.js";
+import type { ResultGroup, SearchPage, SearchParams } from "../../model/search-page.js";
 import type { Submission } from "../../model/submission.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission } from "./read.js";
@@ -19,7 +19,7 @@ const MOST_REREADS = 2;
 export async function search(
   forum: Forum,
   searcher: Searcher,
-  choice: SearchChoice,
+  choice: SearchParams,
   page: PageChoice,
 ): Promise<SearchPage | undefined> {
   const query = parseQuery(choice.text);
@@ -31,7 +31,7 @@ export async function search(
     before: choice.before,
   };
   const matches: Matches | undefined =
-    query.wanted.length > 0 ? await searcher.find(asked) : { query, items: [], isCut: false, older: undefined };
+    query.wanted.length > 0 ? await searcher.find(asked) : { query, items: [], isTruncated: false, older: undefined };
   if (!matches) return undefined;
 
   // The files have the last word: what they hide leaves the counts too, and other matches move up.
@@ -43,7 +43,14 @@ export async function search(
     if (!paging) return undefined;
     const { groups, hidden } = readGroups(forum, entries.slice(paging.start, paging.end));
     if (hidden.size === 0 || rereads === MOST_REREADS)
-      return { ...choice, query: matches.query, isCut: matches.isCut, older: matches.older, paging, groups };
+      return {
+        ...choice,
+        query: matches.query,
+        isTruncated: matches.isTruncated,
+        older: matches.older,
+        paging,
+        groups,
+      };
     items = items.filter((item) => !hidden.has(item));
   }
 }

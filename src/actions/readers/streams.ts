@@ -3,8 +3,8 @@
 import { streamItems } from "../../catalog/streams.js";
 import { type Item, OPENING, topicItem } from "../../model/ids.js";
 import { hasOpening } from "../../model/records.js";
-import type { Range, Source, StreamPage } from "../../model/streams.js";
-import { recordOf, type Submission } from "../../model/submission.js";
+import type { StreamPage, StreamRange, StreamSource } from "../../model/streams.js";
+import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { publicSince } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
@@ -15,8 +15,8 @@ const MOST_REREADS = 3;
 const TICK_SECONDS = 0.001;
 
 /** Whether the files bear out what the catalog said. */
-function belongsTo(source: Source, entry: Submission): boolean {
-  const record = recordOf(entry);
+function belongsTo(source: StreamSource, entry: Submission): boolean {
+  const record = mainRecordOf(entry);
   if (!record || record.erased) return false;
   if (source.kind === "board") return entry.topic?.board === source.board;
   return source.kind !== "signed" || record.signature === source.signature;
@@ -25,13 +25,13 @@ function belongsTo(source: Source, entry: Submission): boolean {
 /** An entry a step. */
 export function* streamSteps(
   forum: Forum,
-  source: Source,
-  range: Range,
+  source: StreamSource,
+  range: StreamRange,
   limit: number,
   rereads = 0,
 ): Steps<StreamPage> {
   const { items } = forum.store;
-  const changes = forum.indexer.changes();
+  const changes = forum.indexer.changeCount();
   const found = streamItems(forum.catalog, source, range, limit + 1);
   const shown = found.slice(0, limit).map(({ topic, post }): Item => ({ topic, post }));
   const stampsNow = (): string => shown.map((item) => items.stamp(item) + items.stamp(topicItem(item.topic))).join();
@@ -45,8 +45,8 @@ export function* streamSteps(
     else outdated.add(item.topic);
     yield;
   }
-  for (const topic of outdated) yield forum.indexer.sync(topic, "files");
-  if (outdated.size > 0 && forum.indexer.changes() !== changes && rereads < MOST_REREADS)
+  for (const topic of outdated) yield forum.indexer.syncTopic(topic, "files");
+  if (outdated.size > 0 && forum.indexer.changeCount() !== changes && rereads < MOST_REREADS)
     return yield* streamSteps(forum, source, range, limit, rereads + 1);
   return {
     entries,
@@ -67,7 +67,7 @@ export function watchItem({ store: { items } }: Forum, item: Item): () => boolea
  * The replies to a public item: the posts beneath it and those that mention it. For a topic or its opening post, that
  * is all of its other posts.
  */
-export function repliesTo(forum: Forum, { item, topic }: Submission): Source {
+export function repliesTo(forum: Forum, { item, topic }: Submission): StreamSource {
   const thread = forum.thread(item.topic);
   const opening = hasOpening(topic) ? OPENING : 0;
   const posts =
@@ -92,6 +92,6 @@ export function completeUntil({ beingStored, store, now }: Forum): number {
 
 /** The `since` that marks a page as read. `complete` is from `completeUntil`. */
 export function readMarkOf({ entries: [newest] }: StreamPage, complete: number): number | undefined {
-  const record = newest && recordOf(newest);
+  const record = newest && mainRecordOf(newest);
   return record && Math.min(publicSince(record), complete);
 }

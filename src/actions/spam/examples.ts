@@ -1,9 +1,9 @@
 // Maintains the spam filter's stored training examples, which come from moderators' verdicts and from files.
 import { abridged } from "../../guards/spam-features.js";
-import type { Writing } from "../../guards/spam-model.js";
+import type { AuthoredText } from "../../guards/spam-model.js";
 import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
-import { recordOf, type Submission, wordsOf } from "../../model/submission.js";
-import type { Example } from "../../store/ledgers.js";
+import { mainRecordOf, type Submission, submissionText } from "../../model/submission.js";
+import type { SpamExample } from "../../store/ledgers.js";
 import type { Writer } from "../writer.js";
 
 const MAX_EXAMPLES_PER_KIND = 1500;
@@ -12,13 +12,13 @@ export const MAX_EXAMPLE_LENGTH = 1500;
 /** But the newest spam is stored uncut, up to this many characters in all: what makes it spam may be in its middle. */
 const MAX_UNCUT_SPAM_LENGTH = 200_000;
 
-export function authoredTextOf(submission: Submission): Writing {
-  const author = recordOf(submission)?.author;
-  return { text: wordsOf(submission), ...(author && { author }) };
+export function authoredTextOf(submission: Submission): AuthoredText {
+  const author = mainRecordOf(submission)?.author;
+  return { text: submissionText(submission), ...(author && { author }) };
 }
 
 /** The newest examples of each kind, within the limits above, in their original order. */
-export function boundedExamples(examples: Example[]): Example[] {
+export function boundedExamples(examples: SpamExample[]): SpamExample[] {
   const room = { spam: MAX_EXAMPLES_PER_KIND, honest: MAX_EXAMPLES_PER_KIND, whole: MAX_UNCUT_SPAM_LENGTH };
   const kept = examples.toReversed().flatMap((example) => {
     const { text, spam } = example;
@@ -32,8 +32,8 @@ export function boundedExamples(examples: Example[]): Example[] {
 }
 
 /** An example replaces an earlier one of the same item. One from a file replaces an earlier one with the same text. */
-export async function addExamples({ ledgers }: Writer, examples: Example[]): Promise<void> {
-  const keyOf = ({ item, edit, text }: Example): string =>
+export async function addExamples({ ledgers }: Writer, examples: SpamExample[]): Promise<void> {
+  const keyOf = ({ item, edit, text }: SpamExample): string =>
     item ? `${item}${edit ? " edit" : ""}` : ` ${abridged(text, MAX_EXAMPLE_LENGTH)}`;
   const added = new Map(examples.map((example) => [keyOf(example), example]));
   await ledgers.spam.update((known) =>
@@ -60,7 +60,7 @@ export async function unlearn(
   which: "words" | "approvals" | "edits" | "all",
 ): Promise<void> {
   const names = new Set<string | undefined>(items.map(formatItem));
-  const isDropped = ({ item, edit, spam }: Example): boolean =>
+  const isDropped = ({ item, edit, spam }: SpamExample): boolean =>
     names.has(item) && { words: !edit, approvals: !spam, edits: Boolean(edit), all: true }[which];
   await ledgers.spam.update((known) => known.filter((example) => !isDropped(example)));
 }

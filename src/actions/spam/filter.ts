@@ -1,13 +1,13 @@
 // The spam filter: near copies of known spam, and the model's score.
 import { setTimeout } from "node:timers/promises";
-import { filterReasons } from "../../model/hold-reasons.js";
+import { spamHoldReasons } from "../../model/hold-reasons.js";
 import type { Markup } from "../../model/records.js";
 import { attempt } from "../../platform/errors.js";
 import { inSlices } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
 import { type SpamStatus, statusSteps } from "./status.js";
 import { createTraining } from "./training.js";
-import { followKnownSpam } from "./training-set.js";
+import { reloadingKnownSpam } from "./training-set.js";
 
 /** How often a server polls for verdicts given on the command line. */
 const POLL_MS = 100;
@@ -46,7 +46,7 @@ export interface SpamFilter {
 }
 
 export function createSpamFilter(forum: Forum): SpamFilter {
-  const known = followKnownSpam(forum);
+  const known = reloadingKnownSpam(forum);
   const training = createTraining(forum, known);
   let timer: NodeJS.Timeout | undefined;
 
@@ -57,7 +57,7 @@ export function createSpamFilter(forum: Forum): SpamFilter {
     const score = scored?.score ?? 0.5;
     const spam = copy || score > 0.5;
     const words = scored && (spam || explainAlways) ? scored.words() : [];
-    const reasons = spam ? filterReasons({ score: score > 0.5 ? score : undefined, words, copy }) : [];
+    const reasons = spam ? spamHoldReasons({ score: score > 0.5 ? score : undefined, words, copy }) : [];
     return { spam, score: copy ? 1 : score, awake: scored !== undefined, words, copy, reasons };
   }
 

@@ -1,10 +1,10 @@
 // The spam filter's example counts and track record. They are computed from the folder, so all processes agree.
 import { recentItems } from "../../catalog/queries.js";
-import { FEWEST_EXAMPLES } from "../../guards/spam-model.js";
-import { isHeldByFilter } from "../../model/hold-reasons.js";
+import { MIN_EXAMPLES } from "../../guards/spam-model.js";
+import { isHeldAsSpam } from "../../model/hold-reasons.js";
 import { formatItem } from "../../model/ids.js";
 import type { ItemRecord } from "../../model/records.js";
-import { recordOf } from "../../model/submission.js";
+import { mainRecordOf } from "../../model/submission.js";
 import { isPublic } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
@@ -49,7 +49,7 @@ export function* statusSteps(forum: Forum, known: KnownSpam): Steps<SpamStatus> 
   const examples = yield* gatherExamples(forum, known);
   const spam = examples.filter((example) => example.spam).length;
   const honest = examples.length - spam;
-  const lacks = { spam: Math.max(0, FEWEST_EXAMPLES - spam), honest: Math.max(0, FEWEST_EXAMPLES - honest) };
+  const lacks = { spam: Math.max(0, MIN_EXAMPLES - spam), honest: Math.max(0, MIN_EXAMPLES - honest) };
   return {
     in_use: forum.config.moderation !== "off",
     awake: lacks.spam + lacks.honest === 0,
@@ -62,7 +62,7 @@ export function* statusSteps(forum: Forum, known: KnownSpam): Steps<SpamStatus> 
 }
 
 function outcomeOf(record: ItemRecord, isMarkedAsSpam: boolean): Exclude<keyof SpamOutcomes, "total"> {
-  if (!isHeldByFilter(record.held_for)) return isMarkedAsSpam ? "missed" : "passed";
+  if (!isHeldAsSpam(record.held_for)) return isMarkedAsSpam ? "missed" : "passed";
   if (record.state === "held") return "waiting";
   return isPublic(record) ? "wrongly_held" : "caught";
 }
@@ -72,7 +72,7 @@ function* recentOutcomes(forum: Forum): Steps<SpamOutcomes> {
   const marked = new Set(verdicts.map(({ item }) => item));
   const calls = { total: 0, caught: 0, wrongly_held: 0, waiting: 0, missed: 0, passed: 0 };
   for (const item of recentItems(forum.catalog, MAX_SCANNED_ITEMS, 0)) {
-    const record = recordOf(readSubmission(forum, item));
+    const record = mainRecordOf(readSubmission(forum, item));
     yield;
     if (!record || record.erased || record.source || record.by_moderator) continue;
     calls[outcomeOf(record, marked.has(formatItem(item)))]++;

@@ -4,14 +4,14 @@ import { recentItems } from "../../catalog/queries.js";
 import { streamItems } from "../../catalog/streams.js";
 import { createCopyDetector, lettersOf } from "../../guards/spam-copies.js";
 import { abridged } from "../../guards/spam-features.js";
-import type { TrainingExample, Writing } from "../../guards/spam-model.js";
+import type { AuthoredText, TrainingExample } from "../../guards/spam-model.js";
 import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
 import { hasOpening } from "../../model/records.js";
 import type { Cursor } from "../../model/streams.js";
-import { partsOf, recordOf, type Submission } from "../../model/submission.js";
+import { mainRecordOf, recordsOf, type Submission } from "../../model/submission.js";
 import { isPublic } from "../../model/visibility.js";
 import { runFor, type Steps } from "../../platform/slices.js";
-import type { Example } from "../../store/ledgers.js";
+import type { SpamExample } from "../../store/ledgers.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 import { authoredTextOf, boundedExamples, MAX_EXAMPLE_LENGTH } from "./examples.js";
@@ -30,37 +30,37 @@ const MIN_PART_LENGTH = 20;
 /** The stored examples, reloaded when their file changes. */
 export interface KnownSpam {
   /** The same array for as long as the file is unchanged. */
-  examples(): Example[];
+  examples(): SpamExample[];
   catchUp(): Steps;
   /** `body` is a topic's text without its title. */
-  isCopy(writing: Writing, body?: string): boolean;
+  isCopy(writing: AuthoredText, body?: string): boolean;
 }
 
 const isLongEnough = (part: string): boolean => part.length >= MIN_PART_LENGTH;
-const withNameIfShort = ({ author, text }: Writing): string =>
+const withNameIfShort = ({ author, text }: AuthoredText): string =>
   author && !isLongEnough(text) ? `${author} ${text}` : text;
 
-export function followKnownSpam({ store }: Forum): KnownSpam {
+export function reloadingKnownSpam({ store }: Forum): KnownSpam {
   const copies = createCopyDetector();
-  let stored: Example[] | undefined;
-  let examples: Example[] = [];
+  let stored: SpamExample[] | undefined;
+  let examples: SpamExample[] = [];
 
-  function textsOf(example: Example): string[] {
+  function textsOf(example: SpamExample): string[] {
     const { text, item } = example;
     const body = item && !item.includes("/") ? text.slice(text.indexOf("\n") + 1) : "";
     return [withNameIfShort(example), ...[body].filter(isLongEnough)];
   }
 
   /** Where a moderator has since approved these very words, that verdict stands. */
-  function isApproved(writing: Writing): boolean {
+  function isApproved(writing: AuthoredText): boolean {
     const letters = lettersOf(writing.text);
-    const isSame = ({ text }: Example): boolean =>
+    const isSame = ({ text }: SpamExample): boolean =>
       text.length <= 2 * writing.text.length + MIN_PART_LENGTH && lettersOf(text) === letters;
     return examples.findLast(isSame)?.spam === false;
   }
 
   return {
-    examples(): Example[] {
+    examples(): SpamExample[] {
       const current = store.ledgers.spam.read();
       if (current === stored) return examples;
       stored = current;
@@ -124,7 +124,7 @@ function readWithTitle(forum: Forum, item: Item): Submission {
 
 /** Goes by the files, since the catalog may be stale. */
 const isShown = (entry: Submission): boolean =>
-  isPublic(entry.topic) && isPublic(recordOf(entry)) && partsOf(entry).every(isPublic);
+  isPublic(entry.topic) && isPublic(mainRecordOf(entry)) && recordsOf(entry).every(isPublic);
 
 /**
  * Returns a test of whether a post has been public long enough to count as honest. An imported one always has: it was
@@ -134,8 +134,8 @@ function settledTest(forum: Forum): (entry: Submission) => boolean {
   const latest = recentItems(forum.catalog, LATER_POSTS, 0);
   const names = new Set(latest.map(formatItem));
   const oldest = latest.at(-1);
-  const since = (oldest && recordOf(readSubmission(forum, oldest))?.timestamp) ?? 0;
+  const since = (oldest && mainRecordOf(readSubmission(forum, oldest))?.timestamp) ?? 0;
   return (entry) =>
-    Boolean(recordOf(entry)?.source) ||
-    (!names.has(formatItem(entry.item)) && partsOf(entry).every(({ edited }) => (edited ?? 0) <= since));
+    Boolean(mainRecordOf(entry)?.source) ||
+    (!names.has(formatItem(entry.item)) && recordsOf(entry).every(({ edited }) => (edited ?? 0) <= since));
 }

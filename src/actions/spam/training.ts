@@ -1,9 +1,9 @@
 // Retrains the spam model in the background as the forum changes. The old model is used until the new one is ready.
 import { setImmediate } from "node:timers/promises";
-import { FEWEST_EXAMPLES, type SpamModel, trainModel } from "../../guards/spam-model.js";
+import { MIN_EXAMPLES, type SpamModel, trainModel } from "../../guards/spam-model.js";
 import { errorMessage } from "../../platform/errors.js";
 import { inSlices, runFor, type Steps } from "../../platform/slices.js";
-import type { Example } from "../../store/ledgers.js";
+import type { SpamExample } from "../../store/ledgers.js";
 import type { Forum } from "../forum.js";
 import { gatherExamples, type KnownSpam } from "./training-set.js";
 
@@ -37,21 +37,21 @@ export function createTraining(forum: Forum, known: KnownSpam): Training {
   let model: SpamModel | undefined;
   let run: Run | undefined;
   /** The inputs of the newest training. */
-  let lastInputs: { examples: Example[]; changes: number } | undefined;
+  let lastInputs: { examples: SpamExample[]; changes: number } | undefined;
   let cooldownUntil = 0;
   let isStopped = false;
 
-  function* trainingSteps(examples: Example[]): Steps {
+  function* trainingSteps(examples: SpamExample[]): Steps {
     yield* known.catchUp();
-    const hasEnoughSpam = examples.filter(({ spam }) => spam).length >= FEWEST_EXAMPLES;
+    const hasEnoughSpam = examples.filter(({ spam }) => spam).length >= MIN_EXAMPLES;
     model = hasEnoughSpam ? yield* trainModel(yield* gatherExamples(forum, known)) : undefined;
   }
 
-  async function train(examples: Example[], signal: AbortSignal): Promise<void> {
+  async function train(examples: SpamExample[], signal: AbortSignal): Promise<void> {
     const began = performance.now();
     const steps = trainingSteps(examples);
     const isFirstWithThese = examples !== lastInputs?.examples;
-    lastInputs = { examples, changes: forum.indexer.changes() };
+    lastInputs = { examples, changes: forum.indexer.changeCount() };
     try {
       if (isFirstWithThese && examples.length <= FEW_EXAMPLES && runFor(steps, FIRST_SLICE_MS).done) return;
       const pause = (): Promise<void> => setImmediate().then(() => signal.throwIfAborted());
@@ -65,7 +65,7 @@ export function createTraining(forum: Forum, known: KnownSpam): Training {
     }
   }
 
-  function begin(examples: Example[]): void {
+  function begin(examples: SpamExample[]): void {
     run?.stopping.abort();
     const stopping = new AbortController();
     const done = train(examples, stopping.signal).then(() => {
@@ -81,7 +81,7 @@ export function createTraining(forum: Forum, known: KnownSpam): Training {
       if (!run?.isReplacement) begin(examples);
       return;
     }
-    if (run || forum.indexer.changes() === lastInputs.changes) return;
+    if (run || forum.indexer.changeCount() === lastInputs.changes) return;
     const isCoolingDown = respectCooldown && performance.now() < cooldownUntil;
     if (!isCoolingDown) begin(examples);
   }

@@ -79,7 +79,7 @@ export const isCode = matches(
 
 export const isIndented = matches(/^(?: {2,}|\t)\S|^ *\t/);
 
-export const startsItem = matches(/^\s*(?:[-*+•·o] |\(?\d{1,2}[.)] |\(?[a-z]\) |\[\d+\]|[A-Z][\w-]*: )/);
+export const startsListItem = matches(/^\s*(?:[-*+•·o] |\(?\d{1,2}[.)] |\(?[a-z]\) |\[\d+\]|[A-Z][\w-]*: )/);
 
 /** Such as "Signed-off-by: Ann". */
-export const isTrailerLine = matches(/^[A-Z][\w-]*-by: /);
+export const isGitTrailer = matches(/^[A-Z][\w-]*-by: /);

@@ -3,11 +3,11 @@ import {
   endsWide,
   isCode,
   isEmptyLine,
+  isGitTrailer,
   isIndented,
   isProse,
   isTabular,
-  isTrailerLine,
-  startsItem,
+  startsListItem,
   startsWide,
   widthOf,
 } from "./lines.js";
@@ -24,7 +24,7 @@ const MAX_WRAP_WIDTH = 100;
 
 function needsFixedWidth(line: string): boolean {
   if (isTabular(line.trimEnd())) return true;
-  const looksLikeCode = isCode(line) || (isIndented(line) && !startsItem(line));
+  const looksLikeCode = isCode(line) || (isIndented(line) && !startsListItem(line));
   return looksLikeCode && !isProse(line);
 }
 
@@ -36,7 +36,7 @@ const endsIndentedProse = (line: string, above: string): boolean =>
 /** A line break came from automatic wrapping if the next word would not have fitted on the line. */
 function isWrapped(line: string, next: string, wrapWidth: number): boolean {
   const width = widthOf(line.trimEnd());
-  if (width > MAX_WRAP_WIDTH || !isProse(line) || startsItem(next)) return false;
+  if (width > MAX_WRAP_WIDTH || !isProse(line) || startsListItem(next)) return false;
   // A sentence that continues in lower case was wrapped too, even on a shorter line.
   const continuesSentence = /\p{L},?\s*$/u.test(line) && /^\s*\p{Ll}/u.test(next);
   if (continuesSentence && width > MIN_WRAP_WIDTH / 2 && wrapWidth > MIN_WRAP_WIDTH) return true;
@@ -65,7 +65,7 @@ function splitProseFromFixed(lines: string[]): Paragraph[] {
   const [first, last] = [fixed.indexOf(true), fixed.lastIndexOf(true)];
   const proseBetween = lines.slice(first, last + 1).filter((line, at) => !fixed[first + at] && isProse(line));
   if (first < 0 || proseBetween.length > (last + 1 - first) / 2) return [{ isFixed: false, lines: unwrapped(lines) }];
-  const isSentence = (line: string): boolean => (isProse(line) || isTrailerLine(line)) && !isIndented(line);
+  const isSentence = (line: string): boolean => (isProse(line) || isGitTrailer(line)) && !isIndented(line);
   const isIntroduction = (line: string): boolean => line.trimEnd().endsWith(":") && !isCode(line);
   const start = lines.slice(0, first).findLastIndex((line) => isSentence(line) || isIntroduction(line)) + 1;
   const after = lines.slice(last + 1).findIndex(isSentence);

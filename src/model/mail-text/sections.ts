@@ -85,12 +85,12 @@ export function sectionsOf(lines: string[], isInQuote = false): Section[] {
 }
 
 /** A quote's lines with one level of marks taken off. */
-export const unquoted = (lines: string[]): string[] => lines.map((line) => line.replace(/^ ?> ?/, ""));
+export const stripQuoteLevel = (lines: string[]): string[] => lines.map((line) => line.replace(/^ ?> ?/, ""));
 
 const OWN_KINDS: Section["kind"][] = ["text", "patch", "console", "signature"];
 
 /** What the sender wrote, without quotes and what the list added. Search and the spam filter read this. */
-export function ownWordsOfMail(text: string): string {
+export function ownTextOfMail(text: string): string {
   const sections = sectionsOf(text.split(/\r?\n/));
   return sections
     .flatMap(({ kind, lines }, at) => {

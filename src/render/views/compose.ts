@@ -10,7 +10,7 @@ import { authorOf, htmlOf, titleOf } from "./parts.js";
 import { picturesHtml } from "./pictures.js";
 import { postHtml } from "./thread.js";
 
-export interface Composition {
+export interface ComposePage {
   form: FormState;
   topic?: TopicEntry;
   /** The post that is being replied to or reported. */
@@ -22,7 +22,7 @@ export interface Composition {
 
 export function renderCompose(
   site: Site,
-  { form, topic, subject, preview, reported }: Composition,
+  { form, topic, subject, preview, reported }: ComposePage,
   check: Check,
 ): string {
   const { title = "", author, content = "", markup } = form.values ?? {};

@@ -1,6 +1,6 @@
 // Views for the rules page: the invalid lines, what saving would overwrite, and the result of testing a text.
-import type { Trial } from "../../model/desk-pages.js";
-import type { BadLine } from "../../model/lines.js";
+import type { RuleTestResult } from "../../model/desk-pages.js";
+import type { BadLine } from "../../model/line-files.js";
 import { excerpt } from "../../model/text.js";
 import type { Site } from "../site.js";
 import { describeHoldReason } from "./desk.js";
@@ -19,7 +19,7 @@ export const badLinesView = ({ t }: Site, lines: BadLine[]): object =>
   limitedList(lines, ({ line, text, why }) => ({ number: line, text: truncateLine(text), why: t(why) }));
 
 /** The order of rules does not matter, so lines are compared as sets. */
-export function overwritingView(saved: string, typed: string): object {
+export function editConflictView(saved: string, typed: string): object {
   const linesOf = (text: string): Set<string> => new Set(text.split("\n").map((line) => line.trim()));
   const [savedLines, typedLines] = [linesOf(saved), linesOf(typed)];
   const onlyIn = (lines: Set<string>, others: Set<string>): string[] =>
@@ -30,7 +30,7 @@ export function overwritingView(saved: string, typed: string): object {
   };
 }
 
-export function trialView(site: Site, { fate, rules, heldFor, filter }: Trial): object {
+export function trialView(site: Site, { fate, rules, heldFor, filter }: RuleTestResult): object {
   const spamNote = filter.awake ? site.t("spam.passes", { value: filter.score.toFixed(2) }) : site.t("spam.asleep");
   return {
     fate,

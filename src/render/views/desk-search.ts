@@ -11,7 +11,7 @@ import { titleOf } from "./parts.js";
 const SNIPPET_THRESHOLD = 400;
 
 /** One item per step. */
-export function* resultViews(site: Site, { query, cases }: DeskSearchPage): Steps<CaseView[]> {
+export function* deskSearchResultViews(site: Site, { query, cases }: DeskSearchPage): Steps<CaseView[]> {
   const terms = query.wanted.flat();
   const inTitle = terms.filter(({ field }) => field !== "author");
   const inBody = terms.filter(({ field }) => !field);

@@ -1,6 +1,6 @@
 // A topic as the desk shows it.
 import { findBoard } from "../../model/boards.js";
-import type { DeskTopicPage, TopicSpot } from "../../model/desk-pages.js";
+import type { DeskTopicPage, TopicPagePart } from "../../model/desk-pages.js";
 import { OPENING, padId } from "../../model/ids.js";
 import { hasOpening, parentOf } from "../../model/records.js";
 import { standingOf } from "../../model/visibility.js";
@@ -16,7 +16,7 @@ import { nestingOf } from "./thread.js";
 export function* deskTopicView(site: Site, page: DeskTopicPage): Steps<object> {
   const { id, topic, view, paging } = page;
   const { links } = site;
-  const linkTo = (spot: Partial<TopicSpot> | undefined): string | undefined =>
+  const linkTo = (spot: Partial<TopicPagePart> | undefined): string | undefined =>
     spot && deskTopicLink(links, id, { view, ...spot });
   const record = topic?.topic;
 

@@ -1,11 +1,18 @@
 // An item as the desk shows it: its text, and beside that any edit that has not been approved.
 
-import { recordAsEdited, withEditRejected } from "../../model/edits.js";
+import { recordWithPendingEdit, withEditRejected } from "../../model/edits.js";
 import { formatItem, OPENING } from "../../model/ids.js";
 import { hasOpening, type ItemRecord, parentOf } from "../../model/records.js";
-import { type Case, canUndo, holdReasonsOf, partsOf, recordOf, revisionOf } from "../../model/submission.js";
+import {
+  canUndo,
+  holdReasonsOf,
+  type ModerationCase,
+  mainRecordOf,
+  recordsOf,
+  revisionOf,
+} from "../../model/submission.js";
 import { cleanLine, excerpt } from "../../model/text.js";
-import { hasWaitingEdit, isListed, isPublic, standingOf } from "../../model/visibility.js";
+import { hasHeldEdit, isListed, isPublic, standingOf } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
 import { cardAnchorOf, deskPictureLink, deskPostLink, deskReplyLink, deskTopicLink } from "../desk-links.js";
 import { diffHtml } from "../diff.js";
@@ -23,7 +30,7 @@ export function describeHoldReason({ t }: Site, reason: string): string {
 
 /** An HTML diff of the title or the text, and one of the markup if that changes. */
 function editDiffs({ t }: Site, record: ItemRecord): string[] {
-  const after = recordAsEdited(withEditRejected(record, false));
+  const after = recordWithPendingEdit(withEditRejected(record, false));
   const textOf = (part: ItemRecord): string => (part.type === "topic" ? part.title : part.content);
   const markupOf = (part: ItemRecord): string =>
     `${t("form.markup")}: ${part.type === "post" && part.markup === "plain" ? t("form.plain") : "Markdown"}`;
@@ -40,10 +47,10 @@ export interface CaseView extends Record<string, unknown> {
   anchor: string;
 }
 
-export function caseView(site: Site, entry: Case): CaseView {
+export function caseView(site: Site, entry: ModerationCase): CaseView {
   const { item, topic, post, parent } = entry;
-  const edited = partsOf(entry).filter((part) => isPublic(part) && part.pending_edit);
-  const record = recordOf(entry);
+  const edited = recordsOf(entry).filter((part) => isPublic(part) && part.pending_edit);
+  const record = mainRecordOf(entry);
   const state = standingOf(record);
   const isVisible = state === "public" && standingOf(topic) === "public";
   const pictures = shownPictures(site, item, post, (of, file) => deskPictureLink(site.links, of, file));
@@ -59,7 +66,7 @@ export function caseView(site: Site, entry: Case): CaseView {
     erased: record?.erased,
     isInHiddenTopic: state === "public" && !isListed(standingOf(topic)),
     canUndo: canUndo(entry),
-    edit: state === "public" && edited.length > 0 && (edited.some(hasWaitingEdit) ? "waiting" : "rejected"),
+    edit: state === "public" && edited.length > 0 && (edited.some(hasHeldEdit) ? "waiting" : "rejected"),
     changes: state !== "removed" && edited.length > 0 && edited.flatMap((part) => editDiffs(site, part)).map(safe),
     title: titleOf(site, topic, item.topic),
     board: topic?.board,
@@ -91,7 +98,7 @@ export function caseView(site: Site, entry: Case): CaseView {
 }
 
 /** One item per step, since a listing has fifty. */
-export function* caseViews(site: Site, entries: Case[]): Steps<CaseView[]> {
+export function* caseViews(site: Site, entries: ModerationCase[]): Steps<CaseView[]> {
   const views: CaseView[] = [];
   for (const entry of entries) yield views.push(caseView(site, entry));
   return views;

@@ -55,7 +55,7 @@ export async function renderSearch(site: Site, page: SearchPage): Promise<string
       everywhere: linkTo({}),
     },
     total: paging.total,
-    isCut: page.isCut,
+    isCut: page.isTruncated,
     results,
     pager: pagerOf(paging, (number) => linkTo({ ...scope, before, page: number > 1 && number })),
     older: older && paging.page === paging.pages && linkTo({ ...scope, before: older }),

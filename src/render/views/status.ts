@@ -1,8 +1,8 @@
 // The author's private page about one submission.
-import { asEdited } from "../../model/edits.js";
+import { withPendingEdits } from "../../model/edits.js";
 import { formatItem, padId } from "../../model/ids.js";
 import { pictureKeyOf } from "../../model/pictures.js";
-import { type Owned, recordOf, type Submission } from "../../model/submission.js";
+import { mainRecordOf, type OwnedSubmission, type Submission } from "../../model/submission.js";
 import { isoTime } from "../dates.js";
 import { feedLink, itemLink, signatureLink, withQuery } from "../links.js";
 import type { Site } from "../site.js";
@@ -14,19 +14,19 @@ import { entryView } from "./streams.js";
 export function privateLink(
   { links }: Site,
   page: "status" | "edit" | "delete" | "reply",
-  { item, key }: Pick<Owned, "item" | "key">,
+  { item, key }: Pick<OwnedSubmission, "item" | "key">,
 ): string {
   return `${links.base}/${page}/${formatItem(item)}?key=${key}`;
 }
 
-export function ownPictureLink({ links }: Site, { state, record }: Owned): PictureLink {
+export function ownPictureLink({ links }: Site, { state, record }: OwnedSubmission): PictureLink {
   if (state === "public") return links.picture;
   return (item, file) =>
     `${links.base}/status/${formatItem(item)}/${file}?key=${pictureKeyOf(record.key_hash ?? "", file)}`;
 }
 
 /** The replies to a public item. `isOpen` says whether its topic accepts more. */
-export interface Conversation {
+export interface ItemReplies {
   entries: Submission[];
   hasMore: boolean;
   isOpen: boolean;
@@ -36,7 +36,13 @@ export interface Conversation {
 const freshLink = ({ config }: Site, link: string, now: number): string =>
   withQuery(link, { fresh: config.shared_cache_seconds > 0 && now.toString(36) });
 
-function repliesView(site: Site, owned: Owned, conversation: Conversation, origin: string, now: number): object {
+function repliesView(
+  site: Site,
+  owned: OwnedSubmission,
+  conversation: ItemReplies,
+  origin: string,
+  now: number,
+): object {
   const { entries, hasMore, isOpen } = conversation;
   const { item, record } = owned;
   const { links } = site;
@@ -57,13 +63,13 @@ function repliesView(site: Site, owned: Owned, conversation: Conversation, origi
 
 export function renderStatus(
   site: Site,
-  owned: Owned,
-  conversation: Conversation | undefined,
+  owned: OwnedSubmission,
+  conversation: ItemReplies | undefined,
   origin: string,
   now: number,
 ): string {
   const { item, state, editUntil, pendingEdit } = owned;
-  const latest = asEdited(owned);
+  const latest = withPendingEdits(owned);
   const { topic, post } = latest;
   const { links, config } = site;
   const fresh = (link: string): string => freshLink(site, link, now);
@@ -72,7 +78,7 @@ export function renderStatus(
   const showsWords = state === "public" || state === "held";
   const pictures = shownPictures(site, item, post, ownPictureLink(site, owned));
   return site.templates.render(config.added_item_tpl, {
-    metadata: { ...metadataOf(site, item, recordOf(latest)), ...ids, uri, state },
+    metadata: { ...metadataOf(site, item, mainRecordOf(latest)), ...ids, uri, state },
     feed: conversation && feedLink(links, item),
     scriptData: {
       owned: {

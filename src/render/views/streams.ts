@@ -2,8 +2,8 @@
 import { type Board, findBoard } from "../../model/boards.js";
 import { OPENING } from "../../model/ids.js";
 import { hasOpening } from "../../model/records.js";
-import { formatCursor, type Range, type StreamPage } from "../../model/streams.js";
-import { recordOf, type Submission } from "../../model/submission.js";
+import { formatCursor, type StreamPage, type StreamRange } from "../../model/streams.js";
+import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { cleanLine } from "../../model/text.js";
 import type { Steps } from "../../platform/slices.js";
 import { isoTime } from "../dates.js";
@@ -14,7 +14,7 @@ import { bylineOf, canonicalOf, htmlOf, titleOf } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
 
 /** Renders one post per step, to fill the cache of `htmlOf`. Returns the total length of their HTML. */
-export function* renderEntries(site: Site, { entries }: Pick<StreamPage, "entries">): Steps<number> {
+export function* prerenderEntries(site: Site, { entries }: Pick<StreamPage, "entries">): Steps<number> {
   let length = 0;
   for (const { item, post } of entries) {
     if (post) length += htmlOf(site, item.topic, post).length;
@@ -26,7 +26,7 @@ export function* renderEntries(site: Site, { entries }: Pick<StreamPage, "entrie
 /** The variables of parts/entry.njk, which shows a post outside its topic. */
 export function entryView(site: Site, entry: Submission): object {
   const { item, topic, post } = entry;
-  const record = recordOf(entry);
+  const record = mainRecordOf(entry);
   return {
     anchor: anchorOf(item.post),
     number: item.post,
@@ -39,7 +39,7 @@ export function entryView(site: Site, entry: Submission): object {
   };
 }
 
-export interface RecentQuery extends Range {
+export interface RecentQuery extends StreamRange {
   board: Board | undefined;
   /** The `since` that marks this page as read. */
   readMark: number | undefined;
@@ -61,7 +61,7 @@ export function renderRecent(site: Site, page: StreamPage, { board, since, befor
   });
 }
 
-export function renderSigned(site: Site, page: StreamPage, signature: string, { before }: Range): string {
+export function renderSignaturePage(site: Site, page: StreamPage, signature: string, { before }: StreamRange): string {
   const here = String(signatureLink(site.links, signature));
   return site.templates.render("signature.njk", {
     signature: cleanLine(signature),

@@ -1,13 +1,13 @@
 // Where an import's messages go: into the forum, or nowhere for a dry run.
-import { type Draft, type Marks, storeDraft } from "../../actions/authors/drafts.js";
+import { type Draft, type RecordFlags, storeDraft } from "../../actions/authors/drafts.js";
 import type { Forum } from "../../actions/forum.js";
 import { readSubmission } from "../../actions/readers/read.js";
 import { type Rewrite, withWriter } from "../../actions/writer.js";
-import { awaitingPosts, topicsBetween } from "../../catalog/imported.js";
+import { postsAwaitingParent, topicsActiveBetween } from "../../catalog/import-queries.js";
 import { itemWithKey } from "../../catalog/queries.js";
 import { type Item, OPENING, padId, topicItem } from "../../model/ids.js";
 import { parentOf } from "../../model/records.js";
-import { recordOf } from "../../model/submission.js";
+import { mainRecordOf } from "../../model/submission.js";
 
 export interface Destination {
   /** The item that an earlier import stored for a source. For a topic, `post` is its opening post, if it has one. */
@@ -19,7 +19,7 @@ export interface Destination {
   /** The reason why a topic accepts no posts, or undefined if it does. */
   whyNoPosts(topic: number): string | undefined;
   /** For a topic, `post` is as in `find`. */
-  store(draft: Draft, timestamp: number, marks: Marks): Promise<Item>;
+  store(draft: Draft, timestamp: number, marks: RecordFlags): Promise<Item>;
   /** Moves a reply of an earlier import beneath its parent, which was missing then. */
   reparent(reply: Item, parent: Item, parentSource: string): Promise<void>;
   /** If the post is older than its topic, copies its author and time to the topic. */
@@ -87,7 +87,7 @@ export function forumDestination(forum: Forum, board: string | undefined): Desti
     find(source) {
       const item = itemWithKey(forum.catalog, source);
       const found = item && readSubmission(forum, item);
-      const record = found && (found.post ?? recordOf(found));
+      const record = found && (found.post ?? mainRecordOf(found));
       return (
         record && {
           topic: found.item.topic,
@@ -96,9 +96,9 @@ export function forumDestination(forum: Forum, board: string | undefined): Desti
         }
       );
     },
-    postsAwaitingParent: () => awaitingPosts(forum.catalog),
+    postsAwaitingParent: () => postsAwaitingParent(forum.catalog),
     *importedMailTopics(from, to) {
-      for (const [topic, first, last] of topicsBetween(forum.catalog, from, to)) {
+      for (const [topic, first, last] of topicsActiveBetween(forum.catalog, from, to)) {
         const record = items.loadTopic(topic).value;
         // Comments and forum posts are imported as Markdown, for which a post's file has no `markup` field.
         const isMail = (): boolean => Boolean(items.loadPost({ topic, post: OPENING }).value?.markup);

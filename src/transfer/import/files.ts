@@ -5,7 +5,7 @@ import os from "node:os";
 import path from "node:path";
 import { crc32 } from "node:zlib";
 import type { Entry, ZipFile } from "yauzl";
-import { errorCode, Failure, unlessMissing } from "../../platform/errors.js";
+import { errorCode, Failure, ignoreMissing } from "../../platform/errors.js";
 import { statOf } from "../../platform/files.js";
 import { describeZipError, indexZipEntries } from "../zip-reader.js";
 
@@ -168,7 +168,7 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
 
   async function openInput(given: string): Promise<Input> {
     const name = given === "-" ? "standard input" : given;
-    const stats = given === "-" ? undefined : unlessMissing(() => fs.statSync(given));
+    const stats = given === "-" ? undefined : ignoreMissing(() => fs.statSync(given));
     if (!stats && given !== "-")
       throw new Failure(`${given} cannot be imported: there is no such file or folder. Nothing was changed.`);
     if (stats?.isDirectory())

@@ -7,7 +7,7 @@ import type { Progress } from "../../platform/slices.js";
 import { itemLink, serverLinks } from "../../render/links.js";
 import { createBoardMapper, refuseTopicsOfUnknownBoards } from "./boards.js";
 import { dryRunDestination, forumDestination } from "./destination.js";
-import { createMask } from "./mail/mask.js";
+import { createEmailMasker } from "./mail/mask.js";
 import { createPictureImporter } from "./pictures.js";
 import { placeMessages } from "./place.js";
 import { createRedirects } from "./redirects.js";
@@ -54,7 +54,7 @@ export async function importMessages(
     destination: real && !dryRun ? real : dryRunDestination(real),
     boards,
     pictures,
-    mask: options.keepAddresses ? (text) => ({ text, count: 0 }) : createMask(spool.senders),
+    mask: options.keepAddresses ? (text) => ({ text, count: 0 }) : createEmailMasker(spool.senders),
     onPlaced({ oldPaths }, item): void {
       if (options.wantsRedirects && oldPaths) redirects.add(oldPaths, origin + itemLink(links, item));
     },

@@ -101,7 +101,7 @@ export function parseUnixSeconds(date: string | undefined): number | undefined {
 }
 
 /** Some people's name is their email address: keeps only the part before the @. A handle like @name stays. */
-export function withoutAddress(name: string): string {
+export function withoutEmailHost(name: string): string {
   return name
     .slice(0, 1000)
     .replace(/(?<=\S)@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)+| at [a-z\d-]+(\.[a-z\d-]+)+/gu, "")

@@ -5,12 +5,12 @@ import { namePictures } from "../../actions/pictures/naming.js";
 import { createQuota } from "../../actions/pictures/quota.js";
 import { MB, type NewPictures } from "../../model/pictures.js";
 import { createDecoder } from "../../pictures/decoder.js";
-import type { Encoded } from "../../pictures/encode.js";
-import { type Refusal, refusalOfFormat } from "../../pictures/formats.js";
+import type { EncodedPicture } from "../../pictures/encode.js";
+import { type PictureRefusal, refusalOfFormat } from "../../pictures/formats.js";
 import type { SourceFile } from "./files.js";
 
 const NOT_A_PICTURE = "not a JPEG, PNG, WebP or GIF picture";
-const REASONS: Record<Refusal, string> = {
+const REASONS: Record<PictureRefusal, string> = {
   heic: NOT_A_PICTURE,
   svg: NOT_A_PICTURE,
   type: NOT_A_PICTURE,
@@ -38,7 +38,7 @@ export function createPictureImporter(forum: Forum | undefined, isDryRun: boolea
   const quota = forum && createQuota(forum);
 
   /** Returns the picture, or the reason for leaving it out. In a dry run, an acceptable file yields undefined. */
-  async function decode(file: SourceFile | undefined): Promise<Encoded | string | undefined> {
+  async function decode(file: SourceFile | undefined): Promise<EncodedPicture | string | undefined> {
     if (!forum || forum.config.pictures === "off") return 'pictures are off; set pictures = "on" before you import';
     if (!file) return "its file is not in the import";
     if (file.size > forum.config.max_picture_mb * MB) return "larger than max_picture_mb";
@@ -53,7 +53,7 @@ export function createPictureImporter(forum: Forum | undefined, isDryRun: boolea
   return {
     stop: decoder.stop,
     async encode(files): Promise<EncodedPictures> {
-      const results: (Encoded | string | undefined)[] = [];
+      const results: (EncodedPicture | string | undefined)[] = [];
       for (const file of files) results.push(await decode(file));
       const leftOut = results.filter((result) => typeof result === "string");
       const encoded = results.filter((result) => typeof result === "object");

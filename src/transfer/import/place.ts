@@ -8,7 +8,7 @@ import { inWriteOrder, type OrderedEntry } from "./order.js";
 import { collisionSourceHash, type Spool, type SpoolEntry, sourceHash } from "./spool.js";
 import { createMailThreader, subjectKey } from "./threads.js";
 import { addToTally, newTotals, type Totals } from "./totals.js";
-import { type WriteContext, writeMessage } from "./writing.js";
+import { type WriteContext, writeMessage } from "./write-message.js";
 
 export interface PlaceOptions extends Omit<WriteContext, "totals" | "itemOfAlias"> {
   spool: Spool;

@@ -1,8 +1,8 @@
 // Reads every file of an import into the spool. One malformed file fails the whole import, before anything is written.
 import { Failure } from "../../platform/errors.js";
 import type { Progress } from "../../platform/slices.js";
+import { PICTURE_DESCRIPTION, type ReadOptions, readMessages } from "./detect-format.js";
 import type { Input, SourceFile } from "./files.js";
-import { PICTURE_DESCRIPTION, type ReadOptions, readMessages } from "./source.js";
 import type { Spool } from "./spool.js";
 import { addToTally, type Tally } from "./totals.js";
 

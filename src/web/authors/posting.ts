@@ -5,13 +5,13 @@ import { type PostedEntry, submit } from "../../actions/authors/submit.js";
 import { readPost, readTopic } from "../../actions/readers/read.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { formatItem, padId, parseReference } from "../../model/ids.js";
-import { ownWordsOfMail } from "../../model/mail-text/sections.js";
+import { ownTextOfMail } from "../../model/mail-text/sections.js";
 import { quoteOf } from "../../model/quote.js";
 import type { PostRecord } from "../../model/records.js";
-import type { Owned } from "../../model/submission.js";
+import type { OwnedSubmission } from "../../model/submission.js";
 import { withQuery } from "../../render/links.js";
 import { plainAsMarkdown } from "../../render/markup.js";
-import { type Composition, renderCompose } from "../../render/views/compose.js";
+import { type ComposePage, renderCompose } from "../../render/views/compose.js";
 import { privateLink } from "../../render/views/status.js";
 import type { Handler, Web } from "../context.js";
 import { withThemeFallback } from "../errors.js";
@@ -21,7 +21,7 @@ import { found, HTML, redirect, sendUnlisted } from "../http/responses.js";
 import { withAttachments } from "../pictures/shown-again.js";
 
 /** Shows a form on its own page, with a new captcha question and the HTTP status of its first error. */
-export function sendForm(web: Web, reply: FastifyReply, composition: Composition): FastifyReply {
+export function sendForm(web: Web, reply: FastifyReply, composition: ComposePage): FastifyReply {
   const refusal = composition.form.problems?.find(({ status }) => status >= 400);
   if (refusal?.status === 429) reply.header("retry-after", refusal.values?.count);
   // The CSRF token goes in the action URL, so that a theme's own form sends it too. An edit's URL has the author's key,
@@ -40,7 +40,7 @@ export function sendForm(web: Web, reply: FastifyReply, composition: Composition
 }
 
 /** The form page for a reply in topic `id`, or for a new topic if `id` is 0. */
-export function postFormPage(web: Web, id: number, values: Form, problems: Problem[]): Composition {
+export function postFormPage(web: Web, id: number, values: Form, problems: Problem[]): ComposePage {
   const { links } = web.site();
   if (!id) return { form: { kind: "topic", action: links.list(), values, problems } };
   const parent = parseReference(values.response_to ?? "");
@@ -53,7 +53,7 @@ export function postFormPage(web: Web, id: number, values: Form, problems: Probl
 
 /** The form opens with the forum's default markup, which may not be the quoted post's. */
 function quoteInForm({ forum }: Web, { content, markup }: PostRecord): string {
-  const text = markup === "mail" ? ownWordsOfMail(content) || content : content;
+  const text = markup === "mail" ? ownTextOfMail(content) || content : content;
   const needsEscaping = (markup ?? "markdown") !== "markdown" && forum.config.markup === "markdown";
   return quoteOf(needsEscaping ? plainAsMarkdown(text) : text);
 }
@@ -71,8 +71,8 @@ export const showReplyForm: Handler = (web, request, reply) => {
 interface FormHandling {
   /** 0 for a new topic, and for an edit. */
   topic: number;
-  compose(values: Form, problems: Problem[]): Composition;
-  store(entry: PostedEntry): Promise<Problem[] | Pick<Owned, "item" | "key">>;
+  compose(values: Form, problems: Problem[]): ComposePage;
+  store(entry: PostedEntry): Promise<Problem[] | Pick<OwnedSubmission, "item" | "key">>;
 }
 
 export function previewOrStore(
@@ -99,7 +99,7 @@ export function previewOrStore(
   });
 }
 
-export const takeSubmission: Handler = (web, request, reply) => {
+export const handleSubmission: Handler = (web, request, reply) => {
   const topic = param(request, "topic") ? topicIn(request) : 0;
   return previewOrStore(web, reply, readForm(request), {
     topic,
@@ -119,7 +119,7 @@ function previewProblems(web: Web, request: FastifyRequest, topic: number, form:
   return checkTexts(forum, draftOf(forum, topic, form)).filter(({ values }) => values?.limit);
 }
 
-function reportFormPage(web: Web, request: FastifyRequest, values: Form, problems: Problem[]): Composition {
+function reportFormPage(web: Web, request: FastifyRequest, values: Form, problems: Problem[]): ComposePage {
   const item = itemIn(request);
   const action = `${web.site().links.base}/report/${formatItem(item)}`;
   const subject = item.post ? found(readPost(web.forum, item)) : undefined;
@@ -133,7 +133,7 @@ function reportFormPage(web: Web, request: FastifyRequest, values: Form, problem
 export const showReportForm: Handler = (web, request, reply) =>
   sendForm(web, reply, { ...reportFormPage(web, request, {}, []), reported: Boolean(query(request, "sent")) });
 
-export const takeReport: Handler = async (web, request, reply) => {
+export const handleReport: Handler = async (web, request, reply) => {
   const { form, problems: parseProblems } = readForm(request);
   const page = reportFormPage(web, request, form, parseProblems);
   const problems =

@@ -7,16 +7,16 @@ import { submit } from "../../actions/authors/submit.js";
 import { deleteAsAuthor } from "../../actions/moderators/erase.js";
 import { readPublicSubmission, readTopic } from "../../actions/readers/read.js";
 import { repliesTo, streamSteps } from "../../actions/readers/streams.js";
-import { asEdited } from "../../model/edits.js";
+import { withPendingEdits } from "../../model/edits.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { padId, parseReference } from "../../model/ids.js";
 import { picturesOf } from "../../model/pictures.js";
-import type { Owned, Submission } from "../../model/submission.js";
+import type { OwnedSubmission, Submission } from "../../model/submission.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
-import type { Composition } from "../../render/views/compose.js";
+import type { ComposePage } from "../../render/views/compose.js";
 import { shownPictures } from "../../render/views/pictures.js";
-import { type Conversation, ownPictureLink, privateLink, renderStatus } from "../../render/views/status.js";
-import { renderEntries } from "../../render/views/streams.js";
+import { type ItemReplies, ownPictureLink, privateLink, renderStatus } from "../../render/views/status.js";
+import { prerenderEntries } from "../../render/views/streams.js";
 import type { Handler, Web } from "../context.js";
 import { readForm } from "../http/form-body.js";
 import { itemIn, query } from "../http/params.js";
@@ -27,7 +27,7 @@ const MAX_REPLIES = 20;
 /** The page is not cached, so its replies end once their HTML is this long. */
 const MAX_REPLIES_HTML_LENGTH = 60_000;
 
-function requireOwned({ forum }: Web, request: FastifyRequest, reply: FastifyReply): Owned {
+function requireOwned({ forum }: Web, request: FastifyRequest, reply: FastifyReply): OwnedSubmission {
   // The key is in this page's URL, which must not leak in a Referer header, not even to this site's own pages.
   reply.header("referrer-policy", "no-referrer");
   return found(readOwned(forum, itemIn(request), query(request, "key")));
@@ -39,7 +39,13 @@ const keyHolderOf = (web: Web, request: FastifyRequest): Visitor => ({
   isCrossSite: false,
 });
 
-function editFormPage(web: Web, owned: Owned, values: Form, problems: Problem[], removed: string[] = []): Composition {
+function editFormPage(
+  web: Web,
+  owned: OwnedSubmission,
+  values: Form,
+  problems: Problem[],
+  removed: string[] = [],
+): ComposePage {
   const { item, post } = owned;
   const site = web.site();
   const pictures = picturesOf(post).map((picture) => {
@@ -65,7 +71,7 @@ function editFormPage(web: Web, owned: Owned, values: Form, problems: Problem[],
 }
 
 /** Undefined unless the item is public. */
-function* conversationSteps({ forum, site }: Web, { item }: Owned): Steps<Conversation | undefined> {
+function* conversationSteps({ forum, site }: Web, { item }: OwnedSubmission): Steps<ItemReplies | undefined> {
   const submission = readPublicSubmission(forum, item);
   if (!submission) return undefined;
   const page = yield* streamSteps(forum, repliesTo(forum, submission), {}, MAX_REPLIES);
@@ -73,7 +79,7 @@ function* conversationSteps({ forum, site }: Web, { item }: Owned): Steps<Conver
   let length = 0;
   for (const entry of page.entries) {
     if (length > MAX_REPLIES_HTML_LENGTH) break;
-    length += yield* renderEntries(site(), { entries: [entry] });
+    length += yield* prerenderEntries(site(), { entries: [entry] });
     entries.push(entry);
   }
   return {
@@ -92,7 +98,7 @@ export const showStatus: Handler = async (web, request, reply) => {
 export const showEditForm: Handler = (web, request, reply) => {
   const owned = requireOwned(web, request, reply);
   if (owned.editUntil === undefined) throw new HttpError(403, "problem.no_edit");
-  const { item, topic, post } = asEdited(owned);
+  const { item, topic, post } = withPendingEdits(owned);
   const values = {
     title: item.post ? undefined : topic?.title,
     content: post?.content,
@@ -101,7 +107,7 @@ export const showEditForm: Handler = (web, request, reply) => {
   return sendForm(web, reply, editFormPage(web, owned, values, []));
 };
 
-export const takeEdit: Handler = (web, request, reply) => {
+export const handleEdit: Handler = (web, request, reply) => {
   const owned = requireOwned(web, request, reply);
   const posted = readForm(request);
   const removed = posted.all("remove_picture");
@@ -115,7 +121,7 @@ export const takeEdit: Handler = (web, request, reply) => {
   });
 };
 
-function authorReplyFormPage(web: Web, owned: Owned, values: Form, problems: Problem[]): Composition {
+function authorReplyFormPage(web: Web, owned: OwnedSubmission, values: Form, problems: Problem[]): ComposePage {
   const page = postFormPage(web, owned.item.topic, values, problems);
   return { ...page, form: { ...page.form, action: privateLink(web.site(), "reply", owned), isFromTopicAuthor: true } };
 }
@@ -131,7 +137,7 @@ export const showAuthorReplyForm: Handler = (web, request, reply) => {
   );
 };
 
-export const takeAuthorReply: Handler = (web, request, reply) => {
+export const handleAuthorReply: Handler = (web, request, reply) => {
   const owned = requireOwned(web, request, reply);
   const { topic } = owned.item;
   return previewOrStore(web, reply, readForm(request), {
@@ -145,7 +151,7 @@ export const takeAuthorReply: Handler = (web, request, reply) => {
   });
 };
 
-export const takeDeletion: Handler = async (web, request, reply) => {
+export const handleDeletion: Handler = async (web, request, reply) => {
   const owned = requireOwned(web, request, reply);
   if (!owned.canDelete && !owned.record.erased) throw new HttpError(403, "problem.locked");
   if (owned.canDelete) await deleteAsAuthor(web.forum, owned.item);

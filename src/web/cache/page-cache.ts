@@ -2,7 +2,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { LRUCache } from "lru-cache";
 import type { Forum } from "../../actions/forum.js";
-import { networkOf } from "../../model/addresses.js";
+import { networkOf } from "../../model/ip-addresses.js";
 import { createFairQueue } from "../../platform/fair-queue.js";
 import { atOnce, inSlices, runFor, type Steps } from "../../platform/slices.js";
 import { type Check, NO_CHECK, type Site } from "../../render/site.js";
@@ -81,14 +81,14 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
   let clearedAt = 0;
   const inTurn = createFairQueue(SLOW_PAGES);
   indexer.onChange((change) => {
-    if (change !== "everything") return void changedAt.set(change, indexer.changes());
+    if (change !== "everything") return void changedAt.set(change, indexer.changeCount());
     entries.clear();
     changedAt.clear();
-    clearedAt = indexer.changes();
+    clearedAt = indexer.changeCount();
   });
 
   function isFresh(entry: Entry): boolean {
-    if (entry.version < (entry.topic ? (changedAt.get(entry.topic) ?? clearedAt) : indexer.changes())) return false;
+    if (entry.version < (entry.topic ? (changedAt.get(entry.topic) ?? clearedAt) : indexer.changeCount())) return false;
     const time = performance.now();
     if (time - entry.checkedAt < RECHECK_MS) return true;
     entry.checkedAt = time;
@@ -102,7 +102,7 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
 
   /** A change between the slices outdates the page for the next request. */
   function* buildAndPrepare(target: Target, build: Build): Steps<Entry> {
-    const version = indexer.changes();
+    const version = indexer.changeCount();
     return yield* prepare(target, yield* stepsOf(build), version);
   }
 
@@ -179,6 +179,6 @@ export function createPageCache(forum: Forum, site: () => Site, ask: () => Check
     const { done, value: resource } = runFor(stepsOf(build), AT_ONCE.ms);
     // What was read is let go while the request waits. Most of it is found in the caches again.
     if (!done || (resource.length ?? 0) > AT_ONCE.length) return sendInTurn(request, reply, target, build);
-    return send(request, reply, atOnce(prepare(target, resource, indexer.changes())));
+    return send(request, reply, atOnce(prepare(target, resource, indexer.changeCount())));
   };
 }

@@ -1,6 +1,6 @@
 // Cuts a page around its captcha, so that the rest can be kept while every visitor gets a question of their own.
 import { randomBytes } from "node:crypto";
-import { LARGEST_NUMBER } from "../../guards/captcha.js";
+import { MAX_OPERAND } from "../../guards/captcha.js";
 import { escapeText } from "../../render/escape.js";
 import { type Check, checkOf, type Site } from "../../render/site.js";
 
@@ -52,8 +52,8 @@ export function splice(site: Site, kind: string, render: Render): Spliced | unde
   const kinds = proven.get(site) ?? new Map<string, boolean>();
   proven.set(site, kinds);
   if (!kinds.has(kind)) {
-    const samples = Array.from({ length: LARGEST_NUMBER }, (_, at) =>
-      checkOf(site, { first: at + 1, second: LARGEST_NUMBER - at, token: `t${at}` }),
+    const samples = Array.from({ length: MAX_OPERAND }, (_, at) =>
+      checkOf(site, { first: at + 1, second: MAX_OPERAND - at, token: `t${at}` }),
     );
     samples.push(checkOf(site, { text: `<Is "it's" & so on>?`, token: "t" }));
     kinds.set(

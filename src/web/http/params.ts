@@ -2,7 +2,7 @@
 import type { FastifyRequest } from "fastify";
 import { type Item, parseId } from "../../model/ids.js";
 import type { PageChoice, View } from "../../model/pages.js";
-import { parseCursor, parseSeconds, type Range } from "../../model/streams.js";
+import { parseCursor, parseSeconds, type StreamRange } from "../../model/streams.js";
 import { found, HttpError } from "./responses.js";
 
 /** Empty where it is missing; the first where it is repeated. */
@@ -28,7 +28,7 @@ export function pageIn(request: FastifyRequest): PageChoice {
 
 export const viewIn = (request: FastifyRequest): View => (query(request, "view") === "flat" ? "flat" : "thread");
 
-export function rangeIn(request: FastifyRequest): Range {
+export function rangeIn(request: FastifyRequest): StreamRange {
   const [since, before] = [query(request, "since"), query(request, "before")];
   const range = { since: parseSeconds(since), before: parseCursor(before) };
   if ((since && range.since === undefined) || (before && !range.before)) throw new HttpError(400, "error.400");

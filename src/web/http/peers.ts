@@ -5,14 +5,14 @@ import type { FastifyRequest } from "fastify";
 import type { Visitor } from "../../actions/authors/admission.js";
 import type { Forum } from "../../actions/forum.js";
 import {
-  type Address,
+  type IpAddress,
   inRange,
+  LOOPBACK_ADDRESS,
   NO_ADDRESS,
   networkOf,
-  parseAddress,
-  parseRange,
-  THIS_MACHINE,
-} from "../../model/addresses.js";
+  parseIpAddress,
+  parseIpRange,
+} from "../../model/ip-addresses.js";
 import { query } from "./params.js";
 import { HttpError } from "./responses.js";
 
@@ -36,7 +36,7 @@ export interface Peers {
   /**
    * Warns once that a proxy hides visitors' addresses: it is not trusted, or sends no X-Forwarded-For over the socket.
    */
-  noticeProxy(request: FastifyRequest): void;
+  warnOfHiddenVisitors(request: FastifyRequest): void;
 }
 
 const UNTRUSTED_PROXY =
@@ -47,12 +47,12 @@ const MISSING_FORWARDED_FOR =
   "that header. Have the proxy set it, or set use_addresses = false";
 
 export function createPeers({ config, log, store }: Forum): Peers {
-  const proxies = config.trusted_proxies.map(parseRange).filter((range) => range !== undefined);
+  const proxies = config.trusted_proxies.map(parseIpRange).filter((range) => range !== undefined);
   const publicOrigin = config.base_url && new URL(config.base_url).origin;
-  const isProxy = (address: Address | undefined): boolean =>
+  const isProxy = (address: IpAddress | undefined): boolean =>
     proxies.some((range) => address && inRange(address, range));
-  const peerOf = (request: FastifyRequest): Address | undefined =>
-    config.socket ? THIS_MACHINE : parseAddress(request.socket.remoteAddress ?? "");
+  const peerOf = (request: FastifyRequest): IpAddress | undefined =>
+    config.socket ? LOOPBACK_ADDRESS : parseIpAddress(request.socket.remoteAddress ?? "");
   // No visitor reaches a Unix socket but through a proxy on this machine.
   const isFromProxy = (request: FastifyRequest): boolean =>
     config.use_addresses && (Boolean(config.socket) || isProxy(peerOf(request)));
@@ -61,14 +61,14 @@ export function createPeers({ config, log, store }: Forum): Peers {
   /**
    * Each proxy appends its peer to X-Forwarded-For, so the list is read from its end, for as long as hops are trusted.
    */
-  function addressOf(request: FastifyRequest): Address {
+  function addressOf(request: FastifyRequest): IpAddress {
     if (!config.use_addresses) return NO_ADDRESS;
     let address = peerOf(request);
     // The client has already disconnected.
     if (!address) throw new HttpError(400, "error.400");
     const hops = String(request.headers["x-forwarded-for"] ?? "").split(",");
     for (let isTrusted = isFromProxy(request); isTrusted; isTrusted = isProxy(address)) {
-      const next = parseAddress((hops.pop() ?? "").trim().replace(/^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/, "$1$2"));
+      const next = parseIpAddress((hops.pop() ?? "").trim().replace(/^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/, "$1$2"));
       if (!next) break;
       address = next;
     }
@@ -88,7 +88,7 @@ export function createPeers({ config, log, store }: Forum): Peers {
   /** The token is valid for one network, so another site cannot fetch one for its visitors. */
   function csrfTokenFor(request: FastifyRequest, hidesOrigin = false): string | undefined {
     if (!hidesOrigin && formSourceOf(request) !== "unclear") return undefined;
-    return store.sign("sent again", networkOf(addressOf(request))).toString("base64url", 0, 12);
+    return store.hmac("sent again", networkOf(addressOf(request))).toString("base64url", 0, 12);
   }
 
   function isCrossSite(request: FastifyRequest): boolean {
@@ -113,7 +113,7 @@ export function createPeers({ config, log, store }: Forum): Peers {
       const isValidHost = /^[\w.:[\]-]{1,255}$/.test(host);
       return `${isHttps ? "https" : "http"}://${isValidHost ? host : "localhost"}`;
     },
-    noticeProxy({ headers }: FastifyRequest): void {
+    warnOfHiddenVisitors({ headers }: FastifyRequest): void {
       if (!mayWarn) return;
       const hidesVisitors = config.socket
         ? !headers["x-forwarded-for"]

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import net from "node:net";
 import path from "node:path";
 import type { FastifyInstance } from "fastify";
-import { errorCode, errorMessage, Failure, unlessMissing } from "../../platform/errors.js";
+import { errorCode, errorMessage, Failure, ignoreMissing } from "../../platform/errors.js";
 
 /** The size of `sun_path`. Node would silently truncate a longer path, and listen somewhere else. */
 const MAX_PATH_BYTES = process.platform === "linux" ? 107 : 103;
@@ -18,9 +18,9 @@ export async function listenOnSocket(app: FastifyInstance, file: string): Promis
   if (bytes > MAX_PATH_BYTES)
     throw refusal(`its path has ${bytes} bytes, and the system allows ${MAX_PATH_BYTES}. Choose a shorter one`);
   try {
-    if (!unlessMissing(() => fs.statSync(path.dirname(file)))?.isDirectory())
+    if (!ignoreMissing(() => fs.statSync(path.dirname(file)))?.isDirectory())
       throw refusal("its folder does not exist. Make it, or set socket to another path");
-    const existing = unlessMissing(() => fs.lstatSync(file));
+    const existing = ignoreMissing(() => fs.lstatSync(file));
     if (existing && !existing.isSocket()) throw refusal("something that is not a socket has that name");
     if (existing && (await isListening(file))) throw refusal("another program is listening on it");
     if (existing) fs.rmSync(file, { force: true });

@@ -8,7 +8,7 @@ import type { CaseView } from "../../render/views/desk.js";
 import { query } from "../http/params.js";
 import { sendPrivate } from "../http/responses.js";
 import type { Desk } from "./gate.js";
-import { hasUndoRecord } from "./receipts.js";
+import { hasUndoRecord } from "./undo-records.js";
 
 /** The outcome of the moderator's last action. */
 export interface ActionResult {

@@ -3,8 +3,8 @@ import { timingSafeEqual } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { isPassOf, passOf } from "../../actions/moderators/passes.js";
 import { createSignIn, hasName, type SignInResult } from "../../guards/sign-in.js";
-import { networkOf } from "../../model/addresses.js";
-import { decodeByGuess, redecode } from "../../model/decode.js";
+import { decodeByGuess, decodeByteString } from "../../model/decode.js";
+import { networkOf } from "../../model/ip-addresses.js";
 import type { Handler, Web } from "../context.js";
 import { readForm } from "../http/form-body.js";
 import { HttpError } from "../http/responses.js";
@@ -36,7 +36,7 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
     const pass = passesIn(request).find((given) => isPassOf(web.forum, name, given));
     const result = await (pass
       ? signIn.checkFrom(pass, name, password)
-      : signIn.inLine(name, password, () => request.socket.destroyed));
+      : signIn.checkQueued(name, password, () => request.socket.destroyed));
     if (result === "right") setPassCookie(web, request, reply, passOf(web.forum, name));
     return result;
   }
@@ -46,7 +46,7 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
     const named =
       config.moderator_header && web.isFromProxy(request) && request.headers[config.moderator_header.toLowerCase()];
     if (named) {
-      const known = storedName(redecode(String(named)));
+      const known = storedName(decodeByteString(String(named)));
       if (known) return known;
       throw new HttpError(403, "error.403");
     }
@@ -75,7 +75,7 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
 
   return (handler) => async (_, request, reply) => {
     const moderator = await authenticate(request, reply);
-    const token = store.sign("desk form", moderator).toString("base64url", 0, 18);
+    const token = store.hmac("desk form", moderator).toString("base64url", 0, 18);
     if (request.method === "POST" && !passesCsrfCheck(request, token)) throw new HttpError(403, "error.from_elsewhere");
     return handler({ ...web, moderator, csrfToken: token }, request, reply);
   };

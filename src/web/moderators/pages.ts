@@ -1,17 +1,17 @@
 // The desk's listings, an item's page, the bans, the log and the feed.
 import type { FastifyReply } from "fastify";
 import { LISTINGS, newestCases, readCase } from "../../actions/moderators/cases.js";
-import { bansInForce } from "../../actions/moderators/posters.js";
+import { activeBans } from "../../actions/moderators/posters.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { inSlices } from "../../platform/slices.js";
-import { deskEntriesOf } from "../../render/feed-entries.js";
+import { deskFeedEntriesOf } from "../../render/feed-entries.js";
 import { renderFeed } from "../../render/feeds.js";
 import { caseView, caseViews } from "../../render/views/desk.js";
 import { itemIn } from "../http/params.js";
 import { ATOM, found, sendPrivate } from "../http/responses.js";
 import { type ActionResult, actionResultIn, deskLink, noticePosition, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
-import { type DeskLocation, formatLocation, linkTo, locationIn, pageOf } from "./place.js";
+import { type DeskLocation, formatLocation, linkTo, locationIn, pageOf } from "./location.js";
 
 const PER_PAGE = 50;
 const FEED_ENTRIES = 100;
@@ -54,7 +54,7 @@ export function sendItem(desk: Desk, reply: FastifyReply, item: Item, result: Ac
 
 export function sendBans(desk: Desk, reply: FastifyReply, result: ActionResult): FastifyReply {
   const trusted = desk.forum.store.ledgers.trusted.read();
-  return sendDeskPage(desk, reply, "bans", { here: "bans", bans: bansInForce(desk.forum), trusted }, result);
+  return sendDeskPage(desk, reply, "bans", { here: "bans", bans: activeBans(desk.forum), trusted }, result);
 }
 
 export const showListing =
@@ -84,10 +84,10 @@ export const showDeskFeed: DeskHandler = async (desk, request, reply) => {
   const site = desk.site();
   const cases = newestCases(forum, FEED_ENTRIES);
   const entries = (["queue", "reports"] as const).flatMap((kind) =>
-    cases[kind].flatMap((entry) => deskEntriesOf(site, entry, kind)),
+    cases[kind].flatMap((entry) => deskFeedEntriesOf(site, entry, kind)),
   );
   const feed = {
-    identity: forum.store.sign("desk feed", "").toString("hex"),
+    identity: forum.store.hmac("desk feed", "").toString("hex"),
     title: `${site.t("desk.title")} – ${forum.config.title}`,
     origin: desk.originOf(request),
     self: deskLink(desk, "feed.atom"),

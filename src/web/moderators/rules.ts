@@ -2,20 +2,20 @@
 import type { FastifyReply } from "fastify";
 import { problemsOfError } from "../../actions/authors/drafts.js";
 import { saveRulesReversibly } from "../../actions/moderators/reversible.js";
-import { tryText } from "../../actions/moderators/rule-test.js";
+import { tryText } from "../../actions/moderators/rule-trial.js";
 import { badRuleLines, readRules } from "../../actions/moderators/rules.js";
 import { WriteProtected } from "../../actions/writer.js";
 import { checkText } from "../../guards/fields.js";
-import type { Trial } from "../../model/desk-pages.js";
+import type { RuleTestResult } from "../../model/desk-pages.js";
 import type { Form, Problem } from "../../model/forms.js";
-import { badLinesView, overwritingView, trialView } from "../../render/views/desk-rules.js";
+import { badLinesView, editConflictView, trialView } from "../../render/views/desk-rules.js";
 import { formView } from "../../render/views/form.js";
 import { readForm } from "../http/form-body.js";
 import { HttpError, redirect } from "../http/responses.js";
 import { type ActionResult, actionResultIn, deskLink, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
-import { linkAfterAction } from "./place.js";
-import { saveUndoRecord } from "./receipts.js";
+import { linkAfterAction } from "./location.js";
+import { saveUndoRecord } from "./undo-records.js";
 
 interface Editor {
   /** `rules`, and in `content` the text to try. */
@@ -27,7 +27,7 @@ interface Editor {
   refusal?: number;
   /** The rules that someone else has saved meanwhile. */
   overwrites?: string;
-  trial?: Trial;
+  trial?: RuleTestResult;
 }
 
 function sendRules(desk: Desk, reply: FastifyReply, editor: Editor, result: ActionResult = {}): FastifyReply {
@@ -41,7 +41,7 @@ function sendRules(desk: Desk, reply: FastifyReply, editor: Editor, result: Acti
     isRefused: refusal !== undefined,
     isOff: desk.forum.config.moderation === "off",
     badLines: badLinesView(site, badRuleLines(rules)),
-    overwriting: overwrites !== undefined && overwritingView(overwrites, rules),
+    overwriting: overwrites !== undefined && editConflictView(overwrites, rules),
     trial: trial && trialView(site, trial),
   };
   return sendDeskPage(desk, reply, "rules", variables, result, refusal ?? problems[0]?.status);
@@ -86,7 +86,7 @@ async function save(desk: Desk, reply: FastifyReply, editor: Editor): Promise<Fa
 const problemsOfSaving = ({ forum }: Desk, error: unknown): Problem[] =>
   error instanceof WriteProtected ? [{ status: 403, message: "problem.read_only" }] : problemsOfError(forum, error);
 
-export const takeRules: DeskHandler = (desk, request, reply) => {
+export const handleRules: DeskHandler = (desk, request, reply) => {
   const { form, all, problems } = readForm(request);
   // A missing field must not be saved as an empty file.
   if (form.rules === undefined) throw new HttpError(400, "error.400");

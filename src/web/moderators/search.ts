@@ -1,19 +1,19 @@
 // The desk's search page.
 import type { FastifyReply } from "fastify";
 import { searchEveryState } from "../../actions/moderators/search.js";
-import { type DeskSearchChoice, SEARCH_STATES } from "../../model/desk-pages.js";
+import { type DeskSearchParams, SEARCH_STATES } from "../../model/desk-pages.js";
 import { padId, parseId } from "../../model/ids.js";
 import { formatCursor, parseCursor } from "../../model/streams.js";
 import { withoutControls } from "../../model/text.js";
 import { inSlices } from "../../platform/slices.js";
-import { resultViews } from "../../render/views/desk-search.js";
+import { deskSearchResultViews } from "../../render/views/desk-search.js";
 import { pagerOf, titleOf } from "../../render/views/parts.js";
 import { HttpError } from "../http/responses.js";
 import { type ActionResult, actionResultIn, noticePosition, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
-import { type DeskLocation, formatLocation, linkTo, locationIn, pageOf } from "./place.js";
+import { type DeskLocation, formatLocation, linkTo, locationIn, pageOf } from "./location.js";
 
-function choiceAt(location: DeskLocation): DeskSearchChoice {
+function choiceAt(location: DeskLocation): DeskSearchParams {
   const { q = "", state = "", topic = "", before = "", until = "" } = location.query;
   const resume = { before: parseId(before), until: parseCursor(until) };
   const choice = {
@@ -38,11 +38,11 @@ export async function sendSearch(
   const { forum, searcher } = desk;
   const site = desk.site();
   const choice = choiceAt(location);
-  const page = await searcher.inTurn(`moderator ${desk.moderator}`, () => searchEveryState(forum, searcher, choice));
+  const page = await searcher.enqueue(`moderator ${desk.moderator}`, () => searchEveryState(forum, searcher, choice));
   if (!page) throw new HttpError(503, "error.503");
   const { paging, older } = page;
   const { text, state, topic } = choice;
-  const items = await inSlices(resultViews(site, page));
+  const items = await inSlices(deskSearchResultViews(site, page));
   const firstPage = { page: false, before: false, until: false } as const;
   const variables = {
     here: "search",
@@ -57,7 +57,7 @@ export async function sendSearch(
     },
     isAsked: Boolean(text) || (state && state !== "public"),
     total: paging.total,
-    isCut: page.isCut,
+    isCut: page.isTruncated,
     items,
     notice: noticePosition(items, result),
     pager: pagerOf(paging, (number) => linkTo(desk, location, { page: number > 1 && number })),

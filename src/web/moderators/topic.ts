@@ -1,7 +1,7 @@
 // The desk's page for a topic, with its controls.
 import type { FastifyReply } from "fastify";
 import { positionOfPost, readDeskTopic } from "../../actions/moderators/topic.js";
-import type { TopicSpot } from "../../model/desk-pages.js";
+import type { TopicPagePart } from "../../model/desk-pages.js";
 import { formatItem, type Item, parseId, topicItem } from "../../model/ids.js";
 import type { View } from "../../model/pages.js";
 import { inSlices } from "../../platform/slices.js";
@@ -11,9 +11,9 @@ import { query, topicIn, viewIn } from "../http/params.js";
 import { found, redirect } from "../http/responses.js";
 import { type ActionResult, actionResultIn, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
-import { type DeskLocation, formatLocation, linkTo, locationIn, pageOf } from "./place.js";
+import { type DeskLocation, formatLocation, linkTo, locationIn, pageOf } from "./location.js";
 
-const topicLocation = (topic: number, view: View, { page, part }: TopicSpot): DeskLocation => ({
+const topicLocation = (topic: number, view: View, { page, part }: TopicPagePart): DeskLocation => ({
   name: "topic",
   item: topicItem(topic),
   query: { view: view === "flat" ? view : "", page: page > 1 ? String(page) : "", part: part > 1 ? String(part) : "" },

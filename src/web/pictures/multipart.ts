@@ -5,7 +5,7 @@ import multipart from "@fastify/multipart";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Uploads } from "../../actions/pictures/uploads.js";
 import type { Config } from "../../config/settings.js";
-import { networkOf } from "../../model/addresses.js";
+import { networkOf } from "../../model/ip-addresses.js";
 import { MB } from "../../model/pictures.js";
 import type { Web } from "../context.js";
 import { bodyLimit, MAX_FIELDS, MultipartForm } from "../http/form-body.js";

@@ -1,7 +1,7 @@
 // Keeps a form's uploads when it is shown again, after a preview or a refusal, and discards them otherwise.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { type Attachment, pictureProblem } from "../../actions/pictures/attachments.js";
-import { networkOf } from "../../model/addresses.js";
+import { networkOf } from "../../model/ip-addresses.js";
 import { cleanLine } from "../../model/text.js";
 import type { FormPicture, FormState } from "../../render/views/form.js";
 import type { Web } from "../context.js";

@@ -3,12 +3,12 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { readList, readPublicSubmission, readTopic } from "../../actions/readers/read.js";
 import { repliesTo, streamSteps, watchItem } from "../../actions/readers/streams.js";
 import { formatItem, type Item, topicItem } from "../../model/ids.js";
-import type { Range, Source } from "../../model/streams.js";
-import { recordOf, type Submission } from "../../model/submission.js";
+import type { StreamRange, StreamSource } from "../../model/streams.js";
+import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { cleanLine } from "../../model/text.js";
 import { publicSince } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
-import { entryOf, feedTitleOf, titleChangedAt } from "../../render/feed-entries.js";
+import { feedEntriesOf, feedTitleOf, titleChangedAt } from "../../render/feed-entries.js";
 import { type Feed, renderFeed } from "../../render/feeds.js";
 import { feedLink, itemLink, recentLink, signatureLink, withQuery } from "../../render/links.js";
 import type { Resource } from "../cache/page-cache.js";
@@ -41,13 +41,13 @@ export const showListFeed: Handler = (web, request, reply) =>
     for (const { id } of topics) yield openings.push(readPublicSubmission(forum, topicItem(id)));
     const page = site.links.list({ board: board?.id });
     const feed = {
-      identity: forum.store.sign("feed", board?.id ?? "").toString("hex"),
+      identity: forum.store.hmac("feed", board?.id ?? "").toString("hex"),
       title: board ? `${board.name} – ${forum.config.title}` : forum.config.title,
       origin,
       page,
       self: `${page.replace(/\/$/, "")}/feed.atom`,
       dateIfEmpty: forum.store.setUpAt(),
-      entries: openings.flatMap((topic) => (topic ? entryOf(site, topic) : [])),
+      entries: openings.flatMap((topic) => (topic ? feedEntriesOf(site, topic) : [])),
     };
     const xml = yield* renderFeed(site, feed);
     return { type: ATOM, isCurrent, render: () => xml };
@@ -56,15 +56,15 @@ export const showListFeed: Handler = (web, request, reply) =>
 /** `about` is the item without which there would be no such feed. It need not be an entry, so its files are watched too. */
 function* streamFeed(
   web: Web,
-  source: Source,
+  source: StreamSource,
   head: Omit<Feed, "entries">,
-  { about, range = {} }: { about?: Item; range?: Range },
+  { about, range = {} }: { about?: Item; range?: StreamRange },
 ): Steps<Resource> {
   const { forum } = web;
   const site = web.site();
   const isAboutCurrent = about && watchItem(forum, about);
   const { entries, isCurrent } = yield* streamSteps(forum, source, range, forum.config.posts_per_page);
-  const xml = yield* renderFeed(site, { ...head, entries: entries.flatMap((entry) => entryOf(site, entry)) });
+  const xml = yield* renderFeed(site, { ...head, entries: entries.flatMap((entry) => feedEntriesOf(site, entry)) });
   return {
     type: ATOM,
     topic: "topic" in source ? source.topic : undefined,
@@ -94,7 +94,7 @@ export const showRepliesFeed: Handler = (web, request, reply) =>
     const site = web.site();
     const asked = found(readPublicSubmission(web.forum, itemIn(request)));
     const { item, topic } = asked;
-    const record = found(recordOf(asked));
+    const record = found(mainRecordOf(asked));
     const head = {
       identity: `replies ${formatItem(item)} ${record.timestamp}`,
       title: `${site.t("replies.to_post", { number: item.post })} – ${feedTitleOf(site, topic, item.topic)}`,
@@ -112,7 +112,7 @@ export const showRecentFeed: Handler = (web, request, reply) =>
     const { links, t } = web.site();
     const [board, { since }] = [boardIn(web, request), rangeIn(request)];
     const head = {
-      identity: store.sign("recent feed", board?.id ?? "").toString("hex"),
+      identity: store.hmac("recent feed", board?.id ?? "").toString("hex"),
       title: [t("recent.title"), board?.name, config.title].filter(Boolean).join(" – "),
       origin,
       page: recentLink(links, board, since),
@@ -130,12 +130,12 @@ export const showAnswersFeed: Handler = (web, request, reply) =>
     const latest = found((yield* streamSteps(forum, { kind: "signed", signature }, {}, 1)).entries[0]);
     const page = String(signatureLink(links, signature));
     const head = {
-      identity: forum.store.sign("answers feed", signature).toString("hex"),
+      identity: forum.store.hmac("answers feed", signature).toString("hex"),
       title: `${t("replies.to_signature", { signature: `◆${cleanLine(signature)}` })} – ${forum.config.title}`,
       origin,
       page,
       self: `${page}/replies.atom`,
-      dateIfEmpty: publicSince(found(recordOf(latest))),
+      dateIfEmpty: publicSince(found(mainRecordOf(latest))),
     };
     return yield* streamFeed(web, { kind: "answers", signature }, head, { about: latest.item });
   });

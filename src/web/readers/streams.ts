@@ -4,9 +4,9 @@ import { readTopic } from "../../actions/readers/read.js";
 import { completeUntil, readMarkOf, streamSteps, watchItem } from "../../actions/readers/streams.js";
 import type { Board } from "../../model/boards.js";
 import { topicItem } from "../../model/ids.js";
-import type { Source } from "../../model/streams.js";
+import type { StreamSource } from "../../model/streams.js";
 import { latestJson } from "../../render/api.js";
-import { renderEntries, renderRecent, renderSigned } from "../../render/views/streams.js";
+import { prerenderEntries, renderRecent, renderSignaturePage } from "../../render/views/streams.js";
 import type { Handler } from "../context.js";
 import { param, rangeIn, topicIn } from "../http/params.js";
 import { found, HTML, JSON_TYPE } from "../http/responses.js";
@@ -14,7 +14,7 @@ import { boardIn } from "./pages.js";
 
 const LATEST_POSTS = 100;
 
-export const recentIn = (board: Board | undefined): Source =>
+export const recentIn = (board: Board | undefined): StreamSource =>
   board ? { kind: "board", board: board.id } : { kind: "forum" };
 
 export const showRecent: Handler = (web, request, reply) =>
@@ -27,7 +27,7 @@ export const showRecent: Handler = (web, request, reply) =>
     return {
       type: HTML,
       noindex: range.since !== undefined || range.before !== undefined,
-      length: yield* renderEntries(web.site(), page),
+      length: yield* prerenderEntries(web.site(), page),
       isCurrent: page.isCurrent,
       render: () => renderRecent(web.site(), page, choice),
     };
@@ -42,9 +42,9 @@ export const showSigned: Handler = (web, request, reply) =>
     return {
       type: HTML,
       noindex: true,
-      length: yield* renderEntries(web.site(), page),
+      length: yield* prerenderEntries(web.site(), page),
       isCurrent: page.isCurrent,
-      render: () => renderSigned(web.site(), page, signature, range),
+      render: () => renderSignaturePage(web.site(), page, signature, range),
     };
   });
 

@@ -1,5 +1,5 @@
 // Reads a forum, a topic or a reply of bbPress, each of which is an item in a WordPress export.
-import { boardMessage, type Message, parseUnixSeconds, urlPathsOf, withoutAddress } from "../message.js";
+import { boardMessage, type Message, parseUnixSeconds, urlPathsOf, withoutEmailHost } from "../message.js";
 import { htmlToMarkdown, htmlToText } from "./html.js";
 import { metaOf, timeOf } from "./wordpress-items.js";
 import { type Element, textOf } from "./xml.js";
@@ -54,7 +54,7 @@ export function readBbpressItem(item: Element, displayNames: Map<string, string>
   const common = {
     id: idOf(number),
     containerId,
-    author: withoutAddress(htmlToText(metaOf(item, "_bbp_anonymous_name") || displayNames.get(login) || login)),
+    author: withoutEmailHost(htmlToText(metaOf(item, "_bbp_anonymous_name") || displayNames.get(login) || login)),
     timestamp: timeOf(item, "wp:post_date") ?? parseUnixSeconds(textOf(item, "pubDate")),
     content: htmlToMarkdown(textOf(item, "content:encoded"), link),
     markup: "markdown",

@@ -1,6 +1,6 @@
 // Reads a Disqus export.
 
-import { type Message, parseUnixSeconds, withoutAddress } from "../message.js";
+import { type Message, parseUnixSeconds, withoutEmailHost } from "../message.js";
 import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
 import { childOf, type Element, readElements, textOf } from "./xml.js";
 
@@ -14,7 +14,7 @@ export async function* readDisqus(chunks: AsyncIterable<Buffer>, encoding: strin
   for await (const element of readElements(chunks, encoding, ["disqus/thread", "disqus/post"])) {
     const created = textOf(element, "createdAt");
     const common = {
-      author: withoutAddress(htmlToText(textOf(childOf(element, "author"), "name"))),
+      author: withoutEmailHost(htmlToText(textOf(childOf(element, "author"), "name"))),
       timestamp: parseUnixSeconds(/T[\d:.]+$/.test(created) ? `${created}Z` : created),
       markup: "markdown",
     } as const;

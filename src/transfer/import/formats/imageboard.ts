@@ -8,7 +8,7 @@ import {
   REFERENCE_MARK,
   type Reference,
   referenceMark,
-  withoutAddress,
+  withoutEmailHost,
 } from "../message.js";
 import { escapeForMarkdown, htmlToMarkdown, htmlToText } from "./html.js";
 import { type Post, parseThreadPosts } from "./imageboard-posts.js";
@@ -19,7 +19,7 @@ const QUOTE_MARK = "\ufdd2";
 
 /** A tripcode proves nothing here, and never becomes a signature. It is used only if the post has no name. */
 function authorOf({ name, tripcode }: Post): string {
-  const given = withoutAddress(htmlToText(name));
+  const given = withoutEmailHost(htmlToText(name));
   return given && given !== "Anonymous" ? given : htmlToText(tripcode);
 }
 

@@ -10,7 +10,7 @@ import {
   type Reference,
   referenceMark,
   urlPathsOf,
-  withoutAddress,
+  withoutEmailHost,
 } from "../message.js";
 import { escapeForMarkdown, htmlToMarkdown, htmlToText } from "./html.js";
 import { type Element, readElements, textOf } from "./xml.js";
@@ -104,7 +104,7 @@ export async function* readNoNonsenseThread(
     const post = {
       id: idOf(item),
       alias: idOf(item),
-      author: withoutAddress(textOf(item, "author")),
+      author: withoutEmailHost(textOf(item, "author")),
       timestamp: parseUnixSeconds(textOf(item, "pubDate")),
       content: htmlToMarkdown(html, link),
       markup: "markdown",

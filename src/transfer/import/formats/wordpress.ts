@@ -1,6 +1,6 @@
 // Reads a WordPress export (WXR): its comments, and the forums of bbPress.
 
-import { type Message, parseUnixSeconds, withoutAddress } from "../message.js";
+import { type Message, parseUnixSeconds, withoutEmailHost } from "../message.js";
 import { BBPRESS_TYPES, readBbpressItem } from "./bbpress.js";
 import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
 import { timeOf } from "./wordpress-items.js";
@@ -36,7 +36,7 @@ export async function* readWordpress(chunks: AsyncIterable<Buffer>, encoding: st
       pageNoun: `items of the type "${type.slice(0, 40) || "post"}"`,
       parents: [],
       title: htmlToText(textOf(item, "title")) || link,
-      author: withoutAddress(textOf(item, "dc:creator")),
+      author: withoutEmailHost(textOf(item, "dc:creator")),
       timestamp: timeOf(item, "wp:post_date") ?? parseUnixSeconds(textOf(item, "pubDate")),
       content: linkToPage(link),
       markup: "markdown",
@@ -52,7 +52,7 @@ export async function* readWordpress(chunks: AsyncIterable<Buffer>, encoding: st
         parents: [`${page} comment ${textOf(comment, "wp:comment_parent")}`],
         containerId: page,
         title: "",
-        author: withoutAddress(htmlToText(textOf(comment, "wp:comment_author"))),
+        author: withoutEmailHost(htmlToText(textOf(comment, "wp:comment_author"))),
         timestamp: timeOf(comment, "wp:comment_date"),
         content: htmlToMarkdown(textOf(comment, "wp:comment_content"), link),
         markup: "markdown",

@@ -1,7 +1,7 @@
 // Parses a mail whose encoding may be undeclared, wrongly declared or mixed.
 import { isUtf8 } from "node:buffer";
 import PostalMime, { type Email } from "postal-mime";
-import { decodeAs, redecode } from "../../../model/decode.js";
+import { decodeAs, decodeByteString } from "../../../model/decode.js";
 
 const DECLARED_CHARSET = /charset="?(?!us-ascii|utf-?8|(?:x-)?unknown)([\w-]+)/i;
 const TRANSFER_ENCODING = /^content-transfer-encoding:\s*(quoted-printable|base64)/i;
@@ -20,7 +20,7 @@ export interface ParsedMail {
  */
 export const repairDecoding = (text: string): string =>
   text
-    .replace(/[\x80-\x9f]/g, redecode)
+    .replace(/[\x80-\x9f]/g, decodeByteString)
     .replace(JIS_TEXT, (run) => decodeAs("iso-2022-jp", Buffer.from(run, "latin1")) ?? run);
 
 /** Decodes base64 or quoted-printable. Input and output are binary strings (latin1: one character per byte). */
@@ -51,7 +51,7 @@ export async function parseMail(lines: string[], fallback: string | undefined): 
     if (isUtf8(bytes)) return bytes.toString();
     const text = (declared && decodeAs(declared, bytes)) || (fallback && decodeAs(fallback, bytes));
     isGuessed ||= !text;
-    return text || redecode(line);
+    return text || decodeByteString(line);
   }
   const body = Buffer.from(rest.join("\n"), "latin1");
   /** A short line of another encoding can be valid UTF-8 by chance, so the whole body is tried first. */

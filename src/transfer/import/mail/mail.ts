@@ -6,7 +6,7 @@ import { htmlToMarkdown } from "../formats/html.js";
 import { type Message, textForHashing, urlPathsOf } from "../message.js";
 import { parseMailDate } from "./dates.js";
 import { parseMail, repairDecoding } from "./encodings.js";
-import { senderOf } from "./sender.js";
+import { parseSender } from "./sender.js";
 import { NO_SUBJECT, parseSubject } from "./subject.js";
 
 const GUESSED_ENCODING = "it declares no encoding, and was read as Windows-1252; --encoding names another";
@@ -30,7 +30,7 @@ export async function readMail(lines: string[], envelope: Envelope): Promise<Mes
     ...new Set([...messageIdsIn(header("in-reply-to")), ...messageIdsIn(header("references")).reverse()]),
   ];
   const { title, isReply, listTag } = parseSubject(repairDecoding(email.subject ?? ""));
-  const sender = senderOf(header("from"));
+  const sender = parseSender(header("from"));
 
   const isHtml = !email.text?.trim() && Boolean(email.html);
   const body = isHtml

@@ -44,7 +44,7 @@ function hasAddressHint(user: string, host: string, { before, after, isOneLine }
 }
 
 /** `senders` are the email addresses of the list's senders, in lower case and as the archive writes them. */
-export function createMask(senders: Set<string>): EmailMasker {
+export function createEmailMasker(senders: Set<string>): EmailMasker {
   const wordsForAt = new Set(["at", ...Array.from(senders, (address) => address.split(" ")[1])]);
 
   function isAddress(

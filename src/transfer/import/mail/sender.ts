@@ -1,6 +1,6 @@
 // Finds a sender's name in a From header, without ever exposing the host of the email address.
 import { decodeWords } from "postal-mime";
-import { withoutAddress } from "../message.js";
+import { withoutEmailHost } from "../message.js";
 import { repairDecoding } from "./encodings.js";
 
 export interface Sender {
@@ -33,7 +33,7 @@ function splitFromHeader(from: string): { rawName: string; address: string } {
   return isAddress ? { rawName: comment?.[1] ?? "", address: outside } : { rawName: from, address: "" };
 }
 
-export function senderOf(header: string): Sender {
+export function parseSender(header: string): Sender {
   const { rawName, address } = splitFromHeader(header.slice(0, MAX_HEADER_LENGTH).replace(/\s+/g, " ").trim());
   const { user = address, host = "" } = splitAddress(address) ?? {};
   // A list that sends under its own address names the sender as 'Ann Field' via Garden.
@@ -49,7 +49,7 @@ export function senderOf(header: string): Sender {
   const repeatsAddress =
     nameAsAddress !== undefined && (isGarbled ? /[@|]/.test(name) : isAddress && nameAsAddress.host.includes("."));
   const isHost = host !== "" && name.toLowerCase() === host.toLowerCase();
-  if (name && !repeatsAddress && !isHost) return { name: withoutAddress(name), address };
+  if (name && !repeatsAddress && !isHost) return { name: withoutEmailHost(name), address };
   const shown = nameAsAddress && !isGarbled ? nameAsAddress.user : repairDecoding(decodeWords(user));
   // Old relays wrote ann%example.org@relay.
   return { name: /[@|]/.test(shown) ? "" : shown.replace(/%.*\..*/, ""), address };

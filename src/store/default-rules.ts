@@ -1,6 +1,6 @@
 // The rules.txt of a new forum. Every line is a comment, so it changes nothing until one is uncommented.
 
-export const COMMENTED_RULES = `# Rules for new posts and edits, one on each line: hold or refuse, then the kind, then its value.
+export const DEFAULT_RULES_FILE = `# Rules for new posts and edits, one on each line: hold or refuse, then the kind, then its value.
 # To use an example, take away its #. Changes apply to the next post.
 # "refuse" always works. "hold" needs moderation = "suspect" or "all" in config.toml.
 # To ask questions of your own in place of the sum, write lines like "Which river runs here? | Avon" in questions.txt.

@@ -26,7 +26,7 @@ export function hiddenRows(catalog: Catalog, until: Cursor | undefined, limit: n
 }
 
 /** Sorts the items newest first, without duplicates. */
-export function newestFirst(catalog: Catalog, items: Item[]): Item[] {
+export function sortNewestFirst(catalog: Catalog, items: Item[]): Item[] {
   return jsonRows(
     catalog,
     `SELECT json_group_array(json_object('topic', topic, 'post', post)) FROM (

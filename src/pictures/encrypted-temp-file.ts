@@ -6,7 +6,7 @@ import fs from "node:fs";
 const CIPHER = "aes-256-ctr";
 const CHUNK_BYTES = 2 ** 18;
 
-export interface SealedFile {
+export interface EncryptedTempFile {
   append(bytes: Buffer): void;
   /** Ends early if the file is closed meanwhile. */
   read(): Iterable<Buffer>;
@@ -15,7 +15,7 @@ export interface SealedFile {
 }
 
 /** Takes ownership of the descriptor of an empty file. */
-export function seal(fd: number): SealedFile {
+export function createEncryptedTempFile(fd: number): EncryptedTempFile {
   const [key, counter] = [randomBytes(32), randomBytes(16)];
   const cipher = createCipheriv(CIPHER, key, counter);
   let isOpen = true;

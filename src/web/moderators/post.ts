@@ -12,7 +12,7 @@ import { redirect } from "../http/responses.js";
 import { withAttachments } from "../pictures/shown-again.js";
 import { deskLink, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
-import { linkAfterAction } from "./place.js";
+import { linkAfterAction } from "./location.js";
 import { locationOfPost } from "./topic.js";
 
 const topicOrNone = (request: FastifyRequest): number => (param(request, "topic") ? topicIn(request) : 0);
@@ -30,14 +30,14 @@ function sendModeratorForm(desk: Desk, reply: FastifyReply, form: FormState): Fa
   return sendDeskPage(desk, reply, "write", variables, {}, form.problems?.[0]?.status);
 }
 
-export const showWriting: DeskHandler = (desk, request, reply) =>
+export const showModeratorForm: DeskHandler = (desk, request, reply) =>
   sendModeratorForm(
     desk,
     reply,
     moderatorForm(desk, request, { author: desk.moderator, response_to: query(request, "reply") }, []),
   );
 
-export const takeWriting: DeskHandler = (desk, request, reply) => {
+export const handleModeratorPost: DeskHandler = (desk, request, reply) => {
   const topic = topicOrNone(request);
   const posted = readForm(request);
   const { form, problems } = posted;

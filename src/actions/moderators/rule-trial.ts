@@ -1,5 +1,5 @@
 // A dry run of a text against the spam filter and against rules that need not be saved yet.
-import type { Trial } from "../../model/desk-pages.js";
+import type { RuleTestResult } from "../../model/desk-pages.js";
 import type { Forum } from "../forum.js";
 import type { SpamFilter } from "../spam/filter.js";
 import { tryRules } from "./rules.js";
@@ -10,7 +10,7 @@ export async function tryText(
   spamFilter: SpamFilter,
   rules: string,
   content: string,
-): Promise<Trial> {
+): Promise<RuleTestResult> {
   const text = { title: "", author: "", content, markup: config.markup };
   const matches = tryRules(rules, text);
   const { awake, score, reasons } = await spamFilter.tryText(text);

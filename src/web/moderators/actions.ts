@@ -1,7 +1,6 @@
 // Handles the desk's action buttons: approve, remove, ban, undo and the others.
 import type { FastifyReply } from "fastify";
 import type { Forum } from "../../actions/forum.js";
-import { lock, move, pin, retitle, unlock, unpin } from "../../actions/moderators/arrange.js";
 import { ChangedSince } from "../../actions/moderators/compare-and-set.js";
 import { purge } from "../../actions/moderators/erase.js";
 import type { Actor } from "../../actions/moderators/log.js";
@@ -19,7 +18,8 @@ import {
   undoIfUnchanged,
   updateTopicReversibly,
 } from "../../actions/moderators/reversible.js";
-import { approve, EditedMeanwhile, takeDown } from "../../actions/moderators/verdicts.js";
+import { lock, move, pin, retitle, unlock, unpin } from "../../actions/moderators/topic-settings.js";
+import { approve, EditedMeanwhile, rejectOrRemove } from "../../actions/moderators/verdicts.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
@@ -27,12 +27,12 @@ import { readForm } from "../http/form-body.js";
 import { HttpError, redirect } from "../http/responses.js";
 import type { ActionResult } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
+import { type DeskLocation, linkAfterAction, parseLocation } from "./location.js";
 import { sendBans, sendItem, sendListing } from "./pages.js";
-import { type DeskLocation, linkAfterAction, parseLocation } from "./place.js";
-import { consumeUndoRecord, saveUndoRecord, undoIdOfRepeat } from "./receipts.js";
 import { sendSavedRules } from "./rules.js";
 import { sendSearch } from "./search.js";
 import { sendTopic } from "./topic.js";
+import { consumeUndoRecord, saveUndoRecord, undoIdOfRepeat } from "./undo-records.js";
 
 interface ActionRequest {
   forum: Forum;
@@ -66,10 +66,10 @@ const irreversible = onItem(async (forum, _item, act) => ((await act(forum)) ? [
 
 const ACTIONS = new Map<string, Action>([
   ["approve", verdict((forum, item, actor, { revision }) => approve(forum, item, actor, revision))],
-  ["reject", verdict((forum, item, actor) => takeDown(forum, item, actor, "reject", false))],
-  ["reject_spam", verdict((forum, item, actor) => takeDown(forum, item, actor, "reject", true))],
-  ["remove", verdict((forum, item, actor) => takeDown(forum, item, actor, "remove", false))],
-  ["remove_spam", verdict((forum, item, actor) => takeDown(forum, item, actor, "remove", true))],
+  ["reject", verdict((forum, item, actor) => rejectOrRemove(forum, item, actor, "reject", false))],
+  ["reject_spam", verdict((forum, item, actor) => rejectOrRemove(forum, item, actor, "reject", true))],
+  ["remove", verdict((forum, item, actor) => rejectOrRemove(forum, item, actor, "remove", false))],
+  ["remove_spam", verdict((forum, item, actor) => rejectOrRemove(forum, item, actor, "remove", true))],
   ["dismiss", verdict(dismiss)],
   ["undo", irreversible((forum, item, actor, { version }) => undoIfUnchanged(forum, item, actor, version))],
   ["purge", irreversible(purge)],
@@ -148,7 +148,7 @@ function sendLocation(desk: Desk, reply: FastifyReply, location: DeskLocation, r
  * The button `act` holds an action's name, and optionally its target after a space. Otherwise the `target` fields
  * apply. `take_back` is the Undo that follows an action, and its target is the id of that action's undo record.
  */
-export const takeAct: DeskHandler = async (desk, request, reply) => {
+export const handleAction: DeskHandler = async (desk, request, reply) => {
   const { all } = readForm(request);
   const field = (name: string): string => all(name)[0] ?? "";
   const [name = "", buttonTarget] = field("act").split(" ");

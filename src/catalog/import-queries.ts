@@ -4,7 +4,7 @@ import type { Catalog } from "./catalog.js";
 import { jsonRows } from "./json-rows.js";
 
 /** The posts of listed topics that reply to a mail which has not been imported, each with that mail's `source`. */
-export function awaitingPosts(catalog: Catalog): [source: string, item: Item][] {
+export function postsAwaitingParent(catalog: Catalog): [source: string, item: Item][] {
   const rows = jsonRows<[string, number, number]>(
     catalog,
     `SELECT json_group_array(json_array(awaited.value, topic, post))
@@ -14,7 +14,7 @@ export function awaitingPosts(catalog: Catalog): [source: string, item: Item][] 
 }
 
 /** The listed topics whose span from creation to last activity overlaps the period. */
-export function topicsBetween(
+export function topicsActiveBetween(
   catalog: Catalog,
   from: number,
   to: number,

@@ -2,7 +2,7 @@
 // be an open redirect.
 import type { FastifyRequest } from "fastify";
 import { formatItem, type Item, parseId, parseItem } from "../../model/ids.js";
-import { LONGEST_QUERY } from "../../model/query.js";
+import { MAX_QUERY_LENGTH } from "../../model/query.js";
 import { cardAnchorOf } from "../../render/desk-links.js";
 import { anchorOf, withQuery } from "../../render/links.js";
 import { query } from "../http/params.js";
@@ -23,7 +23,7 @@ export interface DeskLocation {
 }
 
 const queryFrom = (value: (name: string) => string): DeskLocation["query"] =>
-  Object.fromEntries(PARAMETERS.map((name) => [name, value(name).slice(0, LONGEST_QUERY)]));
+  Object.fromEntries(PARAMETERS.map((name) => [name, value(name).slice(0, MAX_QUERY_LENGTH)]));
 
 export const locationIn = (request: FastifyRequest, name: DeskLocation["name"], item?: Item): DeskLocation => ({
   name,

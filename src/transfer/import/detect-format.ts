@@ -2,7 +2,7 @@
 import { pipeline } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { createGunzip } from "node:zlib";
-import { utf16Kind } from "../../model/decode.js";
+import { detectUtf16 } from "../../model/decode.js";
 import { refusalOfFormat } from "../../pictures/formats.js";
 import { errorCode, Failure } from "../../platform/errors.js";
 import { otherArchiveFormat } from "../zip-reader.js";
@@ -93,7 +93,7 @@ export async function* readMessages(
   try {
     const { layers, head } = await peekThroughGzip(file.open);
     const chunks = (): AsyncIterable<Buffer> => gunzipped(withByteProgress(file.open(), onBytes), layers);
-    const utf16 = utf16Kind(head);
+    const utf16 = detectUtf16(head);
     const text = new TextDecoder(utf16).decode(head);
     const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(text)?.[1];
     // The head may end in the middle of a character.

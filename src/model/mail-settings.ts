@@ -42,7 +42,7 @@ export function parseMailbox(text: string): Mailbox | undefined {
 export const domainOf = (address: string): string => domainToASCII(address.replace(/.*@/, ""));
 
 /** Normalizes a mail address, so that two spellings of it compare equal. */
-export const comparable = (address: string): string =>
+export const normalizeMailAddress = (address: string): string =>
   `${address.replace(/@.*/, "").toLowerCase()}@${domainOf(address)}`;
 
 export function parseSmtpUrl(text: string): SmtpServer | undefined {

@@ -1,7 +1,7 @@
 // A moderator's changes to a topic as a whole: lock, pin, retitle, move. Each returns whether it changed anything.
 import { checkText } from "../../guards/fields.js";
 import { findBoard } from "../../model/boards.js";
-import { unquoted } from "../../model/hold-reasons.js";
+import { recordWithoutSpamWords } from "../../model/hold-reasons.js";
 import { formatItem, type Item, openingItem } from "../../model/ids.js";
 import type { TopicRecord } from "../../model/records.js";
 import { cleanLine } from "../../model/text.js";
@@ -33,9 +33,9 @@ function updateTopic(
     const topic = requireTopic(forum, item);
     if (Object.entries(fields).every(([key, value]) => (topic[key] || undefined) === value)) return false;
     const changed = { ...topic, ...fields, ...consequences };
-    const opening = fields.title ? unquoted(readSubmission(forum, item).post) : undefined;
+    const opening = fields.title ? recordWithoutSpamWords(readSubmission(forum, item).post) : undefined;
     if (opening) await writer.rewrite([[openingItem(item.topic), opening]]);
-    const withoutQuotes = fields.title ? unquoted(changed) : undefined;
+    const withoutQuotes = fields.title ? recordWithoutSpamWords(changed) : undefined;
     await writer.rewrite([[item, withoutQuotes ?? changed]]);
     await logAction(writer, actor, action, formatItem(item));
     return true;

@@ -4,11 +4,11 @@ import type { Web } from "../context.js";
 import { answerOnSocket } from "../errors.js";
 
 /** Node has one `requestTimeout` for all requests. While pictures are on it is this, and the hook below is stricter. */
-export const LONGEST_UPLOAD_MS = 3_600_000;
+export const MAX_UPLOAD_MS = 3_600_000;
 const MIN_BYTES_PER_SECOND = 1000;
 const CHECK_MS = 250;
 
-export function limitArrivalTime(app: FastifyInstance, web: Web): void {
+export function enforceRequestTimeout(app: FastifyInstance, web: Web): void {
   const timeoutMs = web.forum.config.request_seconds * 1000;
   app.addHook("onRequest", ({ raw, headers, socket }, { raw: response }, done) => {
     if (!headers["transfer-encoding"] && !Number(headers["content-length"])) return done();

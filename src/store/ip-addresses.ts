@@ -9,8 +9,8 @@ import type { Disk } from "./disk.js";
 import type { Layout } from "./layout.js";
 import { readText } from "./text-file.js";
 
-export interface Addresses {
-  keep(item: Item, timestamp: number, address: string): Promise<void>;
+export interface IpAddresses {
+  record(item: Item, timestamp: number, address: string): Promise<void>;
   /** The IP address from which an item was last posted or edited in that hour; empty once it has expired. */
   find(item: Item, timestamp: number): string;
   /** Every stored IP address, with its item. An item that was edited from another address has several. */
@@ -18,12 +18,12 @@ export interface Addresses {
   /** A random salt for the hour of `timestamp`. It expires with the addresses, which makes its hashes untraceable. */
   salt(timestamp: number): string;
   /** Deletes the expired files. Returns whether there were any. */
-  expire(): boolean;
+  deleteExpired(): boolean;
 }
 
 const DAY_MS = 86_400_000;
 
-export function openAddresses(layout: Layout, disk: Disk, retentionDays: number, now: () => number): Addresses {
+export function openIpAddresses(layout: Layout, disk: Disk, retentionDays: number, now: () => number): IpAddresses {
   const folder = layout.place("addresses");
   const parsedFiles = new LRUCache<string, Map<string, string>>({ max: 8 });
   const salts = new LRUCache<string, string>({ max: 2 });
@@ -64,7 +64,7 @@ export function openAddresses(layout: Layout, disk: Disk, retentionDays: number,
   }
 
   return {
-    async keep(item: Item, timestamp: number, address: string): Promise<void> {
+    async record(item: Item, timestamp: number, address: string): Promise<void> {
       if (retentionDays > 0)
         await disk.appendUnsynced(`${folder}/${fileNameAt(timestamp * 1000)}`, `${formatItem(item)} ${address}`);
     },
@@ -79,7 +79,7 @@ export function openAddresses(layout: Layout, disk: Disk, retentionDays: number,
       salts.set(name, salt);
       return salt;
     },
-    expire(): boolean {
+    deleteExpired(): boolean {
       const expired = namesIn(folder).filter(isExpired);
       for (const name of expired) fs.rmSync(`${folder}/${name}`, { force: true });
       parsedFiles.clear();

@@ -1,5 +1,5 @@
 // Stores a message whose place is known, with its pictures, its links and its board, and adds it to the totals.
-import type { Draft, Marks } from "../../actions/authors/drafts.js";
+import type { Draft, RecordFlags } from "../../actions/authors/drafts.js";
 import { formatItem, type Item } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
 import type { BoardMapper } from "./boards.js";
@@ -97,7 +97,7 @@ export async function writeMessage(
       },
     },
   };
-  const marks: Marks = { source, ...(held && { state: "held", held_for: ["imported"] }) };
+  const marks: RecordFlags = { source, ...(held && { state: "held", held_for: ["imported"] }) };
   const item = await destination.store(draft, timestamp, marks);
 
   totals.topics += Number(!replyTo);

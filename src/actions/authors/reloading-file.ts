@@ -1,7 +1,7 @@
 // Reloads a file that moderators edit by hand whenever it changes while the server runs.
 import { attempt, errorMessage } from "../../platform/errors.js";
 import { PLACES } from "../../store/layout.js";
-import { readLines, readText, whenChanged } from "../../store/text-file.js";
+import { cachedUntilChanged, readLines, readText } from "../../store/text-file.js";
 import type { Forum } from "../forum.js";
 
 /** Returns a getter for the parsed file, which parses it again after a change. A missing file counts as empty. */
@@ -12,7 +12,7 @@ export function reloadingFile<Value>(
 ): () => Value {
   const file = store.layout.place(name);
   let current = parse("");
-  const follow = whenChanged(file, () => {
+  const follow = cachedUntilChanged(file, () => {
     try {
       current = parse(readLines(file).join("\n"));
       if (attempt(() => readText(file)).error)

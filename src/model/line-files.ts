@@ -9,7 +9,7 @@ export interface BadLine {
 }
 
 /** Skips blank lines and comments. `parse` returns an entry, or a string that says why the line is invalid. */
-export function entriesOf<Entry extends object>(
+export function parseLines<Entry extends object>(
   file: string,
   parse: (line: string) => Entry | string,
 ): { entries: Entry[]; badLines: BadLine[] } {

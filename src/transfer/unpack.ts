@@ -8,7 +8,7 @@ import { type HandOver, makeFolder, syncDescriptor, syncPath } from "../platform
 import type { Progress } from "../platform/slices.js";
 import { NOT_RESTORED, PLACES } from "../store/layout.js";
 import { createBombGuard } from "./bomb-guard.js";
-import { describeZipError, entriesOf, manualUnpackHint, modeOf } from "./zip-reader.js";
+import { describeZipError, manualUnpackHint, modeOf, readZipEntries } from "./zip-reader.js";
 
 /** The zip comment of an archive that holds single topics, and so must never replace a whole forum. */
 export const TOPICS_ONLY_COMMENT = "Engawa: single topics";
@@ -41,7 +41,7 @@ export function inspectArchive(file: string): Promise<ArchiveInfo> {
     /** The entry names outside topics. `topics/0/` stands for the folder entry of any topic. */
     const outline = new Set<string>();
     let [comment, entries, bytes, compressedBytes] = ["", 0, 0, 0];
-    for await (const [archive, entry, name] of entriesOf(file)) {
+    for await (const [archive, entry, name] of readZipEntries(file)) {
       rejectPathTraversal(entry, name);
       comment = String(archive.comment);
       entries++;
@@ -107,7 +107,7 @@ export function unpackArchive(
     const folderModes = new Map<string, number>([[destination, 0]]);
     const pendingFsyncs: Promise<void>[] = [];
     let done = 0;
-    for await (const [archive, entry, entryName] of entriesOf(file)) {
+    for await (const [archive, entry, entryName] of readZipEntries(file)) {
       progress?.(++done, info.entries);
       const name = entryName.slice(info.prefix.length).replace(/\/$/, "");
       const isInForum = entryName.startsWith(info.prefix) && !OS_JUNK_FILE.test(entryName);

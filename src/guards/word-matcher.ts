@@ -1,7 +1,7 @@
 // Finds words and domains in a text, even when disguised by look-alike letters, invisible characters or decoration.
 import { domainToASCII, domainToUnicode } from "node:url";
 import { normalize } from "../model/marks.js";
-import { foldedWords, UNSPACED } from "../model/words.js";
+import { foldedWords, UNSPACED_SCRIPTS } from "../model/words.js";
 import { type Alphabet, alphabetOf, withoutLatinLookAlikes, withoutLookAlikes } from "./look-alikes.js";
 
 const MAX_HOST_LENGTH = 253;
@@ -13,7 +13,7 @@ const STACKED_MARKS = /(?<=\p{M}{2})\p{M}+/gu;
 const PHRASE_LIGATURES = /[\ufdfa\ufdfb]/g;
 /** A run in a script without spaces, a word in any other script, or an emoji. */
 const PIECE = new RegExp(
-  String.raw`[${UNSPACED}][${UNSPACED}\p{M}ﾞﾟ]*|[[\p{L}\p{M}\p{N}]--[${UNSPACED}]]+|\p{Extended_Pictographic}`,
+  String.raw`[${UNSPACED_SCRIPTS}][${UNSPACED_SCRIPTS}\p{M}ﾞﾟ]*|[[\p{L}\p{M}\p{N}]--[${UNSPACED_SCRIPTS}]]+|\p{Extended_Pictographic}`,
   "gv",
 );
 const DOTTED_WORD = /(?<!\S)[^\s.．․﹒。｡]*[.．․﹒。｡]\S+/g;
@@ -21,8 +21,8 @@ const NOT_ASCII = /\P{ASCII}/u;
 /** A to Z in circles and squares, which Unicode files under symbols. Each run of 26 begins at one of these. */
 const ENCLOSED = /[\u24b6-\u24e9\u{1f130}-\u{1f149}\u{1f150}-\u{1f169}\u{1f170}-\u{1f189}]/gu;
 const ENCLOSED_STARTS = [0x1f170, 0x1f150, 0x1f130, 0x24d0, 0x24b6];
-const UNSPACED_LETTER = new RegExp(`[${UNSPACED}]`, "u");
-const UNSPACED_RUN = new RegExp(`[${UNSPACED}][${UNSPACED}\\p{M}]*`, "gu");
+const UNSPACED_LETTER = new RegExp(`[${UNSPACED_SCRIPTS}]`, "u");
+const UNSPACED_RUN = new RegExp(`[${UNSPACED_SCRIPTS}][${UNSPACED_SCRIPTS}\\p{M}]*`, "gu");
 
 export interface WordMatcher {
   /** `phrase` is folded, as by `foldedWords`. */
