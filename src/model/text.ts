@@ -39,6 +39,9 @@ export function countCharacters(text: string, exactUpTo = Number.POSITIVE_INFINI
 export function excerpt(text: string, limit: number): string {
   const line = cleanLine(text.slice(0, limit * 32));
   if (line.length <= limit) return line;
+  // In these ranges each code unit is a character, and segmenting is slow.
+  if (/^[ -~\u00a0-\u02ff\u2010-\u2027]*$/.test(line.slice(0, limit + 1)))
+    return `${line.slice(0, limit - 1).trimEnd()}…`;
   const kept: string[] = [];
   for (const character of characters(line)) {
     if (kept.push(character) > limit)
@@ -61,11 +64,14 @@ export function isBlank(text: string): boolean {
 
 /** Replaces what HTML and XML forbid: control characters, lone surrogates and non-characters. */
 export function withoutControls(text: string): string {
+  // Without the Unicode flag, this first look is several times as fast.
+  if (!/[^\n\t -~\u00a0-\ud7ff\ue000-\ufffd]/.test(text)) return text;
   return text.replace(/[^\P{Cc}\n\t]|[\p{Cs}\ufffe\uffff]/gu, (found) => (/\s/.test(found) ? " " : "\ufffd"));
 }
 
 /** A title or name: one line that cannot reorder the text around it. Empty if it would show nothing. */
 export function cleanLine(text: string): string {
+  if (/^[ -~]*$/.test(text)) return text.trim();
   if (isBlank(text)) return "";
   const line = text.replace(/[\u202a-\u202e\u2066-\u2069]/g, "").replace(/[\r\n\t\u2028\u2029]+/g, " ");
   return withBoundedMarks(withoutControls(line)).trim();

@@ -32,6 +32,9 @@ parser.core.ruler.after("unused_definitions", "visible_links", keepLinksVisible)
 parser.core.ruler.after("visible_links", "code_signs", keepSignsInCode);
 parser.core.ruler.after("visible_links", "list_markers", keepListMarkers);
 
+/** The URL that a link's destination stands for, percent-encoded; empty if it is none. */
+export const normalizeLink = (typed: string): string => parser.normalizeLink(typed);
+
 const isTooDeep = ({ level, children }: Token): boolean => level > DEEPEST || (children?.some(isTooDeep) ?? false);
 const showsWords = ({ content, children }: Token): boolean => children?.some(showsWords) ?? !isBlank(content);
 

@@ -9,6 +9,7 @@ import { withLineFeeds, withoutControls } from "../model/text.js";
 import { escapeText } from "./escape.js";
 import { highlightAll } from "./highlight.js";
 import { mailToHtml } from "./mail.js";
+import { fastMarkdownToHtml } from "./markdown/fast/blocks.js";
 import { languageOf, markdownToHtml, type Surroundings } from "./markdown/html.js";
 import { parseMarkdown } from "./markdown.js";
 
@@ -34,19 +35,36 @@ const NOWHERE: Surroundings = { mention: () => undefined, address: (href) => hre
 // The sanitizer and its parsers are large, and most commands never render a post.
 let sanitize: typeof sanitizeHtml | undefined;
 
-/** Without the two direction overrides, which would mirror the words after them. */
-const normalized = (content: string): string =>
-  withBoundedMarks(withoutControls(withLineFeeds(content)).replace(/[\u202d\u202e]/g, ""));
+/** Anything but tabs, line feeds, printable Latin letters and common punctuation. */
+const MAY_NEED_NORMALIZING = /[^\n\t -~\u00a0-\u02ff\u2010-\u2027]/;
+
+/** Also drops the two direction overrides, which would mirror the words after them. */
+function normalized(content: string): string {
+  const text = withLineFeeds(content);
+  return MAY_NEED_NORMALIZING.test(text)
+    ? withBoundedMarks(withoutControls(text).replace(/[\u202d\u202e]/g, ""))
+    : text;
+}
+
+const lengthLimitOf = (text: string): number => text.length * MOST_GROWTH + GROWTH_ALLOWANCE;
 
 export function renderMarkup(content: string, markup: Markup | null | undefined, around = NOWHERE): string {
   const text = normalized(content);
-  const limit = text.length * MOST_GROWTH + GROWTH_ALLOWANCE;
+  const limit = lengthLimitOf(text);
   if (markup === "mail") {
     const mail = mailToHtml(text, around);
     return mail !== undefined && mail.length <= limit ? mail : plainToHtml(text);
   }
-  const blocks = markup === "plain" ? undefined : parseMarkdown(text);
-  const html = blocks && boundedHtml(blocks, around, limit);
+  if (markup === "plain") return plainToHtml(text);
+  const html = fastMarkdownToHtml(text, around);
+  // The limit is for HTML before the sanitizer, where a quotation mark is five characters longer.
+  return html && html.length + text.length * 5 <= limit ? html : parseAndSanitize(text, around);
+}
+
+/** Markdown by the full parser. `text` is without control characters. */
+export function parseAndSanitize(text: string, around: Surroundings): string {
+  const blocks = parseMarkdown(text);
+  const html = blocks && boundedHtml(blocks, around, lengthLimitOf(text));
   if (!html) return plainToHtml(text);
   const clean: typeof sanitizeHtml = sanitize ?? createRequire(import.meta.url)("sanitize-html");
   sanitize = clean;

@@ -7,7 +7,7 @@ import { addressMeant, bareAddressAt, CJK, LONGEST_ADDRESS } from "./addresses.j
 import { STEPS_PER_LINK, spend, spendOnText } from "./budget.js";
 import { type InlineRule, stockInlineRule } from "./stock-rules.js";
 
-const ADDRESS_START = /(?<![a-z\d])(?:https?:\/\/|mailto:)|(?<![a-z\d.+@/-])(?:www\.|[a-z\d][\w.+-]{0,63}@)/iy;
+export const ADDRESS_START = /(?<![a-z\d])(?:https?:\/\/|mailto:)|(?<![a-z\d.+@/-])(?:www\.|[a-z\d][\w.+-]{0,63}@)/iy;
 const MENTION_HERE = new RegExp(MENTION.source, "y");
 const CITATION = /\[(\d{1,4})\](?!\(|\[\D)/y;
 const AS_TYPED = new RegExp(
