@@ -4,7 +4,7 @@ import path from "node:path";
 import zlib from "node:zlib";
 import type { Entry, ZipFile } from "yauzl";
 import { errorCode, Failure } from "../platform/errors.js";
-import { type HandOver, makeFolder, syncDescriptor, syncPath } from "../platform/files.js";
+import { type HandOver, makeFolder, statOf, syncDescriptor, syncPath } from "../platform/files.js";
 import type { Progress } from "../platform/slices.js";
 import { NOT_RESTORED, PLACES } from "../store/layout.js";
 import { createBombGuard } from "./bomb-guard.js";
@@ -41,13 +41,14 @@ export function inspectArchive(file: string): Promise<ArchiveInfo> {
     /** The entry names outside topics. `topics/0/` stands for the folder entry of any topic. */
     const outline = new Set<string>();
     let [comment, entries, bytes, compressedBytes] = ["", 0, 0, 0];
+    const fileSize = statOf(file)?.size ?? 0;
     for await (const [archive, entry, name] of readZipEntries(file)) {
       rejectPathTraversal(entry, name);
       comment = String(archive.comment);
       entries++;
       bytes += entry.uncompressedSize;
       compressedBytes += entry.compressedSize;
-      if (compressedBytes > archive.fileSize)
+      if (compressedBytes > fileSize)
         throw new Failure("its entries overlap or claim more bytes than it has, so it is a zip bomb or damaged");
       if (!fitsBombBudget(name, entry.uncompressedSize, entry.compressedSize)) throw bombFailure(entry, name);
       if (OS_JUNK_FILE.test(name)) continue;
