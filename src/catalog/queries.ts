@@ -1,6 +1,6 @@
 // What the catalog is asked: listings, stamps, the queue.
 import type { Item } from "../model/ids.js";
-import type { Paging, Sort } from "../model/pages.js";
+import type { Paging } from "../model/pages.js";
 import type { SqlValue } from "../platform/sqlite.js";
 import type { Catalog } from "./catalog.js";
 import { jsonRows } from "./json-rows.js";
@@ -10,8 +10,6 @@ export interface TopicSummary {
   replies: number;
   active: number;
 }
-
-const ORDERS: Record<Sort, string[]> = { active: ["pinned", "bumped", "id"], new: ["created", "id"] };
 
 const numberFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): number =>
   catalog.row<[number | null]>(sql, ...values)?.[0] ?? 0;
@@ -24,32 +22,6 @@ const itemsFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): Item[]
 
 export function countTopics(catalog: Catalog, board?: string): number {
   return numberFrom(catalog, "SELECT sum(topics) FROM counts WHERE ?1 IS NULL OR board = ?1", board ?? null);
-}
-
-const listedIn = (board: string | undefined): string => `listed ${board ? "AND board != '' AND board = ?" : ""}`;
-
-/** The whole list in the order "active", from one query. */
-export function activeTopicIds(catalog: Catalog, board: string | undefined): number[] {
-  const order = ORDERS.active.map((column) => `${column} DESC`).join();
-  return idsFrom(
-    catalog,
-    `SELECT id FROM topics WHERE ${listedIn(board)} ORDER BY ${order}`,
-    ...(board ? [board] : []),
-  );
-}
-
-export function listTopics(catalog: Catalog, board: string | undefined, sort: Sort, paging: Paging): number[] {
-  // An offset is walked row by row, so a page in the far half is counted from the other end.
-  const fromEnd = paging.total - paging.end < paging.start;
-  const order = ORDERS[sort].map((column) => `${column} ${fromEnd ? "ASC" : "DESC"}`).join();
-  const ids = idsFrom(
-    catalog,
-    `SELECT id FROM topics WHERE ${listedIn(board)} ORDER BY ${order} LIMIT ? OFFSET ?`,
-    ...(board ? [board] : []),
-    paging.end - paging.start,
-    fromEnd ? paging.total - paging.end : paging.start,
-  );
-  return fromEnd ? ids.reverse() : ids;
 }
 
 /** A topic's row. For an unknown topic the stamp is empty, like that of a missing folder. */

@@ -1,7 +1,8 @@
 // Compares topics' rows with their files, and updates the rows that differ.
 import { OPENING, openingItem } from "../model/ids.js";
 import { hasOpening, type ItemRecord } from "../model/records.js";
-import type { Found, Items } from "../store/items.js";
+import type { Items } from "../store/items.js";
+import type { Found } from "../store/record-file.js";
 import type { Catalog } from "./catalog.js";
 import { fileStamps, folderStamps } from "./queries.js";
 import {

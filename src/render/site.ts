@@ -26,6 +26,7 @@ export interface Site extends Strings {
   /** Whether the topic's stylesheet knows the handle on each post. Without styles it would be a bare triangle. */
   foldsEachPost: boolean;
   hasDesk: boolean;
+  hasScript: boolean;
   /** The sentence that asks for a sum. */
   saySum(first: number, second: number): string;
   /** The forum's own templates that print the numbers of a sum, and not the whole question. */
@@ -76,6 +77,7 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
   const boards = config.boards.map(parseBoard);
   const about = files.about().trim();
   const hasDesk = links.live && hasModerators();
+  const hasScript = links.live && config.enable_script;
   const versions = new Map<string, string>();
 
   function versionOf(name: string): string | undefined {
@@ -107,7 +109,7 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
       direction: strings.direction,
       boards: boards.map((board) => ({ ...board, link: links.list({ board: board.id }) })),
       takesReports: hasDesk,
-      scriptWords: links.live && config.enable_script && JSON.stringify(strings.sentencesUnder("script.")),
+      scriptWords: hasScript && JSON.stringify(strings.sentencesUnder("script.")),
     },
   };
   const filters = {
@@ -128,6 +130,7 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
     about,
     foldsEachPost,
     hasDesk,
+    hasScript,
     versionOf,
     addressOf,
     hasPicture: (topic, file) => pictures.sizeOf(topic, file) !== undefined,

@@ -13,15 +13,31 @@ export interface Templates {
   has(name: string): boolean;
   /** Whether any template is the forum's own, and so may do what the shipped ones do not. */
   hasOwn: boolean;
+  isOwn(name: string): boolean;
   /** Whether one of the forum's own templates contains a word. */
   mentions(word: string): boolean;
   /** What is wrong with the forum's own templates, as far as compiling them tells. */
   problems(): string[];
 }
 
-/** Marks HTML that needs no escaping. Empty HTML stays a plain string, so that templates can test it. */
-export const safe = (html: string): nunjucks.runtime.SafeString | "" =>
-  html ? new nunjucks.runtime.SafeString(html) : "";
+/** HTML that needs no escaping. Empty HTML stays a plain string, so that templates can test it. */
+export type Html = nunjucks.runtime.SafeString | "";
+
+export const safe = (html: string): Html => (html ? new nunjucks.runtime.SafeString(html) : "");
+
+const ENTITIES: Record<string, string> = {
+  "&": "&amp;",
+  '"': "&quot;",
+  "'": "&#39;",
+  "<": "&lt;",
+  ">": "&gt;",
+  "`": "&#96;",
+  "\\": "&#92;",
+};
+
+/** Escapes as `{{ text }}` does. */
+export const escapeAsTemplate = (text: string): string =>
+  /[&"'<>`\\]/.test(text) ? text.replace(/[&"'<>`\\]/g, (sign) => ENTITIES[sign] ?? sign) : text;
 
 export function loadTemplates(
   files: Map<string, ThemeFile>,
@@ -89,6 +105,7 @@ export function loadTemplates(
   return {
     has: (name) => files.has(name),
     hasOwn: own.length > 0,
+    isOwn: (name) => own.includes(name),
     mentions: (word) => ownText.includes(word),
     problems,
     render(name: string, variables: object): string {

@@ -2,22 +2,19 @@
 import fs from "node:fs";
 import { LRUCache } from "lru-cache";
 import type { z } from "zod";
-import { decodeFile } from "../model/decode.js";
 import { type Item, OPENING, parsePaddedId, topicItem } from "../model/ids.js";
-import { type Parsed, parseJson, withExactNumbers } from "../model/json.js";
+import { withExactNumbers } from "../model/json.js";
 import { type PictureFiles, pictureVersionsOf } from "../model/pictures.js";
 import { type ItemRecord, type PostRecord, postSchema, type TopicRecord, topicSchema } from "../model/records.js";
-import { attempt, errorCode, errorMessage, Failure } from "../platform/errors.js";
+import { attempt, errorCode } from "../platform/errors.js";
 import { isWritable, namesIn, stampAt, stampOf, statOf } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
 import type { Disk } from "./disk.js";
 import { fileNameOf, type Layout, postOfFileName, TOPIC_FILE } from "./layout.js";
 import type { Locks } from "./locks.js";
 import type { Pictures } from "./pictures.js";
+import { type Found, readRecord, TRANSIENT_ERRORS } from "./record-file.js";
 import { readText } from "./text-file.js";
-
-/** A file as it was found. Without a `value` it is damaged; with an empty `stamp`, missing. */
-export type Found<Record> = Parsed<Record> & { stamp: string };
 
 export interface NewPostOptions {
   /** Runs under the change lock, in the step that gives the post its number. It throws to refuse. */
@@ -57,11 +54,6 @@ export interface WritableItems extends Items {
 }
 
 const CACHE_BYTES = 12 * 2 ** 20;
-// Given a mere name, Node would build such an object for every file.
-const AS_TEXT = { encoding: "utf8" } as const;
-const LARGEST_FILE = 64 * 2 ** 20;
-// Errors that describe the machine's moment, not the file.
-const PASSING_ERRORS = ["EMFILE", "ENFILE", "ENOMEM"];
 
 const serialize = (record: ItemRecord): string => `${JSON.stringify(record, null, 2)}\n`;
 
@@ -111,7 +103,7 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pi
       try {
         return numbersIn(layout.topicFolder(topic), postOfFileName);
       } catch (error) {
-        if (PASSING_ERRORS.includes(errorCode(error))) throw error;
+        if (TRANSIENT_ERRORS.includes(errorCode(error))) throw error;
         return [];
       }
     },
@@ -182,25 +174,4 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pi
 function numbersIn(folder: string, parse: (name: string) => number | undefined): number[] {
   const numbers = namesIn(folder).map(parse);
   return numbers.filter((id) => id !== undefined).sort((a, b) => a - b);
-}
-
-function readRecord<Record>(file: string, schema: z.ZodType<Record>): Found<Record> {
-  // The stamp is taken first: if the file changes in between, the next look finds a different one.
-  const stats = statOf(file);
-  if (!stats) return { stamp: "", problem: "it is missing" };
-  const stamp = stampOf(stats);
-  if (!stats.isFile()) return { stamp, problem: "it is not an ordinary file" };
-  if (stats.size > LARGEST_FILE) return { stamp, problem: "it is too large" };
-  try {
-    // Reading straight into a string is much faster, and right for all but unusual files.
-    const text = fs.readFileSync(file, AS_TEXT);
-    const isUsual = text.startsWith("{") && text[1] !== "\0" && !text.includes("\ufffd");
-    return { stamp, ...parseJson(isUsual ? text : decodeFile(fs.readFileSync(file)), schema) };
-  } catch (error) {
-    if (PASSING_ERRORS.includes(errorCode(error))) throw error;
-    return {
-      stamp,
-      problem: error instanceof Failure ? errorMessage(error) : `it cannot be read (${errorCode(error)})`,
-    };
-  }
 }

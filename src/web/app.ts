@@ -73,7 +73,8 @@ export function createApp(web: Web): FastifyInstance {
         if (allowsScript) reply.headers(SCRIPT_HEADERS);
         web.poll();
         web.warnOfHiddenVisitors(request);
-        return handler(web, request, reply);
+        if (method === "GET") return handler(web, request, reply);
+        return web.renderQueue.trackWrite(() => handler(web, request, reply));
       },
     });
   }

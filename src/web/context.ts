@@ -16,6 +16,8 @@ import { attempt, errorMessage } from "../platform/errors.js";
 import { type Check, checkOf, NO_CHECK, type Site } from "../render/site.js";
 import { openThemeFiles, type ThemeFiles } from "../store/theme-files.js";
 import { createPageCache, type ServePage } from "./cache/page-cache.js";
+import { createPagePreparer } from "./cache/prepared-page.js";
+import { createRenderQueue, type RenderQueue } from "./cache/render-queue.js";
 import { createPeers, type Peers } from "./http/peers.js";
 import { followTheme } from "./theme.js";
 
@@ -30,6 +32,7 @@ export interface Web extends Posting, Peers {
   searcher: Searcher;
   spamFilter: SpamFilter;
   servePage: ServePage;
+  renderQueue: RenderQueue;
   fileReport: FileReport;
   /** A new question for a form. `sent` is the form that it follows, after a preview or a refusal. */
   ask(sent?: Form): Check;
@@ -41,6 +44,12 @@ export interface Web extends Posting, Peers {
 }
 
 export type Handler = (web: Web, request: FastifyRequest, reply: FastifyReply) => unknown;
+
+/** For a page that is never cached and that crawlers can reach: it waits its turn like a cold one. */
+export const queued =
+  (handler: Handler): Handler =>
+  (web, request, reply) =>
+    web.renderQueue.run(request, () => handler(web, request, reply));
 
 export async function createWeb(forum: Forum): Promise<Web> {
   const { config, log, store } = forum;
@@ -59,6 +68,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
   };
   const ask = (sent?: Form): Check => (config.enable_maptcha ? checkOf(site(), admission.newQuestion(sent)) : NO_CHECK);
   const peers = createPeers(forum);
+  const renderQueue = createRenderQueue(peers);
   const searcher = createSearcher(forum.catalog, log);
 
   async function upkeep(): Promise<void> {
@@ -91,7 +101,8 @@ export async function createWeb(forum: Forum): Promise<Web> {
     searcher,
     spamFilter,
     ask,
-    servePage: createPageCache(forum, site, ask, peers),
+    servePage: createPageCache(forum, createPagePreparer(forum, site, ask), renderQueue),
+    renderQueue,
     fileReport: createReporting(posting, sharesFactoryFor(forum)),
     health,
     poll: watch.poll,

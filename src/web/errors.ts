@@ -7,6 +7,7 @@ import { errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
 import { escapeText } from "../render/escape.js";
 import type { Site } from "../render/site.js";
 import { TemplateFailure } from "../render/templates.js";
+import { HungUp } from "./cache/render-queue.js";
 import type { Web } from "./context.js";
 import { lifetimeOfNotFound } from "./http/cache-control.js";
 import { HTML, HttpError, JSON_TYPE, SAFETY_HEADERS, sendUnlisted } from "./http/responses.js";
@@ -35,6 +36,15 @@ function renderError(web: Web, { status, message }: HttpError): string {
   }
 }
 
+const overloadPages = new WeakMap<Site, string>();
+
+/** Rendered once for each theme, since refusing must cost an overloaded server little. */
+function overloadPage(web: Web, failure: HttpError): string {
+  const page = overloadPages.get(web.site()) ?? renderError(web, failure);
+  overloadPages.set(web.site(), page);
+  return page;
+}
+
 /** For pages that must appear even while the forum's own theme is broken. */
 export function withThemeFallback(web: Web, render: (site: Site) => string): string {
   try {
@@ -47,6 +57,7 @@ export function withThemeFallback(web: Web, render: (site: Site) => string): str
 }
 
 export function sendError(web: Web, error: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply {
+  if (error instanceof HungUp) return reply.hijack();
   const failure = httpErrorOf(web, error, request);
   const { links, t } = web.site();
   if (failure.status === 503) reply.header("retry-after", 5);
@@ -61,7 +72,7 @@ export function sendError(web: Web, error: unknown, request: FastifyRequest, rep
       JSON_TYPE,
       lifetime,
     );
-  return sendUnlisted(reply, status, renderError(web, failure), HTML, lifetime);
+  return sendUnlisted(reply, status, (status === 503 ? overloadPage : renderError)(web, failure), HTML, lifetime);
 }
 
 /** Answers a request that never became one: malformed, with too many headers, or too slow to arrive. */

@@ -9,7 +9,7 @@ import {
   showEditForm,
   showStatus,
 } from "./authors/private-link.js";
-import type { Handler, Web } from "./context.js";
+import { type Handler, queued, type Web } from "./context.js";
 import { handleAction } from "./moderators/actions.js";
 import { createGate, type DeskHandler } from "./moderators/gate.js";
 import { showBans, showDeskFeed, showItem, showListing, showLog } from "./moderators/pages.js";
@@ -32,7 +32,7 @@ const READING: Route[] = [
   ["GET", "/", showList],
   ["GET", "/boards/:board", showList],
   ["GET", "/:topic", showTopic],
-  ["GET", "/:topic/:post", followPermalink],
+  ["GET", "/:topic/:post", queued(followPermalink)],
   ["GET", "/recent", showRecent],
   ["GET", "/by/:signature", showSigned],
   ["GET", "/about", showAbout],
@@ -64,7 +64,7 @@ const POSTING: Route[] = [
   ["GET", "/reply/:topic", showAuthorReplyForm],
   ["POST", "/reply/:topic", handleAuthorReply],
   ["POST", "/delete/:topic/:post?", handleDeletion],
-  ["GET", "/report/:topic/:post?", showReportForm],
+  ["GET", "/report/:topic/:post?", queued(showReportForm)],
   ["POST", "/report/:topic/:post?", handleReport],
 ];
 

@@ -213,15 +213,15 @@ test("a signal ends a rebuild at the start, and an error that nobody catches end
   // The signal comes as the first topic is read, which is made to take longer than a slice.
   // Then the process stalls, as on a busy machine, so that the pause is over before the event loop has seen the signal.
   const [node, ...args] = preload(`import fs from "node:fs";
-    const read = fs.readFileSync;
+    const open = fs.openSync;
     const stall = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
-    fs.readFileSync = (file, ...rest) => {
+    fs.openSync = (file, ...rest) => {
       if (String(file).endsWith("00001/topic.json")) {
         process.kill(process.pid, "SIGTERM");
         stall(800);
         process.nextTick(stall, 50);
       }
-      return read(file, ...rest);
+      return open(file, ...rest);
     };`);
   const [stopped, server] = await Promise.all([
     run(node, args, { env: place.env }),

@@ -1,16 +1,15 @@
 // Reads what the public may see. The catalog says which files belong on a page, and the files have the last word:
 // where the two disagree, the topic is indexed again and the page read anew.
 import {
-  activeTopicIds,
   countTopics,
   knownTopic,
   listedTopicIds,
-  listTopics,
   positionByTime,
   postsByTime,
   summariesOf,
   type TopicSummary,
 } from "../../catalog/queries.js";
+import { topicIdsOf } from "../../catalog/topic-lists.js";
 import type { Board } from "../../model/boards.js";
 import { type Item, openingItem, topicItem } from "../../model/ids.js";
 import {
@@ -24,11 +23,12 @@ import {
   type TopicPage,
   type View,
 } from "../../model/pages.js";
-import { hasOpening, parentOf } from "../../model/records.js";
+import { hasOpening, type PostRecord, parentOf } from "../../model/records.js";
 import type { Submission } from "../../model/submission.js";
 import type { Thread, ThreadRow } from "../../model/thread.js";
 import { isListed, isPublic, isTopicListed, standingOf } from "../../model/visibility.js";
 import { atOnce, type Steps } from "../../platform/slices.js";
+import type { Found } from "../../store/record-file.js";
 import type { Forum } from "../forum.js";
 
 const MOST_REREADS = 3;
@@ -41,15 +41,18 @@ export function readTopic({ store: { items }, catalog, indexer }: Forum, id: num
   const { value: record, stamp } = items.topic(id);
   const listed = isTopicListed(record, () => items.post(openingItem(id)).value);
   let known = knownTopic(catalog, id);
-  const depth = stamp && listed !== known.listed ? "files" : known.stamp !== folder.stamp && "folder";
-  if (depth && indexer.syncTopic(id, depth)) known = knownTopic(catalog, id);
+  const visibilityChanged = stamp !== "" && listed !== known.listed;
+  const folderChanged = known.stamp !== folder.stamp;
+  if (visibilityChanged || folderChanged) {
+    if (indexer.syncTopic(id, visibilityChanged ? "files" : "folder")) known = knownTopic(catalog, id);
+  }
   if (!folder.stamp || !listed || !known.listed) return undefined;
   const locked = Boolean(record?.locked) || !folder.isWritable;
   const { replies, active, latest } = known;
   return { id, record, locked, replies, active, latest, stamp: folder.stamp + stamp };
 }
 
-interface ListChoice {
+export interface ListChoice {
   board?: Board;
   sort: Sort;
   page: PageChoice;
@@ -61,7 +64,7 @@ export function readList(forum: Forum, choice: ListChoice, rereads = 0): ListPag
   const paging = pagingOf(countTopics(forum.catalog, board?.id), perPage, page);
   if (!paging) return undefined;
   const changes = forum.indexer.changeCount();
-  const list = listPageOf(forum, { board, sort, paging }, listTopics(forum.catalog, board?.id, sort, paging));
+  const list = listPageOf(forum, { board, sort, paging }, forum.topicsOnPage({ board: board?.id, sort }, paging));
   return forum.indexer.changeCount() !== changes && rereads < MOST_REREADS
     ? readList(forum, choice, rereads + 1)
     : list;
@@ -69,7 +72,7 @@ export function readList(forum: Forum, choice: ListChoice, rereads = 0): ListPag
 
 /** Every page of a list, in the order of one moment. Paging the live list would miss the topics that move up meanwhile. */
 export function* readWholeList(forum: Forum, board: Board | undefined): Generator<ListPage> {
-  const ids = activeTopicIds(forum.catalog, board?.id);
+  const ids = topicIdsOf(forum.catalog, { board: board?.id, sort: "active" });
   for (let page = 1; ; page++) {
     const paging = pagingOf(ids.length, forum.config.topics_per_page, page);
     if (!paging) return;
@@ -90,9 +93,11 @@ export function readSitemap(
   return paging && { paging, topics: summariesOf(catalog, paging) };
 }
 
-interface TopicChoice {
+export interface TopicChoice {
   view: View;
   page: PageChoice;
+  /** Caches the posts. For a page that is read only once, that would just add work for the garbage collector. */
+  cachesPosts?: boolean;
 }
 
 export const readTopicPage = (forum: Forum, id: number, choice: TopicChoice): TopicPage | undefined =>
@@ -118,15 +123,15 @@ export function* topicPageSteps(
       : postsByTime(forum.catalog, id, paging).map((post) => ({ id: post, depth: 0, gap: false }));
 
   const posts: PostEntry[] = [];
-  for (const row of rows) yield posts.push(readRow(forum, id, thread, row));
+  const read = choice.cachesPosts ? forum.store.items.post : forum.store.items.loadPost;
+  for (const row of rows) yield posts.push(entryOf(thread, row, read({ topic: id, post: row.id })));
   const agrees = posts.every((post, at) => post.gap === rows[at]?.gap && (post.gap || post.record));
   if (!agrees && rereads < MOST_REREADS && forum.indexer.syncTopic(id, "files"))
     return yield* topicPageSteps(forum, id, choice, rereads + 1);
   return { topic, view, paging, posts, isCurrent: watchFiles(forum, [topic], posts), allIds: thread.ids };
 }
 
-function readRow(forum: Forum, topic: number, thread: Thread, row: ThreadRow): PostEntry {
-  const { value, stamp } = forum.store.items.post({ topic, post: row.id });
+function entryOf(thread: Thread, row: ThreadRow, { value, stamp }: Found<PostRecord>): PostEntry {
   const gap = !isListed(standingOf(value));
   const parent = value && !gap ? parentOf(value) : 0;
   return {
@@ -145,7 +150,11 @@ function readRow(forum: Forum, topic: number, thread: Thread, row: ThreadRow): P
 /** One public post of a listed topic. */
 export function readPost(forum: Forum, item: Item): PostEntry | undefined {
   if (!readTopic(forum, item.topic)) return undefined;
-  const entry = readRow(forum, item.topic, forum.thread(item.topic), { id: item.post, depth: 0, gap: false });
+  const entry = entryOf(
+    forum.thread(item.topic),
+    { id: item.post, depth: 0, gap: false },
+    forum.store.items.post(item),
+  );
   return entry.record && entry;
 }
 

@@ -34,16 +34,17 @@ export function titleOf(site: Site, topic: TopicRecord | undefined, id: number):
   return cleanLine(topic?.title ?? "") || site.t("topic.untitled", { number: id });
 }
 
-/** Keeps what `make` gives for as long as the store keeps the record, which is for as long as its file is unchanged. */
+/**
+ * Caches what `make` returns for as long as the record lives, which is at most while its file is unchanged. The value
+ * is a hidden property that no copy of the record inherits. In a WeakMap, it would outlive a garbage collection.
+ */
 export function perRecord<Value>(): (site: Site, record: object, make: () => Value) => Value {
-  const kept = new WeakMap<object, { site: Site; value: Value }>();
-  return (site, record, make) => {
-    let entry = kept.get(record);
-    if (entry?.site !== site) {
-      entry = { site, value: make() };
-      kept.set(record, entry);
-    }
-    return entry.value;
+  const slot = Symbol("cached");
+  return (site, record: { [slot]?: { site: Site; value: Value } }, make) => {
+    if (record[slot]?.site === site) return record[slot].value;
+    const value = make();
+    Object.defineProperty(record, slot, { value: { site, value }, writable: true });
+    return value;
   };
 }
 
@@ -69,11 +70,9 @@ type Text = Pick<PostRecord, "content" | "markup" | "subject">;
 
 /** A post's text, below its own subject if it has one. */
 export function renderText(site: Site, topic: number, { content, markup, subject }: Text, isCodePlain = false): string {
-  const around = {
-    ...surroundingsOf(site.links, topic, site.t("post.spoiler")),
-    foldLabel: (kind: string, count: number): string => site.t(`fold.${kind}`, { count }),
-    isCodePlain,
-  };
+  const around = surroundingsOf(site.links, topic, site.t("post.spoiler"));
+  around.foldLabel = (kind, count) => site.t(`fold.${kind}`, { count });
+  around.isCodePlain = isCodePlain;
   const heading = subject ? `<p class="subject"><strong>${escapeText(cleanLine(subject))}</strong></p>\n` : "";
   return heading + renderMarkup(content, markup, around);
 }

@@ -8,6 +8,7 @@ import type { Site } from "../site.js";
 import { safe } from "../templates.js";
 import { bylineOf, htmlOf, perRecord } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
+import { POST_TEMPLATES, type PostLink, type PostView, shippedPostHtml } from "./shipped-post.js";
 
 /** Deeper replies stand level with their parent, and link to it. */
 const DEEPEST_INDENT = 5;
@@ -50,56 +51,48 @@ function postAboveBranch(site: Site, { opens, branch }: Nesting, html: string): 
   return `${html}<details open><summary>${escapeText(site.t("topic.replies", { count: branch }))}</summary><ul>`;
 }
 
-const keptPosts = perRecord<{ surroundings: string; html: string }>();
-
-/** One post's markup. It is kept, so that after a reply only the new post and those it links to are rendered again. */
-export function postHtml(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpen }: PageContext): string {
+function postView(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpen }: PageContext): PostView {
   const { id, record, parent, parentListed, gap } = entry;
-  const replies = entry.replies.slice(0, MOST_REPLY_LINKS);
-  const distantReplies = entry.replies.filter((reply) => nestedIn.get(reply) !== id).slice(0, MOST_REPLY_LINKS);
-  const mentions = entry.mentions.slice(0, MOST_REPLY_LINKS);
-  const isUnderParent = nestedIn.get(id) === parent;
-  const linkTo = (post: number): object => ({
+  const linkTo = (post: number): PostLink => ({
     number: post,
     link: nestedIn.has(post) ? `#${anchorOf(post)}` : site.links.post({ topic, post }),
   });
+  const linksTo = (posts: number[]): PostLink[] => posts.slice(0, MOST_REPLY_LINKS).map(linkTo);
+  const parentLink = (parentListed || nestedIn.has(parent)) && linkTo(parent);
   const pictures = shownPictures(site, { topic, post: id }, record);
-  function render(): string {
-    const parentLink = (parentListed || nestedIn.has(parent)) && linkTo(parent);
-    return site.templates.render("parts/post.njk", {
-      post: {
-        anchor: anchorOf(id),
-        number: id,
-        gap,
-        link: site.links.post({ topic, post: id }),
-        by: record && bylineOf(site, record),
-        content: record && safe(htmlOf(site, topic, record) + picturesHtml(site, pictures)),
-        text: record && safe(htmlOf(site, topic, record)),
-        pictures,
-        parent: parentLink,
-        distantParent: !isUnderParent && parentLink,
-        replies: replies.map(linkTo),
-        distantReplies: distantReplies.map(linkTo),
-        mentions: mentions.map(linkTo),
-        reply: isOpen && `${site.links.topic(topic)}?reply=${id}`,
-        report: `${site.links.base}/report/${padId(topic)}/${padId(id)}`,
-      },
-    });
-  }
-  if (!record) return render();
-  const linked = [[parent], replies, distantReplies, mentions].map((posts) =>
-    posts.map((post) => (nestedIn.has(post) ? post : -post)),
-  );
-  const surroundings = [
-    isOpen,
-    parentListed,
-    isUnderParent,
-    ...linked,
-    ...pictures.map(({ small, large }) => small.url + large?.url),
-  ].join(";");
-  const kept = keptPosts(site, record, () => ({ surroundings: "", html: "" }));
-  if (kept.surroundings !== surroundings) Object.assign(kept, { html: render(), surroundings });
-  return kept.html;
+  const text = record ? htmlOf(site, topic, record) : "";
+  return {
+    anchor: anchorOf(id),
+    number: id,
+    gap,
+    link: site.links.post({ topic, post: id }),
+    by: record && bylineOf(site, record),
+    content: record && safe(text + picturesHtml(site, pictures)),
+    text: record && safe(text),
+    pictures,
+    parent: parentLink,
+    distantParent: nestedIn.get(id) !== parent && parentLink,
+    replies: linksTo(entry.replies),
+    distantReplies: linksTo(entry.replies.filter((reply) => nestedIn.get(reply) !== id)),
+    mentions: linksTo(entry.mentions),
+    reply: isOpen && `${site.links.topic(topic)}?reply=${id}`,
+    report: `${site.links.base}/report/${padId(topic)}/${padId(id)}`,
+  };
+}
+
+const cachedPost = perRecord<{ inputs: string; html: string }>();
+
+/** One post's markup. What a theme's template writes is cached, so that after a reply only a few posts need it again. */
+export function postHtml(site: Site, topic: number, entry: PostEntry, context: PageContext): string {
+  const post = postView(site, topic, entry, context);
+  if (!POST_TEMPLATES.some(site.templates.isOwn)) return shippedPostHtml(site, post);
+  const render = (): string => site.templates.render("parts/post.njk", { post });
+  if (!entry.record) return render();
+  const { reply, parent, distantParent, replies, distantReplies, mentions, pictures } = post;
+  const inputs = JSON.stringify([reply, parent, distantParent, replies, distantReplies, mentions, pictures]);
+  const cached = cachedPost(site, entry.record, () => ({ inputs: "", html: "" }));
+  if (cached.inputs !== inputs) Object.assign(cached, { html: render(), inputs });
+  return cached.html;
 }
 
 interface Nesting<Row = PostEntry> {

@@ -6,12 +6,13 @@ import { pageIn, query } from "../http/params.js";
 import { found } from "../http/responses.js";
 import { serveWithOrigin } from "./feeds.js";
 
-export const showSitemap: Handler = (web, request, reply) =>
-  serveWithOrigin(web, request, reply, (origin) => {
+export const showSitemap: Handler = (web, request, reply) => {
+  const [page, namesPage] = [pageIn(request), query(request, "page") !== ""];
+  return serveWithOrigin(web, request, reply, `sitemap ${page} ${namesPage}`, (origin) => {
     const { links, boards, about } = web.site();
-    const { paging, topics } = found(readSitemap(web.forum, pageIn(request)));
+    const { paging, topics } = found(readSitemap(web.forum, page));
     const type = "application/xml; charset=utf-8";
-    if (paging.pages > 1 && !query(request, "page")) {
+    if (paging.pages > 1 && !namesPage) {
       const parts = Array.from({ length: paging.pages }, (_, at) => ({
         url: `${origin}${links.base}/sitemap.xml?page=${at + 1}`,
       }));
@@ -27,9 +28,10 @@ export const showSitemap: Handler = (web, request, reply) =>
     ];
     return { type, render: () => renderSitemap("urlset", places) };
   });
+};
 
 export const showRobots: Handler = (web, request, reply) =>
-  serveWithOrigin(web, request, reply, (origin) => {
+  serveWithOrigin(web, request, reply, "robots", (origin) => {
     const { base } = web.site().links;
     const closed = [
       "search",

@@ -11,7 +11,7 @@ import type { Steps } from "../../platform/slices.js";
 import { feedEntriesOf, feedTitleOf, titleChangedAt } from "../../render/feed-entries.js";
 import { type Feed, renderFeed } from "../../render/feeds.js";
 import { feedLink, itemLink, recentLink, signatureLink, withQuery } from "../../render/links.js";
-import type { Resource } from "../cache/page-cache.js";
+import type { Resource } from "../cache/prepared-page.js";
 import type { Handler, Web } from "../context.js";
 import { itemIn, param, rangeIn, topicIn } from "../http/params.js";
 import { ATOM, found } from "../http/responses.js";
@@ -20,22 +20,23 @@ import { recentIn } from "./streams.js";
 
 const FEED_TOPICS = 30;
 
-/** These answers hold absolute links, so one is kept for each origin. */
+/** These responses hold absolute URLs, so one is cached for each origin. */
 export function serveWithOrigin(
   web: Web,
   request: FastifyRequest,
   reply: FastifyReply,
+  key: string,
   build: (origin: string) => Resource | Steps<Resource>,
 ): void | Promise<void> {
   const origin = web.originOf(request);
-  return web.servePage(request, reply, () => build(origin), origin);
+  return web.servePage(request, reply, `${origin} ${key}`, () => build(origin));
 }
 
-export const showListFeed: Handler = (web, request, reply) =>
-  serveWithOrigin(web, request, reply, function* (origin) {
+export const showListFeed: Handler = (web, request, reply) => {
+  const board = boardIn(web, request);
+  return serveWithOrigin(web, request, reply, `list feed ${board?.id ?? ""}`, function* (origin) {
     const { forum } = web;
     const site = web.site();
-    const board = boardIn(web, request);
     const { topics, isCurrent } = found(readList(forum, { board, sort: "new", page: 1, perPage: FEED_TOPICS }));
     const openings: (Submission | undefined)[] = [];
     for (const { id } of topics) yield openings.push(readPublicSubmission(forum, topicItem(id)));
@@ -52,6 +53,7 @@ export const showListFeed: Handler = (web, request, reply) =>
     const xml = yield* renderFeed(site, feed);
     return { type: ATOM, isCurrent, render: () => xml };
   });
+};
 
 /** `about` is the item without which there would be no such feed. It need not be an entry, so its files are watched too. */
 function* streamFeed(
@@ -74,10 +76,11 @@ function* streamFeed(
   };
 }
 
-export const showTopicFeed: Handler = (web, request, reply) =>
-  serveWithOrigin(web, request, reply, (origin) => {
+export const showTopicFeed: Handler = (web, request, reply) => {
+  const id = topicIn(request);
+  return serveWithOrigin(web, request, reply, `topic feed ${id}`, (origin) => {
     const site = web.site();
-    const { id, record } = found(readTopic(web.forum, topicIn(request)));
+    const { record } = found(readTopic(web.forum, id));
     const head = {
       identity: `feed ${id} ${record?.timestamp}`,
       title: feedTitleOf(site, record, id),
@@ -88,12 +91,14 @@ export const showTopicFeed: Handler = (web, request, reply) =>
     };
     return streamFeed(web, { kind: "topic", topic: id }, head, { about: topicItem(id) });
   });
+};
 
-export const showRepliesFeed: Handler = (web, request, reply) =>
-  serveWithOrigin(web, request, reply, (origin) => {
+export const showRepliesFeed: Handler = (web, request, reply) => {
+  const item = itemIn(request);
+  return serveWithOrigin(web, request, reply, `replies feed ${formatItem(item)}`, (origin) => {
     const site = web.site();
-    const asked = found(readPublicSubmission(web.forum, itemIn(request)));
-    const { item, topic } = asked;
+    const asked = found(readPublicSubmission(web.forum, item));
+    const { topic } = asked;
     const record = found(mainRecordOf(asked));
     const head = {
       identity: `replies ${formatItem(item)} ${record.timestamp}`,
@@ -105,12 +110,13 @@ export const showRepliesFeed: Handler = (web, request, reply) =>
     };
     return streamFeed(web, repliesTo(web.forum, asked), head, { about: item });
   });
+};
 
-export const showRecentFeed: Handler = (web, request, reply) =>
-  serveWithOrigin(web, request, reply, (origin) => {
+export const showRecentFeed: Handler = (web, request, reply) => {
+  const [board, { since }] = [boardIn(web, request), rangeIn(request)];
+  return serveWithOrigin(web, request, reply, `recent feed ${since} ${board?.id ?? ""}`, (origin) => {
     const { config, store } = web.forum;
     const { links, t } = web.site();
-    const [board, { since }] = [boardIn(web, request), rangeIn(request)];
     const head = {
       identity: store.hmac("recent feed", board?.id ?? "").toString("hex"),
       title: [t("recent.title"), board?.name, config.title].filter(Boolean).join(" – "),
@@ -121,12 +127,13 @@ export const showRecentFeed: Handler = (web, request, reply) =>
     };
     return streamFeed(web, recentIn(board), head, { range: { since } });
   });
+};
 
-export const showAnswersFeed: Handler = (web, request, reply) =>
-  serveWithOrigin(web, request, reply, function* (origin) {
+export const showAnswersFeed: Handler = (web, request, reply) => {
+  const signature = param(request, "signature");
+  return serveWithOrigin(web, request, reply, `answers feed ${signature}`, function* (origin) {
     const { forum } = web;
     const { links, t } = web.site();
-    const signature = param(request, "signature");
     const latest = found((yield* streamSteps(forum, { kind: "signed", signature }, {}, 1)).entries[0]);
     const page = String(signatureLink(links, signature));
     const head = {
@@ -139,3 +146,4 @@ export const showAnswersFeed: Handler = (web, request, reply) =>
     };
     return yield* streamFeed(web, { kind: "answers", signature }, head, { about: latest.item });
   });
+};

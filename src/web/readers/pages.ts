@@ -1,10 +1,9 @@
 // The pages that people read, and their JSON twins.
-import type { FastifyRequest } from "fastify";
-import { pageOfPost, readList, topicPageSteps } from "../../actions/readers/read.js";
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { type ListChoice, pageOfPost, readList, topicPageSteps } from "../../actions/readers/read.js";
 import { type Board, findBoard } from "../../model/boards.js";
 import { padId } from "../../model/ids.js";
 import type { ListPage, TopicPage } from "../../model/pages.js";
-import type { Steps } from "../../platform/slices.js";
 import { listJson, topicPageJson } from "../../render/api.js";
 import { anchorOf, withQuery } from "../../render/links.js";
 import type { Check } from "../../render/site.js";
@@ -12,8 +11,7 @@ import { renderList } from "../../render/views/list.js";
 import { canonicalOf, renderPosts } from "../../render/views/parts.js";
 import { renderTopic } from "../../render/views/topic.js";
 import { showReplyForm } from "../authors/posting.js";
-import type { Resource } from "../cache/page-cache.js";
-import type { Handler, Web } from "../context.js";
+import { type Handler, queued, type Web } from "../context.js";
 import { itemIn, pageIn, param, query, topicIn, viewIn } from "../http/params.js";
 import { found, HTML, JSON_TYPE, redirect } from "../http/responses.js";
 
@@ -22,44 +20,49 @@ export function boardIn({ forum }: Web, request: FastifyRequest): Board | undefi
   return wanted ? found(findBoard(forum.boards, wanted)) : undefined;
 }
 
-function listAskedFor(web: Web, request: FastifyRequest): ListPage {
+function serveList(
+  web: Web,
+  request: FastifyRequest,
+  reply: FastifyReply,
+  type: string,
+  render: (page: ListPage, check: Check) => string,
+): void | Promise<void> {
   const sort = query(request, "sort") === "new" ? "new" : "active";
-  return found(readList(web.forum, { board: boardIn(web, request), sort, page: pageIn(request) }));
+  const choice: ListChoice = { board: boardIn(web, request), sort, page: pageIn(request) };
+  return web.servePage(request, reply, `list ${type} ${sort} ${choice.page} ${choice.board?.id ?? ""}`, () => {
+    const page = found(readList(web.forum, choice));
+    return { type, isCurrent: page.isCurrent, render: (check) => render(page, check) };
+  });
 }
 
 /** `render` is called once the page has been read and its posts are rendered. */
-function* topicResource(
+function serveTopic(
   web: Web,
   request: FastifyRequest,
+  reply: FastifyReply,
   type: string,
   render: (page: TopicPage, check: Check) => string,
-): Steps<Resource> {
-  const page = found(
-    yield* topicPageSteps(web.forum, topicIn(request), { view: viewIn(request), page: pageIn(request) }),
-  );
-  const length = yield* renderPosts(web.site(), page);
-  return { type, topic: page.topic.id, length, isCurrent: page.isCurrent, render: (check) => render(page, check) };
+): void | Promise<void> {
+  const [topic, view, number] = [topicIn(request), viewIn(request), pageIn(request)];
+  return web.servePage(request, reply, `topic ${type} ${topic} ${view} ${number}`, function* (isRepeat) {
+    const page = found(yield* topicPageSteps(web.forum, topic, { view, page: number, cachesPosts: isRepeat }));
+    const length = yield* renderPosts(web.site(), page);
+    return { type, topic, length, isCurrent: page.isCurrent, render: (check) => render(page, check) };
+  });
 }
 
 export const showList: Handler = (web, request, reply) =>
-  web.servePage(request, reply, () => {
-    const page = listAskedFor(web, request);
-    return {
-      type: HTML,
-      isCurrent: page.isCurrent,
-      render: (check) => renderList(web.site(), page, check, web.forum.store.isReadOnly()),
-    };
-  });
+  serveList(web, request, reply, HTML, (page, check) =>
+    renderList(web.site(), page, check, web.forum.store.isReadOnly()),
+  );
 
 export const showTopic: Handler = (web, request, reply) => {
   const written = param(request, "topic");
   const id = topicIn(request);
   if (written !== padId(id)) return redirect(reply, 301, web.site().links.topic(id) + queryPart(request));
-  if (query(request, "reply")) return showReplyForm(web, request, reply);
-  return web.servePage(request, reply, () =>
-    topicResource(web, request, HTML, (page, check) =>
-      renderTopic(web.site(), page, check, web.forum.store.isReadOnly()),
-    ),
+  if (query(request, "reply")) return queued(showReplyForm)(web, request, reply);
+  return serveTopic(web, request, reply, HTML, (page, check) =>
+    renderTopic(web.site(), page, check, web.forum.store.isReadOnly()),
   );
 };
 
@@ -79,7 +82,7 @@ export const followPermalink: Handler = (web, request, reply) => {
 };
 
 export const showAbout: Handler = (web, request, reply) =>
-  web.servePage(request, reply, () => {
+  web.servePage(request, reply, "about", () => {
     const site = web.site();
     const variables = {
       about: found(site.about || undefined),
@@ -89,19 +92,14 @@ export const showAbout: Handler = (web, request, reply) =>
   });
 
 export const showHelp: Handler = (web, request, reply) =>
-  web.servePage(request, reply, () => {
+  web.servePage(request, reply, "help", () => {
     const site = web.site();
     const canonical = canonicalOf(site, `${site.links.base}/help`);
     return { type: HTML, render: () => site.templates.render("help.njk", { canonical }) };
   });
 
 export const listAsJson: Handler = (web, request, reply) =>
-  web.servePage(request, reply, () => {
-    const page = listAskedFor(web, request);
-    return { type: JSON_TYPE, isCurrent: page.isCurrent, render: () => listJson(web.site(), page) };
-  });
+  serveList(web, request, reply, JSON_TYPE, (page) => listJson(web.site(), page));
 
 export const topicAsJson: Handler = (web, request, reply) =>
-  web.servePage(request, reply, () =>
-    topicResource(web, request, JSON_TYPE, (page) => topicPageJson(web.site(), page)),
-  );
+  serveTopic(web, request, reply, JSON_TYPE, (page) => topicPageJson(web.site(), page));

@@ -4,7 +4,7 @@ import { readTopic } from "../../actions/readers/read.js";
 import { completeUntil, readMarkOf, streamSteps, watchItem } from "../../actions/readers/streams.js";
 import type { Board } from "../../model/boards.js";
 import { topicItem } from "../../model/ids.js";
-import type { StreamSource } from "../../model/streams.js";
+import { formatCursor, type StreamRange, type StreamSource } from "../../model/streams.js";
 import { latestJson } from "../../render/api.js";
 import { prerenderEntries, renderRecent, renderSignaturePage } from "../../render/views/streams.js";
 import type { Handler } from "../context.js";
@@ -17,10 +17,12 @@ const LATEST_POSTS = 100;
 export const recentIn = (board: Board | undefined): StreamSource =>
   board ? { kind: "board", board: board.id } : { kind: "forum" };
 
-export const showRecent: Handler = (web, request, reply) =>
-  web.servePage(request, reply, function* () {
+const keyOf = ({ since, before }: StreamRange): string => `${since} ${before && formatCursor(before)}`;
+
+export const showRecent: Handler = (web, request, reply) => {
+  const [board, range] = [boardIn(web, request), rangeIn(request)];
+  return web.servePage(request, reply, `recent ${keyOf(range)} ${board?.id ?? ""}`, function* () {
     const { forum } = web;
-    const [board, range] = [boardIn(web, request), rangeIn(request)];
     const complete = completeUntil(forum);
     const page = yield* streamSteps(forum, recentIn(board), range, forum.config.posts_per_page);
     const choice = { ...range, board, readMark: readMarkOf(page, complete) };
@@ -32,11 +34,12 @@ export const showRecent: Handler = (web, request, reply) =>
       render: () => renderRecent(web.site(), page, choice),
     };
   });
+};
 
-export const showSigned: Handler = (web, request, reply) =>
-  web.servePage(request, reply, function* () {
+export const showSigned: Handler = (web, request, reply) => {
+  const [signature, range] = [param(request, "signature"), { before: rangeIn(request).before }];
+  return web.servePage(request, reply, `signed ${keyOf(range)} ${signature}`, function* () {
     const { forum } = web;
-    const [signature, range] = [param(request, "signature"), { before: rangeIn(request).before }];
     const page = yield* streamSteps(forum, { kind: "signed", signature }, range, forum.config.posts_per_page);
     found(page.entries[0]);
     return {
@@ -47,13 +50,16 @@ export const showSigned: Handler = (web, request, reply) =>
       render: () => renderSignaturePage(web.site(), page, signature, range),
     };
   });
+};
 
-export const latestAsJson: Handler = (web, request, reply) =>
-  web.servePage(request, reply, function* () {
+export const latestAsJson: Handler = (web, request, reply) => {
+  const topic = topicIn(request);
+  return web.servePage(request, reply, `latest ${topic}`, function* () {
     const { forum } = web;
-    const topic = found(readTopic(forum, topicIn(request))).id;
+    found(readTopic(forum, topic));
     const isTopicCurrent = watchItem(forum, topicItem(topic));
     const page = yield* streamSteps(forum, { kind: "topic", topic }, {}, LATEST_POSTS);
     const isCurrent = (): boolean => isTopicCurrent() && page.isCurrent();
     return { type: JSON_TYPE, topic, isCurrent, render: () => latestJson(web.site(), page) };
   });
+};
