@@ -1,5 +1,6 @@
 // The baselines: each does one job with nothing of Engawa around it. Usage: bare.js JOB ARGUMENTS
 import fs from "node:fs";
+import { gzipSync } from "node:zlib";
 
 const JOBS = {
   /** Fastify, sending this many ready bytes. */
@@ -8,6 +9,22 @@ const JOBS = {
     const bytes = Buffer.alloc(Number(length), "x");
     const app = Fastify();
     app.get("/*", (_, reply) => void reply.type("text/html").send(bytes));
+    return `Listening at ${await app.listen({ host: "127.0.0.1", port: 0 })}/`;
+  },
+
+  /** Fastify, reading and parsing the files of the topic asked for, and gzipping a page at Engawa's level. */
+  async servePages(folder, sample) {
+    const { default: Fastify } = await import("fastify");
+    const page = fs.readFileSync(sample);
+    const names = ["topic", ...Array.from({ length: 50 }, (_, at) => String(at + 1).padStart(5, "0"))];
+    const app = Fastify();
+    app.get("/:topic", ({ params }, reply) => {
+      for (const name of names) JSON.parse(fs.readFileSync(`${folder}/topics/${params.topic}/${name}.json`, "utf8"));
+      reply
+        .type("text/html")
+        .header("content-encoding", "gzip")
+        .send(gzipSync(page, { level: 1 }));
+    });
     return `Listening at ${await app.listen({ host: "127.0.0.1", port: 0 })}/`;
   },
 

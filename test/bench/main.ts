@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { cold, crawled, tracked } from "./crawlers.js";
 import { importing } from "./import.js";
 import { crawl, hand, rebuild, search, size, start, streams } from "./million.js";
 import { backup, busy, cache, idle, long, posting, reply, warm } from "./one-core.js";
@@ -11,6 +12,9 @@ import { worst } from "./worst.js";
 
 const BENCHMARKS = {
   warm,
+  tracked,
+  cold,
+  crawled,
   reply,
   posting,
   busy,

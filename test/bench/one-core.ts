@@ -42,7 +42,7 @@ export async function warm(t) {
     ["topic list", ""],
   ]) {
     const { bytes } = await server.get(link);
-    const baseline = await startBare(t, bytes.length);
+    const baseline = await startBare(t, "serve", bytes.length);
     const rates = await alternate(
       15,
       () => rate(server.url + link),
@@ -119,7 +119,7 @@ export async function long(t, store) {
 }
 
 export async function idle(t) {
-  const servers = [await serve(t, placeForum(t)), await startBare(t, 1000)];
+  const servers = [await serve(t, placeForum(t)), await startBare(t, "serve", 1000)];
   for (const server of servers) await server.get("/");
   // V8 gives back the memory of the start only after some idle time.
   await setTimeout(40_000);

@@ -1,10 +1,12 @@
 // How the benchmarks measure: the server on the first core, the load on the second.
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
 import { on, once } from "node:events";
 import fs from "node:fs";
 import http from "node:http";
 import net from "node:net";
 import path from "node:path";
+import { text } from "node:stream/consumers";
 import { clientOf, solve } from "../support/client.js";
 import { pad, tempFolder } from "../support/folders.js";
 import { ENGAWA, mustRun, placeForum, spawnServer, startProcess } from "../support/forum.js";
@@ -52,19 +54,18 @@ export function report(work, value, baseline, unit, target) {
 
 export const runOnServerCore = (command, options) =>
   mustRun("taskset", ["-c", "0", ...command], { timeout: 3_000_000, ...options });
-export const bare = (...args) => runOnServerCore([process.execPath, BARE, ...args]);
+/** With as many threads for files as Engawa asks for. */
+export const bare = (...args) =>
+  runOnServerCore([process.execPath, BARE, ...args], { env: { ...process.env, UV_THREADPOOL_SIZE: "16" } });
 
-export async function startBare(t, length) {
-  const started = await startProcess(
-    t,
-    [...ON_SERVER_CORE, process.execPath, BARE, "serve", String(length)],
-    {},
-    /at (http\S+)/,
-  );
-  return { ...started, ...clientOf(started.match[1]) };
+/** `job` is one of the servers in bare.js. */
+export async function startBare(t, job, ...args) {
+  const command = [...ON_SERVER_CORE, process.execPath, BARE, job, ...args.map(String)];
+  const started = await startProcess(t, command, {}, /at (http\S+)/);
+  return { ...started, ...clientOf(started.match[1]), ...stopwatchFor(started.match[1]) };
 }
 
-/** A forum that is built once and kept in `store`. Benchmarks that post add to it. */
+/** A forum that is built once and kept in `store`. A benchmark that posts to it deletes those posts again. */
 export function keptForum(t, store, name, sizes, settings) {
   const home = path.join(store, name);
   if (!fs.existsSync(`${home}/built`)) {
@@ -74,31 +75,52 @@ export function keptForum(t, store, name, sizes, settings) {
   return placeForum(t, { home, settings });
 }
 
-/** Gives milliseconds from request to last byte. On bare sockets, since Node's client would add half of one. */
+const rawGet = (link) => `GET ${link} HTTP/1.1\r\nHost: bench\r\nAccept-Encoding: gzip\r\n\r\n`;
+
+export function rawPost(link, fields) {
+  const body = String(new URLSearchParams(fields));
+  const headers = `Host: bench\r\nContent-Type: application/x-www-form-urlencoded\r\nContent-Length: ${body.length}`;
+  return `POST ${link} HTTP/1.1\r\n${headers}\r\n\r\n${body}`;
+}
+
+async function exchange(socket, request, status) {
+  socket.write(request);
+  let left;
+  for await (const [chunk] of on(socket, "data")) {
+    if (left === undefined) {
+      const head = chunk.toString("latin1", 0, chunk.indexOf("\r\n\r\n") + 4);
+      assert.ok(head.startsWith(`HTTP/1.1 ${status}`), `${request}\n${head}`);
+      left = head.length + Number(/content-length: (\d+)/.exec(head)[1]);
+    }
+    left -= chunk.length;
+    if (left === 0) break;
+  }
+}
+
+/** Each returns milliseconds from request to last byte. On bare sockets, since Node's client would add half of one. */
 function stopwatchFor(url) {
   const idle = [];
-  return async (link) => {
+  const connect = () => net.connect({ host: "127.0.0.1", port: Number(new URL(url).port), noDelay: true });
+  async function timeRaw(request, status) {
     let socket = idle.pop();
     while (socket?.destroyed) socket = idle.pop();
     if (!socket) {
-      socket = net.connect({ host: "127.0.0.1", port: Number(new URL(url).port), noDelay: true });
+      socket = connect();
       await once(socket, "connect");
     }
-    const time = await timed(async () => {
-      socket.write(`GET ${link} HTTP/1.1\r\nHost: bench\r\nAccept-Encoding: gzip\r\n\r\n`);
-      let left;
-      for await (const [chunk] of on(socket, "data")) {
-        if (left === undefined) {
-          const head = chunk.toString("latin1", 0, chunk.indexOf("\r\n\r\n") + 4);
-          assert.ok(head.startsWith("HTTP/1.1 200"), link);
-          left = head.length + Number(/content-length: (\d+)/.exec(head)[1]);
-        }
-        left -= chunk.length;
-        if (left === 0) break;
-      }
-    });
+    const time = await timed(() => exchange(socket, request, status));
     idle.push(socket);
     return time;
+  }
+  return {
+    timeRaw,
+    time: (link) => timeRaw(rawGet(link), 200),
+    timeNewConnection: (link) =>
+      timed(async () => {
+        const socket = connect();
+        await exchange(socket, rawGet(link), 200);
+        socket.destroy();
+      }),
   };
 }
 
@@ -106,25 +128,41 @@ export async function serve(t, place) {
   const server = await spawnServer(t, place, [...ON_SERVER_CORE, process.execPath, ENGAWA, "serve"]);
   const agent = new http.Agent({ keepAlive: true, timeout: 30_000 });
   const client = clientOf(server.url, { agent });
-  return { ...server, ...client, time: stopwatchFor(server.url) };
+  return { ...server, ...client, ...stopwatchFor(server.url) };
 }
 
 export const memoryOf = ({ child }, field = "VmRSS") =>
   Number(new RegExp(`${field}:\\s*(\\d+)`).exec(fs.readFileSync(`/proc/${child.pid}/status`, "utf8"))[1]) / 1024;
 
-export async function wrk(url, seconds = 3) {
-  const out = await mustRun("wrk", [
-    "-t1",
-    "-c32",
-    `-d${seconds}s`,
-    "--latency",
-    "-H",
-    "Accept-Encoding: gzip",
-    String(url),
-  ]);
+const LOAD = ["-t1", "-c32", "--latency", "--timeout", "20s", "-H", "Accept-Encoding: gzip"];
+const scriptOf = (name) => ["-s", path.join(import.meta.dirname, name)];
+
+function resultsOf(out) {
   assert.doesNotMatch(out, /Non-2xx|Socket errors/);
   const [, p99, unit] = /99%\s+([\d.]+)(\w+)/.exec(out);
   return { rate: Number(/Requests\/sec:\s*([\d.]+)/.exec(out)[1]), p99: p99 * { us: 0.001, ms: 1, s: 1000 }[unit] };
+}
+
+/** With `query`, each request is made anew, and has its own number in place of a `%d`. */
+export async function wrk(url, seconds = 3, query = undefined) {
+  const target = query === undefined ? [String(url)] : [...scriptOf("numbered.lua"), String(url), "--", query];
+  return resultsOf(await mustRun("wrk", [...LOAD, `-d${seconds}s`, ...target]));
+}
+
+/** Starts 32 connections that ask for each link once. `stop` returns their pages a second. */
+export function crawlWith(t, server, links) {
+  const file = `${tempFolder(t)}/links`;
+  fs.writeFileSync(file, links.join("\n"));
+  const child = spawn("wrk", [...LOAD, "-d600s", ...scriptOf("crawl.lua"), server.url, "--", file]);
+  const out = text(child.stdout);
+  t.after(() => child.kill());
+  return {
+    isRunning: () => child.exitCode === null,
+    async stop() {
+      child.kill("SIGINT");
+      return resultsOf(await out).rate;
+    },
+  };
 }
 
 const writer = createWriter(99);
@@ -142,19 +180,6 @@ export async function postingRate(t, server, count, topicOf) {
   const file = `${tempFolder(t)}/posts`;
   const posts = await readyPosts(server, count + 64, topicOf);
   fs.writeFileSync(file, posts.map(([link, fields]) => `${link} ${new URLSearchParams(fields)}\n`).join(""));
-  const script = path.join(import.meta.dirname, "post.lua");
-  const out = await mustRun("wrk", [
-    "-t1",
-    "-c32",
-    "-d120s",
-    "--timeout",
-    "20s",
-    "-s",
-    script,
-    server.url,
-    "--",
-    file,
-    String(count),
-  ]);
+  const out = await mustRun("wrk", [...LOAD, "-d120s", ...scriptOf("post.lua"), server.url, "--", file, String(count)]);
   return Number(/^accepted ([\d.]+)$/m.exec(out)[1]);
 }
