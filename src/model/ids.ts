@@ -12,8 +12,12 @@ export const OPENING = 1;
 export const topicItem = (topic: number): Item => ({ topic, post: 0 });
 export const openingItem = (topic: number): Item => ({ topic, post: OPENING });
 
+const pad = (id: number): string => String(id).padStart(5, "0");
+/** A page writes hundreds of these. */
+const PADDED = Array.from({ length: 1000 }, (_, id) => pad(id));
+
 export function padId(id: number): string {
-  return String(id).padStart(5, "0");
+  return PADDED[id] ?? pad(id);
 }
 
 /** Reads `33` or `00033`. */
@@ -29,10 +33,13 @@ export function parsePaddedId(text: string): number | undefined {
 
 /** Reads a reference as people type it: `33`, `00033`, `#33` or `>>33`. */
 export function parseReference(text: string): number | undefined {
-  return parseId(
-    normalize(text, "NFKC")
-      .trim()
-      .replace(/^(#|>>)/, ""),
+  return (
+    parseId(text) ??
+    parseId(
+      normalize(text, "NFKC")
+        .trim()
+        .replace(/^(#|>>)/, ""),
+    )
   );
 }
 

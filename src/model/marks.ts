@@ -6,10 +6,12 @@ export const MOST_MARKS = 64;
 // The two half-width kana signs are letters that decompose into marks.
 const MARK = String.raw`[\p{M}\uff9e\uff9f]`;
 const LONG_RUN = new RegExp(`(${MARK}(?<!${MARK}{2})${MARK}{${MOST_MARKS - 1}})${MARK}+`, "gu");
+/** Much quicker to test. There are no marks below U+0300. */
+const MAY_HAVE_LONG_RUN = new RegExp(String.raw`(?<![\u0300-\uffff])[\u0300-\uffff]{${MOST_MARKS}}`);
 
 /** Cuts each run of marks to the limit. */
 export const withBoundedMarks = (text: string): string =>
-  text.length > MOST_MARKS ? text.replace(LONG_RUN, "$1") : text;
+  MAY_HAVE_LONG_RUN.test(text) ? text.replace(LONG_RUN, "$1") : text;
 
 export const hasTooManyMarks = (text: string): boolean => text.search(LONG_RUN) >= 0;
 

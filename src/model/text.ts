@@ -54,7 +54,7 @@ export function excerpt(text: string, limit: number): string {
 }
 
 export function withLineFeeds(text: string): string {
-  return text.replace(/\r\n?/g, "\n");
+  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
 }
 
 /** True for text of only spaces and characters that draw nothing. */
@@ -79,7 +79,9 @@ export function cleanLine(text: string): string {
 
 /** A name as shown. The filled diamond, star and flag mark signatures, moderators and topics' authors. A name gets hollow ones. */
 export function cleanName(name: string | null | undefined): string {
-  return cleanLine(name ?? "")
+  const line = cleanLine(name ?? "");
+  if (!/[\u2500-\uffff]/.test(line)) return line;
+  return line
     .replace(/[◆♦⬥⯁❖]/g, "◇")
     .replace(/[★⭑🟊]/gu, "☆")
     .replace(/[⚑⛿🏲🚩]|🏴(?!\p{Cf})/gu, "⚐");

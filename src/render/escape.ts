@@ -9,7 +9,11 @@ const ENTITIES: Record<string, string> = {
   "'": "&#39;",
 };
 
+/** The five signs, and whatever may be a control character. */
+const NEEDS_ESCAPING = /[^\n\t !#-%(-;=?-~\u00a0-\ud7ff\ue000-\ufffd]/;
+
 export function escapeText(text: string): string {
+  if (!NEEDS_ESCAPING.test(text)) return text;
   return withoutControls(text).replace(/[&<>"']/g, (sign) => ENTITIES[sign] ?? sign);
 }
 

@@ -27,10 +27,12 @@ function basePathOf(baseUrl: string): string {
 
 /** Leaves out what is empty. */
 export function withQuery(path: string, query: Record<string, string | number | false | undefined>): string {
-  const pairs = Object.entries(query).flatMap(([key, value]) =>
-    value ? [`${key}=${encodeURIComponent(String(value).toWellFormed())}`] : [],
-  );
-  return pairs.length > 0 ? `${path}${path.includes("?") ? "&" : "?"}${pairs.join("&")}` : path;
+  let url = path;
+  for (const key of Object.keys(query)) {
+    const value = query[key];
+    if (value) url += `${url.includes("?") ? "&" : "?"}${key}=${encodeURIComponent(String(value).toWellFormed())}`;
+  }
+  return url;
 }
 
 export const anchorOf = (post: number): string => `p${padId(post)}`;

@@ -9,7 +9,7 @@ import { withLineFeeds, withoutControls } from "../model/text.js";
 import { escapeText } from "./escape.js";
 import { highlightAll } from "./highlight.js";
 import { mailToHtml } from "./mail.js";
-import { fastMarkdownToHtml } from "./markdown/fast/blocks.js";
+import { fastMarkdownToHtml, fastMarkdownToWords } from "./markdown/fast/blocks.js";
 import { languageOf, markdownToHtml, type Surroundings } from "./markdown/html.js";
 import { parseMarkdown } from "./markdown.js";
 
@@ -111,12 +111,13 @@ export const linksIn = (content: string, markup: Markup): string[] => linksOfBlo
  */
 export function wordsOfMarkup(content: string, markup: Markup | null | undefined): string {
   const text = markup === "mail" ? ownTextOfMail(normalized(content)) : normalized(content);
-  const words =
-    markup === "plain" || markup === "mail"
-      ? text
-      : (parseMarkdown(text)?.map(wordsOfBlock).join(" ") ?? text.replace(/(\|\||>!).*/s, "…"));
+  const words = markup === "plain" || markup === "mail" ? text : (fastMarkdownToWords(text) ?? parseWords(text));
   return words.replace(/\s+/g, " ").trim();
 }
+
+/** The words of Markdown by the full parser. */
+export const parseWords = (text: string): string =>
+  parseMarkdown(text)?.map(wordsOfBlock).join(" ") ?? text.replace(/(\|\||>!).*/s, "…");
 
 /** A plain text as Markdown that shows the same: unchanged if Markdown reads no signs in it, and else as code. */
 export function plainAsMarkdown(content: string): string {

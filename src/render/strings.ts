@@ -68,11 +68,21 @@ export function loadStrings(files: ThemeFiles, tag: string): Strings {
     t(key: string, values: Values = {}): string {
       let sentence = sentences.get(key) ?? key;
       if (typeof sentence !== "string") sentence = sentence[formOf(Number(values.count))] ?? sentence.other ?? key;
-      return sentence.includes("{")
-        ? sentence.replace(/\{(\w+)\}/g, (place, name: string) => String(values[name] ?? place))
-        : sentence;
+      return sentence.includes("{") ? fill(sentence, values) : sentence;
     },
   };
+}
+
+function fill(sentence: string, values: Values): string {
+  let [text, done] = ["", 0];
+  for (let close = sentence.indexOf("}"); close >= 0; close = sentence.indexOf("}", close + 1)) {
+    const open = sentence.lastIndexOf("{", close);
+    const value = open >= done ? values[sentence.slice(open + 1, close)] : undefined;
+    if (value === undefined || value === null) continue;
+    text += sentence.slice(done, open) + value;
+    done = close + 1;
+  }
+  return text + sentence.slice(done);
 }
 
 function isLanguageTag(tag: string): boolean {

@@ -1,7 +1,7 @@
 // Reads and writes the files of topics and posts.
 import fs from "node:fs";
 import { LRUCache } from "lru-cache";
-import type { z } from "zod";
+import { z } from "zod";
 import { type Item, OPENING, parsePaddedId, topicItem } from "../model/ids.js";
 import { withExactNumbers } from "../model/json.js";
 import { type PictureFiles, pictureVersionsOf } from "../model/pictures.js";
@@ -95,7 +95,8 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pi
     return id;
   }
 
-  const cachedTopic = cached(topicSchema, ({ title }) => title.length);
+  const [compiledTopic, compiledPost] = [z.compile(topicSchema), z.compile(postSchema)];
+  const cachedTopic = cached(compiledTopic, ({ title }) => title.length);
 
   return {
     topicIds: () => numbersIn(layout.place("topics"), parsePaddedId),
@@ -113,10 +114,10 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pi
       const stats = statOf(layout.topicFolder(topic));
       return { stamp: stats ? stampOf(stats) : "", isWritable: isWritable(layout.topicFolder(topic), stats) };
     },
-    loadTopic: (topic) => load(layout.file(topicItem(topic)), topicSchema),
-    loadPost: (item) => load(layout.file(item), postSchema),
+    loadTopic: (topic) => load(layout.file(topicItem(topic)), compiledTopic),
+    loadPost: (item) => load(layout.file(item), compiledPost),
     topic: (topic) => cachedTopic(topicItem(topic)),
-    post: cached(postSchema, ({ content }) => content.length),
+    post: cached(compiledPost, ({ content }) => content.length),
     isProtected: (topic) => !isWritable(layout.topicFolder(topic)),
     unprotect(topic: number): void {
       const folder = layout.topicFolder(topic);

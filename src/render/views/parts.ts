@@ -36,14 +36,16 @@ export function titleOf(site: Site, topic: TopicRecord | undefined, id: number):
 
 /**
  * Caches what `make` returns for as long as the record lives, which is at most while its file is unchanged. The value
- * is a hidden property that no copy of the record inherits. In a WeakMap, it would outlive a garbage collection.
+ * is kept on the record, since a WeakMap is far more work for the garbage collector.
  */
 export function perRecord<Value>(): (site: Site, record: object, make: () => Value) => Value {
   const slot = Symbol("cached");
-  return (site, record: { [slot]?: { site: Site; value: Value } }, make) => {
-    if (record[slot]?.site === site) return record[slot].value;
+  return (site, record: { [slot]?: { site: Site; record: object; value: Value } }, make) => {
+    const cached = record[slot];
+    // A changed copy of a record inherits the property.
+    if (cached?.site === site && cached.record === record) return cached.value;
     const value = make();
-    Object.defineProperty(record, slot, { value: { site, value }, writable: true });
+    record[slot] = { site, record, value };
     return value;
   };
 }

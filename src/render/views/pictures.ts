@@ -1,6 +1,5 @@
 // A post's pictures as HTML. It is appended to the text, so that every template shows them, also a theme's own.
 import { type Item, openingItem } from "../../model/ids.js";
-import { picturesOf } from "../../model/pictures.js";
 import type { PostRecord } from "../../model/records.js";
 import { cleanLine } from "../../model/text.js";
 import { escapeText } from "../escape.js";
@@ -32,7 +31,8 @@ export function shownPictures(
   post: Pick<PostRecord, "pictures"> | undefined,
   linkTo: PictureLink = site.links.picture,
 ): ShownPicture[] {
-  return picturesOf(post).flatMap((picture) => {
+  if (!post?.pictures) return [];
+  return post.pictures.flatMap((picture) => {
     const versions = [picture.small, picture]
       .filter(({ file }) => site.hasPicture(item.topic, file))
       .map(({ file, width, height }) => ({

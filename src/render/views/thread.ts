@@ -57,7 +57,8 @@ function postView(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpe
     number: post,
     link: nestedIn.has(post) ? `#${anchorOf(post)}` : site.links.post({ topic, post }),
   });
-  const linksTo = (posts: number[]): PostLink[] => posts.slice(0, MOST_REPLY_LINKS).map(linkTo);
+  const linksTo = (posts: number[]): PostLink[] =>
+    posts.length > 0 ? posts.slice(0, MOST_REPLY_LINKS).map(linkTo) : [];
   const parentLink = (parentListed || nestedIn.has(parent)) && linkTo(parent);
   const pictures = shownPictures(site, { topic, post: id }, record);
   const text = record ? htmlOf(site, topic, record) : "";

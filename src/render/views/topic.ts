@@ -4,68 +4,51 @@ import { OPENING, padId, topicItem } from "../../model/ids.js";
 import type { TopicPage } from "../../model/pages.js";
 import { hasOpening } from "../../model/records.js";
 import { excerpt } from "../../model/text.js";
-import { deskTopicLink } from "../desk-links.js";
-import { feedLink } from "../links.js";
 import { wordsOfMarkup } from "../markup.js";
 import type { Check, Site } from "../site.js";
 import { safe } from "../templates.js";
-import { formView } from "./form.js";
-import {
-  bylineOf,
-  canonicalOf,
-  htmlOf,
-  inOrder,
-  metadataOf,
-  pagerOf,
-  perRecord,
-  positionsOf,
-  titleOf,
-} from "./parts.js";
+import { bylineOf, htmlOf, inOrder, metadataOf, perRecord, positionsOf, titleOf } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
 import { threadHtml } from "./thread.js";
+import { frameVariables, renderInCachedFrame } from "./topic-frame.js";
 
-const keptDescriptions = perRecord<string>();
+const cachedDescription = perRecord<string>();
 
 export function renderTopic(site: Site, page: TopicPage, check: Check, readOnly: boolean): string {
   const { links, templates } = site;
   const { topic, view, paging, posts } = page;
-  const { id, record } = topic;
-  const isOpen = links.live && !readOnly && !topic.locked && record !== undefined;
-  const board = findBoard(site.boards, record?.board);
+  const { id, record, replies, locked, active } = topic;
+  const isOpen = links.live && !readOnly && !locked && record !== undefined;
   const first = posts[0]?.record;
+  const shape = { view, paging, replies, board: findBoard(site.boards, record?.board), locked, isOpen };
+  const texts = {
+    id,
+    active,
+    title: titleOf(site, record, id),
+    description:
+      first && cachedDescription(site, first, () => excerpt(wordsOfMarkup(first.content, first.markup), 160)),
+    thread: threadHtml(site, page, isOpen),
+  };
+  const opensHere = posts[0]?.id === OPENING && first && hasOpening(record);
+  const hasCommonFrame = !templates.hasOwn && links.live && opensHere && texts.description && !record?.edited;
+  if (hasCommonFrame) return renderInCachedFrame(site, check, shape, texts);
 
   return templates.render(site.config.posts_tpl, {
+    ...frameVariables(site, shape, texts),
+    ...positionsOf(paging),
     check,
     topic: { ...metadataOf(site, topicItem(id), record), topic_id: padId(id) },
-    posts: templates.hasOwn && promisedPosts(site, page),
+    posts: templates.hasOwn && themePosts(site, page),
     all_post_ids: templates.mentions("all_post_ids") ? page.allIds().map(padId) : [],
-    ...positionsOf(paging),
-    title: titleOf(site, record, id),
     by: record && bylineOf(site, record),
-    board: board && { name: board.name, link: links.list({ board: board.id }) },
-    opensHere: posts[0]?.id === OPENING && first && hasOpening(record),
-    replies: topic.replies,
-    scriptData: { topic: padId(id), active: topic.active },
-    locked: topic.locked,
-    description: first && keptDescriptions(site, first, () => excerpt(wordsOfMarkup(first.content, first.markup), 160)),
-    thread: safe(threadHtml(site, page, isOpen)),
-    view,
-    views: {
-      thread: links.topic(id),
-      flat: links.topic(id, { view: "flat" }),
-      latest: `${links.topic(id, { view: "flat", page: "last" })}#latest`,
-    },
-    pager: pagerOf(paging, (number) => links.topic(id, { view, page: number })),
-    canonical: canonicalOf(site, links.topic(id, { view, page: paging.page })),
-    feed: feedLink(links, topicItem(id)),
-    moderate: site.hasDesk && deskTopicLink(links, id, { view, page: paging.page }),
-    form: isOpen && formView(site, { kind: "post", action: links.topic(id) }),
+    opensHere,
   });
 }
 
-function promisedPosts(site: Site, { topic, posts }: TopicPage): object {
+/** The variable `posts`, which only themes use. */
+function themePosts(site: Site, { topic, posts }: TopicPage): object {
   const entries = posts.flatMap(({ id, gap, record }): [string, object][] => {
-    // The address of an opening post is kept under its topic.
+    // The IP address of an opening post is stored under its topic.
     const item = id === OPENING && hasOpening(topic.record) ? topicItem(topic.id) : { topic: topic.id, post: id };
     const text = record ? htmlOf(site, topic.id, record) : "";
     const pictures = shownPictures(site, item, record);

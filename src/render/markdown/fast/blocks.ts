@@ -122,3 +122,13 @@ export function fastMarkdownToHtml(text: string, around: Surroundings): string |
   const hasRightToLeft = (): boolean => RIGHT_TO_LEFT.test(text);
   return blocksHtml(text.split("\n"), { around, steps: 0, hasRightToLeft }, 0) || undefined;
 }
+
+const LINKS_EVERYTHING: Surroundings = { mention: () => "/", address: (href) => href, spoilerLabel: "" };
+
+/** The text without its markup, likewise. */
+export const fastMarkdownToWords = (text: string): string | undefined =>
+  fastMarkdownToHtml(text, LINKS_EVERYTHING)
+    ?.replace(/<[^>]*>/g, "")
+    .replaceAll("&lt;", "<")
+    .replaceAll("&gt;", ">")
+    .replaceAll("&amp;", "&");
