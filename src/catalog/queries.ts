@@ -46,6 +46,11 @@ export function fileStamps(catalog: Catalog, topic: number): Map<number, string>
   return stampsFrom(catalog, "SELECT post AS id, stamp FROM items WHERE topic = ?", topic);
 }
 
+export function postStamps(catalog: Catalog, topic: number, posts: number[]): Map<number, string> {
+  const sql = "SELECT post AS id, stamp FROM items WHERE topic = ? AND post IN (SELECT value FROM json_each(?))";
+  return stampsFrom(catalog, sql, topic, JSON.stringify(posts));
+}
+
 export const folderStamp = (catalog: Catalog, topic: number): string =>
   catalog.row<[string]>("SELECT stamp FROM topics WHERE id = ?", topic)?.[0] ?? "";
 

@@ -12,12 +12,12 @@ export const OPENING = 1;
 export const topicItem = (topic: number): Item => ({ topic, post: 0 });
 export const openingItem = (topic: number): Item => ({ topic, post: OPENING });
 
-const pad = (id: number): string => String(id).padStart(5, "0");
-/** A page writes hundreds of these. */
-const PADDED = Array.from({ length: 1000 }, (_, id) => pad(id));
+// A page writes hundreds of ids, and this is quicker than `padStart`.
+const ZEROS = ["00000", "0000", "000", "00", "0"];
 
 export function padId(id: number): string {
-  return PADDED[id] ?? pad(id);
+  const digits = `${id}`;
+  return digits.length < 5 ? ZEROS[digits.length] + digits : digits;
 }
 
 /** Reads `33` or `00033`. */

@@ -1,4 +1,4 @@
-// One page of a listing: what the reading use cases give and the renderers take.
+// One page of a listing: what the reading use cases return and the renderers take.
 import type { Board } from "./boards.js";
 import type { PostRecord, TopicRecord } from "./records.js";
 import type { ThreadRow } from "./thread.js";
@@ -24,7 +24,7 @@ export function pagingOf(total: number, perPage: number, choice: PageChoice): Pa
   return page > pages ? undefined : { page, pages, total, start, end: Math.min(total, start + perPage) };
 }
 
-/** Here and below, `record` is missing where the file is damaged, and `stamp` says how the files were found. */
+/** Here and below, `record` is missing where the file is damaged. */
 export interface TopicEntry {
   id: number;
   record: TopicRecord | undefined;
@@ -33,13 +33,13 @@ export interface TopicEntry {
   active: number;
   latest: number;
   locked: boolean;
+  /** The stamps of its folder and its file. */
   stamp: string;
 }
 
 export interface PostEntry extends ThreadRow {
   record: PostRecord | undefined;
-  stamp: string;
-  /** The post that this one answers, or 0; and whether that one may be linked to. */
+  /** The post that this one replies to, or 0; and whether that one may be linked to. */
   parent: number;
   parentListed: boolean;
   replies: number[];
@@ -65,3 +65,10 @@ export interface TopicPage extends Listing {
   view: View;
   posts: PostEntry[];
 }
+
+const SHORT_POST = 1000;
+const SHORT_POSTS_PER_STEP = 10;
+
+/** Whether work on a page may pause after its `count`th post. A pause after each short one would cost a thirtieth. */
+export const endsStep = (count: number, post: PostRecord | undefined): boolean =>
+  !post || post.content.length > SHORT_POST || count % SHORT_POSTS_PER_STEP === 0;

@@ -24,10 +24,26 @@ function bytesOf(fd: number, size: number): Buffer {
   return isWhole ? readBuffer.subarray(0, size) : fs.readFileSync(fd);
 }
 
+const isPlainUtf8 = (text: string): boolean => text.startsWith("{") && text[1] !== "\0" && !text.includes("\ufffd");
+
 function textOf(bytes: Buffer): string {
   const text = bytes.toString();
-  const isPlainUtf8 = text.startsWith("{") && text[1] !== "\0" && !text.includes("\ufffd");
-  return isPlainUtf8 ? text : decodeFile(bytes);
+  return isPlainUtf8(text) ? text : decodeFile(bytes);
+}
+
+/** Spares the `fstat` and with it the stamp. Undefined for anything but a small, sound file: ask `readRecord` then. */
+export function readRecordUnstamped<Record>(file: string, schema: z.ZodType<Record>): Record | undefined {
+  let fd: number | undefined;
+  try {
+    fd = fs.openSync(file, OPEN_FLAGS);
+    const length = fs.readSync(fd, readBuffer, 0, readBuffer.length, 0);
+    const text = length < readBuffer.length ? readBuffer.toString("utf8", 0, length) : "";
+    return isPlainUtf8(text) ? parseJson(text, schema).value : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    if (fd !== undefined) fs.closeSync(fd);
+  }
 }
 
 export function readRecord<Record>(file: string, schema: z.ZodType<Record>): Found<Record> {

@@ -5,6 +5,7 @@ import {
   knownTopic,
   listedTopicIds,
   positionByTime,
+  postStamps,
   postsByTime,
   summariesOf,
   type TopicSummary,
@@ -13,6 +14,7 @@ import { topicIdsOf } from "../../catalog/topic-lists.js";
 import type { Board } from "../../model/boards.js";
 import { type Item, openingItem, topicItem } from "../../model/ids.js";
 import {
+  endsStep,
   type ListPage,
   type PageChoice,
   type Paging,
@@ -28,7 +30,6 @@ import type { Submission } from "../../model/submission.js";
 import type { Thread, ThreadRow } from "../../model/thread.js";
 import { isListed, isPublic, isTopicListed, standingOf } from "../../model/visibility.js";
 import { atOnce, type Steps } from "../../platform/slices.js";
-import type { Found } from "../../store/record-file.js";
 import type { Forum } from "../forum.js";
 
 const MOST_REREADS = 3;
@@ -82,7 +83,7 @@ export function* readWholeList(forum: Forum, board: Board | undefined): Generato
 
 function listPageOf(forum: Forum, place: Pick<ListPage, "board" | "sort" | "paging">, ids: number[]): ListPage {
   const topics = ids.flatMap((id) => readTopic(forum, id) ?? []);
-  return { ...place, topics, isCurrent: watchFiles(forum, topics, []), allIds: () => listedTopicIds(forum.catalog) };
+  return { ...place, topics, isCurrent: watchTopics(forum, topics), allIds: () => listedTopicIds(forum.catalog) };
 }
 
 export function readSitemap(
@@ -103,7 +104,7 @@ export interface TopicChoice {
 export const readTopicPage = (forum: Forum, id: number, choice: TopicChoice): TopicPage | undefined =>
   atOnce(topicPageSteps(forum, id, choice));
 
-/** `readTopicPage` in steps of one file, since fifty long posts can be twelve megabytes. */
+/** `readTopicPage` in steps, since fifty long posts can be twelve megabytes. */
 export function* topicPageSteps(
   forum: Forum,
   id: number,
@@ -123,21 +124,24 @@ export function* topicPageSteps(
       : postsByTime(forum.catalog, id, paging).map((post) => ({ id: post, depth: 0, gap: false }));
 
   const posts: PostEntry[] = [];
-  const read = choice.cachesPosts ? forum.store.items.post : forum.store.items.loadPost;
-  for (const row of rows) yield posts.push(entryOf(thread, row, read({ topic: id, post: row.id })));
+  const { items } = forum.store;
+  for (const row of rows) {
+    const item = { topic: id, post: row.id };
+    const record = choice.cachesPosts ? items.post(item).value : items.loadPostUnstamped(item);
+    if (endsStep(posts.push(entryOf(thread, row, record)), record)) yield;
+  }
   const agrees = posts.every((post, at) => post.gap === rows[at]?.gap && (post.gap || post.record));
   if (!agrees && rereads < MOST_REREADS && forum.indexer.syncTopic(id, "files"))
     return yield* topicPageSteps(forum, id, choice, rereads + 1);
-  return { topic, view, paging, posts, isCurrent: watchFiles(forum, [topic], posts), allIds: thread.ids };
+  return { topic, view, paging, posts, isCurrent: watchPosts(forum, topic, rows), allIds: thread.ids };
 }
 
-function entryOf(thread: Thread, row: ThreadRow, { value, stamp }: Found<PostRecord>): PostEntry {
+function entryOf(thread: Thread, row: ThreadRow, value: PostRecord | undefined): PostEntry {
   const gap = !isListed(standingOf(value));
   const parent = value && !gap ? parentOf(value) : 0;
   return {
     id: row.id,
     depth: row.depth,
-    stamp,
     gap,
     record: gap ? undefined : value,
     parent,
@@ -153,7 +157,7 @@ export function readPost(forum: Forum, item: Item): PostEntry | undefined {
   const entry = entryOf(
     forum.thread(item.topic),
     { id: item.post, depth: 0, gap: false },
-    forum.store.items.post(item),
+    forum.store.items.post(item).value,
   );
   return entry.record && entry;
 }
@@ -181,14 +185,22 @@ export function readPublicSubmission(forum: Forum, item: Item): Submission | und
   return { item, topic, post: isPublic(post) ? post : undefined };
 }
 
-/** `posts` are of the first topic. Only numbers and stamps are kept, since this lives as long as a cached page. */
-function watchFiles({ store }: Forum, topics: TopicEntry[], posts: PostEntry[]): () => boolean {
+// These two capture only numbers and stamps, since their results live as long as a cached page.
+
+function watchTopics({ store }: Forum, topics: TopicEntry[]): () => boolean {
   const { items } = store;
-  const [topicIds, postIds] = [topics.map(({ id }) => id), posts.map(({ id }) => id)];
-  const before = [store.isReadOnly(), ...topics.map(({ stamp }) => stamp), ...posts.map(({ stamp }) => stamp)].join();
+  const ids = topics.map(({ id }) => id);
+  const before = [store.isReadOnly(), ...topics.map(({ stamp }) => stamp)].join();
+  return () =>
+    [store.isReadOnly(), ...ids.map((id) => items.folderStamp(id) + items.stamp(topicItem(id)))].join() === before;
+}
+
+/** Posts are compared with their stamps in the catalog. A change of those invalidates the page through the indexer. */
+function watchPosts(forum: Forum, entry: TopicEntry, rows: ThreadRow[]): () => boolean {
+  const [topic, posts] = [entry.id, rows.map(({ id }) => id)];
+  const isTopicCurrent = watchTopics(forum, [entry]);
   return () => {
-    const ofTopics = topicIds.map((id) => items.folderStamp(id) + items.stamp(topicItem(id)));
-    const ofPosts = postIds.map((post) => items.stamp({ topic: topicIds[0] ?? 0, post }));
-    return [store.isReadOnly(), ...ofTopics, ...ofPosts].join() === before;
+    const indexed = postStamps(forum.catalog, topic, posts);
+    return isTopicCurrent() && posts.every((post) => indexed.get(post) === forum.store.items.stamp({ topic, post }));
   };
 }

@@ -1,6 +1,6 @@
 // The pieces that several pages show alike: a byline, a title, a post's text, the links between pages.
 import { type Item, padId } from "../../model/ids.js";
-import type { Paging, TopicPage } from "../../model/pages.js";
+import { endsStep, type Paging, type TopicPage } from "../../model/pages.js";
 import { type ItemRecord, isByTopicAuthor, type PostRecord, parentOf, type TopicRecord } from "../../model/records.js";
 import { cleanLine, cleanName } from "../../model/text.js";
 import { publicSince } from "../../model/visibility.js";
@@ -82,12 +82,13 @@ export function renderText(site: Site, topic: number, { content, markup, subject
 export const htmlOf = (site: Site, topic: number, post: Text): string =>
   keptHtml(site, post, () => renderText(site, topic, post));
 
-/** Renders a page's posts one a step, so that `htmlOf` has them ready. Gives the length of all their HTML. */
+/** Renders a page's posts in steps, so that `htmlOf` has them ready. Returns the length of all their HTML. */
 export function* renderPosts(site: Site, { topic, posts }: TopicPage): Steps<number> {
   let length = 0;
+  let count = 0;
   for (const { record } of posts) {
     if (record) length += htmlOf(site, topic.id, record).length;
-    yield;
+    if (endsStep(++count, record)) yield;
   }
   return length;
 }

@@ -32,14 +32,30 @@ export interface PostView {
   report: string;
 }
 
-function authorHtml({ t }: Site, { author, signature, signatureLink, byModerator, byTopicAuthor }: Byline): string {
-  let html = `<bdi class="author">${escaped(author)}</bdi>`;
+/** The markup that is the same in each post of a site. */
+type Constants = Record<
+  "moderator" | "topicAuthor" | "afterReply" | "afterQuote" | "afterReport" | "replies" | "mentions",
+  string
+>;
+
+function constantsOf({ t }: Site): Constants {
+  const label = (key: string): string => escaped(t(key));
+  return {
+    moderator: ` <span class="tag">★ ${label("post.moderator")}</span>`,
+    topicAuthor: ` <span class="tag">⚑ ${label("post.topic_author")}</span>`,
+    afterReply: `#write">${label("post.reply")}</a>\n<a rel="nofollow" href="`,
+    afterQuote: `&amp;quote=1#write">${label("post.quote")}</a>\n`,
+    afterReport: `">${label("post.report")}</a>\n`,
+    replies: `<span class="answers">${label("post.replies")}`,
+    mentions: `<span class="answers mentions">${label("post.mentions")}`,
+  };
+}
+
+function authorHtml({ author, signature, signatureLink }: Byline): string {
+  const name = `<bdi class="author">${escaped(author)}</bdi>`;
   if (signatureLink)
-    html += ` <a class="signature" dir="ltr" rel="nofollow" href="${escaped(signatureLink)}">◆${escaped(signature)}</a>`;
-  else if (signature) html += ` <span class="signature" dir="ltr">◆${escaped(signature)}</span>`;
-  if (byModerator) html += ` <span class="tag">★ ${escaped(t("post.moderator"))}</span>`;
-  if (byTopicAuthor) html += ` <span class="tag">⚑ ${escaped(t("post.topic_author"))}</span>`;
-  return html;
+    return `${name} <a class="signature" dir="ltr" rel="nofollow" href="${escaped(signatureLink)}">◆${escaped(signature)}</a>`;
+  return signature ? `${name} <span class="signature" dir="ltr">◆${escaped(signature)}</span>` : name;
 }
 
 function editedHtml({ t, hasScript }: Site, { edited, editedIso }: Byline): string {
@@ -47,11 +63,13 @@ function editedHtml({ t, hasScript }: Site, { edited, editedIso }: Byline): stri
   return `<span${data}>${escaped(t("post.edited", { time: edited }))}</span>\n`;
 }
 
-function linksHtml({ t }: Site, classes: string, label: string, posts: PostLink[]): string {
+function linksHtml(start: string, posts: PostLink[]): string {
   if (posts.length === 0) return "";
   const links = posts.map(({ link, number }) => ` <a href="${escaped(link)}" dir="ltr">#${number}</a>`);
-  return `<span class="${classes}">${escaped(t(label))}${links.join("")}</span>\n`;
+  return `${start}${links.join("")}</span>\n`;
 }
+
+const siteConstants = new WeakMap<Site, Constants>();
 
 export function shippedPostHtml(site: Site, post: PostView): string {
   const { t } = site;
@@ -60,20 +78,25 @@ export function shippedPostHtml(site: Site, post: PostView): string {
     const text = t(post.gap ? "post.gap" : "post.damaged", { number });
     return `<article id="${anchor}" class="gap"><p>${escaped(text)}</p></article>\n`;
   }
-  let html = `<article id="${anchor}"${site.hasScript ? ` data-published="${by.published}"` : ""}>
-<p class="meta">${authorHtml(site, by)}
-<a href="${escaped(post.link)}"><bdi>#${number}</bdi> · <time datetime="${by.iso}">${escaped(by.time)}</time></a>\n`;
+  let constants = siteConstants.get(site);
+  if (!constants) {
+    constants = constantsOf(site);
+    siteConstants.set(site, constants);
+  }
+  let html = `<article id="${anchor}${site.hasScript ? `" data-published="${by.published}` : ""}">
+<p class="meta">${authorHtml(by)}`;
+  if (by.byModerator) html += constants.moderator;
+  if (by.byTopicAuthor) html += constants.topicAuthor;
+  html += `\n<a href="${escaped(post.link)}"><bdi>#${number}</bdi> · <time datetime="${by.iso}">${escaped(by.time)}</time></a>\n`;
   if (by.edited) html += editedHtml(site, by);
   if (distantParent)
     html += `<a href="${escaped(distantParent.link)}">${escaped(t("post.parent", { number: distantParent.number }))}</a>\n`;
   html += `</p>\n<div class="content" dir="auto">${post.content?.toString() ?? ""}</div>\n<div class="meta actions">\n`;
   if (post.reply) {
     const reply = escaped(post.reply);
-    html += `<a class="reply" rel="nofollow" href="${reply}#write">${escaped(t("post.reply"))}</a>
-<a rel="nofollow" href="${reply}&amp;quote=1#write">${escaped(t("post.quote"))}</a>\n`;
+    html += `<a class="reply" rel="nofollow" href="${reply}${constants.afterReply}${reply}${constants.afterQuote}`;
   }
-  if (site.hasDesk) html += `<a rel="nofollow" href="${escaped(post.report)}">${escaped(t("post.report"))}</a>\n`;
-  html += linksHtml(site, "answers", "post.replies", post.distantReplies);
-  html += linksHtml(site, "answers mentions", "post.mentions", post.mentions);
+  if (site.hasDesk) html += `<a rel="nofollow" href="${escaped(post.report)}${constants.afterReport}`;
+  html += linksHtml(constants.replies, post.distantReplies) + linksHtml(constants.mentions, post.mentions);
   return `${html}</div>\n</article>\n`;
 }

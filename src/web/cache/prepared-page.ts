@@ -39,6 +39,12 @@ export interface PagePreparer {
   send(request: FastifyRequest, reply: FastifyReply, page: PreparedPage): void;
 }
 
+/** Unlike `Buffer.from`, this reads the text once. The buffer is larger than needed, and is not kept. */
+function utf8Of(text: string): Buffer {
+  const room = Buffer.allocUnsafe(text.length * 3);
+  return room.subarray(0, room.write(text));
+}
+
 export function createPagePreparer({ config, now }: Forum, site: () => Site, ask: () => Check): PagePreparer {
   const seconds = config.shared_cache_seconds;
   const hasCaptcha = config.enable_maptcha && seconds === 0;
@@ -55,7 +61,7 @@ export function createPagePreparer({ config, now }: Forum, site: () => Site, ask
       : { head: render(NO_CHECK), middle: undefined, tail: "" };
     const { head, middle, tail } = spliced ?? { head: render(ask()), middle: undefined, tail: "" };
     yield;
-    const bytes = Buffer.from(head);
+    const bytes = utf8Of(head);
     yield;
     const validators = spliced && !middle ? versions.validatorsOf(key, bytes) : undefined;
     const headers = [...commonHeaders, "content-type", type];

@@ -100,8 +100,8 @@ function blockAt(lines: string[], at: number, context: FastContext, depth: numbe
   if (INDENT.test(line)) return indentedCode(lines, at);
   const isQuote = QUOTE_START.test(line);
   if (!isQuote && !ITEM.test(line)) return paragraph(lines, at, context);
-  if (context.hasRightToLeft()) return undefined;
-  return isQuote ? quote(lines, at, context, depth) : list(lines, at, context);
+  const block = isQuote ? quote(lines, at, context, depth) : list(lines, at, context);
+  return block && depth === 0 && context.hasRightToLeft() ? [block[0].replace(">", ' dir="auto">'), block[1]] : block;
 }
 
 function blocksHtml(lines: string[], context: FastContext, depth: number): string | undefined {
