@@ -33,10 +33,9 @@ const JOBS = {
     const paths = Array.from({ length: Number(folders) }, (_, at) => `${root}/${at}`);
     for (const folder of paths) fs.mkdirSync(folder);
     const directories = await Promise.all(paths.map((folder) => fs.promises.open(folder)));
-    const start = performance.now();
     let count = 0;
-    async function keepCreating() {
-      while (performance.now() - start < 3000) {
+    async function keepCreating(end) {
+      while (performance.now() < end) {
         const at = ++count % paths.length;
         const name = `${paths[at]}/${count}`;
         const file = await fs.promises.open(`${name}.draft`, "wx");
@@ -48,8 +47,14 @@ const JOBS = {
         await directories[at].sync();
       }
     }
-    await Promise.all(Array.from({ length: Number(writers) }, keepCreating));
-    const rate = count / ((performance.now() - start) / 1000);
+    async function rateOver(ms) {
+      const [start, before] = [performance.now(), count];
+      await Promise.all(Array.from({ length: Number(writers) }, () => keepCreating(start + ms)));
+      return (count - before) / ((performance.now() - start) / 1000);
+    }
+    // The first run is the warm-up.
+    await rateOver(2000);
+    const rate = await rateOver(2000);
     for (const directory of directories) await directory.close();
     return rate;
   },

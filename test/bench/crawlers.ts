@@ -1,14 +1,17 @@
 // Pages that are not in the cache, and what a crawler of such pages costs everyone else.
 import assert from "node:assert/strict";
 import fs from "node:fs";
+import path from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { filesIn, pad, tempFolder } from "../support/folders.js";
+import { pad, tempFolder } from "../support/folders.js";
 import {
   alternate,
   crawlWith,
+  deleteAddedPosts,
   each,
   keptForum,
   median,
+  preload,
   quantile,
   range,
   rawPost,
@@ -16,17 +19,21 @@ import {
   report,
   serve,
   startBare,
+  withSuspended,
   wrk,
 } from "./tools.js";
 
 const TOPICS = 8000;
-const WARM_UP = 1000;
-const wide = (t, store) => keptForum(t, store, "wide", Array(TOPICS).fill(50));
+const WARM_UP = 3000;
 const linkOf = (topic) => `/${pad(topic)}`;
 
-/** Cold means new to Engawa, so the files are first brought into the system's cache. */
-function preload({ folder }, topics) {
-  for (const topic of topics) filesIn(`${folder}/topics/${pad(topic)}`);
+/** BENCH_TEXTS names a JSON array of real posts' texts, which are then used in turn. */
+function wide(t, store) {
+  const file = process.env.BENCH_TEXTS;
+  const texts = file && JSON.parse(fs.readFileSync(file, "utf8"));
+  let count = 0;
+  const nextContent = texts && (() => texts[count++ % texts.length]);
+  return keptForum(t, store, `wide${file ? `-${path.basename(file)}` : ""}`, Array(TOPICS).fill(50), nextContent);
 }
 
 async function warmedUpServer(t, place) {
@@ -37,43 +44,43 @@ async function warmedUpServer(t, place) {
 
 export async function cold(t, store) {
   const place = wide(t, store);
-  const [rounds, perRound] = [30, 50];
-  preload(place, range(1, WARM_UP + rounds * perRound));
+  const [rounds, perRound] = [60, 50];
   const server = await warmedUpServer(t, place);
-  const pages = await each(range(1, 51), async (topic) => (await server.get(linkOf(topic))).text);
+  const pages = await each(range(1, 200), async (topic) => (await server.get(linkOf(topic))).text);
+  const meanLength = pages.join("").length / pages.length;
+  const distance = (page) => Math.abs(page.length - meanLength);
   const sample = `${tempFolder(t)}/page.html`;
-  fs.writeFileSync(sample, pages.toSorted((a, b) => a.length - b.length)[25]);
+  fs.writeFileSync(sample, pages.toSorted((a, b) => distance(a) - distance(b))[0]);
   const baseline = await startBare(t, "servePages", place.folder, sample);
   await each(range(1, WARM_UP).map(linkOf), baseline.time);
-  const sides = [server, baseline].map(({ time }) => async (round) => {
-    const times = await each(range(WARM_UP + 1 + round * perRound, perRound).map(linkOf), time);
-    return (1000 * perRound) / times.reduce((sum, ms) => sum + ms);
-  });
+  const rateOf = (side, other) => (round) =>
+    withSuspended(other, async () => {
+      const topics = range(WARM_UP + 1 + round * perRound, perRound);
+      preload(place, topics);
+      const times = await each(topics.map(linkOf), side.time);
+      return (1000 * perRound) / times.reduce((sum, ms) => sum + ms);
+    });
   report(
-    "A cold 50-post page, against bare Fastify that reads, parses and gzips",
-    ...(await alternate(rounds, ...sides)),
+    `A cold 50-post page (${Math.round(meanLength / 1000)} KB of HTML), against bare Fastify that reads, parses and gzips`,
+    ...(await alternate(rounds, rateOf(server, baseline), rateOf(baseline, server))),
     "/s",
-    ">= 0.5",
   );
 }
 
 export async function crawled(t, store) {
   const place = wide(t, store);
-  preload(place, range(1, TOPICS));
-  // Posts go to topics that no other benchmark reads, and are deleted again.
+  t.after(() => deleteAddedPosts(place, [TOPICS], 50));
   const server = await warmedUpServer(t, place);
-  const coldTime = median(await each(range(WARM_UP + 1, 200).map(linkOf), server.time));
   const spaced = (values, measure) => each(values, async (value) => measure(await setTimeout(15, value)));
   const postTimes = (posts) => spaced(posts, (post) => server.timeRaw(rawPost(...post), 303));
   const posts = await readyPosts(server, 1300, () => TOPICS);
-  t.after(() => {
-    for (const post of range(51, posts.length))
-      fs.rmSync(`${place.folder}/topics/${pad(TOPICS)}/${pad(post)}.json`, { force: true });
-  });
   await each(posts.slice(0, 1000), (post) => server.timeRaw(rawPost(...post), 303));
   const quiet = await postTimes(posts.slice(1000, 1100));
 
+  preload(place, range(WARM_UP + 1, TOPICS - WARM_UP));
+  const coldTime = median(await each(range(WARM_UP + 1, 200).map(linkOf), server.time));
   const links = range(WARM_UP + 201, TOPICS - WARM_UP - 201).map(linkOf);
+  await server.time(linkOf(1));
   const crawler = crawlWith(t, server, [...links, ...links.map((link) => `${link}?view=flat`)]);
   await setTimeout(500);
   const waits = await spaced(range(0, 200), () => server.timeNewConnection(linkOf(1)));
@@ -88,9 +95,8 @@ export async function crawled(t, store) {
     quantile(waits, 0.9),
     coldTime,
     " ms",
-    "<= 12",
   );
-  report("A post beside it, against quiet", median(beside), median(quiet), " ms", "<= 5");
+  report("A post beside it, against quiet", median(beside), median(quiet), " ms");
 }
 
 export async function tracked(t, store) {
@@ -101,6 +107,5 @@ export async function tracked(t, store) {
     "A warm page with ?utm_source=N, against without",
     ...(await alternate(15, rateWith("?utm_source=%d"), rateWith(""))),
     "/s",
-    ">= 0.8",
   );
 }

@@ -61,8 +61,8 @@ export function createWriter(seed) {
 export const [OLD_SIGNATURE, OLD_BOARD] = ["k7mwq2xr4d", "old"];
 const OLD_TOPICS = 99;
 
-/** `sizes` gives each topic's number of posts. */
-export function buildForum(folder, sizes) {
+/** `sizes` gives each topic's number of posts. Without `nextContent`, their texts are made up. */
+export function buildForum(folder, sizes, nextContent) {
   const writer = createWriter(sizes.length);
   const save = (file, record) => fs.writeFileSync(file, `${JSON.stringify(record, null, 2)}\n`);
   for (const [at, size] of sizes.entries()) {
@@ -81,7 +81,7 @@ export function buildForum(folder, sizes) {
         author: writer.author(),
         signature: isOld && post === 1 ? OLD_SIGNATURE : undefined,
         response_to: parent,
-        content: writer.content(),
+        content: (nextContent ?? writer.content)(),
       });
     }
   }

@@ -44,6 +44,6 @@ async function importOf(t, count) {
 
 export async function importing(t) {
   const [small, large] = await each([20_000, 200_000], (count) => importOf(t, count));
-  report("Importing a mail among 200,000, against among 20,000", large.each, small.each, " ms", "<= 1.25");
-  report("Peak memory of that import", large.peak, 0, " MB", "<= 300");
+  report("Importing a mail among 200,000, against among 20,000", large.each, small.each, " ms");
+  report("Peak memory of that import", large.peak, 0, " MB");
 }

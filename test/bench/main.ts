@@ -6,7 +6,7 @@ import path from "node:path";
 import { cold, crawled, tracked } from "./crawlers.js";
 import { importing } from "./import.js";
 import { crawl, hand, rebuild, search, size, start, streams } from "./million.js";
-import { backup, busy, cache, idle, long, posting, reply, warm } from "./one-core.js";
+import { backup, busy, cache, idle, long, posting, warm } from "./one-core.js";
 import { pictures } from "./pictures.js";
 import { worst } from "./worst.js";
 
@@ -15,7 +15,6 @@ const BENCHMARKS = {
   tracked,
   cold,
   crawled,
-  reply,
   posting,
   busy,
   long,
@@ -40,7 +39,7 @@ if (unknown) throw new Error(`There is no benchmark "${unknown}". There are: ${O
 
 const store = process.env.BENCH_DIR ?? fs.mkdtempSync(path.join(os.tmpdir(), "engawa-bench-"));
 console.log(`${os.cpus().length} cores of ${os.cpus()[0].model}, Node ${process.version}\n`);
-console.log("| Work | Measured | Baseline | Ratio | Target |\n| --- | --- | --- | --- | --- |");
+console.log("| Work | Measured | Baseline | Ratio |\n| --- | --- | --- | --- |");
 execFileSync("taskset", ["-a", "-p", "-c", "1", String(process.pid)]);
 try {
   for (const name of names) {

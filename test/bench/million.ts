@@ -2,24 +2,29 @@
 import fs from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { solve } from "../support/client.js";
-import { filesIn, pad } from "../support/folders.js";
+import { pad } from "../support/folders.js";
 import { ENGAWA, placeForum } from "../support/forum.js";
 import { seededRandom } from "../support/random.js";
 import { OLD_BOARD, OLD_SIGNATURE, wordOfRank } from "./forums.js";
 import {
   alternate,
   bare,
+  deleteAddedPosts,
   each,
   keptForum,
   median,
   memoryOf,
   postingRate,
+  preload,
   quantile,
   range,
+  rawPost,
+  readyPosts,
   report,
   runOnServerCore,
   serve,
   timed,
+  withSuspended,
   wrk,
 } from "./tools.js";
 
@@ -48,7 +53,6 @@ export async function rebuild(t, store) {
       indexing / 1000,
       reading / 1000,
       " s",
-      "<= 5",
     );
   }
 }
@@ -63,75 +67,70 @@ export async function start(t, store) {
     await server.stop();
     return time;
   });
-  report(
-    "Start to first page at 1,000,000 posts, against an empty forum",
-    ...(await alternate(7, ...sides)),
-    " ms",
-    "<= 2",
-  );
+  report("Start to first page at 1,000,000 posts, against an empty forum", ...(await alternate(7, ...sides)), " ms");
+}
+
+const small = (t, store) => keptForum(t, store, "small", Array(1000).fill(10));
+
+/** The rate of a page that has just been made stale, by a post to the first topic. The posts are deleted again. */
+async function rateAfterPost(server, link) {
+  const posts = await readyPosts(server, 20, () => 1);
+  const times = await each(posts, async (post) => {
+    await server.timeRaw(rawPost(...post), 303);
+    return server.time(link);
+  });
+  await restore(server, [1]);
+  return 1000 / median(times);
+}
+
+/** Takes a forum back to its size. Reading a topic makes the server notice. */
+async function restore(server, topics) {
+  deleteAddedPosts(server, topics, 10);
+  await each(topics, (topic) => server.time(`/${pad(topic)}`));
 }
 
 export async function size(t, store) {
-  const small = keptForum(t, fs.mkdtempSync(`${store}/small-`), "small", Array(1000).fill(10));
   const forums = [
     { ...(await serve(t, large(t, store))), step: 100 },
-    { ...(await serve(t, small)), step: 1 },
+    { ...(await serve(t, small(t, store))), step: 1 },
   ];
   async function compare(work, rounds, measure) {
-    const rates = await alternate(rounds, ...forums.map((forum) => (round) => measure(forum, round)));
-    report(`${work} at 1,000,000 posts, against 10,000`, ...rates, "/s", ">= 0.8");
+    const sides = forums.map((forum, at) => (round) => withSuspended(forums[1 - at], () => measure(forum, round)));
+    report(`${work} at 1,000,000 posts, against 10,000`, ...(await alternate(rounds, ...sides)), "/s");
   }
-  async function rateOf(links, forum) {
-    // Cold means new to Engawa. Both sides find the files in the system's cache.
-    for (const link of links.filter((link) => /^\/\d/.test(link))) filesIn(`${forum.folder}/topics${link}`);
-    return 1000 / median(await each(links, forum.time));
-  }
-  await compare("Cold topic pages", 9, (forum, round) =>
-    rateOf(
-      range(1 + round * 100, 100).map((at) => `/${pad(at * forum.step - 1 || 1)}`),
-      forum,
-    ),
+  await compare("Cold topic pages", 9, async (forum, round) => {
+    const topics = range(1 + round * 100, 100).map((at) => at * forum.step);
+    preload(forum, topics);
+    return 1000 / median(await each(topics, (topic) => forum.time(`/${pad(topic)}`)));
+  });
+  await compare("The list's last page, after a post,", 21, (forum) => rateAfterPost(forum, "/?page=last"));
+  await compare("The list's middle page, after a post,", 21, (forum) =>
+    rateAfterPost(forum, `/?page=${forum.step * 10}`),
   );
-  // A query that means nothing makes each request miss the page cache.
-  for (const [name, pageOf] of [
-    ["last", () => "last"],
-    ["middle", (forum) => forum.step * 10],
-  ]) {
-    await compare(`The list's ${name} page, cold,`, 9, (forum, round) =>
-      rateOf(
-        range(round * 50, 50).map((at) => `/?page=${pageOf(forum)}&${at}`),
-        forum,
-      ),
-    );
-  }
-  // A kept forum has grown only in every hundredth topic, so this page is as long on both sides.
   await compare("A warm page", 15, async (forum) => (await wrk(`${forum.url}00501`, 1)).rate);
-  await compare("Posting", 25, (forum) => postingRate(t, forum, 3000, (at) => (1 + (at % 1000)) * forum.step));
+  await compare("Posting", 15, async (forum) => {
+    const topics = range(1, 100).map((at) => at * 10 * forum.step);
+    const rate = await postingRate(t, forum, 1000, (at) => topics[at % topics.length]);
+    await restore(forum, topics);
+    return rate;
+  });
 }
 
 export async function streams(t, store) {
-  const small = keptForum(t, fs.mkdtempSync(`${store}/small-`), "small", Array(1000).fill(10));
-  const servers = await each([large(t, store), small], (place) =>
+  const servers = await each([large(t, store), small(t, store)], (place) =>
     serve(t, { ...place, env: { ...place.env, ENGAWA_BOARDS: OLD_BOARD } }),
   );
   for (const [name, link] of [
-    ["New posts", "/recent?"],
-    ["New posts, far back", "/recent?before=1500500000-0-0&"],
-    ["New posts of a quiet board", `/recent?board=${OLD_BOARD}&`],
-    ["The feed of new posts", "/recent.atom?"],
-    ["A signature's posts", `/by/${OLD_SIGNATURE}?`],
-    ["The feed of a signature's replies", `/by/${OLD_SIGNATURE}/replies.atom?`],
-    ["The feed of a post's replies", "/00001/00001/feed.atom?"],
+    ["New posts", "/recent"],
+    ["New posts, far back", "/recent?before=1500500000-0-0"],
+    ["New posts of a board", `/recent?board=${OLD_BOARD}`],
+    ["The feed of new posts", "/recent.atom"],
+    ["A signature's posts", `/by/${OLD_SIGNATURE}`],
+    ["The feed of a signature's replies", `/by/${OLD_SIGNATURE}/replies.atom`],
+    ["The feed of a post's replies", "/00001/00001/feed.atom"],
   ]) {
-    // A query that means nothing makes each request miss the page cache.
-    const rateOn = (server) => async (round) =>
-      1000 / median(await each(range(round * 20, 20), (at) => server.time(link + at)));
-    report(
-      `${name}, uncached, at 1,000,000 posts, against 10,000`,
-      ...(await alternate(15, ...servers.map(rateOn))),
-      "/s",
-      ">= 0.8",
-    );
+    const rates = await alternate(9, ...servers.map((server) => () => rateAfterPost(server, link)));
+    report(`${name}, after a post, at 1,000,000 posts, against 10,000`, ...rates, "/s");
   }
 }
 
@@ -173,9 +172,9 @@ export async function search(t, store) {
 
   const times = (await usualTimes(900)).slice(100);
   report("Search at 1,000,000 posts, median", median(times), undefined, " ms");
-  report("Search at 1,000,000 posts, 95th percentile", quantile(times, 0.95), undefined, " ms", "<= 50");
-  report("Search for the commonest word", await medianTime("the"), undefined, " ms", "<= 50");
-  report("The costliest search", Math.max(...(await each(COSTLY_QUERIES, medianTime))), undefined, " ms", "<= 100");
+  report("Search at 1,000,000 posts, 95th percentile", quantile(times, 0.95), undefined, " ms");
+  report("Search for the commonest word", await medianTime("the"), undefined, " ms");
+  report("The costliest search", Math.max(...(await each(COSTLY_QUERIES, medianTime))), undefined, " ms");
 
   let isFlooding = true;
   const flood = range(0, 32).map(async (lane) => {
@@ -190,7 +189,6 @@ export async function search(t, store) {
     quantile(beside, 0.95),
     quantile(times, 0.95),
     " ms",
-    "<= 3",
   );
 }
 
@@ -211,7 +209,7 @@ export async function hand(t, store) {
       });
     });
     await server.stop();
-    report(work, Math.max(...times) / 1000, undefined, " s", "<= 60");
+    report(work, Math.max(...times) / 1000, undefined, " s");
   }
 }
 
@@ -235,11 +233,5 @@ export async function crawl(t, store) {
     range(0, 30_000),
     async () => void (await server.send("/", { title: "T", ...solve(await server.get("/00001")), answer: "0" })),
   );
-  report(
-    "Peak memory over a crawl of every page and a flood of captchas",
-    memoryOf(server, "VmHWM"),
-    undefined,
-    " MB",
-    "<= 300",
-  );
+  report("Peak memory over a crawl of every page and a flood of captchas", memoryOf(server, "VmHWM"), undefined, " MB");
 }

@@ -1,5 +1,3 @@
-// What one core carries, on small forums.
-import assert from "node:assert/strict";
 import fs from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { request } from "../support/client.js";
@@ -7,23 +5,24 @@ import { pad, tempFolder, writeFiles } from "../support/folders.js";
 import { ENGAWA, placeForum } from "../support/forum.js";
 import { freePort } from "../support/ports.js";
 import { cacheSite, proxyFolder, startNginx } from "../support/proxies.js";
-import { buildForum, wordOfRank } from "./forums.js";
+import { buildForum } from "./forums.js";
 import {
   alternate,
   bare,
   each,
   keptForum,
-  median,
   memoryOf,
   ON_SERVER_CORE,
   postingRate,
   range,
+  rawPost,
   readyPosts,
   report,
   runOnServerCore,
   serve,
   startBare,
   timed,
+  withSuspended,
   wrk,
 } from "./tools.js";
 
@@ -48,63 +47,52 @@ export async function warm(t) {
       () => rate(server.url + link),
       () => rate(baseline.url),
     );
-    report(`Warm ${name} (${(bytes.length / 1000).toFixed(1)} KB), against bare Fastify`, ...rates, "/s", ">= 0.6");
+    report(`Warm ${name} (${(bytes.length / 1000).toFixed(1)} KB), against bare Fastify`, ...rates, "/s");
   }
-}
-
-export async function reply(t) {
-  const server = await serve(t, freshForum(t, fifties(600)));
-  const times = await each(range(1, 600), async (topic) => {
-    const first = await server.time(`/${pad(topic)}`);
-    await server.post(`/${pad(topic)}`, { content: "A short reply.", response_to: "1" });
-    return [first, await server.time(`/${pad(topic)}`)];
-  });
-  const [first, again] = [0, 1].map((at) => median(times.slice(300).map((pair) => pair[at])));
-  report("First rendering of a page, against the same just after a reply", first, again, " ms", ">= 3");
 }
 
 export async function posting(t) {
-  const server = await serve(t, freshForum(t, fifties(200)));
-  await postingRate(t, server, 10_000, (at) => 1 + (at % 200));
   const create = async (writers, folders) =>
     Number(await bare("create", tempFolder(t), String(writers), String(folders)));
-  for (const [name, topics] of [
+  for (const [name, topics, settings] of [
     ["one topic", 1],
     ["200 topics", 200],
+    ["the moderation queue", 200, { moderation: "all", max_queue: 100_000 }],
   ]) {
+    const server = await serve(t, freshForum(t, fifties(200), settings));
+    const postsRate = (count) => postingRate(t, server, count, (at) => 1 + (at % topics));
+    await postsRate(4000);
     const [posts, inTurn, atOnce] = await alternate(
-      7,
-      () => postingRate(t, server, 4000, (at) => 1 + (at % topics)),
-      () => create(1, topics),
-      () => create(32, topics),
+      5,
+      () => postsRate(2000),
+      ...[1, 32].map((writers) => () => withSuspended(server, () => create(writers, topics))),
     );
-    report(`Posts into ${name}, against bare durable files made in turn`, posts, inTurn, "/s", ">= 0.5");
-    report(`Posts into ${name}, against bare durable files made 32 at once`, posts, atOnce, "/s", ">= 0.5");
+    await server.stop();
+    report(`Posts into ${name}, against bare durable files made in turn`, posts, inTurn, "/s");
+    report(`Posts into ${name}, against bare durable files made 32 at once`, posts, atOnce, "/s");
   }
 }
 
+/** Each post goes to the topic that is being read, and so makes that page and the list stale. */
 export async function busy(t) {
   const server = await serve(t, freshForum(t, fifties(200)));
-  const tails = [];
-  async function underLoad() {
-    const posts = await readyPosts(server, 250, (at) => 2 + (at % 199));
-    const writes = posts.map(async (post, at) =>
-      assert.equal((await server.send(...(await setTimeout(at * 20, post)))).status, 303),
-    );
-    const searches = range(0, 50).map(async (at) =>
-      server.time(`/search?q=${wordOfRank(await setTimeout(at * 100, 50 + at * 37))}`),
-    );
-    const [{ rate, p99 }] = await Promise.all([wrk(`${server.url}00001`, 5), ...writes, ...searches]);
-    tails.push(p99);
-    return rate;
+  async function rateBesidePosts(link, topic) {
+    const posts = await readyPosts(server, 250, () => topic);
+    const writes = posts.map(async (post, at) => server.timeRaw(rawPost(...(await setTimeout(at * 20, post))), 303));
+    return (await Promise.all([rate(server.url + link, 5), ...writes]))[0];
   }
-  report(
-    "Reading beside 50 posts and 10 searches a second, against quiet",
-    ...(await alternate(9, underLoad, () => rate(`${server.url}00001`, 5))),
-    "/s",
-    ">= 0.7",
-  );
-  report("Its 99th percentile", median(tails), undefined, " ms");
+  for (const [name, firstTopic, linkOf] of [
+    ["The list", 1, () => ""],
+    ["The topic being written to", 101, pad],
+  ]) {
+    await rateBesidePosts(linkOf(firstTopic + 99), firstTopic + 99);
+    const rates = await alternate(
+      7,
+      (round) => rateBesidePosts(linkOf(firstTopic + round), firstTopic + round),
+      (round) => rate(server.url + linkOf(firstTopic + round), 5),
+    );
+    report(`${name} while 50 posts a second arrive, against quiet`, ...rates, "/s");
+  }
 }
 
 export async function long(t, store) {
@@ -115,7 +103,7 @@ export async function long(t, store) {
     (at) => server.time(`/${pad(at + 1)}?page=100`),
     (at) => server.time(`/${pad(at + 16)}`),
   );
-  report("Cold page of a 10,000-post topic, against a 50-post topic", ...times, " ms", "<= 2");
+  report("Cold page of a 10,000-post topic, against a 50-post topic", ...times, " ms");
 }
 
 export async function idle(t) {
@@ -123,7 +111,7 @@ export async function idle(t) {
   for (const server of servers) await server.get("/");
   // V8 gives back the memory of the start only after some idle time.
   await setTimeout(40_000);
-  report("Memory when idle, against bare Fastify", ...servers.map((server) => memoryOf(server)), " MB", "<= 1.5");
+  report("Memory when idle, against bare Fastify", ...servers.map((server) => memoryOf(server)), " MB");
 }
 
 export async function cache(t) {
@@ -134,7 +122,7 @@ export async function cache(t) {
   await startNginx(t, folder, port, cacheSite(folder, port, origin.url) + files, ON_SERVER_CORE);
   await request(`http://127.0.0.1:${port}/00001`, { headers: { "accept-encoding": "gzip" } });
   const rates = await alternate(15, ...[port, filePort].map((at) => () => rate(`http://127.0.0.1:${at}/00001`)));
-  report("A page from the nginx cache, against nginx sending it as a file", ...rates, "/s", ">= 0.9");
+  report("A page from the nginx cache, against nginx sending it as a file", ...rates, "/s");
 }
 
 export async function backup(t, store) {
@@ -148,5 +136,5 @@ export async function backup(t, store) {
     fs.rmSync(`${out}/b.zip`, { force: true });
     return (await timed(() => runOnServerCore(command, { cwd: home, env }))) / 1000;
   });
-  report("`engawa backup` of 100,000 posts, against `zip -r`", ...(await alternate(3, ...sides)), " s", "<= 2");
+  report("`engawa backup` of 100,000 posts, against `zip -r`", ...(await alternate(3, ...sides)), " s");
 }

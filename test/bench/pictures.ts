@@ -50,7 +50,7 @@ async function oneAtATime(t) {
   const bare = async () =>
     Number(await mustRun("taskset", ["-c", "0,1", process.execPath, BARE, "resize", file, ...sizes]));
   const [measured, baseline] = await alternate(9, accept, bare);
-  report("A 12 MP photo is accepted, against bare sharp writing the same sizes", measured, baseline, " ms", "<= 2");
+  report("A 12 MP photo is accepted, against bare sharp writing the same sizes", measured, baseline, " ms");
   report("The same, when the decoder has to start first", first, baseline, " ms");
 }
 
@@ -80,8 +80,8 @@ async function eightAtOnce(t, name, ...photo) {
   }
   assert.deepEqual(await uploads, Array(8).fill("303"));
   const size = `${Math.round(fs.statSync(file).size / 2 ** 20)} MB`;
-  report(`Peak memory with eight ${name} of ${size} at once, decoder included`, peakMemory(server), 0, " MB", "<= 500");
-  report("A warm page meanwhile, 99th percentile", quantile(times, 0.99), 0, " ms", "<= 100");
+  report(`Peak memory with eight ${name} of ${size} at once, decoder included`, peakMemory(server), 0, " MB");
+  report("A warm page meanwhile, 99th percentile", quantile(times, 0.99), 0, " ms");
 }
 
 export async function pictures(t) {

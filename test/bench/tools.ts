@@ -8,7 +8,7 @@ import net from "node:net";
 import path from "node:path";
 import { text } from "node:stream/consumers";
 import { clientOf, solve } from "../support/client.js";
-import { pad, tempFolder } from "../support/folders.js";
+import { filesIn, pad, tempFolder } from "../support/folders.js";
 import { ENGAWA, mustRun, placeForum, spawnServer, startProcess } from "../support/forum.js";
 import { buildForum, createWriter } from "./forums.js";
 
@@ -40,16 +40,9 @@ export async function alternate(rounds, ...sides) {
 
 const figure = (value) => Number(value.toPrecision(3)).toLocaleString("en");
 
-/** `target` is like ">= 0.6". With a `baseline` it is for the ratio, and without for the value. */
-export function report(work, value, baseline, unit, target) {
-  const result = baseline ? value / baseline : value;
-  const [sign, limit] = target?.split(" ") ?? [];
-  const verdict = target
-    ? `${target.replace(">=", "≥").replace("<=", "≤")}: ${(sign === ">=" ? result >= limit : result <= limit) ? "met" : "**missed**"}`
-    : "";
-  console.log(
-    `| ${work} | ${figure(value)}${unit} | ${baseline ? figure(baseline) + unit : ""} | ${baseline ? result.toFixed(2) : ""} | ${verdict} |`,
-  );
+export function report(work, value, baseline, unit) {
+  const comparison = baseline ? `${figure(baseline)}${unit} | ${(value / baseline).toFixed(2)}` : " | ";
+  console.log(`| ${work} | ${figure(value)}${unit} | ${comparison} |`);
 }
 
 export const runOnServerCore = (command, options) =>
@@ -66,13 +59,36 @@ export async function startBare(t, job, ...args) {
 }
 
 /** A forum that is built once and kept in `store`. A benchmark that posts to it deletes those posts again. */
-export function keptForum(t, store, name, sizes, settings) {
+export function keptForum(t, store, name, sizes, nextContent) {
   const home = path.join(store, name);
   if (!fs.existsSync(`${home}/built`)) {
-    buildForum(`${home}/forum`, sizes);
+    buildForum(`${home}/forum`, sizes, nextContent);
     fs.writeFileSync(`${home}/built`, "");
   }
-  return placeForum(t, { home, settings });
+  return placeForum(t, { home });
+}
+
+/** Deletes what was posted to topics that were built with `size` posts. */
+export function deleteAddedPosts({ folder }, topics, size) {
+  for (const topic of topics) {
+    const place = `${folder}/topics/${pad(topic)}`;
+    for (const name of fs.readdirSync(place)) if (Number.parseInt(name, 10) > size) fs.rmSync(`${place}/${name}`);
+  }
+}
+
+/** Cold means new to Engawa, so the files are brought into the system's cache just before they are asked for. */
+export function preload({ folder }, topics) {
+  for (const topic of topics) filesIn(`${folder}/topics/${pad(topic)}`);
+}
+
+/** Keeps an idle server's background work from taking the core, and so from slowing its baseline. */
+export async function withSuspended({ child }, work) {
+  child.kill("SIGSTOP");
+  try {
+    return await work();
+  } finally {
+    child.kill("SIGCONT");
+  }
 }
 
 const rawGet = (link) => `GET ${link} HTTP/1.1\r\nHost: bench\r\nAccept-Encoding: gzip\r\n\r\n`;

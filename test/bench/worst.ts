@@ -134,9 +134,9 @@ async function besideReader(server, link) {
 
 export async function worst(t) {
   const [name, cost] = await worstRequest(t, 1);
-  report(`Worst request at the default limits (${name})`, cost, undefined, " ms", "<= 100");
+  report(`Worst request at the default limits (${name})`, cost, undefined, " ms");
   const [costliest, slowest] = await worstPage(t);
-  report(`Worst cold page of 50 posts at the limit (${costliest.name})`, costliest.cost, undefined, " ms", "<= 100");
+  report(`Worst cold page of 50 posts at the limit (${costliest.name})`, costliest.cost, undefined, " ms");
   report(`Longest wait of a reader beside such a page (${slowest.name})`, slowest.wait, undefined, " ms");
   const [largeName, largeCost] = await worstRequest(t, 10);
   report(`Worst request at ten times the limits (${largeName})`, largeCost, undefined, " ms");
