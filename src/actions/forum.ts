@@ -20,7 +20,7 @@ export interface Forum extends IndexedForum {
   now(): number;
   thread(topic: number): Thread;
   topicsOnPage: TopicsOnPage;
-  /** The new items that have their time, and are not in the catalog yet. */
+  /** The new items that have a timestamp, and are not in the catalog yet. */
   beingStored: Set<{ timestamp: number }>;
 }
 

@@ -1,4 +1,4 @@
-// Reads a topic's outline from the catalog: which post answers which, and which mentions which.
+// Reads a topic's outline from the catalog: which post replies to which, and which mentions which.
 import type { Outline } from "../model/thread.js";
 import type { Catalog } from "./catalog.js";
 

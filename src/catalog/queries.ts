@@ -1,4 +1,4 @@
-// What the catalog is asked: listings, stamps, the queue.
+// Queries of the catalog: listings, stamps, the moderation queue.
 import type { Item } from "../model/ids.js";
 import type { Paging } from "../model/pages.js";
 import type { SqlValue } from "../platform/sqlite.js";
@@ -59,7 +59,7 @@ export function folderStamps(catalog: Catalog, first: number, last: number): Map
   return stampsFrom(catalog, "SELECT id, stamp FROM topics WHERE id BETWEEN ? AND ?", first, last);
 }
 
-/** One stretch of the listed topics, by number. */
+/** One page of the listed topics, by number. */
 export function summariesOf(catalog: Catalog, { start, end }: Paging): TopicSummary[] {
   return catalog
     .rows<[number, number, number]>(

@@ -14,7 +14,7 @@ CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
 -- "signature" is null unless the item is public. "listed_in" is its topic's board, or null while that topic is hidden.
 -- "withheld" says why a file holds words that are in no table here: 'held', 'removed' or 'edit'. Null if it holds none.
 -- "picture_bytes" is the size of a post's pictures in any state, or null if it has none.
--- "awaits" is a JSON array of the sources that an imported mail answers and that have not been imported, or null.
+-- "awaits" is a JSON array of the sources that an imported mail replies to and that have not been imported, or null.
 CREATE TABLE items (
   topic INTEGER, post INTEGER, parent INTEGER, listed INTEGER, standing TEXT, time REAL,
   stamp TEXT, key TEXT, waiting REAL, doc INTEGER, mentions TEXT,
@@ -33,7 +33,7 @@ CREATE INDEX board_recent ON items (listed_in, published) WHERE published IS NOT
 CREATE INDEX items_signed ON items (signature, published)
   WHERE signature IS NOT NULL AND published IS NOT NULL AND listed_in IS NOT NULL;
 
--- A row for each public post and each signature that it answers.
+-- A row for each public post and each signature that it replies to.
 CREATE TABLE answers (
   topic INTEGER, post INTEGER, signature TEXT, published REAL, PRIMARY KEY (topic, post, signature)
 ) WITHOUT ROWID;

@@ -55,7 +55,7 @@ function placesOf(catalog: Catalog, list: TopicList, topics: number[]): [id: num
 
 export type TopicsOnPage = (list: TopicList, paging: Paging) => number[];
 
-export function createTopicLists(catalog: Catalog, indexer: Indexer): TopicsOnPage {
+export function createTopicLists(catalog: Catalog, indexer: Indexer, maxOffset = MAX_OFFSET): TopicsOnPage {
   const orders = new Map<string, { ids: number[]; changed: Set<number> }>();
   indexer.onChange((change) => {
     for (const [name, { changed }] of orders)
@@ -79,7 +79,7 @@ export function createTopicLists(catalog: Catalog, indexer: Indexer): TopicsOnPa
 
   return (list, { start, end, total }) => {
     const offset = Math.min(start, total - end);
-    if (offset > MAX_OFFSET) return currentOrder(list).slice(start, end);
+    if (offset > maxOffset) return currentOrder(list).slice(start, end);
     return topicIdsOf(catalog, list, end - start, offset, offset < start);
   };
 }

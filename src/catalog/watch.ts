@@ -1,26 +1,36 @@
-// Keeps a running server's catalog true: at once for what commands announce, and by endless gentle sweeps.
+// Keeps a running server's catalog in sync with the files: at once for changes that commands announce, and by
+// background sweeps for all others.
 import { performance } from "node:perf_hooks";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { errorMessage } from "../platform/errors.js";
 import { inSlices, type Steps } from "../platform/slices.js";
 import { isBusy } from "../platform/sqlite.js";
 import { CHANGE_POLL_MS } from "../store/changes.js";
+import type { SyncDepth } from "./reconcile.js";
 import { type IndexedForum, sweepSteps } from "./sweep.js";
 
-/**
- * How many topics each sweep takes in a step, its wait before it begins, its pause between slices of five
- * milliseconds, and what it adds to that under load.
- */
-const BACKGROUND_SWEEPS = [
-  { depth: "folder", stride: 20, restMs: 5000, pauseMs: 100, yieldMs: 50 },
-  { depth: "files", stride: 1, restMs: 10_000, pauseMs: 40, yieldMs: 900 },
-] as const;
-/** The share of the time for which a server under load is busy. */
-const LOADED = 0.8;
+interface BackgroundSweep {
+  depth: SyncDepth;
+  /** How many topics it checks in a step. */
+  stride: number;
+  /** The wait before each sweep. */
+  restMs: number;
+  /** The pause between slices of five milliseconds. */
+  pauseMs: number;
+  /** What is added to that pause under load. */
+  backoffMs: number;
+}
+
+const BACKGROUND_SWEEPS: BackgroundSweep[] = [
+  { depth: "folder", stride: 20, restMs: 5000, pauseMs: 100, backoffMs: 50 },
+  { depth: "files", stride: 1, restMs: 10_000, pauseMs: 40, backoffMs: 900 },
+];
+/** Above this event loop utilization, the server counts as under load. */
+const HIGH_UTILIZATION = 0.8;
 const POLL_MS = 200;
 
 export interface Watch {
-  /** Takes in what commands have changed. Cheap enough to call before every request. */
+  /** Indexes the changes that commands have announced. Cheap enough to call before every request. */
   poll(): void;
   stop(): void;
 }
@@ -35,7 +45,7 @@ export function watchFolder(forum: IndexedForum): Watch {
   let isSyncing = false;
   let lastPoll = 0;
 
-  const complain = (error: unknown): void => {
+  const logError = (error: unknown): void => {
     if (!signal.aborted && !isBusy(error))
       log.error("The catalog could not follow the folder", { cause: errorMessage(error) });
   };
@@ -54,7 +64,7 @@ export function watchFolder(forum: IndexedForum): Watch {
     sweepWanted = false;
     isSyncing = true;
     inSlices(steps, { sliceMs: 50, pause: () => setImmediate(undefined, { signal }) })
-      .catch(complain)
+      .catch(logError)
       .finally(() => {
         isSyncing = false;
       });
@@ -73,22 +83,16 @@ export function watchFolder(forum: IndexedForum): Watch {
       }
       syncAnnounced();
     } catch (error) {
-      complain(error);
+      logError(error);
     }
   }
 
-  async function sweepForever({
-    depth,
-    stride,
-    restMs,
-    pauseMs,
-    yieldMs,
-  }: (typeof BACKGROUND_SWEEPS)[number]): Promise<void> {
+  async function sweepForever({ depth, stride, restMs, pauseMs, backoffMs }: BackgroundSweep): Promise<void> {
     async function rest(): Promise<void> {
       const before = performance.eventLoopUtilization();
       await setTimeout(pauseMs, undefined, { signal });
-      if (performance.eventLoopUtilization(before).utilization > LOADED)
-        await setTimeout(yieldMs, undefined, { signal });
+      if (performance.eventLoopUtilization(before).utilization > HIGH_UTILIZATION)
+        await setTimeout(backoffMs, undefined, { signal });
     }
     // A sweep that finds changes goes on at once.
     let seen = indexer.changeCount();
@@ -99,7 +103,7 @@ export function watchFolder(forum: IndexedForum): Watch {
     while (!signal.aborted) {
       await setTimeout(restMs, undefined, { signal })
         .then(() => inSlices(sweepSteps(forum, depth, stride), { pause }))
-        .catch(complain);
+        .catch(logError);
     }
   }
 

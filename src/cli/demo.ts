@@ -24,7 +24,7 @@ export async function fillDemo(forum: Forum): Promise<{ name: string; password: 
   await addModerator(forum, moderator.name, moderator.password, { moderator: "demo", reason: "" });
 
   for (const { title, board, hoursAgo, posts } of DEMO_TOPICS) {
-    let topic = 0;
+    let topic: number | undefined;
     for (const [at, [author, parent, content, extra]] of posts.entries()) {
       const timestamp = forum.now() / 1000 - hoursAgo * 3600 + at * MINUTES_BETWEEN_POSTS * 60;
       const marks: RecordFlags = {

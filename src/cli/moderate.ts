@@ -97,7 +97,7 @@ export function addModerationCommands(program: Command): void {
     .option("--author <name>", "the name to show")
     .option("--board <board>", "the board of a new topic")
     .action(async (name: string | undefined, { title, author, board }, command) => {
-      const { topic, post } = name ? parseItemArgument(name) : { topic: 0, post: 0 };
+      const { topic, post } = name ? parseItemArgument(name) : { topic: undefined, post: undefined };
       const content = withLineFeeds(decodeFile(await buffer(process.stdin))).trimEnd();
       await withForum(command, async (forum) => {
         const form = { title, author, board, content, response_to: post ? String(post) : "" };

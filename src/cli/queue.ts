@@ -5,7 +5,7 @@ import { LISTINGS, readCase } from "../actions/moderators/cases.js";
 import { approve, EditedMeanwhile, rejectOrRemove } from "../actions/moderators/verdicts.js";
 import { withPendingEdits } from "../model/edits.js";
 import { HELD_FOR_PICTURE } from "../model/hold-reasons.js";
-import { formatItem, padId } from "../model/ids.js";
+import { formatItem, isPost, padId } from "../model/ids.js";
 import { picturesOf } from "../model/pictures.js";
 import {
   holdReasonsOf,
@@ -50,7 +50,7 @@ function rowOf(entry: ModerationCase, listing: keyof typeof LISTINGS): Row {
   });
   return {
     item: formatItem(entry.item),
-    type: entry.item.post ? "post" : "topic",
+    type: isPost(entry.item) ? "post" : "topic",
     state: isEdit ? "held" : standingOf(record),
     timestamp: record?.timestamp ?? 0,
     author: record?.author ?? null,

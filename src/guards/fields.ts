@@ -1,6 +1,6 @@
 // Checks the text fields of a form: present where needed, and not too long.
 import { type Field, fieldProblem, type Problem } from "../model/forms.js";
-import { hasTooManyMarks, MOST_MARKS } from "../model/marks.js";
+import { hasTooManyMarks, MAX_MARKS } from "../model/marks.js";
 import { countCharacters, isBlank } from "../model/text.js";
 
 /** Counting non-ASCII characters is slow, so a text with far too many of them is refused by its byte length alone. */
@@ -25,7 +25,7 @@ export function checkText(field: Field, text: string, limit: number, need: "requ
 }
 
 export const checkCombiningMarks = (field: Field, text: string): Problem[] =>
-  hasTooManyMarks(text) ? [fieldProblem(field, "problem.too_many_marks", { limit: MOST_MARKS })] : [];
+  hasTooManyMarks(text) ? [fieldProblem(field, "problem.too_many_marks", { limit: MAX_MARKS })] : [];
 
 /** For the fields that have no limit of their own. */
 export function checkShortField(field: Field, text: string): Problem[] {

@@ -10,7 +10,8 @@ const MAX_COPIES = 100;
 
 export interface Copy {
   text: string;
-  topic: number;
+  /** Undefined for a new topic. */
+  topic: number | undefined;
   network: string;
   /** The item, as `formatItem` writes it; missing until it is stored. */
   item?: string;

@@ -1,5 +1,7 @@
 // What an author's edit does to a record, and what a verdict on a held edit does.
+
 import { pictureReasonsIn, withoutSpamWords } from "./hold-reasons.js";
+import { isTopic } from "./ids.js";
 import { picturesOf } from "./pictures.js";
 import type { ItemRecord, Markup, PostRecord, TopicRecord } from "./records.js";
 import type { Submission } from "./submission.js";
@@ -36,7 +38,7 @@ export const recordWithPendingEdit = (record: ItemRecord): ItemRecord =>
 export function withPendingEdits({ item, topic, post }: Submission): Submission {
   return {
     item,
-    topic: topic && !item.post ? topicWithPendingEdit(topic) : topic,
+    topic: topic && isTopic(item) ? topicWithPendingEdit(topic) : topic,
     post: post && postWithPendingEdit(post),
   };
 }

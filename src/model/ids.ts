@@ -1,15 +1,21 @@
 // The numbers of topics and posts, and how they are written.
 import { normalize } from "./marks.js";
 
-/** A topic (`post` is 0) or one of its posts. */
+/** Stands for the topic itself where a post's number would be, in an `Item` as in the catalog. */
+export const TOPIC_ITSELF = 0;
+
+/** A topic, or one of its posts. */
 export interface Item {
   topic: number;
-  post: number;
+  post: number | typeof TOPIC_ITSELF;
 }
+
+export const isTopic = ({ post }: Item): boolean => post === TOPIC_ITSELF;
+export const isPost = ({ post }: Item): boolean => post !== TOPIC_ITSELF;
 
 export const OPENING = 1;
 
-export const topicItem = (topic: number): Item => ({ topic, post: 0 });
+export const topicItem = (topic: number): Item => ({ topic, post: TOPIC_ITSELF });
 export const openingItem = (topic: number): Item => ({ topic, post: OPENING });
 
 // A page writes hundreds of ids, and this is quicker than `padStart`.
@@ -51,6 +57,6 @@ export function formatItem({ topic, post }: Item): string {
 export function parseItem(text: string): Item | undefined {
   const [first = "", second, ...more] = text.split("/");
   const topic = parseId(first);
-  const post = second === undefined ? 0 : parseId(second);
+  const post = second === undefined ? TOPIC_ITSELF : parseId(second);
   return topic === undefined || post === undefined || more.length > 0 ? undefined : { topic, post };
 }

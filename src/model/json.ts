@@ -1,4 +1,4 @@
-// Reads JSON into a checked shape, saying what is wrong without quoting the text, and keeps its numbers whole.
+// Reads JSON into a checked shape, saying what is wrong without quoting the text, and preserves long numbers.
 import type { z } from "zod";
 
 export type Parsed<Value> = { value: Value; problem?: undefined } | { value?: undefined; problem: string };
@@ -18,7 +18,7 @@ export function parseJson<Value>(text: string, schema: z.ZodType<Value>): Parsed
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/gi;
 
-/** Parsing rounds a long number, such as another system's id. This gives each its digits back from the `earlier` text. */
+/** Parsing rounds a long number, such as another system's id. This restores its digits from the `earlier` text. */
 export function withExactNumbers(text: string, earlier: string): string {
   const spellings = new Map<number, string[]>();
   for (const [token] of earlier.matchAll(STRING_OR_NUMBER)) {

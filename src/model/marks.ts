@@ -1,13 +1,13 @@
-// Bounds runs of combining marks. Unicode normalization takes the square of a run's length.
+// Bounds runs of combining marks. Unicode normalization is quadratic in a run's length.
 
 /** Unicode's stream-safe format allows 30, which is more than any language needs. */
-export const MOST_MARKS = 64;
+export const MAX_MARKS = 64;
 
 // The two half-width kana signs are letters that decompose into marks.
 const MARK = String.raw`[\p{M}\uff9e\uff9f]`;
-const LONG_RUN = new RegExp(`(${MARK}(?<!${MARK}{2})${MARK}{${MOST_MARKS - 1}})${MARK}+`, "gu");
+const LONG_RUN = new RegExp(`(${MARK}(?<!${MARK}{2})${MARK}{${MAX_MARKS - 1}})${MARK}+`, "gu");
 /** Much quicker to test. There are no marks below U+0300. */
-const MAY_HAVE_LONG_RUN = new RegExp(String.raw`(?<![\u0300-\uffff])[\u0300-\uffff]{${MOST_MARKS}}`);
+const MAY_HAVE_LONG_RUN = new RegExp(String.raw`(?<![\u0300-\uffff])[\u0300-\uffff]{${MAX_MARKS}}`);
 
 /** Cuts each run of marks to the limit. */
 export const withBoundedMarks = (text: string): string =>

@@ -1,6 +1,6 @@
 // An item together with what belongs to it, as authors and moderators deal with it.
 import { createHash } from "node:crypto";
-import type { Item } from "./ids.js";
+import { type Item, isPost } from "./ids.js";
 import { ownTextOfMail } from "./mail-text/sections.js";
 import { descriptionsOf, withDescriptions } from "./pictures.js";
 import type { ItemRecord, PostRecord, TopicRecord } from "./records.js";
@@ -15,12 +15,12 @@ export interface Submission {
 
 /** The record that carries a submission's state, author and time. */
 export function mainRecordOf({ item, topic, post }: Submission): TopicRecord | PostRecord | undefined {
-  return item.post ? post : topic;
+  return isPost(item) ? post : topic;
 }
 
 /** The records that a verdict or an edit can change: a post alone, or a topic and its opening post. */
 export function recordsOf({ item, topic, post }: Submission): ItemRecord[] {
-  return [item.post ? undefined : topic, post].filter((record) => record !== undefined);
+  return [isPost(item) ? undefined : topic, post].filter((record) => record !== undefined);
 }
 
 /** Why the submission, or an edit of it, is in the queue. */
@@ -52,7 +52,7 @@ export function ownTextOf(post: PostRecord): string {
 
 /** The words of a submission, as guards and the spam model read them. */
 export function submissionText({ item, topic, post }: Submission): string {
-  return [item.post ? "" : topic?.title, post && ownTextOf(post)].filter(Boolean).join("\n");
+  return [isPost(item) ? "" : topic?.title, post && ownTextOf(post)].filter(Boolean).join("\n");
 }
 
 /** A hash of everything that readers would see, so that an approval can name the revision that the moderator saw. */

@@ -1,10 +1,10 @@
-// Text as people count and see it.
+// Counts, shortens and cleans text by graphemes, which are what people see as characters.
 import { withBoundedMarks } from "./marks.js";
 
 const SEGMENT_CHUNK = 256;
 let segmenter: Intl.Segmenter | undefined;
 
-/** The characters a person would count. Segmenting costs the square of its input, so it is fed in chunks. */
+/** The characters a person would count. Segmenting takes quadratic time, so it is fed in chunks. */
 function* characters(text: string): Generator<string> {
   segmenter ??= new Intl.Segmenter();
   let carried = "";

@@ -1,6 +1,6 @@
-// Puts a topic's posts in reading order: each reply beneath the post it answers, siblings by number.
+// Puts a topic's posts in reading order: each reply beneath the post it replies to, siblings by number.
 
-/** Three columns with an entry a post, by rising id. A parent of 0 is none. */
+/** Three columns with one entry for each post, by ascending id. A parent of 0 is none. */
 export interface Outline {
   ids: number[];
   parents: number[];
@@ -12,14 +12,14 @@ export interface Outline {
 export interface ThreadRow {
   id: number;
   depth: number;
-  /** A held or removed post, kept as a wordless placeholder because a listed post answers it. */
+  /** A held or removed post, kept as a placeholder because a listed post replies to it. */
   gap: boolean;
 }
 
 export interface Thread {
   /** How many posts are listed. Gaps are not counted. */
   size: number;
-  /** The listed posts, by rising id. */
+  /** The listed posts, by ascending id. */
   ids(): number[];
   /** The listed posts from position `start` up to `end`, with the gaps that lead to them. */
   rows(start: number, end: number): ThreadRow[];
@@ -36,12 +36,12 @@ export interface Thread {
 
 const NONE = -1;
 
-/** Takes linear time and no recursion, whatever the depth. Orphans and circles start at the top level. */
+/** Takes linear time and no recursion, whatever the depth. Orphans and cycles start at the top level. */
 export function threadOf({ ids, parents, listed, mentions = [] }: Outline): Thread {
   const count = ids.length;
   const firstChild = new Int32Array(count).fill(NONE);
   const nextSibling = new Int32Array(count).fill(NONE);
-  const isAnswered = new Uint8Array(count);
+  const hasListedReply = new Uint8Array(count);
   const hasParent = new Uint8Array(count);
   for (let index = count - 1; index >= 0; index--) {
     const parent = indexIn(ids, parents[index] ?? 0);
@@ -49,7 +49,7 @@ export function threadOf({ ids, parents, listed, mentions = [] }: Outline): Thre
     hasParent[index] = 1;
     nextSibling[index] = firstChild[parent] ?? NONE;
     firstChild[parent] = index;
-    if (listed[index]) isAnswered[parent] = 1;
+    if (listed[index]) hasListedReply[parent] = 1;
   }
 
   const order: number[] = [];
@@ -70,7 +70,7 @@ export function threadOf({ ids, parents, listed, mentions = [] }: Outline): Thre
       depths[index] = depth;
       fullOrder[walked++] = index;
       if (listed[index]) positions[index] = listedAt.push(order.length) - 1;
-      if (listed[index] || isAnswered[index]) order.push(index);
+      if (listed[index] || hasListedReply[index]) order.push(index);
       stack.push(firstChild[index] ?? NONE, depth + 1);
     }
   }
@@ -107,7 +107,7 @@ export function threadOf({ ids, parents, listed, mentions = [] }: Outline): Thre
     },
     beneath(id: number): number[] {
       const root = indexIn(ids, id);
-      // A set is iterated to its end as it grows, and takes no post twice where replies go in a circle.
+      // A set is iterated to its end as it grows, and takes no post twice where replies form a cycle.
       const found = new Set([root]);
       for (const index of found) {
         for (let child = firstChild[index] ?? NONE; child !== NONE; child = nextSibling[child] ?? NONE)

@@ -1,4 +1,4 @@
-// Runs jobs a few at a time, taking their owners in turn. An owner has one job running at most.
+// Runs jobs a few at a time, round-robin between their owners. An owner has one job running at most.
 
 export interface QueueLimits {
   running: number;
@@ -6,11 +6,11 @@ export interface QueueLimits {
   waiting: number;
 }
 
-/** Gives what the job gives, or undefined if too many are waiting. */
+/** Resolves with the job's result, or with undefined if too many are waiting. */
 export type FairQueue = <Result>(owner: string, job: () => Promise<Result>) => Promise<Result | undefined>;
 
 export function createFairQueue(limits: QueueLimits): FairQueue {
-  // In the order of their turns. An owner stays here while its job runs.
+  // The waiting jobs by owner, in round-robin order. An owner stays here while its job runs.
   const lines = new Map<string, ((isAdmitted: boolean) => void)[]>();
   const running = new Set<string>();
   let waiting = 0;

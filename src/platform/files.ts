@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { ignoreMissing } from "./errors.js";
-import { endOfTurn } from "./turns.js";
+import { nextImmediate } from "./event-loop.js";
 
 /** Where the program's own `templates/`, `static/` and `package.json` are. */
 export const PROGRAM_ROOT: string = fileURLToPath(new URL("../..", import.meta.url));
@@ -42,7 +42,7 @@ export function isWritable(folder: string, stats = statOf(folder)): boolean {
   }
 }
 
-/** Gives a new file to its rightful owner. */
+/** Changes a new file's owner (chown) where root has created it. */
 export type HandOver = (file: string) => void;
 
 /** What root creates goes to the owner of `model` (or of the nearest folder above it), so the server can use it. */
@@ -70,7 +70,7 @@ export function removeTree(target: string): void {
   fs.rmSync(target, { recursive: true, force: true });
 }
 
-/** Flushes a file or folder to the disk. */
+/** Calls fsync on a file or folder. */
 export async function syncPath(target: string): Promise<void> {
   const fd = fs.openSync(target, "r");
   try {
@@ -80,14 +80,14 @@ export async function syncPath(target: string): Promise<void> {
   }
 }
 
-/** Waking a thread, or being woken by one, in the middle of each request would cost a third of the posting rate. */
+/** The fsyncs of concurrent requests start together and end together. A thread switch for each would cost a third of the posting rate. */
 export async function syncDescriptor(fd: number): Promise<void> {
-  await endOfTurn();
+  await nextImmediate();
   await new Promise<void>((resolve, reject) => fs.fsync(fd, (error) => (error ? reject(error) : resolve())));
-  await endOfTurn();
+  await nextImmediate();
 }
 
-/** Whether a path, which need not exist yet, is a folder or lies below it, with links resolved. */
+/** Whether a path, which need not exist yet, is a folder or lies below it, with symlinks resolved. */
 export function isInside(inner: string, folder: string): boolean {
   return `${realPathOf(inner)}/`.startsWith(`${realPathOf(folder)}/`);
 }

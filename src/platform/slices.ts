@@ -1,4 +1,4 @@
-// Runs long synchronous work in short slices, so that requests are answered in between.
+// Runs long synchronous work in short slices, so that requests are served in between.
 import { setImmediate } from "node:timers/promises";
 
 /** Work that yields wherever it may be paused. */

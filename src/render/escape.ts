@@ -20,12 +20,12 @@ export function escapeText(text: string): string {
 const ENTITY_BYTES = Array.from({ length: 256 }, (_, byte) =>
   Buffer.from(ENTITIES[String.fromCharCode(byte)] ?? [byte]),
 );
-const LONGEST_ENTITY = 6;
+const MAX_ENTITY_LENGTH = 6;
 
 /** For texts of up to a megabyte, on which replacing sign by sign would take ten times as long. Controls are kept. */
 export function escapeLongText(text: string): string {
   const bytes = Buffer.from(text);
-  const escaped = Buffer.allocUnsafe(bytes.length * LONGEST_ENTITY);
+  const escaped = Buffer.allocUnsafe(bytes.length * MAX_ENTITY_LENGTH);
   let length = 0;
   for (let at = 0; at < bytes.length; at++) {
     const entity = ENTITY_BYTES[bytes[at] ?? 0] ?? [];

@@ -1,7 +1,7 @@
 // Extracts a submission's rendered text and links, for the rules to check. The text is parsed lazily, at most once.
 import type { Token } from "markdown-it";
 import type { Markup } from "../model/records.js";
-import { addressMeant } from "./markdown/addresses.js";
+import { intendedUrl } from "./markdown/urls.js";
 import { blocksOf, linksOfBlocks } from "./markup.js";
 
 /** Without one of these, Markdown makes no link and changes no word. */
@@ -46,7 +46,7 @@ const countUrls = (text: string): number =>
 /** A link within a site, such as `<a href="#top">`, is of no use to a spammer. */
 function containsLinkMarkup(text: string): boolean {
   for (const [, target = ""] of text.matchAll(LINK_MARKUP))
-    if (target.startsWith("//") || /^https?:/i.test(addressMeant(target))) return true;
+    if (target.startsWith("//") || /^https?:/i.test(intendedUrl(target))) return true;
   return false;
 }
 

@@ -1,11 +1,11 @@
-// The addresses of the forum's pages, as the server gives them.
+// Builds the URLs of the forum's pages on the server.
 import type { Board } from "../model/boards.js";
-import { formatItem, type Item, padId } from "../model/ids.js";
+import { formatItem, type Item, isPost, padId } from "../model/ids.js";
 import type { PageChoice, Sort, View } from "../model/pages.js";
 
 /** The static export has its own kind, which names files. */
 export interface Links {
-  /** False where nothing answers: no forms, search or feeds. */
+  /** False in a static export, which has no forms, search or feeds. */
   live: boolean;
   /** The sub-path without its last slash; empty at the root. */
   base: string;
@@ -44,7 +44,8 @@ export const signatureLink = ({ live, base }: Links, signature: string): string 
 export const recentLink = ({ base }: Links, board: Board | undefined, since?: number): string =>
   withQuery(`${base}/recent`, { board: board?.id, since });
 
-export const itemLink = (links: Links, item: Item): string => (item.post ? links.post(item) : links.topic(item.topic));
+export const itemLink = (links: Links, item: Item): string =>
+  isPost(item) ? links.post(item) : links.topic(item.topic);
 
 /** The feed of a topic, or of the replies to a post. */
 export const feedLink = (links: Links, item: Item): string => `${itemLink(links, item)}/feed.atom`;

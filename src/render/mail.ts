@@ -4,22 +4,22 @@ import { paragraphsOf } from "../model/mail-text/paragraphs.js";
 import { type Section, sectionsOf, stripQuoteLevel } from "../model/mail-text/sections.js";
 import { excerpt } from "../model/text.js";
 import { escapeText } from "./escape.js";
-import { addressMeant, bareAddressAt, LONGEST_ADDRESS } from "./markdown/addresses.js";
-import type { Surroundings } from "./markdown/html.js";
+import type { MarkupContext } from "./markdown/html.js";
+import { bareUrlAt, intendedUrl, MAX_URL_LENGTH } from "./markdown/urls.js";
 
 /** Deeper quotes are shown as text, with their ">" marks. */
 const MAX_QUOTE_DEPTH = 8;
 const MAX_UNFOLDED_QUOTE_LINES = 10;
 /** Imports have no limit on length. Past these, a mail is shown as plain text, which costs far less. */
 const LIMITS = { lines: 30_000, quotes: 2000 };
-const BARE_URL = new RegExp(`(?<![a-z\\d.+@/-])((?:https?://|www\\.)[^\\s<>"]{1,${LONGEST_ADDRESS}})`, "i");
+const BARE_URL = new RegExp(`(?<![a-z\\d.+@/-])((?:https?://|www\\.)[^\\s<>"]{1,${MAX_URL_LENGTH}})`, "i");
 const TRAILERS: Section["kind"][] = ["signature", "footer", "attachment", "history"];
 
-function linkify(text: string, surroundings: Surroundings): string {
+function linkify(text: string, context: MarkupContext): string {
   const parts = text.split(BARE_URL).map((part, at) => {
-    const typed = at % 2 ? bareAddressAt(part, "") : "";
-    const url = typed && addressMeant(typed);
-    const href = /^https?:/i.test(url) && surroundings.address(url);
+    const typed = at % 2 ? bareUrlAt(part, "") : "";
+    const url = typed && intendedUrl(typed);
+    const href = /^https?:/i.test(url) && context.url(url);
     if (!href) return escapeText(part);
     return `<a href="${escapeText(href)}" rel="nofollow ugc">${escapeText(typed)}</a>${escapeText(part.slice(typed.length))}`;
   });
@@ -44,22 +44,22 @@ function patchHtml(lines: string[]): string {
   return preformattedHtml(html.join("\n"));
 }
 
-const linesHtml = (lines: string[], surroundings: Surroundings): string =>
-  `<p>${lines.map((line) => linkify(line, surroundings)).join("<br>\n")}</p>\n`;
+const linesHtml = (lines: string[], context: MarkupContext): string =>
+  `<p>${lines.map((line) => linkify(line, context)).join("<br>\n")}</p>\n`;
 
-function sectionHtml({ kind, lines }: Section, surroundings: Surroundings, depth: number): string {
+function sectionHtml({ kind, lines }: Section, context: MarkupContext, depth: number): string {
   if (kind === "patch") return patchHtml(withoutTrailingBlanks(lines));
-  if (kind === "console") return preformattedHtml(linkify(withoutTrailingBlanks(lines).join("\n"), surroundings));
+  if (kind === "console") return preformattedHtml(linkify(withoutTrailingBlanks(lines).join("\n"), context));
   if (kind === "quote" || kind === "history") {
-    if (depth >= MAX_QUOTE_DEPTH) return linesHtml(withoutTrailingBlanks(lines), surroundings);
+    if (depth >= MAX_QUOTE_DEPTH) return linesHtml(withoutTrailingBlanks(lines), context);
     const inner = sectionsOf(kind === "quote" ? stripQuoteLevel(lines) : lines, true);
-    return `<blockquote>\n${inner.map((section) => sectionHtml(section, surroundings, depth + 1)).join("")}</blockquote>\n`;
+    return `<blockquote>\n${inner.map((section) => sectionHtml(section, context, depth + 1)).join("")}</blockquote>\n`;
   }
-  if (kind !== "text") return linesHtml(withoutTrailingBlanks(lines), surroundings);
+  if (kind !== "text") return linesHtml(withoutTrailingBlanks(lines), context);
   const paragraphs = paragraphsOf(lines).map((paragraph) =>
     paragraph.isFixed
-      ? preformattedHtml(linkify(paragraph.lines.join("\n"), surroundings))
-      : linesHtml(paragraph.lines, surroundings),
+      ? preformattedHtml(linkify(paragraph.lines.join("\n"), context))
+      : linesHtml(paragraph.lines, context),
   );
   return paragraphs.join("");
 }
@@ -76,17 +76,17 @@ function countQuotes(lines: string[]): number {
 }
 
 /** `text` has LF line ends and no control characters. Returns undefined if it has too many lines or quotes. */
-export function mailToHtml(text: string, surroundings: Surroundings): string | undefined {
+export function mailToHtml(text: string, context: MarkupContext): string | undefined {
   const allLines = text.split("\n", LIMITS.lines + 1);
   if (allLines.length > LIMITS.lines || countQuotes(allLines) > LIMITS.quotes) return undefined;
   const sections = sectionsOf(allLines);
   const isSendersText = ({ kind, lines }: Section): boolean =>
     kind !== "quote" && !TRAILERS.includes(kind) && !lines.every(isEmptyLine);
   const lastSendersText = sections.findLastIndex(isSendersText);
-  const labelOf = (kind: string, count: number): string => surroundings.foldLabel?.(kind, count) ?? kind;
+  const labelOf = (kind: string, count: number): string => context.foldLabel?.(kind, count) ?? kind;
   const html = sections.map((section, at) => {
     const { kind, lines } = section;
-    const shown = sectionHtml(section, surroundings, 0);
+    const shown = sectionHtml(section, context, 0);
     if (kind !== "quote" && !TRAILERS.includes(kind)) return shown;
     const textLines = lines.filter((line) => /[^>\s]/.test(line));
     if (kind !== "quote") return foldedHtml(labelOf(kind === "history" ? "quote" : kind, textLines.length), shown);

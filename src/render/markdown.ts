@@ -15,11 +15,11 @@ import { keepSignsInCode } from "./markdown/pasted-code.js";
 import { useSpoilers } from "./markdown/spoilers.js";
 
 /** A quote is one level, and a list two. */
-const DEEPEST = 20;
-const LONGEST = 250_000;
+const MAX_NESTING = 20;
+const MAX_LENGTH = 250_000;
 
 // markdown-it drops what lies deeper than maxNesting, so that must be beyond what is refused here.
-const parser = new MarkdownIt("commonmark", { html: false, maxNesting: DEEPEST + 5 })
+const parser = new MarkdownIt("commonmark", { html: false, maxNesting: MAX_NESTING + 5 })
   .enable(["table", "strikethrough"])
   .use(useBlockRules)
   .use(useInlineRules)
@@ -35,12 +35,12 @@ parser.core.ruler.after("visible_links", "list_markers", keepListMarkers);
 /** The URL that a link's destination stands for, percent-encoded; empty if it is none. */
 export const normalizeLink = (typed: string): string => parser.normalizeLink(typed);
 
-const isTooDeep = ({ level, children }: Token): boolean => level > DEEPEST || (children?.some(isTooDeep) ?? false);
+const isTooDeep = ({ level, children }: Token): boolean => level > MAX_NESTING || (children?.some(isTooDeep) ?? false);
 const showsWords = ({ content, children }: Token): boolean => children?.some(showsWords) ?? !isBlank(content);
 
 /** Undefined for text that is better shown plain: too long, too nested, too much work, or showing no words. */
 export function parseMarkdown(text: string): Token[] | undefined {
-  if (text.length > LONGEST) return undefined;
+  if (text.length > MAX_LENGTH) return undefined;
   try {
     const blocks = parser.parse(text, newEnv(text));
     return blocks.some(showsWords) && !blocks.some(isTooDeep) ? blocks : undefined;

@@ -10,14 +10,14 @@ import { escapeText } from "./escape.js";
 import { highlightAll } from "./highlight.js";
 import { mailToHtml } from "./mail.js";
 import { fastMarkdownToHtml, fastMarkdownToWords } from "./markdown/fast/blocks.js";
-import { languageOf, markdownToHtml, type Surroundings } from "./markdown/html.js";
+import { languageOf, type MarkupContext, markdownToHtml } from "./markdown/html.js";
 import { parseMarkdown } from "./markdown.js";
 
 /** HTML is at most this many times as long as its text, and a little more. Plain text always is. */
-const MOST_GROWTH = 10;
+const MAX_GROWTH = 10;
 const GROWTH_ALLOWANCE = 2000;
 /** Highlighting makes many elements, and the sanitizer takes its time over each. */
-const MOST_HIGHLIGHTED = 60_000;
+const MAX_HIGHLIGHTED_LENGTH = 60_000;
 
 const ALLOWED: sanitizeHtml.IOptions = {
   allowedTags: [
@@ -30,7 +30,7 @@ const ALLOWED: sanitizeHtml.IOptions = {
   allowProtocolRelative: false,
 };
 
-const NOWHERE: Surroundings = { mention: () => undefined, address: (href) => href, spoilerLabel: "Spoiler" };
+const NOWHERE: MarkupContext = { mention: () => undefined, url: (href) => href, spoilerLabel: "Spoiler" };
 
 // The sanitizer and its parsers are large, and most commands never render a post.
 let sanitize: typeof sanitizeHtml | undefined;
@@ -46,25 +46,25 @@ function normalized(content: string): string {
     : text;
 }
 
-const lengthLimitOf = (text: string): number => text.length * MOST_GROWTH + GROWTH_ALLOWANCE;
+const lengthLimitOf = (text: string): number => text.length * MAX_GROWTH + GROWTH_ALLOWANCE;
 
-export function renderMarkup(content: string, markup: Markup | null | undefined, around = NOWHERE): string {
+export function renderMarkup(content: string, markup: Markup | null | undefined, context = NOWHERE): string {
   const text = normalized(content);
   const limit = lengthLimitOf(text);
   if (markup === "mail") {
-    const mail = mailToHtml(text, around);
+    const mail = mailToHtml(text, context);
     return mail !== undefined && mail.length <= limit ? mail : plainToHtml(text);
   }
   if (markup === "plain") return plainToHtml(text);
-  const html = fastMarkdownToHtml(text, around);
+  const html = fastMarkdownToHtml(text, context);
   // The limit is for HTML before the sanitizer, where a quotation mark is five characters longer.
-  return html && html.length + text.length * 5 <= limit ? html : parseAndSanitize(text, around);
+  return html && html.length + text.length * 5 <= limit ? html : parseAndSanitize(text, context);
 }
 
 /** Markdown by the full parser. `text` is without control characters. */
-export function parseAndSanitize(text: string, around: Surroundings): string {
+export function parseAndSanitize(text: string, context: MarkupContext): string {
   const blocks = parseMarkdown(text);
-  const html = blocks && boundedHtml(blocks, around, lengthLimitOf(text));
+  const html = blocks && boundedHtml(blocks, context, lengthLimitOf(text));
   if (!html) return plainToHtml(text);
   const clean: typeof sanitizeHtml = sanitize ?? createRequire(import.meta.url)("sanitize-html");
   sanitize = clean;
@@ -72,12 +72,12 @@ export function parseAndSanitize(text: string, around: Surroundings): string {
 }
 
 /** Undefined if it would be longer than `limit`. Code is highlighted as far as there is room. */
-function boundedHtml(blocks: Token[], around: Surroundings, limit: number): string | undefined {
+function boundedHtml(blocks: Token[], context: MarkupContext, limit: number): string | undefined {
   const highlighted = new Map<Token, string>();
-  const html = markdownToHtml(blocks, around, highlighted);
+  const html = markdownToHtml(blocks, context, highlighted);
   if (html.length > limit) return undefined;
-  let room = Math.min(limit, MOST_HIGHLIGHTED) - html.length;
-  const fences = room > 0 && !around.isCodePlain ? blocks.filter(({ type }) => type === "fence") : [];
+  let room = Math.min(limit, MAX_HIGHLIGHTED_LENGTH) - html.length;
+  const fences = room > 0 && !context.isCodePlain ? blocks.filter(({ type }) => type === "fence") : [];
   const results = highlightAll(fences.map((fence) => ({ language: languageOf(fence), text: fence.content })));
   for (const [at, fence] of fences.entries()) {
     const code = results[at];
@@ -85,7 +85,7 @@ function boundedHtml(blocks: Token[], around: Surroundings, limit: number): stri
     room -= code.length - fence.content.length;
     highlighted.set(fence, code);
   }
-  return highlighted.size > 0 ? markdownToHtml(blocks, around, highlighted) : html;
+  return highlighted.size > 0 ? markdownToHtml(blocks, context, highlighted) : html;
 }
 
 /** For moderators, who must see every word that they approve. */
@@ -107,7 +107,7 @@ export const linksIn = (content: string, markup: Markup): string[] => linksOfBlo
 /**
  * A text's words without their markup, on one line: for snippets and descriptions. A spoiler becomes an ellipsis,
  * and what a mail quotes is left out.
- * Give it the whole text and cut the result, since half a spoiler is none.
+ * Pass the whole text and cut the result, since half a spoiler is none.
  */
 export function wordsOfMarkup(content: string, markup: Markup | null | undefined): string {
   const text = markup === "mail" ? ownTextOfMail(normalized(content)) : normalized(content);

@@ -1,4 +1,4 @@
-// Everything that pages are made with: templates, words, dates and links. It is made anew when the theme changes.
+// Everything that pages are made with: templates, strings, dates and links. It is made anew when the theme changes.
 import { hash } from "node:crypto";
 import { type Config, withoutSecrets } from "../config/settings.js";
 import { type Board, parseBoard } from "../model/boards.js";
@@ -11,8 +11,8 @@ import type { ThemeFiles } from "../store/theme-files.js";
 import { createDates, type Dates, isoTime } from "./dates.js";
 import type { Links } from "./links.js";
 import { renderMarkup } from "./markup.js";
+import { markupContextOf } from "./markup-context.js";
 import { loadStrings, type Strings } from "./strings.js";
-import { surroundingsOf } from "./surroundings.js";
 import { loadTemplates, safe, type Templates } from "./templates.js";
 
 export interface Site extends Strings {
@@ -27,14 +27,14 @@ export interface Site extends Strings {
   foldsEachPost: boolean;
   hasDesk: boolean;
   hasScript: boolean;
-  /** The sentence that asks for a sum. */
-  saySum(first: number, second: number): string;
+  /** The captcha's question for two numbers. */
+  sumQuestion(first: number, second: number): string;
   /** The forum's own templates that print the numbers of a sum, and not the whole question. */
   sumOnlyTemplates(): string[];
   versionOf(staticName: string): string | undefined;
   /** Whether the file of a picture is there. */
   hasPicture(topic: number, file: string): boolean;
-  /** For themes that print `ip`. */
+  /** A poster's IP address, for themes that print `ip`. */
   addressOf(item: Item, timestamp: number): string;
 }
 
@@ -60,14 +60,14 @@ export interface Check {
 
 export const NO_CHECK: Check = { num1: 0, num2: 0, maptcha: "" };
 
-export function checkOf({ numbers, saySum }: Site, asked: Question): Check {
+export function checkOf({ numbers, sumQuestion }: Site, asked: Question): Check {
   if ("text" in asked) return { num1: "", num2: "", maptcha: asked.token, question: asked.text };
   const { first, second, token } = asked;
   return {
     num1: numbers[first]?.[0] ?? "",
     num2: numbers[second]?.[0] ?? "",
     maptcha: token,
-    question: saySum(first, second),
+    question: sumQuestion(first, second),
   };
 }
 
@@ -88,7 +88,7 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
 
   // Every warm page asks for one of these few.
   const sums: string[][] = [];
-  function saySum(first: number, second: number): string {
+  function sumQuestion(first: number, second: number): string {
     const wordFor = (number: number): string => strings.numbers[number]?.[0] ?? "";
     sums[first] ??= [];
     sums[first][second] ??= strings.t("form.question", { first: wordFor(first), second: wordFor(second) });
@@ -116,7 +116,7 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
     date: dates.show,
     iso: isoTime,
     markdown: (text: string) =>
-      safe(renderMarkup(String(text), "markdown", surroundingsOf(links, 0, strings.t("post.spoiler")))),
+      safe(renderMarkup(String(text), "markdown", markupContextOf(links, 0, strings.t("post.spoiler")))),
   };
   const templates = loadTemplates(files.templates(shippedOnly ? "shipped" : "all"), globals, filters);
   const foldsEachPost = /\.fold(?![\w-])/.test(String(files.readStatic(config.posts_css)));
@@ -134,7 +134,7 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
     versionOf,
     addressOf,
     hasPicture: (topic, file) => pictures.sizeOf(topic, file) !== undefined,
-    saySum,
+    sumQuestion,
     sumOnlyTemplates,
   };
 }

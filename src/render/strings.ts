@@ -1,4 +1,4 @@
-// The interface's words in one language, with English for whatever that language lacks.
+// The interface's strings in one language, with English for whatever that language lacks.
 import { z } from "zod";
 import { parseJson } from "../model/json.js";
 import { Failure } from "../platform/errors.js";
@@ -19,7 +19,7 @@ export interface Strings {
   direction: "ltr" | "rtl";
   /** For each number, the ways to write it; the first is the one shown. */
   numbers: string[][];
-  /** A sentence with its `{places}` filled in. `count` chooses among plural forms. */
+  /** A string with its `{placeholders}` filled in. `count` chooses among plural forms. */
   t(key: string, values?: Values): string;
   /** The sentences whose keys begin with a prefix, unfilled and with all their plural forms, by the rest of their keys. */
   sentencesUnder(prefix: string): Language["strings"];

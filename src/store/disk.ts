@@ -4,6 +4,7 @@ import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { errorCode } from "../platform/errors.js";
+import { batchedPerIteration } from "../platform/event-loop.js";
 import {
   type HandOver,
   handOverLike,
@@ -13,7 +14,6 @@ import {
   statOf,
   syncDescriptor,
 } from "../platform/files.js";
-import { gatheredPerTurn } from "../platform/turns.js";
 import { createSharedFsync, fsyncFolder, hardLink } from "./file-system.js";
 import type { Layout } from "./layout.js";
 
@@ -162,7 +162,7 @@ export function openDisk(layout: Layout): Disk {
       makeFolder(path.dirname(file), handOver);
       await writeAndFsync(file, "a", `${!fs.existsSync(file) || endsWithNewline(file) ? "" : "\n"}${line}\n`);
     },
-    appendUnsynced: gatheredPerTurn((file, lines) => {
+    appendUnsynced: batchedPerIteration((file, lines) => {
       makeFolder(path.dirname(file), handOver);
       fs.appendFileSync(file, `${lines.join("\n")}\n`);
       handOver(file);

@@ -25,12 +25,12 @@ export interface NewPostOptions {
 
 export interface Items {
   topicIds(): number[];
-  /** The posts that have a file, rising, after a 0 if the topic has its own. */
+  /** The posts that have a file, ascending, after a 0 if the topic has its own. */
   postIds(topic: number): number[];
   stamp(item: Item): string;
   folderStamp(topic: number): string;
   folder(topic: number): { stamp: string; isWritable: boolean };
-  /** These two read a file afresh, and keep nothing. */
+  /** These two read the file, bypassing the cache. */
   loadTopic(topic: number): Found<TopicRecord>;
   loadPost(item: Item): Found<PostRecord>;
   /** Quicker than `loadPost`. Undefined if the file is missing or damaged. */
@@ -40,7 +40,7 @@ export interface Items {
   post(item: Item): Found<PostRecord>;
   isProtected(topic: number): boolean;
   unprotect(topic: number): void;
-  /** These two take the first free number above `highest()`, and give it once the item is on the disk. */
+  /** These two take the first free number above `highest()`, and resolve with it once the item is fsynced. */
   createTopic(
     record: TopicRecord,
     opening: PostRecord | undefined,

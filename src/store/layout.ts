@@ -1,4 +1,4 @@
-// Where everything lies in the forum folder.
+// The paths of everything in the forum folder.
 import path from "node:path";
 import { type Item, padId, parsePaddedId } from "../model/ids.js";
 

@@ -51,7 +51,7 @@ export function readRecord<Record>(file: string, schema: z.ZodType<Record>): Fou
   let stats: fs.Stats | undefined;
   try {
     fd = fs.openSync(file, OPEN_FLAGS);
-    // The stamp is taken first: if the file changes in between, the next look finds a different one.
+    // The stamp is taken first: if the file changes in between, the next check finds a different one.
     stats = fs.fstatSync(fd);
     const stamp = stampOf(stats);
     if (!stats.isFile()) return { stamp, problem: "it is not an ordinary file" };

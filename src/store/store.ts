@@ -3,9 +3,9 @@ import { createHmac, createSecretKey, randomBytes } from "node:crypto";
 import { type Environment, loadConfig } from "../config/load.js";
 import type { Config } from "../config/settings.js";
 import { Failure } from "../platform/errors.js";
+import { oncePerIteration } from "../platform/event-loop.js";
 import { stampAt, statOf } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
-import { oncePerTurn } from "../platform/turns.js";
 import { type Approvals, openApprovals } from "./approvals.js";
 import { type Changes, openChanges } from "./changes.js";
 import { type Disk, openDisk } from "./disk.js";
@@ -55,7 +55,7 @@ export function openStore(layout: Layout, config: Config, log: Log, now: () => n
   const locks = openLocks(layout, disk);
   const pictures = openPictures(layout, disk);
   const writable = { items: openItems(layout, disk, locks, pictures, log), ledgers: openLedgers(layout, disk, log) };
-  const secret = oncePerTurn(
+  const secret = oncePerIteration(
     cachedUntilChanged(layout.place("secret"), () => createSecretKey(readSecret(layout), "utf8")),
   );
   return {

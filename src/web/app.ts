@@ -15,7 +15,7 @@ const noCompiler = () => (): never => {
   throw new Error("Routes here have no schemas");
 };
 
-/** 405 where the address exists for other methods, and else 404. */
+/** 405 where the path exists for other methods, and else 404. */
 function refusalOfUnrouted(app: FastifyInstance, { url }: FastifyRequest, reply: FastifyReply): HttpError {
   const allowed = (["GET", "HEAD", "POST"] as const).filter((method) => app.findRoute({ method, url }));
   if (allowed.length === 0) return new HttpError(404, "error.404");
@@ -25,13 +25,13 @@ function refusalOfUnrouted(app: FastifyInstance, { url }: FastifyRequest, reply:
 
 export function createApp(web: Web): FastifyInstance {
   const { config, log } = web.forum;
-  const patience = config.request_seconds * 1000;
+  const timeoutMs = config.request_seconds * 1000;
   const { pictures } = web;
-  const requestTimeout = pictures ? MAX_UPLOAD_MS : patience;
+  const requestTimeout = pictures ? MAX_UPLOAD_MS : timeoutMs;
   const app = Fastify({
     bodyLimit: bodyLimit(config),
     requestTimeout,
-    http: { requestTimeout, headersTimeout: patience, connectionsCheckingInterval: 1000 },
+    http: { requestTimeout, headersTimeout: timeoutMs, connectionsCheckingInterval: 1000 },
     // A request that has arrived is served, even while the server shuts down.
     return503OnClosing: false,
     routerOptions: { maxParamLength: 1000 },
@@ -51,7 +51,7 @@ export function createApp(web: Web): FastifyInstance {
 
   if (config.log_level === "debug") {
     app.addHook("onResponse", (request, reply, done) => {
-      // The route's pattern, since the address itself may hold a key or a search.
+      // The route's pattern, since the URL itself may hold a key or a search.
       log.debug("Answered", {
         method: request.method,
         route: request.routeOptions.url,

@@ -1,4 +1,4 @@
-// What every handler is handed, and how a server's parts are put together.
+// The context that every handler gets, and the wiring of a server's parts.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { createAlerts } from "../actions/alerts/alerts.js";
 import { createAdmission } from "../actions/authors/admission.js";
@@ -19,7 +19,7 @@ import { createPageCache, type ServePage } from "./cache/page-cache.js";
 import { createPagePreparer } from "./cache/prepared-page.js";
 import { createRenderQueue, type RenderQueue } from "./cache/render-queue.js";
 import { createPeers, type Peers } from "./http/peers.js";
-import { followTheme } from "./theme.js";
+import { watchTheme } from "./theme.js";
 
 const THEME_CHECK_MS = 500;
 const UPKEEP_MS = 60_000;
@@ -34,10 +34,10 @@ export interface Web extends Posting, Peers {
   servePage: ServePage;
   renderQueue: RenderQueue;
   fileReport: FileReport;
-  /** A new question for a form. `sent` is the form that it follows, after a preview or a refusal. */
+  /** A new captcha question for a form. `sent` is the form that it follows, after a preview or a refusal. */
   ask(sent?: Form): Check;
   health(): Promise<Health>;
-  /** Takes in what commands have changed. */
+  /** Indexes the changes that commands have announced. */
   poll(): void;
   /** Ends timers and threads, once the writes under way are done. */
   stop(): Promise<void>;
@@ -54,7 +54,7 @@ export const queued =
 export async function createWeb(forum: Forum): Promise<Web> {
   const { config, log, store } = forum;
   const themeFiles = openThemeFiles(store.layout, config.file_re);
-  const { site, shippedSite, refresh } = followTheme(forum, themeFiles);
+  const { site, shippedSite, refresh } = watchTheme(forum, themeFiles);
   const spamFilter = createSpamFilter(forum);
   const admission = createAdmission(forum, spamFilter, sharesFactoryFor(forum), site);
   const pictures =
@@ -76,10 +76,10 @@ export async function createWeb(forum: Forum): Promise<Web> {
     admission.forgetExpired();
     pictures?.uploads.forgetExpired();
   }
-  const complain = (error: unknown): void => log.error("Upkeep failed", { cause: errorMessage(error) });
-  await upkeep().catch(complain);
+  const logError = (error: unknown): void => log.error("Upkeep failed", { cause: errorMessage(error) });
+  await upkeep().catch(logError);
   const health = createHealthCheck(forum);
-  // Its first try logs a file system that cannot take posts.
+  // The first check logs a file system that cannot take posts.
   await health();
   await spamFilter.start();
   const watch = watchFolder(forum);
@@ -88,7 +88,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
       refresh();
       admission.refreshQuestions();
     }, THEME_CHECK_MS),
-    setInterval(() => upkeep().catch(complain), UPKEEP_MS),
+    setInterval(() => upkeep().catch(logError), UPKEEP_MS),
     keepServerLock(forum),
   ];
 

@@ -9,8 +9,8 @@ import type { Site } from "../render/site.js";
 import { TemplateFailure } from "../render/templates.js";
 import { HungUp } from "./cache/render-queue.js";
 import type { Web } from "./context.js";
-import { lifetimeOfNotFound } from "./http/cache-control.js";
-import { HTML, HttpError, JSON_TYPE, SAFETY_HEADERS, sendUnlisted } from "./http/responses.js";
+import { cacheControlOfNotFound } from "./http/cache-control.js";
+import { HTML, HttpError, JSON_TYPE, SECURITY_HEADERS, sendNoindex } from "./http/responses.js";
 
 function httpErrorOf({ forum }: Web, error: unknown, request: FastifyRequest): HttpError {
   if (error instanceof HttpError) return error;
@@ -63,30 +63,35 @@ export function sendError(web: Web, error: unknown, request: FastifyRequest, rep
   if (failure.status === 503) reply.header("retry-after", 5);
   const { status } = failure;
   const seconds = web.forum.config.shared_cache_seconds;
-  const lifetime = status === 404 ? lifetimeOfNotFound(seconds, links.base, request.method, request.url) : "no-store";
+  const cacheControl =
+    status === 404 ? cacheControlOfNotFound(seconds, links.base, request.method, request.url) : "no-store";
   if (request.url.startsWith(`${links.base}/api/`))
-    return sendUnlisted(
+    return sendNoindex(
       reply,
       status,
       JSON.stringify({ code: status, error: t(failure.message) }),
       JSON_TYPE,
-      lifetime,
+      cacheControl,
     );
-  return sendUnlisted(reply, status, (status === 503 ? overloadPage : renderError)(web, failure), HTML, lifetime);
+  return sendNoindex(reply, status, (status === 503 ? overloadPage : renderError)(web, failure), HTML, cacheControl);
 }
 
-/** Answers a request that never became one: malformed, with too many headers, or too slow to arrive. */
+/** Responds to a request that could not be parsed: malformed, with too many headers, or too slow to arrive. */
 export function refuseConnection(web: Web, error: Error, socket: Socket): void {
   const code = errorCode(error);
   if (code === "ECONNRESET" || !socket.writable) return void socket.destroy();
-  answerOnSocket(web, code === "ERR_HTTP_REQUEST_TIMEOUT" ? 408 : code === "HPE_HEADER_OVERFLOW" ? 431 : 400, socket);
+  sendErrorOnSocket(
+    web,
+    code === "ERR_HTTP_REQUEST_TIMEOUT" ? 408 : code === "HPE_HEADER_OVERFLOW" ? 431 : 400,
+    socket,
+  );
 }
 
 /** Writes an error page past Fastify, and closes the connection. */
-export function answerOnSocket(web: Web, status: number, socket: Socket): void {
+export function sendErrorOnSocket(web: Web, status: number, socket: Socket): void {
   const body = renderError(web, new HttpError(status, status === 408 ? "error.408" : "error.400"));
   const headers = {
-    ...SAFETY_HEADERS,
+    ...SECURITY_HEADERS,
     "content-type": HTML,
     "content-length": Buffer.byteLength(body),
     connection: "close",

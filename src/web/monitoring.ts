@@ -11,7 +11,7 @@ export const showHealth: Handler = async (web, _, reply) => {
   return sendPrivate(reply, health.status === "ok" ? 200 : 503, JSON.stringify(health), JSON_TYPE);
 };
 
-/** Starts counting the app's requests, and gives a server, not yet listening, that tells the counts. */
+/** Starts counting the app's requests, and returns the metrics server, which is not yet listening. */
 export function createMetrics(web: Web, app: FastifyInstance): http.Server {
   const requests = new Map<string, number>();
   let seconds = 0;

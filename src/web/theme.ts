@@ -5,13 +5,13 @@ import { serverLinks } from "../render/links.js";
 import { checkThemeSettings, createSite, type Site } from "../render/site.js";
 import type { ThemeFiles } from "../store/theme-files.js";
 
-export interface FollowedTheme {
+export interface WatchedTheme {
   site(): Site;
   shippedSite(): Site;
   refresh(): void;
 }
 
-export function followTheme({ config, store, indexer, log }: Forum, files: ThemeFiles): FollowedTheme {
+export function watchTheme({ config, store, indexer, log }: Forum, files: ThemeFiles): WatchedTheme {
   const hasModerators = (): boolean => store.ledgers.moderators.read().length > 0;
   const parts = {
     config,
@@ -33,7 +33,7 @@ export function followTheme({ config, store, indexer, log }: Forum, files: Theme
   let stamp = stampNow();
   let site = load();
   let shipped: Site | undefined;
-  let lastComplaint = "";
+  let lastError = "";
   return {
     site: () => site,
     shippedSite(): Site {
@@ -47,12 +47,11 @@ export function followTheme({ config, store, indexer, log }: Forum, files: Theme
         if (stamp === before) return;
         site = load();
         shipped = undefined;
-        lastComplaint = "";
+        lastError = "";
         indexer.announce("everything");
       } catch (error) {
-        if (errorMessage(error) !== lastComplaint)
-          log.error("The theme stays as it was", { cause: errorMessage(error) });
-        lastComplaint = errorMessage(error);
+        if (errorMessage(error) !== lastError) log.error("The theme stays as it was", { cause: errorMessage(error) });
+        lastError = errorMessage(error);
       }
     },
   };

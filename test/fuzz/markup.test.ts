@@ -4,11 +4,11 @@ import { load } from "cheerio";
 import fc from "fast-check";
 import { serverLinks } from "../../src/render/links.js";
 import { linksIn, renderMarkup, wordsOfMarkup } from "../../src/render/markup.js";
-import { surroundingsOf } from "../../src/render/surroundings.js";
+import { markupContextOf } from "../../src/render/markup-context.js";
 import { COSTLY_TEXTS } from "../bench/costly-texts.js";
 
 const RUNS = Number(process.env.ENGAWA_TEST_RUNS ?? 1);
-const around = surroundingsOf(serverLinks("https://forum.example/talk/"), 7, "Spoiler");
+const around = markupContextOf(serverLinks("https://forum.example/talk/"), 7, "Spoiler");
 const PIECES = [
   ...["<script>", "</p>", "<a href='", "javascript:", "<", ">", "&#", "&amp;", ";", '"', "'", "\\", "\0", "\u0001"],
   ...["[", "]", "](", "(", ")", "![", "[a]", "[1]", "\n[a]: /1 ", "\n[1]: www.a.example\n", "/", "//", "#", "?", "%"],

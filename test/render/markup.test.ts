@@ -6,10 +6,11 @@ import fc from "fast-check";
 import { quoteOf } from "../../src/model/quote.js";
 import { serverLinks } from "../../src/render/links.js";
 import { linksIn, plainAsMarkdown, renderMarkup, wordsOfMarkup } from "../../src/render/markup.js";
-import { surroundingsOf } from "../../src/render/surroundings.js";
+import { markupContextOf } from "../../src/render/markup-context.js";
 import { visibleText } from "../support/visible-words.js";
 
-const render = (text, markup = "markdown") => renderMarkup(text, markup, surroundingsOf(serverLinks(""), 7, "Spoiler"));
+const render = (text, markup = "markdown") =>
+  renderMarkup(text, markup, markupContextOf(serverLinks(""), 7, "Spoiler"));
 const shown = (html) => load(html)("body").text();
 const linksOf = (html) =>
   load(html)("a")
@@ -175,7 +176,7 @@ test("a plain text reads the same once it is quoted in Markdown", () => {
 });
 
 test("under a sub-path, only the forum's own paths gain it", () => {
-  const around = surroundingsOf(serverLinks("https://example.org/talk/"), 7, "Spoiler");
+  const around = markupContextOf(serverLinks("https://example.org/talk/"), 7, "Spoiler");
   const html = renderMarkup("[a](/00621/00034) [b](/2024/post) [c](/about/us) [d](/boards/x)", "markdown", around);
   assert.deepEqual(linksOf(html), ["/talk/00621/00034", "/2024/post", "/about/us", "/talk/boards/x"]);
 });

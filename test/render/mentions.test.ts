@@ -5,9 +5,9 @@ import fc from "fast-check";
 import { mentionsIn } from "../../src/model/mentions.js";
 import { serverLinks } from "../../src/render/links.js";
 import { renderMarkup } from "../../src/render/markup.js";
-import { surroundingsOf } from "../../src/render/surroundings.js";
+import { markupContextOf } from "../../src/render/markup-context.js";
 
-const around = surroundingsOf(serverLinks(""), 7, "Spoiler");
+const around = markupContextOf(serverLinks(""), 7, "Spoiler");
 const BLOCKS = [
   ...[">>N", "see >>N.", ">>7/N", ">>8/N", "x>>N", "\\>>N", "> >>N", "- >>N", "a\n    >>N", "1. a\n\n    >>N\n\nb"],
   ...["`>>N`", "``a ` >>N``", "a ` >>N", "`a\nb >>N`", "`a` >>N `b`", "a\n\n    >>N", "```\n>>N\n\n>>N\n```"],

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { MOST_MARKS } from "../../src/model/marks.js";
+import { MAX_MARKS } from "../../src/model/marks.js";
 import { basic, postsOn, solve } from "../support/client.js";
 import { filesIn, topicFiles } from "../support/folders.js";
 import { deskOf, startForum } from "../support/forum.js";
@@ -22,7 +22,7 @@ test("every field has a size limit and a limit on marks, and comes back as typed
     "maptcha",
     "answer",
   ]) {
-    for (const value of ["x".repeat(25_000), marked(MOST_MARKS + 2)]) {
+    for (const value of ["x".repeat(25_000), marked(MAX_MARKS + 2)]) {
       const page = await site.submit("/", { title: "T", content: "kept", [field]: value });
       assert.deepEqual([page.status, page.$("#content").val()], [422, field === "content" ? value : "kept"], field);
       assert.match(
@@ -32,11 +32,11 @@ test("every field has a size limit and a limit on marks, and comes back as typed
       );
     }
   }
-  assert.equal((await site.send("/report/00001/00001", { reason: marked(MOST_MARKS + 2) })).status, 422);
+  assert.equal((await site.send("/report/00001/00001", { reason: marked(MAX_MARKS + 2) })).status, 422);
   assert.equal((await site.submit("/", { title: "T", other: "x".repeat(25_000) })).status, 413);
   assert.deepEqual(filesIn(`${site.folder}/topics`), before);
   await site.post("/", {
-    title: marked(MOST_MARKS),
+    title: marked(MAX_MARKS),
     content: "बिल्कुल ဗြို့ བསྒྲུབས ệ̃ 👩🏽‍🔬",
     passphrase: "long ".repeat(500),
   });
@@ -66,7 +66,7 @@ test("no long run of marks is normalized, whether it comes by form, query, heade
     assert.ok((await site.get(link)).status < 500);
   assert.equal((await site.get("/mod/", basic(long, long))).status, 401);
   await deskOf(site).act({ act: "retitle 1", title: long });
-  assert.equal(longest, MOST_MARKS);
+  assert.equal(longest, MAX_MARKS);
 });
 
 test("previews and wrong answers have a generous limit for each network, and the text is kept past it", async (t) => {

@@ -9,12 +9,12 @@ import { type Form, fieldProblem, type Problem, type Question } from "../../mode
 import { formatItem, type Item } from "../../model/ids.js";
 import { type IpAddress, networkOf } from "../../model/ip-addresses.js";
 import type { NewPictures } from "../../model/pictures.js";
-import { oncePerTurn } from "../../platform/turns.js";
+import { oncePerIteration } from "../../platform/event-loop.js";
 import { type SubmittedText, textEvidenceOf } from "../../render/evidence.js";
 import type { Forum } from "../forum.js";
 import type { Prepared } from "../pictures/intake.js";
 import type { SpamFilter } from "../spam/filter.js";
-import { problemsOfError } from "./drafts.js";
+import { type Destination, problemsOfError } from "./drafts.js";
 import { holdReasons } from "./hold-reasons.js";
 import { reloadingQuestions } from "./questions.js";
 import { createQueuePlaces } from "./queue-places.js";
@@ -33,8 +33,7 @@ export interface Visitor {
 }
 
 export interface Candidate extends SubmittedText {
-  /** 0 for a new topic. */
-  topic: number;
+  topic: Destination;
   signature: string | null | undefined;
   /** The item, if this is an edit of one. */
   editedItem?: Item;
@@ -86,12 +85,12 @@ export function createAdmission(
   const { config, store, catalog, now } = forum;
   const questions = reloadingQuestions(forum, () => theme().sumOnlyTemplates());
   const captcha = createCaptcha((era) => store.hmac("captcha", era), openSpentTokens(catalog), questions.current, now);
-  const refreshOncePerTurn = oncePerTurn(questions.refresh);
+  const refreshOncePerIteration = oncePerIteration(questions.refresh);
   const limits = createPostingLimits(forum);
   const queuePlaces = createQueuePlaces(forum, createShares);
   const countRepeats = createRepeatCounter(now);
   const rules = reloadingRules(forum);
-  const restrictions = oncePerTurn(() => ({
+  const restrictions = oncePerIteration(() => ({
     isReadOnly: store.isReadOnly(),
     bans: config.use_addresses ? store.ledgers.bans.read() : [],
     rules: rules().filter(({ action }) => action === "refuse" || config.moderation !== "off"),
@@ -112,7 +111,7 @@ export function createAdmission(
     if (!config.enable_maptcha) return [];
     // Pages that shared caches keep carry no question, so there it is the expected second step.
     if (!maptcha && config.shared_cache_seconds > 0) return [{ status: 200, message: "form.second_step" }];
-    refreshOncePerTurn();
+    refreshOncePerIteration();
     const result = captcha.check(maptcha, answer, theme().numbers);
     return result === "right" ? [] : [fieldProblem("answer", `problem.${result}_answer`)];
   }

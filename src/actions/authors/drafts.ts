@@ -11,9 +11,11 @@ import { isPublic, isTopicListed } from "../../model/visibility.js";
 import { errorMessage, isDiskFull } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
 
+/** The topic that a reply goes to. A new topic has no number yet. */
+export type Destination = number | undefined;
+
 export interface Draft {
-  /** 0 for a new topic. */
-  topic: number;
+  topic: Destination;
   title: string;
   author: string;
   content: string;
@@ -30,7 +32,7 @@ export interface Draft {
   imported?: { post: Pick<PostRecord, "subject" | "awaits">; topic: Pick<TopicRecord, "locked" | "pinned"> };
 }
 
-export function draftOf({ config, boards }: Forum, topic: number, form: Form): Draft {
+export function draftOf({ config, boards }: Forum, topic: Destination, form: Form): Draft {
   const content = form.content ?? "";
   return {
     topic,
@@ -90,7 +92,7 @@ export function checkTopic({ store: { items } }: Forum, id: number, role: Role):
   return isClosed ? [{ status: 403, message: "problem.locked" }] : [];
 }
 
-function checkParent({ store }: Forum, { topic, parent }: Draft): Problem[] {
+function checkParent({ store }: Forum, topic: number, parent: number): Problem[] {
   const isThere = parent > 0 && isPublic(store.items.post({ topic, post: parent }).value);
   return isThere ? [] : [fieldProblem("response_to", "problem.no_parent")];
 }
@@ -100,13 +102,13 @@ export function checkDraft(forum: Forum, draft: Draft, form: Form, role: Role): 
   return [
     ...(topic ? checkTopic(forum, topic, role) : []),
     ...checkTexts(forum, draft),
-    ...(topic && form.response_to?.trim() ? checkParent(forum, draft) : []),
+    ...(topic && form.response_to?.trim() ? checkParent(forum, topic, draft.parent) : []),
     ...(!topic && forum.boards.length > 0 && !board ? [fieldProblem("board", "problem.no_board")] : []),
   ];
 }
 
-function requireOpenTopic(forum: Forum, draft: Draft, role: Role): void {
-  const problems = [...checkTopic(forum, draft.topic, role), ...(draft.parent ? checkParent(forum, draft) : [])];
+function requireOpenTopic(forum: Forum, topic: number, parent: number, role: Role): void {
+  const problems = [...checkTopic(forum, topic, role), ...(parent ? checkParent(forum, topic, parent) : [])];
   if (problems.length > 0) throw new DraftRefused(problems);
 }
 
@@ -157,8 +159,10 @@ async function createItem(
     ...imported?.post,
     ...marks,
   };
-  const precondition = role && ((): void => requireOpenTopic(forum, draft, role));
-  if (topic) return { topic, post: await forum.indexer.addPost(topic, post, { precondition, files: added?.files }) };
+  if (topic) {
+    const precondition = role && ((): void => requireOpenTopic(forum, topic, parent, role));
+    return { topic, post: await forum.indexer.addPost(topic, post, { precondition, files: added?.files }) };
+  }
 
   const hasOpeningPost = Boolean(content || added);
   const record: TopicRecord = {

@@ -8,7 +8,7 @@ import {
   withPendingEdits,
 } from "../../model/edits.js";
 import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
-import type { Item } from "../../model/ids.js";
+import { type Item, isPost } from "../../model/ids.js";
 import { descriptionsOf, picturesOf, withDescriptions } from "../../model/pictures.js";
 import type { ItemRecord, State } from "../../model/records.js";
 import { mainRecordOf, type OwnedSubmission, recordsOf, type Submission } from "../../model/submission.js";
@@ -88,14 +88,14 @@ export async function edit(
   const latest = withPendingEdits(owned);
   const { post } = latest;
   const keptPictures = picturesOf(post).filter(({ file }) => !removed.includes(file));
-  const typed = draftOf(forum, item.post ? item.topic : 0, {
+  const typed = draftOf(forum, isPost(item) ? item.topic : undefined, {
     title: form.title ?? latest.topic?.title,
     content: post && (form.content ?? post.content),
     markup: form.markup ?? post?.markup ?? "markdown",
   });
   const draft = { ...typed, hasPictures: keptPictures.length > 0 };
   const wording: EditedFields = {
-    title: item.post || form.title === undefined ? undefined : draft.title,
+    title: isPost(item) || form.title === undefined ? undefined : draft.title,
     text: (form.content ?? form.markup) === undefined ? undefined : { content: draft.content, markup: draft.markup },
   };
   const problems = !post && form.content?.trim() ? [NO_EDIT] : editProblems(forum, owned, wording);
@@ -132,7 +132,7 @@ export async function edit(
 }
 
 const isEmptyReply = (item: Item, record: ItemRecord): boolean =>
-  item.post > 0 && record.type === "post" && !record.content && picturesOf(record).length === 0;
+  isPost(item) && record.type === "post" && !record.content && picturesOf(record).length === 0;
 
 /** Checks the item again under the change lock: a moderator may have locked, removed or retitled it meanwhile. */
 function storeEdit(

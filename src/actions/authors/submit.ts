@@ -6,14 +6,14 @@ import { networkOf } from "../../model/ip-addresses.js";
 import { normalize } from "../../model/marks.js";
 import { withDescriptions } from "../../model/pictures.js";
 import { errorCode } from "../../platform/errors.js";
-import { endOfTurn } from "../../platform/turns.js";
+import { nextImmediate } from "../../platform/event-loop.js";
 import type { Alerts } from "../alerts/alerts.js";
 import type { Forum } from "../forum.js";
 import { type Attachment, checkAttachments, descriptionsIn, QUOTA_FULL } from "../pictures/attachments.js";
 import type { PictureIntake } from "../pictures/intake.js";
 import { digestOf } from "../pictures/uploads.js";
 import type { Admission, Visitor } from "./admission.js";
-import { checkDraft, draftOf, problemsOfError, type RecordFlags, storeDraft } from "./drafts.js";
+import { checkDraft, type Destination, draftOf, problemsOfError, type RecordFlags, storeDraft } from "./drafts.js";
 import { hashOfKey, type Idempotency, SAME_WORDS_SECONDS, type SubmitOutcome } from "./idempotency.js";
 
 /** What an alert quotes of a post without words, in any language. */
@@ -32,8 +32,7 @@ export interface Posting {
 
 /** A form for a topic or a reply, with its pictures. */
 export interface PostedEntry {
-  /** 0 for a new topic. */
-  topic: number;
+  topic: Destination;
   form: Form;
   attachments: Attachment[];
 }
@@ -44,7 +43,7 @@ export function submissionKey({ store }: Forum, sender: unknown, { topic, form, 
   const pictures = attachments.map(({ token, description }) => [digestOf(token), description]);
   const whole = JSON.stringify([
     sender,
-    topic,
+    topic ?? 0,
     title,
     author,
     content,
@@ -81,7 +80,7 @@ export async function submit(
   try {
     const keys = submissionKeys(posting.forum, entry, visitor);
     const store = (): Promise<SubmitOutcome> =>
-      endOfTurn().then(() => submitOnce(posting, entry, visitor, keys, marks));
+      nextImmediate().then(() => submitOnce(posting, entry, visitor, keys, marks));
     return await posting.idempotency.run(keys[0] ?? "", store);
   } catch (error) {
     return { problems: problemsOfError(posting.forum, error) };

@@ -1,6 +1,6 @@
 // Compare-and-set for use cases: lets a caller read state, or refuse, under the same change lock as the write.
 import { hash } from "node:crypto";
-import { type Item, openingItem } from "../../model/ids.js";
+import { type Item, isPost, openingItem } from "../../model/ids.js";
 import { Failure } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
 
@@ -13,7 +13,7 @@ export class ChangedSince extends Failure {
 
 /** Differs after every rewrite of the item, so two removals of one post are told apart. */
 export function versionOf({ store: { items } }: Forum, item: Item): string {
-  const stamps = items.stamp(item) + (item.post ? "" : items.stamp(openingItem(item.topic)));
+  const stamps = items.stamp(item) + (isPost(item) ? "" : items.stamp(openingItem(item.topic)));
   return hash("sha256", stamps).slice(0, 12);
 }
 

@@ -1,7 +1,7 @@
 // Erases words for good: an author's delete and a moderator's purge. Whatever quotes them is erased under the same
 // lock.
 import { recordWithoutSpamWords } from "../../model/hold-reasons.js";
-import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
+import { formatItem, type Item, isPost, isTopic, OPENING, topicItem } from "../../model/ids.js";
 import { hasOpening, type ItemRecord, type TopicRecord, tombstone } from "../../model/records.js";
 import { mainRecordOf } from "../../model/submission.js";
 import { standingOf } from "../../model/visibility.js";
@@ -61,9 +61,9 @@ function withoutTitle(record: TopicRecord): ItemRecord {
 
 /** Erases a post, or a topic and every post in it. A damaged file is erased too. */
 export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
-  const wasReadable = item.post > 0 && forum.store.items.post(item).value !== undefined;
+  const wasReadable = isPost(item) && forum.store.items.post(item).value !== undefined;
   const rest = await withWriter(forum, async (writer) => {
-    const posts = forum.store.items.postIds(item.topic).filter((post) => !item.post || post === item.post);
+    const posts = forum.store.items.postIds(item.topic).filter((post) => isTopic(item) || post === item.post);
     if (posts.length === 0) requireRecord(readSubmission(forum, item));
     requireWritable(forum, item.topic);
     const targets = posts.map((post) => ({ topic: item.topic, post }));

@@ -1,5 +1,5 @@
 // Runs a moderator's actions so that each change comes with a function that undoes it.
-import { formatItem, type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
+import { formatItem, type Item, isPost, OPENING, openingItem, topicItem } from "../../model/ids.js";
 import type { ItemRecord, TopicRecord } from "../../model/records.js";
 import { canUndo, mainRecordOf, type Submission } from "../../model/submission.js";
 import { isPublic, standingOf } from "../../model/visibility.js";
@@ -38,12 +38,12 @@ function itemChangedByVerdict(before: Submission, after: Submission): Item | und
   if (item.post <= OPENING && verdictStateOf(before.topic) !== verdictStateOf(after.topic))
     return topicItem(item.topic);
   if (verdictStateOf(before.post) === verdictStateOf(after.post)) return undefined;
-  return item.post ? item : openingItem(item.topic);
+  return isPost(item) ? item : openingItem(item.topic);
 }
 
 /** For approving, rejecting, removing and dismissing. Undoing it also reopens the reports that it closed. */
 export async function applyVerdictReversibly(forum: Forum, item: Item, act: TrackedAction): Promise<Change[]> {
-  const parts = item.post ? [item] : [item, openingItem(item.topic)];
+  const parts = isPost(item) ? [item] : [item, openingItem(item.topic)];
   const candidates = item.post > OPENING ? [item] : [topicItem(item.topic), openingItem(item.topic)];
   const seen = await captureBeforeAndAfter(
     forum,

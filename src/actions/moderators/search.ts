@@ -6,7 +6,7 @@ import type { SearchText } from "../../catalog/search-rows.js";
 import type { Searcher } from "../../catalog/searcher.js";
 import { matcherFor, type TextMatcher } from "../../catalog/text-matcher.js";
 import type { DeskSearchPage, DeskSearchParams } from "../../model/desk-pages.js";
-import { type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
+import { type Item, isPost, OPENING, openingItem, topicItem } from "../../model/ids.js";
 import { pagingOf } from "../../model/pages.js";
 import { parseQuery, type Query } from "../../model/query.js";
 import { hasOpening } from "../../model/records.js";
@@ -103,7 +103,9 @@ function loadSubmission({ store: { items } }: Forum, item: Item): Submission {
   if (item.post > OPENING) return { item, topic: undefined, post: items.loadPost(item).value };
   const topic = items.loadTopic(item.topic).value;
   if (!hasOpening(topic))
-    return item.post ? { item, topic: undefined, post: items.loadPost(item).value } : { item, topic, post: undefined };
+    return isPost(item)
+      ? { item, topic: undefined, post: items.loadPost(item).value }
+      : { item, topic, post: undefined };
   const post = items.loadPost(openingItem(item.topic)).value;
   return { item: standingOf(topic) === standingOf(post) ? topicItem(item.topic) : item, topic, post };
 }

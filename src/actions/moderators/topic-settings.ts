@@ -2,7 +2,7 @@
 import { checkText } from "../../guards/fields.js";
 import { findBoard } from "../../model/boards.js";
 import { recordWithoutSpamWords } from "../../model/hold-reasons.js";
-import { formatItem, type Item, openingItem } from "../../model/ids.js";
+import { formatItem, type Item, isPost, openingItem } from "../../model/ids.js";
 import type { TopicRecord } from "../../model/records.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
@@ -15,7 +15,7 @@ import { requireRecord } from "./verdicts.js";
 type TopicSettings = Partial<Pick<TopicRecord, "locked" | "pinned" | "title" | "retitled" | "board">>;
 
 function requireTopic(forum: Forum, item: Item): TopicRecord {
-  const record = item.post ? undefined : requireRecord(readSubmission(forum, item));
+  const record = isPost(item) ? undefined : requireRecord(readSubmission(forum, item));
   if (record?.type === "topic") return record;
   throw new Failure(`${formatItem(item)} is a post. Name its topic, ${item.topic}.`);
 }

@@ -2,7 +2,7 @@
 // anything.
 import { recordWithPendingEdit, withEditRejected, withPendingEdits } from "../../model/edits.js";
 import { withoutSpamWords } from "../../model/hold-reasons.js";
-import { formatItem, type Item, OPENING, openingItem, topicItem } from "../../model/ids.js";
+import { formatItem, type Item, isPost, isTopic, OPENING, openingItem, topicItem } from "../../model/ids.js";
 import { hasOpening, type ItemRecord, type State } from "../../model/records.js";
 import { mainRecordOf, recordsOf, revisionOf, type Submission, submissionText } from "../../model/submission.js";
 import { hasHeldEdit, isPublic, queuedSince, standingOf } from "../../model/visibility.js";
@@ -22,7 +22,7 @@ export function requireRecord(submission: Submission): ItemRecord {
   const record = mainRecordOf(submission);
   if (record) return record;
   throw new Failure(
-    `There is no ${submission.item.post ? "post" : "topic"} ${formatItem(submission.item)}, or its file is damaged.`,
+    `There is no ${isPost(submission.item) ? "post" : "topic"} ${formatItem(submission.item)}, or its file is damaged.`,
   );
 }
 
@@ -40,7 +40,7 @@ function targetOfRemove({ item, topic }: Submission): Item {
 /** Where only a public topic's opening post waits, approving or rejecting the topic means that post. */
 function targetOfApproveOrReject(named: Submission): Item {
   const { item, topic, post } = named;
-  const isOpeningAlone = !item.post && isPublic(topic) && !isWaiting(topic) && isWaiting(post);
+  const isOpeningAlone = isTopic(item) && isPublic(topic) && !isWaiting(topic) && isWaiting(post);
   return isOpeningAlone ? openingItem(item.topic) : targetOfRemove(named);
 }
 
@@ -48,7 +48,7 @@ function targetOfApproveOrReject(named: Submission): Item {
 function targetOfUndo({ item, topic, post }: Submission): Item {
   const topicHasVerdict = !isPublic(topic) || formerState(topic) || hasRejectedEdit(topic);
   const postHasVerdict = post?.undo_to || hasRejectedEdit(post);
-  return !item.post && !topicHasVerdict && postHasVerdict ? openingItem(item.topic) : item;
+  return isTopic(item) && !topicHasVerdict && postHasVerdict ? openingItem(item.topic) : item;
 }
 
 /** With `revision`, only the text of that revision is approved. */

@@ -1,5 +1,5 @@
-// Reads what the public may see. The catalog says which files belong on a page, and the files have the last word:
-// where the two disagree, the topic is indexed again and the page read anew.
+// Reads what the public may see. The catalog says which files belong on a page, but the files are the source of
+// truth: where the two disagree, the topic is indexed again and the page read anew.
 import {
   countTopics,
   knownTopic,
@@ -12,7 +12,7 @@ import {
 } from "../../catalog/queries.js";
 import { topicIdsOf } from "../../catalog/topic-lists.js";
 import type { Board } from "../../model/boards.js";
-import { type Item, openingItem, topicItem } from "../../model/ids.js";
+import { type Item, isPost, openingItem, topicItem } from "../../model/ids.js";
 import {
   endsStep,
   type ListPage,
@@ -32,8 +32,8 @@ import { isListed, isPublic, isTopicListed, standingOf } from "../../model/visib
 import { atOnce, type Steps } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
 
-const MOST_REREADS = 3;
-// The protocol allows 50,000 addresses a file; a fifth of that is made without a pause that others would notice.
+const MAX_REREADS = 3;
+// The protocol allows 50,000 URLs in a file; a fifth of that is made without a pause that others would notice.
 const SITEMAP_TOPICS = 10_000;
 
 /** A topic as listed; undefined if it is not there, held or removed. */
@@ -66,9 +66,7 @@ export function readList(forum: Forum, choice: ListChoice, rereads = 0): ListPag
   if (!paging) return undefined;
   const changes = forum.indexer.changeCount();
   const list = listPageOf(forum, { board, sort, paging }, forum.topicsOnPage({ board: board?.id, sort }, paging));
-  return forum.indexer.changeCount() !== changes && rereads < MOST_REREADS
-    ? readList(forum, choice, rereads + 1)
-    : list;
+  return forum.indexer.changeCount() !== changes && rereads < MAX_REREADS ? readList(forum, choice, rereads + 1) : list;
 }
 
 /** Every page of a list, in the order of one moment. Paging the live list would miss the topics that move up meanwhile. */
@@ -131,7 +129,7 @@ export function* topicPageSteps(
     if (endsStep(posts.push(entryOf(thread, row, record)), record)) yield;
   }
   const agrees = posts.every((post, at) => post.gap === rows[at]?.gap && (post.gap || post.record));
-  if (!agrees && rereads < MOST_REREADS && forum.indexer.syncTopic(id, "files"))
+  if (!agrees && rereads < MAX_REREADS && forum.indexer.syncTopic(id, "files"))
     return yield* topicPageSteps(forum, id, choice, rereads + 1);
   return { topic, view, paging, posts, isCurrent: watchPosts(forum, topic, rows), allIds: thread.ids };
 }
@@ -174,14 +172,14 @@ export function pageOfPost(forum: Forum, item: Item, view: View): number | undef
 /** An item in whatever state: for its author and for moderators. */
 export function readSubmission({ store }: Forum, item: Item): Submission {
   const topic = store.items.topic(item.topic).value;
-  const postItem = item.post ? item : hasOpening(topic) ? openingItem(item.topic) : undefined;
+  const postItem = isPost(item) ? item : hasOpening(topic) ? openingItem(item.topic) : undefined;
   return { item, topic, post: postItem && store.items.post(postItem).value };
 }
 
 /** An item with only what the public may see of it. */
 export function readPublicSubmission(forum: Forum, item: Item): Submission | undefined {
   const { topic, post } = readSubmission(forum, item);
-  if (!readTopic(forum, item.topic) || (item.post && !isPublic(post))) return undefined;
+  if (!readTopic(forum, item.topic) || (isPost(item) && !isPublic(post))) return undefined;
   return { item, topic, post: isPublic(post) ? post : undefined };
 }
 

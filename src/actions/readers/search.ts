@@ -13,9 +13,9 @@ const RESULTS_PER_PAGE = 20;
 const POSTS_PER_TOPIC = 3;
 /** Each post is parsed for its snippet. Past this much text, a page shows only the best post of each topic. */
 const CHARACTERS_PER_PAGE = 100_000;
-const MOST_REREADS = 2;
+const MAX_REREADS = 2;
 
-/** Undefined if the catalog could not be read. A page past the end gives the last one. */
+/** Undefined if the catalog could not be read. For a page past the end, the last one is returned. */
 export async function search(
   forum: Forum,
   searcher: Searcher,
@@ -34,7 +34,7 @@ export async function search(
     query.wanted.length > 0 ? await searcher.find(asked) : { query, items: [], isTruncated: false, older: undefined };
   if (!matches) return undefined;
 
-  // The files have the last word: what they hide leaves the counts too, and other matches move up.
+  // The files are the source of truth: what they hide leaves the counts too, and other matches move up.
   let { items } = matches;
   for (let rereads = 0; ; rereads++) {
     const entries = choice.topic ? items.map((item) => [item]) : byTopic(items);
@@ -42,7 +42,7 @@ export async function search(
       pagingOf(entries.length, RESULTS_PER_PAGE, page) ?? pagingOf(entries.length, RESULTS_PER_PAGE, "last");
     if (!paging) return undefined;
     const { groups, hidden } = readGroups(forum, entries.slice(paging.start, paging.end));
-    if (hidden.size === 0 || rereads === MOST_REREADS)
+    if (hidden.size === 0 || rereads === MAX_REREADS)
       return {
         ...choice,
         query: matches.query,

@@ -1,5 +1,5 @@
 // Reads streams: the newest posts, a signature's posts, and the replies to a post or a signature.
-// As in read.ts, the catalog names the files and the files have the last word.
+// As in read.ts, the catalog names the files and the files are the source of truth.
 import { streamItems } from "../../catalog/streams.js";
 import { type Item, OPENING, topicItem } from "../../model/ids.js";
 import { hasOpening } from "../../model/records.js";
@@ -10,11 +10,11 @@ import type { Steps } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission } from "./read.js";
 
-const MOST_REREADS = 3;
+const MAX_REREADS = 3;
 /** Times have milliseconds. */
 const TICK_SECONDS = 0.001;
 
-/** Whether the files bear out what the catalog said. */
+/** Whether the files confirm what the catalog said. */
 function belongsTo(source: StreamSource, entry: Submission): boolean {
   const record = mainRecordOf(entry);
   if (!record || record.erased) return false;
@@ -22,7 +22,7 @@ function belongsTo(source: StreamSource, entry: Submission): boolean {
   return source.kind !== "signed" || record.signature === source.signature;
 }
 
-/** An entry a step. */
+/** Reads one entry in each step. */
 export function* streamSteps(
   forum: Forum,
   source: StreamSource,
@@ -46,7 +46,7 @@ export function* streamSteps(
     yield;
   }
   for (const topic of outdated) yield forum.indexer.syncTopic(topic, "files");
-  if (outdated.size > 0 && forum.indexer.changeCount() !== changes && rereads < MOST_REREADS)
+  if (outdated.size > 0 && forum.indexer.changeCount() !== changes && rereads < MAX_REREADS)
     return yield* streamSteps(forum, source, range, limit, rereads + 1);
   return {
     entries,

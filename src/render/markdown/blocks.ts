@@ -3,8 +3,8 @@ import type { MarkdownIt, StateBlock } from "markdown-it";
 import { spend, spendOnText } from "./budget.js";
 import { type BlockRule, stockBlockRule } from "./stock-rules.js";
 
-const MOST_COLUMNS = 40;
-const MOST_CELLS = 1000;
+const MAX_COLUMNS = 40;
+const MAX_CELLS = 1000;
 /** `>>34`, and a spoiler that ends within its paragraph. */
 const MENTION_OR_SPOILER = />>\d|>!(?!\[)(?:(?!\n\n|>!).){1,4000}?!</sy;
 /** "More than 5", and faces. These are quoted lines only beside others that clearly are. */
@@ -104,14 +104,14 @@ function countCells(row: string): number {
 const table: BlockRule = (state, start, end, silent) => {
   if (!stock.table(state, start, end, true)) return false;
   const columns = countCells(textOf(state, start));
-  if (columns > MOST_COLUMNS) return false;
+  if (columns > MAX_COLUMNS) return false;
   let after = start + 2;
   for (; after < end && !isOutdented(state, after); after++) {
     const row = textOf(state, after);
     if (!row.includes("|")) break;
     spend(state.env, 1);
     spendOnText(state.env, row.length);
-    if (countCells(row) > columns || (after - start) * columns > MOST_CELLS) return false;
+    if (countCells(row) > columns || (after - start) * columns > MAX_CELLS) return false;
   }
   if (!silent) spend(state.env, (after - start) * columns * 6);
   return stock.table(state, start, after, silent);

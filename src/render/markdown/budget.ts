@@ -2,7 +2,7 @@
 import type { Env } from "markdown-it";
 
 /** A step is about the work of making one token. */
-const MOST_STEPS = 12_000;
+const MAX_STEPS = 12_000;
 const CHARACTERS_PER_STEP = 24;
 
 /** What a link costs to normalize, render and sanitize. */
@@ -12,7 +12,7 @@ export class TooComplex extends Error {}
 
 /** Each sign that HTML escapes is paid for at once: the sanitizer takes entities one at a time. */
 export function newEnv(text: string): Env {
-  const env = { stepsLeft: MOST_STEPS };
+  const env = { stepsLeft: MAX_STEPS };
   spend(env, (text.length - text.replace(/[&<>"']+/g, "").length) * 0.7);
   return env;
 }

@@ -3,11 +3,11 @@ import MarkdownIt, { type Token } from "markdown-it";
 import { escapeText } from "../escape.js";
 
 /** What a text's HTML takes from the place where it is shown. */
-export interface Surroundings {
-  /** The address for `>>34` or `>>621/34`, given without the arrows. Without one, it is no link. */
+export interface MarkupContext {
+  /** The URL for `>>34` or `>>621/34`, given without the arrows. Without one, it is no link. */
   mention(numbers: string): string | undefined;
-  /** The address for a link as its author wrote it. Without one, it is no link. */
-  address(href: string): string | undefined;
+  /** The URL for a link as its author wrote it. Without one, it is no link. */
+  url(href: string): string | undefined;
   spoilerLabel: string;
   /** The words on a folded part of a mail: a quote, a signature, a footer or an attachment. */
   foldLabel?(kind: string, lines: number): string;
@@ -25,7 +25,7 @@ export const languageOf = (fence: Token): string =>
   /^\s*([\w#+.-]{1,20})(?!\S)/.exec(fence.info)?.[1]?.toLowerCase() ?? "";
 
 /** `highlighted` has the HTML of those code blocks that have any. */
-export function markdownToHtml(blocks: Token[], around: Surroundings, highlighted: Map<Token, string>): string {
+export function markdownToHtml(blocks: Token[], context: MarkupContext, highlighted: Map<Token, string>): string {
   const renderer = new MarkdownIt.Renderer();
   const rule = (type: string, write: (token: Token, tokens: Token[], at: number) => string): void => {
     renderer.rules[type] = (tokens, at) => (tokens[at] ? write(tokens[at], tokens, at) : "");
@@ -34,14 +34,14 @@ export function markdownToHtml(blocks: Token[], around: Surroundings, highlighte
   let isLinked = false;
   rule("link_open", (token) => {
     const { mention } = token.meta ?? {};
-    const href = mention ? around.mention(String(mention)) : around.address(String(token.attrGet("href")));
+    const href = mention ? context.mention(String(mention)) : context.url(String(token.attrGet("href")));
     isLinked = Boolean(href);
     return isLinked ? `<a${attribute("href", href)} rel="nofollow ugc">` : "";
   });
   rule("link_close", () => (isLinked ? "</a>" : ""));
 
   // <details> opens without script or styles, but would end a <p>. The colon is for text browsers, which fold nothing.
-  const summary = `<summary>${escapeText(around.spoilerLabel)}<span>: </span></summary>`;
+  const summary = `<summary>${escapeText(context.spoilerLabel)}<span>: </span></summary>`;
   rule("spoiler_open", () => `<details class="spoiler">${summary}`);
   const hasSpoiler = (inline: Token | undefined): boolean =>
     inline?.children?.some(({ type }) => type === "spoiler_open") ?? false;

@@ -3,11 +3,11 @@ import MarkdownItClass, { type MarkdownIt, type StateInline, type Token } from "
 import { parseItem } from "../../model/ids.js";
 import { MENTION } from "../../model/mentions.js";
 import { isBlank } from "../../model/text.js";
-import { addressMeant, bareAddressAt, CJK, LONGEST_ADDRESS } from "./addresses.js";
 import { STEPS_PER_LINK, spend, spendOnText } from "./budget.js";
 import { type InlineRule, stockInlineRule } from "./stock-rules.js";
+import { bareUrlAt, CJK, intendedUrl, MAX_URL_LENGTH } from "./urls.js";
 
-export const ADDRESS_START = /(?<![a-z\d])(?:https?:\/\/|mailto:)|(?<![a-z\d.+@/-])(?:www\.|[a-z\d][\w.+-]{0,63}@)/iy;
+export const URL_START = /(?<![a-z\d])(?:https?:\/\/|mailto:)|(?<![a-z\d.+@/-])(?:www\.|[a-z\d][\w.+-]{0,63}@)/iy;
 const MENTION_HERE = new RegExp(MENTION.source, "y");
 const CITATION = /\[(\d{1,4})\](?!\(|\[\D)/y;
 const AS_TYPED = new RegExp(
@@ -44,7 +44,7 @@ const AS_TYPED = new RegExp(
   "iy",
 );
 /** Where any other rule may begin. */
-const TEXT_END = new RegExp(`[\\n!$&*<>[\\\\\\]_\`|~]|${ADDRESS_START.source}`, "gi");
+const TEXT_END = new RegExp(`[\\n!$&*<>[\\\\\\]_\`|~]|${URL_START.source}`, "gi");
 const CJK_LETTER = new RegExp(`[${CJK}]`, "u");
 
 const stock = { entity: stockInlineRule("entity"), link: stockInlineRule("link") };
@@ -62,7 +62,7 @@ function takeText(state: StateInline, silent: boolean, length: number): true {
   return true;
 }
 
-/** Takes `typed` as the text of a link, and gives the opening token. */
+/** Takes `typed` as the text of a link, and returns the opening token. */
 function takeLink(state: StateInline, typed: string): Token {
   const open = state.push("link_open", "a", 1);
   takeText(state, false, typed.length);
@@ -73,12 +73,12 @@ function takeLink(state: StateInline, typed: string): Token {
 const bareLink: InlineRule = (state, silent) => {
   // This rule runs first wherever rules are tried.
   spend(state.env, 0.5);
-  if (silent || !matchHere(state, ADDRESS_START)) return false;
-  const rest = state.src.slice(state.pos, Math.min(state.posMax, state.pos + LONGEST_ADDRESS + 1));
+  if (silent || !matchHere(state, URL_START)) return false;
+  const rest = state.src.slice(state.pos, Math.min(state.posMax, state.pos + MAX_URL_LENGTH + 1));
   const word = /^\S*/.exec(rest)?.[0] ?? "";
   spendOnText(state.env, word.length * 2);
   const openMarkers = state.delimiters.slice(-8).flatMap(({ open, marker }) => (open ? marker : []));
-  const typed = bareAddressAt(word, String.fromCharCode(...openMarkers));
+  const typed = bareUrlAt(word, String.fromCharCode(...openMarkers));
   if (!typed) return false;
   const href = state.linkLevel === 0 && state.md.normalizeLink(typed);
   if (!href) return takeText(state, silent, typed.length);
@@ -104,7 +104,7 @@ const asTyped: InlineRule = (state, silent) => {
   return true;
 };
 
-/** The link's address depends on where the post is shown, so the token has only the numbers. */
+/** The link's URL depends on where the post is shown, so the token has only the numbers. */
 const mention: InlineRule = (state, silent) => {
   const match = silent || state.linkLevel > 0 ? undefined : matchHere(state, MENTION_HERE);
   if (!match?.[1] || !parseItem(match[1])) return false;
@@ -125,7 +125,7 @@ const citation: InlineRule = (state, silent) => {
   return true;
 };
 
-/** `handlers[i](event.data)` is code: straight after a name, only a whole address makes a link. */
+/** `handlers[i](event.data)` is code: straight after a name, only a whole URL makes a link. */
 const link: InlineRule = (state, silent) => {
   const start = state.pos;
   if (state.src[start] !== "[") return false;
@@ -177,8 +177,8 @@ export function useInlineRules(parser: MarkdownIt): void {
   ruler.at("entity", entity);
 
   const encode = parser.normalizeLink.bind(parser);
-  parser.normalizeLink = (typed) => encode(addressMeant(typed));
-  parser.validateLink = (address) => address !== "";
+  parser.normalizeLink = (typed) => encode(intendedUrl(typed));
+  parser.validateLink = (url) => url !== "";
   // Decoded, a punycode name would pass for the one that it imitates.
   parser.normalizeLinkText = (typed) => typed;
 

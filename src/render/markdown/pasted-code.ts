@@ -1,7 +1,7 @@
 // In code or a log pasted without a fence, two pointers or two underscores pair up as emphasis, and so do two
 // powers or two starred-out words. This undoes such pairs.
 import type { StateCore, Token } from "markdown-it";
-import { CJK } from "./addresses.js";
+import { CJK } from "./urls.js";
 
 const STATEMENT = /[\w)\]];$|\) ?\{$|\w = [\w:>.-]{1,80}(?:[(<;]| \w[\w:]{0,80}\()/;
 /** Brackets, but for those of a face and of `a)`. */

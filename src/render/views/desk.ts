@@ -1,7 +1,7 @@
 // An item as the desk shows it: its text, and beside that any edit that has not been approved.
 
 import { recordWithPendingEdit, withEditRejected } from "../../model/edits.js";
-import { formatItem, OPENING } from "../../model/ids.js";
+import { formatItem, isPost, isTopic, OPENING } from "../../model/ids.js";
 import { hasOpening, type ItemRecord, parentOf } from "../../model/records.js";
 import {
   canUndo,
@@ -60,7 +60,7 @@ export function caseView(site: Site, entry: ModerationCase): CaseView {
     id: formatItem(item).replace("/", "-"),
     anchor: cardAnchorOf(item),
     revision: `${revisionOf(entry)}@${entry.version}`,
-    isTopic: !item.post,
+    isTopic: isTopic(item),
     isOpening: item.post === OPENING && hasOpening(topic),
     state,
     erased: record?.erased,
@@ -76,7 +76,7 @@ export function caseView(site: Site, entry: ModerationCase): CaseView {
     topicLink: deskTopicLink(site.links, item.topic),
     placeLink: deskPostLink(site.links, item),
     replyLink: isListed(standingOf(topic)) && state === "public" && deskReplyLink(site.links, item),
-    publicLink: isVisible && (item.post ? site.links.post(item) : site.links.topic(item.topic)),
+    publicLink: isVisible && (isPost(item) ? site.links.post(item) : site.links.topic(item.topic)),
     by: record && bylineOf(site, record),
     content:
       post &&

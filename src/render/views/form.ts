@@ -31,7 +31,7 @@ export interface FormState {
   deskToken?: string;
 }
 
-function sayProblem(site: Site, { message, values, until }: Problem): string {
+function problemText(site: Site, { message, values, until }: Problem): string {
   return site.t(message, {
     ...values,
     until: until ? `${site.dates.show(until)} (${site.config.time_zone})` : "",
@@ -51,7 +51,7 @@ function withLongValuesEscaped(values: Form): object {
 export function formView(site: Site, { values = {}, problems = [], pictures = [], ...rest }: FormState): object {
   const refusals = problems.filter(({ status }) => status >= 400);
   const said = (list: Problem[]): object[] =>
-    list.map((problem) => ({ field: problem.field, text: sayProblem(site, problem) }));
+    list.map((problem) => ({ field: problem.field, text: problemText(site, problem) }));
   return {
     ...rest,
     takesPictures: site.config.pictures !== "off" && rest.kind !== "report" && !rest.edits,
@@ -59,7 +59,7 @@ export function formView(site: Site, { values = {}, problems = [], pictures = []
     pictureStyles: pictures.length > 0 && safe(pictureStyles(site)),
     values: { ...withLongValuesEscaped(values), markup: parseMarkup(values.markup) ?? site.config.markup },
     errors: Object.fromEntries(
-      refusals.flatMap((problem) => (problem.field ? [[problem.field, sayProblem(site, problem)]] : [])),
+      refusals.flatMap((problem) => (problem.field ? [[problem.field, problemText(site, problem)]] : [])),
     ),
     problems: said(refusals),
     notices: said(problems.filter(({ status }) => status < 400)),

@@ -9,8 +9,8 @@ import { isoTime } from "../dates.js";
 import { escapeText } from "../escape.js";
 import { signatureLink } from "../links.js";
 import { renderMarkup } from "../markup.js";
+import { markupContextOf } from "../markup-context.js";
 import type { Site } from "../site.js";
-import { surroundingsOf } from "../surroundings.js";
 
 export interface Byline {
   author: string;
@@ -50,11 +50,11 @@ export function perRecord<Value>(): (site: Site, record: object, make: () => Val
   };
 }
 
-const keptBylines = perRecord<Byline>();
-const keptHtml = perRecord<string>();
+const cachedByline = perRecord<Byline>();
+const cachedHtml = perRecord<string>();
 
 export function bylineOf(site: Site, record: ItemRecord): Byline {
-  return keptBylines(site, record, () => ({
+  return cachedByline(site, record, () => ({
     author: authorOf(site, record),
     signature: cleanLine(record.signature ?? ""),
     signatureLink: record.signature ? signatureLink(site.links, record.signature) : false,
@@ -72,15 +72,15 @@ type Text = Pick<PostRecord, "content" | "markup" | "subject">;
 
 /** A post's text, below its own subject if it has one. */
 export function renderText(site: Site, topic: number, { content, markup, subject }: Text, isCodePlain = false): string {
-  const around = surroundingsOf(site.links, topic, site.t("post.spoiler"));
-  around.foldLabel = (kind, count) => site.t(`fold.${kind}`, { count });
-  around.isCodePlain = isCodePlain;
+  const context = markupContextOf(site.links, topic, site.t("post.spoiler"));
+  context.foldLabel = (kind, count) => site.t(`fold.${kind}`, { count });
+  context.isCodePlain = isCodePlain;
   const heading = subject ? `<p class="subject"><strong>${escapeText(cleanLine(subject))}</strong></p>\n` : "";
-  return heading + renderMarkup(content, markup, around);
+  return heading + renderMarkup(content, markup, context);
 }
 
 export const htmlOf = (site: Site, topic: number, post: Text): string =>
-  keptHtml(site, post, () => renderText(site, topic, post));
+  cachedHtml(site, post, () => renderText(site, topic, post));
 
 /** Renders a page's posts in steps, so that `htmlOf` has them ready. Returns the length of all their HTML. */
 export function* renderPosts(site: Site, { topic, posts }: TopicPage): Steps<number> {
@@ -93,7 +93,7 @@ export function* renderPosts(site: Site, { topic, posts }: TopicPage): Steps<num
   return length;
 }
 
-/** A record under the names that themes are promised. */
+/** A record as the template variable `metadata`. */
 export function metadataOf(site: Site, item: Item, record: ItemRecord | undefined): object {
   if (!record) return { timestamp: -1 };
   const { timestamp, type } = record;
@@ -135,7 +135,7 @@ export function pagerOf({ page, pages }: Paging, linkTo: (page: number) => strin
   };
 }
 
-/** Absolute where the forum knows its public address. */
+/** Absolute where the forum knows its public URL. */
 export function canonicalOf({ config, links }: Site, path: string): string {
   if (!links.live) return "";
   return config.base_url ? new URL(config.base_url).origin + path : path;

@@ -1,5 +1,5 @@
 // A post's pictures as HTML. It is appended to the text, so that every template shows them, also a theme's own.
-import { type Item, openingItem } from "../../model/ids.js";
+import { type Item, isPost, openingItem } from "../../model/ids.js";
 import type { PostRecord } from "../../model/records.js";
 import { cleanLine } from "../../model/text.js";
 import { escapeText } from "../escape.js";
@@ -21,7 +21,7 @@ export interface ShownPicture {
   animated: boolean;
 }
 
-/** The address of a post's file. The public, its author and the desk each have their own. */
+/** The URL of a post's file. The public, its author and the desk each have their own. */
 export type PictureLink = (item: Item, file: string) => string;
 
 /** `item` may be a topic, for its opening post. Where one of a picture's two files is missing, the other stands in. */
@@ -36,7 +36,7 @@ export function shownPictures(
     const versions = [picture.small, picture]
       .filter(({ file }) => site.hasPicture(item.topic, file))
       .map(({ file, width, height }) => ({
-        url: linkTo(item.post ? item : openingItem(item.topic), file),
+        url: linkTo(isPost(item) ? item : openingItem(item.topic), file),
         width,
         height,
       }));

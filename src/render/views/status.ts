@@ -1,6 +1,6 @@
 // The author's private page about one submission.
 import { withPendingEdits } from "../../model/edits.js";
-import { formatItem, padId } from "../../model/ids.js";
+import { formatItem, isPost, isTopic, padId } from "../../model/ids.js";
 import { pictureKeyOf } from "../../model/pictures.js";
 import { mainRecordOf, type OwnedSubmission, type Submission } from "../../model/submission.js";
 import { isoTime } from "../dates.js";
@@ -46,7 +46,7 @@ function repliesView(
   const { entries, hasMore, isOpen } = conversation;
   const { item, record } = owned;
   const { links } = site;
-  const asAuthor = isOpen && !item.post && privateLink(site, "reply", owned);
+  const asAuthor = isOpen && isTopic(item) && privateLink(site, "reply", owned);
   const replyLink = (post: number): string => withQuery(asAuthor || links.topic(item.topic), { reply: post });
   return {
     entries: entries.map((entry) => ({
@@ -73,8 +73,8 @@ export function renderStatus(
   const { topic, post } = latest;
   const { links, config } = site;
   const fresh = (link: string): string => freshLink(site, link, now);
-  const ids = item.post ? { post_id: padId(item.post) } : { topic_id: padId(item.topic) };
-  const uri = fresh(item.post ? links.topic(item.topic) : links.list());
+  const ids = isPost(item) ? { post_id: padId(item.post) } : { topic_id: padId(item.topic) };
+  const uri = fresh(isPost(item) ? links.topic(item.topic) : links.list());
   const showsWords = state === "public" || state === "held";
   const pictures = shownPictures(site, item, post, ownPictureLink(site, owned));
   return site.templates.render(config.added_item_tpl, {
@@ -92,7 +92,7 @@ export function renderStatus(
     status: {
       pendingEdit: showsWords && pendingEdit,
       link: (state === "public" || (showsWords && pendingEdit)) && fresh(itemLink(links, item)),
-      title: showsWords && !item.post && titleOf(site, topic, item.topic),
+      title: showsWords && isTopic(item) && titleOf(site, topic, item.topic),
       content:
         showsWords && post && post.state !== "removed"
           ? safe(htmlOf(site, item.topic, post) + picturesHtml(site, pictures))

@@ -11,8 +11,8 @@ import { picturesHtml, shownPictures } from "./pictures.js";
 import { POST_TEMPLATES, type PostLink, type PostView, shippedPostHtml } from "./shipped-post.js";
 
 /** Deeper replies stand level with their parent, and link to it. */
-const DEEPEST_INDENT = 5;
-const MOST_REPLY_LINKS = 100;
+const MAX_INDENT = 5;
+const MAX_REPLY_LINKS = 100;
 
 /** What the page around a post already shows. */
 export interface PageContext {
@@ -58,7 +58,7 @@ function postView(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpe
     link: nestedIn.has(post) ? `#${anchorOf(post)}` : site.links.post({ topic, post }),
   });
   const linksTo = (posts: number[]): PostLink[] =>
-    posts.length > 0 ? posts.slice(0, MOST_REPLY_LINKS).map(linkTo) : [];
+    posts.length > 0 ? posts.slice(0, MAX_REPLY_LINKS).map(linkTo) : [];
   const parentLink = (parentListed || nestedIn.has(parent)) && linkTo(parent);
   const pictures = shownPictures(site, { topic, post: id }, record);
   const text = record ? htmlOf(site, topic, record) : "";
@@ -113,7 +113,7 @@ export function nestingOf<Row extends ThreadRow>(posts: Row[]): Nesting<Row>[] {
   const open: Nesting<Row>[] = [];
   return posts.map((post, at) => {
     const nextDepth = posts[at + 1]?.depth ?? -1;
-    const opens = nextDepth > post.depth && open.length < DEEPEST_INDENT;
+    const opens = nextDepth > post.depth && open.length < MAX_INDENT;
     const nesting = { post, within: open.at(-1)?.post.id ?? 0, opens, branch: 0, closes: 0 };
     for (const above of open) above.branch += Number(!post.gap);
     if (opens) open.push(nesting);

@@ -1,6 +1,6 @@
 // Stores a message whose place is known, with its pictures, its links and its board, and adds it to the totals.
 import type { Draft, RecordFlags } from "../../actions/authors/drafts.js";
-import { formatItem, type Item } from "../../model/ids.js";
+import { formatItem, type Item, isPost, isTopic } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
 import type { BoardMapper } from "./boards.js";
 import type { Destination } from "./destination.js";
@@ -42,7 +42,7 @@ function resolveReferences(
       if (isNumber) addToTally(totals.guessed, "a link to a post that is not in the import was left as text");
       return text;
     }
-    if (!isNumber || !item.post) return `[${text}](/${formatItem(item)})`;
+    if (!isNumber || isTopic(item)) return `[${text}](/${formatItem(item)})`;
     return item.topic === topic ? `>>${item.post}` : `>>${item.topic}/${item.post}`;
   });
 }
@@ -79,7 +79,7 @@ export async function writeMessage(
   const inherited = replyTo ? undefined : boards.inheritedBy(message);
   const held = message.held || inherited?.held;
   const draft: Draft = {
-    topic: replyTo?.topic ?? 0,
+    topic: replyTo?.topic,
     parent: replyTo?.post ?? 0,
     bumps: !replyTo || message.bumps !== false,
     board: inherited?.board,
@@ -101,7 +101,7 @@ export async function writeMessage(
   const item = await destination.store(draft, timestamp, marks);
 
   totals.topics += Number(!replyTo);
-  totals.posts += Number(item.post > 0);
+  totals.posts += Number(isPost(item));
   totals.held += Number(Boolean(held));
   totals.pictures += count;
   totals.masked += body.count;

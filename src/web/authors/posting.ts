@@ -1,10 +1,10 @@
 // The forms that anyone may send: a topic, a reply, a report.
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { checkTexts, checkTopic, draftOf } from "../../actions/authors/drafts.js";
+import { checkTexts, checkTopic, type Destination, draftOf } from "../../actions/authors/drafts.js";
 import { type PostedEntry, submit } from "../../actions/authors/submit.js";
 import { readPost, readTopic } from "../../actions/readers/read.js";
 import type { Form, Problem } from "../../model/forms.js";
-import { formatItem, padId, parseReference } from "../../model/ids.js";
+import { formatItem, isPost, padId, parseReference } from "../../model/ids.js";
 import { ownTextOfMail } from "../../model/mail-text/sections.js";
 import { quoteOf } from "../../model/quote.js";
 import type { PostRecord } from "../../model/records.js";
@@ -17,7 +17,7 @@ import type { Handler, Web } from "../context.js";
 import { withThemeFallback } from "../errors.js";
 import { type PostedForm, readForm } from "../http/form-body.js";
 import { itemIn, param, query, topicIn } from "../http/params.js";
-import { found, HTML, redirect, sendUnlisted } from "../http/responses.js";
+import { found, HTML, redirect, sendNoindex } from "../http/responses.js";
 import { withAttachments } from "../pictures/shown-again.js";
 
 /** Shows a form on its own page, with a new captcha question and the HTTP status of its first error. */
@@ -36,11 +36,11 @@ export function sendForm(web: Web, reply: FastifyReply, composition: ComposePage
   // The Back button restores a form only if the browser may cache the page. But a passphrase must stay off its disk,
   // and so must a page that opens from a private link, since its URL holds the author's key.
   const isSecret = form.values?.passphrase || (hasKey && reply.request.method !== "POST");
-  return sendUnlisted(reply, refusal?.status ?? 200, page, HTML, isSecret ? "no-store" : "private, no-cache");
+  return sendNoindex(reply, refusal?.status ?? 200, page, HTML, isSecret ? "no-store" : "private, no-cache");
 }
 
-/** The form page for a reply in topic `id`, or for a new topic if `id` is 0. */
-export function postFormPage(web: Web, id: number, values: Form, problems: Problem[]): ComposePage {
+/** The form page for a reply in topic `id`, or for a new topic. */
+export function postFormPage(web: Web, id: Destination, values: Form, problems: Problem[]): ComposePage {
   const { links } = web.site();
   if (!id) return { form: { kind: "topic", action: links.list(), values, problems } };
   const parent = parseReference(values.response_to ?? "");
@@ -69,8 +69,8 @@ export const showReplyForm: Handler = (web, request, reply) => {
 
 /** How a form for a topic, a reply or an edit is shown again and stored. */
 interface FormHandling {
-  /** 0 for a new topic, and for an edit. */
-  topic: number;
+  /** Undefined also for an edit. */
+  topic: Destination;
   compose(values: Form, problems: Problem[]): ComposePage;
   store(entry: PostedEntry): Promise<Problem[] | Pick<OwnedSubmission, "item" | "key">>;
 }
@@ -100,7 +100,7 @@ export function previewOrStore(
 }
 
 export const handleSubmission: Handler = (web, request, reply) => {
-  const topic = param(request, "topic") ? topicIn(request) : 0;
+  const topic = param(request, "topic") ? topicIn(request) : undefined;
   return previewOrStore(web, reply, readForm(request), {
     topic,
     compose: (values, problems) => postFormPage(web, topic, values, problems),
@@ -112,7 +112,7 @@ export const handleSubmission: Handler = (web, request, reply) => {
 };
 
 /** A preview may be incomplete, so only the rate limit and the limits on its texts apply. */
-function previewProblems(web: Web, request: FastifyRequest, topic: number, form: Form): Problem[] {
+function previewProblems(web: Web, request: FastifyRequest, topic: Destination, form: Form): Problem[] {
   const { forum, admission } = web;
   const tooMany = admission.admitPreview(web.visitorOf(request));
   if (tooMany.length > 0) return tooMany;
@@ -122,7 +122,7 @@ function previewProblems(web: Web, request: FastifyRequest, topic: number, form:
 function reportFormPage(web: Web, request: FastifyRequest, values: Form, problems: Problem[]): ComposePage {
   const item = itemIn(request);
   const action = `${web.site().links.base}/report/${formatItem(item)}`;
-  const subject = item.post ? found(readPost(web.forum, item)) : undefined;
+  const subject = isPost(item) ? found(readPost(web.forum, item)) : undefined;
   return {
     form: { kind: "report", action, values, problems },
     topic: found(readTopic(web.forum, item.topic)),

@@ -9,7 +9,7 @@ import { readPublicSubmission, readTopic } from "../../actions/readers/read.js";
 import { repliesTo, streamSteps } from "../../actions/readers/streams.js";
 import { withPendingEdits } from "../../model/edits.js";
 import type { Form, Problem } from "../../model/forms.js";
-import { padId, parseReference } from "../../model/ids.js";
+import { isPost, padId, parseReference } from "../../model/ids.js";
 import { picturesOf } from "../../model/pictures.js";
 import type { OwnedSubmission, Submission } from "../../model/submission.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
@@ -59,7 +59,7 @@ function editFormPage(
   });
   return {
     form: {
-      kind: item.post ? "post" : "topic",
+      kind: isPost(item) ? "post" : "topic",
       edits: post || values.content ? "words" : "title",
       action: privateLink(site, "edit", owned),
       pictures,
@@ -100,7 +100,7 @@ export const showEditForm: Handler = (web, request, reply) => {
   if (owned.editUntil === undefined) throw new HttpError(403, "problem.no_edit");
   const { item, topic, post } = withPendingEdits(owned);
   const values = {
-    title: item.post ? undefined : topic?.title,
+    title: isPost(item) ? undefined : topic?.title,
     content: post?.content,
     markup: post?.markup ?? "markdown",
   };
@@ -112,7 +112,7 @@ export const handleEdit: Handler = (web, request, reply) => {
   const posted = readForm(request);
   const removed = posted.all("remove_picture");
   return previewOrStore(web, reply, posted, {
-    topic: 0,
+    topic: undefined,
     compose: (values, problems) => editFormPage(web, owned, values, problems, removed),
     async store({ form }) {
       const problems = await edit(web, owned, form, removed, keyHolderOf(web, request));

@@ -1,5 +1,5 @@
 // Makes a page's bytes ready to send. With gzip, head and tail are deflated once; each request adds
-// its own middle as a stored block between them, and carries the checksum on.
+// its own middle as a stored block between them, and continues the CRC.
 import zlib from "node:zlib";
 import type { Steps } from "../../platform/slices.js";
 
@@ -7,7 +7,7 @@ const GZIP_HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3]);
 const NOTHING = Buffer.alloc(0);
 const STORED_HEADER = 5;
 const TRAILER = 8;
-const LONGEST_STORED = 4096;
+const MAX_STORED_BLOCK = 4096;
 // The fastest level. A page is deflated again after every reply, and the best level would save only a sixth.
 const LEVEL = 1;
 const DEFLATED_PER_STEP = 2 ** 18;
@@ -57,7 +57,7 @@ export function* packGzip(headBytes: Buffer, tailText: string): Steps<Packed> {
 function gzipRest(headCrc: number, headLength: number, tail: Buffer, end: Buffer): Packed["rest"] {
   return (middle) => {
     const length = Buffer.byteLength(middle);
-    const deflated = length > LONGEST_STORED ? deflateOpen(Buffer.from(middle)) : NOTHING;
+    const deflated = length > MAX_STORED_BLOCK ? deflateOpen(Buffer.from(middle)) : NOTHING;
     const blockLength = deflated.length || STORED_HEADER + length;
     const rest = Buffer.allocUnsafe(blockLength + end.length + TRAILER);
     if (deflated.length > 0) deflated.copy(rest);

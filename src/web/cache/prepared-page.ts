@@ -3,8 +3,8 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Forum } from "../../actions/forum.js";
 import type { Steps } from "../../platform/slices.js";
 import { type Check, NO_CHECK, type Site } from "../../render/site.js";
-import { lifetimeOf } from "../http/cache-control.js";
-import { SAFETY_HEADERS, SCRIPT_HEADERS } from "../http/responses.js";
+import { cacheControlOf } from "../http/cache-control.js";
+import { SCRIPT_HEADERS, SECURITY_HEADERS } from "../http/responses.js";
 import { type Packed, packGzip, packPlain } from "./gzip.js";
 import { type Render, splice } from "./splice.js";
 import { createVersions, type Validators } from "./validators.js";
@@ -50,7 +50,7 @@ export function createPagePreparer({ config, now }: Forum, site: () => Site, ask
   const hasCaptcha = config.enable_maptcha && seconds === 0;
   const versions = createVersions(now);
   const commonHeaders = Object.entries({
-    ...SAFETY_HEADERS,
+    ...SECURITY_HEADERS,
     ...(config.enable_script && SCRIPT_HEADERS),
     vary: "accept-encoding",
   }).flat();
@@ -75,7 +75,7 @@ export function createPagePreparer({ config, now }: Forum, site: () => Site, ask
     const { packed, middle, validators } = page;
     // Written past Fastify, as two pieces, so that the long one is never copied.
     const response = reply.hijack().raw;
-    const headers = [...page.headers, "cache-control", lifetimeOf(seconds, request.url, validators !== undefined)];
+    const headers = [...page.headers, "cache-control", cacheControlOf(seconds, request.url, validators !== undefined)];
     if (validators) {
       headers.push(...versions.headersOf(validators));
       if (versions.isUnchanged(request.headers, validators)) return void response.writeHead(304, headers).end();

@@ -1,4 +1,4 @@
-// Gives answers their ETag and Last-Modified, and decides conditional requests (RFC 9110, 8.8 and 13).
+// Sets the ETag and Last-Modified of responses, and decides conditional requests (RFC 9110, 8.8 and 13).
 import { hash } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
 import { LRUCache } from "lru-cache";
@@ -15,8 +15,8 @@ export interface Validators {
 }
 
 export interface Versions {
-  validatorsOf(address: string, body: Buffer): Validators;
-  /** Names and values, for an answer that is sent now. */
+  validatorsOf(key: string, body: Buffer): Validators;
+  /** Names and values, for a response that is sent now. */
   headersOf(validators: Validators): string[];
   isUnchanged(headers: IncomingHttpHeaders, validators: Validators): boolean;
 }
@@ -25,25 +25,25 @@ const httpDate = (seconds: number): string => new Date(seconds * 1000).toUTCStri
 
 export function createVersions(now: () => number): Versions {
   const second = (): number => Math.floor(now() / 1000);
-  // An earlier server may have answered until this process began.
+  // An earlier server may have responded until this process began.
   let forgottenUntil = Math.floor(performance.timeOrigin / 1000);
   const latest = new LRUCache<string, Validators>({
     maxSize: 2 ** 20,
     sizeCalculation: (_, key) => key.length + 100,
-    dispose(_validators, _address, reason): void {
+    dispose(_validators, _key, reason): void {
       if (reason === "evict") forgottenUntil = second();
     },
   });
 
   return {
-    validatorsOf(address: string, body: Buffer): Validators {
+    validatorsOf(key: string, body: Buffer): Validators {
       const etag = `W/"${hash("sha1", body, "base64url")}"`;
-      const last = latest.get(address);
+      const last = latest.get(key);
       if (last?.etag === etag) return last;
       const time = second();
       const followsInSameSecond = (last?.sent ?? forgottenUntil) === time;
       const validators = { etag, modified: followsInSameSecond ? time + 1 : time, sent: time };
-      latest.set(address, validators);
+      latest.set(key, validators);
       return validators;
     },
     headersOf(validators: Validators): string[] {

@@ -1,4 +1,4 @@
-// Reads the parts of a request's address.
+// Parses a request's path and query parameters.
 import type { FastifyRequest } from "fastify";
 import { type Item, parseId } from "../../model/ids.js";
 import type { PageChoice, View } from "../../model/pages.js";

@@ -1,4 +1,4 @@
-// The headers that every answer carries, and the plain ways to answer.
+// The headers that every response carries, and helpers that send one.
 import type { FastifyReply } from "fastify";
 
 export const HTML = "text/html; charset=utf-8";
@@ -8,7 +8,7 @@ export const ATOM = "application/atom+xml; charset=utf-8";
 const POLICY =
   "default-src 'none'; style-src 'self'; img-src 'self'; font-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
-export const SAFETY_HEADERS: Record<string, string> = {
+export const SECURITY_HEADERS: Record<string, string> = {
   "content-security-policy": POLICY,
   "x-content-type-options": "nosniff",
   "referrer-policy": "same-origin",
@@ -19,7 +19,7 @@ export const SCRIPT_HEADERS: Record<string, string> = {
   "content-security-policy": `${POLICY}; script-src 'self'; connect-src 'self'`,
 };
 
-/** An answer that is an error page. `message` names a sentence in the language files. */
+/** A response that is an error page. `message` is a key in the language files. */
 export class HttpError extends Error {
   readonly status: number;
 
@@ -34,14 +34,14 @@ export function found<Value>(value: Value | undefined): Value {
   return value;
 }
 
-/** A safety header that the route has set already stays. */
+/** A security header that the route has set already stays. */
 function withHeaders(reply: FastifyReply, cacheControl: string): FastifyReply {
-  for (const [name, value] of Object.entries(SAFETY_HEADERS)) if (!reply.hasHeader(name)) reply.header(name, value);
+  for (const [name, value] of Object.entries(SECURITY_HEADERS)) if (!reply.hasHeader(name)) reply.header(name, value);
   return reply.header("cache-control", cacheControl);
 }
 
-/** No search engine lists it. */
-export function sendUnlisted(
+/** Sends with `X-Robots-Tag: noindex`. */
+export function sendNoindex(
   reply: FastifyReply,
   status: number,
   body: string,
@@ -57,7 +57,7 @@ export function sendUnlisted(
 
 /** For one visitor alone: no cache keeps it, and no search engine lists it. */
 export function sendPrivate(reply: FastifyReply, status: number, body: string, type = HTML): FastifyReply {
-  return sendUnlisted(reply, status, body, type, "no-store");
+  return sendNoindex(reply, status, body, type, "no-store");
 }
 
 export function redirect(reply: FastifyReply, status: 301 | 302 | 303, location: string): FastifyReply {

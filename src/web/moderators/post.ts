@@ -1,5 +1,6 @@
 // The desk's form for posting as a moderator.
 import type { FastifyReply, FastifyRequest } from "fastify";
+import type { Destination } from "../../actions/authors/drafts.js";
 import type { SubmitOutcome } from "../../actions/authors/idempotency.js";
 import { postAsModerator } from "../../actions/moderators/post.js";
 import type { Form, Problem } from "../../model/forms.js";
@@ -15,7 +16,7 @@ import type { Desk, DeskHandler } from "./gate.js";
 import { linkAfterAction } from "./location.js";
 import { locationOfPost } from "./topic.js";
 
-const topicOrNone = (request: FastifyRequest): number => (param(request, "topic") ? topicIn(request) : 0);
+const topicOrNone = (request: FastifyRequest): Destination => (param(request, "topic") ? topicIn(request) : undefined);
 
 function moderatorForm(desk: Desk, request: FastifyRequest, values: Form, problems: Problem[]): FormState {
   const topic = topicOrNone(request);

@@ -1,7 +1,7 @@
 // The request timeout: an upload gets more time for as long as it keeps arriving. Other requests get `request_seconds`.
 import type { FastifyInstance } from "fastify";
 import type { Web } from "../context.js";
-import { answerOnSocket } from "../errors.js";
+import { sendErrorOnSocket } from "../errors.js";
 
 /** Node has one `requestTimeout` for all requests. While pictures are on it is this, and the hook below is stricter. */
 export const MAX_UPLOAD_MS = 3_600_000;
@@ -25,7 +25,7 @@ export function enforceRequestTimeout(app: FastifyInstance, web: Web): void {
       if (now <= deadline) return;
       clearInterval(timer);
       if (response.headersSent) socket.destroy();
-      else answerOnSocket(web, 408, socket);
+      else sendErrorOnSocket(web, 408, socket);
     }, CHECK_MS).unref();
     done();
   });

@@ -3,9 +3,9 @@ import path from "node:path";
 import type { FastifyReply } from "fastify";
 import { anyPicturePath, ownPicturePath, publicPicturePath } from "../../actions/pictures/read.js";
 import type { Handler } from "../context.js";
-import { lifetimeOf } from "../http/cache-control.js";
+import { cacheControlOf } from "../http/cache-control.js";
 import { itemIn, param, query } from "../http/params.js";
-import { found, SAFETY_HEADERS } from "../http/responses.js";
+import { found, SECURITY_HEADERS } from "../http/responses.js";
 
 /** No other site can embed what is not public. */
 const PRIVATE_HEADERS = {
@@ -18,13 +18,13 @@ const PRIVATE_HEADERS = {
 /** Content-Type follows from the file name, which the server chose. @fastify/static adds ETag and Last-Modified. */
 function send(reply: FastifyReply, file: string | undefined, headers: Record<string, string>): FastifyReply {
   const { base, dir } = path.parse(found(file));
-  return reply.headers({ ...SAFETY_HEADERS, ...headers }).sendFile(base, dir);
+  return reply.headers({ ...SECURITY_HEADERS, ...headers }).sendFile(base, dir);
 }
 
 /** Caches may keep it only as long as a page, since a removal must reach them as soon. */
 export const sendPicture: Handler = ({ forum }, request, reply) =>
   send(reply, publicPicturePath(forum, itemIn(request), param(request, "file")), {
-    "cache-control": lifetimeOf(forum.config.shared_cache_seconds, request.url, true),
+    "cache-control": cacheControlOf(forum.config.shared_cache_seconds, request.url, true),
   });
 
 export const sendOwnPicture: Handler = ({ forum }, request, reply) =>

@@ -6,7 +6,7 @@ import { cleanLine } from "../../model/text.js";
 import type { FormPicture, FormState } from "../../render/views/form.js";
 import type { Web } from "../context.js";
 import type { PostedForm } from "../http/form-body.js";
-import { SAFETY_HEADERS } from "../http/responses.js";
+import { SECURITY_HEADERS } from "../http/responses.js";
 import { attachmentsOf } from "./attached.js";
 
 export interface Attached {
@@ -27,7 +27,7 @@ function formPictureOf({ token, description, upload }: Attachment): FormPicture 
 
 function allowInlinePictures(reply: FastifyReply): void {
   const name = "content-security-policy";
-  reply.header(name, String(reply.getHeader(name) ?? SAFETY_HEADERS[name]).replace("img-src 'self'", "$& data:"));
+  reply.header(name, String(reply.getHeader(name) ?? SECURITY_HEADERS[name]).replace("img-src 'self'", "$& data:"));
 }
 
 /** Kept pictures have description fields of their own. The common field gets back the text that belongs to none. */

@@ -2,7 +2,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { type ListChoice, pageOfPost, readList, topicPageSteps } from "../../actions/readers/read.js";
 import { type Board, findBoard } from "../../model/boards.js";
-import { padId } from "../../model/ids.js";
+import { isTopic, padId } from "../../model/ids.js";
 import type { ListPage, TopicPage } from "../../model/pages.js";
 import { listJson, topicPageJson } from "../../render/api.js";
 import { anchorOf, withQuery } from "../../render/links.js";
@@ -74,7 +74,7 @@ function queryPart({ url }: FastifyRequest): string {
 export const followPermalink: Handler = (web, request, reply) => {
   const item = itemIn(request);
   const { links } = web.site();
-  if (!item.post) return redirect(reply, 301, links.topic(item.topic));
+  if (isTopic(item)) return redirect(reply, 301, links.topic(item.topic));
   const view = viewIn(request);
   const link = links.topic(item.topic, { view, page: found(pageOfPost(web.forum, item, view)) });
   const fresh = query(request, "fresh").replace(/\W/g, "");

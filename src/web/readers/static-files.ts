@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import { acceptsGzip } from "../cache/gzip.js";
 import type { Handler } from "../context.js";
 import { param, query } from "../http/params.js";
-import { found, SAFETY_HEADERS } from "../http/responses.js";
+import { found, SECURITY_HEADERS } from "../http/responses.js";
 
 const COMPRESSED_TYPES: Record<string, string> = { ".css": "text/css", ".js": "text/javascript" };
 
@@ -15,7 +15,7 @@ export const sendStatic: Handler = (web, request, reply) => {
   const version = query(request, "v");
   const isVersioned = version !== "" && version === web.site().versionOf(name);
   reply.headers({
-    ...SAFETY_HEADERS,
+    ...SECURITY_HEADERS,
     "cache-control": isVersioned ? "public, max-age=31536000, immutable" : "no-cache",
     vary: "accept-encoding",
   });

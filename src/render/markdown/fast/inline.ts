@@ -2,12 +2,13 @@
 import { parseItem } from "../../../model/ids.js";
 import { MENTION } from "../../../model/mentions.js";
 import { normalizeLink } from "../../markdown.js";
-import { bareAddressAt } from "../addresses.js";
-import type { Surroundings } from "../html.js";
-import { ADDRESS_START } from "../inline.js";
+import type { MarkupContext } from "../html.js";
+import { URL_START } from "../inline.js";
+import { bareUrlAt } from "../urls.js";
 
-export interface FastContext {
-  around: Surroundings;
+/** A post while it is being read. */
+export interface FastPost {
+  context: MarkupContext;
   /** An overestimate of the steps that the full parser would count (budget.ts), beyond those for plain characters. */
   steps: number;
   hasRightToLeft(): boolean;
@@ -15,7 +16,7 @@ export interface FastContext {
 
 /** A paragraph while it is being read. */
 interface Scan {
-  context: FastContext;
+  post: FastPost;
   text: string;
   /** The position of the sign in hand. A rule moves it past what it has taken. */
   at: number;
@@ -80,9 +81,9 @@ function link(scan: Scan, start: number, end: number, href: string | undefined, 
   return replace(scan, start, end, `<a href="${escapeContent(href)}" rel="nofollow ugc">${escapeContent(label)}</a>`);
 }
 
-function hrefOf({ context }: Scan, typed: string): string | undefined {
+function hrefOf({ post }: Scan, typed: string): string | undefined {
   const url = NORMAL_URL.test(typed) ? typed : normalizeLink(typed);
-  return url && context.around.address(url);
+  return url && post.context.url(url);
 }
 
 const lineBreak: Rule = (scan) => {
@@ -98,21 +99,21 @@ const bareUrl: Rule = (scan) => {
   const { text, at } = scan;
   const [prefix] = /(?:https?|mailto|www)$/i.exec(text.slice(Math.max(scan.flushed, at - 6), at)) ?? [];
   const start = at - (prefix?.length ?? 0);
-  if (!prefix || !matchAt(text, start, ADDRESS_START)) return skip(scan);
+  if (!prefix || !matchAt(text, start, URL_START)) return skip(scan);
   const [word = ""] = matchAt(text, start, /\S*/y) ?? [];
-  scan.context.steps += word.length;
+  scan.post.steps += word.length;
   // After a lone `[`, the parser looks ahead for a link, and would read these signs in a URL as markup.
   if (/[@`*]|\]\(/.test(word)) return false;
-  const typed = bareAddressAt(word, "");
+  const typed = bareUrlAt(word, "");
   return typed !== "" && link(scan, start, start + typed.length, hrefOf(scan, typed), typed);
 };
 
 const bracket: Rule = (scan) => {
   const { text, at } = scan;
-  scan.context.steps += text.length / 20;
+  scan.post.steps += text.length / 20;
   const [typed, label, url] = matchAt(text, at, LINK) ?? [];
   if (!typed || !label || !url) return !matchAt(text, at, /\](?:\(|:)/g) && skip(scan);
-  scan.context.steps += typed.length;
+  scan.post.steps += typed.length;
   // A link in a link's brackets, or in an image's, has rules of its own.
   const before = text.slice(0, at);
   if (before.endsWith("!") || before.lastIndexOf("[") > before.lastIndexOf("]")) return false;
@@ -135,7 +136,7 @@ const codeSpan: Rule = (scan) => {
 const mention: Rule = (scan) => {
   const [typed, numbers] = matchAt(scan.text, scan.at, MENTION_HERE) ?? [];
   if (!typed || !numbers || !parseItem(numbers)) return false;
-  return link(scan, scan.at, scan.at + typed.length, scan.context.around.mention(numbers), typed);
+  return link(scan, scan.at, scan.at + typed.length, scan.post.context.mention(numbers), typed);
 };
 
 const either =
@@ -163,11 +164,11 @@ const RULES: Record<string, Rule> = {
 };
 
 /** `text` has no space at either end. */
-export function fastInline(text: string, context: FastContext): string | undefined {
-  const scan = { context, text, at: 0, flushed: 0, html: "" };
+export function fastInline(text: string, post: FastPost): string | undefined {
+  const scan = { post, text, at: 0, flushed: 0, html: "" };
   for (let found = matchAt(text, 0, SIGN); found; found = matchAt(text, scan.at, SIGN)) {
     scan.at = found.index;
-    context.steps += STEPS_PER_SIGN;
+    post.steps += STEPS_PER_SIGN;
     if (!RULES[text.charAt(scan.at)]?.(scan)) return undefined;
   }
   return scan.html + text.slice(scan.flushed);

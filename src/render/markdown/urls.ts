@@ -1,6 +1,6 @@
-// What counts as an address, where a bare one ends, and where it leads.
+// What counts as a URL, where a bare one ends, and where it leads.
 
-export const LONGEST_ADDRESS = 4000;
+export const MAX_URL_LENGTH = 4000;
 export const CJK = String.raw`\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{scx=Hangul}\uff00-\uffef`;
 
 const FILE_ENDING = /\.(?:html?|php|aspx?|md|txt|pdf|png|jpe?g|gif|svg|webp|zip|js|json|ts|py|sh|cpp|xml|css|exe)$/i;
@@ -9,9 +9,9 @@ const MAIL = /^[\w.+-]{1,64}@(?:[a-z\d-]{1,63}\.){1,10}[a-z]{2,24}(?![a-z\d@-]|:
 /** A page of this forum, written without its first slash. */
 const FORUM_PAGE = /^(?:\.\.?\/)*((?:\d{5,}|about|help)(?:[/?#].*)?|(?:boards\/|static\/|search\?).+)$/;
 
-/** The address that a person means by a link's destination; empty if it is none, as in `handlers[i](event)`. */
-export function addressMeant(typed: string): string {
-  if (typed.length > LONGEST_ADDRESS) return "";
+/** The URL that a person means by a link's destination; empty if it is none, as in `handlers[i](event)`. */
+export function intendedUrl(typed: string): string {
+  if (typed.length > MAX_URL_LENGTH) return "";
   if (/^(?:https?:\/\/[^/]|mailto:|\/(?![/\\])|[#?].)/i.test(typed)) return typed;
   if (MAIL.exec(typed)?.[0] === typed) return FILE_ENDING.test(typed) ? "" : `mailto:${typed}`;
   const domain = DOMAIN.exec(typed)?.[0];
@@ -25,7 +25,7 @@ const HOST =
 /** Spaces, signs that close a spoiler, and the quotes and stops of any script. A joiner inside a word is part of it. */
 const PATH_END =
   /[\s<>"`“”«»„…—、。，；：！？「」『』【】（）《》،؛؟۔।॥։።\ufffd]|(?![\u200c\u200d]\p{L})\p{Cf}|\|\||!<|\.{3}(?!\w)/u;
-/** Scripts without spaces go straight on after an address. */
+/** Scripts without spaces go straight on after a URL. */
 const SCRIPT_CHANGE = new RegExp(`(?<=[a-zA-Z\\d*])[${CJK}\\p{sc=Thai}]`, "u");
 const CLOSERS: Record<string, string> = { ")": "(", "]": "[", "}": "{" };
 
@@ -34,7 +34,7 @@ function upTo(text: string, end: RegExp): string {
   return at < 0 ? text : text.slice(0, at);
 }
 
-/** Up to the first bracket that closes what the address did not open. */
+/** Up to the first bracket that closes what the URL did not open. */
 function balanced(path: string): string {
   const open: string[] = [];
   for (const { 0: bracket, index } of path.matchAll(/[()[\]{}]/g)) {
@@ -45,10 +45,10 @@ function balanced(path: string): string {
 }
 
 /**
- * The address that `text` begins with, as far as a person sees it go; empty if there is none.
+ * The URL that `text` begins with, as far as a person sees it go; empty if there is none.
  * `openMarkers` are the signs of emphasis that are open before it, and so belong to the text if they stand at its end.
  */
-export function bareAddressAt(text: string, openMarkers: string): string {
+export function bareUrlAt(text: string, openMarkers: string): string {
   const scheme = /^mailto:/i.exec(text)?.[0] ?? "";
   const mail = MAIL.exec(text.slice(scheme.length))?.[0];
   if (mail) return FILE_ENDING.test(mail) ? "" : scheme + mail;
@@ -58,9 +58,9 @@ export function bareAddressAt(text: string, openMarkers: string): string {
   let path = /[/?#]/.test(text[host.length] ?? "") ? balanced(upTo(text.slice(host.length), PATH_END)) : "";
   // The titles of wiki pages mix scripts.
   if (!path.startsWith("/wiki/")) path = upTo(path, SCRIPT_CHANGE);
-  const address = host + path;
+  const url = host + path;
   const trailing = `.,;:!?'’*([${openMarkers}${path ? "" : "_-"}`;
-  let end = address.length;
-  while (end > 0 && trailing.includes(address.charAt(end - 1))) end--;
-  return address.slice(0, end);
+  let end = url.length;
+  while (end > 0 && trailing.includes(url.charAt(end - 1))) end--;
+  return url.slice(0, end);
 }

@@ -1,14 +1,14 @@
 // Where the links in a text lead from the place where it is shown: at the root, under a sub-path, or in an export.
 import { formatItem, padId, parseId, parseItem } from "../model/ids.js";
 import type { Links } from "./links.js";
-import type { Surroundings } from "./markdown/html.js";
+import type { MarkupContext } from "./markdown/html.js";
 
 /** The forum's own paths. Any other path may be meant for the site around the forum. */
 const FORUM_PATH =
   /^\/(?:(?:api|boards|by|static)\/|(?:\d+(?:\/\d+)?(?:\/feed\.atom)?|about|feed\.atom|help|recent(?:\.atom)?|search|)\/?(?:[?#]|$))/;
 
 /** `topic` is the one that `>>34` refers to; 0 where there is none. */
-export function surroundingsOf(links: Links, topic: number, spoilerLabel: string): Surroundings {
+export function markupContextOf(links: Links, topic: number, spoilerLabel: string): MarkupContext {
   const toPost = (id: number, post: number | undefined): string | undefined =>
     id && post ? links.page(`/${formatItem({ topic: id, post })}`) : undefined;
   return {
@@ -17,7 +17,7 @@ export function surroundingsOf(links: Links, topic: number, spoilerLabel: string
       const item = parseItem(numbers);
       return item?.post ? toPost(item.topic, item.post) : toPost(topic, item?.topic);
     },
-    address(href: string): string | undefined {
+    url(href: string): string | undefined {
       // These would otherwise depend on the page, feed or preview that shows the post.
       if (topic && /^[#?]/.test(href))
         return toPost(topic, parseId(href.replace(/^#p/, ""))) ?? links.page(`/${padId(topic)}${href}`);

@@ -1,8 +1,8 @@
-// Lets the requests that one turn of the event loop takes up share work. All of them had arrived before that turn.
+// Batches the work of the requests that one iteration of the event loop handles. All of them had arrived before it began.
 import { setImmediate } from "node:timers/promises";
 
-/** Calls `read` at most once a turn. */
-export function oncePerTurn<Value extends object>(read: () => Value): () => Value {
+/** Calls `read` at most once in each iteration. */
+export function oncePerIteration<Value extends object>(read: () => Value): () => Value {
   let value: Value | undefined;
   return () => {
     if (!value) {
@@ -15,11 +15,11 @@ export function oncePerTurn<Value extends object>(read: () => Value): () => Valu
   };
 }
 
-/** Those who wait for this go on in step, each doing one stage before any does the next: the caches stay warm. */
-export const endOfTurn: () => Promise<void> = oncePerTurn(() => setImmediate());
+/** Resolves at the next setImmediate, so that concurrent requests are batched: all do one stage before any does the next. */
+export const nextImmediate: () => Promise<void> = oncePerIteration(() => setImmediate());
 
-/** Gives a function that collects values by key. At the end of the turn, `use` gets each key's values at once. */
-export function gatheredPerTurn(
+/** Returns a function that collects values by key. At the end of the iteration, `use` gets each key's values at once. */
+export function batchedPerIteration(
   use: (key: string, values: string[]) => void,
 ): (key: string, value: string) => Promise<void> {
   const batches = new Map<string, { values: string[]; done: Promise<void> }>();
@@ -27,7 +27,7 @@ export function gatheredPerTurn(
     let batch = batches.get(key);
     if (!batch) {
       const values: string[] = [];
-      const done = endOfTurn().then(() => {
+      const done = nextImmediate().then(() => {
         batches.delete(key);
         use(key, values);
       });
