@@ -31,13 +31,12 @@ const ENTITIES: Record<string, string> = {
   "'": "&#39;",
   "<": "&lt;",
   ">": "&gt;",
-  "`": "&#96;",
   "\\": "&#92;",
 };
 
 /** Escapes as `{{ text }}` does. */
 export const escapeAsTemplate = (text: string): string =>
-  /[&"'<>`\\]/.test(text) ? text.replace(/[&"'<>`\\]/g, (sign) => ENTITIES[sign] ?? sign) : text;
+  /[&"'<>\\]/.test(text) ? text.replace(/[&"'<>\\]/g, (sign) => ENTITIES[sign] ?? sign) : text;
 
 export function loadTemplates(
   files: Map<string, ThemeFile>,
@@ -54,11 +53,14 @@ export function loadTemplates(
   const loader: nunjucks.ILoader = {
     getSource(name: string) {
       const src = sourceOf(name);
+      // nunjucks would throw an included template's syntax error asynchronously, past every `catch`.
+      if (src !== undefined && own.includes(name.replace(/^\.\//, "")))
+        new nunjucks.Template(src, environment, name, true);
       // nunjucks takes null for "not found", which its type declarations do not know.
       return (src === undefined ? null : { src, path: name, noCache: false }) as nunjucks.LoaderSource;
     },
   };
-  const environment = new nunjucks.Environment(loader, {
+  const environment: nunjucks.Environment = new nunjucks.Environment(loader, {
     autoescape: true,
     trimBlocks: true,
     lstripBlocks: true,
@@ -67,8 +69,7 @@ export function loadTemplates(
   for (const [name, value] of Object.entries(globals)) environment.addGlobal(name, value);
   for (const [name, filter] of Object.entries(filters))
     environment.addFilter(name, filter as (...values: unknown[]) => unknown);
-  nameFailingFilters(environment);
-  compileEagerly(environment);
+  nameFailingFilters(environment, ownText);
 
   function compileProblem(name: string): string | undefined {
     const { error } = attempt(() => new nunjucks.Template(sourceOf(name) ?? "", environment, name, true));
@@ -118,28 +119,17 @@ export function loadTemplates(
   };
 }
 
-/** An included template is otherwise compiled as it is rendered, and its syntax error thrown later, past every `catch`. */
-function compileEagerly(environment: nunjucks.Environment): void {
-  const getTemplate = environment.getTemplate.bind(environment);
-  const eager = (name: string, second?: unknown, ...rest: unknown[]): unknown =>
-    Reflect.apply(
-      getTemplate,
-      environment,
-      typeof second === "function" ? [name, true, second] : [name, true, ...rest],
-    );
-  Object.assign(environment, { getTemplate: eager });
-}
-
-/** A filter's own error names neither the filter nor its line. */
-function nameFailingFilters(environment: nunjucks.Environment): void {
-  const getFilter = environment.getFilter.bind(environment);
-  environment.getFilter = (name) =>
-    function (this: unknown, ...values: unknown[]): unknown {
-      const filter = getFilter(name);
+/** A filter's own error names neither the filter nor its line. So each that `source` may call is wrapped. */
+function nameFailingFilters(environment: nunjucks.Environment, source: string): void {
+  for (const name of new Set(source.match(/(?<=(?:\||\bfilter\s)\s{0,100})\w+/g))) {
+    const filter = attempt(() => environment.getFilter(name)).value;
+    if (!filter) continue;
+    environment.addFilter(name, function (this: unknown, ...values: unknown[]): unknown {
       const { value, error } = attempt(() => filter.apply(this, values));
       if (error) throw new Error(`the filter ${name} failed: ${errorMessage(error)}`);
       return value;
-    };
+    });
+  }
 }
 
 const causeOf = (error: unknown): string =>

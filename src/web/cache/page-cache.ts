@@ -106,7 +106,8 @@ export function createPageCache({ indexer, now }: Forum, preparer: PagePreparer,
   }
 
   async function render(request: FastifyRequest, target: Target): Promise<PreparedPage> {
-    const page = await queue.run(request, () => peekFresh(target) ?? renderIfQuick(target));
+    const line = entries.peek(target.cacheKey) ? "refresh" : "new";
+    const page = await queue.run(request, () => peekFresh(target) ?? renderIfQuick(target), line);
     return page ?? queue.runInSlices(request, costlySteps(target));
   }
 

@@ -4,7 +4,7 @@ import { EventEmitter, once } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import type { FastifyRequest } from "fastify";
 import { networkOf } from "../../model/ip-addresses.js";
-import { createFairQueue } from "../../platform/fair-queue.js";
+import { createFairQueue, type FairQueue } from "../../platform/fair-queue.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
 import type { Peers } from "../http/peers.js";
 import { HttpError } from "../http/responses.js";
@@ -19,15 +19,18 @@ const OVERLOADED = new HttpError(503, "error.503");
 /** The visitor closed the connection while waiting, so nothing was rendered. */
 export class HungUp extends Error {}
 
-/** Networks take turns. Both ways to run reject with a 503 if too many wait, and with `HungUp`. */
+/** Round-robin between networks. Both ways to run reject with a 503 if too many wait, and with `HungUp`. */
 export interface RenderQueue {
-  /** For work of a few milliseconds. */
-  run<Result>(request: FastifyRequest, work: () => Result): Promise<Result>;
+  /**
+   * For work of a few milliseconds. Refreshes of stale pages have a line of their own, so that readers who share an IP
+   * address with a crawler still get the pages that are in use.
+   */
+  run<Result>(request: FastifyRequest, work: () => Result, line?: "new" | "refresh"): Promise<Result>;
   /** For costly work, which has a queue of its own. */
   runInSlices<Result>(request: FastifyRequest, steps: Steps<Result>): Promise<Result>;
   /** Gives a request that writes precedence until it settles. */
   trackWrite<Result>(write: () => Result | Promise<Result>): Promise<Result>;
-  /** The network whose turn a request waits for. */
+  /** The network in whose line a request waits. */
   ownerOf(request: FastifyRequest): string;
 }
 
@@ -48,9 +51,14 @@ export function createRenderQueue(peers: Peers): RenderQueue {
   }
 
   /** Settles with the work, while its place in the queue is held through the pause after it. */
-  function enqueue<Result>(queue: typeof quick, request: FastifyRequest, work: () => Promise<Result>): Promise<Result> {
+  function enqueue<Result>(
+    queue: FairQueue,
+    line: string,
+    request: FastifyRequest,
+    work: () => Promise<Result>,
+  ): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const job = queue(ownerOf(request), async () => {
+      const job = queue(`${line} ${ownerOf(request)}`, async () => {
         if (request.socket.destroyed) return reject(new HungUp());
         await work().then(resolve, reject);
         await letOthersGoFirst();
@@ -62,8 +70,9 @@ export function createRenderQueue(peers: Peers): RenderQueue {
 
   return {
     ownerOf,
-    run: (request, work) => enqueue(quick, request, async () => work()),
-    runInSlices: (request, steps) => enqueue(costly, request, () => inSlices(steps, { pause: letOthersGoFirst })),
+    run: (request, work, line = "new") => enqueue(quick, line, request, async () => work()),
+    runInSlices: (request, steps) =>
+      enqueue(costly, "new", request, () => inSlices(steps, { pause: letOthersGoFirst })),
     async trackWrite(write) {
       writes++;
       try {
