@@ -31,7 +31,7 @@ export interface SearchIndex {
 }
 
 export function openSearchIndex(db: RowReader, within: SearchFilter): SearchIndex {
-  const maxRowid = db.row<[number | null]>("SELECT max(id) FROM search_content")?.[0] ?? 0;
+  const maxRowid = db.row<[number]>("SELECT rowid FROM search ORDER BY rowid DESC LIMIT 1")?.[0] ?? 0;
   const sample = sampleOf(db, maxRowid);
   const scope = scopeOf(db, within, maxRowid);
 

@@ -68,7 +68,7 @@ function columnsOf(item: Item, text: SearchText, vocabulary: Vocabulary): string
 export function indexedLengths(catalog: Catalog, topic: number, posts: number[]): Map<number, number> {
   return new Map(
     catalog.rows<[number, number]>(
-      `SELECT post, length(c2) FROM items JOIN search_content ON id = doc
+      `SELECT post, length(body) FROM items CROSS JOIN search ON search.rowid = doc
        WHERE topic = ? AND post IN (SELECT value FROM json_each(?))`,
       topic,
       JSON.stringify(posts),

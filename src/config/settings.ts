@@ -51,10 +51,10 @@ const nonEmptyText = text("text that is not empty", (value) => value.trim() !== 
 const fileName = text("the name of a file, without a folder", (value) => /^[^./\\][^/\\]*$/.test(value));
 const timeZone = text("a zone such as Europe/Berlin", (value) => value === "UTC" || IANAZone.isValidZone(value));
 const pattern = text("a regular expression", isValidRegExp);
-const httpUrl = text("an http or https address without a password", isHttpUrlOrEmpty);
+const httpUrl = text("an http or https URL", isHttpUrlOrEmpty);
 const baseUrl = text(
-  "an address such as https://example.org/talk/",
-  (value) => isHttpUrlOrEmpty(value) && !/[?#]|\/\/.*\/.*[:*]/.test(value),
+  "a URL such as https://example.org/talk/",
+  (value) => isHttpUrlOrEmpty(value) && !/[?#]|^[^/]*\/\/[^/]*@|\/\/.*\/.*[:*]/.test(value),
 );
 const ipRanges = list("a list of addresses or ranges, such as 127.0.0.1 or 10.0.0.0/8", (values) =>
   values.every(parseIpRange),
@@ -87,36 +87,36 @@ const mailboxes: SettingType<string[]> = {
 };
 
 const SETTINGS = {
-  host: setting(nonEmptyText, "127.0.0.1", "The address to listen on."),
+  host: setting(nonEmptyText, "127.0.0.1", "The IP address to listen on."),
   port: setting(integer(0, 65_535), 9393, "The port to listen on; 0 takes any free one."),
   socket: setting(socketPath, "", "A Unix socket to listen on, in place of host and port."),
-  base_url: setting(baseUrl, "", "The public address, which may have a sub-path."),
-  trusted_proxies: setting(ipRanges, [], "Addresses or ranges whose X-Forwarded-For is believed."),
-  use_addresses: setting(flag, true, "False where all visitors share one address, as on an onion service."),
+  base_url: setting(baseUrl, "", "The public URL, which may have a sub-path."),
+  trusted_proxies: setting(ipRanges, [], "IP addresses or ranges whose X-Forwarded-For is trusted."),
+  use_addresses: setting(flag, true, "False where all visitors share one IP address (onion services)."),
   title: setting(nonEmptyText, "Engawa", "The forum's name."),
   description: setting(anyText, "", "A line about the forum, for its front page and for search engines."),
   language: setting(nonEmptyText, "en", "The interface's language: en, de, es, ja, ar, or one that you add."),
   time_zone: setting(timeZone, "UTC", "The zone in which times are shown."),
   boards: setting(boards, [], "The names of the boards, if you want any."),
-  enable_maptcha: setting(flag, true, "Whether posters answer a sum, or a question of yours."),
+  enable_maptcha: setting(flag, true, "Whether posting needs a captcha: a sum, or a question of yours."),
   enable_script: setting(flag, false, "Whether pages load the one optional script."),
-  moderation: setting(oneOf("off", "suspect", "all"), "off", "What waits for a moderator: off, suspect or all."),
-  max_queue: setting(integer(1, 1_000_000), 500, "How many items may wait; further posters are asked to come back."),
+  moderation: setting(oneOf("off", "suspect", "all"), "off", "Which posts are held for approval: off, suspect or all."),
+  max_queue: setting(integer(1, 1_000_000), 500, "The size of the moderation queue; when full, posts are refused."),
   moderator_header: setting(headerName, "", "The header in which a trusted proxy names a signed-in moderator."),
-  webhook_url: { ...setting(httpUrl, "", "Where to announce held items and reports."), secret: true },
-  smtp_url: { ...setting(smtpUrl, "", "The mail server through which moderators are told."), secret: true },
-  alert_from: setting(mailbox, "", "The sender of those mails."),
-  alert_to: setting(mailboxes, [], "Who gets those mails."),
-  alert_on: setting(oneOf("queue", "all"), "queue", "What mail and webhook tell of: queue, or all posts too."),
-  posts_per_minute: setting(integer(0, 1_000_000), 6, "For one address (IPv6: one /64); 0 is no limit."),
+  webhook_url: { ...setting(httpUrl, "", "The webhook for alerts of held items and reports."), secret: true },
+  smtp_url: { ...setting(smtpUrl, "", "The mail server for alerts to moderators."), secret: true },
+  alert_from: setting(mailbox, "", "The sender of alert emails."),
+  alert_to: setting(mailboxes, [], "The recipients of alert emails."),
+  alert_on: setting(oneOf("queue", "all"), "queue", "What raises an alert: queue, or all posts too."),
+  posts_per_minute: setting(integer(0, 1_000_000), 6, "The rate limit per IP address (IPv6: per /64); 0 is none."),
   edit_minutes: setting(integer(0, 100_000_000), 60, "How long an author may edit; 0 is not at all."),
-  address_days: setting(integer(0, 3650), 7, "How long posters' addresses are kept; 0 keeps none."),
+  address_days: setting(integer(0, 3650), 7, "How long posters' IP addresses are kept; 0 keeps none."),
   topics_per_page: setting(integer(1, 10_000), 50, "Topics on a page of the list."),
   posts_per_page: setting(integer(1, 10_000), 50, "Posts on a page of a topic."),
   max_title: setting(integer(1, 10_000), 200, "The longest title, in characters."),
   max_author: setting(integer(1, 10_000), 60, "The longest name, in characters."),
   max_content: setting(integer(1, 1_000_000), 20_000, "The longest message, in characters."),
-  markup: setting(oneOf("markdown", "plain"), "markdown", "How new posts are read: markdown or plain."),
+  markup: setting(oneOf("markdown", "plain"), "markdown", "The default markup of new posts: markdown or plain."),
   pictures: setting(
     oneOf("off", "held", "on"),
     "off",
@@ -140,10 +140,10 @@ const SETTINGS = {
   file_re: setting(pattern, String.raw`[^\.]{1,80}\.[^\.]{0,3}[^~]`, "What a static file's whole name must match."),
   shared_cache_seconds: setting(integer(0, 86_400), 0, "Above 0, shared caches may keep public pages this long."),
   cache_dir: setting(anyText, "", "Where the catalog lives; by default under ~/.cache/engawa."),
-  request_seconds: setting(integer(1, 3600), 30, "How long a request may take to arrive."),
-  metrics_host: setting(nonEmptyText, "127.0.0.1", "The address to listen on for metrics, which have no password."),
+  request_seconds: setting(integer(1, 3600), 30, "The timeout for receiving a request."),
+  metrics_host: setting(nonEmptyText, "127.0.0.1", "The IP address to serve metrics on. They have no password."),
   metrics_port: setting(integer(0, 65_535), 0, "A port for Prometheus metrics; 0 is off."),
-  log_level: setting(oneOf(...LOG_LEVELS), "info", "The least that is logged: debug, info, warn or error."),
+  log_level: setting(oneOf(...LOG_LEVELS), "info", "The lowest level that is logged: debug, info, warn or error."),
 };
 
 export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]["defaultValue"] };
@@ -155,7 +155,7 @@ export function withoutSecrets(config: Config): Record<string, unknown> {
 }
 
 function isHttpUrlOrEmpty(value: string): boolean {
-  return value === "" || (/^https?:\/\/[^/@]+(\/|$)/i.test(value) && URL.canParse(value));
+  return value === "" || (/^https?:\/\/[^/]+(\/|$)/i.test(value) && URL.canParse(value));
 }
 
 function isValidRegExp(value: string): boolean {

@@ -31,9 +31,13 @@ export function createRateLimit(perMinute: number, now: () => number): RateLimit
     count(network: string): () => void {
       if (perMinute === 0) return () => {};
       const times = recent(network);
-      times.push(now());
+      const time = now();
+      times.push(time);
       timestamps.set(network, times);
-      return () => void times.pop();
+      return () => {
+        const at = times.lastIndexOf(time);
+        if (at >= 0) times.splice(at, 1);
+      };
     },
   };
 }

@@ -119,3 +119,9 @@ test("each mail address is exactly one, and mail is set wholly or not at all", (
   assert.throws(() => loadConfig("", onlyUrl), /alert_from and alert_to are not set/);
   assert.throws(() => loadConfig("", { ...MAIL, ENGAWA_SMTP_URL: "" }), /smtp_url is not set/);
 });
+
+test("the webhook's URL may hold a password, and the public one may not", () => {
+  const url = "https://name:secret@forum.example/";
+  assert.equal(loadConfig("", { ENGAWA_WEBHOOK_URL: url }).webhook_url, url);
+  assert.throws(() => loadConfig("", { ENGAWA_BASE_URL: url }), /base_url/);
+});

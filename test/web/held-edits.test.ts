@@ -161,3 +161,13 @@ test("an edit that replaced its approved words when it was held still waits, and
   await site.cli("approve", "1");
   assert.deepEqual(postsOn(await site.get("/00001")), ["edited", "reply"]);
 });
+
+test("an edit of a public reply needs a place in the queue, also while its topic is held", async (t) => {
+  const site = await startForum(t, { settings: { moderation: "all", max_queue: 1 } });
+  await site.post("/", { title: "T", content: "opening" });
+  await site.cli("approve", "1");
+  const link = await site.post("/00001", { content: "reply" });
+  await site.cli("approve", "1/2");
+  await site.cli("undo", "1");
+  assert.equal((await site.submit(to("edit", link), { content: "changed" })).status, 503);
+});

@@ -12,7 +12,7 @@ import { type Item, isPost } from "../../model/ids.js";
 import { descriptionsOf, picturesOf, withDescriptions } from "../../model/pictures.js";
 import type { ItemRecord, State } from "../../model/records.js";
 import { mainRecordOf, type OwnedSubmission, recordsOf, type Submission } from "../../model/submission.js";
-import { hasHeldEdit, isPublic, standingOf } from "../../model/visibility.js";
+import { hasHeldEdit, isPublic, queuedSince, standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission, readSubmission } from "../readers/read.js";
 import { eraseFromSpamExamples } from "../spam/examples.js";
@@ -113,7 +113,7 @@ export async function edit(
       topic: item.topic,
       signature: record.signature,
       editedItem: item,
-      isQueued: owned.state === "held",
+      isQueued: recordsOf(owned).some((part) => queuedSince(part) !== undefined),
     };
     const result = await admission.check(candidate, form, visitor, () => checkTexts(forum, draft));
     if (result.problems) return result.problems;

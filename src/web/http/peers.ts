@@ -40,7 +40,7 @@ export interface Peers {
 }
 
 const UNTRUSTED_PROXY =
-  "Requests arrive through a proxy, but trusted_proxies is not set, so all visitors share one rate limit. " +
+  "Requests arrive through a proxy, but trusted_proxies is not set, so all visitors share one rate limit, and one line for uncached pages. " +
   "Set trusted_proxies to the proxy's address";
 const MISSING_FORWARDED_FOR =
   "A request came over the socket without X-Forwarded-For. All such visitors share one rate limit, and could forge " +
