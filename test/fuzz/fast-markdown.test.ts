@@ -67,10 +67,11 @@ const lines = joined(fc.oneof({ weight: 4, arbitrary: line }, weighted([3, [""]]
 /** Fails too if fewer than `minShare` of the texts take the fast path, since only those prove anything. */
 function assertSameAsParser(texts, seed, runs, minShare) {
   let fast = 0;
-  const property = fc.property(texts, fc.constantFrom(...PLACES), (text, around) => {
-    if (fastMarkdownToHtml(text, around) === undefined) return;
+  const property = fc.property(texts, fc.nat(PLACES.length - 1), (text, place) => {
+    const context = PLACES[place];
+    if (fastMarkdownToHtml(text, context) === undefined) return;
     fast++;
-    assert.equal(renderMarkup(text, "markdown", around), parseAndSanitize(text, around));
+    assert.equal(renderMarkup(text, "markdown", context), parseAndSanitize(text, context));
     assert.equal(wordsOfMarkup(text, "markdown"), parseWords(text).replace(/\s+/g, " ").trim());
   });
   fc.assert(property, { seed, numRuns: runs * RUNS });
@@ -81,6 +82,9 @@ test("the fast path equals the parser on the signs of one line", () =>
   assertSameAsParser(joined(piece, 12), 1, 2000, 0.3));
 
 test("the fast path equals the parser on quotes, lists and code", () => assertSameAsParser(lines, 2, 2000, 0.2));
+
+test("the fast path equals the parser on a path that ends in a host name", () =>
+  assertSameAsParser(fc.constantFrom("a\\www.a.example", "a\\b.example"), 3, 10, 0.1));
 
 test("the fast path equals the parser on everyday posts", () => {
   const everyday = fc.integer({ min: 1, max: 10 ** 6 }).map((seed) => createWriter(seed).content());

@@ -160,7 +160,7 @@ const RULES: Record<string, Rule> = {
   "@": textIf(/(?<![\w.+-])@/y),
   $: textIf(/\$(?![^$]*\$)/y),
   "~": textIf(/~(?!~)/y),
-  "\\": textIf(/\\(?=[a-z\d][^\s!-,/;-@[\]^`{-~]*(?:$|[ \n]))/iy),
+  "\\": textIf(/\\(?!\S*www\.)(?=[a-z\d][^\s!-,/;-@[\]^`{-~]*(?:$|[ \n]))/iy),
 };
 
 /** `text` has no space at either end. */
