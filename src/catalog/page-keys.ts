@@ -1,4 +1,5 @@
-// Removes erased words from FTS5's shadow table search_idx, which secure-delete leaves alone.
+// Removes erased words from FTS5's shadow table search_idx, which secure-delete leaves alone. The only public way
+// is `optimize`, which rewrites the whole index.
 // That table has a key for each leaf page: a prefix of the term that was first on the page when it was written.
 // The format is described at the top of SQLite's fts5_index.c.
 import type { Catalog } from "./catalog.js";

@@ -35,7 +35,7 @@ export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
     if (!columns) return null;
     const { lastInsertRowid } = catalog.run(
       `INSERT INTO search VALUES (?, ?, ?, ?,
-         '${BLOCK_TAG}' || ((SELECT coalesce(max(id), 0) + 1 FROM search_content) / ${BLOCK_ROWS}))`,
+         '${BLOCK_TAG}' || ((coalesce((SELECT rowid FROM search ORDER BY rowid DESC LIMIT 1), 0) + 1) / ${BLOCK_ROWS}))`,
       ...columns,
     );
     return Number(lastInsertRowid);
