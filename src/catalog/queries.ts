@@ -24,16 +24,31 @@ export function countTopics(catalog: Catalog, board?: string): number {
   return numberFrom(catalog, "SELECT sum(topics) FROM counts WHERE ?1 IS NULL OR board = ?1", board ?? null);
 }
 
-/** A topic's row. For an unknown topic the stamp is empty, like that of a missing folder. */
-export function knownTopic(
-  catalog: Catalog,
-  id: number,
-): TopicSummary & { stamp: string; listed: boolean; latest: number } {
-  const [stamp, listed, replies, active, latest] = catalog.row<[string, number, number, number, number]>(
-    "SELECT stamp, listed, replies, active, latest FROM topics WHERE id = ?",
-    id,
-  ) ?? ["", 0, 0, -1, 0];
+export interface KnownTopic extends TopicSummary {
+  stamp: string;
+  listed: boolean;
+  latest: number;
+}
+
+type TopicRow = [id: number, stamp: string, listed: number, replies: number, active: number, latest: number];
+const TOPIC_COLUMNS = "id, stamp, listed, replies, active, latest";
+
+function knownTopicOf([id, stamp, listed, replies, active, latest]: TopicRow): KnownTopic {
   return { id, stamp, listed: listed === 1, replies, active, latest };
+}
+
+/** For an unknown topic the stamp is empty, like that of a missing folder. */
+export const knownTopic = (catalog: Catalog, id: number): KnownTopic =>
+  knownTopicOf(catalog.row<TopicRow>(`SELECT ${TOPIC_COLUMNS} FROM topics WHERE id = ?`, id) ?? [id, "", 0, 0, -1, 0]);
+
+/** One query, for a page of a list. Unknown topics are left out. */
+export function knownTopics(catalog: Catalog, ids: number[]): Map<number, KnownTopic> {
+  const rows = jsonRows<TopicRow>(
+    catalog,
+    `SELECT json_group_array(json_array(${TOPIC_COLUMNS})) FROM topics WHERE id IN (SELECT value FROM json_each(?))`,
+    JSON.stringify(ids),
+  );
+  return new Map(rows.map((row) => [row[0], knownTopicOf(row)]));
 }
 
 const stampsFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): Map<number, string> =>

@@ -38,13 +38,16 @@ export function topicIdsOf(catalog: Catalog, list: TopicList, limit = -1, offset
   return fromEnd ? ids.reverse() : ids;
 }
 
-/** Those of `topics` that are in the list, in its order, each with the topic just above it. */
+/**
+ * Those of `topics` that are in the list, in its order, each with the topic just above it.
+ * Without the unary plus, SQLite would use only the first column of its index, and scan the list.
+ */
 function placesOf(catalog: Catalog, list: TopicList, topics: number[]): [id: number, above: number | null][] {
   const columns = SORT_COLUMNS[list.sort];
   return jsonRows(
     catalog,
     `SELECT json_group_array(json_array(id, above)) FROM (
-       SELECT id, (SELECT id FROM topics WHERE ${conditionOf(list)} AND (${columns}) > (${columns.map((name) => `moved.${name}`)})
+       SELECT id, (SELECT id FROM topics WHERE ${conditionOf(list)} AND (${columns}) > (${columns.map((name) => `+moved.${name}`)})
                    ORDER BY ${orderOf(list, "ASC")} LIMIT 1) AS above
        FROM topics AS moved NOT INDEXED WHERE id IN (SELECT value FROM json_each(?2)) AND ${conditionOf(list)}
        ORDER BY ${orderOf(list, "DESC")})`,

@@ -108,7 +108,7 @@ export async function size(t, store) {
     rateAfterPost(forum, `/?page=${forum.step * 10}`),
   );
   await compare("A warm page", 15, async (forum) => (await wrk(`${forum.url}00501`, 1)).rate);
-  await compare("Posting", 15, async (forum) => {
+  await compare("Posting", 7, async (forum) => {
     const topics = range(1, 100).map((at) => at * 10 * forum.step);
     const rate = await postingRate(t, forum, 1000, (at) => topics[at % topics.length]);
     await restore(forum, topics);

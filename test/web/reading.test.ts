@@ -78,7 +78,11 @@ test("what is held or removed is nowhere to be seen", async (t) => {
   ]) {
     const page = await site.get(link);
     assert.equal(page.status, 200);
-    assert.doesNotMatch(page.text, /zyzzyva|00003|00004|p00002|00001\/00002|2033/, link);
+    assert.doesNotMatch(
+      page.text.replace(/name="maptcha" value="\w+"/, ""),
+      /zyzzyva|00003|00004|p00002|00001\/00002|2033/,
+      link,
+    );
   }
   for (const link of [
     "/00003",

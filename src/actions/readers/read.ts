@@ -2,7 +2,9 @@
 // truth: where the two disagree, the topic is indexed again and the page read anew.
 import {
   countTopics,
+  type KnownTopic,
   knownTopic,
+  knownTopics,
   listedTopicIds,
   positionByTime,
   postStamps,
@@ -36,12 +38,16 @@ const MAX_REREADS = 3;
 // The protocol allows 50,000 URLs in a file; a fifth of that is made without a pause that others would notice.
 const SITEMAP_TOPICS = 10_000;
 
-/** A topic as listed; undefined if it is not there, held or removed. */
-export function readTopic({ store: { items }, catalog, indexer }: Forum, id: number): TopicEntry | undefined {
+/** A topic as listed; undefined if it is not there, held or removed. Pass its `row` in the catalog if that is at hand. */
+export function readTopic(
+  { store: { items }, catalog, indexer }: Forum,
+  id: number,
+  row?: KnownTopic,
+): TopicEntry | undefined {
   const folder = items.folder(id);
   const { value: record, stamp } = items.topic(id);
   const listed = isTopicListed(record, () => items.post(openingItem(id)).value);
-  let known = knownTopic(catalog, id);
+  let known = row ?? knownTopic(catalog, id);
   const visibilityChanged = stamp !== "" && listed !== known.listed;
   const folderChanged = known.stamp !== folder.stamp;
   if (visibilityChanged || folderChanged) {
@@ -80,7 +86,8 @@ export function* readWholeList(forum: Forum, board: Board | undefined): Generato
 }
 
 function listPageOf(forum: Forum, place: Pick<ListPage, "board" | "sort" | "paging">, ids: number[]): ListPage {
-  const topics = ids.flatMap((id) => readTopic(forum, id) ?? []);
+  const rows = knownTopics(forum.catalog, ids);
+  const topics = ids.flatMap((id) => readTopic(forum, id, rows.get(id)) ?? []);
   return { ...place, topics, isCurrent: watchTopics(forum, topics), allIds: () => listedTopicIds(forum.catalog) };
 }
 

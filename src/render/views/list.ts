@@ -15,7 +15,9 @@ export function renderList(site: Site, page: ListPage, check: Check, readOnly: b
   const home = links.list({ board: board?.id });
   return templates.render(site.config.topics_tpl, {
     check,
-    topics: inOrder(page.topics.map(({ id, record }) => [padId(id), metadataOf(site, topicItem(id), record)])),
+    topics:
+      templates.hasOwn &&
+      inOrder(page.topics.map(({ id, record }) => [padId(id), metadataOf(site, topicItem(id), record)])),
     all_topic_ids: templates.mentions("all_topic_ids") ? page.allIds().map(padId) : [],
     ...positionsOf(paging),
     board,
