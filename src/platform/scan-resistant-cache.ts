@@ -11,12 +11,10 @@ const REMEMBERED_KEYS = 10_000;
 export interface ScanResistantCache<Value> {
   /** Counts a use. */
   get(key: string): Value | undefined;
-  /** Counts none. */
+  /** Like `get`, without counting a use. */
   peek(key: string): Value | undefined;
   /** Counts a use if the key is not in the cache, since `get` could not. */
   set(key: string, value: Value, size: number): void;
-  /** Drops the values, and keeps their counts. */
-  clear(): void;
 }
 
 interface Usage {
@@ -55,15 +53,15 @@ export function createScanResistantCache<Value>(maxSize: number, now: () => numb
     return usage;
   }
 
-  /** Whether main has room, or all that the slot would evict is used less. One use alone evicts nothing. */
-  function earnsPlace({ size, usage }: Slot<Value>): boolean {
+  /** The admission policy: main has room, or all that the slot would evict is used less. One use alone evicts nothing. */
+  function isAdmitted({ size, usage }: Slot<Value>): boolean {
     const count = countOf(usage);
     let missing = main.calculatedSize + size - main.maxSize;
     for (const key of main.rkeys()) {
       if (missing <= 0 || count <= 1) break;
       const victim = main.peek(key);
       if (victim && countOf(victim.usage) >= count) {
-        // The next candidate meets another victim.
+        // Marks it as recently used, so that the next candidate is compared with another entry.
         main.get(key);
         break;
       }
@@ -73,7 +71,7 @@ export function createScanResistantCache<Value>(maxSize: number, now: () => numb
   }
 
   function offerToMain(key: string, slot: Slot<Value>): void {
-    if (earnsPlace(slot)) main.set(key, slot);
+    if (isAdmitted(slot)) main.set(key, slot);
     else evicted.set(key, slot.usage);
   }
 
@@ -91,12 +89,6 @@ export function createScanResistantCache<Value>(maxSize: number, now: () => numb
       for (const part of [main, window, evicted]) part.delete(key);
       if (size <= window.maxSize) window.set(key, { value, size, usage });
       else offerToMain(key, { value, size, usage });
-    },
-    clear(): void {
-      for (const part of [window, main]) {
-        part.rforEach(({ usage }, key) => evicted.set(key, usage));
-        part.clear();
-      }
     },
   };
 }

@@ -40,15 +40,16 @@ function createDefaultFormat(locale: string, zone: string): (seconds: number) =>
   };
   const inZone = formatter(DateTime.DATETIME_MED, zone);
   // These two are given local times, as if they were UTC.
-  const [whole, clock] = [formatter(DateTime.DATETIME_MED, "UTC"), formatter(DateTime.TIME_SIMPLE, "UTC")];
-  const clockAt = cachedByNumber((minute) => clock(minute * 60));
+  const [dateAndTime, timeOfDay] = [formatter(DateTime.DATETIME_MED, "UTC"), formatter(DateTime.TIME_SIMPLE, "UTC")];
+  const timeOfMinute = cachedByNumber((minute) => timeOfDay(minute * 60));
   const offsetAt = cachedByNumber((day) => Math.round(Info.normalizeZone(zone).offset(day * DAY * 1000) * 60));
 
   /** A day's text before and after the time of day. Empty where the language does not just insert that. */
   const textsAround = cachedByNumber((day): string[] => {
+    // Two sample minutes, 01:07 and 23:17. Some languages word one o'clock differently.
     const [early, late] = [67, 1397];
-    const texts = whole(day * DAY + late * 60).split(clockAt(late));
-    return texts.length === 2 && texts.join(clockAt(early)) === whole(day * DAY + early * 60) ? texts : [];
+    const texts = dateAndTime(day * DAY + late * 60).split(timeOfMinute(late));
+    return texts.length === 2 && texts.join(timeOfMinute(early)) === dateAndTime(day * DAY + early * 60) ? texts : [];
   });
 
   return (seconds) => {
@@ -59,7 +60,7 @@ function createDefaultFormat(locale: string, zone: string): (seconds: number) =>
     const [before, after] = textsAround(day);
     const clocksChange = offset !== offsetAt(utcDay + 1);
     if (clocksChange || after === undefined) return inZone(seconds);
-    return before + clockAt(Math.floor((local - day * DAY) / 60)) + after;
+    return before + timeOfMinute(Math.floor((local - day * DAY) / 60)) + after;
   };
 }
 

@@ -54,7 +54,7 @@ export function loadTemplates(
     getSource(name: string) {
       const src = sourceOf(name);
       // nunjucks would throw an included template's syntax error asynchronously, past every `catch`.
-      if (src !== undefined && own.includes(name.replace(/^\.\//, "")))
+      if (src !== undefined && files.get(name.replace(/^\.\//, ""))?.own)
         new nunjucks.Template(src, environment, name, true);
       // nunjucks takes null for "not found", which its type declarations do not know.
       return (src === undefined ? null : { src, path: name, noCache: false }) as nunjucks.LoaderSource;

@@ -31,7 +31,7 @@ function textOf(bytes: Buffer): string {
   return isPlainUtf8(text) ? text : decodeFile(bytes);
 }
 
-/** Spares the `fstat` and with it the stamp. Undefined for anything but a small, sound file: ask `readRecord` then. */
+/** Reads without `fstat`, and so returns no stamp. Undefined for anything but a small, sound file: ask `readRecord` then. */
 export function readRecordUnstamped<Record>(file: string, schema: z.ZodType<Record>): Record | undefined {
   let fd: number | undefined;
   try {

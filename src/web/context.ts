@@ -49,7 +49,7 @@ export type Handler = (web: Web, request: FastifyRequest, reply: FastifyReply) =
 export const queued =
   (handler: Handler): Handler =>
   (web, request, reply) =>
-    web.renderQueue.run(request, () => handler(web, request, reply));
+    web.renderQueue.run(request, "uncacheable", () => handler(web, request, reply));
 
 export async function createWeb(forum: Forum): Promise<Web> {
   const { config, log, store } = forum;

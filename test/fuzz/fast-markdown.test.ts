@@ -83,8 +83,13 @@ test("the fast path equals the parser on the signs of one line", () =>
 
 test("the fast path equals the parser on quotes, lists and code", () => assertSameAsParser(lines, 2, 2000, 0.2));
 
-test("the fast path equals the parser on a path that ends in a host name", () =>
-  assertSameAsParser(fc.constantFrom("a\\www.a.example", "a\\b.example"), 3, 10, 0.1));
+test("the fast path equals the parser on rare neighbours of URLs and quotes", () =>
+  assertSameAsParser(
+    fc.constantFrom("a\\www.a.example", "a\\b.example", "_a_ http://a.example/a_b_", "> a\n    > b"),
+    3,
+    40,
+    0.1,
+  ));
 
 test("the fast path equals the parser on everyday posts", () => {
   const everyday = fc.integer({ min: 1, max: 10 ** 6 }).map((seed) => createWriter(seed).content());

@@ -35,7 +35,7 @@ test("values that come into use take the place of a scan's, and of those that we
 
 test("the cache holds only the latest value of a key, and never more than its size", () => {
   const step = fc.tuple(
-    fc.constantFrom("get", "get", "set", "set", "set", "clear"),
+    fc.constantFrom("get", "get", "set", "set", "set"),
     fc.nat(12),
     fc.integer({ min: 1, max: 70 }),
   );
@@ -45,7 +45,6 @@ test("the cache holds only the latest value of a key, and never more than its si
     for (const [action, key, size] of steps) {
       cache[action](String(key), size, size);
       if (action === "set") latest.set(String(key), size);
-      if (action === "clear") latest.clear();
       const cached = cachedOf(keysOf("", 13));
       for (const name of cached) assert.equal(cache.peek(name), latest.get(name));
       assert.ok(cached.reduce((sum, name) => sum + cache.peek(name), 0) <= 60);

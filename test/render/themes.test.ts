@@ -102,6 +102,15 @@ for (const [fault, template] of Object.entries(BROKEN)) {
   });
 }
 
+test("bad syntax in an included file of any kind is reported, and throws nothing later", async (t) => {
+  for (const name of ["part.njk", "part.json"]) {
+    const files = { "templates/topics.njk": `{% include "${name}" %}`, [`templates/${name}`]: "{% if %}" };
+    const site = await startForum(t, { files });
+    assert.equal((await site.get("/")).status, 500);
+    assert.match(site.logged.at(-2), /Template .*unexpected token/);
+  }
+});
+
 test("a theme and its styles can be edited while the server runs", async (t) => {
   const site = await startForum(t, { settings: { topics_css: "mine.css" }, files: { "static/mine.css": "a{}" } });
   const sheets = async () =>

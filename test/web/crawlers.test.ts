@@ -3,6 +3,8 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import net from "node:net";
 import { test } from "node:test";
+import v8 from "node:v8";
+import vm from "node:vm";
 import { postsOn, solve } from "../support/client.js";
 import { cleanUp, eventually, pad, readJson, topicFiles, writeFiles } from "../support/folders.js";
 import { startForum } from "../support/forum.js";
@@ -74,16 +76,17 @@ test("past the bound a crawler gets 503 and Retry-After, while others and its ow
   assert.equal((await site.get("/00066", { "x-forwarded-for": CRAWLER })).status, 200);
 });
 
-test("a page that a post has made stale does not wait behind new ones, even where all share one address", async (t) => {
+test("stale pages and forms do not wait behind new pages, even where all share one address", async (t) => {
   const site = await startWatchedForum(t, topicsOf(range(1, 71)), { use_addresses: false });
   await site.get("/00071", PLAIN);
-  await site.post("/00071", { content: "News" });
+  site.forum.indexer.announce("everything");
   site.rendered.length = 0;
-  assert.match((await burst(t, site, crawl(range(1, 71)))).at(-1), /^200 /);
-  assert.deepEqual(site.rendered.slice(0, 3), [1, 71, 2]);
+  const responses = await burst(t, site, [...crawl(range(1, 71)), ["/00071?reply=1", READER]]);
+  assert.deepEqual(statusesOf(responses.slice(-3)), [503, 200, 200]);
+  assert.deepEqual(site.rendered.slice(0, 2), [1, 71]);
 });
 
-test("permalinks and forms, which are never cached, count against the same bound", async (t) => {
+test("permalinks and forms, which are never cached, have the same bound", async (t) => {
   const site = await startWatchedForum(t, topicsOf([1]));
   site.addModerator();
   for (const link of ["/00001/00001", "/00001?reply=1", "/report/00001/00001"]) {
@@ -98,6 +101,19 @@ test("a burst on one cold page is rendered once, and nobody is refused", async (
   assert.deepEqual(new Set(statusesOf(responses)), new Set([200]));
   assert.deepEqual(site.rendered, [2, 1]);
   assert.deepEqual(new Set(statusesOf(await burst(t, site, crawl(Array(100).fill(3))))), new Set([404]));
+});
+
+test("a burst on a page that changes while it is rendered needs no further rendering", async (t) => {
+  const site = await startWatchedForum(t, topicsOf([1, 2], [{ markup: "plain", content: "a ".repeat(160_000) }]));
+  const { thread } = site.forum;
+  let changes = 0;
+  site.forum.thread = (topic) => {
+    if (changes++ < 20) site.forum.indexer.announce(topic);
+    return thread(topic);
+  };
+  await burst(t, site, crawl(Array(10).fill(1)));
+  // The first try finds the page costly, and the second renders it in slices. The followers may need both again.
+  assert.ok(site.rendered.length <= 4, String(site.rendered));
 });
 
 test("pages are not rendered for a visitor who has hung up, and one who waited with it is served", async (t) => {
@@ -209,4 +225,29 @@ test("a cached page stays past its check against the files, unless one was overw
   assert.deepEqual(postsOn(await site.get("/00001")), ["text"]);
   assert.deepEqual(postsOn(await site.get("/00002")), ["changed"]);
   assert.deepEqual(site.rendered, [1, 2, 2]);
+  assert.match((await site.get("/search?q=changed")).text, /<mark>changed/);
+});
+
+test("a cached page keeps none of its posts in memory, where the cache's limit would not count them", async (t) => {
+  const site = await startForum(t, { files: topicsOf([1], ["first", "second"]) });
+  const { items } = site.forum.store;
+  const records = [];
+  const tracked = (record) => records.push(new WeakRef(record)) && record;
+  items.loadPostUnstamped = (item) => tracked(items.loadPost(item).value);
+  items.post = (item) => ({ value: tracked(items.loadPost(item).value) });
+  const links = [
+    "/00001",
+    "/api/topics/00001",
+    "/api/topics/00001/latest",
+    "/recent",
+    "/00001/feed.atom",
+    "/feed.atom",
+  ];
+  for (const link of links) assert.equal((await site.get(link)).status, 200);
+  v8.setFlagsFromString("--expose-gc");
+  await eventually(() => {
+    vm.runInNewContext("gc")();
+    assert.equal(records.filter((record) => record.deref()).length, 0);
+  });
+  assert.ok(records.length >= links.length);
 });

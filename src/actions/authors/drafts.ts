@@ -11,7 +11,7 @@ import { isPublic, isTopicListed } from "../../model/visibility.js";
 import { errorMessage, isDiskFull } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
 
-/** The topic that a reply goes to. A new topic has no number yet. */
+/** The topic that a reply goes to, or undefined for a new topic. */
 export type Destination = number | undefined;
 
 export interface Draft {

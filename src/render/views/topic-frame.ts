@@ -71,7 +71,7 @@ const PLACEHOLDERS: FrameTexts = {
 };
 const ANY_PLACEHOLDER = new RegExp(`${PREFIX}(\\d)`);
 
-/** Each is a page's texts, with a placeholder's last digit between each two. */
+/** By shape. `pieces` is the page split at its placeholders: HTML at even positions, their last digits at odd ones. */
 const frames = new LRUCache<string, { site: Site; check: Check; pieces: string[] }>({ max: 200 });
 
 /** For the shipped templates, a page that begins with the opening post, and `texts` that are not empty. */

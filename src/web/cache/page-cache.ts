@@ -8,6 +8,8 @@ import type { PagePreparer, PreparedPage, Resource } from "./prepared-page.js";
 import { HungUp, type RenderQueue } from "./render-queue.js";
 
 const CACHE_BYTES = 24 * 2 ** 20;
+/** A version that is older than any change. */
+const STALE = -1;
 const ENTRY_OVERHEAD = 8000;
 /** How often a cached page is compared with its files, which someone may have changed by hand. */
 const RECHECK_MS = 1000;
@@ -56,25 +58,25 @@ function* stepsOf(build: Build, isRepeat: boolean): Steps<Resource> {
 export function createPageCache({ indexer, now }: Forum, preparer: PagePreparer, queue: RenderQueue): ServePage {
   const entries = createScanResistantCache<Entry>(CACHE_BYTES, now);
   const changedAt = new Map<number, number>();
-  let clearedAt = 0;
+  let allChangedAt = 0;
   // By network and page. Following another network's request would mean waiting in that network's line.
   const leaders = new Map<string, Promise<unknown>>();
   let followers = 0;
   indexer.onChange((change) => {
     if (change !== "everything") return void changedAt.set(change, indexer.changeCount());
-    entries.clear();
+    // Stale entries stay, since they show which pages are in use.
     changedAt.clear();
-    clearedAt = indexer.changeCount();
+    allChangedAt = indexer.changeCount();
   });
 
   function pageIfFresh(entry: Entry | undefined): PreparedPage | undefined {
     if (!entry) return undefined;
-    const lastChange = entry.topic ? (changedAt.get(entry.topic) ?? clearedAt) : indexer.changeCount();
+    const lastChange = entry.topic ? (changedAt.get(entry.topic) ?? allChangedAt) : indexer.changeCount();
     if (entry.version < lastChange) return undefined;
     const time = performance.now();
     if (time - entry.checkedAt < RECHECK_MS) return entry.page;
     if (entry.isCurrent?.() === false) {
-      entry.version = -1;
+      entry.version = STALE;
       return undefined;
     }
     entry.checkedAt = time;
@@ -106,14 +108,17 @@ export function createPageCache({ indexer, now }: Forum, preparer: PagePreparer,
   }
 
   async function render(request: FastifyRequest, target: Target): Promise<PreparedPage> {
-    const line = entries.peek(target.cacheKey) ? "refresh" : "new";
-    const page = await queue.run(request, () => peekFresh(target) ?? renderIfQuick(target), line);
+    const lane = entries.peek(target.cacheKey) ? "refresh" : "new";
+    const page = await queue.run(request, lane, () => peekFresh(target) ?? renderIfQuick(target));
     return page ?? queue.runInSlices(request, costlySteps(target));
   }
 
-  /** A burst on one page takes one place in the queue. Its followers then look in the cache, or share the error. */
+  /**
+   * Request coalescing: of the requests for one page, only the first (the leader) takes a place in the queue. Its
+   * followers get its error, or its page if that was read after they arrived or is still fresh.
+   */
   async function renderOrFollow(request: FastifyRequest, target: Target): Promise<PreparedPage> {
-    const name = `${queue.ownerOf(request)} ${target.cacheKey}`;
+    const name = `${queue.networkOf(request)} ${target.cacheKey}`;
     const leader = leaders.get(name);
     if (!leader) {
       const rendering = render(request, target).finally(() => leaders.delete(name));
@@ -121,6 +126,7 @@ export function createPageCache({ indexer, now }: Forum, preparer: PagePreparer,
       return rendering;
     }
     if (followers >= MAX_FOLLOWERS) return render(request, target);
+    const arrivedAt = indexer.changeCount();
     followers++;
     try {
       await leader;
@@ -129,7 +135,8 @@ export function createPageCache({ indexer, now }: Forum, preparer: PagePreparer,
     } finally {
       followers--;
     }
-    return pageIfFresh(entries.get(target.cacheKey)) ?? renderOrFollow(request, target);
+    const entry = entries.get(target.cacheKey);
+    return entry && entry.version >= arrivedAt ? entry.page : (pageIfFresh(entry) ?? renderOrFollow(request, target));
   }
 
   return (request, reply, key, build) => {

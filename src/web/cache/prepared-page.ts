@@ -90,3 +90,9 @@ export function createPagePreparer({ config, now }: Forum, site: () => Site, ask
 
   return { prepare, send };
 }
+
+/** Joins `isCurrent` checks. A closure made in a handler would keep all of its records in the cache, uncounted. */
+export const allCurrent =
+  (...checks: (() => boolean)[]) =>
+  (): boolean =>
+    checks.every((isCurrent) => isCurrent());

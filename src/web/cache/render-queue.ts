@@ -13,68 +13,73 @@ import { HttpError } from "../http/responses.js";
 const LIMITS = { running: 1, waitingPerOwner: 64, waiting: 256 };
 /** A post takes a dozen iterations of the event loop, and would wait for a page in each. So rendering pauses, this long at most. */
 const MAX_WRITE_PAUSE_MS = 10;
+/** A write that takes longer is waiting for something else, such as a picture's decoder, and loses its priority. */
+const WRITE_PRIORITY_MS = 100;
 
 const OVERLOADED = new HttpError(503, "error.503");
 
 /** The visitor closed the connection while waiting, so nothing was rendered. */
 export class HungUp extends Error {}
 
-/** Round-robin between networks. Both ways to run reject with a 503 if too many wait, and with `HungUp`. */
+/**
+ * A network's requests wait in three lanes, each with its own limit: for pages that are new to the cache, for stale
+ * ones, and for those that are never cached. So readers who share an IP address with a crawler can still read and reply.
+ */
+export type Lane = "new" | "refresh" | "uncacheable";
+
+/** Round-robin between networks and lanes. Both ways to run reject with a 503 if too many wait, and with `HungUp`. */
 export interface RenderQueue {
-  /**
-   * For work of a few milliseconds. Refreshes of stale pages have a line of their own, so that readers who share an IP
-   * address with a crawler still get the pages that are in use.
-   */
-  run<Result>(request: FastifyRequest, work: () => Result, line?: "new" | "refresh"): Promise<Result>;
+  /** For work of a few milliseconds. */
+  run<Result>(request: FastifyRequest, lane: Lane, work: () => Result): Promise<Result>;
   /** For costly work, which has a queue of its own. */
   runInSlices<Result>(request: FastifyRequest, steps: Steps<Result>): Promise<Result>;
-  /** Gives a request that writes precedence until it settles. */
+  /** Runs a request that writes, with priority over rendering. */
   trackWrite<Result>(write: () => Result | Promise<Result>): Promise<Result>;
-  /** The network in whose line a request waits. */
-  ownerOf(request: FastifyRequest): string;
+  networkOf(request: FastifyRequest): string;
 }
 
 export function createRenderQueue(peers: Peers): RenderQueue {
   const [quick, costly] = [createFairQueue(LIMITS), createFairQueue(LIMITS)];
   const writeEvents = new EventEmitter();
   let writes = 0;
+  let lastWriteStart = 0;
 
   async function letOthersGoFirst(): Promise<void> {
     await setImmediate();
-    if (writes > 0)
+    if (writes > 0 && performance.now() - lastWriteStart < WRITE_PRIORITY_MS)
       await once(writeEvents, "idle", { signal: AbortSignal.timeout(MAX_WRITE_PAUSE_MS) }).catch(() => {});
   }
 
-  function ownerOf(request: FastifyRequest): string {
+  function networkOfRequest(request: FastifyRequest): string {
     if (request.socket.destroyed) throw new HungUp();
     return networkOf(peers.visitorOf(request).address);
   }
 
-  /** Settles with the work, while its place in the queue is held through the pause after it. */
+  /** Settles as soon as the work does. The next job starts only after a pause for other requests. */
   function enqueue<Result>(
     queue: FairQueue,
-    line: string,
     request: FastifyRequest,
+    lane: Lane,
     work: () => Promise<Result>,
   ): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const job = queue(`${line} ${ownerOf(request)}`, async () => {
-        if (request.socket.destroyed) return reject(new HungUp());
-        await work().then(resolve, reject);
-        await letOthersGoFirst();
+      const job = queue(`${lane} ${networkOfRequest(request)}`, async () => {
+        if (request.socket.destroyed) reject(new HungUp());
+        else await work().then(resolve, reject).then(letOthersGoFirst);
+        return true;
       });
-      // Without effect once the job has run.
-      job.then(() => reject(OVERLOADED), reject);
+      job.then((hasRun) => hasRun || reject(OVERLOADED), reject);
     });
   }
 
   return {
-    ownerOf,
-    run: (request, work, line = "new") => enqueue(quick, line, request, async () => work()),
+    networkOf: networkOfRequest,
+    run: (request, lane, work) => enqueue(quick, request, lane, async () => work()),
     runInSlices: (request, steps) =>
-      enqueue(costly, "new", request, () => inSlices(steps, { pause: letOthersGoFirst })),
+      enqueue(costly, request, "new", () => inSlices(steps, { pause: letOthersGoFirst })),
     async trackWrite(write) {
       writes++;
+      lastWriteStart = performance.now();
       try {
         return await write();
       } finally {

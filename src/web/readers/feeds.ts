@@ -11,7 +11,7 @@ import type { Steps } from "../../platform/slices.js";
 import { feedEntriesOf, feedTitleOf, titleChangedAt } from "../../render/feed-entries.js";
 import { type Feed, renderFeed } from "../../render/feeds.js";
 import { feedLink, itemLink, recentLink, signatureLink, withQuery } from "../../render/links.js";
-import type { Resource } from "../cache/prepared-page.js";
+import { allCurrent, type Resource } from "../cache/prepared-page.js";
 import type { Handler, Web } from "../context.js";
 import { itemIn, param, rangeIn, topicIn } from "../http/params.js";
 import { ATOM, found } from "../http/responses.js";
@@ -71,7 +71,7 @@ function* streamFeed(
     type: ATOM,
     topic: "topic" in source ? source.topic : undefined,
     noindex: source.kind === "answers",
-    isCurrent: () => (isAboutCurrent?.() ?? true) && isCurrent(),
+    isCurrent: isAboutCurrent ? allCurrent(isAboutCurrent, isCurrent) : isCurrent,
     render: () => xml,
   };
 }

@@ -7,6 +7,7 @@ import { topicItem } from "../../model/ids.js";
 import { formatCursor, type StreamRange, type StreamSource } from "../../model/streams.js";
 import { latestJson } from "../../render/api.js";
 import { prerenderEntries, renderRecent, renderSignaturePage } from "../../render/views/streams.js";
+import { allCurrent } from "../cache/prepared-page.js";
 import type { Handler } from "../context.js";
 import { param, rangeIn, topicIn } from "../http/params.js";
 import { found, HTML, JSON_TYPE } from "../http/responses.js";
@@ -59,7 +60,7 @@ export const latestAsJson: Handler = (web, request, reply) => {
     found(readTopic(forum, topic));
     const isTopicCurrent = watchItem(forum, topicItem(topic));
     const page = yield* streamSteps(forum, { kind: "topic", topic }, {}, LATEST_POSTS);
-    const isCurrent = (): boolean => isTopicCurrent() && page.isCurrent();
+    const isCurrent = allCurrent(isTopicCurrent, page.isCurrent);
     return { type: JSON_TYPE, topic, isCurrent, render: () => latestJson(web.site(), page) };
   });
 };

@@ -4,11 +4,10 @@
 import { isBlank } from "../../../model/text.js";
 import type { MarkupContext } from "../html.js";
 import { RIGHT_TO_LEFT } from "../keep-typed.js";
-import { escapeContent, type FastPost, fastInline } from "./inline.js";
+import { escapeContent, type FastPost, fastInline, MAX_STEPS } from "./inline.js";
 
-/** With these, a text stays well inside the parser's budget (budget.ts), past which it would be shown plain. */
+/** With this and MAX_STEPS, a text stays well inside the parser's budget (budget.ts), past which it would be shown plain. */
 const MAX_LENGTH = 4000;
-const MAX_STEPS = 6000;
 const STEPS_PER_LINE = 30;
 const MAX_QUOTE_DEPTH = 3;
 
@@ -69,8 +68,8 @@ function quote(lines: string[], start: number, post: FastPost, depth: number): B
   let next = start;
   while (QUOTED.test(lines[next] ?? "")) next++;
   const quoted = lines.slice(start, next).map((line) => line.slice(line[1] === " " ? 2 : 1));
-  // A tab's width depends on the marks before it.
-  if (depth >= MAX_QUOTE_DEPTH || lines[next]?.startsWith(">") || quoted.some((line) => line.includes("\t")))
+  // The parser takes an indented `>` as part of the quote, and counts a tab's columns from before the `>`.
+  if (depth >= MAX_QUOTE_DEPTH || /^[ \t]*>/.test(lines[next] ?? "") || quoted.some((line) => line.includes("\t")))
     return undefined;
   const html = blocksHtml(quoted, post, depth + 1);
   return html ? [`<blockquote>\n${html}</blockquote>\n`, next] : undefined;
@@ -125,7 +124,7 @@ export function fastMarkdownToHtml(text: string, context: MarkupContext): string
 
 const LINKS_EVERYTHING: MarkupContext = { mention: () => "/", url: (href) => href, spoilerLabel: "" };
 
-/** The text without its markup, likewise. */
+/** The text without its markup. Undefined where the full parser is needed. */
 export const fastMarkdownToWords = (text: string): string | undefined =>
   fastMarkdownToHtml(text, LINKS_EVERYTHING)
     ?.replace(/<[^>]*>/g, "")

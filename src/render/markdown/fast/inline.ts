@@ -1,4 +1,5 @@
-// The fast path for the text of one paragraph. It knows only the unambiguous uses of each sign, and gives up on the rest.
+// The fast path for the text of one paragraph. It knows only the unambiguous uses of each sign (a character that
+// may be markup), and gives up on the rest.
 import { parseItem } from "../../../model/ids.js";
 import { MENTION } from "../../../model/mentions.js";
 import { normalizeLink } from "../../markdown.js";
@@ -18,7 +19,7 @@ export interface FastPost {
 interface Scan {
   post: FastPost;
   text: string;
-  /** The position of the sign in hand. A rule moves it past what it has taken. */
+  /** The position of the current sign. A rule moves it past what it has consumed. */
   at: number;
   /** Everything before `flushed` is in `html`. */
   flushed: number;
@@ -28,6 +29,7 @@ interface Scan {
 /** Returns false to leave the post to the full parser. */
 type Rule = (scan: Scan) => boolean;
 
+export const MAX_STEPS = 6000;
 const STEPS_PER_SIGN = 20;
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
 
@@ -94,7 +96,7 @@ const lineBreak: Rule = (scan) => {
   return replace(scan, start, end, "<br>\n");
 };
 
-/** The sign in hand is the colon of a scheme, or the dot of `www.`. */
+/** The current sign is the colon of a scheme, or the dot of `www.`. */
 const bareUrl: Rule = (scan) => {
   const { text, at } = scan;
   const [prefix] = /(?:https?|mailto|www)$/i.exec(text.slice(Math.max(scan.flushed, at - 6), at)) ?? [];
@@ -105,7 +107,8 @@ const bareUrl: Rule = (scan) => {
   // After a lone `[`, the parser looks ahead for a link, and would read these signs in a URL as markup.
   if (/[@`*]|\]\(/.test(word)) return false;
   const typed = bareUrlAt(word, "");
-  return typed !== "" && link(scan, start, start + typed.length, hrefOf(scan, typed), typed);
+  // The parser leaves out a last underscore if there was emphasis before.
+  return typed !== "" && !typed.endsWith("_") && link(scan, start, start + typed.length, hrefOf(scan, typed), typed);
 };
 
 const bracket: Rule = (scan) => {
@@ -153,14 +156,14 @@ const RULES: Record<string, Rule> = {
   // A star or underscore that can open nothing. No emphasis is ever left open here, so it closes nothing either.
   "*": either(textIf(/\*(?=$|[ \n])|(?<=[a-z\d])\*(?=[ -)+-~])/iy), emphasis),
   _: either(textIf(/(?<=[a-z\d])_+(?=$|[ \n-^`-~])/iy), emphasis),
-  // Neither a spoiler, an autolink, an entity, an email address, TeX, struck text, nor an escape.
-  ">": either(textIf(/>(?!!|>\d)/y), mention),
-  "<": textIf(/<(?![a-z][\w+.-]*:|[^\s<>]*@)/iy),
-  "&": textIf(/&(?!#|\w+;)/y),
-  "@": textIf(/(?<![\w.+-])@/y),
-  $: textIf(/\$(?![^$]*\$)/y),
-  "~": textIf(/~(?!~)/y),
-  "\\": textIf(/\\(?!\S*www\.)(?=[a-z\d][^\s!-,/;-@[\]^`{-~]*(?:$|[ \n]))/iy),
+  // Each of these is text unless it may begin what its comment names.
+  ">": either(textIf(/>(?!!|>\d)/y), mention), // a spoiler
+  "<": textIf(/<(?![a-z][\w+.-]*:|[^\s<>]*@)/iy), // an autolink
+  "&": textIf(/&(?!#|\w+;)/y), // an entity
+  "@": textIf(/(?<![\w.+-])@/y), // an email address
+  $: textIf(/\$(?![^$]*\$)/y), // TeX
+  "~": textIf(/~(?!~)/y), // strikethrough
+  "\\": textIf(/\\(?!\S{200})(?!\S*www\.)(?=[a-z\d][^\s!-,/;-@[\]^`{-~]*(?:$|[ \n]))/iy), // an escape or a Windows path
 };
 
 /** `text` has no space at either end. */
@@ -169,7 +172,7 @@ export function fastInline(text: string, post: FastPost): string | undefined {
   for (let found = matchAt(text, 0, SIGN); found; found = matchAt(text, scan.at, SIGN)) {
     scan.at = found.index;
     post.steps += STEPS_PER_SIGN;
-    if (!RULES[text.charAt(scan.at)]?.(scan)) return undefined;
+    if (post.steps > MAX_STEPS || !RULES[text.charAt(scan.at)]?.(scan)) return undefined;
   }
   return scan.html + text.slice(scan.flushed);
 }
