@@ -32,8 +32,8 @@ const WORDS = [
   "\u00a0",
   "\u200b",
 ];
-const SPANS = ["*a*", "**a b**", "_a_", "__a__", "*a.*", "`a`", "`<&>`", ">>3", ">>3/4", "[a]", "[1]", "(a)", '"a"'];
-const LINKS = ["http://a.example/", "https://forum.example/00003", "www.a.example", "[a](https://a.example/?b&c)"];
+const SPANS = ["*a*", "**a b**", "_a_", "__a__", "*a.*", "`a`", "`<a&>`", ">>3", ">>3/4", "[a]", "[1]", "(a)", '"a"'];
+const LINKS = ["http://a.example/", "https://forum.example/00003", "www.a.example/?a&b", "[a](https://a.example/?b&c)"];
 const SIGNS = [...`*_\`[]()<>&\\$~@|!#:;.,/'"=+-%^{}?`, "&amp;", "<b>", "](", "://", "mailto:", "www.", "javascript:"];
 const LINE_STARTS = [
   "> ",

@@ -13,6 +13,7 @@ import { cleanLine, cleanName, excerpt, withoutControls } from "../../src/model/
 import { PROGRAM_ROOT } from "../../src/platform/files.js";
 import { createDates, isoTime } from "../../src/render/dates.js";
 import { escapeText } from "../../src/render/escape.js";
+import { perRecord } from "../../src/render/views/parts.js";
 import { readRecord } from "../../src/store/record-file.js";
 import { pad, topicFiles, writeFiles } from "../support/folders.js";
 import { placeForum, startForum } from "../support/forum.js";
@@ -176,4 +177,11 @@ test("a list's order that is kept in memory equals the catalog's after any chang
       );
     }
   }
+});
+
+test("a changed copy of a record does not get what was cached for the original", () => {
+  const [cached, site, record] = [perRecord(), {}, { content: "old" }];
+  const contentOf = (of) => cached(site, of, () => of.content);
+  assert.equal(contentOf(record), "old");
+  assert.equal(contentOf({ ...record, content: "new" }), "new");
 });

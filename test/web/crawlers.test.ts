@@ -121,7 +121,7 @@ test("pages are not rendered for a visitor who has hung up, and one who waited w
   const socket = await connect(t, site);
   send(socket, crawl(range(1, 60)));
   await once(site.app.server, "request");
-  const other = site.get("/00060", { "x-forwarded-for": CRAWLER });
+  const other = site.get("/00060", { ...PLAIN, "x-forwarded-for": CRAWLER });
   await once(site.app.server, "request");
   socket.resetAndDestroy();
   assert.deepEqual(postsOn(await other), ["text"]);

@@ -41,9 +41,11 @@ for (const change of [1, "everything"]) {
     const name = "topics/00001/00002.json";
     writeFiles(site.folder, { [name]: { ...readJson(site.folder, name), content: "changed" } });
     site.forum.indexer.announce(change);
+    const arrivedLater = site.get("/00001");
+    await once(site.app.server, "request");
     clock.restore();
     assert.deepEqual(postsOn(await slow), POSTS);
-    assert.deepEqual(postsOn(await site.get("/00001")), POSTS.with(1, "changed"));
+    assert.deepEqual(postsOn(await arrivedLater), POSTS.with(1, "changed"));
   });
 }
 
