@@ -27,35 +27,37 @@ const TOPICS = 8000;
 const WARM_UP = 3000;
 const linkOf = (topic) => `/${pad(topic)}`;
 
-/** BENCH_TEXTS names a JSON array of real posts' texts, which are then used in turn. */
-function wide(t, store) {
-  const file = process.env.BENCH_TEXTS;
-  const texts = file && JSON.parse(fs.readFileSync(file, "utf8"));
-  let count = 0;
-  const nextContent = texts && (() => texts[count++ % texts.length]);
-  return keptForum(t, store, `wide${file ? `-${path.basename(file)}` : ""}`, Array(TOPICS).fill(50), nextContent);
-}
+const wide = (t, store) => keptForum(t, store, "wide", Array(TOPICS).fill(50));
 
-async function warmedUpServer(t, place) {
+async function warmedUpServer(t, place, warmUp = WARM_UP) {
   const server = await serve(t, place);
-  await each(range(1, WARM_UP).map(linkOf), server.time);
+  await each(range(1, warmUp).map(linkOf), server.time);
   return server;
 }
 
-export async function cold(t, store) {
-  const place = wide(t, store);
-  const [rounds, perRound] = [60, 50];
-  const server = await warmedUpServer(t, place);
+/** BENCH_TEXTS names a JSON array of real posts' texts. They fill a smaller forum, in turn. */
+export function cold(t, store) {
+  const file = process.env.BENCH_TEXTS;
+  if (!file) return coldPages(t, wide(t, store), WARM_UP, 60);
+  const texts = JSON.parse(fs.readFileSync(file, "utf8"));
+  let count = 0;
+  const place = keptForum(t, store, path.basename(file), Array(1100).fill(50), () => texts[count++ % texts.length]);
+  return coldPages(t, place, 500, 12);
+}
+
+async function coldPages(t, place, warmUp, rounds) {
+  const perRound = 50;
+  const server = await warmedUpServer(t, place, warmUp);
   const pages = await each(range(1, 200), async (topic) => (await server.get(linkOf(topic))).text);
   const meanLength = pages.join("").length / pages.length;
   const distance = (page) => Math.abs(page.length - meanLength);
   const sample = `${tempFolder(t)}/page.html`;
   fs.writeFileSync(sample, pages.toSorted((a, b) => distance(a) - distance(b))[0]);
   const baseline = await startBare(t, "servePages", place.folder, sample);
-  await each(range(1, WARM_UP).map(linkOf), baseline.time);
+  await each(range(1, warmUp).map(linkOf), baseline.time);
   const rateOf = (side, other) => (round) =>
     withSuspended(other, async () => {
-      const topics = range(WARM_UP + 1 + round * perRound, perRound);
+      const topics = range(warmUp + 1 + round * perRound, perRound);
       preload(place, topics);
       const times = await each(topics.map(linkOf), side.time);
       return (1000 * perRound) / times.reduce((sum, ms) => sum + ms);

@@ -5,7 +5,7 @@ import os from "node:os";
 import path from "node:path";
 import { cold, crawled, tracked } from "./crawlers.js";
 import { importing } from "./import.js";
-import { crawl, hand, rebuild, search, size, start, streams } from "./million.js";
+import { crawl, hand, postingAtSize, rebuild, search, size, start, streams } from "./million.js";
 import { backup, busy, cache, idle, long, posting, warm } from "./one-core.js";
 import { pictures } from "./pictures.js";
 import { worst } from "./worst.js";
@@ -25,6 +25,7 @@ const BENCHMARKS = {
   start,
   search,
   size,
+  postingAtSize,
   streams,
   hand,
   crawl,

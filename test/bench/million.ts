@@ -89,17 +89,24 @@ async function restore(server, topics) {
   await each(topics, (topic) => server.time(`/${pad(topic)}`));
 }
 
-export async function size(t, store) {
+/** Returns a function that takes a rate on the large and on the small forum, and reports the two. */
+async function comparisonBySize(t, store) {
   const forums = [
     { ...(await serve(t, large(t, store))), step: 100 },
     { ...(await serve(t, small(t, store))), step: 1 },
   ];
-  async function compare(work, rounds, measure) {
+  return async (work, rounds, measure) => {
     const sides = forums.map((forum, at) => (round) => withSuspended(forums[1 - at], () => measure(forum, round)));
     report(`${work} at 1,000,000 posts, against 10,000`, ...(await alternate(rounds, ...sides)), "/s");
-  }
+  };
+}
+
+export async function size(t, store) {
+  const compare = await comparisonBySize(t, store);
   await compare("Cold topic pages", 9, async (forum, round) => {
     const topics = range(1 + round * 100, 100).map((at) => at * forum.step);
+    // The system's cache may have dropped the catalog too.
+    for (const name of fs.readdirSync(forum.cache)) fs.readFileSync(`${forum.cache}/${name}`);
     preload(forum, topics);
     return 1000 / median(await each(topics, (topic) => forum.time(`/${pad(topic)}`)));
   });
@@ -108,6 +115,10 @@ export async function size(t, store) {
     rateAfterPost(forum, `/?page=${forum.step * 10}`),
   );
   await compare("A warm page", 15, async (forum) => (await wrk(`${forum.url}00501`, 1)).rate);
+}
+
+export async function postingAtSize(t, store) {
+  const compare = await comparisonBySize(t, store);
   await compare("Posting", 7, async (forum) => {
     const topics = range(1, 100).map((at) => at * 10 * forum.step);
     const rate = await postingRate(t, forum, 1000, (at) => topics[at % topics.length]);
