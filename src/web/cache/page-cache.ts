@@ -18,11 +18,14 @@ const QUICK = { ms: 25, length: 300_000 };
 /** Requests that wait for another's rendering of their page, in all. Further ones count against the queue's limits. */
 const MAX_FOLLOWERS = 1000;
 
-/**
- * Reads what a page shows: in steps, where that can take long. `isRepeat` says that the page has been rendered before,
- * so that caching its posts is likely to pay.
- */
-export type Build = (isRepeat: boolean) => Resource | Steps<Resource>;
+export interface Attempt {
+  /** The page has been rendered before, so it is in use. */
+  isRepeat: boolean;
+  /** False in the first, quick attempt, which is given up if the page turns out to be costly. */
+  isSliced: boolean;
+}
+
+type Build = (attempt: Attempt) => Resource | Steps<Resource>;
 
 /**
  * `key` must hold all that `build` depends on. It is made of parsed values and not of the URL, so that parameters which
@@ -50,8 +53,8 @@ interface Entry extends Pick<Resource, "topic" | "isCurrent"> {
   checkedAt: number;
 }
 
-function* stepsOf(build: Build, isRepeat: boolean): Steps<Resource> {
-  const built = build(isRepeat);
+function* stepsOf(build: Build, attempt: Attempt): Steps<Resource> {
+  const built = build(attempt);
   return "render" in built ? built : yield* built;
 }
 
@@ -83,6 +86,7 @@ export function createPageCache({ indexer, now }: Forum, preparer: PagePreparer,
     return entry.page;
   }
 
+  const isRepeat = ({ cacheKey }: Target): boolean => entries.peek(cacheKey) !== undefined;
   const peekFresh = ({ cacheKey }: Target): PreparedPage | undefined => pageIfFresh(entries.peek(cacheKey));
 
   function* prepareAndCache({ key, gzip, cacheKey }: Target, resource: Resource, version: number): Steps<PreparedPage> {
@@ -95,8 +99,10 @@ export function createPageCache({ indexer, now }: Forum, preparer: PagePreparer,
 
   /** Undefined for a costly page. What was read for it is let go, so that waiting requests hold no memory. */
   function renderIfQuick(target: Target): PreparedPage | undefined {
-    const isRepeat = entries.peek(target.cacheKey) !== undefined;
-    const { done, value: resource } = runFor(stepsOf(target.build, isRepeat), QUICK.ms);
+    const { done, value: resource } = runFor(
+      stepsOf(target.build, { isRepeat: isRepeat(target), isSliced: false }),
+      QUICK.ms,
+    );
     if (!done || (resource.length ?? 0) > QUICK.length) return undefined;
     return atOnce(prepareAndCache(target, resource, indexer.changeCount()));
   }
@@ -104,11 +110,12 @@ export function createPageCache({ indexer, now }: Forum, preparer: PagePreparer,
   /** A change between the slices makes the page stale for the next request. */
   function* costlySteps(target: Target): Steps<PreparedPage> {
     const version = indexer.changeCount();
-    return peekFresh(target) ?? (yield* prepareAndCache(target, yield* stepsOf(target.build, true), version));
+    const attempt = { isRepeat: isRepeat(target), isSliced: true };
+    return peekFresh(target) ?? (yield* prepareAndCache(target, yield* stepsOf(target.build, attempt), version));
   }
 
   async function render(request: FastifyRequest, target: Target): Promise<PreparedPage> {
-    const lane = entries.peek(target.cacheKey) ? "refresh" : "new";
+    const lane = isRepeat(target) ? "refresh" : "new";
     const page = await queue.run(request, lane, () => peekFresh(target) ?? renderIfQuick(target));
     return page ?? queue.runInSlices(request, costlySteps(target));
   }

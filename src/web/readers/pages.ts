@@ -35,6 +35,12 @@ function serveList(
   });
 }
 
+/** This much text can take the full parser 25 ms. */
+const MAX_QUICK_TEXT = 50_000;
+
+const textLengthOf = ({ posts }: TopicPage): number =>
+  posts.reduce((sum, { record }) => sum + (record?.content.length ?? 0), 0);
+
 /** `render` is called once the page has been read and its posts are rendered. */
 function serveTopic(
   web: Web,
@@ -44,9 +50,11 @@ function serveTopic(
   render: (page: TopicPage, check: Check) => string,
 ): void | Promise<void> {
   const [topic, view, number] = [topicIn(request), viewIn(request), pageIn(request)];
-  return web.servePage(request, reply, `topic ${type} ${topic} ${view} ${number}`, function* (isRepeat) {
+  return web.servePage(request, reply, `topic ${type} ${topic} ${view} ${number}`, function* ({ isRepeat, isSliced }) {
     const page = found(yield* topicPageSteps(web.forum, topic, { view, page: number, cachesPosts: isRepeat }));
-    const length = yield* renderPosts(web.site(), page);
+    // The posts of a new page are not cached, so what a quick attempt renders before it is given up would be wasted.
+    const isCostly = !isRepeat && !isSliced && textLengthOf(page) > MAX_QUICK_TEXT;
+    const length = isCostly ? Number.POSITIVE_INFINITY : yield* renderPosts(web.site(), page);
     return { type, topic, length, isCurrent: page.isCurrent, render: (check) => render(page, check) };
   });
 }
