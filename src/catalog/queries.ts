@@ -14,7 +14,7 @@ export interface TopicSummary {
 const numberFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): number =>
   catalog.row<[number | null]>(sql, ...values)?.[0] ?? 0;
 
-const idsFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): number[] =>
+export const idsFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): number[] =>
   jsonRows(catalog, `SELECT json_group_array(id) FROM (${sql})`, ...values);
 
 const itemsFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): Item[] =>

@@ -4,6 +4,7 @@ import type { Paging, Sort } from "../model/pages.js";
 import type { Catalog } from "./catalog.js";
 import type { Indexer } from "./indexer.js";
 import { jsonRows } from "./json-rows.js";
+import { idsFrom } from "./queries.js";
 
 /** Walking this many rows takes a tenth of a millisecond. */
 const MAX_OFFSET = 2000;
@@ -27,10 +28,9 @@ const orderOf = ({ sort }: TopicList, direction: "ASC" | "DESC"): string =>
 
 /** Without a limit, the whole list from one query. */
 export function topicIdsOf(catalog: Catalog, list: TopicList, limit = -1, offset = 0, fromEnd = false): number[] {
-  const ids = jsonRows<number>(
+  const ids = idsFrom(
     catalog,
-    `SELECT json_group_array(id) FROM (
-       SELECT id FROM topics WHERE ${conditionOf(list)} ORDER BY ${orderOf(list, fromEnd ? "ASC" : "DESC")} LIMIT ?2 OFFSET ?3)`,
+    `SELECT id FROM topics WHERE ${conditionOf(list)} ORDER BY ${orderOf(list, fromEnd ? "ASC" : "DESC")} LIMIT ?2 OFFSET ?3`,
     list.board ?? null,
     limit,
     offset,

@@ -30,7 +30,7 @@ async function serveUntilStopped(
   try {
     // On a machine with much memory, V8 lets the heap grow to four times what is in use before it collects.
     v8.setFlagsFromString("--heap-growing-percent=50");
-    // Pretenured objects would keep each rendered page alive until a full collection: a third of a cold page's time.
+    // Pretenured objects would keep each rendered page alive until a full collection, which slows cold pages.
     v8.setFlagsFromString("--no-allocation-site-pretenuring");
     const { startServer } = await import("../web/server.js");
     const server = await startServer(forum);

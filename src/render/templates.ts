@@ -25,19 +25,6 @@ export type Html = nunjucks.runtime.SafeString | "";
 
 export const safe = (html: string): Html => (html ? new nunjucks.runtime.SafeString(html) : "");
 
-const ENTITIES: Record<string, string> = {
-  "&": "&amp;",
-  '"': "&quot;",
-  "'": "&#39;",
-  "<": "&lt;",
-  ">": "&gt;",
-  "\\": "&#92;",
-};
-
-/** Escapes as `{{ text }}` does. */
-export const escapeAsTemplate = (text: string): string =>
-  /[&"'<>\\]/.test(text) ? text.replace(/[&"'<>\\]/g, (sign) => ENTITIES[sign] ?? sign) : text;
-
 export function loadTemplates(
   files: Map<string, ThemeFile>,
   globals: object,

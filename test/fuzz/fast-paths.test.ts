@@ -5,7 +5,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { DateTime } from "luxon";
 import { createTopicLists, topicIdsOf } from "../../src/catalog/topic-lists.js";
-import { padId } from "../../src/model/ids.js";
+import { padId, parseReference } from "../../src/model/ids.js";
 import { withBoundedMarks } from "../../src/model/marks.js";
 import { pagingOf } from "../../src/model/pages.js";
 import { postSchema } from "../../src/model/records.js";
@@ -13,6 +13,7 @@ import { cleanLine, cleanName, excerpt, withoutControls } from "../../src/model/
 import { PROGRAM_ROOT } from "../../src/platform/files.js";
 import { createDates, isoTime } from "../../src/render/dates.js";
 import { escapeText } from "../../src/render/escape.js";
+import { renderMarkup } from "../../src/render/markup.js";
 import { perRecord } from "../../src/render/views/parts.js";
 import { readRecord } from "../../src/store/record-file.js";
 import { pad, topicFiles, writeFiles } from "../support/folders.js";
@@ -120,6 +121,9 @@ test("the shortcuts for simple text change no result", () => {
     );
     const cut = characters.length > 5 ? `${characters.slice(0, 4).join("").trimEnd()}…` : characters.join("");
     assert.equal(excerpt(text, 5), cut);
+    const html = renderMarkup(`${text}x😀`, "plain").replace(/😀(?=<\/\w+>\n$)/, "");
+    assert.equal(renderMarkup(`${text}x`, "plain"), html);
+    assert.equal(parseReference(padId(id)), parseReference(` ${padId(id)}`));
     assert.equal(padId(id), String(id).padStart(5, "0"));
   });
   fc.assert(property, { seed: 3, numRuns: 1000 * RUNS });

@@ -99,7 +99,7 @@ export function readSitemap(
   return paging && { paging, topics: summariesOf(catalog, paging) };
 }
 
-export interface TopicChoice {
+interface TopicChoice {
   view: View;
   page: PageChoice;
   /** Caches the posts. For a page that is read only once, that would just add work for the garbage collector. */

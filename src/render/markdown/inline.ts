@@ -8,7 +8,7 @@ import { type InlineRule, stockInlineRule } from "./stock-rules.js";
 import { bareUrlAt, CJK, intendedUrl, MAX_URL_LENGTH } from "./urls.js";
 
 export const URL_START = /(?<![a-z\d])(?:https?:\/\/|mailto:)|(?<![a-z\d.+@/-])(?:www\.|[a-z\d][\w.+-]{0,63}@)/iy;
-const MENTION_HERE = new RegExp(MENTION.source, "y");
+export const MENTION_HERE = new RegExp(MENTION.source, "y");
 const CITATION = /\[(\d{1,4})\](?!\(|\[\D)/y;
 const AS_TYPED = new RegExp(
   [

@@ -1,7 +1,9 @@
 // What the shipped parts/post.njk, parts/author.njk and parts/zoned.njk write, without nunjucks, which takes ten times
 // as long over a post. test/fuzz/fast-paths.test.ts compares the two, so a change to one is a change to both.
+
+import { escapeAsTemplate as escaped } from "../escape.js";
 import type { Site } from "../site.js";
-import { escapeAsTemplate as escaped, type Html } from "../templates.js";
+import type { Html } from "../templates.js";
 import type { Byline } from "./parts.js";
 import type { ShownPicture } from "./pictures.js";
 

@@ -6,9 +6,10 @@ import type { Board } from "../../model/boards.js";
 import { padId, topicItem } from "../../model/ids.js";
 import type { Paging, View } from "../../model/pages.js";
 import { deskTopicLink } from "../desk-links.js";
+import { escapeAsTemplate } from "../escape.js";
 import { feedLink } from "../links.js";
 import type { Check, Site } from "../site.js";
-import { escapeAsTemplate, safe } from "../templates.js";
+import { safe } from "../templates.js";
 import { formView } from "./form.js";
 import { canonicalOf, pagerOf } from "./parts.js";
 

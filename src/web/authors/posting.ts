@@ -16,7 +16,7 @@ import { privateLink } from "../../render/views/status.js";
 import type { Handler, Web } from "../context.js";
 import { withThemeFallback } from "../errors.js";
 import { type PostedForm, readForm } from "../http/form-body.js";
-import { itemIn, param, query, topicIn } from "../http/params.js";
+import { itemIn, query, topicIn, topicOrNoneIn } from "../http/params.js";
 import { found, HTML, redirect, sendNoindex } from "../http/responses.js";
 import { withAttachments } from "../pictures/shown-again.js";
 
@@ -100,7 +100,7 @@ export function previewOrStore(
 }
 
 export const handleSubmission: Handler = (web, request, reply) => {
-  const topic = param(request, "topic") ? topicIn(request) : undefined;
+  const topic = topicOrNoneIn(request);
   return previewOrStore(web, reply, readForm(request), {
     topic,
     compose: (values, problems) => postFormPage(web, topic, values, problems),

@@ -18,7 +18,7 @@ const QUICK = { ms: 25, length: 300_000 };
 /** Requests that wait for another's rendering of their page, in all. Further ones count against the queue's limits. */
 const MAX_FOLLOWERS = 1000;
 
-export interface Attempt {
+interface Attempt {
   /** The page has been rendered before, so it is in use. */
   isRepeat: boolean;
   /** False in the first, quick attempt, which is given up if the page turns out to be costly. */

@@ -16,6 +16,9 @@ export const query = (request: FastifyRequest, name: string): string => textIn(r
 
 export const topicIn = (request: FastifyRequest): number => found(parseId(param(request, "topic")));
 
+export const topicOrNoneIn = (request: FastifyRequest): number | undefined =>
+  param(request, "topic") ? topicIn(request) : undefined;
+
 export function itemIn(request: FastifyRequest): Item {
   const post = param(request, "post");
   return { topic: topicIn(request), post: post ? found(parseId(post)) : 0 };

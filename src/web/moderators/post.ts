@@ -1,6 +1,5 @@
 // The desk's form for posting as a moderator.
 import type { FastifyReply, FastifyRequest } from "fastify";
-import type { Destination } from "../../actions/authors/drafts.js";
 import type { SubmitOutcome } from "../../actions/authors/idempotency.js";
 import { postAsModerator } from "../../actions/moderators/post.js";
 import type { Form, Problem } from "../../model/forms.js";
@@ -8,7 +7,7 @@ import { formatItem, padId, topicItem } from "../../model/ids.js";
 import { withQuery } from "../../render/links.js";
 import { type FormState, formView } from "../../render/views/form.js";
 import { readForm } from "../http/form-body.js";
-import { param, query, topicIn, viewIn } from "../http/params.js";
+import { query, topicOrNoneIn, viewIn } from "../http/params.js";
 import { redirect } from "../http/responses.js";
 import { withAttachments } from "../pictures/shown-again.js";
 import { deskLink, sendDeskPage } from "./frame.js";
@@ -16,17 +15,15 @@ import type { Desk, DeskHandler } from "./gate.js";
 import { linkAfterAction } from "./location.js";
 import { locationOfPost } from "./topic.js";
 
-const topicOrNone = (request: FastifyRequest): Destination => (param(request, "topic") ? topicIn(request) : undefined);
-
 function moderatorForm(desk: Desk, request: FastifyRequest, values: Form, problems: Problem[]): FormState {
-  const topic = topicOrNone(request);
+  const topic = topicOrNoneIn(request);
   const view = viewIn(request) === "flat" && "flat";
   const action = withQuery(deskLink(desk, topic ? `write/${padId(topic)}` : "write"), { view });
   return { kind: topic ? "post" : "topic", action, values, problems, deskToken: desk.csrfToken };
 }
 
 function sendModeratorForm(desk: Desk, reply: FastifyReply, form: FormState): FastifyReply {
-  const topic = topicOrNone(reply.request);
+  const topic = topicOrNoneIn(reply.request);
   const variables = { here: "write", form: formView(desk.site(), form), topic: topic && formatItem(topicItem(topic)) };
   return sendDeskPage(desk, reply, "write", variables, {}, form.problems?.[0]?.status);
 }
@@ -39,7 +36,7 @@ export const showModeratorForm: DeskHandler = (desk, request, reply) =>
   );
 
 export const handleModeratorPost: DeskHandler = (desk, request, reply) => {
-  const topic = topicOrNone(request);
+  const topic = topicOrNoneIn(request);
   const posted = readForm(request);
   const { form, problems } = posted;
   return withAttachments(desk, request, posted, async ({ attachments, formWithPictures }) => {

@@ -2,9 +2,10 @@
 // parser and the sanitizer together would, from escaped text and fixed tags alone, and gives up wherever it is unsure.
 // test/fuzz/fast-markdown.test.ts compares the two.
 import { isBlank } from "../../../model/text.js";
+import { escapeContent } from "../../escape.js";
 import type { MarkupContext } from "../html.js";
 import { RIGHT_TO_LEFT } from "../keep-typed.js";
-import { escapeContent, type FastPost, fastInline, MAX_STEPS } from "./inline.js";
+import { type FastPost, fastInline, MAX_STEPS } from "./inline.js";
 
 /** With this and MAX_STEPS, a text stays well inside the parser's budget (budget.ts), past which it would be shown plain. */
 const MAX_LENGTH = 4000;

@@ -1,10 +1,10 @@
 // The fast path for the text of one paragraph. It knows only the unambiguous uses of each sign (a character that
 // may be markup), and gives up on the rest.
 import { parseItem } from "../../../model/ids.js";
-import { MENTION } from "../../../model/mentions.js";
+import { escapeContent } from "../../escape.js";
 import { normalizeLink } from "../../markdown.js";
 import type { MarkupContext } from "../html.js";
-import { URL_START } from "../inline.js";
+import { MENTION_HERE, URL_START } from "../inline.js";
 import { bareUrlAt } from "../urls.js";
 
 /** A post while it is being read. */
@@ -31,11 +31,6 @@ type Rule = (scan: Scan) => boolean;
 
 export const MAX_STEPS = 6000;
 const STEPS_PER_SIGN = 20;
-const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
-
-/** The same escaping as the sanitizer's, which leaves quotation marks alone. */
-export const escapeContent = (text: string): string =>
-  /[&<>]/.test(text) ? text.replace(/[&<>]/g, (sign) => ENTITIES[sign] ?? sign) : text;
 
 /** Every character that may mean something, with `:` and `.` only where they may be part of a URL's start. */
 const SIGN = /[\n$&*<>@[\\_`|~]|:(?:\/\/|(?<=mailto:))|\.(?<=www\.)/gi;
@@ -45,7 +40,6 @@ const LINK = new RegExp(String.raw`\[(?=[a-z\d])(${PLAIN})\]\((https?:\/\/[a-z\d
 const EMPHASIS =
   /(?<=^|[ \n])(\*\*?|__?)([a-z\d](?:[a-z\d ,'’/-]|[.:](?= ))*(?<![ /])[.:!?]?)\1(?=$|[ \n,.:;!?])(?<!__(?=\.))/iy;
 const CODE_SPAN = /(?<![\p{L}`])`(?! )([^`\n]+)(?<! )`(?!`)/uy;
-const MENTION_HERE = new RegExp(MENTION.source, "y");
 /** A URL that normalizing would not change. */
 const NORMAL_URL = /^https?:\/\/[a-z\d-]{1,63}(?:\.[a-z\d-]{1,63}){0,2}(?:\/[\w./?=&#~+,:-]*)?$/;
 
@@ -73,8 +67,8 @@ const textIf =
   (scan) => {
     const [typed] = matchAt(scan.text, scan.at, isText) ?? [];
     if (!typed) return false;
-    const entity = ENTITIES[typed];
-    return entity ? replace(scan, scan.at, scan.at + 1, entity) : skip(scan, typed.length);
+    const html = escapeContent(typed);
+    return html === typed ? skip(scan, typed.length) : replace(scan, scan.at, scan.at + typed.length, html);
   };
 
 /** Only web URLs and the forum's own paths are written here. The sanitizer decides on all others. */
