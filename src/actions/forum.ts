@@ -2,9 +2,9 @@
 import { LRUCache } from "lru-cache";
 import { openCatalog } from "../catalog/catalog.js";
 import { catalogFile } from "../catalog/connection.js";
-import { createIndexer } from "../catalog/indexer.js";
 import { outlineOf } from "../catalog/outline.js";
-import type { IndexedForum } from "../catalog/sweep.js";
+import { createIndexer } from "../catalog/sync/indexer.js";
+import type { IndexedForum } from "../catalog/sync/sweep.js";
 import { createTopicLists, type TopicsOnPage } from "../catalog/topic-lists.js";
 import type { Environment } from "../config/load.js";
 import type { Config } from "../config/settings.js";

@@ -1,7 +1,8 @@
 // The catalog's tables. A catalog of another version is thrown away and rebuilt, so there are no migrations.
+import { SEARCH_SCHEMA } from "./search/schema.js";
 
 /** Raise it with any change to the tables or to how words are folded. */
-export const SCHEMA_VERSION = 10;
+export const SCHEMA_VERSION = 11;
 
 export const SCHEMA = `
 CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
@@ -59,18 +60,7 @@ CREATE TRIGGER count_gone AFTER DELETE ON topics WHEN old.listed BEGIN
   UPDATE counts SET topics = topics - 1 WHERE board = old.board;
 END;
 
--- Words arrive folded, so the plainest tokenizer serves. Secure deletion leaves no trace of erased ones.
--- "tags" and "block" hold the tokens of tags.ts.
-CREATE VIRTUAL TABLE search USING fts5 (
-  title, author, body, tags, block, tokenize = 'ascii', columnsize = 0
-);
-INSERT INTO search (search, rank) VALUES ('secure-delete', 1);
--- A rebuild that gathers more words before it writes them has fewer pieces to merge.
-INSERT INTO search (search, rank) VALUES ('hashsize', 16000000), ('automerge', 8);
-
--- The words of the search table, among which a query finds those of its own stem. So nothing here depends on the
--- language. "spelling" is the word with its accents, which stemmers need.
-CREATE TABLE vocabulary (word TEXT, spelling TEXT, PRIMARY KEY (word, spelling)) WITHOUT ROWID;
+${SEARCH_SCHEMA}
 
 CREATE TABLE spent_tokens (token TEXT PRIMARY KEY) WITHOUT ROWID;
 

@@ -2,9 +2,9 @@
 // order is kept in memory, where a changed topic is moved to its new place.
 import type { Paging, Sort } from "../model/pages.js";
 import type { Catalog } from "./catalog.js";
-import type { Indexer } from "./indexer.js";
 import { jsonRows } from "./json-rows.js";
 import { idsFrom } from "./queries.js";
+import type { Indexer } from "./sync/indexer.js";
 
 /** Walking this many rows takes a tenth of a millisecond. */
 const MAX_OFFSET = 2000;

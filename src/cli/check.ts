@@ -1,7 +1,7 @@
 // The commands that go through every file: check and reindex.
 import type { Command } from "commander";
 import { countTopics } from "../catalog/queries.js";
-import { sweep } from "../catalog/sweep.js";
+import { sweep } from "../catalog/sync/sweep.js";
 import type { Finding } from "../store/inspect.js";
 import { addCommand } from "./input.js";
 import { pluralize, printError, printLine, printList, withProgress } from "./output.js";

@@ -1,7 +1,7 @@
 // Opens the forum that the command line names.
 import type { Command } from "commander";
 import { type Forum, openForum } from "../actions/forum.js";
-import { syncAtStartup } from "../catalog/sweep.js";
+import { syncAtStartup } from "../catalog/sync/sweep.js";
 import type { Environment } from "../config/load.js";
 import { attempt, Failure } from "../platform/errors.js";
 import { createLog, type Log } from "../platform/log.js";

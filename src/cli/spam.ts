@@ -7,7 +7,7 @@ import { addExamples } from "../actions/spam/examples.js";
 import { createSpamFilter, type SpamText } from "../actions/spam/filter.js";
 import type { SpamStatus } from "../actions/spam/status.js";
 import { withWriter } from "../actions/writer.js";
-import { type AuthoredText, MIN_EXAMPLES } from "../guards/spam-model.js";
+import { type AuthoredText, MIN_EXAMPLES } from "../guards/spam/model.js";
 import { parseJson } from "../model/json.js";
 import { Failure } from "../platform/errors.js";
 import { spamExampleSchema } from "../store/ledgers.js";

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { readSubmission } from "../../src/actions/readers/read.js";
-import { trainModel } from "../../src/guards/spam-model.js";
+import { trainModel } from "../../src/guards/spam/model.js";
 import { formatItem } from "../../src/model/ids.js";
 import { revisionOf } from "../../src/model/submission.js";
 import { atOnce } from "../../src/platform/slices.js";

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { setImmediate } from "node:timers/promises";
 import { createTraining } from "../../src/actions/spam/training.js";
 import { gatherExamples, reloadingKnownSpam } from "../../src/actions/spam/training-set.js";
-import { trainModel } from "../../src/guards/spam-model.js";
+import { trainModel } from "../../src/guards/spam/model.js";
 import { atOnce } from "../../src/platform/slices.js";
 import { texts } from "../support/client.js";
 import { startDesk } from "../support/desk.js";

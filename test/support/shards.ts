@@ -8,9 +8,9 @@ const TESTS = path.join(import.meta.dirname, "..");
 /** How many usual files each slow one counts as. */
 const WEIGHTS = {
   "faults/kills": 5,
-  "catalog/truth": 7,
+  "catalog/sync/truth": 7,
   "faults/surroundings": 5,
-  "web/reading": 4,
+  "web/readers/reading": 4,
   "faults/model": 4,
   "cli/commands": 4,
   "faults/orders": 3,
@@ -18,13 +18,13 @@ const WEIGHTS = {
   "pictures/encoding": 2,
   "pictures/posting": 3,
   "pictures/keeping": 2,
-  "actions/mail": 2,
-  "actions/webhook": 2,
-  "web/author": 2,
+  "actions/alerts/mail": 2,
+  "actions/alerts/webhook": 2,
+  "web/authors/private-link": 2,
   "store/folder": 2,
-  "import/comments-and-mbox": 2,
-  "import/archives": 3,
-  "import/forums": 2,
+  "transfer/import/comments-and-mbox": 2,
+  "transfer/import/archives": 3,
+  "transfer/import/forums": 2,
 };
 const weightOf = (file) => WEIGHTS[file.replace(".test.ts", "")] ?? 1;
 

@@ -1,10 +1,10 @@
 // The desk's search, over items in every state. Public items come from the search index. Hidden words are in no index,
 // where they could leak or outlive an erasure, so their files are read, newest first, up to a budget.
 import { hiddenRows, sortNewestFirst } from "../../catalog/desk-queries.js";
-import type { Matches } from "../../catalog/ranking.js";
-import type { SearchText } from "../../catalog/search-rows.js";
-import type { Searcher } from "../../catalog/searcher.js";
-import { matcherFor, type TextMatcher } from "../../catalog/text-matcher.js";
+import type { Matches } from "../../catalog/search/ranking.js";
+import type { SearchText } from "../../catalog/search/rows.js";
+import type { Searcher } from "../../catalog/search/searcher.js";
+import { matcherFor, type TextMatcher } from "../../catalog/search/text-matcher.js";
 import type { DeskSearchPage, DeskSearchParams } from "../../model/desk-pages.js";
 import { type Item, isPost, OPENING, openingItem, topicItem } from "../../model/ids.js";
 import { pagingOf } from "../../model/pages.js";

@@ -1,6 +1,6 @@
 // Searches the public forum, and groups the matches by topic.
-import type { Matches } from "../../catalog/ranking.js";
-import type { Searcher } from "../../catalog/searcher.js";
+import type { Matches } from "../../catalog/search/ranking.js";
+import type { Searcher } from "../../catalog/search/searcher.js";
 import type { Item } from "../../model/ids.js";
 import { type PageChoice, pagingOf } from "../../model/pages.js";
 import { parseQuery } from "../../model/query.js";

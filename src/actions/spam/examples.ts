@@ -1,6 +1,6 @@
 // Maintains the spam filter's stored training examples, which come from moderators' verdicts and from files.
-import { abridged } from "../../guards/spam-features.js";
-import type { AuthoredText } from "../../guards/spam-model.js";
+import { abridged } from "../../guards/spam/features.js";
+import type { AuthoredText } from "../../guards/spam/model.js";
 import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
 import { mainRecordOf, type Submission, submissionText } from "../../model/submission.js";
 import type { SpamExample } from "../../store/ledgers.js";

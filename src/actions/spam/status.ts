@@ -1,6 +1,6 @@
 // The spam filter's example counts and track record. They are computed from the folder, so all processes agree.
 import { recentItems } from "../../catalog/queries.js";
-import { MIN_EXAMPLES } from "../../guards/spam-model.js";
+import { MIN_EXAMPLES } from "../../guards/spam/model.js";
 import { isHeldAsSpam } from "../../model/hold-reasons.js";
 import { formatItem } from "../../model/ids.js";
 import type { ItemRecord } from "../../model/records.js";

@@ -2,9 +2,9 @@
 // The posts are read from their files each time and copied nowhere, so what is erased, edited or removed is unlearned.
 import { recentItems } from "../../catalog/queries.js";
 import { streamItems } from "../../catalog/streams.js";
-import { createCopyDetector, lettersOf } from "../../guards/spam-copies.js";
-import { abridged } from "../../guards/spam-features.js";
-import type { AuthoredText, TrainingExample } from "../../guards/spam-model.js";
+import { createCopyDetector, lettersOf } from "../../guards/spam/copies.js";
+import { abridged } from "../../guards/spam/features.js";
+import type { AuthoredText, TrainingExample } from "../../guards/spam/model.js";
 import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
 import { hasOpening } from "../../model/records.js";
 import type { Cursor } from "../../model/streams.js";

@@ -1,6 +1,6 @@
 // Retrains the spam model in the background as the forum changes. The old model is used until the new one is ready.
 import { setImmediate } from "node:timers/promises";
-import { MIN_EXAMPLES, type SpamModel, trainModel } from "../../guards/spam-model.js";
+import { MIN_EXAMPLES, type SpamModel, trainModel } from "../../guards/spam/model.js";
 import { errorMessage } from "../../platform/errors.js";
 import { inSlices, runFor, type Steps } from "../../platform/slices.js";
 import type { SpamExample } from "../../store/ledgers.js";

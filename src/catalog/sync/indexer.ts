@@ -1,0 +1,140 @@
+// Indexes changes of the forum folder into the catalog, and notifies listeners of each.
+import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
+import type { PostRecord } from "../../model/records.js";
+import { errorMessage } from "../../platform/errors.js";
+import type { Log } from "../../platform/log.js";
+import type { Steps } from "../../platform/slices.js";
+import { isBusy } from "../../platform/sqlite.js";
+import type { Change } from "../../store/changes.js";
+import type { Items, NewPostOptions } from "../../store/items.js";
+import type { Catalog } from "../catalog.js";
+import { folderStamp, highestPost } from "../queries.js";
+import { addAnswers } from "./answers.js";
+import { createBacklog } from "./backlog.js";
+import { putItems, searchTextOfPost } from "./item-rows.js";
+import { type Batch, reconcile, type SyncDepth } from "./reconcile.js";
+import { addReplyToTopicRow } from "./topic-rows.js";
+
+export interface Indexer {
+  /**
+   * Brings a topic's rows up to date with its files. Returns true if the topic had changed. While another process holds
+   * the write lock, the topic goes into the backlog, and this returns false. A server also leaves all but the first
+   * batch of a large erasure to the backlog.
+   */
+  syncTopic(topic: number, depth: SyncDepth): boolean;
+  /** Much faster than a `syncTopic` for each. `topics` must be in ascending order. */
+  syncSteps(topics: number[], depth: SyncDepth): Steps;
+  /** Whether any topic is in the backlog. */
+  hasBacklog(): boolean;
+  /** `syncTopic` for a change that is already on the disk. A catalog error is logged, and does not fail the write. */
+  syncAfterWrite(topic: number): Promise<void>;
+  /** Stores a reply and indexes it, at a cost that does not grow with the topic. See `Items.createPost`. */
+  addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number>;
+  /** Every cache is invalidated through this listener, and in no other way. */
+  onChange(listener: (change: Change) => void): void;
+  announce(change: Change): void;
+  /** How many changes have been announced. */
+  changeCount(): number;
+  stop(): void;
+}
+
+export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer {
+  const listeners: ((change: Change) => void)[] = [];
+  // How many replies this process is writing, by topic. Those folders' stamps change with every write.
+  const pendingWrites = new Map<number, number>();
+  const backlog = createBacklog((topic) => sync(topic, "files"), log);
+  let changeCount = 0;
+
+  function announce(change: Change): void {
+    changeCount++;
+    for (const listener of listeners) listener(change);
+  }
+
+  function* syncSteps(topics: number[], depth: SyncDepth): Generator<Batch> {
+    const toCheck = depth === "folder" ? topics.filter((topic) => !pendingWrites.has(topic)) : topics;
+    try {
+      for (const batch of reconcile(items, catalog, toCheck, depth)) {
+        batch.topics.forEach(announce);
+        yield batch;
+      }
+    } catch (error) {
+      if (!isBusy(error)) throw error;
+      toCheck.forEach(backlog.add);
+    }
+  }
+
+  function sync(topic: number, depth: SyncDepth): boolean {
+    // Fast path for the usual case, which occurs twice for each reply: it skips the general comparison.
+    if (depth === "folder") {
+      if (pendingWrites.has(topic)) return false;
+      if (folderStamp(catalog, topic) === items.folderStamp(topic)) return false;
+    }
+    const before = changeCount;
+    for (const { isErasing } of syncSteps([topic], depth)) {
+      catalog.commitUnlessServing();
+      if (!isErasing || catalog.waitsForLock()) continue;
+      backlog.addUnfinished(topic);
+      break;
+    }
+    return changeCount !== before;
+  }
+
+  function indexReply(item: Item, record: PostRecord): void {
+    // "unsettled" matches no real stamp. The topic's last pending write stores the real one.
+    const stamp = pendingWrites.get(item.topic) === 1 ? items.folderStamp(item.topic) : "unsettled";
+    // The first post may be the topic's opening text, which is indexed with the title. And another process may have
+    // indexed this one already.
+    if (item.post === OPENING || !addReplyToTopicRow(catalog, item, record, stamp)) {
+      sync(item.topic, "files");
+      return;
+    }
+    putItems(catalog, [{ item, stamp: items.stamp(item), record, text: searchTextOfPost(record), isNew: true }]);
+    addAnswers(catalog, item);
+  }
+
+  function indexAfterWrite(item: Item, index: () => unknown): void {
+    try {
+      index();
+      catalog.commitUnlessServing();
+    } catch (error) {
+      if (isBusy(error)) backlog.add(item.topic);
+      else log.error("A stored item is not in the catalog yet", { item: formatItem(item), cause: errorMessage(error) });
+    }
+    // Invalidate cached pages even if no row changed: the files decide what is hidden.
+    announce(item.topic);
+  }
+
+  async function storeReply(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number> {
+    sync(topic, "folder");
+    pendingWrites.set(topic, (pendingWrites.get(topic) ?? 0) + 1);
+    try {
+      const post = await items.createPost(topic, record, () => highestPost(catalog, topic), options);
+      indexAfterWrite({ topic, post }, () => indexReply({ topic, post }, record));
+      return post;
+    } finally {
+      const remaining = (pendingWrites.get(topic) ?? 1) - 1;
+      if (remaining > 0) pendingWrites.set(topic, remaining);
+      else pendingWrites.delete(topic);
+    }
+  }
+
+  catalog.onDataLoss(() => announce("everything"));
+  return {
+    syncTopic: sync,
+    syncSteps,
+    hasBacklog: () => !backlog.isEmpty(),
+    stop: backlog.stop,
+    announce,
+    changeCount: () => changeCount,
+    onChange: (listener) => void listeners.push(listener),
+    syncAfterWrite(topic: number): Promise<void> {
+      indexAfterWrite(topicItem(topic), () => sync(topic, "files"));
+      return backlog.waitFor(topic);
+    },
+    async addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number> {
+      const post = await storeReply(topic, record, options);
+      await backlog.waitFor(topic);
+      return post;
+    },
+  };
+}

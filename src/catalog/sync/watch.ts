@@ -1,0 +1,131 @@
+// Keeps a running server's catalog in sync with the files: at once for changes that commands announce, and by
+// background sweeps for all others.
+import { performance } from "node:perf_hooks";
+import { setImmediate, setTimeout } from "node:timers/promises";
+import { errorMessage } from "../../platform/errors.js";
+import { inSlices, type Steps } from "../../platform/slices.js";
+import { isBusy } from "../../platform/sqlite.js";
+import { CHANGE_POLL_MS } from "../../store/changes.js";
+import type { SyncDepth } from "./reconcile.js";
+import { type IndexedForum, sweepSteps } from "./sweep.js";
+
+interface BackgroundSweep {
+  depth: SyncDepth;
+  /** How many topics it checks in a step. */
+  stride: number;
+  /** The wait before each sweep. */
+  restMs: number;
+  /** The pause between slices of five milliseconds. */
+  pauseMs: number;
+  /** What is added to that pause under load. */
+  backoffMs: number;
+}
+
+const BACKGROUND_SWEEPS: BackgroundSweep[] = [
+  { depth: "folder", stride: 20, restMs: 5000, pauseMs: 100, backoffMs: 50 },
+  { depth: "files", stride: 1, restMs: 10_000, pauseMs: 40, backoffMs: 900 },
+];
+/** Above this event loop utilization, the server counts as under load. */
+const HIGH_UTILIZATION = 0.8;
+const POLL_MS = 200;
+
+export interface Watch {
+  /** Indexes the changes that commands have announced. Cheap enough to call before every request. */
+  poll(): void;
+  stop(): void;
+}
+
+export function watchFolder(forum: IndexedForum): Watch {
+  const { store, catalog, indexer, log } = forum;
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const announced = store.changes.createReader();
+  const pending = new Set<number>();
+  let sweepWanted = false;
+  let isSyncing = false;
+  let lastPoll = 0;
+
+  const logError = (error: unknown): void => {
+    if (!signal.aborted && !isBusy(error))
+      log.error("The catalog could not follow the folder", { cause: errorMessage(error) });
+  };
+
+  function* announcedSteps(everything: boolean): Steps {
+    if (everything) yield* sweepSteps(forum, "files");
+    for (const topic of pending) {
+      pending.delete(topic);
+      yield* indexer.syncSteps([topic], "files");
+    }
+  }
+
+  function syncAnnounced(): void {
+    if (isSyncing || !(sweepWanted || pending.size > 0)) return;
+    const steps = announcedSteps(sweepWanted);
+    sweepWanted = false;
+    isSyncing = true;
+    inSlices(steps, { sliceMs: 50, pause: () => setImmediate(undefined, { signal }) })
+      .catch(logError)
+      .finally(() => {
+        isSyncing = false;
+      });
+  }
+
+  function poll(): void {
+    const time = performance.now();
+    if (time - lastPoll < CHANGE_POLL_MS) return;
+    lastPoll = time;
+    try {
+      catalog.reconnectIfReplaced();
+      if (catalog.changedByOtherProcess()) indexer.announce("everything");
+      for (const change of announced()) {
+        if (change === "everything") sweepWanted = true;
+        else pending.add(change);
+      }
+      syncAnnounced();
+    } catch (error) {
+      logError(error);
+    }
+  }
+
+  async function sweepForever({ depth, stride, restMs, pauseMs, backoffMs }: BackgroundSweep): Promise<void> {
+    async function rest(): Promise<void> {
+      const before = performance.eventLoopUtilization();
+      await setTimeout(pauseMs, undefined, { signal });
+      if (performance.eventLoopUtilization(before).utilization > HIGH_UTILIZATION)
+        await setTimeout(backoffMs, undefined, { signal });
+    }
+    // A sweep that finds changes goes on at once.
+    let seen = indexer.changeCount();
+    async function pause(): Promise<void> {
+      await (indexer.changeCount() > seen ? setImmediate(undefined, { signal }) : rest());
+      seen = indexer.changeCount();
+    }
+    while (!signal.aborted) {
+      await setTimeout(restMs, undefined, { signal })
+        .then(() => inSlices(sweepSteps(forum, depth, stride), { pause }))
+        .catch(logError);
+    }
+  }
+
+  catalog.stopWaitingForLock();
+  let identity = store.folderIdentity();
+  const timer = setInterval(() => {
+    const before = identity;
+    identity = store.folderIdentity();
+    if (identity !== before) sweepWanted = true;
+    poll();
+    catalog.retryWalTruncate();
+  }, POLL_MS);
+  catalog.onDataLoss(() => {
+    sweepWanted = true;
+  });
+  for (const kind of BACKGROUND_SWEEPS) void sweepForever(kind);
+
+  return {
+    poll,
+    stop(): void {
+      clearInterval(timer);
+      stopping.abort();
+    },
+  };
+}
