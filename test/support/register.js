@@ -1,6 +1,5 @@
 // Lets tests load TypeScript, and gives them the built program in place of src/. Its threads then need no loader,
-// which would cost each a second. A build that is older than the source is renewed first.
-import { execSync } from "node:child_process";
+// which would cost each a second.
 import fs from "node:fs";
 import { register } from "node:module";
 import path from "node:path";
@@ -14,7 +13,7 @@ if (isMainThread) {
   const builtAt = changedAt("dist/engawa.js");
   const sources = fs.readdirSync(path.join(ROOT, "src"), { recursive: true });
   if (sources.some((name) => changedAt("src", name) > builtAt))
-    execSync("npm run -s build", { cwd: ROOT, stdio: ["ignore", 2, 2] });
+    throw new Error('The build is older than the source. "npm run test:only FILE" builds first.');
   (await import("tsx/esm/api")).register();
   register("./built-program.js", import.meta.url);
 }
