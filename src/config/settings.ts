@@ -141,6 +141,7 @@ const SETTINGS = {
   shared_cache_seconds: setting(integer(0, 86_400), 0, "Above 0, shared caches may keep public pages this long."),
   cache_dir: setting(anyText, "", "Where the catalog lives; by default under ~/.cache/engawa."),
   request_seconds: setting(integer(1, 3600), 30, "The timeout for receiving a request."),
+  response_seconds: setting(integer(1, 3600), 120, "The timeout for a client that stops reading a response."),
   metrics_host: setting(nonEmptyText, "127.0.0.1", "The IP address to serve metrics on. They have no password."),
   metrics_port: setting(integer(0, 65_535), 0, "A port for Prometheus metrics; 0 is off."),
   log_level: setting(oneOf(...LOG_LEVELS), "info", "The lowest level that is logged: debug, info, warn or error."),
