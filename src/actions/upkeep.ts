@@ -1,5 +1,6 @@
 // A running server's maintenance: deleting expired data, renewing its lock, and the health check.
 import { setTimeout } from "node:timers/promises";
+import type { Catalog } from "../catalog/catalog.js";
 import { isBanActive } from "../guards/bans.js";
 import { attempt, errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
 import { UnsupportedFileSystem } from "../store/file-system.js";
@@ -8,7 +9,7 @@ import type { Forum } from "./forum.js";
 import { eraseOrphansAfterCrash } from "./pictures/orphans.js";
 
 export interface Health {
-  status: "ok" | "read-only" | "disk-full" | "cannot-write";
+  status: "ok" | "read-only" | "disk-full" | "cannot-write" | "rebuilding";
   /** In words that are fit for anyone to see. */
   cause?: string;
 }
@@ -17,6 +18,7 @@ const HEALTH_CACHE_MS = 1000;
 /** Monitors time out long before a wait for the change lock does. */
 const HEALTH_TIMEOUT_MS = 5000;
 const BLOCKED: Health = { status: "cannot-write", cause: "another process holds the change lock, or the disk hangs" };
+const REBUILDING: Health = { status: "rebuilding", cause: "the catalog lacks posts, and is being rebuilt" };
 
 /** Deletes old IP addresses, expired bans, and what killed processes left unfinished. */
 export async function deleteExpiredData(forum: Forum): Promise<void> {
@@ -58,8 +60,14 @@ export function keepServerLock({ store, log }: Forum): NodeJS.Timeout {
   }, SERVER_LOCK_CHECK_MS);
 }
 
-/** The check tries a real write, and caches the result for a second. Each new failure is logged. */
-export function createHealthCheck({ store, log }: Forum): () => Promise<Health> {
+function healthOf(catalog: Catalog): Health {
+  const fault = catalog.testWrite();
+  if (!fault) return catalog.isComplete() ? { status: "ok" } : REBUILDING;
+  return { status: isDiskFull(fault) ? "disk-full" : "cannot-write", cause: `the catalog in cache_dir: ${fault.code}` };
+}
+
+/** The check tries a real write to the folder and to the catalog, and caches the result for a second. Each new failure is logged. */
+export function createHealthCheck({ store, catalog, log }: Forum): () => Promise<Health> {
   let last: { time: number; health: Promise<Health> } | undefined;
   let lastCause: string | undefined;
 
@@ -68,7 +76,7 @@ export function createHealthCheck({ store, log }: Forum): () => Promise<Health> 
       await store.disk.testWrite();
       await store.locks.withChangeLockBatched(() => {});
       lastCause = undefined;
-      return { status: "ok" };
+      return healthOf(catalog);
     } catch (error) {
       // Other messages may hold paths.
       const cause = error instanceof UnsupportedFileSystem ? error.message : errorCode(error) || "see the log";

@@ -10,6 +10,7 @@ import {
   type Database,
   isBusy,
   isCorruption,
+  isDiskFault,
   openDatabase,
   type SqlValue,
 } from "../platform/sqlite.js";
@@ -18,6 +19,8 @@ import { SCHEMA, SCHEMA_VERSION } from "./schema.js";
 export const IN_MEMORY = ":memory:";
 // Checking a larger catalog would slow the start. Its corruption is found when a query runs into it.
 const MAX_BYTES_CHECKED_AT_START = 8 * 2 ** 20;
+/** The free space that is left for the index and for posts, which often share the disk. */
+const RESERVED_BYTES = 256 * 2 ** 20;
 /** How long a command, or a server that does not listen yet, waits for another process's write lock. */
 export const WRITE_LOCK_TIMEOUT_MS = 10_000;
 /** In WAL mode, a reader has to wait only while another process recovers the WAL after a crash. */
@@ -34,9 +37,20 @@ export function catalogFile(root: string, cacheDir: string, environment: Record<
   return path.join(folder, `catalog-${name}.sqlite`);
 }
 
-export type Inodes = Record<"main" | "wal", number | undefined>;
+/** The inodes of the database and of its WAL, and the database's size. */
+export function fileStateOf(file: string): { main?: number; wal?: number; size: number } {
+  const stats = statOf(file);
+  return { main: stats?.ino, wal: statOf(`${file}-wal`)?.ino, size: stats?.size ?? 0 };
+}
 
-export const inodesOf = (file: string): Inodes => ({ main: statOf(file)?.ino, wal: statOf(`${file}-wal`)?.ino });
+export function hasRoomToSpare(file: string): boolean {
+  const { value: disk } = attempt(() => fs.statfsSync(file));
+  return disk !== undefined && disk.bavail * disk.bsize > RESERVED_BYTES;
+}
+
+export function deleteFiles(file: string): void {
+  for (const suffix of ["", "-wal", "-shm"]) fs.rmSync(file + suffix, { force: true });
+}
 
 export function connect(
   file: string,
@@ -60,7 +74,7 @@ export function connect(
     }
     const isSmall = (statOf(file)?.size ?? 0) < MAX_BYTES_CHECKED_AT_START;
     const hasExpectedSchema = version() === SCHEMA_VERSION && isSchemaIntact(db);
-    if (!hasExpectedSchema || (isSmall && !passesQuickCheck(db))) throw corruptionError("The catalog cannot be used");
+    if (!hasExpectedSchema || (isSmall && !passesQuickCheck(file))) throw corruptionError("The catalog cannot be used");
     db.exec(`PRAGMA busy_timeout = ${READ_TIMEOUT_MS}`);
     return db;
   } catch (error) {
@@ -86,17 +100,23 @@ function ensureFile(file: string, recreate: boolean, handOver: HandOver): void {
   makeFolder(path.dirname(folder), handOverLike(folder));
   makeFolder(folder, handOver, 0o700);
   if (!recreate && fs.existsSync(file)) return;
-  if (recreate) for (const suffix of ["", "-wal", "-shm"]) fs.rmSync(file + suffix, { force: true });
+  if (recreate) deleteFiles(file);
   fs.appendFileSync(file, "", { mode: 0o600 });
   handOver(file);
 }
 
-export function passesQuickCheck(db: Database): boolean {
-  try {
-    return db.row("SELECT * FROM pragma_quick_check LIMIT 1")?.[0] === "ok";
-  } catch {
-    return false;
-  }
+/**
+ * Opens a connection of its own. One that has used FTS5 falsely reports a malformed index after another has written,
+ * and its cache can hide real damage.
+ */
+export function passesQuickCheck(file: string): boolean {
+  const db = openDatabase(file);
+  const { value, error } = attempt(() => {
+    db.exec(`PRAGMA busy_timeout = ${WRITE_LOCK_TIMEOUT_MS}`);
+    return db.row("SELECT * FROM pragma_quick_check LIMIT 1")?.[0];
+  });
+  db.close();
+  return value === "ok" || isBusy(error) || isDiskFault(error);
 }
 
 /**

@@ -1,8 +1,8 @@
 // Stores used captcha tokens in the catalog, so that a flood costs no memory and a restart forgets none.
-import { isBusy } from "../platform/sqlite.js";
 import type { Catalog } from "./catalog.js";
 
 const MAX_UNSAVED = 20_000;
+const INSERT = "INSERT OR IGNORE INTO spent_tokens VALUES (?)";
 
 export interface SpentTokens {
   /** Changes whenever the stored tokens are lost: it is the catalog's id. */
@@ -14,35 +14,34 @@ export interface SpentTokens {
 }
 
 export function openSpentTokens(catalog: Catalog): SpentTokens {
-  // Tokens that were spent while another process held the catalog's write lock.
-  const unsaved = new Set<string>();
-  const insert = (token: string): boolean =>
-    catalog.run("INSERT OR IGNORE INTO spent_tokens VALUES (?)", token).changes > 0;
+  // A token stays in memory until its row is committed: the catalog may be locked, or its disk full.
+  const [unsaved, uncommitted] = [new Set<string>(), new Set<string>()];
+  catalog.onTransactionEnd((isCommitted) => {
+    if (!isCommitted) for (const token of uncommitted) unsaved.add(token);
+    uncommitted.clear();
+  });
 
-  /** Saves the unsaved tokens, then runs `work`. Returns undefined while the catalog is locked. */
-  function tryWrite<Result>(work: () => Result): Result | undefined {
-    try {
-      for (const token of unsaved) {
-        insert(token);
-        unsaved.delete(token);
-      }
-      return work();
-    } catch (error) {
-      if (isBusy(error)) return undefined;
-      throw error;
+  function save(): void {
+    for (const token of unsaved) {
+      if (!catalog.tryRun(INSERT, token)) return;
+      unsaved.delete(token);
+      uncommitted.add(token);
     }
-  }
-
-  function spendInMemory(token: string): boolean {
-    const isSpent = unsaved.has(token) || catalog.row("SELECT 1 FROM spent_tokens WHERE token = ?", token);
-    if (isSpent || unsaved.size >= MAX_UNSAVED) return false;
-    unsaved.add(token);
-    return true;
   }
 
   return {
     catalogId: catalog.id,
-    spend: (token) => tryWrite(() => insert(token)) ?? spendInMemory(token),
-    deleteBefore: (prefix) => void tryWrite(() => catalog.run("DELETE FROM spent_tokens WHERE token < ?", prefix)),
+    spend(token: string): boolean {
+      save();
+      if (unsaved.has(token) || unsaved.size >= MAX_UNSAVED) return false;
+      if (catalog.row("SELECT 1 FROM spent_tokens WHERE token = ?", token)) return false;
+      unsaved.add(token);
+      save();
+      return true;
+    },
+    deleteBefore(prefix: string): void {
+      save();
+      catalog.tryRun("DELETE FROM spent_tokens WHERE token < ?", prefix);
+    },
   };
 }

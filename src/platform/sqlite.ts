@@ -19,6 +19,7 @@ export interface Database {
 }
 
 const [SQLITE_BUSY, SQLITE_CORRUPT, SQLITE_NOTADB] = [5, 11, 26];
+const [SQLITE_READONLY, SQLITE_IOERR, SQLITE_FULL, SQLITE_CANTOPEN] = [8, 10, 13, 14];
 
 /** libsql has no names for some extended result codes. The primary code is their lowest byte. */
 const primaryCode = (error: unknown): number =>
@@ -28,6 +29,10 @@ export const corruptionError = (message: string): Error =>
   Object.assign(new Error(message), { code: "SQLITE_CORRUPT", rawCode: SQLITE_CORRUPT });
 
 export const isCorruption = (error: unknown): boolean => [SQLITE_CORRUPT, SQLITE_NOTADB].includes(primaryCode(error));
+
+/** The disk is full, over quota, read-only or failing. */
+export const isDiskFault = (error: unknown): boolean =>
+  [SQLITE_READONLY, SQLITE_IOERR, SQLITE_FULL, SQLITE_CANTOPEN].includes(primaryCode(error));
 
 /** Another connection holds the lock that was needed. */
 export const isBusy = (error: unknown): boolean => primaryCode(error) === SQLITE_BUSY;

@@ -3,6 +3,7 @@ import { STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { WriteProtected } from "../actions/writer.js";
+import { CatalogUnavailable } from "../catalog/catalog.js";
 import { errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
 import { escapeText } from "../render/escape.js";
 import type { Site } from "../render/site.js";
@@ -12,9 +13,12 @@ import type { Web } from "./context.js";
 import { cacheControlOfNotFound } from "./http/cache-control.js";
 import { HTML, HttpError, JSON_TYPE, SECURITY_HEADERS, sendNoindex } from "./http/responses.js";
 
+export const RETRY_AFTER_SECONDS = 5;
+
 function httpErrorOf({ forum }: Web, error: unknown, request: FastifyRequest): HttpError {
   if (error instanceof HttpError) return error;
   if (error instanceof WriteProtected) return new HttpError(403, "problem.locked");
+  if (error instanceof CatalogUnavailable) return new HttpError(503, "error.503");
   const status = error instanceof Error && "statusCode" in error ? Number(error.statusCode) : 500;
   if (status === 414) return new HttpError(404, "error.404");
   if (status >= 400 && status < 500)
@@ -60,7 +64,7 @@ export function sendError(web: Web, error: unknown, request: FastifyRequest, rep
   if (error instanceof HungUp) return reply.hijack();
   const failure = httpErrorOf(web, error, request);
   const { links, t } = web.site();
-  if (failure.status === 503) reply.header("retry-after", 5);
+  if (failure.status === 503) reply.header("retry-after", RETRY_AFTER_SECONDS);
   const { status } = failure;
   const seconds = web.forum.config.shared_cache_seconds;
   const cacheControl =

@@ -2,6 +2,7 @@
 import http from "node:http";
 import type { FastifyInstance } from "fastify";
 import { countWaiting } from "../actions/moderators/cases.js";
+import { ifAvailable } from "../catalog/catalog.js";
 import { countTopics } from "../catalog/queries.js";
 import type { Handler, Web } from "./context.js";
 import { JSON_TYPE, sendPrivate } from "./http/responses.js";
@@ -23,16 +24,21 @@ export function createMetrics(web: Web, app: FastifyInstance): http.Server {
   });
 
   async function report(): Promise<string> {
-    const { queue, reports } = countWaiting(web.forum);
+    const waiting = ifAvailable(() => countWaiting(web.forum));
     const metric = (name: string, type: string, help: string, values: Iterable<[string, number]>): string =>
       `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n${Array.from(values, ([labels, value]) => `${name}${labels} ${value}\n`).join("")}`;
-    const gauge = (name: string, help: string, value: number): string => metric(name, "gauge", help, [["", value]]);
+    const gauge = (name: string, help: string, value: number | undefined): string =>
+      metric(name, "gauge", help, value === undefined ? [] : [["", value]]);
     return [
       metric("engawa_requests_total", "counter", "Requests answered.", requests),
       metric("engawa_request_seconds_total", "counter", "Time spent answering.", [["", seconds]]),
-      gauge("engawa_topics", "Topics in the list.", countTopics(web.forum.catalog)),
-      gauge("engawa_held_items", "Items that wait for a moderator.", queue),
-      gauge("engawa_reported_items", "Items with open reports.", reports),
+      gauge(
+        "engawa_topics",
+        "Topics in the list.",
+        ifAvailable(() => countTopics(web.forum.catalog)),
+      ),
+      gauge("engawa_held_items", "Items that wait for a moderator.", waiting?.queue),
+      gauge("engawa_reported_items", "Items with open reports.", waiting?.reports),
       gauge("engawa_writable", "1 while the forum can be written.", Number((await web.health()).status === "ok")),
       gauge("process_resident_memory_bytes", "Memory in use.", process.memoryUsage.rss()),
     ].join("");

@@ -201,6 +201,9 @@ export function createAdmission(
       // Past the rate limit a right captcha answer is refused too, or guessing could go on. Its token is not spent.
       const blocking = [...blockingProblems(visitor), ...rateLimitProblems(limits.attempts.secondsToWait(network))];
       if (blocking.length > 0) return { problems: blocking };
+      // The token could not be saved, and the post would take its topic's pages out of service.
+      const fault = catalog.fault() && catalog.testWrite();
+      if (fault) return { problems: problemsOfError(forum, fault) };
       const refundAttempt = limits.attempts.count(network);
       const problems = [...checkFields(), ...checkCaptcha(form)];
       const result = problems.length > 0 ? { problems } : await checkContent(candidate, form, visitor.address);

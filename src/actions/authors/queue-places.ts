@@ -1,4 +1,5 @@
 // Reserves places in the moderation queue, within `max_queue` and each network's share of it.
+import { ifAvailable } from "../../catalog/catalog.js";
 import { countHeld, heldItems } from "../../catalog/queries.js";
 import type { SharesFactory } from "../../guards/shares.js";
 import type { Problem } from "../../model/forms.js";
@@ -25,9 +26,11 @@ export function createQueuePlaces({ config, catalog }: Forum, createShares: Shar
   let reserved = 0;
   const shares = createShares(() => heldItems(catalog, -1, 0).map(formatItem));
   return {
-    releaseStale: shares.releaseStale,
+    releaseStale: () => ifAvailable(shares.releaseStale),
     reserve(address) {
-      const isFull = countHeld(catalog) + reserved >= config.max_queue;
+      const held = ifAvailable(() => countHeld(catalog));
+      if (held === undefined) return { problems: [{ status: 503, message: "error.503" }] };
+      const isFull = held + reserved >= config.max_queue;
       if (isFull) return { problems: [{ status: 503, message: "problem.queue_full" }] };
       const settleShare = shares.claim(address);
       if (!settleShare) return { problems: shareExceededProblems("problem.queue_share") };

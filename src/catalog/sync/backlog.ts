@@ -3,8 +3,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorMessage } from "../../platform/errors.js";
 import type { Log } from "../../platform/log.js";
+import { CatalogUnavailable } from "../catalog.js";
 
 const RETRY_MS = 3;
+/** For a process that seems to be stuck with the lock. */
+const SLOW_RETRY_MS = 100;
 const SLICE_MS = 20;
 const WARN_AFTER_MS = 2000;
 /** How long the response to a write is delayed at most, so that the next page shows what was written. */
@@ -35,7 +38,8 @@ export function createBacklog(index: (topic: number) => void, log: Log): Backlog
       try {
         index(topic);
       } catch (error) {
-        log.error("The catalog could not follow the folder", { cause: errorMessage(error) });
+        if (!(error instanceof CatalogUnavailable))
+          log.error("The catalog could not follow the folder", { cause: errorMessage(error) });
       }
       if (topics.has(topic)) break;
       [blockedSince, hasWarned] = [undefined, false];
@@ -45,7 +49,7 @@ export function createBacklog(index: (topic: number) => void, log: Log): Backlog
       hasWarned = true;
       log.warn("Another process keeps the catalog locked. New posts are stored, and will be listed once it lets go");
     }
-    timer = topics.size > 0 ? setTimeout(retry, RETRY_MS) : undefined;
+    timer = topics.size > 0 ? setTimeout(retry, hasWarned ? SLOW_RETRY_MS : RETRY_MS) : undefined;
   }
 
   return {

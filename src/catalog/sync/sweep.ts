@@ -4,7 +4,7 @@ import type { Log } from "../../platform/log.js";
 import { inSlices, type Progress, type Steps } from "../../platform/slices.js";
 import { isCorruption } from "../../platform/sqlite.js";
 import type { Store } from "../../store/store.js";
-import type { Catalog } from "../catalog.js";
+import { type Catalog, CatalogUnavailable } from "../catalog.js";
 import { highestTopic, holdsMoreThan, knownTopicIds } from "../queries.js";
 import type { Indexer } from "./indexer.js";
 import type { SyncDepth } from "./reconcile.js";
@@ -26,7 +26,7 @@ export function* sweepSteps(
   stride = 1,
   progress?: Progress,
 ): Steps {
-  const [identity, catalogId] = [store.folderIdentity(), catalog.id()];
+  const [identity, endSweep] = [store.folderIdentity(), catalog.beginSweep()];
   const present = store.items.topicIds();
   yield;
   const topics = [...new Set(present.concat(knownTopicIds(catalog)))].sort((a, b) => a - b);
@@ -34,8 +34,9 @@ export function* sweepSteps(
     progress?.(done, topics.length);
     yield* indexer.syncSteps(topics.slice(done, done + stride), depth);
   }
-  const isComplete = depth !== "folder" && catalogId === catalog.id() && !indexer.hasBacklog();
-  if (isComplete && catalog.fact("folder") !== identity) catalog.setFact("folder", identity);
+  if (depth === "folder" || indexer.hasBacklog()) return;
+  endSweep();
+  if (catalog.isComplete() && catalog.fact("folder") !== identity) catalog.setFact("folder", identity);
 }
 
 export interface SweepOptions {
@@ -81,5 +82,8 @@ export function syncAtStartup(forum: IndexedForum, role: "server" | "command", o
       return sweep(forum, "files", options);
     if (role === "command") return sweep(forum, "folder", options);
     for (let topic = highestTopic(forum.catalog) + 1; forum.indexer.syncTopic(topic, "folder"); ) topic++;
+  }).catch((error) => {
+    // The disk's fault is in the log, and whatever needs no complete catalog still works.
+    if (!(error instanceof CatalogUnavailable)) throw error;
   });
 }

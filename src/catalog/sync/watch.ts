@@ -6,6 +6,7 @@ import { errorMessage } from "../../platform/errors.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
 import { isBusy } from "../../platform/sqlite.js";
 import { CHANGE_POLL_MS } from "../../store/changes.js";
+import { CatalogUnavailable } from "../catalog.js";
 import type { SyncDepth } from "./reconcile.js";
 import { type IndexedForum, sweepSteps } from "./sweep.js";
 
@@ -28,6 +29,8 @@ const BACKGROUND_SWEEPS: BackgroundSweep[] = [
 /** Above this event loop utilization, the server counts as under load. */
 const HIGH_UTILIZATION = 0.8;
 const POLL_MS = 200;
+/** The wait before a rebuild is tried again. It doubles with each failure, as on a disk that is too small for it. */
+const RETRY_MS = { first: 500, longest: 30_000 };
 
 export interface Watch {
   /** Indexes the changes that commands have announced. Cheap enough to call before every request. */
@@ -44,9 +47,10 @@ export function watchFolder(forum: IndexedForum): Watch {
   let sweepWanted = false;
   let isSyncing = false;
   let lastPoll = 0;
+  let retry = { at: 0, waitMs: RETRY_MS.first };
 
   const logError = (error: unknown): void => {
-    if (!signal.aborted && !isBusy(error))
+    if (!signal.aborted && !isBusy(error) && !(error instanceof CatalogUnavailable))
       log.error("The catalog could not follow the folder", { cause: errorMessage(error) });
   };
 
@@ -59,15 +63,26 @@ export function watchFolder(forum: IndexedForum): Watch {
   }
 
   function syncAnnounced(): void {
-    if (isSyncing || !(sweepWanted || pending.size > 0)) return;
-    const steps = announcedSteps(sweepWanted);
+    if (isSyncing) return;
+    const rebuilds = !catalog.isComplete() && !catalog.fault() && !indexer.hasBacklog() && performance.now() > retry.at;
+    if (!rebuilds && !sweepWanted && pending.size === 0) return;
+    const steps = announcedSteps(rebuilds || sweepWanted);
     sweepWanted = false;
     isSyncing = true;
     inSlices(steps, { sliceMs: 50, pause: () => setImmediate(undefined, { signal }) })
+      .then(() => rebuilds && catalog.commit())
       .catch(logError)
       .finally(() => {
         isSyncing = false;
+        if (rebuilds) noteRebuild();
       });
+  }
+
+  function noteRebuild(): void {
+    if (catalog.isComplete()) {
+      log.info("The catalog is complete again");
+      retry = { at: 0, waitMs: RETRY_MS.first };
+    } else retry = { at: performance.now() + retry.waitMs, waitMs: Math.min(2 * retry.waitMs, RETRY_MS.longest) };
   }
 
   function poll(): void {
@@ -113,12 +128,10 @@ export function watchFolder(forum: IndexedForum): Watch {
     const before = identity;
     identity = store.folderIdentity();
     if (identity !== before) sweepWanted = true;
+    if (catalog.fault()) catalog.testWrite();
     poll();
     catalog.retryWalTruncate();
   }, POLL_MS);
-  catalog.onDataLoss(() => {
-    sweepWanted = true;
-  });
   for (const kind of BACKGROUND_SWEEPS) void sweepForever(kind);
 
   return {

@@ -3,6 +3,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { checkTexts, checkTopic, type Destination, draftOf } from "../../actions/authors/drafts.js";
 import { type PostedEntry, submit } from "../../actions/authors/submit.js";
 import { readPost, readTopic } from "../../actions/readers/read.js";
+import { ifAvailable } from "../../catalog/catalog.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { formatItem, isPost, padId, parseReference } from "../../model/ids.js";
 import { ownTextOfMail } from "../../model/mail-text/sections.js";
@@ -14,7 +15,7 @@ import { plainAsMarkdown } from "../../render/markup.js";
 import { type ComposePage, renderCompose } from "../../render/views/compose.js";
 import { privateLink } from "../../render/views/status.js";
 import type { Handler, Web } from "../context.js";
-import { withThemeFallback } from "../errors.js";
+import { RETRY_AFTER_SECONDS, withThemeFallback } from "../errors.js";
 import { type PostedForm, readForm } from "../http/form-body.js";
 import { itemIn, query, topicIn, topicOrNoneIn } from "../http/params.js";
 import { found, HTML, redirect, sendNoindex } from "../http/responses.js";
@@ -24,6 +25,7 @@ import { withAttachments } from "../pictures/shown-again.js";
 export function sendForm(web: Web, reply: FastifyReply, composition: ComposePage): FastifyReply {
   const refusal = composition.form.problems?.find(({ status }) => status >= 400);
   if (refusal?.status === 429) reply.header("retry-after", refusal.values?.count);
+  if (refusal?.status === 503) reply.header("retry-after", RETRY_AFTER_SECONDS);
   // The CSRF token goes in the action URL, so that a theme's own form sends it too. An edit's URL has the author's key,
   // which is proof enough.
   const { action, edits, isFromTopicAuthor } = composition.form;
@@ -46,8 +48,8 @@ export function postFormPage(web: Web, id: Destination, values: Form, problems: 
   const parent = parseReference(values.response_to ?? "");
   return {
     form: { kind: "post", action: links.topic(id), values, problems },
-    topic: readTopic(web.forum, id),
-    subject: parent ? readPost(web.forum, { topic: id, post: parent }) : undefined,
+    topic: ifAvailable(() => readTopic(web.forum, id)),
+    subject: parent ? ifAvailable(() => readPost(web.forum, { topic: id, post: parent })) : undefined,
   };
 }
 
@@ -122,11 +124,10 @@ function previewProblems(web: Web, request: FastifyRequest, topic: Destination, 
 function reportFormPage(web: Web, request: FastifyRequest, values: Form, problems: Problem[]): ComposePage {
   const item = itemIn(request);
   const action = `${web.site().links.base}/report/${formatItem(item)}`;
-  const subject = isPost(item) ? found(readPost(web.forum, item)) : undefined;
   return {
     form: { kind: "report", action, values, problems },
-    topic: found(readTopic(web.forum, item.topic)),
-    subject,
+    topic: ifAvailable(() => found(readTopic(web.forum, item.topic))),
+    subject: isPost(item) ? ifAvailable(() => found(readPost(web.forum, item))) : undefined,
   };
 }
 

@@ -7,6 +7,7 @@ import { submit } from "../../actions/authors/submit.js";
 import { deleteAsAuthor } from "../../actions/moderators/erase.js";
 import { readPublicSubmission, readTopic } from "../../actions/readers/read.js";
 import { repliesTo, streamSteps } from "../../actions/readers/streams.js";
+import { ifAvailable } from "../../catalog/catalog.js";
 import { withPendingEdits } from "../../model/edits.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { isPost, padId, parseReference } from "../../model/ids.js";
@@ -66,13 +67,13 @@ function editFormPage(
       values,
       problems,
     },
-    topic: readTopic(web.forum, item.topic),
+    topic: ifAvailable(() => readTopic(web.forum, item.topic)),
   };
 }
 
 /** Undefined unless the item is public. */
 function* conversationSteps({ forum, site }: Web, { item }: OwnedSubmission): Steps<ItemReplies | undefined> {
-  const submission = readPublicSubmission(forum, item);
+  const submission = ifAvailable(() => readPublicSubmission(forum, item));
   if (!submission) return undefined;
   const page = yield* streamSteps(forum, repliesTo(forum, submission), {}, MAX_REPLIES);
   const entries: Submission[] = [];
