@@ -75,7 +75,7 @@ export function createTraining(forum: Forum, known: KnownSpam): Training {
   }
 
   function poll(respectCooldown = true): void {
-    if (isStopped) return;
+    if (isStopped || !forum.catalog.isComplete()) return;
     const examples = known.examples();
     if (examples !== lastInputs?.examples) {
       if (!run?.isReplacement) begin(examples);
