@@ -10,9 +10,12 @@ import type { Jobs } from "./worker.js";
 const JOB_TIMEOUT_MS = 20_000;
 const IDLE_TIMEOUT_MS = 60_000;
 
+/** The process ended during a job. That says nothing about the picture: the system may have needed the memory. */
+export class DecoderCrash extends Failure {}
+
 /**
- * Runs one job at a time: the caller must await each. A job rejects only if the process cannot be started, or reading
- * `file` throws.
+ * Runs one job at a time: the caller must await each. A job rejects only if the process cannot be started or crashes,
+ * or reading `file` throws.
  */
 export interface Decoder {
   picture(file: Iterable<Buffer>): Promise<EncodedPicture | PictureRefusal>;
@@ -73,8 +76,10 @@ export function createDecoder(): Decoder {
       kill();
       throw error;
     }
-    const result = (await response) ?? (worker.killed ? "slow" : "damaged");
+    const result = (await response) ?? (worker.killed ? "slow" : undefined);
     clearTimeout(timer);
+    if (!result)
+      throw new DecoderCrash(`The process that decodes pictures ended (${worker.signalCode ?? worker.exitCode}).`);
     timer = setTimeout(kill, IDLE_TIMEOUT_MS).unref();
     return result;
   }

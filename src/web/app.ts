@@ -4,6 +4,7 @@ import fastifyStatic from "@fastify/static";
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from "fastify";
 import type { Web } from "./context.js";
 import { refuseConnection, sendError } from "./errors.js";
+import { awaitTurnOnConnection } from "./http/connections.js";
 import { bodyLimit, splitForm } from "./http/form-body.js";
 import { HttpError, redirect, SCRIPT_HEADERS } from "./http/responses.js";
 import { showHealth } from "./monitoring.js";
@@ -40,6 +41,7 @@ export function createApp(web: Web): FastifyInstance {
     clientErrorHandler: (error, socket) => refuseConnection(web, error, socket),
   });
   app.setErrorHandler((error, request, reply) => sendError(web, error, request, reply));
+  app.addHook("onRequest", awaitTurnOnConnection);
   if (pictures) enforceRequestTimeout(app, web);
   // A hook, since a not-found handler runs only after the body has been read, or refused for its type.
   app.addHook("onRequest", (request, reply, done) =>

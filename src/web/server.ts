@@ -8,6 +8,7 @@ import { warnOfUnusedAddresses } from "../actions/upkeep.js";
 import { errorCode, errorMessage, Failure } from "../platform/errors.js";
 import { createApp } from "./app.js";
 import { createWeb } from "./context.js";
+import { closeStalledConnections } from "./http/connections.js";
 import { listenOnSocket } from "./http/unix-socket.js";
 import { createMetrics } from "./monitoring.js";
 
@@ -22,11 +23,12 @@ export interface RunningServer {
 }
 
 export async function startServer(forum: Forum): Promise<RunningServer> {
-  const { host, port, metrics_host, metrics_port } = forum.config;
+  const { host, port, metrics_host, metrics_port, response_seconds } = forum.config;
   const socket = forum.config.socket && path.resolve(forum.config.socket);
   const web = await createWeb(forum);
   const app = createApp(web);
   const metrics: Server | undefined = metrics_port ? createMetrics(web, app) : undefined;
+  for (const server of [app.server, metrics]) if (server) closeStalledConnections(server, response_seconds * 1000);
 
   async function stop(): Promise<void> {
     const start = performance.now();

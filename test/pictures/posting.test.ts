@@ -6,6 +6,7 @@ import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { createUploads } from "../../src/actions/pictures/uploads.js";
 import { postsOn, solve, texts } from "../support/client.js";
+import { openFiles } from "../support/connections.js";
 import { eventually, filesIn, readJson } from "../support/folders.js";
 import { startForum } from "../support/forum.js";
 import { interrupt } from "../support/interrupt.js";
@@ -296,14 +297,7 @@ test("an endless, broken or abandoned upload stores nothing and leaves no file o
   );
   await once(socket.resume(), "close");
 
-  const openUploads = () =>
-    fs
-      .readdirSync("/proc/self/fd")
-      .filter(
-        (fd) =>
-          fs.existsSync(`/proc/self/fd/${fd}`) &&
-          fs.readlinkSync(`/proc/self/fd/${fd}`).startsWith(`${site.folder}/private/scratch`),
-      );
+  const openUploads = () => openFiles().filter((file) => file.startsWith(`${site.folder}/private/scratch`));
   // The form that came back keeps its first picture.
   await eventually(() => assert.equal(openUploads().length, 1));
   assert.deepEqual(postsOn(await site.get("/00001")), ["first"]);

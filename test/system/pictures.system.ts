@@ -10,6 +10,8 @@ import {
   pictureFilesIn,
   postPicture,
   scene,
+  sendAgain,
+  sourcesOn,
   startWithPictures,
   tellingPhoto,
   upload,
@@ -80,7 +82,7 @@ test("Chromium posts photos through a preview and a wrong sum, and exiftool find
   assert.match(await mustRun("lynx", ["-dump", `${site.url}00001`]), /A yew hedge/);
 });
 
-test("a decoder that dies costs one picture, and none outlives its server", async (t) => {
+test("after a decoder has died the same form can be sent again, and none outlives its server", async (t) => {
   const server = await spawnServer(
     t,
     placeForum(t, { files: topicFiles(1, "T", ["a"]), settings: { pictures: "on" } }),
@@ -95,9 +97,12 @@ test("a decoder that dies costs one picture, and none outlives its server", asyn
   const refusal = upload(server, "/00001", { content: "Kept", picture });
   await eventually(() => assert.ok(ticksUsed() > before + 10));
   process.kill(decoder(), "SIGKILL");
-  assert.deepEqual([(await refusal).status, (await refusal).$("#content").val()], [422, "Kept"]);
+  assert.deepEqual([(await refusal).status, (await refusal).$("#content").val()], [503, "Kept"]);
+  assert.match((await refusal).$(".refused").text(), /try again/i);
+  await eventually(() => assert.match(server.output(), /decodes pictures ended \(SIGKILL\)/));
 
-  await postPicture(server, "/00001", { picture: await photo(2) });
+  assert.equal((await sendAgain(server, await refusal)).status, 303);
+  assert.equal(sourcesOn(await server.get("/00001")).length, 2);
   const second = decoder();
   await server.stop("SIGKILL");
   const isRunning = () =>

@@ -37,15 +37,18 @@ export function createPictureIntake(forum: Forum): PictureIntake {
   const enqueue = createFairQueue(DECODE_QUEUE_LIMITS);
   const thumbnailLimit = createRateLimit(THUMBNAILS_PER_PICTURE * forum.config.max_pictures, forum.now);
 
-  const logThumbnailError = (error: unknown): undefined =>
-    void forum.log.error("No thumbnail could be made", { cause: errorMessage(error) });
+  /** Undefined if the queue is full or the decoder fails. Neither is the picture's fault, so its upload stays. */
+  const decode = <Result>(owner: string, job: () => Promise<Result>): Promise<Result | undefined> =>
+    enqueue(owner, job).catch(
+      (error) => void forum.log.error("A picture could not be decoded", { cause: errorMessage(error) }),
+    );
 
   async function prepare(attachments: Attachment[], network: string): Promise<Prepared> {
     const described: [EncodedPicture, string][] = [];
     for (const attachment of attachments) {
       const { upload, description, number } = attachment;
-      const result = upload ? await enqueue(network, () => decoder.picture(upload.file.read())) : "expired";
-      if (!result) return { problems: [{ status: 503, message: "error.503" }] };
+      const result = upload ? await decode(network, () => decoder.picture(upload.file.read())) : "expired";
+      if (!result) return { problems: [{ status: 503, message: "problem.picture_retry", values: { number } }] };
       // An upload that was evicted meanwhile is reported as expired, not as damaged.
       const encoded = typeof result === "string" && !upload?.file.isOpen() ? "expired" : result;
       if (typeof encoded === "string") {
@@ -64,9 +67,7 @@ export function createPictureIntake(forum: Forum): PictureIntake {
       const { upload, refusal } = attachment;
       if (!upload?.file.isOpen() || upload.thumbnail || refusal || thumbnailLimit.secondsToWait(network) > 0) continue;
       thumbnailLimit.count(network);
-      const thumbnail = await enqueue(THUMBNAIL_OWNER, () => decoder.thumbnail(upload.file.read())).catch(
-        logThumbnailError,
-      );
+      const thumbnail = await decode(THUMBNAIL_OWNER, () => decoder.thumbnail(upload.file.read()));
       if (typeof thumbnail === "string") attachment.refusal = thumbnail;
       else upload.thumbnail = thumbnail;
     }

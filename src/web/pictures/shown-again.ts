@@ -68,6 +68,8 @@ export async function withAttachments<Result>(
   try {
     return await work({ attachments, formWithPictures });
   } finally {
+    // A visitor who has hung up never gets the tokens of new uploads.
+    if (!request.socket.writable) kept = kept.filter(({ token }) => posted.all("kept_picture").includes(token));
     for (const attachment of attachments)
       if (attachment.upload)
         web.pictures?.uploads.release(attachment.upload, kept.includes(attachment) ? "keep" : "discard");

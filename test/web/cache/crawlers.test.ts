@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import net from "node:net";
 import { test } from "node:test";
+import { setImmediate } from "node:timers/promises";
 import v8 from "node:v8";
 import vm from "node:vm";
 import { postsOn, solve } from "../../support/client.js";
@@ -29,50 +30,34 @@ async function connect(t, site) {
   return socket;
 }
 
-/** Pipelines requests, each a link and the address it comes from, so that all arrive at once and in this order. */
-function send(socket, requests) {
-  const heads = requests.map(([link, from]) => `GET ${link} HTTP/1.1\r\nHost: h\r\nX-Forwarded-For: ${from}\r\n\r\n`);
-  socket.write(heads.join(""));
-}
-
-async function burst(t, site, requests) {
-  const socket = await connect(t, site);
-  let received = "";
-  socket.on("data", (chunk) => {
-    received += chunk;
-  });
-  send(socket, requests);
-  return eventually(() => {
-    const responses = received.split("HTTP/1.1 ").slice(1);
-    assert.equal(responses.length, requests.length);
-    return responses;
-  });
-}
+/** Each request is a link and the address it comes from. They are injected, so that all arrive at once and in order. */
+const burst = (site, requests) =>
+  Promise.all(requests.map(([url, from]) => site.app.inject({ url, headers: { "x-forwarded-for": from } })));
 
 const PLAIN = { "accept-encoding": "identity" };
 const [CRAWLER, READER] = ["192.0.2.1", "192.0.2.2"];
 const crawl = (ids, from = CRAWLER) => ids.map((id) => [`/${pad(id)}`, from]);
-const statusesOf = (responses) => responses.map((response) => Number.parseInt(response, 10));
+const statusesOf = (responses) => responses.map((response) => response.statusCode);
 
 test("a reader's cold page waits for one of a crawler's, and not for all", async (t) => {
   const site = await startWatchedForum(t, topicsOf(range(1, 21)));
-  await burst(t, site, [...crawl(range(1, 20)), ...crawl([21], READER)]);
+  await burst(site, [...crawl(range(1, 20)), ...crawl([21], READER)]);
   assert.deepEqual(site.rendered, [1, 21, ...range(2, 19)]);
 });
 
 test("all addresses of an IPv6 network wait in one line", async (t) => {
   const site = await startWatchedForum(t, topicsOf(range(1, 6)));
-  await burst(t, site, [...range(1, 5).flatMap((id) => crawl([id], `2001:db8::${id}`)), ...crawl([6], READER)]);
+  await burst(site, [...range(1, 5).flatMap((id) => crawl([id], `2001:db8::${id}`)), ...crawl([6], READER)]);
   assert.deepEqual(site.rendered, [1, 6, 2, 3, 4, 5]);
 });
 
 test("past the bound a crawler gets 503 and Retry-After, while others and its own warm pages are served", async (t) => {
   const site = await startWatchedForum(t, topicsOf(range(1, 72)));
   await site.get("/00071", PLAIN);
-  const responses = await burst(t, site, [...crawl(range(1, 71)), ...crawl([72], READER)]);
+  const responses = await burst(site, [...crawl(range(1, 71)), ...crawl([72], READER)]);
   assert.deepEqual(statusesOf(responses), [...Array(65).fill(200), ...Array(5).fill(503), 200, 200]);
-  assert.match(responses[65], /^retry-after: \d+\r$/m);
-  assert.match(responses[65], /^cache-control: no-store\r$/m);
+  assert.match(String(responses[65].headers["retry-after"]), /^\d+$/);
+  assert.equal(responses[65].headers["cache-control"], "no-store");
   assert.equal((await site.get("/00066", { "x-forwarded-for": CRAWLER })).status, 200);
 });
 
@@ -81,7 +66,7 @@ test("stale pages and forms do not wait behind new pages, even where all share o
   await site.get("/00071", PLAIN);
   site.forum.indexer.announce("everything");
   site.rendered.length = 0;
-  const responses = await burst(t, site, [...crawl(range(1, 71)), ["/00071?reply=1", READER]]);
+  const responses = await burst(site, [...crawl(range(1, 71)), ["/00071?reply=1", READER]]);
   assert.deepEqual(statusesOf(responses.slice(-3)), [503, 200, 200]);
   assert.deepEqual(site.rendered.slice(0, 2), [1, 71]);
 });
@@ -90,17 +75,19 @@ test("permalinks and forms, which are never cached, have the same bound", async 
   const site = await startWatchedForum(t, topicsOf([1]));
   site.addModerator();
   for (const link of ["/00001/00001", "/00001?reply=1", "/report/00001/00001"]) {
-    const statuses = statusesOf(await burst(t, site, Array(66).fill([link, CRAWLER])));
+    // The queue pauses after its last page.
+    await setImmediate();
+    const statuses = statusesOf(await burst(site, Array(66).fill([link, CRAWLER])));
     assert.equal(statuses.indexOf(503), 65, link);
   }
 });
 
 test("a burst on one cold page is rendered once, and nobody is refused", async (t) => {
   const site = await startWatchedForum(t, topicsOf([1, 2]));
-  const responses = await burst(t, site, [...crawl([2]), ...crawl(Array(100).fill(1)), ...crawl([1], READER)]);
+  const responses = await burst(site, [...crawl([2]), ...crawl(Array(100).fill(1)), ...crawl([1], READER)]);
   assert.deepEqual(new Set(statusesOf(responses)), new Set([200]));
   assert.deepEqual(site.rendered, [2, 1]);
-  assert.deepEqual(new Set(statusesOf(await burst(t, site, crawl(Array(100).fill(3))))), new Set([404]));
+  assert.deepEqual(new Set(statusesOf(await burst(site, crawl(Array(100).fill(3))))), new Set([404]));
 });
 
 test("a burst on a page that changes while it is rendered needs no further rendering", async (t) => {
@@ -111,19 +98,21 @@ test("a burst on a page that changes while it is rendered needs no further rende
     if (changes++ < 20) site.forum.indexer.announce(topic);
     return thread(topic);
   };
-  await burst(t, site, crawl(Array(10).fill(1)));
+  await burst(site, crawl(Array(10).fill(1)));
   // The first try finds the page costly, and the second renders it in slices. The followers may need both again.
   assert.ok(site.rendered.length <= 4, String(site.rendered));
 });
 
 test("pages are not rendered for a visitor who has hung up, and one who waited with it is served", async (t) => {
   const site = await startWatchedForum(t, topicsOf(range(1, 60)));
-  const socket = await connect(t, site);
-  send(socket, crawl(range(1, 60)));
+  const sockets = [];
+  while (sockets.length < 60) sockets.push(await connect(t, site));
+  for (const [at, socket] of sockets.entries())
+    socket.write(`GET /${pad(at + 1)} HTTP/1.1\r\nHost: h\r\nX-Forwarded-For: ${CRAWLER}\r\n\r\n`);
   await once(site.app.server, "request");
   const other = site.get("/00060", { ...PLAIN, "x-forwarded-for": CRAWLER });
   await once(site.app.server, "request");
-  socket.resetAndDestroy();
+  for (const socket of sockets) socket.resetAndDestroy();
   assert.deepEqual(postsOn(await other), ["text"]);
   assert.ok(site.rendered.length < 30, String(site.rendered));
   assert.deepEqual(
@@ -135,8 +124,7 @@ test("pages are not rendered for a visitor who has hung up, and one who waited w
 test("a post is stored while a crawler's pages are still waiting", async (t) => {
   const site = await startWatchedForum(t, topicsOf(range(1, 61)));
   const form = { content: "Hello", ...solve(await site.get("/")) };
-  const crawled = burst(t, site, crawl(range(1, 60)));
-  await once(site.app.server, "request");
+  const crawled = burst(site, crawl(range(1, 60)));
   assert.equal((await site.send("/00061", form)).status, 303);
   assert.ok(!site.rendered.includes(60));
   assert.deepEqual(new Set(statusesOf(await crawled)), new Set([200]));
