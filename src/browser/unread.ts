@@ -5,6 +5,7 @@ import { load, save } from "./storage.js";
 
 const MAX_TOPICS = 500;
 const MAX_READ_POSTS = 200;
+const DAY_SECONDS = 86_400;
 
 /**
  * Posts that were public by `until` count as read, and so do the later ones in `read`. Other later posts may be on
@@ -12,7 +13,9 @@ const MAX_READ_POSTS = 200;
  */
 type Visit = [topic: string, until: number, read: string[]];
 
-const loadVisits = (): Visit[] => load<Visit[]>("visits") ?? [];
+/** A visit while the server's clock was ahead would hide new posts until that day. */
+const loadVisits = (): Visit[] =>
+  (load<Visit[]>("visits") ?? []).filter(([, until]) => until < Date.now() / 1000 + DAY_SECONDS);
 
 /** Returns a predicate for whether a post is unread, which returns undefined if the topic was never visited. */
 export function unreadPredicate(topic: string): (post: Omit<Post, "article">) => boolean | undefined {

@@ -39,8 +39,9 @@ export function createRepeatCounter(now: () => number): (copy: Copy) => Tally {
     const isShort = text.length < SHORT_TEXT_LENGTH && !HOST_NAME.test(text);
     const normalized = text.toLowerCase().replace(/[\s\p{P}\p{Cf}]+/gu, "") || text;
     const key = hash("sha1", isShort ? `${topic} ${network} ${normalized}` : normalized);
-    const since = now() - WINDOW_MS;
-    const others = (seen.get(key) ?? []).filter((copy) => copy.time > since && !(item && copy.item === item));
+    // The clock may have been set back.
+    const isRecent = (time: number): boolean => Math.abs(now() - time) < WINDOW_MS;
+    const others = (seen.get(key) ?? []).filter((copy) => isRecent(copy.time) && !(item && copy.item === item));
     return {
       isShort,
       // Two short copies count as one.

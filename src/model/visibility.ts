@@ -38,7 +38,22 @@ export function queuedSince(record: ItemRecord | undefined): number | undefined 
   return hasHeldEdit(record) ? record?.pending_edit?.timestamp : undefined;
 }
 
+const AS_PAST = Symbol("asPast");
+type DatedRecord = ItemRecord & { [AS_PAST]?: (time: number) => number };
+
+/** Gives a record that has been read its forum's `Clock.asPast`, in a property that is neither copied nor stored. */
+export function attachClock(record: object, asPast: (time: number) => number): void {
+  Object.defineProperty(record, AS_PAST, { value: asPast });
+}
+
+const pastTimeOf = (record: DatedRecord, time: number): number => record[AS_PAST]?.(time) ?? time;
+
 /** When an item became public. Lists and feeds count it as new from then. */
-export function publicSince(record: ItemRecord): number {
-  return record.approved_at ?? record.timestamp;
+export const publicSince = (record: ItemRecord): number => pastTimeOf(record, record.approved_at ?? record.timestamp);
+
+/** When an item's words last changed, by an edit or a new title; 0 if they never did. */
+export function changedAt(record: ItemRecord | undefined): number {
+  if (!record) return 0;
+  const retitledAt = record.type === "topic" ? record.retitled_at : 0;
+  return Math.max(pastTimeOf(record, record.edited ?? 0), pastTimeOf(record, retitledAt ?? 0));
 }

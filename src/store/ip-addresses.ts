@@ -21,16 +21,24 @@ export interface IpAddresses {
   deleteExpired(): boolean;
 }
 
+const FILE_NAME = /^\d{4}-\d\d-\d\dT\d\d/;
 const DAY_MS = 86_400_000;
 
-export function openIpAddresses(layout: Layout, disk: Disk, retentionDays: number, now: () => number): IpAddresses {
+export function openIpAddresses(
+  layout: Layout,
+  disk: Disk,
+  retentionDays: number,
+  now: () => number,
+  asPast = (time: number): number => time,
+): IpAddresses {
   const folder = layout.place("addresses");
   const parsedFiles = new LRUCache<string, Map<string, string>>({ max: 8 });
   const salts = new LRUCache<string, string>({ max: 2 });
 
   const fileNameAt = (milliseconds: number): string => `${new Date(milliseconds).toISOString().slice(0, 13)}.txt`;
+  const hourOf = (name: string): number => Date.parse(`${name.slice(0, 13)}:00Z`) / 1000 || 0;
   const isExpired = (name: string): boolean =>
-    retentionDays === 0 || name <= fileNameAt(now() - retentionDays * DAY_MS);
+    retentionDays === 0 || asPast(hourOf(name)) * 1000 <= now() - retentionDays * DAY_MS;
 
   const readEntries = (name: string): [string, string][] =>
     Array.from(readText(`${folder}/${name}`).matchAll(/^(\S+) (\S+)$/gm), ([, item = "", address = ""]) => [
@@ -80,7 +88,7 @@ export function openIpAddresses(layout: Layout, disk: Disk, retentionDays: numbe
       return salt;
     },
     deleteExpired(): boolean {
-      const expired = namesIn(folder).filter(isExpired);
+      const expired = namesIn(folder).filter((name) => FILE_NAME.test(name) && isExpired(name));
       for (const name of expired) fs.rmSync(`${folder}/${name}`, { force: true });
       parsedFiles.clear();
       return expired.length > 0;

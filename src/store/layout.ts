@@ -18,6 +18,7 @@ export const PLACES = {
   private: "private",
   secret: "private/secret",
   addresses: "private/addresses",
+  clock: "private/clock.json",
   scratch: "private/scratch",
   changes: "private/changes",
   serverLock: "private/server.lock",

@@ -16,7 +16,7 @@ export function createQuota({ config, catalog, log, now }: Forum): Quota {
 
   function fits(bytes: number): boolean {
     if (bytes <= config.picture_quota_mb * MB - pictureBytes(catalog) - reserved) return true;
-    if (now() - warnedAt > WARN_EVERY_MS) {
+    if (Math.abs(now() - warnedAt) > WARN_EVERY_MS) {
       warnedAt = now();
       log.warn("Pictures are being refused, since picture_quota_mb is used up. Raise it, or purge removed posts");
     }

@@ -126,7 +126,7 @@ export function createUploads({ config, store, log, now }: Forum): Uploads {
     return error ? "busy" : value;
   }
 
-  const isExpired = ({ users, usedAt }: Entry): boolean => users === 0 && now() - usedAt > UPLOAD_TTL_MS;
+  const isExpired = ({ users, usedAt }: Entry): boolean => users === 0 && Math.abs(now() - usedAt) > UPLOAD_TTL_MS;
 
   return {
     receive,
