@@ -30,6 +30,8 @@ export function streamItems(
   { since, before }: StreamRange,
   limit: number,
 ): Cursor[] {
+  // One topic's rows are there once that topic has been read.
+  if (!("topic" in source)) catalog.requireComplete();
   const [from, ...values] = fromClauseOf(source);
   return catalog
     .rows<[number, number, number]>(
