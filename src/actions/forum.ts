@@ -5,7 +5,6 @@ import { catalogFile } from "../catalog/connection.js";
 import { outlineOf } from "../catalog/outline.js";
 import { createIndexer } from "../catalog/sync/indexer.js";
 import type { IndexedForum } from "../catalog/sync/sweep.js";
-import { createTopicLists, type TopicsOnPage } from "../catalog/topic-lists.js";
 import type { Environment } from "../config/load.js";
 import type { Config } from "../config/settings.js";
 import { type Board, parseBoard } from "../model/boards.js";
@@ -19,7 +18,6 @@ export interface Forum extends IndexedForum {
   /** Milliseconds since 1970. */
   now(): number;
   thread(topic: number): Thread;
-  topicsOnPage: TopicsOnPage;
   /** The new items that have a timestamp, and are not in the catalog yet. */
   beingStored: Set<{ timestamp: number }>;
 }
@@ -60,7 +58,6 @@ export function openForum({ config, store, log, environment, isNew, now }: Forum
     now,
     boards: config.boards.map(parseBoard),
     thread: (topic) => threads.memo(topic),
-    topicsOnPage: createTopicLists(catalog, indexer),
     beingStored: new Set(),
   };
 }

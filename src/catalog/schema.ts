@@ -62,6 +62,10 @@ END;
 
 ${SEARCH_SCHEMA}
 
+-- The HTML of public posts, right only while both hashes match. Only a topic's first post has a "summary".
+CREATE TABLE rendered (topic INTEGER, post INTEGER, renderer TEXT, text_hash TEXT, summary TEXT, html TEXT);
+CREATE UNIQUE INDEX rendered_posts ON rendered (topic, post, renderer);
+
 CREATE TABLE spent_tokens (token TEXT PRIMARY KEY) WITHOUT ROWID;
 
 -- For the quota of pictures, and for imports.

@@ -65,10 +65,3 @@ export interface TopicPage extends Listing {
   view: View;
   posts: PostEntry[];
 }
-
-const SHORT_POST = 1000;
-const SHORT_POSTS_PER_STEP = 10;
-
-/** Whether work on a page may pause after its `count`th post. A pause after each short one would cost a thirtieth. */
-export const endsStep = (count: number, post: PostRecord | undefined): boolean =>
-  !post || post.content.length > SHORT_POST || count % SHORT_POSTS_PER_STEP === 0;

@@ -69,6 +69,10 @@ export function withoutControls(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]|[\p{Cs}\ufffe\uffff]/gu, (found) => (/\s/.test(found) ? " " : "\ufffd"));
 }
 
+/** A post's text as it is parsed and shown. The two direction overrides would mirror the words after them. */
+export const displayText = (content: string): string =>
+  withBoundedMarks(withoutControls(withLineFeeds(content)).replace(/[\u202d\u202e]/g, ""));
+
 /** A title or name: one line that cannot reorder the text around it. Empty if it would show nothing. */
 export function cleanLine(text: string): string {
   if (/^[ -~]*$/.test(text)) return text.trim();

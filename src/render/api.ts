@@ -5,8 +5,8 @@ import type { ItemRecord } from "../model/records.js";
 import type { StreamPage } from "../model/streams.js";
 import { cleanLine, cleanName } from "../model/text.js";
 import { publicSince } from "../model/visibility.js";
+import { htmlOf } from "./post-html.js";
 import type { Site } from "./site.js";
-import { htmlOf } from "./views/parts.js";
 import { shownPictures } from "./views/pictures.js";
 
 const pagingJson = ({ page, pages, total }: Paging): object => ({ page, pages, total });

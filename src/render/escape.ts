@@ -9,7 +9,7 @@ const ENTITIES: Record<string, string> = {
   "'": "&#39;",
 };
 
-const entityOf = (sign: string): string => ENTITIES[sign] ?? `&#${sign.charCodeAt(0)};`;
+const entityOf = (sign: string): string => ENTITIES[sign] ?? sign;
 
 /** The five signs, and whatever may be a control character. */
 const NEEDS_ESCAPING = /[^\n\t !#-%(-;=?-~\u00a0-\ud7ff\ue000-\ufffd]/;
@@ -18,13 +18,6 @@ export function escapeText(text: string): string {
   if (!NEEDS_ESCAPING.test(text)) return text;
   return withoutControls(text).replace(/[&<>"']/g, entityOf);
 }
-
-/** Escapes as `{{ text }}` does in a template. */
-export const escapeAsTemplate = (text: string): string =>
-  /[&"'<>\\]/.test(text) ? text.replace(/[&"'<>\\]/g, entityOf) : text;
-
-/** Escapes as the sanitizer does, which leaves quotation marks alone. */
-export const escapeContent = (text: string): string => (/[&<>]/.test(text) ? text.replace(/[&<>]/g, entityOf) : text);
 
 const ENTITY_BYTES = Array.from({ length: 256 }, (_, byte) =>
   Buffer.from(ENTITIES[String.fromCharCode(byte)] ?? [byte]),

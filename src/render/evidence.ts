@@ -1,8 +1,10 @@
 // Extracts a submission's rendered text and links, for the rules to check. The text is parsed lazily, at most once.
+
 import type { Token } from "markdown-it";
+import { blocksOf } from "../model/markdown/parse.js";
+import { intendedUrl } from "../model/markdown/urls.js";
 import type { Markup } from "../model/records.js";
-import { intendedUrl } from "./markdown/urls.js";
-import { blocksOf, linksOfBlocks } from "./markup.js";
+import { linksOfBlocks } from "./markup.js";
 
 /** Without one of these, Markdown makes no link and changes no word. */
 const MARKDOWN_SYNTAX = /[[*_~&\\`|]|>!|:\/\/|www\./i;

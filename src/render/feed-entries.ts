@@ -1,4 +1,4 @@
-// Builds the feed entry of a topic, a post, a held item or a report. Text is rendered only if the feed has room for it.
+// Builds the feed entry of a topic, a post, a held item or a report.
 import { withPendingEdits } from "../model/edits.js";
 import { formatItem, OPENING } from "../model/ids.js";
 import { picturesOf } from "../model/pictures.js";
@@ -8,8 +8,11 @@ import { excerpt } from "../model/text.js";
 import { publicSince, queuedSince } from "../model/visibility.js";
 import { escapeText } from "./escape.js";
 import { itemLink } from "./links.js";
+import { withoutHighlighting } from "./markup.js";
+import { perRecord } from "./per-record.js";
+import { htmlOf } from "./post-html.js";
 import type { Site } from "./site.js";
-import { authorOf, perRecord, renderText, titleOf } from "./views/parts.js";
+import { authorOf, titleOf } from "./views/parts.js";
 import { picturesHtml, shownPictures } from "./views/pictures.js";
 
 const MAX_TITLE_LENGTH = 500;
@@ -35,7 +38,6 @@ export function boundedExcerpt(text: string, limit: number): string {
 }
 
 const cachedTitle = perRecord<string>();
-const cachedHtml = perRecord<string>();
 
 export function feedTitleOf(site: Site, topic: TopicRecord | undefined, id: number): string {
   const make = (): string => boundedExcerpt(titleOf(site, topic, id), MAX_TITLE_LENGTH);
@@ -45,11 +47,6 @@ export function feedTitleOf(site: Site, topic: TopicRecord | undefined, id: numb
 /** When the title that all of a topic's entries carry last changed; 0 if it never did. */
 export const titleChangedAt = (topic: TopicRecord | undefined): number =>
   Math.max(topic?.edited ?? 0, topic?.retitled_at ?? 0);
-
-/** Feed readers lack the stylesheet that colours code, so highlighting would only cost time. */
-function feedHtmlOf(site: Site, topic: number, post: PostRecord): string {
-  return cachedHtml(site, post, () => renderText(site, topic, post, true));
-}
 
 export function feedEntriesOf(site: Site, submission: Submission): FeedEntry[] {
   const { item, topic, post } = submission;
@@ -66,7 +63,10 @@ export function feedEntriesOf(site: Site, submission: Submission): FeedEntry[] {
       updated: Math.max(publicSince(record), post?.edited ?? 0, titleChangedAt(topic)),
       text: post ?? { content: "" },
       html: () =>
-        post ? feedHtmlOf(site, item.topic, post) + picturesHtml(site, shownPictures(site, item, post), "feed") : "",
+        post
+          ? withoutHighlighting(htmlOf(site, item.topic, post)) +
+            picturesHtml(site, shownPictures(site, item, post), "feed")
+          : "",
     },
   ];
 }

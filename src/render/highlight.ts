@@ -30,10 +30,23 @@ export interface Code {
 const require = createRequire(import.meta.url);
 let loaded: { library: HLJSApi; context: vm.Context; script: vm.Script } | undefined;
 
-/** True if the language was not loaded before. */
+/** The languages to which a grammar hands parts of its text, as a shell session does to Bash. */
+function subLanguagesOf(grammar: object): string[] {
+  const parts = new Set<unknown>([grammar]);
+  const names: unknown[] = [];
+  for (const part of parts) {
+    if (typeof part !== "object" || !part) continue;
+    if ("subLanguage" in part) names.push(part.subLanguage);
+    for (const child of Object.values(part)) parts.add(child);
+  }
+  return names.flat().flatMap((name) => FILES.get(String(name)) ?? []);
+}
+
+/** True if the language was not loaded before. Its sub-languages come along, or its HTML would change once they came. */
 function loadLanguage(library: HLJSApi, language: string): boolean {
   if (library.listLanguages().includes(language)) return false;
   library.registerLanguage(language, require(`highlight.js/lib/languages/${language}`));
+  for (const name of subLanguagesOf(library.getLanguage(language) ?? {})) loadLanguage(library, name);
   // This compiles the grammar, which a timeout must not leave half done.
   library.highlight("", { language });
   return true;
@@ -44,11 +57,11 @@ function cpuTimeMs(): number {
   return (user + system) / 1000;
 }
 
-/** The HTML for each piece of code; undefined where its language is unknown or the time ran out. */
-export function highlightAll(blocks: Code[]): (string | undefined)[] {
+/** `results` has the HTML for each piece of code; undefined where its language is unknown or the time ran out. */
+export function highlightAll(blocks: Code[]): { results: (string | undefined)[]; hasTimedOut: boolean } {
   const files = blocks.slice(0, MAX_BLOCKS).map(({ language }) => FILES.get(language));
   const languages = [...new Set(files)].filter((file) => file !== undefined).slice(0, MAX_LANGUAGES);
-  if (languages.length === 0) return [];
+  if (languages.length === 0) return { results: [], hasTimedOut: false };
   loaded ??= {
     library: require("highlight.js/lib/core"),
     context: vm.createContext(),
@@ -77,5 +90,5 @@ export function highlightAll(blocks: Code[]): (string | undefined)[] {
     }
   }
   context.work = undefined;
-  return results;
+  return { results, hasTimedOut: results.length < files.length };
 }

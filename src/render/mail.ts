@@ -2,10 +2,10 @@
 import { isEmptyLine } from "../model/mail-text/lines.js";
 import { paragraphsOf } from "../model/mail-text/paragraphs.js";
 import { type Section, sectionsOf, stripQuoteLevel } from "../model/mail-text/sections.js";
+import { bareUrlAt, intendedUrl, MAX_URL_LENGTH } from "../model/markdown/urls.js";
 import { excerpt } from "../model/text.js";
 import { escapeText } from "./escape.js";
-import type { MarkupContext } from "./markdown/html.js";
-import { bareUrlAt, intendedUrl, MAX_URL_LENGTH } from "./markdown/urls.js";
+import type { MarkupContext } from "./markdown.js";
 
 /** Deeper quotes are shown as text, with their ">" marks. */
 const MAX_QUOTE_DEPTH = 8;

@@ -1,7 +1,7 @@
 // Where the links in a text lead from the place where it is shown: at the root, under a sub-path, or in an export.
 import { formatItem, padId, parseId, parseItem } from "../model/ids.js";
 import type { Links } from "./links.js";
-import type { MarkupContext } from "./markdown/html.js";
+import type { MarkupContext } from "./markdown.js";
 
 /** The forum's own paths. Any other path may be meant for the site around the forum. */
 const FORUM_PATH =

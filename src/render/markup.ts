@@ -3,15 +3,13 @@ import { createRequire } from "node:module";
 import type { Token } from "markdown-it";
 import type sanitizeHtml from "sanitize-html";
 import { ownTextOfMail } from "../model/mail-text/sections.js";
-import { withBoundedMarks } from "../model/marks.js";
-import type { Markup } from "../model/records.js";
-import { withLineFeeds, withoutControls } from "../model/text.js";
+import { blocksOf, inlineTokensOf, parseMarkdown } from "../model/markdown/parse.js";
+import type { Markup, PostRecord } from "../model/records.js";
+import { cleanLine, displayText } from "../model/text.js";
 import { escapeText } from "./escape.js";
 import { highlightAll } from "./highlight.js";
 import { mailToHtml } from "./mail.js";
-import { fastMarkdownToHtml, fastMarkdownToWords } from "./markdown/fast/blocks.js";
-import { languageOf, type MarkupContext, markdownToHtml } from "./markdown/html.js";
-import { parseMarkdown } from "./markdown.js";
+import { languageOf, type MarkupContext, markdownToHtml } from "./markdown.js";
 
 /** HTML is at most this many times as long as its text, and a little more. Plain text always is. */
 const MAX_GROWTH = 10;
@@ -25,7 +23,14 @@ const ALLOWED: sanitizeHtml.IOptions = {
     ...["h3", "h4", "h5", "h6", "div", "table", "thead", "tbody", "tr", "th", "td", "details", "summary"],
   ],
   // Classes are all the renderer's own. Checking them by name would double the sanitizer's time.
-  allowedAttributes: { "*": ["class", "dir"], a: ["href", "rel"], ol: ["start"], li: ["value"], div: ["tabindex"] },
+  allowedAttributes: {
+    "*": ["class", "dir"],
+    a: ["href", "rel"],
+    ol: ["start"],
+    li: ["value"],
+    div: ["tabindex"],
+    summary: ["title"],
+  },
   allowedSchemes: ["http", "https", "mailto"],
   allowProtocolRelative: false,
 };
@@ -35,69 +40,64 @@ const NOWHERE: MarkupContext = { mention: () => undefined, url: (href) => href, 
 // The sanitizer and its parsers are large, and most commands never render a post.
 let sanitize: typeof sanitizeHtml | undefined;
 
-/** Anything but tabs, line feeds, printable Latin letters and common punctuation. */
-const MAY_NEED_NORMALIZING = /[^\n\t -~\u00a0-\u02ff\u2010-\u2027]/;
+export type Text = Pick<PostRecord, "content" | "markup" | "subject">;
 
-/** Also drops the two direction overrides, which would mirror the words after them. */
-function normalized(content: string): string {
-  const text = withLineFeeds(content);
-  return MAY_NEED_NORMALIZING.test(text)
-    ? withBoundedMarks(withoutControls(text).replace(/[\u202d\u202e]/g, ""))
-    : text;
+export interface Rendering {
+  html: string;
+  /** Highlighting ran out of time, so another try may give other HTML. */
+  hasTimedOut?: boolean;
 }
 
-const lengthLimitOf = (text: string): number => text.length * MAX_GROWTH + GROWTH_ALLOWANCE;
-
-export function renderMarkup(content: string, markup: Markup | null | undefined, context = NOWHERE): string {
-  const text = normalized(content);
-  const limit = lengthLimitOf(text);
-  if (markup === "mail") {
-    const mail = mailToHtml(text, context);
-    return mail !== undefined && mail.length <= limit ? mail : plainToHtml(text);
-  }
-  if (markup === "plain") return plainToHtml(text);
-  const html = fastMarkdownToHtml(text, context);
-  // The limit is for HTML before the sanitizer, where a quotation mark is five characters longer.
-  return html && html.length + text.length * 5 <= limit ? html : parseAndSanitize(text, context);
-}
-
-/** Markdown by the full parser. `text` is without control characters. */
-export function parseAndSanitize(text: string, context: MarkupContext): string {
-  const blocks = parseMarkdown(text);
-  const html = blocks && boundedHtml(blocks, context, lengthLimitOf(text));
-  if (!html) return plainToHtml(text);
+/** A post's text, below its own subject if it has one. All of it passes the sanitizer. */
+export function renderText({ content, markup, subject }: Text, context: MarkupContext): Rendering {
+  const text = displayText(content);
+  const limit = text.length * MAX_GROWTH + GROWTH_ALLOWANCE;
+  const marked =
+    markup === "plain"
+      ? undefined
+      : markup === "mail"
+        ? { html: mailToHtml(text, context) ?? "" }
+        : renderMarkdown(text, context, limit);
+  const body = marked?.html && marked.html.length <= limit ? marked.html : plainToHtml(text);
+  const heading = subject ? `<p class="subject"><strong>${escapeText(cleanLine(subject))}</strong></p>\n` : "";
   const clean: typeof sanitizeHtml = sanitize ?? createRequire(import.meta.url)("sanitize-html");
   sanitize = clean;
-  return clean(html, ALLOWED).replace(/<(br|hr) \/>/g, "<$1>");
+  return { ...marked, html: clean(heading + body, ALLOWED).replace(/<(br|hr) \/>/g, "<$1>") };
 }
 
-/** Undefined if it would be longer than `limit`. Code is highlighted as far as there is room. */
-function boundedHtml(blocks: Token[], context: MarkupContext, limit: number): string | undefined {
+export const renderMarkup = (content: string, markup: Text["markup"], context = NOWHERE): string =>
+  renderText({ content, markup }, context).html;
+
+/** Code is highlighted as far as `limit` leaves room. */
+function renderMarkdown(text: string, context: MarkupContext, limit: number): Rendering | undefined {
+  const blocks = parseMarkdown(text);
+  if (!blocks) return undefined;
   const highlighted = new Map<Token, string>();
   const html = markdownToHtml(blocks, context, highlighted);
-  if (html.length > limit) return undefined;
   let room = Math.min(limit, MAX_HIGHLIGHTED_LENGTH) - html.length;
-  const fences = room > 0 && !context.isCodePlain ? blocks.filter(({ type }) => type === "fence") : [];
-  const results = highlightAll(fences.map((fence) => ({ language: languageOf(fence), text: fence.content })));
+  const fences = room > 0 ? blocks.filter(({ type }) => type === "fence") : [];
+  const { results, hasTimedOut } = highlightAll(
+    fences.map((fence) => ({ language: languageOf(fence), text: fence.content })),
+  );
   for (const [at, fence] of fences.entries()) {
     const code = results[at];
     if (!code || code.length - fence.content.length > room) continue;
     room -= code.length - fence.content.length;
     highlighted.set(fence, code);
   }
-  return highlighted.size > 0 ? markdownToHtml(blocks, context, highlighted) : html;
+  return { html: highlighted.size > 0 ? markdownToHtml(blocks, context, highlighted) : html, hasTimedOut };
 }
+
+/** For feed readers, which lack the stylesheet that colours code. */
+export const withoutHighlighting = (html: string): string =>
+  html.replace(/<code class="language-.*?<\/code>/gs, (code) => code.replace(/<\/?span[^>]*>/g, ""));
 
 /** For moderators, who must see every word that they approve. */
 export const withOpenSpoilers = (html: string): string =>
   html.replaceAll('<details class="spoiler">', '<details class="spoiler" open>');
 
-/** Undefined for a text that is not shown as Markdown. */
-export const blocksOf = (content: string, markup: Markup): Token[] | undefined =>
-  markup === "markdown" ? parseMarkdown(normalized(content)) : undefined;
-
-export function linksOfBlocks(blocks: Token[] = []): string[] {
-  const links = blocks.flatMap((block) => block.children ?? []).map((token) => String(token.attrGet("href")));
+export function linksOfBlocks(blocks: Token[] | undefined): string[] {
+  const links = inlineTokensOf(blocks).map((token) => String(token.attrGet("href")));
   return links.filter((link) => /^https?:/i.test(link));
 }
 
@@ -110,13 +110,12 @@ export const linksIn = (content: string, markup: Markup): string[] => linksOfBlo
  * Pass the whole text and cut the result, since half a spoiler is none.
  */
 export function wordsOfMarkup(content: string, markup: Markup | null | undefined): string {
-  const text = markup === "mail" ? ownTextOfMail(normalized(content)) : normalized(content);
-  const words = markup === "plain" || markup === "mail" ? text : (fastMarkdownToWords(text) ?? parseWords(text));
+  const text = markup === "mail" ? ownTextOfMail(displayText(content)) : displayText(content);
+  const words = markup === "plain" || markup === "mail" ? text : wordsOfMarkdown(text);
   return words.replace(/\s+/g, " ").trim();
 }
 
-/** The words of Markdown by the full parser. */
-export const parseWords = (text: string): string =>
+const wordsOfMarkdown = (text: string): string =>
   parseMarkdown(text)?.map(wordsOfBlock).join(" ") ?? text.replace(/(\|\||>!).*/s, "…");
 
 /** A plain text as Markdown that shows the same: unchanged if Markdown reads no signs in it, and else as code. */

@@ -13,7 +13,6 @@ export interface Templates {
   has(name: string): boolean;
   /** Whether any template is the forum's own, and so may do what the shipped ones do not. */
   hasOwn: boolean;
-  isOwn(name: string): boolean;
   /** Whether one of the forum's own templates contains a word. */
   mentions(word: string): boolean;
   /** What is wrong with the forum's own templates, as far as compiling them tells. */
@@ -93,7 +92,6 @@ export function loadTemplates(
   return {
     has: (name) => files.has(name),
     hasOwn: own.length > 0,
-    isOwn: (name) => own.includes(name),
     mentions: (word) => ownText.includes(word),
     problems,
     render(name: string, variables: object): string {

@@ -13,7 +13,7 @@ import type { Disk } from "./disk.js";
 import { fileNameOf, type Layout, postOfFileName, TOPIC_FILE } from "./layout.js";
 import type { Locks } from "./locks.js";
 import type { Pictures } from "./pictures.js";
-import { type Found, readRecord, readRecordUnstamped, TRANSIENT_ERRORS } from "./record-file.js";
+import { type Found, readRecord, TRANSIENT_ERRORS } from "./record-file.js";
 import { readText } from "./text-file.js";
 
 export interface NewPostOptions {
@@ -33,8 +33,6 @@ export interface Items {
   /** These two read the file, bypassing the cache. */
   loadTopic(topic: number): Found<TopicRecord>;
   loadPost(item: Item): Found<PostRecord>;
-  /** Quicker than `loadPost`. Undefined if the file is missing or damaged. */
-  loadPostUnstamped(item: Item): PostRecord | undefined;
   /** These two check the file at every call, but parse it only when it has changed. */
   topic(topic: number): Found<TopicRecord>;
   post(item: Item): Found<PostRecord>;
@@ -118,8 +116,6 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pi
     },
     loadTopic: (topic) => load(layout.file(topicItem(topic)), compiledTopic),
     loadPost: (item) => load(layout.file(item), compiledPost),
-    loadPostUnstamped: (item) =>
-      readRecordUnstamped(layout.file(item), compiledPost) ?? load(layout.file(item), compiledPost).value,
     topic: (topic) => cachedTopic(topicItem(topic)),
     post: cached(compiledPost, ({ content }) => content.length),
     isProtected: (topic) => !isWritable(layout.topicFolder(topic)),

@@ -31,21 +31,6 @@ function textOf(bytes: Buffer): string {
   return isPlainUtf8(text) ? text : decodeFile(bytes);
 }
 
-/** Reads without `fstat`, and so returns no stamp. Undefined for anything but a small, sound file: ask `readRecord` then. */
-export function readRecordUnstamped<Record>(file: string, schema: z.ZodType<Record>): Record | undefined {
-  let fd: number | undefined;
-  try {
-    fd = fs.openSync(file, OPEN_FLAGS);
-    const length = fs.readSync(fd, readBuffer, 0, readBuffer.length, 0);
-    const text = length < readBuffer.length ? readBuffer.toString("utf8", 0, length) : "";
-    return isPlainUtf8(text) ? parseJson(text, schema).value : undefined;
-  } catch {
-    return undefined;
-  } finally {
-    if (fd !== undefined) fs.closeSync(fd);
-  }
-}
-
 export function readRecord<Record>(file: string, schema: z.ZodType<Record>): Found<Record> {
   let fd: number | undefined;
   let stats: fs.Stats | undefined;

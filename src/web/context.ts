@@ -1,4 +1,5 @@
 // The context that every handler gets, and the wiring of a server's parts.
+
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { createAlerts } from "../actions/alerts/alerts.js";
 import { createAdmission } from "../actions/authors/admission.js";
@@ -7,6 +8,7 @@ import { sharesFactoryFor } from "../actions/authors/shares.js";
 import type { Posting } from "../actions/authors/submit.js";
 import type { Forum } from "../actions/forum.js";
 import { createReporting, type FileReport } from "../actions/moderators/reports.js";
+import { startPrerendering } from "../actions/readers/prerender.js";
 import { createSpamFilter, type SpamFilter } from "../actions/spam/filter.js";
 import { createHealthCheck, deleteExpiredData, type Health, keepServerLock } from "../actions/upkeep.js";
 import { createSearcher, type Searcher } from "../catalog/search/searcher.js";
@@ -83,6 +85,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
   await health();
   await spamFilter.start();
   const watch = watchFolder(forum);
+  const stopPrerendering = startPrerendering(forum, site);
   const timers = [
     setInterval(() => {
       refresh();
@@ -109,6 +112,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
     async stop(): Promise<void> {
       timers.forEach(clearInterval);
       watch.stop();
+      stopPrerendering();
       await Promise.all([posting.idempotency.idle(), store.locks.whenIdle()]);
       pictures?.stop();
       // This also saves the tokens that were spent while the catalog was locked.

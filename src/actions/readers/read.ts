@@ -12,11 +12,10 @@ import {
   summariesOf,
   type TopicSummary,
 } from "../../catalog/queries.js";
-import { topicIdsOf } from "../../catalog/topic-lists.js";
+import { topicIdsOf, topicsOnPage } from "../../catalog/topic-lists.js";
 import type { Board } from "../../model/boards.js";
 import { type Item, isPost, openingItem, topicItem } from "../../model/ids.js";
 import {
-  endsStep,
   type ListPage,
   type PageChoice,
   type Paging,
@@ -71,7 +70,11 @@ export function readList(forum: Forum, choice: ListChoice, rereads = 0): ListPag
   const paging = pagingOf(countTopics(forum.catalog, board?.id), perPage, page);
   if (!paging) return undefined;
   const changes = forum.indexer.changeCount();
-  const list = listPageOf(forum, { board, sort, paging }, forum.topicsOnPage({ board: board?.id, sort }, paging));
+  const list = listPageOf(
+    forum,
+    { board, sort, paging },
+    topicsOnPage(forum.catalog, { board: board?.id, sort }, paging),
+  );
   return forum.indexer.changeCount() !== changes && rereads < MAX_REREADS ? readList(forum, choice, rereads + 1) : list;
 }
 
@@ -102,8 +105,6 @@ export function readSitemap(
 interface TopicChoice {
   view: View;
   page: PageChoice;
-  /** Caches the posts. For a page that is read only once, that would just add work for the garbage collector. */
-  cachesPosts?: boolean;
 }
 
 export const readTopicPage = (forum: Forum, id: number, choice: TopicChoice): TopicPage | undefined =>
@@ -129,11 +130,9 @@ export function* topicPageSteps(
       : postsByTime(forum.catalog, id, paging).map((post) => ({ id: post, depth: 0, gap: false }));
 
   const posts: PostEntry[] = [];
-  const { items } = forum.store;
   for (const row of rows) {
-    const item = { topic: id, post: row.id };
-    const record = choice.cachesPosts ? items.post(item).value : items.loadPostUnstamped(item);
-    if (endsStep(posts.push(entryOf(thread, row, record)), record)) yield;
+    yield;
+    posts.push(entryOf(thread, row, forum.store.items.loadPost({ topic: id, post: row.id }).value));
   }
   const agrees = posts.every((post, at) => post.gap === rows[at]?.gap && (post.gap || post.record));
   if (!agrees && rereads < MAX_REREADS && forum.indexer.syncTopic(id, "files"))

@@ -1,4 +1,5 @@
 // Writes the items' rows in the catalog from the records in the files.
+
 import type { Item } from "../../model/ids.js";
 import { mentionsIn } from "../../model/mentions.js";
 import { pictureBytesOf } from "../../model/pictures.js";
@@ -6,6 +7,7 @@ import { hasOpening, type ItemRecord, type PostRecord, parentOf, type TopicRecor
 import { ownTextOf } from "../../model/submission.js";
 import { isListed, isPublic, publicSince, queuedSince, standingOf } from "../../model/visibility.js";
 import type { Catalog } from "../catalog.js";
+import { eraseRendered } from "../rendered.js";
 import { putTexts, type SearchText } from "../search/rows.js";
 
 /** The searchable text of a post; undefined unless it is public. */
@@ -51,7 +53,8 @@ export const bumpsTopic = (record: ItemRecord | undefined): boolean => record?.b
 
 export function putItems(catalog: Catalog, rows: ItemRow[]): void {
   const docs = putTexts(catalog, rows);
-  for (const [at, { item, stamp, record, board }] of rows.entries()) {
+  for (const [at, { item, stamp, record, isNew, board }] of rows.entries()) {
+    if (!isNew) eraseRendered(catalog, item, stamp);
     const standing = standingOf(record);
     const mentions = record?.type === "post" ? mentionsIn(record, item.topic) : [];
     catalog.run(
@@ -82,5 +85,8 @@ export function putItems(catalog: Catalog, rows: ItemRow[]): void {
 export function deleteItems(catalog: Catalog, topic: number, posts: number[]): void {
   const rows = posts.map((post) => ({ item: { topic, post }, text: undefined, isNew: false }));
   putTexts(catalog, rows);
-  for (const post of posts) catalog.run("DELETE FROM items WHERE topic = ? AND post = ?", topic, post);
+  for (const { item } of rows) {
+    catalog.run("DELETE FROM items WHERE topic = ? AND post = ?", topic, item.post);
+    eraseRendered(catalog, item);
+  }
 }

@@ -3,10 +3,11 @@
 import type { PostEntry, TopicEntry } from "../../model/pages.js";
 import { parseMarkup } from "../../model/records.js";
 import { cleanLine, cleanName } from "../../model/text.js";
+import { htmlOf } from "../post-html.js";
 import type { Check, Site } from "../site.js";
 import { safe } from "../templates.js";
 import { type FormState, formView } from "./form.js";
-import { authorOf, htmlOf, titleOf } from "./parts.js";
+import { authorOf, titleOf } from "./parts.js";
 import { picturesHtml } from "./pictures.js";
 import { postHtml } from "./thread.js";
 

@@ -17,9 +17,10 @@ import type { Steps } from "../../platform/slices.js";
 import { cardAnchorOf, deskPictureLink, deskPostLink, deskReplyLink, deskTopicLink } from "../desk-links.js";
 import { diffHtml } from "../diff.js";
 import { withOpenSpoilers, wordsOfMarkup } from "../markup.js";
+import { htmlOf } from "../post-html.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
-import { authorOf, bylineOf, htmlOf, titleOf } from "./parts.js";
+import { authorOf, bylineOf, titleOf } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
 
 /** Translates an entry of `held_for`, such as `word:casino`, into a readable reason. */

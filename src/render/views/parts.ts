@@ -1,15 +1,12 @@
-// The pieces that several pages show alike: a byline, a title, a post's text, the links between pages.
+// The pieces that several pages show alike: a byline, a title, the links between pages.
 import { type Item, padId } from "../../model/ids.js";
-import { endsStep, type Paging, type TopicPage } from "../../model/pages.js";
-import { type ItemRecord, isByTopicAuthor, type PostRecord, parentOf, type TopicRecord } from "../../model/records.js";
+import type { Paging } from "../../model/pages.js";
+import { type ItemRecord, isByTopicAuthor, parentOf, type TopicRecord } from "../../model/records.js";
 import { cleanLine, cleanName } from "../../model/text.js";
 import { publicSince } from "../../model/visibility.js";
-import type { Steps } from "../../platform/slices.js";
 import { isoTime } from "../dates.js";
-import { escapeText } from "../escape.js";
 import { signatureLink } from "../links.js";
-import { renderMarkup } from "../markup.js";
-import { markupContextOf } from "../markup-context.js";
+import { perRecord } from "../per-record.js";
 import type { Site } from "../site.js";
 
 export interface Byline {
@@ -34,24 +31,7 @@ export function titleOf(site: Site, topic: TopicRecord | undefined, id: number):
   return cleanLine(topic?.title ?? "") || site.t("topic.untitled", { number: id });
 }
 
-/**
- * Caches what `make` returns for as long as the record lives, which is at most while its file is unchanged. The value
- * is kept on the record, since a WeakMap is far more work for the garbage collector.
- */
-export function perRecord<Value>(): (site: Site, record: object, make: () => Value) => Value {
-  const slot = Symbol("cached");
-  return (site, record: { [slot]?: { site: Site; record: object; value: Value } }, make) => {
-    const cached = record[slot];
-    // A changed copy of a record inherits the property.
-    if (cached?.site === site && cached.record === record) return cached.value;
-    const value = make();
-    record[slot] = { site, record, value };
-    return value;
-  };
-}
-
 const cachedByline = perRecord<Byline>();
-const cachedHtml = perRecord<string>();
 
 export function bylineOf(site: Site, record: ItemRecord): Byline {
   return cachedByline(site, record, () => ({
@@ -66,31 +46,6 @@ export function bylineOf(site: Site, record: ItemRecord): Byline {
     editedIso: record.edited ? isoTime(record.edited) : "",
     published: publicSince(record),
   }));
-}
-
-type Text = Pick<PostRecord, "content" | "markup" | "subject">;
-
-/** A post's text, below its own subject if it has one. */
-export function renderText(site: Site, topic: number, { content, markup, subject }: Text, isCodePlain = false): string {
-  const context = markupContextOf(site.links, topic, site.t("post.spoiler"));
-  context.foldLabel = (kind, count) => site.t(`fold.${kind}`, { count });
-  context.isCodePlain = isCodePlain;
-  const heading = subject ? `<p class="subject"><strong>${escapeText(cleanLine(subject))}</strong></p>\n` : "";
-  return heading + renderMarkup(content, markup, context);
-}
-
-export const htmlOf = (site: Site, topic: number, post: Text): string =>
-  cachedHtml(site, post, () => renderText(site, topic, post));
-
-/** Renders a page's posts in steps, so that `htmlOf` has them ready. Returns the length of all their HTML. */
-export function* renderPosts(site: Site, { topic, posts }: TopicPage): Steps<number> {
-  let length = 0;
-  let count = 0;
-  for (const { record } of posts) {
-    if (record) length += htmlOf(site, topic.id, record).length;
-    if (endsStep(++count, record)) yield;
-  }
-  return length;
 }
 
 /** A record as the template variable `metadata`. */

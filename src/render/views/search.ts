@@ -8,10 +8,11 @@ import type { Submission } from "../../model/submission.js";
 import { withoutControls } from "../../model/text.js";
 import { withQuery } from "../links.js";
 import { wordsOfMarkup } from "../markup.js";
+import { perRecord } from "../per-record.js";
 import type { Site } from "../site.js";
 import { highlightMatches, snippetOf } from "../snippets.js";
 import { safe } from "../templates.js";
-import { bylineOf, pagerOf, perRecord, titleOf } from "./parts.js";
+import { bylineOf, pagerOf, titleOf } from "./parts.js";
 
 /** After this many characters of posts, rendering yields to the event loop, so that other requests are served. */
 const CHARACTERS_PER_YIELD = 10_000;

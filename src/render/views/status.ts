@@ -5,9 +5,10 @@ import { pictureKeyOf } from "../../model/pictures.js";
 import { mainRecordOf, type OwnedSubmission, type Submission } from "../../model/submission.js";
 import { isoTime } from "../dates.js";
 import { feedLink, itemLink, signatureLink, withQuery } from "../links.js";
+import { htmlOf } from "../post-html.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
-import { htmlOf, metadataOf, titleOf } from "./parts.js";
+import { metadataOf, titleOf } from "./parts.js";
 import { type PictureLink, picturesHtml, shownPictures } from "./pictures.js";
 import { entryView } from "./streams.js";
 

@@ -5,23 +5,13 @@ import { hasOpening } from "../../model/records.js";
 import { formatCursor, type StreamPage, type StreamRange } from "../../model/streams.js";
 import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { cleanLine } from "../../model/text.js";
-import type { Steps } from "../../platform/slices.js";
 import { isoTime } from "../dates.js";
 import { anchorOf, itemLink, recentLink, signatureLink, withQuery } from "../links.js";
+import { htmlOf } from "../post-html.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
-import { bylineOf, canonicalOf, htmlOf, titleOf } from "./parts.js";
+import { bylineOf, canonicalOf, titleOf } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
-
-/** Renders one post per step, to fill the cache of `htmlOf`. Returns the total length of their HTML. */
-export function* prerenderEntries(site: Site, { entries }: Pick<StreamPage, "entries">): Steps<number> {
-  let length = 0;
-  for (const { item, post } of entries) {
-    if (post) length += htmlOf(site, item.topic, post).length;
-    yield;
-  }
-  return length;
-}
 
 /** The variables of parts/entry.njk, which shows a post outside its topic. */
 export function entryView(site: Site, entry: Submission): object {

@@ -4,15 +4,20 @@ import type { PostEntry, TopicPage } from "../../model/pages.js";
 import type { ThreadRow } from "../../model/thread.js";
 import { escapeText } from "../escape.js";
 import { anchorOf } from "../links.js";
+import { htmlOf } from "../post-html.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
-import { bylineOf, htmlOf, perRecord } from "./parts.js";
+import { bylineOf } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
-import { POST_TEMPLATES, type PostLink, type PostView, shippedPostHtml } from "./shipped-post.js";
 
 /** Deeper replies stand level with their parent, and link to it. */
 const MAX_INDENT = 5;
 const MAX_REPLY_LINKS = 100;
+
+interface PostLink {
+  number: number;
+  link: string;
+}
 
 /** What the page around a post already shows. */
 export interface PageContext {
@@ -51,7 +56,8 @@ function postAboveBranch(site: Site, { opens, branch }: Nesting, html: string): 
   return `${html}<details open><summary>${escapeText(site.t("topic.replies", { count: branch }))}</summary><ul>`;
 }
 
-function postView(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpen }: PageContext): PostView {
+/** The variable `post` of parts/post.njk. docs/templates.md explains its parts. */
+function postView(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpen }: PageContext): object {
   const { id, record, parent, parentListed, gap } = entry;
   const linkTo = (post: number): PostLink => ({
     number: post,
@@ -81,20 +87,8 @@ function postView(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpe
   };
 }
 
-const cachedPost = perRecord<{ inputs: string; html: string }>();
-
-/** One post's markup. What a theme's template writes is cached, so that after a reply only a few posts need it again. */
-export function postHtml(site: Site, topic: number, entry: PostEntry, context: PageContext): string {
-  const post = postView(site, topic, entry, context);
-  if (!POST_TEMPLATES.some(site.templates.isOwn)) return shippedPostHtml(site, post);
-  const render = (): string => site.templates.render("parts/post.njk", { post });
-  if (!entry.record) return render();
-  const { reply, parent, distantParent, replies, distantReplies, mentions, pictures } = post;
-  const inputs = JSON.stringify([reply, parent, distantParent, replies, distantReplies, mentions, pictures]);
-  const cached = cachedPost(site, entry.record, () => ({ inputs: "", html: "" }));
-  if (cached.inputs !== inputs) Object.assign(cached, { html: render(), inputs });
-  return cached.html;
-}
+export const postHtml = (site: Site, topic: number, entry: PostEntry, context: PageContext): string =>
+  site.templates.render("parts/post.njk", { post: postView(site, topic, entry, context) });
 
 interface Nesting<Row = PostEntry> {
   post: Row;

@@ -3,16 +3,15 @@ import { findBoard } from "../../model/boards.js";
 import { OPENING, padId, topicItem } from "../../model/ids.js";
 import type { TopicPage } from "../../model/pages.js";
 import { hasOpening } from "../../model/records.js";
-import { excerpt } from "../../model/text.js";
-import { wordsOfMarkup } from "../markup.js";
+import { deskTopicLink } from "../desk-links.js";
+import { feedLink } from "../links.js";
+import { htmlOf, summaryOf } from "../post-html.js";
 import type { Check, Site } from "../site.js";
 import { safe } from "../templates.js";
-import { bylineOf, htmlOf, inOrder, metadataOf, perRecord, positionsOf, titleOf } from "./parts.js";
+import { formView } from "./form.js";
+import { bylineOf, canonicalOf, inOrder, metadataOf, pagerOf, positionsOf, titleOf } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
 import { threadHtml } from "./thread.js";
-import { frameVariables, renderInCachedFrame } from "./topic-frame.js";
-
-const cachedDescription = perRecord<string>();
 
 export function renderTopic(site: Site, page: TopicPage, check: Check, readOnly: boolean): string {
   const { links, templates } = site;
@@ -20,28 +19,33 @@ export function renderTopic(site: Site, page: TopicPage, check: Check, readOnly:
   const { id, record, replies, locked, active } = topic;
   const isOpen = links.live && !readOnly && !locked && record !== undefined;
   const first = posts[0]?.record;
-  const shape = { view, paging, replies, board: findBoard(site.boards, record?.board), locked, isOpen };
-  const texts = {
-    id,
-    active,
-    title: titleOf(site, record, id),
-    description:
-      first && cachedDescription(site, first, () => excerpt(wordsOfMarkup(first.content, first.markup), 160)),
-    thread: threadHtml(site, page, isOpen),
-  };
-  const opensHere = posts[0]?.id === OPENING && first && hasOpening(record);
-  const hasCommonFrame = !templates.hasOwn && links.live && opensHere && texts.description && !record?.edited;
-  if (hasCommonFrame) return renderInCachedFrame(site, check, shape, texts);
-
+  const board = findBoard(site.boards, record?.board);
   return templates.render(site.config.posts_tpl, {
-    ...frameVariables(site, shape, texts),
     ...positionsOf(paging),
     check,
     topic: { ...metadataOf(site, topicItem(id), record), topic_id: padId(id) },
     posts: templates.hasOwn && themePosts(site, page),
     all_post_ids: templates.mentions("all_post_ids") ? page.allIds().map(padId) : [],
+    title: titleOf(site, record, id),
+    description: first && summaryOf(site, first),
     by: record && bylineOf(site, record),
-    opensHere,
+    opensHere: posts[0]?.id === OPENING && first && hasOpening(record),
+    board: board && { name: board.name, link: links.list({ board: board.id }) },
+    replies,
+    scriptData: { topic: padId(id), active },
+    locked,
+    thread: safe(threadHtml(site, page, isOpen)),
+    view,
+    views: {
+      thread: links.topic(id),
+      flat: links.topic(id, { view: "flat" }),
+      latest: `${links.topic(id, { view: "flat", page: "last" })}#latest`,
+    },
+    pager: pagerOf(paging, (number) => links.topic(id, { view, page: number })),
+    canonical: canonicalOf(site, links.topic(id, { view, page: paging.page })),
+    feed: feedLink(links, topicItem(id)),
+    moderate: site.hasDesk && deskTopicLink(links, id, { view, page: paging.page }),
+    form: isOpen && formView(site, { kind: "post", action: links.topic(id) }),
   });
 }
 

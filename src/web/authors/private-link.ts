@@ -1,4 +1,5 @@
 // The pages behind an author's private link.
+
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Visitor } from "../../actions/authors/admission.js";
 import { checkTopic } from "../../actions/authors/drafts.js";
@@ -6,6 +7,7 @@ import { edit, readOwned } from "../../actions/authors/edit.js";
 import { submit } from "../../actions/authors/submit.js";
 import { deleteAsAuthor } from "../../actions/moderators/erase.js";
 import { readPublicSubmission, readTopic } from "../../actions/readers/read.js";
+import { loadHtml } from "../../actions/readers/stored-html.js";
 import { repliesTo, streamSteps } from "../../actions/readers/streams.js";
 import { ifAvailable } from "../../catalog/catalog.js";
 import { withPendingEdits } from "../../model/edits.js";
@@ -14,10 +16,10 @@ import { isPost, padId, parseReference } from "../../model/ids.js";
 import { picturesOf } from "../../model/pictures.js";
 import type { OwnedSubmission, Submission } from "../../model/submission.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
+import { htmlOf } from "../../render/post-html.js";
 import type { ComposePage } from "../../render/views/compose.js";
 import { shownPictures } from "../../render/views/pictures.js";
 import { type ItemReplies, ownPictureLink, privateLink, renderStatus } from "../../render/views/status.js";
-import { prerenderEntries } from "../../render/views/streams.js";
 import type { Handler, Web } from "../context.js";
 import { readForm } from "../http/form-body.js";
 import { itemIn, query } from "../http/params.js";
@@ -80,8 +82,9 @@ function* conversationSteps({ forum, site }: Web, { item }: OwnedSubmission): St
   let length = 0;
   for (const entry of page.entries) {
     if (length > MAX_REPLIES_HTML_LENGTH) break;
-    length += yield* prerenderEntries(site(), { entries: [entry] });
-    entries.push(entry);
+    yield* loadHtml(forum, site(), [entry]);
+    if (entry.post) length += htmlOf(site(), entry.item.topic, entry.post).length;
+    yield entries.push(entry);
   }
   return {
     entries,

@@ -2,7 +2,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Forum } from "../../actions/forum.js";
 import { createScanResistantCache } from "../../platform/scan-resistant-cache.js";
-import { atOnce, runFor, type Steps } from "../../platform/slices.js";
+import { inSlices, runFor, type Steps } from "../../platform/slices.js";
 import { acceptsGzip } from "./gzip.js";
 import type { PagePreparer, PreparedPage, Resource } from "./prepared-page.js";
 import { HungUp, type RenderQueue } from "./render-queue.js";
@@ -11,21 +11,14 @@ const CACHE_BYTES = 24 * 2 ** 20;
 /** A version that is older than any change. */
 const STALE = -1;
 const ENTRY_OVERHEAD = 8000;
+/** A page is costly if its posts take longer than this to read and render. */
+const QUICK_MS = 25;
 /** How often a cached page is compared with its files, which someone may have changed by hand. */
 const RECHECK_MS = 1000;
-/** A page that takes longer to read and render, or has more HTML in its posts, goes to the queue of costly pages. */
-const QUICK = { ms: 25, length: 300_000 };
 /** Requests that wait for another's rendering of their page, in all. Further ones count against the queue's limits. */
 const MAX_FOLLOWERS = 1000;
 
-interface Attempt {
-  /** The page has been rendered before, so it is in use. */
-  isRepeat: boolean;
-  /** False in the first, quick attempt, which is given up if the page turns out to be costly. */
-  isSliced: boolean;
-}
-
-type Build = (attempt: Attempt) => Resource | Steps<Resource>;
+type Build = () => Resource | Steps<Resource>;
 
 /**
  * `key` must hold all that `build` depends on. It is made of parsed values and not of the URL, so that parameters which
@@ -53,8 +46,8 @@ interface Entry extends Pick<Resource, "topic" | "isCurrent"> {
   checkedAt: number;
 }
 
-function* stepsOf(build: Build, attempt: Attempt): Steps<Resource> {
-  const built = build(attempt);
+function* stepsOf(build: Build): Steps<Resource> {
+  const built = build();
   return "render" in built ? built : yield* built;
 }
 
@@ -86,7 +79,6 @@ export function createPageCache({ indexer, now }: Forum, preparer: PagePreparer,
     return entry.page;
   }
 
-  const isRepeat = ({ cacheKey }: Target): boolean => entries.peek(cacheKey) !== undefined;
   const peekFresh = ({ cacheKey }: Target): PreparedPage | undefined => pageIfFresh(entries.peek(cacheKey));
 
   function* prepareAndCache({ key, gzip, cacheKey }: Target, resource: Resource, version: number): Steps<PreparedPage> {
@@ -98,26 +90,23 @@ export function createPageCache({ indexer, now }: Forum, preparer: PagePreparer,
   }
 
   /** Undefined for a costly page. What was read for it is let go, so that waiting requests hold no memory. */
-  function renderIfQuick(target: Target): PreparedPage | undefined {
-    const { done, value: resource } = runFor(
-      stepsOf(target.build, { isRepeat: isRepeat(target), isSliced: false }),
-      QUICK.ms,
-    );
-    if (!done || (resource.length ?? 0) > QUICK.length) return undefined;
-    return atOnce(prepareAndCache(target, resource, indexer.changeCount()));
+  function* quickSteps(target: Target): Steps<PreparedPage | undefined> {
+    const fresh = peekFresh(target);
+    if (fresh) return fresh;
+    const { done, value: resource } = runFor(stepsOf(target.build), QUICK_MS);
+    return done ? yield* prepareAndCache(target, resource, indexer.changeCount()) : undefined;
   }
 
   /** A change between the slices makes the page stale for the next request. */
   function* costlySteps(target: Target): Steps<PreparedPage> {
     const version = indexer.changeCount();
-    const attempt = { isRepeat: isRepeat(target), isSliced: true };
-    return peekFresh(target) ?? (yield* prepareAndCache(target, yield* stepsOf(target.build, attempt), version));
+    return peekFresh(target) ?? (yield* prepareAndCache(target, yield* stepsOf(target.build), version));
   }
 
   async function render(request: FastifyRequest, target: Target): Promise<PreparedPage> {
-    const lane = isRepeat(target) ? "refresh" : "new";
-    const page = await queue.run(request, lane, () => peekFresh(target) ?? renderIfQuick(target));
-    return page ?? queue.runInSlices(request, costlySteps(target));
+    const lane = entries.peek(target.cacheKey) ? "refresh" : "new";
+    const page = await queue.run(request, lane, () => inSlices(quickSteps(target), { sliceMs: QUICK_MS }));
+    return page ?? queue.runCostly(request, lane, costlySteps(target));
   }
 
   /**

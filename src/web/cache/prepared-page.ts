@@ -15,8 +15,6 @@ export interface Resource {
   topic?: number;
   /** Whether its files are unchanged. */
   isCurrent?(): boolean;
-  /** The length of the HTML of its posts, which `render` has to join. */
-  length?: number;
   /** Asks search engines to leave it out. */
   noindex?: boolean;
   render: Render;

@@ -30,9 +30,9 @@ export type Lane = "new" | "refresh" | "uncacheable";
 /** Round-robin between networks and lanes. Both ways to run reject with a 503 if too many wait, and with `HungUp`. */
 export interface RenderQueue {
   /** For work of a few milliseconds. */
-  run<Result>(request: FastifyRequest, lane: Lane, work: () => Result): Promise<Result>;
-  /** For costly work, which has a queue of its own. */
-  runInSlices<Result>(request: FastifyRequest, steps: Steps<Result>): Promise<Result>;
+  run<Result>(request: FastifyRequest, lane: Lane, work: () => Result | Promise<Result>): Promise<Result>;
+  /** For longer work, which has a queue of its own and is done in slices. */
+  runCostly<Result>(request: FastifyRequest, lane: Lane, steps: Steps<Result>): Promise<Result>;
   /** Runs a request that writes, with priority over rendering. */
   trackWrite<Result>(write: () => Result | Promise<Result>): Promise<Result>;
   networkOf(request: FastifyRequest): string;
@@ -75,8 +75,8 @@ export function createRenderQueue(peers: Peers): RenderQueue {
   return {
     networkOf: networkOfRequest,
     run: (request, lane, work) => enqueue(quick, request, lane, async () => work()),
-    runInSlices: (request, steps) =>
-      enqueue(costly, request, "new", () => inSlices(steps, { pause: letOthersGoFirst })),
+    runCostly: (request, lane, steps) =>
+      enqueue(costly, request, lane, () => inSlices(steps, { pause: letOthersGoFirst })),
     async trackWrite(write) {
       writes++;
       lastWriteStart = performance.now();

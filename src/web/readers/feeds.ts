@@ -1,6 +1,8 @@
 // The public feeds.
+
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { readList, readPublicSubmission, readTopic } from "../../actions/readers/read.js";
+import { loadHtml } from "../../actions/readers/stored-html.js";
 import { repliesTo, streamSteps, watchItem } from "../../actions/readers/streams.js";
 import { formatItem, type Item, topicItem } from "../../model/ids.js";
 import type { StreamRange, StreamSource } from "../../model/streams.js";
@@ -38,8 +40,12 @@ export const showListFeed: Handler = (web, request, reply) => {
     const { forum } = web;
     const site = web.site();
     const { topics, isCurrent } = found(readList(forum, { board, sort: "new", page: 1, perPage: FEED_TOPICS }));
-    const openings: (Submission | undefined)[] = [];
-    for (const { id } of topics) yield openings.push(readPublicSubmission(forum, topicItem(id)));
+    const openings: Submission[] = [];
+    for (const { id } of topics) {
+      const opening = readPublicSubmission(forum, topicItem(id));
+      yield opening && openings.push(opening);
+    }
+    yield* loadHtml(forum, site, openings);
     const page = site.links.list({ board: board?.id });
     const feed = {
       identity: forum.store.hmac("feed", board?.id ?? "").toString("hex"),
@@ -48,7 +54,7 @@ export const showListFeed: Handler = (web, request, reply) => {
       page,
       self: `${page.replace(/\/$/, "")}/feed.atom`,
       dateIfEmpty: forum.store.setUpAt(),
-      entries: openings.flatMap((topic) => (topic ? feedEntriesOf(site, topic) : [])),
+      entries: openings.flatMap((topic) => feedEntriesOf(site, topic)),
     };
     const xml = yield* renderFeed(site, feed);
     return { type: ATOM, isCurrent, render: () => xml };
@@ -66,6 +72,7 @@ function* streamFeed(
   const site = web.site();
   const isAboutCurrent = about && watchItem(forum, about);
   const { entries, isCurrent } = yield* streamSteps(forum, source, range, forum.config.posts_per_page);
+  yield* loadHtml(forum, site, entries);
   const xml = yield* renderFeed(site, { ...head, entries: entries.flatMap((entry) => feedEntriesOf(site, entry)) });
   return {
     type: ATOM,

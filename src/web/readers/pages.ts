@@ -1,6 +1,8 @@
 // The pages that people read, and their JSON twins.
+
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { type ListChoice, pageOfPost, readList, topicPageSteps } from "../../actions/readers/read.js";
+import { loadHtml } from "../../actions/readers/stored-html.js";
 import { type Board, findBoard } from "../../model/boards.js";
 import { isTopic, padId } from "../../model/ids.js";
 import type { ListPage, TopicPage } from "../../model/pages.js";
@@ -8,7 +10,7 @@ import { listJson, topicPageJson } from "../../render/api.js";
 import { anchorOf, withQuery } from "../../render/links.js";
 import type { Check } from "../../render/site.js";
 import { renderList } from "../../render/views/list.js";
-import { canonicalOf, renderPosts } from "../../render/views/parts.js";
+import { canonicalOf } from "../../render/views/parts.js";
 import { renderTopic } from "../../render/views/topic.js";
 import { showReplyForm } from "../authors/posting.js";
 import { type Handler, queued, type Web } from "../context.js";
@@ -35,12 +37,6 @@ function serveList(
   });
 }
 
-/** This much text can take the full parser 25 ms. */
-const MAX_QUICK_TEXT = 50_000;
-
-const textLengthOf = ({ posts }: TopicPage): number =>
-  posts.reduce((sum, { record }) => sum + (record?.content.length ?? 0), 0);
-
 /** `render` is called once the page has been read and its posts are rendered. */
 function serveTopic(
   web: Web,
@@ -50,12 +46,14 @@ function serveTopic(
   render: (page: TopicPage, check: Check) => string,
 ): void | Promise<void> {
   const [topic, view, number] = [topicIn(request), viewIn(request), pageIn(request)];
-  return web.servePage(request, reply, `topic ${type} ${topic} ${view} ${number}`, function* ({ isRepeat, isSliced }) {
-    const page = found(yield* topicPageSteps(web.forum, topic, { view, page: number, cachesPosts: isRepeat }));
-    // The posts of a new page are not cached, so what a quick attempt renders before it is given up would be wasted.
-    const isCostly = !isRepeat && !isSliced && textLengthOf(page) > MAX_QUICK_TEXT;
-    const length = isCostly ? Number.POSITIVE_INFINITY : yield* renderPosts(web.site(), page);
-    return { type, topic, length, isCurrent: page.isCurrent, render: (check) => render(page, check) };
+  return web.servePage(request, reply, `topic ${type} ${topic} ${view} ${number}`, function* () {
+    const page = found(yield* topicPageSteps(web.forum, topic, { view, page: number }));
+    yield* loadHtml(
+      web.forum,
+      web.site(),
+      page.posts.map(({ id, record }) => ({ item: { topic, post: id }, post: record })),
+    );
+    return { type, topic, isCurrent: page.isCurrent, render: (check) => render(page, check) };
   });
 }
 

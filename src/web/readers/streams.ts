@@ -1,12 +1,13 @@
 // The pages of what is new: in the forum, on a board, in a topic, and from one signature.
 
 import { readTopic } from "../../actions/readers/read.js";
+import { loadHtml } from "../../actions/readers/stored-html.js";
 import { completeUntil, readMarkOf, streamSteps, watchItem } from "../../actions/readers/streams.js";
 import type { Board } from "../../model/boards.js";
 import { topicItem } from "../../model/ids.js";
 import { formatCursor, type StreamRange, type StreamSource } from "../../model/streams.js";
 import { latestJson } from "../../render/api.js";
-import { prerenderEntries, renderRecent, renderSignaturePage } from "../../render/views/streams.js";
+import { renderRecent, renderSignaturePage } from "../../render/views/streams.js";
 import { allCurrent } from "../cache/prepared-page.js";
 import type { Handler } from "../context.js";
 import { param, rangeIn, topicIn } from "../http/params.js";
@@ -27,10 +28,10 @@ export const showRecent: Handler = (web, request, reply) => {
     const complete = completeUntil(forum);
     const page = yield* streamSteps(forum, recentIn(board), range, forum.config.posts_per_page);
     const choice = { ...range, board, readMark: readMarkOf(page, complete) };
+    yield* loadHtml(forum, web.site(), page.entries);
     return {
       type: HTML,
       noindex: range.since !== undefined || range.before !== undefined,
-      length: yield* prerenderEntries(web.site(), page),
       isCurrent: page.isCurrent,
       render: () => renderRecent(web.site(), page, choice),
     };
@@ -43,10 +44,10 @@ export const showSigned: Handler = (web, request, reply) => {
     const { forum } = web;
     const page = yield* streamSteps(forum, { kind: "signed", signature }, range, forum.config.posts_per_page);
     found(page.entries[0]);
+    yield* loadHtml(forum, web.site(), page.entries);
     return {
       type: HTML,
       noindex: true,
-      length: yield* prerenderEntries(web.site(), page),
       isCurrent: page.isCurrent,
       render: () => renderSignaturePage(web.site(), page, signature, range),
     };

@@ -221,8 +221,9 @@ test("a cached page keeps none of its posts in memory, where the cache's limit w
   const { items } = site.forum.store;
   const records = [];
   const tracked = (record) => records.push(new WeakRef(record)) && record;
-  items.loadPostUnstamped = (item) => tracked(items.loadPost(item).value);
-  items.post = (item) => ({ value: tracked(items.loadPost(item).value) });
+  const { loadPost } = items;
+  items.loadPost = (item) => ({ ...loadPost(item), value: tracked(loadPost(item).value) });
+  items.post = items.loadPost;
   const links = [
     "/00001",
     "/api/topics/00001",

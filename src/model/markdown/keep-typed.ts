@@ -1,6 +1,6 @@
 // Goes over parsed Markdown and brings back what CommonMark would not show: definitions, titles, the numbers of lists.
 import MarkdownItClass, { type Env, type StateCore, type Token } from "markdown-it";
-import { isBlank } from "../../model/text.js";
+import { isBlank } from "../text.js";
 import { spendOnText } from "./budget.js";
 
 function newToken(type: string, tag: string, nesting: Token["nesting"], fields: Partial<Token> = {}): Token {

@@ -1,14 +1,14 @@
 // Inline rules that differ from CommonMark's: bare links, mentions, and signs that people do not mean as markup.
 import MarkdownItClass, { type MarkdownIt, type StateInline, type Token } from "markdown-it";
-import { parseItem } from "../../model/ids.js";
-import { MENTION } from "../../model/mentions.js";
-import { isBlank } from "../../model/text.js";
+import { parseItem } from "../ids.js";
+import { isBlank } from "../text.js";
 import { STEPS_PER_LINK, spend, spendOnText } from "./budget.js";
 import { type InlineRule, stockInlineRule } from "./stock-rules.js";
 import { bareUrlAt, CJK, intendedUrl, MAX_URL_LENGTH } from "./urls.js";
 
-export const URL_START = /(?<![a-z\d])(?:https?:\/\/|mailto:)|(?<![a-z\d.+@/-])(?:www\.|[a-z\d][\w.+-]{0,63}@)/iy;
-export const MENTION_HERE = new RegExp(MENTION.source, "y");
+const URL_START = /(?<![a-z\d])(?:https?:\/\/|mailto:)|(?<![a-z\d.+@/-])(?:www\.|[a-z\d][\w.+-]{0,63}@)/iy;
+/** `>>34` or `>>621/34`, but not the shift in `x>>2`. */
+const MENTION = /(?<![a-zA-Z_)\]])>>(\d{1,20}(?:\/\d{1,20})?)(?!\d)/y;
 const CITATION = /\[(\d{1,4})\](?!\(|\[\D)/y;
 const AS_TYPED = new RegExp(
   [
@@ -106,7 +106,7 @@ const asTyped: InlineRule = (state, silent) => {
 
 /** The link's URL depends on where the post is shown, so the token has only the numbers. */
 const mention: InlineRule = (state, silent) => {
-  const match = silent || state.linkLevel > 0 ? undefined : matchHere(state, MENTION_HERE);
+  const match = silent || state.linkLevel > 0 ? undefined : matchHere(state, MENTION);
   if (!match?.[1] || !parseItem(match[1])) return false;
   takeLink(state, match[0]).meta = { mention: match[1] };
   return true;
