@@ -47,20 +47,17 @@ export function eraseRendered(catalog: Catalog, { topic, post }: Item, stamp = "
  * is stored is sure to be erased with the next change, and a slow rendering cannot bring erased words back.
  */
 export function putRendered(catalog: Catalog, renderer: string, item: Item, stamp: string, row: Rendered): void {
-  const { topic, post } = item;
+  const [{ topic, post }, { textHash, summary, html }] = [item, row];
   const hasStamp = "SELECT 1 FROM items WHERE topic = ?1 AND post = ?2 AND stamp = ?3";
   // The write comes first, since it takes the lock under which the stamp cannot change.
-  catalog.run(`DELETE FROM rendered WHERE topic = ?1 AND post = ?2 AND EXISTS (${hasStamp})`, topic, post, stamp);
-  if (!catalog.row(hasStamp, topic, post, stamp)) return;
-  catalog.run(
-    "INSERT INTO rendered VALUES (?, ?, ?, ?, ?, ?)",
+  const hasLock = catalog.tryRun(
+    `DELETE FROM rendered WHERE topic = ?1 AND post = ?2 AND EXISTS (${hasStamp})`,
     topic,
     post,
-    renderer,
-    row.textHash,
-    row.summary,
-    row.html,
+    stamp,
   );
+  if (hasLock && catalog.row(hasStamp, topic, post, stamp))
+    catalog.tryRun("INSERT INTO rendered VALUES (?, ?, ?, ?, ?, ?)", topic, post, renderer, textHash, summary, html);
 }
 
 /** Of the `limit` items that come before `before`, last first, each with whether it is a public post without HTML. */

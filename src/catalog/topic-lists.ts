@@ -20,6 +20,7 @@ const orderOf = ({ sort }: TopicList, direction: "ASC" | "DESC"): string =>
 
 /** Without a limit, the whole list from one query. */
 export function topicIdsOf(catalog: Catalog, list: TopicList, limit = -1, offset = 0, fromEnd = false): number[] {
+  catalog.requireComplete();
   const ids = idsFrom(
     catalog,
     `SELECT id FROM topics WHERE ${conditionOf(list)} ORDER BY ${orderOf(list, fromEnd ? "ASC" : "DESC")} LIMIT ?2 OFFSET ?3`,

@@ -1,4 +1,5 @@
 // How the benchmarks measure: the server on the first core, the load on the second.
+
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { on, once } from "node:events";
@@ -7,6 +8,9 @@ import http from "node:http";
 import net from "node:net";
 import path from "node:path";
 import { text } from "node:stream/consumers";
+import { setTimeout } from "node:timers/promises";
+import { catalogFile } from "../../src/catalog/connection.js";
+import { openDatabase } from "../../src/platform/sqlite.js";
 import { clientOf, solve } from "../support/client.js";
 import { filesIn, pad, tempFolder } from "../support/folders.js";
 import { ENGAWA, mustRun, placeForum, spawnServer, startProcess } from "../support/forum.js";
@@ -145,6 +149,23 @@ export async function serve(t, place) {
   const agent = new http.Agent({ keepAlive: true, timeout: 30_000 });
   const client = clientOf(server.url, { agent });
   return { ...server, ...client, ...stopwatchFor(server.url) };
+}
+
+/** Runs a server until it stores no more HTML. Returns how many posts it stored, and the seconds that took. */
+export async function prerender(t, place) {
+  const server = await serve(t, place);
+  const db = openDatabase(catalogFile(place.folder, place.cache, {}));
+  const count = () => db.row("SELECT coalesce(max(rowid), 0) FROM rendered")[0];
+  const [start, before] = [performance.now(), count()];
+  let [stored, end] = [before, start];
+  // After a new build, old rows are replaced one by one, so the count of rows would stand still.
+  while (performance.now() - end < 8000) {
+    await setTimeout(500);
+    if (count() !== stored) [stored, end] = [count(), performance.now()];
+  }
+  db.close();
+  await server.stop();
+  return { posts: stored - before, seconds: (end - start) / 1000 };
 }
 
 export const memoryOf = ({ child }, field = "VmRSS") =>

@@ -29,6 +29,8 @@ export function startPrerendering(forum: Forum, site: () => Site): () => void {
     else changedTopics.add(change);
   });
 
+  const canStore = (): boolean => catalog.isComplete() && catalog.hasRoomToSpare();
+
   function* postsOf(items: Item[]): Generator<ShownPost> {
     for (const item of items) {
       const post = store.items.loadPost(item).value;
@@ -38,6 +40,10 @@ export function startPrerendering(forum: Forum, site: () => Site): () => void {
 
   function* topicSteps(last: number, first: number): Steps {
     for (let before = { topic: last, post: END }; before.topic >= first; ) {
+      if (!canStore()) {
+        isPassWanted = true;
+        return;
+      }
       const rows = itemsBefore(catalog, rendererVersionOf(site()), before, ITEMS_PER_QUERY);
       const items = rows.flatMap(([topic, post, lacksHtml]) => (lacksHtml && topic >= first ? { topic, post } : []));
       yield* renderAndStore(forum, site(), postsOf(items.reverse()));

@@ -51,6 +51,7 @@ export function readTopic(
   const folderChanged = known.stamp !== folder.stamp;
   if (visibilityChanged || folderChanged) {
     if (indexer.syncTopic(id, visibilityChanged ? "files" : "folder")) known = knownTopic(catalog, id);
+    else if (indexer.hasBacklog()) catalog.requireComplete();
   }
   if (!folder.stamp || !listed || !known.listed) return undefined;
   const locked = Boolean(record?.locked) || !folder.isWritable;

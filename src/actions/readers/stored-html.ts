@@ -3,7 +3,6 @@ import { putRendered, type Rendered, readRendered } from "../../catalog/rendered
 import { type Item, isPost, OPENING, openingItem } from "../../model/ids.js";
 import type { PostRecord } from "../../model/records.js";
 import { isPublic } from "../../model/visibility.js";
-import { errorMessage } from "../../platform/errors.js";
 import type { Steps } from "../../platform/slices.js";
 import { rendererVersionOf, textHashOf } from "../../render/html-hashes.js";
 import { hasHtml, remember, renderPost, summaryOf } from "../../render/post-html.js";
@@ -54,17 +53,14 @@ export function* renderAndStore(forum: Forum, site: Site, posts: Iterable<ShownP
 }
 
 /** A catalog that is locked or full costs only the work of rendering again. */
-function store({ store: { items }, catalog, log }: Forum, site: Site, batch: [Item, Rendered][]): void {
+function store({ store: { items }, catalog }: Forum, site: Site, batch: [Item, Rendered][]): void {
+  if (batch.length === 0 || !catalog.hasRoomToSpare()) return;
   const transactions = catalog.transactionCount();
-  try {
-    for (const [item, row] of batch) {
-      // The file may have changed since it was read.
-      const { value, stamp } = items.loadPost(item);
-      if (isPublic(value) && textHashOf(value) === row.textHash)
-        putRendered(catalog, rendererVersionOf(site), item, stamp, row);
-    }
-  } catch (error) {
-    log.debug("Rendered posts were not stored", { cause: errorMessage(error) });
+  for (const [item, row] of batch) {
+    // The file may have changed since it was read.
+    const { value, stamp } = items.loadPost(item);
+    if (isPublic(value) && textHashOf(value) === row.textHash)
+      putRendered(catalog, rendererVersionOf(site), item, stamp, row);
   }
   // A transaction that began here ends here, so that commands need not wait for the lock.
   if (catalog.transactionCount() > transactions) catalog.commit();
