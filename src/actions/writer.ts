@@ -1,18 +1,26 @@
 // Changes items and ledgers under the change lock, so that no other write comes between a check and what relies on it.
-import { type Item, openingItem } from "../model/ids.js";
+import type { Item } from "../model/ids.js";
 import type { ItemRecord } from "../model/records.js";
-import type { Submission } from "../model/submission.js";
 import { errorMessage, Failure } from "../platform/errors.js";
 import type { WritableLedgers } from "../store/ledgers.js";
 import type { Forum } from "./forum.js";
 
 export type Rewrite = [item: Item, record: ItemRecord];
 
+export interface Replacement {
+  item: Item;
+  /** Missing if the file was damaged. */
+  before: ItemRecord | undefined;
+  after: ItemRecord;
+}
+
 export interface Writer {
   now(): number;
   ledgers: WritableLedgers;
   /** Replaces files, one after the other. */
   rewrite(rewrites: Rewrite[]): Promise<void>;
+  /** What `rewrite` has done so far. */
+  replaced: Replacement[];
 }
 
 /** The folder of the forum or of a topic has had its write permission taken away. */
@@ -28,16 +36,18 @@ export function requireWritable({ store }: Pick<Forum, "store">, topic?: number)
 export async function withWriter<Result>(forum: Forum, work: (writer: Writer) => Promise<Result>): Promise<Result> {
   requireWritable(forum);
   const changedTopics = new Set<number>();
+  const replaced: Replacement[] = [];
   try {
     return await forum.store.change(({ items, ledgers }) =>
       work({
         now: forum.now,
         ledgers,
+        replaced,
         async rewrite(rewrites: Rewrite[]): Promise<void> {
-          for (const [item, record] of rewrites) {
+          for (const [item, after] of rewrites) {
             requireWritable(forum, item.topic);
             changedTopics.add(item.topic);
-            await items.replace(item, record);
+            replaced.push({ item, before: await items.replace(item, after), after });
           }
         },
       }),
@@ -56,25 +66,3 @@ export async function publishChange({ indexer, catalog, store, log }: Forum, top
     .announce(topic)
     .catch((error) => log.warn("A running server will see this change late", { cause: errorMessage(error) }));
 }
-
-/**
- * The rewrites for an item and, for a topic, its opening post. The post goes first: the topic's file commits the
- * change.
- */
-export function rewritesWithOpening(
-  { item, topic, post }: Submission,
-  change: (record: ItemRecord) => ItemRecord | undefined,
-): Rewrite[] {
-  const targets = item.post
-    ? ([[item, post]] as const)
-    : ([
-        [openingItem(item.topic), post],
-        [item, topic],
-      ] as const);
-  return targets.flatMap(([target, record]): Rewrite[] => {
-    const changed = record && change(record);
-    return changed ? [[target, changed]] : [];
-  });
-}
-
-export const itemsOf = (rewrites: Rewrite[]): Item[] => rewrites.map(([item]) => item);

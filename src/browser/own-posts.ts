@@ -71,8 +71,8 @@ export function showOwnLinks(topic: string): void {
     if (linkTopic !== topic) continue;
     const links = element("span", "remembered", link(privateUrl("status", known), translate("private")));
     if (known.editUntil * 1000 > Date.now()) links.prepend(link(privateUrl("edit", known), translate("edit")));
-    const hasOpening = !document.querySelector(".bar .author");
-    document.querySelector(post || hasOpening ? `#p${post ?? "00001"} .actions` : ".bar .meta")?.append(links);
+    const isBylineOnPost = !document.querySelector(".bar .author");
+    document.querySelector(post || isBylineOnPost ? `#p${post ?? "00001"} .actions` : ".bar .meta")?.append(links);
   }
 }
 

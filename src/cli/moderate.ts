@@ -1,4 +1,5 @@
 // The commands that act on topics and posts.
+
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
@@ -8,14 +9,17 @@ import { postAsModerator } from "../actions/moderators/post.js";
 import { dismiss } from "../actions/moderators/reports.js";
 import { lock, move, pin, retitle, unlock, unpin } from "../actions/moderators/topic-settings.js";
 import { approve, rejectOrRemove, undo } from "../actions/moderators/verdicts.js";
+import { readSubmission } from "../actions/readers/read.js";
 import { decodeFile } from "../model/decode.js";
 import { formatItem, type Item } from "../model/ids.js";
+import { mainRecordOf } from "../model/submission.js";
 import { withLineFeeds } from "../model/text.js";
-import { Failure } from "../platform/errors.js";
+import { standingOf } from "../model/visibility.js";
+import { Failure, isDiskFull } from "../platform/errors.js";
 import { loadStrings } from "../render/strings.js";
 import { openThemeFiles } from "../store/theme-files.js";
 import { addCommand, commandLineActor, parseItemArgument } from "./input.js";
-import { printError, printLine } from "./output.js";
+import { FREE_SPACE, printError, printLine } from "./output.js";
 import { withForum } from "./session.js";
 
 type ItemAction = (forum: Forum, item: Item, actor: Actor, spam: boolean) => Promise<boolean>;
@@ -36,7 +40,13 @@ const ITEM_COMMANDS: [name: string, done: string, description: string, example: 
     '621/34 --reason "off topic"',
     (forum, item, actor, spam) => rejectOrRemove(forum, item, actor, "remove", spam),
   ],
-  ["undo", "Undid the last verdict on", "Take back the last approval, rejection or removal", "621/34", undo],
+  [
+    "undo",
+    "Undid the last verdict on",
+    "Take back the last approval, rejection or removal",
+    "621/34",
+    (forum, item, actor) => undo(forum, item, actor),
+  ],
   ["purge", "Purged", "Erase the text of items for good", "621/34", purge],
   ["dismiss", "Dismissed the reports on", "Close the reports on items", "621/34", dismiss],
   ["lock", "Locked", "Close topics to replies", "621", lock],
@@ -51,6 +61,18 @@ function printOutcome(changed: boolean, pastTense: string, item: Item): void {
   printLine(changed ? `${pastTense} ${formatItem(item)}.` : `Nothing to change for ${formatItem(item)}.`);
 }
 
+function describeState(forum: Forum, item: Item): string {
+  const record = mainRecordOf(readSubmission(forum, item));
+  return record?.erased ? "erased" : standingOf(record);
+}
+
+/** The disk can fill between the item's file and what follows it. */
+function diskFullMessage(forum: Forum, command: string, item: Item, before: string): string {
+  const state = describeState(forum, item);
+  const outcome = state === before ? `is still ${state}` : `is ${state} now, but the log may not say so`;
+  return `The disk is full, so "${command}" could not finish. ${formatItem(item)} ${outcome}. ${FREE_SPACE}`;
+}
+
 export function addModerationCommands(program: Command): void {
   for (const [name, pastTense, description, example, act] of ITEM_COMMANDS) {
     const subcommand = addReasonOption(addCommand(program, `${name} <item...>`, description, `${name} ${example}`));
@@ -59,11 +81,13 @@ export function addModerationCommands(program: Command): void {
       const items = names.map(parseItemArgument);
       return withForum(command, async (forum) => {
         for (const item of items) {
+          const before = describeState(forum, item);
           try {
             printOutcome(await act(forum, item, commandLineActor(options), Boolean(options.spam)), pastTense, item);
           } catch (error) {
-            if (!(error instanceof Failure)) throw error;
-            printError(error.message);
+            if (isDiskFull(error)) printError(diskFullMessage(forum, name, item, before));
+            else if (error instanceof Failure) printError(error.message);
+            else throw error;
           }
         }
       });

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { Command, CommanderError } from "commander";
-import { errorCode, errorMessage, Failure } from "../platform/errors.js";
+import { errorCode, errorMessage, Failure, isDiskFull } from "../platform/errors.js";
 import { PROGRAM_ROOT } from "../platform/files.js";
 import { CHANGE_POLL_MS } from "../store/changes.js";
 import { addAlertCommands } from "./alerts.js";
@@ -12,7 +12,7 @@ import { addCheckCommands } from "./check.js";
 import { addExportCommand } from "./export.js";
 import { addImportCommand } from "./import.js";
 import { addModerationCommands } from "./moderate.js";
-import { printError } from "./output.js";
+import { FREE_SPACE, printError } from "./output.js";
 import { addPeopleCommands } from "./people.js";
 import { addQueueCommands } from "./queue.js";
 import { addServeCommands } from "./serve.js";
@@ -62,6 +62,7 @@ export async function runCommand(args: string[]): Promise<void> {
     await setTimeout(CHANGE_POLL_MS);
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode;
+    else if (isDiskFull(error)) printError(`The disk is full, so the command could not finish. ${FREE_SPACE}`);
     // System errors name their cause and file. Anything else is a bug, and is rethrown for its stack trace.
     else if (error instanceof Failure || errorCode(error)) printError(errorMessage(error));
     else throw error;

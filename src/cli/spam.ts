@@ -2,11 +2,10 @@
 import fs from "node:fs";
 import type { Command } from "commander";
 import type { z } from "zod";
-import { logAction } from "../actions/moderators/log.js";
+import { moderate } from "../actions/moderators/log.js";
 import { addExamples } from "../actions/spam/examples.js";
 import { createSpamFilter, type SpamText } from "../actions/spam/filter.js";
 import type { SpamStatus } from "../actions/spam/status.js";
-import { withWriter } from "../actions/writer.js";
 import { type AuthoredText, MIN_EXAMPLES } from "../guards/spam/model.js";
 import { parseJson } from "../model/json.js";
 import { Failure } from "../platform/errors.js";
@@ -71,9 +70,9 @@ export function addSpamCommands(program: Command): void {
     return withForum(
       command,
       async (forum) => {
-        await withWriter(forum, async (writer) => {
+        await moderate(forum, commandLineActor({}), async (writer) => {
           await addExamples(writer, examples);
-          await logAction(writer, commandLineActor({}), "train", pluralize(examples.length, "example"));
+          await writer.log("train", pluralize(examples.length, "example"));
         });
         const filter = createSpamFilter(forum);
         const { spam, honest, awake } = await filter.status();

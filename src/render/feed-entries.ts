@@ -1,6 +1,7 @@
 // Builds the feed entry of a topic, a post, a held item or a report.
 import { withPendingEdits } from "../model/edits.js";
-import { formatItem, OPENING } from "../model/ids.js";
+import { formatItem } from "../model/ids.js";
+import { isAtHead } from "../model/opening.js";
 import { picturesOf } from "../model/pictures.js";
 import type { PostRecord, TopicRecord } from "../model/records.js";
 import { type ModerationCase, mainRecordOf, recordsOf, type Submission, submissionText } from "../model/submission.js";
@@ -56,7 +57,7 @@ export function feedEntriesOf(site: Site, submission: Submission): FeedEntry[] {
   return [
     {
       identity: `${formatItem(item)} ${record.timestamp}`,
-      title: item.post > OPENING ? `${title} #${item.post}` : title,
+      title: isAtHead(item) ? title : `${title} #${item.post}`,
       author: boundedExcerpt(authorOf(site, record), MAX_NAME_LENGTH),
       link: itemLink(site.links, item),
       published: publicSince(record),

@@ -1,9 +1,11 @@
 // Reads and writes the files of topics and posts.
+
 import fs from "node:fs";
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
-import { type Item, OPENING, parsePaddedId, topicItem } from "../model/ids.js";
+import { type Item, parsePaddedId, topicItem } from "../model/ids.js";
 import { withExactNumbers } from "../model/json.js";
+import { openingOf } from "../model/opening.js";
 import { type PictureFiles, pictureVersionsOf } from "../model/pictures.js";
 import { type ItemRecord, type PostRecord, postSchema, type TopicRecord, topicSchema } from "../model/records.js";
 import { attempt, errorCode } from "../platform/errors.js";
@@ -49,13 +51,16 @@ export interface Items {
 }
 
 export interface WritableItems extends Items {
-  /** Also erases the pictures that the post no longer names. */
-  replace(item: Item, record: ItemRecord): Promise<void>;
+  /** Also erases the pictures that the post no longer names. Resolves with the earlier record, unless it was damaged. */
+  replace(item: Item, record: ItemRecord): Promise<ItemRecord | undefined>;
 }
 
 const CACHE_BYTES = 12 * 2 ** 20;
 
 const serialize = (record: ItemRecord): string => `${JSON.stringify(record, null, 2)}\n`;
+
+const pictureFilesOf = (record: ItemRecord | undefined): string[] =>
+  record?.type === "post" ? pictureVersionsOf(record).map(({ file }) => file) : [];
 
 export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pictures, log: Log): WritableItems {
   const reported = new LRUCache<string, string>({ max: 2000 });
@@ -127,7 +132,7 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pi
       const files = {
         ...pictureFiles,
         [TOPIC_FILE]: serialize(record),
-        ...(opening && { [fileNameOf(OPENING)]: serialize(opening) }),
+        ...(opening && { [fileNameOf(openingOf(record))]: serialize(opening) }),
       };
       let topic = 0;
       await disk.createFolder(files, () => {
@@ -156,18 +161,13 @@ export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pi
       await (files ? pictures.add(topic, files, store) : store());
       return post;
     },
-    replace(item: Item, record: ItemRecord): Promise<void> {
+    async replace(item: Item, record: ItemRecord): Promise<ItemRecord | undefined> {
       const file = layout.file(item);
-      const earlier = record.erased ? undefined : attempt(() => readText(file)).value;
-      const rewrite = (): Promise<void> => disk.replaceFile(file, withExactNumbers(serialize(record), earlier ?? ""));
-      if (record.type === "topic") return rewrite();
-      const kept = pictureVersionsOf(record).map((version) => version.file);
-      const before = pictureVersionsOf(readRecord(file, postSchema).value).map((version) => version.file);
-      return pictures.erase(
-        item.topic,
-        before.filter((name) => !kept.includes(name)),
-        rewrite,
-      );
+      const before = readRecord<ItemRecord>(file, item.post ? compiledPost : compiledTopic).value;
+      const text = withExactNumbers(serialize(record), (!record.erased && attempt(() => readText(file)).value) || "");
+      const dropped = pictureFilesOf(before).filter((name) => !pictureFilesOf(record).includes(name));
+      await pictures.erase(item.topic, dropped, () => disk.replaceFile(file, text));
+      return before;
     },
   };
 }

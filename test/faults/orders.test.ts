@@ -74,7 +74,7 @@ function newTopic(site, id, [topic, opening]) {
   return id;
 }
 
-/** The topic's files, and the examples and reports about it, without times and keys. Its folder is then deleted. */
+/** The topic's files, and the examples and reports about it, without times and keys. They are then deleted. */
 function takeOutcome(site, id, answers) {
   const folder = `${site.folder}/topics/${pad(id)}`;
   const withoutTimes = (key, value) =>
@@ -83,6 +83,8 @@ function takeOutcome(site, id, answers) {
   fs.rmSync(folder, { recursive: true });
   const { spam, reports } = site.forum.store.ledgers;
   const entries = [...spam.read(), ...reports.read()].filter(({ item }) => item.startsWith(pad(id)));
+  // An example that stayed would hold the next topic's edit as a copy of spam.
+  fs.rmSync(`${site.folder}/${spam.name}`, { force: true });
   return { answers, files, entries: entries.map(({ item, timestamp: _, ...rest }) => [item.slice(5), rest]) };
 }
 

@@ -1,9 +1,11 @@
 // Validates a form against the forum's current state, and stores it as topic and post records.
+
 import { highestTopic } from "../../catalog/queries.js";
 import { checkText } from "../../guards/fields.js";
 import { findBoard } from "../../model/boards.js";
 import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
-import { type Item, openingItem, padId, parseReference, topicItem } from "../../model/ids.js";
+import { type Item, padId, parseReference, topicItem } from "../../model/ids.js";
+import { firstPostOf } from "../../model/opening.js";
 import type { NewPictures } from "../../model/pictures.js";
 import { type Markup, type PostRecord, parseMarkup, type TopicRecord } from "../../model/records.js";
 import { cleanLine, isBlank } from "../../model/text.js";
@@ -85,7 +87,7 @@ export function problemsOfError({ log }: Forum, error: unknown): Problem[] {
  */
 export function checkTopic({ store: { items } }: Forum, id: number, role: Role): Problem[] {
   const { value: record, stamp } = items.topic(id);
-  const firstPost = (): PostRecord | undefined => items.post(openingItem(id)).value;
+  const firstPost = (): PostRecord | undefined => items.post(firstPostOf(id)).value;
   const exists = stamp !== "" || items.postIds(id).length > 0;
   if (!exists || !isTopicListed(record, firstPost)) return [{ status: 404, message: "problem.no_topic" }];
   const isClosed = items.isProtected(id) || (role === "visitor" && (!record || record.locked));
@@ -164,18 +166,18 @@ async function createItem(
     return { topic, post: await forum.indexer.addPost(topic, post, { precondition, files: added?.files }) };
   }
 
-  const hasOpeningPost = Boolean(content || added);
+  const hasText = Boolean(content || added);
   const record: TopicRecord = {
     type: "topic",
     timestamp,
     title,
     author,
     board,
-    ...(!hasOpeningPost && { opening: false }),
+    ...(!hasText && { opening: false }),
     ...imported?.topic,
     ...marks,
   };
-  const opening = hasOpeningPost ? { ...post, key_hash: undefined } : undefined;
+  const opening = hasText ? { ...post, key_hash: undefined } : undefined;
   const id = await forum.store.items.createTopic(record, opening, () => highestTopic(forum.catalog), added?.files);
   await forum.indexer.syncAfterWrite(id);
   return topicItem(id);

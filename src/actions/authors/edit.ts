@@ -1,4 +1,5 @@
 // Reads an item for the holder of its private link, and stores their edits.
+
 import {
   differsFrom,
   type EditedFields,
@@ -9,14 +10,15 @@ import {
 } from "../../model/edits.js";
 import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
 import { type Item, isPost } from "../../model/ids.js";
+import { aliasesOf, changedParts } from "../../model/opening.js";
 import { descriptionsOf, picturesOf, withDescriptions } from "../../model/pictures.js";
 import type { ItemRecord, State } from "../../model/records.js";
 import { mainRecordOf, type OwnedSubmission, recordsOf, type Submission } from "../../model/submission.js";
 import { hasHeldEdit, isPublic, queuedSince, standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission, readSubmission } from "../readers/read.js";
-import { eraseFromSpamExamples } from "../spam/examples.js";
-import { itemsOf, rewritesWithOpening, withWriter } from "../writer.js";
+import { unlearn } from "../spam/examples.js";
+import { withWriter } from "../writer.js";
 import type { Candidate, Visitor } from "./admission.js";
 import { checkTexts, draftOf, problemsOfError } from "./drafts.js";
 import { hashOfKey } from "./idempotency.js";
@@ -147,15 +149,13 @@ function storeEdit(
     const problems = editProblems(forum, current, wording);
     if (problems.length > 0) return problems;
     const editDetails = { timestamp: forum.now() / 1000, heldFor };
-    const rewrites = rewritesWithOpening(current, (part) =>
-      withoutPictures(withEdit(part, wording, editDetails), removed),
-    );
+    const rewrites = changedParts(current, (part) => withoutPictures(withEdit(part, wording, editDetails), removed));
     if (rewrites.some(([, record]) => isEmptyReply(item, recordWithPendingEdit(record))))
       return [fieldProblem("content", "problem.no_content")];
     // A held edit of a public part leaves the published words in place.
     const replacesWords = recordsOf(current).some((part) => differsFrom(part, wording) && !(heldFor && isPublic(part)));
     const removesPictures = picturesOf(current.post).some(({ file }) => removed.includes(file));
-    await eraseFromSpamExamples(writer, itemsOf(rewrites), replacesWords || removesPictures ? "all" : "edits");
+    await unlearn(writer, aliasesOf(current), replacesWords || removesPictures ? "all" : "edits");
     await writer.rewrite(rewrites);
     return [];
   });

@@ -4,8 +4,7 @@ import { hasName } from "../../guards/sign-in.js";
 import { normalize } from "../../model/marks.js";
 import { Failure } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
-import { withWriter } from "../writer.js";
-import { type Actor, logAction } from "./log.js";
+import { type Actor, moderate } from "./log.js";
 
 const MIN_PASSWORD_LENGTH = 8;
 
@@ -27,16 +26,16 @@ export async function addModerator(
     throw new Failure(`A password needs at least ${MIN_PASSWORD_LENGTH} characters.`);
   }
   const entry = { name: normalize(name, "NFC"), password: password && (await hashPassword(password)) };
-  await withWriter(forum, async (writer) => {
+  await moderate(forum, actor, async (writer) => {
     await writer.ledgers.moderators.update((known) => [...known.filter((old) => !hasName(old, name)), entry]);
-    await logAction(writer, actor, "add moderator", entry.name);
+    await writer.log("add moderator", entry.name);
   });
 }
 
 export function removeModerator(forum: Forum, name: string, actor: Actor): Promise<void> {
-  return withWriter(forum, async (writer) => {
+  return moderate(forum, actor, async (writer) => {
     const wasKnown = await writer.ledgers.moderators.update((known) => known.filter((old) => !hasName(old, name)));
     if (!wasKnown) throw new Failure(`There is no moderator "${name}".`);
-    await logAction(writer, actor, "remove moderator", name);
+    await writer.log("remove moderator", name);
   });
 }

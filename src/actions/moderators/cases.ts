@@ -1,12 +1,15 @@
 // Reads cases: items as moderators see them, with their IP address and reports. They make up the desk's listings.
+
 import { countHeld, heldItems, recentItems } from "../../catalog/queries.js";
-import { formatItem, type Item, parseItem } from "../../model/ids.js";
+import { type Item, parseItem } from "../../model/ids.js";
 import { parentOf } from "../../model/records.js";
 import { type ModerationCase, mainRecordOf } from "../../model/submission.js";
+import type { Report } from "../../store/ledgers.js";
 import { isSharedAddress } from "../authors/shared-address.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
-import { versionOf } from "./compare-and-set.js";
+import { openReports } from "./reports.js";
+import { versionOf } from "./verdicts.js";
 
 export function readCase(forum: Forum, item: Item): ModerationCase | undefined {
   const { items, addresses, ledgers } = forum.store;
@@ -15,7 +18,6 @@ export function readCase(forum: Forum, item: Item): ModerationCase | undefined {
   const record = mainRecordOf(submission);
   if (!record) return undefined;
   const parent = record.type === "post" ? parentOf(record) : 0;
-  const name = formatItem(item);
   const address = forum.config.use_addresses ? addresses.find(item, record.timestamp) : "";
   return {
     ...submission,
@@ -25,16 +27,16 @@ export function readCase(forum: Forum, item: Item): ModerationCase | undefined {
     isAddressShared: isSharedAddress(forum, address),
     isTrusted: ledgers.trusted.read().some(({ signature }) => signature === record.signature),
     isProtected: items.isProtected(item.topic),
-    reports: ledgers.reports.read().filter((report) => report.item === name),
+    reports: openReports(forum, item),
   };
 }
 
 const casesOf = (forum: Forum, items: Item[]): ModerationCase[] => items.flatMap((item) => readCase(forum, item) ?? []);
 
-function reportedItems({ store }: Forum): Item[] {
-  const names = new Set(store.ledgers.reports.read().map(({ item }) => item));
-  return [...names].flatMap((name) => parseItem(name) ?? []).filter(store.items.stamp);
-}
+const itemsOf = (reports: Report[]): Item[] =>
+  [...new Set(reports.map(({ item }) => item))].flatMap((name) => parseItem(name) ?? []);
+
+const reportedItems = (forum: Forum): Item[] => itemsOf(openReports(forum));
 
 /** The desk's three listings. Without a limit they return everything. */
 export const LISTINGS = {
@@ -48,13 +50,10 @@ export const LISTINGS = {
 
 /** The cases that came into the queue last, and those that were reported last: at most `limit` of each. */
 export function newestCases(forum: Forum, limit: number): Record<"queue" | "reports", ModerationCase[]> {
-  const reports = forum.store.ledgers.reports.read().toSorted((a, b) => b.timestamp - a.timestamp);
-  const reported = [...new Set(reports.slice(0, limit).map(({ item }) => item))].flatMap(
-    (name) => parseItem(name) ?? [],
-  );
+  const reports = openReports(forum).sort((a, b) => b.timestamp - a.timestamp);
   return {
     queue: LISTINGS.queue(forum, limit, Math.max(0, countHeld(forum.catalog) - limit)),
-    reports: casesOf(forum, reported),
+    reports: casesOf(forum, itemsOf(reports.slice(0, limit))),
   };
 }
 

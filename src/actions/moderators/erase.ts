@@ -1,24 +1,18 @@
 // Erases words for good: an author's delete and a moderator's purge. Whatever quotes them is erased under the same
 // lock.
+import { knownTopic } from "../../catalog/queries.js";
 import { recordWithoutSpamWords } from "../../model/hold-reasons.js";
-import { formatItem, type Item, isPost, isTopic, OPENING, topicItem } from "../../model/ids.js";
-import { hasOpening, type ItemRecord, type TopicRecord, tombstone } from "../../model/records.js";
-import { mainRecordOf } from "../../model/submission.js";
+import { formatItem, type Item, isPost, isTopic, topicItem } from "../../model/ids.js";
+import { aliasesOf, changedParts, isOpening, isReply } from "../../model/opening.js";
+import { type ItemRecord, type TopicRecord, tombstone } from "../../model/records.js";
+import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
 import { eraseOrphansIn } from "../pictures/orphans.js";
 import { readSubmission } from "../readers/read.js";
-import { eraseFromSpamExamples } from "../spam/examples.js";
-import {
-  itemsOf,
-  publishChange,
-  type Rewrite,
-  requireWritable,
-  rewritesWithOpening,
-  type Writer,
-  withWriter,
-} from "../writer.js";
-import { type Actor, logAction } from "./log.js";
+import { unlearn } from "../spam/examples.js";
+import { type Rewrite, requireWritable, type Writer, withWriter } from "../writer.js";
+import { type Actor, moderate } from "./log.js";
 import { dismissReports } from "./reports.js";
 import { requireRecord } from "./verdicts.js";
 
@@ -31,24 +25,28 @@ export function deleteAsAuthor(forum: Forum, item: Item): Promise<void> {
     const current = readSubmission(forum, item);
     if (mainRecordOf(current)?.erased) return;
     requireWritable(forum, item.topic);
-    const rewrites = rewritesWithOpening(current, (record) =>
+    const rewrites = changedParts(current, (record) =>
       record.type === "topic" && hasReplies(forum, item.topic, record) ? withoutTitle(record) : tombstone(record),
     );
-    await eraseQuotations(writer, itemsOf(rewrites));
+    await eraseQuotations(writer, aliasesOf(current));
     await writer.rewrite(rewrites);
   });
 }
 
 /** Spam examples contain an item's words, and a report may quote them. */
 async function eraseQuotations(writer: Writer, items: Item[]): Promise<void> {
-  await eraseFromSpamExamples(writer, items);
+  await unlearn(writer, items, "all");
   await dismissReports(writer, items);
 }
 
-/** A held reply counts too. */
-function hasReplies({ store: { items } }: Forum, topic: number, record: TopicRecord): boolean {
-  const replies = items.postIds(topic).filter((post) => post > (hasOpening(record) ? OPENING : 0));
-  return replies.some((post) => standingOf(items.post({ topic, post }).value) !== "removed");
+/** A held reply counts too. The latest public one usually settles it, without listing the folder. */
+function hasReplies({ store: { items }, catalog }: Forum, id: number, topic: TopicRecord): boolean {
+  const isLeft = (item: Item): boolean =>
+    isReply({ item, topic }) && items.stamp(item) !== "" && standingOf(items.post(item).value) !== "removed";
+  return (
+    isLeft({ topic: id, post: knownTopic(catalog, id).latest }) ||
+    items.postIds(id).some((post) => isLeft({ topic: id, post }))
+  );
 }
 
 /**
@@ -62,40 +60,43 @@ function withoutTitle(record: TopicRecord): ItemRecord {
 /** Erases a post, or a topic and every post in it. A damaged file is erased too. */
 export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
   const wasReadable = isPost(item) && forum.store.items.post(item).value !== undefined;
-  const rest = await withWriter(forum, async (writer) => {
-    const posts = forum.store.items.postIds(item.topic).filter((post) => isTopic(item) || post === item.post);
-    if (posts.length === 0) requireRecord(readSubmission(forum, item));
+  const rest = await moderate(forum, actor, async (writer) => {
+    const { items } = forum.store;
+    const current = readSubmission(forum, item);
+    const all = isTopic(item) ? items.postIds(item.topic).map((post) => ({ topic: item.topic, post })) : [item];
+    const [first, ...others] = all;
+    if (!first || !items.stamp(first)) requireRecord(current);
     requireWritable(forum, item.topic);
-    const targets = posts.map((post) => ({ topic: item.topic, post }));
-    await eraseQuotations(writer, targets);
-    if (item.post === OPENING) await writer.rewrite(topicWithoutQuotes(forum, item.topic));
-    // The topic's own file is erased first. That hides the rest, and closes the topic to replies, edits and reports.
-    await writer.rewrite(targets.splice(0, 1).map((target) => erasureOf(forum, target)));
-    await logAction(writer, actor, "purge", formatItem(item));
-    return targets;
+    await eraseQuotations(writer, [...aliasesOf(current), ...all]);
+    // A topic's own file is erased first. That hides the rest, and closes the topic to replies, edits and reports.
+    await writer.rewrite([...topicWithoutOpening(current), erasureOf(forum, first ?? item)]);
+    await writer.log("purge", formatItem(item));
+    return others;
   });
-  if (rest.length > 0) await purgeInBatches(forum, rest).finally(() => publishChange(forum, item.topic));
+  for (let start = 0; start < rest.length; start += PURGE_BATCH_SIZE)
+    await eraseTogether(forum, rest.slice(start, start + PURGE_BATCH_SIZE));
   // A damaged file does not say which pictures belonged to it.
   if (!wasReadable) await eraseOrphansIn(forum, item.topic);
   return true;
 }
 
-/** A topic's reasons for being held may quote its opening post. */
-function topicWithoutQuotes({ store }: Forum, topic: number): Rewrite[] {
-  const record = recordWithoutSpamWords(store.items.topic(topic).value);
-  return record ? [[topicItem(topic), record]] : [];
+/** A topic's file repeats the name and signature of its opening post, and its reasons for being held may quote it. */
+function topicWithoutOpening(current: Submission): Rewrite[] {
+  const { item, topic, post } = current;
+  if (!topic || !isOpening(current)) return [];
+  const isAnothers = post?.author && topic.author && post.author !== topic.author;
+  const unsigned = isAnothers ? topic : { ...topic, author: undefined, signature: undefined };
+  return [[topicItem(item.topic), recordWithoutSpamWords(unsigned) ?? unsigned]];
 }
 
-async function purgeInBatches(forum: Forum, targets: Item[]): Promise<void> {
-  for (let start = 0; start < targets.length; start += PURGE_BATCH_SIZE) {
-    const batch = targets.slice(start, start + PURGE_BATCH_SIZE);
-    await forum.store.change(async ({ items, ledgers }) => {
-      // Another moderator may have given a verdict on one of them since the purge began.
-      await eraseFromSpamExamples({ ledgers }, batch);
-      const results = await Promise.allSettled(batch.map((target) => items.replace(...erasureOf(forum, target))));
-      for (const result of results) if (result.status === "rejected") throw result.reason;
-    });
-  }
+/** In parallel, so that the files share their folder's fsync. */
+function eraseTogether(forum: Forum, batch: Item[]): Promise<void> {
+  return withWriter(forum, async (writer) => {
+    // Another moderator may have given a verdict on one of them since the purge began.
+    await unlearn(writer, batch, "all");
+    const results = await Promise.allSettled(batch.map((item) => writer.rewrite([erasureOf(forum, item)])));
+    for (const result of results) if (result.status === "rejected") throw result.reason;
+  });
 }
 
 function erasureOf({ store: { items }, now }: Forum, item: Item): Rewrite {

@@ -6,8 +6,8 @@ import { hashOfKey, type SubmitOutcome } from "../authors/idempotency.js";
 import { checkPictures, type PostedEntry, type Posting, submissionKey } from "../authors/submit.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission } from "../readers/read.js";
-import { publishChange, withWriter } from "../writer.js";
-import { type Actor, logAction } from "./log.js";
+import { publishChange } from "../writer.js";
+import { type Actor, moderate } from "./log.js";
 
 /** Posts with the moderator's mark, bypassing the guards. With a server's `idempotency`, a double click is one post. */
 export async function postAsModerator(
@@ -41,7 +41,7 @@ export async function postAsModerator(
     ).finally(prepared?.releaseQuota);
     await publishChange(forum, item.topic);
     // The post is stored, and must not be reported as refused.
-    await withWriter(forum, (writer) => logAction(writer, actor, "post", formatItem(item))).catch((error) =>
+    await moderate(forum, actor, (writer) => writer.log("post", formatItem(item))).catch((error) =>
       forum.log.error("A moderator's post is missing from the log", { cause: errorMessage(error) }),
     );
     return { item, key };

@@ -9,8 +9,7 @@ import type { Ban } from "../../store/ledgers.js";
 import { isSharedAddress } from "../authors/shared-address.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
-import { withWriter } from "../writer.js";
-import { type Actor, logAction } from "./log.js";
+import { type Actor, moderate } from "./log.js";
 import { rejectOrRemove, requireRecord } from "./verdicts.js";
 
 /** An item's IP address turned out to be one that all visitors may share. */
@@ -75,9 +74,9 @@ export async function ban(
     throw new Failure("The days of a ban are a number above 0.");
   const expires = days ? Math.ceil(forum.now() / 1000 + Number(days) * 86_400) : null;
   const entry = { id: `ban-${randomBytes(3).toString("hex")}`, range, reason: actor.reason, expires };
-  await withWriter(forum, async (writer) => {
+  await moderate(forum, actor, async (writer) => {
     await writer.ledgers.bans.update((known) => [...known.filter((old) => old.range !== range), entry]);
-    await logAction(writer, actor, "ban", entry.id);
+    await writer.log("ban", entry.id);
   });
   return entry;
 }
@@ -85,12 +84,12 @@ export async function ban(
 /** `target` is a ban's id, or what was banned. */
 export async function unban(forum: Forum, target: string, actor: Actor): Promise<Ban> {
   const range = target.startsWith("ban-") ? undefined : formatRange(rangesOf(forum, target, { force: true })[0]);
-  return withWriter(forum, async (writer) => {
+  return moderate(forum, actor, async (writer) => {
     const entry = activeBans(forum).find((known) => known.id === target || known.range === range);
     if (!entry)
       throw new Failure("There is no such ban. A range is lifted as a whole, by its id or as it was written.");
     await writer.ledgers.bans.update((known) => known.filter(({ id }) => id !== entry.id));
-    await logAction(writer, actor, "unban", entry.id);
+    await writer.log("unban", entry.id);
     return entry;
   });
 }
@@ -101,7 +100,6 @@ export async function removeAllFrom(
   target: string,
   actor: Actor,
   options: TargetOptions & { spam?: boolean },
-  runRemoval = (_item: Item, remove: (forum: Forum) => Promise<boolean>): Promise<boolean> => remove(forum),
 ): Promise<Item[]> {
   requireAddresses(forum, "posts cannot be found by where they came from");
   const ranges = rangesOf(forum, target, options);
@@ -112,9 +110,8 @@ export async function removeAllFrom(
     if (!item || !address || !ranges.some((range) => inRange(address, range))) continue;
     const record = mainRecordOf(readSubmission(forum, item));
     if (!record || record.state === "removed") continue;
-    const remove = (on: Forum): Promise<boolean> => rejectOrRemove(on, item, actor, "remove", Boolean(options.spam));
     if (forum.store.items.isProtected(item.topic)) protectedTopics.add(item.topic);
-    else if (await runRemoval(item, remove)) removed.push(item);
+    else if (await rejectOrRemove(forum, item, actor, "remove", Boolean(options.spam))) removed.push(item);
   }
   if (protectedTopics.size === 0) return removed;
   throw new Failure(
@@ -130,12 +127,11 @@ export async function setTrust(forum: Forum, target: string, trusted: boolean, a
     : /^◆?([a-z2-9]{10})$/.exec(target.trim())?.[1];
   if (!signature)
     throw new Failure(item ? `${formatItem(item)} has no signature.` : "A signature is ten letters and digits.");
-  await withWriter(forum, async (writer) => {
-    await writer.ledgers.trusted.update((known) => [
-      ...known.filter((entry) => entry.signature !== signature),
-      ...(trusted ? [{ signature }] : []),
-    ]);
-    await logAction(writer, actor, trusted ? "trust" : "untrust", signature);
+  await moderate(forum, actor, async (writer) => {
+    const { read, update } = writer.ledgers.trusted;
+    if (read().some((entry) => entry.signature === signature) === trusted) return;
+    await update((known) => (trusted ? [...known, { signature }] : known.filter((old) => old.signature !== signature)));
+    await writer.log(trusted ? "trust" : "untrust", signature);
   });
   return signature;
 }

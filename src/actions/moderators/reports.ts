@@ -1,10 +1,13 @@
 // Readers' reports. They reach the desk, and hide nothing by themselves.
+
 import { checkText } from "../../guards/fields.js";
 import { createRateLimit } from "../../guards/rate-limit.js";
 import type { SharesFactory } from "../../guards/shares.js";
 import type { Problem } from "../../model/forms.js";
-import { formatItem, type Item } from "../../model/ids.js";
+import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { type IpAddress, networkOf } from "../../model/ip-addresses.js";
+import { mainRecordOf } from "../../model/submission.js";
+import { isListed, standingOf } from "../../model/visibility.js";
 import type { Report } from "../../store/ledgers.js";
 import type { Visitor } from "../authors/admission.js";
 import { problemsOfError } from "../authors/drafts.js";
@@ -12,9 +15,9 @@ import { shareExceededProblems } from "../authors/queue-places.js";
 import { rateLimitProblems } from "../authors/rate-limits.js";
 import type { Posting } from "../authors/submit.js";
 import type { Forum } from "../forum.js";
-import { readPublicSubmission } from "../readers/read.js";
+import { readPublicSubmission, readSubmission } from "../readers/read.js";
 import { type Writer, withWriter } from "../writer.js";
-import { type Actor, logAction } from "./log.js";
+import { type Actor, moderate } from "./log.js";
 
 const REPORTS_PER_MINUTE = 3;
 const MAX_REASON_LENGTH = 500;
@@ -22,17 +25,28 @@ const MAX_REPORTS_PER_ITEM = 10;
 
 const idOf = ({ item, timestamp, reason }: Report): string => `${item} ${timestamp} ${reason}`;
 
+/** A report is closed while readers cannot see its item, as in a removed topic, and open again once they can. */
+export function openReports(forum: Forum, item?: Item): Report[] {
+  const name = item && formatItem(item);
+  return forum.store.ledgers.reports.read().filter((report) => {
+    const reported = (!name || report.item === name) && parseItem(report.item);
+    if (!reported || !forum.store.items.stamp(reported)) return false;
+    const submission = readSubmission(forum, reported);
+    return [submission.topic, mainRecordOf(submission)].every((record) => isListed(standingOf(record)));
+  });
+}
+
 /** Returns the problems, or none once the report is stored. */
 export type FileReport = (item: Item, reason: string, visitor: Visitor) => Promise<Problem[]>;
 
 export function createReporting({ forum, admission, alerts }: Posting, createShares: SharesFactory): FileReport {
   const rateLimit = createRateLimit(REPORTS_PER_MINUTE, forum.now);
-  const shares = createShares(() => forum.store.ledgers.reports.read().map(idOf));
+  const shares = createShares(() => openReports(forum).map(idOf));
 
   /** Checks again under the change lock: the item may have been erased, or the list filled, while the report waited. */
   async function store({ ledgers }: Writer, item: Item, report: Report, address: IpAddress): Promise<Problem[]> {
     if (!readPublicSubmission(forum, item)) return [{ status: 404, message: "error.404" }];
-    const known = ledgers.reports.read();
+    const known = openReports(forum);
     if (known.length >= forum.config.max_queue) return [{ status: 503, message: "problem.queue_full" }];
     // The same reason again, or an eleventh, tells the moderators nothing new.
     const same = known.filter((old) => old.item === report.item);
@@ -42,7 +56,7 @@ export function createReporting({ forum, admission, alerts }: Posting, createSha
     if (!settleShare) return shareExceededProblems("problem.report_share");
     // If the write fails, the report is not in the list, so the next `releaseStale` frees its place.
     settleShare(idOf(report));
-    await ledgers.reports.update(() => [...known, report]);
+    await ledgers.reports.update((all) => [...all, report]);
     alerts.notify("reported", item, report.reason);
     return [];
   }
@@ -70,9 +84,9 @@ export function dismissReports({ ledgers }: Writer, items: Item[]): Promise<bool
 }
 
 export function dismiss(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
-  return withWriter(forum, async (writer) => {
+  return moderate(forum, actor, async (writer) => {
     const hadReports = await dismissReports(writer, [item]);
-    if (hadReports) await logAction(writer, actor, "dismiss reports", formatItem(item));
+    if (hadReports) await writer.log("dismiss reports", formatItem(item));
     return hadReports;
   });
 }

@@ -7,8 +7,7 @@ import { type SubmittedText, textEvidenceOf } from "../../render/evidence.js";
 import { PLACES } from "../../store/layout.js";
 import { readLines } from "../../store/text-file.js";
 import type { Forum } from "../forum.js";
-import { withWriter } from "../writer.js";
-import { type Actor, logAction } from "./log.js";
+import { type Actor, moderate } from "./log.js";
 
 export interface RulesText {
   text: string;
@@ -29,12 +28,12 @@ export const badRuleLines = (text: string): BadLine[] => parseRules(text).badLin
  */
 export function saveRules(forum: Forum, typed: string, revision: string, actor: Actor): Promise<"saved" | "changed"> {
   const text = withLineFeeds(typed).replace(/(?<=[^\n])$/, "\n");
-  return withWriter(forum, async (writer) => {
+  return moderate(forum, actor, async (writer) => {
     const current = readRules(forum);
     if (current.text === text) return "saved";
     if (current.revision !== revision) return "changed";
     await forum.store.disk.replaceFile(forum.store.layout.place("rules"), text);
-    await logAction(writer, actor, "edit rules", PLACES.rules);
+    await writer.log("edit rules", PLACES.rules);
     return "saved";
   });
 }

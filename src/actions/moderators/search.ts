@@ -1,19 +1,19 @@
 // The desk's search, over items in every state. Public items come from the search index. Hidden words are in no index,
 // where they could leak or outlive an erasure, so their files are read, newest first, up to a budget.
+
 import { hiddenRows, sortNewestFirst } from "../../catalog/desk-queries.js";
 import type { Matches } from "../../catalog/search/ranking.js";
 import type { SearchText } from "../../catalog/search/rows.js";
 import type { Searcher } from "../../catalog/search/searcher.js";
 import { matcherFor, type TextMatcher } from "../../catalog/search/text-matcher.js";
 import type { DeskSearchPage, DeskSearchParams } from "../../model/desk-pages.js";
-import { type Item, isPost, OPENING, openingItem, topicItem } from "../../model/ids.js";
+import type { Item } from "../../model/ids.js";
+import { isAtHead, isReply, isWithTopic, submissionOf, wholeOf } from "../../model/opening.js";
 import { pagingOf } from "../../model/pages.js";
 import { parseQuery, type Query } from "../../model/query.js";
-import { hasOpening } from "../../model/records.js";
 import type { Cursor } from "../../model/streams.js";
 import type { ModerationCase, Submission } from "../../model/submission.js";
 import { ownTextOf } from "../../model/submission.js";
-import { standingOf } from "../../model/visibility.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
 import { readCase } from "./cases.js";
@@ -100,14 +100,10 @@ function* hiddenMatches(
  * readers need.
  */
 function loadSubmission({ store: { items } }: Forum, item: Item): Submission {
-  if (item.post > OPENING) return { item, topic: undefined, post: items.loadPost(item).value };
-  const topic = items.loadTopic(item.topic).value;
-  if (!hasOpening(topic))
-    return isPost(item)
-      ? { item, topic: undefined, post: items.loadPost(item).value }
-      : { item, topic, post: undefined };
-  const post = items.loadPost(openingItem(item.topic)).value;
-  return { item: standingOf(topic) === standingOf(post) ? topicItem(item.topic) : item, topic, post };
+  const topic = isAtHead(item) ? items.loadTopic(item.topic).value : undefined;
+  const submission = submissionOf(item, topic, (post) => items.loadPost(post).value);
+  if (isReply(submission)) return { ...submission, topic: undefined };
+  return isWithTopic(submission) ? wholeOf(submission) : submission;
 }
 
 /** The current text, and the text with a pending edit applied. */

@@ -1,15 +1,17 @@
 // A moderator's changes to a topic as a whole: lock, pin, retitle, move. Each returns whether it changed anything.
+
 import { checkText } from "../../guards/fields.js";
 import { findBoard } from "../../model/boards.js";
 import { recordWithoutSpamWords } from "../../model/hold-reasons.js";
-import { formatItem, type Item, isPost, openingItem } from "../../model/ids.js";
-import type { TopicRecord } from "../../model/records.js";
+import { formatItem, type Item, isPost } from "../../model/ids.js";
+import { changedParts } from "../../model/opening.js";
+import type { ItemRecord, TopicRecord } from "../../model/records.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
-import { publishChange, requireWritable, withWriter } from "../writer.js";
-import { type Actor, logAction } from "./log.js";
+import { publishChange, requireWritable } from "../writer.js";
+import { type Actor, moderate } from "./log.js";
 import { requireRecord } from "./verdicts.js";
 
 type TopicSettings = Partial<Pick<TopicRecord, "locked" | "pinned" | "title" | "retitled" | "board">>;
@@ -29,15 +31,15 @@ function updateTopic(
   fields: TopicSettings,
   consequences: Partial<TopicRecord> = {},
 ): Promise<boolean> {
-  return withWriter(forum, async (writer) => {
+  return moderate(forum, actor, async (writer) => {
     const topic = requireTopic(forum, item);
     if (Object.entries(fields).every(([key, value]) => (topic[key] || undefined) === value)) return false;
     const changed = { ...topic, ...fields, ...consequences };
-    const opening = fields.title ? recordWithoutSpamWords(readSubmission(forum, item).post) : undefined;
-    if (opening) await writer.rewrite([[openingItem(item.topic), opening]]);
-    const withoutQuotes = fields.title ? recordWithoutSpamWords(changed) : undefined;
-    await writer.rewrite([[item, withoutQuotes ?? changed]]);
-    await logAction(writer, actor, action, formatItem(item));
+    // The reasons for holding a topic and its opening post may quote the old title.
+    const withoutQuotes = (part: ItemRecord): ItemRecord | undefined =>
+      (fields.title && recordWithoutSpamWords(part)) || (part === changed ? changed : undefined);
+    await writer.rewrite(changedParts({ ...readSubmission(forum, item), topic: changed }, withoutQuotes));
+    await writer.log(action, formatItem(item));
     return true;
   });
 }
@@ -65,7 +67,7 @@ export async function unlock(forum: Forum, item: Item, actor: Actor): Promise<bo
     await publishChange(forum, item.topic);
   }
   if (await updateTopic(forum, item, actor, "unlock", { locked: undefined })) return true;
-  if (wasProtected) await withWriter(forum, (writer) => logAction(writer, actor, "unlock", formatItem(item)));
+  if (wasProtected) await moderate(forum, actor, (writer) => writer.log("unlock", formatItem(item)));
   return wasProtected;
 }
 

@@ -1,18 +1,21 @@
 // A moderator's verdicts on an item or on its held edit: approve, reject, remove, undo. Each returns whether it changed
 // anything.
+
+import { hash } from "node:crypto";
 import { recordWithPendingEdit, withEditRejected, withPendingEdits } from "../../model/edits.js";
 import { withoutSpamWords } from "../../model/hold-reasons.js";
-import { formatItem, type Item, isPost, isTopic, OPENING, openingItem, topicItem } from "../../model/ids.js";
-import { hasOpening, type ItemRecord, type State } from "../../model/records.js";
+import { formatItem, type Item, isPost, isTopic } from "../../model/ids.js";
+import { aliasesOf, changedParts, submittedItemOf, textItemOf } from "../../model/opening.js";
+import type { ItemRecord, State } from "../../model/records.js";
 import { mainRecordOf, recordsOf, revisionOf, type Submission, submissionText } from "../../model/submission.js";
 import { hasHeldEdit, isPublic, queuedSince, standingOf } from "../../model/visibility.js";
 import { Failure } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
 import { clearSpamMatches, forgetSpamPictures, rememberSpamPictures } from "../pictures/spam.js";
 import { readSubmission } from "../readers/read.js";
-import { eraseFromSpamExamples, learn, unlearn, withTopicsOfOpenings } from "../spam/examples.js";
-import { itemsOf, type Rewrite, requireWritable, rewritesWithOpening, type Writer, withWriter } from "../writer.js";
-import { type Actor, logAction } from "./log.js";
+import { learn, unlearn } from "../spam/examples.js";
+import { type Rewrite, requireWritable } from "../writer.js";
+import { type Actor, ChangedSince, type ModeratorWriter, moderate } from "./log.js";
 import { dismissReports } from "./reports.js";
 
 /** The author edited the item after the moderator read it. */
@@ -33,22 +36,21 @@ const formerState = (record: ItemRecord | undefined): State | undefined =>
   record?.undo_to ?? (record?.state === "removed" ? "public" : undefined);
 
 /** While a topic is held, a verdict on its opening post is a verdict on the topic. */
-function targetOfRemove({ item, topic }: Submission): Item {
-  return item.post === OPENING && hasOpening(topic) && standingOf(topic) === "held" ? topicItem(item.topic) : item;
-}
+const targetOfRemove = (named: Submission): Item =>
+  standingOf(named.topic) === "held" ? submittedItemOf(named) : named.item;
 
 /** Where only a public topic's opening post waits, approving or rejecting the topic means that post. */
 function targetOfApproveOrReject(named: Submission): Item {
   const { item, topic, post } = named;
   const isOpeningAlone = isTopic(item) && isPublic(topic) && !isWaiting(topic) && isWaiting(post);
-  return isOpeningAlone ? openingItem(item.topic) : targetOfRemove(named);
+  return isOpeningAlone ? textItemOf(item) : targetOfRemove(named);
 }
 
 /** Where a topic's last verdict was on its opening post alone, undoing it means that post. */
 function targetOfUndo({ item, topic, post }: Submission): Item {
   const topicHasVerdict = !isPublic(topic) || formerState(topic) || hasRejectedEdit(topic);
   const postHasVerdict = post?.undo_to || hasRejectedEdit(post);
-  return isTopic(item) && !topicHasVerdict && postHasVerdict ? openingItem(item.topic) : item;
+  return isTopic(item) && !topicHasVerdict && postHasVerdict ? textItemOf(item) : item;
 }
 
 /** With `revision`, only the text of that revision is approved. */
@@ -58,7 +60,7 @@ export async function approve(forum: Forum, given: Item, actor: Actor, revision?
 }
 
 function writeApproval(forum: Forum, given: Item, actor: Actor, revision: string | undefined): Promise<boolean> {
-  return withWriter(forum, async (writer) => {
+  return moderate(forum, actor, async (writer) => {
     const named = readSubmission(forum, given);
     const current = readSubmission(forum, targetOfApproveOrReject(named));
     const [record, name] = [requireRecord(current), formatItem(current.item)];
@@ -68,13 +70,10 @@ function writeApproval(forum: Forum, given: Item, actor: Actor, revision: string
       throw new EditedMeanwhile(`${name} was edited after you saw it. Read it again.`);
 
     requireWritable(forum, given.topic);
-    await eraseFromSpamExamples(
-      writer,
-      itemsOf(rewritesWithOpening(current, (part) => (hasHeldEdit(part) ? part : undefined))),
-    );
+    if (recordsOf(current).some(hasHeldEdit)) await unlearn(writer, aliasesOf(current), "all");
     const now = writer.now() / 1000;
-    await writer.rewrite(rewritesWithOpening(current, (part) => approved(part, now)));
-    await logAction(writer, actor, "approve", name);
+    await writer.rewrite(changedParts(current, (part) => approved(part, now)));
+    await writer.log("approve", name);
     await learn(writer, withPendingEdits(current), "honest");
     await clearSpamMatches(writer, current);
     return true;
@@ -97,20 +96,21 @@ export function rejectOrRemove(
   how: "reject" | "remove",
   spam: boolean,
 ): Promise<boolean> {
-  return withWriter(forum, async (writer) => {
+  return moderate(forum, actor, async (writer) => {
     const named = readSubmission(forum, given);
     const current = readSubmission(forum, how === "reject" ? targetOfApproveOrReject(named) : targetOfRemove(named));
     const record = requireRecord(current);
-    if (record.state === "removed") return spam && !record.erased && markAsSpam(writer, current, actor);
-    if (how === "reject" && isPublic(record)) return rejectEdit(writer, current, actor, spam);
+    if (record.state === "removed") return spam && !record.erased && markAsSpam(writer, current);
+    if (how === "reject" && isPublic(record)) return rejectEdit(writer, current, spam);
 
     const rewrites = removalOf(current);
     await writer.rewrite(rewrites);
-    await logAction(writer, actor, spam ? `${how} as spam` : how, formatItem(current.item));
-    await dismissReports(writer, itemsOf(rewrites));
-    // The example from an earlier approval may be stored under the topic's number or its opening post's.
-    const removed = itemsOf(rewrites);
-    await unlearn(writer, hasOpening(current.topic) ? withTopicsOfOpenings(removed) : removed, "approvals");
+    await writer.log(spam ? `${how} as spam` : how, formatItem(current.item));
+    await dismissReports(
+      writer,
+      rewrites.map(([item]) => item),
+    );
+    await unlearn(writer, aliasesOf(current), "approvals");
     if (spam) await learn(writer, current, "spam");
     if (spam) await rememberSpamPictures(writer, current);
     return true;
@@ -118,14 +118,16 @@ export function rejectOrRemove(
 }
 
 /** For an item that was already removed, but not as spam. */
-async function markAsSpam(writer: Writer, current: Submission, actor: Actor): Promise<boolean> {
+async function markAsSpam(writer: ModeratorWriter, current: Submission): Promise<boolean> {
   const name = formatItem(current.item);
   const areWordsKnown =
     !submissionText(current) ||
     writer.ledgers.spam.read().some(({ item, spam, edit }) => item === name && spam && !edit);
   const addedPictures = await rememberSpamPictures(writer, current);
   if (!addedPictures && areWordsKnown) return false;
-  await logAction(writer, actor, "remove as spam", name);
+  // A new stamp shows that this is a later verdict, which the Undo of the removal must leave alone.
+  await writer.rewrite(changedParts(current, (record) => record));
+  await writer.log("remove as spam", name);
   await learn(writer, current, "spam");
   return true;
 }
@@ -134,7 +136,7 @@ function removalOf(current: Submission): Rewrite[] {
   const from = standingOf(mainRecordOf(current));
   // An opening post that was dealt with on its own stays as it is.
   const follows = (record: ItemRecord): boolean => !record.erased && standingOf(record) === from;
-  return rewritesWithOpening(current, (record) =>
+  return changedParts(current, (record) =>
     record === mainRecordOf(current) || follows(record)
       ? { ...record, state: "removed", undo_to: record.state ?? "public" }
       : undefined,
@@ -142,24 +144,27 @@ function removalOf(current: Submission): Rewrite[] {
 }
 
 /** The approved words, their reports and what the spam filter learnt from them all stay as they are. */
-async function rejectEdit(writer: Writer, current: Submission, actor: Actor, spam: boolean): Promise<boolean> {
+async function rejectEdit(writer: ModeratorWriter, current: Submission, spam: boolean): Promise<boolean> {
   const name = formatItem(current.item);
-  const rewrites = rewritesWithOpening(current, (part) =>
-    hasHeldEdit(part) ? withEditRejected(part, true) : undefined,
-  );
+  const rewrites = changedParts(current, (part) => (hasHeldEdit(part) ? withEditRejected(part, true) : undefined));
   if (rewrites.length === 0) {
     if (recordsOf(current).some(hasRejectedEdit)) return false;
     throw new Failure(`${name} is public, not held. Remove it instead.`);
   }
   await writer.rewrite(rewrites);
-  await logAction(writer, actor, spam ? "reject edit as spam" : "reject edit", name);
+  await writer.log(spam ? "reject edit as spam" : "reject edit", name);
   if (spam) await learn(writer, withPendingEdits(current), "spam edit");
   return true;
 }
 
-/** Undoes the last verdict, and what the spam model learnt from it. */
-export function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> {
-  return withWriter(forum, async (writer) => {
+/** Differs after every rewrite of the item, so two removals of one post are told apart. */
+export const versionOf = ({ store: { items } }: Forum, item: Item): string =>
+  hash("sha256", items.stamp(item) + items.stamp(textItemOf(item))).slice(0, 12);
+
+/** Undoes the last verdict by the file's `undo_to`, and what the spam model learnt. With `version`, only that verdict. */
+export function undo(forum: Forum, given: Item, actor: Actor, version?: string): Promise<boolean> {
+  return moderate(forum, actor, async (writer) => {
+    if (version && version !== versionOf(forum, given)) throw new ChangedSince();
     const current = readSubmission(forum, targetOfUndo(readSubmission(forum, given)));
     const [own, name] = [requireRecord(current), formatItem(current.item)];
     if (own.erased && !own.undo_to) throw new Failure(`${name} was erased, which cannot be undone.`);
@@ -172,13 +177,13 @@ export function undo(forum: Forum, given: Item, actor: Actor): Promise<boolean> 
     }
 
     await writer.rewrite(
-      rewritesWithOpening(current, (record) => {
+      changedParts(current, (record) => {
         if (!state) return hasRejectedEdit(record) ? withEditRejected(record, false) : undefined;
         const follows = !record.erased && record.state === own.state && formerState(record) === state;
         return record === own || follows ? { ...record, state, undo_to: undefined } : undefined;
       }),
     );
-    await logAction(writer, actor, "undo", name);
+    await writer.log("undo", name);
     await unlearn(writer, [current.item], state ? "words" : "edits");
     if (state) await forgetSpamPictures(writer, current);
     return true;

@@ -1,5 +1,7 @@
 // Finds the file of a picture for those who may see it.
-import { type Item, OPENING } from "../../model/ids.js";
+
+import type { Item } from "../../model/ids.js";
+import { isOpening } from "../../model/opening.js";
 import { pictureKeyOf, pictureVersionsOf } from "../../model/pictures.js";
 import type { PostRecord } from "../../model/records.js";
 import { standingOf } from "../../model/visibility.js";
@@ -21,7 +23,7 @@ export const publicPicturePath = (forum: Forum, item: Item, name: string): strin
  */
 export function ownPicturePath(forum: Forum, item: Item, name: string, key: string): string | undefined {
   const { topic, post } = readSubmission(forum, item);
-  const keyHash = post?.key_hash ?? (item.post === OPENING ? topic?.key_hash : undefined);
+  const keyHash = post?.key_hash ?? (isOpening({ item, topic }) ? topic?.key_hash : undefined);
   const isRemoved = [topic, post].some((part) => standingOf(part) === "removed");
   const isKeyValid = keyHash && key === pictureKeyOf(keyHash, name);
   return isKeyValid && !isRemoved ? pathOf(forum, item.topic, post, name) : undefined;

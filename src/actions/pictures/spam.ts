@@ -1,6 +1,8 @@
 // Recognises pictures that moderators removed as spam, by their fingerprints, which outlast a purge of the files.
+
 import { HELD_FOR_SPAM_PICTURE } from "../../model/hold-reasons.js";
-import { formatItem, OPENING } from "../../model/ids.js";
+import { formatItem } from "../../model/ids.js";
+import { textItemOf } from "../../model/opening.js";
 import { isSamePicture, type Picture, picturesOf } from "../../model/pictures.js";
 import type { Submission } from "../../model/submission.js";
 import type { Forum } from "../forum.js";
@@ -11,7 +13,7 @@ const MAX_FINGERPRINTS = 2000;
 const fingerprintsOf = (pictures: Picture[]): string[] => pictures.flatMap(({ fingerprint }) => fingerprint || []);
 
 /** A topic's pictures are its opening post's, whichever of the two a verdict names. */
-const ownerOf = ({ item }: Submission): string => formatItem({ topic: item.topic, post: item.post || OPENING });
+const ownerOf = ({ item }: Submission): string => formatItem(textItemOf(item));
 
 export function isSpamPicture({ store }: Forum, pictures: Picture[]): boolean {
   const known = store.ledgers.spamPictures.read();

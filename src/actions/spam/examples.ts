@@ -1,7 +1,7 @@
 // Maintains the spam filter's stored training examples, which come from moderators' verdicts and from files.
 import { abridged } from "../../guards/spam/features.js";
 import type { AuthoredText } from "../../guards/spam/model.js";
-import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
+import { formatItem, type Item } from "../../model/ids.js";
 import { mainRecordOf, type Submission, submissionText } from "../../model/submission.js";
 import type { SpamExample } from "../../store/ledgers.js";
 import type { Writer } from "../writer.js";
@@ -53,9 +53,10 @@ export async function learn(
 
 /**
  * Drops the items' examples. "edits" are those of rejected edits, "words" all others, and "approvals" the honest ones.
+ * Words that are to be erased or replaced leave here first, so that a crash in between leaves something to retry.
  */
 export async function unlearn(
-  { ledgers }: Pick<Writer, "ledgers">,
+  { ledgers }: Writer,
   items: Item[],
   which: "words" | "approvals" | "edits" | "all",
 ): Promise<void> {
@@ -64,20 +65,3 @@ export async function unlearn(
     names.has(item) && { words: !edit, approvals: !spam, edits: Boolean(edit), all: true }[which];
   await ledgers.spam.update((known) => known.filter((example) => !isDropped(example)));
 }
-
-/**
- * Words that are about to be erased or replaced must leave the examples, where an opening post may be stored under its
- * topic's number. Call it before the item is rewritten, so that a crash in between leaves something to retry.
- */
-export function eraseFromSpamExamples(
-  writer: Pick<Writer, "ledgers">,
-  items: Item[],
-  which: "edits" | "all" = "all",
-): Promise<void> {
-  return unlearn(writer, withTopicsOfOpenings(items), which);
-}
-
-export const withTopicsOfOpenings = (items: Item[]): Item[] => [
-  ...items,
-  ...items.filter(({ post }) => post === OPENING).map(({ topic }) => topicItem(topic)),
-];

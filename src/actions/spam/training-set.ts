@@ -1,12 +1,13 @@
 // Gathers what the spam filter learns from: the stored examples, and the forum's public posts as honest ones.
 // The posts are read from their files each time and copied nowhere, so what is erased, edited or removed is unlearned.
+
 import { recentItems } from "../../catalog/queries.js";
 import { streamItems } from "../../catalog/streams.js";
 import { createCopyDetector, lettersOf } from "../../guards/spam/copies.js";
 import { abridged } from "../../guards/spam/features.js";
 import type { AuthoredText, TrainingExample } from "../../guards/spam/model.js";
-import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
-import { hasOpening } from "../../model/records.js";
+import { formatItem, type Item } from "../../model/ids.js";
+import { wholeOf } from "../../model/opening.js";
 import type { Cursor } from "../../model/streams.js";
 import { mainRecordOf, recordsOf, type Submission } from "../../model/submission.js";
 import { isPublic } from "../../model/visibility.js";
@@ -86,7 +87,7 @@ export function* gatherExamples(forum: Forum, known: KnownSpam): Steps<TrainingE
   const seen = new Set<string>();
   const presumed: TrainingExample[] = [];
   for (const item of samplePosts(forum)) {
-    const entry = readWithTitle(forum, item);
+    const entry = wholeOf(readSubmission(forum, item));
     yield;
     const hasVerdict = withVerdict.has(formatItem(item)) || withVerdict.has(formatItem(entry.item));
     if (hasVerdict || !isShown(entry) || !isSettled(entry)) continue;
@@ -114,12 +115,6 @@ function samplePosts({ catalog }: Forum): Item[] {
     last = older.at(-1) ?? last;
   }
   return found.map(({ topic, post }) => ({ topic, post }));
-}
-
-/** An opening post is read with its title. */
-function readWithTitle(forum: Forum, item: Item): Submission {
-  const entry = readSubmission(forum, item);
-  return item.post === OPENING && hasOpening(entry.topic) ? { ...entry, item: topicItem(item.topic) } : entry;
 }
 
 /** Goes by the files, since the catalog may be stale. */

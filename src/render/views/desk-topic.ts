@@ -1,9 +1,11 @@
 // A topic as the desk shows it.
+
 import { findBoard } from "../../model/boards.js";
 import type { DeskTopicPage, TopicPagePart } from "../../model/desk-pages.js";
-import { OPENING, padId } from "../../model/ids.js";
-import { hasOpening, parentOf } from "../../model/records.js";
-import { standingOf } from "../../model/visibility.js";
+import { padId } from "../../model/ids.js";
+import { isWithTopic } from "../../model/opening.js";
+import { parentOf } from "../../model/records.js";
+import { isPublic, standingOf } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
 import { deskPostLink, deskTopicLink } from "../desk-links.js";
 import { anchorOf } from "../links.js";
@@ -24,18 +26,13 @@ export function* deskTopicView(site: Site, page: DeskTopicPage): Steps<object> {
   for (const { post, within, opens, closes } of nestingOf(page.posts)) {
     const { entry } = post;
     const parent = entry?.post ? parentOf(entry.post) : 0;
-    // An opening post that was held or removed together with its topic is judged together with it.
-    const isWithTopic =
-      post.id === OPENING &&
-      hasOpening(record) &&
-      standingOf(record) !== "public" &&
-      standingOf(record) === standingOf(entry?.post);
     yield posts.push({
       number: post.id,
       anchor: anchorOf(post.id),
       link: deskPostLink(links, { topic: id, post: post.id }, view),
       item: entry && caseView(site, { ...entry, parent: undefined }),
-      isWithTopic,
+      // An opening post that was held or removed together with its topic is judged together with it.
+      isWithTopic: entry !== undefined && !isPublic(record) && isWithTopic(entry),
       distantParent: entry?.parent &&
         parent !== within && { number: parent, link: deskPostLink(links, { topic: id, post: parent }, view) },
       opens,

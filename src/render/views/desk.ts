@@ -1,8 +1,9 @@
 // An item as the desk shows it: its text, and beside that any edit that has not been approved.
 
 import { recordWithPendingEdit, withEditRejected } from "../../model/edits.js";
-import { formatItem, isPost, isTopic, OPENING } from "../../model/ids.js";
-import { hasOpening, type ItemRecord, parentOf } from "../../model/records.js";
+import { formatItem, isPost, isTopic } from "../../model/ids.js";
+import { isOpening } from "../../model/opening.js";
+import { type ItemRecord, parentOf } from "../../model/records.js";
 import {
   canUndo,
   holdReasonsOf,
@@ -62,7 +63,7 @@ export function caseView(site: Site, entry: ModerationCase): CaseView {
     anchor: cardAnchorOf(item),
     revision: `${revisionOf(entry)}@${entry.version}`,
     isTopic: isTopic(item),
-    isOpening: item.post === OPENING && hasOpening(topic),
+    isOpening: isOpening(entry),
     state,
     erased: record?.erased,
     isInHiddenTopic: state === "public" && !isListed(standingOf(topic)),

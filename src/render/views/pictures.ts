@@ -1,5 +1,7 @@
 // A post's pictures as HTML. It is appended to the text, so that every template shows them, also a theme's own.
-import { type Item, isPost, openingItem } from "../../model/ids.js";
+
+import type { Item } from "../../model/ids.js";
+import { textItemOf } from "../../model/opening.js";
 import type { PostRecord } from "../../model/records.js";
 import { cleanLine } from "../../model/text.js";
 import { escapeText } from "../escape.js";
@@ -36,7 +38,7 @@ export function shownPictures(
     const versions = [picture.small, picture]
       .filter(({ file }) => site.hasPicture(item.topic, file))
       .map(({ file, width, height }) => ({
-        url: linkTo(isPost(item) ? item : openingItem(item.topic), file),
+        url: linkTo(textItemOf(item), file),
         width,
         height,
       }));

@@ -1,6 +1,8 @@
 // The page of search results.
+
 import { setImmediate } from "node:timers/promises";
-import { OPENING, padId } from "../../model/ids.js";
+import { padId } from "../../model/ids.js";
+import { textItemOf } from "../../model/opening.js";
 import { descriptionsOf } from "../../model/pictures.js";
 import type { Term } from "../../model/query.js";
 import type { SearchPage } from "../../model/search-page.js";
@@ -71,10 +73,9 @@ function resultView(site: Site, { item, topic, post }: Submission, terms: Term[]
     cachedWords(site, post, () =>
       [post.subject ?? "", wordsOfMarkup(post.content, post.markup), ...descriptionsOf(post)].join(" ").trim(),
     );
-  const number = item.post || OPENING;
   return {
-    link: post ? site.links.post({ topic: item.topic, post: number }) : site.links.topic(item.topic),
-    number: post && number,
+    link: post ? site.links.post(textItemOf(item)) : site.links.topic(item.topic),
+    number: post && textItemOf(item).post,
     by: record && bylineOf(site, record),
     snippet: words && safe(snippetOf(words, terms)),
   };

@@ -1,7 +1,7 @@
 // The pages of streams: the newest posts, and a signature's posts.
+
 import { type Board, findBoard } from "../../model/boards.js";
-import { OPENING } from "../../model/ids.js";
-import { hasOpening } from "../../model/records.js";
+import { isReply } from "../../model/opening.js";
 import { formatCursor, type StreamPage, type StreamRange } from "../../model/streams.js";
 import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { cleanLine } from "../../model/text.js";
@@ -22,7 +22,7 @@ export function entryView(site: Site, entry: Submission): object {
     number: item.post,
     link: itemLink(site.links, item),
     title: titleOf(site, topic, item.topic),
-    opens: item.post <= (hasOpening(topic) ? OPENING : 0),
+    opens: !isReply(entry),
     board: findBoard(site.boards, topic?.board)?.name,
     by: record && bylineOf(site, record),
     content: post && safe(htmlOf(site, item.topic, post) + picturesHtml(site, shownPictures(site, item, post))),

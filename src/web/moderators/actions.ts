@@ -1,25 +1,12 @@
 // Handles the desk's action buttons: approve, remove, ban, undo and the others.
 import type { FastifyReply } from "fastify";
 import type { Forum } from "../../actions/forum.js";
-import { ChangedSince } from "../../actions/moderators/compare-and-set.js";
 import { purge } from "../../actions/moderators/erase.js";
-import type { Actor } from "../../actions/moderators/log.js";
-import { SharedAddress } from "../../actions/moderators/posters.js";
+import { type Actor, type Change, ChangedSince, takeBack } from "../../actions/moderators/log.js";
+import { ban, removeAllFrom, SharedAddress, setTrust, unban } from "../../actions/moderators/posters.js";
 import { dismiss } from "../../actions/moderators/reports.js";
-import {
-  applyVerdictReversibly,
-  banReversibly,
-  type Change,
-  type Reversal,
-  removeAllFromReversibly,
-  setTrustReversibly,
-  type TrackedAction,
-  unbanReversibly,
-  undoIfUnchanged,
-  updateTopicReversibly,
-} from "../../actions/moderators/reversible.js";
 import { lock, move, pin, retitle, unlock, unpin } from "../../actions/moderators/topic-settings.js";
-import { approve, EditedMeanwhile, rejectOrRemove } from "../../actions/moderators/verdicts.js";
+import { approve, EditedMeanwhile, rejectOrRemove, undo } from "../../actions/moderators/verdicts.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
@@ -47,51 +34,44 @@ interface ActionRequest {
   field(name: string): string;
 }
 
-type Action = (actionRequest: ActionRequest) => Promise<Change[]>;
-type ItemAction = (forum: Forum, item: Item, actor: Actor, actionRequest: ActionRequest) => Promise<boolean>;
+type Action = (actionRequest: ActionRequest) => Promise<unknown>;
 
-/** `track` runs the action, and returns what it changed. */
 const onItem =
-  (track: (forum: Forum, item: Item, act: TrackedAction) => Promise<Change[]>) =>
-  (act: ItemAction): Action =>
+  (act: (forum: Forum, item: Item, actor: Actor, actionRequest: ActionRequest) => Promise<unknown>): Action =>
   (actionRequest) => {
     const item = parseItem(actionRequest.target);
     if (!item) throw new HttpError(400, "error.400");
-    return track(actionRequest.forum, item, (forum) => act(forum, item, actionRequest.actor, actionRequest));
+    return act(actionRequest.forum, item, actionRequest.actor, actionRequest);
   };
 
-const verdict = onItem(applyVerdictReversibly);
-const topicUpdate = onItem(updateTopicReversibly);
-const irreversible = onItem(async (forum, _item, act) => ((await act(forum)) ? [{}] : []));
-
 const ACTIONS = new Map<string, Action>([
-  ["approve", verdict((forum, item, actor, { revision }) => approve(forum, item, actor, revision))],
-  ["reject", verdict((forum, item, actor) => rejectOrRemove(forum, item, actor, "reject", false))],
-  ["reject_spam", verdict((forum, item, actor) => rejectOrRemove(forum, item, actor, "reject", true))],
-  ["remove", verdict((forum, item, actor) => rejectOrRemove(forum, item, actor, "remove", false))],
-  ["remove_spam", verdict((forum, item, actor) => rejectOrRemove(forum, item, actor, "remove", true))],
-  ["dismiss", verdict(dismiss)],
-  ["undo", irreversible((forum, item, actor, { version }) => undoIfUnchanged(forum, item, actor, version))],
-  ["purge", irreversible(purge)],
-  ["lock", topicUpdate(lock)],
-  ["unlock", topicUpdate(unlock)],
-  ["pin", topicUpdate(pin)],
-  ["unpin", topicUpdate(unpin)],
-  ["retitle", topicUpdate((forum, item, actor, { field }) => retitle(forum, item, actor, field("title")))],
-  ["move", topicUpdate((forum, item, actor, { field }) => move(forum, item, actor, field("board")))],
-  ["remove_from", ({ forum, target, actor, force }) => removeAllFromReversibly(forum, target, actor, { force })],
-  [
-    "ban",
-    ({ forum, target, actor, field, force }) => banReversibly(forum, target, field("days").trim(), actor, { force }),
-  ],
-  ["unban", ({ forum, target, actor }) => unbanReversibly(forum, target, actor)],
-  ["trust", ({ forum, target, actor }) => setTrustReversibly(forum, target, true, actor)],
-  ["untrust", ({ forum, target, actor }) => setTrustReversibly(forum, target, false, actor)],
+  ["approve", onItem((forum, item, actor, { revision }) => approve(forum, item, actor, revision))],
+  ["reject", onItem((forum, item, actor) => rejectOrRemove(forum, item, actor, "reject", false))],
+  ["reject_spam", onItem((forum, item, actor) => rejectOrRemove(forum, item, actor, "reject", true))],
+  ["remove", onItem((forum, item, actor) => rejectOrRemove(forum, item, actor, "remove", false))],
+  ["remove_spam", onItem((forum, item, actor) => rejectOrRemove(forum, item, actor, "remove", true))],
+  ["dismiss", onItem(dismiss)],
+  ["undo", onItem((forum, item, actor, { version }) => undo(forum, item, actor, version))],
+  ["purge", onItem(purge)],
+  ["lock", onItem(lock)],
+  ["unlock", onItem(unlock)],
+  ["pin", onItem(pin)],
+  ["unpin", onItem(unpin)],
+  ["retitle", onItem((forum, item, actor, { field }) => retitle(forum, item, actor, field("title")))],
+  ["move", onItem((forum, item, actor, { field }) => move(forum, item, actor, field("board")))],
+  ["remove_from", ({ forum, target, actor, force }) => removeAllFrom(forum, target, actor, { force })],
+  ["ban", ({ forum, target, actor, field, force }) => ban(forum, target, field("days").trim(), actor, { force })],
+  ["unban", ({ forum, target, actor }) => unban(forum, target, actor)],
+  ["trust", ({ forum, target, actor }) => setTrust(forum, target, true, actor)],
+  ["untrust", ({ forum, target, actor }) => setTrust(forum, target, false, actor)],
 ]);
+
+/** An erasure is final, and an Undo offers no Undo of its own. */
+const FINAL_ACTIONS = ["purge", "undo", "take_back"];
 
 interface Step {
   target: string;
-  run(): Promise<Change[]>;
+  run(): Promise<unknown>;
 }
 
 function stepsOf(
@@ -108,21 +88,17 @@ function stepsOf(
 }
 
 /** Last first, since a topic may have been removed after one of its posts. */
-const undoSteps = (reversals: Reversal[], actor: Actor): Step[] =>
-  reversals.toReversed().map((reverse) => ({ target: "", run: () => reverse(actor).then(() => [{}]) }));
+const undoSteps = (forum: Forum, changes: Change[], actor: Actor): Step[] =>
+  changes.toReversed().map((change) => ({ target: "", run: () => takeBack(forum, change, actor) }));
 
 /** A step that is refused does not stop the others. */
-async function runSteps(
-  desk: Desk,
-  steps: Step[],
-): Promise<{ changes: Change[]; failures: string[]; needsForce: boolean }> {
+async function runSteps(desk: Desk, steps: Step[]): Promise<{ failures: string[]; needsForce: boolean }> {
   const { t } = desk.site();
-  const changes: Change[][] = [];
   const failures = new Set<string>();
   let needsForce = false;
   for (const { target, run } of steps) {
     try {
-      changes.push(await run());
+      await run();
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       needsForce ||= error instanceof SharedAddress;
@@ -131,7 +107,7 @@ async function runSteps(
       else failures.add(error instanceof SharedAddress ? t("desk.shared_address") : error.message);
     }
   }
-  return { changes: changes.flat(), failures: [...failures], needsForce };
+  return { failures: [...failures], needsForce };
 }
 
 function sendLocation(desk: Desk, reply: FastifyReply, location: DeskLocation, result: ActionResult): unknown {
@@ -152,22 +128,25 @@ export const handleAction: DeskHandler = async (desk, request, reply) => {
   const { all } = readForm(request);
   const field = (name: string): string => all(name)[0] ?? "";
   const [name = "", buttonTarget] = field("act").split(" ");
-  const actor = { moderator: desk.moderator, reason: cleanLine(field("reason").slice(0, 1000)) };
+  const changes: Change[] = [];
+  const actor = { moderator: desk.moderator, reason: cleanLine(field("reason").slice(0, 1000)), changes };
   const isUndo = name === "take_back";
   const undoRecord = isUndo ? consumeUndoRecord(desk, buttonTarget ?? "") : undefined;
   const targets = buttonTarget ? [buttonTarget] : all("target");
   const steps = isUndo
-    ? undoSteps(undoRecord?.reversals ?? [], actor)
+    ? undoSteps(desk.forum, undoRecord?.changes ?? [], actor)
     : stepsOf(name, targets, { forum: desk.forum, actor, field, force: Boolean(field("force")) });
 
-  const { changes, failures, needsForce } = await runSteps(desk, steps);
+  const { failures, needsForce } = await runSteps(desk, steps);
   if (steps.length === 0 && !undoRecord) failures.push(desk.site().t(isUndo ? "desk.too_late" : "desk.none_chosen"));
 
   const at = undoRecord?.at ?? parseItem(steps[0]?.target ?? "");
-  const reversals = changes.flatMap(({ reverse }) => reverse ?? []);
   const action = [name, ...steps.map(({ target }) => target)].join(" ");
-  const undo = changes.length > 0 ? saveUndoRecord(desk, { reversals, at, action }) : undoIdOfRepeat(desk, action);
-  const outcome = { done: changes.length, undo };
+  const record = { changes: FINAL_ACTIONS.includes(name) ? [] : changes, at, action };
+  const outcome = {
+    done: changes.length,
+    undo: changes.length > 0 ? saveUndoRecord(desk, record) : undoIdOfRepeat(desk, action),
+  };
   const location = parseLocation(field("back"));
   if (failures.length === 0) {
     const row = at ? field("shown").split(" ").indexOf(formatItem(at)) : -1;

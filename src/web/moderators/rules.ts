@@ -1,9 +1,9 @@
 // The pages of the rules and of the spam filter.
 import type { FastifyReply } from "fastify";
 import { problemsOfError } from "../../actions/authors/drafts.js";
-import { saveRulesReversibly } from "../../actions/moderators/reversible.js";
+import type { Change } from "../../actions/moderators/log.js";
 import { tryText } from "../../actions/moderators/rule-trial.js";
-import { badRuleLines, readRules } from "../../actions/moderators/rules.js";
+import { badRuleLines, readRules, saveRules } from "../../actions/moderators/rules.js";
 import { WriteProtected } from "../../actions/writer.js";
 import { checkText } from "../../guards/fields.js";
 import type { RuleTestResult } from "../../model/desk-pages.js";
@@ -66,18 +66,16 @@ async function save(desk: Desk, reply: FastifyReply, editor: Editor): Promise<Fa
   const { forum, moderator } = desk;
   const { rules = "", content } = editor.values;
   if (badRuleLines(rules).length > 0) return sendRules(desk, reply, { ...editor, refusal: 422 });
-  const saved = await saveRulesReversibly(forum, rules, editor.revision, { moderator, reason: "" }).then(
-    (changes) => ({ changes, problems: [] }),
-    (error) => ({ changes: undefined, problems: problemsOfSaving(desk, error) }),
+  const changes: Change[] = [];
+  const saved = await saveRules(forum, rules, editor.revision, { moderator, reason: "", changes }).catch((error) =>
+    problemsOfSaving(desk, error),
   );
-  const { changes, problems } = saved;
-  if (problems.length > 0) return sendRules(desk, reply, { ...editor, problems, refusal: problems[0]?.status });
-  if (!changes) {
+  if (Array.isArray(saved)) return sendRules(desk, reply, { ...editor, problems: saved, refusal: saved[0]?.status });
+  if (saved === "changed") {
     const { text, revision } = readRules(forum);
     return sendRules(desk, reply, { ...editor, revision, overwrites: text, refusal: 409 });
   }
-  const reversals = changes.flatMap(({ reverse }) => reverse ?? []);
-  const result = { done: changes.length, undo: saveUndoRecord(desk, { reversals, at: undefined }) };
+  const result = { done: changes.length, undo: saveUndoRecord(desk, { changes, at: undefined }) };
   // A redirect would clear the box with the text to try.
   if (content) return sendSavedRules(desk, reply, result, content);
   return redirect(reply, 303, linkAfterAction(desk, { name: "rules", query: {} }, result));
