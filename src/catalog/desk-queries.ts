@@ -11,6 +11,7 @@ export interface HiddenRow extends Cursor {
 
 /** Newest first. The WHERE clause repeats that of the partial index, which covers the query. */
 export function hiddenRows(catalog: Catalog, until: Cursor | undefined, limit: number): HiddenRow[] {
+  catalog.requireComplete();
   // JSON would round the time, which must stay exact to serve as a cursor.
   const rows = catalog.rows<[number, number, number, SearchState | null, number]>(
     `SELECT time, topic, post, withheld, listed_in IS NULL AND doc IS NOT NULL FROM items INDEXED BY items_hidden

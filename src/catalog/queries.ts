@@ -21,6 +21,7 @@ const itemsFrom = (catalog: Catalog, sql: string, ...values: SqlValue[]): Item[]
   catalog.rows<[number, number]>(sql, ...values).map(([topic, post]) => ({ topic, post }));
 
 export function countTopics(catalog: Catalog, board?: string): number {
+  catalog.requireComplete();
   return numberFrom(catalog, "SELECT sum(topics) FROM counts WHERE ?1 IS NULL OR board = ?1", board ?? null);
 }
 
@@ -86,6 +87,7 @@ export function summariesOf(catalog: Catalog, { start, end }: Paging): TopicSumm
 }
 
 export function listedTopicIds(catalog: Catalog): number[] {
+  catalog.requireComplete();
   return idsFrom(catalog, "SELECT id FROM topics WHERE listed ORDER BY created, id");
 }
 
@@ -94,6 +96,7 @@ export function knownTopicIds(catalog: Catalog): number[] {
 }
 
 export function highestTopic(catalog: Catalog): number {
+  catalog.requireComplete();
   return numberFrom(catalog, "SELECT max(id) FROM topics");
 }
 
@@ -102,6 +105,7 @@ export function highestPost(catalog: Catalog, topic: number): number {
 }
 
 export function pictureBytes(catalog: Catalog): number {
+  catalog.requireComplete();
   return numberFrom(catalog, "SELECT total(picture_bytes) FROM items WHERE picture_bytes IS NOT NULL");
 }
 
@@ -150,6 +154,7 @@ const WAITING = `FROM items INDEXED BY items_waiting
 
 /** Held items and items with a held edit, oldest first. A limit of -1 is none. */
 export function heldItems(catalog: Catalog, limit: number, offset: number): Item[] {
+  catalog.requireComplete();
   return itemsFrom(
     catalog,
     `SELECT topic, post ${WAITING} ORDER BY waiting, topic, post LIMIT ? OFFSET ?`,
@@ -159,11 +164,13 @@ export function heldItems(catalog: Catalog, limit: number, offset: number): Item
 }
 
 export function countHeld(catalog: Catalog): number {
+  catalog.requireComplete();
   return numberFrom(catalog, `SELECT count(*) ${WAITING}`);
 }
 
 /** Newest first, in any state. */
 export function recentItems(catalog: Catalog, limit: number, offset: number): Item[] {
+  catalog.requireComplete();
   return itemsFrom(
     catalog,
     `SELECT topic, post FROM items WHERE time >= 0 AND ${apartFromTopic("own.standing = items.standing")}

@@ -1,5 +1,4 @@
 // The commands that act on topics and posts.
-
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
@@ -85,8 +84,8 @@ export function addModerationCommands(program: Command): void {
           try {
             printOutcome(await act(forum, item, commandLineActor(options), Boolean(options.spam)), pastTense, item);
           } catch (error) {
-            if (isDiskFull(error)) printError(diskFullMessage(forum, name, item, before));
-            else if (error instanceof Failure) printError(error.message);
+            if (error instanceof Failure) printError(error.message);
+            else if (isDiskFull(error)) printError(diskFullMessage(forum, name, item, before));
             else throw error;
           }
         }

@@ -62,7 +62,8 @@ export async function runCommand(args: string[]): Promise<void> {
     await setTimeout(CHANGE_POLL_MS);
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode;
-    else if (isDiskFull(error)) printError(`The disk is full, so the command could not finish. ${FREE_SPACE}`);
+    else if (isDiskFull(error) && !(error instanceof Failure))
+      printError(`The disk is full, so the command could not finish. ${FREE_SPACE}`);
     // System errors name their cause and file. Anything else is a bug, and is rethrown for its stack trace.
     else if (error instanceof Failure || errorCode(error)) printError(errorMessage(error));
     else throw error;

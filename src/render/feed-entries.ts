@@ -6,7 +6,7 @@ import { picturesOf } from "../model/pictures.js";
 import type { PostRecord, TopicRecord } from "../model/records.js";
 import { type ModerationCase, mainRecordOf, recordsOf, type Submission, submissionText } from "../model/submission.js";
 import { excerpt } from "../model/text.js";
-import { publicSince, queuedSince } from "../model/visibility.js";
+import { changedAt, publicSince, queuedSince } from "../model/visibility.js";
 import { escapeText } from "./escape.js";
 import { itemLink } from "./links.js";
 import { withoutHighlighting } from "./markup.js";
@@ -61,7 +61,7 @@ export function feedEntriesOf(site: Site, submission: Submission): FeedEntry[] {
       author: boundedExcerpt(authorOf(site, record), MAX_NAME_LENGTH),
       link: itemLink(site.links, item),
       published: publicSince(record),
-      updated: Math.max(publicSince(record), post?.edited ?? 0, titleChangedAt(topic)),
+      updated: Math.max(publicSince(record), changedAt(post), changedAt(topic)),
       text: post ?? { content: "" },
       html: () =>
         post

@@ -170,7 +170,7 @@ export function openDisk(layout: Layout): Disk {
     deleteOldScratchFiles(): void {
       for (const name of namesIn(scratch)) {
         const file = `${scratch}/${name}`;
-        if (Date.now() - (statOf(file)?.mtimeMs ?? Date.now()) > MAX_SCRATCH_AGE_MS) deleteQuietly(file);
+        if (Math.abs(Date.now() - (statOf(file)?.mtimeMs ?? Date.now())) > MAX_SCRATCH_AGE_MS) deleteQuietly(file);
       }
     },
   };

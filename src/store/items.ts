@@ -1,5 +1,4 @@
 // Reads and writes the files of topics and posts.
-
 import fs from "node:fs";
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
@@ -8,9 +7,11 @@ import { withExactNumbers } from "../model/json.js";
 import { openingOf } from "../model/opening.js";
 import { type PictureFiles, pictureVersionsOf } from "../model/pictures.js";
 import { type ItemRecord, type PostRecord, postSchema, type TopicRecord, topicSchema } from "../model/records.js";
+import { attachClock } from "../model/visibility.js";
 import { attempt, errorCode } from "../platform/errors.js";
 import { isWritable, namesIn, stampAt, stampOf, statOf } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
+import type { Clock } from "./clock.js";
 import type { Disk } from "./disk.js";
 import { fileNameOf, type Layout, postOfFileName, TOPIC_FILE } from "./layout.js";
 import type { Locks } from "./locks.js";
@@ -62,13 +63,21 @@ const serialize = (record: ItemRecord): string => `${JSON.stringify(record, null
 const pictureFilesOf = (record: ItemRecord | undefined): string[] =>
   record?.type === "post" ? pictureVersionsOf(record).map(({ file }) => file) : [];
 
-export function openItems(layout: Layout, disk: Disk, locks: Locks, pictures: Pictures, log: Log): WritableItems {
+export function openItems(
+  layout: Layout,
+  disk: Disk,
+  locks: Locks,
+  pictures: Pictures,
+  clock: Clock,
+  log: Log,
+): WritableItems {
   const reported = new LRUCache<string, string>({ max: 2000 });
   // Numbers that parallel writers of this process have just taken, which the catalog may not know yet.
   const taken = new LRUCache<number, number>({ max: 256, ttl: 5000 });
 
   function load<Record>(file: string, schema: z.ZodType<Record>): Found<Record> {
     const found = readRecord(file, schema);
+    if (found.value) attachClock(found.value, clock.asPast);
     if (found.problem && found.stamp && reported.get(file) !== found.stamp) {
       reported.set(file, found.stamp);
       log.warn(`A damaged file is left out: ${found.problem}`, { file: file.slice(layout.root.length + 1) });

@@ -8,6 +8,7 @@ import { stampAt, statOf } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
 import { type Approvals, openApprovals } from "./approvals.js";
 import { type Changes, openChanges } from "./changes.js";
+import { type Clock, openClock } from "./clock.js";
 import { type Disk, openDisk } from "./disk.js";
 import { isReadOnly } from "./format.js";
 import { type IpAddresses, openIpAddresses } from "./ip-addresses.js";
@@ -28,6 +29,7 @@ export interface Store {
   layout: Layout;
   disk: Disk;
   locks: Locks;
+  clock: Clock;
   items: Items;
   pictures: Pictures;
   ledgers: Ledgers;
@@ -53,8 +55,12 @@ export function readConfig(layout: Layout, environment: Environment): Config {
 export function openStore(layout: Layout, config: Config, log: Log, now: () => number): Store {
   const disk = openDisk(layout);
   const locks = openLocks(layout, disk);
+  const clock = openClock(layout, disk, now);
   const pictures = openPictures(layout, disk);
-  const writable = { items: openItems(layout, disk, locks, pictures, log), ledgers: openLedgers(layout, disk, log) };
+  const writable = {
+    items: openItems(layout, disk, locks, pictures, clock, log),
+    ledgers: openLedgers(layout, disk, log),
+  };
   const secret = oncePerIteration(
     cachedUntilChanged(layout.place("secret"), () => createSecretKey(readSecret(layout), "utf8")),
   );
@@ -62,10 +68,11 @@ export function openStore(layout: Layout, config: Config, log: Log, now: () => n
     layout,
     disk,
     locks,
+    clock,
     pictures,
     ...writable,
     change: (work) => locks.withChangeLock(() => work(writable)),
-    addresses: openIpAddresses(layout, disk, config.use_addresses ? config.address_days : 0, now),
+    addresses: openIpAddresses(layout, disk, config.use_addresses ? config.address_days : 0, now, clock.asPast),
     changes: openChanges(layout, disk),
     approvals: openApprovals(layout, disk, now),
     isReadOnly: () => isReadOnly(layout),

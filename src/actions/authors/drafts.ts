@@ -1,5 +1,5 @@
 // Validates a form against the forum's current state, and stores it as topic and post records.
-
+import { CatalogUnavailable } from "../../catalog/catalog.js";
 import { highestTopic } from "../../catalog/queries.js";
 import { checkText } from "../../guards/fields.js";
 import { findBoard } from "../../model/boards.js";
@@ -75,7 +75,10 @@ export class DraftRefused extends Error {
 
 export function problemsOfError({ log }: Forum, error: unknown): Problem[] {
   if (error instanceof DraftRefused) return error.problems;
-  log.error("A submission could not be stored", { cause: errorMessage(error) });
+  // The catalog logs its own faults, once.
+  if (!(error instanceof CatalogUnavailable))
+    log.error("A submission could not be stored", { cause: errorMessage(error) });
+  else if (!error.code) return [{ status: 503, message: "error.503" }];
   return isDiskFull(error)
     ? [{ status: 507, message: "problem.disk_full" }]
     : [{ status: 503, message: "problem.cannot_write" }];

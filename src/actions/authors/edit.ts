@@ -1,5 +1,4 @@
 // Reads an item for the holder of its private link, and stores their edits.
-
 import {
   differsFrom,
   type EditedFields,
@@ -65,7 +64,7 @@ function canEdit(forum: Forum, submission: Submission): boolean {
   const record = mainRecordOf(submission);
   if (!record || record.erased || topic?.locked) return false;
   if ([topic, post].some((part) => standingOf(part) === "removed")) return false;
-  const isInEditWindow = forum.now() / 1000 < record.timestamp + forum.config.edit_minutes * 60;
+  const isInEditWindow = Math.abs(forum.now() / 1000 - record.timestamp) < forum.config.edit_minutes * 60;
   return isInEditWindow && isWritable(forum, item);
 }
 

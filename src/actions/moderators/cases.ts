@@ -1,5 +1,4 @@
 // Reads cases: items as moderators see them, with their IP address and reports. They make up the desk's listings.
-
 import { countHeld, heldItems, recentItems } from "../../catalog/queries.js";
 import { type Item, parseItem } from "../../model/ids.js";
 import { parentOf } from "../../model/records.js";

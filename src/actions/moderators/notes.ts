@@ -1,5 +1,4 @@
 // Notes the earlier values of what a writer changes, in items, ledgers and the rules, so that they can be restored.
-
 import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { type Item, parseItem } from "../../model/ids.js";

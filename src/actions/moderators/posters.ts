@@ -73,7 +73,13 @@ export async function ban(
   if (days && !(/^\d{1,5}(\.\d+)?$/.test(days) && Number(days) > 0))
     throw new Failure("The days of a ban are a number above 0.");
   const expires = days ? Math.ceil(forum.now() / 1000 + Number(days) * 86_400) : null;
-  const entry = { id: `ban-${randomBytes(3).toString("hex")}`, range, reason: actor.reason, expires };
+  const entry = {
+    id: `ban-${randomBytes(3).toString("hex")}`,
+    range,
+    reason: actor.reason,
+    expires,
+    timestamp: forum.now() / 1000,
+  };
   await moderate(forum, actor, async (writer) => {
     await writer.ledgers.bans.update((known) => [...known.filter((old) => old.range !== range), entry]);
     await writer.log("ban", entry.id);

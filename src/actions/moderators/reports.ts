@@ -1,5 +1,4 @@
 // Readers' reports. They reach the desk, and hide nothing by themselves.
-
 import { checkText } from "../../guards/fields.js";
 import { createRateLimit } from "../../guards/rate-limit.js";
 import type { SharesFactory } from "../../guards/shares.js";

@@ -1,6 +1,5 @@
 // The desk's search, over items in every state. Public items come from the search index. Hidden words are in no index,
 // where they could leak or outlive an erasure, so their files are read, newest first, up to a budget.
-
 import { hiddenRows, sortNewestFirst } from "../../catalog/desk-queries.js";
 import type { Matches } from "../../catalog/search/ranking.js";
 import type { SearchText } from "../../catalog/search/rows.js";

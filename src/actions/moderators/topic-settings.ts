@@ -1,5 +1,4 @@
 // A moderator's changes to a topic as a whole: lock, pin, retitle, move. Each returns whether it changed anything.
-
 import { checkText } from "../../guards/fields.js";
 import { findBoard } from "../../model/boards.js";
 import { recordWithoutSpamWords } from "../../model/hold-reasons.js";

@@ -18,6 +18,7 @@ interface Part extends TopicPagePart {
 /** A hidden post is on the page of the next public one, so removing a post leaves it on its page. */
 function partsOfTopic(forum: Forum, topic: number, view: View): Part[] {
   forum.indexer.syncTopic(topic, "folder");
+  if (forum.indexer.hasBacklog()) forum.catalog.requireComplete();
   const rows =
     view === "thread"
       ? forum.thread(topic).allRows()

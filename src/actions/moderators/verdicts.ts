@@ -1,6 +1,5 @@
 // A moderator's verdicts on an item or on its held edit: approve, reject, remove, undo. Each returns whether it changed
 // anything.
-
 import { hash } from "node:crypto";
 import { recordWithPendingEdit, withEditRejected, withPendingEdits } from "../../model/edits.js";
 import { withoutSpamWords } from "../../model/hold-reasons.js";

@@ -1,5 +1,4 @@
 // Finds the file of a picture for those who may see it.
-
 import type { Item } from "../../model/ids.js";
 import { isOpening } from "../../model/opening.js";
 import { pictureKeyOf, pictureVersionsOf } from "../../model/pictures.js";

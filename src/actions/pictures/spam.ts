@@ -1,5 +1,4 @@
 // Recognises pictures that moderators removed as spam, by their fingerprints, which outlast a purge of the files.
-
 import { HELD_FOR_SPAM_PICTURE } from "../../model/hold-reasons.js";
 import { formatItem } from "../../model/ids.js";
 import { textItemOf } from "../../model/opening.js";

@@ -1,6 +1,5 @@
 // Gathers what the spam filter learns from: the stored examples, and the forum's public posts as honest ones.
 // The posts are read from their files each time and copied nowhere, so what is erased, edited or removed is unlearned.
-
 import { recentItems } from "../../catalog/queries.js";
 import { streamItems } from "../../catalog/streams.js";
 import { createCopyDetector, lettersOf } from "../../guards/spam/copies.js";

@@ -1,5 +1,4 @@
 // A topic as the desk shows it.
-
 import { findBoard } from "../../model/boards.js";
 import type { DeskTopicPage, TopicPagePart } from "../../model/desk-pages.js";
 import { padId } from "../../model/ids.js";

@@ -1,5 +1,4 @@
 // An item as the desk shows it: its text, and beside that any edit that has not been approved.
-
 import { recordWithPendingEdit, withEditRejected } from "../../model/edits.js";
 import { formatItem, isPost, isTopic } from "../../model/ids.js";
 import { isOpening } from "../../model/opening.js";

@@ -1,5 +1,4 @@
 // A post's pictures as HTML. It is appended to the text, so that every template shows them, also a theme's own.
-
 import type { Item } from "../../model/ids.js";
 import { textItemOf } from "../../model/opening.js";
 import type { PostRecord } from "../../model/records.js";

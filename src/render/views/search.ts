@@ -1,5 +1,4 @@
 // The page of search results.
-
 import { setImmediate } from "node:timers/promises";
 import { padId } from "../../model/ids.js";
 import { textItemOf } from "../../model/opening.js";

@@ -1,5 +1,4 @@
 // The pages of streams: the newest posts, and a signature's posts.
-
 import { type Board, findBoard } from "../../model/boards.js";
 import { isReply } from "../../model/opening.js";
 import { formatCursor, type StreamPage, type StreamRange } from "../../model/streams.js";

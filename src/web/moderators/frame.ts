@@ -2,6 +2,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { countWaiting } from "../../actions/moderators/cases.js";
 import { passOf } from "../../actions/moderators/passes.js";
+import { ifAvailable } from "../../catalog/catalog.js";
 import { formatItem, type Item, parseId, parseItem } from "../../model/ids.js";
 import { cardAnchorOf } from "../../render/desk-links.js";
 import type { CaseView } from "../../render/views/desk.js";
@@ -61,7 +62,7 @@ export function sendDeskPage(
   const { forum, moderator, csrfToken: token } = desk;
   const passLink = !forum.config.use_addresses && `${deskLink(desk, "queue")}?pass=${passOf(forum, moderator)}`;
   const shared = {
-    desk: { moderator, token, passLink, waiting: countWaiting(forum), ...result },
+    desk: { moderator, token, passLink, waiting: ifAvailable(() => countWaiting(forum)), ...result },
     typed: typed ?? { ticked: [] },
     useAddresses: forum.config.use_addresses,
     feed: deskLink(desk, "feed.atom"),
