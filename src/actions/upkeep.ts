@@ -7,6 +7,7 @@ import { UnsupportedFileSystem } from "../store/file-system.js";
 import { SERVER_LOCK_CHECK_MS } from "../store/locks.js";
 import type { Forum } from "./forum.js";
 import { eraseOrphansAfterCrash } from "./pictures/orphans.js";
+import { settingWarnings } from "./setting-problems.js";
 
 export interface Health {
   status: "ok" | "read-only" | "disk-full" | "cannot-write" | "rebuilding";
@@ -38,12 +39,11 @@ export async function deleteExpiredData(forum: Forum): Promise<void> {
   }
 }
 
-/** Warns at startup of what `use_addresses = false` disables. Deleting the bans is left to the operator. */
-export function warnOfUnusedAddresses({ config, store, log, now }: Forum): void {
-  if (config.use_addresses) return;
-  if (config.moderator_header)
-    log.warn("moderator_header is ignored, since use_addresses is false. Moderators sign in with their passwords");
-  if (attempt(() => store.ledgers.bans.read().some((ban) => isBanActive(ban, now()))).value)
+/** Warns at startup of settings that have no effect. Deleting unused bans is left to the operator. */
+export function warnOfUnusedAddresses({ config, store, catalog, log, now }: Forum): void {
+  const usedBoards = catalog.isComplete() ? catalog.rows<[string]>("SELECT board FROM counts WHERE topics > 0") : [];
+  for (const warning of settingWarnings(config, usedBoards.flat())) log.warn(warning);
+  if (!config.use_addresses && attempt(() => store.ledgers.bans.read().some((ban) => isBanActive(ban, now()))).value)
     log.warn('Bans have no effect, since use_addresses is false. "engawa bans" lists them, and "unban" deletes one');
 }
 

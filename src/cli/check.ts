@@ -13,12 +13,15 @@ export function addCheckCommands(program: Command): void {
   addCommand(program, "check", "Name every damaged, stray or inconsistent file", "check")
     .option("--json", "print JSON")
     .action(async ({ json }, command) => {
-      const { checkFileSystem, checkForum } = await import("../transfer/check.js");
+      const { checkFileSystem, checkForum, checkSettings, confirmFindings } = await import("../transfer/check.js");
       const layout = existingLayout(command);
-      const findings = await withProgress("Checking topics", (progress) => checkForum(layout, process.env, progress));
-      findings.push(...(await checkFileSystem(layout)));
+      const found = await withProgress("Checking topics", (progress) => checkForum(layout, process.env, progress));
+      const findings = await confirmFindings(layout, found);
+      findings.push(...(await checkFileSystem(layout)), ...checkSettings(layout, process.env));
+      const problems = findings.filter(({ problem }) => !problem.startsWith("warning"));
       printList(findings, json, formatFinding, "The forum is sound.");
-      if (findings.length > 0) printError(`${pluralize(findings.length, "problem")} found.`);
+      if (problems.length > 0) printError(`${pluralize(problems.length, "problem")} found.`);
+      else if (findings.length > 0 && !json) printLine("Otherwise the forum is sound.");
     });
 
   addCommand(program, "reindex", "Read every file into the catalog again", "reindex").action((_, command) =>

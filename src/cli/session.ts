@@ -5,11 +5,14 @@ import { syncAtStartup } from "../catalog/sync/sweep.js";
 import type { Environment } from "../config/load.js";
 import { attempt, Failure } from "../platform/errors.js";
 import { createLog, type Log } from "../platform/log.js";
+import type { Progress } from "../platform/slices.js";
 import { checkFormat, isForum, prepareFolder } from "../store/format.js";
 import { type Layout, layoutOf } from "../store/layout.js";
 import type { ReleaseLock } from "../store/locks.js";
 import { openStore, readConfig, type Store } from "../store/store.js";
 import { withProgress } from "./output.js";
+
+const PROGRESS_LOG_MS = { first: 1000, later: 10_000 };
 
 export function layoutFor(command: Command): Layout {
   const { forum } = command.optsWithGlobals<{ forum?: string }>();
@@ -61,6 +64,7 @@ export async function openSession({
       : createLog({ level: "warn", format: "text", write: (line) => process.stderr.write(line) }));
   const store = openStore(layout, config, log, now);
   const isNew = !isForum(layout);
+  const identityAsFound = store.folderIdentity();
   if (prepare || role === "server") await prepareFolder(layout, store.disk);
 
   const release = role === "server" ? takeServerLock(store) : undefined;
@@ -73,12 +77,27 @@ export async function openSession({
   try {
     const opened = openForum({ config, store, log, environment, isNew, now });
     forum = opened;
-    await withProgress("Indexing topics", (progress) => syncAtStartup(opened, role, { progress, signal }));
+    // Adding a missing forum.json changes the folder's identity, but none of what the catalog was built from.
+    if (identityAsFound !== store.folderIdentity() && opened.catalog.fact("folder") === identityAsFound)
+      attempt(() => opened.catalog.setFact("folder", store.folderIdentity()));
+    await withProgress("Indexing topics", (progress = loggedProgress(log)) =>
+      syncAtStartup(opened, role, { progress, signal }),
+    );
     return { forum, close };
   } catch (error) {
     close();
     throw error;
   }
+}
+
+/** Without a terminal for a progress bar, the log tells why a start takes long. */
+function loggedProgress(log: Log): Progress {
+  let nextAt = performance.now() + PROGRESS_LOG_MS.first;
+  return (done, total) => {
+    if (performance.now() < nextAt) return;
+    nextAt = performance.now() + PROGRESS_LOG_MS.later;
+    log.info("Indexing topics before serving, since the catalog is new or the folder has changed", { done, total });
+  };
 }
 
 /** Takes the server lock. A read-only forum may have no lock file, and needs none: its servers write nothing. */

@@ -151,6 +151,10 @@ export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]["d
 
 export const SETTING_TABLE: Map<string, Setting> = new Map(Object.entries<Setting>(SETTINGS));
 
+export const STYLESHEET_KEYS = ["global_css", "topics_css", "posts_css", "added_css"] as const;
+
+export const stylesheetsOf = (config: Config): string[] => STYLESHEET_KEYS.map((key) => config[key]);
+
 export function withoutSecrets(config: Config): Record<string, unknown> {
   return Object.fromEntries(Object.entries(config).filter(([key]) => !SETTING_TABLE.get(key)?.secret));
 }

@@ -30,7 +30,7 @@ export function* inspectFolder(layout: Layout, items: Items, progress?: Progress
   }
 }
 
-function* inspectTopic(layout: Layout, items: Items, topic: number): Generator<Finding> {
+export function* inspectTopic(layout: Layout, items: Items, topic: number): Generator<Finding> {
   const folder = `${PLACES.topics}/${padId(topic)}`;
   let names: string[];
   try {

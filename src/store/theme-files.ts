@@ -26,7 +26,8 @@ export interface ThemeFiles {
 /** The browser script is built from src/browser, and served as if it were a shipped static file. */
 const SCRIPT = "engawa.js";
 
-export function openThemeFiles(layout: Layout, fileRe: string): ThemeFiles {
+/** `stylesheets` are those that the settings name. They are served whatever `fileRe` says. */
+export function openThemeFiles(layout: Layout, fileRe: string, stylesheets: string[] = []): ThemeFiles {
   const allowed = new RegExp(`^(?:${fileRe})$`);
   const rootsOf = (kind: "templates" | "static"): string[] => [layout.place(kind), path.join(PROGRAM_ROOT, kind)];
 
@@ -36,7 +37,7 @@ export function openThemeFiles(layout: Layout, fileRe: string): ThemeFiles {
       return statOf(built) && built;
     }
     const isUnsafe = name.length > 255 || /^\.|\.\.|[/\\\p{Cc}]/u.test(name);
-    if (isUnsafe || !allowed.test(name)) return undefined;
+    if (isUnsafe || !(allowed.test(name) || stylesheets.includes(name))) return undefined;
     for (const root of rootsOf("static")) {
       if (!statOf(path.join(root, name))?.isFile()) continue;
       const file = fs.realpathSync(path.join(root, name));

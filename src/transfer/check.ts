@@ -2,9 +2,13 @@
 
 import { whyQuestionsAreUnused } from "../actions/authors/questions.js";
 import { secondsRuleWarning } from "../actions/authors/rules.js";
+import { settingWarnings, staticFileProblems } from "../actions/setting-problems.js";
 import { type Environment, loadConfig } from "../config/load.js";
+import type { Config } from "../config/settings.js";
 import { parseQuestions } from "../guards/questions.js";
 import { parseRules } from "../guards/rules.js";
+import { openingItem, parsePaddedId } from "../model/ids.js";
+import { isTopicListed } from "../model/visibility.js";
 import { attempt, errorMessage } from "../platform/errors.js";
 import { statOf } from "../platform/files.js";
 import { createLog } from "../platform/log.js";
@@ -14,11 +18,14 @@ import { checkThemeSettings, createSite } from "../render/site.js";
 import { openDisk } from "../store/disk.js";
 import { UnsupportedFileSystem } from "../store/file-system.js";
 import { checkFormatAllowingDamage, isReadOnly } from "../store/format.js";
-import { type Finding, inspectFolder } from "../store/inspect.js";
+import { type Finding, inspectFolder, inspectTopic } from "../store/inspect.js";
 import { type Layout, PLACES } from "../store/layout.js";
-import { openStore, readConfig } from "../store/store.js";
+import { openStore, readConfig, type Store } from "../store/store.js";
 import { readLines, readText } from "../store/text-file.js";
 import { openThemeFiles } from "../store/theme-files.js";
+
+const quietStore = (layout: Layout, config: Config): Store =>
+  openStore(layout, config, createLog({ level: "error", format: "text", write() {} }), Date.now);
 
 export function checkForum(layout: Layout, environment: Environment, progress?: Progress): Finding[] {
   const findings: Finding[] = [];
@@ -38,7 +45,7 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
   check(PLACES.config, () => {
     config = readConfig(layout, environment);
   });
-  const store = openStore(layout, config, createLog({ level: "error", format: "text", write() {} }), Date.now);
+  const store = quietStore(layout, config);
   check(PLACES.secret, () => store.hmac("check", ""));
   check(PLACES.rules, () => readText(layout.place("rules")));
   const rulebook = parseRules(textOf("rules"));
@@ -67,6 +74,38 @@ export function checkForum(layout: Layout, environment: Environment, progress?: 
     return site.templates.problems();
   });
   return [...findings, ...inspectFolder(layout, store.items, progress)];
+}
+
+/** A write that is half done looks inconsistent, so topics with findings are inspected again under the change lock. */
+export async function confirmFindings(layout: Layout, findings: Finding[]): Promise<Finding[]> {
+  const { items, locks } = quietStore(layout, loadConfig("", {}));
+  if (!statOf(layout.place("changeLock"))?.isFile() || isReadOnly(layout)) return findings;
+  const topicOf = ({ file }: Finding): number | undefined => parsePaddedId(/^topics\/(\d+)\//.exec(file)?.[1] ?? "");
+  const confirmed = findings.filter((finding) => !topicOf(finding));
+  try {
+    for (const topic of new Set(findings.flatMap((finding) => topicOf(finding) ?? [])))
+      await locks.withChangeLock(async () => confirmed.push(...inspectTopic(layout, items, topic)));
+    return confirmed;
+  } catch {
+    // Whoever may not take the lock, or waits in vain, still gets the findings.
+    return findings;
+  }
+}
+
+/** Apart from `checkForum`, since an archive is checked without the environment that completes its settings. */
+export function checkSettings(layout: Layout, environment: Environment): Finding[] {
+  const config = attempt(() => readConfig(layout, environment)).value;
+  if (!config) return [];
+  const { items } = quietStore(layout, config);
+  const boards = new Set<string>();
+  for (const id of items.topicIds()) {
+    const topic = items.loadTopic(id).value;
+    if (topic?.board && isTopicListed(topic, () => items.loadPost(openingItem(id)).value)) boards.add(topic.board);
+  }
+  return [
+    ...(attempt(() => staticFileProblems(layout, config)).value ?? []).map((problem) => `inconsistent: ${problem}`),
+    ...settingWarnings(config, [...boards]).map((warning) => `warning: ${warning}`),
+  ].map((problem) => ({ file: PLACES.config, problem }));
 }
 
 /** Detects an unsupported file system by a write in the scratch folder, and lock files that are not files. */

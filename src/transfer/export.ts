@@ -3,6 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Forum } from "../actions/forum.js";
 import { readTopicPage, readWholeList } from "../actions/readers/read.js";
+import { stylesheetsOf } from "../config/settings.js";
 import { isPictureFile, pictureVersionsOf } from "../model/pictures.js";
 import { Failure, ignoreMissing } from "../platform/errors.js";
 import { isInside, namesIn } from "../platform/files.js";
@@ -25,7 +26,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
   if (names.some((name) => !name.startsWith(".")) && !names.includes(MARKER_FILE)) {
     throw new Failure(`${folder} holds other files. Name a new or empty folder, or an earlier export.`);
   }
-  const files = openThemeFiles(store.layout, config.file_re);
+  const files = openThemeFiles(store.layout, config.file_re, stylesheetsOf(config));
   const links = exportLinks(forum, files);
   const shippedConfig = { ...config, topics_tpl: "topics.njk", posts_tpl: "posts.njk" };
   const site = createSite({

@@ -13,6 +13,7 @@ import { createSpamFilter, type SpamFilter } from "../actions/spam/filter.js";
 import { createHealthCheck, deleteExpiredData, type Health, keepServerLock } from "../actions/upkeep.js";
 import { createSearcher, type Searcher } from "../catalog/search/searcher.js";
 import { watchFolder } from "../catalog/sync/watch.js";
+import { stylesheetsOf } from "../config/settings.js";
 import type { Form } from "../model/forms.js";
 import { attempt, errorMessage } from "../platform/errors.js";
 import { type Check, checkOf, NO_CHECK, type Site } from "../render/site.js";
@@ -55,7 +56,7 @@ export const queued =
 
 export async function createWeb(forum: Forum): Promise<Web> {
   const { config, log, store } = forum;
-  const themeFiles = openThemeFiles(store.layout, config.file_re);
+  const themeFiles = openThemeFiles(store.layout, config.file_re, stylesheetsOf(config));
   const { site, shippedSite, refresh } = watchTheme(forum, themeFiles);
   const spamFilter = createSpamFilter(forum);
   const admission = createAdmission(forum, spamFilter, sharesFactoryFor(forum), site);

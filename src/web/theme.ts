@@ -1,5 +1,6 @@
 // Keeps the site in step with the forum's theme, which may be edited while the server runs.
 import type { Forum } from "../actions/forum.js";
+import { staticFileProblems } from "../actions/setting-problems.js";
 import { errorMessage } from "../platform/errors.js";
 import { serverLinks } from "../render/links.js";
 import { checkThemeSettings, createSite, type Site } from "../render/site.js";
@@ -27,6 +28,7 @@ export function watchTheme({ config, store, indexer, log }: Forum, files: ThemeF
     const loaded = createSite(parts);
     checkThemeSettings(loaded);
     for (const problem of loaded.templates.problems()) log.error(problem);
+    for (const problem of staticFileProblems(store.layout, config)) log.warn(problem);
     return loaded;
   }
 
