@@ -71,18 +71,19 @@ export function createSearcher(catalog: Catalog, log: Log): Searcher {
   async function find(search: SearchRequest, isRetry = false): Promise<Matches | undefined> {
     if (isStopped) return undefined;
     catalog.reconnectIfReplaced();
+    catalog.requireComplete();
     // No other thread can open a catalog in memory.
     if (catalog.file() === IN_MEMORY) return rankMatches(catalog, search);
     catalog.commit();
+    // A commit can fail, as on a full disk.
+    catalog.requireComplete();
     const { matches, failure, isCorrupt } = await searchOnThread(search);
     if (matches || isStopped) return matches;
     if (isRetry) {
       log.error("A search failed", { cause: failure });
-      // `replaceIfCorrupt` can miss corruption, when this connection still has the intact pages in its cache.
       if (isCorrupt) catalog.replaceWithEmpty();
       return undefined;
     }
-    if (isCorrupt) catalog.replaceIfCorrupt();
     return find(search, true);
   }
 
