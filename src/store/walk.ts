@@ -1,10 +1,15 @@
 // Walks the forum folder for a backup, while others may be writing in it.
 import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
-import { padId } from "../model/ids.js";
+import path from "node:path";
+import { padId, parsePaddedId } from "../model/ids.js";
+import { parseJson } from "../model/json.js";
+import { isPictureFile, pictureVersionsOf } from "../model/pictures.js";
+import { postSchema } from "../model/records.js";
 import { errorCode, Failure, ignoreMissing } from "../platform/errors.js";
+import { namesIn, stampAt, stampOf } from "../platform/files.js";
 import type { Finding } from "./inspect.js";
-import { type Layout, NOT_BACKED_UP, PLACES } from "./layout.js";
+import { type Layout, NOT_BACKED_UP, PLACES, postOfFileName } from "./layout.js";
 
 export interface WalkEntry {
   /** The path below the forum folder; empty for the folder itself. */
@@ -18,36 +23,68 @@ type FindingListener = (finding: Finding) => void;
 
 /** Leaves room for a numeric prefix within the 255 bytes that file systems allow. */
 const MAX_ESCAPED_NAME_LENGTH = 240;
+const TOPICS = `${PLACES.topics}/`;
 
 /**
  * If `topics` is not empty, walks only those and forum.json. Symlinks are followed, as zip follows them.
- * `onFinding` is called for every file that is left out or renamed.
+ * `onFinding` is called for every file that is missing, left out or renamed.
  */
 export function* walkForum(layout: Layout, topics: number[], onFinding: FindingListener): Generator<WalkEntry> {
-  const starts = topics.length > 0 ? [PLACES.format, ...topics.map((id) => `${PLACES.topics}/${padId(id)}`)] : [""];
-  for (const start of starts) yield* walk(`${layout.root}/${start}`, start, onFinding);
-}
+  /** `file` is a Buffer where some part of the path is not UTF-8. */
+  function* walk(file: string | Buffer, name: string): Generator<WalkEntry> {
+    if (NOT_BACKED_UP.includes(name)) return;
+    const stats = readOrFail(name, () => fs.statSync(file));
+    if (stats?.isFile()) {
+      const bytes = readOrFail(name, () => fs.readFileSync(file));
+      if (bytes) yield { name, stats, bytes };
+    } else if (stats?.isDirectory()) {
+      yield { name, stats, bytes: undefined };
+      yield* walkChildren(file, name);
+    } else if (stats) {
+      onFinding({ file: name, problem: "left out, since it is neither a file nor a folder" });
+    } else if (readOrFail(name, () => fs.lstatSync(file))?.isSymbolicLink()) {
+      onFinding({ file: name, problem: "left out, since it is a link that leads nowhere" });
+    }
+  }
 
-/** `file` is a Buffer where some part of the path is not UTF-8. */
-function* walk(file: string | Buffer, name: string, onFinding: FindingListener): Generator<WalkEntry> {
-  if (NOT_BACKED_UP.includes(name)) return;
-  const stats = readOrFail(name, () => fs.statSync(file));
-  if (stats?.isFile()) {
-    const bytes = readOrFail(name, () => fs.readFileSync(file));
-    if (bytes) yield { name, stats, bytes };
-  } else if (stats?.isDirectory()) {
-    yield { name, stats, bytes: undefined };
-    for (const [onDisk, inArchive] of readOrFail(name, () => childrenOf(file)) ?? []) {
+  function* walkChildren(folder: string | Buffer, name: string): Generator<WalkEntry> {
+    const topic = name.startsWith(TOPICS) ? parsePaddedId(name.slice(TOPICS.length)) : undefined;
+    const [pictures, taken] = [new Set<string>(), new Set<string>()];
+    for (const [onDisk, inArchive] of readOrFail(name, () => childrenOf(folder)) ?? []) {
       const inner = name ? `${name}/${inArchive}` : inArchive;
       if (typeof onDisk !== "string")
         onFinding({ file: inner, problem: "kept under this name, since its own is not UTF-8" });
-      yield* walk(joinPath(file, onDisk), inner, onFinding);
+      if (topic && isPictureFile(inArchive)) pictures.add(inner);
+      else if (topic && postOfFileName(inArchive)) yield* postWithPictures(inner, taken);
+      else yield* walk(joinPath(folder, onDisk), inner);
     }
-  } else if (stats) {
-    onFinding({ file: name, problem: "left out, since it is neither a file nor a folder" });
-  } else if (readOrFail(name, () => fs.lstatSync(file))?.isSymbolicLink()) {
-    onFinding({ file: name, problem: "left out, since it is a link that leads nowhere" });
+    // No post names the rest. One with a marker is being added or erased; another may belong to a damaged post.
+    for (const picture of pictures) if (!taken.has(picture) && !hasMarker(picture)) yield* read(picture);
   }
+
+  const read = (name: string): WalkEntry[] => [...walk(`${layout.root}/${name}`, name)];
+  const hasMarker = (picture: string): boolean =>
+    namesIn(layout.place("scratch")).some((marker) => marker.endsWith(path.basename(picture)));
+
+  /** A post is rewritten before its pictures are deleted, so if one is gone, the post is read again. */
+  function postWithPictures(name: string, taken: Set<string>): WalkEntry[] {
+    const entries = read(name);
+    const [post] = entries;
+    if (!post?.bytes?.includes('"pictures"')) return entries;
+    const versions = pictureVersionsOf(parseJson(post.bytes.toString(), postSchema).value);
+    const named = new Set(versions.map(({ file }) => `${path.dirname(name)}/${file}`));
+    const wanted = [...named].filter((picture) => !taken.has(picture));
+    const pictures = wanted.flatMap(read);
+    const missing = wanted.filter((picture) => !pictures.some((entry) => entry.name === picture));
+    if (missing.length > 0 && stampAt(`${layout.root}/${name}`) !== stampOf(post.stats))
+      return postWithPictures(name, taken);
+    for (const file of missing) onFinding({ file, problem: "a post names this picture, but it is missing" });
+    for (const picture of named) taken.add(picture);
+    return [post, ...pictures];
+  }
+
+  const starts = topics.length > 0 ? [PLACES.format, ...topics.map((id) => TOPICS + padId(id))] : [""];
+  for (const start of starts) yield* walk(`${layout.root}/${start}`, start);
 }
 
 const joinPath = (folder: string | Buffer, name: string | Buffer): string | Buffer =>

@@ -87,10 +87,9 @@ function deleteOldBackups(newest: string, namePrefix: string, keep: number): str
     (name) => name.startsWith(namePrefix) && /^\d{4}-\d\d-\d\dT\d{9}Z\.zip$/.test(name.slice(namePrefix.length)),
   );
   const others = dated.map((name) => path.join(folder, name)).filter((file) => file !== newest);
-  const old = others
-    .sort()
-    .reverse()
-    .slice(keep - 1);
+  // A date after the newest is from a wrong clock, and would keep its place for that long.
+  const byAge = others.sort().reverse();
+  const old = [...byAge.filter((file) => file < newest), ...byAge.filter((file) => file > newest)].slice(keep - 1);
   for (const file of old) fs.unlinkSync(file);
   return old;
 }

@@ -3,6 +3,8 @@ import fs from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { test } from "node:test";
 import yazl from "yazl";
+import { layoutOf } from "../../src/store/layout.js";
+import { backUp } from "../../src/transfer/backup.js";
 import { verifyZip, writeZip } from "../../src/transfer/zip-writer.js";
 import { postsOn, titlesOn } from "../support/client.js";
 import { filesIn, tempFolder, topicFiles, writeFiles } from "../support/folders.js";
@@ -54,6 +56,50 @@ test("--keep gives dated names and deletes only its own older archives", async (
     ["engawa-DATE.zip", "engawa-DATE.zip", "engawa-mine.zip", "engawa-topics-DATE.zip"],
   );
   assert.match((await place.tryCli(["backup", "forum/b.zip"])).err, /inside the forum/);
+});
+
+test("an archive from a clock that was ahead takes no place of a later one", async (t) => {
+  const place = placeForum(t, { files });
+  const [earlier, ahead] = ["2020", "2999"].map((year) => `engawa-${year}-01-01T000000000Z.zip`);
+  writeFiles(`${place.home}/daily`, { [earlier]: "", [ahead]: "" });
+  assert.match(await place.cli("backup", "daily", "--keep", "2"), /Deleted .*2999/);
+  assert.equal(fs.readdirSync(`${place.home}/daily`).sort()[0], earlier);
+});
+
+test("a purge at any point of a backup leaves each post whole or erased", async (t) => {
+  const version = (file) => ({ file, width: 1, height: 1, bytes: 1 });
+  const [large, small] = ["", "-small"].map((size) => `${"a".repeat(20)}${size}.jpg`);
+  const [post, topic] = ["topics/00001/00002.json", "topics/00001"];
+  const pictured = {
+    ...topicFiles(1, "T", ["first", { pictures: [{ ...version(large), small: version(small) }] }]),
+    [`${topic}/${large}`]: "L",
+    [`${topic}/${small}`]: "S",
+  };
+  const [{ folder, tryCli, home }, { readFileSync }] = [placeForum(t), fs];
+  const marked = Object.fromEntries([large, small].map((name) => [`private/scratch/picture 00001 ${name}`, ""]));
+  const rewrite = () => writeFiles(folder, { ...marked, [post]: { timestamp: 1, content: "", erased: true } });
+  const purge = () => {
+    rewrite();
+    for (const name of [large, small]) fs.rmSync(`${folder}/${topic}/${name}`);
+  };
+  for (const [name, meanwhile] of [
+    ["00001.json", rewrite],
+    ["00002.json", purge],
+    [large, purge],
+  ]) {
+    writeFiles(folder, pictured);
+    const { mock } = t.mock.method(fs, "readFileSync", (file, ...rest) => {
+      const bytes = readFileSync(file, ...rest);
+      if (file === `${folder}/${topic}/${name}` && !mock.restore()) meanwhile();
+      return bytes;
+    });
+    const { file, warnings } = await backUp(layoutOf(folder), `${home}/b.zip`, { topics: [], now: 0 });
+    assert.deepEqual(warnings, []);
+    assert.match(await placeForum(t).cli("restore", file), /^Restored 1 topic/);
+    assert.match(String(readFileSync(`${folder}/${post}`)), /erased/);
+  }
+  writeFiles(folder, { [post]: pictured[post], [`${topic}/${small}`]: "S" });
+  assert.match((await tryCli(["backup", "b.zip"])).out, /a\.jpg: a post names this picture, but it is missing/);
 });
 
 test("verifying finds a flipped byte anywhere in the entries", (t) => {
