@@ -44,3 +44,14 @@ export function streamItems(
     )
     .map(([time, topic, post]) => ({ time, topic, post }));
 }
+
+/** The items that count as public from after `horizon`, and those that count from one of `moments` but may be due. */
+export function itemsWithDoubtfulTimes(catalog: Catalog, horizon: number, moments: number[]): Cursor[] {
+  const select = "SELECT published, topic, post FROM items INDEXED BY items_recent WHERE listed_in IS NOT NULL";
+  return [
+    ...catalog.rows<[number, number, number]>(`${select} AND published > ?`, horizon),
+    ...moments.flatMap((moment) =>
+      catalog.rows<[number, number, number]>(`${select} AND published = ? AND time <= ?`, moment, horizon),
+    ),
+  ].map(([time, topic, post]) => ({ time, topic, post }));
+}

@@ -25,6 +25,8 @@ export type Setback = z.infer<typeof setbackSchema>;
 export interface Clock {
   /** Later times are ahead. */
   horizon(): number;
+  /** Whether it is certainly behind. Then every stored time counts as it is. */
+  isBehind(): boolean;
   /** What a stored time counts as. After `watch`, one that is newly found ahead is noted, so never pass a visitor's. */
   asPast(time: number): number;
   setbackOf(time: number): Setback | undefined;
@@ -32,7 +34,7 @@ export interface Clock {
   watch(): void;
   /** Saves what has been noted, and returns it. */
   save(forgotten: Setback[]): Promise<Setback | undefined>;
-  /** Whether this process has seen the clock run for a day without a leap. */
+  /** Whether this process has been asking for a day, in which the clock made no leap. */
   isSteady(): boolean;
 }
 
@@ -43,12 +45,13 @@ export function openClock(layout: Layout, disk: Disk, now: () => number): Clock 
   const setbacks = (): Setback[] => (unsaved ? [...saved(), unsaved] : saved());
   const setbackOf = (time: number): Setback | undefined =>
     time > horizon() ? setbacks().find(({ from, until }) => from <= time && time <= until) : undefined;
+  const isBehind = (): boolean => now() < EARLIEST_MS;
   let unsaved: Setback | undefined;
   let isWatched = false;
   let steady = { since: 0, offset: 0 };
 
   function asPast(time: number): number {
-    if (time <= horizon() || now() < EARLIEST_MS) return time;
+    if (time <= horizon() || isBehind()) return time;
     if (isWatched && !setbackOf(time)) {
       const { at, from, until } = unsaved ?? { at: (now() - CLOCK_CHECK_MS) / 1000, from: time, until: time };
       unsaved = { at, from: Math.min(from, time), until: Math.max(until, time) };
@@ -59,6 +62,7 @@ export function openClock(layout: Layout, disk: Disk, now: () => number): Clock 
 
   return {
     horizon,
+    isBehind,
     asPast,
     setbackOf,
     setbacks,

@@ -29,7 +29,7 @@ export function openIpAddresses(
   disk: Disk,
   retentionDays: number,
   now: () => number,
-  asPast = (time: number): number => time,
+  asPast: (time: number) => number,
 ): IpAddresses {
   const folder = layout.place("addresses");
   const parsedFiles = new LRUCache<string, Map<string, string>>({ max: 8 });

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import type { Server } from "node:http";
 import path from "node:path";
 import type { FastifyInstance } from "fastify";
+import { watchClock } from "../actions/clock.js";
 import type { Forum } from "../actions/forum.js";
 import { warnOfUnusedAddresses } from "../actions/upkeep.js";
 import { errorCode, errorMessage, Failure } from "../platform/errors.js";
@@ -27,6 +28,7 @@ export async function startServer(forum: Forum): Promise<RunningServer> {
   const socket = forum.config.socket && path.resolve(forum.config.socket);
   const web = await createWeb(forum);
   const app = createApp(web);
+  const stopWatchingClock = watchClock(forum);
   const metrics: Server | undefined = metrics_port ? createMetrics(web, app) : undefined;
   for (const server of [app.server, metrics]) if (server) closeStalledConnections(server, response_seconds * 1000);
 
@@ -40,6 +42,7 @@ export async function startServer(forum: Forum): Promise<RunningServer> {
     metrics?.close().closeAllConnections();
     await app.close();
     clearInterval(closer);
+    await stopWatchingClock();
     await web.stop();
   }
 

@@ -30,9 +30,12 @@ export function* streamSteps(
   limit: number,
   rereads = 0,
 ): Steps<StreamPage> {
-  const { items } = forum.store;
+  const { items, clock } = forum.store;
   const changes = forum.indexer.changeCount();
-  const found = streamItems(forum.catalog, source, range, limit + 1);
+  // A read mark from a clock that was ahead would hide every post until that day.
+  const setback = clock.setbackOf(range.since ?? 0);
+  const since = setback ? setback.at - TICK_SECONDS : range.since;
+  const found = streamItems(forum.catalog, source, { ...range, since }, limit + 1);
   const shown = found.slice(0, limit).map(({ topic, post }): Item => ({ topic, post }));
   const stampsNow = (): string => shown.map((item) => items.stamp(item) + items.stamp(topicItem(item.topic))).join();
   const stamps = stampsNow();
