@@ -24,10 +24,10 @@ function* misplacedTopics({ catalog, store: { clock, items } }: Forum): Steps<nu
 }
 
 async function checkTimes(forum: Forum, signal: AbortSignal): Promise<void> {
-  const { store, indexer, log } = forum;
+  const { config, store, indexer, log, now } = forum;
   if (store.clock.isBehind()) return;
   const pace = { pause: () => setImmediate(undefined, { signal }) };
-  const passed = store.clock.setbacks().filter(({ until }) => until <= store.clock.horizon());
+  const passed = store.clock.setbacks().filter(({ until }) => until + config.address_days * 86_400 < now() / 1000);
   const topics = await inSlices(misplacedTopics(forum), pace);
   // A setback is saved before rows rely on it, and forgotten only after they have ceased to.
   const noted = await store.clock.save(topics.length === 0 ? passed : []);

@@ -1,9 +1,10 @@
 // A running server's maintenance: deleting expired data, renewing its lock, and the health check.
 import { setTimeout } from "node:timers/promises";
 import type { Catalog } from "../catalog/catalog.js";
-import { isBanActive } from "../guards/bans.js";
+import { isBanActive, isBanOver } from "../guards/bans.js";
 import { attempt, errorCode, errorMessage, isDiskFull } from "../platform/errors.js";
 import { UnsupportedFileSystem } from "../store/file-system.js";
+import type { Ban } from "../store/ledgers.js";
 import { SERVER_LOCK_CHECK_MS } from "../store/locks.js";
 import type { Forum } from "./forum.js";
 import { eraseOrphansAfterCrash } from "./pictures/orphans.js";
@@ -30,17 +31,16 @@ export async function deleteExpiredData(forum: Forum): Promise<void> {
     if (store.addresses.deleteExpired()) indexer.announce("everything");
     await eraseOrphansAfterCrash(forum);
     store.disk.deleteOldScratchFiles();
-    if (!store.ledgers.bans.read().every((ban) => isBanActive(ban, now())))
-      await store.change(({ ledgers }) =>
-        ledgers.bans.update((known) => known.filter((ban) => isBanActive(ban, now()))),
-      );
+    const isKept = (ban: Ban): boolean => !isBanOver(ban, now(), store.clock);
+    if (!store.ledgers.bans.read().every(isKept))
+      await store.change(({ ledgers }) => ledgers.bans.update((known) => known.filter(isKept)));
   } catch (error) {
     log.error("Old addresses, bans and unfinished files could not be deleted", { cause: errorMessage(error) });
   }
 }
 
 /** Warns at startup of settings that have no effect. Deleting unused bans is left to the operator. */
-export function warnOfUnusedAddresses({ config, store, catalog, log, now }: Forum): void {
+export function warnOfSettings({ config, store, catalog, log, now }: Forum): void {
   const usedBoards = catalog.isComplete() ? catalog.rows<[string]>("SELECT board FROM counts WHERE topics > 0") : [];
   for (const warning of settingWarnings(config, usedBoards.flat())) log.warn(warning);
   if (!config.use_addresses && attempt(() => store.ledgers.bans.read().some((ban) => isBanActive(ban, now()))).value)

@@ -3,6 +3,9 @@ import type { Catalog } from "./catalog.js";
 
 const MAX_UNSAVED = 20_000;
 const INSERT = "INSERT OR IGNORE INTO spent_tokens VALUES (?)";
+/** The newest 10,000 stay, since a clock that is ahead makes valid tokens look expired. */
+const DELETE_EXPIRED = `DELETE FROM spent_tokens WHERE token <=
+  (SELECT token FROM spent_tokens WHERE token < ? ORDER BY token DESC LIMIT 1 OFFSET 10000)`;
 
 export interface SpentTokens {
   /** Changes whenever the stored tokens are lost: it is the catalog's id. */
@@ -41,7 +44,7 @@ export function openSpentTokens(catalog: Catalog): SpentTokens {
     },
     deleteBefore(prefix: string): void {
       save();
-      catalog.tryRun("DELETE FROM spent_tokens WHERE token < ?", prefix);
+      catalog.tryRun(DELETE_EXPIRED, prefix);
     },
   };
 }

@@ -27,8 +27,11 @@ export interface Clock {
   horizon(): number;
   /** Whether it is certainly behind. Then every stored time counts as it is. */
   isBehind(): boolean;
-  /** What a stored time counts as. After `watch`, one that is newly found ahead is noted, so never pass a visitor's. */
-  asPast(time: number): number;
+  /**
+   * What a stored time counts as. After `watch`, one that is newly found ahead is noted, so never pass a visitor's.
+   * What must go after `lifetime` does not start that anew when the clock reaches its time.
+   */
+  asPast(time: number, lifetime?: number): number;
   setbackOf(time: number): Setback | undefined;
   setbacks(): Setback[];
   watch(): void;
@@ -43,20 +46,26 @@ export function openClock(layout: Layout, disk: Disk, now: () => number): Clock 
   const saved = cachedUntilChanged(file, () => attempt(() => parseJson(readText(file), fileSchema).value).value ?? []);
   const horizon = (): number => now() / 1000 + TOLERANCE_SECONDS;
   const setbacks = (): Setback[] => (unsaved ? [...saved(), unsaved] : saved());
-  const setbackOf = (time: number): Setback | undefined =>
-    time > horizon() ? setbacks().find(({ from, until }) => from <= time && time <= until) : undefined;
+  const setbackOf = (time: number, lifetime = 0): Setback | undefined =>
+    setbacks().find(
+      ({ at, from, until }) => from <= time && time <= until && (time > horizon() || time < at + lifetime),
+    );
   const isBehind = (): boolean => now() < EARLIEST_MS;
   let unsaved: Setback | undefined;
   let isWatched = false;
   let steady = { since: 0, offset: 0 };
 
-  function asPast(time: number): number {
-    if (time <= horizon() || isBehind()) return time;
-    if (isWatched && !setbackOf(time)) {
-      const { at, from, until } = unsaved ?? { at: (now() - CLOCK_CHECK_MS) / 1000, from: time, until: time };
-      unsaved = { at, from: Math.min(from, time), until: Math.max(until, time) };
-    }
-    const setback = setbackOf(time);
+  function note(time: number): void {
+    // From the start of its hour, which names the file of its poster's address.
+    const start = Math.max(horizon(), time - (time % 3600));
+    const { at, from, until } = unsaved ?? { at: (now() - CLOCK_CHECK_MS) / 1000, from: start, until: time };
+    unsaved = { at, from: Math.min(from, start), until: Math.max(until, time) };
+  }
+
+  function asPast(time: number, lifetime = 0): number {
+    if ((time <= horizon() && !lifetime) || isBehind()) return time;
+    if (isWatched && time > horizon() && !setbackOf(time)) note(time);
+    const setback = setbackOf(time, lifetime);
     return setback ? asPast(setback.at) : time;
   }
 

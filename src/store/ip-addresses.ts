@@ -5,6 +5,7 @@ import { LRUCache } from "lru-cache";
 import { formatItem, type Item } from "../model/ids.js";
 import { attempt } from "../platform/errors.js";
 import { makeFolder, namesIn, stampAt } from "../platform/files.js";
+import type { Clock } from "./clock.js";
 import type { Disk } from "./disk.js";
 import type { Layout } from "./layout.js";
 import { readText } from "./text-file.js";
@@ -22,23 +23,23 @@ export interface IpAddresses {
 }
 
 const FILE_NAME = /^\d{4}-\d\d-\d\dT\d\d/;
-const DAY_MS = 86_400_000;
 
 export function openIpAddresses(
   layout: Layout,
   disk: Disk,
   retentionDays: number,
   now: () => number,
-  asPast: (time: number) => number,
+  asPast: Clock["asPast"],
 ): IpAddresses {
   const folder = layout.place("addresses");
+  const lifetime = retentionDays * 86_400;
   const parsedFiles = new LRUCache<string, Map<string, string>>({ max: 8 });
   const salts = new LRUCache<string, string>({ max: 2 });
 
   const fileNameAt = (milliseconds: number): string => `${new Date(milliseconds).toISOString().slice(0, 13)}.txt`;
   const hourOf = (name: string): number => Date.parse(`${name.slice(0, 13)}:00Z`) / 1000 || 0;
   const isExpired = (name: string): boolean =>
-    retentionDays === 0 || asPast(hourOf(name)) * 1000 <= now() - retentionDays * DAY_MS;
+    retentionDays === 0 || asPast(hourOf(name), lifetime) + lifetime <= now() / 1000;
 
   const readEntries = (name: string): [string, string][] =>
     Array.from(readText(`${folder}/${name}`).matchAll(/^(\S+) (\S+)$/gm), ([, item = "", address = ""]) => [

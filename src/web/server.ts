@@ -5,7 +5,7 @@ import path from "node:path";
 import type { FastifyInstance } from "fastify";
 import { watchClock } from "../actions/clock.js";
 import type { Forum } from "../actions/forum.js";
-import { warnOfUnusedAddresses } from "../actions/upkeep.js";
+import { warnOfSettings } from "../actions/upkeep.js";
 import { errorCode, errorMessage, Failure } from "../platform/errors.js";
 import { createApp } from "./app.js";
 import { createWeb } from "./context.js";
@@ -58,7 +58,7 @@ export async function startServer(forum: Forum): Promise<RunningServer> {
     await stop();
     throw error;
   }
-  warnOfUnusedAddresses(forum);
+  warnOfSettings(forum);
   if (socket) return { url: `unix:${socket}`, app, stop };
   const bound = app.server.address();
   const url = `http://${host.includes(":") ? `[${host}]` : host}:${typeof bound === "object" ? bound?.port : port}${web.site().links.list()}`;

@@ -16,6 +16,10 @@ test("a running server deletes old addresses, ended bans, spent tokens and aband
     "private/scratch/4000000-new": "in use",
   });
   fs.utimesSync(`${site.folder}/private/scratch/${process.pid}-old`, 1_700_000_000, 1_700_000_000);
+  site.forum.catalog.run(
+    "INSERT INTO spent_tokens SELECT printf('%010x', value) FROM json_each(?)",
+    JSON.stringify([...Array(10_005).keys()]),
+  );
   const kept = () => ({
     ...Object.fromEntries(
       ["127.0.0.1", "192.0.2.1", "192.0.2.2", "abandoned", "in use"].map((text) => [
@@ -25,11 +29,11 @@ test("a running server deletes old addresses, ended bans, spent tokens and aband
     ),
     tokens: site.forum.catalog.row("SELECT count(*) FROM spent_tokens")[0],
   });
-  const inForce = { "127.0.0.1": 1, "192.0.2.1": 1, "192.0.2.2": 1, abandoned: 0, "in use": 1, tokens: 1 };
+  const inForce = { "127.0.0.1": 1, "192.0.2.1": 1, "192.0.2.2": 1, abandoned: 0, "in use": 1, tokens: 10_001 };
 
   t.mock.timers.tick(60_000);
   await eventually(() => assert.deepEqual(kept(), inForce));
   site.clock.ahead = 8 * 86_400_000;
   t.mock.timers.tick(60_000);
-  await eventually(() => assert.deepEqual(kept(), { ...inForce, "127.0.0.1": 0, "192.0.2.1": 0, tokens: 0 }));
+  await eventually(() => assert.deepEqual(kept(), { ...inForce, "127.0.0.1": 0, "192.0.2.1": 0, tokens: 10_000 }));
 });

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { deleteExpiredData } from "../../src/actions/upkeep.js";
 import { postsOn, solve, titlesOn } from "../support/client.js";
-import { eventually, filesHolding, filesIn, topicFiles } from "../support/folders.js";
+import { eventually, filesIn, topicFiles } from "../support/folders.js";
 import { deskOf, startForum } from "../support/forum.js";
 
 const DAY = 86_400_000;
@@ -17,6 +17,14 @@ const expectOrder = (site, titles) =>
     assert.deepEqual(postsOn(await site.get("/recent")), titles);
   });
 const postTopic = (site, title) => site.post("/", { title, content: title });
+
+async function expectAddressToExpire(site) {
+  for (const days of [6.9, 7.01]) {
+    site.clock.ahead = days * DAY;
+    await deleteExpiredData(site.forum);
+    assert.equal(/^00002.* 127/m.test(Object.values(filesIn(`${site.folder}/private/addresses`)).join("\n")), days < 7);
+  }
+}
 
 test("a post from a clock that was ahead counts from the correction, also in a rebuilt catalog", async (t) => {
   let site = await startForum(t, { files: topicFiles(1, "old", ["old"]) });
@@ -42,16 +50,17 @@ test("a post from a clock that was ahead counts from the correction, also in a r
   site = await startForum(t, { home: site.home });
   await expectNoHarm();
 
-  const holders = async (days) => {
-    site.clock.ahead = days * DAY;
-    await deleteExpiredData(site.forum);
-    return (
-      filesHolding(site.folder, "00002/00001 127.0.0.1").length + filesHolding(site.folder, "00002 127.0.0.1").length
-    );
-  };
-  const days = site.forum.config.address_days;
-  assert.deepEqual([await holders(days - 1), await holders(days + 0.01)], [1, 0]);
+  await expectAddressToExpire(site);
   assert.deepEqual(filesIn(`${site.folder}/topics/00002`), written);
+});
+
+test("an address is not kept anew when the clock reaches the time of its post", async (t) => {
+  const site = await startForum(t, { files: topicFiles(1, "old", ["old"]) });
+  site.clock.ahead = 5 * DAY;
+  await postTopic(site, "ahead");
+  site.clock.ahead = 0;
+  await eventually(() => assert.match(site.logged.join(), /Check the clock/));
+  await expectAddressToExpire(site);
 });
 
 test("a clock that is behind changes no stored time, and the order returns with the clock", async (t) => {
@@ -65,6 +74,7 @@ test("a clock that is behind changes no stored time, and the order returns with 
   await expectOrder(site, ["first", "second"]);
   site.clock.ahead = YEAR;
   await expectOrder(site, ["second", "first"]);
+  site.clock.ahead = 2 * YEAR;
   await eventually(() => assert.deepEqual(site.forum.store.clock.setbacks(), []));
 
   site.clock.ahead = 60_000 - Date.now();
@@ -88,7 +98,7 @@ test("bans and spent tokens outlast a clock that is ahead, and a ban that is mad
   };
 
   assert.deepEqual(await bansAfterUpkeep(YEAR), ["192.0.2.1/32"]);
-  assert.equal((await deskOf(site).act({ act: "ban", target: "192.0.2.2", days: "3" })).status, 303);
+  assert.equal((await deskOf(site).act({ act: "ban 192.0.2.2", days: "3" })).status, 303);
   for (const content of ["b", "c"]) await site.post("/00001", { content });
   assert.deepEqual(await bansAfterUpkeep(0), ["192.0.2.1/32", "192.0.2.2/32"]);
   assert.notEqual((await site.send("/00001", { ...form, content: "twice" })).status, 303);

@@ -33,7 +33,7 @@ export function* streamSteps(
   const { items, clock } = forum.store;
   const changes = forum.indexer.changeCount();
   // A read mark from a clock that was ahead would hide every post until that day.
-  const setback = clock.setbackOf(range.since ?? 0);
+  const setback = range.since && clock.setbackOf(range.since);
   const since = setback ? setback.at - TICK_SECONDS : range.since;
   const found = streamItems(forum.catalog, source, { ...range, since }, limit + 1);
   const shown = found.slice(0, limit).map(({ topic, post }): Item => ({ topic, post }));
@@ -82,8 +82,8 @@ export function repliesTo(forum: Forum, { item, topic }: Submission): StreamSour
 
 /**
  * The latest time up to which a reader has missed nothing, if the head of the stream is read in this same step.
- * An item has its time before it is stored or its approval is indexed, so a later one can overtake it; and an
- * imported date may lie in the future.
+ * An item has its time before it is stored or its approval is indexed, so a later one can overtake it; and a
+ * stored time may be a little ahead of the clock.
  */
 export function completeUntil({ beingStored, store, now }: Forum): number {
   const underWay = [

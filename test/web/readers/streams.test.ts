@@ -68,7 +68,7 @@ test("paging a stream gives each post once, though times are equal and new posts
 });
 
 test("marking as read hides what was shown, and nothing that was still being stored or comes later", async (t) => {
-  const files = topicFiles(1, "T", ["old", { content: "future", timestamp: 4e9 }]);
+  const files = topicFiles(1, "T", ["old", { content: "future", timestamp: Date.now() / 1000 + 50 }]);
   const site = await startForum(t, { files });
   const afterMarking = async () => hrefOf(await site.get("/recent"), "Mark as read");
   const mark = await afterMarking();
