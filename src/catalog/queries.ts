@@ -67,6 +67,12 @@ export function postStamps(catalog: Catalog, topic: number, posts: number[]): Ma
   return stampsFrom(catalog, sql, topic, JSON.stringify(posts));
 }
 
+export function postSignatures(catalog: Catalog, topic: number, posts: number[]): Map<number, string> {
+  const sql = `SELECT post AS id, signature AS stamp FROM items
+    WHERE topic = ? AND post IN (SELECT value FROM json_each(?)) AND signature IS NOT NULL`;
+  return stampsFrom(catalog, sql, topic, JSON.stringify(posts));
+}
+
 export const folderStamp = (catalog: Catalog, topic: number): string =>
   catalog.row<[string]>("SELECT stamp FROM topics WHERE id = ?", topic)?.[0] ?? "";
 

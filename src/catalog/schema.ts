@@ -2,7 +2,7 @@
 import { SEARCH_SCHEMA } from "./search/schema.js";
 
 /** Raise it with any change to the tables or to how words are folded. */
-export const SCHEMA_VERSION = 11;
+export const SCHEMA_VERSION = 12;
 
 export const SCHEMA = `
 CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
@@ -29,6 +29,7 @@ CREATE INDEX items_by_doc ON items (doc) WHERE doc IS NOT NULL;
 CREATE INDEX items_by_time ON items (time);
 CREATE INDEX items_hidden ON items (time, topic, post, withheld, listed_in, doc)
   WHERE withheld IS NOT NULL OR (listed_in IS NULL AND doc IS NOT NULL);
+CREATE INDEX topic_recent ON items (topic, published) WHERE published IS NOT NULL;
 CREATE INDEX items_recent ON items (published) WHERE published IS NOT NULL AND listed_in IS NOT NULL;
 CREATE INDEX board_recent ON items (listed_in, published) WHERE published IS NOT NULL AND listed_in != '';
 CREATE INDEX items_signed ON items (signature, published)
@@ -42,9 +43,10 @@ CREATE INDEX answers_recent ON answers (signature, published);
 
 -- A row a folder, with what the list needs. "highest" never falls, so a deleted post's number stays used.
 -- "active" is when its "latest" post became public. "bumped", which orders the list, leaves out replies with bump=no.
+-- "revisions" is a random token, then the posts whose rows were written since it was drawn: see outline.ts.
 CREATE TABLE topics (
   id INTEGER PRIMARY KEY, stamp TEXT, listed INTEGER, board TEXT, pinned INTEGER, opening INTEGER,
-  created REAL, active REAL, bumped REAL, latest INTEGER, replies INTEGER, highest INTEGER
+  created REAL, active REAL, bumped REAL, latest INTEGER, replies INTEGER, highest INTEGER, revisions TEXT
 );
 CREATE INDEX topics_active ON topics (pinned, bumped, id) WHERE listed;
 CREATE INDEX topics_new ON topics (created, id) WHERE listed;

@@ -20,6 +20,9 @@ import type { Layout } from "./layout.js";
 /** Returns the next path to try for a new file. It is called again while the path is taken; undefined gives up. */
 export type NextName = () => string | undefined;
 
+/** Runs the synchronous step that changes a folder, so that the caller can observe the folder around it. */
+export type Around = (step: () => void) => void;
+
 export interface NewFileOptions {
   mode?: number;
   /** Wraps the step that links the file into place, so that the caller can check a precondition under a lock. */
@@ -32,7 +35,7 @@ export interface Disk {
   createFile(text: string, nextName: NextName, options?: NewFileOptions): Promise<boolean>;
   /** Creates a folder with all its files, atomically. */
   createFolder(files: Record<string, string | Buffer>, nextName: () => string): Promise<void>;
-  replaceFile(file: string, text: string): Promise<void>;
+  replaceFile(file: string, text: string, aroundRename?: Around): Promise<void>;
   /** Appends a line, and resolves after fsync. */
   appendDurably(file: string, line: string): Promise<void>;
   /** Appends without fsync. The lines of one event-loop iteration are written together. */
@@ -146,12 +149,12 @@ export function openDisk(layout: Layout): Disk {
       }
       await fsyncParentOrDelete(target);
     },
-    async replaceFile(file: string, text: string): Promise<void> {
+    async replaceFile(file: string, text: string, aroundRename: Around = (rename) => rename()): Promise<void> {
       const temporary = scratchPath();
       try {
         makeFolder(path.dirname(file), handOver);
         await writeAndFsync(temporary, "wx", text, statOf(file)?.mode);
-        fs.renameSync(temporary, file);
+        aroundRename(() => fs.renameSync(temporary, file));
       } catch (error) {
         deleteQuietly(temporary);
         throw error;

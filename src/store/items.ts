@@ -11,8 +11,9 @@ import { attachClock } from "../model/visibility.js";
 import { attempt, errorCode } from "../platform/errors.js";
 import { isWritable, namesIn, stampAt, stampOf, statOf } from "../platform/files.js";
 import type { Log } from "../platform/log.js";
+import type { Changes } from "./changes.js";
 import type { Clock } from "./clock.js";
-import type { Disk } from "./disk.js";
+import type { Around, Disk } from "./disk.js";
 import { fileNameOf, type Layout, postOfFileName, TOPIC_FILE } from "./layout.js";
 import type { Locks } from "./locks.js";
 import type { Pictures } from "./pictures.js";
@@ -27,6 +28,7 @@ export interface NewPostOptions {
 }
 
 export interface Items {
+  changes: Changes;
   topicIds(): number[];
   /** The posts that have a file, ascending, after a 0 if the topic has its own. */
   postIds(topic: number): number[];
@@ -63,14 +65,9 @@ const serialize = (record: ItemRecord): string => `${JSON.stringify(record, null
 const pictureFilesOf = (record: ItemRecord | undefined): string[] =>
   record?.type === "post" ? pictureVersionsOf(record).map(({ file }) => file) : [];
 
-export function openItems(
-  layout: Layout,
-  disk: Disk,
-  locks: Locks,
-  pictures: Pictures,
-  clock: Clock,
-  log: Log,
-): WritableItems {
+type Parts = { layout: Layout; disk: Disk; locks: Locks; pictures: Pictures; clock: Clock; changes: Changes };
+
+export function openItems({ layout, disk, locks, pictures, clock, changes }: Parts, log: Log): WritableItems {
   const reported = new LRUCache<string, string>({ max: 2000 });
   // Numbers that parallel writers of this process have just taken, which the catalog may not know yet.
   const taken = new LRUCache<number, number>({ max: 256, ttl: 5000 });
@@ -113,6 +110,7 @@ export function openItems(
   const cachedTopic = cached(compiledTopic, ({ title }) => title.length);
 
   return {
+    changes,
     topicIds: () => numbersIn(layout.place("topics"), parsePaddedId),
     postIds(topic: number): number[] {
       try {
@@ -175,7 +173,8 @@ export function openItems(
       const before = readRecord<ItemRecord>(file, item.post ? compiledPost : compiledTopic).value;
       const text = withExactNumbers(serialize(record), (!record.erased && attempt(() => readText(file)).value) || "");
       const dropped = pictureFilesOf(before).filter((name) => !pictureFilesOf(record).includes(name));
-      await pictures.erase(item.topic, dropped, () => disk.replaceFile(file, text));
+      const track: Around = (step) => changes.track(item, step);
+      await pictures.erase(item.topic, dropped, () => disk.replaceFile(file, text, track), track);
       return before;
     },
   };

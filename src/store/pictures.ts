@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { padId, parsePaddedId } from "../model/ids.js";
 import { isPictureFile, type PictureFiles } from "../model/pictures.js";
 import { namesIn, statOf } from "../platform/files.js";
-import type { Disk } from "./disk.js";
+import type { Around, Disk } from "./disk.js";
 import { fsyncFolder, hardLink } from "./file-system.js";
 import type { Layout } from "./layout.js";
 
@@ -19,7 +19,7 @@ export interface Pictures {
    */
   add(topic: number, files: PictureFiles, storePost: (link: () => void) => Promise<unknown>): Promise<void>;
   /** Deletes the files after `rewritePost` has removed the references to them. The caller holds the change lock. */
-  erase(topic: number, names: string[], rewritePost?: () => Promise<void>): Promise<void>;
+  erase(topic: number, names: string[], rewritePost?: () => Promise<void>, aroundUnlink?: Around): Promise<void>;
   /** The picture files that have a marker: being added or erased right now, or left by a process that was killed. */
   listMarked(): { topic: number; name: string }[];
   removeMarker(topic: number, name: string): void;
@@ -59,7 +59,7 @@ export function openPictures(layout: Layout, disk: Disk): Pictures {
         for (const name of Object.keys(files)) removeMarker(topic, name);
       }
     },
-    async erase(topic, names, rewritePost): Promise<void> {
+    async erase(topic, names, rewritePost, aroundUnlink = (unlink) => unlink()): Promise<void> {
       for (const name of names) {
         // An earlier marker may be a hard link to the picture itself.
         removeMarker(topic, name);
@@ -67,7 +67,7 @@ export function openPictures(layout: Layout, disk: Disk): Pictures {
       }
       await rewritePost?.();
       if (names.length === 0) return;
-      for (const name of names) fs.rmSync(path(topic, name), { force: true });
+      for (const name of names) aroundUnlink(() => fs.rmSync(path(topic, name), { force: true }));
       await fsyncFolder(layout.topicFolder(topic));
       for (const name of names) removeMarker(topic, name);
     },

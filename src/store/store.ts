@@ -56,24 +56,26 @@ export function openStore(layout: Layout, config: Config, log: Log, now: () => n
   const disk = openDisk(layout);
   const locks = openLocks(layout, disk);
   const clock = openClock(layout, disk, now);
-  const pictures = openPictures(layout, disk);
+  const parts = {
+    layout,
+    disk,
+    locks,
+    clock,
+    pictures: openPictures(layout, disk),
+    changes: openChanges(layout, disk),
+  };
   const writable = {
-    items: openItems(layout, disk, locks, pictures, clock, log),
+    items: openItems(parts, log),
     ledgers: openLedgers(layout, disk, log),
   };
   const secret = oncePerIteration(
     cachedUntilChanged(layout.place("secret"), () => createSecretKey(readSecret(layout), "utf8")),
   );
   return {
-    layout,
-    disk,
-    locks,
-    clock,
-    pictures,
+    ...parts,
     ...writable,
     change: (work) => locks.withChangeLock(() => work(writable)),
     addresses: openIpAddresses(layout, disk, config.use_addresses ? config.address_days : 0, now, clock.asPast),
-    changes: openChanges(layout, disk),
     approvals: openApprovals(layout, disk, now),
     isReadOnly: () => isReadOnly(layout),
     folderIdentity: () => `${statOf(layout.place("topics"))?.ino} ${stampAt(layout.place("format"))}`,

@@ -31,7 +31,7 @@ export interface Draft {
   /** Its pictures, once they are decoded. */
   added?: NewPictures;
   /** Fields that only an import sets. */
-  imported?: { post: Pick<PostRecord, "subject" | "awaits">; topic: Pick<TopicRecord, "locked" | "pinned"> };
+  imported?: { post: Partial<PostRecord>; topic: Partial<TopicRecord> };
 }
 
 export function draftOf({ config, boards }: Forum, topic: Destination, form: Form): Draft {

@@ -9,13 +9,13 @@ import {
 } from "../../model/edits.js";
 import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
 import { type Item, isPost } from "../../model/ids.js";
-import { aliasesOf, changedParts } from "../../model/opening.js";
+import { aliasesOf, changedParts, firstPostOf } from "../../model/opening.js";
 import { descriptionsOf, picturesOf, withDescriptions } from "../../model/pictures.js";
 import type { ItemRecord, State } from "../../model/records.js";
 import { mainRecordOf, type OwnedSubmission, recordsOf, type Submission } from "../../model/submission.js";
-import { hasHeldEdit, isPublic, queuedSince, standingOf } from "../../model/visibility.js";
+import { hasHeldEdit, isPublic, isTopicListed, queuedSince, standingOf } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
-import { readPublicSubmission, readSubmission } from "../readers/read.js";
+import { readSubmission } from "../readers/read.js";
 import { unlearn } from "../spam/examples.js";
 import { withWriter } from "../writer.js";
 import type { Candidate, Visitor } from "./admission.js";
@@ -45,7 +45,8 @@ export function readOwned(forum: Forum, item: Item, key: string): OwnedSubmissio
 function stateOf(forum: Forum, submission: Submission): State {
   if (standingOf(mainRecordOf(submission)) === "removed") return "removed";
   if ([submission.topic, submission.post].some((part) => standingOf(part) === "held")) return "held";
-  if (!readPublicSubmission(forum, submission.item)) return "removed";
+  if (!isTopicListed(submission.topic, () => forum.store.items.post(firstPostOf(submission.item.topic)).value))
+    return "removed";
   return pendingEditOf(submission) === "held" ? "held" : "public";
 }
 

@@ -1,18 +1,20 @@
 // Indexes changes of the forum folder into the catalog, and notifies listeners of each.
-import { formatItem, type Item, OPENING, topicItem } from "../../model/ids.js";
+import { formatItem, type Item, topicItem } from "../../model/ids.js";
+import { isAtHead } from "../../model/opening.js";
 import type { PostRecord } from "../../model/records.js";
 import { errorMessage } from "../../platform/errors.js";
 import type { Log } from "../../platform/log.js";
 import type { Steps } from "../../platform/slices.js";
 import { isBusy } from "../../platform/sqlite.js";
 import type { Change } from "../../store/changes.js";
-import type { Items, NewPostOptions } from "../../store/items.js";
+import type { NewPostOptions } from "../../store/items.js";
+import type { Store } from "../../store/store.js";
 import type { Catalog } from "../catalog.js";
 import { folderStamp, highestPost } from "../queries.js";
 import { addAnswers } from "./answers.js";
 import { createBacklog } from "./backlog.js";
 import { putItems, searchTextOfPost } from "./item-rows.js";
-import { type Batch, reconcile, type SyncDepth } from "./reconcile.js";
+import { type Batch, reconcile, reconcileWrites, type SyncDepth } from "./reconcile.js";
 import { addReplyToTopicRow } from "./topic-rows.js";
 
 export interface Indexer {
@@ -30,7 +32,7 @@ export interface Indexer {
   syncAfterWrite(topic: number): Promise<void>;
   /** Stores a reply and indexes it, at a cost that does not grow with the topic. See `Items.createPost`. */
   addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number>;
-  /** Every cache is invalidated through this listener, and in no other way. */
+  /** Every cache of pages is invalidated through this listener, and in no other way. */
   onChange(listener: (change: Change) => void): void;
   announce(change: Change): void;
   /** How many changes have been announced. */
@@ -38,11 +40,14 @@ export interface Indexer {
   stop(): void;
 }
 
-export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer {
+export function createIndexer(items: Store["items"], catalog: Catalog, log: Log): Indexer {
+  const { changes } = items;
   const listeners: ((change: Change) => void)[] = [];
   // How many replies this process is writing, by topic. Those folders' stamps change with every write.
   const pendingWrites = new Map<number, number>();
-  const backlog = createBacklog((topic) => sync(topic, "files"), log);
+  // The topics in the backlog whose files must all be compared. For the others, the folder's stamp tells.
+  const needsScan = new Set<number>();
+  const backlog = createBacklog((topic) => sync(topic, needsScan.delete(topic) ? "files" : "folder"), log);
   let changeCount = 0;
 
   function announce(change: Change): void {
@@ -50,22 +55,41 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     for (const listener of listeners) listener(change);
   }
 
-  function* syncSteps(topics: number[], depth: SyncDepth): Generator<Batch> {
+  function* batchesFor(topics: number[], depth: SyncDepth): Generator<Batch> {
+    changes.receive();
+    for (const topic of topics) {
+      for (let writes = changes.writes.get(topic); writes; writes = changes.writes.get(topic)) {
+        const batch = reconcileWrites(items, catalog, topic, writes);
+        if (writes.length === 0) changes.writes.delete(topic);
+        // A command that is at work must not wait for a server's delayed commit.
+        if (batch.topics.length > 0) catalog.commit();
+        yield batch;
+      }
+    }
     const toCheck = depth === "folder" ? topics.filter((topic) => !pendingWrites.has(topic)) : topics;
+    yield* reconcile(items, catalog, toCheck, depth);
+  }
+
+  function postpone(topic: number, depth: SyncDepth, add = backlog.add): void {
+    if (depth !== "folder") needsScan.add(topic);
+    add(topic);
+  }
+
+  function* syncSteps(topics: number[], depth: SyncDepth): Generator<Batch> {
     try {
-      for (const batch of reconcile(items, catalog, toCheck, depth)) {
+      for (const batch of batchesFor(topics, depth)) {
         batch.topics.forEach(announce);
         yield batch;
       }
     } catch (error) {
       if (!isBusy(error)) throw error;
-      toCheck.forEach(backlog.add);
+      for (const topic of topics) postpone(topic, depth);
     }
   }
 
   function sync(topic: number, depth: SyncDepth): boolean {
     // Fast path for the usual case, which occurs twice for each reply: it skips the general comparison.
-    if (depth === "folder") {
+    if (depth === "folder" && !changes.writes.has(topic)) {
       if (pendingWrites.has(topic)) return false;
       if (folderStamp(catalog, topic) === items.folderStamp(topic)) return false;
     }
@@ -73,7 +97,7 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     for (const { isErasing } of syncSteps([topic], depth)) {
       catalog.commitUnlessServing();
       if (!isErasing || catalog.waitsForLock()) continue;
-      backlog.addUnfinished(topic);
+      postpone(topic, depth, backlog.addUnfinished);
       break;
     }
     return changeCount !== before;
@@ -84,7 +108,7 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     const stamp = pendingWrites.get(item.topic) === 1 ? items.folderStamp(item.topic) : "unsettled";
     // The first post may be the topic's opening text, which is indexed with the title. And another process may have
     // indexed this one already.
-    if (item.post === OPENING || !addReplyToTopicRow(catalog, item, record, stamp)) {
+    if (isAtHead(item) || !addReplyToTopicRow(catalog, item, record, stamp)) {
       sync(item.topic, "files");
       return;
     }
@@ -97,7 +121,7 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
       index();
       catalog.commitUnlessServing();
     } catch (error) {
-      if (isBusy(error)) backlog.add(item.topic);
+      if (isBusy(error)) postpone(item.topic, "files");
       else log.error("A stored item is not in the catalog yet", { item: formatItem(item), cause: errorMessage(error) });
     }
     // Invalidate cached pages even if no row changed: the files decide what is hidden.
@@ -128,7 +152,7 @@ export function createIndexer(items: Items, catalog: Catalog, log: Log): Indexer
     changeCount: () => changeCount,
     onChange: (listener) => void listeners.push(listener),
     syncAfterWrite(topic: number): Promise<void> {
-      indexAfterWrite(topicItem(topic), () => sync(topic, "files"));
+      indexAfterWrite(topicItem(topic), () => sync(topic, "folder"));
       return backlog.waitFor(topic);
     },
     async addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number> {

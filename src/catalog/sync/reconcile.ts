@@ -1,19 +1,21 @@
 // Compares topics' rows with their files, and updates the rows that differ.
-import { OPENING, openingItem } from "../../model/ids.js";
-import { hasOpening, type ItemRecord } from "../../model/records.js";
+import { firstPostOf, isAtHead, openingOf } from "../../model/opening.js";
+import type { ItemRecord } from "../../model/records.js";
+import type { Write } from "../../store/changes.js";
 import type { Items } from "../../store/items.js";
 import type { Found } from "../../store/record-file.js";
 import type { Catalog } from "../catalog.js";
-import { fileStamps, folderStamps } from "../queries.js";
+import { fileStamps, folderStamp, folderStamps, postSignatures, postStamps } from "../queries.js";
 import { indexedLengths } from "../search/rows.js";
 import { deleteItems, type ItemRow, putItems, searchTextOfPost, searchTextOfTopic } from "./item-rows.js";
-import { listedBoardOf, type TopicHead, updateTopicRow } from "./topic-rows.js";
+import { invalidateTopicRow, listedBoardOf, type TopicHead, updateTopicRow } from "./topic-rows.js";
 
 /** How thorough to be: compare the folder's stamp, compare each file's stamp, or read every file again. */
 export type SyncDepth = "folder" | "files" | "contents";
 
 // Reading many files and then writing their rows keeps the CPU caches warm for each phase.
 const BATCH_ROWS = 1000;
+const BATCH_WRITES = 100;
 /** Secure deletion from the search table costs up to five microseconds a character. */
 const BATCH_ERASED_CHARACTERS = 20_000;
 
@@ -48,6 +50,42 @@ export function* reconcile(items: Items, catalog: Catalog, topics: number[], dep
   yield flush();
 }
 
+/**
+ * Indexes the first of a topic's announced `writes`, and takes them out. No other file is looked at. The folder's stamp
+ * advances only from write to write, so after any change in between it differs, and `reconcile` scans the topic.
+ */
+export function reconcileWrites(items: Items, catalog: Catalog, topic: number, writes: Write[]): Batch {
+  const next = writes.slice(0, BATCH_WRITES);
+  const posts = [...new Set([0, firstPostOf(topic).post, ...next.map(({ post }) => post)])];
+  function compareWritten(): LockedComparison {
+    const stamp = next.reduce((known, { from, to }) => (known === from ? to : known), folderStamp(catalog, topic));
+    return { ...compare(items, catalog, topic, "files", posts), folderStamp: stamp };
+  }
+
+  // The process that wrote may have indexed them already, and then no lock is needed.
+  const unlocked = compareWritten();
+  if (unlocked.stale.length + unlocked.deleted.length === 0 && unlocked.folderStamp === folderStamp(catalog, topic)) {
+    writes.splice(0, next.length);
+    return { topics: [] };
+  }
+  catalog.run("UPDATE topics SET stamp = stamp WHERE id = ?", topic);
+  const comparison = compareWritten();
+  const [batch, ...later] = batchesOf(catalog, topic, comparison);
+  const isNow = (post: number): boolean => isAtHead({ topic, post }) || Boolean(batch?.posts.includes(post));
+  const [stale, deleted] = [comparison.stale.filter(isNow), comparison.deleted.filter(isNow)];
+  const stamp = later.length > 0 ? folderStamp(catalog, topic) : comparison.folderStamp;
+
+  const before = postSignatures(catalog, topic, posts);
+  const rows: ItemRow[] = [];
+  const head = reindexTopic(items, catalog, topic, { ...comparison, stale, deleted, folderStamp: stamp }, rows);
+  putItems(catalog, rows);
+  const after = postSignatures(catalog, topic, posts);
+  const resigned = posts.filter((post) => before.get(post) !== after.get(post));
+  updateTopicRow(catalog, head, deleted.length > 0 ? undefined : { posts: posts.filter(isNow), resigned });
+  if (later.length === 0) writes.splice(0, next.length);
+  return { topics: [topic], isErasing: writes.length > 0 };
+}
+
 function changedTopics(items: Items, catalog: Catalog, topics: number[], depth: SyncDepth): number[] {
   const indexedStamps = folderStamps(catalog, topics[0] ?? 0, topics.at(-1) ?? 0);
   return topics.filter((topic) => {
@@ -67,10 +105,13 @@ interface Comparison {
   stale: number[];
 }
 
-/** Rows are read before files, so a post that another process adds meanwhile is not mistaken for a deleted one. */
-function compare(items: Items, catalog: Catalog, topic: number, depth: SyncDepth): Comparison {
-  const indexedStamps = fileStamps(catalog, topic);
-  const present = new Set([0, ...items.postIds(topic)]);
+/**
+ * Compares all of a topic's files, or `only` some. Rows are read before files, so a post that another process adds
+ * meanwhile is not mistaken for a deleted one.
+ */
+function compare(items: Items, catalog: Catalog, topic: number, depth: SyncDepth, only?: number[]): Comparison {
+  const indexedStamps = only ? postStamps(catalog, topic, only) : fileStamps(catalog, topic);
+  const present = new Set([0, ...(only?.filter((post) => items.stamp({ topic, post })) ?? items.postIds(topic))]);
   const isStale = (post: number): boolean =>
     depth === "contents" || !indexedStamps.has(post) || indexedStamps.get(post) !== items.stamp({ topic, post });
   return {
@@ -81,16 +122,11 @@ function compare(items: Items, catalog: Catalog, topic: number, depth: SyncDepth
   };
 }
 
-/** Takes the catalog's write lock, and invalidates the topic's stamp, so that interrupted work is done again. */
-function invalidateStamp(catalog: Catalog, topic: number): void {
-  catalog.run("UPDATE topics SET stamp = 'unsettled' WHERE id = ?", topic);
-}
-
 type LockedComparison = Comparison & { folderStamp: string };
 
 /** Only under the write lock can a missing row be trusted to stay missing. */
 function compareUnderLock(items: Items, catalog: Catalog, topic: number, depth: SyncDepth): LockedComparison {
-  invalidateStamp(catalog, topic);
+  invalidateTopicRow(catalog, topic);
   return { folderStamp: items.folderStamp(topic), ...compare(items, catalog, topic, depth) };
 }
 
@@ -101,7 +137,7 @@ interface ReplyBatch {
 
 /** Splits the changed and deleted replies into batches of bounded work. */
 function batchesOf(catalog: Catalog, topic: number, { indexedStamps, stale, deleted }: Comparison): ReplyBatch[] {
-  const replies = [...stale, ...deleted].filter((post) => post > OPENING);
+  const replies = [...stale, ...deleted].filter((post) => !isAtHead({ topic, post }));
   const indexed = replies.filter((post) => indexedStamps.has(post));
   const lengths = indexed.length > 1 ? indexedLengths(catalog, topic, indexed) : undefined;
   const batches: ReplyBatch[] = [];
@@ -119,7 +155,7 @@ function batchesOf(catalog: Catalog, topic: number, { indexedStamps, stale, dele
 
 function* reindexReplies(items: Items, catalog: Catalog, topic: number, batches: ReplyBatch[]): Generator<Batch> {
   for (const { posts, erasedLength } of batches) {
-    invalidateStamp(catalog, topic);
+    invalidateTopicRow(catalog, topic);
     const rows = posts.map((post): ItemRow => {
       const item = { topic, post };
       const { stamp, value } = items.loadPost(item);
@@ -146,19 +182,20 @@ function reindexTopic(
   comparison: LockedComparison,
   rows: ItemRow[],
 ): TopicHead {
-  const { indexedStamps, present, deleted, stale, folderStamp } = comparison;
+  const { indexedStamps, present, deleted, stale } = comparison;
   deleteItems(catalog, topic, deleted);
-  const [topicFile, first] = [items.loadTopic(topic), items.loadPost(openingItem(topic))];
-  const head = { id: topic, stamp: folderStamp, topic: topicFile.value, first: first.value };
+  const firstPost = firstPostOf(topic);
+  const [topicFile, first] = [items.loadTopic(topic), items.loadPost(firstPost)];
+  const head = { id: topic, stamp: comparison.folderStamp, topic: topicFile.value, first: first.value };
   const board = listedBoardOf(head);
   const addRow = (post: number, { stamp, value }: Found<ItemRecord>, text: ItemRow["text"]): unknown =>
     rows.push({ item: { topic, post }, stamp, record: value, text, isNew: !indexedStamps.has(post), board });
 
   // The topic and its opening post are searched as one text, so a change to either reindexes both.
-  const hasOpeningPost = hasOpening(topicFile.value);
-  addRow(0, topicFile, searchTextOfTopic(topicFile.value, hasOpeningPost ? first.value : undefined));
-  if (present.has(OPENING)) addRow(OPENING, first, hasOpeningPost ? undefined : searchTextOfPost(first.value));
-  for (const post of stale.filter((post) => post > OPENING)) {
+  const opens = openingOf(topicFile.value) > 0;
+  addRow(0, topicFile, searchTextOfTopic(topicFile.value, opens ? first.value : undefined));
+  if (present.has(firstPost.post)) addRow(firstPost.post, first, opens ? undefined : searchTextOfPost(first.value));
+  for (const post of stale.filter((post) => !isAtHead({ topic, post }))) {
     const found = items.loadPost({ topic, post });
     addRow(post, found, searchTextOfPost(found.value));
   }
