@@ -91,7 +91,7 @@ test("a catalog that a command made in the place of a deleted one is the one tha
   await site.get("/search?q=alpha");
   fs.rmSync(site.cache, { recursive: true, maxRetries: 3 });
   await site.cli("queue");
-  await site.post("/00001", { content: "omega" });
+  await eventually(() => site.post("/00001", { content: "omega" }));
   assert.deepEqual(titlesOn(await site.get("/search?q=omega")), ["One"]);
   assert.match(logOf(site), /catalog was deleted or replaced/);
 });

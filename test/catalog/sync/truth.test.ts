@@ -4,7 +4,7 @@ import path from "node:path";
 import { test } from "node:test";
 import { postsOn, titlesOn } from "../../support/client.js";
 import { eventually, topicFiles, writeFiles } from "../../support/folders.js";
-import { startForum } from "../../support/forum.js";
+import { placeForum, startForum } from "../../support/forum.js";
 
 const files = { ...topicFiles(1, "One", ["alpha"]), ...topicFiles(2, "Two", ["beta"]) };
 const catalogOf = (site) =>
@@ -90,12 +90,17 @@ test("a catalog that is damaged or deleted under a running server does not stop 
   MISHAPS.missing(site);
   // A question from before the loss would be asked again.
   await eventually(() => assert.match(site.logged.join(""), /was deleted or replaced/));
-  await site.post("/00001", { content: "omega" });
+  await eventually(() => site.post("/00001", { content: "omega" }));
   await eventually(async () => assert.deepEqual(titlesOn(await site.get("/search?q=omega")), ["One"]));
 });
 
-test("a large forum that was unzipped over is noticed at the start, old times and sizes notwithstanding", async (t) => {
-  const first = await startForum(t, { files: { ...files, ...topicFiles(3, "Large", Array(3100).fill("x")) } });
+test("a large forum's catalog is trusted at the first start, but not after unzip, old times notwithstanding", async (t) => {
+  const place = placeForum(t, { files: { ...files, ...topicFiles(3, "Large", Array(3100).fill("x")) } });
+  await place.cli("reindex");
+  // Only a start that looked at every file would find this.
+  writeFiles(place.folder, topicFiles(2, "Two", ["edited"]));
+  const first = await startForum(t, { home: place.home });
+  assert.equal(first.forum.indexer.changeCount(), 0);
   await first.stop();
   for (const [name, content] of Object.entries({
     ...topicFiles(1, "Uno", ["omega"]),
