@@ -85,11 +85,11 @@ test("a catalog that cannot be written forgets no token, refuses posts with thei
   const [used, guessed] = [solve(await site.get("/")), solve(await site.get("/"))];
   const makeRoom = fillCatalog(site);
   const content = Array.from({ length: 2500 }, (_, at) => `w${at}`).join(" ");
-  const [, { location }] = await Promise.all([
-    site.send("/00001", { ...guessed, answer: "0", content: "a wrong guess" }),
-    site.send("/00001", { ...used, content }),
-  ]);
+  assert.equal((await site.send("/00001", { ...guessed, answer: "0", content: "a wrong guess" })).status, 422);
+  const { location } = await site.send("/00001", { ...used, content });
   assert.equal((await site.get(location)).status, 200);
+  const edited = await site.send(location.replace("status", "edit"), { content: "kept" });
+  assert.deepEqual([edited.status, edited.$("#content").val()], [507, "kept"]);
   await eventually(async () => assert.match((await healthOf(site)).cause, /cache_dir: SQLITE_FULL/));
   const refused = await site.send("/00002", { ...used, content: "kept" });
   assert.deepEqual([refused.status, refused.$("#content").val()], [507, "kept"]);
@@ -177,8 +177,8 @@ test("a start that has to index for long says so in the log", async (t) => {
   const logged = [];
   const log = createLog({ level: "info", format: "json", write: (line) => logged.push(line) });
   const now = performance.now.bind(performance);
-  let ahead = 0;
-  t.mock.method(performance, "now", () => now() + (ahead += 1000));
+  let calls = 0;
+  t.mock.method(performance, "now", () => now() + 1000 * calls++);
   (await openIn(placeForum(t, { files }), { role: "server", log })).close();
   assert.match(logged.join(""), /Indexing topics before serving.*"total":3/);
 });

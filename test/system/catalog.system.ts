@@ -10,7 +10,7 @@ import { deskOf, mustRun, placeForum, spawnServer } from "../support/forum.js";
 
 const healthOf = async (server) => JSON.parse((await server.get("/healthz")).text);
 
-test("with only the cache's disk full, a token counts once, nothing spins, and all recovers", async (t) => {
+test("with only the cache's disk full, a token counts once, the log has one line, and all recovers", async (t) => {
   const cache_dir = tempFolder(t);
   await mustRun("mount", ["-t", "tmpfs", "-o", "size=4m", "tmpfs", cache_dir]);
   cleanUp(t, () => mustRun("umount", ["--lazy", cache_dir]));
