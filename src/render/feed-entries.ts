@@ -45,10 +45,6 @@ export function feedTitleOf(site: Site, topic: TopicRecord | undefined, id: numb
   return topic ? cachedTitle(site, topic, make) : make();
 }
 
-/** When the title that all of a topic's entries carry last changed; 0 if it never did. */
-export const titleChangedAt = (topic: TopicRecord | undefined): number =>
-  Math.max(topic?.edited ?? 0, topic?.retitled_at ?? 0);
-
 export function feedEntriesOf(site: Site, submission: Submission): FeedEntry[] {
   const { item, topic, post } = submission;
   const record = mainRecordOf(submission);

@@ -8,9 +8,9 @@ import { formatItem, type Item, topicItem } from "../../model/ids.js";
 import type { StreamRange, StreamSource } from "../../model/streams.js";
 import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { cleanLine } from "../../model/text.js";
-import { publicSince } from "../../model/visibility.js";
+import { changedAt, publicSince } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
-import { feedEntriesOf, feedTitleOf, titleChangedAt } from "../../render/feed-entries.js";
+import { feedEntriesOf, feedTitleOf } from "../../render/feed-entries.js";
 import { type Feed, renderFeed } from "../../render/feeds.js";
 import { feedLink, itemLink, recentLink, signatureLink, withQuery } from "../../render/links.js";
 import { allCurrent, type Resource } from "../cache/prepared-page.js";
@@ -94,7 +94,7 @@ export const showTopicFeed: Handler = (web, request, reply) => {
       origin,
       page: site.links.topic(id),
       self: feedLink(site.links, topicItem(id)),
-      dateIfEmpty: Math.max(record ? publicSince(record) : web.forum.store.setUpAt(), titleChangedAt(record)),
+      dateIfEmpty: Math.max(record ? publicSince(record) : web.forum.store.setUpAt(), changedAt(record)),
     };
     return streamFeed(web, { kind: "topic", topic: id }, head, { about: topicItem(id) });
   });
@@ -113,7 +113,7 @@ export const showRepliesFeed: Handler = (web, request, reply) => {
       origin,
       page: itemLink(site.links, item),
       self: feedLink(site.links, item),
-      dateIfEmpty: Math.max(publicSince(record), titleChangedAt(topic)),
+      dateIfEmpty: Math.max(publicSince(record), changedAt(topic)),
     };
     return streamFeed(web, repliesTo(web.forum, asked), head, { about: item });
   });
