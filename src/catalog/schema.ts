@@ -64,9 +64,9 @@ END;
 
 ${SEARCH_SCHEMA}
 
--- The HTML of public posts, right only while both hashes match. Only a topic's first post has a "summary".
-CREATE TABLE rendered (topic INTEGER, post INTEGER, renderer TEXT, text_hash TEXT, summary TEXT, html TEXT);
-CREATE UNIQUE INDEX rendered_posts ON rendered (topic, post, renderer);
+-- The HTML of public posts, by the renderer that "facts" names. Only a topic's first post has a "summary".
+CREATE TABLE rendered (topic INTEGER, post INTEGER, text_hash TEXT, id INTEGER, PRIMARY KEY (topic, post)) WITHOUT ROWID;
+CREATE TABLE rendered_html (id INTEGER PRIMARY KEY, summary TEXT, html TEXT);
 
 CREATE TABLE spent_tokens (token TEXT PRIMARY KEY) WITHOUT ROWID;
 

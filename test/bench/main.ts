@@ -1,4 +1,5 @@
 // npm run bench [NAME...]: prints the figures of docs/performance.md. BENCH_DIR keeps the large forums between runs.
+
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
@@ -8,6 +9,7 @@ import { importing } from "./import.js";
 import { crawl, hand, postingAtSize, rebuild, search, size, start, streams } from "./million.js";
 import { backup, busy, cache, idle, long, posting, warm } from "./one-core.js";
 import { pictures } from "./pictures.js";
+import { soak } from "./soak.js";
 import { worst } from "./worst.js";
 
 const BENCHMARKS = {
@@ -32,6 +34,7 @@ const BENCHMARKS = {
   pictures,
   importing,
   worst,
+  soak,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

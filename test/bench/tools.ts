@@ -151,21 +151,20 @@ export async function serve(t, place) {
   return { ...server, ...client, ...stopwatchFor(server.url) };
 }
 
-/** Runs a server until it stores no more HTML. Returns how many posts it stored, and the seconds that took. */
+/** Runs a server until it stores no more HTML. Returns how many posts have it, and the seconds that took. */
 export async function prerender(t, place) {
   const server = await serve(t, place);
   const db = openDatabase(catalogFile(place.folder, place.cache, {}));
-  const count = () => db.row("SELECT coalesce(max(rowid), 0) FROM rendered")[0];
-  const [start, before] = [performance.now(), count()];
-  let [stored, end] = [before, start];
-  // After a new build, old rows are replaced one by one, so the count of rows would stand still.
-  while (performance.now() - end < 8000) {
-    await setTimeout(500);
+  const count = () => db.row("SELECT coalesce(max(id), 0) FROM rendered_html")[0];
+  const start = performance.now();
+  let [stored, end] = [count(), start];
+  while (performance.now() - end < 5000) {
+    await setTimeout(250);
     if (count() !== stored) [stored, end] = [count(), performance.now()];
   }
   db.close();
   await server.stop();
-  return { posts: stored - before, seconds: (end - start) / 1000 };
+  return { posts: stored, seconds: (end - start) / 1000 };
 }
 
 export const memoryOf = ({ child }, field = "VmRSS") =>

@@ -5,7 +5,7 @@ import spec from "commonmark-spec";
 import fc from "fast-check";
 import { quoteOf } from "../../src/model/quote.js";
 import { serverLinks } from "../../src/render/links.js";
-import { linksIn, plainAsMarkdown, renderMarkup, wordsOfMarkup } from "../../src/render/markup.js";
+import { linksIn, plainAsMarkdown, renderMarkup, renderText, wordsOfMarkup } from "../../src/render/markup.js";
 import { markupContextOf } from "../../src/render/markup-context.js";
 import { visibleText } from "../support/visible-words.js";
 
@@ -246,6 +246,16 @@ test("code in a named language is highlighted by classes, and other code is left
   assert.deepEqual([$(".hljs-keyword").text(), $(".hljs-string").text(), $("code").text()], ["const", '"<b>"', code]);
   for (const name of ["", "nonesuch", "../core", "constructor"])
     assert.equal(load(render(`\`\`\`${name}\n${code}\`\`\``))("code").html(), code.replace("<b>", "&lt;b&gt;"));
+});
+
+test("every markup passes the sanitizer, which drops what a fault in the renderer would let through", () => {
+  const faulty = { mention: () => undefined, url: () => "javascript:alert(1)", spoilerLabel: "" };
+  for (const markup of ["markdown", "mail", "plain"]) {
+    const { html } = renderText({ content: '"https://example.org/"', markup, subject: "it's" }, faulty);
+    assert.doesNotMatch(html, /javascript/, markup);
+    // The renderers escape quotation marks, and only the sanitizer writes them bare.
+    assert.equal(html.replace(/<[^>]*>|\n/g, ""), `it's"https://example.org/"`, markup);
+  }
 });
 
 test("code that would take seconds to highlight is shown plain, and the next post is highlighted again", () => {

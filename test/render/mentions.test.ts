@@ -12,6 +12,7 @@ const BLOCKS = [
   ...[">>N", "see >>N.", ">>7/N", ">>8/N", "x>>N", "\\>>N", "> >>N", "- >>N", "a\n    >>N", "1. a\n\n    >>N\n\nb"],
   ...["`>>N`", "``a ` >>N``", "a ` >>N", "`a\nb >>N`", "`a` >>N `b`", "a\n\n    >>N", "```\n>>N\n\n>>N\n```"],
   ...["~~~js\n```\n>>N\n~~~", "> ```\n> >>N\n> ```", "> ```\n> a\n>>N", "- ```\n  >>N\n  ```\n\nb", "```a``` >>N"],
+  ...["[see >>N](https://example.org/)", "- a\n\nb\n\n    >>N", "- a\n\n        >>N"],
 ];
 
 test("the catalog finds the mentions that the page links, and none in code", () => {

@@ -1,12 +1,12 @@
 // Renders posts in the background, so that their first reader finds the HTML in the catalog.
 import { performance } from "node:perf_hooks";
 import { setTimeout } from "node:timers/promises";
-import { itemsBefore } from "../../catalog/rendered.js";
+import { isRenderer, itemsBefore, switchRenderer } from "../../catalog/rendered.js";
 import type { Item } from "../../model/ids.js";
 import { errorMessage } from "../../platform/errors.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
-import { rendererVersionOf } from "../../render/html-hashes.js";
 import type { Site } from "../../render/site.js";
+import { rendererVersionOf } from "../../render/version.js";
 import type { Forum } from "../forum.js";
 import { renderAndStore, type ShownPost } from "./stored-html.js";
 
@@ -29,7 +29,8 @@ export function startPrerendering(forum: Forum, site: () => Site): () => void {
     else changedTopics.add(change);
   });
 
-  const canStore = (): boolean => catalog.isComplete() && catalog.hasRoomToSpare();
+  const canStore = (): boolean =>
+    catalog.isComplete() && catalog.hasRoomToSpare() && isRenderer(catalog, rendererVersionOf(site()));
 
   function* postsOf(items: Item[]): Generator<ShownPost> {
     for (const item of items) {
@@ -44,7 +45,7 @@ export function startPrerendering(forum: Forum, site: () => Site): () => void {
         isPassWanted = true;
         return;
       }
-      const rows = itemsBefore(catalog, rendererVersionOf(site()), before, ITEMS_PER_QUERY);
+      const rows = itemsBefore(catalog, before, ITEMS_PER_QUERY);
       const items = rows.flatMap(([topic, post, lacksHtml]) => (lacksHtml && topic >= first ? { topic, post } : []));
       yield* renderAndStore(forum, site(), postsOf(items.reverse()));
       const [topic = 0, post = 0] = rows.at(-1) ?? [];
@@ -54,6 +55,7 @@ export function startPrerendering(forum: Forum, site: () => Site): () => void {
   }
 
   function* roundSteps(): Steps {
+    yield* switchRenderer(catalog, rendererVersionOf(site()));
     const ranges = isPassWanted ? [[END, 1] as const] : Array.from(changedTopics, (topic) => [topic, topic] as const);
     isPassWanted = false;
     changedTopics.clear();

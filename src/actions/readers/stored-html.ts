@@ -1,12 +1,12 @@
 // Renders each public post once: its HTML is taken from the catalog, or rendered and stored there.
-import { putRendered, type Rendered, readRendered } from "../../catalog/rendered.js";
+import { putRendered, type Rendered, readRendered, textHashOf } from "../../catalog/rendered.js";
 import { type Item, isPost, OPENING, openingItem } from "../../model/ids.js";
 import type { PostRecord } from "../../model/records.js";
 import { isPublic } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
-import { rendererVersionOf, textHashOf } from "../../render/html-hashes.js";
 import { hasHtml, remember, renderPost, summaryOf } from "../../render/post-html.js";
 import type { Site } from "../../render/site.js";
+import { rendererVersionOf } from "../../render/version.js";
 import type { Forum } from "../forum.js";
 
 /** How long posts are rendered before their HTML is stored, in one transaction. */

@@ -54,7 +54,7 @@ export const bumpsTopic = (record: ItemRecord | undefined): boolean => record?.b
 export function putItems(catalog: Catalog, rows: ItemRow[]): void {
   const docs = putTexts(catalog, rows);
   for (const [at, { item, stamp, record, isNew, board }] of rows.entries()) {
-    if (!isNew) eraseRendered(catalog, item, stamp);
+    if (!isNew) eraseRendered(catalog, item, record?.type === "post" && isPublic(record) ? record : undefined);
     const standing = standingOf(record);
     const mentions = record?.type === "post" ? mentionsIn(record, item.topic) : [];
     catalog.run(

@@ -37,9 +37,9 @@ export function splice(site: Site, kind: string, render: Render): Spliced | unde
     },
   });
   const page = render(site.templates.hasOwn ? counted : MARKERS);
-  const [start, end] = page.includes(MARKER)
-    ? [page.indexOf(MARKER), page.lastIndexOf(MARKER) + MARKERS.maptcha.length]
-    : [page.length, page.length];
+  const first = page.indexOf(MARKER);
+  const [start, end] =
+    first < 0 ? [page.length, page.length] : [first, page.lastIndexOf(MARKER) + MARKERS.maptcha.length];
   // A copy: a slice would keep the whole page in memory.
   const pieces = Buffer.from(page.slice(start, end)).toString().split(ANY_MARKER);
   const middle = fillerOf(pieces);

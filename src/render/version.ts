@@ -1,16 +1,10 @@
-// The two hashes that tell whether a post's stored HTML is still right.
+// The renderer's version, which tells whether stored HTML is still what this server would write.
 import { createHash, hash } from "node:crypto";
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Text } from "./markup.js";
 import type { Site } from "./site.js";
-
-const HASH_LENGTH = 16;
-
-export const textHashOf = ({ content, markup, subject }: Text): string =>
-  hash("sha256", JSON.stringify([markup, subject]) + content, "base64").slice(0, HASH_LENGTH);
 
 /** Hashes the code that writes HTML, so that no release can forget to raise a version number. */
 function hashOfCode(): string {
@@ -35,7 +29,7 @@ export function rendererVersionOf(site: Site): string {
   if (!version) {
     const { config, t, sentencesUnder } = site;
     const inputs = [CODE_HASH, config.base_url, config.language, t("post.spoiler"), sentencesUnder("fold.")];
-    version = hash("sha256", JSON.stringify(inputs), "base64").slice(0, HASH_LENGTH / 2);
+    version = hash("sha256", JSON.stringify(inputs), "base64");
     versions.set(site, version);
   }
   return version;
