@@ -1,14 +1,12 @@
-// An open forum: the settings, the store and the catalog that every use case is handed.
-import { LRUCache } from "lru-cache";
 import { openCatalog } from "../catalog/catalog.js";
 import { catalogFile } from "../catalog/connection.js";
-import { outlineOf } from "../catalog/outline.js";
+import { createThreads } from "../catalog/outline.js";
 import { createIndexer } from "../catalog/sync/indexer.js";
 import type { IndexedForum } from "../catalog/sync/sweep.js";
 import type { Environment } from "../config/load.js";
 import type { Config } from "../config/settings.js";
 import { type Board, parseBoard } from "../model/boards.js";
-import { type Thread, threadOf } from "../model/thread.js";
+import type { Thread } from "../model/thread.js";
 import type { Log } from "../platform/log.js";
 import type { Store } from "../store/store.js";
 
@@ -32,8 +30,6 @@ export interface ForumParts {
   now(): number;
 }
 
-const CACHED_THREAD_POSTS = 200_000;
-
 /** The caller brings the catalog up to date before asking anything, and closes it. */
 export function openForum({ config, store, log, environment, isNew, now }: ForumParts): Forum {
   const catalog = openCatalog(
@@ -42,13 +38,7 @@ export function openForum({ config, store, log, environment, isNew, now }: Forum
     store.disk.handOver,
     log,
   );
-  const indexer = createIndexer(store.items, catalog, log);
-  const threads = new LRUCache<number, Thread>({
-    maxSize: CACHED_THREAD_POSTS,
-    sizeCalculation: ({ size }) => size + 100,
-    memoMethod: (topic) => threadOf(outlineOf(catalog, topic)),
-  });
-  indexer.onChange((change) => (change === "everything" ? threads.clear() : threads.delete(change)));
+  const indexer = createIndexer(store, catalog, log);
   return {
     config,
     store,
@@ -57,7 +47,7 @@ export function openForum({ config, store, log, environment, isNew, now }: Forum
     log,
     now,
     boards: config.boards.map(parseBoard),
-    thread: (topic) => threads.memo(topic),
+    thread: createThreads(catalog),
     beingStored: new Set(),
   };
 }

@@ -13,7 +13,7 @@ export const revisionsWith = (revisions: string, posts: string): string =>
   `coalesce(iif(length(${revisions}) < 500, ${revisions} || ' ' || ${posts}, NULL), ${NEW_REVISIONS})`;
 
 /** With `posts`, only those. */
-export function outlineOf(catalog: Catalog, topic: number, posts?: number[]): Required<Outline> {
+function outlineOf(catalog: Catalog, topic: number, posts?: number[]): Required<Outline> {
   const row = catalog.row<[string, string, string, string]>(
     `SELECT json_group_array(post), json_group_array(parent), json_group_array(listed),
        json_group_array(json_array(post, json(mentions))) FILTER (WHERE mentions IS NOT NULL)

@@ -13,10 +13,7 @@ export interface Item {
 export const isTopic = ({ post }: Item): boolean => post === TOPIC_ITSELF;
 export const isPost = ({ post }: Item): boolean => post !== TOPIC_ITSELF;
 
-export const OPENING = 1;
-
 export const topicItem = (topic: number): Item => ({ topic, post: TOPIC_ITSELF });
-export const openingItem = (topic: number): Item => ({ topic, post: OPENING });
 
 // A page writes hundreds of ids, and this is quicker than `padStart`.
 const ZEROS = ["00000", "0000", "000", "00", "0"];

@@ -81,11 +81,6 @@ export function parentOf(post: PostRecord): number {
 export const isByTopicAuthor = (record: ItemRecord): boolean =>
   record.type === "post" && Boolean(record.by_topic_author);
 
-/** Whether post 00001 is the topic's own text. In a topic begun with a title alone it is the first reply. */
-export function hasOpening(topic: TopicRecord | undefined): boolean {
-  return topic?.opening !== false;
-}
-
 /** What stays of an item when its words are erased: its number, time and place in the thread. */
 export function tombstone(record: ItemRecord): ItemRecord {
   const { timestamp, approved_at, key_hash, source } = record;

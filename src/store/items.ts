@@ -28,7 +28,6 @@ export interface NewPostOptions {
 }
 
 export interface Items {
-  changes: Changes;
   topicIds(): number[];
   /** The posts that have a file, ascending, after a 0 if the topic has its own. */
   postIds(topic: number): number[];
@@ -110,7 +109,6 @@ export function openItems({ layout, disk, locks, pictures, clock, changes }: Par
   const cachedTopic = cached(compiledTopic, ({ title }) => title.length);
 
   return {
-    changes,
     topicIds: () => numbersIn(layout.place("topics"), parsePaddedId),
     postIds(topic: number): number[] {
       try {

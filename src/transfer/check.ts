@@ -1,5 +1,4 @@
 // Lists everything in a forum folder that is damaged, stray or inconsistent. It changes nothing.
-
 import { whyQuestionsAreUnused } from "../actions/authors/questions.js";
 import { secondsRuleWarning } from "../actions/authors/rules.js";
 import { settingWarnings, staticFileProblems } from "../actions/setting-problems.js";
@@ -7,7 +6,8 @@ import { type Environment, loadConfig } from "../config/load.js";
 import type { Config } from "../config/settings.js";
 import { parseQuestions } from "../guards/questions.js";
 import { parseRules } from "../guards/rules.js";
-import { openingItem, parsePaddedId } from "../model/ids.js";
+import { parsePaddedId } from "../model/ids.js";
+import { firstPostOf } from "../model/opening.js";
 import { isTopicListed } from "../model/visibility.js";
 import { attempt, errorMessage } from "../platform/errors.js";
 import { statOf } from "../platform/files.js";
@@ -100,7 +100,7 @@ export function checkSettings(layout: Layout, environment: Environment): Finding
   const boards = new Set<string>();
   for (const id of items.topicIds()) {
     const topic = items.loadTopic(id).value;
-    if (topic?.board && isTopicListed(topic, () => items.loadPost(openingItem(id)).value)) boards.add(topic.board);
+    if (topic?.board && isTopicListed(topic, () => items.loadPost(firstPostOf(id)).value)) boards.add(topic.board);
   }
   return [
     ...(attempt(() => staticFileProblems(layout, config)).value ?? []).map((problem) => `inconsistent: ${problem}`),

@@ -14,7 +14,8 @@ import {
 } from "../../catalog/queries.js";
 import { topicIdsOf, topicsOnPage } from "../../catalog/topic-lists.js";
 import type { Board } from "../../model/boards.js";
-import { type Item, isPost, openingItem, topicItem } from "../../model/ids.js";
+import { type Item, isPost, topicItem } from "../../model/ids.js";
+import { firstPostOf, submissionOf } from "../../model/opening.js";
 import {
   type ListPage,
   type PageChoice,
@@ -26,7 +27,7 @@ import {
   type TopicPage,
   type View,
 } from "../../model/pages.js";
-import { hasOpening, type PostRecord, parentOf } from "../../model/records.js";
+import { type PostRecord, parentOf } from "../../model/records.js";
 import type { Submission } from "../../model/submission.js";
 import type { Thread, ThreadRow } from "../../model/thread.js";
 import { isListed, isPublic, isTopicListed, standingOf } from "../../model/visibility.js";
@@ -45,7 +46,7 @@ export function readTopic(
 ): TopicEntry | undefined {
   const folder = items.folder(id);
   const { value: record, stamp } = items.topic(id);
-  const listed = isTopicListed(record, () => items.post(openingItem(id)).value);
+  const listed = isTopicListed(record, () => items.post(firstPostOf(id)).value);
   let known = row ?? knownTopic(catalog, id);
   const visibilityChanged = stamp !== "" && listed !== known.listed;
   const folderChanged = known.stamp !== folder.stamp;
@@ -178,9 +179,7 @@ export function pageOfPost(forum: Forum, item: Item, view: View): number | undef
 
 /** An item in whatever state: for its author and for moderators. */
 export function readSubmission({ store }: Forum, item: Item): Submission {
-  const topic = store.items.topic(item.topic).value;
-  const postItem = isPost(item) ? item : hasOpening(topic) ? openingItem(item.topic) : undefined;
-  return { item, topic, post: postItem && store.items.post(postItem).value };
+  return submissionOf(item, store.items.topic(item.topic).value, (post) => store.items.post(post).value);
 }
 
 /** An item with only what the public may see of it. */

@@ -1,6 +1,7 @@
 // Renders each public post once: its HTML is taken from the catalog, or rendered and stored there.
 import { putRendered, type Rendered, readRendered, textHashOf } from "../../catalog/rendered.js";
-import { type Item, isPost, OPENING, openingItem } from "../../model/ids.js";
+import type { Item } from "../../model/ids.js";
+import { isAtHead, textItemOf } from "../../model/opening.js";
 import type { PostRecord } from "../../model/records.js";
 import { isPublic } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
@@ -20,7 +21,7 @@ export interface ShownPost {
 /** Makes the HTML of these posts ready for `htmlOf`. They were read from their files, which decide what is shown. */
 export function* loadHtml(forum: Forum, site: Site, shown: { item: Item; post?: PostRecord }[]): Steps {
   const wanted = shown.flatMap(({ item, post }) =>
-    post && !hasHtml(site, post) ? { item: isPost(item) ? item : openingItem(item.topic), post } : [],
+    post && !hasHtml(site, post) ? { item: textItemOf(item), post } : [],
   );
   const stored = readRendered(
     forum.catalog,
@@ -45,7 +46,7 @@ export function* renderAndStore(forum: Forum, site: Site, posts: Iterable<ShownP
       deadline = performance.now() + BATCH_MS;
     }
     const { html, hasTimedOut } = renderPost(site, item.topic, post);
-    const row = { textHash: textHashOf(post), summary: item.post === OPENING ? summaryOf(site, post) : "", html };
+    const row = { textHash: textHashOf(post), summary: isAtHead(item) ? summaryOf(site, post) : "", html };
     remember(site, post, row);
     if (!hasTimedOut) batch.push([item, row]);
   }

@@ -1,8 +1,8 @@
 // Reads streams: the newest posts, a signature's posts, and the replies to a post or a signature.
 // As in read.ts, the catalog names the files and the files are the source of truth.
 import { streamItems } from "../../catalog/streams.js";
-import { type Item, OPENING, topicItem } from "../../model/ids.js";
-import { hasOpening } from "../../model/records.js";
+import { type Item, topicItem } from "../../model/ids.js";
+import { openingOf } from "../../model/opening.js";
 import type { StreamPage, StreamRange, StreamSource } from "../../model/streams.js";
 import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { publicSince } from "../../model/visibility.js";
@@ -72,7 +72,7 @@ export function watchItem({ store: { items } }: Forum, item: Item): () => boolea
  */
 export function repliesTo(forum: Forum, { item, topic }: Submission): StreamSource {
   const thread = forum.thread(item.topic);
-  const opening = hasOpening(topic) ? OPENING : 0;
+  const opening = openingOf(topic);
   const posts =
     item.post > opening
       ? [...thread.beneath(item.post), ...thread.mentionsOf(item.post)]

@@ -40,8 +40,7 @@ export interface Indexer {
   stop(): void;
 }
 
-export function createIndexer(items: Store["items"], catalog: Catalog, log: Log): Indexer {
-  const { changes } = items;
+export function createIndexer({ items, changes }: Store, catalog: Catalog, log: Log): Indexer {
   const listeners: ((change: Change) => void)[] = [];
   // How many replies this process is writing, by topic. Those folders' stamps change with every write.
   const pendingWrites = new Map<number, number>();

@@ -1,9 +1,9 @@
 // Writes the items' rows in the catalog from the records in the files.
-
 import type { Item } from "../../model/ids.js";
 import { mentionsIn } from "../../model/mentions.js";
+import { openingOf } from "../../model/opening.js";
 import { pictureBytesOf } from "../../model/pictures.js";
-import { hasOpening, type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../../model/records.js";
+import { type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../../model/records.js";
 import { ownTextOf } from "../../model/submission.js";
 import { isListed, isPublic, publicSince, queuedSince, standingOf } from "../../model/visibility.js";
 import type { Catalog } from "../catalog.js";
@@ -39,7 +39,7 @@ export interface ItemRow {
 /** The item's time in streams, or null if it is in none. A topic with an opening post is represented by that post. */
 export function publishedAt(record: ItemRecord | undefined): number | null {
   if (!isPublic(record) || record.erased) return null;
-  if (record.type === "topic" && hasOpening(record)) return null;
+  if (record.type === "topic" && openingOf(record)) return null;
   return publicSince(record);
 }
 

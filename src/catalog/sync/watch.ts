@@ -58,7 +58,7 @@ export function watchFolder(forum: IndexedForum): Watch {
     if (everything) yield* sweepSteps(forum, "files");
     for (const topic of pending) {
       pending.delete(topic);
-      yield* indexer.syncSteps([topic], "files");
+      yield* indexer.syncSteps([topic], "folder");
     }
   }
 

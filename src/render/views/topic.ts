@@ -1,8 +1,8 @@
 // The page of a topic.
 import { findBoard } from "../../model/boards.js";
-import { OPENING, padId, topicItem } from "../../model/ids.js";
+import { padId, topicItem } from "../../model/ids.js";
+import { openingOf, submittedItemOf } from "../../model/opening.js";
 import type { TopicPage } from "../../model/pages.js";
-import { hasOpening } from "../../model/records.js";
 import { deskTopicLink } from "../desk-links.js";
 import { feedLink } from "../links.js";
 import { htmlOf, summaryOf } from "../post-html.js";
@@ -29,7 +29,7 @@ export function renderTopic(site: Site, page: TopicPage, check: Check, readOnly:
     title: titleOf(site, record, id),
     description: first && summaryOf(site, first),
     by: record && bylineOf(site, record),
-    opensHere: posts[0]?.id === OPENING && first && hasOpening(record),
+    opensHere: posts[0]?.id === openingOf(record) && first !== undefined,
     board: board && { name: board.name, link: links.list({ board: board.id }) },
     replies,
     scriptData: { topic: padId(id), active },
@@ -53,7 +53,7 @@ export function renderTopic(site: Site, page: TopicPage, check: Check, readOnly:
 function themePosts(site: Site, { topic, posts }: TopicPage): object {
   const entries = posts.flatMap(({ id, gap, record }): [string, object][] => {
     // The IP address of an opening post is stored under its topic.
-    const item = id === OPENING && hasOpening(topic.record) ? topicItem(topic.id) : { topic: topic.id, post: id };
+    const item = submittedItemOf({ item: { topic: topic.id, post: id }, topic: topic.record });
     const text = record ? htmlOf(site, topic.id, record) : "";
     const pictures = shownPictures(site, item, record);
     const content = safe(text + picturesHtml(site, pictures));

@@ -5,7 +5,8 @@ import { readSubmission } from "../../actions/readers/read.js";
 import { type Rewrite, withWriter } from "../../actions/writer.js";
 import { postsAwaitingParent, topicsActiveBetween } from "../../catalog/import-queries.js";
 import { itemWithKey } from "../../catalog/queries.js";
-import { type Item, OPENING, padId, topicItem } from "../../model/ids.js";
+import { type Item, padId, topicItem } from "../../model/ids.js";
+import { firstPostOf, textItemOf } from "../../model/opening.js";
 import { parentOf } from "../../model/records.js";
 import { mainRecordOf } from "../../model/submission.js";
 
@@ -26,10 +27,8 @@ export interface Destination {
   backdate(item: Item): Promise<void>;
 }
 
-const withOpeningPost = (draft: Draft, { topic, post }: Item): Item => ({
-  topic,
-  post: post || (draft.content || draft.hasPictures ? OPENING : 0),
-});
+const withOpeningPost = (draft: Draft, item: Item): Item =>
+  draft.content || draft.hasPictures ? textItemOf(item) : item;
 
 /** Reads from `real` and writes nothing. */
 export function dryRunDestination(real: Destination | undefined): Destination {
@@ -43,7 +42,10 @@ export function dryRunDestination(real: Destination | undefined): Destination {
     whyNoPosts: () => undefined,
     ...real,
     store: async (draft) =>
-      withOpeningPost(draft, draft.topic ? { topic: draft.topic, post: OPENING + 1 } : topicItem(--topic)),
+      withOpeningPost(
+        draft,
+        draft.topic ? { topic: draft.topic, post: firstPostOf(draft.topic).post + 1 } : topicItem(--topic),
+      ),
     reparent: async () => {},
     backdate: async () => {},
   };
@@ -90,8 +92,7 @@ export function forumDestination(forum: Forum, board: string | undefined): Desti
       const record = found && (found.post ?? mainRecordOf(found));
       return (
         record && {
-          topic: found.item.topic,
-          post: found.item.post || (found.post ? OPENING : 0),
+          ...(found.post ? textItemOf(found.item) : found.item),
           timestamp: record.timestamp,
         }
       );
@@ -101,7 +102,7 @@ export function forumDestination(forum: Forum, board: string | undefined): Desti
       for (const [topic, first, last] of topicsActiveBetween(forum.catalog, from, to)) {
         const record = items.loadTopic(topic).value;
         // Comments and forum posts are imported as Markdown, for which a post's file has no `markup` field.
-        const isMail = (): boolean => Boolean(items.loadPost({ topic, post: OPENING }).value?.markup);
+        const isMail = (): boolean => Boolean(items.loadPost(firstPostOf(topic)).value?.markup);
         if (record?.source && !record.locked && (!board || record.board === board) && isMail())
           yield { topic, title: record.title, first, last };
       }
