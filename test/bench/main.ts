@@ -4,6 +4,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { changes } from "./changes.js";
 import { cold, crawled, tracked } from "./crawlers.js";
 import { importing } from "./import.js";
 import { crawl, hand, postingAtSize, rebuild, search, size, start, streams } from "./million.js";
@@ -20,6 +21,7 @@ const BENCHMARKS = {
   posting,
   busy,
   long,
+  changes,
   idle,
   cache,
   backup,

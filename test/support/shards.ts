@@ -11,6 +11,7 @@ const WEIGHTS = {
   "catalog/sync/truth": 7,
   "faults/surroundings": 5,
   "web/readers/reading": 4,
+  "actions/stored-html": 3,
   "faults/model": 4,
   "cli/commands": 4,
   "faults/orders": 3,
