@@ -1,19 +1,17 @@
 // Finds and ranks the matches of a query. SQLite's own ranking reads every match, so its cost grows with the forum.
-// Here the newest matches are ranked together with the best older ones, which narrower queries find.
+// Here only the newest matches are ranked, together with the older ones that a few narrower queries find.
 import type { Item } from "../../model/ids.js";
-import { hasForms, phraseOf, type Query, type Term } from "../../model/query.js";
+import { exactTerm, hasForms, phraseOf, type Query, type Term } from "../../model/query.js";
 import { jsonRows, type RowReader } from "../json-rows.js";
-import { withAffordablePrefixes } from "./cost.js";
-import { type MatchRow, openSearchIndex, type SearchFilter, type SearchIndex } from "./scan.js";
+import { planSearch, type Scope } from "./plan.js";
+import { type MatchRow, newestMatches } from "./scan.js";
 import { scorerFor } from "./scoring.js";
 import { withWordForms } from "./stems.js";
-import { LEVELS, outsideTopics, strongMatchesOf, TITLE_LEVEL } from "./tags.js";
+import { BLOCK_ROWS, topicTag } from "./tags.js";
 
-export interface SearchRequest extends SearchFilter {
+export interface SearchRequest extends Scope {
   query: Query;
   language: string;
-  /** A pagination cursor: only rowids below this are searched. */
-  before: number | undefined;
 }
 
 export interface Matches {
@@ -28,58 +26,41 @@ export interface Matches {
 }
 
 const NEWEST_MATCHES = 500;
-const MATCHES_PER_NARROWER_QUERY = 40;
-/** In nanoseconds, as cost.ts estimates them. Each narrower query may use a third of the remaining budget. */
-const NEWEST_BUDGET = 35_000_000;
-const NARROWER_BUDGET = 20_000_000;
+const MATCHES_PER_NARROWER_QUERY = 100;
 /** Divided evenly among the matches: only that much of the start of each text is scored. */
 const MAX_SCORED_CHARACTERS = 2_500_000;
 
 export function rankMatches(db: RowReader, search: SearchRequest): Matches {
-  const index = openSearchIndex(db, search);
-  const { query, isNarrowed } = withAffordablePrefixes(index.sample, withWordForms(db, search.query, search.language));
-  const { rows, endedAt } = index.scan(query, search.before ?? Infinity, NEWEST_MATCHES, NEWEST_BUDGET);
-  if (endedAt > 0) rows.push(...bestOlderRows(index, query, endedAt, search.topic ? [] : crowdingTopics(rows)));
-  return {
-    query,
-    items: bestFirst(db, query, rows),
-    isTruncated: isNarrowed || endedAt > 0,
-    older: endedAt || undefined,
-  };
-}
-
-function bestOlderRows(index: SearchIndex, query: Query, before: number, crowding: number[]): MatchRow[] {
-  const rows: MatchRow[] = [];
-  let budgetLeft = NARROWER_BUDGET;
-  for (const series of narrowerQueries(query, crowding)) {
-    for (const narrower of series) {
-      if (!index.canAfford(narrower, budgetLeft / 3)) continue;
-      const pass = index.scan(narrower, before, MATCHES_PER_NARROWER_QUERY, budgetLeft / 3);
-      rows.push(...pass.rows);
-      budgetLeft -= pass.cost;
-      if (pass.endedAt === 0) break;
-    }
+  const plan = planSearch(db, withWordForms(db, search.query, search.language), search);
+  const { query, isNarrowed, blocks } = plan;
+  const rows = newestMatches(db, plan, NEWEST_MATCHES + 1);
+  let older = (blocks?.[0] ?? 0) * BLOCK_ROWS;
+  if (rows.length > NEWEST_MATCHES) {
+    rows.pop();
+    older = rows.at(-1)?.[0] ?? 0;
+    for (const narrower of narrowerQueries(query, search.topic ? [] : crowdingTopics(rows)))
+      rows.push(...newestMatches(db, { ...plan, query: narrower, before: older }, MATCHES_PER_NARROWER_QUERY));
   }
-  return rows;
+  return { query, items: bestFirst(db, query, rows), isTruncated: isNarrowed || older > 0, older: older || undefined };
 }
 
 /**
- * Queries for the matches that would rank high, or that the newest ones would crowd out; the most useful first. Within
- * a series each is narrower than the last, so one that has returned all its matches ends the series.
+ * Queries for the matches that would rank high, or that the newest ones would crowd out. Each has much the same words
+ * as the query, and so the same plan bounds it.
  */
-function narrowerQueries(query: Query, crowding: number[]): Query[][] {
-  const exact = { ...query, wanted: query.wanted.map((group) => group.map(withoutForms)) };
+function narrowerQueries(query: Query, crowding: number[]): Query[] {
+  const { wanted, unwanted } = query;
   const phrase = phraseOf(query);
-  const series = [LEVELS.map((level) => strongMatchesOf(exact, level))];
-  const withOtherForms = query.wanted.flat().some(hasForms);
-  if (phrase) series.push([exact, { ...query, wanted: [[phrase]] }]);
-  else if (withOtherForms) series.push([exact]);
-  if (withOtherForms) series.push([strongMatchesOf(query, TITLE_LEVEL)]);
-  if (crowding.length > 0) series.push([outsideTopics(query, crowding)]);
-  return series;
+  const queries: Query[] = [{ wanted: wanted.map((group) => group.map(inTitle)), unwanted }];
+  if (wanted.flat().some(hasForms)) queries.push({ wanted: wanted.map((group) => group.map(asTyped)), unwanted });
+  if (phrase) queries.push({ wanted: [[phrase]], unwanted });
+  if (crowding.length > 0)
+    queries.push({ wanted, unwanted: [...unwanted, ...crowding.map((topic) => exactTerm([topicTag(topic)]))] });
+  return queries;
 }
 
-const withoutForms = (term: Term): Term => (hasForms(term) ? { ...term, forms: [] } : term);
+const inTitle = (term: Term): Term => ({ ...term, field: term.field ?? "title" });
+const asTyped = (term: Term): Term => (hasForms(term) ? { ...term, forms: [] } : term);
 
 /** The topics that hold a large share of the rows, and may have crowded out others. */
 function crowdingTopics(rows: MatchRow[]): number[] {

@@ -3,7 +3,7 @@ import type { Item } from "../../model/ids.js";
 import { canBeStemmed, foldedWordsIn } from "../../model/search-words.js";
 import type { Catalog } from "../catalog.js";
 import { eraseFromPageKeys } from "./page-keys.js";
-import { BLOCK_ROWS, BLOCK_TAG, levelOf, levelTag, SPELLING_TAG, TITLE_LEVEL, topicTag, weightOf } from "./tags.js";
+import { BLOCK_ROWS, BLOCK_TAG, SPELLING_TAG, topicTag } from "./tags.js";
 import { type Vocabulary, vocabularyOf } from "./vocabulary.js";
 
 export type SearchText = [title: string, author: string, body: string];
@@ -35,7 +35,7 @@ export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
     if (!columns) return null;
     const { lastInsertRowid } = catalog.run(
       `INSERT INTO search VALUES (?, ?, ?, ?,
-         '${BLOCK_TAG}' || ((coalesce((SELECT rowid FROM search ORDER BY rowid DESC LIMIT 1), 0) + 1) / ${BLOCK_ROWS}))`,
+         '${BLOCK_TAG}' || ((coalesce((SELECT max(id) FROM search_content), 0) + 1) / ${BLOCK_ROWS}))`,
       ...columns,
     );
     return Number(lastInsertRowid);
@@ -52,16 +52,9 @@ function columnsOf(item: Item, text: SearchText, vocabulary: Vocabulary): string
   const accented: string[] = [];
   const [title = [], author = [], body = []] = text.map((part) => foldedWordsIn(part, accented));
   const spellings = [...new Set(accented)].filter(canBeStemmed).slice(0, MAX_SPELLINGS);
-  const counts = vocabulary.add(body);
-  vocabulary.add(title.concat(author, spellings));
-  let tags = topicTag(item.topic);
-  body.forEach((word, at) => {
-    const level = levelOf(weightOf(counts[at] ?? 0, body.length));
-    if (level > 0) tags += ` ${levelTag(level, word)}`;
-  });
-  for (const word of title) tags += ` ${levelTag(TITLE_LEVEL, word)}`;
-  for (const spelling of spellings) tags += ` ${SPELLING_TAG}${spelling}`;
-  return [title.join(" "), author.join(" "), body.join(" "), tags];
+  for (const words of [title, author, body, spellings]) vocabulary.add(words);
+  const tags = [topicTag(item.topic), ...spellings.map((spelling) => SPELLING_TAG + spelling)];
+  return [title, author, body, tags].map((words) => words.join(" "));
 }
 
 /** The length of the indexed text of each of these posts. Deleting it costs in proportion. */

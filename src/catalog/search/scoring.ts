@@ -1,12 +1,15 @@
 // Scores how well a text matches a query.
 import { hasForms, phraseOf, type Query, type Term } from "../../model/query.js";
-import { weightOf } from "./tags.js";
 
 const TITLE_SCORE = 3;
 const PHRASE_SCORE = 1;
 /** More than all else together, so that the words as typed come before their other forms. */
 const EXACT_SCORE = 100;
 const MAX_COUNTED_REPEATS = 100;
+const TYPICAL_WORD_COUNT = 70;
+
+/** From 0 to 1. As in BM25, repeats count for less and less, and for less in a long text. */
+const weightOf = (count: number, words: number): number => count / (count + 0.3 + (0.9 * words) / TYPICAL_WORD_COUNT);
 
 /** Finds a term among folded words that have one space between them. They hold no character that needs escaping. */
 function patternOf({ words, isPrefix }: Term, forms: string[]): RegExp {

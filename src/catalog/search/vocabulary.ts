@@ -3,22 +3,23 @@
 import { canBeStemmed, foldSpelling } from "../../model/search-words.js";
 import type { SqlValue } from "../../platform/sqlite.js";
 import type { Catalog } from "../catalog.js";
-import { createWordCounter } from "./word-counter.js";
+
+const MAX_KNOWN_WORDS = 50_000;
+const MAX_KNOWN_LENGTH = 40;
 
 export interface Vocabulary {
   /** Clears the cache of known words if another process has written. Call it under the write lock, before `add`. */
   refresh(): void;
-  /** Stores the new words. Returns the words' counts, as `WordCounter.count` does. */
-  add(words: string[]): number[];
+  add(words: string[]): void;
   drop(words: string[]): void;
 }
 
 function createVocabulary(catalog: Catalog): Vocabulary {
-  // Also a cache: the words that it has seen are in the table, and are not written again.
-  const counter = createWordCounter();
+  // A cache: these words need not be written again.
+  const known = new Set<string>();
   let dataVersion: SqlValue | undefined;
   let checkedTransaction: number | undefined;
-  catalog.onDataLoss(counter.clear);
+  catalog.onDataLoss(() => known.clear());
 
   return {
     refresh(): void {
@@ -27,20 +28,22 @@ function createVocabulary(catalog: Catalog): Vocabulary {
       // Another process may have dropped words.
       const before = dataVersion;
       dataVersion = catalog.row("PRAGMA data_version")?.[0];
-      if (dataVersion !== before) counter.clear();
+      if (dataVersion !== before) known.clear();
     },
-    add(words: string[]): number[] {
-      const newWords: string[] = [];
-      const counts = counter.count(words, newWords);
-      // A multi-row INSERT would open a savepoint, which makes FTS5 flush its pending writes.
-      for (const word of newWords.filter(canBeStemmed))
-        catalog.run("INSERT OR IGNORE INTO vocabulary VALUES (?, ?)", foldSpelling(word), word);
-      return counts;
+    add(words: string[]): void {
+      for (const word of words) {
+        if (known.has(word)) continue;
+        if (known.size >= MAX_KNOWN_WORDS) known.clear();
+        // A copy, since V8 stores a substring as a pointer into its parent, which would keep whole posts in memory.
+        if (word.length <= MAX_KNOWN_LENGTH) known.add(structuredClone(word));
+        // A multi-row INSERT would open a savepoint, which makes FTS5 flush its pending writes.
+        if (canBeStemmed(word)) catalog.run("INSERT OR IGNORE INTO vocabulary VALUES (?, ?)", foldSpelling(word), word);
+      }
     },
     drop(words: string[]): void {
       for (const word of words.filter(canBeStemmed))
         catalog.run("DELETE FROM vocabulary WHERE word = ? AND spelling = ?", foldSpelling(word), word);
-      counter.clear();
+      known.clear();
     },
   };
 }

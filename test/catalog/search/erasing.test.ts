@@ -3,7 +3,6 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { readTopic } from "../../../src/actions/readers/read.js";
 import { passesQuickCheck } from "../../../src/catalog/connection.js";
-import { openDatabase } from "../../../src/platform/sqlite.js";
 import { eventually, filesHolding, topicFiles } from "../../support/folders.js";
 import { startForum } from "../../support/forum.js";
 import { seededRandom } from "../../support/random.js";
@@ -57,10 +56,7 @@ for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 1); seed++) {
       JSON.stringify(posts.flat()),
     );
     assert.equal(count, (starts.length - erased.length) * 150);
-    // A connection that was open before the first secure delete would take an emptied page for damage.
-    const fresh = openDatabase(catalog.file());
-    assert.ok(passesQuickCheck(fresh));
-    fresh.close();
+    assert.ok(passesQuickCheck(catalog.file()));
     for (const [at, start] of starts.entries())
       assert.deepEqual(await found(site, `${start}*`), isErased[at] ? [] : [`1/${at + 1}`]);
   });

@@ -72,17 +72,16 @@ test("the best old matches are shown among many newer ones, and every other can 
   const site = await startForum(t, {
     files: {
       ...topicFiles(1, "Ladders", ["Which to buy?"]),
-      ...topicFiles(2, "T", ["ladders, ladders and more ladders"]),
       ...topicFiles(3, "T", [passing.replace("ladders", "a ladder")]),
       ...topicFiles(4, "T", [passing.replace("ladders and a roof", "roof ladders")]),
-      ...topicFiles(5, "T", Array(45).fill(passing)),
+      ...topicFiles(5, "T", Array(105).fill(passing)),
       ...topicFiles(6, "T", Array(545).fill(passing)),
     },
   });
-  assert.deepEqual((await found(site, "ladders")).slice(0, 2), ["1/1", "2/1"]);
+  assert.equal((await found(site, "ladders"))[0], "1/1");
   assert.equal((await found(site, "ladder"))[0], "3/1");
   assert.equal((await found(site, "roof ladders"))[0], "4/1");
-  assert.ok((await found(site, "passing")).includes("5/45"), "one long topic does not crowd out the others");
+  assert.ok((await found(site, "passing")).includes("5/105"), "one long topic does not crowd out the others");
 
   const last = await searchPage(site, "passing", { topic: 6, page: 99 });
   assert.match(last.$("[role=status]").text(), /best of many/);
