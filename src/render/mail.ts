@@ -2,6 +2,7 @@
 import { isEmptyLine } from "../model/mail-text/lines.js";
 import { paragraphsOf } from "../model/mail-text/paragraphs.js";
 import { type Section, sectionsOf, stripQuoteLevel } from "../model/mail-text/sections.js";
+import { withWholeUrls } from "../model/mail-text/urls.js";
 import { bareUrlAt, intendedUrl, MAX_URL_LENGTH } from "../model/markdown/urls.js";
 import { excerpt } from "../model/text.js";
 import { escapeText } from "./escape.js";
@@ -55,8 +56,8 @@ function sectionHtml({ kind, lines }: Section, context: MarkupContext, depth: nu
     const inner = sectionsOf(kind === "quote" ? stripQuoteLevel(lines) : lines, true);
     return `<blockquote>\n${inner.map((section) => sectionHtml(section, context, depth + 1)).join("")}</blockquote>\n`;
   }
-  if (kind !== "text") return linesHtml(withoutTrailingBlanks(lines), context);
-  const paragraphs = paragraphsOf(lines).map((paragraph) =>
+  if (kind !== "text") return linesHtml(withWholeUrls(withoutTrailingBlanks(lines)), context);
+  const paragraphs = paragraphsOf(withWholeUrls(lines)).map((paragraph) =>
     paragraph.isFixed
       ? preformattedHtml(linkify(paragraph.lines.join("\n"), context))
       : linesHtml(paragraph.lines, context),
@@ -71,7 +72,7 @@ function foldedHtml(label: string, html: string, lastLine = ""): string {
 
 /** How many quotes begin, at any depth. */
 function countQuotes(lines: string[]): number {
-  const depths = lines.map((line) => (/^[> ]{0,24}/.exec(line)?.[0] ?? "").replaceAll(" ", "").length);
+  const depths = lines.map((line) => (/^[>＞ \u3000]{0,24}/.exec(line)?.[0] ?? "").replace(/\s/g, "").length);
   return depths.reduce((count, depth, at) => count + Math.max(0, depth - (depths[at - 1] ?? 0)), 0);
 }
 
@@ -87,8 +88,8 @@ export function mailToHtml(text: string, context: MarkupContext): string | undef
   const html = sections.map((section, at) => {
     const { kind, lines } = section;
     const shown = sectionHtml(section, context, 0);
-    if (kind !== "quote" && !TRAILERS.includes(kind)) return shown;
-    const textLines = lines.filter((line) => /[^>\s]/.test(line));
+    if (section.hasAnswers || (kind !== "quote" && !TRAILERS.includes(kind))) return shown;
+    const textLines = lines.filter((line) => /[^>＞\s]/.test(line));
     if (kind !== "quote") return foldedHtml(labelOf(kind === "history" ? "quote" : kind, textLines.length), shown);
     const isTrailing = lastSendersText >= 0 && at > lastSendersText;
     if (!isTrailing && textLines.length <= MAX_UNFOLDED_QUOTE_LINES) return shown;
@@ -96,7 +97,7 @@ export function mailToHtml(text: string, context: MarkupContext): string | undef
     return foldedHtml(
       labelOf(kind, textLines.length),
       shown,
-      isTrailing ? "" : textLines.at(-1)?.replace(/^[>\s]+/, ""),
+      isTrailing ? "" : textLines.at(-1)?.replace(/^[>＞\s]+/, ""),
     );
   });
   return html.join("");

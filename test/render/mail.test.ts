@@ -113,6 +113,73 @@ test("wrapped prose flows, while lists, greetings and addresses keep their lines
   assert.deepEqual([page.$("a").attr("href"), page.$("pre").length], ["https://site.example/a_(b)?c=1&d=2", 0]);
 });
 
+test("a quote in full width is a quote", () => {
+  const page = shown("＞＞いつ？", "＞　五月です。", "はい。");
+  assert.deepEqual([texts(page, "blockquote > p"), texts(page, "body > p")], [["いつ？", "五月です。"], ["はい。"]]);
+});
+
+test("a stray gap leaves prose as prose, but columns of words are a table", () => {
+  for (const gap of ["   ", "\t", "  or  "]) {
+    const page = shown(
+      "I sowed the beans in the second week of May this year, and",
+      `then the frost${gap}came and took nearly`,
+      "all of them.",
+    );
+    assert.equal(page.$("pre").length, 0, gap);
+  }
+  assert.equal(shown("Thanks,   Ann").$("pre").length, 0);
+  assert.equal(shown("Runner beans   sow them in May", "Broad beans    sow them in March").$("pre").length, 1);
+});
+
+test("a wrapped URL is whole, and the words after a whole one stay words", () => {
+  const long = "https://seeds.example/catalogue/vegetables/beans/runner/scarlet/empero";
+  const links = (...lines) =>
+    shown(...lines)
+      .$("a")
+      .toArray()
+      .map(({ attribs }) => attribs.href);
+  const cuts = [
+    [long, "r/sowing.html"],
+    [long, `r${"a1".repeat(35)}`, "x?id=7"],
+    [`${long}r.ht`, "ml"],
+    [`${long}r-`, "seeds"],
+  ];
+  for (const cut of cuts) {
+    assert.deepEqual(links(...cut, "Thanks"), [cut.join("")]);
+    assert.deepEqual(links(...cut.map((line) => `> ${line}`)), [cut.join("")]);
+  }
+  assert.deepEqual(links("See <https://seeds.example/run", "ner> for more"), ["https://seeds.example/runner"]);
+  assert.deepEqual(links(`It is in the shop at ${long.slice(0, 49)} `, "runner/scarlet now"), [long.slice(0, 63)]);
+  for (const next of ["and", "and/or the shop", "Ann", "/Ann", "2. Water them", "_".repeat(9), "Note: a/b", "is where"])
+    assert.deepEqual(links(long, next), [long], next);
+});
+
+test("answers written into the old mail are shown and found, and older mails stay folded", () => {
+  const old = (words) => ["-----Original Message-----", "From: Bob", "Sent: Monday", "To: garden", "", "When?", words];
+  const read = (...lines) => [
+    ownTextOfMail(lines.join("\n")).match(/May|Older/g),
+    texts(shown(...lines), "summary").length,
+  ];
+  for (const opening of ["See my answers inline.", "Comments below", "Inline.", "Hi Bob,", "Regards, Ann"])
+    assert.deepEqual(read(opening, "", ...old("[Ann] In May."), ...old("Older")), [["May"], 1], opening);
+  for (const opening of ["Thanks.", "That is in line with my notes."])
+    assert.deepEqual(read(opening, "", ...old("In May?")), [null, 1], opening);
+  assert.deepEqual(read("Replies in-line", "> When?", "> In May.", ">> Older"), [["May"], 0]);
+});
+
+test("a footer needs no delimiter, but a sender's advice on leaving is no footer", () => {
+  const advice = "To unsubscribe from this group, send email to garden+unsubscribe@…";
+  const folds = (...lines) => texts(shown(...lines), "summary");
+  for (const footer of [["", advice], [advice], ["-", "To unsubscribe from this list: send a mail"]])
+    assert.deepEqual(folds("Sow in May.", ...footer), ["footer"]);
+  for (const lines of [
+    ["> How do I leave?", "", advice],
+    ["Hi Bob,", "", advice],
+    ["Easy.", "", advice, "", "Ann"],
+  ])
+    assert.deepEqual(folds(...lines), [], lines[0]);
+});
+
 test("only addresses of the web become links", () => {
   assert.deepEqual(texts(shown("www.example.org, www.ann@example.org or ftp://example.org"), "a"), ["www.example.org"]);
 });

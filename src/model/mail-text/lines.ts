@@ -13,7 +13,9 @@ const matches =
   (line = ""): boolean =>
     pattern.test(line.slice(0, MAX_MATCHED_LENGTH));
 
-export const isQuoted = matches(/^ ?>/);
+/** Japanese and Chinese mail has it in full width. */
+export const QUOTE_MARK = /^[ \u3000]?(?:> ?|＞[ \u3000]?)/;
+export const isQuoted = matches(QUOTE_MARK);
 
 /** Such as "On Monday, Ann wrote:", or the end of that where it is wrapped. */
 export const isAttribution = matches(

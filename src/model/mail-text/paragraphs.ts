@@ -22,8 +22,28 @@ export interface Paragraph {
 const MIN_WRAP_WIDTH = 50;
 const MAX_WRAP_WIDTH = 100;
 
-function needsFixedWidth(line: string): boolean {
-  if (isTabular(line.trimEnd())) return true;
+const cellStartsOf = (line: string): number[] =>
+  Array.from(line.slice(0, MAX_WRAP_WIDTH).matchAll(/(?<=\S) {2,}(?=\S)/g), (gap) => gap.index + gap[0].length);
+
+/** A gap among words is a slip of the typist's, unless a line beside it has the same columns. */
+function hasStrayGap(line: string, neighbours: string[]): boolean {
+  const text = line.slice(0, 3 * MAX_WRAP_WIDTH).trim();
+  const isWords = isProse(text) || /^[\p{L}\s'’,.!?]+$/u.test(text);
+  // Registers and logs are words too, but with many digits or columns.
+  const isData = text.replace(/\D/g, "").length > text.length / 8 || text.split(/ {3,}|\t+/).length > 3;
+  if (isData || !isWords || !/^(?:[-*•·]\s+|\d+[.)]\s+)?[("'“]?\p{L}/u.test(text) || text.includes("|")) return false;
+  const isRow = (other: string): boolean =>
+    (text.includes("\t") && other.trim().includes("\t")) ||
+    cellStartsOf(other).some((column) => cellStartsOf(line).includes(column)) ||
+    (isTabular(other.trimEnd()) && !isProse(other));
+  return (
+    !neighbours.some(isRow) &&
+    (neighbours.some((other) => isProse(other) && !isTabular(other)) || !/ {7}|\t/.test(text))
+  );
+}
+
+function needsFixedWidth(line: string, neighbours: string[]): boolean {
+  if (isTabular(line.trimEnd()) && !hasStrayGap(line, neighbours)) return true;
   const looksLikeCode = isCode(line) || (isIndented(line) && !startsListItem(line));
   return looksLikeCode && !isProse(line);
 }
@@ -61,7 +81,11 @@ function unwrapped(lines: string[]): string[] {
 
 /** Code often follows its introduction, or is followed by a remark, without a blank line. */
 function splitProseFromFixed(lines: string[]): Paragraph[] {
-  const fixed = lines.map((line, at) => needsFixedWidth(line) && !endsIndentedProse(line, lines[at - 1] ?? ""));
+  const fixed = lines.map(
+    (line, at) =>
+      needsFixedWidth(line, [lines[at - 1] ?? "", lines[at + 1] ?? ""]) &&
+      !endsIndentedProse(line, lines[at - 1] ?? ""),
+  );
   const [first, last] = [fixed.indexOf(true), fixed.lastIndexOf(true)];
   const proseBetween = lines.slice(first, last + 1).filter((line, at) => !fixed[first + at] && isProse(line));
   if (first < 0 || proseBetween.length > (last + 1 - first) / 2) return [{ isFixed: false, lines: unwrapped(lines) }];

@@ -8,6 +8,7 @@ import {
   isPatchStart,
   isProse,
   isQuoted,
+  QUOTE_MARK,
 } from "./lines.js";
 import { type Trailer, type TrailerKind, trailerAt } from "./trailers.js";
 
@@ -15,9 +16,38 @@ export interface Section {
   kind: "text" | "quote" | "patch" | "console" | TrailerKind;
   /** As they were sent, with their quotation marks. */
   lines: string[];
+  /** For a quote into which the sender has written. */
+  hasAnswers?: boolean;
 }
 
 type Found = Trailer | { kind: Section["kind"]; end: number };
+
+const ANSWERS = String.raw`\b(?:answer|comment|repl[yi]|respon[sd]|remark|note|feedback|thought)\w*\b[^.?!]{0,40}`;
+const INLINE = String.raw`\b(?:in[- ]?lined?\b(?! (?:with|func|asm|assem))|interspersed|interleaved|embedded below|in (?:red|blue|green|bold|caps)\b)`;
+/** Such as "See my answers inline", or that word alone. */
+const SAYS_INLINE = new RegExp(
+  String.raw`(?:${ANSWERS}|\b(?:see|find|look)\b[^.?!]{0,20})${INLINE}|\bin-?line (?:answer|comment|repl|respons|below)|^\W*in-?line\W*$|im Text|entre l[ií]neas|dans le texte|インライン`,
+  "im",
+);
+const SAYS_BELOW = new RegExp(
+  String.raw`(?:${ANSWERS}|\bsee )below\b|\bbelow\b[^.?!]{0,20}\b(?:answer|comment|repl|respons)|siehe unten`,
+  "i",
+);
+/** As in "[Ann] Yes" or "Ann> Yes". */
+const SIGNED_ANSWER = /^\s*\[?(\p{Lu}\p{L}{1,20})(?:\]:?|>+) *\p{L}/u;
+
+/** The sender's first words, where any remark on the form of the reply is. */
+const openingOf = (sections: Section[]): string =>
+  sections[0]?.kind === "text" ? sections[0].lines.slice(0, 20).join("\n").slice(0, 2000) : "";
+
+/** Old text without quotation marks looks like answers written into it. Only hints show that there are some. */
+function hasAnswersBelow(above: Section[], history: string[]): boolean {
+  const opening = openingOf(above);
+  const isOnlyGreeting = above.length === 1 && /^.{1,30},$/.test(opening.trim());
+  const words = new Set(opening.split(/\P{L}+/u).filter(Boolean));
+  const isSigned = history.some((line) => words.has(SIGNED_ANSWER.exec(line.slice(0, 80))?.[1] ?? ""));
+  return isOnlyGreeting || isSigned || SAYS_INLINE.test(opening) || SAYS_BELOW.test(opening);
+}
 
 function runEnd(lines: string[], start: number, belongs: (line: string, at: number) => boolean): number {
   let end = start + 1;
@@ -62,14 +92,19 @@ function quoteOrConsole(lines: string[], start: number, quotesSomebody: boolean)
 export function sectionsOf(lines: string[], isInQuote = false): Section[] {
   const sections: Section[] = [];
   let [hasOwnWords, quotesSomebody] = [false, isInQuote];
+  let hasSeenHistory = false;
   for (let at = 0; at < lines.length; ) {
     const line = lines[at] ?? "";
     let found: Found | undefined;
     if (isQuoted(line)) found = quoteOrConsole(lines, at, quotesSomebody);
     else if (isPatchStart(line, lines[at + 1])) found = { kind: "patch", end: patchEnd(lines, at) };
-    else if (!isInQuote) found = trailerAt(lines, at);
-    // With none of the sender's own words above it, this is the message itself, and no trailer.
-    if (!hasOwnWords && (found?.kind === "history" || found?.kind === "signature")) found = undefined;
+    else if (!isInQuote) found = trailerAt(lines, at, hasOwnWords);
+    if (found?.kind === "history" && !hasSeenHistory) {
+      hasSeenHistory = true;
+      // The newest old mail is then read as the sender's text. Past its headers, older ones are history again.
+      const headersEnd = Math.min(at + 4, lines.length);
+      if (hasAnswersBelow(sections, lines.slice(at, at + 200))) found = { kind: "text", end: headersEnd };
+    }
 
     const { kind, end } = found ?? { kind: "text", end: at + 1 };
     const last = sections.at(-1);
@@ -81,11 +116,15 @@ export function sectionsOf(lines: string[], isInQuote = false): Section[] {
     quotesSomebody ||= kind === "quote";
     hasOwnWords ||= kind !== "quote" && !isEmptyLine(line) && !isAttribution(line);
   }
+  // If the promised answers stand between no quotes, they are inside one.
+  const [, quote, ...rest] = sections;
+  if (quote?.kind === "quote" && !isInQuote && rest.every(({ kind }) => kind !== "text"))
+    quote.hasAnswers = SAYS_INLINE.test(openingOf(sections));
   return sections;
 }
 
 /** A quote's lines with one level of marks taken off. */
-export const stripQuoteLevel = (lines: string[]): string[] => lines.map((line) => line.replace(/^ ?> ?/, ""));
+export const stripQuoteLevel = (lines: string[]): string[] => lines.map((line) => line.replace(QUOTE_MARK, ""));
 
 const OWN_KINDS: Section["kind"][] = ["text", "patch", "console", "signature"];
 
@@ -93,7 +132,8 @@ const OWN_KINDS: Section["kind"][] = ["text", "patch", "console", "signature"];
 export function ownTextOfMail(text: string): string {
   const sections = sectionsOf(text.split(/\r?\n/));
   return sections
-    .flatMap(({ kind, lines }, at) => {
+    .flatMap(({ kind, lines, hasAnswers }, at) => {
+      if (hasAnswers) return stripQuoteLevel(lines).filter((line) => !isQuoted(line));
       if (!OWN_KINDS.includes(kind)) return [];
       const last = lines.findLastIndex((line) => !isEmptyLine(line));
       return sections[at + 1]?.kind === "quote" && isAttribution(lines[last]) ? lines.slice(0, last) : lines;
