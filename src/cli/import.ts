@@ -7,8 +7,10 @@ import { attempt, errorCode, Failure } from "../platform/errors.js";
 import { openDisk } from "../store/disk.js";
 import { checkFormat, isForum, isReadOnly } from "../store/format.js";
 import { openLocks } from "../store/locks.js";
+import { FORMAT_NAMES } from "../transfer/import/formats.js";
 import type { ImportResult } from "../transfer/import/import.js";
 import type { ReadReport } from "../transfer/import/read.js";
+import type { Refreshed } from "../transfer/import/refresh.js";
 import type { Spool } from "../transfer/import/spool.js";
 import { addCommand } from "./input.js";
 import { formatCount, pluralize, printError, printLine, withProgress } from "./output.js";
@@ -16,12 +18,15 @@ import { announceBulkChange, layoutFor, withForum } from "./session.js";
 
 interface Flags {
   dryRun?: boolean;
+  refresh?: boolean;
   board?: string;
   encoding?: string;
   keepAddresses?: boolean;
   redirects?: string;
   json?: boolean;
 }
+
+const MAX_ITEMS_LISTED = 10;
 
 function parseEncoding(name: string): string {
   if (attempt(() => new TextDecoder(name)).value) return name;
@@ -32,10 +37,11 @@ export function addImportCommand(program: Command): void {
   addCommand(
     program,
     "import <paths...>",
-    "Bring in mail, Disqus, WordPress, bbPress, NoNonsense Forum, TinyIB or vichan, from files, folders, zips or -",
+    `Bring in ${FORMAT_NAMES}, from files, folders, zips or -`,
     "import list-archive/ --dry-run",
   )
     .option("--dry-run", "only say what would happen")
+    .option("--refresh", "also mend what an earlier import stored, and hold what should not be public")
     .option("--board <board>", "the board for all new topics")
     .option("--encoding <name>", "of text that is not UTF-8 and does not say what it is", parseEncoding)
     .option("--keep-addresses", "do not mask the mail addresses in mails' text")
@@ -53,13 +59,12 @@ async function importPaths(paths: string[], flags: Flags, command: Command): Pro
   const inputs = await openInputs(paths);
   const spool = openSpool();
   try {
-    const readReport = await withProgress("Reading", (progress) =>
-      readInputs(inputs.list, spool, flags.encoding, progress),
-    );
+    const readReport = await withProgress("Reading", (progress) => readInputs(inputs.list, spool, flags, progress));
     if (readReport.emptyInputErrors.length < inputs.list.length) {
       const imported = await writeToForum(spool, flags, command);
-      const { totals, boardsSetting } = imported;
-      if (flags.json) printLine(JSON.stringify({ ...totals, passedOver: readReport.passedOver, boardsSetting }));
+      const { totals, refreshed, boardsSetting } = imported;
+      if (flags.json)
+        printLine(JSON.stringify({ ...totals, refreshed, passedOver: readReport.passedOver, boardsSetting }));
       else printReport(imported, readReport, flags);
     }
     for (const message of readReport.emptyInputErrors) printError(message);
@@ -72,8 +77,8 @@ async function importPaths(paths: string[], flags: Flags, command: Command): Pro
 async function writeToForum(spool: Spool, flags: Flags, command: Command): Promise<ImportResult> {
   const { importMessages } = await import("../transfer/import/import.js");
   const { mergeRedirectTable } = await import("../transfer/import/redirects.js");
-  const { dryRun = false, board, keepAddresses = false, redirects } = flags;
-  const options = { dryRun, board, keepAddresses, wantsRedirects: Boolean(redirects) && !dryRun };
+  const { dryRun = false, refresh = false, board, keepAddresses = false, redirects } = flags;
+  const options = { dryRun, refresh, board, keepAddresses, wantsRedirects: Boolean(redirects) && !dryRun };
   const run = (forum?: Forum): Promise<ImportResult> =>
     withProgress("Writing", (progress) => importMessages(forum, spool, { ...options, progress }));
   const layout = layoutFor(command);
@@ -99,9 +104,20 @@ async function writeToForum(spool: Spool, flags: Flags, command: Command): Promi
   return imported;
 }
 
+function printRefreshed({ rewritten, held, kept }: Refreshed, { dryRun }: Flags): void {
+  printLine(`${dryRun ? "Would rewrite" : "Rewrote"} ${pluralize(rewritten, "post")} of earlier imports.`);
+  for (const [reason, items] of Object.entries(held).sort()) {
+    const listed = items.slice(0, MAX_ITEMS_LISTED).join(", ") + (items.length > MAX_ITEMS_LISTED ? ", …" : "");
+    printLine(
+      `${dryRun ? "Would hold" : "Held"} ${formatCount(items.length)} that had been public: ${reason} (${listed}).`,
+    );
+  }
+  for (const [reason, count] of Object.entries(kept).sort()) printLine(`Left ${formatCount(count)} alone: ${reason}.`);
+}
+
 function printReport(
-  { totals, boardsSetting, redirects }: ImportResult,
-  { passedOver }: ReadReport,
+  { totals, refreshed, boardsSetting, redirects }: ImportResult,
+  { passedOver, examples }: ReadReport,
   flags: Flags,
 ): void {
   const { topics, posts, pictures, held } = totals;
@@ -109,6 +125,8 @@ function printReport(
   printLine(
     `${flags.dryRun ? "Would import" : "Imported"} ${pluralize(topics, "topic")} and ${pluralize(posts, "post")}${withPictures}; ${formatCount(held)} held for a moderator.`,
   );
+  for (const [reason, count] of Object.entries(totals.heldBecause)) printLine(`Held ${formatCount(count)}: ${reason}.`);
+  if (refreshed) printRefreshed(refreshed, flags);
   for (const [reason, count] of Object.entries(totals.skipped)) printLine(`Skipped ${formatCount(count)}: ${reason}.`);
   for (const [reason, count] of Object.entries(totals.guessed)) printLine(`Guessed ${formatCount(count)}: ${reason}.`);
   if (totals.masked > 0)
@@ -116,7 +134,7 @@ function printReport(
   for (const [reason, count] of Object.entries(totals.attachmentsLeftOut))
     printLine(`Left out ${pluralize(count, "attachment")}: ${reason}.`);
   for (const [description, count] of Object.entries(passedOver))
-    printLine(`Passed over ${pluralize(count, "file")}: ${description}.`);
+    printLine(`Passed over ${pluralize(count, "file")}: ${description}. The first is ${examples[description]}.`);
   if (flags.redirects && !flags.dryRun)
     printLine(`Wrote ${pluralize(redirects.length, "redirect")} to ${flags.redirects}.`);
   if (!boardsSetting) return;

@@ -31,6 +31,7 @@ const common = {
   erased: z.boolean().nullish(),
   key_hash: z.string().nullish(),
   source: z.string().nullish(),
+  text_hash: z.string().nullish(),
 };
 
 export const topicSchema = z.looseObject({

@@ -56,3 +56,58 @@ export function wordpressItem(
   );
   return `<item><title>${title}</title><link>https://old.example/${type}/${id}/</link><dc:creator>login</dc:creator><content:encoded><![CDATA[${text}]]></content:encoded><wp:post_id>${id}</wp:post_id><wp:post_date_gmt>2020-03-01 10:${String(id).padStart(2, "0")}:00</wp:post_date_gmt><wp:status>${status}</wp:status><wp:post_parent>${parent}</wp:post_parent><wp:post_type>${type}</wp:post_type>${metas.join("")}${inner}</item>`;
 }
+
+export const wordpressComment = (id, more) =>
+  `<wp:comment>${Object.entries({
+    id,
+    author: "Bob",
+    date_gmt: `2021-01-01 10:${String(id % 60).padStart(2, "0")}:00`,
+    content: `comment ${id}`,
+    approved: 1,
+    ...more,
+  })
+    .map(([name, value]) => `<wp:comment_${name}><![CDATA[${value}]]></wp:comment_${name}>`)
+    .join("")}</wp:comment>`;
+
+export const disqus = (...elements) =>
+  `<?xml version="1.0"?>\n<disqus xmlns:dsq="http://disqus.com/disqus-internals">${elements.join("\n")}</disqus>`;
+
+export const disqusThread = (id, link, { title = "Beans", more = "" } = {}) =>
+  `<thread dsq:id="${id}"><link>${escaped(link)}</link><title>${title}</title><createdAt>2022-01-01T00:00:00Z</createdAt>${more}</thread>`;
+
+export const disqusPost = (id, thread, text = `post ${id}`) =>
+  `<post dsq:id="${id}"><message>${escaped(text)}</message><createdAt>2022-01-02T00:${id}:00Z</createdAt><author><name>Cy Field</name><username>cy_1</username></author><thread dsq:id="${thread}"/></post>`;
+
+export const tinyIbThread = (id, message) => ({
+  posts: [id, id + 10].map((id) => ({ id, timestamp: 1_700_000_000 + id, message })),
+});
+
+/** `refresh-before.json` has the files that a release without `--refresh` wrote for these. */
+export const OLD_SITES = {
+  "old/blog.xml": wordpress(
+    wordpressItem("post", 1, 0, {
+      inner: [
+        wordpressComment(1, { content: "First.\n\nSecond." }),
+        wordpressComment(2, { type: "note", content: "editorsnote" }),
+        wordpressComment(3, { content: "Call me.\n\nOn 5550123." }),
+        wordpressComment(4, { content: "Three.\n\nFour." }),
+        wordpressComment(5, { content: "Five.\n\nSix." }),
+        wordpressComment(6, { type: "note", approved: 0, content: "Approved later" }),
+        wordpressComment(7, { content: "Same id.\n\nOne." }),
+        wordpressComment(7, { content: "Same id.\n\nTwo." }),
+      ].join(""),
+    }),
+    wordpressItem("post", 2, 0, { status: "private" }),
+    wordpressItem("attachment", 3, 2, { status: "inherit", inner: wordpressComment(8) }),
+  ).replaceAll(">login<", ">secretlogin<"),
+  "old/disqus.xml": disqus(
+    disqusThread(1, "http://blog.example/a"),
+    disqusThread(2, "https://blog.example/a?from=message"),
+    disqusPost(10, 1),
+    disqusPost(11, 2, "@cy_1:disqus yes"),
+  ),
+  "old/list.mbox": mail("a", 1, { From: "ann(a)hidden.example (Ann)" }, "Write to bob(a)hidden.example"),
+  "old/tiny/res/1.json": tinyIbThread(1, "Kept"),
+  "old/tiny/res/2.json": tinyIbThread(2, "Withdrawn"),
+  "old/tiny/threads.json": { threads: [{ id: "1" }] },
+};

@@ -8,7 +8,7 @@ import { type Spool, sourceHash } from "./spool.js";
 /** What a topic inherits from its board and that board's ancestors. */
 export interface InheritedFromBoard {
   board: string | undefined;
-  held: boolean;
+  holdReason: string | undefined;
   locked: boolean;
   pinned: boolean;
 }
@@ -73,14 +73,16 @@ export function createBoardMapper(spool: Spool, configured: Board[], forcedBoard
     inheritedBy(topic: Message): InheritedFromBoard {
       const chain = ancestorBoards(topic);
       const [ownBoard] = chain;
-      const held = chain.some((board) => board.held);
+      // The outermost board that is here may itself lie in one that is not.
+      const isInUnknownBoard = !forcedBoard && Boolean(chain.at(-1)?.containerId);
+      const held = isInUnknownBoard || chain.some(({ holdReason }) => holdReason);
       // A private board is not added, since its name may be private too.
       const mayAdd = !held && (!ownBoard?.isImplied || sourceBoards.size > 1);
       const board = ownBoard && !forcedBoard ? findOrAddBoard(cleanLine(ownBoard.title) || "Board", mayAdd) : undefined;
       if (board && ownBoard?.oldPaths) paths.set(board.id, ownBoard.oldPaths);
       return {
         board: (forcedBoard ?? board ?? configured[0])?.id,
-        held,
+        holdReason: held ? "its forum, or one above that, was not public or is not in the import" : undefined,
         locked: chain.some(({ locked }) => locked),
         pinned: Boolean(ownBoard?.pinnedTopicIds?.includes(topic.id)),
       };

@@ -87,15 +87,11 @@ export function forumDestination(forum: Forum, board: string | undefined): Desti
 
   return {
     find(source) {
+      forum.catalog.requireComplete();
       const item = itemWithKey(forum.catalog, source);
       const found = item && readSubmission(forum, item);
       const record = found && (found.post ?? mainRecordOf(found));
-      return (
-        record && {
-          ...(found.post ? textItemOf(found.item) : found.item),
-          timestamp: record.timestamp,
-        }
-      );
+      return record && { ...(found.post ? textItemOf(found.item) : found.item), timestamp: record.timestamp };
     },
     postsAwaitingParent: () => postsAwaitingParent(forum.catalog),
     *importedMailTopics(from, to) {

@@ -9,13 +9,15 @@ import { createBoardMapper, refuseTopicsOfUnknownBoards } from "./boards.js";
 import { dryRunDestination, forumDestination } from "./destination.js";
 import { createEmailMasker } from "./mail/mask.js";
 import { createPictureImporter } from "./pictures.js";
-import { placeMessages } from "./place.js";
+import { type PlaceOptions, placeMessages } from "./place.js";
 import { createRedirects } from "./redirects.js";
+import { type Refreshed, refreshMessages } from "./refresh.js";
 import type { Spool } from "./spool.js";
 import type { Totals } from "./totals.js";
 
 export interface ImportOptions {
   dryRun: boolean;
+  refresh: boolean;
   /** The name of the board for every new topic. */
   board: string | undefined;
   keepAddresses: boolean;
@@ -25,6 +27,7 @@ export interface ImportOptions {
 
 export interface ImportResult {
   totals: Totals;
+  refreshed: Refreshed | undefined;
   /** The new value for the `boards` setting, if it lacks some of the source's boards. */
   boardsSetting: string[] | undefined;
   redirects: string[];
@@ -49,7 +52,7 @@ export async function importMessages(
   const links = serverLinks(forum?.config.base_url ?? "");
   const { origin } = links.published;
 
-  const totals = await placeMessages({
+  const placing: PlaceOptions = {
     spool,
     destination: real && !dryRun ? real : dryRunDestination(real),
     boards,
@@ -60,12 +63,15 @@ export async function importMessages(
     },
     now: (forum?.now() ?? Date.now()) / 1000,
     progress,
-  }).finally(pictures.stop);
+  };
+  const totals = await placeMessages(placing).finally(pictures.stop);
+  const refreshed = forum && options.refresh ? await refreshMessages(forum, placing, dryRun) : undefined;
 
   for (const [board, paths] of boards.oldPaths()) redirects.add(paths, origin + links.list({ board }));
   const missing = boards.missingFromSettings();
   return {
     totals,
+    refreshed,
     redirects: redirects.lines(),
     boardsSetting: missing.length > 0 ? [...(forum?.config.boards ?? []), ...missing] : undefined,
   };

@@ -35,19 +35,24 @@ export interface Message {
   /** The tag that its mailing list put before the subject. */
   listTag?: string;
   author: string;
+  /** The author's login. It is never stored, and lets a refresh find where an earlier import did store it. */
+  login?: string;
   /** A mail's sender's email address, as the archive writes it. It is never stored in the forum. */
   senderAddress?: string;
   /** In seconds; missing where the file has none that can be read. */
   timestamp: number | undefined;
   /** `referenceMark(n)` is the placeholder for `references[n]`. */
   content: string;
+  /** The text as earlier releases stored it, if that had other words. A refresh recognises it by them. */
+  formerContent?: string;
   markup: Markup;
   references?: Reference[];
   /** Its files that may be pictures. One that is not in the import is undefined. */
   pictures?: (SourceFile | undefined)[];
   /** How many other files came with it. They are left out. */
   attachmentCount?: number;
-  held?: boolean;
+  /** Why not everyone could see it on the old site. It is held for a moderator. */
+  holdReason?: string;
   locked?: boolean;
   pinned?: boolean;
   /** The ids of a board's pinned topics. */
@@ -58,6 +63,8 @@ export interface Message {
   bumps?: boolean;
   /** Its URL paths on the old site. */
   oldPaths?: string[];
+  /** Pages that share it are one page under several URLs, and become one topic. */
+  pageKey?: string;
   /** What to call a page in the report on a file that holds nothing but pages. */
   pageNoun?: string;
   /** What had to be guessed. */
@@ -100,10 +107,12 @@ export function parseUnixSeconds(date: string | undefined): number | undefined {
   return seconds >= 0 && seconds < 2 ** 35 ? seconds : undefined;
 }
 
+/** Mailman 3 obscures the @ of an email address in these ways. */
+export const withPlainAtSigns = (text: string): string => text.replace(/(?<=\S)(?: ?\(a\) ?|＠)(?=[\w-]+\.\w)/g, "@");
+
 /** Some people's name is their email address: keeps only the part before the @. A handle like @name stays. */
 export function withoutEmailHost(name: string): string {
-  return name
-    .slice(0, 1000)
+  return withPlainAtSigns(name.slice(0, 1000))
     .replace(/(?<=\S)@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)+| at [a-z\d-]+(\.[a-z\d-]+)+/gu, "")
     .trim();
 }

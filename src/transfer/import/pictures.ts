@@ -4,7 +4,7 @@ import type { Forum } from "../../actions/forum.js";
 import { namePictures } from "../../actions/pictures/naming.js";
 import { createQuota } from "../../actions/pictures/quota.js";
 import { MB, type NewPictures } from "../../model/pictures.js";
-import { createDecoder } from "../../pictures/decoder.js";
+import { createDecoder, DecoderCrash } from "../../pictures/decoder.js";
 import type { EncodedPicture } from "../../pictures/encode.js";
 import { type PictureRefusal, refusalOfFormat } from "../../pictures/formats.js";
 import type { SourceFile } from "./files.js";
@@ -46,7 +46,10 @@ export function createPictureImporter(forum: Forum | undefined, isDryRun: boolea
     if (!bytes) return "its file cannot be read";
     const refusal = refusalOfFormat(bytes);
     if (refusal || isDryRun) return refusal && REASONS[refusal];
-    const encoded = await decoder.picture([bytes]);
+    const tryDecoding = (): Promise<EncodedPicture | PictureRefusal | undefined> =>
+      decoder.picture([bytes]).catch((error) => (error instanceof DecoderCrash ? undefined : Promise.reject(error)));
+    const encoded = (await tryDecoding()) ?? (await tryDecoding());
+    if (!encoded) return "its decoder crashed twice";
     return typeof encoded === "string" ? REASONS[encoded] : encoded;
   }
 

@@ -33,7 +33,7 @@ interface Place extends Item {
  * Returns the message's source hash, and the item that an earlier import stored for it. That import may have stored a
  * different mail under the same id.
  */
-function identify(
+export function identify(
   destination: Destination,
   entry: SpoolEntry,
   message: Message,
@@ -42,14 +42,19 @@ function identify(
     destination.find(entry.source) ?? (message.legacyId ? destination.find(sourceHash(message.legacyId)) : undefined);
   const isIdCollision =
     entry.kind === "mail" && sameId && entry.timestamp !== undefined && sameId.timestamp !== entry.timestamp;
-  if (!isIdCollision) return { source: entry.source, earlier: sameId };
-  return { source: collisionSourceHash(message), earlier: destination.find(collisionSourceHash(message)) };
+  const source = isIdCollision ? collisionSourceHash(message) : entry.source;
+  const earlier = isIdCollision ? destination.find(source) : sameId;
+  if (earlier || message.markup !== "markdown" || source === sourceHash(message.id)) return { source, earlier };
+  // Such a source depends on the text, whose paragraphs earlier releases ran together.
+  const content = message.content.replaceAll("\n\n", "\n");
+  return { source, earlier: destination.find(collisionSourceHash({ ...message, content })) };
 }
 
 export async function placeMessages(options: PlaceOptions): Promise<Totals> {
   const { spool, destination, boards, mask, onPlaced } = options;
   const totals = newTotals();
   const places = new Map<string, Place>();
+  const topicsOfPages = new Map<string, Item | undefined>();
   const storedTitle = (title: string): string => cleanLine(mask(title).text);
   const threads = createMailThreader(spool, destination, storedTitle);
   const context = { ...options, totals, itemOfAlias };
@@ -141,16 +146,23 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
   }
 
   async function placeTopic(ordered: OrderedEntry, topic: Message): Promise<Place | undefined> {
-    const { skipReason, kind } = ordered.entry;
-    if (!skipReason) return storeIfNew(ordered, topic, undefined, []);
-    return kind === "page" ? undefined : skipMessage(skipReason, undefined);
+    const { skipReason, kind, pageKey } = topic;
+    if (skipReason) return kind === "page" ? undefined : skipMessage(skipReason, undefined);
+    if (!pageKey) return storeIfNew(ordered, topic, undefined, []);
+    const twin = topicsOfPages.get(pageKey) ?? spool.samePages.get(pageKey)?.map(destination.find).find(Boolean);
+    const own = destination.find(ordered.entry.source);
+    if (twin && !own) addToTally(totals.guessed, "a page under another URL was joined to that page's topic");
+    else if (twin && twin.topic !== own?.topic)
+      addToTally(totals.guessed, "an earlier import made a second topic for a page, which keeps its number");
+    topicsOfPages.set(pageKey, twin ?? (await storeIfNew(ordered, topic, undefined, [])));
+    return own ?? topicsOfPages.get(pageKey);
   }
 
   addToTally(totals.skipped, "repeated in the file", spool.duplicateCount());
   for (const ordered of inWriteOrder(spool, options.progress)) {
-    const { kind, source, pictures } = ordered.entry;
+    const { kind, source } = ordered.entry;
     const placeByKind = kind === "mail" ? placeMail : kind === "comment" ? placeComment : placeTopic;
-    const place = await placeByKind(ordered, { ...spool.read(ordered.entry), pictures });
+    const place = await placeByKind(ordered, spool.read(ordered.entry));
     if (place) places.set(source, place);
   }
   totals.attachments = Object.values(totals.attachmentsLeftOut).reduce((sum, count) => sum + count, 0);

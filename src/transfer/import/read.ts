@@ -1,18 +1,20 @@
 // Reads every file of an import into the spool. One malformed file fails the whole import, before anything is written.
 import { Failure } from "../../platform/errors.js";
 import type { Progress } from "../../platform/slices.js";
-import { PICTURE_DESCRIPTION, type ReadOptions, readMessages } from "./detect-format.js";
-import type { Input, SourceFile } from "./files.js";
+import { PICTURE_DESCRIPTION, readMessages } from "./detect-format.js";
+import type { Input } from "./files.js";
+import { FORMAT_NAMES, type Reading } from "./formats.js";
 import type { Spool } from "./spool.js";
 import { addToTally, type Tally } from "./totals.js";
 
 const MAX_FILES_LISTED = 10;
 const ONLY_BOARDS = "only forums without topics";
-const FORMATS = "Engawa reads mbox, Disqus, WordPress, bbPress, NoNonsense Forum, TinyIB and vichan";
 
 export interface ReadReport {
   /** Counts of the files in folders and zips that had nothing to import, by what they hold. */
   passedOver: Tally;
+  /** The name of the first such file, by what it holds. */
+  examples: Record<string, string>;
   /** An error message for each path that had nothing at all to import, saying what it holds. */
   emptyInputErrors: string[];
 }
@@ -23,11 +25,10 @@ const formatTally = (tally: Tally): string =>
     .join(", ");
 
 /** Returns undefined if the file has anything to import, and otherwise a description of what it holds. */
-async function readFile(file: SourceFile, spool: Spool, options: ReadOptions): Promise<string | undefined> {
+async function readFile(messages: Reading, spool: Spool, refresh: boolean): Promise<string | undefined> {
   const unused: Tally = {};
   let [hasImportable, hasBoards] = [false, false];
   spool.beginFile();
-  const messages = readMessages(file, options);
   for (;;) {
     const { done, value } = await messages.next();
     if (done && hasImportable) return undefined;
@@ -40,14 +41,15 @@ async function readFile(file: SourceFile, spool: Spool, options: ReadOptions): P
     const { kind, pageNoun, skipReason } = spool.add(value);
     if (kind === "page") addToTally(unused, `${pageNoun ?? "pages"} without comments`);
     else if (kind === "board") hasBoards = true;
-    else if (skipReason) addToTally(unused, `messages skipped as ${skipReason}`);
+    // A refresh has work to do for a skipped message, if an earlier import published it.
+    else if (skipReason && !refresh) addToTally(unused, `messages skipped as ${skipReason}`);
     else hasImportable = true;
   }
 }
 
 /** `unused` counts, for each input, its files that had nothing to import. */
-function summarize(inputs: Input[], unused: Tally[], spool: Spool): ReadReport {
-  const report: ReadReport = { passedOver: {}, emptyInputErrors: [] };
+function summarize(inputs: Input[], unused: Tally[], spool: Spool, examples: ReadReport["examples"]): ReadReport {
+  const report: ReadReport = { passedOver: {}, examples, emptyInputErrors: [] };
   const entries = [...spool.messages.values()];
   const hasTopics = entries.some(({ kind }) => kind === "topic");
   for (const [at, { name, files, isCollection }] of inputs.entries()) {
@@ -59,7 +61,9 @@ function summarize(inputs: Input[], unused: Tally[], spool: Spool): ReadReport {
       for (const [what, count] of Object.entries(unusedFiles)) addToTally(report.passedOver, what, count);
     } else {
       const description = (isCollection ? formatTally(unusedFiles) : Object.keys(unusedFiles)[0]) || "no files";
-      report.emptyInputErrors.push(`${name} has nothing to import. It holds ${description}. ${FORMATS}.`);
+      report.emptyInputErrors.push(
+        `${name} has nothing to import. It holds ${description}. Engawa reads ${FORMAT_NAMES}.`,
+      );
     }
   }
   // Picture files are counted with the posts that they belong to.
@@ -70,12 +74,13 @@ function summarize(inputs: Input[], unused: Tally[], spool: Spool): ReadReport {
 export async function readInputs(
   inputs: Input[],
   spool: Spool,
-  encoding: string | undefined,
+  { encoding, refresh = false }: { encoding?: string; refresh?: boolean },
   progress?: Progress,
 ): Promise<ReadReport> {
   const errors: string[] = [];
   const unused: Tally[] = [];
-  const boardsOfThreads = new Map<string, string>();
+  const examples: ReadReport["examples"] = {};
+  const options = { encoding, boardsOfThreads: new Map(), threadLists: new Map() };
   const total = inputs.flatMap(({ files }) => files).reduce((sum, { size }) => sum + size, 0);
   let done = 0;
   function onBytes(count: number): void {
@@ -87,7 +92,8 @@ export async function readInputs(
     for (const file of files) {
       const end = done + file.size;
       try {
-        const description = await readFile(file, spool, { encoding, onBytes, boardsOfThreads });
+        const description = await readFile(readMessages(file, options, onBytes), spool, refresh);
+        if (description) examples[description] ??= file.name;
         if (description) addToTally(unusedFiles, description);
       } catch (error) {
         if (!(error instanceof Failure)) throw error;
@@ -97,7 +103,7 @@ export async function readInputs(
     }
     unused.push(unusedFiles);
   }
-  if (errors.length === 0) return summarize(inputs, unused, spool);
+  if (errors.length === 0) return summarize(inputs, unused, spool, examples);
   const more = errors.length > MAX_FILES_LISTED ? [`Nor can ${errors.length - MAX_FILES_LISTED} more files.`] : [];
   throw new Failure([...errors.slice(0, MAX_FILES_LISTED), ...more, "Nothing was changed."].join(" "));
 }

@@ -6,7 +6,7 @@ import { crc32 } from "node:zlib";
 import { openTempFile } from "./files.js";
 import { type Message, textForHashing } from "./message.js";
 
-export interface SpoolEntry extends Pick<Message, "kind" | "timestamp" | "skipReason" | "pictures"> {
+export interface SpoolEntry extends Pick<Message, "kind" | "timestamp" | "skipReason" | "holdReason" | "pictures"> {
   /** A hash of its id, since an id may contain an email address. A post's file stores it as `source`. */
   source: string;
   /** A checksum of its text. */
@@ -20,6 +20,8 @@ export interface SpoolEntry extends Pick<Message, "kind" | "timestamp" | "skipRe
 export interface Spool {
   messages: Map<string, SpoolEntry>;
   aliases: Map<string, SpoolEntry>;
+  /** The sources of the pages that share a `pageKey`. */
+  samePages: Map<string, string[]>;
   /** The email addresses of the mails' senders, in lower case. */
   senders: Set<string>;
   /** How many messages were duplicates. */
@@ -48,10 +50,11 @@ export function openSpool(): Spool {
     new Map<string, SpoolEntry>(),
     new Set<string>(),
   ];
+  const samePages = new Map<string, string[]>();
   let [offset, duplicates, fileNumber] = [0, 0, 0];
 
   function add(given: Message): Message {
-    const { id, alias, kind, timestamp, content, pictures, senderAddress } = given;
+    const { id, alias, kind, timestamp, content, pictures, senderAddress, pageKey } = given;
     const isEmpty = kind === "comment" && !content.trim() && !given.title && !pictures?.length;
     const message = {
       ...given,
@@ -68,6 +71,11 @@ export function openSpool(): Spool {
     if (isCopy || messages.has(source)) {
       if (alias && sameId) aliases.set(alias, sameId);
       if (kind !== "board") duplicates++;
+      // Of two exports of a site, the one that hides more counts. A mailbox's trash only holds spare copies.
+      if (isCopy && kind !== "mail") {
+        sameId.skipReason ??= message.skipReason;
+        sameId.holdReason ??= message.holdReason;
+      }
       return message;
     }
     const bytes = Buffer.from(JSON.stringify(message));
@@ -77,6 +85,7 @@ export function openSpool(): Spool {
       kind,
       timestamp,
       skipReason: message.skipReason,
+      holdReason: message.holdReason,
       pictures,
       checksum,
       fileNumber,
@@ -86,6 +95,7 @@ export function openSpool(): Spool {
     offset += bytes.length;
     messages.set(source, entry);
     if (alias) aliases.set(copyString(alias), entry);
+    if (pageKey && !message.skipReason && !samePages.get(pageKey)?.push(source)) samePages.set(pageKey, [source]);
     if (senderAddress) senders.add(copyString(senderAddress.toLowerCase()));
     return message;
   }
@@ -93,14 +103,15 @@ export function openSpool(): Spool {
   return {
     messages,
     aliases,
+    samePages,
     senders,
     add,
     duplicateCount: () => duplicates,
     beginFile: () => void fileNumber++,
-    read({ offset, length }: SpoolEntry): Message {
+    read({ offset, length, skipReason, holdReason, pictures }: SpoolEntry): Message {
       const bytes = Buffer.allocUnsafe(length);
       fs.readSync(fd, bytes, 0, length, offset);
-      return JSON.parse(bytes.toString());
+      return Object.assign(JSON.parse(bytes.toString()), { skipReason, holdReason, pictures });
     },
     close: () => fs.closeSync(fd),
   };

@@ -7,6 +7,8 @@ export interface Totals {
   topics: number;
   posts: number;
   held: number;
+  /** The same, by reason. */
+  heldBecause: Tally;
   pictures: number;
   /** Email addresses that were masked in the text. */
   masked: number;
@@ -26,6 +28,7 @@ export const newTotals = (): Totals => ({
   topics: 0,
   posts: 0,
   held: 0,
+  heldBecause: {},
   pictures: 0,
   masked: 0,
   attachments: 0,

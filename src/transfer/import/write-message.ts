@@ -8,6 +8,7 @@ import type { EmailMasker } from "./mail/mask.js";
 import { NO_SUBJECT } from "./mail/subject.js";
 import { type Message, REFERENCE_MARK } from "./message.js";
 import type { PictureImporter } from "./pictures.js";
+import { sourceHash } from "./spool.js";
 import { subjectKey } from "./threads.js";
 import { addToTally, type Totals } from "./totals.js";
 
@@ -30,21 +31,31 @@ export interface Placement {
   awaits: string[];
 }
 
-function resolveReferences(
-  { itemOfAlias, totals }: WriteContext,
-  { content, references = [] }: Message,
+export const HELD_AS_IMPORTED: RecordFlags = { state: "held", held_for: ["imported"] };
+
+/** Stored beside an imported title or text, so that a refresh can tell whether the file was edited by hand. */
+export const textHash = (text: string): string => sourceHash(text).slice(0, 8);
+
+/** A message's title and text as they are stored in `topic`: addresses masked, and references resolved. */
+export function storedTextOf(
+  { itemOfAlias, mask }: Pick<WriteContext, "itemOfAlias" | "mask">,
+  { kind, title, content, references = [] }: Message,
   topic: number,
-): string {
-  return content.replace(REFERENCE_MARK, (_, index: string) => {
+): { title: string; content: string; masked: number; unresolved: number } {
+  if (kind === "mail") {
+    const { text, count } = mask(content);
+    return { title: cleanLine(mask(title).text), content: text, masked: count, unresolved: 0 };
+  }
+  let unresolved = 0;
+  const resolved = content.replace(REFERENCE_MARK, (_, index: string) => {
     const { alias = "", text = "", isNumber } = references[Number(index)] ?? {};
     const item = itemOfAlias(alias);
-    if (!item) {
-      if (isNumber) addToTally(totals.guessed, "a link to a post that is not in the import was left as text");
-      return text;
-    }
+    if (!item && isNumber) unresolved++;
+    if (!item) return text;
     if (!isNumber || isTopic(item)) return `[${text}](/${formatItem(item)})`;
     return item.topic === topic ? `>>${item.post}` : `>>${item.topic}/${item.post}`;
   });
+  return { title: cleanLine(title), content: resolved, masked: 0, unresolved };
 }
 
 /** Returns a reply's subject only if it differs from its parent's. */
@@ -64,20 +75,16 @@ export async function writeMessage(
   message: Message,
   { replyTo, timestamp, source, awaits }: Placement,
 ): Promise<Item | undefined> {
-  const { destination, boards, pictures, mask, totals } = context;
-  const isMail = message.kind === "mail";
-  const title = cleanLine(isMail ? mask(message.title).text : message.title);
+  const { destination, boards, pictures, totals } = context;
+  const { title, content, masked, unresolved } = storedTextOf(context, message, replyTo?.topic ?? 0);
   const subject = changedSubject(context, title, replyTo);
   const { added, count, leftOut } = await pictures.encode(message.pictures ?? []);
   for (const reason of leftOut) addToTally(totals.attachmentsLeftOut, reason);
-  const isEmpty = !message.content && count === 0 && (isMail || !subject);
+  const isEmpty = !message.content && count === 0 && (message.kind === "mail" || !subject);
   if (replyTo && isEmpty) return undefined;
 
-  const body = isMail
-    ? mask(message.content)
-    : { text: resolveReferences(context, message, replyTo?.topic ?? 0), count: 0 };
   const inherited = replyTo ? undefined : boards.inheritedBy(message);
-  const held = message.held || inherited?.held;
+  const holdReason = message.holdReason ?? inherited?.holdReason;
   const draft: Draft = {
     topic: replyTo?.topic,
     parent: replyTo?.post ?? 0,
@@ -85,26 +92,28 @@ export async function writeMessage(
     board: inherited?.board,
     title,
     author: cleanLine(message.author),
-    content: body.text,
+    content,
     markup: message.markup,
     hasPictures: count > 0,
     added,
     imported: {
-      post: { subject, awaits: awaits.length > 0 ? awaits : undefined },
+      post: { subject, awaits: awaits.length > 0 ? awaits : undefined, text_hash: textHash(content) },
       topic: {
         locked: message.locked || inherited?.locked || undefined,
         pinned: message.pinned || inherited?.pinned || undefined,
+        text_hash: textHash(title),
       },
     },
   };
-  const marks: RecordFlags = { source, ...(held && { state: "held", held_for: ["imported"] }) };
-  const item = await destination.store(draft, timestamp, marks);
+  const item = await destination.store(draft, timestamp, { source, ...(holdReason && HELD_AS_IMPORTED) });
 
   totals.topics += Number(!replyTo);
   totals.posts += Number(isPost(item));
-  totals.held += Number(Boolean(held));
+  totals.held += Number(Boolean(holdReason));
+  if (holdReason) addToTally(totals.heldBecause, holdReason);
   totals.pictures += count;
-  totals.masked += body.count;
+  totals.masked += masked;
+  addToTally(totals.guessed, "a link to a post that is not in the import was left as text", unresolved);
   addToTally(totals.attachmentsLeftOut, "a mail's files are not imported", message.attachmentCount ?? 0);
   for (const guess of message.guesses ?? []) addToTally(totals.guessed, guess);
   if (message.timestamp === undefined && message.kind !== "page")

@@ -1,12 +1,11 @@
 // Reads a forum, a topic or a reply of bbPress, each of which is an item in a WordPress export.
-import { boardMessage, type Message, parseUnixSeconds, urlPathsOf, withoutEmailHost } from "../message.js";
+import { boardMessage, type Message, urlPathsOf } from "../message.js";
 import { htmlToMarkdown, htmlToText } from "./html.js";
-import { metaOf, timeOf } from "./wordpress-items.js";
+import { bylineOf, holdReasonOf, metaOf, statusOf } from "./wordpress-items.js";
 import { type Element, textOf } from "./xml.js";
 
 export const BBPRESS_TYPES = ["forum", "topic", "reply"];
 
-const PUBLIC_STATUSES = ["publish", "closed"];
 const SKIP_REASONS = new Map([
   ["spam", "spam"],
   ["trash", "deleted"],
@@ -14,16 +13,8 @@ const SKIP_REASONS = new Map([
   ["draft", "a draft"],
 ]);
 
-/**
- * `displayNames` is keyed by login. A login is half of a user's credentials, so it is shown only if the export has no
- * name.
- */
 export function readBbpressItem(item: Element, displayNames: Map<string, string>): Message {
-  const [type, link, status] = [
-    textOf(item, "wp:post_type"),
-    textOf(item, "link"),
-    textOf(item, "wp:status") || "publish",
-  ];
+  const [type, link, status] = [textOf(item, "wp:post_type"), textOf(item, "link"), statusOf(item)];
   // Post ids repeat between sites. WordPress can export each type to its own file, so our ids must match across files.
   const site = (textOf(item.parent, "wp:base_blog_url") || link.replace(/(?<=\/\/[^/]*)\/.*/, "")).replace(
     /^https?:\/\/|\/$/g,
@@ -37,8 +28,7 @@ export function readBbpressItem(item: Element, displayNames: Map<string, string>
     type === "forum" ? "" : metaOf(item, type === "reply" ? "_bbp_topic_id" : "_bbp_forum_id"),
   );
   const title = htmlToText(textOf(item, "title"));
-  // What was not public on the old site is held for a moderator.
-  const held = !PUBLIC_STATUSES.includes(status) || textOf(item, "wp:post_password") !== "";
+  const holdReason = holdReasonOf(item, type === "reply" ? ["publish"] : ["publish", "closed"]);
   const oldPaths = urlPathsOf(link);
 
   if (type === "forum") {
@@ -48,17 +38,21 @@ export function readBbpressItem(item: Element, displayNames: Map<string, string>
       ([, topic = ""]) => topic,
     );
     const locked = status === "closed" || metaOf(item, "_bbp_status") === "closed";
-    return boardMessage(idOf(number), title, { containerId, held, locked, oldPaths, pinnedTopicIds: idsOf(...sticky) });
+    return boardMessage(idOf(number), title, {
+      containerId,
+      holdReason,
+      locked,
+      oldPaths,
+      pinnedTopicIds: idsOf(...sticky),
+    });
   }
-  const login = textOf(item, "dc:creator");
   const common = {
     id: idOf(number),
     containerId,
-    author: withoutEmailHost(htmlToText(metaOf(item, "_bbp_anonymous_name") || displayNames.get(login) || login)),
-    timestamp: timeOf(item, "wp:post_date") ?? parseUnixSeconds(textOf(item, "pubDate")),
+    ...bylineOf(item, displayNames),
     content: htmlToMarkdown(textOf(item, "content:encoded"), link),
     markup: "markdown",
-    held,
+    holdReason,
     oldPaths,
     skipReason: SKIP_REASONS.get(status),
   } as const;

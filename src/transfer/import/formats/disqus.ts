@@ -1,37 +1,74 @@
 // Reads a Disqus export.
-
+import type { Source } from "../formats.js";
 import { type Message, parseUnixSeconds, withoutEmailHost } from "../message.js";
-import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
+import { escapeForMarkdown, htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
 import { childOf, type Element, readElements, textOf } from "./xml.js";
+
+/** Parameters that say how a visitor came to a page, and not which page it is. Any other may be an id, as in ?p=7. */
+const TRACKING_PARAMETER =
+  /^(?:(?:utm|mc|fb|pk|mtm|hs|wt)_\w+|\w+clid|_ga|_gl|_hs\w+|from|ref|referr?er|source|src|via|share|shared|spm|isappinstalled|nsukey|igshid|amp|replytocom|showcomment|preview(?:_\w+)?|m(?==[01]$))(?:=|$)/i;
+/** Disqus stores a mention by login, and shows the name. Markdown may have escaped its underscores. */
+const MENTION = /(?<![\w.])@([\w\\.-]{1,80}):disqus\b/g;
 
 // The `dsq:id` attributes are Disqus's own and always filled; the <id> elements are the site's, and often empty.
 const idOf = (element: Element | undefined): string => element?.attributes["dsq:id"] ?? "";
-const isTrue = (element: Element, name: string): boolean => ["true", "1"].includes(textOf(element, name).toLowerCase());
+const isSet = (element: Element, name: string): boolean => !/^(?:false|0|)$/i.test(textOf(element, name));
 
-export async function* readDisqus(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Message> {
-  const links = new Map<string, string>();
+/** Keeps a fragment only if it is the route of a single-page site. */
+function withoutTracking(link: string): string {
+  const [, page = "", query = "", route = ""] = /^([^?#]*)(?:\?([^#]*))?(#[!/].*)?/s.exec(link) ?? [];
+  const kept = query.split("&").filter((parameter) => parameter && !TRACKING_PARAMETER.test(parameter));
+  return page + (kept.length > 0 ? `?${kept.join("&")}` : "") + route;
+}
+
+/** The same for all spellings of a page's URL. */
+function pageKeyOf(link: string): string | undefined {
+  if (!URL.canParse(link)) return undefined;
+  const { host, pathname, searchParams, hash } = new URL(link);
+  searchParams.sort();
+  const path = pathname.replace(/\/(?:index\.(?:html?|php))?$/, "").replace(/%\w\w/g, (code) => code.toUpperCase());
+  return `${host.replace(/^www\./, "")}${path}?${searchParams}${hash}`;
+}
+
+export async function* readDisqus({ chunks, xmlEncoding }: Source): AsyncGenerator<Message> {
+  const [links, names] = [new Map<string, string>(), new Map<string, string>()];
+  const firstThreads = new Map<string | undefined, { siteId: string; title: string }>();
   const referencedPages = new Set<string>();
-  for await (const element of readElements(chunks, encoding, ["disqus/thread", "disqus/post"])) {
-    const created = textOf(element, "createdAt");
+  for await (const element of readElements(chunks, xmlEncoding, ["disqus/thread", "disqus/post"])) {
+    const [created, message] = [textOf(element, "createdAt"), textOf(element, "message")];
     const common = {
       author: withoutEmailHost(htmlToText(textOf(childOf(element, "author"), "name"))),
       timestamp: parseUnixSeconds(/T[\d:.]+$/.test(created) ? `${created}Z` : created),
       markup: "markdown",
     } as const;
-    const message = textOf(element, "message");
+    names.set(textOf(childOf(element, "author"), "username"), common.author);
     if (element.name === "thread") {
-      const link = textOf(element, "link");
-      links.set(idOf(element), link);
+      const [given, siteId] = [textOf(element, "link"), textOf(element, "id")];
+      const [link, title] = [withoutTracking(given), htmlToText(textOf(element, "title"))];
+      const key = pageKeyOf(link);
+      const first = firstThreads.get(key) ?? { siteId, title };
+      firstThreads.set(key, first);
+      links.set(idOf(element), given);
+      // Some sites give Disqus one URL for all their pages, and tell them apart by id.
+      const isOtherPage = siteId && first.siteId && siteId !== first.siteId && title !== first.title;
+      const opening = (url: string): string =>
+        [htmlToMarkdown(message, given), linkToPage(url)].filter(Boolean).join("\n\n");
       yield {
         ...common,
-        ...pageFields(idOf(element), htmlToText(textOf(element, "title")) || link),
-        content: [htmlToMarkdown(message, link), linkToPage(link)].filter(Boolean).join("\n\n"),
-        skipReason: isTrue(element, "isDeleted") ? "its page was deleted" : undefined,
+        ...pageFields(idOf(element), title || link),
+        pageKey: key && (isOtherPage ? `${key} ${title}` : key),
+        content: opening(link),
+        formerContent: link === given ? undefined : opening(given),
+        skipReason: isSet(element, "isDeleted") ? "its page was deleted" : undefined,
       };
       continue;
     }
     const [parent, page] = [idOf(childOf(element, "parent")), idOf(childOf(element, "thread"))];
     referencedPages.add(page);
+    const text = htmlToMarkdown(message, links.get(page));
+    const nameOf = (login: string): string => escapeForMarkdown(names.get(login.replaceAll("\\", "")) || "…");
+    const content = text.replace(MENTION, (_, login: string) => `@${nameOf(login)}`);
+    const isApproved = !childOf(element, "isApproved") || /^(?:true|1)$/i.test(textOf(element, "isApproved"));
     yield {
       ...common,
       id: `disqus post ${idOf(element) || `${page} ${created} ${textOf(element, "id")}`}`,
@@ -39,9 +76,10 @@ export async function* readDisqus(chunks: AsyncIterable<Buffer>, encoding: strin
       parents: parent ? [`disqus post ${parent}`] : [],
       containerId: `disqus thread ${page}`,
       title: "",
-      content: htmlToMarkdown(message, links.get(page)),
-      held: childOf(element, "isApproved") && !isTrue(element, "isApproved"),
-      skipReason: isTrue(element, "isSpam") ? "spam" : isTrue(element, "isDeleted") ? "deleted" : undefined,
+      content,
+      formerContent: content === text ? undefined : text,
+      holdReason: isApproved ? undefined : "it was not approved",
+      skipReason: isSet(element, "isSpam") ? "spam" : isSet(element, "isDeleted") ? "deleted" : undefined,
     };
   }
   // Real exports contain comments whose page is missing, so those get a placeholder page.

@@ -8,7 +8,6 @@ const OPTIONS: Turndown.Options = {
   codeBlockStyle: "fenced",
   emDelimiter: "*",
   bulletListMarker: "-",
-  br: "",
 };
 /** Limits the output's length relative to the input's. Nested quotes and lists repeat their markers on every line. */
 const MAX_GROWTH_FACTOR = 10;
@@ -54,6 +53,11 @@ function converterFor(pageUrl: string): Turndown {
   const converter = new Turndown(OPTIONS);
   converter.escape = escapeForMarkdown;
   converter.remove(["script", "style", "title"]);
+  // Turndown would make one line break of any number.
+  converter.addRule("break", {
+    filter: "br",
+    replacement: (_, node) => (node.previousSibling?.nodeName === "BR" ? "\n\n" : "\n"),
+  });
   converter.addRule("link", {
     filter: "a",
     replacement: (content, node) =>
@@ -101,7 +105,7 @@ function converterFor(pageUrl: string): Turndown {
   return converter;
 }
 
-const BLOCK = "(?:p|div|br|ul|ol|li|blockquote|h\\d|table|tr|td|hr)\\b";
+const BLOCK = "(?:p|div|ul|ol|li|blockquote|h\\d|table|tr|td|hr)\\b";
 const SPACE_AT_BLOCKS = new RegExp(`[ \\t\\n]{0,200}(</?${BLOCK}[^<>]*>)\\s*`, "gi");
 /** A "<" that opens no tag, as in `i<n`. The HTML parser would swallow the rest of the text. */
 const STRAY_BRACKET = /<(?!\/?[a-z][^<>]*>|[a-z]+\s+[\w-]+=["']|!)/gi;
@@ -111,7 +115,9 @@ const EMPHASIS = /<\/?(?:b|i|em|strong)(?:\s[^<>]*)?>/gi;
 function newlinesToBreaks(html: string): string {
   const parts = html.split(/(<pre[\s>].*?<\/pre>|<code>[^<\n]*\n[^<]*<\/code>)/is).map((part, at) => {
     if (at % 2) return /^<code/i.test(part) ? `<pre>${part}</pre>` : part;
-    return part.replace(SPACE_AT_BLOCKS, "$1").replace(/(<[a-z][^<>]*>)|\n/gi, (_, tag?: string) => tag ?? "<br>");
+    return part
+      .replace(SPACE_AT_BLOCKS, "$1")
+      .replace(/(<br\b[^<>]*>)[ \t\r]*\n|(<[a-z][^<>]*>)|\n/gi, (_, br?: string, tag?: string) => br ?? tag ?? "<br>");
   });
   return parts.join("");
 }

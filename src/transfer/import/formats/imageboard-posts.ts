@@ -24,6 +24,8 @@ export interface Post {
   pinned: boolean;
   bumps?: boolean;
   slug?: string;
+  /** The program does not delete a thread's JSON with the thread. */
+  outlivesDeletion?: boolean;
 }
 
 const tinyIbPost = z
@@ -52,6 +54,7 @@ const tinyIbPost = z
       files: file && !isEmbedded ? [file] : [],
       locked,
       pinned: stickied,
+      outlivesDeletion: true,
     };
   });
 
@@ -91,6 +94,16 @@ const vichanPost = z
       slug: post.semantic_url,
     }),
   );
+
+const tinyIbList = z.object({ threads: z.array(z.object({ id: number }).transform(({ id }) => id)) });
+const vichanPage = z.object({ threads: z.array(z.object({ no: number }).transform(({ no }) => no)).nullish() });
+
+/** The numbers in a board's threads.json. */
+export function parseThreadList(json: string, name: string): Set<string> {
+  const { value, problem } = parseJson(json, z.union([tinyIbList, z.array(vichanPage)]));
+  if (!value) throw new Failure(`${name}, which says whether it was deleted, is damaged: ${problem}`);
+  return new Set([value].flat().flatMap(({ threads }) => threads ?? []));
+}
 
 export function parseThreadPosts(bytes: Buffer, encoding: string | undefined): Post[] {
   const { value = encoding && decodeAs(encoding, bytes), error } = attempt(() => decodeFile(bytes));

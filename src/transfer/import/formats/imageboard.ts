@@ -1,7 +1,8 @@
 // Reads a thread of TinyIB or vichan: BOARD/res/N.json, with its files in BOARD/src.
+import { buffer } from "node:stream/consumers";
 import { excerpt } from "../../../model/text.js";
 import { wordsOfMarkup } from "../../../render/markup.js";
-import type { SourceFile } from "../files.js";
+import type { Source } from "../formats.js";
 import {
   boardMessage,
   type Message,
@@ -11,9 +12,11 @@ import {
   withoutEmailHost,
 } from "../message.js";
 import { escapeForMarkdown, htmlToMarkdown, htmlToText } from "./html.js";
-import { type Post, parseThreadPosts } from "./imageboard-posts.js";
+import { type Post, parseThreadList, parseThreadPosts } from "./imageboard-posts.js";
+import { passwordHoldReason, textOfFile } from "./site-files.js";
 
 const MAX_EXCERPT_TITLE_LENGTH = 70;
+const NO_LIST = "its board has no threads.json, so this thread may be one that was deleted";
 /** Placeholder for the ">" of a quoted line during the conversion to Markdown, which would escape it. */
 const QUOTE_MARK = "\ufdd2";
 
@@ -44,7 +47,8 @@ function convertPostHtml(
       /<(?:pre|code)\b.*?(?:<\/(?:pre|code)>|$)|<[^<>]*>|(?<![\w)\]])&gt;&gt;(?:&gt;\/([^\s/<]{1,60})\/)?(\d{1,15})/gs,
       markReference,
     )
-    .replace(/(<span class="(?:quote|unkfunc)">\s*)&gt; ?/g, `$1${QUOTE_MARK}`)
+    // vichan puts the blank lines before a quote inside its span.
+    .replace(/(<span class=["'](?:quote|unkfunc)["']>)((?:\s|<br ?\/?>)*)&gt; ?/g, `$2$1${QUOTE_MARK}`)
     .replace(/<span class="heading">([^<]*)<\/span>/g, "<strong>$1</strong>")
     .replace(/<pre class=['"]code lang-([\w+#-]+)['"]/g, '<pre data-caption="$1"');
   const content = htmlToMarkdown(marked)
@@ -59,16 +63,21 @@ function titleOf({ subject, number }: Post, content: string): string {
   return htmlToText(subject) || excerpt(words, MAX_EXCERPT_TITLE_LENGTH) || `No. ${number}`;
 }
 
+/** TinyIB leaves a deleted thread's JSON behind, and only takes it off the list. Undefined if there is no list. */
+async function isListed({ file, threadLists }: Source, number: string): Promise<boolean | undefined> {
+  const list = file.relativeFile("../threads.json");
+  if (list && !threadLists.has(list.name))
+    threadLists.set(list.name, parseThreadList(await textOfFile(list), list.name));
+  return list && threadLists.get(list.name)?.has(number);
+}
+
 /** `boardsOfThreads` lasts for one import. It tells apart threads on two boards that have the same number and time. */
-export function* readImageboardThread(
-  file: SourceFile,
-  bytes: Buffer,
-  encoding: string | undefined,
-  boardsOfThreads: Map<string, string>,
-): Generator<Message> {
-  const posts = parseThreadPosts(bytes, encoding);
+export async function* readImageboardThread(source: Source): AsyncGenerator<Message> {
+  const { file, chunks, encoding, boardsOfThreads } = source;
+  const posts = parseThreadPosts(await buffer(chunks), encoding);
   const [first] = posts;
   if (!first) return;
+  const listed = await isListed(source, first.number);
   const isInBoard = file.segments.at(-2) === "res";
   const [site, folder] = [file.segments.slice(0, -3).join("/"), (isInBoard && file.segments.at(-3)) || ""];
   const aliasOf = (post: string, board = folder): string => `${site}/${board}/${post}`;
@@ -81,7 +90,9 @@ export function* readImageboardThread(
   const board = folder ? `imageboard ${folder}` : undefined;
   const isImplied = file.depth < 2;
   const prefix = `/${encodeURIComponent(folder)}`;
-  if (board) yield boardMessage(board, folder, { isImplied, oldPaths: [`${prefix}/`, `${prefix}/index.html`] });
+  const holdReason = await passwordHoldReason(file, isInBoard ? 2 : 0);
+  if (board)
+    yield boardMessage(board, folder, { isImplied, holdReason, oldPaths: [`${prefix}/`, `${prefix}/index.html`] });
 
   for (const post of posts) {
     const { content, references } = convertPostHtml(post.html, aliasOf);
@@ -125,6 +136,9 @@ export function* readImageboardThread(
       locked: post.locked,
       pinned: post.pinned,
       oldPaths,
+      holdReason,
+      skipReason: listed === false ? "its thread was deleted" : undefined,
+      guesses: listed === undefined && post.outlivesDeletion ? [NO_LIST] : [],
     };
   }
 }

@@ -1,11 +1,9 @@
 // Reads a thread of NoNonsense Forum: an RSS file with the newest post first, in a folder for each sub-forum.
-import { buffer } from "node:stream/consumers";
-import { decodeByGuess, decodeFile } from "../../../model/decode.js";
 import { attempt } from "../../../platform/errors.js";
 import type { SourceFile } from "../files.js";
+import type { Reading, Source } from "../formats.js";
 import {
   boardMessage,
-  type Message,
   parseUnixSeconds,
   type Reference,
   referenceMark,
@@ -13,6 +11,7 @@ import {
   withoutEmailHost,
 } from "../message.js";
 import { escapeForMarkdown, htmlToMarkdown, htmlToText } from "./html.js";
+import { passwordHoldReason, textOfFile } from "./site-files.js";
 import { type Element, readElements, textOf } from "./xml.js";
 
 const hasCategory = (element: Element | undefined, category: string): boolean =>
@@ -34,10 +33,12 @@ function withoutTypedMarkup(html: string): string {
     .replace(/<h2[^<>]*>(?:<a [^<>]*>)?:: ?/g, "<h2>");
 }
 
-async function linesOf(file: SourceFile | undefined): Promise<string[]> {
-  const bytes = file ? await buffer(file.open()) : Buffer.alloc(0);
-  return (attempt(() => decodeFile(bytes)).value ?? decodeByGuess(bytes)).split(/[\r\n]+/).map((line) => line.trim());
-}
+const linesOf = async (file: SourceFile | undefined): Promise<string[]> =>
+  (await textOfFile(file)).split(/[\r\n]+/).map((line) => line.trim());
+
+/** Folders that NoNonsense does not list as sub-forums. */
+const UNLISTED_FOLDER = /^\.|^(?:users|themes|lib|cgi-bin)$/;
+const FIRST_PAGE = /(?:\+|&page=)1$/;
 
 /** The folders between the forum's root and the thread. The root has start.php, or the outermost index.xml. */
 function subForumOf(file: SourceFile, link: string): string[] {
@@ -57,14 +58,9 @@ function subForumOf(file: SourceFile, link: string): string[] {
   return folders.slice(folders.length - depth);
 }
 
-/** Yields the thread's messages. Returns a description of the file if it is another kind of RSS feed. */
-export async function* readNoNonsenseThread(
-  file: SourceFile,
-  chunks: AsyncIterable<Buffer>,
-  encoding: string,
-): AsyncGenerator<Message, string | undefined> {
+export async function* readNoNonsenseThread({ file, chunks, xmlEncoding }: Source): Reading {
   const items: Element[] = [];
-  for await (const item of readElements(chunks, encoding, ["rss/channel/item"])) items.push(item);
+  for await (const item of readElements(chunks, xmlEncoding, ["rss/channel/item"])) items.push(item);
   const [first, channel] = [items.reverse()[0], items[0]?.parent];
   const link = textOf(channel, "link");
   const isThread =
@@ -76,14 +72,30 @@ export async function* readNoNonsenseThread(
 
   const idOf = (item: Element): string => `nononsense ${anchorOf(textOf(item, "link"))} ${textOf(item, "pubDate")}`;
   const ids = new Map(items.map((item) => [anchorOf(textOf(item, "link")), idOf(item)]));
-  const subForum = subForumOf(file, link).join(" / ");
+  const folders = subForumOf(file, link);
+  const subForum = folders.join(" / ");
+  const lock = await linesOf(file.relativeFile("locked.txt"));
+  const isUnlisted = lock.includes("private") || folders.some((name) => UNLISTED_FOLDER.test(name));
+  const holdReason = isUnlisted
+    ? "its sub-forum was private or unlisted"
+    : await passwordHoldReason(file, folders.length);
   const board = subForum ? `nononsense board ${subForum}` : undefined;
   if (board)
     yield boardMessage(board, subForum, {
+      holdReason,
       oldPaths: urlPathsOf(link.replace(/[^/]*$/, "").replace("thread.php?", "index.php?")),
     });
 
-  const pages = new Set<string>();
+  // The opening post is on every page, but the first page is the topic itself and not its first reply.
+  const pathsOf = (item: Element): string[] => urlPathsOf(textOf(item, "link"));
+  const topicPaths = [
+    ...pathsOf(first),
+    ...items
+      .slice(1, 2)
+      .flatMap(pathsOf)
+      .filter((path) => FIRST_PAGE.test(path)),
+  ];
+  const pages = new Set(topicPaths);
   for (const item of items) {
     // NoNonsense links "@name" to that person's latest post in the thread.
     const references: Reference[] = [];
@@ -98,7 +110,7 @@ export async function* readNoNonsenseThread(
         return referenceMark(references.length - 1);
       },
     );
-    const [path = ""] = urlPathsOf(textOf(item, "link"));
+    const [path = ""] = pathsOf(item);
     const startsPage = path !== "" && !pages.has(path);
     pages.add(path);
     const post = {
@@ -128,10 +140,12 @@ export async function* readNoNonsenseThread(
       kind: "topic",
       parents: [],
       containerId: board,
+      holdReason,
+      oldPaths: topicPaths,
       title: textOf(channel, "title") || textOf(first, "title"),
       ...(hasCategory(first, "deleted") && { author: "", content: "" }),
       // In a sub-forum that is locked for "posts", only moderators and members could reply.
-      locked: hasCategory(channel, "locked") || (await linesOf(file.relativeFile("locked.txt"))).includes("posts"),
+      locked: hasCategory(channel, "locked") || lock.includes("posts"),
       pinned: (await linesOf(file.relativeFile("sticky.txt"))).includes(file.segments.at(-1) ?? "/"),
     };
   }

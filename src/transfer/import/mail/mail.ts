@@ -3,6 +3,7 @@ import { hash } from "node:crypto";
 import { withLineFeeds } from "../../../model/text.js";
 import { errorMessage, Failure } from "../../../platform/errors.js";
 import { htmlToMarkdown } from "../formats/html.js";
+import type { Source } from "../formats.js";
 import { type Message, textForHashing, urlPathsOf } from "../message.js";
 import { parseMailDate } from "./dates.js";
 import { parseMail, repairDecoding } from "./encodings.js";
@@ -16,13 +17,27 @@ export interface Envelope {
   date: string;
   /** The number of the line at which the mail begins. */
   line: number;
-  /** For text that is not UTF-8 and declares nothing. */
-  encoding: string | undefined;
+}
+
+/** Why no archive would have shown a mail, by its headers and by the path of its file. */
+function skipReasonOf(header: (name: string) => string, path: string): string | undefined {
+  const folder = /(?:^|\/)\.?(\w+)(?:\.mbox|\/(?:cur|new)\/[^/]+)?$/.exec(path)?.[1];
+  const labels = [folder, ...header("x-gmail-labels").split(/, */)];
+  const isIn = (...names: string[]): boolean => names.some((name) => labels.includes(name));
+  const maildirFlags = /[:;!]2,([A-Za-z]*)$/.exec(path)?.[1] ?? "";
+  // Thunderbird keeps a deleted mail in its mbox, with this bit set, until the folder is compacted.
+  const isExpunged = Number.parseInt(header("x-mozilla-status"), 16) & 8;
+  if (isIn("Spam", "Junk") || /^yes/i.test(header("x-spam-flag"))) return "spam";
+  if (isIn("Trash") || isExpunged || maildirFlags.includes("T") || header("x-status").includes("D")) return "deleted";
+  if (isIn("Draft", "Drafts") || maildirFlags.includes("D") || header("x-unsent") === "1") return "a draft";
+  // Sympa, which numbers its mails, adds this header to all of them.
+  const isUnarchived = /^yes/i.test(header("x-no-archive")) && !header("x-sequence");
+  return isUnarchived || /^no$/i.test(header("x-archive")) ? "its sender asked that it not be archived" : undefined;
 }
 
 /** `lines` are binary strings (latin1: one character per byte). */
-export async function readMail(lines: string[], envelope: Envelope): Promise<Message> {
-  const { email, isGuessed } = await parseMail(lines, envelope.encoding).catch((error) => {
+export async function readMail(lines: string[], envelope: Envelope, { file, encoding }: Source): Promise<Message> {
+  const { email, isGuessed } = await parseMail(lines, encoding).catch((error) => {
     throw new Failure(`the mail at line ${envelope.line} cannot be read (${errorMessage(error)})`);
   });
   const header = (name: string): string => email.headers.find(({ key }) => key === name)?.value ?? "";
@@ -62,7 +77,7 @@ export async function readMail(lines: string[], envelope: Envelope): Promise<Mes
       ...(isGuessed ? [GUESSED_ENCODING] : []),
       ...(!sent && archived ? ["its own date is unreadable or in the future, so it has the archive's"] : []),
     ],
-    skipReason: /^yes/i.test(header("x-spam-flag")) ? "spam" : header("x-status").includes("D") ? "deleted" : undefined,
+    skipReason: skipReasonOf(header, file.name),
   };
 }
 

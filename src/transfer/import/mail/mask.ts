@@ -1,11 +1,12 @@
 // Masks the email addresses in a text by removing their hosts: ann@example.org becomes ann@…
+import { withPlainAtSigns } from "../message.js";
 
 /** Only these scripts, since Chinese and Japanese text follows an address without a space. */
 const LETTER = String.raw`\p{sc=Latin}\p{sc=Cyrillic}\d`;
 const HOST = `(?<host>(?:[${LETTER}-]{1,63}\\.){1,8}(?<ending>[a-z]{2,24}|рф))(?![${LETTER}@+]|[-.][${LETTER}])`;
 const USER = `(?<user>(?<![${LETTER}_.+=%-])[${LETTER}_.+=%-]{1,100})`;
-/** "@", "%40", "(at)", or a short word between spaces, as Pipermail writes in each of its languages. */
-const AT = String.raw`(?:@|%40| @ | ?[[(]at[\])] ?| (?<word>\p{L}{1,4}) )`;
+/** "@", "%40", "(at)", the "(a)" of Mailman 3, or a short word between spaces, as Pipermail writes in each of its languages. */
+const AT = String.raw`(?:[@＠]|%40|&#64;| @ |\(a\)| \(a\) (?=\S+\.(?:com|org|net|edu)\b)| ?[[({<]at[\])}>] ?| (?<word>\p{L}{1,4}) )`;
 const LINK = String.raw`(?<link>\b(?:https?|ftp|git|ssh|svn)://[^\s<>]{1,4000})`;
 /** As some archives write it: m@ry @end|ng |rom ex@mp|e@org */
 const GARBLED = String.raw`(?<=\S)(?: @end[|i]ng [|f]rom | m@iii@g oii )[\w@|.-]{1,100}`;
@@ -52,7 +53,7 @@ export function createEmailMasker(senders: Set<string>): EmailMasker {
     { user = "", word, host = "", ending = "" }: Partial<Record<string, string>>,
     context: Context,
   ): boolean {
-    if (senders.has(found.toLowerCase())) return true;
+    if (senders.has(withPlainAtSigns(found).toLowerCase())) return true;
     if (FILE_OR_SLOT.test(host)) return false;
     if (word) return wordsForAt.has(word) && COMMON_TLD.test(ending) && hasAddressHint(user, host, context);
     // git@example.org:beans.git is an SSH login, and x@slot.get(1) a function call.

@@ -1,5 +1,7 @@
 // Splits an mbox into its mails, allowing for the quirks of real mailing list archives.
+import { buffer } from "node:stream/consumers";
 import { Failure } from "../../../platform/errors.js";
+import type { Source } from "../formats.js";
 import type { Message } from "../message.js";
 import { readMail } from "./mail.js";
 
@@ -33,11 +35,11 @@ function headersNeededAfter(line: string, envelope: string): number | undefined 
   return UNDATED_SEPARATOR.test(line) ? 2 : undefined;
 }
 
-export async function* readMbox(chunks: AsyncIterable<Buffer>, encoding?: string): AsyncGenerator<Message> {
+export async function* readMbox(source: Source): AsyncGenerator<Message> {
   let mail: string[] = [];
   let separator: { at: number; headersNeeded: number } | undefined;
   let lineNumber = 0;
-  for await (const lines of linesOf(chunks)) {
+  for await (const lines of linesOf(source.chunks)) {
     for (const line of lines) {
       const text = ++lineNumber === 1 ? line.replace(/^\xef\xbb\xbf/, "") : line;
       if (mail.length === 0 && !text.trim()) continue;
@@ -46,24 +48,24 @@ export async function* readMbox(chunks: AsyncIterable<Buffer>, encoding?: string
       else if (!HEADER.test(text) && !/^[ \t]+\S/.test(text)) separator = undefined;
       mail.push(text);
       if (separator && MAIL_HEADER.test(text) && --separator.headersNeeded === 0) {
-        yield await messageOf(mail.slice(0, separator.at), lineNumber - mail.length + 1, encoding);
+        yield await messageOf(mail.slice(0, separator.at), lineNumber - mail.length + 1, source);
         [mail, separator] = [mail.slice(separator.at), undefined];
       }
     }
   }
-  yield await messageOf(mail, lineNumber - mail.length + 1, encoding);
+  yield await messageOf(mail, lineNumber - mail.length + 1, source);
 }
 
-function messageOf([envelope = "", ...lines]: string[], start: number, encoding: string | undefined): Promise<Message> {
+function messageOf([envelope = "", ...lines]: string[], start: number, source: Source): Promise<Message> {
   if (!HEADER.test(lines[0] ?? "")) throw new Failure(`line ${start + 1} should be a mail's first header`);
   const unescaped = lines.map((line) => line.replace(/^>(>*From )/, "$1"));
-  return readMail(unescaped, { date: DATED_SEPARATOR.exec(envelope)?.[1] ?? "", line: start, encoding });
+  return readMail(unescaped, { date: DATED_SEPARATOR.exec(envelope)?.[1] ?? "", line: start }, source);
 }
 
-export function readSingleMail(bytes: Buffer, encoding: string | undefined): Promise<Message> {
-  const lines = bytes
+export async function* readSingleMail(source: Source): AsyncGenerator<Message> {
+  const lines = (await buffer(source.chunks))
     .toString("latin1")
     .replace(/^\xef\xbb\xbf/, "")
     .split(/\r?\n/);
-  return readMail(lines, { date: "", line: 1, encoding });
+  yield await readMail(lines, { date: "", line: 1 }, source);
 }

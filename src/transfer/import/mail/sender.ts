@@ -1,6 +1,6 @@
 // Finds a sender's name in a From header, without ever exposing the host of the email address.
 import { decodeWords } from "postal-mime";
-import { withoutEmailHost } from "../message.js";
+import { withoutEmailHost, withPlainAtSigns } from "../message.js";
 import { repairDecoding } from "./encodings.js";
 
 export interface Sender {
@@ -34,7 +34,9 @@ function splitFromHeader(from: string): { rawName: string; address: string } {
 }
 
 export function parseSender(header: string): Sender {
-  const { rawName, address } = splitFromHeader(header.slice(0, MAX_HEADER_LENGTH).replace(/\s+/g, " ").trim());
+  const { rawName, address } = splitFromHeader(
+    withPlainAtSigns(header.slice(0, MAX_HEADER_LENGTH)).replace(/\s+/g, " ").trim(),
+  );
   const { user = address, host = "" } = splitAddress(address) ?? {};
   // A list that sends under its own address names the sender as 'Ann Field' via Garden.
   const name = unquoted(

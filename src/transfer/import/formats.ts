@@ -1,0 +1,71 @@
+// The table of import formats. Readers are loaded when needed, so the command's help can list the names at no cost.
+import type { SourceFile } from "./files.js";
+import type { Message } from "./message.js";
+
+export interface ReadOptions {
+  /** For text that is not UTF-8 and declares nothing. */
+  encoding?: string;
+  /** See `readImageboardThread`. */
+  boardsOfThreads: Map<string, string>;
+  /** The thread numbers in each imageboard's threads.json, by that file's name. */
+  threadLists: Map<string, Set<string>>;
+}
+
+export interface Source extends ReadOptions {
+  file: SourceFile;
+  /** Its content, gunzipped. UTF-16 has been turned into UTF-8. */
+  chunks: AsyncIterable<Buffer>;
+  xmlEncoding: string;
+}
+
+/** Yields a file's messages. Returns a description of the file if it turns out to be something else. */
+export type Reading = AsyncGenerator<Message, string | undefined>;
+
+interface Format {
+  names: string[];
+  /** Goes by the start of a file. The first format that matches is taken. */
+  matches(head: string): boolean;
+  load(): Promise<(source: Source) => Reading>;
+}
+
+/** XML with junk before its declaration counts too, so that the parser can say what is wrong with it. */
+const isXml = (head: string): boolean => /^\s*<|^.{0,1000}<\?xml /s.test(head);
+
+/** One mail in a file, as in a Maildir. */
+function isSingleMail(head: string): boolean {
+  const [headers = ""] = head.split(/\r?\n\r?\n/, 1);
+  return /^[\w-]+:/.test(headers) && /^from:/im.test(headers) && /^(?:message-id|date):/im.test(headers);
+}
+
+export const FORMATS: Format[] = [
+  {
+    names: ["mbox"],
+    matches: (head) => /^\s*From .*\r?\n>?(?:[!-9;-~]+:|From )/.test(head),
+    load: async () => (await import("./mail/mbox.js")).readMbox,
+  },
+  { names: ["Maildir"], matches: isSingleMail, load: async () => (await import("./mail/mbox.js")).readSingleMail },
+  {
+    names: ["Disqus"],
+    matches: (head) => isXml(head) && /<disqus[\s>]/.test(head),
+    load: async () => (await import("./formats/disqus.js")).readDisqus,
+  },
+  {
+    names: ["WordPress", "bbPress"],
+    matches: (head) => isXml(head) && /<rss[\s>]/.test(head) && /xmlns:wp=/.test(head),
+    load: async () => (await import("./formats/wordpress.js")).readWordpress,
+  },
+  {
+    names: ["NoNonsense Forum"],
+    matches: (head) => /^(?:[^<]{0,100}(?=<\?xml )|\s*)(?:<[?!][^>]*>\s*)*<rss[\s>]/.test(head),
+    load: async () => (await import("./formats/nononsense.js")).readNoNonsenseThread,
+  },
+  {
+    names: ["TinyIB", "vichan"],
+    matches: (head) => /^\s*\{[^[]*"posts"\s*:\s*\[/.test(head),
+    load: async () => (await import("./formats/imageboard.js")).readImageboardThread,
+  },
+];
+
+export const FORMAT_NAMES = FORMATS.flatMap(({ names }) => names)
+  .join(", ")
+  .replace(/, (?=[^,]*$)/, " and ");
