@@ -7,20 +7,13 @@ import type { Forum } from "./forum.js";
 
 export type Rewrite = [item: Item, record: ItemRecord];
 
-export interface Replacement {
-  item: Item;
-  /** Missing if the file was damaged. */
-  before: ItemRecord | undefined;
-  after: ItemRecord;
-}
-
 export interface Writer {
   now(): number;
   ledgers: WritableLedgers;
   /** Replaces files, one after the other. */
   rewrite(rewrites: Rewrite[]): Promise<void>;
-  /** What `rewrite` has done so far. */
-  replaced: Replacement[];
+  /** What `rewrite` has replaced so far. `before` is missing if the file was damaged. */
+  replaced: { item: Item; before: ItemRecord | undefined; after: ItemRecord }[];
 }
 
 /** The folder of the forum or of a topic has had its write permission taken away. */
@@ -36,7 +29,7 @@ export function requireWritable({ store }: Pick<Forum, "store">, topic?: number)
 export async function withWriter<Result>(forum: Forum, work: (writer: Writer) => Promise<Result>): Promise<Result> {
   requireWritable(forum);
   const changedTopics = new Set<number>();
-  const replaced: Replacement[] = [];
+  const replaced: Writer["replaced"] = [];
   try {
     return await forum.store.change(({ items, ledgers }) =>
       work({

@@ -1,5 +1,6 @@
 // The commands that act on topics and posts.
 import { buffer } from "node:stream/consumers";
+import { isDeepStrictEqual } from "node:util";
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import { purge } from "../actions/moderators/erase.js";
@@ -11,6 +12,7 @@ import { approve, rejectOrRemove, undo } from "../actions/moderators/verdicts.js
 import { readSubmission } from "../actions/readers/read.js";
 import { decodeFile } from "../model/decode.js";
 import { formatItem, type Item } from "../model/ids.js";
+import type { ItemRecord } from "../model/records.js";
 import { mainRecordOf } from "../model/submission.js";
 import { withLineFeeds } from "../model/text.js";
 import { standingOf } from "../model/visibility.js";
@@ -18,7 +20,7 @@ import { Failure, isDiskFull } from "../platform/errors.js";
 import { loadStrings } from "../render/strings.js";
 import { openThemeFiles } from "../store/theme-files.js";
 import { addCommand, commandLineActor, parseItemArgument } from "./input.js";
-import { FREE_SPACE, printError, printLine } from "./output.js";
+import { printError, printLine } from "./output.js";
 import { withForum } from "./session.js";
 
 type ItemAction = (forum: Forum, item: Item, actor: Actor, spam: boolean) => Promise<boolean>;
@@ -60,16 +62,18 @@ function printOutcome(changed: boolean, pastTense: string, item: Item): void {
   printLine(changed ? `${pastTense} ${formatItem(item)}.` : `Nothing to change for ${formatItem(item)}.`);
 }
 
-function describeState(forum: Forum, item: Item): string {
-  const record = mainRecordOf(readSubmission(forum, item));
-  return record?.erased ? "erased" : standingOf(record);
-}
-
-/** The disk can fill between the item's file and what follows it. */
-function diskFullMessage(forum: Forum, command: string, item: Item, before: string): string {
-  const state = describeState(forum, item);
-  const outcome = state === before ? `is still ${state}` : `is ${state} now, but the log may not say so`;
-  return `The disk is full, so "${command}" could not finish. ${formatItem(item)} ${outcome}. ${FREE_SPACE}`;
+/** The disk can fill between the item's file and what follows it, so the message says where the item stands. */
+async function explainFullDisk<Result>(forum: Forum, item: Item, work: () => Promise<Result>): Promise<Result> {
+  const read = (): ItemRecord | undefined => mainRecordOf(readSubmission(forum, item));
+  const before = read();
+  return work().catch((error) => {
+    if (!isDiskFull(error)) throw error;
+    const state = read()?.erased ? "erased" : standingOf(read());
+    const outcome = isDeepStrictEqual(read(), before)
+      ? `is still ${state}`
+      : `was changed and is ${state}, but the log may not say so`;
+    throw new Failure(`The disk is full. ${formatItem(item)} ${outcome}. Free some space, and run the command again.`);
+  });
 }
 
 export function addModerationCommands(program: Command): void {
@@ -80,13 +84,12 @@ export function addModerationCommands(program: Command): void {
       const items = names.map(parseItemArgument);
       return withForum(command, async (forum) => {
         for (const item of items) {
-          const before = describeState(forum, item);
           try {
-            printOutcome(await act(forum, item, commandLineActor(options), Boolean(options.spam)), pastTense, item);
+            const work = (): Promise<boolean> => act(forum, item, commandLineActor(options), Boolean(options.spam));
+            printOutcome(await explainFullDisk(forum, item, work), pastTense, item);
           } catch (error) {
-            if (error instanceof Failure) printError(error.message);
-            else if (isDiskFull(error)) printError(diskFullMessage(forum, name, item, before));
-            else throw error;
+            if (!(error instanceof Failure)) throw error;
+            printError(error.message);
           }
         }
       });

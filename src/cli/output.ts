@@ -5,8 +5,6 @@ import { escapeForTerminal } from "../platform/terminal.js";
 const REDRAW_MS = 250;
 const BAR_WIDTH = 30;
 
-export const FREE_SPACE = "Free some space, and run it again.";
-
 export function printLine(line = ""): void {
   process.stdout.write(`${escapeForTerminal(line)}\n`);
 }

@@ -12,7 +12,7 @@ import { addCheckCommands } from "./check.js";
 import { addExportCommand } from "./export.js";
 import { addImportCommand } from "./import.js";
 import { addModerationCommands } from "./moderate.js";
-import { FREE_SPACE, printError } from "./output.js";
+import { printError } from "./output.js";
 import { addPeopleCommands } from "./people.js";
 import { addQueueCommands } from "./queue.js";
 import { addServeCommands } from "./serve.js";
@@ -63,7 +63,7 @@ export async function runCommand(args: string[]): Promise<void> {
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode;
     else if (isDiskFull(error) && !(error instanceof Failure))
-      printError(`The disk is full, so the command could not finish. ${FREE_SPACE}`);
+      printError("The disk is full, so the command could not finish. Free some space, and run it again.");
     // System errors name their cause and file. Anything else is a bug, and is rethrown for its stack trace.
     else if (error instanceof Failure || errorCode(error)) printError(errorMessage(error));
     else throw error;

@@ -51,6 +51,8 @@ export interface WritableLedger<Entry> extends Ledger<Entry> {
   /** Replaces the entries with the result of `change`. Returns whether they changed. */
   update(change: (entries: Entry[]) => Entry[]): Promise<boolean>;
   append(entry: Entry): Promise<void>;
+  /** What an entry is about. Undo compares and restores the entries with one key together. */
+  keyOf(entry: Entry): string;
 }
 
 interface Entries {
@@ -67,7 +69,11 @@ export type Ledgers = { [Name in keyof Entries]: Ledger<Entries[Name]> };
 export type WritableLedgers = { [Name in keyof Entries]: WritableLedger<Entries[Name]> };
 
 export function openLedgers(layout: Layout, disk: Disk, log: Log): WritableLedgers {
-  function ledger<Entry>(baseName: string, schema: z.ZodType<Entry>): WritableLedger<Entry> {
+  function ledger<Entry>(
+    baseName: string,
+    schema: z.ZodType<Entry>,
+    keyOf: (entry: Entry) => string = JSON.stringify,
+  ): WritableLedger<Entry> {
     const name = `${PLACES.moderation}/${baseName}.jsonl`;
     const file = `${layout.root}/${name}`;
 
@@ -86,6 +92,7 @@ export function openLedgers(layout: Layout, disk: Disk, log: Log): WritableLedge
 
     return {
       name,
+      keyOf,
       read: () => current().entries,
       badLineNumbers: () => [...current().bad.keys()],
       async update(change): Promise<boolean> {
@@ -102,11 +109,11 @@ export function openLedgers(layout: Layout, disk: Disk, log: Log): WritableLedge
 
   return {
     moderators: ledger("moderators", moderator),
-    bans: ledger("bans", ban),
+    bans: ledger("bans", ban, ({ range }) => range),
     trusted: ledger("trusted", trust),
     reports: ledger("reports", report),
     log: ledger("log", logEntry),
-    spam: ledger("spam", spamExampleSchema),
+    spam: ledger("spam", spamExampleSchema, ({ item, text }) => item ?? text),
     spamPictures: ledger("spam-pictures", spamPicture),
   };
 }

@@ -11,7 +11,7 @@ import type { Forum } from "../forum.js";
 import { eraseOrphansIn } from "../pictures/orphans.js";
 import { readSubmission } from "../readers/read.js";
 import { unlearn } from "../spam/examples.js";
-import { type Rewrite, requireWritable, type Writer, withWriter } from "../writer.js";
+import { publishChange, type Rewrite, requireWritable, type Writer, withWriter } from "../writer.js";
 import { type Actor, moderate } from "./log.js";
 import { dismissReports } from "./reports.js";
 import { requireRecord } from "./verdicts.js";
@@ -34,7 +34,7 @@ export function deleteAsAuthor(forum: Forum, item: Item): Promise<void> {
 }
 
 /** Spam examples contain an item's words, and a report may quote them. */
-async function eraseQuotations(writer: Writer, items: Item[]): Promise<void> {
+async function eraseQuotations(writer: Pick<Writer, "ledgers">, items: Item[]): Promise<void> {
   await unlearn(writer, items, "all");
   await dismissReports(writer, items);
 }
@@ -73,8 +73,7 @@ export async function purge(forum: Forum, item: Item, actor: Actor): Promise<boo
     await writer.log("purge", formatItem(item));
     return others;
   });
-  for (let start = 0; start < rest.length; start += PURGE_BATCH_SIZE)
-    await eraseTogether(forum, rest.slice(start, start + PURGE_BATCH_SIZE));
+  if (rest.length > 0) await purgeInBatches(forum, rest).finally(() => publishChange(forum, item.topic));
   // A damaged file does not say which pictures belonged to it.
   if (!wasReadable) await eraseOrphansIn(forum, item.topic);
   return true;
@@ -89,14 +88,16 @@ function topicWithoutOpening(current: Submission): Rewrite[] {
   return [[topicItem(item.topic), recordWithoutSpamWords(unsigned) ?? unsigned]];
 }
 
-/** In parallel, so that the files share their folder's fsync. */
-function eraseTogether(forum: Forum, batch: Item[]): Promise<void> {
-  return withWriter(forum, async (writer) => {
-    // Another moderator may have given a verdict on one of them since the purge began.
-    await unlearn(writer, batch, "all");
-    const results = await Promise.allSettled(batch.map((item) => writer.rewrite([erasureOf(forum, item)])));
-    for (const result of results) if (result.status === "rejected") throw result.reason;
-  });
+async function purgeInBatches(forum: Forum, targets: Item[]): Promise<void> {
+  for (let start = 0; start < targets.length; start += PURGE_BATCH_SIZE) {
+    const batch = targets.slice(start, start + PURGE_BATCH_SIZE);
+    await forum.store.change(async (store) => {
+      // Another moderator may have given or undone a verdict on one of them since the purge began.
+      await eraseQuotations(store, batch);
+      const results = await Promise.allSettled(batch.map((target) => store.items.replace(...erasureOf(forum, target))));
+      for (const result of results) if (result.status === "rejected") throw result.reason;
+    });
+  }
 }
 
 function erasureOf({ store: { items }, now }: Forum, item: Item): Rewrite {

@@ -3,13 +3,14 @@ import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { type Item, parseItem } from "../../model/ids.js";
 import { wholeOf } from "../../model/opening.js";
+import type { ItemRecord } from "../../model/records.js";
 import { mainRecordOf, revisionOf } from "../../model/submission.js";
 import { attempt } from "../../platform/errors.js";
 import type { WritableLedger } from "../../store/ledgers.js";
 import { readLines } from "../../store/text-file.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
-import type { Replacement, Writer } from "../writer.js";
+import type { Writer } from "../writer.js";
 
 export interface Note {
   /** The items whose words the earlier value may quote, each with a hash of those words. */
@@ -19,6 +20,9 @@ export interface Note {
   restore(writer: Writer): Promise<unknown>;
 }
 
+type AnyLedger = WritableLedger<object>;
+
+const NOTED_LEDGERS = ["bans", "trusted", "reports", "spam", "spamPictures"] as const;
 /** A change of one of these erases or replaces an author's words, which must not be kept. */
 const ERASING_FIELDS = ["content", "pictures", "author", "edited", "erased"];
 /** These are independent of a topic's other fields: it can be unpinned although it has been locked since. */
@@ -30,22 +34,15 @@ const wordsOf = (forum: Forum, item: Item): string => revisionOf(wholeOf(readSub
 export const quotesOldWords = (forum: Forum, { quotes }: Note, topic?: number): boolean =>
   quotes.some(([item, revision]) => (!topic || item.topic === topic) && wordsOf(forum, item) !== revision);
 
+// Each kind of note is made in a function of its own, so that its closures hold the earlier value and nothing more.
 function noteOf(forum: Forum, items: Item[], read: () => unknown, restore: Note["restore"]): Note {
   const digest = (): string => hash("sha256", JSON.stringify(read()));
   const left = digest();
   return { quotes: items.map((item) => [item, wordsOf(forum, item)]), isCurrent: () => digest() === left, restore };
 }
 
-/** Undefined if the replacement cannot be undone. */
-function earlierFieldsOf({ before, after }: Replacement): Record<string, unknown> | undefined {
-  if (!before) return undefined;
-  const names = Object.keys({ ...before, ...after }).filter((name) => !isDeepStrictEqual(before[name], after[name]));
-  if (names.some((name) => ERASING_FIELDS.includes(name))) return undefined;
-  return Object.fromEntries(names.map((name) => [name, before[name]]));
-}
-
 function noteOfItem(forum: Forum, item: Item, earlier: Record<string, unknown>): Note {
-  const record = () => mainRecordOf(readSubmission(forum, item));
+  const record = (): ItemRecord | undefined => mainRecordOf(readSubmission(forum, item));
   // Two removals leave the same fields, so only the file's stamp tells a later verdict from this one.
   const read = SETTING_FIELDS.some((name) => name in earlier)
     ? () => Object.keys(earlier).map((name) => record()?.[name])
@@ -57,76 +54,61 @@ function noteOfItem(forum: Forum, item: Item, earlier: Record<string, unknown>):
 }
 
 /** `earlier` has the entries that had one of the `keys`, each with its place in the ledger. */
-function noteOfEntries<Entry extends object>(
-  forum: Forum,
-  ledger: WritableLedger<Entry>,
-  keyOf: (entry: Entry) => string,
-  keys: Set<string>,
-  earlier: [at: number, entry: Entry][],
-): Note {
+function noteOfEntries(forum: Forum, ledger: AnyLedger, keys: Set<string>, earlier: [number, object][]): Note {
+  const isNoted = (entry: object): boolean => keys.has(ledger.keyOf(entry));
   const items = earlier.flatMap(([, entry]) => ("item" in entry && parseItem(String(entry.item))) || []);
-  const read = (): Entry[] => ledger.read().filter((entry) => keys.has(keyOf(entry)));
-  return noteOf(forum, items, read, () =>
-    ledger.update((known) => {
-      const restored = known.filter((entry) => !keys.has(keyOf(entry)));
-      for (const [at, entry] of earlier) restored.splice(at, 0, entry);
-      return restored;
-    }),
+  const restored = (known: object[]): object[] =>
+    earlier.reduce(
+      (all, [at, entry]) => all.toSpliced(at, 0, entry),
+      known.filter((entry) => !isNoted(entry)),
+    );
+  const read = (): object[] => ledger.read().filter(isNoted);
+  return noteOf(forum, items, read, () => ledger.update(restored));
+}
+
+function notesOfLedger(forum: Forum, ledger: AnyLedger, before: object[]): Note[] {
+  const after = ledger.read();
+  if (after === before) return [];
+  const [old, now] = [before, after].map((entries) => new Set(entries.map((entry) => JSON.stringify(entry))));
+  const isChanged = (entry: object): boolean => [old, now].some((lines) => !lines?.has(JSON.stringify(entry)));
+  const keys = new Set([...before, ...after].filter(isChanged).map(ledger.keyOf));
+  return [
+    noteOfEntries(
+      forum,
+      ledger,
+      keys,
+      [...before.entries()].filter(([, entry]) => keys.has(ledger.keyOf(entry))),
+    ),
+  ];
+}
+
+const rulesOf = ({ store }: Forum): string =>
+  attempt(() => readLines(store.layout.place("rules")).join("\n")).value ?? "";
+
+function noteOfRules(forum: Forum, earlier: string): Note {
+  const { disk, layout } = forum.store;
+  return noteOf(
+    forum,
+    [],
+    () => rulesOf(forum),
+    () => disk.replaceFile(layout.place("rules"), earlier),
   );
 }
 
-/** `keyOf` says what an entry is about. Entries with one key are compared and restored together. */
-function followLedger<Entry extends object>(
-  forum: Forum,
-  ledger: WritableLedger<Entry>,
-  keyOf: (entry: Entry) => string,
-): () => Note[] {
-  const before = ledger.read();
-  function keysOnlyIn(entries: Entry[], others: Entry[]): string[] {
-    const lines = new Set(others.map((entry) => JSON.stringify(entry)));
-    return entries.filter((entry) => !lines.has(JSON.stringify(entry))).map(keyOf);
-  }
-  return () => {
-    const after = ledger.read();
-    const keys = new Set(after === before ? [] : [...keysOnlyIn(before, after), ...keysOnlyIn(after, before)]);
-    if (keys.size === 0) return [];
-    const earlier = [...before.entries()].filter(([, entry]) => keys.has(keyOf(entry)));
-    return [noteOfEntries(forum, ledger, keyOf, keys, earlier)];
-  };
-}
-
-function followRules(forum: Forum): () => Note[] {
-  const file = forum.store.layout.place("rules");
-  const read = (): string => attempt(() => readLines(file).join("\n")).value ?? "";
-  const before = read();
-  return () => (read() === before ? [] : [noteOf(forum, [], read, () => forum.store.disk.replaceFile(file, before))]);
-}
-
-// Not inline, since a closure in `startNotes` would keep the writer in memory, and with it whole records.
-const KEYS = {
-  ban: ({ range }: { range: string }) => range,
-  trust: ({ signature }: { signature: string }) => signature,
-  report: (report: object) => JSON.stringify(report),
-  example: ({ item, text }: { item?: string; text?: string }) => item ?? text ?? "",
-};
-
 /** Call the result when the writer is done, still under its lock. It returns no notes if words were erased. */
 export function startNotes(forum: Forum, { ledgers, replaced }: Writer): () => Note[] {
-  const followed = [
-    followLedger(forum, ledgers.bans, KEYS.ban),
-    followLedger(forum, ledgers.trusted, KEYS.trust),
-    followLedger(forum, ledgers.reports, KEYS.report),
-    followLedger(forum, ledgers.spam, KEYS.example),
-    followLedger(forum, ledgers.spamPictures, KEYS.example),
-    followRules(forum),
-  ];
+  const snapshots = NOTED_LEDGERS.map((name): [AnyLedger, object[]] => [ledgers[name], ledgers[name].read()]);
+  const rules = rulesOf(forum);
   return () => {
     const notes: Note[] = [];
-    for (const replacement of replaced) {
-      const earlier = earlierFieldsOf(replacement);
-      if (!earlier) return [];
-      notes.push(noteOfItem(forum, replacement.item, earlier));
+    for (const { item, before, after } of replaced) {
+      const fields = Object.keys({ ...before, ...after }).filter(
+        (name) => !isDeepStrictEqual(before?.[name], after[name]),
+      );
+      if (!before || fields.some((name) => ERASING_FIELDS.includes(name))) return [];
+      notes.push(noteOfItem(forum, item, Object.fromEntries(fields.map((name) => [name, before[name]]))));
     }
-    return [...notes, ...followed.flatMap((notesOf) => notesOf())];
+    for (const [ledger, before] of snapshots) notes.push(...notesOfLedger(forum, ledger, before));
+    return rulesOf(forum) === rules ? notes : [...notes, noteOfRules(forum, rules)];
   };
 }

@@ -77,7 +77,7 @@ export function createReporting({ forum, admission, alerts }: Posting, createSha
 }
 
 /** Returns whether there were any. */
-export function dismissReports({ ledgers }: Writer, items: Item[]): Promise<boolean> {
+export function dismissReports({ ledgers }: Pick<Writer, "ledgers">, items: Item[]): Promise<boolean> {
   const names = new Set(items.map(formatItem));
   return ledgers.reports.update((known) => known.filter(({ item }) => !names.has(item)));
 }

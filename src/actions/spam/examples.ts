@@ -56,7 +56,7 @@ export async function learn(
  * Words that are to be erased or replaced leave here first, so that a crash in between leaves something to retry.
  */
 export async function unlearn(
-  { ledgers }: Writer,
+  { ledgers }: Pick<Writer, "ledgers">,
   items: Item[],
   which: "words" | "approvals" | "edits" | "all",
 ): Promise<void> {

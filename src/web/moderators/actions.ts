@@ -69,34 +69,31 @@ const ACTIONS = new Map<string, Action>([
 /** An erasure is final, and an Undo offers no Undo of its own. */
 const FINAL_ACTIONS = ["purge", "undo", "take_back"];
 
-interface Step {
-  target: string;
-  run(): Promise<unknown>;
-}
+type Step = [target: string, run: () => Promise<unknown>];
 
 function stepsOf(
   name: string,
   targets: string[],
-  actionRequest: Omit<ActionRequest, "target" | "revision" | "version">,
+  form: Omit<ActionRequest, "target" | "revision" | "version">,
 ): Step[] {
   const act = ACTIONS.get(name);
   if (!act) throw new HttpError(400, "error.400");
   return targets.map((chosen) => {
     const [target = "", revision = "", version] = chosen.split("@");
-    return { target, run: () => act({ ...actionRequest, target, revision, version }) };
+    return [target, () => act({ ...form, target, revision, version })];
   });
 }
 
 /** Last first, since a topic may have been removed after one of its posts. */
 const undoSteps = (forum: Forum, changes: Change[], actor: Actor): Step[] =>
-  changes.toReversed().map((change) => ({ target: "", run: () => takeBack(forum, change, actor) }));
+  changes.toReversed().map((change) => ["", () => takeBack(forum, change, actor)]);
 
 /** A step that is refused does not stop the others. */
 async function runSteps(desk: Desk, steps: Step[]): Promise<{ failures: string[]; needsForce: boolean }> {
   const { t } = desk.site();
   const failures = new Set<string>();
   let needsForce = false;
-  for (const { target, run } of steps) {
+  for (const [target, run] of steps) {
     try {
       await run();
     } catch (error) {
@@ -140,8 +137,8 @@ export const handleAction: DeskHandler = async (desk, request, reply) => {
   const { failures, needsForce } = await runSteps(desk, steps);
   if (steps.length === 0 && !undoRecord) failures.push(desk.site().t(isUndo ? "desk.too_late" : "desk.none_chosen"));
 
-  const at = undoRecord?.at ?? parseItem(steps[0]?.target ?? "");
-  const action = [name, ...steps.map(({ target }) => target)].join(" ");
+  const at = undoRecord?.at ?? parseItem(steps[0]?.[0] ?? "");
+  const action = [name, ...steps.map(([target]) => target)].join(" ");
   const record = { changes: FINAL_ACTIONS.includes(name) ? [] : changes, at, action };
   const outcome = {
     done: changes.length,

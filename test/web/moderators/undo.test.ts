@@ -161,6 +161,6 @@ test("a command on a full disk names the cause, and the state in which it leaves
     return mock.calls.at(-1).arguments[0];
   }
   assert.match(await onFullDisk(1, "remove", "1/2"), /disk is full.* 00001\/00002 is still public\. Free some space/);
-  assert.match(await onFullDisk(3, "remove", "1/2"), /disk is full.* is removed now, but the log/);
+  assert.match(await onFullDisk(3, "remove", "1/2"), /disk is full.* and is removed, but the log/);
   assert.match(await onFullDisk(1, "ban", "192.0.2.1"), /^engawa: The disk is full, so the command could not finish/);
 });
