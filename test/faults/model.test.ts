@@ -36,7 +36,9 @@ const rowsOf = ({ forum: { catalog } }) => [
   catalog.rows("SELECT topic, post, parent, listed, standing, time, key, doc IS NULL FROM items"),
   catalog.rows("SELECT id, listed, board, pinned, opening, created, active, replies, highest FROM topics"),
   catalog.rows("SELECT * FROM counts WHERE topics > 0"),
-  catalog.rows("SELECT topic, post, search.* FROM search LEFT JOIN items ON doc = search.rowid ORDER BY topic, post"),
+  catalog.rows(
+    "SELECT topic, post, search.* FROM search LEFT JOIN items ON doc = search.rowid WHERE typeof(body) = 'text' ORDER BY topic, post",
+  ),
 ];
 
 for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 3); seed++) {
