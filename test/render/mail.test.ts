@@ -150,7 +150,18 @@ test("a wrapped URL is whole, and the words after a whole one stay words", () =>
   }
   assert.deepEqual(links("See <https://seeds.example/run", "ner> for more"), ["https://seeds.example/runner"]);
   assert.deepEqual(links(`It is in the shop at ${long.slice(0, 49)} `, "runner/scarlet now"), [long.slice(0, 63)]);
-  for (const next of ["and", "and/or the shop", "Ann", "/Ann", "2. Water them", "_".repeat(9), "Note: a/b", "is where"])
+  assert.deepEqual(links(long + "r".repeat(20), "mx25l3205d"), [long + "r".repeat(20)]);
+  for (const next of [
+    "and",
+    "and/or the shop",
+    "Ann",
+    "/Ann",
+    "2. Water them",
+    "_".repeat(9),
+    "Note: a/b",
+    "is where",
+    "#beans on IRC",
+  ])
     assert.deepEqual(links(long, next), [long], next);
 });
 

@@ -37,12 +37,12 @@ const SAYS_BELOW = new RegExp(
 const SIGNED_ANSWER = /^\s*\[?(\p{Lu}\p{L}{1,20})(?:\]:?|>+) *\p{L}/u;
 
 /** The sender's first words, where any remark on the form of the reply is. */
-const openingOf = (sections: Section[]): string =>
+const firstWordsOf = (sections: Section[]): string =>
   sections[0]?.kind === "text" ? sections[0].lines.slice(0, 20).join("\n").slice(0, 2000) : "";
 
 /** Old text without quotation marks looks like answers written into it. Only hints show that there are some. */
 function hasAnswersBelow(above: Section[], history: string[]): boolean {
-  const opening = openingOf(above);
+  const opening = firstWordsOf(above);
   const isOnlyGreeting = above.length === 1 && /^.{1,30},$/.test(opening.trim());
   const words = new Set(opening.split(/\P{L}+/u).filter(Boolean));
   const isSigned = history.some((line) => words.has(SIGNED_ANSWER.exec(line.slice(0, 80))?.[1] ?? ""));
@@ -119,7 +119,7 @@ export function sectionsOf(lines: string[], isInQuote = false): Section[] {
   // If the promised answers stand between no quotes, they are inside one.
   const [, quote, ...rest] = sections;
   if (quote?.kind === "quote" && !isInQuote && rest.every(({ kind }) => kind !== "text"))
-    quote.hasAnswers = SAYS_INLINE.test(openingOf(sections));
+    quote.hasAnswers = SAYS_INLINE.test(firstWordsOf(sections));
   return sections;
 }
 

@@ -3,13 +3,13 @@
 /** No program wraps a line that is narrower, even after quoting. */
 const MIN_CUT_WIDTH = 55;
 /** A line that is wider was not wrapped. */
-const MAX_CUT_WIDTH = 100;
+const MAX_CUT_WIDTH = 80;
 
 const URL_AT_END = /(?:^|[^a-z\d])(?<url>(?:https?:\/\/|www\.)[^\s<>"]*) ?$/i;
 const FILE_ENDING = /\.(?:s?html?|php|aspx?|pdf|txt|md|rst|png|jpe?g|gif|zip|gz|bz2|xz|git|cpp|hpp|py|xml|json)$/i;
 /** Another URL, a label, a list's number, an email address, or words such as "and/or" and "I/O". */
 const STARTS_ANEW =
-  /^(?:https?:\/\/|www\.|[^\w/?#&%=.~+-]|[\w-]+:$|\d+[.)]$|[\W_]*$|.*@…|(?:and\/or|w\/o?|[A-Z]+\/[A-Z]+)\W*$)/;
+  /^(?:https?:\/\/|www\.|[^\w/?#&%=.~+-]|[\w-]+:$|\d+[.)]$|#[a-z]+$|[\W_]*$|.*@…|(?:and\/or|w\/o?|[A-Z]+\/[A-Z]+)\W*$)/;
 /** Signs of a path or a query, or a run of hexadecimal digits. */
 const LOOKS_LIKE_URL = /\w\/|[\w/][=&#?_]\w|^[=&#?_]\w|%[\da-f]{2}|\w=$|^\.[a-z]{2,4}\b|^(?=.*\d)[\da-f]{6,}\W?$/i;
 
@@ -26,22 +26,26 @@ function continuesUrl(line: string, url: string, next: string, isInBrackets: boo
     return false;
   const whole = url + piece.replace(/[.,;:!?)\]>"]+$/, "");
   if (LOOKS_LIKE_URL.test(piece) || (FILE_ENDING.test(whole) && whole.length > url.length)) return true;
-  if (/[=&%_-]$/.test(url)) return true;
+  if (/\w[=&%_-]$/.test(url) && /^[a-z\d]/.test(piece)) return true;
   return fillsLine && words.length === 0 && (isInBrackets || /^[a-z\d]+[\d.-]\w|^[a-z]+\d+$/.test(piece));
 }
 
 export function withWholeUrls(lines: string[]): string[] {
-  const joined: string[] = [];
+  const groups: string[][] = [];
   let open: { url: string; isInBrackets: boolean } | undefined;
   for (const [at, line] of lines.entries()) {
-    const above = lines[at - 1] ?? "";
-    const continued = open && continuesUrl(above, open.url, line, open.isInBrackets) ? open : undefined;
-    joined.push(continued ? (joined.pop() ?? "").trimEnd() + line.trimStart() : line);
-    const url = line.length <= MAX_CUT_WIDTH ? URL_AT_END.exec(line)?.groups?.url : undefined;
+    const start = line.slice(0, MAX_CUT_WIDTH);
+    const continued = open && continuesUrl(lines[at - 1] ?? "", open.url, start, open.isInBrackets) ? open : undefined;
+    if (continued) groups.at(-1)?.push(line);
+    else groups.push([line]);
+    const url = URL_AT_END.exec(start)?.groups?.url;
+    if (start !== line) open = undefined;
     // Only the URL's end matters, and keeping no more bounds the work.
-    if (continued && /^[^\s<>]+ ?$/.test(line)) open = { ...continued, url: continued.url.slice(-10) + line.trim() };
+    else if (continued && /^[^\s<>]+ ?$/.test(line))
+      open = { ...continued, url: continued.url.slice(-10) + line.trim() };
     else open = url ? { url, isInBrackets: line.includes(`<${url}`) } : undefined;
-    if (line.length > MAX_CUT_WIDTH) open = undefined;
   }
-  return joined;
+  return groups.map(([first = "", ...rest]) =>
+    rest.length > 0 ? first.trimEnd() + rest.map((line) => line.trim()).join("") : first,
+  );
 }
