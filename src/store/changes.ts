@@ -70,8 +70,8 @@ export function openChanges(layout: Layout, disk: Disk): Changes {
       step();
       const to = stampAt(layout.topicFolder(item.topic));
       addWrite(item, from, to);
-      // Without this line, a server finds the change by scanning the topic.
-      disk.appendUnsynced(file, `${formatItem(item)} ${from} ${to}`).catch(() => {});
+      // At once, since a server that sees the new stamp without this line scans the topic.
+      attempt(() => disk.appendNow(file, `${formatItem(item)} ${from} ${to}`));
     },
     createReader(): () => Change[] {
       offset = size();

@@ -38,6 +38,8 @@ export interface Disk {
   replaceFile(file: string, text: string, aroundRename?: Around): Promise<void>;
   /** Appends a line, and resolves after fsync. */
   appendDurably(file: string, line: string): Promise<void>;
+  /** Appends a line at once, without fsync. */
+  appendNow(file: string, line: string): void;
   /** Appends without fsync. The lines of one event-loop iteration are written together. */
   appendUnsynced(file: string, line: string): Promise<void>;
   /** Creates an empty scratch file, without fsync, and returns its path. */
@@ -113,8 +115,15 @@ export function openDisk(layout: Layout): Disk {
     return target !== undefined;
   }
 
+  function appendNow(file: string, line: string): void {
+    makeFolder(path.dirname(file), handOver);
+    fs.appendFileSync(file, `${line}\n`);
+    handOver(file);
+  }
+
   return {
     handOver,
+    appendNow,
     createFile,
     createMarker(name: string): string {
       const file = scratchPath(name);
@@ -165,11 +174,7 @@ export function openDisk(layout: Layout): Disk {
       makeFolder(path.dirname(file), handOver);
       await writeAndFsync(file, "a", `${!fs.existsSync(file) || endsWithNewline(file) ? "" : "\n"}${line}\n`);
     },
-    appendUnsynced: batchedPerIteration((file, lines) => {
-      makeFolder(path.dirname(file), handOver);
-      fs.appendFileSync(file, `${lines.join("\n")}\n`);
-      handOver(file);
-    }),
+    appendUnsynced: batchedPerIteration((file, lines) => appendNow(file, lines.join("\n"))),
     deleteOldScratchFiles(): void {
       for (const name of namesIn(scratch)) {
         const file = `${scratch}/${name}`;

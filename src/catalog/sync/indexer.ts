@@ -63,6 +63,7 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
         // A command that is at work must not wait for a server's delayed commit.
         if (batch.topics.length > 0) catalog.commit();
         yield batch;
+        changes.receive();
       }
     }
     const toCheck = depth === "folder" ? topics.filter((topic) => !pendingWrites.has(topic)) : topics;
@@ -143,7 +144,11 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
 
   catalog.onDataLoss(() => announce("everything"));
   return {
-    syncTopic: sync,
+    syncTopic(topic: number, depth: SyncDepth): boolean {
+      // A reader may meet a file that a command has only just written. Its announcement then saves the scan.
+      if (depth === "files") changes.receive();
+      return (depth === "files" && changes.writes.has(topic) && sync(topic, "folder")) || sync(topic, depth);
+    },
     syncSteps,
     hasBacklog: () => !backlog.isEmpty(),
     stop: backlog.stop,
