@@ -12,7 +12,6 @@ import {
   keptForum,
   median,
   preload,
-  prerender,
   quantile,
   range,
   rawPost,
@@ -31,7 +30,6 @@ const linkOf = (topic) => `/${pad(topic)}`;
 const wide = (t, store) => keptForum(t, store, "wide", Array(TOPICS).fill(50));
 
 async function warmedUpServer(t, place, warmUp = WARM_UP) {
-  await prerender(t, place);
   const server = await serve(t, place);
   await each(range(1, warmUp).map(linkOf), server.time);
   return server;

@@ -69,7 +69,7 @@ export function keptForum(t, store, name, sizes, nextContent) {
     buildForum(`${home}/forum`, sizes, nextContent);
     fs.writeFileSync(`${home}/built`, "");
   }
-  return placeForum(t, { home });
+  return { ...placeForum(t, { home }), isKept: true };
 }
 
 /** Deletes what was posted to topics that were built with `size` posts. */
@@ -144,21 +144,30 @@ function stopwatchFor(url) {
   };
 }
 
+/** A kept forum is measured after a restart, with its posts' HTML in the catalog. */
 export async function serve(t, place) {
+  if (place.isKept && !prerendered.has(place.home)) await prerender(t, place);
+  return startOnServerCore(t, place);
+}
+
+async function startOnServerCore(t, place) {
   const server = await spawnServer(t, place, [...ON_SERVER_CORE, process.execPath, ENGAWA, "serve"]);
   const agent = new http.Agent({ keepAlive: true, timeout: 30_000 });
   const client = clientOf(server.url, { agent });
   return { ...server, ...client, ...stopwatchFor(server.url) };
 }
 
+const prerendered = new Set();
+
 /** Runs a server until it stores no more HTML. Returns how many posts have it, and the seconds that took. */
 export async function prerender(t, place) {
-  const server = await serve(t, place);
+  prerendered.add(place.home);
+  const server = await startOnServerCore(t, place);
   const db = openDatabase(catalogFile(place.folder, place.cache, {}));
   const count = () => db.row("SELECT coalesce(max(id), 0) FROM rendered_html")[0];
   const start = performance.now();
   let [stored, end] = [count(), start];
-  while (performance.now() - end < 5000) {
+  while (performance.now() - end < 8000) {
     await setTimeout(250);
     if (count() !== stored) [stored, end] = [count(), performance.now()];
   }

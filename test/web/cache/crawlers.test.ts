@@ -17,6 +17,10 @@ const topicsOf = (ids, posts = ["text"]) => Object.assign({}, ...ids.map((id) =>
 /** `rendered` lists the topic of each page that was not served from the cache, in order. */
 async function startWatchedForum(t, files, settings) {
   const site = await startForum(t, { files, settings: { trusted_proxies: "127.0.0.1", ...settings } });
+  // With time slowed down, no page counts as costly just because the machine is busy.
+  const now = performance.now.bind(performance);
+  const start = now();
+  t.mock.method(performance, "now", () => start + (now() - start) / 50);
   const rendered = [];
   const { thread } = site.forum;
   site.forum.thread = (topic) => rendered.push(topic) && thread(topic);
@@ -31,8 +35,11 @@ async function connect(t, site) {
 }
 
 /** Each request is a link and the address it comes from. They are injected, so that all arrive at once and in order. */
-const burst = (site, requests) =>
-  Promise.all(requests.map(([url, from]) => site.app.inject({ url, headers: { "x-forwarded-for": from } })));
+async function burst(site, requests) {
+  // The queue pauses after its last page.
+  await setImmediate();
+  return Promise.all(requests.map(([url, from]) => site.app.inject({ url, headers: { "x-forwarded-for": from } })));
+}
 
 const PLAIN = { "accept-encoding": "identity" };
 const [CRAWLER, READER] = ["192.0.2.1", "192.0.2.2"];
@@ -75,8 +82,6 @@ test("permalinks and forms, which are never cached, have the same bound", async 
   const site = await startWatchedForum(t, topicsOf([1]));
   site.addModerator();
   for (const link of ["/00001/00001", "/00001?reply=1", "/report/00001/00001"]) {
-    // The queue pauses after its last page.
-    await setImmediate();
     const statuses = statusesOf(await burst(site, Array(66).fill([link, CRAWLER])));
     assert.equal(statuses.indexOf(503), 65, link);
   }
@@ -91,9 +96,11 @@ test("a burst on one cold page is rendered once, and nobody is refused", async (
 });
 
 test("a burst on a page that changes while it is rendered needs no further rendering", async (t) => {
-  const site = await startWatchedForum(t, topicsOf([1, 2], [{ markup: "plain", content: "a ".repeat(160_000) }]));
+  const site = await startWatchedForum(t, topicsOf([1, 2]));
   const { thread } = site.forum;
   let changes = 0;
+  const now = performance.now.bind(performance);
+  t.mock.method(performance, "now", () => now() + changes * 30);
   site.forum.thread = (topic) => {
     if (changes++ < 20) site.forum.indexer.announce(topic);
     return thread(topic);
