@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
+import { openSpentTokens } from "../../src/catalog/spent-tokens.js";
 import { openSession } from "../../src/cli/session.js";
 import { createLog } from "../../src/platform/log.js";
 import { openDatabase } from "../../src/platform/sqlite.js";
@@ -103,6 +104,17 @@ test("a catalog that cannot be written forgets no token, refuses posts with thei
   assert.equal(site.logged.filter((line) => line.includes("cannot be written") && !line.includes("item")).length, 1);
 });
 
+test("a token whose row is rolled back stays spent", async (t) => {
+  const session = await openIn(placeForum(t, { files }));
+  cleanUp(t, session.close);
+  const { catalog } = session.forum;
+  const tokens = openSpentTokens(catalog);
+  fillCatalog(session);
+  assert.equal(tokens.spend("token"), true);
+  assert.equal(catalog.testWrite().code, "SQLITE_FULL");
+  assert.deepEqual([catalog.rows("SELECT * FROM spent_tokens"), tokens.spend("token")], [[], false]);
+});
+
 test("a server that stops with a post and its token unsaved leaves no catalog that lets the token count again", async (t) => {
   const first = await startForum(t, { files });
   const question = solve(await first.get("/"));
@@ -136,10 +148,13 @@ for (const [how, putBack] of Object.entries(PUTTING_BACK)) {
     const fields = { ...solve(await site.get("/")), title: "New", content: "omega ".repeat(3000) };
     assert.equal((await site.send("/", fields)).status, 303);
     site.forum.catalog.commit();
+    const madeAs = site.forum.catalog.fact("id");
     putBack(site, `${place.home}/older`);
     await eventually(() => assert.match(site.logged.join(""), /deleted or replaced/));
     await eventually(async () => assert.deepEqual(titlesOn(await site.get("/")), ["New", "Two", "One"]));
     assert.equal((await site.send("/", { ...fields, title: "Again" })).status, 422);
+    // Only a whole catalog is kept, not a mixture of two.
+    assert.equal(site.forum.catalog.fact("id") === madeAs, how === "with its folder");
   });
 }
 
