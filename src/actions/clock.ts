@@ -14,8 +14,7 @@ const RETRY_MS = 60_000;
 /** The topics, ascending, with a row whose time is not what its file now counts as. */
 function* misplacedTopics({ catalog, store: { clock, items } }: Forum): Steps<number[]> {
   const topics = new Set<number>();
-  const moments = clock.setbacks().map(({ at }) => at);
-  for (const { time, ...item } of itemsWithDoubtfulTimes(catalog, clock.horizon(), moments)) {
+  for (const { time, ...item } of itemsWithDoubtfulTimes(catalog, clock.horizon(), clock.setbacks())) {
     const { value: record } = isPost(item) ? items.post(item) : items.topic(item.topic);
     if (record && publicSince(record) !== time) topics.add(item.topic);
     yield;

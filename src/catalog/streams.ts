@@ -1,6 +1,7 @@
 // Finds a page of a stream. Each source has an index in the stream's order, so no page costs more in a larger forum.
 import type { Cursor, StreamRange, StreamSource } from "../model/streams.js";
 import type { SqlValue } from "../platform/sqlite.js";
+import type { Setback } from "../store/clock.js";
 import type { Catalog } from "./catalog.js";
 
 function fromClauseOf(source: StreamSource): [from: string, ...values: SqlValue[]] {
@@ -45,13 +46,14 @@ export function streamItems(
     .map(([time, topic, post]) => ({ time, topic, post }));
 }
 
-/** The items that count as public from after `horizon`, and those that count from one of `moments` but may be due. */
-export function itemsWithDoubtfulTimes(catalog: Catalog, horizon: number, moments: number[]): Cursor[] {
-  const select = "SELECT published, topic, post FROM items INDEXED BY items_recent WHERE listed_in IS NOT NULL";
+/** The items that count as public from after `horizon`, and those that count from a setback but may be due. */
+export function itemsWithDoubtfulTimes(catalog: Catalog, horizon: number, setbacks: Setback[]): Cursor[] {
+  const select = "SELECT published, topic, post FROM items INDEXED BY items_recent WHERE listed_in IS NOT NULL AND";
+  const rows = (where: string, ...values: number[]) =>
+    catalog.rows<[number, number, number]>(`${select} ${where}`, ...values);
   return [
-    ...catalog.rows<[number, number, number]>(`${select} AND published > ?`, horizon),
-    ...moments.flatMap((moment) =>
-      catalog.rows<[number, number, number]>(`${select} AND published = ? AND time <= ?`, moment, horizon),
-    ),
+    ...rows("published > ?", horizon),
+    // Once the clock is past a setback, all are due: also one that is still ahead, by an earlier setback.
+    ...setbacks.flatMap(({ at, until }) => rows("published = ? AND min(time, ?) <= ?", at, until, horizon)),
   ].map(([time, topic, post]) => ({ time, topic, post }));
 }

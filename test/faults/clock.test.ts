@@ -39,12 +39,16 @@ test("a post from a clock that was ahead counts from the correction, also in a r
   async function expectNoHarm() {
     await expectOrder(site, ["later", "ahead", "old"]);
     assert.deepEqual(postsOn(await site.get(await markOf(site))), []);
-    assert.equal(postsOn(await site.get(wrongMark))[0], "later");
+    assert.deepEqual(postsOn(await site.get(wrongMark)), ["later", "ahead"]);
     const dates = [...(await site.get("/feed.atom")).text.matchAll(/<(?:updated|published)>(.*?)</g)];
     assert.ok(dates.length > 3 && dates.every(([, date]) => Date.parse(date) <= Date.now() + 1000), String(dates));
     assert.doesNotMatch((await site.get(link)).text, /href="\/edit\//);
   }
   await expectNoHarm();
+  site.clock.ahead = -DAY;
+  await eventually(() => assert.equal(site.logged.join().match(/Check the clock/g).length, 2));
+  site.clock.ahead = 0;
+  await eventually(expectNoHarm);
   await site.stop();
   fs.rmSync(site.cache, { recursive: true });
   site = await startForum(t, { home: site.home });

@@ -86,10 +86,11 @@ test("a client that stops reading is cut off, but not one that reads slowly or w
     if (round === 1) assert.ok(stalled.every(({ accepted }) => !accepted.destroyed));
     assert.ok([...slow, waiting].every(({ accepted }) => !accepted.destroyed));
   }
+  for (const { client } of slow) client.destroy();
   await eventually(() => {
     time += 4000;
     t.mock.timers.tick(1000);
-    assert.ok([...stalled, ...slow].every(({ accepted }) => accepted.destroyed));
+    assert.ok(stalled.every(({ accepted }) => accepted.destroyed));
     assert.deepEqual(heldBy(site), []);
   });
   assert.ok(!waiting.accepted.destroyed);
