@@ -20,11 +20,13 @@ async function startWatchedForum(t, files, settings) {
   // With time slowed down, no page counts as costly just because the machine is busy.
   const now = performance.now.bind(performance);
   const start = now();
-  t.mock.method(performance, "now", () => start + (now() - start) / 50);
+  const time = { skippedMs: 0 };
+  performance.now = () => start + (now() - start) / 50 + time.skippedMs;
+  cleanUp(t, () => delete performance.now);
   const rendered = [];
   const { thread } = site.forum;
   site.forum.thread = (topic) => rendered.push(topic) && thread(topic);
-  return { ...site, rendered };
+  return { ...site, rendered, time };
 }
 
 async function connect(t, site) {
@@ -99,9 +101,8 @@ test("a burst on a page that changes while it is rendered needs no further rende
   const site = await startWatchedForum(t, topicsOf([1, 2]));
   const { thread } = site.forum;
   let changes = 0;
-  const now = performance.now.bind(performance);
-  t.mock.method(performance, "now", () => now() + changes * 30);
   site.forum.thread = (topic) => {
+    site.time.skippedMs += 30;
     if (changes++ < 20) site.forum.indexer.announce(topic);
     return thread(topic);
   };
@@ -215,8 +216,7 @@ test("a cached page stays past its check against the files, unless one was overw
   for (const link of ["/00001", "/00002"]) await site.get(link);
   const name = "topics/00002/00001.json";
   writeFiles(site.folder, { [name]: { ...readJson(site.folder, name), content: "changed" } });
-  const now = performance.now.bind(performance);
-  t.mock.method(performance, "now", () => now() + 1000);
+  site.time.skippedMs += 1000;
   assert.deepEqual(postsOn(await site.get("/00001")), ["text"]);
   assert.deepEqual(postsOn(await site.get("/00002")), ["changed"]);
   assert.deepEqual(site.rendered, [1, 2, 2]);
