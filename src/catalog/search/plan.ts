@@ -37,7 +37,7 @@ export interface Plan extends Scope {
 }
 
 export function planSearch(db: RowReader, original: Query, { topic, board, before: cursor }: Scope): Plan {
-  const rows = db.row<[number | null]>("SELECT max(id) FROM search_content")?.[0] ?? 0;
+  const rows = db.row<[number | null]>("SELECT max(id) FROM texts")?.[0] ?? 0;
   const sample = sampleOf(db, rows);
   const { query, isNarrowed } = withAffordablePrefixes(sample, rows, original);
   const topicSize = topic && db.row<[number]>("SELECT replies + 1 FROM topics WHERE id = ?", topic)?.[0];

@@ -74,8 +74,8 @@ function bestFirst(db: RowReader, query: Query, rows: MatchRow[]): Item[] {
   const items = new Map(rows.map(([rowid, topic, post]) => [rowid, { topic, post }]));
   const texts = jsonRows<[rowid: number, title: string, body: string]>(
     db,
-    `SELECT json_group_array(json_array(rowid, title, substr(body, 1, ?))) FROM search
-     WHERE rowid IN (SELECT value FROM json_each(?))`,
+    `SELECT json_group_array(json_array(id, title, substr(body, 1, ?))) FROM texts
+     WHERE id IN (SELECT value FROM json_each(?))`,
     Math.ceil(MAX_SCORED_CHARACTERS / Math.max(1, items.size)),
     JSON.stringify([...items.keys()]),
   );

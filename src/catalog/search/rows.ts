@@ -1,4 +1,4 @@
-// Writes texts into the search table, and deletes them without leaving a trace in the file.
+// Writes texts into the search index, and erases them from the catalog's files.
 import type { Item } from "../../model/ids.js";
 import { canBeStemmed, foldedWordsIn } from "../../model/search-words.js";
 import type { Catalog } from "../catalog.js";
@@ -29,22 +29,35 @@ export function putTexts(catalog: Catalog, rows: TextRow[]): (number | null)[] {
     if (old) {
       const [rowid, ...oldColumns] = old;
       if (columns?.every((column, at) => column === oldColumns[at])) return rowid;
-      catalog.run("DELETE FROM search WHERE rowid = ?", rowid);
+      eraseText(catalog, rowid);
       deleted.push(...oldColumns);
     }
-    if (!columns) return null;
-    const { lastInsertRowid } = catalog.run(
-      `INSERT INTO search VALUES (?, ?, ?, ?,
-         '${BLOCK_TAG}' || ((coalesce((SELECT max(id) FROM search_content), 0) + 1) / ${BLOCK_ROWS}))`,
-      ...columns,
-    );
-    return Number(lastInsertRowid);
+    return columns ? insertText(catalog, columns) : null;
   }
 
   vocabulary.refresh();
   const rowids = rows.map(put);
   if (deleted.length > 0) eraseUnusedTokens(catalog, deleted);
   return rowids;
+}
+
+/** A trigger would open a savepoint, which makes FTS5 flush its pending writes. */
+function insertText(catalog: Catalog, columns: string[]): number {
+  const rowid = Number(catalog.run("INSERT INTO texts VALUES (NULL, ?, ?, ?, ?)", ...columns).lastInsertRowid);
+  catalog.run(
+    "INSERT INTO search (rowid, title, author, body, tags, block) VALUES (CAST(? AS INTEGER), ?, ?, ?, ?, ?)",
+    rowid,
+    ...columns,
+    BLOCK_TAG + Math.floor(rowid / BLOCK_ROWS),
+  );
+  return rowid;
+}
+
+/** FTS5 reads the row to learn which words to delete. SQLite overwrites a row in place if it keeps its size. */
+function eraseText(catalog: Catalog, rowid: number): void {
+  catalog.run("DELETE FROM search WHERE rowid = ?", rowid);
+  const zeros = ["title", "author", "body", "tags"].map((column) => `${column} = zeroblob(octet_length(${column}))`);
+  catalog.run(`UPDATE texts SET ${zeros} WHERE id = ?`, rowid);
 }
 
 /** The title, author, body and tags of a row. Adds its words to the vocabulary. */
@@ -61,7 +74,7 @@ function columnsOf(item: Item, text: SearchText, vocabulary: Vocabulary): string
 export function indexedLengths(catalog: Catalog, topic: number, posts: number[]): Map<number, number> {
   return new Map(
     catalog.rows<[number, number]>(
-      `SELECT post, length(body) FROM items CROSS JOIN search ON search.rowid = doc
+      `SELECT post, length(body) FROM items CROSS JOIN texts ON id = doc
        WHERE topic = ? AND post IN (SELECT value FROM json_each(?))`,
       topic,
       JSON.stringify(posts),
@@ -71,7 +84,7 @@ export function indexedLengths(catalog: Catalog, topic: number, posts: number[])
 
 const oldRow = (catalog: Catalog, { topic, post }: Item): [number, ...string[]] | undefined =>
   catalog.row<[number, ...string[]]>(
-    "SELECT rowid, title, author, body, tags FROM search WHERE rowid = (SELECT doc FROM items WHERE topic = ? AND post = ?)",
+    "SELECT id, title, author, body, tags FROM texts WHERE id = (SELECT doc FROM items WHERE topic = ? AND post = ?)",
     topic,
     post,
   );

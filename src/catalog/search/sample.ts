@@ -18,8 +18,8 @@ export function sampleOf(db: RowReader, rows: number): Sample {
   const rowids = Array.from({ length: SAMPLE_ROWS }, (_, at) => Math.ceil((((at + 1) * GOLDEN_RATIO) % 1) * rows));
   const texts = jsonRows<string>(
     db,
-    `SELECT json_group_array(substr(concat_ws(' ', title, author, body), 1, 10000)) FROM search
-     WHERE rowid IN (SELECT value FROM json_each(?))`,
+    `SELECT json_group_array(substr(concat_ws(' ', title, author, body), 1, 10000)) FROM texts
+     WHERE id IN (SELECT value FROM json_each(?)) AND typeof(body) = 'text'`,
     JSON.stringify(rowids),
   );
   const sample: Sample = new Map();

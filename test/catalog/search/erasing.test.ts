@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { readTopic } from "../../../src/actions/readers/read.js";
 import { passesQuickCheck } from "../../../src/catalog/connection.js";
+import { deleteItems, putItems } from "../../../src/catalog/sync/item-rows.js";
 import { eventually, filesHolding, topicFiles } from "../../support/folders.js";
 import { startForum } from "../../support/forum.js";
 import { seededRandom } from "../../support/random.js";
@@ -62,10 +63,27 @@ for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 1); seed++) {
   });
 }
 
+test("no copy of a text stays in the unused part of a page, after many are erased", async (t) => {
+  const { catalog } = (await startForum(t)).forum;
+  const random = seededRandom(1);
+  const posts = Array.from({ length: 1500 }, (_, at) => at + 1);
+  const rows = posts.map((post) => {
+    const body = `${post}x `.repeat(3 + Math.floor(-Math.log(random()) * 80));
+    return { item: { topic: 1, post }, stamp: "", text: ["", "", body], isNew: true };
+  });
+  putItems(catalog, rows);
+  const kept = [...posts];
+  const erased = Array.from({ length: 1100 }, () => kept.splice(Math.floor(random() * kept.length), 1)[0]);
+  deleteItems(catalog, 1, erased);
+  catalog.commit();
+  const inFile = [...fs.readFileSync(catalog.file(), "latin1").matchAll(/ (\d+)x /g)].map(([, post]) => Number(post));
+  assert.deepEqual(new Set(inFile), new Set(kept));
+});
+
 test("a server takes a long topic out of the index a post at a time, and hides it at once", async (t) => {
   const posts = Array.from({ length: 6 }, (_, at) => `wombat${at} ${"filler ".repeat(2000)}`);
   const site = await startForum(t, { files: topicFiles(1, "T", posts) });
-  const indexed = () => site.forum.catalog.row("SELECT count(*) FROM search_content")[0];
+  const indexed = () => site.forum.catalog.row("SELECT count(*) FROM texts WHERE typeof(body) = 'text'")[0];
   fs.rmSync(`${site.folder}/topics/00001`, { recursive: true });
   assert.equal(readTopic(site.forum, 1), undefined);
   assert.equal(indexed(), 5);

@@ -14,12 +14,14 @@ test("a search that is too large says so, and leads on to the older posts", asyn
   const files = topicFiles(1, { title: "T", board: "fruit" }, ["first", post]);
   const site = await startForum(t, { files, settings: { boards: "Fruit" } });
   // So many files would take too long. These rows stand for newer posts that share some of its words.
-  site.forum.catalog.run(
-    `INSERT INTO search (rowid, body, block)
+  const { catalog } = site.forum;
+  catalog.run(
+    `INSERT INTO texts (id, body)
      WITH RECURSIVE rows (id) AS (SELECT 3 UNION ALL SELECT id + 1 FROM rows WHERE id < 2.5 * ${BLOCK_ROWS})
-     SELECT id, ?, '§b' || (id / ${BLOCK_ROWS}) FROM rows`,
+     SELECT id, ? FROM rows`,
     "b a ap0 ap1 ap2 ap3 ap4 ap5 ap6 ap7 ap8 ap9",
   );
+  catalog.run("INSERT INTO search (rowid, body, block) SELECT id, body, block FROM texts WHERE id > 2");
   // A rare word, a small topic or a short query leaves few texts to check.
   for (const [q, scope] of [[`apricot "${phrase}"`], [`"${phrase}"`, { topic: 1 }], ['"a b"'], ["apr* filler"]])
     assert.deepEqual(await found(site, q, scope), ["1/2"], q);
