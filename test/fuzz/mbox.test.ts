@@ -128,7 +128,7 @@ async function read(bytes, chunkBytes) {
   }
   const messages = [];
   try {
-    for await (const message of readMbox(chunks())) messages.push(message);
+    for await (const message of readMbox({ chunks: chunks(), file: { name: "list.mbox" } })) messages.push(message);
     return messages;
   } catch (error) {
     if (error instanceof Failure) return error.message;

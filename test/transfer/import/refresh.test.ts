@@ -95,8 +95,8 @@ test("a refresh follows a newer export, but not over a hand edit, and never unma
   writeFiles(place.home, {
     "one.xml": site("Sow"),
     "two.xml": site("Reap", "<isDeleted>true</isDeleted>"),
-    "a.mbox": mail("a", 1, {}, "Ask bob at lists.example now"),
-    "b.mbox": mail("b", 2, { From: "bob at lists.example (Bob)" }),
+    "a.mbox": mail("a", 1, {}, "Ask bob at home.example now"),
+    "b.mbox": mail("b", 2, { From: "bob at home.example (Bob)" }),
   });
   await place.cli("import", "one.xml", "a.mbox", "b.mbox");
   editByHand(place, "00001/00003", { content: "*Sow* too" });
