@@ -97,8 +97,10 @@ test("under a server with 12,000 posts the catalog can be deleted or damaged, an
   ]) {
     const rebuilds = () => server.output().split("complete again").length;
     const [before, done] = [rebuilds(), mishap()];
+    const deadline = Date.now() + 120_000;
     let refusals = 0;
     for (let isLast = false; !isLast; ) {
+      assert.ok(Date.now() < deadline, server.output());
       isLast = rebuilds() > before;
       for (const [at, page] of (await Promise.all(LINKS.map(read))).entries()) {
         if (page === undefined && !isLast) refusals++;

@@ -47,6 +47,7 @@ export function watchFolder(forum: IndexedForum): Watch {
   let sweepWanted = false;
   let isSyncing = false;
   let lastPoll = 0;
+  let wasIncomplete = !catalog.isComplete();
   let retry = { at: 0, waitMs: RETRY_MS.first };
 
   const logError = (error: unknown): void => {
@@ -74,15 +75,18 @@ export function watchFolder(forum: IndexedForum): Watch {
       .catch(logError)
       .finally(() => {
         isSyncing = false;
-        if (rebuilds) noteRebuild();
+        // A rebuild that only met another process's lock goes on as soon as the backlog is empty.
+        if (rebuilds && !catalog.isComplete() && !indexer.hasBacklog())
+          retry = { at: performance.now() + retry.waitMs, waitMs: Math.min(2 * retry.waitMs, RETRY_MS.longest) };
       });
   }
 
-  function noteRebuild(): void {
-    if (catalog.isComplete()) {
-      log.info("The catalog is complete again");
-      retry = { at: 0, waitMs: RETRY_MS.first };
-    } else retry = { at: performance.now() + retry.waitMs, waitMs: Math.min(2 * retry.waitMs, RETRY_MS.longest) };
+  /** Any sweep of the files may be the one that completes the catalog. */
+  function noteRecovery(): void {
+    if (!wasIncomplete || !catalog.isComplete()) return;
+    log.info("The catalog is complete again");
+    wasIncomplete = false;
+    retry = { at: 0, waitMs: RETRY_MS.first };
   }
 
   function poll(): void {
@@ -129,9 +133,13 @@ export function watchFolder(forum: IndexedForum): Watch {
     identity = store.folderIdentity();
     if (identity !== before) sweepWanted = true;
     if (catalog.fault()) catalog.testWrite();
+    noteRecovery();
     poll();
     catalog.retryWalTruncate();
   }, POLL_MS);
+  catalog.onDataLoss(() => {
+    wasIncomplete = true;
+  });
   for (const kind of BACKGROUND_SWEEPS) void sweepForever(kind);
 
   return {
