@@ -105,7 +105,7 @@ test("a catalog that cannot be written forgets no token, refuses posts with thei
 });
 
 test("a token whose row is rolled back stays spent", async (t) => {
-  const session = await openIn(placeForum(t, { files }));
+  const session = await openIn(placeForum(t, { files }), { log: createLog({ level: "error", write() {} }) });
   cleanUp(t, session.close);
   const { catalog } = session.forum;
   const tokens = openSpentTokens(catalog);
