@@ -73,7 +73,7 @@ export function createApp(web: Web): FastifyInstance {
       url: base + path,
       handler(request, reply) {
         if (allowsScript) reply.headers(SCRIPT_HEADERS);
-        web.poll();
+        web.beforeRequest();
         web.warnOfHiddenVisitors(request);
         if (method === "GET") return handler(web, request, reply);
         return web.renderQueue.trackWrite(() => handler(web, request, reply));

@@ -40,8 +40,8 @@ export interface Web extends Posting, Peers {
   /** A new captcha question for a form. `sent` is the form that it follows, after a preview or a refusal. */
   ask(sent?: Form): Check;
   health(): Promise<Health>;
-  /** Indexes the changes that commands have announced. */
-  poll(): void;
+  /** Indexes the changes that commands have announced, and makes background work wait. */
+  beforeRequest(): void;
   /** Ends timers and threads, once the writes under way are done. */
   stop(): Promise<void>;
 }
@@ -86,7 +86,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
   await health();
   await spamFilter.start();
   const watch = watchFolder(forum);
-  const stopPrerendering = startPrerendering(forum, site);
+  const prerendering = startPrerendering(forum, site);
   const timers = [
     setInterval(() => {
       refresh();
@@ -109,11 +109,14 @@ export async function createWeb(forum: Forum): Promise<Web> {
     renderQueue,
     fileReport: createReporting(posting, sharesFactoryFor(forum)),
     health,
-    poll: watch.poll,
+    beforeRequest(): void {
+      watch.poll();
+      prerendering.giveWay();
+    },
     async stop(): Promise<void> {
       timers.forEach(clearInterval);
       watch.stop();
-      stopPrerendering();
+      prerendering.stop();
       await Promise.all([posting.idempotency.idle(), store.locks.whenIdle()]);
       pictures?.stop();
       // This also saves the tokens that were spent while the catalog was locked.

@@ -7,7 +7,7 @@ import path from "node:path";
 import { changes } from "./changes.js";
 import { cold, crawled, tracked } from "./crawlers.js";
 import { importing } from "./import.js";
-import { crawl, hand, postingAtSize, rebuild, search, size, start, streams } from "./million.js";
+import { crawl, fill, hand, postingAtSize, rebuild, search, size, start, streams } from "./million.js";
 import { backup, busy, cache, idle, long, posting, warm } from "./one-core.js";
 import { pictures } from "./pictures.js";
 import { soak } from "./soak.js";
@@ -26,6 +26,7 @@ const BENCHMARKS = {
   cache,
   backup,
   rebuild,
+  fill,
   start,
   search,
   size,

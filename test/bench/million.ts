@@ -1,6 +1,8 @@
 // How things change with size: 1,000,000 posts in 100,000 topics, against 10,000 in 1,000.
+import assert from "node:assert/strict";
 import fs from "node:fs";
 import { setTimeout } from "node:timers/promises";
+import { catalogFile } from "../../src/catalog/connection.js";
 import { solve } from "../support/client.js";
 import { pad } from "../support/folders.js";
 import { ENGAWA, placeForum } from "../support/forum.js";
@@ -16,6 +18,7 @@ import {
   memoryOf,
   postingRate,
   preload,
+  prerender,
   quantile,
   range,
   rawPost,
@@ -55,6 +58,18 @@ export async function rebuild(t, store) {
       " s",
     );
   }
+}
+
+export async function fill(t, store) {
+  const place = large(t, store);
+  const megabytes = () => fs.statSync(catalogFile(place.folder, place.cache, {})).size / 1e6;
+  fs.rmSync(place.cache, { recursive: true, force: true });
+  const indexing = await timed(() => runOnServerCore([process.execPath, ENGAWA, "reindex"], { env: place.env }));
+  const without = megabytes();
+  const { posts, seconds } = await prerender(t, place);
+  assert.equal(posts, TOPICS * 10);
+  report("Storing the HTML of 1,000,000 posts, against indexing them", seconds, indexing / 1000, " s");
+  report("Their catalog with the HTML, against without", megabytes(), without, " MB");
 }
 
 export async function start(t, store) {
@@ -156,6 +171,7 @@ const COSTLY_QUERIES = [
   "a* b* c* d* e* f* g* h* i* k* l* m*",
   '"the a the of c"*',
   "the -the",
+  "the of and to",
 ];
 
 export async function search(t, store) {

@@ -1,6 +1,5 @@
 // Renders posts in the background, so that their first reader finds the HTML in the catalog.
-import { performance } from "node:perf_hooks";
-import { setTimeout } from "node:timers/promises";
+import { setImmediate, setTimeout } from "node:timers/promises";
 import { isRenderer, itemsBefore, switchRenderer } from "../../catalog/rendered.js";
 import type { Item } from "../../model/ids.js";
 import { errorMessage } from "../../platform/errors.js";
@@ -13,17 +12,24 @@ import { renderAndStore, type ShownPost } from "./stored-html.js";
 const ITEMS_PER_QUERY = 500;
 /** The wait before each round, in which changes gather. */
 const REST_MS = 1000;
-/** The pause between slices; and how long it becomes while requests take more than half of it. */
-const [PAUSE_MS, BUSY_PAUSE_MS] = [2, 500];
+/** A slice waits until no request has come for a while, but no longer than this. */
+const [QUIET_MS, MAX_PAUSE_MS] = [20, 300];
 const END = Number.MAX_SAFE_INTEGER;
 
-/** Goes through the whole forum, newest topics first, and then through each topic that changes. Returns how to stop. */
-export function startPrerendering(forum: Forum, site: () => Site): () => void {
+export interface Prerendering {
+  /** Call it at each request, which then has priority. */
+  giveWay(): void;
+  stop(): void;
+}
+
+/** Goes through the whole forum, newest topics first, and then through each topic that changes. */
+export function startPrerendering(forum: Forum, site: () => Site): Prerendering {
   const { store, catalog, indexer, log } = forum;
   const stopping = new AbortController();
   const { signal } = stopping;
   const changedTopics = new Set<number>();
   let isPassWanted = true;
+  let hadRequest = false;
   indexer.onChange((change) => {
     if (change === "everything") isPassWanted = true;
     else changedTopics.add(change);
@@ -63,10 +69,11 @@ export function startPrerendering(forum: Forum, site: () => Site): () => void {
   }
 
   async function pause(): Promise<void> {
-    const before = performance.eventLoopUtilization();
-    await setTimeout(PAUSE_MS, undefined, { signal });
-    if (performance.eventLoopUtilization(before).utilization > 0.5)
-      await setTimeout(BUSY_PAUSE_MS, undefined, { signal });
+    await setImmediate(undefined, { signal });
+    for (let waited = 0; hadRequest && waited < MAX_PAUSE_MS; waited += QUIET_MS) {
+      hadRequest = false;
+      await setTimeout(QUIET_MS, undefined, { signal });
+    }
   }
 
   async function run(): Promise<void> {
@@ -79,5 +86,10 @@ export function startPrerendering(forum: Forum, site: () => Site): () => void {
     }
   }
   void run();
-  return () => stopping.abort();
+  return {
+    giveWay(): void {
+      hadRequest = true;
+    },
+    stop: () => stopping.abort(),
+  };
 }
