@@ -106,13 +106,13 @@ async function writeToForum(spool: Spool, flags: Flags, command: Command): Promi
 
 function printRefreshed({ rewritten, held, kept }: Refreshed, { dryRun }: Flags): void {
   printLine(`${dryRun ? "Would rewrite" : "Rewrote"} ${pluralize(rewritten, "post")} of earlier imports.`);
-  for (const [reason, items] of Object.entries(held).sort()) {
-    const listed = items.slice(0, MAX_ITEMS_LISTED).join(", ") + (items.length > MAX_ITEMS_LISTED ? ", …" : "");
-    printLine(
-      `${dryRun ? "Would hold" : "Held"} ${formatCount(items.length)} that had been public: ${reason} (${listed}).`,
-    );
-  }
-  for (const [reason, count] of Object.entries(kept).sort()) printLine(`Left ${formatCount(count)} alone: ${reason}.`);
+  const listed = (items: string[]): string =>
+    items.slice(0, MAX_ITEMS_LISTED).join(", ") + (items.length > MAX_ITEMS_LISTED ? ", …" : "");
+  const verb = dryRun ? "Would hold" : "Held";
+  for (const [reason, items] of Object.entries(held).sort())
+    printLine(`${verb} ${formatCount(items.length)} that had been public: ${reason} (${listed(items)}).`);
+  for (const [reason, items] of Object.entries(kept).sort())
+    printLine(`Left ${formatCount(items.length)} alone: ${reason} (${listed(items)}).`);
 }
 
 function printReport(

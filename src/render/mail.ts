@@ -88,7 +88,7 @@ export function mailToHtml(text: string, context: MarkupContext): string | undef
   const html = sections.map((section, at) => {
     const { kind, lines } = section;
     const shown = sectionHtml(section, context, 0);
-    if (section.hasAnswers || (kind !== "quote" && !TRAILERS.includes(kind))) return shown;
+    if (kind !== "quote" && !TRAILERS.includes(kind)) return shown;
     const textLines = lines.filter((line) => /[^>＞\s]/.test(line));
     if (kind !== "quote") return foldedHtml(labelOf(kind === "history" ? "quote" : kind, textLines.length), shown);
     const isTrailing = lastSendersText >= 0 && at > lastSendersText;

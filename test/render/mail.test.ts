@@ -175,7 +175,6 @@ test("answers written into the old mail are shown and found, and older mails sta
     assert.deepEqual(read(opening, "", ...old("[Ann] In May."), ...old("Older")), [["May"], 1], opening);
   for (const opening of ["Thanks.", "That is in line with my notes."])
     assert.deepEqual(read(opening, "", ...old("In May?")), [null, 1], opening);
-  assert.deepEqual(read("Replies in-line", "> When?", "> In May.", ">> Older"), [["May"], 0]);
 });
 
 test("a footer needs no delimiter, but a sender's advice on leaving is no footer", () => {

@@ -16,8 +16,6 @@ export interface Section {
   kind: "text" | "quote" | "patch" | "console" | TrailerKind;
   /** As they were sent, with their quotation marks. */
   lines: string[];
-  /** For a quote into which the sender has written. */
-  hasAnswers?: boolean;
 }
 
 type Found = Trailer | { kind: Section["kind"]; end: number };
@@ -36,13 +34,9 @@ const SAYS_BELOW = new RegExp(
 /** As in "[Ann] Yes" or "Ann> Yes". */
 const SIGNED_ANSWER = /^\s*\[?(\p{Lu}\p{L}{1,20})(?:\]:?|>+) *\p{L}/u;
 
-/** The sender's first words, where any remark on the form of the reply is. */
-const firstWordsOf = (sections: Section[]): string =>
-  sections[0]?.kind === "text" ? sections[0].lines.slice(0, 20).join("\n").slice(0, 2000) : "";
-
 /** Old text without quotation marks looks like answers written into it. Only hints show that there are some. */
 function hasAnswersBelow(above: Section[], history: string[]): boolean {
-  const opening = firstWordsOf(above);
+  const opening = above[0]?.kind === "text" ? above[0].lines.slice(0, 20).join("\n").slice(0, 2000) : "";
   const isOnlyGreeting = above.length === 1 && /^.{1,30},$/.test(opening.trim());
   const words = new Set(opening.split(/\P{L}+/u).filter(Boolean));
   const isSigned = history.some((line) => words.has(SIGNED_ANSWER.exec(line.slice(0, 80))?.[1] ?? ""));
@@ -116,10 +110,6 @@ export function sectionsOf(lines: string[], isInQuote = false): Section[] {
     quotesSomebody ||= kind === "quote";
     hasOwnWords ||= kind !== "quote" && !isEmptyLine(line) && !isAttribution(line);
   }
-  // If the promised answers stand between no quotes, they are inside one.
-  const [, quote, ...rest] = sections;
-  if (quote?.kind === "quote" && !isInQuote && rest.every(({ kind }) => kind !== "text"))
-    quote.hasAnswers = SAYS_INLINE.test(firstWordsOf(sections));
   return sections;
 }
 
@@ -132,8 +122,7 @@ const OWN_KINDS: Section["kind"][] = ["text", "patch", "console", "signature"];
 export function ownTextOfMail(text: string): string {
   const sections = sectionsOf(text.split(/\r?\n/));
   return sections
-    .flatMap(({ kind, lines, hasAnswers }, at) => {
-      if (hasAnswers) return stripQuoteLevel(lines).filter((line) => !isQuoted(line));
+    .flatMap(({ kind, lines }, at) => {
       if (!OWN_KINDS.includes(kind)) return [];
       const last = lines.findLastIndex((line) => !isEmptyLine(line));
       return sections[at + 1]?.kind === "quote" && isAttribution(lines[last]) ? lines.slice(0, last) : lines;

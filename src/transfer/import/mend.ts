@@ -30,8 +30,9 @@ function whyKeepText(record: ItemRecord, stored: string, text: string, { message
   const { edited, pending_edit, text_hash } = record;
   if (edited || pending_edit || record.retitled || (text_hash && text_hash !== textHash(stored)))
     return "it was edited here";
-  if (text_hash && record.timestamp === message.timestamp && countResolved(text) >= countResolved(stored))
-    return undefined;
+  // A guess, as at the encoding, may be worse than what an earlier import was told.
+  const isSure = record.timestamp === message.timestamp && !message.guesses?.length;
+  if (text_hash && isSure && countResolved(text) >= countResolved(stored)) return undefined;
   // Otherwise only the words can show that nobody has edited the file by hand.
   const hasSameWords = [text, message.formerContent ?? text].map(withoutLayout).includes(withoutLayout(masked(stored)));
   return hasSameWords ? undefined : "its words are not the source's, so it may have been edited here";
@@ -53,13 +54,9 @@ export function mend(old: ItemRecord, fresh: Fresh): Mended {
   const changes: Record<string, string | null> = {};
   if (text !== stored && !whyKeep)
     Object.assign(changes, { [old.type === "topic" ? "title" : "content"]: text, text_hash: textHash(text) });
-  // A new title says nothing about a topic's author, but a post that was edited stays whole.
-  if (!whyKeep || old.type === "topic") {
-    const author = old.author && mendedAuthor(old.author, message);
-    if (old.author && author !== old.author) changes.author = author ?? null;
-    if (old.type === "post" && old.subject && masked(old.subject) !== old.subject)
-      changes.subject = masked(old.subject);
-  }
+  const author = old.author ? mendedAuthor(old.author, message) : null;
+  if (old.author && author !== old.author) changes.author = author;
+  if (old.type === "post" && old.subject && masked(old.subject) !== old.subject) changes.subject = masked(old.subject);
 
   const isExposed = holdReason !== undefined && isPublic(old);
   const isHeld = isExposed && !old.approved_at;

@@ -55,6 +55,7 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
   const totals = newTotals();
   const places = new Map<string, Place>();
   const topicsOfPages = new Map<string, Item | undefined>();
+  const topicHoldReasons = new Map<string, string>();
   const storedTitle = (title: string): string => cleanLine(mask(title).text);
   const threads = createMailThreader(spool, destination, storedTitle);
   const context = { ...options, totals, itemOfAlias };
@@ -103,8 +104,6 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
     const item = earlier ?? (await writeMessage(context, message, { replyTo, timestamp: lastTime, source, awaits }));
     if (!item) return skipMessage("no text", replyTo);
     if (earlier && entry.kind !== "page") addToTally(totals.skipped, "already imported");
-    // Called for its side effect: it records the board, which the settings may still lack.
-    if (earlier && entry.kind === "topic") boards.inheritedBy(message);
     onPlaced(message, entry.kind === "topic" ? topicItem(item.topic) : item);
     return { topic: item.topic, post: item.post, isNew: !earlier };
   }
@@ -133,8 +132,10 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
   async function placeComment(ordered: OrderedEntry, comment: Message): Promise<Place | undefined> {
     const containerSource = sourceHash(comment.containerId ?? "");
     // Top-level comments reply to the topic, not to its opening post.
-    const topic = placeOf(containerSource)?.topic;
+    const { topic, isNew } = placeOf(containerSource) ?? {};
     const replyTo = nearestParent(comment).parent ?? (topic ? topicItem(topic) : undefined);
+    // Only a topic that this import has held is sure to hide its replies, and a parent may be in another topic.
+    if (!isNew || replyTo?.topic !== topic) comment.holdReason ??= topicHoldReasons.get(containerSource);
     const reason =
       ordered.entry.skipReason ??
       spool.messages.get(containerSource)?.skipReason ??
@@ -148,6 +149,8 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
   async function placeTopic(ordered: OrderedEntry, topic: Message): Promise<Place | undefined> {
     const { skipReason, kind, pageKey } = topic;
     if (skipReason) return kind === "page" ? undefined : skipMessage(skipReason, undefined);
+    const holdReason = topic.holdReason ?? (kind === "topic" ? boards.inheritedBy(topic).holdReason : undefined);
+    if (holdReason) topicHoldReasons.set(ordered.entry.source, holdReason);
     if (!pageKey) return storeIfNew(ordered, topic, undefined, []);
     const twin = topicsOfPages.get(pageKey) ?? spool.samePages.get(pageKey)?.map(destination.find).find(Boolean);
     const own = destination.find(ordered.entry.source);

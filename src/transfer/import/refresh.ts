@@ -6,7 +6,6 @@ import { formatItem, type Item, isPost, topicItem } from "../../model/ids.js";
 import { type Fresh, type Mended, mend } from "./mend.js";
 import { identify, type PlaceOptions } from "./place.js";
 import { type SpoolEntry, sourceHash } from "./spool.js";
-import { addToTally, type Tally } from "./totals.js";
 import { storedTextOf } from "./write-message.js";
 
 /** How many messages are written each time the change lock is taken. Posters wait for that lock. */
@@ -17,7 +16,7 @@ export interface Refreshed {
   /** The items that were public and are now held, by reason. */
   held: Record<string, string[]>;
   /** Those that differ from the source and stay as they are, by reason. */
-  kept: Tally;
+  kept: Record<string, string[]>;
 }
 
 /** A post, or a topic and then its opening post. In that order, since holding the topic hides the rest. */
@@ -25,6 +24,11 @@ type Target = Fresh & { items: [Item, ...Item[]] };
 type Change = Mended & { item: Item };
 
 const changesFile = ({ isReworded, isHeld }: Change): boolean => isReworded || isHeld;
+
+function addItem(lists: Record<string, string[]>, reason: string, item: Item): void {
+  lists[reason] ??= [];
+  lists[reason].push(formatItem(item));
+}
 
 export async function refreshMessages(forum: Forum, options: PlaceOptions, isDryRun: boolean): Promise<Refreshed> {
   const { spool, destination, boards, mask } = options;
@@ -68,12 +72,9 @@ export async function refreshMessages(forum: Forum, options: PlaceOptions, isDry
 
   function count({ items: [item], holdReason = "" }: Target, changes: Change[]): Change[] {
     const keptBecause = changes.find((change) => change.keptBecause)?.keptBecause;
-    if (keptBecause) addToTally(result.kept, keptBecause);
+    if (keptBecause) addItem(result.kept, keptBecause, item);
     if (changes.some(({ isReworded }) => isReworded)) result.rewritten++;
-    if (changes.some(({ isHeld }) => isHeld)) {
-      result.held[holdReason] ??= [];
-      result.held[holdReason].push(formatItem(item));
-    }
+    if (changes.some(({ isHeld }) => isHeld)) addItem(result.held, holdReason, item);
     return changes;
   }
 

@@ -67,11 +67,14 @@ export function openSpool(): Spool {
     // Two copies of one archive differ in their text if one of them obscures email addresses.
     const isCopy =
       sameId && (sameId.checksum === checksum || (sameId.fileNumber !== fileNumber && sameId.timestamp === timestamp));
-    const source = copyString(sameId ? collisionSourceHash(message) : sourceHash(id));
-    if (isCopy || messages.has(source)) {
+    // A mailbox's trash and drafts hold spare copies, which may be read before the mail itself.
+    const replacesCopy = isCopy && kind === "mail" && sameId.skipReason && !message.skipReason;
+    const source = copyString(sameId && !replacesCopy ? collisionSourceHash(message) : sourceHash(id));
+    if (replacesCopy) duplicates++;
+    else if (isCopy || messages.has(source)) {
       if (alias && sameId) aliases.set(alias, sameId);
       if (kind !== "board") duplicates++;
-      // Of two exports of a site, the one that hides more counts. A mailbox's trash only holds spare copies.
+      // Of two exports of a site, the one that hides more counts.
       if (isCopy && kind !== "mail") {
         sameId.skipReason ??= message.skipReason;
         sameId.holdReason ??= message.holdReason;

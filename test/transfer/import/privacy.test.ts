@@ -3,6 +3,9 @@ import { test } from "node:test";
 import { filesHolding, writeFiles } from "../../support/folders.js";
 import { placeForum } from "../../support/forum.js";
 import {
+  disqus,
+  disqusPost,
+  disqusThread,
   mail,
   noNonsenseThread,
   OLD_SITES,
@@ -142,4 +145,51 @@ test("a mailbox's deleted, unsent and unarchived mails are skipped, and Mailman 
     spam: 1,
     "its sender asked that it not be archived": 2,
   });
+});
+
+test("trash, spam and drafts are known by their folders' usual names, and a copy there hides no mail", async (t) => {
+  const folders = [
+    ".INBOX.Drafts/cur/1",
+    "Trash.mbox/mbox",
+    "Deleted Items.mbox",
+    "Junk E-mail",
+    "spam",
+    "Drafts/1.eml",
+  ];
+  const { texts } = await imported(t, {
+    ...Object.fromEntries(folders.map((name, at) => [`old/${name}`, mail(at, 1)])),
+    "old/.Drafts/cur/1": mail("a", 1, {}, "unfinished"),
+    "old/cur/2": mail("a", 1),
+  });
+  assert.deepEqual(texts, ["text of a"]);
+});
+
+test("a reply in a private topic is held if it lands in a public one", async (t) => {
+  const forums = [wordpressItem("forum", 1, 0), wordpressItem("topic", 10, 1), wordpressItem("reply", 20, 10)];
+  const place = await imported(t, {
+    "old/a.xml": wordpress(...forums, wordpressItem("post", 5, 0, { inner: wordpressComment(1) })),
+  });
+  writeFiles(place.home, {
+    "old/a.xml": wordpress(
+      ...forums,
+      wordpressItem("post", 5, 0, { status: "private", inner: wordpressComment(2) }),
+      wordpressItem("forum", 2, 0, { status: "private" }),
+      wordpressItem("topic", 11, 2),
+      wordpressItem("reply", 21, 11, { meta: { _bbp_reply_to: 20 } }),
+    ),
+  });
+  await place.cli("import", "old");
+  const held = topicsIn(place.folder).flatMap(({ posts }) => posts.filter(({ state }) => state === "held"));
+  assert.deepEqual(held.map(({ content }) => content).sort(), ["comment 2", "text 11", "text 21"]);
+});
+
+test("Disqus pages that differ in a parameter that may name them stay apart", async (t) => {
+  const links = ["https://b.example/view?src=cat.jpg", "https://b.example/view?src=dog.jpg"];
+  const { topics } = await imported(t, {
+    "old/d.xml": disqus(...links.flatMap((link, at) => [disqusThread(at, link), disqusPost(10 + at, at)])),
+  });
+  assert.deepEqual(
+    topics.map(({ posts }) => posts[0].content),
+    links.map((link) => `<${link}>`),
+  );
 });

@@ -36,7 +36,7 @@ test("a refresh beside a server mends an old import, keeps every number, and ove
     /Held 1 that had been public: a comment of the type "note" \(00001\/00003\)/,
     /Held 1 that had been public: its thread was deleted \(00007\)/,
     /Left 1 alone: its words are not the source's/,
-    /Left 1 alone: .* a moderator approved it/,
+    /Left 1 alone: .* a moderator approved it \(00001\/00007\)/,
     /Guessed 1: an earlier import made a second topic/,
   ])
     assert.match(report, line);
@@ -106,4 +106,21 @@ test("a refresh follows a newer export, but not over a hand edit, and never unma
     [...page.posts.slice(1), list.posts[0]].map(({ content, state }) => state ?? content),
     ["Reap", "*Sow* too", "held", "Ask bob@… now"],
   );
+});
+
+test("a refresh takes the login off a post whose text it must keep", async (t) => {
+  const place = placeForum(t, { files: BEFORE });
+  writeFiles(place.home, OLD_SITES);
+  editByHand(place, "00001/00001", { content: "The blog has moved." });
+  await place.cli("import", "old", "--refresh");
+  const [{ author, content }] = topicsIn(place.folder)[0].posts;
+  assert.deepEqual([author, content], ["Ann", "The blog has moved."]);
+});
+
+test("a refresh without --encoding does not garble what was imported with it", async (t) => {
+  const place = placeForum(t);
+  writeFiles(place.home, { "a.mbox": Buffer.from(mail("a", 1, {}, "\xc2\xcf\xc2\xd9"), "latin1") });
+  await place.cli("import", "a.mbox", "--encoding", "koi8-r");
+  await place.cli("import", "a.mbox", "--refresh");
+  assert.equal(topicsIn(place.folder)[0].posts[0].content, "бобы");
 });

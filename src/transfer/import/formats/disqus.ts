@@ -6,7 +6,7 @@ import { childOf, type Element, readElements, textOf } from "./xml.js";
 
 /** Parameters that say how a visitor came to a page, and not which page it is. Any other may be an id, as in ?p=7. */
 const TRACKING_PARAMETER =
-  /^(?:(?:utm|mc|fb|pk|mtm|hs|wt)_\w+|\w+clid|_ga|_gl|_hs\w+|from|ref|referr?er|source|src|via|share|shared|spm|isappinstalled|nsukey|igshid|amp|replytocom|showcomment|preview(?:_\w+)?|m(?==[01]$))(?:=|$)/i;
+  /^(?:(?:utm|mc|fb|pk|mtm|hs|wt)_\w+|\w+clid|_ga|_gl|_hs\w+|from|ref|referr?er|via|share|shared|spm|isappinstalled|nsukey|igshid|amp|replytocom|showcomment|preview(?:_\w+)?|m(?==[01]$))(?:=|$)/i;
 /** Disqus stores a mention by login, and shows the name. Markdown may have escaped its underscores. */
 const MENTION = /(?<![\w.])@([\w\\.-]{1,80}):disqus\b/g;
 

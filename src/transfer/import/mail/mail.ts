@@ -19,17 +19,27 @@ export interface Envelope {
   line: number;
 }
 
+/** The end of a path that follows the folder's name: in a Maildir, in Apple Mail's export, or among saved mails. */
+const WITHIN_MAIL_FOLDER = /\/(?:(?:cur|new)\/[^/]+|mbox|[^/]+\.eml)$/;
+
 /** Why no archive would have shown a mail, by its headers and by the path of its file. */
 function skipReasonOf(header: (name: string) => string, path: string): string | undefined {
-  const folder = /(?:^|\/)\.?(\w+)(?:\.mbox|\/(?:cur|new)\/[^/]+)?$/.exec(path)?.[1];
-  const labels = [folder, ...header("x-gmail-labels").split(/, */)];
-  const isIn = (...names: string[]): boolean => names.some((name) => labels.includes(name));
+  // Maildir++ joins the names of nested folders with dots, as in .INBOX.Trash
+  const folders = path.replace(WITHIN_MAIL_FOLDER, "").replace(/.*\//s, "").split(".");
+  const labels = [...folders, ...header("x-gmail-labels").split(/, */)];
+  const isIn = (name: RegExp): boolean => labels.some((label) => name.test(label));
   const maildirFlags = /[:;!]2,([A-Za-z]*)$/.exec(path)?.[1] ?? "";
   // Thunderbird keeps a deleted mail in its mbox, with this bit set, until the folder is compacted.
   const isExpunged = Number.parseInt(header("x-mozilla-status"), 16) & 8;
-  if (isIn("Spam", "Junk") || /^yes/i.test(header("x-spam-flag"))) return "spam";
-  if (isIn("Trash") || isExpunged || maildirFlags.includes("T") || header("x-status").includes("D")) return "deleted";
-  if (isIn("Draft", "Drafts") || maildirFlags.includes("D") || header("x-unsent") === "1") return "a draft";
+  if (isIn(/^(?:spam|junk(?: e-?mail)?)$/i) || /^yes/i.test(header("x-spam-flag"))) return "spam";
+  if (
+    isIn(/^(?:trash|deleted (?:items|messages))$/i) ||
+    isExpunged ||
+    maildirFlags.includes("T") ||
+    header("x-status").includes("D")
+  )
+    return "deleted";
+  if (isIn(/^drafts?$/i) || maildirFlags.includes("D") || header("x-unsent") === "1") return "a draft";
   // Sympa, which numbers its mails, adds this header to all of them.
   const isUnarchived = /^yes/i.test(header("x-no-archive")) && !header("x-sequence");
   return isUnarchived || /^no$/i.test(header("x-archive")) ? "its sender asked that it not be archived" : undefined;
