@@ -45,8 +45,10 @@ test("public posts are stored ahead of their readers, and pages, feeds and the A
   };
   const first = await startForum(t, { files });
   await untilStored(first, ["1/1"]);
+  const { mock } = t.mock.method(first.forum.store.items, "loadPost");
   await first.post("/00001", { content: "*two*" });
   await untilStored(first, ["1/1", "1/5"]);
+  assert.ok(!mock.calls.some(({ arguments: [item] }) => item.post === 4), "A reply had the slow code rendered again");
   first.forum.catalog.run("UPDATE rendered_html SET html = replace(html, 'one', 'kept'), summary = 'A kept summary'");
   await first.stop();
 

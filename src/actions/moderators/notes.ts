@@ -27,6 +27,8 @@ const NOTED_LEDGERS = ["bans", "trusted", "reports", "spam", "spamPictures"] as 
 const ERASING_FIELDS = ["content", "pictures", "author", "edited", "erased"];
 /** These are independent of a topic's other fields: it can be unpinned although it has been locked since. */
 const SETTING_FIELDS = ["locked", "pinned", "title", "board"];
+/** Their earlier values quote nobody, so they can be restored after an edit too. */
+const WORDLESS_FIELDS = ["locked", "pinned", "board", "state", "undo_to"];
 
 const wordsOf = (forum: Forum, item: Item): string => revisionOf(wholeOf(readSubmission(forum, item)));
 
@@ -47,7 +49,8 @@ function noteOfItem(forum: Forum, item: Item, earlier: Record<string, unknown>):
   const read = SETTING_FIELDS.some((name) => name in earlier)
     ? () => Object.keys(earlier).map((name) => record()?.[name])
     : () => forum.store.items.stamp(item);
-  return noteOf(forum, [item], read, (writer) => {
+  const quoted = Object.keys(earlier).every((name) => WORDLESS_FIELDS.includes(name)) ? [] : [item];
+  return noteOf(forum, quoted, read, (writer) => {
     const current = record();
     return writer.rewrite(current ? [[item, { ...current, ...earlier }]] : []);
   });
@@ -66,20 +69,19 @@ function noteOfEntries(forum: Forum, ledger: AnyLedger, keys: Set<string>, earli
   return noteOf(forum, items, read, () => ledger.update(restored));
 }
 
+function entriesByKey({ keyOf }: AnyLedger, entries: object[]): Map<string, object[]> {
+  const groups = new Map<string, object[]>();
+  for (const entry of entries) groups.set(keyOf(entry), [...(groups.get(keyOf(entry)) ?? []), entry]);
+  return groups;
+}
+
 function notesOfLedger(forum: Forum, ledger: AnyLedger, before: object[]): Note[] {
   const after = ledger.read();
   if (after === before) return [];
-  const [old, now] = [before, after].map((entries) => new Set(entries.map((entry) => JSON.stringify(entry))));
-  const isChanged = (entry: object): boolean => [old, now].some((lines) => !lines?.has(JSON.stringify(entry)));
-  const keys = new Set([...before, ...after].filter(isChanged).map(ledger.keyOf));
-  return [
-    noteOfEntries(
-      forum,
-      ledger,
-      keys,
-      [...before.entries()].filter(([, entry]) => keys.has(ledger.keyOf(entry))),
-    ),
-  ];
+  const [old, now] = [entriesByKey(ledger, before), entriesByKey(ledger, after)];
+  const keys = new Set([...old.keys(), ...now.keys()].filter((key) => !isDeepStrictEqual(old.get(key), now.get(key))));
+  const earlier = [...before.entries()].filter(([, entry]) => keys.has(ledger.keyOf(entry)));
+  return [noteOfEntries(forum, ledger, keys, earlier)];
 }
 
 const rulesOf = ({ store }: Forum): string =>

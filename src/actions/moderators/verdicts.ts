@@ -119,9 +119,10 @@ export function rejectOrRemove(
 /** For an item that was already removed, but not as spam. */
 async function markAsSpam(writer: ModeratorWriter, current: Submission): Promise<boolean> {
   const name = formatItem(current.item);
+  const aliases = aliasesOf(current).map(formatItem);
   const areWordsKnown =
     !submissionText(current) ||
-    writer.ledgers.spam.read().some(({ item, spam, edit }) => item === name && spam && !edit);
+    writer.ledgers.spam.read().some(({ item = "", spam, edit }) => aliases.includes(item) && spam && !edit);
   const addedPictures = await rememberSpamPictures(writer, current);
   if (!addedPictures && areWordsKnown) return false;
   // A new stamp shows that this is a later verdict, which the Undo of the removal must leave alone.

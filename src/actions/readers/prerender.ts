@@ -1,7 +1,7 @@
 // Renders posts in the background, so that their first reader finds the HTML in the catalog.
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { isRenderer, itemsBefore, switchRenderer } from "../../catalog/rendered.js";
-import type { Item } from "../../model/ids.js";
+import { formatItem, type Item } from "../../model/ids.js";
 import { errorMessage } from "../../platform/errors.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
 import type { Site } from "../../render/site.js";
@@ -28,6 +28,8 @@ export function startPrerendering(forum: Forum, site: () => Site): Prerendering 
   const stopping = new AbortController();
   const { signal } = stopping;
   const changedTopics = new Set<number>();
+  // These are left to their readers. Otherwise each reply and each command would render them all again.
+  const timedOut = new Set<string>();
   let isPassWanted = true;
   let hadRequest = false;
   indexer.onChange((change) => {
@@ -40,7 +42,7 @@ export function startPrerendering(forum: Forum, site: () => Site): Prerendering 
 
   function* postsOf(items: Item[]): Generator<ShownPost> {
     for (const item of items) {
-      const post = store.items.loadPost(item).value;
+      const post = !timedOut.has(formatItem(item)) && store.items.loadPost(item).value;
       if (post) yield { item, post };
     }
   }
@@ -53,7 +55,7 @@ export function startPrerendering(forum: Forum, site: () => Site): Prerendering 
       }
       const rows = itemsBefore(catalog, before, ITEMS_PER_QUERY);
       const items = rows.flatMap(([topic, post, lacksHtml]) => (lacksHtml && topic >= first ? { topic, post } : []));
-      yield* renderAndStore(forum, site(), postsOf(items.reverse()));
+      for (const item of yield* renderAndStore(forum, site(), postsOf(items.reverse()))) timedOut.add(formatItem(item));
       const [topic = 0, post = 0] = rows.at(-1) ?? [];
       before = { topic, post };
       yield;

@@ -37,7 +37,9 @@ export function* loadHtml(forum: Forum, site: Site, shown: { item: Item; post?: 
   yield* renderAndStore(forum, site, missing);
 }
 
-export function* renderAndStore(forum: Forum, site: Site, posts: Iterable<ShownPost>): Steps {
+/** Returns the posts that were not stored, because their highlighting ran out of time. */
+export function* renderAndStore(forum: Forum, site: Site, posts: Iterable<ShownPost>): Steps<Item[]> {
+  const timedOut: Item[] = [];
   const batch: [Item, Rendered][] = [];
   let deadline = performance.now() + BATCH_MS;
   for (const { item, post } of posts) {
@@ -48,9 +50,11 @@ export function* renderAndStore(forum: Forum, site: Site, posts: Iterable<ShownP
     const { html, hasTimedOut } = renderPost(site, item.topic, post);
     const row = { textHash: textHashOf(post), summary: isAtHead(item) ? summaryOf(site, post) : "", html };
     remember(site, post, row);
-    if (!hasTimedOut) batch.push([item, row]);
+    if (hasTimedOut) timedOut.push(item);
+    else batch.push([item, row]);
   }
   store(forum, site, batch);
+  return timedOut;
 }
 
 /** A catalog that is locked or full costs only the work of rendering again. */

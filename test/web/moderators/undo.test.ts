@@ -164,3 +164,31 @@ test("a command on a full disk names the cause, and the state in which it leaves
   assert.match(await onFullDisk(3, "remove", "1/2"), /disk is full.* and is removed, but the log/);
   assert.match(await onFullDisk(1, "ban", "192.0.2.1"), /^engawa: The disk is full, so the command could not finish/);
 });
+
+test("noting a verdict does not serialize the spam examples that it leaves alone", async (t) => {
+  const files = {
+    ...topicFiles(1, "T", ["a", "b"]),
+    "moderation/spam.jsonl": lines({ text: "bystander", spam: true }),
+  };
+  const { done } = await start(t, files);
+  const { mock } = t.mock.method(JSON, "stringify");
+  await done("remove_spam 1/2");
+  assert.equal(mock.calls.filter(({ arguments: [value] }) => value?.text === "bystander").length, 1);
+});
+
+test("a new title does not stop the Undo of what quotes no words", async (t) => {
+  const { site, done, takeBack } = await start(t, topicFiles(1, "T", ["a", "b"]), { boards: "A,B" });
+  for (const act of ["pin 1", "lock 1", "move 1", "remove 1/1"]) {
+    const page = await done(act, { board: "b" });
+    await site.cli("retitle", "1", `After ${act}`);
+    assert.equal(await takeBack(page), 200, act);
+  }
+});
+
+test("a topic and its opening post are one spam example", async (t) => {
+  const { site, done, takeBack, stored } = await start(t, topicFiles(1, "T", ["a"]));
+  const page = await done("remove_spam 1");
+  await site.cli("remove", "--spam", "1/1");
+  assert.equal(site.forum.store.ledgers.spam.read().length, 1);
+  assert.deepEqual([await takeBack(page), stored("00001/topic").state], [200, undefined]);
+});
