@@ -1,4 +1,4 @@
-// The queries with which an import joins its mails to those of earlier imports.
+// The queries with which an import joins its messages to those of earlier imports.
 import type { Item } from "../model/ids.js";
 import type { Catalog } from "./catalog.js";
 import { jsonRows } from "./json-rows.js";
@@ -26,3 +26,13 @@ export function topicsActiveBetween(
     to,
   );
 }
+
+/** The sources, or the hashes of authors' keys, of a topic's posts that have this time. */
+export const keysAt = (catalog: Catalog, topic: number, time: number): string[] =>
+  catalog
+    .rows<[string]>(
+      "SELECT key FROM items INDEXED BY items_by_time WHERE time = ? AND topic = ? AND key NOT NULL",
+      time,
+      topic,
+    )
+    .flat();

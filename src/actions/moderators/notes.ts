@@ -30,7 +30,11 @@ const SETTING_FIELDS = ["locked", "pinned", "title", "board"];
 /** Their earlier values quote nobody, so they can be restored after an edit too. */
 const WORDLESS_FIELDS = ["locked", "pinned", "board", "state", "undo_to"];
 
-const wordsOf = (forum: Forum, item: Item): string => revisionOf(wholeOf(readSubmission(forum, item)));
+/** A moderator's new title erases nobody's words, so all such titles count as one. */
+function wordsOf(forum: Forum, item: Item): string {
+  const { topic, ...rest } = wholeOf(readSubmission(forum, item));
+  return revisionOf({ ...rest, topic: topic?.retitled ? { ...topic, title: "retitled" } : topic });
+}
 
 /** Whether words that a note may quote have been erased or edited. With `topic`, it looks only in that one. */
 export const quotesOldWords = (forum: Forum, { quotes }: Note, topic?: number): boolean =>

@@ -3,7 +3,7 @@ import { type Draft, type RecordFlags, storeDraft } from "../../actions/authors/
 import type { Forum } from "../../actions/forum.js";
 import { readSubmission } from "../../actions/readers/read.js";
 import { type Rewrite, withWriter } from "../../actions/writer.js";
-import { postsAwaitingParent, topicsActiveBetween } from "../../catalog/import-queries.js";
+import { keysAt, postsAwaitingParent, topicsActiveBetween } from "../../catalog/import-queries.js";
 import { itemWithKey } from "../../catalog/queries.js";
 import { type Item, padId, topicItem } from "../../model/ids.js";
 import { firstPostOf, textItemOf } from "../../model/opening.js";
@@ -13,6 +13,7 @@ import { mainRecordOf } from "../../model/submission.js";
 export interface Destination {
   /** The item that an earlier import stored for a source. For a topic, `post` is its opening post, if it has one. */
   find(source: string): (Item & { timestamp: number }) | undefined;
+  sourcesAt(topic: number, timestamp: number): string[];
   postsAwaitingParent(): [source: string, item: Item][];
   /** The mail topics of earlier imports that were active between two times. */
   importedMailTopics(from: number, to: number): Iterable<{ topic: number; title: string; first: number; last: number }>;
@@ -36,6 +37,7 @@ export function dryRunDestination(real: Destination | undefined): Destination {
   let topic = 0;
   return {
     find: () => undefined,
+    sourcesAt: () => [],
     postsAwaitingParent: () => [],
     importedMailTopics: () => [],
     titleOf: () => undefined,
@@ -93,6 +95,7 @@ export function forumDestination(forum: Forum, board: string | undefined): Desti
       const record = found && (found.post ?? mainRecordOf(found));
       return record && { ...(found.post ? textItemOf(found.item) : found.item), timestamp: record.timestamp };
     },
+    sourcesAt: (topic, timestamp) => keysAt(forum.catalog, topic, timestamp),
     postsAwaitingParent: () => postsAwaitingParent(forum.catalog),
     *importedMailTopics(from, to) {
       for (const [topic, first, last] of topicsActiveBetween(forum.catalog, from, to)) {

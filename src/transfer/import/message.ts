@@ -53,6 +53,8 @@ export interface Message {
   attachmentCount?: number;
   /** Why not everyone could see it on the old site. It is held for a moderator. */
   holdReason?: string;
+  /** For a topic that the old site still showed, but without its first post. */
+  isTextDeleted?: boolean;
   locked?: boolean;
   pinned?: boolean;
   /** The ids of a board's pinned topics. */

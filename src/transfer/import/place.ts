@@ -2,7 +2,6 @@
 import { type Item, topicItem } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
 import type { Progress } from "../../platform/slices.js";
-import type { Destination } from "./destination.js";
 import type { Message } from "./message.js";
 import { inWriteOrder, type OrderedEntry } from "./order.js";
 import { collisionSourceHash, type Spool, type SpoolEntry, sourceHash } from "./spool.js";
@@ -34,7 +33,7 @@ interface Place extends Item {
  * different mail under the same id.
  */
 export function identify(
-  destination: Destination,
+  { destination, spool }: PlaceOptions,
   entry: SpoolEntry,
   message: Message,
 ): { source: string; earlier: Item | undefined } {
@@ -44,10 +43,12 @@ export function identify(
     entry.kind === "mail" && sameId && entry.timestamp !== undefined && sameId.timestamp !== entry.timestamp;
   const source = isIdCollision ? collisionSourceHash(message) : entry.source;
   const earlier = isIdCollision ? destination.find(source) : sameId;
-  if (earlier || message.markup !== "markdown" || source === sourceHash(message.id)) return { source, earlier };
-  // Such a source depends on the text, whose paragraphs earlier releases ran together.
-  const content = message.content.replaceAll("\n\n", "\n");
-  return { source, earlier: destination.find(collisionSourceHash({ ...message, content })) };
+  if (earlier || entry.kind !== "comment" || source === sourceHash(message.id)) return { source, earlier };
+  // Such a source depends on the text, which an earlier release may have read differently. The time outlasts even a purge.
+  const topic = destination.find(sourceHash(message.containerId ?? ""))?.topic;
+  const sameTime = topic && entry.timestamp ? destination.sourcesAt(topic, entry.timestamp) : [];
+  const unclaimed = sameTime.find((other) => !spool.messages.has(other));
+  return { source, earlier: unclaimed ? destination.find(unclaimed) : undefined };
 }
 
 export async function placeMessages(options: PlaceOptions): Promise<Totals> {
@@ -97,7 +98,7 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
     awaits: string[],
   ): Promise<Place | undefined> {
     const { entry } = ordered;
-    const { source, earlier } = identify(destination, entry, message);
+    const { source, earlier } = identify(options, entry, message);
     lastTime = timeOf(ordered);
     const refusal = !earlier && replyTo && destination.whyNoPosts(replyTo.topic);
     if (refusal) return skipMessage(refusal, replyTo);

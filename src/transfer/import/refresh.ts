@@ -38,8 +38,10 @@ export async function refreshMessages(forum: Forum, options: PlaceOptions, isDry
 
   function targetOf(entry: SpoolEntry): Target | undefined {
     const message = spool.read(entry);
-    const { earlier } = identify(destination, entry, message);
-    if (!earlier) return undefined;
+    // An earlier import may have stored the text. Only that post is then held, and the topic stays.
+    if (message.isTextDeleted) message.skipReason ??= "deleted";
+    const { earlier } = identify(options, entry, message);
+    if (!earlier || (message.isTextDeleted && !earlier.post)) return undefined;
     const { topic, post } = earlier;
     const startsTopic = !post || items.topic(topic).value?.source === items.post(earlier).value?.source;
     const container = spool.messages.get(sourceHash(message.containerId ?? ""));
@@ -47,7 +49,7 @@ export async function refreshMessages(forum: Forum, options: PlaceOptions, isDry
     const isStray = container?.skipReason && destination.find(container.source)?.topic !== topic;
     return {
       ...storedTextOf({ mask, itemOfAlias }, message, startsTopic ? 0 : topic),
-      items: startsTopic ? [topicItem(topic), ...(post ? [earlier] : [])] : [earlier],
+      items: startsTopic && !message.isTextDeleted ? [topicItem(topic), ...(post ? [earlier] : [])] : [earlier],
       message,
       masked: (text) => (entry.kind === "mail" ? mask(text).text : text),
       holdReason:

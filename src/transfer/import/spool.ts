@@ -6,7 +6,8 @@ import { crc32 } from "node:zlib";
 import { openTempFile } from "./files.js";
 import { type Message, textForHashing } from "./message.js";
 
-export interface SpoolEntry extends Pick<Message, "kind" | "timestamp" | "skipReason" | "holdReason" | "pictures"> {
+export interface SpoolEntry
+  extends Pick<Message, "kind" | "timestamp" | "skipReason" | "holdReason" | "isTextDeleted" | "pictures"> {
   /** A hash of its id, since an id may contain an email address. A post's file stores it as `source`. */
   source: string;
   /** A checksum of its text. */
@@ -78,6 +79,7 @@ export function openSpool(): Spool {
       if (isCopy && kind !== "mail") {
         sameId.skipReason ??= message.skipReason;
         sameId.holdReason ??= message.holdReason;
+        sameId.isTextDeleted ||= message.isTextDeleted;
       }
       return message;
     }
@@ -89,6 +91,7 @@ export function openSpool(): Spool {
       timestamp,
       skipReason: message.skipReason,
       holdReason: message.holdReason,
+      isTextDeleted: message.isTextDeleted,
       pictures,
       checksum,
       fileNumber,
@@ -111,10 +114,11 @@ export function openSpool(): Spool {
     add,
     duplicateCount: () => duplicates,
     beginFile: () => void fileNumber++,
-    read({ offset, length, skipReason, holdReason, pictures }: SpoolEntry): Message {
+    read({ offset, length, skipReason, holdReason, isTextDeleted, pictures }: SpoolEntry): Message {
       const bytes = Buffer.allocUnsafe(length);
       fs.readSync(fd, bytes, 0, length, offset);
-      return Object.assign(JSON.parse(bytes.toString()), { skipReason, holdReason, pictures });
+      const deletion = isTextDeleted && { isTextDeleted, author: "", content: "" };
+      return Object.assign(JSON.parse(bytes.toString()), { skipReason, holdReason, pictures }, deletion);
     },
     close: () => fs.closeSync(fd),
   };

@@ -19,7 +19,7 @@ import { sendBans, sendItem, sendListing } from "./pages.js";
 import { sendSavedRules } from "./rules.js";
 import { sendSearch } from "./search.js";
 import { sendTopic } from "./topic.js";
-import { consumeUndoRecord, saveUndoRecord, undoIdOfRepeat } from "./undo-records.js";
+import { findUndoRecord, saveUndoRecord, undoIdOfRepeat } from "./undo-records.js";
 
 interface ActionRequest {
   forum: Forum;
@@ -84,9 +84,19 @@ function stepsOf(
   });
 }
 
-/** Last first, since a topic may have been removed after one of its posts. */
-const undoSteps = (forum: Forum, changes: Change[], actor: Actor): Step[] =>
-  changes.toReversed().map((change) => ["", () => takeBack(forum, change, actor)]);
+/** Last first, since a topic may have been removed after one of its posts. What is refused can be tried again. */
+function undoSteps(forum: Forum, changes: Change[], actor: Actor): Step[] {
+  const undo = (change: Change): Promise<void> =>
+    takeBack(forum, change, actor).catch((error) => {
+      changes.unshift(change);
+      throw error;
+    });
+  // The emptied record stays, so that the second click of a double click is no error.
+  return changes
+    .splice(0)
+    .reverse()
+    .map((change) => ["", () => undo(change)]);
+}
 
 /** A step that is refused does not stop the others. */
 async function runSteps(desk: Desk, steps: Step[]): Promise<{ failures: string[]; needsForce: boolean }> {
@@ -128,7 +138,7 @@ export const handleAction: DeskHandler = async (desk, request, reply) => {
   const changes: Change[] = [];
   const actor = { moderator: desk.moderator, reason: cleanLine(field("reason").slice(0, 1000)), changes };
   const isUndo = name === "take_back";
-  const undoRecord = isUndo ? consumeUndoRecord(desk, buttonTarget ?? "") : undefined;
+  const undoRecord = isUndo ? findUndoRecord(desk, buttonTarget ?? "") : undefined;
   const targets = buttonTarget ? [buttonTarget] : all("target");
   const steps = isUndo
     ? undoSteps(desk.forum, undoRecord?.changes ?? [], actor)

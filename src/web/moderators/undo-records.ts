@@ -19,7 +19,8 @@ const CACHE_LIMITS = { max: 200, ttl: 3_600_000, ttlAutopurge: true };
 const recordsByForum = new WeakMap<Forum, LRUCache<string, UndoRecord>>();
 
 const keyOf = ({ moderator }: Desk, id: string): string => `${id} ${moderator}`;
-const find = (desk: Desk, id: string): UndoRecord | undefined => recordsByForum.get(desk.forum)?.get(keyOf(desk, id));
+export const findUndoRecord = (desk: Desk, id: string): UndoRecord | undefined =>
+  recordsByForum.get(desk.forum)?.get(keyOf(desk, id));
 
 /** Words that were erased or edited must not stay in memory. The Undo of such a change is then refused. */
 function forgetOldWords(forum: Forum, { changes }: UndoRecord, topic?: number): void {
@@ -56,12 +57,4 @@ export function undoIdOfRepeat(desk: Desk, action: string): string | undefined {
   return undefined;
 }
 
-export const hasUndoRecord = (desk: Desk, id: string): boolean => Boolean(find(desk, id)?.changes.length);
-
-/**
- * Returns the record and empties the stored one. That stays, so that the second click of a double click is no error.
- */
-export function consumeUndoRecord(desk: Desk, id: string): UndoRecord | undefined {
-  const record = find(desk, id);
-  return record && { ...record, changes: record.changes.splice(0) };
-}
+export const hasUndoRecord = (desk: Desk, id: string): boolean => Boolean(findUndoRecord(desk, id)?.changes.length);

@@ -3,7 +3,18 @@ import { test } from "node:test";
 import { postsOn } from "../../support/client.js";
 import { eventually, filesHolding, filesIn, readJson, writeFiles } from "../../support/folders.js";
 import { placeForum, startForum } from "../../support/forum.js";
-import { disqus, disqusPost, disqusThread, mail, OLD_SITES, topicsIn } from "../../support/imports.js";
+import {
+  disqus,
+  disqusPost,
+  disqusThread,
+  mail,
+  noNonsenseThread,
+  OLD_SITES,
+  topicsIn,
+  wordpress,
+  wordpressComment,
+  wordpressItem,
+} from "../../support/imports.js";
 
 const BEFORE = readJson(import.meta.dirname, "refresh-before.json");
 const editByHand = ({ folder }, file, fields) =>
@@ -123,4 +134,40 @@ test("a refresh without --encoding does not garble what was imported with it", a
   await place.cli("import", "a.mbox", "--encoding", "koi8-r");
   await place.cli("import", "a.mbox", "--refresh");
   assert.equal(topicsIn(place.folder)[0].posts[0].content, "бобы");
+});
+
+test("a purged comment that shares its id stays purged, however its text reads now", async (t) => {
+  const place = placeForum(t);
+  const exported = (text) => {
+    const inner = wordpressComment(7) + wordpressComment(7, { content: text, date_gmt: "2021-02-02 10:00:00" });
+    writeFiles(place.home, { "blog.xml": wordpress(wordpressItem("post", 1, 0, { inner })) });
+  };
+  exported("Abuse, as read then");
+  await place.cli("import", "blog.xml");
+  await place.cli("purge", "1/3");
+  exported("Abuse, as read now");
+  assert.match(await place.cli("import", "blog.xml", "--refresh"), /^Imported 0 topics and 0 posts/);
+  assert.deepEqual(filesHolding(place.folder, "Abuse"), []);
+});
+
+test("a first post that NoNonsense Forum has deleted since is held, or never imported", async (t) => {
+  const thread = (...first) =>
+    noNonsenseThread("beans", "Beans", [
+      ["ann", ...first],
+      ["bob", "<p>Reply</p>"],
+    ]);
+  const files = {
+    "a/beans.rss": thread("<p>Regret</p>"),
+    "b/beans.rss": thread("<p>Gone</p>", "<category>deleted</category>"),
+  };
+  const [refreshed, both] = [await startForum(t), await startForum(t)];
+  for (const { home } of [refreshed, both]) writeFiles(home, files);
+  await refreshed.cli("import", "a");
+  assert.match(
+    await refreshed.cli("import", "b", "--refresh"),
+    /Held 1 that had been public: deleted \(00001\/00001\)/,
+  );
+  await both.cli("import", "a", "b");
+  for (const site of [refreshed, both])
+    await eventually(async () => assert.deepEqual(postsOn(await site.get("/00001")), ["Reply"]));
 });

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { hashOfKey } from "../../../src/actions/authors/idempotency.js";
 import { runCommand } from "../../../src/cli/program.js";
-import { consumeUndoRecord, hasUndoRecord } from "../../../src/web/moderators/undo-records.js";
+import { findUndoRecord, hasUndoRecord } from "../../../src/web/moderators/undo-records.js";
 import { press, startDesk } from "../../support/desk.js";
 import { filesHolding, filesIn, readJson, topicFiles } from "../../support/folders.js";
 import { placeForum } from "../../support/forum.js";
@@ -92,7 +92,7 @@ test("erased or replaced words leave the Undo records, and never come back", asy
     await erase();
     await site.get("/");
     assert.deepEqual(
-      consumeUndoRecord(desk, id).changes.map(({ notes }) => notes),
+      findUndoRecord(desk, id).changes.map(({ notes }) => notes),
       [[]],
       act,
     );
@@ -191,4 +191,14 @@ test("a topic and its opening post are one spam example", async (t) => {
   await site.cli("remove", "--spam", "1/1");
   assert.equal(site.forum.store.ledgers.spam.read().length, 1);
   assert.deepEqual([await takeBack(page), stored("00001/topic").state], [200, undefined]);
+});
+
+test("two new titles are undone in turn, and an Undo that was refused can be tried again", async (t) => {
+  const { site, done, takeBack, stored } = await start(t, topicFiles(1, "First", ["text"]));
+  const pages = [await done("retitle 1", { title: "Second" }), await done("retitle 1", { title: "Third" })];
+  fs.chmodSync(`${site.folder}/topics/00001`, 0o555);
+  assert.equal(await takeBack(pages[1]), 409);
+  fs.chmodSync(`${site.folder}/topics/00001`, 0o755);
+  assert.deepEqual([await takeBack(pages[1]), stored("00001/topic").title], [200, "Second"]);
+  assert.deepEqual([await takeBack(pages[0]), stored("00001/topic").title], [200, "First"]);
 });

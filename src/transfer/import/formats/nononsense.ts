@@ -143,7 +143,7 @@ export async function* readNoNonsenseThread({ file, chunks, xmlEncoding }: Sourc
       holdReason,
       oldPaths: topicPaths,
       title: textOf(channel, "title") || textOf(first, "title"),
-      ...(hasCategory(first, "deleted") && { author: "", content: "" }),
+      isTextDeleted: hasCategory(first, "deleted"),
       // In a sub-forum that is locked for "posts", only moderators and members could reply.
       locked: hasCategory(channel, "locked") || lock.includes("posts"),
       pinned: (await linesOf(file.relativeFile("sticky.txt"))).includes(file.segments.at(-1) ?? "/"),
