@@ -7,6 +7,10 @@ import type { Layout } from "../store/layout.js";
 import { readText } from "../store/text-file.js";
 import { openThemeFiles } from "../store/theme-files.js";
 
+const CSS_COMMENT = /\/\*.*?\*\//gs;
+
+const escapeRegExp = (text: string): string => text.replace(/[$(-+.?[-^{-}]/g, "\\$&");
+
 /** A line of config.toml. JSON's strings and lists are valid TOML. */
 const lineOf = (key: keyof Config, value: unknown): string =>
   `${key} = ${Array.isArray(value) ? `[${value.map((entry) => JSON.stringify(entry)).join(", ")}]` : JSON.stringify(value)}`;
@@ -27,9 +31,10 @@ export function staticFileProblems(layout: Layout, config: Config): string[] {
     ...sheets.map(files.staticFile),
     ...Array.from(files.templates("all").values(), ({ file }) => file),
   ].map((file) => (file && attempt(() => readText(file)).value) ?? "");
-  const wanted = refused.filter((name) => sources.some((source) => source.includes(name)));
+  const code = sources.map((source) => source.replace(CSS_COMMENT, "")).join("\n");
+  const wanted = refused.filter((name) => new RegExp(`["'(/]${escapeRegExp(name)}["')?#]`).test(code));
   if (wanted.length === 0) return problems;
-  const pattern = [config.file_re, ...wanted.map((name) => name.replace(/[$(-+.?[-^{-}]/g, "\\$&"))].join("|");
+  const pattern = [config.file_re, ...wanted.map(escapeRegExp)].join("|");
   return [
     ...problems,
     `The theme uses ${wanted.join(", ")}, which file_re does not allow. Write: ${lineOf("file_re", pattern)}`,

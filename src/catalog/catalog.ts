@@ -67,17 +67,12 @@ export interface Catalog extends Pick<Database, "row" | "rows" | "run"> {
   setFact(name: string, value: SqlValue): void;
   /** Counts the transactions that have begun. No other process writes during one. */
   transactionCount(): number;
-  /** Commits the open transaction now, without waiting for the timer that `run` set. */
-  commit(): void;
+  /** Commits the open transaction now, without waiting for the timer that `run` set. False if that failed. */
+  commit(): boolean;
   /** From now on `run` throws SQLITE_BUSY at once while another process is writing. Waiting would block the event loop. */
   stopWaitingForLock(): void;
   /** False after `stopWaitingForLock`. */
   waitsForLock(): boolean;
-  /**
-   * Call after each unit of writing. A command commits here, since it may go on to block the event loop, and with it
-   * the commit timer. After `stopWaitingForLock` this does nothing.
-   */
-  commitUnlessServing(): void;
   /** Reconnects if the file was deleted or replaced, which would leave this process writing where no other reads. */
   reconnectIfReplaced(): void;
   /** Asks for a checkpoint that truncates the WAL, at the next commit that can, so that deleted text leaves it too. */
@@ -90,14 +85,12 @@ export interface Catalog extends Pick<Database, "row" | "rows" | "run"> {
   replaceWithEmpty(): void;
   /** Adds a listener that is called when rows of `run` were lost, or the catalog was replaced. */
   onDataLoss(listener: () => void): void;
-  onTransactionEnd(listener: (isCommitted: boolean) => void): void;
   close(): void;
 }
 
 /** With `discard`, the existing file is deleted and the catalog starts empty. */
 export function openCatalog(preferredFile: string, discard: boolean, handOver: HandOver, log: Log): Catalog {
   const lossListeners: (() => void)[] = [];
-  const endListeners: ((isCommitted: boolean) => void)[] = [];
   let file = preferredFile;
   let fileState = fileStateOf(file);
   let db: Database;
@@ -140,7 +133,7 @@ export function openCatalog(preferredFile: string, discard: boolean, handOver: H
   }
 
   function reconnect(recreate: boolean): void {
-    endTransaction(false);
+    endTransaction();
     attempt(db.close);
     open(recreate);
     loseRows();
@@ -152,17 +145,16 @@ export function openCatalog(preferredFile: string, discard: boolean, handOver: H
     for (const listener of lossListeners) listener();
   }
 
-  function endTransaction(isCommitted: boolean): void {
+  function endTransaction(): void {
     clearTimeout(transaction?.commitTimer);
     transaction = undefined;
     if (db.inTransaction()) attempt(() => db.exec("ROLLBACK"));
-    for (const listener of endListeners) listener(isCommitted);
   }
 
   /** Rolls back after a failed statement or commit. The callers of `run` report its other errors themselves. */
   function abort(error: unknown, isRequired = false): void {
     const hadRequiredRows = isRequired || transaction?.hasRequiredRows;
-    endTransaction(false);
+    endTransaction();
     if (isDiskFault(error)) {
       const failure = new CatalogUnavailable(error);
       if (!fault) log.error(failure.message);
@@ -195,7 +187,7 @@ export function openCatalog(preferredFile: string, discard: boolean, handOver: H
   function commit(): boolean {
     const { error } = attempt(() => {
       if (db.inTransaction()) db.exec("COMMIT");
-      endTransaction(true);
+      endTransaction();
       if (needsWalTruncate) needsWalTruncate = !truncateWal(db);
     });
     if (error) abort(error);
@@ -237,7 +229,9 @@ export function openCatalog(preferredFile: string, discard: boolean, handOver: H
     beginSweep(): () => void {
       const before = lossCount;
       return () => {
-        isComplete ||= lossCount === before;
+        if (isComplete || lossCount !== before) return;
+        isComplete = true;
+        if (lossCount > 0) log.info("The catalog is complete again");
       };
     },
     transactionCount: () => transactionCount,
@@ -248,9 +242,6 @@ export function openCatalog(preferredFile: string, discard: boolean, handOver: H
       lockTimeoutMs = 0;
     },
     waitsForLock: () => lockTimeoutMs > 0,
-    commitUnlessServing(): void {
-      if (lockTimeoutMs > 0 && transaction) commit();
-    },
     reconnectIfReplaced(): void {
       const before = fileState;
       fileState = fileStateOf(file);
@@ -277,7 +268,6 @@ export function openCatalog(preferredFile: string, discard: boolean, handOver: H
     },
     replaceWithEmpty,
     onDataLoss: (listener) => void lossListeners.push(listener),
-    onTransactionEnd: (listener) => void endListeners.push(listener),
     close(): void {
       needsWalTruncate = true;
       commit();

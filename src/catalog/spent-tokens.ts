@@ -17,29 +17,21 @@ export interface SpentTokens {
 }
 
 export function openSpentTokens(catalog: Catalog): SpentTokens {
-  // A token stays in memory until its row is committed: the catalog may be locked, or its disk full.
-  const [unsaved, uncommitted] = [new Set<string>(), new Set<string>()];
-  catalog.onTransactionEnd((isCommitted) => {
-    if (!isCommitted) for (const token of uncommitted) unsaved.add(token);
-    uncommitted.clear();
-  });
+  // A token stays in memory until `save` has committed its row: the catalog may be locked, or its disk full.
+  const unsaved = new Set<string>();
 
   function save(): void {
-    for (const token of unsaved) {
-      if (!catalog.tryRun(INSERT, token)) return;
-      unsaved.delete(token);
-      uncommitted.add(token);
-    }
+    if ([...unsaved].every((token) => catalog.tryRun(INSERT, token)) && catalog.commit()) unsaved.clear();
   }
 
   return {
     catalogId: catalog.id,
     spend(token: string): boolean {
-      save();
+      if (unsaved.size >= MAX_UNSAVED) save();
       if (unsaved.has(token) || unsaved.size >= MAX_UNSAVED) return false;
       if (catalog.row("SELECT 1 FROM spent_tokens WHERE token = ?", token)) return false;
       unsaved.add(token);
-      save();
+      catalog.tryRun(INSERT, token);
       return true;
     },
     deleteBefore(prefix: string): void {

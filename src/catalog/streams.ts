@@ -46,14 +46,22 @@ export function streamItems(
     .map(([time, topic, post]) => ({ time, topic, post }));
 }
 
+/** A topic has a time of its own in the list, which counts even if none of its posts is public. */
+const LISTED_TIMES = [
+  "SELECT published AS since, time, topic, post FROM items INDEXED BY items_recent WHERE listed_in IS NOT NULL",
+  `SELECT created AS since, time, topic, post FROM topics INDEXED BY topics_new
+   CROSS JOIN items ON topic = id AND post = 0 WHERE topics.listed`,
+];
+
 /** The items that count as public from after `horizon`, and those that count from a setback but may be due. */
 export function itemsWithDoubtfulTimes(catalog: Catalog, horizon: number, setbacks: Setback[]): Cursor[] {
-  const select = "SELECT published, topic, post FROM items INDEXED BY items_recent WHERE listed_in IS NOT NULL AND";
   const rows = (where: string, ...values: number[]) =>
-    catalog.rows<[number, number, number]>(`${select} ${where}`, ...values);
+    LISTED_TIMES.flatMap((select) =>
+      catalog.rows<[number, number, number]>(`SELECT since, topic, post FROM (${select}) WHERE ${where}`, ...values),
+    );
   return [
-    ...rows("published > ?", horizon),
+    ...rows("since > ?", horizon),
     // Once the clock is past a setback, all are due: also one that is still ahead, by an earlier setback.
-    ...setbacks.flatMap(({ at, until }) => rows("published = ? AND min(time, ?) <= ?", at, until, horizon)),
+    ...setbacks.flatMap(({ at, until }) => rows("since = ? AND min(time, ?) <= ?", at, until, horizon)),
   ].map(([time, topic, post]) => ({ time, topic, post }));
 }

@@ -65,3 +65,11 @@ test("each setting that has no effect is named, with a line after which it is no
   }
   assert.match(settingWarnings(loadConfig('cache_dir = "~/cache"', {}), [])[0], /cache_dir is taken literally/);
 });
+
+test("a file that only a comment or a longer word names is not one that the theme uses", async (t) => {
+  const files = { "static/club.min.css.map": "{}", "static/LICENSE": "MIT", "static/old": "notes" };
+  files["static/club.min.css"] =
+    "/*! https://example.org/LICENSE */ b{font-weight:bold} /*# sourceMappingURL=club.min.css.map */";
+  const site = await startForum(t, { files, settings: { global_css: "club.min.css" } });
+  assert.deepEqual([warningsOf(site), await site.cli("check")], [[], "The forum is sound.\n"]);
+});

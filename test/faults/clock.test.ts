@@ -114,3 +114,18 @@ test("bans and spent tokens outlast a clock that is ahead, and a ban that is mad
   t.mock.method(performance, "now", () => now() + DAY + 1000);
   assert.deepEqual(await bansAfterUpkeep(YEAR + DAY), []);
 });
+
+test("a topic that is dated ahead takes its place, also if none of its posts is public", async (t) => {
+  const site = await startForum(t, { files: topicFiles(1, "old", ["old"]) });
+  const expectTitles = (titles) => eventually(async () => assert.deepEqual(titlesOn(await site.get("/")), titles));
+  site.clock.ahead = YEAR;
+  await postTopic(site, "ahead");
+  await site.cli("remove", "2/1");
+  await site.get("/00002");
+  site.clock.ahead = 0;
+  await eventually(() => assert.match(site.logged.join(), /Check the clock/));
+  await postTopic(site, "later");
+  await expectTitles(["later", "ahead", "old"]);
+  site.clock.ahead = YEAR;
+  await expectTitles(["ahead", "later", "old"]);
+});

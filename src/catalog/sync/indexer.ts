@@ -70,6 +70,9 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
     yield* reconcile(items, catalog, toCheck, depth);
   }
 
+  /** A command may go on to block the event loop, and with it the commit timer. */
+  const commitUnlessServing = (): unknown => catalog.waitsForLock() && catalog.commit();
+
   function postpone(topic: number, depth: SyncDepth, add = backlog.add): void {
     if (depth !== "folder") needsScan.add(topic);
     add(topic);
@@ -95,7 +98,7 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
     }
     const before = changeCount;
     for (const { isErasing } of syncSteps([topic], depth)) {
-      catalog.commitUnlessServing();
+      commitUnlessServing();
       if (!isErasing || catalog.waitsForLock()) continue;
       postpone(topic, depth, backlog.addUnfinished);
       break;
@@ -119,7 +122,7 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
   function indexAfterWrite(item: Item, index: () => unknown): void {
     try {
       index();
-      catalog.commitUnlessServing();
+      commitUnlessServing();
     } catch (error) {
       if (isBusy(error)) postpone(item.topic, "files");
       else log.error("A stored item is not in the catalog yet", { item: formatItem(item), cause: errorMessage(error) });

@@ -33,6 +33,8 @@ export function* sweepSteps(
   for (let done = 0; done < topics.length; done += stride) {
     progress?.(done, topics.length);
     yield* indexer.syncSteps(topics.slice(done, done + stride), depth);
+    // Search takes later rows for newer ones, so a rebuild must not skip what another process has locked. It is retried.
+    if (!catalog.isComplete() && indexer.hasBacklog()) return;
   }
   if (depth === "folder" || indexer.hasBacklog()) return;
   endSweep();

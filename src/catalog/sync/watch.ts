@@ -47,7 +47,6 @@ export function watchFolder(forum: IndexedForum): Watch {
   let sweepWanted = false;
   let isSyncing = false;
   let lastPoll = 0;
-  let wasIncomplete = !catalog.isComplete();
   let retry = { at: 0, waitMs: RETRY_MS.first };
 
   const logError = (error: unknown): void => {
@@ -79,14 +78,6 @@ export function watchFolder(forum: IndexedForum): Watch {
         if (rebuilds && !catalog.isComplete() && !indexer.hasBacklog())
           retry = { at: performance.now() + retry.waitMs, waitMs: Math.min(2 * retry.waitMs, RETRY_MS.longest) };
       });
-  }
-
-  /** Any sweep of the files may be the one that completes the catalog. */
-  function noteRecovery(): void {
-    if (!wasIncomplete || !catalog.isComplete()) return;
-    log.info("The catalog is complete again");
-    wasIncomplete = false;
-    retry = { at: 0, waitMs: RETRY_MS.first };
   }
 
   function poll(): void {
@@ -133,13 +124,10 @@ export function watchFolder(forum: IndexedForum): Watch {
     identity = store.folderIdentity();
     if (identity !== before) sweepWanted = true;
     if (catalog.fault()) catalog.testWrite();
-    noteRecovery();
+    if (catalog.isComplete()) retry = { at: 0, waitMs: RETRY_MS.first };
     poll();
     catalog.retryWalTruncate();
   }, POLL_MS);
-  catalog.onDataLoss(() => {
-    wasIncomplete = true;
-  });
   for (const kind of BACKGROUND_SWEEPS) void sweepForever(kind);
 
   return {
