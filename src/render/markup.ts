@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import type { Token } from "markdown-it";
 import type sanitizeHtml from "sanitize-html";
 import { ownTextOfMail } from "../model/mail-text/sections.js";
-import { blocksOf, inlineTokensOf, parseMarkdown } from "../model/markdown/parse.js";
+import { inlineTokensOf, parseMarkdown } from "../model/markdown/parse.js";
 import type { Markup, PostRecord } from "../model/records.js";
 import { cleanLine, displayText } from "../model/text.js";
 import { escapeText } from "./escape.js";
@@ -96,13 +96,11 @@ export const withoutHighlighting = (html: string): string =>
 export const withOpenSpoilers = (html: string): string =>
   html.replaceAll('<details class="spoiler">', '<details class="spoiler" open>');
 
+/** The links to other sites that a text shows once it is rendered. */
 export function linksOfBlocks(blocks: Token[] | undefined): string[] {
   const links = inlineTokensOf(blocks).map((token) => String(token.attrGet("href")));
   return links.filter((link) => /^https?:/i.test(link));
 }
-
-/** The links to other sites that a text shows once it is rendered. */
-export const linksIn = (content: string, markup: Markup): string[] => linksOfBlocks(blocksOf(content, markup));
 
 /**
  * A text's words without their markup, on one line: for snippets and descriptions. A spoiler becomes an ellipsis,

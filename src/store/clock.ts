@@ -37,7 +37,7 @@ export interface Clock {
   watch(): void;
   /** Saves what has been noted, and returns it. */
   save(forgotten: Setback[]): Promise<Setback | undefined>;
-  /** Whether this process has been asking for a day, in which the clock made no leap. */
+  /** Whether a day has passed since the first call, or since the last leap of the clock that a call saw. */
   isSteady(): boolean;
 }
 

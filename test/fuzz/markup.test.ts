@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { load } from "cheerio";
 import fc from "fast-check";
+import { blocksOf } from "../../src/model/markdown/parse.js";
 import { serverLinks } from "../../src/render/links.js";
-import { linksIn, renderMarkup, wordsOfMarkup } from "../../src/render/markup.js";
+import { linksOfBlocks, renderMarkup, wordsOfMarkup } from "../../src/render/markup.js";
 import { markupContextOf } from "../../src/render/markup-context.js";
 import { COSTLY_TEXTS } from "../bench/costly-texts.js";
 
@@ -33,7 +34,7 @@ test("no text gives an element, attribute or scheme outside the allow-list, or a
     /^(p|br|hr|em|strong|s|code|span|pre|blockquote|ul|ol|li|a|h[3-6]|div|table|thead|tbody|t[rhd]|details|summary)$/;
   fc.assert(
     fc.property(pieces(40), fc.constantFrom("markdown", "markdown", "plain"), (typed, markup) => {
-      const known = linksIn(typed, markup);
+      const known = linksOfBlocks(blocksOf(typed, markup));
       assert.doesNotMatch(wordsOfMarkup(typed, markup), /\n/);
       for (const { name, attribs } of load(boundedHtml(typed, markup))("body *").toArray()) {
         assert.match(name, tags);

@@ -3,9 +3,10 @@ import { test } from "node:test";
 import { load } from "cheerio";
 import spec from "commonmark-spec";
 import fc from "fast-check";
+import { blocksOf } from "../../src/model/markdown/parse.js";
 import { quoteOf } from "../../src/model/quote.js";
 import { serverLinks } from "../../src/render/links.js";
-import { linksIn, plainAsMarkdown, renderMarkup, renderText, wordsOfMarkup } from "../../src/render/markup.js";
+import { linksOfBlocks, plainAsMarkdown, renderMarkup, renderText, wordsOfMarkup } from "../../src/render/markup.js";
 import { markupContextOf } from "../../src/render/markup-context.js";
 import { visibleText } from "../support/visible-words.js";
 
@@ -236,8 +237,8 @@ test("a spoiler folds, and is left out of a text's words", () => {
 test("rules are given the links that a reader gets", () => {
   const typed =
     "[a](a.example/x) ||https://b.example||\n\n| www.c.example |\n|-|\n\n[d]: https://d.example\n\n`https://e.example`";
-  assert.deepEqual(linksIn(typed, "markdown"), linksOf(render(typed)));
-  assert.equal(linksIn(typed, "markdown").length, 4);
+  assert.deepEqual(linksOfBlocks(blocksOf(typed, "markdown")), linksOf(render(typed)));
+  assert.equal(linksOfBlocks(blocksOf(typed, "markdown")).length, 4);
 });
 
 test("code in a named language is highlighted by classes, and other code is left plain", () => {

@@ -138,7 +138,7 @@ function keepNumbers(open: Token, items: List["items"]): void {
   if (Math.max(items.length, ...numbers) > 99) open.attrSet("class", "long");
 }
 
-export const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;
+const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;
 
 /** In a post that may mix directions, markers, bars and columns must stand on the side where their own words begin. */
 export function markDirections({ tokens, src }: StateCore): void {

@@ -6,7 +6,8 @@ import { refusalOfFormat } from "../../pictures/formats.js";
 import { errorCode, Failure } from "../../platform/errors.js";
 import { otherArchiveFormat } from "../zip-reader.js";
 import { readHead, type SourceFile } from "./files.js";
-import { FORMATS, type Reading, type ReadOptions } from "./formats.js";
+import { FORMATS } from "./formats.js";
+import type { Reading, ReadOptions } from "./source.js";
 
 const HEAD_BYTES = 16_384;
 export const PICTURE_DESCRIPTION = "a picture";

@@ -3,7 +3,8 @@ import { Failure } from "../../platform/errors.js";
 import type { Progress } from "../../platform/slices.js";
 import { PICTURE_DESCRIPTION, readMessages } from "./detect-format.js";
 import type { Input } from "./files.js";
-import { FORMAT_NAMES, type Reading } from "./formats.js";
+import { FORMAT_NAMES } from "./formats.js";
+import type { Reading } from "./source.js";
 import type { Spool } from "./spool.js";
 import { addToTally, type Tally } from "./totals.js";
 

@@ -1,6 +1,7 @@
 // Reads a Disqus export.
-import type { Source } from "../formats.js";
+
 import { type Message, parseUnixSeconds, withoutEmailHost } from "../message.js";
+import type { Source } from "../source.js";
 import { escapeForMarkdown, htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
 import { childOf, type Element, readElements, textOf } from "./xml.js";
 

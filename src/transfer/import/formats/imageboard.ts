@@ -2,7 +2,6 @@
 import { buffer } from "node:stream/consumers";
 import { excerpt } from "../../../model/text.js";
 import { wordsOfMarkup } from "../../../render/markup.js";
-import type { Source } from "../formats.js";
 import {
   boardMessage,
   type Message,
@@ -11,6 +10,7 @@ import {
   referenceMark,
   withoutEmailHost,
 } from "../message.js";
+import type { Source } from "../source.js";
 import { escapeForMarkdown, htmlToMarkdown, htmlToText } from "./html.js";
 import { type Post, parseThreadList, parseThreadPosts } from "./imageboard-posts.js";
 import { passwordHoldReason, textOfFile } from "./site-files.js";

@@ -1,7 +1,6 @@
 // Reads a thread of NoNonsense Forum: an RSS file with the newest post first, in a folder for each sub-forum.
 import { attempt } from "../../../platform/errors.js";
 import type { SourceFile } from "../files.js";
-import type { Reading, Source } from "../formats.js";
 import {
   boardMessage,
   parseUnixSeconds,
@@ -10,6 +9,7 @@ import {
   urlPathsOf,
   withoutEmailHost,
 } from "../message.js";
+import type { Reading, Source } from "../source.js";
 import { escapeForMarkdown, htmlToMarkdown, htmlToText } from "./html.js";
 import { passwordHoldReason, textOfFile } from "./site-files.js";
 import { type Element, readElements, textOf } from "./xml.js";

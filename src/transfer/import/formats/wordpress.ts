@@ -1,6 +1,7 @@
 // Reads a WordPress export (WXR): its comments, and the forums of bbPress.
-import type { Source } from "../formats.js";
+
 import { type Message, withoutEmailHost } from "../message.js";
+import type { Source } from "../source.js";
 import { BBPRESS_TYPES, readBbpressItem } from "./bbpress.js";
 import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
 import { bylineOf, holdReasonOf, statusOf, timeOf } from "./wordpress-items.js";

@@ -1,8 +1,8 @@
 // Splits an mbox into its mails, allowing for the quirks of real mailing list archives.
 import { buffer } from "node:stream/consumers";
 import { Failure } from "../../../platform/errors.js";
-import type { Source } from "../formats.js";
 import type { Message } from "../message.js";
+import type { Source } from "../source.js";
 import { readMail } from "./mail.js";
 
 const DATED_SEPARATOR =
