@@ -120,8 +120,6 @@ export async function size(t, store) {
   const compare = await comparisonBySize(t, store);
   await compare("Cold topic pages", 9, async (forum, round) => {
     const topics = range(1 + round * 100, 100).map((at) => at * forum.step);
-    // The system's cache may have dropped the catalog too.
-    for (const name of fs.readdirSync(forum.cache)) fs.readFileSync(`${forum.cache}/${name}`);
     preload(forum, topics);
     return 1000 / median(await each(topics, (topic) => forum.time(`/${pad(topic)}`)));
   });

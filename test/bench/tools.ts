@@ -1,7 +1,7 @@
 // How the benchmarks measure: the server on the first core, the load on the second.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { on, once } from "node:events";
 import fs from "node:fs";
 import http from "node:http";
@@ -80,8 +80,9 @@ export function deleteAddedPosts({ folder }, topics, size) {
   }
 }
 
-/** Cold means new to Engawa, so the files are brought into the system's cache just before they are asked for. */
-export function preload({ folder }, topics) {
+/** Cold means new to Engawa, so files and catalog are brought into the system's cache just before they are needed. */
+export function preload({ folder, cache }, topics) {
+  execFileSync("cat", fs.readdirSync(cache), { cwd: cache, stdio: "ignore" });
   for (const topic of topics) filesIn(`${folder}/topics/${pad(topic)}`);
 }
 
