@@ -133,6 +133,8 @@ test("on a full disk the poster gets the cause and the text, and the forum is re
   const place = placeForum(t, { home, files });
   let server = await spawnServer(t, place);
   await server.post("/00001", { content: "before" });
+  // This waits for the server's commit. A topic whose last change could not be indexed would be answered with 503.
+  await place.cli("reindex");
   const before = filesIn(`${place.folder}/topics`);
   for (const when of ["running", "started"]) {
     assert.throws(() => fs.writeFileSync(`${home}/filler-${when}`, Buffer.alloc(2 ** 24)), { code: "ENOSPC" });

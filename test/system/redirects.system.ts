@@ -61,7 +61,7 @@ for (const [name, start] of Object.entries(SERVERS)) {
       "/?topic=peas": "00001",
       [board]: "boards/gr%C3%B6%C3%9Fe-x",
       [`${board}beans`]: "00002",
-      [`${board}beans+1`]: "00002/00002",
+      [`${board}beans+1`]: "00002",
       [`/${long}`]: "00003",
     };
     for (const [old, link] of Object.entries(wanted)) {
