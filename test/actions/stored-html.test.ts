@@ -78,6 +78,7 @@ test("no change leaves a post's old words on a page or in the catalog's files", 
   assert.deepEqual(postsOn(await site.get("/00001")), ["Opening", "New", "By hand", "*Retyped*"]);
   await eventually(() => assert.deepEqual(wordsInCatalog(), []));
   await untilStored(site, ["1/1", "1/2", "1/6", "1/8"]);
+  assert.doesNotMatch(site.logged.join(), /will be rebuilt/);
 
   // The catalog cannot know of this one yet: the folder's stamp stays the same.
   rewrite(site, "topics/00001/00006.json", { content: "Again" });

@@ -1,4 +1,5 @@
 // Temporary folders, and forums written by hand.
+import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
@@ -53,14 +54,18 @@ export function topicFiles(id, topic, posts = []) {
   return files;
 }
 
+/** Closing a file releases this process's locks on it. A command would then delete the WAL of a catalog that is in use. */
+function contentOf(file) {
+  if (file.endsWith(".lock")) return "";
+  if (!/\.sqlite(-shm)?$/.test(file)) return fs.readFileSync(file, "latin1");
+  return execFileSync("cat", [file], { encoding: "latin1", maxBuffer: 2 ** 28 });
+}
+
 /** Every file below a folder, by relative path. */
 export function filesIn(root) {
   const names = fs.readdirSync(root, { recursive: true }).sort();
   const files = names.filter((name) => fs.statSync(path.join(root, name), { throwIfNoEntry: false })?.isFile());
-  // Closing a lock file would release this process's lock on it.
-  return Object.fromEntries(
-    files.map((name) => [name, name.endsWith(".lock") ? "" : fs.readFileSync(path.join(root, name), "latin1")]),
-  );
+  return Object.fromEntries(files.map((name) => [name, contentOf(path.join(root, name))]));
 }
 
 export const filesHolding = (root, text) =>
