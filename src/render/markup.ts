@@ -52,12 +52,7 @@ export interface Rendering {
 export function renderText({ content, markup, subject }: Text, context: MarkupContext): Rendering {
   const text = displayText(content);
   const limit = text.length * MAX_GROWTH + GROWTH_ALLOWANCE;
-  const marked =
-    markup === "plain"
-      ? undefined
-      : markup === "mail"
-        ? { html: mailToHtml(text, context) ?? "" }
-        : renderMarkdown(text, context, limit);
+  const marked = renderMarked(text, markup, context, limit);
   const body = marked?.html && marked.html.length <= limit ? marked.html : plainToHtml(text);
   const heading = subject ? `<p class="subject"><strong>${escapeText(cleanLine(subject))}</strong></p>\n` : "";
   const clean: typeof sanitizeHtml = sanitize ?? createRequire(import.meta.url)("sanitize-html");
@@ -67,6 +62,19 @@ export function renderText({ content, markup, subject }: Text, context: MarkupCo
 
 export const renderMarkup = (content: string, markup: Text["markup"], context = NOWHERE): string =>
   renderText({ content, markup }, context).html;
+
+/** Undefined for a text that is to be shown plain. */
+function renderMarked(
+  text: string,
+  markup: Text["markup"],
+  context: MarkupContext,
+  limit: number,
+): Rendering | undefined {
+  if (markup === "plain") return undefined;
+  if (markup !== "mail") return renderMarkdown(text, context, limit);
+  const html = mailToHtml(text, context);
+  return html ? { html } : undefined;
+}
 
 /** Code is highlighted as far as `limit` leaves room. */
 function renderMarkdown(text: string, context: MarkupContext, limit: number): Rendering | undefined {

@@ -68,6 +68,7 @@ export function reconcileWrites(items: Items, catalog: Catalog, topic: number, w
     writes.splice(0, next.length);
     return { topics: [] };
   }
+  // This write changes nothing. It takes the write lock, under which the comparison is made again.
   catalog.run("UPDATE topics SET stamp = stamp WHERE id = ?", topic);
   const comparison = compareWritten();
   const [batch, ...later] = batchesOf(catalog, topic, comparison);
