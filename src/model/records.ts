@@ -25,6 +25,8 @@ const common = {
   signature: z.string().nullish(),
   by_moderator: z.boolean().nullish(),
   edited: time.nullish(),
+  moderator_edited: time.nullish(),
+  moderator_message: z.string().nullish(),
   approved_at: time.nullish(),
   held_for: z.array(z.string()).nullish(),
   undo_to: state.nullish(),
