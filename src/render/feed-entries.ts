@@ -3,7 +3,7 @@ import { withPendingEdits } from "../model/edits.js";
 import { formatItem } from "../model/ids.js";
 import { isAtHead } from "../model/opening.js";
 import { picturesOf } from "../model/pictures.js";
-import type { PostRecord, TopicRecord } from "../model/records.js";
+import type { ItemRecord, PostRecord, TopicRecord } from "../model/records.js";
 import { type ModerationCase, mainRecordOf, recordsOf, type Submission, submissionText } from "../model/submission.js";
 import { excerpt } from "../model/text.js";
 import { changedAt, publicSince, queuedSince } from "../model/visibility.js";
@@ -13,7 +13,7 @@ import { withoutHighlighting } from "./markup.js";
 import { perRecord } from "./per-record.js";
 import { htmlOf } from "./post-html.js";
 import type { Site } from "./site.js";
-import { authorOf, titleOf } from "./views/parts.js";
+import { bylineOf, editMarkHtml, titleOf } from "./views/parts.js";
 import { picturesHtml, shownPictures } from "./views/pictures.js";
 
 const MAX_TITLE_LENGTH = 500;
@@ -29,6 +29,8 @@ export interface FeedEntry {
   updated: number;
   /** As typed. Used to estimate the cost of `html`, and for the summary that replaces it if it costs too much. */
   text: Pick<PostRecord, "content" | "markup">;
+  /** Says that a moderator changed it. `html` has it too. */
+  editMark?: string;
   html(): string;
 }
 
@@ -45,25 +47,37 @@ export function feedTitleOf(site: Site, topic: TopicRecord | undefined, id: numb
   return topic ? cachedTitle(site, topic, make) : make();
 }
 
+/** The marks follow the name, which cannot contain their signs, and are never cut off with it. */
+function markedAuthorOf(site: Site, record: ItemRecord): string {
+  const { author, signature, byModerator, byTopicAuthor } = bylineOf(site, record);
+  const marks = [
+    signature && `◆${boundedExcerpt(signature, MAX_NAME_LENGTH)}`,
+    byModerator && `★ ${site.t("post.moderator")}`,
+    byTopicAuthor && `⚑ ${site.t("post.topic_author")}`,
+  ];
+  return [boundedExcerpt(author, MAX_NAME_LENGTH), ...marks.filter(Boolean)].join(" ");
+}
+
 export function feedEntriesOf(site: Site, submission: Submission): FeedEntry[] {
   const { item, topic, post } = submission;
   const record = mainRecordOf(submission);
   if (!record) return [];
   const title = feedTitleOf(site, topic, item.topic);
+  const edited = [post, record].find((part) => part?.moderator_edited);
   return [
     {
       identity: `${formatItem(item)} ${record.timestamp}`,
       title: isAtHead(item) ? title : `${title} #${item.post}`,
-      author: boundedExcerpt(authorOf(site, record), MAX_NAME_LENGTH),
+      author: markedAuthorOf(site, record),
       link: itemLink(site.links, item),
       published: publicSince(record),
       updated: Math.max(publicSince(record), changedAt(post), changedAt(topic)),
       text: post ?? { content: "" },
+      editMark: edited && site.t("post.moderator_edited"),
       html: () =>
-        post
-          ? withoutHighlighting(htmlOf(site, item.topic, post)) +
-            picturesHtml(site, shownPictures(site, item, post), "feed")
-          : "",
+        editMarkHtml(site, edited) +
+        (post ? withoutHighlighting(htmlOf(site, item.topic, post)) : "") +
+        picturesHtml(site, shownPictures(site, item, post), "feed"),
     },
   ];
 }

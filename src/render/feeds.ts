@@ -93,11 +93,11 @@ function renderEntry(entry: FeedEntry, origin: string, body: string): string {
 }
 
 /** The start of the text as typed, up to the first `||` or `>!` that may open a spoiler. */
-function summaryOf({ text: { content, markup } }: FeedEntry): string {
+function summaryOf({ text: { content, markup }, editMark }: FeedEntry): string {
   const start = content.slice(0, 4 * MAX_SUMMARY_LENGTH);
   const isMarkdown = (markup ?? "markdown") === "markdown";
   const beforeSpoilers = isMarkdown ? start.replace(/(?:\|\||>!).*/s, "…") : start;
-  return element("summary", boundedExcerpt(beforeSpoilers, MAX_SUMMARY_LENGTH));
+  return element("summary", (editMark ? `(${editMark}) ` : "") + boundedExcerpt(beforeSpoilers, MAX_SUMMARY_LENGTH));
 }
 
 /** A name-based UUID (version 8). */

@@ -1,13 +1,17 @@
 // The pieces that several pages show alike: a byline, a title, the links between pages.
 import { type Item, padId } from "../../model/ids.js";
 import type { Paging } from "../../model/pages.js";
-import { type ItemRecord, isByTopicAuthor, parentOf, type TopicRecord } from "../../model/records.js";
+import { type ItemRecord, isByTopicAuthor, type PostRecord, parentOf, type TopicRecord } from "../../model/records.js";
 import { cleanLine, cleanName } from "../../model/text.js";
 import { publicSince } from "../../model/visibility.js";
 import { isoTime } from "../dates.js";
+import { escapeText } from "../escape.js";
 import { signatureLink } from "../links.js";
 import { perRecord } from "../per-record.js";
+import { htmlOf } from "../post-html.js";
 import type { Site } from "../site.js";
+import { type Html, safe } from "../templates.js";
+import { picturesHtml, shownPictures } from "./pictures.js";
 
 export interface Byline {
   author: string;
@@ -19,6 +23,7 @@ export interface Byline {
   iso: string;
   edited: string;
   editedIso: string;
+  moderatorEdited: boolean;
   /** When it became public, in seconds. */
   published: number;
 }
@@ -44,8 +49,22 @@ export function bylineOf(site: Site, record: ItemRecord): Byline {
     iso: isoTime(record.timestamp),
     edited: record.edited ? site.dates.show(record.edited) : "",
     editedIso: record.edited ? isoTime(record.edited) : "",
+    moderatorEdited: Boolean(record.moderator_edited),
     published: publicSince(record),
   }));
+}
+
+/** The mark of a moderator's edit as a paragraph, for where no shipped byline shows it. */
+export const editMarkHtml = ({ t }: Site, record: ItemRecord | undefined): string =>
+  record?.moderator_edited ? `<p><em>(${escapeText(t("post.moderator_edited"))})</em></p>\n` : "";
+
+/** A post's text with its pictures. Under a theme whose own bylines lack the mark of a moderator's edit, with that too. */
+export function contentOf(site: Site, item: Item, post: PostRecord, pictures = shownPictures(site, item, post)): Html {
+  const { mentions } = site.templates;
+  const needsMark = post.moderator_edited && mentions("by.author") && !mentions("moderatorEdited");
+  return safe(
+    htmlOf(site, item.topic, post) + picturesHtml(site, pictures) + (needsMark ? editMarkHtml(site, post) : ""),
+  );
 }
 
 /** A record as the template variable `metadata`. */

@@ -6,11 +6,8 @@ import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { cleanLine } from "../../model/text.js";
 import { isoTime } from "../dates.js";
 import { anchorOf, itemLink, recentLink, signatureLink, withQuery } from "../links.js";
-import { htmlOf } from "../post-html.js";
 import type { Site } from "../site.js";
-import { safe } from "../templates.js";
-import { bylineOf, canonicalOf, titleOf } from "./parts.js";
-import { picturesHtml, shownPictures } from "./pictures.js";
+import { bylineOf, canonicalOf, contentOf, titleOf } from "./parts.js";
 
 /** The variables of parts/entry.njk, which shows a post outside its topic. */
 export function entryView(site: Site, entry: Submission): object {
@@ -24,7 +21,7 @@ export function entryView(site: Site, entry: Submission): object {
     opens: !isReply(entry),
     board: findBoard(site.boards, topic?.board)?.name,
     by: record && bylineOf(site, record),
-    content: post && safe(htmlOf(site, item.topic, post) + picturesHtml(site, shownPictures(site, item, post))),
+    content: post && contentOf(site, item, post),
   };
 }
 

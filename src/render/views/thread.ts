@@ -7,8 +7,8 @@ import { anchorOf } from "../links.js";
 import { htmlOf } from "../post-html.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
-import { bylineOf } from "./parts.js";
-import { picturesHtml, shownPictures } from "./pictures.js";
+import { bylineOf, contentOf } from "./parts.js";
+import { shownPictures } from "./pictures.js";
 
 /** Deeper replies stand level with their parent, and link to it. */
 const MAX_INDENT = 5;
@@ -67,15 +67,14 @@ function postView(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpe
     posts.length > 0 ? posts.slice(0, MAX_REPLY_LINKS).map(linkTo) : [];
   const parentLink = (parentListed || nestedIn.has(parent)) && linkTo(parent);
   const pictures = shownPictures(site, { topic, post: id }, record);
-  const text = record ? htmlOf(site, topic, record) : "";
   return {
     anchor: anchorOf(id),
     number: id,
     gap,
     link: site.links.post({ topic, post: id }),
     by: record && bylineOf(site, record),
-    content: record && safe(text + picturesHtml(site, pictures)),
-    text: record && safe(text),
+    content: record && contentOf(site, { topic, post: id }, record, pictures),
+    text: record && safe(htmlOf(site, topic, record)),
     pictures,
     parent: parentLink,
     distantParent: nestedIn.get(id) !== parent && parentLink,

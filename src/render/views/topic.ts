@@ -9,7 +9,7 @@ import { htmlOf, summaryOf } from "../post-html.js";
 import type { Check, Site } from "../site.js";
 import { safe } from "../templates.js";
 import { formView } from "./form.js";
-import { bylineOf, canonicalOf, inOrder, metadataOf, pagerOf, positionsOf, titleOf } from "./parts.js";
+import { bylineOf, canonicalOf, editMarkHtml, inOrder, metadataOf, pagerOf, positionsOf, titleOf } from "./parts.js";
 import { picturesHtml, shownPictures } from "./pictures.js";
 import { threadHtml } from "./thread.js";
 
@@ -54,7 +54,7 @@ function themePosts(site: Site, { topic, posts }: TopicPage): object {
   const entries = posts.flatMap(({ id, gap, record }): [string, object][] => {
     // The IP address of an opening post is stored under its topic.
     const item = submittedItemOf({ item: { topic: topic.id, post: id }, topic: topic.record });
-    const text = record ? htmlOf(site, topic.id, record) : "";
+    const text = record ? htmlOf(site, topic.id, record) + editMarkHtml(site, record) : "";
     const pictures = shownPictures(site, item, record);
     const content = safe(text + picturesHtml(site, pictures));
     return gap ? [] : [[padId(id), { content, text: safe(text), pictures, metadata: metadataOf(site, item, record) }]];
