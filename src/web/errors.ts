@@ -11,6 +11,7 @@ import { TemplateFailure } from "../render/templates.js";
 import { HungUp } from "./cache/render-queue.js";
 import type { Web } from "./context.js";
 import { cacheControlOfNotFound } from "./http/cache-control.js";
+import { lingerOnClose } from "./http/connections.js";
 import { HTML, HttpError, JSON_TYPE, SECURITY_HEADERS, sendNoindex } from "./http/responses.js";
 
 export const RETRY_AFTER_SECONDS = 5;
@@ -62,6 +63,7 @@ export function withThemeFallback(web: Web, render: (site: Site) => string): str
 
 export function sendError(web: Web, error: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply {
   if (error instanceof HungUp) return reply.hijack();
+  lingerOnClose(request.raw);
   const failure = httpErrorOf(web, error, request);
   const { links, t } = web.site();
   if (failure.status === 503) reply.header("retry-after", RETRY_AFTER_SECONDS);

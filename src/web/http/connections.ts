@@ -1,10 +1,11 @@
 // Bounds what a connection can hold: one request is handled at a time, and a client that stops reading is cut off.
-import type { Server } from "node:http";
+import type { IncomingMessage, Server } from "node:http";
 import type { Socket } from "node:net";
 import type { onRequestHookHandler } from "fastify";
 
 const MAX_PIPELINED = 256;
 const CHECK_MS = 1000;
+const LINGER_MS = 5000;
 
 const pipelined = new WeakMap<Socket, number>();
 
@@ -25,6 +26,21 @@ export const awaitTurnOnConnection: onRequestHookHandler = ({ socket }, { raw: r
     }),
   );
 };
+
+/**
+ * A lingering close, for a response that ends its connection before the request has arrived whole. Closing with unread
+ * input would send a TCP reset, and the client could lose the response. So the rest is discarded for a while first.
+ */
+export function lingerOnClose(request: IncomingMessage): void {
+  const { socket } = request;
+  if (request.complete) return;
+  // Node calls this once the response is written.
+  socket.destroySoon = () => {
+    request.unpipe().removeAllListeners("data").resume();
+    const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref();
+    socket.end().once("close", () => clearTimeout(timer));
+  };
+}
 
 /** Only libuv's queue shows the progress of a single long write. */
 const bytesSent = (socket: Socket & { _handle?: { writeQueueSize: number } }): number =>

@@ -8,6 +8,7 @@ import type { Config } from "../../config/settings.js";
 import { networkOf } from "../../model/ip-addresses.js";
 import { MB } from "../../model/pictures.js";
 import type { Web } from "../context.js";
+import { lingerOnClose } from "../http/connections.js";
 import { bodyLimit, MAX_FIELDS, MultipartForm } from "../http/form-body.js";
 import { HttpError } from "../http/responses.js";
 
@@ -66,7 +67,7 @@ async function receiveParts(web: Web, uploads: Uploads, request: FastifyRequest,
 
 async function receive(web: Web, uploads: Uploads, request: FastifyRequest, reply: FastifyReply): Promise<void> {
   const form = new MultipartForm();
-  const { raw } = request;
+  const { raw, socket } = request;
   let bytesLeft = maxBytesRead(web.forum.config);
   const parts = receiveParts(web, uploads, request, form);
   // @fastify/multipart limits neither the whole body nor the bytes between its parts.
@@ -84,8 +85,9 @@ async function receive(web: Web, uploads: Uploads, request: FastifyRequest, repl
     for (const file of form.takeFiles()) if (typeof file !== "string") uploads.release(file, "discard");
   }
   finished(reply.raw, () => {
-    // This ends a part that is still being read.
-    if (!raw.readableEnded) raw.destroy();
+    // Destroying the request ends a part that is still being read. It also closes the socket, unless that is lingering.
+    if (socket.writableEnded) finished(socket, () => raw.destroy());
+    else if (!raw.readableEnded) raw.destroy();
     void parts.catch(() => {}).then(discardFiles);
   });
 
@@ -93,6 +95,7 @@ async function receive(web: Web, uploads: Uploads, request: FastifyRequest, repl
     await Promise.race([parts, bounded]);
   } catch (error) {
     reply.header("connection", "close");
+    lingerOnClose(raw);
     if (!(error instanceof TooLarge)) throw error instanceof HttpError ? error : new HttpError(400, "error.400");
     form.isTruncated = true;
   }

@@ -8,7 +8,7 @@ import { postsOn } from "../../support/client.js";
 import { openFiles, pipeline, rawGet, rawUpload } from "../../support/connections.js";
 import { cleanUp, eventually, topicFiles } from "../../support/folders.js";
 import { startForum } from "../../support/forum.js";
-import { photo, postPicture, sourcesOn, startWithPictures } from "../../support/pictures.js";
+import { MULTIPART, photo, postPicture, sourcesOn, startWithPictures } from "../../support/pictures.js";
 
 /** More than the kernel buffers for a connection. */
 const LARGE = Buffer.alloc(32 * 2 ** 20);
@@ -59,6 +59,17 @@ test("pipelined requests are handled in order, and too many end the connection",
   const { accepted } = await connect(t, site, Array(2000).fill(rawGet("/search?q=first")));
   await eventually(() => assert.ok(accepted.destroyed));
   assert.deepEqual(postsOn(await site.get("/00001")), ["first", "second"]);
+});
+
+test("a client that is still sending gets its refusal, and not a reset", async (t) => {
+  const { site } = await startWithPictures(t, { max_picture_mb: 1 });
+  for (const type of [MULTIPART["content-type"], "application/x-www-form-urlencoded"]) {
+    const head = `POST /00001 HTTP/1.1\r\nHost: h\r\nContent-Type: ${type}\r\nContent-Length: ${2 ** 30}\r\n\r\n`;
+    const { client, accepted } = await connect(t, site, [head]);
+    for (const piece of [LARGE, LARGE]) assert.ifError(await new Promise((sent) => client.write(piece, sent)));
+    assert.match(await text(client), /^HTTP\/1.1 413/);
+    await eventually(() => assert.ok(accepted.destroyed));
+  }
 });
 
 test("a client that stops reading is cut off, but not one that reads slowly or waits for its response", async (t) => {
