@@ -2,7 +2,8 @@
 // worker process loads this.
 import { hash } from "node:crypto";
 import sharp, { type Metadata, type Sharp } from "sharp";
-import { isTruncatedGif, MAX_FRAMES, MAX_PIXELS, type PictureRefusal } from "./formats.js";
+import { MAX_FRAMES, MAX_PIXELS, type PictureRefusal } from "./formats.js";
+import { isTruncatedGif, withAlphaChannel } from "./gif.js";
 
 // Sizes are bounded by area. Fitting a long screenshot into a square would make it unreadable.
 const LARGE_AREA = 4_000_000;
@@ -54,7 +55,12 @@ interface Pixels extends Size {
 // By default sharp also rejects the harmless irregularities that many cameras write. It cannot auto-orient an
 // animation.
 const open = (input: Buffer, isAnimation = false, pages = 1): Sharp =>
-  sharp(input, { failOn: "error", limitInputPixels: MAX_PIXELS, pages, autoOrient: !isAnimation });
+  sharp(input.toString("latin1", 0, 3) === "GIF" ? withAlphaChannel(input) : input, {
+    failOn: "error",
+    limitInputPixels: MAX_PIXELS,
+    pages,
+    autoOrient: !isAnimation,
+  });
 
 const imageOf = ({ data, width, height, channels }: Pixels): Sharp => sharp(data, { raw: { width, height, channels } });
 

@@ -18,17 +18,3 @@ export function refusalOfFormat(head: Buffer): PictureRefusal | undefined {
   if (/^.{4}ftyp(?:he[ivm][cxs]|m[is]f1|avi[fs])/s.test(start)) return "heic";
   return /<svg[\s>]|<!DOCTYPE svg/i.test(start) ? "svg" : "type";
 }
-
-const [EXTENSION, FRAME] = [0x21, 0x2c];
-
-/** Whether a GIF ends in the middle of a block. libvips would silently accept the frames before that point. */
-export function isTruncatedGif(gif: Buffer): boolean {
-  const paletteBytes = (flags = 0): number => (flags & 0x80 ? 3 << ((flags & 7) + 1) : 0);
-  let at = 13 + paletteBytes(gif[10]);
-  while (gif[at] === EXTENSION || gif[at] === FRAME) {
-    at += gif[at] === EXTENSION ? 2 : 11 + paletteBytes(gif[at + 9]);
-    while (gif[at]) at += (gif[at] ?? 0) + 1;
-    at++;
-  }
-  return at > gif.length;
-}

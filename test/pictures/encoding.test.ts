@@ -110,6 +110,22 @@ test("transparency and short animations are kept, and what lay under transparent
   assert.equal((await site.get("/00001")).$("a.animated").length, 2);
 });
 
+test("the canvas that a GIF's frames leave bare is transparent, as in browsers", async (t) => {
+  const { site } = await startWithPictures(t);
+  // One red or blue pixel in the corner of a canvas of 16 by 16, with no transparent index.
+  const [screen, red, blue] = ["47494638396110001000800000ff00000000ff", "0202440100", "02024c0100"];
+  const frame = (pixel) => `21f90400140000002c000000000100010000${pixel}`;
+  for (const frames of [[red], [red, blue]]) {
+    const gif = Buffer.from(`${screen}${frames.map(frame).join("")}3b`, "hex");
+    const { pages = 1, bytes, smallBytes } = await stored(site, gif);
+    assert.equal(pages, frames.length);
+    for (const version of [bytes, smallBytes]) {
+      assert.equal((await pixelAt(version, 0, 0))[3], 255);
+      assert.equal((await pixelAt(version, 9, 9))[3], 0);
+    }
+  }
+});
+
 test("a photo is bounded in area, while a long screenshot keeps its width and every pixel", async (t) => {
   const { site } = await startWithPictures(t);
   const { width, height, format, small } = await stored(site, await photo(1, 2800, 2100));
