@@ -60,7 +60,14 @@ export const postSchema = z.looseObject({
   bump: z.boolean().nullish(),
   awaits: z.array(z.string()).nullish(),
   by_topic_author: z.boolean().nullish(),
-  pending_edit: z.looseObject({ ...pendingEdit, content: z.string(), markup: markup.nullish() }).nullish(),
+  pending_edit: z
+    .looseObject({
+      ...pendingEdit,
+      content: z.string(),
+      markup: markup.nullish(),
+      descriptions: z.record(z.string(), z.string()).nullish(),
+    })
+    .nullish(),
 });
 
 export type State = z.infer<typeof state>;
