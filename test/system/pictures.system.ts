@@ -82,6 +82,31 @@ test("Chromium posts photos through a preview and a wrong sum, and exiftool find
   assert.match(await mustRun("lynx", ["-dump", `${site.url}00001`]), /A yew hedge/);
 });
 
+test("a picture is whole on any screen, or says that it is cut and leads to the rest", async (t) => {
+  const { site } = await startWithPictures(t);
+  const sized = (width, height) => scene(2, width, height).png().toBuffer();
+  const [phone, long, wide] = await Promise.all([sized(1170, 2532), sized(1080, 9000), sized(9000, 1080)]);
+  for (const picture of [phone, long, wide, [phone, long, wide]]) await postPicture(site, "/00001", { picture });
+  const page = await openPage(t);
+  await checkPage(page, () => page.goto(`${site.url}00001`));
+  for (const width of [320, 390, 1400]) {
+    await page.setViewportSize({ width, height: 800 });
+    const shown = await page.$$eval(".pictures img", async (images) => {
+      const states = [];
+      for (const image of images) {
+        image.scrollIntoView();
+        await image.decode();
+        const stretch = image.clientWidth / image.clientHeight / (image.naturalWidth / image.naturalHeight);
+        const isWhole = Math.abs(stretch - 1) < 0.05 || getComputedStyle(image).objectFit === "contain";
+        states.push(image.closest("a").textContent || (isWhole ? "whole" : "cut in silence"));
+      }
+      return states;
+    });
+    const expected = ["whole", "Cut off here. See the whole picture", "whole"];
+    assert.deepEqual(shown, [...expected, ...expected]);
+  }
+});
+
 test("after a decoder has died the same form can be sent again, and none outlives its server", async (t) => {
   const server = await spawnServer(
     t,

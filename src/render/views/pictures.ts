@@ -7,6 +7,10 @@ import { escapeText } from "../escape.js";
 import type { Site } from "../site.js";
 
 const STYLESHEET = "pictures.css";
+/** On a page, a picture is scaled down to this many CSS pixels, and so shown whole. */
+const MAX_HEIGHT = 816;
+/** One that is more times as high as wide would become a sliver. It is cut instead, and says so. */
+const MAX_WHOLE_RATIO = 3;
 
 export interface ShownVersion {
   url: string;
@@ -54,9 +58,22 @@ function imageHtml({ t }: Site, { url, width, height }: ShownVersion, descriptio
   return `<img src="${escapeText(url)}" width="${width}" height="${height}" alt="${escapeText(alt)}" loading="lazy">`;
 }
 
-function linkedHtml(site: Site, { small, large, description, animated }: ShownPicture): string {
-  const image = imageHtml(site, small, description);
+function linkedHtml(site: Site, { small, large, description, animated }: ShownPicture, caption = ""): string {
+  const image = imageHtml(site, small, description) + caption;
   return large ? `<a href="${escapeText(large.url)}"${animated ? ' class="animated"' : ""}>${image}</a>` : image;
+}
+
+function fittedHtml(site: Site, picture: ShownPicture): string {
+  const { url, width, height } = picture.small;
+  if (height > MAX_HEIGHT && height > MAX_WHOLE_RATIO * width) {
+    const caption = `<span>${escapeText(site.t(picture.large ? "picture.cut_open" : "picture.cut"))}</span>`;
+    return `<div class="cut">${linkedHtml(site, picture, caption)}</div>`;
+  }
+  const scale = Math.min(1, MAX_HEIGHT / height);
+  return linkedHtml(site, {
+    ...picture,
+    small: { url, width: Math.round(width * scale), height: Math.round(height * scale) },
+  });
 }
 
 /** Opened, it shows all of the large version, since that is what a moderator approves. */
@@ -77,7 +94,7 @@ export function picturesHtml(
 ): string {
   if (pictures.length === 0) return "";
   if (place === "feed") return pictures.map((picture) => `<p>${linkedHtml(site, picture)}</p>\n`).join("");
-  const shown = pictures.map((picture) => (place === "blurred" ? blurredHtml : linkedHtml)(site, picture));
+  const shown = pictures.map((picture) => (place === "blurred" ? blurredHtml : fittedHtml)(site, picture));
   // Moderators must see every word that they approve, and a description is otherwise out of sight.
   const captions = place === "page" ? [] : pictures.flatMap(({ description }) => description || []);
   const captionsHtml = captions.map(
