@@ -17,11 +17,10 @@ import { mainRecordOf } from "../model/submission.js";
 import { withLineFeeds } from "../model/text.js";
 import { standingOf } from "../model/visibility.js";
 import { Failure, isDiskFull } from "../platform/errors.js";
-import { loadStrings } from "../render/strings.js";
-import { openThemeFiles } from "../store/theme-files.js";
 import { addCommand, commandLineActor, parseItemArgument } from "./input.js";
 import { printError, printLine } from "./output.js";
 import { withForum } from "./session.js";
+import { addTellOptions, stringsOf, tellingActor } from "./tell.js";
 
 type ItemAction = (forum: Forum, item: Item, actor: Actor, spam: boolean) => Promise<boolean>;
 
@@ -79,13 +78,15 @@ async function explainFullDisk<Result>(forum: Forum, item: Item, work: () => Pro
 export function addModerationCommands(program: Command): void {
   for (const [name, pastTense, description, example, act] of ITEM_COMMANDS) {
     const subcommand = addReasonOption(addCommand(program, `${name} <item...>`, description, `${name} ${example}`));
-    if (name === "reject" || name === "remove") subcommand.option("--spam", "also teach the spam filter");
+    if (name === "reject" || name === "remove")
+      addTellOptions(subcommand).option("--spam", "also teach the spam filter");
     subcommand.action((names: string[], options, command) => {
       const items = names.map(parseItemArgument);
       return withForum(command, async (forum) => {
+        const actor = tellingActor(forum, options);
         for (const item of items) {
           try {
-            const work = (): Promise<boolean> => act(forum, item, commandLineActor(options), Boolean(options.spam));
+            const work = (): Promise<boolean> => act(forum, item, actor, Boolean(options.spam));
             printOutcome(await explainFullDisk(forum, item, work), pastTense, item);
           } catch (error) {
             if (!(error instanceof Failure)) throw error;
@@ -129,7 +130,7 @@ export function addModerationCommands(program: Command): void {
         const form = { title, author, board, content, response_to: post ? String(post) : "" };
         const outcome = await postAsModerator(forum, { topic, form, attachments: [] }, commandLineActor({}));
         if (!outcome.problems) return printLine(`Posted ${formatItem(outcome.item)}.`);
-        const { t } = loadStrings(openThemeFiles(forum.store.layout, forum.config.file_re), "en");
+        const { t } = stringsOf(forum, "en");
         throw new Failure(outcome.problems.map(({ message, values }) => t(message, values)).join(" "));
       });
     });

@@ -2,7 +2,8 @@
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import { LISTINGS, readCase } from "../actions/moderators/cases.js";
-import { approve, EditedMeanwhile, rejectOrRemove } from "../actions/moderators/verdicts.js";
+import { NotAsSeen } from "../actions/moderators/seen.js";
+import { approve, rejectOrRemove } from "../actions/moderators/verdicts.js";
 import { withPendingEdits } from "../model/edits.js";
 import { HELD_FOR_PICTURE } from "../model/hold-reasons.js";
 import { formatItem, isPost, padId } from "../model/ids.js";
@@ -138,7 +139,7 @@ async function review(forum: Forum): Promise<void> {
           : rejectOrRemove(forum, item, actor, "reject", key === "s"));
         printLine(`${key === "a" ? "Approved" : "Rejected"} ${formatItem(item)}.`);
       } catch (error) {
-        if (!(error instanceof EditedMeanwhile)) throw error;
+        if (!(error instanceof NotAsSeen)) throw error;
         printLine(error.message);
         waiting.unshift(item);
       }

@@ -1,7 +1,8 @@
 // Notes the earlier values of what a writer changes, in items, ledgers and the rules, so that they can be restored.
 import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import { type Item, parseItem } from "../../model/ids.js";
+import { LRUCache } from "lru-cache";
+import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { wholeOf } from "../../model/opening.js";
 import type { ItemRecord } from "../../model/records.js";
 import { mainRecordOf, revisionOf } from "../../model/submission.js";
@@ -30,6 +31,14 @@ const SETTING_FIELDS = ["locked", "pinned", "title", "board"];
 /** Their earlier values quote nobody, so they can be restored after an edit too. */
 const WORDLESS_FIELDS = ["locked", "pinned", "board", "state", "undo_to"];
 
+/** For the stamp of a file that was restored, its stamp before the change: it is that version again. */
+const restoredStamps = new LRUCache<string, string>({ max: 10_000 });
+
+function stampOf({ store }: Forum, item: Item): string {
+  const stamp = store.items.stamp(item);
+  return restoredStamps.get(stamp) ?? stamp;
+}
+
 /** A moderator's new title erases nobody's words, so all such titles count as one. */
 function wordsOf(forum: Forum, item: Item): string {
   const { topic, ...rest } = wholeOf(readSubmission(forum, item));
@@ -47,16 +56,18 @@ function noteOf(forum: Forum, items: Item[], read: () => unknown, restore: Note[
   return { quotes: items.map((item) => [item, wordsOf(forum, item)]), isCurrent: () => digest() === left, restore };
 }
 
-function noteOfItem(forum: Forum, item: Item, earlier: Record<string, unknown>): Note {
+function noteOfItem(forum: Forum, item: Item, earlier: Record<string, unknown>, earlierStamp?: string): Note {
   const record = (): ItemRecord | undefined => mainRecordOf(readSubmission(forum, item));
   // Two removals leave the same fields, so only the file's stamp tells a later verdict from this one.
   const read = SETTING_FIELDS.some((name) => name in earlier)
     ? () => Object.keys(earlier).map((name) => record()?.[name])
-    : () => forum.store.items.stamp(item);
-  const quoted = Object.keys(earlier).every((name) => WORDLESS_FIELDS.includes(name)) ? [] : [item];
-  return noteOf(forum, quoted, read, (writer) => {
-    const current = record();
-    return writer.rewrite(current ? [[item, { ...current, ...earlier }]] : []);
+    : () => stampOf(forum, item);
+  const isWordless = Object.entries(earlier).every(([name, value]) => !value || WORDLESS_FIELDS.includes(name));
+  const left = stampOf(forum, item);
+  return noteOf(forum, isWordless ? [] : [item], read, async (writer) => {
+    const [current, isUntouched] = [record(), stampOf(forum, item) === left];
+    await writer.rewrite(current ? [[item, { ...current, ...earlier }]] : []);
+    if (isUntouched) restoredStamps.set(forum.store.items.stamp(item), earlierStamp);
   });
 }
 
@@ -101,20 +112,33 @@ function noteOfRules(forum: Forum, earlier: string): Note {
   );
 }
 
-/** Call the result when the writer is done, still under its lock. It returns no notes if words were erased. */
-export function startNotes(forum: Forum, { ledgers, replaced }: Writer): () => Note[] {
+export interface Noting extends Pick<Writer, "rewrite"> {
+  /** Call it when the writer is done, still under its lock. It returns no notes if words were erased. */
+  finish(): Note[];
+}
+
+export function startNotes(forum: Forum, { ledgers, replaced, rewrite }: Writer): Noting {
   const snapshots = NOTED_LEDGERS.map((name): [AnyLedger, object[]] => [ledgers[name], ledgers[name].read()]);
   const rules = rulesOf(forum);
-  return () => {
+  const stamps = new Map<string, string>();
+  function finish(): Note[] {
     const notes: Note[] = [];
     for (const { item, before, after } of replaced) {
       const fields = Object.keys({ ...before, ...after }).filter(
         (name) => !isDeepStrictEqual(before?.[name], after[name]),
       );
       if (!before || fields.some((name) => ERASING_FIELDS.includes(name))) return [];
-      notes.push(noteOfItem(forum, item, Object.fromEntries(fields.map((name) => [name, before[name]]))));
+      const earlier = Object.fromEntries(fields.map((name) => [name, before[name]]));
+      notes.push(noteOfItem(forum, item, earlier, stamps.get(formatItem(item))));
     }
     for (const [ledger, before] of snapshots) notes.push(...notesOfLedger(forum, ledger, before));
     return rulesOf(forum) === rules ? notes : [...notes, noteOfRules(forum, rules)];
+  }
+  return {
+    finish,
+    rewrite(rewrites): Promise<void> {
+      for (const [item] of rewrites) stamps.set(formatItem(item), stampOf(forum, item));
+      return rewrite(rewrites);
+    },
   };
 }

@@ -6,7 +6,7 @@ import { withoutSpamWords } from "../../model/hold-reasons.js";
 import { formatItem, type Item, isPost, isTopic } from "../../model/ids.js";
 import { aliasesOf, changedParts, submittedItemOf, textItemOf } from "../../model/opening.js";
 import type { ItemRecord, State } from "../../model/records.js";
-import { mainRecordOf, recordsOf, revisionOf, type Submission, submissionText } from "../../model/submission.js";
+import { mainRecordOf, recordsOf, type Submission, submissionText } from "../../model/submission.js";
 import { hasHeldEdit, isPublic, queuedSince, standingOf } from "../../model/visibility.js";
 import { Failure } from "../../platform/errors.js";
 import type { Forum } from "../forum.js";
@@ -14,11 +14,9 @@ import { clearSpamMatches, forgetSpamPictures, rememberSpamPictures } from "../p
 import { readSubmission } from "../readers/read.js";
 import { learn, unlearn } from "../spam/examples.js";
 import { type Rewrite, requireWritable } from "../writer.js";
-import { type Actor, ChangedSince, type ModeratorWriter, moderate } from "./log.js";
+import { type Actor, ChangedSince, forgetLoggedTitles, type ModeratorWriter, moderate } from "./log.js";
 import { dismissReports } from "./reports.js";
-
-/** The author edited the item after the moderator read it. */
-export class EditedMeanwhile extends Failure {}
+import { requireSeen } from "./seen.js";
 
 export function requireRecord(submission: Submission): ItemRecord {
   const record = mainRecordOf(submission);
@@ -65,14 +63,14 @@ function writeApproval(forum: Forum, given: Item, actor: Actor, revision: string
     const [record, name] = [requireRecord(current), formatItem(current.item)];
     if (record.state === "removed") throw new Failure(`${name} was removed. Undo that first.`);
     if (!isWaiting(record)) return false;
-    if (revision !== undefined && revision !== revisionOf(named))
-      throw new EditedMeanwhile(`${name} was edited after you saw it. Read it again.`);
+    requireSeen(named, revision);
 
     requireWritable(forum, given.topic);
     if (recordsOf(current).some(hasHeldEdit)) await unlearn(writer, aliasesOf(current), "all");
+    if (isTopic(current.item) && hasHeldEdit(current.topic)) await forgetLoggedTitles(writer, [current.item]);
     const now = writer.now() / 1000;
     await writer.rewrite(changedParts(current, (part) => approved(part, now)));
-    await writer.log("approve", name);
+    await writer.logVerdict("approve", current.item);
     await learn(writer, withPendingEdits(current), "honest");
     await clearSpamMatches(writer, current);
     return true;
@@ -84,27 +82,39 @@ function approved(record: ItemRecord, now: number): ItemRecord | undefined {
   const held_for = withoutSpamWords(record.pending_edit?.held_for ?? record.held_for);
   // An approved edit cannot be undone: the earlier words are gone, and holding the item would hide others' replies.
   const marks = isPublic(record) ? { undo_to: undefined } : ({ undo_to: "held", approved_at: now } as const);
-  return { ...recordWithPendingEdit(record), state: "public", held_for, ...marks };
+  return { ...recordWithPendingEdit(record), state: "public", held_for, moderator_message: undefined, ...marks };
 }
 
-/** Rejecting is for held items and edits; removing is for anything. Both keep the words, so both can be undone. */
+/**
+ * Rejecting is for held items and edits; removing is for anything. Both keep the words, so both can be undone. With
+ * `revision`, only the text of that revision is judged.
+ */
 export function rejectOrRemove(
   forum: Forum,
   given: Item,
   actor: Actor,
   how: "reject" | "remove",
   spam: boolean,
+  revision?: string,
 ): Promise<boolean> {
+  const { message } = actor;
   return moderate(forum, actor, async (writer) => {
     const named = readSubmission(forum, given);
     const current = readSubmission(forum, how === "reject" ? targetOfApproveOrReject(named) : targetOfRemove(named));
     const record = requireRecord(current);
-    if (record.state === "removed") return spam && !record.erased && markAsSpam(writer, current);
-    if (how === "reject" && isPublic(record)) return rejectEdit(writer, current, spam);
+    if (record.state === "removed" && record.erased) return false;
+    const isOnEdit = how === "reject" && isPublic(record);
+    if (isOnEdit && !recordsOf(current).some(hasHeldEdit)) {
+      if (recordsOf(current).some(hasRejectedEdit)) return amendVerdict(writer, current, false, message);
+      throw new Failure(`${formatItem(current.item)} is public, not held. Remove it instead.`);
+    }
+    if (spam || record.state !== "removed") requireSeen(named, revision);
+    if (record.state === "removed") return amendVerdict(writer, current, spam, message);
+    if (isOnEdit) return rejectEdit(writer, current, spam, message);
 
-    const rewrites = removalOf(current);
+    const rewrites = removalOf(current, message);
     await writer.rewrite(rewrites);
-    await writer.log(spam ? `${how} as spam` : how, formatItem(current.item));
+    await writer.logVerdict(spam ? `${how} as spam` : how, current.item);
     await dismissReports(
       writer,
       rewrites.map(([item]) => item),
@@ -116,43 +126,57 @@ export function rejectOrRemove(
   });
 }
 
-/** For an item that was already removed, but not as spam. */
-async function markAsSpam(writer: ModeratorWriter, current: Submission): Promise<boolean> {
-  const name = formatItem(current.item);
+/** Adds "as spam" or another message to a removal or rejection that stands. */
+async function amendVerdict(
+  writer: ModeratorWriter,
+  current: Submission,
+  spam: boolean,
+  message: string | undefined,
+): Promise<boolean> {
   const aliases = aliasesOf(current).map(formatItem);
   const areWordsKnown =
     !submissionText(current) ||
     writer.ledgers.spam.read().some(({ item = "", spam, edit }) => aliases.includes(item) && spam && !edit);
-  const addedPictures = await rememberSpamPictures(writer, current);
-  if (!addedPictures && areWordsKnown) return false;
-  // A new stamp shows that this is a later verdict, which the Undo of the removal must leave alone.
-  await writer.rewrite(changedParts(current, (record) => record));
-  await writer.log("remove as spam", name);
-  await learn(writer, current, "spam");
+  const isNewSpam = spam && ((await rememberSpamPictures(writer, current)) || !areWordsKnown);
+  const isNewMessage = message && !recordsOf(current).some(({ moderator_message }) => moderator_message === message);
+  if (!isNewSpam && !isNewMessage) return false;
+  const isJudged = (record: ItemRecord): boolean =>
+    !record.erased && (record.state === "removed" || hasRejectedEdit(record));
+  // Even without a message, a new stamp shows that this is a later verdict, which the Undo of the first must leave alone.
+  await writer.rewrite(
+    changedParts(current, (record) =>
+      isJudged(record) ? { ...record, moderator_message: message ?? record.moderator_message } : undefined,
+    ),
+  );
+  await writer.logVerdict(isNewSpam ? "remove as spam" : "tell author", current.item);
+  if (isNewSpam) await learn(writer, current, "spam");
   return true;
 }
 
-function removalOf(current: Submission): Rewrite[] {
+function removalOf(current: Submission, moderator_message: string | undefined): Rewrite[] {
   const from = standingOf(mainRecordOf(current));
   // An opening post that was dealt with on its own stays as it is.
   const follows = (record: ItemRecord): boolean => !record.erased && standingOf(record) === from;
   return changedParts(current, (record) =>
     record === mainRecordOf(current) || follows(record)
-      ? { ...record, state: "removed", undo_to: record.state ?? "public" }
+      ? { ...record, state: "removed", undo_to: record.state ?? "public", moderator_message }
       : undefined,
   );
 }
 
 /** The approved words, their reports and what the spam filter learnt from them all stay as they are. */
-async function rejectEdit(writer: ModeratorWriter, current: Submission, spam: boolean): Promise<boolean> {
-  const name = formatItem(current.item);
-  const rewrites = changedParts(current, (part) => (hasHeldEdit(part) ? withEditRejected(part, true) : undefined));
-  if (rewrites.length === 0) {
-    if (recordsOf(current).some(hasRejectedEdit)) return false;
-    throw new Failure(`${name} is public, not held. Remove it instead.`);
-  }
-  await writer.rewrite(rewrites);
-  await writer.log(spam ? "reject edit as spam" : "reject edit", name);
+async function rejectEdit(
+  writer: ModeratorWriter,
+  current: Submission,
+  spam: boolean,
+  moderator_message: string | undefined,
+): Promise<boolean> {
+  await writer.rewrite(
+    changedParts(current, (part) =>
+      hasHeldEdit(part) ? { ...withEditRejected(part, true), moderator_message } : undefined,
+    ),
+  );
+  await writer.logVerdict(spam ? "reject edit as spam" : "reject edit", current.item);
   if (spam) await learn(writer, withPendingEdits(current), "spam edit");
   return true;
 }
@@ -163,7 +187,7 @@ export const versionOf = ({ store: { items } }: Forum, item: Item): string =>
 
 /** Undoes the last verdict by the file's `undo_to`, and what the spam model learnt. With `version`, only that verdict. */
 export function undo(forum: Forum, given: Item, actor: Actor, version?: string): Promise<boolean> {
-  return moderate(forum, actor, async (writer) => {
+  return moderate(forum, { ...actor, isFinal: true }, async (writer) => {
     if (version && version !== versionOf(forum, given)) throw new ChangedSince();
     const current = readSubmission(forum, targetOfUndo(readSubmission(forum, given)));
     const [own, name] = [requireRecord(current), formatItem(current.item)];
@@ -177,13 +201,14 @@ export function undo(forum: Forum, given: Item, actor: Actor, version?: string):
     }
 
     await writer.rewrite(
-      changedParts(current, (record) => {
+      changedParts(current, (part) => {
+        const record = { ...part, moderator_message: undefined };
         if (!state) return hasRejectedEdit(record) ? withEditRejected(record, false) : undefined;
         const follows = !record.erased && record.state === own.state && formerState(record) === state;
-        return record === own || follows ? { ...record, state, undo_to: undefined } : undefined;
+        return part === own || follows ? { ...record, state, undo_to: undefined } : undefined;
       }),
     );
-    await writer.log("undo", name);
+    await writer.log("undo", name, state && { from: standingOf(own), to: state });
     await unlearn(writer, [current.item], state ? "words" : "edits");
     if (state) await forgetSpamPictures(writer, current);
     return true;

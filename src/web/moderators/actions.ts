@@ -5,8 +5,9 @@ import { purge } from "../../actions/moderators/erase.js";
 import { type Actor, type Change, ChangedSince, takeBack } from "../../actions/moderators/log.js";
 import { ban, removeAllFrom, SharedAddress, setTrust, unban } from "../../actions/moderators/posters.js";
 import { dismiss } from "../../actions/moderators/reports.js";
+import { NotAsSeen } from "../../actions/moderators/seen.js";
 import { lock, move, pin, retitle, unlock, unpin } from "../../actions/moderators/topic-settings.js";
-import { approve, EditedMeanwhile, rejectOrRemove, undo } from "../../actions/moderators/verdicts.js";
+import { approve, rejectOrRemove, undo } from "../../actions/moderators/verdicts.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
@@ -109,7 +110,7 @@ async function runSteps(desk: Desk, steps: Step[]): Promise<{ failures: string[]
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       needsForce ||= error instanceof SharedAddress;
-      if (error instanceof EditedMeanwhile) failures.add(t("desk.edited_meanwhile", { item: target }));
+      if (error instanceof NotAsSeen) failures.add(t("desk.edited_meanwhile", { item: target }));
       else if (error instanceof ChangedSince) failures.add(t("desk.too_late"));
       else failures.add(error instanceof SharedAddress ? t("desk.shared_address") : error.message);
     }

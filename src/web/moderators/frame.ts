@@ -1,6 +1,7 @@
 // What all pages of the desk share: the counts in the navigation, and the notice of what was just done.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { countWaiting } from "../../actions/moderators/cases.js";
+import { readyMessages } from "../../actions/moderators/messages.js";
 import { passOf } from "../../actions/moderators/passes.js";
 import { ifAvailable } from "../../catalog/catalog.js";
 import { formatItem, type Item, parseId, parseItem } from "../../model/ids.js";
@@ -62,7 +63,14 @@ export function sendDeskPage(
   const { forum, moderator, csrfToken: token } = desk;
   const passLink = !forum.config.use_addresses && `${deskLink(desk, "queue")}?pass=${passOf(forum, moderator)}`;
   const shared = {
-    desk: { moderator, token, passLink, waiting: ifAvailable(() => countWaiting(forum)), ...result },
+    desk: {
+      moderator,
+      token,
+      passLink,
+      readyMessages: readyMessages(desk.site()),
+      waiting: ifAvailable(() => countWaiting(forum)),
+      ...result,
+    },
     typed: typed ?? { ticked: [] },
     useAddresses: forum.config.use_addresses,
     feed: deskLink(desk, "feed.atom"),
