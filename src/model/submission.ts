@@ -88,6 +88,8 @@ export interface ModerationCase extends Submission {
   address: string;
   /** The IP address is a proxy's or this machine's, and so perhaps every visitor's. */
   isAddressShared: boolean;
+  /** The longest ban on its address. */
+  ban?: { id: string; expires: number | null };
   isTrusted: boolean;
   isProtected: boolean;
   reports: { reason: string; timestamp: number }[];

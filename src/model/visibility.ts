@@ -27,6 +27,10 @@ export function isTopicListed(topic: TopicRecord | undefined, firstPost: () => P
   return isListed(standingOf(topic ?? firstPost()));
 }
 
+/** A topic that its author has deleted stays only while it has public replies. */
+export const isEmptied = (topic: TopicRecord | undefined, replies: number): boolean =>
+  Boolean(topic?.erased) && replies === 0;
+
 /** Whether a public item has an edit that a moderator has yet to decide on. */
 export function hasHeldEdit(record: ItemRecord | undefined): boolean {
   return isPublic(record) && Boolean(record.pending_edit) && !record.pending_edit?.rejected;
@@ -55,5 +59,5 @@ export const publicSince = (record: ItemRecord): number => pastTimeOf(record, re
 export function changedAt(record: ItemRecord | undefined): number {
   if (!record) return 0;
   const retitledAt = record.type === "topic" ? record.retitled_at : 0;
-  return Math.max(pastTimeOf(record, record.edited ?? 0), pastTimeOf(record, retitledAt ?? 0));
+  return Math.max(...[record.edited, record.moderator_edited, retitledAt].map((time) => pastTimeOf(record, time ?? 0)));
 }
