@@ -14,12 +14,21 @@ export const FORM_FIELDS = [
   "as_author",
   "reason",
   "rules",
+  "questions",
   "maptcha",
   "answer",
 ] as const;
 
 /** The fields whose length limits count characters, and are checked along with the rest of their validation. */
-export const TEXT_FIELDS: readonly Field[] = ["title", "author", "content", "picture_description", "reason", "rules"];
+export const TEXT_FIELDS: readonly Field[] = [
+  "title",
+  "author",
+  "content",
+  "picture_description",
+  "reason",
+  "rules",
+  "questions",
+];
 
 export type Field = (typeof FORM_FIELDS)[number];
 

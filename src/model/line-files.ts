@@ -1,5 +1,8 @@
 // Parses hand-written files with one entry on each line. An invalid line is reported, and does not affect the others.
 
+/** The two that moderators edit: the rules for posts, and the captcha's questions. */
+export type RuleFile = "rules" | "questions";
+
 export interface BadLine {
   /** Counted from 1. */
   line: number;

@@ -1,4 +1,5 @@
 // Reloads a file that moderators edit by hand whenever it changes while the server runs.
+import type { RuleFile } from "../../model/line-files.js";
 import { attempt, errorMessage } from "../../platform/errors.js";
 import { PLACES } from "../../store/layout.js";
 import { cachedUntilChanged, readLines, readText } from "../../store/text-file.js";
@@ -7,7 +8,7 @@ import type { Forum } from "../forum.js";
 /** Returns a getter for the parsed file, which parses it again after a change. A missing file counts as empty. */
 export function reloadingFile<Value>(
   { store, log }: Forum,
-  name: "rules" | "questions",
+  name: RuleFile,
   parse: (text: string) => Value,
 ): () => Value {
   const file = store.layout.place(name);

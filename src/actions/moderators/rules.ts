@@ -1,7 +1,8 @@
-// Lets a moderator read, try and change the rules.
+// Lets a moderator read, try and change the rules and the captcha's questions.
 import { hash } from "node:crypto";
+import { foldAnswer, parseQuestions } from "../../guards/questions.js";
 import { brokenRules, holdReasonOf, parseRules, type Rule } from "../../guards/rules.js";
-import type { BadLine } from "../../model/line-files.js";
+import type { BadLine, RuleFile } from "../../model/line-files.js";
 import { withLineFeeds } from "../../model/text.js";
 import { type SubmittedText, textEvidenceOf } from "../../render/evidence.js";
 import { PLACES } from "../../store/layout.js";
@@ -15,25 +16,32 @@ export interface RulesText {
   revision: string;
 }
 
-export function readRules({ store }: Forum): RulesText {
-  const text = readLines(store.layout.place("rules")).join("\n");
+export function readRules({ store }: Forum, file: RuleFile = "rules"): RulesText {
+  const text = readLines(store.layout.place(file)).join("\n");
   return { text, revision: hash("sha256", text).slice(0, 24) };
 }
 
-export const badRuleLines = (text: string): BadLine[] => parseRules(text).badLines;
+export const badRuleLines = (text: string, file: RuleFile = "rules"): BadLine[] =>
+  (file === "rules" ? parseRules : parseQuestions)(text).badLines;
 
 /**
  * Writes nothing and returns "changed" if the file is no longer at `revision`, unless it already has this text, as
- * after a double click. Bad lines are saved as they are.
+ * after a double click. Without a revision, it replaces whatever is there. Bad lines are saved as they are.
  */
-export function saveRules(forum: Forum, typed: string, revision: string, actor: Actor): Promise<"saved" | "changed"> {
+export function saveRules(
+  forum: Forum,
+  typed: string,
+  revision: string | undefined,
+  actor: Actor,
+  file: RuleFile = "rules",
+): Promise<"saved" | "changed"> {
   const text = withLineFeeds(typed).replace(/(?<=[^\n])$/, "\n");
   return moderate(forum, actor, async (writer) => {
-    const current = readRules(forum);
+    const current = readRules(forum, file);
     if (current.text === text) return "saved";
-    if (current.revision !== revision) return "changed";
-    await forum.store.disk.replaceFile(forum.store.layout.place("rules"), text);
-    await writer.log("edit rules", PLACES.rules);
+    if (revision !== undefined && current.revision !== revision) return "changed";
+    await forum.store.disk.replaceFile(forum.store.layout.place(file), text);
+    await writer.log(`edit ${file}`, PLACES[file]);
     return "saved";
   });
 }
@@ -55,4 +63,12 @@ export function tryRules(text: string, sample: SubmittedText): RuleMatch[] {
       reason: holdReasonOf(rule),
     }),
   );
+}
+
+/** The questions in `text`; with `answer`, only those that accept it. */
+export function questionsIn(text: string, answer?: string): string[] {
+  const folded = answer === undefined ? undefined : foldAnswer(answer);
+  return parseQuestions(text)
+    .questions.filter(({ answers }) => folded === undefined || answers.includes(folded))
+    .map((question) => question.text);
 }

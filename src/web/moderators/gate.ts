@@ -14,6 +14,8 @@ export interface Desk extends Web {
   moderator: string;
   /** The CSRF token, which goes into each of this moderator's forms. */
   csrfToken: string;
+  /** False where a proxy has signed the moderator in. */
+  canSignOut: boolean;
 }
 
 export type DeskHandler = (desk: Desk, request: FastifyRequest, reply: FastifyReply) => unknown;
@@ -77,6 +79,6 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
     const moderator = await authenticate(request, reply);
     const token = store.hmac("desk form", moderator).toString("base64url", 0, 18);
     if (request.method === "POST" && !passesCsrfCheck(request, token)) throw new HttpError(403, "error.from_elsewhere");
-    return handler({ ...web, moderator, csrfToken: token }, request, reply);
+    return handler({ ...web, moderator, csrfToken: token, canSignOut: false }, request, reply);
   };
 }
