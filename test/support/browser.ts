@@ -1,9 +1,9 @@
 // Real Chromium, and the checks that every page must pass in it.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import axe from "axe-core";
 import { HtmlValidate } from "html-validate";
 import { chromium } from "playwright-core";
+import { chromiumPath } from "./chromium.js";
 import { solve } from "./client.js";
 import { cleanUp } from "./folders.js";
 
@@ -11,8 +11,7 @@ const validator = new HtmlValidate({ extends: ["html-validate:standard"] });
 const WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
 
 export async function openPage(t, options) {
-  const executablePath = process.env.CHROMIUM ?? String(execFileSync("sh", ["-c", "command -v chromium"])).trim();
-  const browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
+  const browser = await chromium.launch({ executablePath: chromiumPath(), args: ["--disable-quic"] });
   cleanUp(t, () => browser.close());
   return (await browser.newContext(options)).newPage();
 }
