@@ -47,8 +47,18 @@ export const recentLink = ({ base }: Links, board: Board | undefined, since?: nu
 export const itemLink = (links: Links, item: Item): string =>
   isPost(item) ? links.post(item) : links.topic(item.topic);
 
-/** The feed of a topic, or of the replies to a post. */
-export const feedLink = (links: Links, item: Item): string => `${itemLink(links, item)}/feed.atom`;
+export const latestLink = (links: Links, topic: number): string =>
+  `${links.topic(topic, { view: "flat", page: "last" })}#latest`;
+
+/** A URL one step below a page's, which may be the front page. */
+export const below = (page: string, name: string): string => `${page.replace(/\/$/, "")}/${name}`;
+
+/** The feed of a topic, or of the replies to a post; and the page that explains it. */
+export const feedLink = (links: Links, item: Item): string => below(itemLink(links, item), "feed.atom");
+export const followLink = (links: Links, item: Item): string => below(itemLink(links, item), "follow");
+
+/** For `withQuery`. The threaded view needs no parameter. */
+export const viewQuery = (view: View | undefined): { view: "flat" | false } => ({ view: view === "flat" && view });
 
 export function serverLinks(baseUrl: string): Links {
   const base = basePathOf(baseUrl);
@@ -65,7 +75,7 @@ export function serverLinks(baseUrl: string): Links {
     topic: (id, choice) =>
       choice
         ? withQuery(`${base}/${padId(id)}`, {
-            view: choice.view === "flat" && "flat",
+            ...viewQuery(choice.view),
             page: choice.page !== 1 && choice.page,
           })
         : `${base}/${padId(id)}`,

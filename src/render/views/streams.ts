@@ -1,7 +1,7 @@
 // The pages of streams: the newest posts, and a signature's posts.
 import { type Board, findBoard } from "../../model/boards.js";
 import { isReply } from "../../model/opening.js";
-import { formatCursor, type StreamPage, type StreamRange } from "../../model/streams.js";
+import { type Cursor, formatCursor, type StreamPage, type StreamRange } from "../../model/streams.js";
 import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { cleanLine } from "../../model/text.js";
 import { isoTime } from "../dates.js";
@@ -47,13 +47,26 @@ export function renderRecent(site: Site, page: StreamPage, { board, since, befor
   });
 }
 
-export function renderSignaturePage(site: Site, page: StreamPage, signature: string, { before }: StreamRange): string {
+export interface SignaturePage {
+  signature: string;
+  before: Cursor | undefined;
+  posts?: StreamPage;
+  replies?: StreamPage;
+}
+
+export function renderSignaturePage(site: Site, { signature, before, posts, replies }: SignaturePage): string {
   const here = String(signatureLink(site.links, signature));
+  const listOf = (link: string, page: StreamPage | undefined): object => ({
+    link,
+    entries: page?.entries.map((entry) => entryView(site, entry)),
+    newest: before && link,
+    older: page?.older && withQuery(link, { before: formatCursor(page.older) }),
+  });
   return site.templates.render("signature.njk", {
     signature: cleanLine(signature),
-    entries: page.entries.map((entry) => entryView(site, entry)),
-    newest: before && here,
-    older: page.older && withQuery(here, { before: formatCursor(page.older) }),
+    ...listOf(here, posts),
+    replies: listOf(`${here}/replies`, replies),
     feed: `${here}/replies.atom`,
+    follow: `${here}/follow`,
   });
 }

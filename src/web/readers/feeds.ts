@@ -12,7 +12,7 @@ import { changedAt, publicSince } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
 import { feedEntriesOf, feedTitleOf } from "../../render/feed-entries.js";
 import { type Feed, renderFeed } from "../../render/feeds.js";
-import { feedLink, itemLink, recentLink, signatureLink, withQuery } from "../../render/links.js";
+import { below, feedLink, itemLink, recentLink, signatureLink, withQuery } from "../../render/links.js";
 import { allCurrent, type Resource } from "../cache/prepared-page.js";
 import type { Handler, Web } from "../context.js";
 import { itemIn, param, rangeIn, topicIn } from "../http/params.js";
@@ -52,7 +52,7 @@ export const showListFeed: Handler = (web, request, reply) => {
       title: board ? `${board.name} – ${forum.config.title}` : forum.config.title,
       origin,
       page,
-      self: `${page.replace(/\/$/, "")}/feed.atom`,
+      self: below(page, "feed.atom"),
       dateIfEmpty: forum.store.setUpAt(),
       entries: openings.flatMap((topic) => feedEntriesOf(site, topic)),
     };

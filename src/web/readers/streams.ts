@@ -6,14 +6,16 @@ import { completeUntil, readMarkOf, streamSteps, watchItem } from "../../actions
 import type { Board } from "../../model/boards.js";
 import { topicItem } from "../../model/ids.js";
 import { formatCursor, type StreamRange, type StreamSource } from "../../model/streams.js";
+import type { Steps } from "../../platform/slices.js";
 import { latestJson } from "../../render/api.js";
-import { renderRecent, renderSignaturePage } from "../../render/views/streams.js";
-import { allCurrent } from "../cache/prepared-page.js";
-import type { Handler } from "../context.js";
+import { renderRecent, renderSignaturePage, type SignaturePage } from "../../render/views/streams.js";
+import { allCurrent, type Resource } from "../cache/prepared-page.js";
+import type { Handler, Web } from "../context.js";
 import { param, rangeIn, topicIn } from "../http/params.js";
 import { found, HTML, JSON_TYPE } from "../http/responses.js";
 import { boardIn } from "./pages.js";
 
+const REPLIES_BELOW_POSTS = 10;
 const LATEST_POSTS = 100;
 
 export const recentIn = (board: Board | undefined): StreamSource =>
@@ -38,21 +40,42 @@ export const showRecent: Handler = (web, request, reply) => {
   });
 };
 
+/** The first page of a signature's posts has the latest replies too. */
 export const showSigned: Handler = (web, request, reply) => {
-  const [signature, range] = [param(request, "signature"), { before: rangeIn(request).before }];
-  return web.servePage(request, reply, `signed ${keyOf(range)} ${signature}`, function* () {
+  const [signature, { before }] = [param(request, "signature"), rangeIn(request)];
+  return web.servePage(request, reply, `signed ${keyOf({ before })} ${signature}`, function* () {
     const { forum } = web;
-    const page = yield* streamSteps(forum, { kind: "signed", signature }, range, forum.config.posts_per_page);
-    found(page.entries[0]);
-    yield* loadHtml(forum, web.site(), page.entries);
-    return {
-      type: HTML,
-      noindex: true,
-      isCurrent: page.isCurrent,
-      render: () => renderSignaturePage(web.site(), page, signature, range),
-    };
+    const limit = forum.config.posts_per_page;
+    const posts = yield* streamSteps(forum, { kind: "signed", signature }, { before }, limit);
+    found(posts.entries[0]);
+    const replies = before
+      ? undefined
+      : yield* streamSteps(forum, { kind: "answers", signature }, {}, Math.min(limit, REPLIES_BELOW_POSTS));
+    return yield* signaturePage(web, { signature, before, posts, replies }, posts.isCurrent);
   });
 };
+
+export const showAnswers: Handler = (web, request, reply) => {
+  const [signature, { before }] = [param(request, "signature"), rangeIn(request)];
+  return web.servePage(request, reply, `answers ${keyOf({ before })} ${signature}`, function* () {
+    const { forum } = web;
+    const latest = yield* streamSteps(forum, { kind: "signed", signature }, {}, 1);
+    found(latest.entries[0]);
+    const replies = yield* streamSteps(forum, { kind: "answers", signature }, { before }, forum.config.posts_per_page);
+    return yield* signaturePage(web, { signature, before, replies }, latest.isCurrent);
+  });
+};
+
+function* signaturePage(web: Web, page: SignaturePage, isCurrent: () => boolean): Steps<Resource> {
+  const { posts, replies } = page;
+  yield* loadHtml(web.forum, web.site(), [...(posts?.entries ?? []), ...(replies?.entries ?? [])]);
+  return {
+    type: HTML,
+    noindex: true,
+    isCurrent: replies ? allCurrent(isCurrent, replies.isCurrent) : isCurrent,
+    render: () => renderSignaturePage(web.site(), page),
+  };
+}
 
 export const latestAsJson: Handler = (web, request, reply) => {
   const topic = topicIn(request);
