@@ -2,7 +2,7 @@
 import type { Item } from "../../model/ids.js";
 import { openingOf } from "../../model/opening.js";
 import type { PostRecord, TopicRecord } from "../../model/records.js";
-import { isPublic, isTopicListed, publicSince } from "../../model/visibility.js";
+import { isEmptied, isPublic, isTopicListed, publicSince } from "../../model/visibility.js";
 import type { Catalog } from "../catalog.js";
 import { NEW_REVISIONS, revisionsWith } from "../outline.js";
 import { type Revised, updateAnswers } from "./answers.js";
@@ -44,7 +44,7 @@ export function updateTopicRow(catalog: Catalog, head: TopicHead, revised?: Revi
   const [oldBoard, oldOpening, oldHighest = 0, revisions = null] =
     catalog.row<OldRow>("SELECT iif(listed, board, NULL), opening, highest, revisions FROM topics WHERE id = ?", id) ??
     [];
-  const board = (hasFiles ? listedBoardOf(head) : undefined) ?? null;
+  const board = (hasFiles && !isEmptied(topic, replies) ? listedBoardOf(head) : undefined) ?? null;
   // A deleted topic keeps an unlisted row, so that its number is not reused.
   catalog.run("DELETE FROM topics WHERE id = ?", id);
   // Without OR FAIL, these two statements open a savepoint, which makes FTS5 flush its pending writes.
@@ -65,7 +65,7 @@ export function updateTopicRow(catalog: Catalog, head: TopicHead, revised?: Revi
     revisions,
     revised?.posts.join(" ") ?? null,
   );
-  if (board !== oldBoard)
+  if (board !== oldBoard || isEmptied(topic, replies))
     catalog.run("UPDATE OR FAIL items SET listed_in = ?2 WHERE topic = ?1 AND listed_in IS NOT ?2", id, board);
   // Every reply without a parent answers the topic and its opening post.
   const isLocal =
@@ -82,7 +82,7 @@ export function invalidateTopicRow(catalog: Catalog, topic: number): void {
 
 /**
  * Updates the topic's row for one new reply, with less work than `updateTopicRow`. Returns false if
- * the reply already has a row, or the topic has none.
+ * the reply already has a row, or the topic has none or may be listed again for it.
  */
 export function addReplyToTopicRow(catalog: Catalog, item: Item, post: PostRecord, folderStamp: string): boolean {
   const published = publishedAt(post) ?? -1;
@@ -91,7 +91,7 @@ export function addReplyToTopicRow(catalog: Catalog, item: Item, post: PostRecor
        active = max(active, ?5), bumped = max(bumped, ?6), revisions = ${revisionsWith("revisions", "CAST(?2 AS INTEGER)")},
        latest = CASE WHEN (?5, ?2) > (coalesce((SELECT published FROM items WHERE topic = ?1 AND post = latest), 0), latest)
          THEN ?2 ELSE latest END
-     WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM items WHERE topic = ?1 AND post = ?2)`,
+     WHERE id = ?1 AND (listed OR replies > 0) AND NOT EXISTS (SELECT 1 FROM items WHERE topic = ?1 AND post = ?2)`,
     item.topic,
     item.post,
     folderStamp,
