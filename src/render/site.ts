@@ -13,9 +13,10 @@ import type { Links } from "./links.js";
 import { renderMarkup } from "./markup.js";
 import { markupContextOf } from "./markup-context.js";
 import { loadStrings, type Strings } from "./strings.js";
+import { type StyleTraits, styleTraitsOf } from "./style-traits.js";
 import { loadTemplates, safe, type Templates } from "./templates.js";
 
-export interface Site extends Strings {
+export interface Site extends Strings, StyleTraits {
   config: Config;
   boards: Board[];
   links: Links;
@@ -23,8 +24,6 @@ export interface Site extends Strings {
   templates: Templates;
   /** The about page's Markdown; empty if there is none. */
   about: string;
-  /** Whether the topic's stylesheet knows the handle on each post. Without styles it would be a bare triangle. */
-  foldsEachPost: boolean;
   hasDesk: boolean;
   hasScript: boolean;
   /** The captcha's question for two numbers. */
@@ -97,6 +96,7 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
   let sumOnly: string[] | undefined;
   const sumOnlyTemplates = (): string[] => (sumOnly ??= findSumOnlyTemplates(files));
 
+  const styles = styleTraitsOf(files, config);
   const globals = {
     config: withoutSecrets(config),
     t: strings.t,
@@ -108,6 +108,7 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
       about: about && links.about(),
       direction: strings.direction,
       boards: boards.map((board) => ({ ...board, link: links.list({ board: board.id }) })),
+      isLightOnly: styles.isLightOnly,
       takesReports: hasDesk,
       scriptWords: hasScript && JSON.stringify(strings.sentencesUnder("script.")),
     },
@@ -119,16 +120,15 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
       safe(renderMarkup(String(text), "markdown", markupContextOf(links, 0, strings.t("post.spoiler")))),
   };
   const templates = loadTemplates(files.templates(shippedOnly ? "shipped" : "all"), globals, filters);
-  const foldsEachPost = /\.fold(?![\w-])/.test(String(files.readStatic(config.posts_css)));
   return {
     ...strings,
+    ...styles,
     config,
     boards,
     links,
     dates,
     templates,
     about,
-    foldsEachPost,
     hasDesk,
     hasScript,
     versionOf,
