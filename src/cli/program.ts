@@ -15,6 +15,7 @@ import { addModerationCommands } from "./moderate.js";
 import { printError } from "./output.js";
 import { addPeopleCommands } from "./people.js";
 import { addQueueCommands } from "./queue.js";
+import { addRuleCommands } from "./rules.js";
 import { addServeCommands } from "./serve.js";
 import { addSpamCommands } from "./spam.js";
 
@@ -46,6 +47,7 @@ function createProgram(): Command {
   addModerationCommands(program.commandsGroup("Moderating:"));
   addPeopleCommands(program.commandsGroup("People and spam:"));
   addSpamCommands(program);
+  addRuleCommands(program);
   addBackupCommands(program.commandsGroup("The folder:"));
   addCheckCommands(program);
   addImportCommand(program);
