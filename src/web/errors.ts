@@ -16,6 +16,16 @@ import { HTML, HttpError, JSON_TYPE, SECURITY_HEADERS, sendNoindex } from "./htt
 
 export const RETRY_AFTER_SECONDS = 5;
 
+/** A 404 for a post or a page that a public topic lacks. Its page links to the topic. */
+export class NotInTopic extends HttpError {
+  readonly topicLink: string;
+
+  constructor(topicLink: string) {
+    super(404, "error.404");
+    this.topicLink = topicLink;
+  }
+}
+
 function httpErrorOf({ forum }: Web, error: unknown, request: FastifyRequest): HttpError {
   if (error instanceof HttpError) return error;
   if (error instanceof WriteProtected) return new HttpError(403, "problem.locked");
@@ -31,8 +41,10 @@ function httpErrorOf({ forum }: Web, error: unknown, request: FastifyRequest): H
   return errorCode(error).includes("SQLITE_") ? new HttpError(503, "error.503") : new HttpError(500, "error.500");
 }
 
-function renderError(web: Web, { status, message }: HttpError): string {
-  const variables = { code: String(status), details: web.site().t(message) };
+function renderError(web: Web, failure: HttpError): string {
+  const { status, message } = failure;
+  const topicLink = failure instanceof NotInTopic && failure.topicLink;
+  const variables = { code: String(status), details: web.site().t(message), topicLink };
   try {
     return withThemeFallback(web, (site) => site.templates.render(site.config.error_tpl, variables));
   } catch (error) {
