@@ -18,6 +18,7 @@ export const PLACES = {
   private: "private",
   secret: "private/secret",
   addresses: "private/addresses",
+  sessions: "private/sessions",
   clock: "private/clock.json",
   scratch: "private/scratch",
   changes: "private/changes",
@@ -28,6 +29,7 @@ export const PLACES = {
 
 /** What only running processes need. */
 export const NOT_RESTORED: string[] = [
+  PLACES.sessions,
   PLACES.scratch,
   PLACES.changes,
   PLACES.serverLock,

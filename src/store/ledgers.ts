@@ -7,7 +7,12 @@ import type { Disk } from "./disk.js";
 import { type Layout, PLACES } from "./layout.js";
 import { cachedUntilChanged, readLines } from "./text-file.js";
 
-const moderator = z.looseObject({ name: z.string(), password: z.string().optional() });
+const moderator = z.looseObject({
+  name: z.string(),
+  password: z.string().optional(),
+  /** The password was set with the sign-in form available, or has been typed into it. */
+  uses_form: z.boolean().optional().catch(undefined),
+});
 const ban = z.looseObject({
   id: z.string(),
   range: z.string(),

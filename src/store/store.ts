@@ -17,6 +17,7 @@ import type { Layout } from "./layout.js";
 import { type Ledgers, openLedgers, type WritableLedgers } from "./ledgers.js";
 import { type Locks, openLocks } from "./locks.js";
 import { openPictures, type Pictures } from "./pictures.js";
+import { openSessions, type Sessions } from "./sessions.js";
 import { cachedUntilChanged, readText } from "./text-file.js";
 
 /** What can be changed only under the change lock. */
@@ -34,6 +35,7 @@ export interface Store {
   pictures: Pictures;
   ledgers: Ledgers;
   addresses: IpAddresses;
+  sessions: Sessions;
   changes: Changes;
   approvals: Approvals;
   /** Runs `work` under the change lock: the only way to change an existing item or a ledger. Not reentrant. */
@@ -76,6 +78,7 @@ export function openStore(layout: Layout, config: Config, log: Log, now: () => n
     ...writable,
     change: (work) => locks.withChangeLock(() => work(writable)),
     addresses: openIpAddresses(layout, disk, config.use_addresses ? config.address_days : 0, now, clock.asPast),
+    sessions: openSessions(layout, disk, log),
     approvals: openApprovals(layout, disk, now),
     isReadOnly: () => isReadOnly(layout),
     folderIdentity: () => `${statOf(layout.place("topics"))?.ino} ${stampAt(layout.place("format"))}`,

@@ -16,6 +16,7 @@ import { showBans, showDeskFeed, showItem, showListing, showLog } from "./modera
 import { handleModeratorPost, showModeratorForm } from "./moderators/post.js";
 import { handleRules, showRules, showSpamFilter } from "./moderators/rules.js";
 import { showDeskSearch } from "./moderators/search.js";
+import { handleSignOut, showSignedIn } from "./moderators/sign-in.js";
 import { showDeskTopic } from "./moderators/topic.js";
 import { showHealth } from "./monitoring.js";
 import { sendDeskPicture, sendOwnPicture, sendPicture } from "./pictures/serving.js";
@@ -88,6 +89,9 @@ const MODERATING: Route<DeskHandler>[] = [
   ["GET", "/mod/write/:topic?", showModeratorForm],
   ["POST", "/mod/write/:topic?", handleModeratorPost],
   ["POST", "/mod/act", handleAction],
+  ["GET", "/mod/sign-in", showSignedIn],
+  ["POST", "/mod/sign-in", showSignedIn],
+  ["POST", "/mod/sign-out", handleSignOut],
 ];
 
 const UPLOAD_PATHS = ["/", "/:topic", "/reply/:topic", "/mod/write/:topic?"];

@@ -1,12 +1,29 @@
-// Adds and removes moderators.
+// Finds, adds and removes moderators.
 import { hashPassword } from "../../guards/passwords.js";
 import { hasName } from "../../guards/sign-in.js";
 import { normalize } from "../../model/marks.js";
 import { Failure } from "../../platform/errors.js";
+import type { Moderator } from "../../store/ledgers.js";
 import type { Forum } from "../forum.js";
+import { withWriter } from "../writer.js";
 import { type Actor, moderate } from "./log.js";
 
 const MIN_PASSWORD_LENGTH = 8;
+
+export const findModerator = ({ store }: Forum, name: string): Moderator | undefined =>
+  store.ledgers.moderators.read().find((known) => hasName(known, name));
+
+/** Whether a browser may hold someone's password for HTTP Basic, and send it only when it is challenged. */
+export const mayHaveSavedLogins = ({ store }: Forum): boolean =>
+  store.ledgers.moderators.read().some(({ password, uses_form }) => password && !uses_form);
+
+/** A folder that cannot be written must not stop the sign-in. */
+export async function noteFormSignIn(forum: Forum, name: string): Promise<void> {
+  if (findModerator(forum, name)?.uses_form) return;
+  await withWriter(forum, ({ ledgers }) =>
+    ledgers.moderators.update((known) => known.map((old) => (hasName(old, name) ? { ...old, uses_form: true } : old))),
+  ).catch(() => {});
+}
 
 export function checkModeratorName(name: string): void {
   if (!/^[\p{L}\p{N}][\p{L}\p{N}\p{M}._@+-]{0,99}$/u.test(name)) {
@@ -25,7 +42,7 @@ export async function addModerator(
   if (password !== undefined && password.length < MIN_PASSWORD_LENGTH) {
     throw new Failure(`A password needs at least ${MIN_PASSWORD_LENGTH} characters.`);
   }
-  const entry = { name: normalize(name, "NFC"), password: password && (await hashPassword(password)) };
+  const entry = { name: normalize(name, "NFC"), password: password && (await hashPassword(password)), uses_form: true };
   await moderate(forum, actor, async (writer) => {
     await writer.ledgers.moderators.update((known) => [...known.filter((old) => !hasName(old, name)), entry]);
     await writer.log("add moderator", entry.name);

@@ -76,6 +76,8 @@ function refuseLongUnknownField(name: string, length: number): void {
 
 export interface PostedForm {
   form: Form;
+  /** The names of all fields that were sent. */
+  names: string[];
   /** Every value of any field. */
   all(name: string): string[];
   /**
@@ -113,7 +115,7 @@ export function readForm(request: FastifyRequest): PostedForm {
       problems.push({ status: 400, message: "problem.repeated", values: { field } });
   }
   problems.push(...checkCombiningMarks("picture_description", values.get("kept_description")?.join(" ") ?? ""));
-  return { form, problems, all: (name) => values.get(name) ?? [] };
+  return { form, problems, names: [...values.keys()], all: (name) => values.get(name) ?? [] };
 }
 
 function decode(bytes: Buffer, charset: string): string | undefined {

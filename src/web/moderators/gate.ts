@@ -1,14 +1,16 @@
 // Authentication and the CSRF check, in front of every route of the desk.
-import { timingSafeEqual } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { isPassOf, passOf } from "../../actions/moderators/passes.js";
-import { createSignIn, hasName, type SignInResult } from "../../guards/sign-in.js";
-import { decodeByGuess, decodeByteString } from "../../model/decode.js";
-import { networkOf } from "../../model/ip-addresses.js";
+import { mayHaveSavedLogins, noteFormSignIn } from "../../actions/moderators/accounts.js";
+import { attempt } from "../../platform/errors.js";
 import type { Handler, Web } from "../context.js";
-import { readForm } from "../http/form-body.js";
-import { HttpError } from "../http/responses.js";
-import { passesIn, setPassCookie } from "./pass.js";
+import { type PostedForm, readForm } from "../http/form-body.js";
+import { query } from "../http/params.js";
+import { HttpError, redirect } from "../http/responses.js";
+import { cookiesIn, setCookie, YEAR_SECONDS } from "./cookies.js";
+import { basicCredentialsIn, createPasswordCheck, moderatorFromProxy, type PasswordCheck } from "./credentials.js";
+import { csrfTokenOf, isOneOf, moderatorInSession, passesCsrfCheck, startSession } from "./session.js";
+import { acceptsHtml, deskPathOf, destinationOf, isAt, sendSignInForm } from "./sign-in-form.js";
+import { forgetUnsentForm, keepUnsentForm, unsentFormIn, unsentFormOf } from "./unsent.js";
 
 export interface Desk extends Web {
   moderator: string;
@@ -20,65 +22,93 @@ export interface Desk extends Web {
 
 export type DeskHandler = (desk: Desk, request: FastifyRequest, reply: FastifyReply) => unknown;
 
+const BASIC_CHALLENGE = 'Basic realm="Moderators", charset="UTF-8"';
+/** A 401 must name a scheme. For one that it does not know, a browser shows the page. */
+const FORM_CHALLENGE = 'Cookie realm="Moderators"';
+
+const asksForDialog = (request: FastifyRequest): boolean =>
+  isAt(request, "sign-in") && query(request, "way") === "dialog";
+
+/**
+ * Many clients send Basic credentials only after a challenge, but a browser hides the form behind its own dialog when
+ * it gets one. So all are challenged, except browsers that cannot have been using Basic or have chosen the form.
+ */
+function challengesForBasic({ forum }: Web, request: FastifyRequest): boolean {
+  if (isAt(request, "feed.atom") || asksForDialog(request)) return true;
+  if (isAt(request, "sign-in")) return false;
+  const [way] = cookiesIn(request, "way");
+  if (way) return way === "dialog";
+  const { headers } = request;
+  const isBrowser = headers["sec-fetch-mode"] === "navigate" || "upgrade-insecure-requests" in headers;
+  return !isBrowser || "authorization" in headers || mayHaveSavedLogins(forum);
+}
+
+/** A browser goes on sending what was typed into its dialog, also after signing out. */
+const ignoresBasic = (request: FastifyRequest): boolean =>
+  cookiesIn(request, "way")[0] === "form" && acceptsHtml(request) && !isAt(request, "feed.atom");
+
+async function askToSignIn(web: Web, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+  const isBasic = challengesForBasic(web, request);
+  reply.header("www-authenticate", isBasic ? BASIC_CHALLENGE : FORM_CHALLENGE);
+  if (asksForDialog(request)) setCookie(web, reply, "way", "dialog", YEAR_SECONDS);
+  const isInterrupted = request.method === "POST" && !isAt(request, "sign-in") && !isAt(request, "sign-out");
+  const unsent = isInterrupted ? await unsentFormIn(web, reply, deskPathOf(web, request.url)) : undefined;
+  // A visitor who has only followed a link to the desk gets no cookie.
+  const isModerator = unsent !== undefined || isAt(request, "sign-in") || cookiesIn(request, "way").length > 0;
+  return sendSignInForm(web, reply, { status: 401, unsent, needsNonce: isModerator && acceptsHtml(request) });
+}
+
+async function handleSignIn(
+  web: Web,
+  checkPassword: PasswordCheck,
+  reply: FastifyReply,
+  { all }: PostedForm,
+): Promise<FastifyReply> {
+  const { request } = reply;
+  const [username, stays, to] = [all("username")[0]?.trim() ?? "", all("stay").length > 0, destinationOf(web, request)];
+  const unsent = query(request, "unsent") ? await unsentFormIn(web, reply, to) : undefined;
+  const refuse = (status: number, problem: string): FastifyReply =>
+    sendSignInForm(web, reply, { status, problem, username, stays, unsent, needsNonce: true });
+
+  if (!passesCsrfCheck(web, request, () => isOneOf(cookiesIn(request, "nonce"), all("nonce")[0])))
+    return refuse(403, "sign_in.again");
+  const { moderator, throttled } = await checkPassword(reply, username, all("password")[0] ?? "");
+  if (throttled) return refuse(429, throttled);
+  if (!moderator) {
+    reply.header("www-authenticate", FORM_CHALLENGE);
+    return refuse(401, "sign_in.wrong");
+  }
+  await startSession(web, reply, moderator, stays);
+  await noteFormSignIn(web.forum, moderator);
+  if (unsent) keepUnsentForm(web, moderator, unsent);
+  return redirect(reply, 303, unsent ? `${web.site().links.base}/mod/sign-in` : to);
+}
+
 /** Returns the only function that turns a desk handler into a route handler. */
 export function createGate(web: Web): (handler: DeskHandler) => Handler {
-  const { config, store, now } = web.forum;
-  const moderators = store.ledgers.moderators.read;
-  const signIn = createSignIn(moderators, now);
+  const checkPassword = createPasswordCheck(web);
 
-  const storedName = (name: string): string | undefined => moderators().find((known) => hasName(known, name))?.name;
-
-  async function tryPassword(
-    request: FastifyRequest,
-    reply: FastifyReply,
-    name: string,
-    password: string,
-  ): Promise<SignInResult> {
-    if (config.use_addresses) return signIn.checkFrom(networkOf(web.visitorOf(request).address), name, password);
-    const pass = passesIn(request).find((given) => isPassOf(web.forum, name, given));
-    const result = await (pass
-      ? signIn.checkFrom(pass, name, password)
-      : signIn.checkQueued(name, password, () => request.socket.destroyed));
-    if (result === "right") setPassCookie(web, request, reply, passOf(web.forum, name));
-    return result;
-  }
-
-  async function authenticate(request: FastifyRequest, reply: FastifyReply): Promise<string> {
-    if (moderators().length === 0) throw new HttpError(404, "error.404");
-    const named =
-      config.moderator_header && web.isFromProxy(request) && request.headers[config.moderator_header.toLowerCase()];
-    if (named) {
-      const known = storedName(decodeByteString(String(named)));
-      if (known) return known;
-      throw new HttpError(403, "error.403");
-    }
-
-    const encoded = /^Basic +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? "";
-    const [, name, password = ""] = /^([^:]*):(.*)$/s.exec(decodeByGuess(Buffer.from(encoded, "base64"))) ?? [];
-    const result = name && (await tryPassword(request, reply, name, password));
-    if (name && result === "right") return storedName(name) ?? name;
-    if (result === "throttled") {
-      reply.header("retry-after", 60);
-      throw new HttpError(429, config.use_addresses ? "error.429" : "error.429_pass");
-    }
-    reply.header("www-authenticate", 'Basic realm="Moderators", charset="UTF-8"');
-    throw new HttpError(401, "error.401");
-  }
-
-  /**
-   * The CSRF check, since browsers resend Basic auth by themselves. If the headers leave it unclear, the token decides.
-   */
-  function passesCsrfCheck(request: FastifyRequest, token: string): boolean {
-    const source = web.formSourceOf(request);
-    if (source === "here" || source === "elsewhere") return source === "here";
-    const given = Buffer.from(readForm(request).all("token")[0] ?? "");
-    return given.length === token.length && timingSafeEqual(given, Buffer.from(token));
+  async function moderatorByBasic(request: FastifyRequest, reply: FastifyReply): Promise<string | undefined> {
+    if (ignoresBasic(request)) return undefined;
+    const { moderator, throttled } = await checkPassword(reply, ...basicCredentialsIn(request));
+    if (throttled) throw new HttpError(429, throttled);
+    return moderator;
   }
 
   return (handler) => async (_, request, reply) => {
-    const moderator = await authenticate(request, reply);
-    const token = store.hmac("desk form", moderator).toString("base64url", 0, 18);
-    if (request.method === "POST" && !passesCsrfCheck(request, token)) throw new HttpError(403, "error.from_elsewhere");
-    return handler({ ...web, moderator, csrfToken: token, canSignOut: false }, request, reply);
+    if (web.forum.store.ledgers.moderators.read().length === 0) throw new HttpError(404, "error.404");
+    const fromProxy = moderatorFromProxy(web, request);
+    const signInForm = isAt(request, "sign-in") ? attempt(() => readForm(request)).value : undefined;
+    if (signInForm?.names.includes("password")) return handleSignIn(web, checkPassword, reply, signInForm);
+
+    const moderator = fromProxy ?? moderatorInSession(web, request) ?? (await moderatorByBasic(request, reply));
+    if (!moderator) return askToSignIn(web, request, reply);
+    const csrfToken = csrfTokenOf(web, moderator);
+    if (request.method === "POST") {
+      if (!passesCsrfCheck(web, request, () => isOneOf([csrfToken], readForm(request).all("token")[0])))
+        throw new HttpError(403, "error.from_elsewhere");
+      if (unsentFormOf(web, moderator)?.action === request.url) forgetUnsentForm(web, moderator);
+    }
+    return handler({ ...web, moderator, csrfToken, canSignOut: !fromProxy }, request, reply);
   };
 }

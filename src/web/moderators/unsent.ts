@@ -1,0 +1,59 @@
+// Keeps a desk form that arrives after its session has ended: in the sign-in form's hidden fields, and then in memory
+// until its moderator sends it again. Sending it along with the password would leave that in the browser's history.
+import type { FastifyReply } from "fastify";
+import { LRUCache } from "lru-cache";
+import type { Forum } from "../../actions/forum.js";
+import { TEXT_FIELDS } from "../../model/forms.js";
+import { attempt } from "../../platform/errors.js";
+import type { Web } from "../context.js";
+import { readForm } from "../http/form-body.js";
+import { withAttachments } from "../pictures/shown-again.js";
+import { csrfTokenOf, isOneOf, passesCsrfCheck } from "./session.js";
+
+type Field = [name: string, value: string];
+
+export interface UnsentForm {
+  action: string;
+  fields: Field[];
+}
+
+const SIGN_IN_FIELDS = ["username", "password", "stay", "nonce"];
+const PICTURE_FIELDS = ["kept_picture", "kept_description", "remove_picture"];
+
+/**
+ * The posted form, to be sent to `action` later. Its uploads are kept as after a preview, if it has a moderator's token.
+ * Undefined for a form from another site: signing in must not make it the desk's own.
+ */
+export async function unsentFormIn(web: Web, reply: FastifyReply, action: string): Promise<UnsentForm | undefined> {
+  const posted = attempt(() => readForm(reply.request)).value;
+  const tokens = web.forum.store.ledgers.moderators.read().map(({ name }) => csrfTokenOf(web, name));
+  const hasToken = isOneOf(tokens, posted?.all("token")[0]);
+  if (!posted || !passesCsrfCheck(web, reply.request, () => hasToken)) return undefined;
+  const without = (names: string[]): Field[] =>
+    posted.names.flatMap((name) => (names.includes(name) ? [] : posted.all(name).map((value): Field => [name, value])));
+  return withAttachments(web, reply.request, posted, async ({ attachments, formWithPictures }) => {
+    if (attachments.length === 0) return { action, fields: without(SIGN_IN_FIELDS) };
+    if (hasToken) await formWithPictures({ kind: "post", action }, reply, false);
+    const pictures = attachments.flatMap(({ token, description }): Field[] => [
+      ["kept_picture", token],
+      ["kept_description", description],
+    ]);
+    return { action, fields: [...without([...SIGN_IN_FIELDS, ...PICTURE_FIELDS]), ...pictures] };
+  });
+}
+
+export const typedTextOf = ({ fields }: UnsentForm): string =>
+  fields.flatMap(([name, value]) => (value && TEXT_FIELDS.some((field) => field === name) ? value : [])).join("\n\n");
+
+const formsByForum = new WeakMap<Forum, LRUCache<string, UnsentForm>>();
+
+export function keepUnsentForm({ forum }: Web, moderator: string, form: UnsentForm): void {
+  const forms = formsByForum.get(forum) ?? new LRUCache({ max: 20, ttl: 3_600_000, ttlAutopurge: true });
+  formsByForum.set(forum, forms.set(moderator, form));
+}
+
+export const unsentFormOf = ({ forum }: Web, moderator: string): UnsentForm | undefined =>
+  formsByForum.get(forum)?.get(moderator);
+
+export const forgetUnsentForm = ({ forum }: Web, moderator: string): void =>
+  void formsByForum.get(forum)?.delete(moderator);
