@@ -22,10 +22,11 @@ import { showHealth } from "./monitoring.js";
 import { sendDeskPicture, sendOwnPicture, sendPicture } from "./pictures/serving.js";
 import { showRobots, showSitemap } from "./readers/discovery.js";
 import { showAnswersFeed, showListFeed, showRecentFeed, showRepliesFeed, showTopicFeed } from "./readers/feeds.js";
+import { showFollowItem, showFollowList, showFollowSignature } from "./readers/follow.js";
 import { followPermalink, listAsJson, showAbout, showHelp, showList, showTopic, topicAsJson } from "./readers/pages.js";
 import { showSearch } from "./readers/search.js";
 import { sendStatic } from "./readers/static-files.js";
-import { latestAsJson, showRecent, showSigned } from "./readers/streams.js";
+import { latestAsJson, showAnswers, showRecent, showSigned } from "./readers/streams.js";
 
 export type Route<Takes = Handler> = [method: "GET" | "POST", path: string, handler: Takes];
 
@@ -36,6 +37,12 @@ const READING: Route[] = [
   ["GET", "/:topic/:post", queued(followPermalink)],
   ["GET", "/recent", showRecent],
   ["GET", "/by/:signature", showSigned],
+  ["GET", "/by/:signature/replies", showAnswers],
+  ["GET", "/follow", showFollowList],
+  ["GET", "/boards/:board/follow", showFollowList],
+  ["GET", "/:topic/follow", showFollowItem],
+  ["GET", "/:topic/:post/follow", showFollowItem],
+  ["GET", "/by/:signature/follow", showFollowSignature],
   ["GET", "/about", showAbout],
   ["GET", "/help", showHelp],
   ["GET", "/search", showSearch],
