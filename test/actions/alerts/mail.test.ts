@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import http from "node:http";
+import { syncBuiltinESMExports } from "node:module";
 import net from "node:net";
 import { json } from "node:stream/consumers";
 import { describe, test } from "node:test";
+import timers from "node:timers/promises";
 import { createMailer, mailSetupOf } from "../../../src/actions/alerts/mail.js";
 import { loadConfig } from "../../../src/config/load.js";
 import { cleanUp, eventually, topicFiles, writeFiles } from "../../support/folders.js";
@@ -49,6 +51,45 @@ function startMailer(t, url, to, timing = {}) {
   };
 }
 
+/** Until the returned function is called, no pause that can be aborted ends. Alerts are gathered in such pauses. */
+function holdPauses(t) {
+  let end;
+  const ended = new Promise((resolve) => {
+    end = resolve;
+  });
+  const { setTimeout } = timers;
+  const held = t.mock.method(timers, "setTimeout", (ms, value, options) =>
+    options?.signal ? ended : setTimeout(ms, value, options),
+  );
+  syncBuiltinESMExports();
+  function endPauses() {
+    held.mock.restore();
+    syncBuiltinESMExports();
+    end();
+  }
+  cleanUp(t, endPauses);
+  return endPauses;
+}
+
+test("words that are erased or edited while their alert waits are not sent", async (t) => {
+  const { url, mails } = await startSmtp(t);
+  const { webhook_url, bodies } = await startWebhook(t, 200);
+  const site = await startForum(t, { files, settings: { ...mailTo(url), webhook_url, moderation: "all" } });
+  const endPauses = holdPauses(t);
+  const links = [];
+  for (const content of ["my phone number", "my home town", "this stays"])
+    links.push(await site.post("/00001", { content }));
+  await site.send(links[0].replace("status", "delete"), {});
+  site.clock.ahead += 10;
+  await site.post(links[1].replace("status", "edit"), { content: "somewhere" });
+  endPauses();
+  await eventually(() => assert.ok(mails.length > 0 && bodies.length > 0));
+  for (const { text } of [mails[0], bodies[0]]) {
+    assert.match(text, /this stays.*somewhere/s);
+    assert.doesNotMatch(text, /phone|town/);
+  }
+});
+
 // These mostly wait, for the SMTP server's greeting or for a mail to be gathered.
 describe("mail", { concurrency: true }, () => {
   test("posts and reports reach mail and webhook, with links to the desk and no visitor's text in a header", async (t) => {
@@ -84,23 +125,6 @@ describe("mail", { concurrency: true }, () => {
       mails.map(({ subject }) => subject),
       ["[Engawa] Meldungen: 1"],
     );
-  });
-
-  test("words that are erased or edited while their alert waits are not sent", async (t) => {
-    const { url, mails } = await startSmtp(t);
-    const { webhook_url, bodies } = await startWebhook(t, 200);
-    const site = await startForum(t, { files, settings: { ...mailTo(url), webhook_url, moderation: "all" } });
-    const links = [];
-    for (const content of ["my phone number", "my home town", "this stays"])
-      links.push(await site.post("/00001", { content }));
-    await site.send(links[0].replace("status", "delete"), {});
-    site.clock.ahead += 10;
-    await site.post(links[1].replace("status", "edit"), { content: "somewhere" });
-    await eventually(() => assert.ok(mails.length > 0 && bodies.length > 0));
-    for (const { text } of [mails[0], bodies[0]]) {
-      assert.match(text, /this stays.*somewhere/s);
-      assert.doesNotMatch(text, /phone|town/);
-    }
   });
 
   test("after the first mail a flood makes one more, in which a held item is quoted before mere news", async (t) => {
