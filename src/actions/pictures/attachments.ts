@@ -35,10 +35,13 @@ export function pictureProblem(config: Config, refusal: AttachmentRefusal, numbe
   };
 }
 
+export const checkDescription = (description: string): Problem[] =>
+  checkText("picture_description", description, MAX_DESCRIPTION_LENGTH, "optional");
+
 export function checkAttachments(config: Config, attachments: Attachment[]): Problem[] {
   return attachments.flatMap(({ number, description, refusal }) => [
     ...(refusal ? [pictureProblem(config, refusal, number)] : []),
-    ...checkText("picture_description", description, MAX_DESCRIPTION_LENGTH, "optional"),
+    ...checkDescription(description),
   ]);
 }
 

@@ -1,13 +1,13 @@
 // The standalone form page: for a reply, a preview, an edit, a report or a refused submission. It has a template of its
 // own, so that typed text is shown again under any theme.
 import type { PostEntry, TopicEntry } from "../../model/pages.js";
-import { parseMarkup } from "../../model/records.js";
-import { cleanLine, cleanName } from "../../model/text.js";
+import { type PostRecord, parseMarkup } from "../../model/records.js";
+import { cleanLine } from "../../model/text.js";
 import { htmlOf } from "../post-html.js";
 import type { Check, Site } from "../site.js";
 import { safe } from "../templates.js";
 import { type FormState, formView } from "./form.js";
-import { authorOf, titleOf } from "./parts.js";
+import { authorOf, bylineOf, titleOf } from "./parts.js";
 import { picturesHtml } from "./pictures.js";
 import { postHtml } from "./thread.js";
 
@@ -21,16 +21,34 @@ export interface ComposePage {
   reported?: boolean;
 }
 
+/** The variable `preview`. `stored` has what the form does not choose: the byline's marks, and an imported mail's markup. */
+export function previewView(site: Site, form: FormState, topic = 0, stored: Partial<PostRecord> = {}): object {
+  const { title = "", author, content = "", markup } = form.values ?? {};
+  const post: PostRecord = {
+    ...stored,
+    type: "post",
+    timestamp: 0,
+    author,
+    content,
+    markup: parseMarkup(markup) ?? stored.markup ?? site.config.markup,
+  };
+  const pictures = (form.pictures ?? []).flatMap(({ thumbnail, description, isRemoved }) =>
+    thumbnail && !isRemoved ? { small: thumbnail, description, animated: false } : [],
+  );
+  const by = (!form.edits || author !== undefined) && bylineOf(site, post);
+  return {
+    title: cleanLine(title),
+    author: by ? by.author : false,
+    by,
+    content: safe(htmlOf(site, topic, post) + picturesHtml(site, pictures)),
+  };
+}
+
 export function renderCompose(
   site: Site,
   { form, topic, subject, preview, reported }: ComposePage,
   check: Check,
 ): string {
-  const { title = "", author, content = "", markup } = form.values ?? {};
-  const previewed = { content, markup: parseMarkup(markup) ?? site.config.markup };
-  const pictures = (form.pictures ?? []).flatMap(({ thumbnail, description, isRemoved }) =>
-    thumbnail && !isRemoved ? { small: thumbnail, description, animated: false } : [],
-  );
   return site.templates.render("compose.njk", {
     check,
     reported,
@@ -41,10 +59,6 @@ export function renderCompose(
       topic &&
       subject &&
       safe(postHtml(site, topic.id, { ...subject, replies: [], mentions: [] }, { nestedIn: new Map(), isOpen: false })),
-    preview: preview && {
-      title: cleanLine(title),
-      author: !form.edits && (cleanName(author) || site.t("anonymous")),
-      content: safe(htmlOf(site, topic?.id ?? 0, previewed) + picturesHtml(site, pictures)),
-    },
+    preview: preview && previewView(site, form, topic?.id),
   });
 }

@@ -25,6 +25,8 @@ export interface FormState {
   pictures?: FormPicture[];
   /** An edit changes only the words; a topic begun with a title alone has no others. */
   edits?: "words" | "title";
+  /** What saving an edit would do to words that have changed since its form was opened, as HTML. */
+  changes?: string[];
   /** Makes it a reply from the topic's private link, which may carry the author's mark. */
   isFromTopicAuthor?: boolean;
   /** Makes it a moderator's form. */
@@ -56,6 +58,7 @@ export function formView(site: Site, { values = {}, problems = [], pictures = []
     ...rest,
     takesPictures: site.config.pictures !== "off" && rest.kind !== "report" && !rest.edits,
     pictures,
+    changes: rest.changes?.map(safe),
     pictureStyles: pictures.length > 0 && safe(pictureStyles(site)),
     values: { ...withLongValuesEscaped(values), markup: parseMarkup(values.markup) ?? site.config.markup },
     errors: Object.fromEntries(
