@@ -23,6 +23,9 @@ export function recordsOf({ item, topic, post }: Submission): ItemRecord[] {
   return [isPost(item) ? undefined : topic, post].filter((record) => record !== undefined);
 }
 
+export const isEditedByModerator = (submission: Submission): boolean =>
+  recordsOf(submission).some((part) => part.moderator_edited);
+
 /** Why the submission, or an edit of it, is in the queue. */
 export function holdReasonsOf(submission: Submission): string[] {
   const record = mainRecordOf(submission);
@@ -60,7 +63,9 @@ export function revisionOf(submission: Submission): string {
   const visible = JSON.stringify(
     recordsOf(submission).map((record) => [
       record.author,
-      record.type === "topic" ? record.title : [record.content, record.markup ?? "markdown", record.pictures],
+      record.type === "topic"
+        ? record.title
+        : [record.content, record.markup ?? "markdown", record.pictures, record.subject],
       record.pending_edit,
     ]),
   );
@@ -72,6 +77,8 @@ export interface OwnedSubmission extends Submission {
   record: TopicRecord | PostRecord;
   key: string;
   state: "public" | "held" | "removed" | "erased";
+  /** It is a reply, and its topic was removed or erased. */
+  isTopicGone: boolean;
   /** What became of an edit that had to wait, until it is approved or replaced. */
   pendingEdit: "held" | "rejected" | undefined;
   /** Until when it can be edited, in seconds; missing once it cannot. */

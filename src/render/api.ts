@@ -18,6 +18,7 @@ function bylineJson(record: ItemRecord): object {
     signature: record.signature ?? null,
     by_moderator: Boolean(record.by_moderator),
     edited: record.edited ?? null,
+    ...(record.moderator_edited && { moderator_edited: record.moderator_edited }),
   };
 }
 

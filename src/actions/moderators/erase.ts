@@ -12,7 +12,7 @@ import { eraseOrphansIn } from "../pictures/orphans.js";
 import { readSubmission } from "../readers/read.js";
 import { unlearn } from "../spam/examples.js";
 import { publishChange, type Rewrite, requireWritable, type Writer, withWriter } from "../writer.js";
-import { type Actor, moderate } from "./log.js";
+import { type Actor, forgetLoggedTitles, moderate } from "./log.js";
 import { dismissReports } from "./reports.js";
 import { requireRecord } from "./verdicts.js";
 
@@ -33,10 +33,11 @@ export function deleteAsAuthor(forum: Forum, item: Item): Promise<void> {
   });
 }
 
-/** Spam examples contain an item's words, and a report may quote them. */
-async function eraseQuotations(writer: Pick<Writer, "ledgers">, items: Item[]): Promise<void> {
+/** Spam examples contain an item's words, a report may quote them, and the log may have a title. */
+export async function eraseQuotations(writer: Pick<Writer, "ledgers">, items: Item[]): Promise<void> {
   await unlearn(writer, items, "all");
   await dismissReports(writer, items);
+  await forgetLoggedTitles(writer, items);
 }
 
 /** A held reply counts too. The latest public one usually settles it, without listing the folder. */

@@ -1,14 +1,23 @@
 // The author's private page about one submission.
-import { withPendingEdits } from "../../model/edits.js";
+import { recordWithPendingEdit, typedTextOf, withEditRejected, withPendingEdits } from "../../model/edits.js";
 import { formatItem, isPost, isTopic, padId } from "../../model/ids.js";
 import { pictureKeyOf } from "../../model/pictures.js";
-import { mainRecordOf, type OwnedSubmission, type Submission } from "../../model/submission.js";
+import type { ItemRecord } from "../../model/records.js";
+import {
+  isEditedByModerator,
+  mainRecordOf,
+  type OwnedSubmission,
+  recordsOf,
+  type Submission,
+} from "../../model/submission.js";
+import { displayText } from "../../model/text.js";
+import { isPublic } from "../../model/visibility.js";
 import { isoTime } from "../dates.js";
 import { feedLink, itemLink, signatureLink, withQuery } from "../links.js";
 import { htmlOf } from "../post-html.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
-import { metadataOf, titleOf } from "./parts.js";
+import { bylineOf, metadataOf, titleOf } from "./parts.js";
 import { type PictureLink, picturesHtml, shownPictures } from "./pictures.js";
 import { entryView } from "./streams.js";
 
@@ -62,20 +71,38 @@ function repliesView(
   };
 }
 
+/** The words that were turned down, or that went with their topic. What a moderator took off the site is not shown. */
+function unpublishedParts(owned: OwnedSubmission): ItemRecord[] {
+  const parts = recordsOf(owned).filter(({ erased }) => !erased);
+  if (owned.state !== "removed")
+    return parts.flatMap((part) =>
+      isPublic(part) && part.pending_edit?.rejected ? recordWithPendingEdit(withEditRejected(part, false)) : [],
+    );
+  return parts.filter((part) => (part.state === "removed" ? part.undo_to === "held" : owned.isTopicGone));
+}
+
+/** What became of it, as the end of a `status.*` string's key. */
+function outcomeOf({ record, state, pendingEdit, isTopicGone }: OwnedSubmission): string {
+  if (state !== "removed") return pendingEdit === "rejected" ? "rejected" : state;
+  if (isTopicGone && record.state !== "removed") return "topic_gone";
+  return record.undo_to === "held" ? "turned_down" : "removed";
+}
+
 export function renderStatus(
   site: Site,
   owned: OwnedSubmission,
   conversation: ItemReplies | undefined,
   origin: string,
   now: number,
+  hasTopic: boolean,
 ): string {
-  const { item, state, editUntil, pendingEdit } = owned;
+  const { item, state, editUntil, pendingEdit, isTopicGone } = owned;
   const latest = withPendingEdits(owned);
   const { topic, post } = latest;
   const { links, config } = site;
   const fresh = (link: string): string => freshLink(site, link, now);
   const ids = isPost(item) ? { post_id: padId(item.post) } : { topic_id: padId(item.topic) };
-  const uri = fresh(isPost(item) ? links.topic(item.topic) : links.list());
+  const uri = fresh(hasTopic ? links.topic(item.topic) : links.list());
   const showsWords = state === "public" || state === "held";
   const pictures = shownPictures(site, item, post, ownPictureLink(site, owned));
   return site.templates.render(config.added_item_tpl, {
@@ -91,6 +118,13 @@ export function renderStatus(
       },
     },
     status: {
+      outcome: outcomeOf(owned),
+      hasTopic,
+      isTopicGone,
+      messages: [...new Set(recordsOf(owned).flatMap((part) => part.moderator_message || []))],
+      isEditedByModerator: showsWords && isEditedByModerator(owned),
+      by: showsWords && bylineOf(site, post && !post.erased ? post : owned.record),
+      unpublished: unpublishedParts(owned).map((part) => displayText(typedTextOf(part))),
       pendingEdit: showsWords && pendingEdit,
       link: (state === "public" || (showsWords && pendingEdit)) && fresh(itemLink(links, item)),
       title: showsWords && isTopic(item) && titleOf(site, topic, item.topic),

@@ -54,8 +54,8 @@ export function mend(old: ItemRecord, fresh: Fresh): Mended {
   const changes: Record<string, string | null> = {};
   if (text !== stored && !whyKeep)
     Object.assign(changes, { [old.type === "topic" ? "title" : "content"]: text, text_hash: textHash(text) });
-  const author = old.author ? mendedAuthor(old.author, message) : null;
-  if (old.author && author !== old.author) changes.author = author;
+  const author = old.author && !old.moderator_edited ? mendedAuthor(old.author, message) : old.author;
+  if (author !== old.author) changes.author = author ?? null;
   if (old.type === "post" && old.subject && masked(old.subject) !== old.subject) changes.subject = masked(old.subject);
 
   const isExposed = holdReason !== undefined && isPublic(old);

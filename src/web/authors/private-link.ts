@@ -3,8 +3,10 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Visitor } from "../../actions/authors/admission.js";
 import { checkTopic } from "../../actions/authors/drafts.js";
-import { edit, readOwned } from "../../actions/authors/edit.js";
+import { edit, noEditProblem } from "../../actions/authors/edit.js";
+import { readOwned } from "../../actions/authors/owned.js";
 import { submit } from "../../actions/authors/submit.js";
+import type { EditRequest } from "../../actions/edit-draft.js";
 import { deleteAsAuthor } from "../../actions/moderators/erase.js";
 import { readPublicSubmission, readTopic } from "../../actions/readers/read.js";
 import { loadHtml } from "../../actions/readers/stored-html.js";
@@ -13,17 +15,16 @@ import { ifAvailable } from "../../catalog/catalog.js";
 import { withPendingEdits } from "../../model/edits.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { isPost, padId, parseReference } from "../../model/ids.js";
-import { picturesOf } from "../../model/pictures.js";
-import type { OwnedSubmission, Submission } from "../../model/submission.js";
+import { type OwnedSubmission, revisionOf, type Submission } from "../../model/submission.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
 import { htmlOf } from "../../render/post-html.js";
 import type { ComposePage } from "../../render/views/compose.js";
-import { shownPictures } from "../../render/views/pictures.js";
 import { type ItemReplies, ownPictureLink, privateLink, renderStatus } from "../../render/views/status.js";
 import type { Handler, Web } from "../context.js";
 import { readForm } from "../http/form-body.js";
 import { itemIn, query } from "../http/params.js";
 import { found, HttpError, redirect, sendPrivate } from "../http/responses.js";
+import { editFormState, editRequestIn, openedWith } from "./edit-form.js";
 import { postFormPage, previewOrStore, sendForm } from "./posting.js";
 
 const MAX_REPLIES = 20;
@@ -42,34 +43,17 @@ const keyHolderOf = (web: Web, request: FastifyRequest): Visitor => ({
   isCrossSite: false,
 });
 
-function editFormPage(
-  web: Web,
-  owned: OwnedSubmission,
-  values: Form,
-  problems: Problem[],
-  removed: string[] = [],
-): ComposePage {
-  const { item, post } = owned;
-  const site = web.site();
-  const pictures = picturesOf(post).map((picture) => {
-    const [shown] = shownPictures(site, item, { pictures: [picture] }, ownPictureLink(site, owned));
-    return {
-      id: picture.file,
-      description: shown?.description ?? "",
-      thumbnail: shown?.small,
-      isRemoved: removed.includes(picture.file),
-    };
-  });
+function editFormPage(web: Web, owned: OwnedSubmission, sent: EditRequest, problems: Problem[]): ComposePage {
+  const [site, current] = [web.site(), withPendingEdits(owned)];
+  const target = {
+    current,
+    revision: revisionOf(current),
+    action: privateLink(site, "edit", owned),
+    pictureLink: ownPictureLink(site, owned),
+  };
   return {
-    form: {
-      kind: isPost(item) ? "post" : "topic",
-      edits: post || values.content ? "words" : "title",
-      action: privateLink(site, "edit", owned),
-      pictures,
-      values,
-      problems,
-    },
-    topic: ifAvailable(() => readTopic(web.forum, item.topic)),
+    form: editFormState(web, target, sent, problems),
+    topic: ifAvailable(() => readTopic(web.forum, owned.item.topic)),
   };
 }
 
@@ -96,30 +80,32 @@ function* conversationSteps({ forum, site }: Web, { item }: OwnedSubmission): St
 export const showStatus: Handler = async (web, request, reply) => {
   const owned = requireOwned(web, request, reply);
   const conversation = owned.record.erased ? undefined : await inSlices(conversationSteps(web, owned));
-  return sendPrivate(reply, 200, renderStatus(web.site(), owned, conversation, web.originOf(request), web.forum.now()));
+  const hasTopic = isPost(owned.item) && Boolean(ifAvailable(() => readTopic(web.forum, owned.item.topic)));
+  const page = renderStatus(web.site(), owned, conversation, web.originOf(request), web.forum.now(), hasTopic);
+  return sendPrivate(reply, 200, page);
 };
 
 export const showEditForm: Handler = (web, request, reply) => {
   const owned = requireOwned(web, request, reply);
-  if (owned.editUntil === undefined) throw new HttpError(403, "problem.no_edit");
+  if (owned.editUntil === undefined) throw new HttpError(403, noEditProblem(owned).message);
   const { item, topic, post } = withPendingEdits(owned);
   const values = {
     title: isPost(item) ? undefined : topic?.title,
     content: post?.content,
     markup: post?.markup ?? "markdown",
   };
-  return sendForm(web, reply, editFormPage(web, owned, values, []));
+  return sendForm(web, reply, editFormPage(web, owned, openedWith(values), []));
 };
 
 export const handleEdit: Handler = (web, request, reply) => {
   const owned = requireOwned(web, request, reply);
   const posted = readForm(request);
-  const removed = posted.all("remove_picture");
+  const sent = editRequestIn(request, posted);
   return previewOrStore(web, reply, posted, {
     topic: undefined,
-    compose: (values, problems) => editFormPage(web, owned, values, problems, removed),
-    async store({ form }) {
-      const problems = await edit(web, owned, form, removed, keyHolderOf(web, request));
+    compose: (_, problems) => editFormPage(web, owned, sent, problems),
+    async store() {
+      const problems = await edit(web, owned, sent, keyHolderOf(web, request));
       return problems.length > 0 ? problems : owned;
     },
   });
