@@ -9,6 +9,7 @@ import { CHANGE_POLL_MS } from "../store/changes.js";
 import { addAlertCommands } from "./alerts.js";
 import { addBackupCommands } from "./backup.js";
 import { addCheckCommands } from "./check.js";
+import { addEditCommand } from "./edit.js";
 import { addExportCommand } from "./export.js";
 import { addImportCommand } from "./import.js";
 import { addModerationCommands } from "./moderate.js";
@@ -45,6 +46,7 @@ function createProgram(): Command {
   addAlertCommands(program);
   addQueueCommands(program.commandsGroup("Seeing what waits:"));
   addModerationCommands(program.commandsGroup("Moderating:"));
+  addEditCommand(program);
   addPeopleCommands(program.commandsGroup("People and spam:"));
   addSpamCommands(program);
   addRuleCommands(program);
