@@ -2,7 +2,7 @@
 import { SEARCH_SCHEMA } from "./search/schema.js";
 
 /** Raise it with any change to the tables or to how words are folded. */
-export const SCHEMA_VERSION = 12;
+export const SCHEMA_VERSION = 13;
 
 export const SCHEMA = `
 CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;

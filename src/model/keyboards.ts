@@ -12,6 +12,7 @@ const LETTER_VARIANTS: Record<string, string> = {
   "\u0163": "\u021b", // Romanian t, likewise
   "\u0111": "\u00f0", // D with stroke and eth, whose capitals look the same
   "\u0259": "\u01dd", // Schwa and turned e
+  "\u0435": "\u0451", // Cyrillic ie, which is mostly typed for io. The Russian stemmer knows no other
   "\u0456": "\u04cf", // Cyrillic i, which is typed for the palochka
   "\u05d5\u05d5": "\u05f0", // Yiddish ligatures
   "\u05d5\u05d9": "\u05f1",
@@ -30,6 +31,8 @@ const CANONICAL_LETTERS = new Map(
 const VARIANT_LETTER = new RegExp(`[${[...CANONICAL_LETTERS.keys()].join("")}]`, "g");
 // Soft hyphen, joiners, tatweel, Arabic vowel points, and the dot that lower case leaves of a Turkish capital I.
 const IGNORED_CHARACTERS = /\u00ad|\u200c|\u200d|\u2060|\u0640|[\u064b-\u0652]|(?<=i)\u0307/g;
+const KATAKANA = /[\u30a1-\u30f6\u30fd\u30fe]/g;
+const KATAKANA_OFFSET = 0x60;
 const DIGIT = /\p{Nd}/u;
 
 /** Unicode keeps each script's digits in a run from 0 to 9. */
@@ -46,6 +49,8 @@ export function canonicalSpelling(word: string): string {
     // The Thai vowel ae is often typed as two of e.
     .replace("\u0e40\u0e40", "\u0e41")
     .replace(VARIANT_LETTER, (letter) => CANONICAL_LETTERS.get(letter) ?? letter)
+    // Japanese is typed in hiragana, and may be left unconverted.
+    .replace(KATAKANA, (letter) => String.fromCharCode(letter.charCodeAt(0) - KATAKANA_OFFSET))
     .replace(/(?![0-9])\p{Nd}/gu, asciiDigit);
   // Ukrainian and Belarusian are typed with a Latin i on a Russian keyboard.
   return /\p{sc=Cyrillic}/u.test(spelling) ? spelling.replaceAll("i", "\u0456") : spelling;

@@ -35,6 +35,13 @@ const ALGORITHMS = new Map(
   }),
 );
 
+/** Only one stemmer knows each of these scripts, so it serves whatever the forum's language. */
+const LANGUAGES_BY_SCRIPT: [RegExp, string][] = [
+  [/\p{sc=Cyrillic}/u, "ru"],
+  [/\p{sc=Armenian}/u, "hy"],
+  [/\p{sc=Tamil}/u, "ta"],
+];
+
 const ARABIC_PREFIXES = ["ال", "بال", "كال", "لل", "و", "ف", "ب", "بب", "كك", "س", "ا"];
 const IRISH_PREFIXES = ["b", "bh", "d", "g", "m", "n", "t"];
 
@@ -134,8 +141,11 @@ function formsOf(db: RowReader, algorithm: string, word: string, spelling: strin
 
 const isStemmed = ({ spelling }: Term): boolean => canBeStemmed(spelling ?? "");
 
-const algorithmFor = (language: string): string | undefined =>
-  ALGORITHMS.get(language.toLowerCase().split("-")[0] ?? "");
+function algorithmFor(term: Term, language: string): string | undefined {
+  if (!isStemmed(term)) return undefined;
+  const [, byScript] = LANGUAGES_BY_SCRIPT.find(([script]) => script.test(term.spelling ?? "")) ?? [];
+  return ALGORITHMS.get(byScript ?? language.toLowerCase().split("-")[0] ?? "");
+}
 
 /**
  * Returns a predicate for whether a word is a form of the term's word, for words that are not in the vocabulary.
@@ -146,8 +156,8 @@ export function formPredicateFor(
   term: Term,
   language: string,
 ): ((word: string, spelling: string) => boolean) | undefined {
-  const algorithm = algorithmFor(language);
-  if (!algorithm || !isStemmed(term)) return undefined;
+  const algorithm = algorithmFor(term, language);
+  if (!algorithm) return undefined;
   const stemOf = stemmerFor(algorithm);
   const family = stemsAndPrefixesOf(db, algorithm, term.words[0] ?? "", term.spelling ?? "");
   const prefixes = [...family.prefixes];
@@ -155,14 +165,13 @@ export function formPredicateFor(
     prefixes.some((prefix) => word.startsWith(prefix)) && canBeStemmed(spelling) && family.stems.has(stemOf(spelling));
 }
 
-/** Adds the other forms to each term. Returns the query unchanged for a language that Snowball does not know. */
+/** Adds the other forms to each term for which there is a stemmer. */
 export function withWordForms(db: RowReader, query: Query, language: string): Query {
-  const algorithm = algorithmFor(language);
-  if (!algorithm) return query;
   const share = 1 / [...query.wanted.flat(), ...query.unwanted].filter(isStemmed).length;
-  return mapTerms(query, (term) =>
-    isStemmed(term)
+  return mapTerms(query, (term) => {
+    const algorithm = algorithmFor(term, language);
+    return algorithm
       ? { ...term, forms: formsOf(db, algorithm, term.words[0] ?? "", term.spelling ?? "", share) }
-      : term,
-  );
+      : term;
+  });
 }
