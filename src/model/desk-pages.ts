@@ -51,6 +51,8 @@ export interface DeskSearchPage {
   paging: Paging;
   /** Newest first, so that a verdict does not move an item. */
   cases: ModerationCase[];
+  /** As in the public search: no item has all the words, so these have them between them. */
+  isScattered?: boolean;
   isTruncated: boolean;
   older: SearchCursors | undefined;
 }

@@ -26,9 +26,21 @@ const MAX_TERMS = 12;
 const MAX_WORDS = 40;
 const QUOTES = '"“”„«»「」';
 const PART = new RegExp(
-  String.raw`(-(?!-))?(?:(title|author):)?(?:[${QUOTES}]([^${QUOTES}]*)(?:[${QUOTES}](\*)?)?|([^\s${QUOTES}]+))`,
+  String.raw`(-(?!-))?(?:(title|author):\s*)?(?:[${QUOTES}]([^${QUOTES}]*)(?:[${QUOTES}](\*)?)?|([^\s${QUOTES}]+))`,
   "gi",
 );
+
+/** A small "and" stays a word, which may be part of a phrase. */
+const OPERATOR = /^(?:[Oo][Rr]|AND)$/;
+
+const partsOf = (text: string): RegExpExecArray[] =>
+  [...withAsciiSigns(text.slice(0, MAX_QUERY_LENGTH)).matchAll(PART)].slice(0, MAX_TERMS);
+
+/** The text of a query for any one of this query's wanted terms. */
+export const withAnyTerm = (text: string): string =>
+  partsOf(text)
+    .flatMap(([whole, minus]) => (minus || OPERATOR.test(whole) ? [] : whole))
+    .join(" OR ");
 
 /** A query that only excludes could find nothing, so its dashes are read as text, as in the flag `-v`. */
 export function parseQuery(text: string): Query {
@@ -38,13 +50,12 @@ export function parseQuery(text: string): Query {
 
 function parseTerms(text: string, dashExcludes: boolean): Query {
   const query: Query = { wanted: [], unwanted: [] };
-  const parts = [...withAsciiSigns(text.slice(0, MAX_QUERY_LENGTH)).matchAll(PART)].slice(0, MAX_TERMS);
   let followsOr = false;
   let wordsLeft = MAX_WORDS;
-  for (const [whole, minus, label, phrase, star, bare] of parts) {
+  for (const [whole, minus, label, phrase, star, bare] of partsOf(text)) {
     const last = query.wanted.at(-1);
-    if (whole === "OR" && last) {
-      followsOr = true;
+    if (OPERATOR.test(whole) && last) {
+      followsOr = whole !== "AND";
       continue;
     }
     const typed = (dashExcludes ? "" : (minus ?? "")) + (phrase ?? bare ?? "");
@@ -89,6 +100,10 @@ export const mapTerms = ({ wanted, unwanted }: Query, change: (term: Term) => Te
   wanted: wanted.map((group) => group.map(change)),
   unwanted: unwanted.map(change),
 });
+
+/** Those of the terms that a title could hold, restricted to titles. */
+export const titleTerms = (terms: Term[]): Term[] =>
+  terms.flatMap((term) => (term.field === "author" ? [] : { ...term, field: "title" }));
 
 /** The words of a query of several plain terms, as one phrase. */
 export function phraseOf({ wanted }: Query): Term | undefined {

@@ -24,6 +24,8 @@ export interface SearchPage extends SearchParams {
   /** Counts topics; within one topic, posts. */
   paging: Paging;
   groups: ResultGroup[];
+  /** True where no post has all the words. Each topic's results then have them between them. */
+  isScattered?: boolean;
   /** True where there may be more matches than were ranked. */
   isTruncated: boolean;
   /** The `before` with which to search for them. */

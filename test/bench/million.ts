@@ -170,6 +170,7 @@ const COSTLY_QUERIES = [
   '"the a the of c"*',
   "the -the",
   "the of and to",
+  "water garden question thanks year work know time think way long little",
 ];
 
 export async function search(t, store) {
@@ -198,6 +199,19 @@ export async function search(t, store) {
   const times = (await usualTimes(900)).slice(100);
   report("Search at 1,000,000 posts, median", median(times), undefined, " ms");
   report("Search at 1,000,000 posts, 95th percentile", quantile(times, 0.95), undefined, " ms");
+  for (const [name, names] of [
+    ["a word of a title and one of a reply", ["topic", pad(5)]],
+    ["a word from each of three replies", [3, 5, 7].map((post) => pad(post))],
+  ]) {
+    const taken = await each(range(1, 200), (at) => {
+      const words = names.map((file) => {
+        const { title, content } = JSON.parse(fs.readFileSync(`${place.folder}/topics/${pad(at * 499)}/${file}.json`));
+        return (title ?? content).match(/\w{6,}/)?.[0] ?? word();
+      });
+      return server.time(linkTo(words.join(" ")));
+    });
+    report(`Search for ${name}, 95th percentile`, quantile(taken, 0.95), undefined, " ms");
+  }
   report("Search for the commonest word", await medianTime("the"), undefined, " ms");
   report("The costliest search", Math.max(...(await each(COSTLY_QUERIES, medianTime))), undefined, " ms");
 

@@ -35,23 +35,17 @@ export async function search(
   if (!matches) return undefined;
 
   // The files are the source of truth: what they hide leaves the counts too, and other matches move up.
-  let { items } = matches;
+  let { items, ...outcome } = matches;
   for (let rereads = 0; ; rereads++) {
     const entries = choice.topic ? items.map((item) => [item]) : byTopic(items);
     const paging =
       pagingOf(entries.length, RESULTS_PER_PAGE, page) ?? pagingOf(entries.length, RESULTS_PER_PAGE, "last");
     if (!paging) return undefined;
     const { groups, hidden } = readGroups(forum, entries.slice(paging.start, paging.end));
-    if (hidden.size === 0 || rereads === MAX_REREADS)
-      return {
-        ...choice,
-        query: matches.query,
-        isTruncated: matches.isTruncated,
-        older: matches.older,
-        paging,
-        groups,
-      };
-    items = items.filter((item) => !hidden.has(item));
+    if (hidden.size === 0 || rereads === MAX_REREADS) return { ...choice, ...outcome, paging, groups };
+    // Without one of its posts, a topic may no longer have all the words.
+    const lost = new Set(outcome.isScattered ? [...hidden].map(({ topic }) => topic) : []);
+    items = items.filter((item) => !hidden.has(item) && !lost.has(item.topic));
   }
 }
 

@@ -4,7 +4,7 @@
 import { mapTerms, type Query, type Term } from "../../model/query.js";
 import type { RowReader } from "../json-rows.js";
 import { completionsOf, type Sample, sampleOf, shareOf } from "./sample.js";
-import { BLOCK_ROWS } from "./tags.js";
+import { BLOCK_ROWS, fieldTag, phrasesOf } from "./tags.js";
 
 /** For one statement. FTS5 passes over a posting in about ten nanoseconds. */
 const BUDGET = 8_000_000;
@@ -12,16 +12,20 @@ const BUDGET = 8_000_000;
 const CHECK_COST = 5;
 /** Looking up a candidate's board. */
 const BOARD_COST = 200;
+/** Finding a topic's tag in the index. */
+const TAG_COST = 2000;
 /** On its way to the next candidate, FTS5 skips whole pages, and reads only the last. */
 const POSTINGS_PER_PAGE = 500;
 /** FTS5 looks at the tag of every block for each candidate. */
 const MAX_BLOCKS = 24;
+/** Likewise for topics. Without their tags, each candidate is looked up in a list of the topics' rows. */
+const MAX_TOPIC_TAGS = 200;
 /** For all the `word*` terms of a query. FTS5 sorts all their postings first, however few rows are searched. */
 const MAX_PREFIX_POSTINGS = 300_000;
 const MAX_COMPLETIONS = 16;
 
 export interface Scope {
-  topic: number | undefined;
+  topics: number[] | undefined;
   board: string | undefined;
   /** A pagination cursor: only rowids below this are searched. */
   before: number | undefined;
@@ -34,19 +38,36 @@ export interface Plan extends Scope {
   before: number;
   /** The blocks of rows to search, oldest first; undefined for all. */
   blocks: number[] | undefined;
+  /** Whether the `topics` are found by their tags. */
+  usesTags: boolean;
 }
 
-export function planSearch(db: RowReader, original: Query, { topic, board, before: cursor }: Scope): Plan {
-  const rows = db.row<[number | null]>("SELECT max(id) FROM texts")?.[0] ?? 0;
-  const sample = sampleOf(db, rows);
+/** `share` is the statement's part of the budget. */
+export function planSearch(db: RowReader, original: Query, { topics, board, before: cursor }: Scope, share = 1): Plan {
+  const { rows, sample } = sampleOf(db);
   const { query, isNarrowed } = withAffordablePrefixes(sample, rows, original);
-  const topicSize = topic && db.row<[number]>("SELECT replies + 1 FROM topics WHERE id = ?", topic)?.[0];
-  const affordableRows = BUDGET / costPerRow(sample, query, topicSize ? topicSize / rows : 1, board !== undefined);
+  const rarest = Math.min(1, ...query.wanted.map((group) => groupShareOf(sample, group)));
+  const tags = topics?.length ?? Infinity;
+  const usesTags = tags === 1 || (tags <= MAX_TOPIC_TAGS && tags * TAG_COST < rarest * rows * CHECK_COST);
+  const candidates = usesTags ? Math.min(rarest, postsIn(db, topics) / rows) : rarest;
+  const scopeCost = (board === undefined ? 0 : BOARD_COST) + (usesTags ? tags : 0);
+  const affordableRows = (BUDGET * share) / (costPerRow(sample, query, candidates) + candidates * scopeCost);
   const before = Math.min(cursor ?? Infinity, rows + 1);
   // Compared with all rows: whatever `before` says, FTS5 looks for its first match from the newest row on.
   const blocks = affordableRows < rows ? blocksBefore(before, affordableRows) : undefined;
-  return { query, isNarrowed, topic, board, before, blocks };
+  return { query, isNarrowed, topics, usesTags, board, before, blocks };
 }
+
+export function rarestFirst(db: RowReader, groups: Term[][]): Term[][] {
+  const { sample } = sampleOf(db);
+  return groups.toSorted((a, b) => groupShareOf(sample, a) - groupShareOf(sample, b));
+}
+
+const postsIn = (db: RowReader, topics: Scope["topics"]): number =>
+  db.row<[number]>(
+    "SELECT total(replies + 1) FROM json_each(?) CROSS JOIN topics ON topics.id = value",
+    JSON.stringify(topics),
+  )?.[0] ?? 0;
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
@@ -59,7 +80,8 @@ function withAffordablePrefixes(sample: Sample, rows: number, original: Query): 
   let postingsLeft = MAX_PREFIX_POSTINGS;
   let isNarrowed = false;
   const query = mapTerms(original, (term) => {
-    const prefix = term.words.at(-1) ?? "";
+    const tag = fieldTag(term.field);
+    const prefix = tag + term.words.at(-1);
     const postings = term.isPrefix ? rows * prefixShareOf(sample, prefix) : 0;
     if (postings <= postingsLeft) {
       postingsLeft -= postings;
@@ -68,26 +90,27 @@ function withAffordablePrefixes(sample: Sample, rows: number, original: Query): 
     isNarrowed = true;
     // A phrase is searched once for each, so a long one gets fewer.
     const forms = completionsOf(sample, prefix).slice(1, 1 + MAX_COMPLETIONS / term.words.length);
-    return { ...term, isPrefix: false, forms };
+    return { ...term, isPrefix: false, forms: forms.map((form) => form.slice(tag.length)) };
   });
   return { query, isNarrowed };
 }
 
-/** To FTS5, a term is a phrase for each of its forms. Returns the shares of each phrase's words. */
-function phraseSharesOf(sample: Sample, { words, forms, isPrefix }: Term): number[][] {
-  const leading = words.slice(0, -1).map((word) => shareOf(sample, word));
-  return [...words.slice(-1), ...forms].map((last) => [...leading, (isPrefix ? prefixShareOf : shareOf)(sample, last)]);
+/** The shares of the words of each of a term's phrases. */
+function phraseSharesOf(sample: Sample, term: Term): number[][] {
+  const prefixAt = term.isPrefix ? term.words.length - 1 : -1;
+  return phrasesOf(term).map((tokens) =>
+    tokens.map((token, at) => (at === prefixAt ? prefixShareOf : shareOf)(sample, token)),
+  );
 }
 
+const groupShareOf = (sample: Sample, group: Term[]): number =>
+  sum(group.flatMap((term) => phraseSharesOf(sample, term)).map((shares) => Math.min(...shares)));
+
 /** The candidates are the texts that hold the query's rarest part. Each word is read up to each, and checked there. */
-function costPerRow(sample: Sample, { wanted, unwanted }: Query, topicShare: number, checksBoard: boolean): number {
-  const phrasesOf = (terms: Term[]): number[][] => terms.flatMap((term) => phraseSharesOf(sample, term));
-  const groups = wanted.map(phrasesOf);
-  const groupShares = groups.map((phrases) => sum(phrases.map((shares) => Math.min(...shares))));
-  const candidates = Math.min(1, topicShare, ...groupShares);
-  const wordShares = [...groups, phrasesOf(unwanted)].flat(2);
+function costPerRow(sample: Sample, { wanted, unwanted }: Query, candidates: number): number {
+  const wordShares = [...wanted.flat(), ...unwanted].flatMap((term) => phraseSharesOf(sample, term).flat());
   const reading = sum(wordShares.map((share) => Math.min(share, candidates * POSTINGS_PER_PAGE)));
-  return reading + candidates * (wordShares.length * CHECK_COST + (checksBoard ? BOARD_COST : 0));
+  return reading + candidates * wordShares.length * CHECK_COST;
 }
 
 /** The blocks that hold up to that many rows below `before`; at least one. */

@@ -3,7 +3,7 @@ import type { Item } from "../../model/ids.js";
 import { canBeStemmed, foldedWordsIn } from "../../model/search-words.js";
 import type { Catalog } from "../catalog.js";
 import { eraseFromPageKeys } from "./page-keys.js";
-import { BLOCK_ROWS, BLOCK_TAG, SPELLING_TAG, topicTag } from "./tags.js";
+import { BLOCK_ROWS, BLOCK_TAG, fieldTag, SPELLING_TAG, topicTag } from "./tags.js";
 import { type Vocabulary, vocabularyOf } from "./vocabulary.js";
 
 export type SearchText = [title: string, author: string, body: string];
@@ -66,7 +66,12 @@ function columnsOf(item: Item, text: SearchText, vocabulary: Vocabulary): string
   const [title = [], author = [], body = []] = text.map((part) => foldedWordsIn(part, accented));
   const spellings = [...new Set(accented)].filter(canBeStemmed).slice(0, MAX_SPELLINGS);
   for (const words of [title, author, body, spellings]) vocabulary.add(words);
-  const tags = [topicTag(item.topic), ...spellings.map((spelling) => SPELLING_TAG + spelling)];
+  const tags = [
+    topicTag(item.topic),
+    ...title.map((word) => fieldTag("title") + word),
+    ...author.map((word) => fieldTag("author") + word),
+    ...spellings.map((spelling) => SPELLING_TAG + spelling),
+  ];
   return [title, author, body, tags].map((words) => words.join(" "));
 }
 

@@ -2,6 +2,8 @@
 import { hasForms, phraseOf, type Query, type Term } from "../../model/query.js";
 
 const TITLE_SCORE = 3;
+/** A reply says less about its topic's title than the opening post does. */
+const REPLY_TITLE_SCORE = 1;
 const PHRASE_SCORE = 1;
 /** More than all else together, so that the words as typed come before their other forms. */
 const EXACT_SCORE = 100;
@@ -30,7 +32,7 @@ function wordCount(text: string): number {
   return count;
 }
 
-export function scorerFor(query: Query): (title: string, body: string) => number {
+export function scorerFor(query: Query): (title: string, body: string, isReply: boolean) => number {
   const groups = query.wanted.map((group) =>
     group
       .filter(({ field }) => field !== "author")
@@ -42,17 +44,18 @@ export function scorerFor(query: Query): (title: string, body: string) => number
   );
   const phrase = phraseOf(query);
   const phrasePattern = phrase && patternOf(phrase, []);
-  return (title, body) => {
+  return (title, body, isReply) => {
     const [paddedTitle, paddedBody] = [` ${title} `, ` ${body} `];
     const length = wordCount(body);
     const hasPhrase = phrasePattern && countIn(paddedTitle, phrasePattern) + countIn(paddedBody, phrasePattern) > 0;
+    const titleScore = isReply ? REPLY_TITLE_SCORE : TITLE_SCORE;
     let score = hasPhrase ? PHRASE_SCORE : 0;
     for (const terms of groups) {
       let isExact = false;
       for (const { any, exact, searchesBody } of terms) {
         const titleCount = countIn(paddedTitle, any);
         const bodyCount = searchesBody ? countIn(paddedBody, any) : 0;
-        score += weightOf(bodyCount, length) + (titleCount > 0 ? TITLE_SCORE : 0);
+        score += weightOf(bodyCount, length) + (titleCount > 0 ? titleScore : 0);
         if (exact) isExact ||= countIn(paddedTitle, exact) > 0 || (searchesBody && countIn(paddedBody, exact) > 0);
         else isExact ||= titleCount + bodyCount > 0;
       }

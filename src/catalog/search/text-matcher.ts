@@ -10,7 +10,8 @@ const MAX_FORMS = 48;
 export interface TextMatcher {
   /** Its terms gain the forms that `matches` comes across, for snippets to highlight. */
   query: Query;
-  matches(text: SearchText): boolean;
+  /** The title of the text's topic may hold some of the words, as in across-posts.ts. */
+  matches(text: [...SearchText, topicTitle?: string]): boolean;
 }
 
 interface Column {
@@ -41,13 +42,21 @@ export function matcherFor(db: RowReader, original: Query, language: string): Te
     return form !== undefined;
   }
 
-  function matches(text: SearchText): boolean {
-    if (query.wanted.length === 0) return true;
-    const columns = text.map(columnOf);
+  function matches([title, author, body, topicTitle = ""]: [...SearchText, string?]): boolean {
+    const { wanted, unwanted } = query;
+    if (wanted.length === 0) return true;
+    const columns = [title, author, body].map(columnOf);
     const columnsByField = { title: columns.slice(0, 1), author: columns.slice(1, 2) };
-    const isFound = (term: Term): boolean =>
+    const isInText = (term: Term): boolean =>
       (term.field ? columnsByField[term.field] : columns).some((column) => isIn(term, column));
-    return query.wanted.every((group) => group.some(isFound)) && !query.unwanted.some(isFound);
+    if (unwanted.some(isInText)) return false;
+    const missing = wanted.filter((group) => !group.some(isInText));
+    if (missing.length === 0) return true;
+
+    const titleColumn = columnOf(topicTitle);
+    const isInTitle = (terms: Term[]): boolean =>
+      terms.some((term) => term.field !== "author" && isIn(term, titleColumn));
+    return missing.every(isInTitle) && !wanted.every(isInTitle) && !isInTitle(unwanted);
   }
   return { query, matches };
 }

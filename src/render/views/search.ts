@@ -3,7 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import { padId } from "../../model/ids.js";
 import { textItemOf } from "../../model/opening.js";
 import { descriptionsOf } from "../../model/pictures.js";
-import type { Term } from "../../model/query.js";
+import { type Term, withAnyTerm } from "../../model/query.js";
 import type { SearchPage } from "../../model/search-page.js";
 import type { Submission } from "../../model/submission.js";
 import { withoutControls } from "../../model/text.js";
@@ -58,6 +58,8 @@ export async function renderSearch(site: Site, page: SearchPage): Promise<string
     },
     total: paging.total,
     isCut: page.isTruncated,
+    isScattered: page.isScattered,
+    anyWord: query.wanted.length > 1 && linkTo({ ...scope, q: withAnyTerm(text) }),
     results,
     pager: pagerOf(paging, (number) => linkTo({ ...scope, before, page: number > 1 && number })),
     older: older && paging.page === paging.pages && linkTo({ ...scope, before: older }),

@@ -11,7 +11,7 @@ import { found, matchesOn, searchPage } from "../../support/search.js";
 test("a search that is too large says so, and leads on to the older posts", async (t) => {
   const phrase = "a b ".repeat(19);
   const post = `${phrase} ${"filler ".repeat(200)} apricot`;
-  const files = topicFiles(1, { title: "T", board: "fruit" }, ["first", post]);
+  const files = topicFiles(1, { title: "Apples", board: "fruit" }, ["first", post]);
   const site = await startForum(t, { files, settings: { boards: "Fruit" } });
   // So many files would take too long. These rows stand for newer posts that share some of its words.
   const { catalog } = site.forum;
@@ -32,6 +32,8 @@ test("a search that is too large says so, and leads on to the older posts", asyn
     while (page.$(".older a").length > 0) page = await site.get(page.$(".older a").attr("href"));
     assert.deepEqual([matchesOn(page), texts(page, "[role=status]")], [["1/2"], ["Found in 1 topic"]]);
   }
+  // A prefix that is common in bodies costs little in a field.
+  assert.deepEqual(await found(site, "title:a*", { board: "fruit" }), ["1/1"]);
   assert.match(texts(await searchPage(site, "ap* filler"), "[role=status]")[0], /too large to finish/);
 });
 

@@ -29,6 +29,10 @@ test("search finds words, phrases and parts of unspaced sentences", async (t) =>
     "tea steep": ["1/1"],
     "tea -briefly": ["1/2"],
     "briefly OR cafe": ["1/3", "1/1"],
+    "briefly or cafe": ["1/3", "1/1"],
+    "steep AND briefly": ["1/1"],
+    "author: Zoë": ["1/1"],
+    'Title:  "green tea"': ["1/1"],
     "title:green": ["1/1"],
     'title:"green tea"': ["1/1"],
     "tea -title:green": ["1/2"],
@@ -60,6 +64,7 @@ test("a word finds its other forms, after the form that was typed; quotes and st
     "We were bargaining",
     "A barge",
     "Happiness is hoping",
+    "ёлки, зелёные",
   );
   const site = await startForum(t, { files });
   assert.deepEqual(await found(site, "bargain"), ["1/1", "2/1", "3/1"]);
@@ -73,6 +78,8 @@ test("a word finds its other forms, after the form that was typed; quotes and st
     "barg* -bargain": ["4/1"],
     'barg* -"bargain"': ["2/1", "3/1", "4/1"],
     "happy hope": ["5/1"],
+    "ёлка зеленая": ["6/1"],
+    "елками зелёный": ["6/1"],
   });
   assert.deepEqual(await marked(site, "were bargain"), ["were bargaining"]);
   assert.deepEqual(await marked(site, "rambl*"), ["rambling"]);
@@ -81,17 +88,15 @@ test("a word finds its other forms, after the form that was typed; quotes and st
 test("stems are those of the forum's language, from the moment that it changes", async (t) => {
   const files = {
     ...topicsOf("bargains", "Die Häuser", "las organizaciones", "una organización", "с книгами", "قرأت بالكتاب"),
-    "templates/strings/ru.json": { strings: {} },
   };
   const first = await startForum(t, { files });
-  await assertFinds(first, { bargaining: ["1/1"], Hauses: [], книга: [] });
+  await assertFinds(first, { bargaining: ["1/1"], Hauses: [], книга: ["5/1"] });
   await first.stop();
   for (const [language, expected] of Object.entries({
     de: { Hauses: ["2/1"], bargaining: [] },
     es: { organizar: ["3/1", "4/1"], organizacion: ["3/1", "4/1"] },
-    ru: { книга: ["5/1"] },
     ar: { كتاب: ["6/1"] },
-    ja: { bargain: [], bargains: ["1/1"] },
+    ja: { bargain: [], bargains: ["1/1"], книга: ["5/1"] },
   })) {
     const site = await startForum(t, { home: first.home, settings: { language } });
     await assertFinds(site, expected);
@@ -137,6 +142,8 @@ test("a word is found from another keyboard for the same script", async (t) => {
     ["\u0e41\u0e21\u0e27", "\u0e40\u0e40\u0e21\u0e27"], // Thai ae, and two of e
     ["\u0e19\u0e49\u0e33", "\u0e19\u0e4d\u0e49\u0e32"], // Thai am, and its parts around the tone mark
     ["\u091c\u093c\u0930\u0942\u0930", "\u091c\u0930\u0942\u0930"], // with and without nukta
+    ["ёлка", "елка"],
+    ["トマト", "とまと"],
     ["İzmir", "izmir"],
     ["ＵＳＢ", "usb"],
   ];

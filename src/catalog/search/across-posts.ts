@@ -1,0 +1,86 @@
+// Finds the matches whose words lie in more than one text of a topic. Each text is a row of its own, so that a new
+// title rewrites one row. The rows are joined here, by looking up one group of terms at a time, rarest first.
+import { type Query, titleTerms } from "../../model/query.js";
+import type { RowReader } from "../json-rows.js";
+import { type Plan, planSearch, rarestFirst, type Scope } from "./plan.js";
+import { type MatchRow, newestMatches } from "./scan.js";
+
+const ROWS_PER_GROUP = 4000;
+
+/** `groups` has a bit for each group of terms that the text holds. */
+type Hit = { row: MatchRow; groups: number };
+type TopicHits = { title: { rowid: number; groups: number }; texts: Map<number, Hit> };
+type Join = { topics: TopicHits[]; allGroups: number; isTruncated: boolean };
+
+/** The posts that hold the words that their topic's title lacks. A title that lacks none makes no reply match. */
+export function matchesWithTitle(db: RowReader, plan: Plan): MatchRow[] {
+  const completing = ({ title, texts }: TopicHits, wanted: number): Hit[] =>
+    [...texts.values()].filter(({ groups }) => (groups | title.groups) === wanted);
+  const { topics, allGroups } = joinGroups(
+    db,
+    plan,
+    (hits, wanted) => hits.title.groups === wanted || completing(hits, wanted).length > 0,
+  );
+  return topics
+    .filter(({ title }) => title.groups > 0 && title.groups !== allGroups)
+    .flatMap((hits) =>
+      completing(hits, allGroups).map(
+        ({ row: [rowid, topic, post] }): MatchRow => [rowid, topic, post, hits.title.rowid],
+      ),
+    );
+}
+
+/** For up to `limit` topics that hold all the words, a few posts that hold them between them. */
+export function scatteredMatches(db: RowReader, plan: Plan, limit: number): { rows: MatchRow[]; isTruncated: boolean } {
+  const { topics, isTruncated } = joinGroups(db, plan, (hits, wanted) => coverOf(hits).groups === wanted);
+  const rows = topics.slice(0, limit).flatMap((hits) => coverOf(hits).rows);
+  return { rows, isTruncated: isTruncated || topics.length > limit };
+}
+
+const bitCount = (bits: number): number => bits.toString(2).replaceAll("0", "").length;
+
+/** Takes the texts with the most groups first, and skips those that add none. */
+function coverOf({ texts }: TopicHits): { rows: MatchRow[]; groups: number } {
+  const rows: MatchRow[] = [];
+  let groups = 0;
+  for (const hit of [...texts.values()].sort((a, b) => bitCount(b.groups) - bitCount(a.groups))) {
+    if (hit.groups & ~groups) rows.push(hit.row);
+    groups |= hit.groups;
+  }
+  return { rows, groups };
+}
+
+/** Each group is looked up only in the topics that `canMatch` the groups before it. */
+function joinGroups(db: RowReader, plan: Plan, canMatch: (hits: TopicHits, wanted: number) => boolean): Join {
+  const { wanted, unwanted } = plan.query;
+  const found = new Map<number, TopicHits>();
+  let scope: Scope = plan;
+  let allGroups = 0;
+  let isTruncated = false;
+
+  function lookUp(query: Query, before: number | undefined): [MatchRow, TopicHits][] {
+    if (query.wanted.flat().length === 0) return [];
+    const part = planSearch(db, query, { ...scope, before }, 1 / wanted.length);
+    const rows = newestMatches(db, part, ROWS_PER_GROUP);
+    isTruncated ||= rows.length === ROWS_PER_GROUP || part.blocks !== undefined;
+    return rows.map((row) => {
+      const hits = found.get(row[1]) ?? { title: { rowid: 0, groups: 0 }, texts: new Map() };
+      found.set(row[1], hits);
+      return [row, hits];
+    });
+  }
+
+  for (const group of wanted.length > 1 ? rarestFirst(db, wanted) : []) {
+    const bit = allGroups + 1;
+    allGroups |= bit;
+    // The cursor does not apply to titles: a retitled topic's row is newer than its replies.
+    const inTitle = { wanted: [titleTerms(group)], unwanted: titleTerms(unwanted) };
+    for (const [[rowid], hits] of lookUp(inTitle, undefined)) hits.title = { rowid, groups: hits.title.groups | bit };
+    for (const [row, { texts }] of lookUp({ wanted: [group], unwanted }, plan.before))
+      texts.set(row[0], { row, groups: (texts.get(row[0])?.groups ?? 0) | bit });
+    for (const [topic, hits] of found) if (!canMatch(hits, allGroups)) found.delete(topic);
+    if (found.size === 0) break;
+    scope = { ...plan, topics: [...found.keys()], board: undefined };
+  }
+  return { topics: [...found.values()], allGroups, isTruncated };
+}
