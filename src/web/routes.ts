@@ -11,6 +11,7 @@ import {
 } from "./authors/private-link.js";
 import { type Handler, queued, type Web } from "./context.js";
 import { handleAction } from "./moderators/actions.js";
+import { handleModeratorEdit, showModeratorEdit } from "./moderators/edit.js";
 import { createGate, type DeskHandler } from "./moderators/gate.js";
 import { showBans, showDeskFeed, showItem, showListing, showLog } from "./moderators/pages.js";
 import { handleModeratorPost, showModeratorForm } from "./moderators/post.js";
@@ -95,6 +96,8 @@ const MODERATING: Route<DeskHandler>[] = [
   ["GET", "/mod/feed.atom", showDeskFeed],
   ["GET", "/mod/write/:topic?", showModeratorForm],
   ["POST", "/mod/write/:topic?", handleModeratorPost],
+  ["GET", "/mod/edit/:topic/:post?", showModeratorEdit],
+  ["POST", "/mod/edit/:topic/:post?", handleModeratorEdit],
   ["POST", "/mod/act", handleAction],
   ["GET", "/mod/sign-in", showSignedIn],
   ["POST", "/mod/sign-in", showSignedIn],
