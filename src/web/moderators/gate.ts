@@ -49,13 +49,15 @@ const ignoresBasic = (request: FastifyRequest): boolean =>
 
 async function askToSignIn(web: Web, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
   const isBasic = challengesForBasic(web, request);
-  reply.header("www-authenticate", isBasic ? BASIC_CHALLENGE : FORM_CHALLENGE);
+  // Whoever asks for the form itself is refused nothing. Lynx would stop at a 401 to ask whether to show it.
+  const status = !isBasic && isAt(request, "sign-in") && acceptsHtml(request) ? 200 : 401;
+  if (status === 401) reply.header("www-authenticate", isBasic ? BASIC_CHALLENGE : FORM_CHALLENGE);
   if (asksForDialog(request)) setCookie(web, reply, "way", "dialog", YEAR_SECONDS);
   const isInterrupted = request.method === "POST" && !isAt(request, "sign-in") && !isAt(request, "sign-out");
   const unsent = isInterrupted ? await unsentFormIn(web, reply, deskPathOf(web, request.url)) : undefined;
   // A visitor who has only followed a link to the desk gets no cookie.
   const isModerator = unsent !== undefined || isAt(request, "sign-in") || cookiesIn(request, "way").length > 0;
-  return sendSignInForm(web, reply, { status: 401, unsent, needsNonce: isModerator && acceptsHtml(request) });
+  return sendSignInForm(web, reply, { status, unsent, needsNonce: isModerator && acceptsHtml(request) });
 }
 
 async function handleSignIn(
@@ -74,10 +76,7 @@ async function handleSignIn(
     return refuse(403, "sign_in.again");
   const { moderator, throttled } = await checkPassword(reply, username, all("password")[0] ?? "");
   if (throttled) return refuse(429, throttled);
-  if (!moderator) {
-    reply.header("www-authenticate", FORM_CHALLENGE);
-    return refuse(401, "sign_in.wrong");
-  }
+  if (!moderator) return refuse(403, "sign_in.wrong");
   await startSession(web, reply, moderator, stays);
   await noteFormSignIn(web.forum, moderator);
   if (unsent) keepUnsentForm(web, moderator, unsent);
