@@ -28,16 +28,17 @@ function fromClauseOf(source: StreamSource): [from: string, ...values: SqlValue[
 export function streamItems(
   catalog: Catalog,
   source: StreamSource,
-  { since, before }: StreamRange,
+  { since, before, isOldestFirst }: StreamRange,
   limit: number,
 ): Cursor[] {
   // One topic's rows are there once that topic has been read.
   if (!("topic" in source)) catalog.requireComplete();
   const [from, ...values] = fromClauseOf(source);
+  const order = isOldestFirst ? "ASC" : "DESC";
   return catalog
     .rows<[number, number, number]>(
       `SELECT published, topic, post FROM ${from} AND published > ? AND (published, topic, post) < (?, ?, ?)
-       ORDER BY published DESC, topic DESC, post DESC LIMIT ?`,
+       ORDER BY published ${order}, topic ${order}, post ${order} LIMIT ?`,
       ...values,
       since ?? -1,
       ...(before ? [before.time, before.topic, before.post] : [Number.MAX_SAFE_INTEGER, 0, 0]),

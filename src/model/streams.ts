@@ -20,6 +20,21 @@ export interface StreamRange {
   /** Only what became public later than this, in seconds. */
   since?: number;
   before?: Cursor;
+  isOldestFirst?: boolean;
+}
+
+/** How far a reader has come. It is kept in the URL, since the server remembers nobody. */
+export interface ReadMark extends StreamRange {
+  /** The posts from `before` up to this time are read too. They were the newest of more than one page. */
+  read?: number;
+  /** The same, for posts that were shown on earlier pages but are not marked yet. */
+  seen?: number;
+}
+
+export interface UnreadPage extends Omit<StreamPage, "older"> {
+  older: ReadMark | undefined;
+  /** The mark once this page, and those that led to it, are read. */
+  marked: ReadMark | undefined;
 }
 
 export interface StreamPage {

@@ -24,6 +24,14 @@ function refusalOfUnrouted(app: FastifyInstance, { url }: FastifyRequest, reply:
   return new HttpError(405, "error.405");
 }
 
+/** The same URL without a slash at the end of its path, if only that one has a page. */
+function withoutTrailingSlash(app: FastifyInstance, request: FastifyRequest): string | undefined {
+  // A path that begins with two slashes would lead to another host.
+  const [, path, query = ""] = /^(\/[^/\\?][^?]*)\/(\?.*)?$/.exec(request.url) ?? [];
+  if (!path || !["GET", "HEAD"].includes(request.method) || request.routeOptions.url?.endsWith("/")) return undefined;
+  return app.findRoute({ method: "GET", url: path }) ? path + query : undefined;
+}
+
 export function createApp(web: Web): FastifyInstance {
   const { config, log } = web.forum;
   const timeoutMs = config.request_seconds * 1000;
@@ -44,9 +52,11 @@ export function createApp(web: Web): FastifyInstance {
   app.addHook("onRequest", awaitTurnOnConnection);
   if (pictures) enforceRequestTimeout(app, web);
   // A hook, since a not-found handler runs only after the body has been read, or refused for its type.
-  app.addHook("onRequest", (request, reply, done) =>
-    done(request.is404 ? refusalOfUnrouted(app, request, reply) : undefined),
-  );
+  app.addHook("onRequest", (request, reply, done) => {
+    const proper = withoutTrailingSlash(app, request);
+    if (proper) redirect(reply, 301, proper);
+    else done(request.is404 ? refusalOfUnrouted(app, request, reply) : undefined);
+  });
   app.removeAllContentTypeParsers();
   app.register(formbody, { parser: splitForm });
   app.register(fastifyStatic, { serve: false, cacheControl: false, dotfiles: "allow" });

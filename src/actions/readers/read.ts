@@ -6,7 +6,6 @@ import {
   knownTopic,
   knownTopics,
   listedTopicIds,
-  positionByTime,
   postStamps,
   postsByTime,
   summariesOf,
@@ -30,9 +29,10 @@ import {
 import { type PostRecord, parentOf } from "../../model/records.js";
 import type { Submission } from "../../model/submission.js";
 import type { Thread, ThreadRow } from "../../model/thread.js";
-import { isListed, isPublic, isTopicListed, standingOf } from "../../model/visibility.js";
+import { isEmptied, isListed, isPublic, isTopicListed, standingOf } from "../../model/visibility.js";
 import { atOnce, type Steps } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
+import { withPlaceholder } from "./places.js";
 
 const MAX_REREADS = 3;
 // The protocol allows 50,000 URLs in a file; a fifth of that is made without a pause that others would notice.
@@ -48,7 +48,7 @@ export function readTopic(
   const { value: record, stamp } = items.topic(id);
   const listed = isTopicListed(record, () => items.post(firstPostOf(id)).value);
   let known = row ?? knownTopic(catalog, id);
-  const visibilityChanged = stamp !== "" && listed !== known.listed;
+  const visibilityChanged = stamp !== "" && (listed && !isEmptied(record, known.replies)) !== known.listed;
   const folderChanged = known.stamp !== folder.stamp;
   if (visibilityChanged || folderChanged) {
     if (indexer.syncTopic(id, visibilityChanged ? "files" : "folder")) known = knownTopic(catalog, id);
@@ -107,6 +107,8 @@ export function readSitemap(
 interface TopicChoice {
   view: View;
   page: PageChoice;
+  /** A removed post that a link has led to, whose placeholder is shown even if it has no replies. */
+  missing?: number;
 }
 
 export const readTopicPage = (forum: Forum, id: number, choice: TopicChoice): TopicPage | undefined =>
@@ -119,17 +121,18 @@ export function* topicPageSteps(
   choice: TopicChoice,
   rereads = 0,
 ): Steps<TopicPage | undefined> {
-  const { view, page } = choice;
+  const { view, page, missing } = choice;
   const perPage = forum.config.posts_per_page;
   const topic = readTopic(forum, id);
   if (!topic) return undefined;
   const thread = forum.thread(id);
   const paging = pagingOf(thread.size, perPage, page);
   if (!paging) return undefined;
-  const rows =
+  const listed =
     view === "thread"
       ? thread.rows(paging.start, paging.end)
       : postsByTime(forum.catalog, id, paging).map((post) => ({ id: post, depth: 0, gap: false }));
+  const rows = missing ? withPlaceholder(forum, listed, { topic: id, post: missing }, view) : listed;
 
   const posts: PostEntry[] = [];
   for (const row of rows) {
@@ -166,15 +169,6 @@ export function readPost(forum: Forum, item: Item): PostEntry | undefined {
     forum.store.items.post(item).value,
   );
   return entry.record && entry;
-}
-
-/** The page that holds a public post. */
-export function pageOfPost(forum: Forum, item: Item, view: View): number | undefined {
-  if (!readPost(forum, item)) return undefined;
-  if (forum.thread(item.topic).positionOf(item.post) < 0) forum.indexer.syncTopic(item.topic, "files");
-  const position =
-    view === "flat" ? positionByTime(forum.catalog, item) : forum.thread(item.topic).positionOf(item.post);
-  return Math.floor(Math.max(0, position) / forum.config.posts_per_page) + 1;
 }
 
 /** An item in whatever state: for its author and for moderators. */

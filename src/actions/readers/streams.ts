@@ -5,14 +5,13 @@ import { type Item, topicItem } from "../../model/ids.js";
 import { openingOf } from "../../model/opening.js";
 import type { StreamPage, StreamRange, StreamSource } from "../../model/streams.js";
 import { mainRecordOf, type Submission } from "../../model/submission.js";
-import { publicSince } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission } from "./read.js";
 
 const MAX_REREADS = 3;
 /** Times have milliseconds. */
-const TICK_SECONDS = 0.001;
+export const TICK_SECONDS = 0.001;
 
 /** Whether the files confirm what the catalog said. */
 function belongsTo(source: StreamSource, entry: Submission): boolean {
@@ -78,23 +77,4 @@ export function repliesTo(forum: Forum, { item, topic }: Submission): StreamSour
       ? [...thread.beneath(item.post), ...thread.mentionsOf(item.post)]
       : thread.ids().filter((post) => post > opening);
   return { kind: "posts", topic: item.topic, posts };
-}
-
-/**
- * The latest time up to which a reader has missed nothing, if the head of the stream is read in this same step.
- * An item has its time before it is stored or its approval is indexed, so a later one can overtake it; and a
- * stored time may be a little ahead of the clock.
- */
-export function completeUntil({ beingStored, store, now }: Forum): number {
-  const underWay = [
-    ...Array.from(beingStored, ({ timestamp }) => timestamp),
-    ...store.approvals.startTimes().map((time) => time / 1000),
-  ];
-  return Math.min(now() / 1000, ...underWay.map((time) => time - TICK_SECONDS));
-}
-
-/** The `since` that marks a page as read. `complete` is from `completeUntil`. */
-export function readMarkOf({ entries: [newest] }: StreamPage, complete: number): number | undefined {
-  const record = newest && mainRecordOf(newest);
-  return record && Math.min(publicSince(record), complete);
 }

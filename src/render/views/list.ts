@@ -3,7 +3,7 @@ import { findBoard } from "../../model/boards.js";
 import { padId, topicItem } from "../../model/ids.js";
 import type { ListPage, TopicEntry } from "../../model/pages.js";
 import { isoTime } from "../dates.js";
-import { recentLink } from "../links.js";
+import { below, recentLink } from "../links.js";
 import type { Check, Site } from "../site.js";
 import { formView } from "./form.js";
 import { bylineOf, canonicalOf, inOrder, metadataOf, pagerOf, positionsOf, titleOf } from "./parts.js";
@@ -21,6 +21,7 @@ export function renderList(site: Site, page: ListPage, check: Check, readOnly: b
     all_topic_ids: templates.mentions("all_topic_ids") ? page.allIds().map(padId) : [],
     ...positionsOf(paging),
     board,
+    boards: [undefined, ...site.boards].map((entry) => ({ ...entry, link: links.list({ board: entry?.id, sort }) })),
     rows: page.topics.map((entry) => rowOf(site, entry, !board)),
     sort,
     sorts: { active: home, new: links.list({ ...here, sort: "new" }) },
@@ -28,7 +29,8 @@ export function renderList(site: Site, page: ListPage, check: Check, readOnly: b
     recent: recentLink(links, board),
     pager: pagerOf(paging, (number) => links.list({ ...here, page: number })),
     canonical: canonicalOf(site, links.list({ ...here, page: paging.page })),
-    feed: `${home.replace(/\/$/, "")}/feed.atom`,
+    feed: below(home, "feed.atom"),
+    follow: below(home, "follow"),
     form:
       links.live && !readOnly && formView(site, { kind: "topic", action: links.list(), values: { board: board?.id } }),
   });

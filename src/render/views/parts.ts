@@ -39,6 +39,8 @@ export function titleOf(site: Site, topic: TopicRecord | undefined, id: number):
 const cachedByline = perRecord<Byline>();
 
 export function bylineOf(site: Site, record: ItemRecord): Byline {
+  // A moderator's edit has a mark of its own.
+  const edited = record.edited !== record.moderator_edited && record.edited;
   return cachedByline(site, record, () => ({
     author: authorOf(site, record),
     signature: cleanLine(record.signature ?? ""),
@@ -47,8 +49,8 @@ export function bylineOf(site: Site, record: ItemRecord): Byline {
     byTopicAuthor: isByTopicAuthor(record),
     time: site.dates.show(record.timestamp),
     iso: isoTime(record.timestamp),
-    edited: record.edited ? site.dates.show(record.edited) : "",
-    editedIso: record.edited ? isoTime(record.edited) : "",
+    edited: edited ? site.dates.show(edited) : "",
+    editedIso: edited ? isoTime(edited) : "",
     moderatorEdited: Boolean(record.moderator_edited),
     published: publicSince(record),
   }));
@@ -100,6 +102,7 @@ export function pagerOf({ page, pages }: Paging, linkTo: (page: number) => strin
   );
   return {
     page,
+    total: pages,
     previous: page > 1 && linkTo(page - 1),
     next: page < pages && linkTo(page + 1),
     pages: shown.flatMap((number, at) => [

@@ -1,11 +1,11 @@
 // The pages of streams: the newest posts, and a signature's posts.
 import { type Board, findBoard } from "../../model/boards.js";
 import { isReply } from "../../model/opening.js";
-import { type Cursor, formatCursor, type StreamPage, type StreamRange } from "../../model/streams.js";
+import { type Cursor, formatCursor, type ReadMark, type StreamPage, type UnreadPage } from "../../model/streams.js";
 import { mainRecordOf, type Submission } from "../../model/submission.js";
 import { cleanLine } from "../../model/text.js";
 import { isoTime } from "../dates.js";
-import { anchorOf, itemLink, recentLink, signatureLink, withQuery } from "../links.js";
+import { anchorOf, below, itemLink, recentLink, signatureLink, withQuery } from "../links.js";
 import type { Site } from "../site.js";
 import { bylineOf, canonicalOf, contentOf, titleOf } from "./parts.js";
 
@@ -25,25 +25,37 @@ export function entryView(site: Site, entry: Submission): object {
   };
 }
 
-export interface RecentQuery extends StreamRange {
+export interface RecentChoice {
   board: Board | undefined;
-  /** The `since` that marks this page as read. */
-  readMark: number | undefined;
+  mark: ReadMark;
+  /** The time up to which every board is read. One board's mark says nothing of the others. */
+  sinceForAll: number | undefined;
 }
 
-export function renderRecent(site: Site, page: StreamPage, { board, since, before, readMark }: RecentQuery): string {
+const withMark = (url: string, { since, before, read, seen }: ReadMark): string =>
+  withQuery(url, { since, before: before && formatCursor(before), read, seen });
+
+export function renderRecent(site: Site, page: UnreadPage, { board, mark, sinceForAll }: RecentChoice): string {
   const { links } = site;
-  const query = { board: board?.id, since };
+  const { since, before, read } = mark;
+  const linkTo = (to: Board | undefined, state: ReadMark): string =>
+    withQuery(withMark(recentLink(links, to), state), { all: to && sinceForAll });
   return site.templates.render("recent.njk", {
     board,
-    boards: [undefined, ...site.boards].map((entry) => ({ ...entry, link: recentLink(links, entry, since) })),
+    boards: [undefined, ...site.boards].map((entry) => ({
+      ...entry,
+      link: linkTo(entry, { since: entry === board ? since : sinceForAll }),
+    })),
     entries: page.entries.map((entry) => entryView(site, entry)),
     since: since !== undefined && { time: site.dates.show(since), iso: isoTime(since), all: recentLink(links, board) },
-    markRead: !before && readMark !== undefined && recentLink(links, board, readMark),
-    newest: before && recentLink(links, board, since),
-    older: page.older && withQuery(`${links.base}/recent`, { ...query, before: formatCursor(page.older) }),
+    isRest: read !== undefined,
+    markRead: page.marked && linkTo(board, page.marked),
+    scriptData: { mark: page.marked && withMark("", page.marked), board: board?.id },
+    newest: before && read === undefined && linkTo(board, { since }),
+    older: page.older && linkTo(board, page.older),
     canonical: since === undefined && !before && canonicalOf(site, recentLink(links, board)),
     feed: withQuery(`${links.base}/recent.atom`, { board: board?.id }),
+    follow: below(links.list({ board: board?.id }), "follow"),
   });
 }
 

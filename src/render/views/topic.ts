@@ -4,7 +4,7 @@ import { padId, topicItem } from "../../model/ids.js";
 import { openingOf, submittedItemOf } from "../../model/opening.js";
 import type { TopicPage } from "../../model/pages.js";
 import { deskTopicLink } from "../desk-links.js";
-import { feedLink } from "../links.js";
+import { feedLink, followLink, latestLink } from "../links.js";
 import { htmlOf, summaryOf } from "../post-html.js";
 import type { Check, Site } from "../site.js";
 import { safe } from "../templates.js";
@@ -32,20 +32,21 @@ export function renderTopic(site: Site, page: TopicPage, check: Check, readOnly:
     opensHere: posts[0]?.id === openingOf(record) && first !== undefined,
     board: board && { name: board.name, link: links.list({ board: board.id }) },
     replies,
-    scriptData: { topic: padId(id), active },
+    scriptData: { topic: padId(id), active, opening: padId(openingOf(record)) },
     locked,
     thread: safe(threadHtml(site, page, isOpen)),
     view,
     views: {
       thread: links.topic(id),
       flat: links.topic(id, { view: "flat" }),
-      latest: `${links.topic(id, { view: "flat", page: "last" })}#latest`,
+      latest: latestLink(links, id),
     },
     pager: pagerOf(paging, (number) => links.topic(id, { view, page: number })),
     canonical: canonicalOf(site, links.topic(id, { view, page: paging.page })),
     feed: feedLink(links, topicItem(id)),
+    follow: links.live && followLink(links, topicItem(id)),
     moderate: site.hasDesk && deskTopicLink(links, id, { view, page: paging.page }),
-    form: isOpen && formView(site, { kind: "post", action: links.topic(id) }),
+    form: isOpen && formView(site, { kind: "post", action: links.topic(id, { view }) }),
   });
 }
 

@@ -31,9 +31,22 @@ export function pageIn(request: FastifyRequest): PageChoice {
 
 export const viewIn = (request: FastifyRequest): View => (query(request, "view") === "flat" ? "flat" : "thread");
 
-export function rangeIn(request: FastifyRequest): StreamRange {
-  const [since, before] = [query(request, "since"), query(request, "before")];
-  const range = { since: parseSeconds(since), before: parseCursor(before) };
-  if ((since && range.since === undefined) || (before && !range.before)) throw new HttpError(400, "error.400");
-  return range;
+/** Undefined where the parameter is missing; a 400 where it is wrong. */
+function parsedIn<Value>(
+  request: FastifyRequest,
+  name: string,
+  parse: (text: string) => Value | undefined,
+): Value | undefined {
+  const text = query(request, name);
+  const value = parse(text);
+  if (text && value === undefined) throw new HttpError(400, "error.400");
+  return value;
 }
+
+export const secondsIn = (request: FastifyRequest, name: string): number | undefined =>
+  parsedIn(request, name, parseSeconds);
+
+export const rangeIn = (request: FastifyRequest): StreamRange => ({
+  since: secondsIn(request, "since"),
+  before: parsedIn(request, "before", parseCursor),
+});

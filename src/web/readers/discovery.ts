@@ -44,6 +44,7 @@ export const showRobots: Handler = (web, request, reply) =>
       "*fresh=",
       "*since=",
       "*before=",
+      "*missing=",
     ].map((path) => `Disallow: ${base}/${path}`);
     return {
       type: "text/plain; charset=utf-8",

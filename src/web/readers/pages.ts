@@ -1,11 +1,12 @@
 // The pages that people read, and their JSON twins.
 
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { type ListChoice, pageOfPost, readList, topicPageSteps } from "../../actions/readers/read.js";
+import { placeOfPost } from "../../actions/readers/places.js";
+import { type ListChoice, readList, readTopic, topicPageSteps } from "../../actions/readers/read.js";
 import { loadHtml } from "../../actions/readers/stored-html.js";
 import { type Board, findBoard } from "../../model/boards.js";
-import { isTopic, padId } from "../../model/ids.js";
-import type { ListPage, TopicPage } from "../../model/pages.js";
+import { isTopic, padId, parseId } from "../../model/ids.js";
+import type { ListPage, TopicPage, View } from "../../model/pages.js";
 import { listJson, topicPageJson } from "../../render/api.js";
 import { anchorOf, withQuery } from "../../render/links.js";
 import type { Check } from "../../render/site.js";
@@ -14,6 +15,7 @@ import { canonicalOf } from "../../render/views/parts.js";
 import { renderTopic } from "../../render/views/topic.js";
 import { showReplyForm } from "../authors/posting.js";
 import { type Handler, queued, type Web } from "../context.js";
+import { NotInTopic } from "../errors.js";
 import { itemIn, pageIn, param, query, topicIn, viewIn } from "../http/params.js";
 import { found, HTML, JSON_TYPE, redirect } from "../http/responses.js";
 
@@ -37,6 +39,11 @@ function serveList(
   });
 }
 
+function notIn(web: Web, topic: number, view: View): never {
+  found(readTopic(web.forum, topic));
+  throw new NotInTopic(web.site().links.topic(topic, { view }));
+}
+
 /** `render` is called once the page has been read and its posts are rendered. */
 function serveTopic(
   web: Web,
@@ -46,8 +53,9 @@ function serveTopic(
   render: (page: TopicPage, check: Check) => string,
 ): void | Promise<void> {
   const [topic, view, number] = [topicIn(request), viewIn(request), pageIn(request)];
-  return web.servePage(request, reply, `topic ${type} ${topic} ${view} ${number}`, function* () {
-    const page = found(yield* topicPageSteps(web.forum, topic, { view, page: number }));
+  const missing = parseId(query(request, "missing"));
+  return web.servePage(request, reply, `topic ${type} ${topic} ${view} ${number} ${missing}`, function* () {
+    const page = (yield* topicPageSteps(web.forum, topic, { view, page: number, missing })) ?? notIn(web, topic, view);
     yield* loadHtml(
       web.forum,
       web.site(),
@@ -82,9 +90,11 @@ export const followPermalink: Handler = (web, request, reply) => {
   const { links } = web.site();
   if (isTopic(item)) return redirect(reply, 301, links.topic(item.topic));
   const view = viewIn(request);
-  const link = links.topic(item.topic, { view, page: found(pageOfPost(web.forum, item, view)) });
+  found(readTopic(web.forum, item.topic));
+  const { page, isMissing } = placeOfPost(web.forum, item, view) ?? notIn(web, item.topic, view);
+  const link = links.topic(item.topic, { view, page });
   const fresh = query(request, "fresh").replace(/\W/g, "");
-  return redirect(reply, 302, `${withQuery(link, { fresh })}#${anchorOf(item.post)}`);
+  return redirect(reply, 302, `${withQuery(link, { missing: isMissing && item.post, fresh })}#${anchorOf(item.post)}`);
 };
 
 export const showAbout: Handler = (web, request, reply) =>

@@ -11,7 +11,7 @@ const marksIn = (html) => html.split("edited by a moderator").length - 1;
 const files = {
   ...topicFiles(1, { title: "Beans", signature: SIGNATURE }, [
     { author: "Ann", signature: SIGNATURE },
-    { content: "mended", author: "Mo", by_moderator: true, moderator_edited: 1_700_005_000 },
+    { content: "mended", author: "Mo", by_moderator: true, edited: 1_700_005_000, moderator_edited: 1_700_005_000 },
     { author: "A".repeat(300), signature: SIGNATURE, by_topic_author: true },
     { author: `Ann ◆${SIGNATURE} ★ ⚑` },
   ]),
@@ -25,6 +25,8 @@ test("a moderator's edit is marked once wherever its words show, and feeds have 
     assert.equal(marksIn((await site.get(link)).text), 1, link);
   for (const link of ["/recent", "/recent.atom"]) assert.equal(marksIn((await site.get(link)).text), 2, link);
   assert.match((await site.get("/00002/feed.atom")).text, /<summary>\(edited by a moderator\) long/);
+  assert.doesNotMatch((await site.get("/00001")).text, /edited Nov/);
+  assert.match((await site.get("/00001/feed.atom")).text, /<updated>2023-11-14T23:36:40Z/);
   await site.cli("export", "site");
   assert.equal(marksIn(fs.readFileSync(`${site.home}/site/00001.html`, "utf8")), 1);
 

@@ -75,6 +75,8 @@ test("what is held or removed is nowhere to be seen", async (t) => {
     "/recent",
     "/recent.atom",
     "/00001/00001/feed.atom",
+    "/00001?missing=2",
+    "/api/topics/00001/latest?since=0",
   ]) {
     const page = await site.get(link);
     assert.equal(page.status, 200);
@@ -91,6 +93,8 @@ test("what is held or removed is nowhere to be seen", async (t) => {
     "/00001/00002",
     "/00001?reply=2&quote=1",
     "/00003/feed.atom",
+    "/00003/follow",
+    "/00001/00002/follow",
     "/00001/00002/feed.atom",
     "/00004/00002/feed.atom",
     "/api/topics/00004/latest",
@@ -102,7 +106,7 @@ test("what is held or removed is nowhere to be seen", async (t) => {
   }
   const list = await site.get("/");
   assert.deepEqual(
-    [titlesOn(list), texts(list, ".activity")],
+    [titlesOn(list), texts(list, ".activity > :first-child")],
     [
       ["Newer", "Older"],
       ["0 replies", "0 replies"],

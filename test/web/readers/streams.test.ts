@@ -228,15 +228,17 @@ test("a signature links to its posts, and has one feed of the replies to them", 
   };
   const site = await startForum(t, { files });
   const page = await site.get((await site.get("/00001")).$(".signature").attr("href"));
-  assert.deepEqual(postsOn(page), ["hers", "her own", "opening"]);
+  assert.deepEqual(postsOn(page), ["hers", "her own", "opening", "to the topic"]);
+  assert.deepEqual(texts(page, "#replies .content"), ["to the topic"]);
   assert.deepEqual([page.headers["x-robots-tag"], page.$("meta[name=robots]").attr("content")], ["noindex", "noindex"]);
-  const feed = hrefOf(page, "Feed of the replies");
+  const feed = (await site.get(hrefOf(page, "Follow the replies"))).$(".feeds a").text();
   await site.post("/00002", { content: "to hers", response_to: "2" });
   await site.post("/00002", { content: "as >>2 says" });
   await site.post("/00002", { content: "aside" });
   for (const command of [["queue"], ["reindex"]]) {
     await site.cli(...command);
     assert.deepEqual(await entriesOf(site, feed), ["as >>2 says", "to hers", "to the topic"]);
+    assert.deepEqual(postsOn(await site.get(`/by/${ANN}/replies`)), ["as >>2 says", "to hers", "to the topic"]);
   }
   await site.cli("remove", "2/2");
   assert.deepEqual(await entriesOf(site, feed), ["to the topic"]);
@@ -244,7 +246,7 @@ test("a signature links to its posts, and has one feed of the replies to them", 
   await site.cli("remove", "1");
   assert.deepEqual(await entriesOf(site, feed), ["as >>2 says", "to hers"]);
   for (const signature of ["heldheld22", BOB, "%00", "%27"]) {
-    for (const link of [`/by/${signature}`, `/by/${signature}/replies.atom`])
+    for (const link of ["", "/replies", "/replies.atom", "/follow"].map((page) => `/by/${signature}${page}`))
       assert.equal((await site.get(link)).status, 404, link);
   }
 });
@@ -327,6 +329,6 @@ test("the script is on public pages only, and only with its setting", async (t) 
     const script = await site.get((await site.get("/")).$("script").attr("src"));
     assert.match(script.headers["content-type"], /javascript/);
     assert.equal(script.headers["content-encoding"], "gzip");
-    assert.ok(script.bytes.length < 5000, `${script.bytes.length} bytes`);
+    assert.ok(script.bytes.length < 6000, `${script.bytes.length} bytes`);
   }
 });

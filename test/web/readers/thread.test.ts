@@ -107,14 +107,15 @@ test("a topic's page", async (t) => {
     );
   });
 
-  await t.test("has a search of its own, as a board has, whose list tells its dates apart", async () => {
+  await t.test("has a search of its own, as a board has, whose list has one date a row", async () => {
     const scope = async (link) => (await site.get(link)).$(".search-here form[action='/talk/search']").serialize();
     assert.deepEqual(
       [await scope("00001"), await scope("boards/help"), await scope("")],
       ["q=&topic=00001", "q=&board=help", ""],
     );
-    const { $ } = await site.get("boards/help");
-    assert.match($(".topics time").parent().text(), /^started .*2023.*last reply .*2023/);
+    const dates = async (link) => texts(await site.get(link), ".topics :has(> time)").map((text) => text.slice(0, 7));
+    assert.deepEqual(await dates(""), ["last re", "started", "last re"]);
+    assert.deepEqual(await dates("boards/help?sort=new"), ["started"]);
   });
 
   await t.test("links from its form to help, whose examples work", async () => {
