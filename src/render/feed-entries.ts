@@ -13,7 +13,7 @@ import { withoutHighlighting } from "./markup.js";
 import { perRecord } from "./per-record.js";
 import { htmlOf } from "./post-html.js";
 import type { Site } from "./site.js";
-import { bylineOf, editMarkHtml, titleOf } from "./views/parts.js";
+import { authorOf, bylineOf, editMarkHtml, titleOf } from "./views/parts.js";
 import { picturesHtml, shownPictures } from "./views/pictures.js";
 
 const MAX_TITLE_LENGTH = 500;
@@ -49,13 +49,13 @@ export function feedTitleOf(site: Site, topic: TopicRecord | undefined, id: numb
 
 /** The marks follow the name, which cannot contain their signs, and are never cut off with it. */
 function markedAuthorOf(site: Site, record: ItemRecord): string {
-  const { author, signature, byModerator, byTopicAuthor } = bylineOf(site, record);
+  const { signature, byModerator, byTopicAuthor } = bylineOf(site, record);
   const marks = [
     signature && `◆${boundedExcerpt(signature, MAX_NAME_LENGTH)}`,
     byModerator && `★ ${site.t("post.moderator")}`,
     byTopicAuthor && `⚑ ${site.t("post.topic_author")}`,
   ];
-  return [boundedExcerpt(author, MAX_NAME_LENGTH), ...marks.filter(Boolean)].join(" ");
+  return [boundedExcerpt(authorOf(site, record), MAX_NAME_LENGTH), ...marks.filter(Boolean)].join(" ");
 }
 
 export function feedEntriesOf(site: Site, submission: Submission): FeedEntry[] {

@@ -36,13 +36,19 @@ export function titleOf(site: Site, topic: TopicRecord | undefined, id: number):
   return cleanLine(topic?.title ?? "") || site.t("topic.untitled", { number: id });
 }
 
+/** A theme that prints names by itself, and knows nothing of moderators' edits, gets their mark with the name. */
+function editMarkForThemes({ templates: { mentions }, t }: Site, record: ItemRecord): string {
+  const isNeeded = record.moderator_edited && mentions("by.author") && !mentions("moderatorEdited");
+  return isNeeded ? ` (${t("post.moderator_edited")})` : "";
+}
+
 const cachedByline = perRecord<Byline>();
 
 export function bylineOf(site: Site, record: ItemRecord): Byline {
   // A moderator's edit has a mark of its own.
   const edited = record.edited !== record.moderator_edited && record.edited;
   return cachedByline(site, record, () => ({
-    author: authorOf(site, record),
+    author: authorOf(site, record) + editMarkForThemes(site, record),
     signature: cleanLine(record.signature ?? ""),
     signatureLink: record.signature ? signatureLink(site.links, record.signature) : false,
     byModerator: Boolean(record.by_moderator),
@@ -60,14 +66,9 @@ export function bylineOf(site: Site, record: ItemRecord): Byline {
 export const editMarkHtml = ({ t }: Site, record: ItemRecord | undefined): string =>
   record?.moderator_edited ? `<p><em>(${escapeText(t("post.moderator_edited"))})</em></p>\n` : "";
 
-/** A post's text with its pictures. Under a theme whose own bylines lack the mark of a moderator's edit, with that too. */
-export function contentOf(site: Site, item: Item, post: PostRecord, pictures = shownPictures(site, item, post)): Html {
-  const { mentions } = site.templates;
-  const needsMark = post.moderator_edited && mentions("by.author") && !mentions("moderatorEdited");
-  return safe(
-    htmlOf(site, item.topic, post) + picturesHtml(site, pictures) + (needsMark ? editMarkHtml(site, post) : ""),
-  );
-}
+/** A post's text with its pictures. */
+export const contentOf = (site: Site, item: Item, post: PostRecord, pictures = shownPictures(site, item, post)): Html =>
+  safe(htmlOf(site, item.topic, post) + picturesHtml(site, pictures));
 
 /** A record as the template variable `metadata`. */
 export function metadataOf(site: Site, item: Item, record: ItemRecord | undefined): object {

@@ -43,6 +43,6 @@ test("a theme that knows nothing of moderators' edits still shows them", async (
     "templates/parts/author.njk": "{% macro author(by) %}{{ by.author }}{% endmacro %}",
   };
   const site = await startForum(t, { files: { ...files, ...theme } });
-  for (const link of ["/00001", "/00001?reply=2", "/00002"])
+  for (const link of ["/00001", "/00001?reply=2", "/search?q=mended", "/00001/feed.atom"])
     assert.equal(marksIn((await site.get(link)).text), 1, link);
 });
