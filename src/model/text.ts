@@ -81,12 +81,22 @@ export function cleanLine(text: string): string {
   return withBoundedMarks(withoutControls(line)).trim();
 }
 
-/** A name as shown. The filled diamond, star and flag mark signatures, moderators and topics' authors. A name gets hollow ones. */
+/** The marks of a signature, a moderator and a topic's author, each with what passes for it, and its hollow form. */
+const LOOK_ALIKES: [RegExp, string][] = [
+  [/[◆◈♦❖⋄⧪⧫⧱⬖-⬙⬥⬧⬩⬪⯁⯌💠🔶-🔹🞗-🞟]\p{M}*/gu, "◇"],
+  [/[★٭⋆✦✪-✯✶⭐⭑⯨-⯫🌟🟀-🟍]\p{M}*/gu, "☆"],
+  // With a joiner and a skull, or with tags, the black flag is another emoji.
+  [/(?:[⚑⛿🏲🚩]|🏴(?!\u200d☠|[\u{e0061}-\u{e007a}]{5}\u{e007f}))\p{M}*/gu, "⚐"],
+  // Any other symbol, or the Arabic zero, before ten letters and digits. Coloured emoji pass for no diamond.
+  [
+    /(?![\p{ASCII}\p{Emoji_Presentation}☆⚐])[\p{S}•٠۰](?=\p{DI}{0,9}(?=\p{Ll}{0,9}\d)[\p{Ll}\d]{10}(?![\p{L}\d]))/gu,
+    "◇",
+  ],
+];
+
+/** A name as shown, in which nothing looks like one of the forum's own marks. */
 export function cleanName(name: string | null | undefined): string {
   const line = cleanLine(name ?? "");
-  if (!/[\u2500-\uffff]/.test(line)) return line;
-  return line
-    .replace(/[◆♦⬥⯁❖]/g, "◇")
-    .replace(/[★⭑🟊]/gu, "☆")
-    .replace(/[⚑⛿🏲🚩]|🏴(?!\p{Cf})/gu, "⚐");
+  if (/^[ -~]*$/.test(line)) return line;
+  return LOOK_ALIKES.reduce((shown, [pattern, hollow]) => shown.replace(pattern, hollow), line);
 }
