@@ -1,12 +1,18 @@
 // A post's text as the Quote link puts it into the form.
+import { SPOILER_OPENER } from "./markdown/spoilers.js";
 import { withLineFeeds } from "./text.js";
 
 const MAX_QUOTE_LENGTH = 2000;
 const MAX_WORD_LENGTH = 60;
 const CUT_MARK = "[…]";
 /** A link, a code span or a spoiler. Cutting one would break it, or reveal the spoiler. */
-const UNCUTTABLE =
-  /!?\[[^[\]\n]*\]\([^\n)]*(?:\)|$)|(?:https?:\/\/|www\.)\S+|`[^`\n]+`|\|\|(?=\S).*?(?:\|\||\n\n|$)|>!.*?(?:!<|\n\n|$)/gs;
+const UNCUTTABLE = new RegExp(
+  [
+    /!?\[[^[\]\n]*\]\([^\n)]*(?:\)|$)|(?:https?:\/\/|www\.)\S+|`[^`\n]+`/.source,
+    SPOILER_OPENER.source + /(?:`[^`\n]+`|[\s\S])*?(?:\|\||!<|$)/.source,
+  ].join("|"),
+  "gi",
+);
 
 /** Between words; in a script without spaces, between characters. */
 function cutPosition(text: string): number {
@@ -23,7 +29,7 @@ function cutPosition(text: string): number {
 function truncate(text: string): string {
   const kept = text.slice(0, cutPosition(text)).trimEnd();
   let openFence = "";
-  for (const [, fence = ""] of kept.matchAll(/^ {0,3}(`{3,}(?![^`\n]*`)|~{3,4}(?!~))/gm)) {
+  for (const [, fence = ""] of kept.matchAll(/^ {0,3}(`{3,}(?![^`\n]*`)|~{3,4}(?!.*~))/gm)) {
     if (!openFence) openFence = fence;
     else if (fence.startsWith(openFence)) openFence = "";
   }

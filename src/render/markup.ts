@@ -1,15 +1,17 @@
-// The one way from a post's text to HTML.
+// The one way from the text of a post or page to HTML.
 import { createRequire } from "node:module";
 import type { Token } from "markdown-it";
 import type sanitizeHtml from "sanitize-html";
 import { ownTextOfMail } from "../model/mail-text/sections.js";
-import { inlineTokensOf, parseMarkdown } from "../model/markdown/parse.js";
+import { type Dialect, inlineTokensOf, parseMarkdown } from "../model/markdown/parse.js";
+import { splitAtSpoilers, withoutSpoilers } from "../model/markdown/spoilers.js";
+import { PAGE_SCHEMES } from "../model/markdown/urls.js";
 import type { Markup, PostRecord } from "../model/records.js";
 import { cleanLine, displayText } from "../model/text.js";
 import { escapeText } from "./escape.js";
 import { highlightAll } from "./highlight.js";
 import { mailToHtml } from "./mail.js";
-import { languageOf, type MarkupContext, markdownToHtml } from "./markdown.js";
+import { languageOf, type MarkupContext, markdownToHtml, spoilerStart } from "./markdown.js";
 
 /** HTML is at most this many times as long as its text, and a little more. Plain text always is. */
 const MAX_GROWTH = 10;
@@ -17,7 +19,7 @@ const GROWTH_ALLOWANCE = 2000;
 /** Highlighting makes many elements, and the sanitizer takes its time over each. */
 const MAX_HIGHLIGHTED_LENGTH = 60_000;
 
-const ALLOWED: sanitizeHtml.IOptions = {
+const IN_POSTS = {
   allowedTags: [
     ...["p", "br", "hr", "em", "strong", "s", "a", "code", "pre", "span", "blockquote", "ul", "ol", "li"],
     ...["h3", "h4", "h5", "h6", "div", "table", "thead", "tbody", "tr", "th", "td", "details", "summary"],
@@ -33,12 +35,25 @@ const ALLOWED: sanitizeHtml.IOptions = {
   },
   allowedSchemes: ["http", "https", "mailto"],
   allowProtocolRelative: false,
+} satisfies sanitizeHtml.IOptions;
+
+const IN_PAGES: sanitizeHtml.IOptions = {
+  ...IN_POSTS,
+  allowedTags: [...IN_POSTS.allowedTags, "h1", "h2", "img"],
+  allowedAttributes: { ...IN_POSTS.allowedAttributes, "*": ["class", "dir", "id"], img: ["src", "alt", "title"] },
+  allowedSchemes: [...IN_POSTS.allowedSchemes, ...PAGE_SCHEMES],
 };
 
 const NOWHERE: MarkupContext = { mention: () => undefined, url: (href) => href, spoilerLabel: "Spoiler" };
 
 // The sanitizer and its parsers are large, and most commands never render a post.
 let sanitize: typeof sanitizeHtml | undefined;
+
+function sanitized(html: string, allowed: sanitizeHtml.IOptions): string {
+  const clean: typeof sanitizeHtml = sanitize ?? createRequire(import.meta.url)("sanitize-html");
+  sanitize = clean;
+  return clean(html, allowed).replaceAll(" />", ">");
+}
 
 export type Text = Pick<PostRecord, "content" | "markup" | "subject">;
 
@@ -53,11 +68,16 @@ export function renderText({ content, markup, subject }: Text, context: MarkupCo
   const text = displayText(content);
   const limit = text.length * MAX_GROWTH + GROWTH_ALLOWANCE;
   const marked = renderMarked(text, markup, context, limit);
-  const body = marked?.html && marked.html.length <= limit ? marked.html : plainToHtml(text);
+  const body = marked?.html && marked.html.length <= limit ? marked.html : unparsedToHtml(text, markup, context);
   const heading = subject ? `<p class="subject"><strong>${escapeText(cleanLine(subject))}</strong></p>\n` : "";
-  const clean: typeof sanitizeHtml = sanitize ?? createRequire(import.meta.url)("sanitize-html");
-  sanitize = clean;
-  return { ...marked, html: clean(heading + body, ALLOWED).replace(/<(br|hr) \/>/g, "<$1>") };
+  return { ...marked, html: sanitized(heading + body, IN_POSTS) };
+}
+
+/** A page that the operator wrote, such as about.md. */
+export function renderPage(content: string, context: MarkupContext): string {
+  const text = displayText(content);
+  const html = renderMarkdown(text, context, Number.POSITIVE_INFINITY, "page")?.html;
+  return sanitized(html ?? unparsedToHtml(text, "markdown", context), IN_PAGES);
 }
 
 export const renderMarkup = (content: string, markup: Text["markup"], context = NOWHERE): string =>
@@ -71,17 +91,17 @@ function renderMarked(
   limit: number,
 ): Rendering | undefined {
   if (markup === "plain") return undefined;
-  if (markup !== "mail") return renderMarkdown(text, context, limit);
+  if (markup !== "mail") return renderMarkdown(text, context, limit, "post");
   const html = mailToHtml(text, context);
   return html ? { html } : undefined;
 }
 
 /** Code is highlighted as far as `limit` leaves room. */
-function renderMarkdown(text: string, context: MarkupContext, limit: number): Rendering | undefined {
-  const blocks = parseMarkdown(text);
+function renderMarkdown(text: string, context: MarkupContext, limit: number, dialect: Dialect): Rendering | undefined {
+  const blocks = parseMarkdown(text, dialect);
   if (!blocks) return undefined;
   const highlighted = new Map<Token, string>();
-  const html = markdownToHtml(blocks, context, highlighted);
+  const html = markdownToHtml(blocks, context, highlighted, dialect);
   let room = Math.min(limit, MAX_HIGHLIGHTED_LENGTH) - html.length;
   const fences = room > 0 ? blocks.filter(({ type }) => type === "fence") : [];
   const { results, hasTimedOut } = highlightAll(
@@ -93,12 +113,16 @@ function renderMarkdown(text: string, context: MarkupContext, limit: number): Re
     room -= code.length - fence.content.length;
     highlighted.set(fence, code);
   }
-  return { html: highlighted.size > 0 ? markdownToHtml(blocks, context, highlighted) : html, hasTimedOut };
+  return { html: highlighted.size > 0 ? markdownToHtml(blocks, context, highlighted, dialect) : html, hasTimedOut };
 }
 
-/** For feed readers, which lack the stylesheet that colours code. */
-export const withoutHighlighting = (html: string): string =>
-  html.replace(/<code class="language-.*?<\/code>/gs, (code) => code.replace(/<\/?span[^>]*>/g, ""));
+/** Feed readers lack the stylesheet that colours code, and many would show what <details> hides. */
+export const forFeedReaders = (html: string): string =>
+  html
+    .replace(/<details class="spoiler"><summary>([^<]*).*?<\/details>/gs, "[$1]")
+    .replace(/<code class="language-.*?<\/code>/gs, (code) => code.replace(/<\/?span[^>]*>/g, ""));
+
+export const withoutHighlighting = forFeedReaders;
 
 /** For moderators, who must see every word that they approve. */
 export const withOpenSpoilers = (html: string): string =>
@@ -121,8 +145,10 @@ export function wordsOfMarkup(content: string, markup: Markup | null | undefined
   return words.replace(/\s+/g, " ").trim();
 }
 
-const wordsOfMarkdown = (text: string): string =>
-  parseMarkdown(text)?.map(wordsOfBlock).join(" ") ?? text.replace(/(\|\||>!).*/s, "…");
+function wordsOfMarkdown(text: string): string {
+  const blocks = parseMarkdown(text);
+  return blocks ? wordsOfTokens(blocks, " ") : withoutSpoilers(text);
+}
 
 /** A plain text as Markdown that shows the same: unchanged if Markdown reads no signs in it, and else as code. */
 export function plainAsMarkdown(content: string): string {
@@ -132,16 +158,21 @@ export function plainAsMarkdown(content: string): string {
   return `${fence}\n${content.trimEnd()}\n${fence}`;
 }
 
-function wordsOfBlock({ children, content }: Token): string {
-  if (!children) return content;
-  let words = "";
-  let spoilers = 0;
-  for (const token of children) {
-    if (token.type === "spoiler_open" && spoilers === 0) words += "…";
-    if (token.tag === "details") spoilers += token.nesting;
-    if (spoilers === 0) words += token.tag === "br" ? " " : token.content;
-  }
-  return words;
+function wordsOfTokens(tokens: Token[], separator: string): string {
+  let isHidden = false;
+  const words = tokens.map(({ tag, nesting, children, content }) => {
+    if (tag === "details") isHidden = nesting > 0;
+    if (isHidden) return tag === "details" ? "…" : "";
+    return children ? wordsOfTokens(children, "") : tag === "br" ? " " : content;
+  });
+  return words.join(separator);
+}
+
+/** Markdown that is shown plain, since it is beyond a limit, still folds its spoilers. */
+function unparsedToHtml(text: string, markup: Text["markup"], context: MarkupContext): string {
+  if ((markup ?? "markdown") !== "markdown") return plainToHtml(text);
+  const [before, hidden, after] = splitAtSpoilers(text).map(plainToHtml);
+  return `${before}${hidden && `${spoilerStart(context)}${hidden}</details>\n`}${after}`;
 }
 
 function plainToHtml(text: string): string {

@@ -10,7 +10,7 @@ import { readText } from "../store/text-file.js";
 import type { ThemeFiles } from "../store/theme-files.js";
 import { createDates, type Dates, isoTime } from "./dates.js";
 import type { Links } from "./links.js";
-import { renderMarkup } from "./markup.js";
+import { renderMarkup, renderPage } from "./markup.js";
 import { markupContextOf } from "./markup-context.js";
 import { loadStrings, type Strings } from "./strings.js";
 import { type StyleTraits, styleTraitsOf } from "./style-traits.js";
@@ -113,11 +113,12 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
       scriptWords: hasScript && JSON.stringify(strings.sentencesUnder("script.")),
     },
   };
+  const markupContext = markupContextOf(links, 0, strings.t("post.spoiler"));
   const filters = {
     date: dates.show,
     iso: isoTime,
-    markdown: (text: string) =>
-      safe(renderMarkup(String(text), "markdown", markupContextOf(links, 0, strings.t("post.spoiler")))),
+    markdown: (text: string) => safe(renderMarkup(String(text), "markdown", markupContext)),
+    document: (text: string) => safe(renderPage(String(text), markupContext)),
   };
   const templates = loadTemplates(files.templates(shippedOnly ? "shipped" : "all"), globals, filters);
   return {

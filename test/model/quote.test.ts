@@ -22,6 +22,8 @@ test("no link, code span or spoiler is cut in half", () => {
     `\`${inside}\``,
     `||${inside}||`,
     `>!${inside}!<`,
+    `||one\n\n${inside}||`,
+    `||a \`||\` ${inside}||`,
     `||${filler(5000)}end||`,
   ])
     assert.equal(quoteOf(`${filler(1930)}${span} ${inside}`), `> ${filler(1930)}[…]\n\n`, span.slice(0, 20));

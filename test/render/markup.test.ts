@@ -6,7 +6,14 @@ import fc from "fast-check";
 import { blocksOf } from "../../src/model/markdown/parse.js";
 import { quoteOf } from "../../src/model/quote.js";
 import { serverLinks } from "../../src/render/links.js";
-import { linksOfBlocks, plainAsMarkdown, renderMarkup, renderText, wordsOfMarkup } from "../../src/render/markup.js";
+import {
+  forFeedReaders,
+  linksOfBlocks,
+  plainAsMarkdown,
+  renderMarkup,
+  renderText,
+  wordsOfMarkup,
+} from "../../src/render/markup.js";
 import { markupContextOf } from "../../src/render/markup-context.js";
 import { visibleText } from "../support/visible-words.js";
 
@@ -81,7 +88,12 @@ const TYPED = [
   ],
   ["git@example.net:a/b.git icon@2x.png first_last@example.net", "first_last@", ["mailto:first_last@example.net"]],
   ["```int main() {\n}\n```", "int main() {", []],
-  ["a | b\n-|-\n1 | 2 | lost?", "1 | 2 | lost?", []],
+  ["a | b\n-|-\n1 | 2 | lost?", "2 | lost?", []],
+  [
+    "[url]http://a.example/x.html[/url] [IMG]www.b.example/y[/IMG] http://c.example/?a[]=1",
+    "x.html[/url]",
+    ["http://a.example/x.html", "https://www.b.example/y", "http://c.example/?a%5B%5D=1"],
+  ],
   [
     "https://a.example/می\u200cخواهم۔ https://b.example/क।",
     "۔",
@@ -138,6 +150,27 @@ test("signs that nobody means as markup are shown as typed", () => {
     ...["x**2 + y**2", "x**2+y**2", "f**k and s**t", "3米*4米*5米", "длина*ширина*высота", "м`яч і м`ята"],
     ...["-_- and -_-", ">_> and <_<", "(*^_^*)", ">$100 is much", "12\n+ 30\n= 42", "24. 12. 2024", "# of items: 5"],
     ...["C:\\Program Files\\.net\\_x", "D:\\资料\\(旧)\\#1", "\\d+\\.\\d+", "hi\n~~~~~~~~\nsig\n~~~~~~~~"],
+    ...[
+      "Open \\\\nas",
+      "\\\\.\\COM3",
+      "\\\\?\\C:\\_x",
+      "\\\\服务器\\_共享",
+      "%APPDATA%\\_x",
+      ".\\_build",
+      "\\w+\\-\\w+",
+    ],
+    ...[
+      'if __name__ == "__main__":',
+      "__FILE__",
+      "self.__dict__",
+      "a._b_ p->_c_ /_posts_/",
+      "_init_()",
+      "_GNU_SOURCE_",
+    ],
+    ...["*_*", "*_* wow *_*", "*~*", "^_~ and ^_~", ";_; ;_;", "(*・ω・*)", "_(:3」∠)_", "-_-|| hm -_-||"],
+    ...["+ 1 for this", "+ 100, really\nthanks", "- 1 for that", "if (a ||\nb || c ||\nd)", "<b>!</b> hi!<br>"],
+    ...["~~~ Hello ~~~\nwords\n~~~ Bye ~~~", "~~~ a ~~~\nb\n~~~", "~~~\nnever closed", "~~~hello~~~"],
+    ...["好的~~谢谢~~", "好的~~谢谢~~再见~~", "はい~~どうも~~！", "ok~~thanks~~ bye", "好~~谢~~再~~见~~"],
     ...["$\\mathbb{F}_p$ or $y_{a}$", "$H(R \\,||\\, P \\,||\\, m)$", "$$\n{a}_1 \\\\\nb_{2}\n$$"],
   ];
   for (const text of typed) {
@@ -152,7 +185,14 @@ test("emphasis stays emphasis beside brackets, faces and stops", () => {
 });
 
 test("bold stays bold inside a word, beside prices, and in scripts without spaces", () => {
-  for (const typed of ["un**believ**able", "$5 is **too much** for 3$", "これは**2 つ**です", "$a_b and **c** $d"])
+  for (const typed of [
+    "un**believ**able",
+    "__two words.__",
+    "**+**",
+    "$5 is **too much** for 3$",
+    "これは**2 つ**です",
+    "$a_b and **c** $d",
+  ])
     assert.equal(load(render(typed))("strong").length, 1, typed);
 });
 
@@ -195,6 +235,93 @@ test("the items of a list keep their numbers and signs", () => {
   assert.match(render("99. a\n100. b"), /<ol start="99" class="long">/);
 });
 
+test("prose under a list is its own paragraph, unless it belongs to an item", () => {
+  const parts = (text) =>
+    load(render(text))("li, p")
+      .toArray()
+      .map((element) => `${element.name}:${load(element).text().replace(/\s+/g, " ").trim()}`)
+      .join(" ");
+  const long = "wrapped at the margin by a program, and so it goes on";
+  for (const [typed, expected] of [
+    ["- a\n- b\nthanks", "li:a li:b p:thanks"],
+    ["1. a\nThat is all.\nBye", "li:a p:That is all. Bye"],
+    ["> * a\n> b", "li:a p:b"],
+    ["- a\n  - b\nc", "li:a b li:b p:c"],
+    ["- a\nCons:\n- b", "li:a p:Cons: li:b"],
+    ["- a\n- b\nc\n- d", "li:a li:b p:c li:d"],
+    ["- a\n  b", "li:a b"],
+    ["- a\nwhy\n- b\nwhy not", "li:a why li:b why not"],
+    ["1. a\n2. b\nwhy\n3. c", "li:a li:b why li:c"],
+    ["1. Run:\nmake", "li:Run: make"],
+    [`- ${long}\nhere`, `li:${long} here`],
+    ["+ 1 egg\n+ 2 eggs", "li:1 egg li:2 eggs"],
+    ["+ what she said", "li:+ what she said"],
+    ["- [ ] dig\n- [X] sow\n- [x](/1)\n- [y] z", "li:☐ dig li:☑\ufe0e sow li:x li:[y] z"],
+  ])
+    assert.equal(parts(typed), expected);
+});
+
+test("tildes still strike a part of a sentence, and fence code", () => {
+  for (const typed of ["楼主~~没钱~~不想", "实力~~搁浅~~，目前", "~~好的~~", "it was ~~good~~", "（~~逃避~~）"])
+    assert.equal(load(render(typed))("s").length, 1, typed);
+  assert.equal(load(render("~~~js\n*a*\n~~~\nb"))("pre").text(), "*a*\n");
+});
+
+test("bars in code and spoilers part no cells, and spare cells break no table", () => {
+  const read = (text) => {
+    const $ = load(render(text));
+    $(".spoiler").replaceWith("…");
+    const cellsOf = (row) => Array.from($(row).children(), (cell) => $(cell).text()).join("¦");
+    return [...Array.from($("tr"), cellsOf), ...Array.from($("body > :not(.table)"), (rest) => $(rest).text())];
+  };
+  for (const [row, ...expected] of [
+    ["| `ls | wc` | a \\| b | c |", "ls | wc¦a | b¦c"],
+    ["| 1 | 2 | 3 | |", "1¦2¦3"],
+    ["|1|2|3|||", "1¦2¦3"],
+    ["| 1 | 2 | 3 | 4 |", "1¦2¦3 | 4"],
+    ["|名||文|", "名¦¦文"],
+    ["||2||", "…"],
+    ["||a spoiler|| below", "… below"],
+    ["so `a | b` it is", "so a | b it is"],
+    ["| ||x|| |", "…¦¦"],
+    ["|1|||x|||3|", "1¦…¦3"],
+    ["| || x || | >!x|y!< | ||x | y|| |", "…¦…¦…"],
+    ["|犯人||執事||です|2|3|", "犯人…です¦2¦3"],
+  ])
+    assert.deepEqual(read(`|a|b|c|\n|-|-|-|\n${row}`), ["a¦b¦c", ...expected], row);
+  assert.deepEqual(read("| ||x|| | `a|b` | |\n|-|-|"), ["…¦a|b"]);
+  assert.deepEqual(read("| b | c\n-|-|-\n1|2|3"), ["¦b¦c", "1¦2¦3"]);
+});
+
+test("no other markup, and no limit, lets a spoiler show", () => {
+  for (const typed of [
+    ...["||secret\n\nsecret||", ">!secret\n\n# secret!<", "||\nsecret\n||", "- ||secret\nsecret||"],
+    ...[
+      "||secret\n```\nsecret\n```\n\na|secret\n-|-\n\n> secret||",
+      "*a ||secret* secret||",
+      "[||secret](/1) secret||",
+    ],
+    ...["|| secret ||", "It is || secret ||.", "It is || secret || or || secret ||", "was||secret|| ok", "||secret||s"],
+    ...[
+      "||secret||||secret||",
+      ">!C:\\secret!<",
+      ">![secret](/1)!<",
+      "||secret `||` secret||",
+      "||a >!secret!< secret||",
+    ],
+    `>!${"secret ".repeat(700)}!<`,
+    `${"> ".repeat(25)}||secret||`,
+    `||secret|| ${"*a* ".repeat(3000)} >!secret!<`,
+  ]) {
+    const text = `Before\n\n${typed}\n\nAfter`;
+    const $ = load(render(text));
+    assert.match($(".spoiler").text(), /secret/, typed);
+    $(".spoiler").remove();
+    for (const outside of [$.text(), wordsOfMarkup(text, "markdown"), forFeedReaders(render(text))])
+      assert.ok(!outside.includes("secret") && /Before.*After/s.test(outside), typed.slice(0, 60));
+  }
+});
+
 test("a quote ends with its last marked line", () => {
   for (const typed of ["> shut\nopen", "> > shut\n> open", "- > shut\n  open", "> - shut\nopen", "> shut\n>>3 open"]) {
     const $ = load(render(typed));
@@ -230,7 +357,6 @@ test("a spoiler folds, and is left out of a text's words", () => {
     assert.match($("div.paragraph > details.spoiler:not([open])").text(), /^Spoiler: \s?the\sbutler\s?$/);
     assert.equal(wordsOfMarkup(typed, "markdown"), "It was … again");
   }
-  assert.equal(wordsOfMarkup(`It was ||the butler|| ${"*a* ".repeat(4900)}`, "markdown"), "It was …");
   assert.equal(wordsOfMarkup("a ||b||", "plain"), "a ||b||");
 });
 
@@ -381,7 +507,10 @@ test("the CommonMark examples differ only in the ways that docs/markup.md gives"
     "link titles": ({ html }) => html.includes(' title="'),
     "destinations that are no address": ({ html }) => /href="(?!https?:\/\/|mailto:|\/)/.test(html),
     products: ({ markdown }) => /\w\*[\w[(]|\d\*\*\d/.test(markdown),
-    "names in code": ({ markdown }) => /\(__\w+__\)/.test(markdown),
+    "names in code": ({ markdown }) => /__\w+__/.test(markdown),
+    faces: ({ markdown }) => /\*[-_]\*|_\*_/.test(markdown),
+    "open tildes": ({ markdown }) => markdown.includes("~~~"),
+    "prose under a list": ({ markdown }) => /^ *(-|\d\.) .*\n ?\w/m.test(markdown),
     "invisible entities": ({ markdown }) => /&(nbsp|#0|#9|#10);/.test(markdown),
     "a backslash at a line's end": ({ markdown }) => markdown.includes("\\\n"),
     "needless escapes": ({ markdown }) => /\\[.(){},;^$?/%]/.test(markdown),
@@ -401,5 +530,5 @@ test("the CommonMark examples differ only in the ways that docs/markup.md gives"
     counts[reason] = (counts[reason] ?? 0) + 1;
   }
   t.diagnostic(JSON.stringify(counts));
-  assert.ok(counts.same > 420);
+  assert.ok(counts.same > 410);
 });

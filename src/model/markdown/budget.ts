@@ -11,8 +11,8 @@ export const STEPS_PER_LINK = 8;
 export class TooComplex extends Error {}
 
 /** Each sign that HTML escapes is paid for at once: the sanitizer takes entities one at a time. */
-export function newEnv(text: string): Env {
-  const env = { stepsLeft: MAX_STEPS };
+export function newEnv(text: string, allowance = 1): Env {
+  const env = { stepsLeft: MAX_STEPS * allowance };
   spend(env, (text.length - text.replace(/[&<>"']+/g, "").length) * 0.7);
   return env;
 }

@@ -1,60 +1,21 @@
-// Inline rules that differ from CommonMark's: bare links, mentions, and signs that people do not mean as markup.
+// Inline rules that differ from CommonMark's: bare links, mentions, citations, and emphasis without spaces.
 import MarkdownItClass, { type MarkdownIt, type StateInline, type Token } from "markdown-it";
 import { parseItem } from "../ids.js";
 import { isBlank } from "../text.js";
+import { asTyped } from "./as-typed.js";
 import { STEPS_PER_LINK, spend, spendOnText } from "./budget.js";
-import { type InlineRule, stockInlineRule } from "./stock-rules.js";
-import { bareUrlAt, CJK, intendedUrl, MAX_URL_LENGTH } from "./urls.js";
+import { type InlineRule, matchHere, stockInlineRule } from "./rules.js";
+import { bareUrlAt, CJK, MAX_URL_LENGTH } from "./urls.js";
 
 const URL_START = /(?<![a-z\d])(?:https?:\/\/|mailto:)|(?<![a-z\d.+@/-])(?:www\.|[a-z\d][\w.+-]{0,63}@)/iy;
 /** `>>34` or `>>621/34`, but not the shift in `x>>2`. */
 const MENTION = /(?<![a-zA-Z_)\]])>>(\d{1,20}(?:\/\d{1,20})?)(?!\d)/y;
 const CITATION = /\[(\d{1,4})\](?!\(|\[\D)/y;
-const AS_TYPED = new RegExp(
-  [
-    // Products and powers, also in Greek and Cyrillic: 2*3*4, (a+b)*c, 2**8, 3米*4米.
-    /(?<=[a-z\d)\]\u00c0-\u052f])\*(?=[a-z\d([\u00c0-\u052f])|(?<=\d)\*\*(?=\d)|(?<=\d[\u4e00-\u9fff]{1,2})\*(?=\d)/,
-    // TeX between dollar signs.
-    /\$\$[^$`]{1,2000}\$\$|\$(?=[^$\n]{0,300}[\\_^])(?!\s)[^$\n`]{1,300}(?<!\s)\$(?![\w({])/,
-    // The ends of a comment in C.
-    /(?<=\/)\*+(?=\s)|(?<=\s)\*+(?=\/)/,
-    // Patterns for files, and a sign that is spoken of: src/*.c, [*], "*".
-    /(?<=^|[\s/"'(=])\*(?=\.[a-z])|\*\.\*|(?<=[[(])\*(?=[\])])|(?<=")\*(?=")|(?<=')\*(?=')|(?<=\/)\*\*?(?=\/)/,
-    // Rows of signs, and starred-out words: _____, d***n.
-    /\*{5,}|_{5,}|~{5,}|(?<=[a-z])\*{3,}(?=[a-z])|(?<=\/)_+(?=\/)/,
-    // Faces: ^_^, -_-, >_<, (*^_^*).
-    /(?<=\^)_+(?=\^)|(?<=-)_+(?=-)|(?<=[<>])_+(?=[<>])|(?<=\()\*(?=[\^´≧])|(?<=[\^≦])\*(?=\))/,
-    // Names in code: __init__.py, __attribute__((x)), defined(__APPLE__).
-    /(?<!\w)__[a-z]\w{0,40}__(?=\.[a-z]|\()|(?<=[\w(]\()__[a-z]\w{0,40}__/,
-    // A line that looks like a definition is no use of another one.
-    /(?<=^|\n)\[(?=[^[\]\n]{1,200}\]: )/,
-    // A backtick for an apostrophe.
-    /(?<=[a-z])`(?=(?:[dmst]|ll|re|ve)\s)|(?<=[бвмпрф])`(?=[яюєї])/,
-    // Windows paths from a drive, whose folders may have spaces.
-    /(?<=\b[a-z]:)(?:\\[^\\\n`*|<>:[\]]{1,60}(?=\\))+\\[^\s`*|<\]]*/,
-    // Other Windows paths: my\dir\_new, \\server\share, ..\..\bin.
-    /(?:(?<=\b[a-z]:)\\[\w.\\]|(?:(?<=[a-z\d])|\\\\[a-z\d][\w.-]{0,63})\\[a-z\d])[^\s`*|<\]]*|(?<=\.\.)\\(?=\.\.)/,
-    // A backslash before a sign that needs no escaping, as in a regular expression. `1\.` keeps a list from starting.
-    /\\(?=[({},;^$?/%])|(?<!\d)\\(?=[.)])/,
-    // A backslash that ends a line, and a shrug.
-    /\\(?=\n)|(?<=¯)\\_\(ツ\)_/,
-  ]
-    .map(({ source }) => source)
-    .join("|"),
-  "iy",
-);
 /** Where any other rule may begin. */
 const TEXT_END = new RegExp(`[\\n!$&*<>[\\\\\\]_\`|~]|${URL_START.source}`, "gi");
 const CJK_LETTER = new RegExp(`[${CJK}]`, "u");
 
 const stock = { entity: stockInlineRule("entity"), link: stockInlineRule("link") };
-
-/** What a sticky pattern matches at the parser's position. */
-export function matchHere(state: StateInline, pattern: RegExp): RegExpExecArray | undefined {
-  pattern.lastIndex = state.pos;
-  const match = pattern.exec(state.src);
-  return match && pattern.lastIndex <= state.posMax ? match : undefined;
-}
 
 function takeText(state: StateInline, silent: boolean, length: number): true {
   if (!silent) state.pending += state.src.slice(state.pos, state.pos + length);
@@ -91,17 +52,6 @@ const text: InlineRule = (state, silent) => {
   const length = Math.min(TEXT_END.exec(state.src)?.index ?? state.posMax, state.posMax) - state.pos;
   spendOnText(state.env, length / 2);
   return length > 0 && takeText(state, silent, length);
-};
-
-const asTyped: InlineRule = (state, silent) => {
-  const match = matchHere(state, AS_TYPED);
-  if (!match) return false;
-  for (const [at, line] of silent ? [] : match[0].split("\n").entries()) {
-    if (at > 0) state.push("softbreak", "br", 0);
-    state.pending += line;
-  }
-  state.pos += match[0].length;
-  return true;
 };
 
 /** The link's URL depends on where the post is shown, so the token has only the numbers. */
@@ -165,19 +115,24 @@ class ForumState extends MarkdownItClass.StateInline {
   }
 }
 
-export function useInlineRules(parser: MarkdownIt): void {
+/** The rules that keep what a visitor typed, where CommonMark would read markup. */
+export function useTypedInlineRules({ inline: { ruler } }: MarkdownIt): void {
+  ruler.after("text", "as_typed", asTyped);
+  ruler.before("link", "citation", citation);
+  ruler.at("link", link);
+  ruler.at("entity", entity);
+}
+
+/** `urlOf` gives the URL that a link's destination stands for; empty if none. */
+export function useInlineRules(parser: MarkdownIt, urlOf: (typed: string) => string): void {
   const { ruler } = parser.inline;
   parser.inline.State = ForumState;
   ruler.at("text", text);
   ruler.before("text", "bare_link", bareLink);
-  ruler.after("text", "as_typed", asTyped);
   ruler.before("link", "mention", mention);
-  ruler.before("link", "citation", citation);
-  ruler.at("link", link);
-  ruler.at("entity", entity);
 
   const encode = parser.normalizeLink.bind(parser);
-  parser.normalizeLink = (typed) => encode(intendedUrl(typed));
+  parser.normalizeLink = (typed) => encode(urlOf(typed));
   parser.validateLink = (url) => url !== "";
   // Decoded, a punycode name would pass for the one that it imitates.
   parser.normalizeLinkText = (typed) => typed;

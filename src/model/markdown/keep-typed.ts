@@ -1,13 +1,8 @@
-// Goes over parsed Markdown and brings back what CommonMark would not show: definitions, titles, the numbers of lists.
-import MarkdownItClass, { type Env, type StateCore, type Token } from "markdown-it";
+// Goes over parsed Markdown and brings back what CommonMark would not show: definitions, titles, links without words.
+import type { Env, StateCore, Token } from "markdown-it";
 import { isBlank } from "../text.js";
 import { spendOnText } from "./budget.js";
-
-function newToken(type: string, tag: string, nesting: Token["nesting"], fields: Partial<Token> = {}): Token {
-  return Object.assign(new MarkdownItClass.Token(type, tag, nesting), fields);
-}
-
-const textToken = (content: string): Token => newToken("text", "", 0, { content });
+import { newToken, textToken } from "./rules.js";
 
 function* inlineTokens(tokens: Token[]): Generator<Token> {
   for (const { children } of tokens) {
@@ -94,48 +89,6 @@ function withVisibleLinks(tokens: Token[], env: Env): Token[] {
 
 export function keepLinksVisible({ tokens, env }: StateCore): void {
   for (const block of tokens) block.children &&= withVisibleLinks(withoutImages(block.children), env);
-}
-
-interface List {
-  open: Token;
-  /** Each with its position among all tokens. */
-  items: { token: Token; at: number }[];
-}
-
-function listsIn(tokens: Token[]): List[] {
-  const lists: List[] = [];
-  const byLevel: List[] = [];
-  for (const [at, token] of tokens.entries()) {
-    if (token.type === "list_item_open") byLevel[token.level - 1]?.items.push({ token, at });
-    if (!token.type.endsWith("_list_open")) continue;
-    const list = { open: token, items: [] };
-    byLevel[token.level] = list;
-    lists.push(list);
-  }
-  return lists;
-}
-
-/** Items keep their numbers, unless all are 1. Where one list has `+` and another `-`, the signs mean for and against. */
-export function keepListMarkers({ tokens }: StateCore): void {
-  const lists = listsIn(tokens);
-  const kinds = new Set(lists.map(({ open }) => open.markup + open.level));
-  for (const { open, items } of lists) {
-    if (open.tag === "ol") keepNumbers(open, items);
-    else if (open.markup !== "*" && kinds.has(`+${open.level}`) && kinds.has(`-${open.level}`)) {
-      open.attrSet("class", "signed");
-      for (const { at } of items) tokens[at + 2]?.children?.unshift(textToken(`${open.markup} `));
-    }
-  }
-}
-
-function keepNumbers(open: Token, items: List["items"]): void {
-  const numbers = items.map(({ token }) => Number(token.info));
-  const countsUp = numbers.every((number) => number === 1);
-  for (const [at, { token }] of countsUp ? [] : items.entries()) {
-    if (at > 0 && numbers[at] !== (numbers[at - 1] ?? 0) + 1) token.attrSet("value", Number(token.info));
-  }
-  // The margin has room for two digits.
-  if (Math.max(items.length, ...numbers) > 99) open.attrSet("class", "long");
 }
 
 const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;

@@ -20,11 +20,17 @@ export function intendedUrl(typed: string): string {
   return page ? `/${page}` : "";
 }
 
+/** The operator's own pages may also link to a telephone, a map or a chat. */
+export const PAGE_SCHEMES = ["tel", "sms", "geo", "xmpp", "matrix", "irc", "ircs"];
+
+export const intendedPageUrl = (typed: string): string =>
+  PAGE_SCHEMES.some((scheme) => typed.toLowerCase().startsWith(`${scheme}:`)) ? typed : intendedUrl(typed);
+
 const HOST =
   /^(?:https?:\/\/(?:[\w.%:-]+@)?|(?=www\.[\p{L}\p{N}]))(?:\[[\da-f:.]+\]|[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]*)(?::\d+)?/iu;
-/** Spaces, signs that close a spoiler, and the quotes and stops of any script. A joiner inside a word is part of it. */
+/** Spaces, signs that close a spoiler or a BBCode tag, and the quotes and stops of any script. A joiner inside a word is part of it. */
 const PATH_END =
-  /[\s<>"`“”«»„…—、。，；：！？「」『』【】（）《》،؛؟۔।॥։።\ufffd]|(?![\u200c\u200d]\p{L})\p{Cf}|\|\||!<|\.{3}(?!\w)/u;
+  /[\s<>"`“”«»„…—、。，；：！？「」『』【】（）《》،؛؟۔।॥։።\ufffd]|(?![\u200c\u200d]\p{L})\p{Cf}|\|\||!<|\[\/|\.{3}(?!\w)/u;
 /** Scripts without spaces go straight on after a URL. */
 const SCRIPT_CHANGE = new RegExp(`(?<=[a-zA-Z\\d*])[${CJK}\\p{sc=Thai}]`, "u");
 const CLOSERS: Record<string, string> = { ")": "(", "]": "[", "}": "{" };

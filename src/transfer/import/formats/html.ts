@@ -21,6 +21,8 @@ export function escapeForMarkdown(text: string): string {
     escapeMarkdown(part)
       .replace(/(?<=[\p{L}\p{N}])\\_(?=[\p{L}\p{N}])/gu, "_")
       .replace(/&(?=#?\w+;)|<(?=\S+[:@])/g, "\\$&")
+      // Two backslashes that begin a word are shown as typed, as in `\\nas`.
+      .replace(/(?<![\w\\])\\\\(?=[a-z\d\u0080-\uffff.?$%])/gi, "&#92;")
       .replace(/^(\d+)\)/, "$1\\)")
       // This forum's own syntax: mentions, spoilers and strikethrough.
       .replace(/(?<=>)>(?=\d)|(?<=>)!|(?<=\|)\||(?<=~)~/g, "\\$&");

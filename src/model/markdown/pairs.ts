@@ -1,11 +1,14 @@
-// In code or a log pasted without a fence, two pointers or two underscores pair up as emphasis, and so do two
-// powers or two starred-out words. This undoes such pairs.
+// Undoes emphasis that nobody meant: two pointers or underscores in pasted code, two powers, two starred-out words,
+// the eyes of a face, and tildes that draw out two words.
 import type { StateCore, Token } from "markdown-it";
 import { CJK } from "./urls.js";
 
 const STATEMENT = /[\w)\]];$|\) ?\{$|\w = [\w:>.-]{1,80}(?:[(<;]| \w[\w:]{0,80}\()/;
 /** Brackets, but for those of a face and of `a)`. */
 const BRACKET = /[:;=]-?[()](?![\w"(])|(?<!\S)\w\)(?= )|([([])|([)\]])/g;
+
+const WORD = /[\p{L}\p{N}\p{So}]/u;
+const CONSTANT = /^[A-Z\d]+_[A-Z\d_]+$/;
 
 /** How many more brackets a text opens than it closes. */
 function bracketBalance(text: string): number {
@@ -33,14 +36,17 @@ function undoPairs(tokens: Token[]): void {
     const opener = token.type === "em_close" ? open.pop() : undefined;
     if (!opener) continue;
     const [before, after] = [typedText(tokens[opener.at - 1]), typedText(tokens[at + 1])];
-    const isCode =
+    const inside = at === opener.at + 2 ? typedText(tokens[at - 1]) : "";
+    const isAccident =
+      // `*^*`, `*~.~*`
+      (inside && !WORD.test(inside)) ||
       lastStatement > opener.at ||
       brackets !== opener.brackets ||
       // `node_->next`, `cast<Node*>`
       /^-?>/.test(after) ||
-      // One of the two underscores of `__cdecl`.
-      (token.markup === "_" && (before.endsWith("_") || after.startsWith("_")));
-    if (isCode) showAsTyped(opener.token, token);
+      // One of the two underscores of `__cdecl`, and `_GNU_SOURCE_`.
+      (token.markup === "_" && (before.endsWith("_") || after.startsWith("_") || CONSTANT.test(inside)));
+    if (isAccident) showAsTyped(opener.token, token);
   }
 }
 
@@ -63,9 +69,26 @@ function undoPairsInsideWords(tokens: Token[]): void {
   }
 }
 
-export function keepSignsInCode({ tokens }: StateCore): void {
+/** `好的~~谢谢~~` and `ok~~thanks~~ bye`: tildes that follow a word draw it out, unless the sentence goes on right after them. */
+function undoDrawnOutWords(tokens: Token[]): void {
+  const closers: { token: Token; after: string }[] = [];
+  let hasLaterTildes = false;
+  for (const [at, token] of [...tokens.entries()].reverse()) {
+    if (token.tag === "br") hasLaterTildes = false;
+    if (token.type === "s_close") closers.push({ token, after: typedText(tokens[at + 1]) });
+    const closer = token.type === "s_open" ? closers.pop() : undefined;
+    if (!closer || !/[\p{L}\p{So}]$/u.test(typedText(tokens[at - 1]).slice(-2))) continue;
+    hasLaterTildes ||= closer.after.includes("~~");
+    if (!hasLaterTildes && /^[\p{L}\p{N},.;:，。、；：]/u.test(closer.after)) continue;
+    showAsTyped(token, closer.token);
+    hasLaterTildes = true;
+  }
+}
+
+export function undoAccidentalPairs({ tokens }: StateCore): void {
   for (const { children } of tokens) {
     if (children?.some(({ type }) => type === "em_open")) undoPairs(children);
     if (children?.some(({ type }) => type === "strong_open")) undoPairsInsideWords(children);
+    if (children?.some(({ type }) => type === "s_open")) undoDrawnOutWords(children);
   }
 }
