@@ -9,6 +9,7 @@ import { aliasesOf, changedParts, wholeOf } from "../../model/opening.js";
 import type { ItemRecord } from "../../model/records.js";
 import { mainRecordOf, recordsOf, revisionOf, type Submission } from "../../model/submission.js";
 import { cleanLine } from "../../model/text.js";
+import { isPublic } from "../../model/visibility.js";
 import { Failure } from "../../platform/errors.js";
 import { CHANGED_MEANWHILE, draftOfEdit, type EditRequest } from "../edit-draft.js";
 import type { Forum } from "../forum.js";
@@ -91,11 +92,12 @@ function editedRecord(forum: Forum, current: Editable, request: EditRequest, rec
   return { ...edited, edited: now, moderator_edited: now, text_hash: undefined };
 }
 
-/** The reasons for holding an item may quote its words, and an edit that waits would bring them back. */
+/** The reasons for holding an item may quote its words, and its author's edit would bring them back. */
 const withoutOldWords = (record: ItemRecord): ItemRecord => ({
   ...record,
   held_for: withoutSpamWords(record.held_for),
   pending_edit: undefined,
+  ...(isPublic(record) && record.pending_edit?.rejected && { moderator_message: undefined }),
 });
 
 /** Returns the problems, or whether anything changed. With no new words, it changes only the message to the author. */
@@ -110,14 +112,14 @@ export function editAsModerator(
     const problems = editProblems(forum, current, request);
     if (problems.length > 0) return problems;
     const own = requireRecord(current);
-    const moderator_message = actor.message ?? own.moderator_message;
+    const { message } = actor;
     const isReworded = recordsOf(current).some((part) => editedRecord(forum, current, request, part) !== part);
-    if (!isReworded && moderator_message === own.moderator_message) return false;
+    if (!isReworded && (!message || message === own.moderator_message)) return false;
     if (request.seen && request.seen !== current.revision) return [CHANGED_MEANWHILE];
 
     const rewrites = changedParts(current, (part) => {
       const edited = isReworded ? withoutOldWords(editedRecord(forum, current, request, part)) : part;
-      return part === own ? { ...edited, moderator_message } : edited;
+      return part === own && message ? { ...edited, moderator_message: message } : edited;
     });
     if (isReworded) await eraseQuotations(writer, aliasesOf(current));
     // The item that was named comes last: after a crash it still has the old name, which a second try looks for.

@@ -13,7 +13,8 @@ import {
 import { displayText } from "../../model/text.js";
 import { isPublic } from "../../model/visibility.js";
 import { isoTime } from "../dates.js";
-import { feedLink, itemLink, signatureLink, withQuery } from "../links.js";
+import { escapeText } from "../escape.js";
+import { feedLink, followLink, itemLink, signatureLink, withQuery } from "../links.js";
 import { htmlOf } from "../post-html.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
@@ -66,6 +67,8 @@ function repliesView(
     })),
     more: hasMore && itemLink(links, item),
     feed: origin + feedLink(links, item),
+    follow: followLink(links, item),
+    signatureFollow: record.signature && `${signatureLink(links, record.signature)}/follow`,
     signatureFeed: record.signature && `${origin}${signatureLink(links, record.signature)}/replies.atom`,
     asAuthor,
   };
@@ -82,10 +85,20 @@ function unpublishedParts(owned: OwnedSubmission): ItemRecord[] {
 }
 
 /** What became of it, as the end of a `status.*` string's key. */
-function outcomeOf({ record, state, pendingEdit, isTopicGone }: OwnedSubmission): string {
-  if (state !== "removed") return pendingEdit === "rejected" ? "rejected" : state;
+function outcomeOf(owned: OwnedSubmission): string {
+  const { record, state, pendingEdit, isTopicGone } = owned;
+  if (pendingEdit === "rejected" && state !== "removed") return "rejected";
+  if (state === "public" && isEditedByModerator(owned)) return "edited";
+  if (state !== "removed") return state;
   if (isTopicGone && record.state !== "removed") return "topic_gone";
   return record.undo_to === "held" ? "turned_down" : "removed";
+}
+
+/** For a theme whose own private page knows nothing of messages, so that they still reach the author. */
+function messagesForTheme({ templates: { mentions }, t }: Site, messages: string[]): string {
+  if (!mentions("status.content") || mentions("status.messages")) return "";
+  const heading = `<strong>${escapeText(t("status.message"))}</strong><br>`;
+  return messages.map((message) => `<p class="notice">${heading}<bdi>${escapeText(message)}</bdi></p>`).join("");
 }
 
 export function renderStatus(
@@ -105,6 +118,10 @@ export function renderStatus(
   const uri = fresh(hasTopic ? links.topic(item.topic) : links.list());
   const showsWords = state === "public" || state === "held";
   const pictures = shownPictures(site, item, post, ownPictureLink(site, owned));
+  const messages = [...new Set(recordsOf(owned).flatMap((part) => part.moderator_message || []))];
+  const showsText = showsWords && post && post.state !== "removed";
+  const text = showsText ? htmlOf(site, item.topic, post) + picturesHtml(site, pictures) : "";
+  const content = text + messagesForTheme(site, messages);
   return site.templates.render(config.added_item_tpl, {
     metadata: { ...metadataOf(site, item, mainRecordOf(latest)), ...ids, uri, state },
     feed: conversation && feedLink(links, item),
@@ -121,17 +138,14 @@ export function renderStatus(
       outcome: outcomeOf(owned),
       hasTopic,
       isTopicGone,
-      messages: [...new Set(recordsOf(owned).flatMap((part) => part.moderator_message || []))],
+      messages,
       isEditedByModerator: showsWords && isEditedByModerator(owned),
       by: showsWords && bylineOf(site, post && !post.erased ? post : owned.record),
       unpublished: unpublishedParts(owned).map((part) => displayText(typedTextOf(part))),
       pendingEdit: showsWords && pendingEdit,
       link: (state === "public" || (showsWords && pendingEdit)) && fresh(itemLink(links, item)),
       title: showsWords && isTopic(item) && titleOf(site, topic, item.topic),
-      content:
-        showsWords && post && post.state !== "removed"
-          ? safe(htmlOf(site, item.topic, post) + picturesHtml(site, pictures))
-          : "",
+      content: content && safe(content),
       isTextRemoved: showsWords && post?.state === "removed",
       self: origin + privateLink(site, "status", owned),
       edit: editUntil && {

@@ -51,6 +51,7 @@ function sendEditForm(desk: Desk, reply: FastifyReply, sent: EditRequest, shown:
     item: entry && caseView(site, entry),
     reports: reports.map(cleanLine),
     form: formView(site, { ...form, problems: said }),
+    hasTitle: values.title !== undefined,
     isMail: values.markup === "mail",
     preview: isPreview && previewView(site, form, item.topic, { ...marks, markup: post?.markup }),
   };
