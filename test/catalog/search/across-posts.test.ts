@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { texts, titlesOn } from "../../support/client.js";
+import { texts } from "../../support/client.js";
 import { eventually, filesHolding, topicFiles, writeFiles } from "../../support/folders.js";
 import { startForum } from "../../support/forum.js";
 import { assertFinds, found, matchesOn, searchPage } from "../../support/search.js";
@@ -11,7 +11,7 @@ const files = {
     { content: "It is November", author: "Mira" },
     "Even in clay?",
     { content: "Make a ridge in clay", author: "Zelda" },
-    "Frost does no harm",
+    "Late frost does no harm",
     { content: "A wombat dug mine up", state: "held" },
   ]),
   ...topicFiles(2, { title: "Pots", board: "shed" }, ["Made of clay", "Frost cracks them", "Mine too"]),
@@ -29,7 +29,7 @@ test("a reply matches with the words of its topic's title, but not by the title 
     "garlic clay -ridge": ["1/2"],
     "garlic clay -november": ["1/2", "1/3"],
     garlic: ["1/1"],
-    "plant garlic": ["1/1"],
+    "late garlic": ["1/1"],
     '"garlic clay"': [],
     "author:garlic clay": [],
     "garlic clay -late": [],
@@ -70,7 +70,12 @@ test("where no post has all the words, the topics that have them are offered, or
 
   // Hidden by hand, and so still in the catalog.
   writeFiles(site.folder, { "topics/00002/00002.json": { timestamp: 1, content: "Frost", state: "removed" } });
-  await eventually(async () => assert.equal(titlesOn(await searchPage(site, "clay frost")).length, 1));
+  let shown;
+  await eventually(async () => {
+    shown = await found(site, "clay frost");
+    assert.ok(!shown.includes("2/2"));
+  });
+  assert.deepEqual(shown.toSorted(), ["1/3", "1/4"]);
   await site.post("/00002", { content: "Clay and frost" });
   await assertFinds(site, { "clay frost": ["2/4"] });
 });

@@ -74,7 +74,7 @@ test("the best old matches are shown among many newer ones, and every other can 
       ...topicFiles(1, "Ladders", ["Which to buy?"]),
       ...topicFiles(3, "T", [passing.replace("ladders", "a ladder")]),
       ...topicFiles(4, "T", [passing.replace("ladders and a roof", "roof ladders")]),
-      ...topicFiles(5, "T", Array(105).fill(passing)),
+      ...topicFiles(5, "Gutters", Array(105).fill(passing)),
       ...topicFiles(6, "T", Array(545).fill(passing)),
     },
   });
@@ -87,6 +87,12 @@ test("the best old matches are shown among many newer ones, and every other can 
   assert.match(last.$("[role=status]").text(), /best of many/);
   const older = await site.get(`${last.$(".older a").attr("href")}&page=99`);
   assert.deepEqual([matchesOn(older).at(-1), older.$(".older").length], ["6/1", 0]);
+
+  // The new title's row is newer than every cursor.
+  await site.cli("retitle", "6", "Gutters");
+  assert.ok((await found(site, "gutters passing")).includes("5/105"));
+  const lastWithTitle = await searchPage(site, "gutters passing", { topic: 6, page: 99 });
+  assert.equal(matchesOn(await site.get(`${lastWithTitle.$(".older a").attr("href")}&page=99`)).at(-1), "6/2");
 
   await site.cli("remove", "6");
   assert.deepEqual(texts(await searchPage(site, "passing"), "[role=status]"), ["Found in 3 topics"]);
