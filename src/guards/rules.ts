@@ -10,12 +10,14 @@ import { type WordMatcher, withoutDecoration, wordMatcherFor } from "./word-matc
 type Action = "hold" | "refuse" | "allow";
 export type Rule = { action: Action; written: string } & (
   | { kind: "word" | "domain"; value: string }
-  | { kind: "links" | "repeats" | "seconds"; value: number }
+  | { kind: "links" | "repeats" | "seconds"; value: number; isDefault?: boolean }
   | { kind: "markup" }
 );
 
 /** These apply unless the file has a rule of the same kind. */
 const DEFAULT_RULES = "hold links 5\nhold repeats 2\nhold markup";
+/** Long honest posts cite many sources, so the default limit on links grows with the text. A written one does not. */
+const LETTERS_PER_LINK = 100;
 
 export interface ParsedRules {
   rules: Rule[];
@@ -24,9 +26,9 @@ export interface ParsedRules {
 
 export function parseRules(text: string): ParsedRules {
   const { entries, badLines } = parseLines(text, parseRule);
-  const defaults = parseLines(DEFAULT_RULES, parseRule).entries.filter(({ kind }) =>
-    entries.every((rule) => rule.kind !== kind),
-  );
+  const defaults = parseLines(DEFAULT_RULES, parseRule)
+    .entries.filter(({ kind }) => entries.every((rule) => rule.kind !== kind))
+    .map((rule) => ({ ...rule, isDefault: true }));
   return { rules: [...entries, ...defaults].filter(({ action }) => action !== "allow"), badLines };
 }
 
@@ -78,6 +80,8 @@ export interface Evidence {
   links(): string[];
   /** Links, and URLs written as plain text. */
   linkCount(): number;
+  /** The letters that a reader sees in the text, outside links and URLs. */
+  letterCount(): number;
   /** Whether a link is written in HTML or BBCode, outside code. */
   hasLinkMarkup(): boolean;
   /** How many copies of the text the forum would have, with this one. */
@@ -95,7 +99,10 @@ export function brokenRules(rules: Rule[], evidence: Evidence): Rule[] {
     if (rule.kind === "word") return getMatcher().hasPhrase(rule.value);
     if (rule.kind === "domain") return getMatcher().hasDomain(rule.value);
     if (rule.kind === "markup") return evidence.hasLinkMarkup();
-    if (rule.kind === "links") return evidence.linkCount() > rule.value;
+    if (rule.kind === "links") {
+      const links = evidence.linkCount();
+      return links > rule.value && (!rule.isDefault || links * LETTERS_PER_LINK > evidence.letterCount());
+    }
     if (rule.kind === "repeats") return evidence.copies > rule.value && !(evidence.isShort && rule.action === "refuse");
     return evidence.seconds() < Number(rule.value);
   });

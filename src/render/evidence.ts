@@ -10,6 +10,8 @@ import { linksOfBlocks } from "./markup.js";
 const MARKDOWN_SYNTAX = /[[*_~&\\`|]|>!|:\/\/|www\./i;
 const LINK_MARKUP =
   /(?:(?:<a\s(?:[^<>]{0,200}?\s)?href|\[url|\[link)\s{0,9}=[\s"'“”\\]{0,9}|\[(?:url|link)\])([^\s"'“”<>[\]]{1,300})/gi;
+/** URLs, and all but visible letters. Some letters, such as the Hangul filler, show as nothing. */
+const NOT_PROSE = /https?:\/\/[!-~]*|[\P{L}\p{DI}]/giu;
 
 export interface SubmittedText {
   title: string;
@@ -22,6 +24,7 @@ export interface TextEvidence {
   texts(): string[];
   links(): string[];
   linkCount(): number;
+  letterCount(): number;
   hasLinkMarkup(): boolean;
 }
 
@@ -67,6 +70,7 @@ export function textEvidenceOf({ title, author, content, markup }: SubmittedText
     links,
     texts: () => [title, author, content, wordsOf(blocks())].map((text) => text.trim()),
     linkCount: () => links().length + countUrls([title, author, wordsOf(blocks(), "links")].join("\n")),
+    letterCount: () => wordsOf(blocks(), "links").replace(NOT_PROSE, "").length,
     hasLinkMarkup() {
       if (containsLinkMarkup(`${title}\n${author}`)) return true;
       // Backticks and indentation mark code in plain text too.

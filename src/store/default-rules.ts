@@ -17,7 +17,7 @@ export const DEFAULT_RULES_FILE = `# Rules for new posts and edits, one on each 
 
 # The next three apply even as comments. Write your own to change one, or turn it off as in "allow links".
 
-# More links than this.
+# More links than this. While it is a comment, a long post may have one link for each 100 letters.
 # hold links 5
 
 # The same text more often than this within a day.

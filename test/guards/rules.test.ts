@@ -132,6 +132,23 @@ test("a link counts once however it is written", () => {
   }
 });
 
+test("the default limit on links grows with the words that a reader sees, and a written one does not", () => {
+  const links = (count, path = "") =>
+    Array.from({ length: count }, (_, at) => `https://a.example/${at}${path}`).join(" ");
+  const prose = (letters) => "x".repeat(letters).replace(/x{5}/g, "beans, ");
+  const article = `${prose(800)} ${links(8)}`;
+  const unseen = ["\u3164".repeat(800), "- ".repeat(800)];
+  assertMatches("", "links:5", {
+    passed: [links(5), article, `${links(6)} ${"豆".repeat(600)}`],
+    caught: [
+      ...[links(6), `${prose(799)} ${links(8)}`, `[${prose(800)}](https://a.example) ${links(5)}`],
+      `\`${links(6, "x".repeat(200))}\``,
+      ...unseen.map((padding) => `${links(6)} ${padding}`),
+    ],
+  });
+  for (const rule of ["hold links 5", "refuse links 5"]) assert.deepEqual(reasons(rule, article), ["links:5"]);
+});
+
 test("link markup is held outside code", () => {
   const link = "<a href=http://pills.example/>cheap</a>";
   assertMatches("", "markup", {
