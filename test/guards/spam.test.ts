@@ -195,6 +195,13 @@ test("an unknown name is no sign of spam, though spam is short and honest posts 
   assert.ok(model({ author: "Zbyszek", text: honest[0].text }).score < 0.5);
 });
 
+test("many honest examples do not outweigh evidence of spam, and unknown words are no such evidence", () => {
+  const examples = [...labelled(sentences(ADVERTS, 10), true), ...labelled(sentences(GARDEN, 200), false)];
+  const model = atOnce(trainModel(examples));
+  const isHeld = (text) => model({ text }).score > 0.5;
+  assert.deepEqual(["cheap watches for sale", "quiet evening", "slugs ate my beans"].map(isHeld), [true, false, false]);
+});
+
 test("only the last two spam examples for each honest one count", () => {
   const honest = labelled(sentences(GARDEN, 10), false);
   const spam = labelled(sentences(`${ADVERTS} ${GARDEN}`, 100), true);

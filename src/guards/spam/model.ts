@@ -64,7 +64,14 @@ export function* trainModel(examples: TrainingExample[]): Steps<SpamModel | unde
   const ofPassages = passages.length > 0 ? yield* fit([...samples, ...passages], weights) : ofTexts;
 
   const excessOfSpam = Math.max(0, spam.length / honest.length - 1);
-  return modelOf(ofTexts, ofPassages, {
+  // Where honest examples outnumber spam, the bias is mostly their majority, and would outweigh good evidence of spam.
+  // Up to half of it is taken back, so a text of which nothing is known stays on the honest side.
+  const keptShare = Math.min(1, (1 + spam.length / honest.length) / 2);
+  const rebalanced = (classifier: Classifier): Classifier => ({
+    ...classifier,
+    bias: Math.max(classifier.bias, classifier.bias * keptShare),
+  });
+  return modelOf(rebalanced(ofTexts), rebalanced(ofPassages), {
     allowance: BASE_ALLOWANCE + (FEW_HONEST_ALLOWANCE * excessOfSpam) / honest.length,
     passageAllowance: PASSAGE_ALLOWANCE + UNTRAINED_PASSAGE_ALLOWANCE / (1 + passages.length / 5),
   });
