@@ -1,6 +1,7 @@
 // The author's private page about one submission.
 import { recordWithPendingEdit, typedTextOf, withEditRejected, withPendingEdits } from "../../model/edits.js";
 import { formatItem, isPost, isTopic, padId } from "../../model/ids.js";
+import type { View } from "../../model/pages.js";
 import { pictureKeyOf } from "../../model/pictures.js";
 import type { ItemRecord } from "../../model/records.js";
 import {
@@ -43,6 +44,17 @@ export interface ItemReplies {
   isOpen: boolean;
 }
 
+/** What the private page needs beside the item. */
+export interface StatusContext {
+  conversation: ItemReplies | undefined;
+  origin: string;
+  now: number;
+  /** The item is a reply, and readers can open its topic. */
+  hasTopic: boolean;
+  /** The view of the topic that the author came from, and returns to. */
+  view: View;
+}
+
 /** Adds `now` as a cache buster for shared caches, so that the author sees a post at once. */
 const freshLink = ({ config }: Site, link: string, now: number): string =>
   withQuery(link, { fresh: config.shared_cache_seconds > 0 && now.toString(36) });
@@ -51,8 +63,7 @@ function repliesView(
   site: Site,
   owned: OwnedSubmission,
   conversation: ItemReplies,
-  origin: string,
-  now: number,
+  { origin, now }: StatusContext,
 ): object {
   const { entries, hasMore, isOpen } = conversation;
   const { item, record } = owned;
@@ -101,21 +112,15 @@ function messagesForTheme({ templates: { mentions }, t }: Site, messages: string
   return messages.map((message) => `<p class="notice">${heading}<bdi>${escapeText(message)}</bdi></p>`).join("");
 }
 
-export function renderStatus(
-  site: Site,
-  owned: OwnedSubmission,
-  conversation: ItemReplies | undefined,
-  origin: string,
-  now: number,
-  hasTopic: boolean,
-): string {
+export function renderStatus(site: Site, owned: OwnedSubmission, context: StatusContext): string {
+  const { conversation, origin, now, hasTopic, view } = context;
   const { item, state, editUntil, pendingEdit, isTopicGone } = owned;
   const latest = withPendingEdits(owned);
   const { topic, post } = latest;
   const { links, config } = site;
   const fresh = (link: string): string => freshLink(site, link, now);
   const ids = isPost(item) ? { post_id: padId(item.post) } : { topic_id: padId(item.topic) };
-  const uri = fresh(hasTopic ? links.topic(item.topic) : links.list());
+  const uri = fresh(hasTopic ? links.topic(item.topic, { view }) : links.list());
   const showsWords = state === "public" || state === "held";
   const pictures = shownPictures(site, item, post, ownPictureLink(site, owned));
   const messages = [...new Set(recordsOf(owned).flatMap((part) => part.moderator_message || []))];
@@ -143,7 +148,9 @@ export function renderStatus(
       by: showsWords && bylineOf(site, post && !post.erased ? post : owned.record),
       unpublished: unpublishedParts(owned).map((part) => displayText(typedTextOf(part))),
       pendingEdit: showsWords && pendingEdit,
-      link: (state === "public" || (showsWords && pendingEdit)) && fresh(itemLink(links, item)),
+      link:
+        (state === "public" || (showsWords && pendingEdit)) &&
+        fresh(isPost(item) ? links.post(item, view) : links.topic(item.topic)),
       title: showsWords && isTopic(item) && titleOf(site, topic, item.topic),
       content: content && safe(content),
       isTextRemoved: showsWords && post?.state === "removed",
@@ -154,7 +161,7 @@ export function renderStatus(
         iso: isoTime(editUntil),
       },
       delete: owned.canDelete && privateLink(site, "delete", owned),
-      replies: conversation && repliesView(site, owned, conversation, origin, now),
+      replies: conversation && repliesView(site, owned, conversation, context),
     },
   });
 }

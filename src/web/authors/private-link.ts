@@ -22,7 +22,7 @@ import type { ComposePage } from "../../render/views/compose.js";
 import { type ItemReplies, ownPictureLink, privateLink, renderStatus } from "../../render/views/status.js";
 import type { Handler, Web } from "../context.js";
 import { readForm } from "../http/form-body.js";
-import { itemIn, query } from "../http/params.js";
+import { itemIn, query, viewIn } from "../http/params.js";
 import { found, HttpError, redirect, sendPrivate } from "../http/responses.js";
 import { editFormState, editRequestIn, openedWith } from "./edit-form.js";
 import { postFormPage, previewOrStore, sendForm } from "./posting.js";
@@ -81,8 +81,14 @@ export const showStatus: Handler = async (web, request, reply) => {
   const owned = requireOwned(web, request, reply);
   const conversation = owned.record.erased ? undefined : await inSlices(conversationSteps(web, owned));
   const hasTopic = isPost(owned.item) && Boolean(ifAvailable(() => readTopic(web.forum, owned.item.topic)));
-  const page = renderStatus(web.site(), owned, conversation, web.originOf(request), web.forum.now(), hasTopic);
-  return sendPrivate(reply, 200, page);
+  const context = {
+    conversation,
+    hasTopic,
+    origin: web.originOf(request),
+    now: web.forum.now(),
+    view: viewIn(request),
+  };
+  return sendPrivate(reply, 200, renderStatus(web.site(), owned, context));
 };
 
 export const showEditForm: Handler = (web, request, reply) => {

@@ -82,7 +82,7 @@ test("a moderator's edit", async (t) => {
 
     const own = await site.get(link);
     assert.match(own.$("main").text(), /^\s*Edited by a moderator.*personal details.* <b>Thanks<\/b>/s);
-    const again = await site.submit(to("edit", link), words);
+    const again = await site.submit(to("edit", link), { content: words.content });
     assert.deepEqual([again.status, again.$("#content").val()], [403, words.content]);
     await site.send(to("delete", link), {});
     assert.equal((await site.get("/00002")).status, 404);
