@@ -4,6 +4,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { createAlerts } from "../actions/alerts/alerts.js";
 import { createAdmission } from "../actions/authors/admission.js";
 import { createIdempotency } from "../actions/authors/idempotency.js";
+import { createLostFields, type LostFields } from "../actions/authors/lost-fields.js";
 import { sharesFactoryFor } from "../actions/authors/shares.js";
 import type { Posting } from "../actions/authors/submit.js";
 import type { Forum } from "../actions/forum.js";
@@ -37,6 +38,7 @@ export interface Web extends Posting, Peers {
   servePage: ServePage;
   renderQueue: RenderQueue;
   fileReport: FileReport;
+  lostFields: LostFields;
   /** A new captcha question for a form. `sent` is the form that it follows, after a preview or a refusal. */
   ask(sent?: Form): Check;
   health(): Promise<Health>;
@@ -108,6 +110,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
     servePage: createPageCache(forum, createPagePreparer(forum, site, ask), renderQueue),
     renderQueue,
     fileReport: createReporting(posting, sharesFactoryFor(forum)),
+    lostFields: createLostFields(),
     health,
     beforeRequest(): void {
       watch.poll();

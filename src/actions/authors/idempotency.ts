@@ -23,6 +23,10 @@ export interface Idempotency {
   findByToken(key: string): Item | undefined;
   /** The item that was recently stored with this key, unless it has since been edited or erased. */
   findByWords(key: string): Item | undefined;
+  /** `words` is a key made without the sender. */
+  noteWords(words: string, key: string): void;
+  /** Whether anyone has recently posted these words, and they are still public or held. */
+  hasWords(words: string): boolean;
   /** Resolves when nothing is being stored. */
   idle(): Promise<unknown>;
 }
@@ -31,6 +35,7 @@ export function createIdempotency(forum: Forum): Idempotency {
   const inFlight = new Map<string, Promise<SubmitOutcome>>();
   // The catalog may not have these yet, while another process holds its write lock or while it is rebuilt.
   const recent = new LRUCache<string, Item>({ maxSize: 2000, sizeCalculation: () => 1 });
+  const keysByWords = new LRUCache<string, string>({ maxSize: 2000, sizeCalculation: () => 1 });
 
   function findByToken(key: string): Item | undefined {
     const keyHash = hashOfKey(key);
@@ -39,13 +44,21 @@ export function createIdempotency(forum: Forum): Idempotency {
     return isStillThere ? item : undefined;
   }
 
+  function findByWords(key: string): Item | undefined {
+    const item = findByToken(key);
+    const since = forum.now() / 1000 - SAME_WORDS_SECONDS;
+    const parts = item ? recordsOf(readSubmission(forum, item)) : [];
+    return parts.some(({ timestamp, erased, edited }) => timestamp < since || erased || edited) ? undefined : item;
+  }
+
   return {
     findByToken,
-    findByWords(key: string): Item | undefined {
-      const item = findByToken(key);
-      const since = forum.now() / 1000 - SAME_WORDS_SECONDS;
-      const parts = item ? recordsOf(readSubmission(forum, item)) : [];
-      return parts.some(({ timestamp, erased, edited }) => timestamp < since || erased || edited) ? undefined : item;
+    findByWords,
+    noteWords: (words, key) => void keysByWords.set(words, key),
+    hasWords(words: string): boolean {
+      const key = keysByWords.get(words);
+      const item = key && findByWords(key);
+      return item ? recordsOf(readSubmission(forum, item)).every(({ state }) => state !== "removed") : false;
     },
     run(key, store): Promise<SubmitOutcome> {
       let outcome = inFlight.get(key);

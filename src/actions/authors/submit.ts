@@ -1,6 +1,6 @@
 // A visitor's new topic or post: form, guards, store, catalog.
 
-import type { Form, Problem } from "../../model/forms.js";
+import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
 import { formatItem, type Item } from "../../model/ids.js";
 import { networkOf } from "../../model/ip-addresses.js";
 import { normalize } from "../../model/marks.js";
@@ -18,6 +18,7 @@ import { hashOfKey, type Idempotency, SAME_WORDS_SECONDS, type SubmitOutcome } f
 
 /** What an alert quotes of a post without words, in any language. */
 const PICTURE_ONLY_TEXT = "🖼️";
+export const SAME_WORDS = fieldProblem("content", "problem.same_words");
 const SIGNATURE_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789";
 
 /** What a server needs in order to accept submissions. */
@@ -35,11 +36,13 @@ export interface PostedEntry {
   topic: Destination;
   form: Form;
   attachments: Attachment[];
+  /** Its sender is asked first if the same words have just been posted, as happens after Back. */
+  asksIfRepeated?: boolean;
 }
 
 /** An HMAC of the form and its sender, which is both the idempotency key and the key in the private link. */
 export function submissionKey({ store }: Forum, sender: unknown, { topic, form, attachments }: PostedEntry): string {
-  const { title, author, content, response_to, board, markup, passphrase } = form;
+  const { title, author, content, response_to, board, markup, passphrase, as_author, bump } = form;
   const pictures = attachments.map(({ token, description }) => [digestOf(token), description]);
   const whole = JSON.stringify([
     sender,
@@ -52,8 +55,15 @@ export function submissionKey({ store }: Forum, sender: unknown, { topic, form, 
     markup,
     passphrase,
     ...pictures,
+    ...[as_author, bump].filter(Boolean),
   ]);
   return store.hmac("author key", whole).toString("base64url", 0, 18);
+}
+
+/** The same for every sender, so that a question about repeated words tells nobody who posted them. */
+function wordsKey(forum: Forum, { topic, form, attachments }: PostedEntry): string {
+  const { title, author, content, response_to } = form;
+  return submissionKey(forum, "anyone", { topic, form: { title, author, content, response_to }, attachments });
 }
 
 /**
@@ -123,9 +133,11 @@ async function submitOnce(
     preparePictures:
       pictures && hasPictures ? () => pictures.prepare(attachments, networkOf(visitor.address)) : undefined,
   };
+  const words = wordsKey(forum, entry);
   const result = await admission.check(candidate, form, visitor, () => [
     ...checkDraft(forum, draft, form, "visitor"),
     ...checkPictures(posting, attachments),
+    ...(entry.asksIfRepeated && posting.idempotency.hasWords(words) ? [SAME_WORDS] : []),
   ]);
   if (result.problems) return result;
   const timestamp = forum.now() / 1000;
@@ -138,6 +150,7 @@ async function submitOnce(
   } finally {
     result.settle(item);
   }
+  posting.idempotency.noteWords(words, key);
   posting.alerts.notify(heldFor ? "held" : "posted", item, draft.title || candidate.content || PICTURE_ONLY_TEXT);
   await recordPosterAddress(forum, item, timestamp, visitor);
   return { item, key };
@@ -157,7 +170,7 @@ export async function recordPosterAddress(
 }
 
 /** Fifty bits of an HMAC under the forum's secret, so that a passphrase cannot be brute-forced offline. */
-function signatureOf({ store }: Forum, passphrase: string | undefined): string | undefined {
+export function signatureOf({ store }: Forum, passphrase: string | undefined): string | undefined {
   const phrase = normalize(passphrase ?? "", "NFC").trim();
   if (!phrase) return undefined;
   return Array.from(store.hmac("signature", phrase).subarray(0, 10), (byte) => SIGNATURE_LETTERS[byte % 32]).join("");

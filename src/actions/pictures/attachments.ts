@@ -10,7 +10,7 @@ const MAX_DESCRIPTION_LENGTH = 1000;
 export type AttachmentRefusal = UploadRefusal | "expired" | "count";
 
 export interface Attachment {
-  /** Its position among the form's pictures, from 1. */
+  /** What the form and its problems call it, from 1. */
   number: number;
   /** Empty for a file that was refused as it arrived. */
   token: string;

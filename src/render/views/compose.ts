@@ -16,7 +16,8 @@ export interface ComposePage {
   topic?: TopicEntry;
   /** The post that is being replied to or reported. */
   subject?: PostEntry;
-  preview?: boolean;
+  /** Asks for a preview, with these marks in its byline. */
+  preview?: Partial<PostRecord>;
   /** The report has been accepted, so a thank-you is shown instead of the form. */
   reported?: boolean;
 }
@@ -35,11 +36,14 @@ export function previewView(site: Site, form: FormState, topic = 0, stored: Part
   const pictures = (form.pictures ?? []).flatMap(({ thumbnail, description, isRemoved }) =>
     thumbnail && !isRemoved ? { small: thumbnail, description, animated: false } : [],
   );
-  const by = (!form.edits || author !== undefined) && bylineOf(site, post);
+  // A signature has no page until it has a public post.
+  const by = (!form.edits || author !== undefined) && { ...bylineOf(site, post), signatureLink: false };
   return {
     title: cleanLine(title),
     author: by ? by.author : false,
     by,
+    isUnsigned: !form.edits && !form.deskToken && !post.signature,
+    isUnmarked: form.isFromTopicAuthor && !post.by_topic_author,
     content: safe(htmlOf(site, topic, post) + picturesHtml(site, pictures)),
   };
 }
@@ -59,6 +63,6 @@ export function renderCompose(
       topic &&
       subject &&
       safe(postHtml(site, topic.id, { ...subject, replies: [], mentions: [] }, { nestedIn: new Map(), isOpen: false })),
-    preview: preview && previewView(site, form, topic?.id),
+    preview: preview && previewView(site, form, topic?.id, preview),
   });
 }

@@ -2,6 +2,7 @@
 import type { Form, Problem } from "../../model/forms.js";
 import { parseMarkup } from "../../model/records.js";
 import { escapeLongText } from "../escape.js";
+import { withQuery } from "../links.js";
 import type { Site } from "../site.js";
 import { safe } from "../templates.js";
 import { pictureStyles, type ShownVersion } from "./pictures.js";
@@ -12,6 +13,8 @@ const LONG_VALUE = 2 ** 16;
 export interface FormPicture {
   /** The upload's token, or the name of the stored file. */
   id: string;
+  /** What problems call it. By default, its position. */
+  number?: number;
   description: string;
   thumbnail: ShownVersion | undefined;
   isRemoved?: boolean;
@@ -20,6 +23,8 @@ export interface FormPicture {
 export interface FormState {
   kind: "topic" | "post" | "report";
   action: string;
+  /** Tells apart the pages that show one form. The first has 1. */
+  attempt?: number;
   values?: Form;
   problems?: Problem[];
   pictures?: FormPicture[];
@@ -56,6 +61,8 @@ export function formView(site: Site, { values = {}, problems = [], pictures = []
     list.map((problem) => ({ field: problem.field, text: problemText(site, problem) }));
   return {
     ...rest,
+    // A POST to the page's own URL would drop the page from the browser's cache, and from its history if it fails.
+    sendTo: withQuery(rest.action, { try: rest.attempt ?? 1 }),
     takesPictures: site.config.pictures !== "off" && rest.kind !== "report" && !rest.edits,
     pictures,
     changes: rest.changes?.map(safe),
@@ -68,6 +75,7 @@ export function formView(site: Site, { values = {}, problems = [], pictures = []
     notices: said(problems.filter(({ status }) => status < 400)),
     showsMore:
       Boolean(values.passphrase) ||
+      problems.some(({ field }) => field === "passphrase") ||
       values.bump === "no" ||
       (values.markup !== undefined && values.markup !== site.config.markup),
   };

@@ -1,7 +1,8 @@
 // The forms that anyone may send: a topic, a reply, a report.
+import { randomInt } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { checkTexts, checkTopic, type Destination, draftOf } from "../../actions/authors/drafts.js";
-import { type PostedEntry, submit } from "../../actions/authors/submit.js";
+import { type PostedEntry, SAME_WORDS, signatureOf, submit } from "../../actions/authors/submit.js";
 import { readPost, readTopic } from "../../actions/readers/read.js";
 import { ifAvailable } from "../../catalog/catalog.js";
 import type { Form, Problem } from "../../model/forms.js";
@@ -10,16 +11,20 @@ import { ownTextOfMail } from "../../model/mail-text/sections.js";
 import { quoteOf } from "../../model/quote.js";
 import type { PostRecord } from "../../model/records.js";
 import type { OwnedSubmission } from "../../model/submission.js";
-import { withQuery } from "../../render/links.js";
+import { viewQuery, withQuery } from "../../render/links.js";
 import { plainAsMarkdown } from "../../render/markup.js";
 import { type ComposePage, renderCompose } from "../../render/views/compose.js";
+import type { FormState } from "../../render/views/form.js";
 import { privateLink } from "../../render/views/status.js";
 import type { Handler, Web } from "../context.js";
 import { RETRY_AFTER_SECONDS, withThemeFallback } from "../errors.js";
 import { type PostedForm, readForm } from "../http/form-body.js";
-import { itemIn, query, topicIn, topicOrNoneIn } from "../http/params.js";
+import { itemIn, query, topicIn, topicOrNoneIn, viewIn } from "../http/params.js";
 import { found, HTML, redirect, sendNoindex } from "../http/responses.js";
 import { withAttachments } from "../pictures/shown-again.js";
+
+/** The number that a shipped form's buttons send as `try`; 0 from other clients. */
+const attemptIn = (request: FastifyRequest): number => Number(/^\d{1,6}$/.exec(query(request, "try"))?.[0] ?? 0);
 
 /** Shows a form on its own page, with a new captcha question and the HTTP status of its first error. */
 export function sendForm(web: Web, reply: FastifyReply, composition: ComposePage): FastifyReply {
@@ -31,13 +36,18 @@ export function sendForm(web: Web, reply: FastifyReply, composition: ComposePage
   const { action, edits, isFromTopicAuthor } = composition.form;
   const hasKey = edits || isFromTopicAuthor;
   const csrfToken = edits ? undefined : web.csrfTokenFor(reply.request, isFromTopicAuthor);
-  const form = { ...composition.form, action: withQuery(action, { again: csrfToken }) };
+  const isPosted = reply.request.method === "POST";
+  const form = {
+    ...composition.form,
+    action: withQuery(action, { again: csrfToken, ...viewQuery(viewIn(reply.request)) }),
+    attempt: isPosted ? randomInt(2, 1e6) : 1,
+  };
   // Typed text must come back even under a broken theme.
-  const sent = reply.request.method === "POST" ? form.values : undefined;
+  const sent = isPosted ? form.values : undefined;
   const page = withThemeFallback(web, (site) => renderCompose(site, { ...composition, form }, web.ask(sent)));
   // The Back button restores a form only if the browser may cache the page. But a passphrase must stay off its disk,
   // and so must a page that opens from a private link, since its URL holds the author's key.
-  const isSecret = form.values?.passphrase || (hasKey && reply.request.method !== "POST");
+  const isSecret = form.values?.passphrase || (hasKey && !isPosted);
   return sendNoindex(reply, refusal?.status ?? 200, page, HTML, isSecret ? "no-store" : "private, no-cache");
 }
 
@@ -77,6 +87,12 @@ interface FormHandling {
   store(entry: PostedEntry): Promise<Problem[] | Pick<OwnedSubmission, "item" | "key">>;
 }
 
+/** The marks of the byline that a new post would get. */
+const marksOf = ({ forum }: Web, { isFromTopicAuthor }: FormState, form: Form): Partial<PostRecord> => ({
+  signature: signatureOf(forum, form.passphrase),
+  by_topic_author: isFromTopicAuthor && form.as_author === "yes",
+});
+
 export function previewOrStore(
   web: Web,
   reply: FastifyReply,
@@ -85,19 +101,29 @@ export function previewOrStore(
 ): Promise<FastifyReply> {
   const { request } = reply;
   const { form, problems, all } = posted;
-  return withAttachments(web, request, posted, async ({ attachments, formWithPictures }) => {
-    async function showAgain(refusals: Problem[], preview = false): Promise<FastifyReply> {
-      const page = compose(form, refusals);
-      const mayDecode = attachments.length > 0 && web.admission.canPost(web.visitorOf(request));
-      return sendForm(web, reply, { ...page, preview, form: await formWithPictures(page.form, reply, mayDecode) });
+  const isRepeatMeant = Boolean(query(request, "repeat"));
+  return withAttachments(web, request, posted, async ({ attachments, descriptionProblems, formWithPictures }) => {
+    const sending = { topic, form, attachments, visitor: web.visitorOf(request), attempt: attemptIn(request) };
+    const lost = web.lostFields.problemsOf(sending);
+
+    async function showAgain(refusals: Problem[], isPreview = false): Promise<FastifyReply> {
+      const page = compose(form, [...refusals, ...lost]);
+      const action = withQuery(page.form.action, { repeat: (isRepeatMeant || refusals.includes(SAME_WORDS)) && 1 });
+      const mayDecode = attachments.length > 0 && web.admission.canPost(sending.visitor);
+      const shown = await formWithPictures({ ...page.form, action }, reply, mayDecode);
+      web.lostFields.note(sending);
+      return sendForm(web, reply, { ...page, form: shown, preview: isPreview ? marksOf(web, shown, form) : undefined });
     }
     if (problems.length > 0) return showAgain(problems);
     if (all("preview").length > 0) {
       const refusals = previewProblems(web, request, topic, form);
       return showAgain(refusals, refusals.length === 0);
     }
-    const result = await store({ topic, form, attachments });
-    return Array.isArray(result) ? showAgain(result) : redirect(reply, 303, privateLink(web.site(), "status", result));
+    if (lost.length + descriptionProblems.length > 0) return showAgain([]);
+    const result = await store({ topic, form, attachments, asksIfRepeated: sending.attempt > 0 && !isRepeatMeant });
+    if (Array.isArray(result)) return showAgain(result);
+    web.lostFields.forget(sending);
+    return redirect(reply, 303, withQuery(privateLink(web.site(), "status", result), viewQuery(viewIn(request))));
   });
 }
 

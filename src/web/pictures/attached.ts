@@ -14,16 +14,21 @@ function linesFor(count: number, typed: string): string[] {
   return [...lines.slice(0, count - 1), lines.slice(count - 1).join(" ")];
 }
 
-function keptAttachments(uploads: Uploads, { all }: PostedForm, maxPictures: number): Unnumbered[] {
-  return all("kept_picture")
+/** A picture keeps its number when others are refused or taken out. A theme's form may not send the numbers. */
+const keptNumbers = ({ all }: PostedForm): number[] =>
+  all("kept_picture").map((_, at) => Number(/^[1-9]\d{0,3}$/.exec(all("kept_number")[at] ?? "")?.[0] ?? at + 1));
+
+function keptAttachments(uploads: Uploads, posted: PostedForm, maxPictures: number): Attachment[] {
+  const { all } = posted;
+  return keptNumbers(posted)
     .slice(0, maxPictures)
-    .flatMap((token, at): Unnumbered | [] => {
+    .flatMap((number, at): Attachment | [] => {
+      const [token = "", description = ""] = [all("kept_picture")[at], all("kept_description")[at]];
       const upload = uploads.find(token);
-      if (all("remove_picture").includes(token)) {
-        if (upload) uploads.release(upload, "discard");
-        return [];
-      }
-      return { token, upload, description: all("kept_description")[at] ?? "", refusal: upload ? undefined : "expired" };
+      if (!all("remove_picture").includes(token))
+        return { number, token, upload, description, refusal: upload ? undefined : "expired" };
+      if (upload) uploads.release(upload, "discard");
+      return [];
     });
 }
 
@@ -37,12 +42,29 @@ function newAttachments(request: FastifyRequest, typed: string): Unnumbered[] {
   });
 }
 
-/** The caller must release each attachment's upload. */
-export function attachmentsOf({ forum, pictures }: Web, request: FastifyRequest, posted: PostedForm): Attachment[] {
-  if (!pictures) return [];
+export interface PostedPictures {
+  attachments: Attachment[];
+  /** What was typed in the common description field, and belongs to none of them. */
+  spare: string;
+}
+
+/**
+ * The caller must release each attachment's upload. `isLeftOver` says that the common description field still has the
+ * text that the form came back with, which is about a picture that is gone.
+ */
+export function picturesIn(web: Web, request: FastifyRequest, posted: PostedForm, isLeftOver: boolean): PostedPictures {
+  const { forum, pictures } = web;
+  if (!pictures) return { attachments: [], spare: "" };
   const maxPictures = forum.config.max_pictures;
   const typed = posted.form.picture_description ?? "";
-  const [earlier, sent] = [keptAttachments(pictures.uploads, posted, maxPictures), newAttachments(request, typed)];
+  const earlier = keptAttachments(pictures.uploads, posted, maxPictures);
+  const sent = newAttachments(request, typed);
+
+  // With no new file, the typed descriptions can only be meant for the kept pictures that have none.
+  const undescribed = sent.length > 0 || isLeftOver ? [] : earlier.filter(({ description }) => !description.trim());
+  const lines = linesFor(undescribed.length, typed);
+  for (const [at, kept] of undescribed.entries()) kept.description = lines[at] ?? "";
+  const spare = sent.length + undescribed.length > 0 ? "" : typed.trim();
 
   // People choose a file again, since the input looks empty. The new upload replaces the kept one.
   for (const kept of earlier) {
@@ -52,16 +74,13 @@ export function attachmentsOf({ forum, pictures }: Web, request: FastifyRequest,
     if (kept.upload) pictures.uploads.release(kept.upload, "discard");
     Object.assign(kept, again, { description: again.description || kept.description });
   }
-  // With no new file, the typed descriptions can only be meant for the kept ones.
-  const undescribed = sent.length === 0 && earlier.every(({ description }) => !description) ? earlier : [];
-  const lines = linesFor(undescribed.length, typed);
-  for (const [at, kept] of undescribed.entries()) kept.description = lines[at] ?? "";
 
+  const firstNew = Math.max(0, ...keptNumbers(posted)) + 1;
   let room = maxPictures;
-  return [...earlier, ...sent].map((entry, at) => ({
+  const attachments = [...earlier, ...sent.map((entry, at) => ({ ...entry, number: firstNew + at }))].map((entry) => ({
     ...entry,
-    number: at + 1,
     description: cleanLine(entry.description),
     refusal: entry.refusal ?? (room-- > 0 ? undefined : "count"),
   }));
+  return { attachments, spare };
 }

@@ -1,25 +1,31 @@
 // Keeps a form's uploads when it is shown again, after a preview or a refusal, and discards them otherwise.
+import { hash } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { type Attachment, pictureProblem } from "../../actions/pictures/attachments.js";
+import { fieldProblem, type Problem } from "../../model/forms.js";
 import { networkOf } from "../../model/ip-addresses.js";
-import { cleanLine } from "../../model/text.js";
+import { withQuery } from "../../render/links.js";
 import type { FormPicture, FormState } from "../../render/views/form.js";
 import type { Web } from "../context.js";
 import type { PostedForm } from "../http/form-body.js";
+import { query } from "../http/params.js";
 import { SECURITY_HEADERS } from "../http/responses.js";
-import { attachmentsOf } from "./attached.js";
+import { picturesIn } from "./attached.js";
 
 export interface Attached {
   attachments: Attachment[];
+  /** A description would be dropped, as it has no picture. Its writer is asked once. */
+  descriptionProblems: Problem[];
   /** Returns the form with the pictures that are still valid, and the problems of the others. */
   formWithPictures(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState>;
 }
 
 /** A thumbnail is inlined as a `data:` URL. With a URL of its own, anyone could use the forum to host a picture. */
-function formPictureOf({ token, description, upload }: Attachment): FormPicture {
+function formPictureOf({ token, number, description, upload }: Attachment): FormPicture {
   const { width = 0, height = 0, data } = upload?.thumbnail ?? {};
   return {
     id: token,
+    number,
     description,
     thumbnail: data && { url: `data:image/webp;base64,${data.toString("base64")}`, width, height },
   };
@@ -30,12 +36,8 @@ function allowInlinePictures(reply: FastifyReply): void {
   reply.header(name, String(reply.getHeader(name) ?? SECURITY_HEADERS[name]).replace("img-src 'self'", "$& data:"));
 }
 
-/** Kept pictures have description fields of their own. The common field gets back the text that belongs to none. */
-function unusedDescriptions(attachments: Attachment[], typed = ""): string {
-  const ofRefused = attachments.filter(({ refusal }) => refusal).map(({ description }) => description);
-  const isUsed = attachments.some(({ description }) => description && cleanLine(typed).includes(description));
-  return [...ofRefused, isUsed ? "" : typed].join("\n").trim();
-}
+/** Goes in the form's action as `spare`, so that a description whose picture is gone is known when it comes again. */
+const fingerprintOf = (description: string): string => hash("sha1", description.trim(), "hex").slice(0, 8);
 
 /** The uploads are in use while `work` runs. Afterwards, only those that the form shows again are kept. */
 export async function withAttachments<Result>(
@@ -44,11 +46,14 @@ export async function withAttachments<Result>(
   posted: PostedForm,
   work: (attached: Attached) => Promise<Result>,
 ): Promise<Result> {
-  const attachments = attachmentsOf(web, request, posted);
+  const isLeftOver = query(request, "spare") === fingerprintOf(posted.form.picture_description ?? "");
+  const { attachments, spare } = picturesIn(web, request, posted, isLeftOver);
+  const descriptionProblems =
+    spare && !isLeftOver ? [fieldProblem("picture_description", "problem.spare_description")] : [];
   let kept: Attachment[] = [];
 
   async function formWithPictures(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState> {
-    if (attachments.length === 0) return form;
+    if (attachments.length === 0 && !spare) return form;
     if (mayDecode) await web.pictures?.addThumbnails(attachments, networkOf(web.visitorOf(request).address));
     kept = attachments.filter(({ refusal }) => !refusal);
     const pictures = kept.map(formPictureOf);
@@ -59,14 +64,26 @@ export async function withAttachments<Result>(
     // Deduplicated: the guards may have reported some already. A preview skips the guards, and thumbnails may find
     // more.
     const problems = new Map(
-      [...(form.problems ?? []), ...refusals].map((problem) => [JSON.stringify(problem), problem]),
+      [...(form.problems ?? []), ...refusals, ...descriptionProblems].map((problem) => [
+        JSON.stringify(problem),
+        problem,
+      ]),
     );
-    const picture_description = unusedDescriptions(attachments, posted.form.picture_description);
-    return { ...form, pictures, problems: [...problems.values()], values: { ...form.values, picture_description } };
+    // Kept pictures have description fields of their own. The common field gets back the text that belongs to none.
+    const ofRefused = attachments.filter(({ refusal }) => refusal).map(({ description }) => description);
+    const picture_description = [...ofRefused, spare].join("\n").trimEnd();
+    const action = withQuery(form.action, { spare: picture_description && fingerprintOf(picture_description) });
+    return {
+      ...form,
+      action,
+      pictures,
+      problems: [...problems.values()],
+      values: { ...form.values, picture_description },
+    };
   }
 
   try {
-    return await work({ attachments, formWithPictures });
+    return await work({ attachments, descriptionProblems, formWithPictures });
   } finally {
     // A visitor who has hung up never gets the tokens of new uploads.
     if (!request.socket.writable) kept = kept.filter(({ token }) => posted.all("kept_picture").includes(token));
