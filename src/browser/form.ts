@@ -12,5 +12,8 @@ export const form: HTMLFormElement | undefined = found && formTopic !== undefine
 
 export const field = (name: string): Field | undefined => form?.querySelector<Field>(`[name=${name}]`) ?? undefined;
 
+/** Whether leaving the page could lose something. */
+export const hasInput = (): boolean => ["title", "content", "passphrase", "picture"].some((name) => field(name)?.value);
+
 /** Fires an `input` event, so that a change made by the script is saved in the draft too. */
 export const dispatchInput = (): unknown => form?.dispatchEvent(new Event("input"));

@@ -68,6 +68,7 @@ function replyLinkOf({ target }: Event): [anchor: HTMLAnchorElement, article: HT
 export function enableInlineReplies(): void {
   if (!field("response_to")) return;
   placeForm();
+  form?.addEventListener("restore", placeForm);
   // A tap clears the selection before its click arrives.
   let selected = "";
   addEventListener("pointerdown", (event) => {

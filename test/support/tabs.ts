@@ -26,10 +26,10 @@ async function tabOf(openDriver) {
 
   /** Does something that leads to another document, and waits for that. An error page counts. */
   async function navigate(action) {
-    const before = await evaluate("performance.timeOrigin");
+    const mark = await evaluate("document.leftAs = Math.random()");
     await action();
     // Firefox shows a blank document on its way to a new process.
-    const hasArrived = `performance.timeOrigin !== ${before} && location.href !== "about:blank" &&
+    const hasArrived = `document.leftAs !== ${mark} && location.href !== "about:blank" &&
       (document.readyState === "complete" || document.documentURI.startsWith("about:neterror"))`;
     await until(async () =>
       assert.ok(await evaluate(hasArrived), `Still at ${await evaluate("document.documentURI")}`),
