@@ -26,6 +26,20 @@ export function hiddenRows(catalog: Catalog, until: Cursor | undefined, limit: n
   });
 }
 
+/** What readers can see, in the same order and form, of one topic or of all. */
+export function publicRows(catalog: Catalog, until: Cursor | undefined, limit: number, topic?: number): HiddenRow[] {
+  catalog.requireComplete();
+  const rows = catalog.rows<[number, number, number]>(
+    `SELECT time, topic, post FROM items ${topic ? "WHERE topic = ?5" : "INDEXED BY items_by_time WHERE ?5 = 0"}
+       AND standing = 'public' AND listed_in IS NOT NULL AND (time, topic, post) < (?1, ?2, ?3)
+     ORDER BY time DESC, topic DESC, post DESC LIMIT ?4`,
+    ...(until ? [until.time, until.topic, until.post] : [Number.MAX_SAFE_INTEGER, 0, 0]),
+    limit,
+    topic ?? 0,
+  );
+  return rows.map(([time, topic, post]) => ({ time, topic, post, states: ["public"] }));
+}
+
 /** Sorts the items newest first, without duplicates. */
 export function sortNewestFirst(catalog: Catalog, items: Item[]): Item[] {
   return jsonRows(

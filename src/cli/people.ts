@@ -2,19 +2,46 @@
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import { addModerator, checkModeratorName, removeModerator } from "../actions/moderators/accounts.js";
+import { activeBans, ban, isWideRange, unban } from "../actions/moderators/bans.js";
 import { passLink } from "../actions/moderators/passes.js";
-import { activeBans, ban, removeAllFrom, setTrust, unban } from "../actions/moderators/posters.js";
+import { itemsFrom, removeAll, repliesByOthers, setTrust } from "../actions/moderators/posters.js";
 import { formatItem } from "../model/ids.js";
+import { submissionText } from "../model/submission.js";
+import { excerpt } from "../model/text.js";
 import type { Ban } from "../store/ledgers.js";
-import { addCommand, commandLineActor, readPassword } from "./input.js";
+import { addCommand, commandLineActor, readKeys, readPassword } from "./input.js";
 import { addReasonOption } from "./moderate.js";
 import { formatTime, pluralize, printLine, printList } from "./output.js";
 import { withForum } from "./session.js";
+import { addTellOptions, type TellOptions, tellingActor } from "./tell.js";
 
 const FORCE_HELP = "even if the item came from a proxy's address, which all visitors may share";
 
 const formatBan = ({ id, range, expires, reason }: Ban): string =>
   `${id}  ${range}  ${expires ? `until ${formatTime(expires)}` : "without end"}  ${reason}`.trim();
+
+type RemoveFromOptions = TellOptions & Partial<Record<"spam" | "force" | "dryRun" | "yes", boolean>>;
+
+async function isConfirmed(question: string): Promise<boolean> {
+  printLine(`${question} [y/N]`);
+  for await (const key of readKeys()) return key.toLowerCase() === "y";
+  return false;
+}
+
+async function removeFrom(forum: Forum, target: string, options: RemoveFromOptions): Promise<void> {
+  const actor = tellingActor(forum, options);
+  const listed = itemsFrom(forum, target, options);
+  for (const submission of listed) {
+    const others = repliesByOthers(forum, submission, listed);
+    const note = others > 0 ? `  [hides ${pluralize(others, "post")} by others]` : "";
+    printLine(`${formatItem(submission.item).padEnd(11)}  ${excerpt(submissionText(submission), 70)}${note}`);
+  }
+  const asks = process.stdin.isTTY && !options.yes && listed.length > 0;
+  if (options.dryRun || (asks && !(await isConfirmed(`Remove ${pluralize(listed.length, "item")}?`))))
+    return printLine("Nothing was removed.");
+  const removed = await removeAll(forum, listed, actor, Boolean(options.spam));
+  printLine(`Removed ${pluralize(removed.length, "item")}. ${removed.map(formatItem).join(" ")}`.trim());
+}
 
 export function addPeopleCommands(program: Command): void {
   addCommand(
@@ -26,10 +53,14 @@ export function addPeopleCommands(program: Command): void {
     .option("--days <days>", "how long; without this, there is no end", "")
     .option("--reason <text>", "why; the visitor is told")
     .option("--force", FORCE_HELP)
+    .option("--shorten", "even if it replaces a ban that ends later")
     .action((target: string, options, command) =>
-      withForum(command, async (forum) =>
-        printLine(`Banned: ${formatBan(await ban(forum, target, options.days, commandLineActor(options), options))}`),
-      ),
+      withForum(command, async (forum) => {
+        const made = await ban(forum, target, options.days, commandLineActor(options), options);
+        printLine(`Banned: ${formatBan(made)}`);
+        if (isWideRange(target))
+          printLine(`Warning: so wide a range hits many who have done nothing. To lift it: engawa unban ${made.id}`);
+      }),
     );
 
   addReasonOption(
@@ -51,22 +82,18 @@ export function addPeopleCommands(program: Command): void {
       }),
     );
 
-  addReasonOption(
-    addCommand(
-      program,
-      "remove-from <target>",
-      "Remove everything recent from an address, a range, or an item's poster",
-      "remove-from 621/34 --spam",
-    ),
-  )
+  const removal = addCommand(
+    program,
+    "remove-from <target>",
+    "List and remove everything recent from an address, a range, or an item's poster",
+    "remove-from 621/34 --spam",
+  );
+  addTellOptions(addReasonOption(removal))
+    .option("--dry-run", "only list them")
+    .option("--yes", "do not ask, even on a terminal")
     .option("--spam", "also teach the spam filter")
     .option("--force", FORCE_HELP)
-    .action((target: string, options, command) =>
-      withForum(command, async (forum) => {
-        const removed = await removeAllFrom(forum, target, commandLineActor(options), options);
-        printLine(`Removed ${pluralize(removed.length, "item")}. ${removed.map(formatItem).join(" ")}`.trim());
-      }),
-    );
+    .action((target: string, options, command) => withForum(command, (forum) => removeFrom(forum, target, options)));
 
   const trustCommands = [
     ["trust", "Let a signature's posts skip the queue", "Trusted"],

@@ -2,6 +2,7 @@
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import { LISTINGS, readCase } from "../actions/moderators/cases.js";
+import { readyMessages } from "../actions/moderators/messages.js";
 import { NotAsSeen } from "../actions/moderators/seen.js";
 import { approve, rejectOrRemove } from "../actions/moderators/verdicts.js";
 import { withPendingEdits } from "../model/edits.js";
@@ -20,9 +21,11 @@ import {
 import { cleanName, excerpt } from "../model/text.js";
 import { hasHeldEdit, queuedSince, standingOf } from "../model/visibility.js";
 import { PLACES } from "../store/layout.js";
-import { addCommand, commandLineActor, parsePositiveInteger, readKeys } from "./input.js";
+import type { LogEntry } from "../store/ledgers.js";
+import { addCommand, parsePositiveInteger, readKeys } from "./input.js";
 import { formatTime, pluralize, printLine, printList } from "./output.js";
 import { withForum } from "./session.js";
+import { addTellOptions, stringsOf, type TellOptions, tellingActor } from "./tell.js";
 
 interface Row {
   item: string;
@@ -112,17 +115,23 @@ function printReviewPrompt(entry: ModerationCase): void {
     printLine("Readers see the above. The author's edit would make it:");
     printText(withPendingEdits(entry));
   }
-  printLine("[a]pprove  [r]eject  reject as [s]pam  [n]ext  [q]uit");
+  printLine("[a]pprove  [r]eject  reject and [t]ell why  reject as [s]pam  [n]ext  [q]uit");
 }
 
-async function review(forum: Forum): Promise<void> {
+async function review(forum: Forum, options: TellOptions): Promise<void> {
+  const actor = tellingActor(forum, options);
   const waiting = LISTINGS.queue(forum).map(({ item }) => item);
   if (waiting.length === 0) return printLine("The queue is empty.");
-  const actor = commandLineActor({});
   const pressed = readKeys();
-  async function nextKey(): Promise<string> {
+  async function nextKey(keys: string): Promise<string> {
     const { value = "q" } = await pressed.next();
-    return "arsnq".includes(value.toLowerCase()) ? value.toLowerCase() : nextKey();
+    return keys.includes(value.toLowerCase()) ? value.toLowerCase() : nextKey(keys);
+  }
+  async function chooseMessage(): Promise<string | undefined> {
+    const ready = [...readyMessages(stringsOf(forum)).values()].slice(0, 9);
+    for (const [at, text] of ready.entries()) printLine(`[${at + 1}] ${text}`);
+    printLine("[b]ack");
+    return ready[Number(await nextKey("123456789bq")) - 1];
   }
 
   try {
@@ -130,13 +139,18 @@ async function review(forum: Forum): Promise<void> {
       const entry = readCase(forum, item);
       if (!entry || queuedSince(mainRecordOf(entry)) === undefined) continue;
       printReviewPrompt(entry);
-      const key = await nextKey();
+      const key = await nextKey("artsnq");
       if (key === "q") break;
       if (key === "n") continue;
+      const message = key === "t" ? await chooseMessage() : actor.message;
+      if (key === "t" && !message) {
+        waiting.unshift(item);
+        continue;
+      }
       try {
         await (key === "a"
           ? approve(forum, item, actor, revisionOf(entry))
-          : rejectOrRemove(forum, item, actor, "reject", key === "s"));
+          : rejectOrRemove(forum, item, { ...actor, message }, "reject", key === "s", revisionOf(entry)));
         printLine(`${key === "a" ? "Approved" : "Rejected"} ${formatItem(item)}.`);
       } catch (error) {
         if (!(error instanceof NotAsSeen)) throw error;
@@ -148,6 +162,20 @@ async function review(forum: Forum): Promise<void> {
     await pressed.return(undefined);
   }
   printLine(`${pluralize(LISTINGS.queue(forum).length, "item")} left in the queue.`);
+}
+
+function formatLogValue(value: unknown): string {
+  if (typeof value === "number") return `until ${formatTime(value)}`;
+  return value === null ? "without end" : JSON.stringify(value);
+}
+
+function formatLogEntry({ timestamp, moderator, action, target, reason, item, undone, from, to }: LogEntry): string {
+  const values = Object.entries({ from, to }).map(
+    ([name, value]) => value !== undefined && `${name}: ${formatLogValue(value)}`,
+  );
+  const notes = [item && `poster of ${item}`, action === "undo" && undone, ...values].filter(Boolean);
+  const line = `${formatTime(timestamp)}  ${moderator}  ${action} ${target}${reason && `: ${reason}`}`;
+  return [line, ...notes.map((note) => `[${note}]`)].join("  ");
 }
 
 export function addQueueCommands(program: Command): void {
@@ -172,8 +200,8 @@ export function addQueueCommands(program: Command): void {
       );
   }
 
-  addCommand(program, "review", "Walk through the queue, deciding with single keys", "review").action((_, command) =>
-    withForum(command, review),
+  addTellOptions(addCommand(program, "review", "Walk through the queue, deciding with single keys", "review")).action(
+    (options, command) => withForum(command, (forum) => review(forum, options)),
   );
 
   addCommand(program, "log", "List what moderators have done", "log --limit 20")
@@ -181,13 +209,7 @@ export function addQueueCommands(program: Command): void {
     .option("--limit <count>", "list only the newest", parsePositiveInteger)
     .action(({ json, limit = 0 }, command) =>
       withForum(command, ({ store }) =>
-        printList(
-          store.ledgers.log.read().slice(-limit),
-          json,
-          ({ timestamp, moderator, action, target, reason }) =>
-            `${formatTime(timestamp)}  ${moderator}  ${action} ${target}${reason && `: ${reason}`}`,
-          "The log is empty.",
-        ),
+        printList(store.ledgers.log.read().slice(-limit), json, formatLogEntry, "The log is empty."),
       ),
     );
 }

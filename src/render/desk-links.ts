@@ -17,6 +17,8 @@ export function deskTopicLink(
 export const deskPostLink = ({ base }: Links, { topic, post }: Item, view?: View): string =>
   withQuery(`${base}/mod/topic/${padId(topic)}`, { view: view === "flat" && view, post });
 
+export const deskItemLink = ({ base }: Links, item: Item): string => `${base}/mod/item/${formatItem(item)}`;
+
 export const deskReplyLink = ({ base }: Links, { topic, post }: Item): string =>
   withQuery(`${base}/mod/write/${padId(topic)}`, { reply: post });
 

@@ -5,8 +5,10 @@ import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { hashOfKey } from "../../src/actions/authors/idempotency.js";
+import { editAsModerator } from "../../src/actions/moderators/edit.js";
 import { purge } from "../../src/actions/moderators/erase.js";
-import { lock, retitle } from "../../src/actions/moderators/topic-settings.js";
+import { dismiss } from "../../src/actions/moderators/reports.js";
+import { lock, move, pin, retitle } from "../../src/actions/moderators/topic-settings.js";
 import { approve, rejectOrRemove, undo } from "../../src/actions/moderators/verdicts.js";
 import { Failure } from "../../src/platform/errors.js";
 import { filesIn, pad, topicFiles, writeFiles } from "../support/folders.js";
@@ -14,7 +16,13 @@ import { startForum } from "../support/forum.js";
 import { seededRandom } from "../support/random.js";
 
 const actor = { moderator: "model", reason: "" };
-const settings = { enable_maptcha: false, moderation: "suspect", trusted_proxies: "127.0.0.1", max_queue: 100_000 };
+const settings = {
+  enable_maptcha: false,
+  moderation: "suspect",
+  trusted_proxies: "127.0.0.1",
+  max_queue: 100_000,
+  boards: "A,B",
+};
 let visitors = 0;
 
 /** Each action is a function of a topic's number and gives what its sender is told. */
@@ -37,7 +45,8 @@ function actionsOn(site) {
         error instanceof Failure ? "refused" : Promise.reject(error),
       );
     };
-  const takingDown = (how) => (forum, item) => rejectOrRemove(forum, item, actor, how, true);
+  const takingDown = (how, message) => (forum, item) =>
+    rejectOrRemove(forum, item, { ...actor, message }, how, !message);
   return {
     visitors: {
       reply: send("/ID", { content: "a reply" }),
@@ -54,6 +63,19 @@ function actionsOn(site) {
       reject: moderate(["reject", "--spam"], 0, takingDown("reject")),
       remove: moderate(["remove", "--spam"], 0, takingDown("remove")),
       "remove opening": moderate(["remove", "--spam"], 1, takingDown("remove")),
+      "reject and tell": moderate(["reject", "--tell", "No"], 0, takingDown("reject", "No")),
+      "remove and tell": moderate(["remove", "--tell", "Gone"], 0, takingDown("remove", "Gone")),
+      dismiss: moderate(["dismiss"], 1, dismiss),
+      pin: moderate(["pin"], 0, pin),
+      move: moderate(["move", "b"], 0, (forum, item) => move(forum, item, actor, "b")),
+      "moderator's edit": moderate(["edit", "--title", "Mended", "--author", "Mended"], 0, (forum, item) =>
+        editAsModerator(
+          forum,
+          item,
+          { form: { title: "Mended", author: "Mended" }, descriptions: {}, removed: [] },
+          actor,
+        ),
+      ),
       undo: moderate(["undo"], 0, undo),
       purge: moderate(["purge"], 0, purge),
     },
@@ -74,18 +96,19 @@ function newTopic(site, id, [topic, opening]) {
   return id;
 }
 
-/** The topic's files, and the examples and reports about it, without times and keys. They are then deleted. */
+/** The topic's files, and the examples, reports and logged values about it, without times and keys. They are then deleted. */
 function takeOutcome(site, id, answers) {
   const folder = `${site.folder}/topics/${pad(id)}`;
   const withoutTimes = (key, value) =>
-    /^(timestamp|edited|approved_at|retitled_at|key_hash)$/.test(key) ? Boolean(value) : value;
+    /^(timestamp|edited|moderator_edited|approved_at|retitled_at|key_hash)$/.test(key) ? Boolean(value) : value;
   const files = Object.values(filesIn(folder)).map((text) => JSON.parse(text, withoutTimes));
   fs.rmSync(folder, { recursive: true });
-  const { spam, reports } = site.forum.store.ledgers;
+  const { spam, reports, log } = site.forum.store.ledgers;
   const entries = [...spam.read(), ...reports.read()].filter(({ item }) => item.startsWith(pad(id)));
   // An example that stayed would hold the next topic's edit as a copy of spam.
   fs.rmSync(`${site.folder}/${spam.name}`, { force: true });
-  return { answers, files, entries: entries.map(({ item, timestamp: _, ...rest }) => [item.slice(5), rest]) };
+  const logged = log.read().flatMap(({ target, from, to }) => (target === pad(id) && to ? [[from, to]] : []));
+  return { answers, files, logged, entries: entries.map(({ item, timestamp: _, ...rest }) => [item.slice(5), rest]) };
 }
 
 const ordersOf = (values) =>

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import { test } from "node:test";
 import { checkPage, openPage } from "../support/browser.js";
 import { postsOn } from "../support/client.js";
@@ -63,5 +64,92 @@ test("with JavaScript off on a phone, Undo is in view after each act", async (t)
 test("lynx shows a topic with its hidden posts and controls", async (t) => {
   const { site } = await startDesk(t, { files });
   const text = await mustRun("lynx", ["-dump", `-auth=mod:${PASSWORD}`, `${site.url}mod/topic/00001`]);
-  assert.match(text, /#3.*Removed\s+post 3.*Undo.*#4.*Held\s+post 4.*Approve/s);
+  assert.match(text, /#3.*Removed\s+post 3.*Make public again.*#4.*Held\s+post 4.*Approve/s);
+});
+
+const PHONE = { javaScriptEnabled: false, httpCredentials, hasTouch: true, viewport: { width: 360, height: 640 } };
+
+test("on a phone, a second tap decides nothing, before or after the next page has come", async (t) => {
+  const posts = Array.from({ length: 30 }, (_, at) => ({ state: "held", content: `Held ${"words ".repeat(at % 4)}` }));
+  const { site } = await startDesk(t, { files: topicFiles(1, { title: "T", undo_to: "held" }, ["first", ...posts]) });
+  for (const address of ["192.0.2.1", "192.0.2.2"]) await site.cli("ban", address);
+  const page = await openPage(t, PHONE);
+  const logged = () => site.forum.store.ledgers.log.read().length;
+  const boxesOf = (selector) =>
+    page.$$eval(selector, (all) =>
+      all
+        .map((element) => ({ ...element.getBoundingClientRect().toJSON(), html: element.outerHTML }))
+        .filter(({ width }) => width > 0),
+    );
+
+  /** Wherever on the screen the button was, no other lies in its column now. */
+  async function tapTwice(selector, changes = 1) {
+    const before = logged();
+    await page
+      .locator(selector)
+      .first()
+      .evaluate((button) => button.scrollIntoView({ block: "center" }));
+    const [{ left, right, top }] = await boxesOf(selector);
+    const tap = () => page.touchscreen.tap((left + right) / 2, top + 20);
+    await Promise.all([page.waitForNavigation(), tap()]);
+    const inReach = (await boxesOf("button[name=act]:not(.ticks *), [name=target]")).filter(
+      (box) => box.bottom > 0 && box.top < 640 && box.right > left && box.left < right,
+    );
+    assert.deepEqual(
+      inReach.map(({ html }) => html),
+      [],
+      selector,
+    );
+    const here = page.url();
+    await tap();
+    await page.goto("about:blank");
+    await page.goto(here);
+    assert.equal(logged() - before, changes, selector);
+  }
+  for (const [link, ...selectors] of [
+    [
+      "",
+      "#i00001-00002 .primary",
+      "#i00001-00003 [value^=reject_spam]",
+      ".done button",
+      "#i00001-00031 [value^='reject ']",
+    ],
+    ["topic/1", "#p00010 .primary", "#p00010 [value^='remove ']", ".done button", "[value^='pin ']"],
+    ["item/1/11", ".primary", "[value^='undo ']"],
+    ["bans", "[value^=unban]"],
+  ]) {
+    await page.goto(`${site.url}mod/${link}`);
+    for (const selector of selectors) await tapTwice(selector);
+  }
+
+  // A slow line: the first answer is held back until the second tap has been sent.
+  await page.goto(`${site.url}mod/`);
+  const [{ x, y }] = await boxesOf(".card .primary");
+  const before = logged();
+  const input = await page.context().newCDPSession(page);
+  const tap = async () => {
+    for (const type of ["mousePressed", "mouseReleased"])
+      await input.send("Input.dispatchMouseEvent", { type, x: x + 9, y: y + 9, button: "left", clickCount: 1 });
+  };
+  await site.forum.store.change(async () => {
+    for (const _ of [1, 2]) await Promise.all([once(site.app.server, "request"), tap()]);
+  });
+  await page.locator(".done button").waitFor();
+  assert.match(await page.locator(".done").innerText(), /Approved: 00001\/00003/);
+  assert.equal(logged() - before, 1);
+
+  // The rest of the queue, by the bar.
+  const small = (await boxesOf("button, summary, .choose, .buttons a, nav.desk a")).filter(
+    ({ width, height }) => Math.min(width, height) < 43.9,
+  );
+  assert.deepEqual(small, []);
+  await page.getByLabel("00001/00020").check();
+  await tapTwice("#i00001-00004 .primary");
+  assert.ok(await page.getByLabel("00001/00020").isChecked());
+  const [tickAll] = await boxesOf("[value=tick_all]");
+  await click(page, page.locator("[value=tick_all]"));
+  assert.deepEqual(await boxesOf("[value=tick_all]"), [tickAll]);
+  assert.ok((await boxesOf(".ticks button")).every(({ top, bottom }) => top > 0 && bottom <= 640));
+  await tapTwice("[value=approve]", 25);
+  assert.equal(await page.locator(".card").count(), 0);
 });

@@ -1,6 +1,8 @@
 // Reads cases: items as moderators see them, with their IP address and reports. They make up the desk's listings.
 import { countHeld, heldItems, recentItems } from "../../catalog/queries.js";
+import { findBan } from "../../guards/bans.js";
 import { type Item, parseItem } from "../../model/ids.js";
+import { parseIpAddress } from "../../model/ip-addresses.js";
 import { parentOf } from "../../model/records.js";
 import { type ModerationCase, mainRecordOf } from "../../model/submission.js";
 import type { Report } from "../../store/ledgers.js";
@@ -18,12 +20,14 @@ export function readCase(forum: Forum, item: Item): ModerationCase | undefined {
   if (!record) return undefined;
   const parent = record.type === "post" ? parentOf(record) : 0;
   const address = forum.config.use_addresses ? addresses.find(item, record.timestamp) : "";
+  const parsed = parseIpAddress(address);
   return {
     ...submission,
     version,
     parent: parent ? items.post({ topic: item.topic, post: parent }).value : undefined,
     address,
     isAddressShared: isSharedAddress(forum, address),
+    ban: parsed && findBan(parsed, ledgers.bans.read(), forum.now()),
     isTrusted: ledgers.trusted.read().some(({ signature }) => signature === record.signature),
     isProtected: items.isProtected(item.topic),
     reports: openReports(forum, item),

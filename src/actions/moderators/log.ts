@@ -31,6 +31,8 @@ export interface LogValues {
   from?: unknown;
   to?: unknown;
   item?: unknown;
+  /** For an Undo, the action that it took back. */
+  undone?: string;
 }
 
 export interface ModeratorWriter extends Writer {
@@ -99,7 +101,7 @@ export function takeBack(forum: Forum, change: Change, actor: Actor): Promise<vo
     // Reversing a change and making it again leaves the same values. For a verdict, the file's stamp shows it.
     if (!isVerdict && count(logged.action) > count(`undo ${logged.action}`)) throw new ChangedSince();
     for (const { restore } of notes) await restore(writer);
-    const values = { from: entry.to, to: entry.from, item: entry.item };
+    const values = { from: entry.to, to: entry.from, item: entry.item, undone: logged.action };
     await writer.log(isVerdict ? "undo" : `undo ${logged.action}`, logged.target, values);
   });
 }

@@ -1,4 +1,4 @@
-// Notes the earlier values of what a writer changes, in items, ledgers and the rules, so that they can be restored.
+// Notes the earlier values of what a writer changes, in items, ledgers, rules and questions, so that they can be restored.
 import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { LRUCache } from "lru-cache";
@@ -24,6 +24,7 @@ export interface Note {
 type AnyLedger = WritableLedger<object>;
 
 const NOTED_LEDGERS = ["bans", "trusted", "reports", "spam", "spamPictures"] as const;
+const NOTED_FILES = ["rules", "questions"] as const;
 /** A change of one of these erases or replaces an author's words, which must not be kept. */
 const ERASING_FIELDS = ["content", "pictures", "author", "edited", "erased"];
 /** These are independent of a topic's other fields: it can be unpinned although it has been locked since. */
@@ -99,18 +100,15 @@ function notesOfLedger(forum: Forum, ledger: AnyLedger, before: object[]): Note[
   return [noteOfEntries(forum, ledger, keys, earlier)];
 }
 
-const rulesOf = ({ store }: Forum): string =>
-  attempt(() => readLines(store.layout.place("rules")).join("\n")).value ?? "";
+const textOf = (file: string): string => attempt(() => readLines(file).join("\n")).value ?? "";
 
-function noteOfRules(forum: Forum, earlier: string): Note {
-  const { disk, layout } = forum.store;
-  return noteOf(
+const noteOfFile = (forum: Forum, file: string, earlier: string): Note =>
+  noteOf(
     forum,
     [],
-    () => rulesOf(forum),
-    () => disk.replaceFile(layout.place("rules"), earlier),
+    () => textOf(file),
+    () => forum.store.disk.replaceFile(file, earlier),
   );
-}
 
 export interface Noting extends Pick<Writer, "rewrite"> {
   /** Call it when the writer is done, still under its lock. It returns no notes if words were erased. */
@@ -119,7 +117,8 @@ export interface Noting extends Pick<Writer, "rewrite"> {
 
 export function startNotes(forum: Forum, { ledgers, replaced, rewrite }: Writer): Noting {
   const snapshots = NOTED_LEDGERS.map((name): [AnyLedger, object[]] => [ledgers[name], ledgers[name].read()]);
-  const rules = rulesOf(forum);
+  const files = NOTED_FILES.map((name) => forum.store.layout.place(name));
+  const texts = new Map(files.map((file) => [file, textOf(file)]));
   const stamps = new Map<string, string>();
   function finish(): Note[] {
     const notes: Note[] = [];
@@ -132,7 +131,8 @@ export function startNotes(forum: Forum, { ledgers, replaced, rewrite }: Writer)
       notes.push(noteOfItem(forum, item, earlier, stamps.get(formatItem(item))));
     }
     for (const [ledger, before] of snapshots) notes.push(...notesOfLedger(forum, ledger, before));
-    return rulesOf(forum) === rules ? notes : [...notes, noteOfRules(forum, rules)];
+    for (const [file, before] of texts) if (textOf(file) !== before) notes.push(noteOfFile(forum, file, before));
+    return notes;
   }
   return {
     finish,

@@ -1,15 +1,16 @@
-// What a moderator can do about posters: bans, trust, and removing all that came from one IP address.
-import { randomBytes } from "node:crypto";
-import { isBanActive } from "../../guards/bans.js";
-import { formatItem, type Item, parseItem } from "../../model/ids.js";
+// What a moderator can do about posters: trust, and finding and removing all that came from one IP address.
+import { allPostsByTime } from "../../catalog/queries.js";
+import { formatItem, type Item, isPost, parseItem } from "../../model/ids.js";
 import { type IpRange, inRange, networkOf, parseIpAddress, parseIpRange } from "../../model/ip-addresses.js";
-import { mainRecordOf } from "../../model/submission.js";
+import { openingOf } from "../../model/opening.js";
+import { mainRecordOf, revisionOf, type Submission } from "../../model/submission.js";
+import { standingOf } from "../../model/visibility.js";
 import { Failure } from "../../platform/errors.js";
-import type { Ban } from "../../store/ledgers.js";
 import { isSharedAddress } from "../authors/shared-address.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 import { type Actor, moderate } from "./log.js";
+import { NotAsSeen } from "./seen.js";
 import { rejectOrRemove, requireRecord } from "./verdicts.js";
 
 /** An item's IP address turned out to be one that all visitors may share. */
@@ -32,7 +33,7 @@ function networkRange(text: string): IpRange {
  * Parses an IP address, a range, or an item, which stands for the networks that it was posted and edited from. The most
  * recent comes first.
  */
-function rangesOf(forum: Forum, target: string, { force }: TargetOptions): [IpRange, ...IpRange[]] {
+export function rangesOf(forum: Forum, target: string, { force }: TargetOptions): [IpRange, ...IpRange[]] {
   const item = parseItem(target.trim());
   if (!item) return [networkRange(target)];
   const name = formatItem(item);
@@ -49,80 +50,52 @@ function rangesOf(forum: Forum, target: string, { force }: TargetOptions): [IpRa
   return [networkRange(last), ...all.map(networkRange)];
 }
 
-function requireAddresses({ config }: Forum, whatFails: string): void {
+export function requireAddresses({ config }: Forum, whatFails: string): void {
   if (!config.use_addresses)
     throw new Failure(`This forum uses no addresses (use_addresses = false), so ${whatFails}.`);
 }
 
-const formatRange = ([address, bits]: IpRange): string => `${address}/${bits}`;
-
-export function activeBans({ store, now }: Forum): Ban[] {
-  return store.ledgers.bans.read().filter((entry) => isBanActive(entry, now()));
-}
-
-/** `days` is empty for a permanent ban. The visitor is shown the actor's reason. */
-export async function ban(
-  forum: Forum,
-  target: string,
-  days: string,
-  actor: Actor,
-  options: TargetOptions = {},
-): Promise<Ban> {
-  requireAddresses(forum, "nobody can be banned");
-  const range = formatRange(rangesOf(forum, target, options)[0]);
-  if (days && !(/^\d{1,5}(\.\d+)?$/.test(days) && Number(days) > 0))
-    throw new Failure("The days of a ban are a number above 0.");
-  const expires = days ? Math.ceil(forum.now() / 1000 + Number(days) * 86_400) : null;
-  const entry = {
-    id: `ban-${randomBytes(3).toString("hex")}`,
-    range,
-    reason: actor.reason,
-    expires,
-    timestamp: forum.now() / 1000,
-  };
-  await moderate(forum, actor, async (writer) => {
-    await writer.ledgers.bans.update((known) => [...known.filter((old) => old.range !== range), entry]);
-    await writer.log("ban", entry.id);
-  });
-  return entry;
-}
-
-/** `target` is a ban's id, or what was banned. */
-export async function unban(forum: Forum, target: string, actor: Actor): Promise<Ban> {
-  const range = target.startsWith("ban-") ? undefined : formatRange(rangesOf(forum, target, { force: true })[0]);
-  return moderate(forum, actor, async (writer) => {
-    const entry = activeBans(forum).find((known) => known.id === target || known.range === range);
-    if (!entry)
-      throw new Failure("There is no such ban. A range is lifted as a whole, by its id or as it was written.");
-    await writer.ledgers.bans.update((known) => known.filter(({ id }) => id !== entry.id));
-    await writer.log("unban", entry.id);
-    return entry;
-  });
-}
-
-/** Removes every item whose IP address is still on record and lies in the target's network. */
-export async function removeAllFrom(
-  forum: Forum,
-  target: string,
-  actor: Actor,
-  options: TargetOptions & { spam?: boolean },
-): Promise<Item[]> {
+/** What is not removed yet of all whose IP address is still on record and lies in the target's network. */
+export function itemsFrom(forum: Forum, target: string, options: TargetOptions): Submission[] {
   requireAddresses(forum, "posts cannot be found by where they came from");
   const ranges = rangesOf(forum, target, options);
+  const names = forum.store.addresses.all().flatMap(([name, kept]) => {
+    const address = parseIpAddress(kept);
+    return address && ranges.some((range) => inRange(address, range)) ? [name] : [];
+  });
+  return [...new Set(names)]
+    .flatMap((name) => parseItem(name) ?? [])
+    .map((item) => readSubmission(forum, item))
+    .filter((submission) => !["removed", "damaged"].includes(standingOf(mainRecordOf(submission))));
+}
+
+/** How many public replies a topic's removal would hide, besides those among `listed`. */
+export function repliesByOthers(forum: Forum, { item, topic }: Submission, listed: Submission[]): number {
+  if (isPost(item)) return 0;
+  const own = new Set(listed.flatMap((other) => (other.item.topic === item.topic ? [other.item.post] : [])));
+  const posts = allPostsByTime(forum.catalog, item.topic);
+  return posts.filter(([post, isListed]) => isListed && post > openingOf(topic) && !own.has(post)).length;
+}
+
+/** Removes the items as they were listed, and returns them. One that was edited since is left. */
+export async function removeAll(forum: Forum, listed: Submission[], actor: Actor, spam: boolean): Promise<Item[]> {
   const removed: Item[] = [];
   const protectedTopics = new Set<number>();
-  for (const [name, kept] of forum.store.addresses.all()) {
-    const [item, address] = [parseItem(name), parseIpAddress(kept)];
-    if (!item || !address || !ranges.some((range) => inRange(address, range))) continue;
-    const record = mainRecordOf(readSubmission(forum, item));
-    if (!record || record.state === "removed") continue;
-    if (forum.store.items.isProtected(item.topic)) protectedTopics.add(item.topic);
-    else if (await rejectOrRemove(forum, item, actor, "remove", Boolean(options.spam))) removed.push(item);
+  const refusals: string[] = [];
+  for (const submission of listed) {
+    const { item } = submission;
+    try {
+      if (forum.store.items.isProtected(item.topic)) protectedTopics.add(item.topic);
+      else if (await rejectOrRemove(forum, item, actor, "remove", spam, revisionOf(submission))) removed.push(item);
+    } catch (error) {
+      if (!(error instanceof NotAsSeen)) throw error;
+      refusals.push(error.message);
+    }
   }
-  if (protectedTopics.size === 0) return removed;
-  throw new Failure(
-    `Removed ${removed.length}, but more are in write-protected topics: ${[...protectedTopics].join(", ")}. Unlock those first.`,
-  );
+  if (protectedTopics.size > 0)
+    refusals.push(`More are in write-protected topics: ${[...protectedTopics].join(", ")}. Unlock those first.`);
+  if (refusals.length > 0) throw new Failure(`Removed ${removed.length}. ${refusals.join(" ")}`);
+  return removed;
 }
 
 /** `target` is a signature, or an item that carries one. Returns the signature. */

@@ -5,6 +5,7 @@ import type { SharesFactory } from "../../guards/shares.js";
 import type { Problem } from "../../model/forms.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { type IpAddress, networkOf } from "../../model/ip-addresses.js";
+import { digestOfReports } from "../../model/reports.js";
 import { mainRecordOf } from "../../model/submission.js";
 import { isListed, standingOf } from "../../model/visibility.js";
 import type { Report } from "../../store/ledgers.js";
@@ -17,6 +18,7 @@ import type { Forum } from "../forum.js";
 import { readPublicSubmission, readSubmission } from "../readers/read.js";
 import { type Writer, withWriter } from "../writer.js";
 import { type Actor, moderate } from "./log.js";
+import { NotAsSeen, requireSeen } from "./seen.js";
 
 const REPORTS_PER_MINUTE = 3;
 const MAX_REASON_LENGTH = 500;
@@ -82,8 +84,18 @@ export function dismissReports({ ledgers }: Pick<Writer, "ledgers">, items: Item
   return ledgers.reports.update((known) => known.filter(({ item }) => !names.has(item)));
 }
 
-export function dismiss(forum: Forum, item: Item, actor: Actor): Promise<boolean> {
+/** With `seen`, only while the item and its reports are the ones that the moderator saw. */
+export function dismiss(
+  forum: Forum,
+  item: Item,
+  actor: Actor,
+  seen: { revision?: string; reports?: string } = {},
+): Promise<boolean> {
   return moderate(forum, actor, async (writer) => {
+    const open = openReports(forum, item);
+    if (seen.reports && open.length === 0) return false;
+    requireSeen(readSubmission(forum, item), seen.revision);
+    if (seen.reports && seen.reports !== digestOfReports(open)) throw new NotAsSeen("reported", { item });
     const hadReports = await dismissReports(writer, [item]);
     if (hadReports) await writer.log("dismiss reports", formatItem(item));
     return hadReports;

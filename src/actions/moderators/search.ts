@@ -1,6 +1,6 @@
 // The desk's search, over items in every state. Public items come from the search index. Hidden words are in no index,
 // where they could leak or outlive an erasure, so their files are read, newest first, up to a budget.
-import { hiddenRows, sortNewestFirst } from "../../catalog/desk-queries.js";
+import { hiddenRows, publicRows, sortNewestFirst } from "../../catalog/desk-queries.js";
 import type { Matches } from "../../catalog/search/ranking.js";
 import type { SearchText } from "../../catalog/search/rows.js";
 import type { Searcher } from "../../catalog/search/searcher.js";
@@ -35,19 +35,23 @@ export async function searchEveryState(
   const shown = await publicMatches(forum, searcher, choice, parseQuery(choice.text));
   if (!shown) return undefined;
   const matcher = matcherFor(forum.catalog, shown.query, forum.config.language);
-  // With a state chosen, an empty query lists all that is in that state.
-  const wantsHidden = state ? state !== "public" : shown.query.wanted.length > 0;
+  // With a state chosen, an empty query lists all that is in that state. The index cannot, so public files are read too.
+  const hasWords = shown.query.wanted.length > 0;
+  const wantsHidden = state ? state !== "public" || !hasWords : hasWords;
   const hasHiddenLeft = !resume || resume.until;
   const readsHidden = wantsHidden && hasHiddenLeft;
   const hidden = readsHidden ? await inSlices(hiddenMatches(forum, matcher, choice)) : { items: [], until: undefined };
 
-  const items = sortNewestFirst(forum.catalog, [...shown.items, ...hidden.items]);
+  // Topics that only have the words between their posts give way to any item that has them all.
+  const isScattered = shown.isScattered && hidden.items.length === 0;
+  const publicItems = shown.isScattered && !isScattered ? [] : shown.items;
+  const items = sortNewestFirst(forum.catalog, [...publicItems, ...hidden.items]);
   const paging =
     pagingOf(items.length, RESULTS_PER_PAGE, choice.page) ?? pagingOf(items.length, RESULTS_PER_PAGE, "last");
   if (!paging) return undefined;
   const older = shown.older || hidden.until ? { before: shown.older, until: hidden.until } : undefined;
   const cases = await inSlices(readCases(forum, items.slice(paging.start, paging.end)));
-  return { query: matcher.query, paging, cases, isTruncated: shown.isTruncated || Boolean(older), older };
+  return { query: matcher.query, paging, cases, isScattered, isTruncated: shown.isTruncated || Boolean(older), older };
 }
 
 function* readCases(forum: Forum, items: Item[]): Steps<ModerationCase[]> {
@@ -76,8 +80,17 @@ function* hiddenMatches(
   const items: Item[] = [];
   let until = resume?.until;
   let cost = 0;
+  const titles = new Map<number, string>();
+  function titleOf(id: number): string {
+    const title = titles.get(id) ?? forum.store.items.loadTopic(id).value?.title ?? "";
+    titles.set(id, title);
+    return title;
+  }
   for (;;) {
-    const rows = hiddenRows(forum.catalog, until, ROW_BATCH_SIZE);
+    const rows =
+      state === "public"
+        ? publicRows(forum.catalog, until, ROW_BATCH_SIZE, topic)
+        : hiddenRows(forum.catalog, until, ROW_BATCH_SIZE);
     for (const row of rows) {
       if (cost >= BUDGET || items.length >= MAX_HIDDEN_MATCHES) return { items, until };
       until = row;
@@ -86,7 +99,7 @@ function* hiddenMatches(
       const submission = loadSubmission(forum, { topic: row.topic, post: row.post });
       const texts = textsOf(submission);
       cost += texts.flat().reduce((sum, part) => sum + part.length, FILE_COST);
-      if (texts.some(matcher.matches)) items.push(submission.item);
+      if (texts.some((text) => matcher.matches([...text, titleOf(row.topic)]))) items.push(submission.item);
       yield;
     }
     if (rows.length < ROW_BATCH_SIZE) return { items, until: undefined };

@@ -1,7 +1,6 @@
 // Checks that an item is still as the moderator saw it. Where nothing is said to have been seen, it is taken as it is.
-import { hash } from "node:crypto";
 import { formatItem } from "../../model/ids.js";
-import { type ModerationCase, revisionOf, type Submission } from "../../model/submission.js";
+import { revisionOf, type Submission } from "../../model/submission.js";
 import { Failure } from "../../platform/errors.js";
 
 /** The item was edited, or reported again, after the moderator read it. */
@@ -17,6 +16,3 @@ export class NotAsSeen extends Failure {
 export function requireSeen(submission: Submission, revision: string | undefined): void {
   if (revision !== undefined && revision !== revisionOf(submission)) throw new NotAsSeen("edited", submission);
 }
-
-export const digestOfReports = (reports: ModerationCase["reports"]): string =>
-  hash("sha256", JSON.stringify(reports)).slice(0, 8);

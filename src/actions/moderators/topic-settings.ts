@@ -11,6 +11,7 @@ import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 import { publishChange, requireWritable } from "../writer.js";
 import { type Actor, moderate } from "./log.js";
+import { NotAsSeen } from "./seen.js";
 import { requireRecord } from "./verdicts.js";
 
 type TopicSettings = Partial<Pick<TopicRecord, "locked" | "pinned" | "title" | "retitled" | "board">>;
@@ -21,24 +22,35 @@ function requireTopic(forum: Forum, item: Item): TopicRecord {
   throw new Failure(`${formatItem(item)} is a post. Name its topic, ${item.topic}.`);
 }
 
-/** `consequences` are further fields, which are set only if `fields` change something. */
+interface Replacement {
+  /** The field whose old and new values are logged. */
+  name: "title" | "board";
+  /** Its value as the moderator saw it. */
+  seen: string | undefined;
+  /** Further fields, which are set only if something changes. */
+  consequences?: Partial<TopicRecord>;
+}
+
 function updateTopic(
   forum: Forum,
   item: Item,
   actor: Actor,
   action: string,
   fields: TopicSettings,
-  consequences: Partial<TopicRecord> = {},
+  { name, seen, consequences }: Partial<Replacement> = {},
 ): Promise<boolean> {
   return moderate(forum, actor, async (writer) => {
     const topic = requireTopic(forum, item);
     if (Object.entries(fields).every(([key, value]) => (topic[key] || undefined) === value)) return false;
+    const values = name && { from: topic[name] ?? "", to: fields[name] };
+    if (values && seen !== undefined && cleanLine(seen) !== cleanLine(values.from))
+      throw new NotAsSeen("edited", { item });
     const changed = { ...topic, ...fields, ...consequences };
     // The reasons for holding a topic and its opening post may quote the old title.
     const withoutQuotes = (part: ItemRecord): ItemRecord | undefined =>
       (fields.title && recordWithoutSpamWords(part)) || (part === changed ? changed : undefined);
     await writer.rewrite(changedParts({ ...readSubmission(forum, item), topic: changed }, withoutQuotes));
-    await writer.log(action, formatItem(item));
+    await writer.log(action, formatItem(item), values);
     return true;
   });
 }
@@ -70,19 +82,19 @@ export async function unlock(forum: Forum, item: Item, actor: Actor): Promise<bo
   return wasProtected;
 }
 
-export async function retitle(forum: Forum, item: Item, actor: Actor, typed: string): Promise<boolean> {
+export async function retitle(forum: Forum, item: Item, actor: Actor, typed: string, seen?: string): Promise<boolean> {
   const title = cleanLine(typed);
   const { max_title } = forum.config;
   if (checkText("title", title, max_title, "required").length > 0)
     throw new Failure(`A title needs 1 to ${max_title} characters.`);
   // The author can no longer change the title, so a pending edit of it is dropped.
   const consequences = { retitled_at: forum.now() / 1000, pending_edit: undefined };
-  return updateTopic(forum, item, actor, "retitle", { title, retitled: true }, consequences);
+  return updateTopic(forum, item, actor, "retitle", { title, retitled: true }, { name: "title", seen, consequences });
 }
 
-export async function move(forum: Forum, item: Item, actor: Actor, name: string): Promise<boolean> {
+export async function move(forum: Forum, item: Item, actor: Actor, name: string, seen?: string): Promise<boolean> {
   const board = findBoard(forum.boards, name);
-  if (board) return updateTopic(forum, item, actor, "move", { board: board.id });
+  if (board) return updateTopic(forum, item, actor, "move", { board: board.id }, { name: "board", seen });
   const known = forum.boards.map(({ id }) => id).join(", ");
   throw new Failure(
     `There is no board "${name}". ${known ? `The boards are: ${known}.` : "Name some in the boards setting first."}`,

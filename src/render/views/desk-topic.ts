@@ -9,7 +9,7 @@ import type { Steps } from "../../platform/slices.js";
 import { deskPostLink, deskTopicLink } from "../desk-links.js";
 import { anchorOf } from "../links.js";
 import type { Site } from "../site.js";
-import { caseView } from "./desk.js";
+import { type CaseView, caseView } from "./desk.js";
 import { pagerOf, titleOf } from "./parts.js";
 import { nestingOf } from "./thread.js";
 
@@ -22,16 +22,20 @@ export function* deskTopicView(site: Site, page: DeskTopicPage): Steps<object> {
   const record = topic?.topic;
 
   const posts: object[] = [];
+  const items: CaseView[] = [];
   for (const { post, within, opens, closes } of nestingOf(page.posts)) {
     const { entry } = post;
     const parent = entry?.post ? parentOf(entry.post) : 0;
+    const item = entry && caseView(site, { ...entry, parent: undefined });
+    // An opening post that was held or removed together with its topic is judged together with it.
+    const followsTopic = entry !== undefined && !isPublic(record) && isWithTopic(entry);
+    if (item && !followsTopic) items.push(item);
     yield posts.push({
       number: post.id,
       anchor: anchorOf(post.id),
       link: deskPostLink(links, { topic: id, post: post.id }, view),
-      item: entry && caseView(site, { ...entry, parent: undefined }),
-      // An opening post that was held or removed together with its topic is judged together with it.
-      isWithTopic: entry !== undefined && !isPublic(record) && isWithTopic(entry),
+      item,
+      isWithTopic: followsTopic,
       distantParent: entry?.parent &&
         parent !== within && { number: parent, link: deskPostLink(links, { topic: id, post: parent }, view) },
       opens,
@@ -49,6 +53,7 @@ export function* deskTopicView(site: Site, page: DeskTopicPage): Steps<object> {
     board: findBoard(site.boards, record?.board)?.name,
     publicLink: standingOf(record) === "public" && links.topic(id, { view, page: paging.page }),
     posts,
+    items,
     view,
     views: { thread: deskTopicLink(links, id), flat: deskTopicLink(links, id, { view: "flat" }) },
     part: page.parts > 1 && { number: page.part, total: page.parts },

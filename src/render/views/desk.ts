@@ -1,8 +1,10 @@
 // An item as the desk shows it: its text, and beside that any edit that has not been approved.
-import { recordWithPendingEdit, withEditRejected } from "../../model/edits.js";
+
+import { recordWithPendingEdit, typedTextOf, withEditRejected } from "../../model/edits.js";
 import { formatItem, isPost, isTopic } from "../../model/ids.js";
 import { isOpening } from "../../model/opening.js";
 import { type ItemRecord, parentOf } from "../../model/records.js";
+import { digestOfReports } from "../../model/reports.js";
 import {
   canUndo,
   holdReasonsOf,
@@ -14,7 +16,14 @@ import {
 import { cleanLine, excerpt } from "../../model/text.js";
 import { hasHeldEdit, isListed, isPublic, standingOf } from "../../model/visibility.js";
 import type { Steps } from "../../platform/slices.js";
-import { cardAnchorOf, deskPictureLink, deskPostLink, deskReplyLink, deskTopicLink } from "../desk-links.js";
+import {
+  cardAnchorOf,
+  deskItemLink,
+  deskPictureLink,
+  deskPostLink,
+  deskReplyLink,
+  deskTopicLink,
+} from "../desk-links.js";
 import { diffHtml } from "../diff.js";
 import { withOpenSpoilers, wordsOfMarkup } from "../markup.js";
 import { htmlOf } from "../post-html.js";
@@ -32,12 +41,11 @@ export function describeHoldReason({ t }: Site, reason: string): string {
 /** An HTML diff of the title or the text, and one of the markup if that changes. */
 function editDiffs({ t }: Site, record: ItemRecord): string[] {
   const after = recordWithPendingEdit(withEditRejected(record, false));
-  const textOf = (part: ItemRecord): string => (part.type === "topic" ? part.title : part.content);
   const markupOf = (part: ItemRecord): string =>
     `${t("form.markup")}: ${part.type === "post" && part.markup === "plain" ? t("form.plain") : "Markdown"}`;
   const changesMarkup = markupOf(record) !== markupOf(after);
   return [
-    diffHtml(textOf(record), textOf(after)),
+    diffHtml(typedTextOf(record), typedTextOf(after)),
     ...(changesMarkup ? [diffHtml(markupOf(record), markupOf(after))] : []),
   ];
 }
@@ -60,20 +68,25 @@ export function caseView(site: Site, entry: ModerationCase): CaseView {
     name: formatItem(item),
     id: formatItem(item).replace("/", "-"),
     anchor: cardAnchorOf(item),
-    revision: `${revisionOf(entry)}@${entry.version}`,
+    revision: `${revisionOf(entry)}@${entry.version}@${digestOfReports(entry.reports)}`,
     isTopic: isTopic(item),
     isOpening: isOpening(entry),
     state,
     erased: record?.erased,
     isInHiddenTopic: state === "public" && !isListed(standingOf(topic)),
     canUndo: canUndo(entry),
+    undoesTo: record?.undo_to ?? (state === "removed" ? "public" : "edit"),
+    told: recordsOf(entry).find(({ moderator_message }) => moderator_message)?.moderator_message,
     edit: state === "public" && edited.length > 0 && (edited.some(hasHeldEdit) ? "waiting" : "rejected"),
     changes: state !== "removed" && edited.length > 0 && edited.flatMap((part) => editDiffs(site, part)).map(safe),
     title: titleOf(site, topic, item.topic),
+    ownTitle: cleanLine(topic?.title ?? ""),
     board: topic?.board,
+    isOnBoard: site.boards.some(({ id }) => id === topic?.board),
     locked: topic?.locked || entry.isProtected,
     pinned: topic?.pinned,
-    link: `${site.links.base}/mod/item/${formatItem(item)}`,
+    link: deskItemLink(site.links, item),
+    editLink: !record?.erased && `${site.links.base}/mod/edit/${formatItem(item)}`,
     topicLink: deskTopicLink(site.links, item.topic),
     placeLink: deskPostLink(site.links, item),
     replyLink: isListed(standingOf(topic)) && state === "public" && deskReplyLink(site.links, item),
@@ -94,6 +107,7 @@ export function caseView(site: Site, entry: ModerationCase): CaseView {
     reports: entry.reports.map(({ reason }) => cleanLine(reason)),
     address: entry.address,
     isAddressShared: entry.isAddressShared,
+    ban: entry.ban,
     isTrusted: entry.isTrusted,
   };
 }

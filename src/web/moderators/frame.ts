@@ -1,30 +1,42 @@
 // What all pages of the desk share: the counts in the navigation, and the notice of what was just done.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { countWaiting } from "../../actions/moderators/cases.js";
+import { loggedSince } from "../../actions/moderators/log.js";
 import { readyMessages } from "../../actions/moderators/messages.js";
 import { passOf } from "../../actions/moderators/passes.js";
 import { ifAvailable } from "../../catalog/catalog.js";
 import { formatItem, type Item, parseId, parseItem } from "../../model/ids.js";
 import { cardAnchorOf } from "../../render/desk-links.js";
 import type { CaseView } from "../../render/views/desk.js";
+import { noticeView } from "../../render/views/desk-log.js";
 import { query } from "../http/params.js";
 import { sendPrivate } from "../http/responses.js";
 import type { Desk } from "./gate.js";
-import { hasUndoRecord } from "./undo-records.js";
+import { findUndoRecord } from "./undo-records.js";
+
+/** The fields of a form that is shown again. */
+export interface Typed {
+  /** The values of the ticked boxes. An item that has changed since has another, and so loses its tick. */
+  ticks?: string[];
+  [field: string]: unknown;
+}
+
+export const nameInTick = (tick: string): string => tick.split("@", 1).join();
 
 /** The outcome of the moderator's last action. */
 export interface ActionResult {
   done?: number;
-  /** The id of its undo record. */
+  /** The id of its record. */
   undo?: string;
   /** The first item that it was done to, and its position from 0 in the listing. */
   at?: Item;
   row?: number;
   failures?: string[];
-  /** It was refused because of an IP address that all visitors may share. */
+  /** It was refused because it may hit every visitor. */
   needsForce?: boolean;
-  /** The fields of a refused form, to be shown again. */
-  typed?: object;
+  /** It was refused because it would shorten a ban. */
+  needsShorten?: boolean;
+  typed?: Typed;
 }
 
 export const deskLink = (desk: Desk, page: string): string =>
@@ -32,10 +44,10 @@ export const deskLink = (desk: Desk, page: string): string =>
 
 export function actionResultIn(desk: Desk, request: FastifyRequest): ActionResult {
   const [done, undo] = [query(request, "done"), query(request, "undo")];
-  if (!/^\d+$/.test(done)) return {};
   return {
-    done: Number(done),
-    undo: hasUndoRecord(desk, undo) ? undo : undefined,
+    done: /^\d+$/.test(done) ? Number(done) : undefined,
+    undo,
+    typed: findUndoRecord(desk, undo)?.typed,
     at: parseItem(query(request, "at")),
     row: parseId(query(request, "row")),
   };
@@ -52,6 +64,22 @@ export function noticePosition(cards: CaseView[], { at, row = 0 }: ActionResult)
   return { row: Math.min(row, cards.length), anchor: cardAnchorOf(at) };
 }
 
+export const titleIn =
+  ({ forum }: Desk) =>
+  ({ topic }: Item): string | undefined =>
+    forum.store.items.topic(topic).value?.title;
+
+/** Once its record has expired, a notice can only count what was changed. */
+function noticeOf(desk: Desk, id = ""): { undo?: string; did?: object[] } {
+  const { forum } = desk;
+  const record = findUndoRecord(desk, id);
+  if (!record) return { undo: undefined };
+  const entries = record.changes.flatMap((change) => loggedSince(forum, change).slice(0, 1));
+  const bans = [...forum.store.ledgers.bans.read(), ...(record.bans ?? [])];
+  const did = noticeView(desk.site(), entries, titleIn(desk), bans);
+  return { undo: record.undoable.length > 0 ? id : undefined, did };
+}
+
 export function sendDeskPage(
   desk: Desk,
   reply: FastifyReply,
@@ -60,18 +88,21 @@ export function sendDeskPage(
   { typed, ...result }: ActionResult,
   status = 200,
 ): FastifyReply {
-  const { forum, moderator, csrfToken: token } = desk;
+  const { forum, moderator, csrfToken: token, canSignOut } = desk;
   const passLink = !forum.config.use_addresses && `${deskLink(desk, "queue")}?pass=${passOf(forum, moderator)}`;
+  const ticks = typed?.ticks ?? [];
   const shared = {
     desk: {
       moderator,
       token,
+      canSignOut,
       passLink,
       readyMessages: readyMessages(desk.site()),
       waiting: ifAvailable(() => countWaiting(forum)),
       ...result,
+      ...noticeOf(desk, result.undo),
     },
-    typed: typed ?? { ticked: [] },
+    typed: { ...typed, ticks, ticked: ticks.map(nameInTick) },
     useAddresses: forum.config.use_addresses,
     feed: deskLink(desk, "feed.atom"),
   };

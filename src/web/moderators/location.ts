@@ -9,7 +9,7 @@ import { query } from "../http/params.js";
 import { type ActionResult, deskLink } from "./frame.js";
 import type { Desk } from "./gate.js";
 
-const PAGES = ["queue", "reports", "recent", "bans", "log", "search", "rules"] as const;
+const PAGES = ["queue", "reports", "recent", "bans", "log", "search", "rules", "questions"] as const;
 const PAGES_OF_ITEMS = ["item", "topic"] as const;
 const PARAMETERS = ["q", "state", "topic", "before", "until", "view", "page", "part"] as const;
 
@@ -31,7 +31,7 @@ export const locationIn = (request: FastifyRequest, name: DeskLocation["name"], 
   query: queryFrom((parameter) => query(request, parameter)),
 });
 
-/** Parses what `formatPlace` wrote. Anything else means the queue. */
+/** Parses what `formatLocation` wrote. Anything else means the queue. */
 export function parseLocation(text: string): DeskLocation {
   const [, first, numbers = "", search] = /^([a-z]+)(?:\/([\d/]+))?(?:\?(.*))?$/s.exec(text) ?? [];
   const item = parseItem(numbers);
@@ -53,20 +53,21 @@ export const linkTo = (desk: Desk, location: DeskLocation, changes: Query = {}):
 
 /** The HTML id of the item, or of the notice that has replaced it. Empty for the top of the page. */
 function anchorAt({ name }: DeskLocation, at: Item | undefined): string {
-  if (!at || name === "item" || name === "bans" || name === "rules") return "";
+  if (!at || ["item", "bans", "rules", "questions"].includes(name)) return "";
   if (name !== "topic") return cardAnchorOf(at);
   return at.post ? anchorOf(at.post) : "";
 }
 
 /** The URL to redirect to after an action: the same page, scrolled to the item, with the outcome in its query. */
-export function linkAfterAction(
-  desk: Desk,
-  location: DeskLocation,
-  { done = 0, undo, at, row = 0 }: ActionResult,
-): string {
+export function linkAfterAction(desk: Desk, location: DeskLocation, { done, undo, at, row = 0 }: ActionResult): string {
   const anchor = anchorAt(location, at);
   const hasRow = location.name !== "topic" && row > 0;
   const spot = at && anchor ? { at: formatItem(at), row: hasRow && row } : {};
-  const link = withQuery(deskLink(desk, pathOf(location)), { ...location.query, done: String(done), undo, ...spot });
+  const link = withQuery(deskLink(desk, pathOf(location)), {
+    ...location.query,
+    done: done?.toString(),
+    undo,
+    ...spot,
+  });
   return anchor ? `${link}#${anchor}` : link;
 }

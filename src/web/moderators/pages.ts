@@ -1,19 +1,23 @@
 // The desk's listings, an item's page, the bans, the log and the feed.
 import type { FastifyReply } from "fastify";
+import { activeBans } from "../../actions/moderators/bans.js";
 import { LISTINGS, newestCases, readCase } from "../../actions/moderators/cases.js";
-import { activeBans } from "../../actions/moderators/posters.js";
-import { formatItem, type Item, parseItem } from "../../model/ids.js";
+import { itemsFrom, repliesByOthers } from "../../actions/moderators/posters.js";
+import { formatItem } from "../../model/ids.js";
+import type { ModerationCase } from "../../model/submission.js";
 import { inSlices } from "../../platform/slices.js";
 import { deskFeedEntriesOf } from "../../render/feed-entries.js";
 import { renderFeed } from "../../render/feeds.js";
 import { caseView, caseViews } from "../../render/views/desk.js";
+import { logEntryView } from "../../render/views/desk-log.js";
 import { itemIn } from "../http/params.js";
 import { ATOM, found, sendPrivate } from "../http/responses.js";
-import { type ActionResult, actionResultIn, deskLink, noticePosition, sendDeskPage } from "./frame.js";
+import { type ActionResult, actionResultIn, deskLink, noticePosition, sendDeskPage, titleIn } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
 import { type DeskLocation, formatLocation, linkTo, locationIn, pageOf } from "./location.js";
 
 const PER_PAGE = 50;
+const FROM_ADDRESS_PER_PAGE = 200;
 const FEED_ENTRIES = 100;
 
 export type Listing = keyof typeof LISTINGS;
@@ -23,13 +27,18 @@ function paged<Entry>(
   desk: Desk,
   location: DeskLocation,
   read: (limit: number, offset: number) => Entry[],
-): { entries: Entry[]; previous: string | false; next: string | false } {
-  const page = pageOf(location);
-  const entries = read(PER_PAGE + 1, (page - 1) * PER_PAGE);
+  perPage = PER_PAGE,
+): { entries: Entry[]; back: string; previous: string | false; next: string | false } {
+  const readPage = (number: number): Entry[] => read(perPage + 1, (number - 1) * perPage);
+  let page = pageOf(location);
+  let entries = readPage(page);
+  // A page that has been cleared gives way to the one before it, or else to the first.
+  for (const other of [page - 1, 1]) if (entries.length === 0 && page > 1) [page, entries] = [other, readPage(other)];
   return {
-    entries: entries.slice(0, PER_PAGE),
+    entries: entries.slice(0, perPage),
+    back: formatLocation({ ...location, query: { ...location.query, page: page > 1 ? String(page) : "" } }),
     previous: page > 1 && linkTo(desk, location, { page: page > 2 && page - 1 }),
-    next: entries.length > PER_PAGE && linkTo(desk, location, { page: page + 1 }),
+    next: entries.length > perPage && linkTo(desk, location, { page: page + 1 }),
   };
 }
 
@@ -42,13 +51,36 @@ export async function sendListing(
 ): Promise<FastifyReply> {
   const { entries, ...pages } = paged(desk, location, (limit, offset) => LISTINGS[here](desk.forum, limit, offset));
   const items = await inSlices(caseViews(desk.site(), entries));
-  const variables = { here, back: formatLocation(location), ...pages, items, notice: noticePosition(items, result) };
-  return sendDeskPage(desk, reply, "items", variables, result);
+  return sendDeskPage(desk, reply, "items", { here, ...pages, items, notice: noticePosition(items, result) }, result);
 }
 
-export function sendItem(desk: Desk, reply: FastifyReply, item: Item, result: ActionResult): FastifyReply {
-  const entry = found(readCase(desk.forum, item));
-  const variables = { here: `item/${formatItem(item)}`, item: caseView(desk.site(), entry) };
+/** What came from an item's address, ticked for removal unless all visitors may share that address. */
+async function sendSameAddress(
+  desk: Desk,
+  reply: FastifyReply,
+  location: DeskLocation,
+  { item, address }: ModerationCase,
+  result: ActionResult,
+): Promise<FastifyReply> {
+  const { forum } = desk;
+  const listed = address ? itemsFrom(forum, formatItem(item), { force: true }) : [];
+  const read = (limit: number, offset: number): ModerationCase[] =>
+    listed.slice(offset, offset + limit).flatMap((submission) => readCase(forum, submission.item) ?? []);
+  const { entries, ...pages } = paged(desk, location, read, FROM_ADDRESS_PER_PAGE);
+  const items = await inSlices(caseViews(desk.site(), entries));
+  const hides = Object.fromEntries(
+    entries.map((entry) => [formatItem(entry.item), repliesByOthers(forum, entry, listed)]),
+  );
+  const isShared = entries.some(({ isAddressShared }) => isAddressShared);
+  const typed = result.typed ?? { ticks: isShared ? [] : items.map(({ name, revision }) => `${name}@${revision}`) };
+  const variables = { ...pages, name: formatItem(item), items, hides, isShared };
+  return sendDeskPage(desk, reply, "address", variables, { ...result, typed });
+}
+
+export function sendItem(desk: Desk, reply: FastifyReply, location: DeskLocation, result: ActionResult): unknown {
+  const entry = found(readCase(desk.forum, found(location.item)));
+  if (location.query.view === "address") return sendSameAddress(desk, reply, location, entry, result);
+  const variables = { here: `item/${formatItem(entry.item)}`, item: caseView(desk.site(), entry) };
   return sendDeskPage(desk, reply, "item", variables, result);
 }
 
@@ -63,7 +95,7 @@ export const showListing =
     sendListing(desk, reply, here, locationIn(request, here), actionResultIn(desk, request));
 
 export const showItem: DeskHandler = (desk, request, reply) =>
-  sendItem(desk, reply, itemIn(request), actionResultIn(desk, request));
+  sendItem(desk, reply, locationIn(request, "item", itemIn(request)), actionResultIn(desk, request));
 
 export const showBans: DeskHandler = (desk, request, reply) => sendBans(desk, reply, actionResultIn(desk, request));
 
@@ -72,10 +104,7 @@ export const showLog: DeskHandler = (desk, request, reply) => {
   const { entries, ...pages } = paged(desk, locationIn(request, "log"), (limit, offset) =>
     log.slice(offset, offset + limit),
   );
-  const rows = entries.map((entry) => ({
-    ...entry,
-    link: parseItem(entry.target) && deskLink(desk, `item/${entry.target}`),
-  }));
+  const rows = entries.map((entry) => logEntryView(desk.site(), entry, titleIn(desk)));
   return sendDeskPage(desk, reply, "log", { here: "log", rows, ...pages }, {});
 };
 

@@ -1,18 +1,28 @@
-// Remembers for an hour how to undo each action. Only a random id goes into the URL, so no link can forge an Undo.
+// Remembers each action for an hour: for its notice, its Undo and its repeats. Only a random id goes into the URL, so no
+// link can forge any of them.
 import { randomBytes } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import type { Forum } from "../../actions/forum.js";
-import type { Change } from "../../actions/moderators/log.js";
+import { type Change, loggedSince } from "../../actions/moderators/log.js";
 import { quotesOldWords } from "../../actions/moderators/notes.js";
 import type { Item } from "../../model/ids.js";
+import type { Ban } from "../../store/ledgers.js";
+import type { Typed } from "./frame.js";
 import type { Desk } from "./gate.js";
 
 export interface UndoRecord {
   changes: Change[];
+  /** The changes that have an Undo, and are not undone yet. */
+  undoable: Change[];
   /** The first item that was acted on. */
   at: Item | undefined;
-  /** The action's name and its targets. */
-  action?: string;
+  /** A hash of the request, which its repeat shares. */
+  request?: string;
+  wasPartlyRefused?: boolean;
+  /** The bans before the action, so that the notice can name the range of one that was lifted. */
+  bans?: Ban[];
+  /** What the next page shows again, such as the ticks. */
+  typed?: Typed;
 }
 
 const CACHE_LIMITS = { max: 200, ttl: 3_600_000, ttlAutopurge: true };
@@ -23,38 +33,42 @@ export const findUndoRecord = (desk: Desk, id: string): UndoRecord | undefined =
   recordsByForum.get(desk.forum)?.get(keyOf(desk, id));
 
 /** Words that were erased or edited must not stay in memory. The Undo of such a change is then refused. */
-function forgetOldWords(forum: Forum, { changes }: UndoRecord, topic?: number): void {
+function forgetOldWords(forum: Forum, changes: Change[], topic?: number): void {
   for (const change of changes) if (change.notes.some((note) => quotesOldWords(forum, note, topic))) change.notes = [];
 }
 
 function createRecords(forum: Forum): LRUCache<string, UndoRecord> {
   const records = new LRUCache<string, UndoRecord>(CACHE_LIMITS);
   forum.indexer.onChange((changed) => {
-    for (const record of records.values())
-      forgetOldWords(forum, record, changed === "everything" ? undefined : changed);
+    for (const { changes } of records.values())
+      forgetOldWords(forum, changes, changed === "everything" ? undefined : changed);
   });
   recordsByForum.set(forum, records);
   return records;
 }
 
-/** Returns the record's id; undefined if there is nothing to undo. */
-export function saveUndoRecord(desk: Desk, record: UndoRecord): string | undefined {
+/** Returns the record's id. */
+export function saveUndoRecord(desk: Desk, record: Omit<UndoRecord, "undoable">): string {
   const { forum } = desk;
-  forgetOldWords(forum, record);
-  const changes = record.changes.filter(({ notes }) => notes.length > 0);
-  if (changes.length === 0) return undefined;
+  forgetOldWords(forum, record.changes);
+  const undoable = record.changes.filter(({ notes }) => notes.length > 0);
   const id = randomBytes(9).toString("base64url");
-  (recordsByForum.get(forum) ?? createRecords(forum)).set(keyOf(desk, id), { ...record, changes });
+  (recordsByForum.get(forum) ?? createRecords(forum)).set(keyOf(desk, id), { ...record, undoable });
   return id;
 }
 
-/** After a double click the browser shows the second response, which changed nothing. This finds the first one's id. */
-export function undoIdOfRepeat(desk: Desk, action: string): string | undefined {
+/** Whether the log has nothing later about what was changed. */
+const isLatest = (forum: Forum, changes: Change[]): boolean =>
+  [...new Map(changes.map((change) => [change.logged.target, change])).values()].every(
+    (last) => loggedSince(forum, last).length === 1,
+  );
+
+/** The id and record of the same request by the same moderator, if what it did still stands. */
+export function findRepeated(desk: Desk, request: string): [id: string, record: UndoRecord] | undefined {
   for (const [key, record] of recordsByForum.get(desk.forum)?.entries() ?? []) {
     const [id = ""] = key.split(" ", 1);
-    if (record.action === action && key === keyOf(desk, id) && record.changes.length > 0) return id;
+    const isSame = record.request === request && key === keyOf(desk, id) && record.changes.length > 0;
+    if (isSame && isLatest(desk.forum, record.changes)) return [id, record];
   }
   return undefined;
 }
-
-export const hasUndoRecord = (desk: Desk, id: string): boolean => Boolean(findUndoRecord(desk, id)?.changes.length);

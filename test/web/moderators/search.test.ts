@@ -36,7 +36,7 @@ test("words are found in every state, and hidden ones are neither public nor in 
   };
   for (const [state, names] of Object.entries(expected))
     assert.deepEqual(await find(desk, { q: "tea", state }), names, state);
-  assert.deepEqual(await find(desk, { q: "tea wombat", topic: "2" }), ["2"]);
+  assert.deepEqual(await find(desk, { q: "tea wombat", topic: "2" }), ["2/2", "2"]);
   assert.deepEqual(await find(desk, { state: "removed" }), ["2", "1/3"]);
   assert.deepEqual([await find(desk, { q: "plain" }), await find(desk, { q: "" })], [["1/5", "1/4"], []]);
   await assertFinds(site, { wombat: [], "womb*": [], tea: ["1/1"] });
@@ -69,7 +69,7 @@ test("a query means the same among hidden posts as among public ones", async (t)
   };
   const { desk } = await startDesk(t, { files });
   const queries =
-    'tea|"teas"|"tea green"|"green t"*|barg*|bargaining|tea OR coffee|tea -bargains|title:drink|author:"plot 9"|author:plot|drinks happily|c++|--verbose|茶を|cafe straße';
+    'tea|"teas"|"tea green"|"green t"*|barg*|bargaining|tea OR coffee|tea -bargains|title:drink|author:"plot 9"|author:plot|drinks happily|drinks coffee|title:drinks coffee|drinks|author:drinks OR coffee plot|drinks coffee -title:green|c++|--verbose|茶を|cafe straße';
   for (const q of queries.split("|")) {
     const shown = await find(desk, { q, state: "public" });
     assert.ok(shown.length > 0, q);
@@ -79,7 +79,10 @@ test("a query means the same among hidden posts as among public ones", async (t)
       q,
     );
   }
-  for (const q of ["title:tea", "gree", '"drinks green"']) assert.deepEqual(await find(desk, { q }), [], q);
+  for (const q of ["title:tea", "gree", '"drinks green"', "author:drinks coffee", "drinks coffee -title:drinks"])
+    assert.deepEqual(await find(desk, { q }), [], q);
+  const scattered = await desk.get("/mod/search?q=verbose+coffee");
+  assert.deepEqual([namesOn(scattered), /No single post/.test(scattered.text)], [["1/4", "1/2"], true]);
   assert.deepEqual(texts(await desk.get("/mod/search?q=bargains"), ".snippet mark"), ["bargain", "bargain"]);
 });
 

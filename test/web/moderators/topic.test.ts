@@ -30,7 +30,7 @@ test("a topic shows hidden posts and waiting edits in place, and a hidden topic 
   assert.deepEqual(texts(page, "#p00001 + ul #p00002 + ul .content"), ["gone"]);
   assert.deepEqual(texts(page, "#p00002 :is(.content, .why)"), ["<b>held</b>", "Held because every submission is."]);
   assert.deepEqual(texts(page, "#p00003 :is(del, ins, .primary)"), ["old", "new", "Approve edit"]);
-  assert.deepEqual(texts(page, "#p00004 button"), ["Undo"]);
+  assert.deepEqual(texts(page, "#p00004 button"), ["Make public again"]);
 
   const held = await desk.get("/mod/topic/00002");
   assert.deepEqual([postsOn(held), texts(held, "article button")], [["opening"], []]);
@@ -79,7 +79,7 @@ test("after an act the moderator is at the same post, and one Undo takes back al
   const undone = await press(desk, after, "#p00003 .done button");
   assert.match(undone.from, /page=2&done=2&.*#p00003$/);
   assert.deepEqual([texts(undone, ".public .content"), texts(undone, ".done button")], [["c", "d"], []]);
-  assert.match((await press(desk, after, ".done button")).from, /done=0/);
+  assert.equal((await press(desk, after, ".done button")).from, undone.from);
 
   const form = await desk.get(page.$("#p00004 a[href*=write]").attr("href"));
   const sent = await desk.send(form.$("#write").attr("action"), { content: "f" }, { "sec-fetch-site": "same-origin" });
@@ -107,7 +107,7 @@ test("the way back never leaves the desk", async (t) => {
   for (const back of ["//example.org", "https://example.org", "../..", "topic/1/../../x", "recent\r\nx: y", "\\\\x"])
     assert.match((await desk.act({ act: "dismiss 1", back })).location, /^\/mod\/\?done=0&/, back);
   const { location } = await desk.act({ act: "dismiss 1", back: "search?q=%0d%0a%23//x&next=//example.org" });
-  assert.equal(location, "/mod/search?q=%0D%0A%23%2F%2Fx&done=0&at=00001#i00001");
+  assert.match(location, /^\/mod\/search\?q=%0D%0A%23%2F%2Fx&done=0&undo=[\w-]+&at=00001#i00001$/);
 });
 
 test("Undo takes back arrangements, bans, trust, dismissals and the removal of all from an address", async (t) => {
@@ -160,7 +160,7 @@ test("Undo finds what a verdict fell on, and leaves alone what has changed since
   assert.equal((await press(desk, rejected, ".done button")).status, 409);
   assert.equal(stateOf(site, "00001/00002"), "public");
 
-  const refused = await press(desk, await desk.get("/mod/topic/1"), "[value^=retitle]", {
+  const refused = await press(desk, await desk.get("/mod/topic/1"), "details [value^=retitle]", {
     fields: { title: "x".repeat(999) },
   });
   assert.deepEqual([refused.status, refused.$("details[open] [name=title]").val().length], [409, 999]);
@@ -225,7 +225,7 @@ test("a theme's own desk macros and listing need know nothing of the topic page,
   const { desk } = await startDesk(t, { files });
   for (const link of ["topic/1", "item/1", "search?q=b"]) assert.equal((await desk.get(`/mod/${link}`)).status, 200);
   const { location } = await desk.act({ act: "remove 1/2", back: "recent" });
-  assert.match((await desk.get(location)).text, /Changed: 1.*ours/s);
+  assert.match((await desk.get(location)).text, /Removed:.*ours/s);
 });
 
 test("a forum without addresses shows none, nor bans, but keeps trusted signatures", async (t) => {
@@ -237,7 +237,7 @@ test("a forum without addresses shows none, nor bans, but keeps trusted signatur
   const { desk } = await startDesk(t, { home: first.site.home, files: {}, settings: { use_addresses: false } });
   for (const link of ["/mod/item/1/2", "/mod/bans"])
     assert.doesNotMatch((await desk.get(link)).$("main").html(), /127\.0|192\.0|value="(un)?ban[ "]|remove_from|>Bans/);
-  assert.deepEqual(texts(await desk.get("/mod/bans"), "button"), ["Stop trusting"]);
+  assert.deepEqual(texts(await desk.get("/mod/bans"), "main button"), ["Stop trusting"]);
 });
 
 test("no page of the desk has a script", async (t) => {

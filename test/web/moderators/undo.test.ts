@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { hashOfKey } from "../../../src/actions/authors/idempotency.js";
 import { runCommand } from "../../../src/cli/program.js";
-import { findUndoRecord, hasUndoRecord } from "../../../src/web/moderators/undo-records.js";
+import { findUndoRecord } from "../../../src/web/moderators/undo-records.js";
 import { press, startDesk } from "../../support/desk.js";
 import { filesHolding, filesIn, readJson, topicFiles } from "../../support/folders.js";
 import { placeForum } from "../../support/forum.js";
@@ -88,7 +88,7 @@ test("erased or replaced words leave the Undo records, and never come back", asy
   for (const [act, erase] of cases) {
     const page = await done(act, { title: "Plain" });
     const id = page.$(".done button").val().split(" ")[1];
-    assert.ok(hasUndoRecord(desk, id));
+    assert.notDeepEqual(findUndoRecord(desk, id).changes[0].notes, []);
     await erase();
     await site.get("/");
     assert.deepEqual(
