@@ -8,6 +8,7 @@ import { ifAvailable } from "../../catalog/catalog.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { formatItem, isPost, padId, parseReference } from "../../model/ids.js";
 import { ownTextOfMail } from "../../model/mail-text/sections.js";
+import { withoutSpoilers } from "../../model/markdown/spoilers.js";
 import { quoteOf } from "../../model/quote.js";
 import type { PostRecord } from "../../model/records.js";
 import type { OwnedSubmission } from "../../model/submission.js";
@@ -66,8 +67,9 @@ export function postFormPage(web: Web, id: Destination, values: Form, problems: 
 /** The form opens with the forum's default markup, which may not be the quoted post's. */
 function quoteInForm({ forum }: Web, { content, markup }: PostRecord): string {
   const text = markup === "mail" ? ownTextOfMail(content) || content : content;
-  const needsEscaping = (markup ?? "markdown") !== "markdown" && forum.config.markup === "markdown";
-  return quoteOf(needsEscaping ? plainAsMarkdown(text) : text);
+  const isMarkdown = (markup ?? "markdown") === "markdown";
+  if (isMarkdown === (forum.config.markup === "markdown")) return quoteOf(text);
+  return quoteOf(isMarkdown ? withoutSpoilers(text) : plainAsMarkdown(text));
 }
 
 export const showReplyForm: Handler = (web, request, reply) => {
