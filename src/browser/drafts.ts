@@ -92,7 +92,7 @@ function restore(draft: Draft): void {
 }
 
 /** Catches up with a later version of the form's text, from another tab or page. An empty form gets the newest draft. */
-export function resumeDraft(): boolean {
+export function resumeDraft(): undefined {
   const [drafts, text] = [loadDrafts(), formText()];
   const same = drafts.find((draft) => textOf(draft) === text);
   const later = drafts.find(
@@ -102,7 +102,6 @@ export function resumeDraft(): boolean {
   // After a reload, the browser may have put the text back by itself, but not what the script had chosen.
   else if (same && !own && page.topic) restore(same);
   else adopt(isDirty ? own : same);
-  return false;
 }
 
 export function autosaveDrafts(): void {
