@@ -18,7 +18,10 @@ const indentOf = (state: StateBlock, line: number): number => state.sCount[line]
 function continuesSentence(state: StateBlock, line: number): boolean {
   const above = textOf(state, line - 1).trimEnd();
   const isWrapped = above.length >= WRAP_WIDTH && !/[.!?]$/.test(above) && /^\p{Ll}/u.test(textOf(state, line));
-  return isWrapped || /[,:，：、]$/.test(above);
+  // A bracket, code or bold that is still open.
+  const isOpen =
+    /(?<![:;-])[[(][^[\]()]{0,200}$/.test(above) || ["`", "**"].some((sign) => above.split(sign).length % 2 === 0);
+  return isWrapped || isOpen || /[,:=，：、]$/.test(above);
 }
 
 /**
