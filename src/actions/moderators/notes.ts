@@ -26,9 +26,9 @@ type AnyLedger = WritableLedger<object>;
 const NOTED_LEDGERS = ["bans", "trusted", "reports", "spam", "spamPictures"] as const;
 const NOTED_FILES = ["rules", "questions"] as const;
 /** A change of one of these erases or replaces an author's words, which must not be kept. */
-const ERASING_FIELDS = ["content", "pictures", "author", "edited", "erased"];
+const ERASING_FIELDS = ["content", "pictures", "edited", "erased"];
 /** These are independent of a topic's other fields: it can be unpinned although it has been locked since. */
-const SETTING_FIELDS = ["locked", "pinned", "title", "board"];
+const SETTING_FIELDS = ["locked", "pinned", "title", "board", "author", "signature"];
 /** Their earlier values quote nobody, so they can be restored after an edit too. */
 const WORDLESS_FIELDS = ["locked", "pinned", "board", "state", "undo_to"];
 

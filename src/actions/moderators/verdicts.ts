@@ -3,8 +3,8 @@
 import { hash } from "node:crypto";
 import { recordWithPendingEdit, withEditRejected, withPendingEdits } from "../../model/edits.js";
 import { withoutSpamWords } from "../../model/hold-reasons.js";
-import { formatItem, type Item, isPost, isTopic } from "../../model/ids.js";
-import { aliasesOf, changedParts, submittedItemOf, textItemOf } from "../../model/opening.js";
+import { formatItem, type Item, isPost, isTopic, topicItem } from "../../model/ids.js";
+import { aliasesOf, changedParts, isOpening, submittedItemOf, textItemOf } from "../../model/opening.js";
 import type { ItemRecord, State } from "../../model/records.js";
 import { mainRecordOf, recordsOf, type Submission, submissionText } from "../../model/submission.js";
 import { hasHeldEdit, isPublic, queuedSince, standingOf } from "../../model/visibility.js";
@@ -113,7 +113,7 @@ export function rejectOrRemove(
     if (isOnEdit) return rejectEdit(writer, current, spam, message);
 
     const rewrites = removalOf(current, message);
-    await writer.rewrite(rewrites);
+    await writer.rewrite([...rewrites, ...bylineFollowing(current, false)]);
     await writer.logVerdict(spam ? `${how} as spam` : how, current.item);
     await dismissReports(
       writer,
@@ -151,6 +151,17 @@ async function amendVerdict(
   await writer.logVerdict(isNewSpam ? "remove as spam" : "tell author", current.item);
   if (isNewSpam) await learn(writer, current, "spam");
   return true;
+}
+
+/** A topic's file repeats its opening post's name and signature. They are shown only while that post is. */
+function bylineFollowing(current: Submission, isShown: boolean): Rewrite[] {
+  const { item, topic, post } = current;
+  if (!topic || topic.erased || !isOpening(current) || !(post?.author || post?.signature)) return [];
+  const own = { author: post.author ?? undefined, signature: post.signature ?? undefined };
+  const none = { author: undefined, signature: undefined };
+  const [from, to] = isShown ? [none, own] : [own, none];
+  const applies = (topic.author ?? undefined) === from.author && (topic.signature ?? undefined) === from.signature;
+  return applies ? [[topicItem(item.topic), { ...topic, ...to }]] : [];
 }
 
 function removalOf(current: Submission, moderator_message: string | undefined): Rewrite[] {
@@ -208,6 +219,7 @@ export function undo(forum: Forum, given: Item, actor: Actor, version?: string):
         return part === own || follows ? { ...record, state, undo_to: undefined } : undefined;
       }),
     );
+    if (own.state === "removed") await writer.rewrite(bylineFollowing(current, true));
     await writer.log("undo", name, state && { from: standingOf(own), to: state });
     await unlearn(writer, [current.item], state ? "words" : "edits");
     if (state) await forgetSpamPictures(writer, current);

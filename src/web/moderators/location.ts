@@ -52,8 +52,9 @@ export const linkTo = (desk: Desk, location: DeskLocation, changes: Query = {}):
   withQuery(deskLink(desk, pathOf(location)), { ...location.query, ...changes });
 
 /** The HTML id of the item, or of the notice that has replaced it. Empty for the top of the page. */
-function anchorAt({ name }: DeskLocation, at: Item | undefined): string {
-  if (!at || ["item", "bans", "rules", "questions"].includes(name)) return "";
+function anchorAt({ name, query }: DeskLocation, at: Item | undefined): string {
+  const hasNoList = ["item", "bans", "rules", "questions"].includes(name) && query.view !== "address";
+  if (!at || hasNoList) return "";
   if (name !== "topic") return cardAnchorOf(at);
   return at.post ? anchorOf(at.post) : "";
 }

@@ -73,7 +73,7 @@ async function sendSameAddress(
   );
   const isShared = entries.some(({ isAddressShared }) => isAddressShared);
   const typed = result.typed ?? { ticks: isShared ? [] : items.map(({ name, revision }) => `${name}@${revision}`) };
-  const variables = { ...pages, name: formatItem(item), items, hides, isShared };
+  const variables = { ...pages, name: formatItem(item), items, hides, isShared, notice: noticePosition(items, result) };
   return sendDeskPage(desk, reply, "address", variables, { ...result, typed });
 }
 

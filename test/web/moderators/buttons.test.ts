@@ -194,6 +194,8 @@ test("ticks outlast other buttons, all can be ticked, and a cleared page gives w
   assert.deepEqual(tickedOn(await press(desk, one, "[value=tick_none]")), []);
   const all = await press(desk, one, "[value=tick_all]", { fields: { reason: "kept" } });
   assert.deepEqual([tickedOn(all), all.$("#reason").val()], [["00001/00053", "00001/00054"], "kept"]);
+  const pinned = await press(desk, await desk.get("/mod/topic/1"), "[value^='pin ']", { ticked: ["00001/00003"] });
+  assert.deepEqual(tickedOn(await press(desk, pinned, ".done button")), ["#3"]);
   const rest = await press(desk, all, "[value=approve]");
   assert.deepEqual([rest.$("article").length, tickedOn(rest), rest.$("[name=back]").val()], [50, [], "queue"]);
 });

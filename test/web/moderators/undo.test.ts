@@ -129,13 +129,20 @@ test("a report is closed while its post is hidden with its topic, and erased wit
   assert.deepEqual(filesHolding(site.folder, "quoted"), []);
 });
 
-test("purging an opening post takes its author off the topic, and purging a first reply does not", async (t) => {
+test("removing or purging an opening post takes its author off the topic, and purging a first reply does not", async (t) => {
   const by = { author: "Zebulon", signature: "abcdefghij" };
-  const { site, stored } = await start(t, {
+  const { site, stored, done, takeBack } = await start(t, {
     ...topicFiles(1, { title: "Kept", ...by }, [by, "reply"]),
     ...topicFiles(2, { title: "Alone", opening: false, author: "Ann" }, [{ author: "Ann" }]),
     "moderation/reports.jsonl": lines({ item: "00001", reason: "Zebulon again", timestamp: 1 }),
   });
+  const before = stored("00001/topic");
+  for (const undo of [takeBack, () => site.cli("undo", "1/1")]) {
+    const removed = await done("remove 1/1");
+    assert.doesNotMatch((await site.get("/")).text + (await site.get("/api/topics/00001")).text, /Zebulon|abcdefghij/);
+    await undo(removed);
+    assert.deepEqual(stored("00001/topic"), before);
+  }
   await site.cli("purge", "1/1", "2/1");
   for (const link of ["/00001", "/", "/api/topics/00001", "/search?q=kept"]) {
     const { text } = await site.get(link);
