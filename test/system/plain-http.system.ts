@@ -4,10 +4,11 @@ import { test } from "node:test";
 import { answerSum } from "../support/browser.js";
 import { postsOn } from "../support/client.js";
 import { topicFiles } from "../support/folders.js";
-import { PASSWORD, startForum } from "../support/forum.js";
+import { startForum } from "../support/forum.js";
 import { freePort } from "../support/ports.js";
 import { openProfile } from "../support/profile.js";
 import { proxyFolder, startNginx } from "../support/proxies.js";
+import { addFormModerator, signIn } from "../support/sign-in.js";
 
 const PROXIES = {
   "adds Referrer-Policy: no-referrer":
@@ -16,9 +17,9 @@ const PROXIES = {
 };
 
 for (const [name, directives] of Object.entries(PROXIES)) {
-  test(`behind an nginx that ${name}, visitors' forms pass when sent again, and the desk's at once`, async (t) => {
+  test(`behind an nginx that ${name}, visitors' forms and the sign-in pass when sent again, and the desk's at once`, async (t) => {
     const site = await startForum(t, { files: topicFiles(1, "T", ["a", { content: "waiting", state: "held" }]) });
-    await site.addModerator();
+    await addFormModerator(site);
     const port = await freePort();
     const location = `location / { proxy_pass ${new URL(site.url).origin}; ${directives} }`;
     await startNginx(t, proxyFolder(t), port, `server { listen 127.0.0.1:${port}; ${location} }`);
@@ -26,7 +27,6 @@ for (const [name, directives] of Object.entries(PROXIES)) {
     const url = `http://forum.test:${port}/`;
     const page = await openProfile(t, {
       args: ["--host-resolver-rules=MAP forum.test 127.0.0.1", "--no-proxy-server"],
-      httpCredentials: { username: "mod", password: PASSWORD },
     });
 
     /** Gives the status of the POST, once the page that follows has loaded. */
@@ -55,6 +55,9 @@ for (const [name, directives] of Object.entries(PROXIES)) {
     assert.equal(await send(), 403);
     assert.ok((await send()) < 400);
     await page.goto(`${url}mod/reports`);
+    await signIn(page);
+    assert.match(await page.innerText("[role=alert]"), /sign in once more/);
+    await signIn(page);
     assert.match(await page.innerText("main"), /my reason/);
 
     assert.equal(await press(page.getByRole("button", { name: "Remove", exact: true }).first()), 303);

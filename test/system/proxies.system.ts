@@ -8,6 +8,7 @@ import { mustRun, PASSWORD, startForum } from "../support/forum.js";
 import { noise, sourcesOn, upload } from "../support/pictures.js";
 import { freePort } from "../support/ports.js";
 import { cacheSite, makeCertificate, proxyFolder, shipped, startListener, startNginx } from "../support/proxies.js";
+import { addFormModerator, signIn } from "../support/sign-in.js";
 
 const CERTIFICATES = "/etc/letsencrypt/live/forum.example.org";
 const files = { ...topicFiles(1, "T", ["see >>2", { response_to: "00001" }, {}]), "about.md": "Rules" };
@@ -144,6 +145,7 @@ for (const [name, { path = "", start, password = PASSWORD, reader }] of Object.e
     assert.equal((await visitor("127.0.0.3", {}).get("")).status, reader ? 401 : 200);
     const moderator = visitor("127.0.0.4", basic("mod", password));
     assert.equal((await moderator.send("mod/act", { act: "pin 1" }, { origin: new URL(base_url).origin })).status, 303);
+    assert.equal((await moderator.get("mod/")).$(".who button").length, password === PASSWORD ? 1 : 0);
     assert.match((await moderator.get("mod/log")).$(".entries").text(), /mod pin/);
   });
 }
@@ -151,7 +153,7 @@ for (const [name, { path = "", start, password = PASSWORD, reader }] of Object.e
 const phonePhoto = () => noise(4000, 3000).jpeg({ quality: 70 }).toBuffer();
 
 for (const name of ["nginx", "Caddy", "Apache"]) {
-  test(`behind ${name}, Chromium uploads a phone's photo, and what is too large gets the forum's own answer`, async (t) => {
+  test(`behind ${name}, Chromium uploads a phone's photo, is told what is too large, and signs in and out`, async (t) => {
     const { path = "", start } = PROXIES[name];
     const [folder, port] = [proxyFolder(t), await freePort()];
     const base_url = `https://127.0.0.1:${port}/${path}`;
@@ -177,6 +179,15 @@ for (const name of ["nginx", "Caddy", "Apache"]) {
     const [source] = sourcesOn(await visitor.get("00001"));
     assert.equal((await visitor.get(source)).headers["content-type"], "image/jpeg");
     assert.equal(postsOn(await visitor.get("00001")).at(-1), "Two photos");
+
+    await addFormModerator(site);
+    await page.goto(`${base_url}mod/topic/00001?view=flat`);
+    await signIn(page);
+    assert.equal(page.url(), `${base_url}mod/topic/00001?view=flat`);
+    for (const cookie of await page.context().cookies())
+      assert.deepEqual([cookie.path, cookie.secure, cookie.httpOnly], [`/${path}mod`, true, true]);
+    await page.getByRole("button", { name: "Sign out" }).click();
+    await page.getByText("You are signed out").waitFor();
   });
 }
 

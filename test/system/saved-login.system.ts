@@ -4,10 +4,11 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { PROGRAM_ROOT } from "../../src/platform/files.js";
 import { eventually, readJson } from "../support/folders.js";
-import { startForum } from "../support/forum.js";
+import { PASSWORD, startForum } from "../support/forum.js";
 import { openProfile } from "../support/profile.js";
+import { addFormModerator } from "../support/sign-in.js";
 
-const LOGIN = { username: "saved-name", password: "saved password" };
+const LOGIN = { username: "mod", password: PASSWORD };
 
 async function saveLogin(page, url) {
   await page.goto("chrome://password-manager/passwords");
@@ -34,7 +35,7 @@ async function sendTopic(page, site) {
   return readJson(site.folder, "topics/00001/topic.json");
 }
 
-test("a saved login is not filled in as name and passphrase, as it is where a theme says autocomplete=off", async (t) => {
+test("a saved login fills the sign-in form, but not name and passphrase, as it does where a theme says autocomplete=off", async (t) => {
   const settings = { enable_maptcha: false };
   const form = fs.readFileSync(`${PROGRAM_ROOT}templates/parts/form.njk`, "utf8");
   const theme = { "templates/parts/form.njk": form.replaceAll('"new-password"', '"off"') };
@@ -56,4 +57,13 @@ test("a saved login is not filled in as name and passphrase, as it is where a th
   assert.deepEqual([await page.inputValue("#author"), await page.inputValue("#passphrase")], ["", ""]);
   const topic = await sendTopic(page, site);
   assert.deepEqual([topic.title, topic.author, topic.signature], ["my words", null, undefined]);
+
+  await addFormModerator(site);
+  await page.goto(`${site.url}mod/`);
+  await eventually(async () => {
+    await page.click("h1");
+    assert.equal(await page.inputValue("#password"), PASSWORD);
+  });
+  await page.click("input.primary");
+  await page.getByRole("button", { name: "Sign out" }).waitFor();
 });

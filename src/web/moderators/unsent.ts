@@ -6,7 +6,7 @@ import type { Forum } from "../../actions/forum.js";
 import { TEXT_FIELDS } from "../../model/forms.js";
 import { attempt } from "../../platform/errors.js";
 import type { Web } from "../context.js";
-import { readForm } from "../http/form-body.js";
+import { MultipartForm, readForm } from "../http/form-body.js";
 import { withAttachments } from "../pictures/shown-again.js";
 import { csrfTokenOf, isOneOf, passesCsrfCheck } from "./session.js";
 
@@ -18,7 +18,7 @@ export interface UnsentForm {
 }
 
 const SIGN_IN_FIELDS = ["username", "password", "stay", "nonce"];
-const PICTURE_FIELDS = ["kept_picture", "kept_description", "remove_picture"];
+const PICTURE_FIELDS = ["kept_picture", "kept_number", "kept_description", "remove_picture"];
 
 /**
  * The posted form, to be sent to `action` later. Its uploads are kept as after a preview, if it has a moderator's token.
@@ -31,8 +31,8 @@ export async function unsentFormIn(web: Web, reply: FastifyReply, action: string
   if (!posted || !passesCsrfCheck(web, reply.request, () => hasToken)) return undefined;
   const without = (names: string[]): Field[] =>
     posted.names.flatMap((name) => (names.includes(name) ? [] : posted.all(name).map((value): Field => [name, value])));
+  if (!(reply.request.body instanceof MultipartForm)) return { action, fields: without(SIGN_IN_FIELDS) };
   return withAttachments(web, reply.request, posted, async ({ attachments, formWithPictures }) => {
-    if (attachments.length === 0) return { action, fields: without(SIGN_IN_FIELDS) };
     if (hasToken) await formWithPictures({ kind: "post", action }, reply, false);
     const pictures = attachments.flatMap(({ token, description }): Field[] => [
       ["kept_picture", token],

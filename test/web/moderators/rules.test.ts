@@ -82,3 +82,34 @@ test("a text is tried against the rules as typed and the filter, whose status th
   const status = await desk.get("/mod/spam");
   assert.match(status.$("main").text(), /is awake.*spam 30.*honest text 3\d.*still waiting 1/s);
 });
+
+test("questions are listed, tried, saved and undone with the same editor, and by command", async (t) => {
+  const { site, desk } = await startDesk(t, { files });
+  const asked = async () => (await site.get("/00001")).$("label[for=answer]").text();
+  const page = await desk.get("/mod/questions");
+  assert.match(page.$("main").text(), /asked a sum/);
+  const questions = "Which <river>? | Avon | the Avon\n";
+  const refused = await save(desk, page, { questions: `${questions}No answer?` });
+  assert.deepEqual([refused.status, refused.$("#questions").val()], [422, `${questions}No answer?`]);
+  assert.match(refused.$("[role=alert] li").text(), /^Line 2: No answer\? .*then an answer/);
+  const tried = async (content) =>
+    (await press(desk, page, "[name=try]", { fields: { questions, content } })).$(".trial").text();
+  assert.match(await tried("The  AVON!"), /accepted for.*Which <river>\?/s);
+  assert.match(await tried("Thames"), /No question accepts/);
+
+  const saved = await save(desk, page, { questions });
+  assert.deepEqual([texts(saved, ".questions li"), savedIn(site)], [["Which <river>?"], FIRST]);
+  assert.match(await asked(), /Which <river>\?/);
+  assert.deepEqual(texts(await save(desk, page, { questions: "A? | a" }), ".overwriting del"), [questions.trim()]);
+  assert.equal(await site.cli("questions", "try", "avon"), "Which <river>?\n");
+  assert.match((await press(desk, saved, ".done button")).from, /^\/mod\/questions\?/);
+  assert.equal(await site.cli("questions", "list"), "");
+
+  const set = async (file, input) => (await site.tryCli([file, "set"], { input })).code;
+  assert.deepEqual([await set("questions", "B? | b"), await set("questions", "C?"), await set("rules", "")], [0, 1, 1]);
+  assert.deepEqual([await site.cli("questions", "list"), await site.cli("rules", "list")], ["B? | b\n", FIRST]);
+  assert.deepEqual(
+    site.forum.store.ledgers.log.read().map(({ action }) => action),
+    ["edit questions", "undo edit questions", "edit questions"],
+  );
+});

@@ -96,6 +96,8 @@ test("a session outlasts a restart and a full disk, but not its time, a restore,
   await browserOf(first, MODERN, jar).signIn();
   assert.deepEqual(filesHolding(first.folder, jar.get("engawa_session")), []);
   assert.ok(!Object.keys(filesIn(first.folder)).join().includes(jar.get("engawa_session")));
+  await first.cli("backup", `${first.home}/backup.zip`);
+  assert.ok(!fs.readFileSync(`${first.home}/backup.zip`).includes("private/sessions"));
   await first.stop();
   const site = await startForum(t, { home: first.home });
   const [browser, staying] = [browserOf(site, MODERN, jar), browserOf(site)];
@@ -191,4 +193,12 @@ test("a form that comes after its session is kept with its picture, unless it is
   assert.match(postsOn(topic)[1], /"><b>long & hard<\/b>\s+work/);
   assert.deepEqual([sourcesOn(topic).length, topic.$("article img").attr("alt")], [1, "Blotches"]);
   assert.equal((await browser.get(location)).$("main form").length, 0);
+
+  // After signing out there is no cookie: the form is kept, but its text is not shown.
+  const edit = await browser.get("/mod/edit/00001/00002");
+  browser.jar.delete("engawa_session");
+  const stale = await browser.submit(edit, { remove_picture: edit.$("[name=remove_picture]").val() });
+  assert.equal(stale.$("#typed").length, 0);
+  await browser.submit(await browser.get((await browser.submit(stale, LOGIN)).location));
+  assert.deepEqual(sourcesOn(await site.get("/00001")), []);
 });
