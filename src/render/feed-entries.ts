@@ -9,7 +9,7 @@ import { excerpt } from "../model/text.js";
 import { changedAt, publicSince, queuedSince } from "../model/visibility.js";
 import { escapeText } from "./escape.js";
 import { itemLink } from "./links.js";
-import { withoutHighlighting } from "./markup.js";
+import { forFeedReaders } from "./markup.js";
 import { perRecord } from "./per-record.js";
 import { htmlOf } from "./post-html.js";
 import type { Site } from "./site.js";
@@ -76,7 +76,7 @@ export function feedEntriesOf(site: Site, submission: Submission): FeedEntry[] {
       editMark: edited && site.t("post.moderator_edited"),
       html: () =>
         editMarkHtml(site, edited) +
-        (post ? withoutHighlighting(htmlOf(site, item.topic, post)) : "") +
+        (post ? forFeedReaders(htmlOf(site, item.topic, post)) : "") +
         picturesHtml(site, shownPictures(site, item, post), "feed"),
     },
   ];
