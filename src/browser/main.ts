@@ -3,10 +3,10 @@
 import { autosaveDrafts, deletePostedDraft, resumeDraft } from "./drafts.js";
 import { addRememberButton, notifyOfReplies, showOwnLinks } from "./own-posts.js";
 import { page } from "./page.js";
-import { pollForReplies } from "./poll.js";
+import { trackNewReplies } from "./poll.js";
 import { enableInlineReplies, placeForm } from "./reply.js";
 import { showLocalTimes } from "./times.js";
-import { markNewPosts } from "./unread.js";
+import { rememberReadMarks } from "./unread.js";
 
 function runIsolated(...parts: (() => unknown)[]): void {
   for (const part of parts) {
@@ -18,16 +18,9 @@ function runIsolated(...parts: (() => unknown)[]): void {
   }
 }
 
-const { topic, active = 0, owned, isList = false } = page;
+const { topic, owned, isList = false } = page;
 
-function decoratePosts(id: string, latest: number): void {
-  runIsolated(
-    () => markNewPosts(id, latest, active),
-    () => showOwnLinks(id),
-  );
-}
-
-runIsolated(showLocalTimes, autosaveDrafts);
+runIsolated(showLocalTimes, autosaveDrafts, rememberReadMarks);
 for (const event of ["focus", "pageshow"]) addEventListener(event, () => resumeDraft() && topic && placeForm());
 if (owned)
   runIsolated(
@@ -35,11 +28,10 @@ if (owned)
     () => addRememberButton(owned),
   );
 if (topic) {
-  runIsolated(enableInlineReplies);
-  decoratePosts(topic, active);
-  pollForReplies(topic, active, (latest) => {
-    runIsolated(placeForm, showLocalTimes);
-    decoratePosts(topic, latest);
-  });
+  const showLinks = (): void => showOwnLinks(topic);
+  runIsolated(enableInlineReplies, showLinks, () =>
+    trackNewReplies(topic, () => runIsolated(placeForm, showLocalTimes, showLinks)),
+  );
 }
+addEventListener("pageshow", rememberReadMarks);
 runIsolated(() => notifyOfReplies(isList));

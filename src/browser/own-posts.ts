@@ -1,9 +1,10 @@
 // The private links that an author has asked this device to remember. Their keys reach the server only in requests for
 // those same links.
 import { addNoticeSlot, button, element, fetchPage, link } from "./dom.js";
+import { hasInput } from "./form.js";
 import { base, type Owned, type Post, postsIn, translate } from "./page.js";
 import { load, save } from "./storage.js";
-import { markAsNew, markAsRead, unreadPredicate } from "./unread.js";
+import { isUnread, markAsNew, markAsRead, visitOf } from "./unread.js";
 
 /** Only this many links, the most recently remembered, are checked for replies. */
 const MAX_WATCHED_LINKS = 20;
@@ -36,6 +37,11 @@ function updateLink(item: string, change: (known: RememberedLink) => RememberedL
     );
 }
 
+const isNewReply =
+  ({ item, seen }: RememberedLink) =>
+  ({ number, published }: Reply): boolean =>
+    published > seen && isUnread(visitOf(item.split("/")[0] ?? ""), number, published);
+
 /** On the page of a private link. */
 export function addRememberButton({ item, key, editUntil, isErased }: Owned): void {
   const [topic = "", post] = item.split("/");
@@ -43,10 +49,11 @@ export function addRememberButton({ item, key, editUntil, isErased }: Owned): vo
   const seen = Math.max(0, ...replies.map(({ published }) => published));
   const entry: RememberedLink = { item, key, editUntil, seen, replies: [], checkedAt: Date.now() };
   updateLink(item, (known) => {
-    replies.filter(({ published }) => published > known.seen).forEach(markAsNew);
+    replies.filter(isNewReply(known)).forEach(markAsNew);
     return isErased ? [] : entry;
   });
-  if (post) markAsRead(topic, [post]);
+  // A reply is never new to its author. To the author of a topic, all its replies are, even at the first visit.
+  markAsRead(topic, post ? [post] : [], post ? null : 0);
 
   const isRemembered = (): boolean => loadLinks().some((known) => known.item === item);
   const toggle = button("", () => {
@@ -65,7 +72,6 @@ export function addRememberButton({ item, key, editUntil, isErased }: Owned): vo
 
 /** On a topic's page. A topic's link is shown at its first post, or else under its title. */
 export function showOwnLinks(topic: string): void {
-  for (const old of document.querySelectorAll("span.remembered")) old.remove();
   for (const known of loadLinks()) {
     const [linkTopic, post] = known.item.split("/");
     if (linkTopic !== topic) continue;
@@ -82,14 +88,12 @@ async function checkForReplies(known: RememberedLink): Promise<void> {
   updateLink(known.item, (current) => ({ ...current, replies, checkedAt: Date.now() }));
 }
 
-function unreadRepliesTo({ item, seen, replies }: RememberedLink, links: RememberedLink[]): string[] {
-  const [topic = ""] = item.split("/");
-  const isUnread = unreadPredicate(topic);
-  return replies
-    .filter((reply) => reply.published > seen && isUnread(reply) !== false)
-    .map(({ number }) => `${topic}/${number}`)
+/** By their items, since one reply can answer several links. */
+const unreadRepliesTo = (known: RememberedLink, links: RememberedLink[]): string[] =>
+  known.replies
+    .filter(isNewReply(known))
+    .map(({ number }) => `${known.item.split("/")[0]}/${number}`)
     .filter((name) => !links.some((own) => own.item === name));
-}
 
 /** The list of topics always checks for replies. Other pages check only when the last result is old. */
 export async function notifyOfReplies(isList: boolean): Promise<void> {
@@ -106,5 +110,6 @@ export async function notifyOfReplies(isList: boolean): Promise<void> {
   const count = new Set(answered.flatMap(({ replies }) => replies)).size;
   const anchor = link(`${privateUrl("status", first.known)}#replies`, translate("replies_to_you", count));
   anchor.className = "remembered";
+  anchor.onclick = (): void => anchor.setAttribute("target", hasInput() ? "_blank" : "");
   notice.append(anchor);
 }

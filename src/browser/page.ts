@@ -11,9 +11,13 @@ export interface Owned {
 }
 
 interface PageData {
-  /** On a topic's page: its number, and when its latest post became public. */
+  /** On a topic's page: its number, its opening post's, and when its latest post became public. */
   topic?: string;
+  opening?: string;
   active?: number;
+  /** On "New posts": its board, and the query that marks it as read. */
+  board?: string;
+  mark?: string;
   isList?: boolean;
   owned?: Owned;
 }

@@ -1,11 +1,15 @@
-// Polls for a topic's new replies with exponential backoff, and not at all while the tab is hidden.
+// Marks and counts a topic's new replies, and leads to the first. Polls with exponential backoff, and not at all while
+// the tab is hidden.
 import { addNoticeSlot, fetchFresh, fetchPage, isPlainClick, link } from "./dom.js";
-import { field } from "./form.js";
-import { base, translate } from "./page.js";
+import { hasInput } from "./form.js";
+import { base, page, postsIn, translate } from "./page.js";
+import { isUnread, markAsNew, markAsRead, saveVisit, visitOf } from "./unread.js";
 
 const MIN_POLL_MS = 5000;
 const MAX_POLL_MS = 300_000;
 const BACKOFF_FACTOR = 1.5;
+/** The server sends no more at once. */
+const MAX_POSTS = 500;
 
 interface LatestPost {
   post_id: string;
@@ -29,47 +33,76 @@ async function refreshThread(post: LatestPost): Promise<boolean> {
   if (!old || !refreshed || pageNumberOf(root) !== pageNumberOf(document)) return false;
   for (const { id } of old.querySelectorAll("details:not([open]) > article"))
     root.getElementById(id)?.parentElement?.removeAttribute("open");
-  old.replaceWith(refreshed);
+  for (const pager of document.querySelectorAll(".pager")) pager.remove();
+  old.replaceWith(...root.querySelectorAll(".pager, .thread"));
   document.querySelector(".bar")?.replaceWith(root.querySelector(".bar") ?? "");
-  document.querySelector(".pager")?.remove();
-  refreshed.after(root.querySelector(".pager") ?? "");
   return true;
 }
 
-function reveal(article: HTMLElement | null): void {
+function reveal(article: HTMLElement | undefined): void {
   for (let fold = article?.closest("details"); fold; fold = fold.parentElement?.closest("details")) fold.open = true;
   article?.setAttribute("tabindex", "-1");
   article?.focus();
 }
 
-/** `active` is when the latest post became public, as of rendering. `onRefresh` is called with its new value. */
-export function pollForReplies(topic: string, active: number, onRefresh: (active: number) => void): void {
+/** `onRefresh` is called when the thread has been replaced. */
+export function trackNewReplies(topic: string, onRefresh: () => void): void {
+  const { active = 0, opening = "" } = page;
   const notice = addNoticeSlot();
+  const since = visitOf(topic)[1] ?? active;
+  /** The new posts of this page, and those of them that the notice has yet to lead to. */
+  const marked = new Set<string>();
+  let waiting: string[] = [];
   let waitMs = MIN_POLL_MS;
   let timer: number | undefined;
   let noticedIds = "";
 
-  /** `posts` are the topic's latest, newest first. */
+  function markPage(): void {
+    const visit = visitOf(topic);
+    for (const post of postsIn(document)) {
+      const { number, published } = post;
+      if (number !== opening && !marked.has(number) && isUnread(visit, number, published, since)) {
+        marked.add(number);
+        waiting.push(number);
+      }
+      if (marked.has(number)) markAsNew(post);
+    }
+    markAsRead(topic, [opening, ...waiting], since);
+  }
+
+  /** `posts` are all since the last visit, oldest first. */
   function updateNotice(posts: LatestPost[]): void {
-    const unseen = posts.filter((post) => post.published > active && !articleOf(post));
+    const visit = visitOf(topic);
+    const [, until, read] = visit;
+    const elsewhere = posts.filter((post) => !articleOf(post) && isUnread(visit, post.post_id, post.published, since));
+    const last = posts.at(-1)?.published ?? 0;
+    if (elsewhere.length === 0 && last > Number(until))
+      saveVisit([topic, last, read.filter((number) => !posts.some(({ post_id }) => post_id === number))]);
+
+    const unseen = posts.filter((post) => elsewhere.includes(post) || waiting.includes(post.post_id));
     const ids = unseen.map(({ post_id }) => post_id).join();
     if (ids === noticedIds) return;
     noticedIds = ids;
     waitMs = MIN_POLL_MS;
     notice.replaceChildren();
-    const first = unseen.at(-1);
+    const [first] = unseen;
     if (!first) return;
-    const anchor = notice.appendChild(link(freshUrlOf(first), translate("new_replies", unseen.length)));
+    const count = posts.length < MAX_POSTS ? unseen.length : `${unseen.length}+`;
+    const anchor = notice.appendChild(link(freshUrlOf(first), translate("new_replies", count)));
 
     async function show(post: LatestPost): Promise<void> {
-      if (await refreshThread(post)) {
-        onRefresh(posts[0]?.published ?? active);
-        updateNotice(posts);
-        reveal(articleOf(post));
-      } else if (field("content")?.value) {
-        // The typed text may not be saved as a draft, so this tab stays and a new one opens.
-        open(anchor.href);
-      } else location.assign(anchor.href);
+      if (!articleOf(post)) {
+        if (!(await refreshThread(post))) {
+          // This page's new posts have not been read yet.
+          saveVisit([topic, until, read.filter((number) => !waiting.includes(number))]);
+          return hasInput() ? void open(anchor.href) : location.assign(anchor.href);
+        }
+        onRefresh();
+        markPage();
+      }
+      reveal(postsIn(document).find(({ number }) => waiting.includes(number))?.article);
+      waiting = [];
+      updateNotice(posts);
     }
     anchor.onclick = (event): void => {
       if (!isPlainClick(event)) return;
@@ -86,7 +119,8 @@ export function pollForReplies(topic: string, active: number, onRefresh: (active
   async function poll(): Promise<void> {
     waitMs = Math.min(waitMs * BACKOFF_FACTOR, MAX_POLL_MS);
     try {
-      const { posts }: { posts: LatestPost[] } = await (await fetchFresh(`${base}/api/topics/${topic}/latest`)).json();
+      const response = await fetchFresh(`${base}/api/topics/${topic}/latest?since=${since}`);
+      const { posts }: { posts: LatestPost[] } = await response.json();
       updateNotice(posts);
     } catch {
       // The server is down or the topic is gone, and either may come back.
@@ -99,6 +133,9 @@ export function pollForReplies(topic: string, active: number, onRefresh: (active
     if (!document.hidden) timer = setTimeout(poll, ms);
   }
 
+  markPage();
+  // The notice on another page has led here.
+  if (waiting.includes(location.hash.slice(2)) && location.search.includes("fresh=")) waiting = [];
   document.addEventListener("visibilitychange", () => schedule(0));
-  schedule(waitMs);
+  schedule(active > since ? 0 : waitMs);
 }

@@ -1,36 +1,33 @@
-// Remembers how far each topic has been read, and marks the posts that came later.
+// Remembers how far each topic has been read, and where "New posts" was last marked as read.
 import { element } from "./dom.js";
-import { type Post, postsIn, translate } from "./page.js";
+import { base, type Post, page, translate } from "./page.js";
 import { load, save } from "./storage.js";
 
 const MAX_TOPICS = 500;
-const MAX_READ_POSTS = 200;
 const DAY_SECONDS = 86_400;
 
 /**
- * Posts that were public by `until` count as read, and so do the later ones in `read`. Other later posts may be on
- * unvisited pages.
+ * Posts that were public by `until` count as read, and so do those in `read`: later ones that were shown, and the
+ * reader's own, which may still be held. `until` is null before the first visit.
  */
-type Visit = [topic: string, until: number, read: string[]];
+export type Visit = [topic: string, until: number | null, read: string[]];
 
 /** A visit while the server's clock was ahead would hide new posts until that day. */
 const loadVisits = (): Visit[] =>
-  (load<Visit[]>("visits") ?? []).filter(([, until]) => until < Date.now() / 1000 + DAY_SECONDS);
+  (load<Visit[]>("visits") ?? []).filter(([, until]) => Number(until) < Date.now() / 1000 + DAY_SECONDS);
 
-/** Returns a predicate for whether a post is unread, which returns undefined if the topic was never visited. */
-export function unreadPredicate(topic: string): (post: Omit<Post, "article">) => boolean | undefined {
-  const visit = loadVisits().find(([id]) => id === topic);
-  return ({ number, published }) => visit && published > visit[1] && !visit[2].includes(number);
-}
+export const visitOf = (topic: string): Visit => loadVisits().find(([id]) => id === topic) ?? [topic, null, []];
 
-function updateVisit(topic: string, change: (visit: Visit | undefined) => Visit | undefined): void {
-  const visits = loadVisits();
-  const changed = change(visits.find(([id]) => id === topic));
-  if (changed) save("visits", [changed, ...visits.filter(([id]) => id !== topic)].slice(0, MAX_TOPICS));
-}
+export const saveVisit = (visit: Visit): boolean =>
+  save("visits", [visit, ...loadVisits().filter(([id]) => id !== visit[0])].slice(0, MAX_TOPICS));
 
-export function markAsRead(topic: string, numbers: string[]): void {
-  updateVisit(topic, (visit) => visit && [topic, visit[1], [...new Set([...visit[2], ...numbers])]]);
+/** `start` stands in for the last visit if there was none. */
+export const isUnread = ([, until, read]: Visit, number: string, published: number, start = 0): boolean =>
+  published > (until ?? start) && !read.includes(number);
+
+export function markAsRead(topic: string, numbers: string[], start: number | null): void {
+  const [, until, read] = visitOf(topic);
+  saveVisit([topic, until ?? start, [...new Set([...read, ...numbers])]]);
 }
 
 export function markAsNew({ article }: Post): void {
@@ -38,14 +35,18 @@ export function markAsNew({ article }: Post): void {
   article.querySelector(".meta")?.append(" ", element("span", "tag", translate("new")));
 }
 
-/** `active` is when the topic's latest post became public. Posts after `since` are new, whatever is remembered. */
-export function markNewPosts(topic: string, active: number, since: number): void {
-  const isUnread = unreadPredicate(topic);
-  const fresh = postsIn(document).filter((post) => isUnread(post) || post.published > since);
-  fresh.forEach(markAsNew);
-  updateVisit(topic, (visit) => {
-    const read = [...new Set([...(visit?.[2] ?? []), ...fresh.map(({ number }) => number)])];
-    const mayHaveMore = visit && document.querySelector(".pager") && read.length < MAX_READ_POSTS;
-    return mayHaveMore ? [topic, visit[1], read] : [topic, Math.max(active, visit?.[1] ?? 0), []];
-  });
+/** The query of the last mark, under "/BOARD". The mark of all boards is under "/", and replaces the others. */
+const loadMarks = (): Record<string, string | undefined> => load("marks") ?? {};
+
+/** Makes "Mark as read" save its mark, and the links to "New posts" lead to that. */
+export function rememberReadMarks(): void {
+  const { board = "", mark } = page;
+  for (const anchor of document.querySelectorAll<HTMLAnchorElement>(".masthead a, .boards a, .mark-read")) {
+    const to = new URLSearchParams(anchor.search).get("board") ?? "";
+    const saved = loadMarks()[`/${to}`] ?? loadMarks()["/"];
+    if (anchor.matches(".mark-read"))
+      anchor.onclick = (): void => void save("marks", { ...(board && loadMarks()), [`/${board}`]: mark });
+    else if (saved && anchor.pathname === `${base}/recent`)
+      anchor.search = saved + (to && `&board=${encodeURIComponent(to)}`);
+  }
 }
