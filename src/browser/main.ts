@@ -1,6 +1,6 @@
 // Entry point of the optional browser script. Every page works without it, so a part that throws does not stop the
 // others.
-import { autosaveDrafts, deletePostedDraft, resumeDraft } from "./drafts.js";
+import { autosaveDrafts, deletePostedDraft } from "./drafts.js";
 import { addRememberButton, notifyOfReplies, showOwnLinks } from "./own-posts.js";
 import { page } from "./page.js";
 import { trackNewReplies } from "./poll.js";
@@ -21,7 +21,6 @@ function runIsolated(...parts: (() => unknown)[]): void {
 const { topic, owned, isList = false } = page;
 
 runIsolated(showLocalTimes, autosaveDrafts, rememberReadMarks);
-for (const event of ["focus", "pageshow"]) addEventListener(event, () => resumeDraft() && topic && placeForm());
 if (owned)
   runIsolated(
     () => deletePostedDraft(owned),

@@ -274,6 +274,7 @@ test("with the script on, the same talk works with JavaScript off, and reads wel
   const own = page.url();
   await page.getByRole("link", { name: "Reply", exact: true }).click();
   await page.getByLabel("Message").fill("Thanks!");
+  await page.getByLabel("Show everyone").check();
   await page.getByText("Plain text, signature").click();
   await page.getByLabel("Do not lift").check();
   await send(page, "Post reply");

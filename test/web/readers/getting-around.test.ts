@@ -128,6 +128,15 @@ test("getting around a forum", async (t) => {
     const boardRead = await mark(await tab(await site.get("recent?since=1700001007"), 2));
     assert.deepEqual([postsOn(boardRead), postsOn(await tab(boardRead, 1))], [[], ["post 9"]]);
   });
+
+  await t.test("the view by time is kept through writing a reply", async () => {
+    const form = await site.get(hrefs(await site.get("00002?view=flat"), ".reply")[0]);
+    const own = await site.get(await site.post(form.$("#write").attr("action"), { content: "b" }));
+    assert.deepEqual(hrefs(own, "h1 ~ .onward a").slice(0, 2), [
+      "/talk/00002/00003?view=flat",
+      "/talk/00002?view=flat",
+    ]);
+  });
 });
 
 test("a reply of any depth is inside the folds of all the posts above it, and indented no more", async (t) => {
