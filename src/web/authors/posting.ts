@@ -85,6 +85,8 @@ export const showReplyForm: Handler = (web, request, reply) => {
 interface FormHandling {
   /** Undefined also for an edit. */
   topic: Destination;
+  /** The form offers the ⚑, so the private page is to say if the post went without it. */
+  offersFlag?: boolean;
   compose(values: Form, problems: Problem[]): ComposePage;
   store(entry: PostedEntry): Promise<Problem[] | Pick<OwnedSubmission, "item" | "key">>;
 }
@@ -99,7 +101,7 @@ export function previewOrStore(
   web: Web,
   reply: FastifyReply,
   posted: PostedForm,
-  { topic, compose, store }: FormHandling,
+  { topic, offersFlag, compose, store }: FormHandling,
 ): Promise<FastifyReply> {
   const { request } = reply;
   const { form, problems, all } = posted;
@@ -125,7 +127,8 @@ export function previewOrStore(
     const result = await store({ topic, form, attachments, asksIfRepeated: sending.attempt > 0 && !isRepeatMeant });
     if (Array.isArray(result)) return showAgain(result);
     web.lostFields.forget(sending);
-    return redirect(reply, 303, withQuery(privateLink(web.site(), "status", result), viewQuery(viewIn(request))));
+    const statusQuery = { ...viewQuery(viewIn(request)), flag: offersFlag && "offered" };
+    return redirect(reply, 303, withQuery(privateLink(web.site(), "status", result), statusQuery));
   });
 }
 
