@@ -41,7 +41,8 @@ let isDirty = false;
 const notices = element("div", "");
 
 function showNotices(): void {
-  lost = lost.filter((name) => !isFilled(name));
+  // A field that the server has marked as invalid needs no second warning.
+  lost = lost.filter((name) => !isFilled(name) && !field(name)?.ariaInvalid);
   if (lost.includes("passphrase")) field("passphrase")?.closest("details")?.setAttribute("open", "");
   const offers = draftsBut(formText()).map((draft) => [
     translate("other_draft", textOf(draft).slice(0, EXCERPT_LENGTH)),
@@ -92,7 +93,7 @@ function restore(draft: Draft): void {
 }
 
 /** Catches up with a later version of the form's text, from another tab or page. An empty form gets the newest draft. */
-export function resumeDraft(): undefined {
+export function resumeDraft(): void {
   const [drafts, text] = [loadDrafts(), formText()];
   const same = drafts.find((draft) => textOf(draft) === text);
   const later = drafts.find(
@@ -131,7 +132,10 @@ export function autosaveDrafts(): void {
   addEventListener("pagehide", () => {
     if (isDirty && !loadDrafts().some((other) => textOf(other).startsWith(formText()))) saveDraft();
   });
-  addEventListener("forget", () => (isDirty = false));
+  addEventListener("forget", () => {
+    isDirty = false;
+    adopt(undefined);
+  });
 }
 
 /** Deletes the draft of a post that has arrived. Compares lengths, so that an old private link spares a newer draft. */
