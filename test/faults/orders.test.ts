@@ -8,6 +8,7 @@ import { hashOfKey } from "../../src/actions/authors/idempotency.js";
 import { editAsModerator } from "../../src/actions/moderators/edit.js";
 import { purge } from "../../src/actions/moderators/erase.js";
 import { dismiss } from "../../src/actions/moderators/reports.js";
+import { readRules, saveRules } from "../../src/actions/moderators/rules.js";
 import { lock, move, pin, retitle } from "../../src/actions/moderators/topic-settings.js";
 import { approve, rejectOrRemove, undo } from "../../src/actions/moderators/verdicts.js";
 import { Failure } from "../../src/platform/errors.js";
@@ -156,3 +157,19 @@ for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 1); seed++) {
     }
   });
 }
+
+test("saves of the rules or the questions at once, from the desk and a command, equal some order of them", async (t) => {
+  const site = await startForum(t);
+  for (const file of ["rules", "questions"]) {
+    const textOf = (word) => (file === "rules" ? `hold word ${word}\n` : `Which? | ${word}\n`);
+    const { revision } = readRules(site.forum, file);
+    const answers = await Promise.all([
+      site.tryCli([file, "set"], { input: textOf("command") }).then(({ code }) => code),
+      ...["one", "two"].map((word) => saveRules(site.forum, textOf(word), revision, actor, file)),
+    ]);
+    const logged = site.forum.store.ledgers.log.read().filter(({ action }) => action === `edit ${file}`);
+    // The command replaces whatever it finds, and the desk only what it has seen: so the command's text stays.
+    assert.equal(readRules(site.forum, file).text, textOf("command"));
+    assert.match(`${answers} ${logged.length}`, /^0,(changed,changed 1|saved,changed 2|changed,saved 2)$/);
+  }
+});
