@@ -145,7 +145,7 @@ for (const [name, { path = "", start, password = PASSWORD, reader }] of Object.e
     assert.equal((await visitor("127.0.0.3", {}).get("")).status, reader ? 401 : 200);
     const moderator = visitor("127.0.0.4", basic("mod", password));
     assert.equal((await moderator.send("mod/act", { act: "pin 1" }, { origin: new URL(base_url).origin })).status, 303);
-    assert.equal((await moderator.get("mod/")).$(".who button").length, password === PASSWORD ? 1 : 0);
+    assert.equal((await moderator.get("mod/")).$(".who .button").length, password === PASSWORD ? 1 : 0);
     assert.match((await moderator.get("mod/log")).$(".entries").text(), /mod pin/);
   });
 }

@@ -1,11 +1,13 @@
-// The sign-in form in Chromium, and HTTP Basic in clients that wait for a challenge.
+// The sign-in form in real browsers, and HTTP Basic in clients that wait for a challenge.
 import assert from "node:assert/strict";
+import { once } from "node:events";
+import http from "node:http";
 import { test } from "node:test";
 import { checkPage, openPage } from "../support/browser.js";
-import { eventually, topicFiles, writeFiles } from "../support/folders.js";
+import { cleanUp, topicFiles, writeFiles } from "../support/folders.js";
 import { mustRun, PASSWORD, startForum } from "../support/forum.js";
-import { openProfile } from "../support/profile.js";
 import { addFormModerator, signIn } from "../support/sign-in.js";
+import { inBothBrowsers } from "../support/tabs.js";
 
 async function start(t) {
   const site = await startForum(t, { files: topicFiles(1, "T", ["a", { content: "hidden words", state: "held" }]) });
@@ -13,32 +15,37 @@ async function start(t) {
   return site;
 }
 
-test("an alert's link works while signed in, and after signing out Back shows nothing", async (t) => {
-  const site = await start(t);
-  const page = await openProfile(t, { ignoreDefaultArgs: ["--disable-back-forward-cache"] });
-  await page.goto(`${site.url}mod/item/00001/00002`);
-  assert.deepEqual(await page.context().cookies(), []);
-  await signIn(page);
-  assert.match(await page.innerText("main"), /hidden words/);
-  await page.goto(`data:text/html,<a href="${site.url}mod/">Mail</a>`);
-  await page.click("a");
-  await page.getByText("hidden words").waitFor();
-  await page.click(".tabs a[href$=log]");
-  await page.getByRole("button", { name: "Sign out" }).click();
-  await page.getByText("You are signed out").waitFor();
+inBothBrowsers(
+  { javaScript: false },
+  {
+    async "an alert's link works while signed in, and after signing out Back shows nothing"(t, tab) {
+      const site = await start(t);
+      const webmail = http.createServer((_, page) => page.end(`<!DOCTYPE html><a href="${site.url}mod/">Mail</a>`));
+      await once(webmail.listen(0, "127.0.0.1"), "listening");
+      cleanUp(t, () => webmail.close().closeAllConnections());
+      await tab.goto(`${site.url}mod/item/00001/00002`);
+      await tab.type("#username", "mod");
+      await tab.type("#password", PASSWORD);
+      await tab.follow(".primary");
+      assert.match(await tab.text("main"), /hidden words/);
+      await tab.goto(`http://localhost:${webmail.address().port}/`);
+      await tab.follow("a");
+      assert.match(await tab.text("main"), /hidden words/);
+      await tab.follow(".tabs a[href$=log]");
+      await tab.follow(".who .button");
+      assert.match(await tab.text("main"), /You are signed out/);
 
-  for (const [steps, path] of [
-    [-2, "mod/"],
-    [-2, "mod/item/00001/00002"],
-  ]) {
-    await page.evaluate(`history.go(${steps})`);
-    await eventually(async () => {
-      const [url, text] = await page.evaluate("[location.href, document.body.innerText]");
-      assert.equal(url, site.url + path);
-      assert.match(text, /^(?!.*hidden words).*Stay signed in/s);
-    });
-  }
-});
+      for (const path of ["mod/log", "mod/", undefined, "mod/item/00001/00002"]) {
+        await tab.back();
+        if (!path) continue;
+        assert.deepEqual(
+          [await tab.url(), await tab.text("h1"), await tab.value("#password")],
+          [site.url + path, "Sign in", ""],
+        );
+      }
+    },
+  },
+);
 
 test("questions typed before the session ended are saved after signing in, and each page on the way is sound", async (t) => {
   const site = await start(t);
