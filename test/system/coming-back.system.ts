@@ -93,8 +93,8 @@ test("with the script, New posts remembers what was marked as read, for each boa
     }
     return page.locator(".content").allInnerTexts();
   }
-  assert.deepEqual(await postsAfter("A", "Mark as read", "B"), ["b"]);
-  assert.deepEqual([await postsAfter("A"), await postsAfter("Mark as read")], [[], []]);
+  assert.deepEqual(await postsAfter("B", "Mark as read", "A"), ["a"]);
+  assert.deepEqual([await postsAfter("B"), await postsAfter("Mark as read")], [[], []]);
   await site.post("/00001", { content: "later" });
   assert.deepEqual([await postsAfter(), await postsAfter("A"), await postsAfter("B")], [["later"], ["later"], []]);
   assert.deepEqual(await postsAfter("Show earlier posts too"), ["later", "b", "a"]);
