@@ -51,6 +51,8 @@ export interface StatusContext {
   now: number;
   /** The item is a reply, and readers can open its topic. */
   hasTopic: boolean;
+  /** It has just been sent with the form that offers the ⚑. No file says so, since that would tell who wrote it. */
+  mayBeMarked: boolean;
   /** The view of the topic that the author came from, and returns to. */
   view: View;
 }
@@ -144,6 +146,7 @@ export function renderStatus(site: Site, owned: OwnedSubmission, context: Status
       hasTopic,
       isTopicGone,
       messages,
+      mayBeMarked: context.mayBeMarked,
       isEditedByModerator: showsWords && isEditedByModerator(owned),
       by: showsWords && bylineOf(site, post && !post.erased ? post : owned.record),
       unpublished: unpublishedParts(owned).map((part) => displayText(typedTextOf(part))),

@@ -81,7 +81,9 @@ export const showStatus: Handler = async (web, request, reply) => {
   const owned = requireOwned(web, request, reply);
   const conversation = owned.record.erased ? undefined : await inSlices(conversationSteps(web, owned));
   const hasTopic = isPost(owned.item) && Boolean(ifAvailable(() => readTopic(web.forum, owned.item.topic)));
+  const mayBeMarked = Boolean(query(request, "flag"));
   const context = {
+    mayBeMarked,
     conversation,
     hasTopic,
     origin: web.originOf(request),
@@ -125,7 +127,7 @@ function authorReplyFormPage(web: Web, owned: OwnedSubmission, values: Form, pro
 export const showAuthorReplyForm: Handler = (web, request, reply) => {
   const owned = requireOwned(web, request, reply);
   const parent = parseReference(query(request, "reply"));
-  const values = { response_to: parent ? padId(parent) : "", as_author: "yes" };
+  const values = { response_to: parent ? padId(parent) : "" };
   return sendForm(
     web,
     reply,
@@ -138,6 +140,7 @@ export const handleAuthorReply: Handler = (web, request, reply) => {
   const { topic } = owned.item;
   return previewOrStore(web, reply, readForm(request), {
     topic,
+    offersFlag: true,
     compose: (values, problems) => authorReplyFormPage(web, owned, values, problems),
     async store(entry) {
       const marks = entry.form.as_author === "yes" ? { by_topic_author: true } : {};

@@ -55,7 +55,7 @@ export const handleModeratorPost: DeskHandler = (desk, request, reply) => {
   const posted = readForm(request);
   const { forum } = desk;
   const { form, problems } = posted;
-  return withAttachments(desk, request, posted, async ({ attachments, formWithPictures }) => {
+  return withAttachments(desk, request, posted, async ({ attachments, descriptionProblems, formWithPictures }) => {
     const showAgain = async (refusals: Problem[]): Promise<FastifyReply> => {
       const shown = await formWithPictures(moderatorForm(desk, request, form, refusals), reply, true);
       return sendModeratorForm(desk, reply, shown, refusals.length === 0);
@@ -63,6 +63,7 @@ export const handleModeratorPost: DeskHandler = (desk, request, reply) => {
     if (problems.length > 0) return showAgain(problems);
     if (posted.all("preview").length > 0)
       return showAgain(checkTexts(forum, draftOf(forum, topic, form)).filter(({ values }) => values?.limit));
+    if (descriptionProblems.length > 0) return showAgain(descriptionProblems);
     const changes: Change[] = [];
     const actor = { moderator: desk.moderator, reason: "", changes, isFinal: true };
     const outcome = await postAsModerator(forum, { topic, form, attachments }, actor, desk);

@@ -1,0 +1,141 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { postsOn, solve, texts, titlesOn } from "../../support/client.js";
+import { filesHolding } from "../../support/folders.js";
+import { startForum } from "../../support/forum.js";
+import { photo, postPicture, startWithPictures } from "../../support/pictures.js";
+
+const to = (page, link) => link.replace("/status/", `/${page}/`);
+
+test("behind the private link", async (t) => {
+  const rules = { "moderation/rules.txt": "hold word doubtful\nrefuse word casino" };
+  const { site, desk } = await startWithPictures(t, { moderation: "suspect" }, rules);
+  const mainText = async (link) => (await site.get(link)).$("main").text();
+  function save(page, changes) {
+    const form = page.$("form#write");
+    const fields = Object.fromEntries(form.serializeArray().map(({ name, value }) => [name, value]));
+    return site.send(form.attr("action"), { ...fields, ...solve(page), ...changes });
+  }
+
+  await t.test("an edit in a second tab is told of the first, and loses neither text", async () => {
+    const link = to("edit", await site.post("/00001", { content: "beans" }));
+    const [one, two] = [await site.get(link), await site.get(link)];
+    for (const _click of [1, 2]) assert.equal((await save(one, { content: "beans and peas" })).status, 303);
+    const told = await save(await save(two, { content: "beans or leeks", preview: "yes" }));
+    assert.deepEqual([told.status, told.$("#content").val()], [409, "beans or leeks"]);
+    assert.deepEqual(
+      [texts(told, ".diff del"), texts(told, ".diff ins")],
+      [
+        ["and", "peas"],
+        ["or", "leeks"],
+      ],
+    );
+    assert.equal(postsOn(await site.get("/00001"))[1], "beans and peas");
+    await save(told);
+    assert.equal(postsOn(await site.get("/00001"))[1], "beans or leeks");
+  });
+
+  await t.test("a picture's new description passes the guards like any words", async () => {
+    const link = await postPicture(site, "/00001", { picture: await photo(), picture_description: "A bean" });
+    const describe = async (kept_description) => save(await site.get(to("edit", link)), { kept_description });
+    const shown = async () => (await site.get("/00001")).$("article img").attr("alt");
+    for (const bad of ["A casino", "long ".repeat(300)]) {
+      const refusal = await describe(bad);
+      assert.deepEqual([refusal.status, refusal.$("[name=kept_description]").val()], [422, bad]);
+    }
+    await describe("A <pea>");
+    assert.equal(await shown(), "A <pea>");
+    await describe("A doubtful leek");
+    assert.equal(await shown(), "A <pea>");
+    assert.match(texts(await desk.get("/mod/"), ".diff ins").join(), /doubtful/);
+    await site.cli("approve", "1/3");
+    assert.equal(await shown(), "A doubtful leek");
+
+    await save(await site.get(to("edit", link)), { content: "Gone", kept_description: "A doubtful zqstreet" });
+    await site.cli("approve", "1/3");
+    await describe("A doubtful zqhouse");
+    const form = await site.get(to("edit", link));
+    await save(form, { remove_picture: form.$("[name=remove_picture]").val() });
+    assert.deepEqual([...filesHolding(site.folder, "zqstreet"), ...filesHolding(site.folder, "zqhouse")], []);
+  });
+
+  await t.test("what was rejected is shown as typed, with the moderator's message but not the reason", async () => {
+    const link = await site.post("/00001", { content: "doubtful <i>[x](https://example.org)" });
+    await site.cli("reject", "1/4", "--tell", "No <a href=//x>links</a>", "--reason", "a bore");
+    const page = await site.get(link);
+    assert.deepEqual(texts(page, "h1, .typed"), [
+      "Turned down by a moderator",
+      "No <a href=//x>links</a>",
+      "doubtful <i>[x](https://example.org)",
+    ]);
+    assert.doesNotMatch(page.text, /a bore/);
+
+    const edited = await site.post("/00001", { content: "fine" });
+    await site.post(to("edit", edited), { content: "doubtful" });
+    await site.cli("reject", "1/5", "--tell", "Not so");
+    assert.deepEqual(texts(await site.get(edited), ".typed, .card .content"), ["Not so", "fine", "doubtful"]);
+    await site.post(to("edit", edited), { content: "finer" });
+    assert.deepEqual(texts(await site.get(edited), ".typed"), []);
+    await site.cli("remove", "1/5", "--tell", "Off topic");
+    assert.deepEqual(texts(await site.get(edited), "h1, .typed, .card"), ["Removed by a moderator", "Off topic"]);
+  });
+
+  await t.test("the byline is the one that readers see", async () => {
+    const link = await site.post("/", { title: "Mine", content: "mine" });
+    assert.deepEqual(texts(await site.get(link), ".card .meta"), ["Anonymous no signature"]);
+    const reply = await site.post(to("reply", link), {
+      content: "Me",
+      author: "Ann",
+      passphrase: "p",
+      as_author: "yes",
+    });
+    assert.match(texts(await site.get(reply), ".card .meta")[0], /^Ann ◆\w{10} ⚑ Topic’s author$/);
+    const unmarked = await save(await site.get(to("reply", link)), { content: "Not ticked" });
+    assert.deepEqual(texts(await site.get(unmarked.location), ".card .meta"), [
+      "Anonymous no signature without the mark ⚑",
+    ]);
+  });
+
+  await t.test("a reply that went with its topic says so, and keeps the topic's message out", async () => {
+    const links = [await site.post("/00002", { content: "mine" }), await site.post("/00002", { content: "doubtful" })];
+    await site.cli("remove", "2", "--tell", "For the topic's author");
+    for (const link of links) {
+      assert.match(await mainText(link), /^\s*Gone with its topic.*All topics.*What you wrote/s);
+      assert.doesNotMatch(await mainText(link), /by a moderator|For the topic/);
+    }
+    await site.cli("purge", "2");
+    assert.match(await mainText(links[0]), /^\s*Deleted\s+The topic of this reply is no longer/);
+  });
+
+  await t.test("a deleted topic goes with its last reply, and returns with it", async () => {
+    const topic = await site.post("/", { title: "Regret", content: "mine" });
+    const reply = await site.post("/00003", { content: "theirs" });
+    await site.send(to("delete", topic), {});
+    async function assertShown(isShown) {
+      const pages = await Promise.all(["/", "/api/topics", "/sitemap.xml", "/feed.atom"].map((link) => site.get(link)));
+      assert.deepEqual(
+        pages.map(({ text }) => /(?<!\/00001)\/00003/.test(text)),
+        pages.map(() => isShown),
+      );
+      assert.equal((await site.get("/00003")).status, isShown ? 200 : 404);
+    }
+    await assertShown(true);
+    await site.cli("remove", "3/2");
+    await assertShown(false);
+    await site.cli("undo", "3/2");
+    await assertShown(true);
+    await site.send(to("delete", reply), {});
+    await assertShown(false);
+    // From a form that was already open.
+    await site.post("/00003", { content: "late" });
+    await assertShown(true);
+    assert.deepEqual(titlesOn(await site.get("/search?q=late")), ["Topic 3"]);
+  });
+});
+
+test("a moderator's message reaches the author under a theme that knows nothing of it", async (t) => {
+  const site = await startForum(t, { files: { "templates/added.njk": "<main>{{ status.content }}</main>" } });
+  const link = await site.post("/", { title: "Mine", content: "mine" });
+  await site.cli("remove", "1", "--tell", "No <b>");
+  assert.deepEqual(texts(await site.get(link), "main"), ["A message from the moderatorsNo <b>"]);
+});
