@@ -11,6 +11,7 @@ import { startForum } from "../../support/forum.js";
 
 const NAMES = [
   ...[..."⧫⬧◈🔹🞙■▴۰"].map((sign) => [`Mira ${sign}nem36vz588`, "Mira ◇nem36vz588"]),
+  ["Mira ⧫abcdefghij", "Mira ◇abcdefghij"],
   ["Mira ♦\ufe0f abcdefghij", "Mira ◇ abcdefghij"],
   ...[..."✭⭐🟉"].map((sign) => [`Mira ${sign} Moderator`, "Mira ☆ Moderator"]),
   ["Mira 🏴\u200d Author", "Mira ⚐\u200d Author"],
@@ -63,6 +64,11 @@ test("a forum with stored names, a spoiler and an about page", async (t) => {
     const others = ["search?q=Ada", "00002/feed.atom"].map(async (link) => (await site.get(`/talk/${link}`)).text);
     for (const text of [page.$.html(), ...(await Promise.all(others))])
       assert.ok(text.includes("did it") && !text.includes("butler"), text);
+  });
+
+  await t.test("nor in a quote that would be posted as plain text", async () => {
+    const quote = (await site.get("/talk/00002")).$("#p00001 a:contains(Quote)").attr("href");
+    assert.match((await site.get(quote)).$("textarea").text(), /Ada \| … did it/);
   });
 
   await t.test("about.md is ordinary Markdown, also in an export", async () => {
