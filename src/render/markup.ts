@@ -122,8 +122,6 @@ export const forFeedReaders = (html: string): string =>
     .replace(/<details class="spoiler"><summary>([^<]*).*?<\/details>/gs, "[$1]")
     .replace(/<code class="language-.*?<\/code>/gs, (code) => code.replace(/<\/?span[^>]*>/g, ""));
 
-export const withoutHighlighting = forFeedReaders;
-
 /** For moderators, who must see every word that they approve. */
 export const withOpenSpoilers = (html: string): string =>
   html.replaceAll('<details class="spoiler">', '<details class="spoiler" open>');
