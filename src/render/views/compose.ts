@@ -1,6 +1,6 @@
 // The standalone form page: for a reply, a preview, an edit, a report or a refused submission. It has a template of its
 // own, so that typed text is shown again under any theme.
-import type { PostEntry, TopicEntry } from "../../model/pages.js";
+import type { PostEntry, TopicEntry, View } from "../../model/pages.js";
 import { type PostRecord, parseMarkup } from "../../model/records.js";
 import { cleanLine } from "../../model/text.js";
 import { htmlOf } from "../post-html.js";
@@ -16,6 +16,8 @@ export interface ComposePage {
   topic?: TopicEntry;
   /** The post that is being replied to or reported. */
   subject?: PostEntry;
+  /** The view of the topic that its links lead back to. */
+  view?: View;
   /** Asks for a preview, with these marks in its byline. */
   preview?: Partial<PostRecord>;
   /** The report has been accepted, so a thank-you is shown instead of the form. */
@@ -50,7 +52,7 @@ export function previewView(site: Site, form: FormState, topic = 0, stored: Part
 
 export function renderCompose(
   site: Site,
-  { form, topic, subject, preview, reported }: ComposePage,
+  { form, topic, subject, view, preview, reported }: ComposePage,
   check: Check,
 ): string {
   return site.templates.render("compose.njk", {
@@ -58,11 +60,18 @@ export function renderCompose(
     reported,
     form: formView(site, form),
     answers: subject?.record && { number: subject.id, author: authorOf(site, subject.record) },
-    topic: topic && { title: titleOf(site, topic.record, topic.id), link: site.links.topic(topic.id) },
+    topic: topic && { title: titleOf(site, topic.record, topic.id), link: site.links.topic(topic.id, { view }) },
     subject:
       topic &&
       subject &&
-      safe(postHtml(site, topic.id, { ...subject, replies: [], mentions: [] }, { nestedIn: new Map(), isOpen: false })),
+      safe(
+        postHtml(
+          site,
+          topic.id,
+          { ...subject, replies: [], mentions: [] },
+          { nestedIn: new Map(), isOpen: false, view },
+        ),
+      ),
     preview: preview && previewView(site, form, topic?.id, preview),
   });
 }

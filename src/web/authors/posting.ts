@@ -45,7 +45,9 @@ export function sendForm(web: Web, reply: FastifyReply, composition: ComposePage
   };
   // Typed text must come back even under a broken theme.
   const sent = isPosted ? form.values : undefined;
-  const page = withThemeFallback(web, (site) => renderCompose(site, { ...composition, form }, web.ask(sent)));
+  const page = withThemeFallback(web, (site) =>
+    renderCompose(site, { ...composition, form, view: viewIn(reply.request) }, web.ask(sent)),
+  );
   // The Back button restores a form only if the browser may cache the page. But a passphrase must stay off its disk,
   // and so must a page that opens from a private link, since its URL holds the author's key.
   const isSecret = form.values?.passphrase || (hasKey && !isPosted);
