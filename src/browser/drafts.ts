@@ -119,13 +119,10 @@ export function autosaveDrafts(): void {
     saveDraft();
   } else resumeDraft();
 
-  // Chromium fires `input` as it puts older text back into a page that is loading.
-  let isLoaded = false;
-  addEventListener("load", () => setTimeout(() => (isLoaded = true)));
-  form.addEventListener(
-    "input",
-    (event) => (isLoaded || !event.isTrusted || event instanceof InputEvent) && saveDraft(),
-  );
+  // Chromium also fires `input` as it puts older text back after Back, before anyone has touched the form.
+  let isTouched = false;
+  for (const event of ["focusin", "click", "beforeinput"]) form.addEventListener(event, () => (isTouched = true));
+  form.addEventListener("input", ({ isTrusted }) => (isTouched || !isTrusted) && saveDraft());
   form.addEventListener("submit", () => saveDraft(true));
   for (const event of ["focus", "pageshow"]) addEventListener(event, resumeDraft);
   // Another tab may have taken this text over, and then replaced it.
