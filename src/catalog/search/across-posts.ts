@@ -1,38 +1,63 @@
 // Finds the matches whose words lie in more than one text of a topic. Each text is a row of its own, so that a new
 // title rewrites one row. The rows are joined here, by looking up one group of terms at a time, rarest first.
-import { type Query, titleTerms } from "../../model/query.js";
+import { type Query, type Term, titleTerms } from "../../model/query.js";
 import type { RowReader } from "../json-rows.js";
 import { type Plan, planSearch, rarestFirst, type Scope } from "./plan.js";
 import { type MatchRow, newestMatches } from "./scan.js";
 
 const ROWS_PER_GROUP = 4000;
+/** How many of a query's groups choose topics by their titles. */
+const TITLE_GROUPS = 3;
 
 /** `groups` has a bit for each group of terms that the text holds. */
 type Hit = { row: MatchRow; groups: number };
 type TopicHits = { title: { rowid: number; groups: number }; texts: Map<number, Hit> };
 type Join = { topics: TopicHits[]; allGroups: number; isTruncated: boolean };
 
-/** The posts that hold the words that their topic's title lacks. A title that lacks none makes no reply match. */
-export function matchesWithTitle(db: RowReader, plan: Plan): MatchRow[] {
-  const completing = ({ title, texts }: TopicHits, wanted: number): Hit[] =>
-    [...texts.values()].filter(({ groups }) => (groups | title.groups) === wanted);
-  const { topics, allGroups } = joinGroups(
-    db,
-    plan,
-    (hits, wanted) => hits.title.groups === wanted || completing(hits, wanted).length > 0,
-  );
+/**
+ * The posts that hold the words that their topic's title lacks, in the `likelyTopics`. A title that lacks none makes no
+ * reply match.
+ */
+export function matchesWithTitle(db: RowReader, plan: Plan, limit: number): MatchRow[] {
+  const seeds = plan.query.wanted.length > 1 ? (plan.topics ?? likelyTopics(db, plan, limit)) : [];
+  if (seeds.length === 0) return [];
+  const completing = ({ title, texts }: TopicHits, wanted: number): MatchRow[] =>
+    [...texts.values()]
+      .filter(({ groups }) => (groups | title.groups) === wanted)
+      .map(({ row: [rowid, topic, post] }) => [rowid, topic, post, title.rowid]);
+  const canMatch = (hits: TopicHits, wanted: number): boolean =>
+    hits.title.groups === wanted || completing(hits, wanted).length > 0;
+  const { topics, allGroups } = joinGroups(db, { ...plan, topics: seeds, board: undefined }, canMatch, true);
   return topics
     .filter(({ title }) => title.groups > 0 && title.groups !== allGroups)
-    .flatMap((hits) =>
-      completing(hits, allGroups).map(
-        ({ row: [rowid, topic, post] }): MatchRow => [rowid, topic, post, hits.title.rowid],
-      ),
-    );
+    .flatMap((hits) => completing(hits, allGroups));
+}
+
+const inTitles = (group: Term[], { unwanted }: Query): Query => ({
+  wanted: [titleTerms(group)],
+  unwanted: titleTerms(unwanted),
+});
+
+/**
+ * The topics that hold the rarest group. If those cannot all be read, or `limit` texts hold it, the newest topics with
+ * one of the rarest in their title: fewer for a longer query, since each group is looked up in them.
+ */
+function likelyTopics(db: RowReader, plan: Plan, limit: number): number[] {
+  const groups = rarestFirst(db, plan.query.wanted);
+  const lookUp = (query: Query, most: number): MatchRow[] =>
+    newestMatches(db, planSearch(db, query, { ...plan, before: undefined }), Math.ceil(most));
+  let rows = lookUp({ wanted: groups.slice(0, 1), unwanted: [] }, limit);
+  if (rows.length === limit || plan.blocks)
+    rows = groups
+      .slice(0, TITLE_GROUPS)
+      .flatMap((group) => lookUp(inTitles(group, plan.query), (2 * limit) / groups.length));
+  return [...new Set(rows.map(([, topic]) => topic))];
 }
 
 /** For up to `limit` topics that hold all the words, a few posts that hold them between them. */
 export function scatteredMatches(db: RowReader, plan: Plan, limit: number): { rows: MatchRow[]; isTruncated: boolean } {
-  const { topics, isTruncated } = joinGroups(db, plan, (hits, wanted) => coverOf(hits).groups === wanted);
+  if (plan.query.wanted.length < 2) return { rows: [], isTruncated: false };
+  const { topics, isTruncated } = joinGroups(db, plan, (hits, wanted) => coverOf(hits).groups === wanted, false);
   const rows = topics.slice(0, limit).flatMap((hits) => coverOf(hits).rows);
   return { rows, isTruncated: isTruncated || topics.length > limit };
 }
@@ -51,16 +76,20 @@ function coverOf({ texts }: TopicHits): { rows: MatchRow[]; groups: number } {
 }
 
 /** Each group is looked up only in the topics that `canMatch` the groups before it. */
-function joinGroups(db: RowReader, plan: Plan, canMatch: (hits: TopicHits, wanted: number) => boolean): Join {
+function joinGroups(
+  db: RowReader,
+  plan: Plan,
+  canMatch: (hits: TopicHits, wanted: number) => boolean,
+  readsTitles: boolean,
+): Join {
   const { wanted, unwanted } = plan.query;
   const found = new Map<number, TopicHits>();
   let scope: Scope = plan;
   let allGroups = 0;
   let isTruncated = false;
 
-  function lookUp(query: Query, before: number | undefined): [MatchRow, TopicHits][] {
-    if (query.wanted.flat().length === 0) return [];
-    const part = planSearch(db, query, { ...scope, before }, 1 / wanted.length);
+  function lookUp(query: Query, within: Scope): [MatchRow, TopicHits][] {
+    const part = planSearch(db, query, within, 1 / wanted.length);
     const rows = newestMatches(db, part, ROWS_PER_GROUP);
     isTruncated ||= rows.length === ROWS_PER_GROUP || part.blocks !== undefined;
     return rows.map((row) => {
@@ -70,13 +99,15 @@ function joinGroups(db: RowReader, plan: Plan, canMatch: (hits: TopicHits, wante
     });
   }
 
-  for (const group of wanted.length > 1 ? rarestFirst(db, wanted) : []) {
+  for (const group of rarestFirst(db, wanted)) {
     const bit = allGroups + 1;
     allGroups |= bit;
     // The cursor does not apply to titles: a retitled topic's row is newer than its replies.
-    const inTitle = { wanted: [titleTerms(group)], unwanted: titleTerms(unwanted) };
-    for (const [[rowid], hits] of lookUp(inTitle, undefined)) hits.title = { rowid, groups: hits.title.groups | bit };
-    for (const [row, { texts }] of lookUp({ wanted: [group], unwanted }, plan.before))
+    const titles = readsTitles ? lookUp(inTitles(group, plan.query), { ...scope, before: undefined }) : [];
+    for (const [[rowid], hits] of titles) hits.title = { rowid, groups: hits.title.groups | bit };
+    // Where the title holds the group, no text has to.
+    const topics = scope.topics?.filter((topic) => !((found.get(topic)?.title.groups ?? 0) & bit));
+    for (const [row, { texts }] of lookUp({ wanted: [group], unwanted }, { ...scope, topics }))
       texts.set(row[0], { row, groups: (texts.get(row[0])?.groups ?? 0) | bit });
     for (const [topic, hits] of found) if (!canMatch(hits, allGroups)) found.delete(topic);
     if (found.size === 0) break;

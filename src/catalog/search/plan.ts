@@ -19,7 +19,9 @@ const POSTINGS_PER_PAGE = 500;
 /** FTS5 looks at the tag of every block for each candidate. */
 const MAX_BLOCKS = 24;
 /** Likewise for topics. Without their tags, each candidate is looked up in a list of the topics' rows. */
-const MAX_TOPIC_TAGS = 200;
+const MAX_TOPIC_TAGS = 500;
+/** Tags for so few cost less than a wrong estimate would. */
+const FEW_TOPICS = 100;
 /** For all the `word*` terms of a query. FTS5 sorts all their postings first, however few rows are searched. */
 const MAX_PREFIX_POSTINGS = 300_000;
 const MAX_COMPLETIONS = 16;
@@ -48,7 +50,7 @@ export function planSearch(db: RowReader, original: Query, { topics, board, befo
   const { query, isNarrowed } = withAffordablePrefixes(sample, rows, original);
   const rarest = Math.min(1, ...query.wanted.map((group) => groupShareOf(sample, group)));
   const tags = topics?.length ?? Infinity;
-  const usesTags = tags === 1 || (tags <= MAX_TOPIC_TAGS && tags * TAG_COST < rarest * rows * CHECK_COST);
+  const usesTags = tags <= FEW_TOPICS || (tags <= MAX_TOPIC_TAGS && tags * TAG_COST < rarest * rows * CHECK_COST);
   const candidates = usesTags ? Math.min(rarest, postsIn(db, topics) / rows) : rarest;
   const scopeCost = (board === undefined ? 0 : BOARD_COST) + (usesTags ? tags : 0);
   const affordableRows = (BUDGET * share) / (costPerRow(sample, query, candidates) + candidates * scopeCost);

@@ -40,8 +40,10 @@ export function rankMatches(db: RowReader, search: SearchRequest): Matches {
   const plan = planSearch(db, withWordForms(db, search.query, search.language), scope);
   const { query, isNarrowed, blocks } = plan;
   let older = (blocks?.[0] ?? 0) * BLOCK_ROWS;
-  const withTitle = matchesWithTitle(db, plan);
-  const all = newestFirst([...newestMatches(db, plan, NEWEST_MATCHES + 1), ...withTitle]);
+  const whole = newestMatches(db, plan, NEWEST_MATCHES + 1);
+  const limit = whole.length > NEWEST_MATCHES ? MATCHES_PER_NARROWER_QUERY : NEWEST_MATCHES;
+  const withTitle = matchesWithTitle(db, plan, limit);
+  const all = newestFirst([...whole, ...withTitle]);
   if (all.length === 0 && !older && !search.before) {
     const { rows, isTruncated } = scatteredMatches(db, plan, SCATTERED_TOPICS);
     const items = bestFirst(db, query, rows);

@@ -11,21 +11,24 @@ export type MatchRow = [rowid: number, topic: number, post: number, titleRowid?:
 const MAX_LISTED_TEXTS = 100_000;
 
 export function newestMatches(db: RowReader, plan: Plan, limit: number): MatchRow[] {
-  const isForTitles = plan.query.wanted.flat().every(({ field }) => field === "title");
+  const terms = plan.query.wanted.flat();
+  if (terms.length === 0 || plan.topics?.length === 0) return [];
+  // Titles are few. For other texts, a list of the topics' rows costs less than finding each candidate's topic.
+  const isInTopics = terms.every(({ field }) => field === "title")
+    ? "+topic IN (SELECT value FROM json_each(?5))"
+    : `+search.rowid IN (SELECT doc FROM json_each(?5) CROSS JOIN items ON topic = value LIMIT ${MAX_LISTED_TEXTS})`;
   return jsonRows(
     db,
     `SELECT json_group_array(json_array(doc, topic, post)) FROM (
        SELECT doc, topic, post FROM search CROSS JOIN items ON doc = search.rowid CROSS JOIN topics ON id = topic
        WHERE search MATCH ?1 AND search.rowid < CAST(?2 AS INTEGER) AND topics.listed AND (?3 IS NULL OR board = ?3)
-         AND (?5 IS NULL OR +search.rowid IN (
-           SELECT doc FROM json_each(?5) CROSS JOIN items ON topic = value AND post <= ?6 LIMIT ${MAX_LISTED_TEXTS}))
+         AND (?5 IS NULL OR ${isInTopics})
        ORDER BY search.rowid DESC LIMIT ?4)`,
     matchExpression(plan),
     plan.before,
     plan.board ?? null,
     limit,
     plan.topics && !plan.usesTags ? JSON.stringify(plan.topics) : null,
-    isForTitles ? 0 : Number.MAX_SAFE_INTEGER,
   );
 }
 

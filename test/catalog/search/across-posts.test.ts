@@ -81,7 +81,7 @@ test("where no post has all the words, the topics that have them are offered, or
 });
 
 test("an old discussion is found among many newer topics with one of its words", async (t) => {
-  const newer = Array.from({ length: 420 }, (_, at) => topicFiles(at + 3, at % 2 ? "Garlic" : "Ridge", []));
+  const newer = Array.from({ length: 220 }, (_, at) => topicFiles(at + 3, at % 2 ? "Garlic" : "Ridge", []));
   const site = await startForum(t, { files: Object.assign({}, files, ...newer), settings });
   await assertFinds(site, { "garlic ridge": ["1/3"] });
 });

@@ -71,7 +71,7 @@ test("the best old matches are shown among many newer ones, and every other can 
   const passing = "one more post that mentions ladders and a roof in passing, among many other words of no account";
   const site = await startForum(t, {
     files: {
-      ...topicFiles(1, "Ladders", ["Which to buy?"]),
+      ...topicFiles(1, "Ladders", ["Which to buy?", "One that reaches the roof"]),
       ...topicFiles(3, "T", [passing.replace("ladders", "a ladder")]),
       ...topicFiles(4, "T", [passing.replace("ladders and a roof", "roof ladders")]),
       ...topicFiles(5, "Gutters", Array(105).fill(passing)),
@@ -80,7 +80,7 @@ test("the best old matches are shown among many newer ones, and every other can 
   });
   assert.equal((await found(site, "ladders"))[0], "1/1");
   assert.equal((await found(site, "ladder"))[0], "3/1");
-  assert.equal((await found(site, "roof ladders"))[0], "4/1");
+  assert.deepEqual((await found(site, "roof ladders")).slice(0, 2), ["4/1", "1/2"]);
   assert.ok((await found(site, "passing")).includes("5/105"), "one long topic does not crowd out the others");
 
   const last = await searchPage(site, "passing", { topic: 6, page: 99 });
