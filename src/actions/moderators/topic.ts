@@ -1,11 +1,11 @@
 // Reads a topic for a moderator: the pages that readers see, with held and removed posts in their places.
-import { allPostsByTime } from "../../catalog/queries.js";
 import type { DeskTopicPage, TopicPagePart } from "../../model/desk-pages.js";
 import { type Item, topicItem } from "../../model/ids.js";
 import { pagingOf, type View } from "../../model/pages.js";
 import type { ThreadRow } from "../../model/thread.js";
 import type { Steps } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
+import { allRowsOf } from "../readers/places.js";
 import { readCase } from "./cases.js";
 
 /** The hidden posts that fit beside a full page of public ones. */
@@ -19,10 +19,7 @@ interface Part extends TopicPagePart {
 function partsOfTopic(forum: Forum, topic: number, view: View): Part[] {
   forum.indexer.syncTopic(topic, "folder");
   if (forum.indexer.hasBacklog()) forum.catalog.requireComplete();
-  const rows =
-    view === "thread"
-      ? forum.thread(topic).allRows()
-      : allPostsByTime(forum.catalog, topic).map(([id, listed]) => ({ id, depth: 0, gap: !listed }));
+  const rows = allRowsOf(forum, topic, view);
   const perPage = forum.config.posts_per_page;
   const { pages = 1 } = pagingOf(forum.thread(topic).size, perPage, "last") ?? {};
   let current: Part = { page: 1, part: 1, rows: [] };
