@@ -18,7 +18,9 @@ function addFileCommands(program: Command, file: RuleFile, what: string): Comman
     (_, command) =>
       withForum(command, (forum) => {
         const { text } = readRules(forum, file);
-        for (const line of text ? text.replace(/\n$/, "").split("\n") : []) printLine(line);
+        // Escaping is for terminals: it would spoil a copy that is edited and given to `set`.
+        if (process.stdout.isTTY) for (const line of text.trimEnd().split("\n")) printLine(line);
+        else process.stdout.write(text);
       }),
   );
   addReasonOption(addCommand(group, "set", `Replace ${what} with standard input`, `${file} set < ${file}.txt`)).action(

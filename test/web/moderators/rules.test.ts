@@ -106,8 +106,11 @@ test("questions are listed, tried, saved and undone with the same editor, and by
   assert.equal(await site.cli("questions", "list"), "");
 
   const set = async (file, input) => (await site.tryCli([file, "set"], { input })).code;
-  assert.deepEqual([await set("questions", "B? | b"), await set("questions", "C?"), await set("rules", "")], [0, 1, 1]);
-  assert.deepEqual([await site.cli("questions", "list"), await site.cli("rules", "list")], ["B? | b\n", FIRST]);
+  assert.deepEqual(
+    [await set("questions", "B?\t| b"), await set("questions", "C?"), await set("rules", "")],
+    [0, 1, 1],
+  );
+  assert.deepEqual([await site.cli("questions", "list"), await site.cli("rules", "list")], ["B?\t| b\n", FIRST]);
   assert.deepEqual(
     site.forum.store.ledgers.log.read().map(({ action }) => action),
     ["edit questions", "undo edit questions", "edit questions"],
