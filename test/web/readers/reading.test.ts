@@ -106,7 +106,7 @@ test("what is held or removed is nowhere to be seen", async (t) => {
   }
   const list = await site.get("/");
   assert.deepEqual(
-    [titlesOn(list), texts(list, ".activity > :first-child")],
+    [titlesOn(list), texts(list, ".activity")],
     [
       ["Newer", "Older"],
       ["0 replies", "0 replies"],
