@@ -62,8 +62,8 @@ const ANYWHERE = {
 };
 
 const WITH_SCRIPT = {
-  async "Preview, typing, Back, typing and Forward lose nothing"(t, tab) {
-    await openTopic(t, tab);
+  async "Preview, typing, Back, typing and Forward lose nothing, and Back revives no posted draft"(t, tab) {
+    const site = await openTopic(t, tab);
     await tab.type("#content", "Sow it");
     await tab.follow(PREVIEW);
     await tab.type("#content", "\b\bin May");
@@ -73,6 +73,10 @@ const WITH_SCRIPT = {
     await tab.forward();
     await shows(tab, "Sow in May!");
     assert.doesNotMatch(await tab.text("#write"), /another draft/);
+    await send(tab);
+    await tab.back();
+    await tab.goto(`${site.url}00001`);
+    assert.equal(await tab.value("#content"), "");
   },
 };
 
