@@ -64,7 +64,9 @@ export function picturesIn(web: Web, request: FastifyRequest, posted: PostedForm
   const undescribed = sent.length > 0 || isLeftOver ? [] : earlier.filter(({ description }) => !description.trim());
   const lines = linesFor(undescribed.length, typed);
   for (const [at, kept] of undescribed.entries()) kept.description = lines[at] ?? "";
-  const spare = sent.length + undescribed.length > 0 ? "" : typed.trim();
+  // A form that was kept while its moderator signed in has its descriptions in both places.
+  const isKept = cleanLine(earlier.map(({ description }) => description).join("\n")) === cleanLine(typed);
+  const spare = isKept || sent.length + undescribed.length > 0 ? "" : typed.trim();
 
   // People choose a file again, since the input looks empty. The new upload replaces the kept one.
   for (const kept of earlier) {
