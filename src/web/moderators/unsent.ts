@@ -18,6 +18,7 @@ export interface UnsentForm {
 }
 
 const SIGN_IN_FIELDS = ["username", "password", "stay", "nonce"];
+const TYPED_FIELDS = [...TEXT_FIELDS, "kept_description"];
 const PICTURE_FIELDS = ["kept_picture", "kept_number", "kept_description", "remove_picture"];
 
 /**
@@ -32,18 +33,20 @@ export async function unsentFormIn(web: Web, reply: FastifyReply, action: string
   const without = (names: string[]): Field[] =>
     posted.names.flatMap((name) => (names.includes(name) ? [] : posted.all(name).map((value): Field => [name, value])));
   if (!(reply.request.body instanceof MultipartForm)) return { action, fields: without(SIGN_IN_FIELDS) };
-  return withAttachments(web, reply.request, posted, async ({ attachments, formWithPictures }) => {
+  return withAttachments(web, reply.request, posted, async ({ attachments, descriptionProblems, formWithPictures }) => {
     if (hasToken) await formWithPictures({ kind: "post", action }, reply, false);
     const pictures = attachments.flatMap(({ token, description }): Field[] => [
       ["kept_picture", token],
       ["kept_description", description],
     ]);
-    return { action, fields: [...without([...SIGN_IN_FIELDS, ...PICTURE_FIELDS]), ...pictures] };
+    // The common description has gone to the pictures, unless it belongs to none.
+    const used = descriptionProblems.length > 0 ? [] : ["picture_description"];
+    return { action, fields: [...without([...SIGN_IN_FIELDS, ...PICTURE_FIELDS, ...used]), ...pictures] };
   });
 }
 
 export const typedTextOf = ({ fields }: UnsentForm): string =>
-  fields.flatMap(([name, value]) => (value && TEXT_FIELDS.some((field) => field === name) ? value : [])).join("\n\n");
+  fields.flatMap(([name, value]) => (value && TYPED_FIELDS.includes(name) ? value : [])).join("\n\n");
 
 const formsByForum = new WeakMap<Forum, LRUCache<string, UnsentForm>>();
 
