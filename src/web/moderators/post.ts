@@ -16,7 +16,7 @@ import { deskLink, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
 import { linkAfterAction } from "./location.js";
 import { locationOfPost } from "./topic.js";
-import { saveUndoRecord } from "./undo-records.js";
+import { findRepeated, saveUndoRecord } from "./undo-records.js";
 
 function moderatorForm(desk: Desk, request: FastifyRequest, values: Form, problems: Problem[]): FormState {
   const topic = topicOrNoneIn(request);
@@ -39,7 +39,14 @@ function sendModeratorForm(desk: Desk, reply: FastifyReply, form: FormState, isP
 /** Leads to an item in its topic, with a notice of what was done to it. */
 export function redirectToPost(desk: Desk, reply: FastifyReply, at: Item, changes: Change[]): FastifyReply {
   const location = locationOfPost(desk, at, viewIn(reply.request));
-  const result = { done: changes.length, at, undo: saveUndoRecord(desk, { changes, at }) };
+  // After a double tap the browser shows the second response, which is therefore the same as the first.
+  const request = `${reply.request.url} ${formatItem(at)}`;
+  const [id, first] = (changes.length === 0 && findRepeated(desk, request)) || [];
+  const result = {
+    done: (first?.changes ?? changes).length,
+    at,
+    undo: id ?? saveUndoRecord(desk, { changes, at, request }),
+  };
   return redirect(reply, 303, linkAfterAction(desk, location, result));
 }
 

@@ -105,7 +105,9 @@ test("a moderator's edit", async (t) => {
     assert.deepEqual([reported.status, texts(reported, ".why li")], [409, ["Reported: unread"]]);
     const empty = await save(desk, reported, { content: " ", tell: "kept" });
     assert.deepEqual([empty.status, empty.$("#tell").val()], [422, "kept"]);
-    assert.equal((await save(desk, reported)).status, 303);
+    const [saved, repeated] = [await save(desk, reported), await save(desk, reported)];
+    assert.deepEqual([saved.status, repeated.location], [303, saved.location]);
+    assert.match((await desk.get(saved.location)).$(".done").text(), /Edited:\s+00001\/00002/);
     assert.deepEqual(postsOn(await site.get("/00001")), ["first", "one typo"]);
   });
 
