@@ -119,11 +119,9 @@ export function autosaveDrafts(): void {
     saveDraft();
   } else resumeDraft();
 
-  // Chromium also fires `input` as it puts older text back after Back, before anyone has touched the form.
-  let isTouched = false;
-  for (const event of ["focusin", "click", "beforeinput"]) form.addEventListener(event, () => (isTouched = true));
-  form.addEventListener("input", ({ isTrusted }) => (isTouched || !isTrusted) && saveDraft());
+  form.addEventListener("input", () => saveDraft());
   form.addEventListener("submit", () => saveDraft(true));
+  // After Back, a browser may put its older text in as late as just before `pageshow`.
   for (const event of ["focus", "pageshow"]) addEventListener(event, resumeDraft);
   // Another tab may have taken this text over, and then replaced it.
   addEventListener("pagehide", () => {
