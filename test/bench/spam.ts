@@ -18,11 +18,11 @@ const COMMENTS = Number(process.env.BENCH_COMMENTS ?? 700);
 const REPLAYS = {
   "Every spam marked": {},
   "No verdict on every fifth spam": { overlooksEvery: 5 },
-  "No pause for training": { pausesAt: () => false },
+  "No pause for training": { isRushed: true },
 };
 const SPAM_SHARES = [0.2, 0.5];
-/** Forum posts are long, and a training after each of them would take most of the time. */
-const pausesInMix = (count) => count < 100 || count % 20 === 0;
+/** Once there are many examples, one more changes little, and a training for each would take most of the time. */
+const pausesAt = (count) => count < 100 || count % 20 === 0;
 
 const readComments = (file) =>
   fs
@@ -40,7 +40,7 @@ function mixed(forum, blog, spamShare) {
   return stream;
 }
 
-async function replay(t, comments, { overlooksEvery, pausesAt = () => true }) {
+async function replay(t, comments, { overlooksEvery, isRushed }) {
   const site = await startForum(t, { files: topicFiles(1, "Comments"), settings: { moderation: "suspect" } });
   site.addModerator();
   const desk = deskOf(site);
@@ -48,7 +48,7 @@ async function replay(t, comments, { overlooksEvery, pausesAt = () => true }) {
   let spamSeen = 0;
   for (const { text, author = "", spam } of comments) {
     // A trial at the desk waits for training, as the minutes between real comments would.
-    if (pausesAt(calls.length)) await desk.tryText("x");
+    if (!isRushed && pausesAt(calls.length)) await desk.tryText("x");
     const answer = await site.submit("/00001", { content: text, author });
     // Such as one that is too long. It is counted as neither kind.
     if (answer.status === 422) continue;
@@ -83,7 +83,7 @@ const sets = positionals.map(readComments);
 if (sets.length === 0) throw new Error('Name a file with lines like {"text": "...", "author": "...", "spam": true}.');
 if (values.mix && sets.length !== 2) throw new Error("--mix takes two files: one with honest posts, one with spam.");
 const trials = values.mix
-  ? SPAM_SHARES.map((part) => [`${100 * part}% spam`, mixed(...sets, part), { pausesAt: pausesInMix }])
+  ? SPAM_SHARES.map((part) => [`${100 * part}% spam`, mixed(...sets, part), {}])
   : Object.entries(REPLAYS).map(([name, moderator]) => [name, sets.flat().slice(0, COMMENTS), moderator]);
 
 console.log("| Trial | Spam held | Honest held | Of those, by a rule alone | Judged rightly |");
