@@ -7,8 +7,29 @@ export interface StyleTraits {
   foldsEachPost: boolean;
   /** Whether it also knows the replies that are too deep to indent, and fold with their parent all the same. */
   foldsAtAnyDepth: boolean;
-  /** Whether the global sheet sets colours but none for dark mode, where they would mix with the shipped dark ones. */
+  /** The class of `<html>` that keeps the global sheet readable in dark mode, if it has colours for light mode only. */
+  palette: "light" | "accented" | undefined;
   isLightOnly: boolean;
+}
+
+/** From 0 to 1, roughly: green stands for all three channels. */
+function lightnessOf(colour: string): number {
+  const [, hex] = /^#([\da-f]+)/.exec(colour) ?? [];
+  if (hex) return Number.parseInt(hex.length < 6 ? hex.charAt(1).repeat(2) : hex.slice(2, 4), 16) / 255;
+  const [first = 0, second = 0, third = 0] = colour.match(/[\d.]+/g)?.map(Number) ?? [];
+  if (colour.startsWith("rgb")) return second / 255;
+  if (colour.startsWith("hsl")) return third / 100;
+  if (/^(?:ok)?l(?:ab|ch)\(/.test(colour)) return first > 1 ? first / 100 : first;
+  return /^(?:black|navy|midnight|dark)/.test(colour) ? 0 : 1;
+}
+
+function paletteOf(rules: string): StyleTraits["palette"] {
+  // Another sheet that it imports may have the dark colours.
+  if (/color-scheme|light-dark|@import(?![^;]*\bglobal\.css)/.test(rules)) return undefined;
+  const [, paper] = /--paper\s*:\s*([^;}]+)/.exec(rules) ?? [];
+  if (paper && lightnessOf(paper.toLowerCase()) < 0.5) return undefined;
+  if (/--(?:paper|card|ink|quiet|wash)\s*:/.test(rules)) return "light";
+  return /--accent\s*:/.test(rules) ? "accented" : undefined;
 }
 
 export function styleTraitsOf(files: ThemeFiles, config: Config): StyleTraits {
@@ -18,6 +39,7 @@ export function styleTraitsOf(files: ThemeFiles, config: Config): StyleTraits {
   return {
     foldsEachPost,
     foldsAtAnyDepth: foldsEachPost && /details\.level(?![\w-])/.test(posts),
-    isLightOnly: /--(?:paper|card|ink|quiet|accent|wash)\s*:/.test(global) && !/color-scheme|light-dark/.test(global),
+    palette: paletteOf(global),
+    isLightOnly: paletteOf(global) === "light",
   };
 }
