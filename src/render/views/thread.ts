@@ -112,7 +112,7 @@ function postView(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpe
     distantReplies: linksTo(entry.replies.filter((reply) => nestedIn.get(reply) !== id)),
     mentions: linksTo(entry.mentions),
     reply: isOpen && withQuery(site.links.topic(topic), { reply: id, ...viewQuery(view) }),
-    report: `${site.links.base}/report/${padId(topic)}/${padId(id)}`,
+    report: withQuery(`${site.links.base}/report/${padId(topic)}/${padId(id)}`, viewQuery(view)),
   };
 }
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { styleTraitsOf } from "../../../src/render/style-traits.js";
 import { postsOn, texts } from "../../support/client.js";
 import { pad, topicFiles } from "../../support/folders.js";
 import { startForum } from "../../support/forum.js";
@@ -27,6 +28,7 @@ test("getting around a forum", async (t) => {
   };
   const settings = { posts_per_page: 2, boards: "A,B", base_url: "https://example.org/talk/" };
   const site = await startForum(t, { files, settings });
+  site.addModerator();
 
   await t.test("a link to a removed post leads to a placeholder where it stood", async () => {
     const arrival = async (link) => {
@@ -68,7 +70,9 @@ test("getting around a forum", async (t) => {
       "2",
     ]);
     const first = await site.get("00001?view=flat");
-    const within = [first, second].flatMap((page) => hrefs(page, ".pager a, article a[href^='/talk/00001']"));
+    const within = [first, second].flatMap((page) =>
+      hrefs(page, ".pager a, article a[href^='/talk/00001'], .actions a[href^='/']"),
+    );
     assert.ok(within.includes("/talk/00001/00009?view=flat"));
     for (const link of within) assert.match(link, /view=flat/);
     assert.deepEqual(hrefs(first, ".content a"), ["/talk/00001/00009?view=flat", "/talk/00002/00001"]);
@@ -162,4 +166,26 @@ test("stylesheets of the forum's own get the markup that they can show", async (
   };
   const { $ } = await (await startForum(t, { files, settings: { global_css: "mine.css" } })).get("/00001");
   assert.deepEqual([$("li > details > .fold").length, $("html.light").length], [9, 1]);
+});
+
+test("a theme loses dark mode only if its colours are those of a light page", () => {
+  const paletteOf = (css) => styleTraitsOf({ readStatic: () => `@import "global.css"; ${css}` }, {}).palette;
+  const withPaper = (paper) => paletteOf(`:root { --paper: ${paper}; --ink: gray; --accent: red }`);
+  for (const paper of ["#fed", "#FFF6E5", "rgb(255 246 229)", "hsl(40, 90%, 95%)", "oklch(0.97 0.02 80)", "white"])
+    assert.equal(withPaper(paper), "light", paper);
+  for (const paper of ["#112", "#1A18F0", "rgb(16, 24, 32)", "hsl(200 90% 9%)", "oklch(20% 0.02 80)", "Black"])
+    assert.equal(withPaper(paper), undefined, paper);
+  assert.equal(paletteOf(":root { --accent: #8a3b12 }"), "accented");
+  assert.equal(paletteOf('@import "night.css"; :root { --paper: ivory }'), undefined);
+  assert.equal(paletteOf("body { color: var(--ink) }"), undefined);
+});
+
+test("folds nest no deeper than browsers can take, and no post is left out for it", async (t) => {
+  const files = topicFiles(
+    1,
+    "T",
+    Array.from({ length: 205 }, (_, at) => to(at)),
+  );
+  const { $ } = await (await startForum(t, { files, settings: { posts_per_page: 205 } })).get("/00001");
+  assert.deepEqual([$(".thread article").length, $("#p00205").parents("details").length], [205, 201]);
 });
