@@ -3,7 +3,7 @@
 import { addNoticeSlot, fetchFresh, fetchPage, isPlainClick, link } from "./dom.js";
 import { hasInput } from "./form.js";
 import { base, page, postsIn, translate } from "./page.js";
-import { isUnread, markAsNew, markAsRead, saveVisit, visitOf } from "./unread.js";
+import { isUnread, markAsNew, markAsRead, markAsUnread, saveVisit, visitOf } from "./unread.js";
 
 const MIN_POLL_MS = 5000;
 const MAX_POLL_MS = 300_000;
@@ -94,7 +94,7 @@ export function trackNewReplies(topic: string, onRefresh: () => void): void {
       if (!articleOf(post)) {
         if (!(await refreshThread(post))) {
           // This page's new posts have not been read yet.
-          saveVisit([topic, until, read.filter((number) => !waiting.includes(number))]);
+          markAsUnread(topic, waiting);
           return hasInput() ? void open(anchor.href) : location.assign(anchor.href);
         }
         onRefresh();

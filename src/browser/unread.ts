@@ -30,6 +30,11 @@ export function markAsRead(topic: string, numbers: string[], start: number | nul
   saveVisit([topic, until ?? start, [...new Set([...read, ...numbers])]]);
 }
 
+export function markAsUnread(topic: string, numbers: string[]): void {
+  const [, until, read] = visitOf(topic);
+  saveVisit([topic, until, read.filter((number) => !numbers.includes(number))]);
+}
+
 export function markAsNew({ article }: Post): void {
   article.classList.add("unread");
   article.querySelector(".meta")?.append(" ", element("span", "tag", translate("new")));

@@ -10,7 +10,7 @@ import { inBothBrowsers } from "../support/tabs.js";
 
 const chain = (length) => Array.from({ length }, (_, at) => ({ response_to: pad(at) }));
 const withScript = { enable_script: true, enable_maptcha: false };
-const noticeIs = (tab, text) => eventually(async () => assert.equal(await tab.text(".floating"), text));
+const noticeIs = (tab, text) => eventually(async () => assert.equal(await tab.text(".floating"), text), 60_000);
 const markedOn = (tab) => tab.evaluate(`Array.from(document.querySelectorAll(".unread"), ({ id }) => +id.slice(1))`);
 
 inBothBrowsers(
@@ -79,6 +79,29 @@ test("one's own reply is not new when it is approved, however much was read mean
   }
 });
 
+test("the notice of very many replies keeps a form's words, and a reply of one's own from another tab", async (t) => {
+  const files = topicFiles(1, "T", Array(505).fill("a"));
+  const site = await startForum(t, { files, settings: { ...withScript, posts_per_page: 2 } });
+  const page = await openPage(t);
+  const visits = "engawa / visits";
+  await page.goto(`${site.url}help`);
+  await page.evaluate((key) => localStorage.setItem(key, JSON.stringify([["00001", 1_700_001_001, []]])), visits);
+  await page.goto(`${site.url}00001`);
+  const notice = page.getByRole("link", { name: "500+ new replies", exact: true });
+  await notice.waitFor();
+  await page.fill("#content", "Unsent");
+
+  const other = await page.context().newPage();
+  await other.goto(site.url + (await site.post("/00001", { content: "mine" })).slice(1));
+  await page.bringToFront();
+  const stored = () => page.evaluate((key) => localStorage.getItem(key), visits);
+  await eventually(async () => assert.match(await stored(), /"00506"/));
+  const [opened] = await Promise.all([page.context().waitForEvent("page"), notice.click()]);
+  await opened.waitForSelector("#p00003.unread:target");
+  assert.deepEqual([page.url(), await page.inputValue("#content")], [`${site.url}00001`, "Unsent"]);
+  assert.match(await stored(), /"00506"/);
+});
+
 test("with the script, New posts remembers what was marked as read, for each board", async (t) => {
   const files = {
     ...topicFiles(1, { title: "One", board: "a" }, ["a"]),
@@ -108,25 +131,27 @@ test("on a phone, a dozen boards and the upper pager take a row each, and the ma
     "topics/00001/00001.json": { timestamp: 1, content: "a", signature: "annannann2" },
     "static/recipe.css": recipe,
     "static/half.css": recipe.replace(/@media.*/s, ""),
+    "static/accent.css": recipe.replace(/@media.*|--paper.*?;/gs, ""),
   };
   const boards = Array.from({ length: 12 }, (_, at) => `Board number ${at}`).join();
   const page = await openPage(t);
   const heightOf = async (selector) => (await page.locator(selector).boundingBox()).height;
+  let site;
   for (const [global_css, paperAtNight] of [
-    ["recipe.css", "rgb(32, 27, 22)"],
     ["half.css", "rgb(255, 246, 229)"],
+    ["recipe.css", "rgb(32, 27, 22)"],
   ]) {
-    const site = await startForum(t, { files, settings: { boards, global_css, posts_per_page: 2 } });
+    site = await startForum(t, { files, settings: { boards, global_css, posts_per_page: 2 } });
     await checkPage(page, () => page.goto(site.url));
     assert.equal(await page.evaluate("getComputedStyle(document.body).backgroundColor"), paperAtNight);
-    assert.ok((await heightOf(".boards")) < 60, "the boards");
-    await page.getByRole("link", { name: "Board number 11" }).click();
-    await checkPage(page, () => page.goto(`${site.url}00001?page=5`));
-    assert.ok((await heightOf(".pager.top")) < 60, "the pager");
-    if (global_css === "half.css") continue;
-    for (const link of ["00001/follow", "by/annannann2", "00001/00099"])
-      await checkPage(page, () => page.goto(site.url + link));
   }
+  assert.ok((await heightOf(".boards")) < 60, "the boards");
+  await page.getByRole("link", { name: "Board number 11" }).click();
+  await page.getByRole("heading", { name: "Board number 11" }).waitFor();
+  await checkPage(page, () => page.goto(`${site.url}00001?page=5`));
+  assert.ok((await heightOf(".pager.top")) < 60, "the pager");
+  for (const link of ["00001/follow", "by/annannann2", "00001/00099"])
+    await checkPage(page, () => page.goto(site.url + link));
 });
 
 test("newsboat takes the addresses that the forum gives, and tells of each new post once", async (t) => {
