@@ -26,11 +26,13 @@ export function* unreadSteps(forum: Forum, source: StreamSource, mark: ReadMark)
   if (before && read !== undefined && !older) {
     // The older posts end here, so what has come since the mark joins them.
     const newer = yield* unreadSteps(forum, source, { since: read });
+    // The check lives as long as a cached page, so it must not hold on to the posts.
+    const isNewerCurrent = newer.isCurrent;
     return {
       entries: [...newer.entries, ...entries],
       older: newer.older,
       marked: newer.marked ?? { since: read },
-      isCurrent: () => isCurrent() && newer.isCurrent(),
+      isCurrent: () => isCurrent() && isNewerCurrent(),
     };
   }
   const newest = entries[0] && mainRecordOf(entries[0]);
