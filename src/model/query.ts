@@ -33,8 +33,9 @@ const PART = new RegExp(
 /** A small "and" stays a word, which may be part of a phrase. */
 const OPERATOR = /^(?:[Oo][Rr]|AND)$/;
 
-const partsOf = (text: string): RegExpExecArray[] =>
-  [...withAsciiSigns(text.slice(0, MAX_QUERY_LENGTH)).matchAll(PART)].slice(0, MAX_TERMS);
+const partsOf = (text: string): RegExpExecArray[] => [
+  ...withAsciiSigns(text.slice(0, MAX_QUERY_LENGTH)).matchAll(PART),
+];
 
 /** The text of a query for any one of this query's wanted terms. */
 export const withAnyTerm = (text: string): string =>
@@ -52,12 +53,16 @@ function parseTerms(text: string, dashExcludes: boolean): Query {
   const query: Query = { wanted: [], unwanted: [] };
   let followsOr = false;
   let wordsLeft = MAX_WORDS;
-  for (const [whole, minus, label, phrase, star, bare] of partsOf(text)) {
+  let termsLeft = MAX_TERMS;
+  const parts = partsOf(text);
+  for (const [at, [whole, minus, label, phrase, star, bare]] of parts.entries()) {
     const last = query.wanted.at(-1);
-    if (OPERATOR.test(whole) && last) {
+    // With no term on one side, as in `bitwise or`, an operator is a word.
+    if (OPERATOR.test(whole) && last && at < parts.length - 1) {
       followsOr = whole !== "AND";
       continue;
     }
+    if (termsLeft-- === 0) break;
     const typed = (dashExcludes ? "" : (minus ?? "")) + (phrase ?? bare ?? "");
     const words = wordsIn(typed).slice(0, wordsLeft);
     wordsLeft -= words.length;
@@ -105,11 +110,11 @@ export const mapTerms = ({ wanted, unwanted }: Query, change: (term: Term) => Te
 export const titleTerms = (terms: Term[]): Term[] =>
   terms.flatMap((term) => (term.field === "author" ? [] : { ...term, field: "title" }));
 
-/** The words of a query of several plain terms, as one phrase. */
+/** The words of a query of several plain terms, as one phrase. An "or" may be meant as a word: `more or less`. */
 export function phraseOf({ wanted }: Query): Term | undefined {
   const terms = wanted.flat();
-  const isPlain = terms.every(({ field, isPrefix }) => !field && !isPrefix) && terms.length === wanted.length;
-  return isPlain && terms.length > 1 ? exactTerm(terms.flatMap(({ words }) => words)) : undefined;
+  if (terms.length < 2 || terms.some(({ field, isPrefix }) => field || isPrefix)) return undefined;
+  return exactTerm(wanted.flatMap((group) => group.flatMap(({ words }, at) => (at > 0 ? ["or", ...words] : words))));
 }
 
 /** The first `limit` positions at which a term begins among folded words. */

@@ -43,13 +43,15 @@ export function scorerFor(query: Query): (title: string, body: string, isReply: 
       })),
   );
   const phrase = phraseOf(query);
+  // A text that says "more or less" comes before all that have only one of the words, even in their titles.
+  const phraseScore = query.wanted.some((group) => group.length > 1) ? EXACT_SCORE : PHRASE_SCORE;
   const phrasePattern = phrase && patternOf(phrase, []);
   return (title, body, isReply) => {
     const [paddedTitle, paddedBody] = [` ${title} `, ` ${body} `];
     const length = wordCount(body);
     const hasPhrase = phrasePattern && countIn(paddedTitle, phrasePattern) + countIn(paddedBody, phrasePattern) > 0;
     const titleScore = isReply ? REPLY_TITLE_SCORE : TITLE_SCORE;
-    let score = hasPhrase ? PHRASE_SCORE : 0;
+    let score = hasPhrase ? phraseScore : 0;
     for (const terms of groups) {
       let isExact = false;
       for (const { any, exact, searchesBody } of terms) {

@@ -28,6 +28,7 @@ export async function renderSearch(site: Site, page: SearchPage): Promise<string
   const linkTo = (rest: Record<string, string | number | false | undefined>): string =>
     withQuery(`${site.links.base}/search`, { q: text, ...rest });
   const scope = { topic: topic && padId(topic.id), board: board?.id };
+  const anyTerm = query.wanted.length > 1 && withAnyTerm(text);
 
   const results: object[] = [];
   let characters = 0;
@@ -59,7 +60,7 @@ export async function renderSearch(site: Site, page: SearchPage): Promise<string
     total: paging.total,
     isCut: page.isTruncated,
     isScattered: page.isScattered,
-    anyWord: query.wanted.length > 1 && linkTo({ ...scope, q: withAnyTerm(text) }),
+    anyWord: anyTerm && linkTo({ ...scope, q: anyTerm }),
     results,
     pager: pagerOf(paging, (number) => linkTo({ ...scope, before, page: number > 1 && number })),
     older: older && paging.page === paging.pages && linkTo({ ...scope, before: older }),

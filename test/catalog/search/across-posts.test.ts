@@ -65,8 +65,10 @@ test("where no post has all the words, the topics that have them are offered, or
   const [anyWord, everywhere] = nothing.$(".advice a").toArray();
   assert.deepEqual(matchesOn(await site.get(anyWord.attribs.href)), ["1/3"]);
   assert.equal(everywhere.attribs.href, nothing.$(".scope a").attr("href"));
-  const oneWord = await searchPage(site, "wombat");
-  assert.deepEqual([oneWord.$(".advice li").length, oneWord.$(".advice a").length], [2, 0]);
+  for (const q of ["wombat", "-v -x"]) {
+    const { $ } = await searchPage(site, q);
+    assert.deepEqual([$(".advice li").length, $(".advice a").length], [2, 0], q);
+  }
 
   // Hidden by hand, and so still in the catalog.
   writeFiles(site.folder, { "topics/00002/00002.json": { timestamp: 1, content: "Frost", state: "removed" } });

@@ -31,6 +31,8 @@ test("search finds words, phrases and parts of unspaced sentences", async (t) =>
     "briefly OR cafe": ["1/3", "1/1"],
     "briefly or cafe": ["1/3", "1/1"],
     "steep AND briefly": ["1/1"],
+    "q OR r OR s OR u OR v OR w OR x OR cafe": ["1/3"],
+    [`${"tea ".repeat(12)} zeppelin`]: ["1/1", "1/2"],
     "author: Zoë": ["1/1"],
     'Title:  "green tea"': ["1/1"],
     "title:green": ["1/1"],
@@ -125,6 +127,7 @@ test("names with signs and flags are found as typed", async (t) => {
     '"-j"': ["4/1"],
     "-j": ["4/1"],
     "well-made": ["5/1"],
+    "c or": ["3/1"],
   });
   assert.deepEqual([await marked(site, "c++"), await marked(site, "--verbose")], [["C++"], ["--verbose"]]);
 });
