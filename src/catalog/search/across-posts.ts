@@ -13,24 +13,28 @@ const TITLE_GROUPS = 3;
 type Hit = { row: MatchRow; groups: number };
 type TopicHits = { title: { rowid: number; groups: number }; texts: Map<number, Hit> };
 type Join = { topics: TopicHits[]; allGroups: number; isTruncated: boolean };
+/** `isTruncated` tells whether there may be others. */
+type Found = { rows: MatchRow[]; isTruncated: boolean };
 
 /**
  * The posts that hold the words that their topic's title lacks, in the `likelyTopics`. A title that lacks none makes no
  * reply match.
  */
-export function matchesWithTitle(db: RowReader, plan: Plan, limit: number): MatchRow[] {
-  const seeds = plan.query.wanted.length > 1 ? (plan.topics ?? likelyTopics(db, plan, limit)) : [];
-  if (seeds.length === 0) return [];
+export function matchesWithTitle(db: RowReader, plan: Plan, limit: number): Found {
+  if (plan.query.wanted.length < 2) return { rows: [], isTruncated: false };
+  const likely = plan.topics ? { topics: plan.topics, isTruncated: false } : likelyTopics(db, plan, limit);
   const completing = ({ title, texts }: TopicHits, wanted: number): MatchRow[] =>
     [...texts.values()]
       .filter(({ groups }) => (groups | title.groups) === wanted)
       .map(({ row: [rowid, topic, post] }) => [rowid, topic, post, title.rowid]);
   const canMatch = (hits: TopicHits, wanted: number): boolean =>
     hits.title.groups === wanted || completing(hits, wanted).length > 0;
-  const { topics, allGroups } = joinGroups(db, { ...plan, topics: seeds, board: undefined }, canMatch, true);
-  return topics
+  const within = { ...plan, topics: likely.topics, board: undefined };
+  const { topics, allGroups, isTruncated } = joinGroups(db, within, canMatch, true);
+  const rows = topics
     .filter(({ title }) => title.groups > 0 && title.groups !== allGroups)
     .flatMap((hits) => completing(hits, allGroups));
+  return { rows, isTruncated: isTruncated || likely.isTruncated };
 }
 
 const inTitles = (group: Term[], { unwanted }: Query): Query => ({
@@ -42,20 +46,29 @@ const inTitles = (group: Term[], { unwanted }: Query): Query => ({
  * The topics that hold the rarest group. If those cannot all be read, or `limit` texts hold it, the newest topics with
  * one of the rarest in their title: fewer for a longer query, since each group is looked up in them.
  */
-function likelyTopics(db: RowReader, plan: Plan, limit: number): number[] {
+function likelyTopics(db: RowReader, plan: Plan, limit: number): { topics: number[]; isTruncated: boolean } {
   const groups = rarestFirst(db, plan.query.wanted);
-  const lookUp = (query: Query, most: number): MatchRow[] =>
-    newestMatches(db, planSearch(db, query, { ...plan, before: undefined }), Math.ceil(most));
-  let rows = lookUp({ wanted: groups.slice(0, 1), unwanted: [] }, limit);
-  if (rows.length === limit || plan.blocks)
-    rows = groups
-      .slice(0, TITLE_GROUPS)
-      .flatMap((group) => lookUp(inTitles(group, plan.query), (2 * limit) / groups.length));
-  return [...new Set(rows.map(([, topic]) => topic))];
+  const lookUp = (query: Query, most: number): Found =>
+    readPart(db, planSearch(db, query, { ...plan, before: undefined }), Math.ceil(most));
+  const topicsOf = (rows: MatchRow[]): number[] => [...new Set(rows.map(([, topic]) => topic))];
+  const rarest = lookUp({ wanted: groups.slice(0, 1), unwanted: [] }, limit);
+  if (!rarest.isTruncated) return { topics: topicsOf(rarest.rows), isTruncated: false };
+  const titles = groups
+    .slice(0, TITLE_GROUPS)
+    .map((group) => lookUp(inTitles(group, plan.query), (2 * limit) / groups.length));
+  return {
+    topics: topicsOf(titles.flatMap(({ rows }) => rows)),
+    isTruncated: groups.length > TITLE_GROUPS || titles.some(({ isTruncated }) => isTruncated),
+  };
+}
+
+function readPart(db: RowReader, plan: Plan, limit: number): Found {
+  const rows = newestMatches(db, plan, limit);
+  return { rows, isTruncated: rows.length === limit || plan.blocks !== undefined };
 }
 
 /** For up to `limit` topics that hold all the words, a few posts that hold them between them. */
-export function scatteredMatches(db: RowReader, plan: Plan, limit: number): { rows: MatchRow[]; isTruncated: boolean } {
+export function scatteredMatches(db: RowReader, plan: Plan, limit: number): Found {
   if (plan.query.wanted.length < 2) return { rows: [], isTruncated: false };
   const { topics, isTruncated } = joinGroups(db, plan, (hits, wanted) => coverOf(hits).groups === wanted, false);
   const rows = topics.slice(0, limit).flatMap((hits) => coverOf(hits).rows);
@@ -89,10 +102,9 @@ function joinGroups(
   let isTruncated = false;
 
   function lookUp(query: Query, within: Scope): [MatchRow, TopicHits][] {
-    const part = planSearch(db, query, within, 1 / wanted.length);
-    const rows = newestMatches(db, part, ROWS_PER_GROUP);
-    isTruncated ||= rows.length === ROWS_PER_GROUP || part.blocks !== undefined;
-    return rows.map((row) => {
+    const part = readPart(db, planSearch(db, query, within, 1 / wanted.length), ROWS_PER_GROUP);
+    isTruncated ||= part.isTruncated;
+    return part.rows.map((row) => {
       const hits = found.get(row[1]) ?? { title: { rowid: 0, groups: 0 }, texts: new Map() };
       found.set(row[1], hits);
       return [row, hits];

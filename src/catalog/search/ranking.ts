@@ -43,7 +43,7 @@ export function rankMatches(db: RowReader, search: SearchRequest): Matches {
   const whole = newestMatches(db, plan, NEWEST_MATCHES + 1);
   const limit = whole.length > NEWEST_MATCHES ? MATCHES_PER_NARROWER_QUERY : NEWEST_MATCHES;
   const withTitle = matchesWithTitle(db, plan, limit);
-  const all = newestFirst([...whole, ...withTitle]);
+  const all = newestFirst([...whole, ...withTitle.rows]);
   if (all.length === 0 && !older && !search.before) {
     const { rows, isTruncated } = scatteredMatches(db, plan, SCATTERED_TOPICS);
     const items = bestFirst(db, query, rows);
@@ -54,10 +54,11 @@ export function rankMatches(db: RowReader, search: SearchRequest): Matches {
     older = Math.max(older, rows.at(-1)?.[0] ?? 0);
     for (const narrower of narrowerQueries(query, search.topic ? [] : crowdingTopics(rows)))
       rows.push(...newestMatches(db, { ...plan, query: narrower, before: older }, MATCHES_PER_NARROWER_QUERY));
-    const olderWithTitle = newestFirst(withTitle).filter(([rowid]) => rowid < older);
+    const olderWithTitle = newestFirst(withTitle.rows).filter(([rowid]) => rowid < older);
     rows.push(...olderWithTitle.slice(0, MATCHES_PER_NARROWER_QUERY));
   }
-  return { query, items: bestFirst(db, query, rows), isTruncated: isNarrowed || older > 0, older: older || undefined };
+  const isTruncated = isNarrowed || older > 0 || withTitle.isTruncated;
+  return { query, items: bestFirst(db, query, rows), isTruncated, older: older || undefined };
 }
 
 /** Of two entries for one row, the later is kept. */

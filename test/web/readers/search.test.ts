@@ -72,6 +72,7 @@ test("the best old matches are shown among many newer ones, and every other can 
   const site = await startForum(t, {
     files: {
       ...topicFiles(1, "Ladders", ["Which to buy?", "One that reaches the roof"]),
+      ...topicFiles(2, "T", ["Nobody could tell me whether to start with the roof or gutters"]),
       ...topicFiles(3, "T", [passing.replace("ladders", "a ladder")]),
       ...topicFiles(4, "T", [passing.replace("ladders and a roof", "roof ladders")]),
       ...topicFiles(5, "Gutters", Array(105).fill(passing)),
@@ -83,8 +84,14 @@ test("the best old matches are shown among many newer ones, and every other can 
   assert.deepEqual((await found(site, "roof ladders")).slice(0, 2), ["4/1", "1/2"]);
   assert.ok((await found(site, "passing")).includes("5/105"), "one long topic does not crowd out the others");
 
+  assert.equal((await found(site, "roof or gutters"))[0], "2/1");
+  // Few posts match, but each word is too common for all titles to be tried.
+  const common = await searchPage(site, "ladders one that roof -passing");
+  assert.deepEqual(matchesOn(common), ["1/2"]);
+  assert.match(common.$("[role=status]").text(), /may be more/);
+
   const last = await searchPage(site, "passing", { topic: 6, page: 99 });
-  assert.match(last.$("[role=status]").text(), /best of many/);
+  assert.match(last.$("[role=status]").text(), /may be more/);
   const older = await site.get(`${last.$(".older a").attr("href")}&page=99`);
   assert.deepEqual([matchesOn(older).at(-1), older.$(".older").length], ["6/1", 0]);
 
