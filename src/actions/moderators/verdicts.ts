@@ -82,7 +82,7 @@ function approved(record: ItemRecord, now: number): ItemRecord | undefined {
   const held_for = withoutSpamWords(record.pending_edit?.held_for ?? record.held_for);
   // An approved edit cannot be undone: the earlier words are gone, and holding the item would hide others' replies.
   const marks = isPublic(record) ? { undo_to: undefined } : ({ undo_to: "held", approved_at: now } as const);
-  return { ...recordWithPendingEdit(record), state: "public", held_for, moderator_message: undefined, ...marks };
+  return { ...recordWithPendingEdit(record), state: "public", held_for, ...marks };
 }
 
 /**
@@ -213,7 +213,8 @@ export function undo(forum: Forum, given: Item, actor: Actor, version?: string):
 
     await writer.rewrite(
       changedParts(current, (part) => {
-        const record = { ...part, moderator_message: undefined };
+        // A message on what was only approved is that of a moderator's edit, which stands.
+        const record = state && isPublic(own) ? part : { ...part, moderator_message: undefined };
         if (!state) return hasRejectedEdit(record) ? withEditRejected(record, false) : undefined;
         const follows = !record.erased && record.state === own.state && formerState(record) === state;
         return part === own || follows ? { ...record, state, undo_to: undefined } : undefined;

@@ -12,6 +12,7 @@ import {
   mainRecordOf,
   recordsOf,
   revisionOf,
+  type Submission,
 } from "../../model/submission.js";
 import { cleanLine, excerpt } from "../../model/text.js";
 import { hasHeldEdit, isListed, isPublic, standingOf } from "../../model/visibility.js";
@@ -56,6 +57,9 @@ export interface CaseView extends Record<string, unknown> {
   anchor: string;
 }
 
+export const blursPictures = ({ topic, post, reports }: Submission & { reports: unknown[] }): boolean =>
+  !isPublic(topic) || !isPublic(post) || reports.length > 0;
+
 export function caseView(site: Site, entry: ModerationCase): CaseView {
   const { item, topic, post, parent } = entry;
   const edited = recordsOf(entry).filter((part) => isPublic(part) && part.pending_edit);
@@ -63,7 +67,6 @@ export function caseView(site: Site, entry: ModerationCase): CaseView {
   const state = standingOf(record);
   const isVisible = state === "public" && standingOf(topic) === "public";
   const pictures = shownPictures(site, item, post, (of, file) => deskPictureLink(site.links, of, file));
-  const isBlurred = !isVisible || !isPublic(post) || entry.reports.length > 0;
   return {
     name: formatItem(item),
     id: formatItem(item).replace("/", "-"),
@@ -95,7 +98,8 @@ export function caseView(site: Site, entry: ModerationCase): CaseView {
     content:
       post &&
       safe(
-        withOpenSpoilers(htmlOf(site, item.topic, post)) + picturesHtml(site, pictures, isBlurred ? "blurred" : "desk"),
+        withOpenSpoilers(htmlOf(site, item.topic, post)) +
+          picturesHtml(site, pictures, blursPictures(entry) ? "blurred" : "desk"),
       ),
     parent: parent &&
       post && {
