@@ -55,7 +55,7 @@ function sanitized(html: string, allowed: sanitizeHtml.IOptions): string {
   return clean(html, allowed).replaceAll(" />", ">");
 }
 
-export type Text = Pick<PostRecord, "content" | "markup" | "subject">;
+export type Text = Pick<PostRecord, "content" | "markup" | "subject" | "source">;
 
 export interface Rendering {
   html: string;
@@ -64,10 +64,10 @@ export interface Rendering {
 }
 
 /** A post's text, below its own subject if it has one. All of it passes the sanitizer. */
-export function renderText({ content, markup, subject }: Text, context: MarkupContext): Rendering {
+export function renderText({ content, markup, subject, source }: Text, context: MarkupContext): Rendering {
   const text = displayText(content);
   const limit = text.length * MAX_GROWTH + GROWTH_ALLOWANCE;
-  const marked = renderMarked(text, markup, context, limit);
+  const marked = renderMarked(text, markup, context, limit, source ? "imported" : "post");
   const body = marked?.html && marked.html.length <= limit ? marked.html : unparsedToHtml(text, markup, context);
   const heading = subject ? `<p class="subject"><strong>${escapeText(cleanLine(subject))}</strong></p>\n` : "";
   return { ...marked, html: sanitized(heading + body, IN_POSTS) };
@@ -89,9 +89,10 @@ function renderMarked(
   markup: Text["markup"],
   context: MarkupContext,
   limit: number,
+  dialect: Dialect,
 ): Rendering | undefined {
   if (markup === "plain") return undefined;
-  if (markup !== "mail") return renderMarkdown(text, context, limit, "post");
+  if (markup !== "mail") return renderMarkdown(text, context, limit, dialect);
   const html = mailToHtml(text, context);
   return html ? { html } : undefined;
 }

@@ -1,12 +1,14 @@
 // Signs that people do not mean as markup, and that can be told by the characters around them.
 import { type InlineRule, matchHere } from "./rules.js";
 
+/** TeX between dollar signs. */
+export const TEX = /\$\$[^$`]{1,2000}\$\$|\$(?=[^$\n]{0,300}[\\_^])(?!\s)[^$\n`]{1,300}(?<!\s)\$(?![\w({])/;
+
 const AS_TYPED = new RegExp(
   [
     // Products and powers, also in Greek and Cyrillic: 2*3*4, (a+b)*c, 2**8, 3米*4米.
     /(?<=[a-z\d)\]\u00c0-\u052f])\*(?=[a-z\d([\u00c0-\u052f])|(?<=\d)\*\*(?=\d)|(?<=\d[\u4e00-\u9fff]{1,2})\*(?=\d)/,
-    // TeX between dollar signs.
-    /\$\$[^$`]{1,2000}\$\$|\$(?=[^$\n]{0,300}[\\_^])(?!\s)[^$\n`]{1,300}(?<!\s)\$(?![\w({])/,
+    TEX,
     // The ends of a comment in C.
     /(?<=\/)\*+(?=\s)|(?<=\s)\*+(?=\/)/,
     // Patterns for files, and a sign that is spoken of: src/*.c, [*], "*".

@@ -15,7 +15,7 @@ const CITATION = /\[(\d{1,4})\](?!\(|\[\D)/y;
 const TEXT_END = new RegExp(`[\\n!$&*<>[\\\\\\]_\`|~]|${URL_START.source}`, "gi");
 const CJK_LETTER = new RegExp(`[${CJK}]`, "u");
 
-const stock = { entity: stockInlineRule("entity"), link: stockInlineRule("link") };
+const stock = { entity: stockInlineRule("entity"), escape: stockInlineRule("escape"), link: stockInlineRule("link") };
 
 function takeText(state: StateInline, silent: boolean, length: number): true {
   if (!silent) state.pending += state.src.slice(state.pos, state.pos + length);
@@ -96,6 +96,10 @@ const entity: InlineRule = (state, silent) => {
     token.content = token.markup;
   return true;
 };
+
+/** Two backslashes are one, as in CommonMark. */
+export const escapedBackslash: InlineRule = (state, silent) =>
+  state.src.startsWith("\\\\", state.pos) && stock.escape(state, silent);
 
 class ForumState extends MarkdownItClass.StateInline {
   override push(...args: Parameters<StateInline["push"]>): Token {

@@ -4,7 +4,7 @@ import type { Markup } from "../records.js";
 import { displayText, isBlank } from "../text.js";
 import { useBlockRules } from "./blocks.js";
 import { newEnv, TooComplex } from "./budget.js";
-import { useInlineRules, useTypedInlineRules } from "./inline.js";
+import { escapedBackslash, useInlineRules, useTypedInlineRules } from "./inline.js";
 import { dropRivalDefinitions, keepLinksVisible, markDirections, showUnusedDefinitions } from "./keep-typed.js";
 import { drawTaskBoxes, keepListMarkers } from "./lists.js";
 import { undoAccidentalPairs } from "./pairs.js";
@@ -12,8 +12,11 @@ import { useSpoilers } from "./spoilers.js";
 import { table } from "./tables.js";
 import { intendedPageUrl, intendedUrl } from "./urls.js";
 
-/** A post is shown as its author typed it. A page is the operator's, and is ordinary Markdown. */
-export type Dialect = "post" | "page";
+/**
+ * A post is shown as its author typed it. So is an imported one, but its backslashes may have been escaped on the way.
+ * A page is the operator's, and is ordinary Markdown.
+ */
+export type Dialect = "post" | "imported" | "page";
 
 /** A quote is one level, and a list two. */
 const MAX_NESTING = 20;
@@ -33,6 +36,7 @@ function createParser(dialect: Dialect): MarkdownIt {
   if (dialect === "page") return parser;
 
   parser.use(useBlockRules).use(useTypedInlineRules);
+  if (dialect === "imported") parser.inline.ruler.before("as_typed", "escaped_backslash", escapedBackslash);
   ruler.disable(["strip_references"]);
   ruler.after("block", "rival_definitions", dropRivalDefinitions);
   ruler.after("inline", "unused_definitions", showUnusedDefinitions);

@@ -1,5 +1,6 @@
 // Turns a comment's HTML into Markdown that shows the same words and links.
 import Turndown from "turndown";
+import { TEX } from "../../../model/markdown/as-typed.js";
 import { wordsOfMarkup } from "../../../render/markup.js";
 import { flattenHtml, looksTooDeep, MAX_HTML_DEPTH } from "./nesting.js";
 
@@ -14,6 +15,8 @@ const MAX_GROWTH_FACTOR = 10;
 const escapeMarkdown = Turndown.prototype.escape;
 /** Marks where a link begins, until it is known whether a "!" before it would make it an image. No parsed HTML has one. */
 const LINK_START = "\0";
+/** URLs and TeX are shown as typed, and so would any escape in them be. */
+const UNESCAPED = new RegExp(`(https?://[^\\s<>]+|${TEX.source})`);
 
 /** Turndown's own escaping leaves entities and angle brackets to be read as markup, and breaks bare URLs. */
 export function escapeForMarkdown(text: string): string {
@@ -27,7 +30,7 @@ export function escapeForMarkdown(text: string): string {
       // This forum's own syntax: mentions, spoilers and strikethrough.
       .replace(/(?<=>)>(?=\d)|(?<=>)!|(?<=\|)\||(?<=~)~/g, "\\$&");
   return text
-    .split(/(https?:\/\/[^\s<>]+)/)
+    .split(UNESCAPED)
     .map((part, at) => (at % 2 ? part : escaped(part)))
     .join("");
 }
