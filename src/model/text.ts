@@ -87,11 +87,8 @@ const LOOK_ALIKES: [RegExp, string][] = [
   [/[★٭⋆✦✪-✯✶⭐⭑⯨-⯫🌟🟀-🟍]\p{M}*/gu, "☆"],
   // With a joiner and a skull, or with tags, the black flag is another emoji.
   [/(?:[⚑⛿🏲🚩]|🏴(?!\u200d☠|[\u{e0061}-\u{e007a}]{5}\u{e007f}))\p{M}*/gu, "⚐"],
-  // Any other symbol, or the Arabic zero, before ten letters and digits. Coloured emoji pass for no diamond.
-  [
-    /(?![\p{ASCII}\p{Emoji_Presentation}☆⚐])[\p{S}•٠۰](?=\p{DI}{0,9}(?=\p{Ll}{0,9}\d)[\p{Ll}\d]{10}(?![\p{L}\d]))/gu,
-    "◇",
-  ],
+  // Any other geometric shape, a bullet or the Arabic zero, before ten letters and digits.
+  [/[■-◿⬒-⬯⯀-⯏🞀-🟘•∙٠۰]\p{M}*(?=[ \p{DI}]{0,9}(?=\p{Ll}{0,9}\d)[\p{Ll}\d]{10}(?![\p{L}\d]))/gu, "◇"],
 ];
 
 /** A name as shown, in which nothing looks like one of the forum's own marks. */

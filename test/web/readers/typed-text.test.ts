@@ -10,12 +10,15 @@ import { topicFiles } from "../../support/folders.js";
 import { startForum } from "../../support/forum.js";
 
 const NAMES = [
-  ...[..."⧫⬧◈🔹🞙■▴۰"].map((sign) => [`Mira ${sign}nem36vz588`, "Mira ◇nem36vz588"]),
+  ...[..."⧫⬧◈🔹🞙■▴◾۰"].map((sign) => [`Mira ${sign}nem36vz588`, "Mira ◇nem36vz588"]),
+  ["Mira ■ nem36vz588", "Mira ◇ nem36vz588"],
   ["Mira ⧫abcdefghij", "Mira ◇abcdefghij"],
   ["Mira ♦\ufe0f abcdefghij", "Mira ◇ abcdefghij"],
   ...[..."✭⭐🟉"].map((sign) => [`Mira ${sign} Moderator`, "Mira ☆ Moderator"]),
   ["Mira 🏴\u200d Author", "Mira ⚐\u200d Author"],
-  ...["🌸sakura2024", "Jack 🏴‍☠️", "Zoë ♥ 山田", "a+nem36vz588"].map((name) => [name, name]),
+  ...["🌸sakura2024", "Jack 🏴‍☠️", "Zoë ♥ 山田", "a+nem36vz588", "♥sakura2024", "❤️jessica123", "€1000000000"].map(
+    (name) => [name, name],
+  ),
 ];
 
 const ABOUT = `# The club
@@ -45,6 +48,7 @@ test("a forum with stored names, a spoiler and an about page", async (t) => {
       "Suspect | Role\n-|-\nAda | ||the butler||\n||the butler|| did it",
       "[see >>1](https://a.example/)\n\n    >>1",
     ]),
+    ...topicFiles(3, "Imported", [{ content: String.raw`\\o/ ..\\a\\b C:\\dir\\\_x`, source: "a".repeat(32) }]),
     "about.md": ABOUT,
     "static/gate.svg": "<svg/>",
   };
@@ -71,6 +75,10 @@ test("a forum with stored names, a spoiler and an about page", async (t) => {
     assert.match((await site.get(quote)).$("textarea").text(), /Ada \| … did it/);
   });
 
+  await t.test("a post that was imported with escaped backslashes shows them single", async () => {
+    assert.deepEqual(texts(await site.get("/talk/00003"), ".content p"), [String.raw`\o/ ..\a\b C:\dir\_x`]);
+  });
+
   await t.test("about.md is ordinary Markdown, also in an export", async () => {
     const page = await site.get("/talk/about");
     const attributes = (selector) => Array.from(page.$(`main ${selector}`), ({ attribs }) => ({ ...attribs }));
@@ -94,6 +102,6 @@ test("a post gets no picture and no tel: link", () => {
 });
 
 test("imported backslashes are not doubled", () => {
-  const text = "\\n \\\\nas \\.x a\\b";
+  const text = "\\n \\\\nas \\.x a\\b $a_1 \\cdot b$";
   assert.equal(renderMarkup(htmlToMarkdown(text), "markdown"), `<p>${text}</p>\n`);
 });
