@@ -1,18 +1,12 @@
 // A post's text as the Quote link puts it into the form.
-import { SPOILER_OPENER } from "./markdown/spoilers.js";
+import { splitAtSpoilers } from "./markdown/spoilers.js";
 import { withLineFeeds } from "./text.js";
 
 const MAX_QUOTE_LENGTH = 2000;
 const MAX_WORD_LENGTH = 60;
 const CUT_MARK = "[…]";
-/** A link, a code span or a spoiler. Cutting one would break it, or reveal the spoiler. */
-const UNCUTTABLE = new RegExp(
-  [
-    /!?\[[^[\]\n]*\]\([^\n)]*(?:\)|$)|(?:https?:\/\/|www\.)\S+|`[^`\n]+`/.source,
-    SPOILER_OPENER.source + /(?:`[^`\n]+`|[\s\S])*?(?:\|\||!<|$)/.source,
-  ].join("|"),
-  "gi",
-);
+/** A link or a code span, which a cut would break. */
+const UNCUTTABLE = /!?\[[^[\]\n]*\]\([^\n)]*(?:\)|$)|(?:https?:\/\/|www\.)\S+|`[^`\n]+`/gi;
 
 /** Between words; in a script without spaces, between characters. */
 function cutPosition(text: string): number {
@@ -21,7 +15,10 @@ function cutPosition(text: string): number {
   const character = new Intl.Segmenter()
     .segment(text.slice(start, MAX_QUOTE_LENGTH + MAX_WORD_LENGTH))
     .containing(MAX_WORD_LENGTH);
-  const cut = space >= start ? space : start + (character?.index ?? 0);
+  const atWord = space >= start ? space : start + (character?.index ?? 0);
+  // Half a spoiler would be shown.
+  const [before, hidden] = splitAtSpoilers(text);
+  const cut = atWord < before.length + hidden.length ? Math.min(atWord, before.length) : atWord;
   const spans = [...text.slice(0, 2 * MAX_QUOTE_LENGTH).matchAll(UNCUTTABLE)];
   return spans.find(({ 0: span, index }) => index < cut && cut < index + span.length)?.index ?? cut;
 }

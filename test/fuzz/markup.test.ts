@@ -3,8 +3,10 @@ import { test } from "node:test";
 import { load } from "cheerio";
 import fc from "fast-check";
 import { blocksOf } from "../../src/model/markdown/parse.js";
+import { withoutSpoilers } from "../../src/model/markdown/spoilers.js";
+import { quoteOf } from "../../src/model/quote.js";
 import { serverLinks } from "../../src/render/links.js";
-import { linksOfBlocks, renderMarkup, wordsOfMarkup } from "../../src/render/markup.js";
+import { forFeedReaders, linksOfBlocks, renderMarkup, wordsOfMarkup } from "../../src/render/markup.js";
 import { markupContextOf } from "../../src/render/markup-context.js";
 import { COSTLY_TEXTS } from "../bench/costly-texts.js";
 
@@ -47,6 +49,45 @@ test("no text gives an element, attribute or scheme outside the allow-list, or a
       }
     }),
     { seed: 11, numRuns: 300 * RUNS },
+  );
+});
+
+const oneOf = fc.constantFrom;
+const lineWith = (word) =>
+  fc
+    .array(
+      oneOf(
+        ...["W", "*W*", "**W**", "~~W~~", "`W`", "`W || b`", "[W](/1)", "https://a.example/W", "W@a.example"],
+        ...["C:\\W\\x", "\\\\W", "$W_1$", "$5 W", "__W__", "(W)", '"W"', "W!", "W.", "W = 2", "W ^_^", "犯人Wです"],
+        ...[">>1 W", "W [1]", "<W>", "W's"],
+      ),
+      { minLength: 1, maxLength: 3 },
+    )
+    .map((parts) => parts.join(" ").replaceAll("W", word));
+const joined = (...parts) => fc.tuple(...parts).map((texts) => texts.join(""));
+const [open, secret] = [lineWith("open"), lineWith("secret")];
+const BREAKS = ["\n", "\n\n", "\n- ", "\n> ", "\n\n# ", "\n```\nsecret || b\n```\n", "\n\na|secret\n-|-\n\n"];
+const hidden = fc.oneof(secret, joined(secret, oneOf(...BREAKS), secret));
+const postWithSpoiler = joined(
+  oneOf("", "- ", "> ", "1. ", "# ", "a|b\n-|-\n1|2\n", "- a\n"),
+  fc.oneof(oneOf("", "犯人は", "(", "Spoiler:"), joined(open, oneOf(" "))),
+  fc.oneof(joined(oneOf("||"), hidden, oneOf("||")), joined(oneOf(">!"), hidden, oneOf("!<"))),
+  fc.oneof(oneOf("", ".", "です", "'s", "\nopen", "\n\nopen"), joined(oneOf(" "), open)),
+);
+
+test("no word of a closed spoiler reaches a page unfolded, a snippet, a feed or a quote", () => {
+  const unfolded = (html) => html.replace(/<details.*?<\/details>/gs, "");
+  const examples = ["- || secret || a", "a|b\n-|-\n| || secret || | c", "a|b\n-|-\n||secret\nsecret||"];
+  fc.assert(
+    fc.property(postWithSpoiler, (typed) => {
+      const html = renderMarkup(typed, "markdown");
+      // The second quote is cut near the post's end.
+      const quotes = [typed, `${"a".repeat(2004 - typed.length)}\n\n${typed}`].map(quoteOf);
+      const shown = [html, ...quotes.map((quote) => renderMarkup(quote, "markdown"))].map(unfolded);
+      for (const text of [...shown, forFeedReaders(html), wordsOfMarkup(typed, "markdown"), withoutSpoilers(typed)])
+        assert.doesNotMatch(text, /secret/);
+    }),
+    { seed: 17, numRuns: 150 * RUNS, examples: examples.map((typed) => [typed]) },
   );
 });
 

@@ -25,6 +25,8 @@ test("no link, code span or spoiler is cut in half", () => {
     `||one\n\n${inside}||`,
     `||a \`||\` ${inside}||`,
     `||${filler(5000)}end||`,
+    `>!a || ${inside}!<`,
+    `||a\n~~~\nx || y\n~~~\n${inside}||`,
   ])
     assert.equal(quoteOf(`${filler(1930)}${span} ${inside}`), `> ${filler(1930)}[…]\n\n`, span.slice(0, 20));
 });

@@ -5,7 +5,7 @@ import { endOfList, list } from "./lists.js";
 import { type BlockRule, isOutdented, startOf, stockBlockRule, textOf } from "./rules.js";
 
 /** `>>34`, and a spoiler that is closed before another opens. */
-const MENTION_OR_SPOILER = />>\d|>!(?:(?!>!).)+?!</sy;
+const MENTION_OR_SPOILER = />>\d|>!(?:(?!>!(?!<)).)+?!</sy;
 /** "More than 5", and faces. These are quoted lines only beside others that clearly are. */
 const COMPARISON_OR_FACE = /^>(?:[$€£]?\d|=|[_.]+[<>]|:-?[()DOP3](?!\w))/;
 

@@ -16,8 +16,8 @@ const OPENER = new RegExp(
     /(?<=^|\n\n)\|\|(?=\s)|(?<=\n)\|\|(?=\n)/,
     // The first bars in a line of prose, if they come in pairs and the last are no operator.
     new RegExp(`${IN_PROSE.source}\\|\\|(?=(?:(?:${WORDS.source}\\|\\|){2}){0,5}${WORDS.source}${NO_OPERATOR.source})`),
-    // Not the end of an HTML tag, nor a quoted image.
-    /(?<!<\/?[a-z]{1,10})>!(?!\[(?!.{0,500}!<))/,
+    // Not the end of an HTML tag, nor the closer in `a>!<`.
+    /(?<!<\/?[a-z]{1,10} ?\/?|\S(?=>!<(?:\s|$)))>!/,
   ]
     .map(({ source }) => source)
     .join("|")})`,
@@ -25,14 +25,19 @@ const OPENER = new RegExp(
 );
 /** `Look!<https://example.org>` has a link. */
 const CLOSER = /\|\||!<(?![\w.+-]{1,64}[:@][^\s<>]{1,500}>)/y;
-/** Only these end a spoiler that began in an earlier paragraph. */
+/** These end a spoiler that began in an earlier paragraph. */
 const CLEAR_CLOSER = /!<|(?<=\S)\|\|(?![^\s.,!?;:)…。、，！？])|(?<=^|\n)\|\|(?=\n|$)/y;
+/** So do these, as in `執事||です` and `Ada||'s`, if their own paragraph has no partner for them. */
+const LIKELY_CLOSER = /(?<=\S)\|\|(?![\w(])/y;
+
+/** In unparsed text, bars may begin a paragraph or a cell wherever no word stands before them in their line or cell. */
+const POSSIBLE_OPENER = new RegExp(`${OPENER.source}|${/(?=\|\|(?!=))(?<=(?:^|[\n|])[^a-z\n]{0,60})/.source}`, "i");
 
 export const SPOILER_OPENER = new RegExp(OPENER.source, "i");
 
-/** For a text that cannot be parsed: what lies before its first possible spoiler, up to the end of the last, and after. */
+/** Without parsing the text: what lies before its first possible spoiler, up to the end of the last, and after. */
 export function splitAtSpoilers(text: string): [before: string, hidden: string, after: string] {
-  const [start, end] = [text.search(SPOILER_OPENER), Math.max(text.lastIndexOf("||"), text.lastIndexOf("!<"))];
+  const [start, end] = [text.search(POSSIBLE_OPENER), Math.max(text.lastIndexOf("||"), text.lastIndexOf("!<"))];
   return start < 0 || end <= start + 1
     ? [text, "", ""]
     : [text.slice(0, start), text.slice(start, end + 2), text.slice(end + 2)];
@@ -52,7 +57,12 @@ const sign: InlineRule = (state, silent) => {
   spend(state.env, 2);
   // In `||a ||b||` the second bars begin anew.
   const beginsAnew = opener && /^ \|\|[^\s.,!?;:)…。]/.test(state.src.slice(state.pos - 1, state.pos + 3));
-  const meta = { opens: opener, closes: closer && !beginsAnew, closesLater: matchHere(state, CLEAR_CLOSER) };
+  const meta = {
+    opens: opener,
+    closes: closer && !beginsAnew,
+    closesLater: matchHere(state, CLEAR_CLOSER),
+    closesIfOdd: matchHere(state, LIKELY_CLOSER),
+  };
   Object.assign(state.push("spoiler_sign", "", 0), { content: typed, meta });
   state.pos += typed.length;
   return true;
@@ -65,16 +75,18 @@ function pairSigns(blocks: Token[]): Map<Token, number> {
   for (const block of blocks) {
     // Once a paragraph has a spoiler, its further bars are no operators.
     let hasSpoiler = false;
-    for (const token of block.children ?? []) {
-      if (token.type !== "spoiler_sign") continue;
+    const signs = block.children?.filter(({ type }) => type === "spoiler_sign") ?? [];
+    const hasOddBars = signs.filter(({ content }) => content === "||").length % 2 === 1;
+    for (const token of signs) {
       token.type = "text";
       const isBars = token.content === "||";
       const opener = pending.get(isBars);
-      if (opener && token.meta?.[opener.block === block ? "closes" : "closesLater"]) {
+      const { opens, closes, closesLater, closesIfOdd } = token.meta ?? {};
+      if (opener && (opener.block === block ? closes : closesLater || (closesIfOdd && hasOddBars))) {
         steps.set(opener.token, 1).set(token, -1);
         pending.delete(isBars);
         hasSpoiler = true;
-      } else if (token.meta?.opens || (isBars && hasSpoiler)) pending.set(isBars, { token, block });
+      } else if (opens || (isBars && hasSpoiler)) pending.set(isBars, { token, block });
     }
   }
   return steps;

@@ -2,12 +2,13 @@
 import type { StateBlock } from "markdown-it";
 import { spend, spendOnText } from "./budget.js";
 import { type BlockRule, isOutdented, textOf } from "./rules.js";
+import { SPOILER_OPENER } from "./spoilers.js";
 
 const MAX_COLUMNS = 40;
 const MAX_CELLS = 1000;
 
 /** An escape, a code span, or what can only be a spoiler. */
-const WHOLE = /\\.|(?<!`)(`{1,3})[^`].{0,500}?(?<!`)\1(?!`)|>!(?:(?!>!).)+?!<|(?<!\S)\|\|[^\s|][^|]*\|\|/;
+const WHOLE = /\\.|(?<!`)(`{1,3})[^`].{0,500}?(?<!`)\1(?!`)|>!(?:(?!>!(?!<)).)+?!<|(?<!\S)\|\|[^\s|][^|]*\|\|/;
 /** Any other `||` is either an empty cell or a spoiler's sign. Each pattern finds the bars between cells in one reading. */
 const WITH_EMPTY_CELLS = new RegExp(`${WHOLE.source}|\\|`, "g");
 const WITH_SPOILERS = new RegExp(`${WHOLE.source}|\\|\\|[^|].*?\\|\\||\\|`, "g");
@@ -39,6 +40,12 @@ function alignmentsOf(state: StateBlock, line: number): string[] | undefined {
   );
 }
 
+/** `||a` is a row with an empty cell among other rows. At a table's end, it may begin a spoiler of several lines. */
+const beginsSpoiler = (state: StateBlock, line: number): boolean =>
+  ![line, line + 1].some((at) => /(?<!\|)\|(?!\|)/.test(textOf(state, at))) &&
+  SPOILER_OPENER.test(textOf(state, line)) &&
+  state.src.includes("||", state.eMarks[line]);
+
 function pushRow(state: StateBlock, tag: "th" | "td", cells: string[], alignments: string[]): void {
   state.push("tr_open", "tr", 1);
   for (const [at, alignment] of alignments.entries()) {
@@ -69,7 +76,7 @@ export const table: BlockRule = (state, start, end, silent) => {
   const otherBlocks = state.md.block.ruler.getRules("blockquote");
   for (let line = start + 2; mayBeRow(line) && !otherBlocks.some((rule) => rule(state, line, end, true)); line++) {
     const cells = cellsOf(state, line, alignments.length);
-    if (cells.length === 0) break;
+    if (cells.length === 0 || beginsSpoiler(state, line)) break;
     if ((rows.push(cells) + 1) * alignments.length > MAX_CELLS) return false;
   }
   if (silent) return true;
