@@ -108,7 +108,7 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
       about: about && links.about(),
       direction: strings.direction,
       boards: boards.map((board) => ({ ...board, link: links.list({ board: board.id }) })),
-      isLightOnly: styles.isLightOnly,
+      palette: styles.palette,
       takesReports: hasDesk,
       scriptWords: hasScript && JSON.stringify(strings.sentencesUnder("script.")),
     },
