@@ -44,7 +44,7 @@ function alignmentsOf(state: StateBlock, line: number): string[] | undefined {
 const beginsSpoiler = (state: StateBlock, line: number): boolean =>
   ![line, line + 1].some((at) => /(?<!\|)\|(?!\|)/.test(textOf(state, at))) &&
   SPOILER_OPENER.test(textOf(state, line)) &&
-  state.src.includes("||", state.eMarks[line]);
+  state.src.includes("||", state.src.indexOf("||", state.bMarks[line]) + 2);
 
 function pushRow(state: StateBlock, tag: "th" | "td", cells: string[], alignments: string[]): void {
   state.push("tr_open", "tr", 1);
