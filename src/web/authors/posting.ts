@@ -175,5 +175,5 @@ export const handleReport: Handler = async (web, request, reply) => {
       ? parseProblems
       : await web.fileReport(itemIn(request), form.reason ?? "", web.visitorOf(request));
   if (problems.length > 0) return sendForm(web, reply, { ...page, form: { ...page.form, problems } });
-  return redirect(reply, 303, `${page.form.action}?sent=1`);
+  return redirect(reply, 303, withQuery(page.form.action, { sent: 1, ...viewQuery(viewIn(request)) }));
 };
