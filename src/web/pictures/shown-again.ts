@@ -14,7 +14,7 @@ import { picturesIn } from "./attached.js";
 
 export interface Attached {
   attachments: Attachment[];
-  /** A description would be dropped, as it has no picture. Its writer is asked once. */
+  /** A description would be dropped, as it has no picture. Only the shipped buttons, which send `try`, are asked, and once. */
   descriptionProblems: Problem[];
   /** Returns the form with the pictures that are still valid, and the problems of the others. */
   formWithPictures(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState>;
@@ -49,7 +49,9 @@ export async function withAttachments<Result>(
   const isLeftOver = query(request, "spare") === fingerprintOf(posted.form.picture_description ?? "");
   const { attachments, spare } = picturesIn(web, request, posted, isLeftOver);
   const descriptionProblems =
-    spare && !isLeftOver ? [fieldProblem("picture_description", "problem.spare_description")] : [];
+    spare && !isLeftOver && query(request, "try")
+      ? [fieldProblem("picture_description", "problem.spare_description")]
+      : [];
   let kept: Attachment[] = [];
 
   async function formWithPictures(form: FormState, reply: FastifyReply, mayDecode: boolean): Promise<FormState> {
