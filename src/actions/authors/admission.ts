@@ -70,7 +70,7 @@ export interface Admission {
   /** `checkFields` validates the form. Its problems are reported together with a wrong captcha answer. */
   check(candidate: Candidate, form: Form, visitor: Visitor, checkFields: () => Problem[]): Promise<AdmissionResult>;
   /** Counts a preview, or returns a problem if the visitor's network has had too many previews and refusals. */
-  admitPreview(visitor: Visitor): Problem[];
+  admitPreview(visitor: Visitor, form: Form): Problem[];
   /** Whether the visitor can post at present: neither banned nor over a rate limit. */
   canPost(visitor: Visitor): boolean;
   forgetExpired(): void;
@@ -121,9 +121,11 @@ export function createAdmission(
     return captcha.ageOf(maptcha) ?? (config.shared_cache_seconds > 0 ? MAX_FORM_SECONDS : 0);
   }
 
-  function admitPreview({ address }: Visitor): Problem[] {
-    const problems = rateLimitProblems(limits.previews.secondsToWait(networkOf(address)));
-    if (problems.length === 0) limits.previews.count(networkOf(address));
+  function admitPreview({ address }: Visitor, { passphrase }: Form): Problem[] {
+    const network = networkOf(address);
+    const applying = passphrase ? [limits.previews, limits.signedPreviews] : [limits.previews];
+    const problems = rateLimitProblems(Math.max(...applying.map((limit) => limit.secondsToWait(network))));
+    if (problems.length === 0) for (const limit of applying) limit.count(network);
     return problems;
   }
 

@@ -15,6 +15,8 @@ export interface PostingLimits {
   attempts: RateLimit;
   /** The same limit as `attempts`, unless the forum uses no addresses. */
   previews: RateLimit;
+  /** Previews with a passphrase. Each shows a signature without a captcha, and so tests a guess at someone's. */
+  signedPreviews: RateLimit;
 }
 
 /** A 429 if there are `seconds` left to wait, and otherwise no problem. */
@@ -28,5 +30,5 @@ export function createPostingLimits({ config, now }: Forum): PostingLimits {
   const attempts = createRateLimit(attemptsPerMinute * (use_addresses ? 1 : SHARED_ATTEMPTS_FACTOR), now);
   // Without addresses, strangers' previews must not use up what posting needs.
   const previews = use_addresses ? attempts : createRateLimit(attemptsPerMinute, now);
-  return { posts, attempts, previews };
+  return { posts, attempts, previews, signedPreviews: createRateLimit(attemptsPerMinute / ATTEMPTS_PER_POST, now) };
 }

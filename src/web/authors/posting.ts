@@ -149,7 +149,7 @@ export const handleSubmission: Handler = (web, request, reply) => {
 /** A preview may be incomplete, so only the rate limit and the limits on its texts apply. */
 function previewProblems(web: Web, request: FastifyRequest, topic: Destination, form: Form): Problem[] {
   const { forum, admission } = web;
-  const tooMany = admission.admitPreview(web.visitorOf(request));
+  const tooMany = admission.admitPreview(web.visitorOf(request), form);
   if (tooMany.length > 0) return tooMany;
   return checkTexts(forum, draftOf(forum, topic, form)).filter(({ values }) => values?.limit);
 }
