@@ -5,7 +5,8 @@ import { LRUCache } from "lru-cache";
 import { itemWithKey } from "../../catalog/queries.js";
 import type { Problem } from "../../model/forms.js";
 import type { Item } from "../../model/ids.js";
-import { recordsOf } from "../../model/submission.js";
+import type { ItemRecord } from "../../model/records.js";
+import { mainRecordOf, recordsOf } from "../../model/submission.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
 
@@ -23,10 +24,10 @@ export interface Idempotency {
   findByToken(key: string): Item | undefined;
   /** The item that was recently stored with this key, unless it has since been edited or erased. */
   findByWords(key: string): Item | undefined;
-  /** `words` is a key made without the sender. */
+  /** `words` is a key made without the captcha token, the passphrase and the marks. */
   noteWords(words: string, key: string): void;
-  /** Whether anyone has recently posted these words, and they are still public or held. */
-  hasWords(words: string): boolean;
+  /** The state of the item that was recently stored with these words, unless it has since been edited or erased. */
+  stateOfWords(words: string): ItemRecord["state"];
   /** Resolves when nothing is being stored. */
   idle(): Promise<unknown>;
 }
@@ -35,7 +36,12 @@ export function createIdempotency(forum: Forum): Idempotency {
   const inFlight = new Map<string, Promise<SubmitOutcome>>();
   // The catalog may not have these yet, while another process holds its write lock or while it is rebuilt.
   const recent = new LRUCache<string, Item>({ maxSize: 2000, sizeCalculation: () => 1 });
-  const keysByWords = new LRUCache<string, string>({ maxSize: 2000, sizeCalculation: () => 1 });
+  const keysByWords = new LRUCache<string, string>({
+    maxSize: 2000,
+    sizeCalculation: () => 1,
+    ttl: SAME_WORDS_SECONDS * 1000,
+    ttlAutopurge: true,
+  });
 
   function findByToken(key: string): Item | undefined {
     const keyHash = hashOfKey(key);
@@ -55,10 +61,10 @@ export function createIdempotency(forum: Forum): Idempotency {
     findByToken,
     findByWords,
     noteWords: (words, key) => void keysByWords.set(words, key),
-    hasWords(words: string): boolean {
+    stateOfWords(words: string): ItemRecord["state"] {
       const key = keysByWords.get(words);
       const item = key && findByWords(key);
-      return item ? recordsOf(readSubmission(forum, item)).every(({ state }) => state !== "removed") : false;
+      return item ? (mainRecordOf(readSubmission(forum, item))?.state ?? "public") : undefined;
     },
     run(key, store): Promise<SubmitOutcome> {
       let outcome = inFlight.get(key);

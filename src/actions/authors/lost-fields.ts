@@ -21,37 +21,59 @@ export interface LostFields {
   /** Notes which of the fields were filled in, but never their values. */
   note(sending: Sending): void;
   problemsOf(sending: Sending): Problem[];
-  /** Once the text is public, a question about it would tell a neighbour whose it is. */
+  /** Once a text is public, a question about any version of it would tell others at its IP address whose it is. */
   forget(sending: Sending): void;
 }
 
-/** A form is known by its captcha token. One that was fetched anew is known by its sender, and either end of its text. */
-function keysOf({ topic, form, visitor }: Sending): string[] {
-  const text = `${form.title ?? ""}${form.content ?? ""}`;
-  const ends = [text.slice(0, EXCERPT_LENGTH), text.slice(-EXCERPT_LENGTH)];
-  const keys = [form.maptcha, ...ends.map((end) => [visitor.address.toString(), visitor.userAgent, topic, end].join())];
-  return keys.flatMap((key) => (key ? hash("sha1", key) : []));
+interface Note {
+  attempt: number;
+  filled: string[];
+  /** Hashes of the start and of the end of its text. */
+  ends: string[];
 }
 
-const filledFieldsOf = ({ form, attachments }: Sending): string[] =>
-  FRAGILE_FIELDS.filter((field) => (field === "picture" ? attachments.some(({ refusal }) => !refusal) : form[field]));
+function noteOf({ attempt, form, attachments }: Sending): Note {
+  const text = `${form.title ?? ""}${form.content ?? ""}`;
+  const hasPicture = attachments.some(({ refusal }) => !refusal);
+  return {
+    attempt,
+    filled: FRAGILE_FIELDS.filter((field) => (field === "picture" ? hasPicture : form[field])),
+    ends: [text.slice(0, EXCERPT_LENGTH), text.slice(-EXCERPT_LENGTH)].map((end) => hash("sha1", end)),
+  };
+}
+
+/** A form is known by its captcha token. One that was fetched anew is known by its sender, and either end of its text. */
+const keysOf = ({ topic, form, visitor }: Sending): { sender: string; token: string | undefined } => ({
+  sender: hash("sha1", [visitor.address.toString(), visitor.userAgent, topic].join()),
+  token: form.maptcha && `token ${hash("sha1", form.maptcha)}`,
+});
 
 export function createLostFields(): LostFields {
-  const notes = new LRUCache<string, string[]>({ maxSize: 5000, sizeCalculation: () => 1, ttl: TTL_MS });
+  const notes = new LRUCache<string, Note[]>({
+    maxSize: 5000,
+    sizeCalculation: () => 1,
+    ttl: TTL_MS,
+    ttlAutopurge: true,
+  });
+  const notesAt = (key: string | undefined): Note[] => (key && notes.get(key)) || [];
   return {
     note(sending): void {
-      const filled = filledFieldsOf(sending).map((field) => `${sending.attempt} ${field}`);
-      if (!sending.attempt || filled.length === 0) return;
-      for (const key of keysOf(sending)) notes.set(key, [...(notes.get(key) ?? []), ...filled].slice(-MAX_NOTES));
+      const note = noteOf(sending);
+      if (!note.attempt || note.filled.length === 0) return;
+      for (const key of Object.values(keysOf(sending)))
+        if (key) notes.set(key, [...notesAt(key), note].slice(-MAX_NOTES));
     },
     problemsOf(sending): Problem[] {
-      const earlier = sending.attempt ? keysOf(sending).flatMap((key) => notes.get(key) ?? []) : [];
+      if (!sending.attempt) return [];
+      const [{ sender, token }, { ends, filled }] = [keysOf(sending), noteOf(sending)];
+      const alike = notesAt(sender).filter((note) => note.ends.some((end) => ends.includes(end)));
+      const earlier = [...notesAt(token), ...alike].filter(({ attempt }) => attempt === sending.attempt);
       return FRAGILE_FIELDS.filter(
-        (field) => earlier.includes(`${sending.attempt} ${field}`) && !filledFieldsOf(sending).includes(field),
+        (field) => !filled.includes(field) && earlier.some((note) => note.filled.includes(field)),
       ).map((field) => fieldProblem(field, `problem.lost_${field}`));
     },
     forget(sending): void {
-      if (notes.size > 0) for (const key of keysOf(sending)) notes.delete(key);
+      if (notes.size > 0) for (const key of Object.values(keysOf(sending))) if (key) notes.delete(key);
     },
   };
 }

@@ -60,10 +60,18 @@ export function submissionKey({ store }: Forum, sender: unknown, { topic, form, 
   return store.hmac("author key", whole).toString("base64url", 0, 18);
 }
 
-/** The same for every sender, so that a question about repeated words tells nobody who posted them. */
-function wordsKey(forum: Forum, { topic, form, attachments }: PostedEntry): string {
-  const { title, author, content, response_to } = form;
-  return submissionKey(forum, "anyone", { topic, form: { title, author, content, response_to }, attachments });
+/**
+ * The keys under which repeated words are looked up. Everyone is asked about public words, so that the question does not
+ * tell who posted them. Only their sender is asked about held words, so that it does not tell what is held.
+ */
+function wordsKeys(
+  forum: Forum,
+  entry: PostedEntry,
+  { address, userAgent }: Visitor,
+): Record<"public" | "held", string> {
+  const { title, author, content, response_to } = entry.form;
+  const words = submissionKey(forum, "anyone", { ...entry, form: { title, author, content, response_to } });
+  return { public: words, held: hashOfKey([words, address.toString(), userAgent].join()) };
 }
 
 /**
@@ -133,11 +141,13 @@ async function submitOnce(
     preparePictures:
       pictures && hasPictures ? () => pictures.prepare(attachments, networkOf(visitor.address)) : undefined,
   };
-  const words = wordsKey(forum, entry);
+  const words = wordsKeys(forum, entry, visitor);
+  const isRepeated = (): boolean =>
+    Object.entries(words).some(([state, wordsKey]) => posting.idempotency.stateOfWords(wordsKey) === state);
   const result = await admission.check(candidate, form, visitor, () => [
     ...checkDraft(forum, draft, form, "visitor"),
     ...checkPictures(posting, attachments),
-    ...(entry.asksIfRepeated && posting.idempotency.hasWords(words) ? [SAME_WORDS] : []),
+    ...(entry.asksIfRepeated && isRepeated() ? [SAME_WORDS] : []),
   ]);
   if (result.problems) return result;
   const timestamp = forum.now() / 1000;
@@ -150,7 +160,8 @@ async function submitOnce(
   } finally {
     result.settle(item);
   }
-  posting.idempotency.noteWords(words, key);
+  posting.idempotency.noteWords(words.public, key);
+  if (heldFor) posting.idempotency.noteWords(words.held, key);
   posting.alerts.notify(heldFor ? "held" : "posted", item, draft.title || candidate.content || PICTURE_ONLY_TEXT);
   await recordPosterAddress(forum, item, timestamp, visitor);
   return { item, key };

@@ -3,12 +3,14 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { postsOn, solve, texts } from "../../support/client.js";
 import { readJson } from "../../support/folders.js";
+import { startForum } from "../../support/forum.js";
 import { photo, plain, sendFiles, startWithPictures } from "../../support/pictures.js";
 
 const HEIC = Buffer.from("\0\0\0\x18ftypheic\0\0\0\0mif1heic", "latin1");
 
 test("a form that is shown or sent again", async (t) => {
-  const { site } = await startWithPictures(t);
+  const rules = { "moderation/rules.txt": "hold word queue\nallow repeats\n" };
+  const { site } = await startWithPictures(t, { moderation: "suspect" }, rules);
   /** Presses a button of the form on a page, as a browser would. */
   function press(page, changes, headers) {
     const fields = { ...solve(page), ...changes };
@@ -55,6 +57,21 @@ test("a form that is shown or sent again", async (t) => {
     assert.equal(errorsOn(await press(preview, { passphrase: "", preview: "1" })).includes("picture"), false);
     assert.equal(stored(await press(await press(form, { content }))).signature, undefined);
     assert.equal(errorsOn(await press(await topic(), { content, preview: "1" })), "", "it tells whose post that is");
+  });
+
+  await t.test("forgets the earlier versions of a posted text, which would tell a neighbour whose it is", async () => {
+    const content = "The first sentence, which was previewed.";
+    const preview = await press(await topic(), { content, passphrase: "mine", preview: "1" });
+    stored(await press(preview, { content: `${content} And a second one, added later.` }));
+    assert.equal(errorsOn(await press(await topic(), { content, preview: "1" })), "");
+  });
+
+  await t.test("tells only its sender that a held text was received", async () => {
+    const entry = { content: "Only for the queue" };
+    assert.equal(stored(await press(await topic(), entry)).state, "held");
+    const probe = async (headers) => errorsOn(await press(await topic(), { ...entry, answer: "99" }, headers));
+    assert.match(await probe(), /same text/);
+    assert.doesNotMatch(await probe({ "user-agent": "another" }), /same text/);
   });
 
   await t.test("asks anyone before the same words are posted twice, and gives away no link", async () => {
@@ -105,5 +122,17 @@ test("a form that is shown or sent again", async (t) => {
       ["Box", "Yew"],
     );
     assert.match(errorsOn(await press(await topic(), { content: "Look", picture_description: "Ivy" })), /no picture/);
+    await site.post("/00001", { content: "A program is not asked", picture_description: "Ivy" });
   });
+});
+
+test("previews show signatures no faster than posts do, so that passphrases are slow to guess", async (t) => {
+  const site = await startForum(t, { settings: { posts_per_minute: 6 } });
+  const now = Date.now();
+  t.mock.method(Date, "now", () => now);
+  const preview = (passphrase) => site.send("/", { title: "Mine", passphrase, preview: "1" });
+  for (const guess of "abcdef") assert.equal((await preview(guess)).$(".preview .signature").length, 1);
+  const refused = await preview("g");
+  assert.deepEqual([refused.status, refused.$(".signature").length, refused.$("#title").val()], [429, 0, "Mine"]);
+  assert.equal((await preview("")).status, 200);
 });
