@@ -123,6 +123,8 @@ inBothBrowsers(
       await shows(second, "One");
       await second.type("#content", "\b\b\bTwo");
       await first.activate();
+      // Storage reaches another tab's process a moment later.
+      await eventually(async () => assert.match(await first.evaluate("Object.values(localStorage).join()"), /"Two"/));
       await first.reload();
       await shows(first, "One");
       await says(first, /another draft: “Two”/);
