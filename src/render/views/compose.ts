@@ -46,7 +46,7 @@ export function previewView(site: Site, form: FormState, topic = 0, stored: Part
     by,
     isUnsigned: !form.edits && !form.deskToken && !post.signature,
     isUnmarked: form.isFromTopicAuthor && !post.by_topic_author,
-    content: safe(htmlOf(site, topic, post) + picturesHtml(site, pictures)),
+    content: safe(htmlOf(site, topic, post) + picturesHtml(site, pictures, form.blursPictures ? "blurred" : "page")),
   };
 }
 

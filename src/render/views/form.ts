@@ -28,6 +28,8 @@ export interface FormState {
   values?: Form;
   problems?: Problem[];
   pictures?: FormPicture[];
+  /** At the desk, the pictures of an item that is reported or not public. */
+  blursPictures?: boolean;
   /** An edit changes only the words; a topic begun with a title alone has no others. */
   edits?: "words" | "title";
   /** What saving an edit would do to words that have changed since its form was opened, as HTML. */
