@@ -22,7 +22,7 @@ export interface Idempotency {
   run(key: string, store: () => Promise<SubmitOutcome>): Promise<SubmitOutcome>;
   /** The item that was stored with this key, at any time. */
   findByToken(key: string): Item | undefined;
-  /** The item that was recently stored with this key, unless it has since been edited or erased. */
+  /** The item that was recently stored with this key, unless its author has since edited it, or it was erased. */
   findByWords(key: string): Item | undefined;
   /** `words` is a key made without the captcha token, the passphrase and the marks. */
   noteWords(words: string, key: string): void;
@@ -54,7 +54,10 @@ export function createIdempotency(forum: Forum): Idempotency {
     const item = findByToken(key);
     const since = forum.now() / 1000 - SAME_WORDS_SECONDS;
     const parts = item ? recordsOf(readSubmission(forum, item)) : [];
-    return parts.some(({ timestamp, erased, edited }) => timestamp < since || erased || edited) ? undefined : item;
+    // A retry must not bring back what a moderator's edit took out.
+    const isByAuthor = !parts.some(({ moderator_edited }) => moderator_edited);
+    const isPast = parts.some(({ timestamp, erased, edited }) => timestamp < since || erased || (edited && isByAuthor));
+    return isPast ? undefined : item;
   }
 
   return {
@@ -64,7 +67,10 @@ export function createIdempotency(forum: Forum): Idempotency {
     stateOfWords(words: string): ItemRecord["state"] {
       const key = keysByWords.get(words);
       const item = key && findByWords(key);
-      return item ? (mainRecordOf(readSubmission(forum, item))?.state ?? "public") : undefined;
+      if (!item) return undefined;
+      const submission = readSubmission(forum, item);
+      if (recordsOf(submission).some(({ edited }) => edited)) return undefined;
+      return mainRecordOf(submission)?.state ?? "public";
     },
     run(key, store): Promise<SubmitOutcome> {
       let outcome = inFlight.get(key);
