@@ -95,7 +95,9 @@ export function trackNewReplies(topic: string, onRefresh: () => void): void {
         if (!(await refreshThread(post))) {
           // This page's new posts have not been read yet.
           markAsUnread(topic, waiting);
-          return hasInput() ? void open(anchor.href) : location.assign(anchor.href);
+          // After a slow fetch the browser blocks a new tab. The next click then opens it at once.
+          anchor.onclick = (): void => anchor.setAttribute("target", hasInput() ? "_blank" : "");
+          return anchor.click();
         }
         onRefresh();
         markPage();

@@ -96,6 +96,10 @@ test("the notice of very many replies keeps a form's words, and a reply of one's
   await page.bringToFront();
   const stored = () => page.evaluate((key) => localStorage.getItem(key), visits);
   await eventually(async () => assert.match(await stored(), /"00506"/));
+  // As on a slow line, where the browser lets only the reader's own click open a tab.
+  await page.evaluate(`addEventListener("click", (event) => event.isTrusted || event.preventDefault(), true)`);
+  await notice.click();
+  await page.waitForSelector(".floating a[target=_blank]");
   const [opened] = await Promise.all([page.context().waitForEvent("page"), notice.click()]);
   await opened.waitForSelector("#p00003.unread:target");
   assert.deepEqual([page.url(), await page.inputValue("#content")], [`${site.url}00001`, "Unsent"]);
