@@ -9,7 +9,6 @@ export interface StyleTraits {
   foldsAtAnyDepth: boolean;
   /** The class of `<html>` that keeps the global sheet readable in dark mode, if it has colours for light mode only. */
   palette: "light" | "accented" | undefined;
-  isLightOnly: boolean;
 }
 
 /** From 0 to 1, roughly: green stands for all three channels. */
@@ -40,6 +39,5 @@ export function styleTraitsOf(files: ThemeFiles, config: Config): StyleTraits {
     foldsEachPost,
     foldsAtAnyDepth: foldsEachPost && /details\.level(?![\w-])/.test(posts),
     palette: paletteOf(global),
-    isLightOnly: paletteOf(global) === "light",
   };
 }

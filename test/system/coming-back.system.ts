@@ -142,6 +142,7 @@ test("on a phone, a dozen boards and the upper pager take a row each, and the ma
   const heightOf = async (selector) => (await page.locator(selector).boundingBox()).height;
   let site;
   for (const [global_css, paperAtNight] of [
+    ["accent.css", "rgb(25, 26, 24)"],
     ["half.css", "rgb(255, 246, 229)"],
     ["recipe.css", "rgb(32, 27, 22)"],
   ]) {
