@@ -7,13 +7,10 @@ import { findModerator } from "./accounts.js";
 
 const idOf = (token: string): string => hash("sha256", token);
 
-/**
- * Changes with the moderator's password, whichever process changes it. It also changes when the folder is restored or
- * copied, or an old zip would bring back the sessions that have ended since.
- */
+/** Changes with the moderator's password, whichever process changes it. */
 function sealOf(forum: Forum, name: string): string | undefined {
   const moderator = findModerator(forum, name);
-  const sealed = JSON.stringify([moderator?.name, moderator?.password, forum.store.folderIdentity()]);
+  const sealed = JSON.stringify([moderator?.name, moderator?.password]);
   return moderator && forum.store.hmac("session", sealed).toString("base64url");
 }
 
@@ -25,9 +22,9 @@ export async function createSession(forum: Forum, moderator: string, seconds: nu
   const { sessions } = forum.store;
   const token = randomBytes(32).toString("base64url");
   const expires = Math.floor(forum.now() / 1000) + seconds;
-  await sessions.save(idOf(token), { moderator, expires, seal: sealOf(forum, moderator) ?? "" });
+  sessions.save(idOf(token), { moderator, expires, seal: sealOf(forum, moderator) ?? "" });
   const ended = sessions.ids().filter((id) => !isLive(forum, sessions.find(id)));
-  await Promise.allSettled(ended.map(sessions.delete));
+  await Promise.all(ended.map(sessions.delete));
   return token;
 }
 

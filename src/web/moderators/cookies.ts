@@ -4,7 +4,7 @@ import type { Web } from "../context.js";
 
 /**
  * `session` is a session's token, and `pass` a sign-in pass. `way` says whether this browser signs in with the "form"
- * or with its own "dialog". `nonce` is the sign-in form's double-submit CSRF token.
+ * or with its own "dialog". `nonce` is the sign-in form's double-submit CSRF token, which signing out replaces.
  */
 type Cookie = "session" | "pass" | "way" | "nonce";
 

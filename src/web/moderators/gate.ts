@@ -8,7 +8,7 @@ import { query } from "../http/params.js";
 import { HttpError, redirect } from "../http/responses.js";
 import { cookiesIn, setCookie, YEAR_SECONDS } from "./cookies.js";
 import { basicCredentialsIn, createPasswordCheck, moderatorFromProxy, type PasswordCheck } from "./credentials.js";
-import { csrfTokenOf, isOneOf, moderatorInSession, passesCsrfCheck, startSession } from "./session.js";
+import { csrfTokenOf, isOneOf, moderatorInSession, passesCsrfCheck, signOut, startSession } from "./session.js";
 import { acceptsHtml, deskPathOf, destinationOf, isAt, sendSignInForm } from "./sign-in-form.js";
 import { forgetUnsentForm, keepUnsentForm, unsentFormIn, unsentFormOf } from "./unsent.js";
 
@@ -47,6 +47,10 @@ function challengesForBasic({ forum }: Web, request: FastifyRequest): boolean {
 const ignoresBasic = (request: FastifyRequest): boolean =>
   cookiesIn(request, "way")[0] === "form" && acceptsHtml(request) && !isAt(request, "feed.atom");
 
+/** Signing out must tidy up the browser even when the session has ended by itself. */
+const leavesEndedSession = (web: Web, request: FastifyRequest): boolean =>
+  isAt(request, "sign-out") && cookiesIn(request, "session").length > 0 && web.formSourceOf(request) !== "elsewhere";
+
 async function askToSignIn(web: Web, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
   const isBasic = challengesForBasic(web, request);
   // Whoever asks for the form itself is refused nothing. Lynx would stop at a 401 to ask whether to show it.
@@ -72,8 +76,10 @@ async function handleSignIn(
   const refuse = (status: number, problem: string): FastifyReply =>
     sendSignInForm(web, reply, { status, problem, username, stays, unsent, needsNonce: true });
 
-  if (!passesCsrfCheck(web, request, () => isOneOf(cookiesIn(request, "nonce"), all("nonce")[0])))
-    return refuse(403, "sign_in.again");
+  const nonces = cookiesIn(request, "nonce");
+  const hasNonce = isOneOf(nonces, all("nonce")[0]);
+  const isOutdated = nonces.length > 0 && !hasNonce;
+  if (isOutdated || !passesCsrfCheck(web, request, () => hasNonce)) return refuse(403, "sign_in.again");
   const { moderator, throttled } = await checkPassword(reply, username, all("password")[0] ?? "");
   if (throttled) return refuse(429, throttled);
   if (!moderator) return refuse(403, "sign_in.wrong");
@@ -101,7 +107,7 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
     if (signInForm?.names.includes("password")) return handleSignIn(web, checkPassword, reply, signInForm);
 
     const moderator = fromProxy ?? moderatorInSession(web, request) ?? (await moderatorByBasic(request, reply));
-    if (!moderator) return askToSignIn(web, request, reply);
+    if (!moderator) return leavesEndedSession(web, request) ? signOut(web, reply) : askToSignIn(web, request, reply);
     const csrfToken = csrfTokenOf(web, moderator);
     if (request.method === "POST") {
       if (!passesCsrfCheck(web, request, () => isOneOf([csrfToken], readForm(request).all("token")[0])))

@@ -1,8 +1,9 @@
 // A browser's session at the desk: its cookie, and the CSRF token of its forms.
-import { timingSafeEqual } from "node:crypto";
+import { randomBytes, timingSafeEqual } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { createSession, deleteSession, moderatorOfSession } from "../../actions/moderators/sessions.js";
 import type { Web } from "../context.js";
+import { redirect } from "../http/responses.js";
 import { cookiesIn, setCookie, YEAR_SECONDS } from "./cookies.js";
 
 const SESSION_SECONDS = 12 * 3600;
@@ -25,9 +26,18 @@ export async function startSession(web: Web, reply: FastifyReply, moderator: str
   await leaveSession(web, reply);
 }
 
-export function endSession(web: Web, reply: FastifyReply): Promise<void> {
+export function setNewNonce(web: Web, reply: FastifyReply): string {
+  const nonce = randomBytes(18).toString("base64url");
+  setCookie(web, reply, "nonce", nonce);
+  return nonce;
+}
+
+export async function signOut(web: Web, reply: FastifyReply): Promise<FastifyReply> {
   setCookie(web, reply, "session", "", 0);
-  return leaveSession(web, reply);
+  // A refused sign-in stays in the browser's history, perhaps with the right password. Reloading it must not work.
+  setNewNonce(web, reply);
+  await leaveSession(web, reply);
+  return redirect(reply, 303, `${web.site().links.base}/mod/sign-in?signed_out=yes`);
 }
 
 /** The same in all of a moderator's sessions, so that a form outlasts the one in which it was opened. */

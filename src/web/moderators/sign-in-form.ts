@@ -1,5 +1,4 @@
 // The sign-in form, which the gate shows in place of any page of the desk, and where it leads.
-import { randomBytes } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { attempt } from "../../platform/errors.js";
 import { withQuery } from "../../render/links.js";
@@ -7,7 +6,8 @@ import type { Web } from "../context.js";
 import { withThemeFallback } from "../errors.js";
 import { query } from "../http/params.js";
 import { sendPrivate } from "../http/responses.js";
-import { cookiesIn, setCookie } from "./cookies.js";
+import { cookiesIn } from "./cookies.js";
+import { setNewNonce } from "./session.js";
 import { typedTextOf, type UnsentForm } from "./unsent.js";
 
 export const isAt = ({ routeOptions }: FastifyRequest, page: string): boolean =>
@@ -46,10 +46,7 @@ export function sendSignInForm(
 ): FastifyReply {
   const { request } = reply;
   let [nonce] = cookiesIn(request, "nonce");
-  if (!nonce && needsNonce && !request.headers["sec-fetch-site"]) {
-    nonce = randomBytes(18).toString("base64url");
-    setCookie(web, reply, "nonce", nonce);
-  }
+  if (!nonce && needsNonce && !request.headers["sec-fetch-site"]) nonce = setNewNonce(web, reply);
   const link = withQuery(`${web.site().links.base}/mod/sign-in`, { pass: query(request, "pass") });
   const to = unsent?.action ?? destinationOf(web, request);
   const isSignedOut = isAt(request, "sign-out") || query(request, "signed_out") !== "";

@@ -1,9 +1,9 @@
 // What follows a sign-in: going on to the page or the form that was interrupted, and signing out.
 import { query } from "../http/params.js";
 import { redirect } from "../http/responses.js";
-import { deskLink, sendDeskPage } from "./frame.js";
+import { sendDeskPage } from "./frame.js";
 import type { DeskHandler } from "./gate.js";
-import { endSession } from "./session.js";
+import { signOut } from "./session.js";
 import { destinationOf } from "./sign-in-form.js";
 import { forgetUnsentForm, typedTextOf, unsentFormOf } from "./unsent.js";
 
@@ -19,8 +19,7 @@ export const showSignedIn: DeskHandler = (desk, request, reply) => {
   return sendDeskPage(desk, reply, "signed-in", { ...variables }, {});
 };
 
-export const handleSignOut: DeskHandler = async (desk, _request, reply) => {
+export const handleSignOut: DeskHandler = (desk, _request, reply) => {
   forgetUnsentForm(desk, desk.moderator);
-  await endSession(desk, reply);
-  return redirect(reply, 303, deskLink(desk, "sign-in?signed_out=yes"));
+  return signOut(desk, reply);
 };

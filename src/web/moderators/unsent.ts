@@ -3,6 +3,7 @@
 import type { FastifyReply } from "fastify";
 import { LRUCache } from "lru-cache";
 import type { Forum } from "../../actions/forum.js";
+import { SHORT_FIELD_BYTES } from "../../guards/fields.js";
 import { TEXT_FIELDS } from "../../model/forms.js";
 import { attempt } from "../../platform/errors.js";
 import type { Web } from "../context.js";
@@ -32,6 +33,9 @@ export async function unsentFormIn(web: Web, reply: FastifyReply, action: string
   if (!posted || !passesCsrfCheck(web, reply.request, () => hasToken)) return undefined;
   const without = (names: string[]): Field[] =>
     posted.names.flatMap((name) => (names.includes(name) ? [] : posted.all(name).map((value): Field => [name, value])));
+  // Anyone can have a form echoed here, with no rate limit. A removed moderator has no token either, but needs only a post.
+  const length = without([]).reduce((sum, [name, value]) => sum + name.length + value.length, 0);
+  if (!hasToken && length > web.forum.config.max_content + SHORT_FIELD_BYTES) return undefined;
   if (!(reply.request.body instanceof MultipartForm)) return { action, fields: without(SIGN_IN_FIELDS) };
   return withAttachments(web, reply.request, posted, async ({ attachments, descriptionProblems, formWithPictures }) => {
     if (hasToken) await formWithPictures({ kind: "post", action }, reply, false);

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import crypto from "node:crypto";
 import fs from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
 import { test } from "node:test";
 import { basic, clientOf, postsOn } from "../../support/client.js";
 import { filesHolding, filesIn, topicFiles, writeFiles } from "../../support/folders.js";
@@ -77,19 +79,28 @@ test("signing in leads where one was going, with a cookie for the desk that sign
   ])
     assert.equal((await browser.ask((client) => client.send("mod/sign-out", {}, marks))).status, status);
 
-  const overHttp = await browser.submit(form, LOGIN, { origin: "http://127.0.0.1" });
+  const earlier = await browser.get("mod/");
+  const overHttp = await browser.submit(earlier, LOGIN, { origin: "http://127.0.0.1" });
   assert.match(overHttp.headers["set-cookie"][0], /Path=\/talk\/mod; HttpOnly; SameSite=Lax$/);
   const thief = browserOf(site, MODERN, new Map(browser.jar));
   assert.equal(await thief.isIn(), true);
   const signedOut = await browser.get((await browser.signOut()).location);
+  // As when someone goes Back to an earlier sign-in and reloads it.
+  assert.equal((await browser.submit(earlier, LOGIN)).status, 403);
   assert.match(signedOut.$("main").text(), /You are signed out/);
   assert.deepEqual(
     [await browser.isIn(), await thief.isIn(), browser.jar.has("engawa_session")],
     [false, false, false],
   );
+  assert.equal((await browser.submit(signedOut, LOGIN)).status, 303);
+
+  const leftOpen = await browser.get("mod/");
+  site.clock.ahead = 13 * 3_600_000;
+  await browser.submit(leftOpen, {}, {}, "header form");
+  assert.deepEqual([browser.jar.has("engawa_session"), (await browser.submit(signedOut, LOGIN)).status], [false, 403]);
 });
 
-test("a session outlasts a restart and a full disk, but not its time, a restore, the password or the moderator", async (t) => {
+test("a session outlasts a restart, a backup and a full disk, but not its time, the password or the moderator", async (t) => {
   const first = await start(t);
   first.addModerator("kim");
   const jar = new Map();
@@ -99,6 +110,8 @@ test("a session outlasts a restart and a full disk, but not its time, a restore,
   await first.cli("backup", `${first.home}/backup.zip`);
   assert.ok(!fs.readFileSync(`${first.home}/backup.zip`).includes("private/sessions"));
   await first.stop();
+  for (const [at, name] of Object.keys(filesIn(first.folder)).entries())
+    fs.linkSync(`${first.folder}/${name}`, `${first.home}/snapshot-${at}`);
   const site = await startForum(t, { home: first.home });
   const [browser, staying] = [browserOf(site, MODERN, jar), browserOf(site)];
   assert.equal(await browser.isIn(), true);
@@ -109,16 +122,33 @@ test("a session outlasts a restart and a full disk, but not its time, a restore,
   await browserOf(site).signIn();
   assert.equal(fs.readdirSync(`${site.folder}/private/sessions`).length, 2);
 
-  const zipped = Object.entries(filesIn(site.folder)).filter(([name]) => /^forum.json|sessions/.test(name));
+  const zipped = Object.entries(filesIn(site.folder)).filter(([name]) => name.includes("sessions"));
   const thief = browserOf(site, MODERN, new Map(staying.jar));
   await staying.signOut();
   writeFiles(site.folder, Object.fromEntries(zipped));
   assert.equal(await thief.isIn(), false);
 
-  const full = t.mock.method(site.forum.store.disk, "replaceFile", () => Promise.reject(new Error("ENOSPC")));
+  await thief.signIn();
+  const stolen = browserOf(site, MODERN, new Map(thief.jar));
+  const readOnly = ["appendFileSync", "rmSync"].map((call) => t.mock.method(fs, call, () => assert.fail("EROFS")));
   await Promise.all([browser.signIn(), staying.signIn({ username: "kim" })]);
-  full.mock.restore();
-  await site.tryCli(["moderator", "add", "mod"], { input: "another password\n" });
+  assert.deepEqual([(await thief.signOut()).status, await stolen.isIn(), await browser.isIn()], [303, false, true]);
+  for (const { mock } of readOnly) mock.restore();
+
+  // The password changes while the old one is being checked.
+  const [{ scrypt }, file] = [crypto, `${site.folder}/moderation/moderators.jsonl`];
+  const hashing = t.mock.method(crypto, "scrypt", (...given) => {
+    fs.writeFileSync(file, fs.readFileSync(file, "utf8").replace(/("late".*?):salt:/, "$1:other:"));
+    scrypt(...given);
+  });
+  syncBuiltinESMExports();
+  site.addModerator("late");
+  const late = await thief.signIn({ username: "late" });
+  hashing.mock.restore();
+  syncBuiltinESMExports();
+  assert.equal(late.status, 403);
+
+  fs.writeFileSync(file, fs.readFileSync(file, "utf8").replace(/("mod".*?):salt:/, "$1:other:"));
   assert.deepEqual([await browser.isIn(), await staying.isIn()], [false, true]);
   await site.cli("moderator", "remove", "kim");
   assert.equal(await staying.isIn(), false);
@@ -181,6 +211,17 @@ test("a form that comes after its session is kept with its picture, unless it is
   const fields = { token, content, picture: await photo(), picture_description: "Blotches" };
   const write = (marks) => browser.ask((client) => sendFiles(client, "/mod/write/00001", fields, marks));
   assert.doesNotMatch((await write({ "sec-fetch-site": "cross-site" })).text, /hard|unsent/);
+
+  const isEchoed = async (form) => (await site.send("/mod/act", form, MODERN)).text.includes(form.content);
+  const long = "long".repeat(20_000);
+  assert.deepEqual(
+    [
+      await isEchoed({ content: "short words" }),
+      await isEchoed({ content: long }),
+      await isEchoed({ token, content: long }),
+    ],
+    [true, false, true],
+  );
 
   const asked = await write();
   assert.deepEqual([asked.status, asked.$("#typed").val()], [401, `${content}\n\nBlotches`]);
