@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { foldAnswer, parseQuestions } from "../../src/guards/questions.js";
 import { solve } from "../support/client.js";
 import { topicFiles, writeFiles } from "../support/folders.js";
-import { startForum } from "../support/forum.js";
+import { deskOf, startForum } from "../support/forum.js";
 
 const FILE = "moderation/questions.txt";
 const RIVER = "Which river runs through our town? | Río Ebro | Ebro";
@@ -106,6 +106,8 @@ test("a theme that prints only the numbers anywhere keeps the sum everywhere, an
     assert.equal((await site.send("/00001", { content: "b", ...solve(refused) })).status, 303);
     assert.equal(site.logged.filter((line) => line.includes(`templates/${name} prints only a sum`)).length, 1);
     assert.match((await site.tryCli(["check"])).out, /not asked, since templates.* prints only a sum/);
+    site.addModerator();
+    assert.ok((await deskOf(site).get("/mod/questions")).text.includes(`${name} can show only a sum`));
   }
 });
 

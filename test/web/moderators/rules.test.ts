@@ -49,8 +49,9 @@ test("of two moderators who save at once, one is shown what they would overwrite
   assert.equal(savedIn(site), `${FIRST}${versions[late]}\n`);
 });
 
-test("rules that cannot be written come back with the reason", async (t) => {
-  const { site, desk } = await startDesk(t, { files });
+test("the editor says why rules cannot be written, or questions are not asked", async (t) => {
+  const { site, desk } = await startDesk(t, { files, settings: { enable_maptcha: false } });
+  assert.match((await desk.get("/mod/questions")).text, /The captcha is off/);
   const page = await desk.get("/mod/rules");
   t.mock.method(site.forum.store.disk, "replaceFile", () =>
     Promise.reject(Object.assign(new Error("full"), { code: "ENOSPC" })),
@@ -102,6 +103,7 @@ test("questions are listed, tried, saved and undone with the same editor, and by
   assert.match(await asked(), /Which <river>\?/);
   assert.deepEqual(texts(await save(desk, page, { questions: "A? | a" }), ".overwriting del"), [questions.trim()]);
   assert.equal(await site.cli("questions", "try", "avon"), "Which <river>?\n");
+  assert.equal((await site.tryCli(["questions", "try", "Thames"])).code, 1);
   assert.match((await press(desk, saved, ".done button")).from, /^\/mod\/questions\?/);
   assert.equal(await site.cli("questions", "list"), "");
 
