@@ -8,7 +8,7 @@ import { formatItem, type Item, isPost } from "../../model/ids.js";
 import { aliasesOf, changedParts, wholeOf } from "../../model/opening.js";
 import type { ItemRecord } from "../../model/records.js";
 import { mainRecordOf, recordsOf, revisionOf, type Submission } from "../../model/submission.js";
-import { cleanLine } from "../../model/text.js";
+import { cleanLine, displayText } from "../../model/text.js";
 import { isPublic } from "../../model/visibility.js";
 import { Failure } from "../../platform/errors.js";
 import { CHANGED_MEANWHILE, draftOfEdit, type EditRequest } from "../edit-draft.js";
@@ -34,13 +34,15 @@ export function readEditable(forum: Forum, item: Item): Editable {
   const named = readSubmission(forum, item);
   const whole = wholeOf(named);
   const post = whole.post?.erased ? undefined : whole.post;
+  // A topic's file goes without the name of an opening post that was removed alone.
+  const byline = post?.state === "removed" && !whole.topic?.author ? post : mainRecordOf(named);
   const reports = aliasesOf(whole).flatMap((alias) => openReports(forum, alias).map(({ reason }) => reason));
   return {
     ...whole,
     post,
     values: {
       title: isPost(whole.item) ? (post?.subject ?? undefined) : whole.topic?.title,
-      author: mainRecordOf(named)?.author ?? "",
+      author: byline?.author ?? "",
       content: post?.content,
       markup: post?.markup ?? "markdown",
     },
@@ -76,28 +78,37 @@ export function editProblems(forum: Forum, current: Editable, request: EditReque
   ];
 }
 
-/** Returns the same record if the edit leaves it as it is. */
-function editedRecord(forum: Forum, current: Editable, request: EditRequest, record: ItemRecord): ItemRecord {
-  const [{ form, removed }, { values }] = [request, current];
-  const changes = (field: "author" | "title"): boolean =>
-    form[field] !== undefined && cleanLine(form[field]) !== cleanLine(values[field] ?? "");
-  let edited = withoutPictures(withWords(record, draftOfEdit(forum, current, request).wording), removed);
-  // A topic's file repeats the name of its opening post, unless an import gave the two different authors.
-  if (changes("author") && (record.author ?? "") === values.author)
-    edited = { ...edited, author: cleanLine(form.author ?? "") || null };
-  if (changes("title") && isPost(current.item)) edited = { ...edited, subject: cleanLine(form.title ?? "") || null };
-  if (edited === record) return record;
-  const now = forum.now() / 1000;
-  // The hash of an imported text would confirm a guess at the old words.
-  return { ...edited, edited: now, moderator_edited: now, text_hash: undefined };
+/** The field's new value, if readers would see a difference. Browsers and pipes change line endings by themselves. */
+function newValue({ values }: Editable, form: Form, field: "author" | "title" | "content"): string | undefined {
+  const shown = (text = ""): string => (field === "content" ? displayText(text).trimEnd() : cleanLine(text));
+  return shown(form[field]) === shown(values[field]) ? undefined : form[field];
 }
 
-/** The reasons for holding an item may quote its words, and its author's edit would bring them back. */
-const withoutOldWords = (record: ItemRecord): ItemRecord => ({
+/** Returns the same record if the edit leaves it as it is. */
+function editedRecord(forum: Forum, current: Editable, request: EditRequest, record: ItemRecord): ItemRecord {
+  const { form, removed } = request;
+  const [author, title, content] = (["author", "title", "content"] as const).map((one) => newValue(current, form, one));
+  const { wording } = draftOfEdit(forum, current, { ...request, form: { ...form, title, content } });
+  let edited = withoutPictures(withWords(record, wording), removed);
+  // A topic's file repeats the name of its opening post, unless an import gave the two different authors.
+  if (author !== undefined && (record.author ?? "") === current.values.author)
+    edited = { ...edited, author: cleanLine(author) || null };
+  if (title !== undefined && isPost(current.item)) edited = { ...edited, subject: cleanLine(title) || null };
+  return edited;
+}
+
+/** Of a topic and its opening post both get the mark, since a page shows the byline of only one. */
+const marked = (record: ItemRecord, now: number): ItemRecord => ({
   ...record,
+  edited: now,
+  moderator_edited: now,
+  // These would quote the old words, confirm a guess at them, or bring them back.
   held_for: withoutSpamWords(record.held_for),
+  text_hash: undefined,
   pending_edit: undefined,
   ...(isPublic(record) && record.pending_edit?.rejected && { moderator_message: undefined }),
+  // Undo takes all of moderators' titles for one, and would not see that a title was erased.
+  ...(record.type === "topic" && { retitled: undefined }),
 });
 
 /** Returns the problems, or whether anything changed. With no new words, it changes only the message to the author. */
@@ -117,8 +128,9 @@ export function editAsModerator(
     if (!isReworded && (!message || message === own.moderator_message)) return false;
     if (request.seen && request.seen !== current.revision) return [CHANGED_MEANWHILE];
 
+    const now = writer.now() / 1000;
     const rewrites = changedParts(current, (part) => {
-      const edited = isReworded ? withoutOldWords(editedRecord(forum, current, request, part)) : part;
+      const edited = isReworded ? marked(editedRecord(forum, current, request, part), now) : part;
       return part === own && message ? { ...edited, moderator_message: message } : edited;
     });
     if (isReworded) await eraseQuotations(writer, aliasesOf(current));
