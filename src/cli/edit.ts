@@ -3,6 +3,7 @@ import path from "node:path";
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import { type Editable, editAsModerator, requireEditable } from "../actions/moderators/edit.js";
+import type { Change } from "../actions/moderators/log.js";
 import { decodeFile } from "../model/decode.js";
 import { formatItem } from "../model/ids.js";
 import { picturesOf } from "../model/pictures.js";
@@ -55,18 +56,25 @@ function printText({ values: { content = "" } }: Editable): void {
   else process.stdout.write(`${content}\n`);
 }
 
+function reportOf([change]: Change[], name: string, hasReadText: boolean): string {
+  if (change?.logged.action === "edit") return hasReadText ? `Edited ${name}.` : `Edited ${name}, but not its text.`;
+  return `Nothing to change for ${name}.${change ? " The message for its author is stored." : ""}`;
+}
+
 async function runEdit(name: string, options: EditOptions, command: Command): Promise<void> {
   const item = parseItemArgument(name);
   if (options.print) return withForum(command, async (forum) => printText(requireEditable(forum, item)));
   const { author, title, describe = [], removePicture = [] } = options;
-  const form = { author, title, content: await readNewText(options) };
   await withForum(command, async (forum) => {
     const current = requireEditable(forum, item);
     const descriptions = Object.fromEntries(describe.map((given) => descriptionEntry(current, given)));
     const removed = removePicture.map((given) => pictureFileOf(current, given));
-    const outcome = await editAsModerator(forum, item, { form, descriptions, removed }, tellingActor(forum, options));
-    if (!Array.isArray(outcome))
-      return printLine(`${outcome ? "Edited" : "Nothing to change for"} ${formatItem(item)}.`);
+    const changes: Change[] = [];
+    const actor = { ...tellingActor(forum, options), changes };
+    // Last, so that nobody types a text for a command that is wrong.
+    const form = { author, title, content: await readNewText(options) };
+    const outcome = await editAsModerator(forum, item, { form, descriptions, removed }, actor);
+    if (!Array.isArray(outcome)) return printLine(reportOf(changes, formatItem(item), form.content !== undefined));
     const { t } = stringsOf(forum, "en");
     throw new Failure(
       outcome.map(({ field, message, values }) => `${field ? `${field}: ` : ""}${t(message, values)}`).join(" "),
