@@ -14,7 +14,7 @@ import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
 import { deskPictureLink } from "../../render/desk-links.js";
 import { previewView } from "../../render/views/compose.js";
-import { caseView } from "../../render/views/desk.js";
+import { blursPictures, caseView } from "../../render/views/desk.js";
 import { formView } from "../../render/views/form.js";
 import type { PictureLink } from "../../render/views/pictures.js";
 import { editFormState, editRequestIn, openedWith } from "../authors/edit-form.js";
@@ -37,7 +37,7 @@ function sendEditForm(desk: Desk, reply: FastifyReply, sent: EditRequest, shown:
   const { item, post, revision, values, reports } = current;
   const pictureLink: PictureLink = (of, file) => deskPictureLink(site.links, of, file);
   const target = { current, revision, action: deskLink(desk, `edit/${formatItem(named)}`), pictureLink };
-  const form = editFormState(desk, target, sent, problems);
+  const form = { ...editFormState(desk, target, sent, problems), blursPictures: blursPictures(current) };
   const said = problems.map((one) => (one === CHANGED_MEANWHILE ? { ...one, message: "desk.edit_changed" } : one));
   const entry = readCase(desk.forum, item);
   const { signature, by_moderator } = mainRecordOf(current) ?? {};
