@@ -126,6 +126,7 @@ export function renderStatus(site: Site, owned: OwnedSubmission, context: Status
   const showsWords = state === "public" || state === "held";
   const pictures = shownPictures(site, item, post, ownPictureLink(site, owned));
   const messages = [...new Set(recordsOf(owned).flatMap((part) => part.moderator_message || []))];
+  const unpublished = unpublishedParts(owned).map((part) => displayText(typedTextOf(part)));
   const showsText = showsWords && post && post.state !== "removed";
   const text = showsText ? htmlOf(site, item.topic, post) + picturesHtml(site, pictures) : "";
   const content = text + messagesForTheme(site, messages);
@@ -147,9 +148,9 @@ export function renderStatus(site: Site, owned: OwnedSubmission, context: Status
       isTopicGone,
       messages,
       mayBeMarked: context.mayBeMarked,
-      isEditedByModerator: showsWords && isEditedByModerator(owned),
+      isEditedByModerator: (showsWords || unpublished.length > 0) && isEditedByModerator(owned),
       by: showsWords && bylineOf(site, post && !post.erased ? post : owned.record),
-      unpublished: unpublishedParts(owned).map((part) => displayText(typedTextOf(part))),
+      unpublished,
       pendingEdit: showsWords && pendingEdit,
       link:
         (state === "public" || (showsWords && pendingEdit)) &&
