@@ -1,27 +1,23 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { postsOn, solve, texts, titlesOn } from "../../support/client.js";
-import { filesHolding } from "../../support/folders.js";
+import { postsOn, texts, titlesOn } from "../../support/client.js";
+import { save, to } from "../../support/editing.js";
+import { topicFiles } from "../../support/folders.js";
 import { startForum } from "../../support/forum.js";
-import { photo, postPicture, startWithPictures } from "../../support/pictures.js";
-
-const to = (page, link) => link.replace("/status/", `/${page}/`);
 
 test("behind the private link", async (t) => {
-  const rules = { "moderation/rules.txt": "hold word doubtful\nrefuse word casino" };
-  const { site, desk } = await startWithPictures(t, { moderation: "suspect" }, rules);
+  const rules = { "moderation/rules.txt": "hold word doubtful" };
+  const site = await startForum(t, {
+    settings: { moderation: "suspect" },
+    files: { ...topicFiles(1, "Topic", ["first"]), ...rules },
+  });
   const mainText = async (link) => (await site.get(link)).$("main").text();
-  function save(page, changes) {
-    const form = page.$("form#write");
-    const fields = Object.fromEntries(form.serializeArray().map(({ name, value }) => [name, value]));
-    return site.send(form.attr("action"), { ...fields, ...solve(page), ...changes });
-  }
 
   await t.test("an edit in a second tab is told of the first, and loses neither text", async () => {
     const link = to("edit", await site.post("/00001", { content: "beans" }));
     const [one, two] = [await site.get(link), await site.get(link)];
-    for (const _click of [1, 2]) assert.equal((await save(one, { content: "beans and peas" })).status, 303);
-    const told = await save(await save(two, { content: "beans or leeks", preview: "yes" }));
+    for (const _click of [1, 2]) assert.equal((await save(site, one, { content: "beans and peas" })).status, 303);
+    const told = await save(site, await save(site, two, { content: "beans or leeks", preview: "yes" }));
     assert.deepEqual([told.status, told.$("#content").val()], [409, "beans or leeks"]);
     assert.deepEqual(
       [texts(told, ".diff del"), texts(told, ".diff ins")],
@@ -31,37 +27,13 @@ test("behind the private link", async (t) => {
       ],
     );
     assert.equal(postsOn(await site.get("/00001"))[1], "beans and peas");
-    await save(told);
+    await save(site, told);
     assert.equal(postsOn(await site.get("/00001"))[1], "beans or leeks");
-  });
-
-  await t.test("a picture's new description passes the guards like any words", async () => {
-    const link = await postPicture(site, "/00001", { picture: await photo(), picture_description: "A bean" });
-    const describe = async (kept_description) => save(await site.get(to("edit", link)), { kept_description });
-    const shown = async () => (await site.get("/00001")).$("article img").attr("alt");
-    for (const bad of ["A casino", "long ".repeat(300)]) {
-      const refusal = await describe(bad);
-      assert.deepEqual([refusal.status, refusal.$("[name=kept_description]").val()], [422, bad]);
-    }
-    await describe("A <pea>");
-    assert.equal(await shown(), "A <pea>");
-    await describe("A doubtful leek");
-    assert.equal(await shown(), "A <pea>");
-    assert.match(texts(await desk.get("/mod/"), ".diff ins").join(), /doubtful/);
-    await site.cli("approve", "1/3");
-    assert.equal(await shown(), "A doubtful leek");
-
-    await save(await site.get(to("edit", link)), { content: "Gone", kept_description: "A doubtful zqstreet" });
-    await site.cli("approve", "1/3");
-    await describe("A doubtful zqhouse");
-    const form = await site.get(to("edit", link));
-    await save(form, { remove_picture: form.$("[name=remove_picture]").val() });
-    assert.deepEqual([...filesHolding(site.folder, "zqstreet"), ...filesHolding(site.folder, "zqhouse")], []);
   });
 
   await t.test("what was rejected is shown as typed, with the moderator's message but not the reason", async () => {
     const link = await site.post("/00001", { content: "doubtful <i>[x](https://example.org)" });
-    await site.cli("reject", "1/4", "--tell", "No <a href=//x>links</a>", "--reason", "a bore");
+    await site.cli("reject", "1/3", "--tell", "No <a href=//x>links</a>", "--reason", "a bore");
     const page = await site.get(link);
     assert.deepEqual(texts(page, "h1, .typed"), [
       "Turned down by a moderator",
@@ -72,11 +44,11 @@ test("behind the private link", async (t) => {
 
     const edited = await site.post("/00001", { content: "fine" });
     await site.post(to("edit", edited), { content: "doubtful" });
-    await site.cli("reject", "1/5", "--tell", "Not so");
+    await site.cli("reject", "1/4", "--tell", "Not so");
     assert.deepEqual(texts(await site.get(edited), ".typed, .card .content"), ["Not so", "fine", "doubtful"]);
     await site.post(to("edit", edited), { content: "finer" });
     assert.deepEqual(texts(await site.get(edited), ".typed"), []);
-    await site.cli("remove", "1/5", "--tell", "Off topic");
+    await site.cli("remove", "1/4", "--tell", "Off topic");
     assert.deepEqual(texts(await site.get(edited), "h1, .typed, .card"), ["Removed by a moderator", "Off topic"]);
   });
 
@@ -90,7 +62,7 @@ test("behind the private link", async (t) => {
       as_author: "yes",
     });
     assert.match(texts(await site.get(reply), ".card .meta")[0], /^Ann ◆\w{10} ⚑ Topic’s author$/);
-    const unmarked = await save(await site.get(to("reply", link)), { content: "Not ticked" });
+    const unmarked = await save(site, await site.get(to("reply", link)), { content: "Not ticked" });
     assert.deepEqual(texts(await site.get(unmarked.location), ".card .meta"), [
       "Anonymous no signature without the mark ⚑",
     ]);

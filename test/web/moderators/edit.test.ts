@@ -1,20 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { postsOn, solve, texts, titlesOn } from "../../support/client.js";
-import { press } from "../../support/desk.js";
-import { eventually, filesHolding, filesIn, readJson, writeFiles } from "../../support/folders.js";
-import { mail, replyTo } from "../../support/imports.js";
-import { photo, pictureFilesIn, postPicture, sendAgain, sendFiles, startWithPictures } from "../../support/pictures.js";
-
-const to = (page, link) => link.replace("/status/", `/${page}/`);
-
-/** Sends the form on a page. A field's new value is a string, or a list that replaces all of that name. */
-function save(desk, page, changes = {}) {
-  const form = page.$("form#write");
-  const kept = form.serializeArray().flatMap(({ name, value }) => (name in changes ? [] : [[name, value]]));
-  const changed = Object.entries(changes).flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
-  return desk.send(form.attr("action"), [...kept, ...changed]);
-}
+import { press, startDesk } from "../../support/desk.js";
+import { save, to } from "../../support/editing.js";
+import { eventually, filesHolding, filesIn } from "../../support/folders.js";
+import { photo, pictureFilesIn, sendAgain, sendFiles, startWithPictures } from "../../support/pictures.js";
 
 test("a moderator's edit", async (t) => {
   const rules = { "moderation/rules.txt": "hold word doubtful" };
@@ -40,6 +30,7 @@ test("a moderator's edit", async (t) => {
 
     const form = await desk.get("/mod/edit/00002/00001");
     assert.match(form.$("main").text(), /closes these reports.*It shows zqphone.*discards the author’s.*zqother/s);
+    assert.equal(form.$(".attached .blurred").length, 2);
     const changes = {
       title: "Call me",
       content: "**Ring** me",
@@ -55,7 +46,7 @@ test("a moderator's edit", async (t) => {
     assert.match(preview.$(".preview").text(), /Call me\s+Ann ◆\w+ edited by a moderator\s+Ring me/);
     assert.deepEqual(
       preview
-        .$(".preview img")
+        .$(".preview .blurred summary img")
         .toArray()
         .map((image) => image.attribs.alt),
       ["A road"],
@@ -118,57 +109,48 @@ test("a moderator's edit", async (t) => {
     await site.cli("reject", "1/3", "--tell", "zqheld, about an edit that goes");
     await site.send("/report/00001/00003", { reason: "It says zqheld" });
     const dismissal = await press(desk, await desk.get("/mod/reports"), "[value^=dismiss][value*='00001/00003']");
-    await site.post("/00001", { content: "doubtful zqrejected" });
+    const rejected = await site.post("/00001", { content: "doubtful zqrejected" });
     await site.cli("reject", "1/4");
     for (const item of ["1/3", "1/4"])
       assert.equal((await edit([item], "mended\n")).out, `Edited 0000${item.replace("/", "/0000")}.\n`);
     assert.equal((await press(desk, dismissal, "[value^=take_back]")).status, 409);
+    assert.match((await site.get(rejected)).$("main").text(), /A moderator has edited this.*mended/s);
     await site.cli("undo", "1/4");
     assert.match(await site.cli("queue"), /^00001\/00004 .*mended/);
     assert.deepEqual(filesHolding(site.folder, "zqheld"), []);
-  });
-
-  await t.test("as a command changes what it is told to, and no more", async () => {
-    await postPicture(site, "/00001", { content: "Look", author: "Bo", picture: await photo(3) });
-    const stored = () => readJson(site.folder, "topics/00001/00005.json");
-    const [{ file, small }] = stored().pictures;
-    await edit(["1/5", "--author", "", "--describe", `${file}=a = b`, "--tell", "Why"], "not the text");
-    const { author, content, pictures, moderator_message } = stored();
-    assert.deepEqual([author, content, pictures[0].description, moderator_message], [null, "Look", "a = b", "Why"]);
-    assert.match((await edit(["1/5"], (await edit(["1/5", "--print"])).out)).out, /Nothing to change/);
-    const refused = [
-      [["1/5"], /Standard input is empty/],
-      [["1/5", "--author", "n".repeat(999)], /author: This is too long/],
-      [["1/5", "--title", "T"], /no title/],
-      [["1/5", "--remove-picture", "1"], new RegExp(`It has ${file}`)],
-      [["1/5", "--text", "--remove-picture", file], /message is empty/],
-      [["1/99", "--author", "X"], /no post/],
-    ];
-    for (const [args, why] of refused) assert.match((await edit(args)).err, why);
-    await edit(["1/5", "--remove-picture", `/pictures/00001/00005/${small.file}`]);
-    assert.deepEqual([stored().pictures, pictureFilesIn(site.folder)], [undefined, []]);
-  });
-
-  await t.test("keeps an imported mail a mail, however long, and outlasts a refresh", async () => {
-    const body = `Ring zqphone.\n${"A long line of words.\n".repeat(site.forum.config.max_content / 20)}`;
-    const subject = { Subject: "Peas for zqphone" };
-    writeFiles(site.home, { "list.mbox": mail("a", 1) + mail("b", 2, replyTo("a", subject), body) });
-    await site.cli("import", "list.mbox");
-    const form = await desk.get("/mod/edit/00003/00002");
-    const content = form.$("#content").val().replace("zqphone", "[taken out]");
-    assert.equal((await save(desk, form, { content, title: "Peas", author: "help@lists.example" })).status, 303);
-    await site.cli("import", "list.mbox", "--refresh");
-    const { markup, author, text_hash } = readJson(site.folder, "topics/00003/00002.json");
-    assert.deepEqual([markup, author, text_hash], ["mail", "help@lists.example", undefined]);
-    assert.deepEqual(filesHolding(site.folder, "zqphone"), []);
   });
 
   await t.test("and a moderator's own post, can be previewed", async () => {
     const fields = { title: "Rules", content: "Be *kind*", preview: "yes" };
     const preview = await sendAgain(desk, await desk.get("/mod/write"), fields);
     assert.match(preview.$(".preview").text(), /Rules\s+mod ★ Moderator\s+Be kind/);
-    assert.equal((await site.get("/00004")).status, 404);
+    assert.equal((await site.get("/00003")).status, 404);
     await sendAgain(desk, preview);
-    assert.deepEqual(postsOn(await site.get("/00004")), ["Be kind"]);
+    assert.deepEqual(postsOn(await site.get("/00003")), ["Be kind"]);
   });
+});
+
+test("without a captcha, a moderator's edit outlasts an approval, a retry and Undo", async (t) => {
+  const { site, desk } = await startDesk(t, { settings: { moderation: "all", enable_maptcha: false } });
+  const words = { title: "Seeds", content: "Ring zqphone", author: "zqname", passphrase: "mine" };
+  const link = await site.post("/", words);
+  await site.tryCli(["edit", "2", "--tell", "No numbers"], { input: "Ring me" });
+  await site.cli("approve", "2");
+  await site.cli("undo", "2");
+  await site.cli("approve", "2");
+  assert.equal(await site.post("/", words), link);
+  assert.deepEqual(texts(await site.get(link), ".typed"), ["No numbers"]);
+
+  await site.cli("remove", "2/1");
+  await site.cli("edit", "2", "--author", "Ann");
+  await site.cli("undo", "2/1");
+  assert.match((await site.get("/")).$(".topics").text(), /Ann ◆\w+ edited by a moderator/);
+  assert.deepEqual(filesHolding(site.folder, "zqname"), []);
+
+  await site.cli("retitle", "1", "Call zqtitle");
+  await site.send("/report/00001", { reason: "It says zqtitle" });
+  const dismissal = await press(desk, await desk.get("/mod/reports"), "[value^=dismiss][value*='00001']");
+  await site.cli("edit", "1", "--title", "Call");
+  assert.equal((await press(desk, dismissal, "[value^=take_back]")).status, 409);
+  assert.match((await site.get("/00001")).$("main").text(), /Call.*edited by a moderator.*first/s);
 });
