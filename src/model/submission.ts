@@ -97,6 +97,8 @@ export interface ModerationCase extends Submission {
   isAddressShared: boolean;
   /** The longest ban on its address. */
   ban?: { id: string; expires: number | null };
+  /** For a topic, how many public replies its removal would hide. */
+  replies?: number;
   isTrusted: boolean;
   isProtected: boolean;
   reports: { reason: string; timestamp: number }[];
