@@ -5,7 +5,7 @@ import { addModerator, checkModeratorName, removeModerator } from "../actions/mo
 import { activeBans, ban, isWideRange, unban } from "../actions/moderators/bans.js";
 import { passLink } from "../actions/moderators/passes.js";
 import { itemsFrom, removeAll, repliesByOthers, setTrust } from "../actions/moderators/posters.js";
-import { formatItem } from "../model/ids.js";
+import { formatItem, parseItem } from "../model/ids.js";
 import { submissionText } from "../model/submission.js";
 import { excerpt } from "../model/text.js";
 import type { Ban } from "../store/ledgers.js";
@@ -17,8 +17,8 @@ import { addTellOptions, type TellOptions, tellingActor } from "./tell.js";
 
 const FORCE_HELP = "even if the item came from a proxy's address, which all visitors may share";
 
-const formatBan = ({ id, range, expires, reason }: Ban): string =>
-  `${id}  ${range}  ${expires ? `until ${formatTime(expires)}` : "without end"}  ${reason}`.trim();
+const formatEnd = ({ expires }: Ban): string => (expires ? `until ${formatTime(expires)}` : "without end");
+const formatBan = (entry: Ban): string => `${entry.id}  ${entry.range}  ${formatEnd(entry)}  ${entry.reason}`.trim();
 
 type RemoveFromOptions = TellOptions & Partial<Record<"spam" | "force" | "dryRun" | "yes", boolean>>;
 
@@ -53,11 +53,14 @@ export function addPeopleCommands(program: Command): void {
     .option("--days <days>", "how long; without this, there is no end", "")
     .option("--reason <text>", "why; the visitor is told")
     .option("--force", FORCE_HELP)
-    .option("--shorten", "even if it replaces a ban that ends later")
+    .option("--shorten", "even if the item's poster has a ban that ends later")
     .action((target: string, options, command) =>
       withForum(command, async (forum) => {
-        const made = await ban(forum, target, options.days, commandLineActor(options), options);
+        // Whoever names an item may not know that its address is banned already.
+        const shorten = options.shorten || !parseItem(target.trim());
+        const made = await ban(forum, target, options.days, commandLineActor(options), { ...options, shorten });
         printLine(`Banned: ${formatBan(made)}`);
+        if (made.shortened) printLine(`This shortens the ban that was ${formatEnd(made.shortened)}.`);
         if (isWideRange(target))
           printLine(`Warning: so wide a range hits many who have done nothing. To lift it: engawa unban ${made.id}`);
       }),

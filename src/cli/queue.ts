@@ -1,6 +1,7 @@
 // The commands that list items for moderators: queue, review, reports, recent, log.
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
+import { withBannedItems } from "../actions/moderators/bans.js";
 import { LISTINGS, readCase } from "../actions/moderators/cases.js";
 import { readyMessages } from "../actions/moderators/messages.js";
 import { NotAsSeen } from "../actions/moderators/seen.js";
@@ -208,8 +209,9 @@ export function addQueueCommands(program: Command): void {
     .option("--json", "print JSON")
     .option("--limit <count>", "list only the newest", parsePositiveInteger)
     .action(({ json, limit = 0 }, command) =>
-      withForum(command, ({ store }) =>
-        printList(store.ledgers.log.read().slice(-limit), json, formatLogEntry, "The log is empty."),
-      ),
+      withForum(command, (forum) => {
+        const entries = withBannedItems(forum, forum.store.ledgers.log.read().slice(-limit));
+        printList(entries, json, formatLogEntry, "The log is empty.");
+      }),
     );
 }

@@ -16,6 +16,10 @@ export interface IpAddresses {
   find(item: Item, timestamp: number): string;
   /** Every stored IP address, with its item. An item that was edited from another address has several. */
   all(): [item: string, address: string][];
+  /** Notes the item that a ban is for. That tells the item's address, so it expires with it. */
+  recordBan(id: string, item: Item, timestamp: number): Promise<void>;
+  /** The items that bans were made for, by the bans' ids. */
+  bannedItems(): Map<string, string>;
   /** A random salt for the hour of `timestamp`. It expires with the addresses, which makes its hashes untraceable. */
   salt(timestamp: number): string;
   /** Deletes the expired files. Returns whether there were any. */
@@ -36,7 +40,8 @@ export function openIpAddresses(
   const parsedFiles = new LRUCache<string, Map<string, string>>({ max: 8 });
   const salts = new LRUCache<string, string>({ max: 2 });
 
-  const fileNameAt = (milliseconds: number): string => `${new Date(milliseconds).toISOString().slice(0, 13)}.txt`;
+  const fileNameAt = (timestamp: number, extension = ".txt"): string =>
+    new Date(timestamp * 1000).toISOString().slice(0, 13) + extension;
   const hourOf = (name: string): number => Date.parse(`${name.slice(0, 13)}:00Z`) / 1000 || 0;
   const isExpired = (name: string): boolean =>
     retentionDays === 0 || asPast(hourOf(name), lifetime) + lifetime <= now() / 1000;
@@ -46,6 +51,9 @@ export function openIpAddresses(
       item,
       address,
     ]);
+
+  const allEntries = (extension: string): [string, string][] =>
+    namesIn(folder).flatMap((name) => (name.endsWith(extension) && !isExpired(name) ? readEntries(name) : []));
 
   /** If addresses are not stored, or the file cannot be written, the salt lasts only as long as this process. */
   function loadSalt(file: string): string {
@@ -75,15 +83,18 @@ export function openIpAddresses(
   return {
     async record(item: Item, timestamp: number, address: string): Promise<void> {
       if (retentionDays > 0)
-        await disk.appendUnsynced(`${folder}/${fileNameAt(timestamp * 1000)}`, `${formatItem(item)} ${address}`);
+        await disk.appendUnsynced(`${folder}/${fileNameAt(timestamp)}`, `${formatItem(item)} ${address}`);
     },
     find(item: Item, timestamp: number): string {
-      const name = fileNameAt(timestamp * 1000);
+      const name = fileNameAt(timestamp);
       return isExpired(name) ? "" : (readCached(name).get(formatItem(item)) ?? "");
     },
-    all: () => namesIn(folder).flatMap((name) => (isExpired(name) ? [] : readEntries(name))),
+    all: () => allEntries(".txt"),
+    recordBan: (id, item, timestamp) =>
+      disk.appendUnsynced(`${folder}/${fileNameAt(timestamp, ".bans")}`, `${id} ${formatItem(item)}`),
+    bannedItems: () => new Map(allEntries(".bans")),
     salt(timestamp: number): string {
-      const name = fileNameAt(timestamp * 1000).replace(".txt", ".salt");
+      const name = fileNameAt(timestamp, ".salt");
       const salt = salts.get(name) ?? loadSalt(`${folder}/${name}`);
       salts.set(name, salt);
       return salt;

@@ -1,13 +1,15 @@
 // Bans an IP address or a range from writing, and lifts bans.
 import { randomBytes } from "node:crypto";
 import { isBanActive } from "../../guards/bans.js";
-import { formatItem, parseItem } from "../../model/ids.js";
+import { parseItem } from "../../model/ids.js";
 import { type IpRange, parseIpRange } from "../../model/ip-addresses.js";
 import { Failure } from "../../platform/errors.js";
-import type { Ban } from "../../store/ledgers.js";
+import type { Ban, LogEntry } from "../../store/ledgers.js";
 import type { Forum } from "../forum.js";
+import { readSubmission } from "../readers/read.js";
 import { type Actor, moderate } from "./log.js";
 import { rangesOf, requireAddresses, type TargetOptions } from "./posters.js";
+import { requireRecord } from "./verdicts.js";
 
 /** The same ban again within this many seconds is a repeat, and no extension. */
 const REPEAT_SECONDS = 600;
@@ -28,14 +30,23 @@ export function activeBans({ store, now }: Forum): Ban[] {
   return store.ledgers.bans.read().filter((entry) => isBanActive(entry, now()));
 }
 
-/** `days` is empty for a permanent ban. The visitor is shown the actor's reason. Returns the ban that is in force. */
+/** Gives the log's entries about bans their `item`, for as long as that item's address is kept. */
+export function withBannedItems({ store }: Forum, entries: LogEntry[]): LogEntry[] {
+  const items = entries.some(({ target }) => target.startsWith("ban-")) ? store.addresses.bannedItems() : undefined;
+  return entries.map((entry) => ({ ...entry, item: items?.get(entry.target) }));
+}
+
+/**
+ * `days` is empty for a permanent ban. The visitor is shown the actor's reason. Returns the ban that is in force, with
+ * the longer one that it replaced, if any.
+ */
 export async function ban(
   forum: Forum,
   target: string,
   days: string,
   actor: Actor,
   options: TargetOptions & { shorten?: boolean } = {},
-): Promise<Ban> {
+): Promise<Ban & { shortened?: Ban }> {
   requireAddresses(forum, "nobody can be banned");
   const range = formatRange(rangesOf(forum, target, options)[0]);
   if (days && !(/^\d{1,5}(\.\d+)?$/.test(days) && Number(days) > 0))
@@ -51,8 +62,10 @@ export async function ban(
     if (gain < 0 && !options.shorten)
       throw new LongerBan(`${range} already has a longer ban, which stays. To replace it, add --shorten.`);
     await writer.ledgers.bans.update((known) => [...known.filter((other) => other.range !== range), entry]);
-    await writer.log("ban", entry.id, { item: item && formatItem(item), from: old?.expires, to: expires });
-    return entry;
+    await writer.log("ban", entry.id, { from: old?.expires, to: expires });
+    if (item)
+      await forum.store.addresses.recordBan(entry.id, item, requireRecord(readSubmission(forum, item)).timestamp);
+    return { ...entry, shortened: gain < 0 ? old : undefined };
   });
 }
 
@@ -63,9 +76,8 @@ export async function unban(forum: Forum, target: string, actor: Actor): Promise
     const entry = activeBans(forum).find((known) => known.id === target || known.range === range);
     if (!entry)
       throw new Failure("There is no such ban. A range is lifted as a whole, by its id or as it was written.");
-    const { item } = writer.ledgers.log.read().find((made) => made.target === entry.id) ?? { item: undefined };
     await writer.ledgers.bans.update((known) => known.filter(({ id }) => id !== entry.id));
-    await writer.log("unban", entry.id, { item, from: entry.expires });
+    await writer.log("unban", entry.id, { from: entry.expires });
     return entry;
   });
 }

@@ -17,15 +17,25 @@ function describeValue({ t, dates, boards }: Site, action: string, value: unknow
   return action === "undo" ? t(`desk.state_${value}`) : String(value);
 }
 
-export function logEntryView(site: Site, entry: LogEntry, titleOf: TitleOf): Record<string, unknown> {
-  const name = String(entry.item ?? entry.target);
+/** `bans` give ranges, which the log must not hold. */
+export function logEntryView(site: Site, entry: LogEntry, titleOf: TitleOf, bans: Ban[]): object {
+  const range = bans.find(({ id }) => id === entry.target)?.range;
+  const name = String(entry.item ?? range ?? entry.target);
   const item = parseItem(name);
   const [before, after] = [entry.from, entry.to].map((value) =>
     value === undefined ? undefined : describeValue(site, entry.action, value),
   );
   const showsTitles = entry.action.endsWith("retitle") && after;
   const title = item && !showsTitles && excerpt(titleOf(item) ?? "", 60);
-  return { ...entry, name, link: item && deskItemLink(site.links, item), title, before, after };
+  return {
+    ...entry,
+    name,
+    range: entry.item && range,
+    link: item && deskItemLink(site.links, item),
+    title,
+    before,
+    after,
+  };
 }
 
 function describeAction({ t, sentencesUnder }: Site, { action, undone }: LogEntry): string {
@@ -34,16 +44,14 @@ function describeAction({ t, sentencesUnder }: Site, { action, undone }: LogEntr
   return undone ? t("did.undone", { action: words }) : words;
 }
 
-/** A line for each kind of action, with what it was done to. `bans` give ranges, which the log must not hold. */
+/** A line for each kind of action, with what it was done to. */
 export function noticeView(site: Site, entries: LogEntry[], titleOf: TitleOf, bans: Ban[]): object[] {
   const actions = entries.map((entry) => describeAction(site, entry));
   return [...new Set(actions)].map((action) => {
     const own = entries.filter((_, at) => actions[at] === action);
-    const named = own.slice(0, MAX_NAMED).map((entry) => {
-      const view = logEntryView(site, entry, own.length === 1 ? titleOf : () => "");
-      const range = bans.find(({ id }) => id === entry.target)?.range;
-      return entry.item ? { ...view, range } : { ...view, name: range ?? view.name };
-    });
+    const named = own
+      .slice(0, MAX_NAMED)
+      .map((entry) => logEntryView(site, entry, own.length === 1 ? titleOf : () => "", bans));
     return { action, named, count: own.length, isCut: own.length > MAX_NAMED };
   });
 }

@@ -1,5 +1,6 @@
 // What all pages of the desk share: the counts in the navigation, and the notice of what was just done.
 import type { FastifyReply, FastifyRequest } from "fastify";
+import { withBannedItems } from "../../actions/moderators/bans.js";
 import { countWaiting } from "../../actions/moderators/cases.js";
 import { loggedSince } from "../../actions/moderators/log.js";
 import { readyMessages } from "../../actions/moderators/messages.js";
@@ -76,7 +77,7 @@ function noticeOf(desk: Desk, id = ""): { undo?: string; did?: object[] } {
   if (!record) return { undo: undefined };
   const entries = record.changes.flatMap((change) => loggedSince(forum, change).slice(0, 1));
   const bans = [...forum.store.ledgers.bans.read(), ...(record.bans ?? [])];
-  const did = noticeView(desk.site(), entries, titleIn(desk), bans);
+  const did = noticeView(desk.site(), withBannedItems(forum, entries), titleIn(desk), bans);
   return { undo: record.undoable.length > 0 ? id : undefined, did };
 }
 
