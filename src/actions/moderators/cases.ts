@@ -1,7 +1,7 @@
 // Reads cases: items as moderators see them, with their IP address and reports. They make up the desk's listings.
-import { countHeld, heldItems, recentItems } from "../../catalog/queries.js";
+import { countHeld, heldItems, knownTopic, recentItems } from "../../catalog/queries.js";
 import { findBan } from "../../guards/bans.js";
-import { type Item, parseItem } from "../../model/ids.js";
+import { type Item, isTopic, parseItem } from "../../model/ids.js";
 import { parseIpAddress } from "../../model/ip-addresses.js";
 import { parentOf } from "../../model/records.js";
 import { type ModerationCase, mainRecordOf } from "../../model/submission.js";
@@ -28,6 +28,7 @@ export function readCase(forum: Forum, item: Item): ModerationCase | undefined {
     address,
     isAddressShared: isSharedAddress(forum, address),
     ban: parsed && findBan(parsed, ledgers.bans.read(), forum.now()),
+    replies: isTopic(item) ? knownTopic(forum.catalog, item.topic).replies : undefined,
     isTrusted: ledgers.trusted.read().some(({ signature }) => signature === record.signature),
     isProtected: items.isProtected(item.topic),
     reports: openReports(forum, item),

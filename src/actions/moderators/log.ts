@@ -16,6 +16,8 @@ export interface Actor {
   changes?: Change[];
   /** The action is an undo, which offers no Undo of its own. */
   isFinal?: boolean;
+  /** Runs first under the change lock, and throws to refuse the action. */
+  precondition?(): void;
 }
 
 export interface Change {
@@ -26,11 +28,10 @@ export interface Change {
   notes: Note[];
 }
 
-/** An old and a new title, board or state. For a ban, when it ends (null for never), and whose poster it is for. */
+/** An old and a new title, board or state. For a ban, when it ends (null for never). */
 export interface LogValues {
   from?: unknown;
   to?: unknown;
-  item?: unknown;
   /** For an Undo, the action that it took back. */
   undone?: string;
 }
@@ -51,10 +52,11 @@ export class ChangedSince extends Failure {
 /** `withWriter` for a moderator. Work that logs nothing counts as no change. */
 export function moderate<Result>(
   forum: Forum,
-  { moderator, reason, changes, isFinal }: Actor,
+  { moderator, reason, changes, isFinal, precondition }: Actor,
   work: (writer: ModeratorWriter) => Promise<Result>,
 ): Promise<Result> {
   return withWriter(forum, async (writer) => {
+    precondition?.();
     const noting = changes && !isFinal ? startNotes(forum, writer) : undefined;
     let change: Omit<Change, "notes"> | undefined;
     function log(action: string, target: string, values?: LogValues, isVerdict = false): Promise<void> {
@@ -101,7 +103,7 @@ export function takeBack(forum: Forum, change: Change, actor: Actor): Promise<vo
     // Reversing a change and making it again leaves the same values. For a verdict, the file's stamp shows it.
     if (!isVerdict && count(logged.action) > count(`undo ${logged.action}`)) throw new ChangedSince();
     for (const { restore } of notes) await restore(writer);
-    const values = { from: entry.to, to: entry.from, item: entry.item, undone: logged.action };
+    const values = { from: entry.to, to: entry.from, undone: logged.action };
     await writer.log(isVerdict ? "undo" : `undo ${logged.action}`, logged.target, values);
   });
 }

@@ -73,6 +73,7 @@ export function caseView(site: Site, entry: ModerationCase): CaseView {
     anchor: cardAnchorOf(item),
     revision: `${revisionOf(entry)}@${entry.version}@${digestOfReports(entry.reports)}`,
     isTopic: isTopic(item),
+    replies: entry.replies,
     isOpening: isOpening(entry),
     state,
     erased: record?.erased,

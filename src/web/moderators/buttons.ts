@@ -43,8 +43,8 @@ const ifAsSeen =
   (act: Action): Action =>
   (press) => {
     const item = parseItem(press.target);
-    if (item) requireSeen(readSubmission(press.forum, item), press.seen.revision);
-    return act(press);
+    const precondition = (): void => item && requireSeen(readSubmission(press.forum, item), press.seen.revision);
+    return act({ ...press, actor: { ...press.actor, precondition } });
   };
 
 /** A field that is as the page showed it stays out of it, so that it cannot revert someone else's change. */

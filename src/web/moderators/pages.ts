@@ -1,9 +1,10 @@
 // The desk's listings, an item's page, the bans, the log and the feed.
 import type { FastifyReply } from "fastify";
-import { activeBans } from "../../actions/moderators/bans.js";
+import { activeBans, withBannedItems } from "../../actions/moderators/bans.js";
 import { LISTINGS, newestCases, readCase } from "../../actions/moderators/cases.js";
 import { itemsFrom, repliesByOthers } from "../../actions/moderators/posters.js";
-import { formatItem } from "../../model/ids.js";
+import { formatItem, isTopic } from "../../model/ids.js";
+import { openingOf } from "../../model/opening.js";
 import type { ModerationCase } from "../../model/submission.js";
 import { inSlices } from "../../platform/slices.js";
 import { deskFeedEntriesOf } from "../../render/feed-entries.js";
@@ -80,7 +81,9 @@ async function sendSameAddress(
 export function sendItem(desk: Desk, reply: FastifyReply, location: DeskLocation, result: ActionResult): unknown {
   const entry = found(readCase(desk.forum, found(location.item)));
   if (location.query.view === "address") return sendSameAddress(desk, reply, location, entry, result);
-  const variables = { here: `item/${formatItem(entry.item)}`, item: caseView(desk.site(), entry) };
+  const posts = isTopic(entry.item) ? desk.forum.store.items.postIds(entry.item.topic) : [];
+  const purgedReplies = posts.filter((post) => post > openingOf(entry.topic)).length;
+  const variables = { here: `item/${formatItem(entry.item)}`, item: caseView(desk.site(), entry), purgedReplies };
   return sendDeskPage(desk, reply, "item", variables, result);
 }
 
@@ -104,7 +107,10 @@ export const showLog: DeskHandler = (desk, request, reply) => {
   const { entries, ...pages } = paged(desk, locationIn(request, "log"), (limit, offset) =>
     log.slice(offset, offset + limit),
   );
-  const rows = entries.map((entry) => logEntryView(desk.site(), entry, titleIn(desk)));
+  const bans = activeBans(desk.forum);
+  const rows = withBannedItems(desk.forum, entries).map((entry) =>
+    logEntryView(desk.site(), entry, titleIn(desk), bans),
+  );
   return sendDeskPage(desk, reply, "log", { here: "log", rows, ...pages }, {});
 };
 

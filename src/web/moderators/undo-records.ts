@@ -57,8 +57,9 @@ export function saveUndoRecord(desk: Desk, record: Omit<UndoRecord, "undoable">)
   return id;
 }
 
-/** Whether the log has nothing later about what was changed. */
+/** Whether nothing later was done to what was changed. A ban that is replaced shows only in its notes, as its id is new. */
 const isLatest = (forum: Forum, changes: Change[]): boolean =>
+  (changes.at(-1)?.notes ?? []).every((note) => note.isCurrent()) &&
   [...new Map(changes.map((change) => [change.logged.target, change])).values()].every(
     (last) => loggedSince(forum, last).length === 1,
   );

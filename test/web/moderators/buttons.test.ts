@@ -73,6 +73,45 @@ test("the desk's buttons", async (t) => {
     assert.ok(postsOn(bulk).includes("other 3"));
   });
 
+  await t.test("purge and ban nothing that is edited while they wait for the lock", async () => {
+    await site.post("/00002", { content: "rude" }, from(9));
+    const { store } = site.forum;
+    const { change } = store;
+    for (const act of ["purge", "ban"]) {
+      const page = await desk.get("/mod/item/2/4");
+      store.change = async (work) => {
+        store.change = change;
+        await change(({ items }) => items.replace({ topic: 2, post: 4 }, { ...stored("00002/00004"), content: act }));
+        return change(work);
+      };
+      assert.match((await press(desk, page, `[value^='${act} ']`)).text, /edited after/, act);
+    }
+    assert.deepEqual([stored("00002/00004").content, bans.read()], ["ban", []]);
+  });
+
+  await t.test("act again after the opposite action", async () => {
+    for (const act of ["lock", "unlock", "lock", "unlock"]) {
+      await pressAt("item/2", `[value^='${act} ']`);
+      assert.equal(Boolean(stored("00002/topic").locked), act === "lock");
+    }
+  });
+
+  await t.test("say how many replies go with a topic", async () => {
+    for (const link of ["topic/2", "item/2", "search?q=Seen"])
+      assert.deepEqual(texts(await desk.get(`/mod/${link}`), "[value^='remove 00002@']"), ["Remove topic (2 replies)"]);
+    assert.deepEqual(texts(await desk.get("/mod/item/2"), "[value^='purge ']"), ["Purge (3 replies)"]);
+  });
+
+  await t.test("keep the other ticks when a partly refused action is undone", async () => {
+    const ticked = ["00002/00002", "00002/00004"];
+    const page = await desk.get("/mod/topic/2");
+    await site.post("/edit/00002/00002?key=key", { content: "changed again" });
+    page.$("[name=back]").val("recent");
+    const partly = await press(desk, page, "[value=remove]", { ticked });
+    assert.deepEqual([partly.status, noticeOn(partly)], [409, ["Removed: 00002/00004 Seen"]]);
+    assert.deepEqual(tickedOn(await press(desk, partly, ".done button", { ticked: ["00002/00003"] })), ["00002/00003"]);
+  });
+
   await t.test("on a topic's page name their effect, and take its reason, title and board", async () => {
     const pinned = await pressAt("topic/3", "[value^='pin ']", { fields: { reason: "useful" } });
     assert.deepEqual([noticeOn(pinned), log.read().at(-1).reason], [["Pinned: 00003 Old name"], "useful"]);
@@ -150,7 +189,10 @@ test("the desk's buttons", async (t) => {
   await t.test("never weaken a ban in silence, and warn of a wide one", async () => {
     const banned = await pressAt("item/8", "[value^='ban ']", { fields: { days: "" } });
     assert.deepEqual(noticeOn(banned), ["Banned: 00008 192.0.2.1/32 → no end"]);
-    assert.match((await desk.get("/mod/log")).$(".entries li").first().text(), /ban\s+00008\s+Pills → no end/);
+    assert.match(
+      (await desk.get("/mod/log")).$(".entries li").first().text(),
+      /ban\s+00008\s+192\.0\.2\.1\/32 → no end/,
+    );
     const refused = await pressAt("item/8/3", "[value^='ban ']");
     assert.deepEqual([refused.status, bans.read()[0].expires], [409, null]);
     assert.match(refused.$("main").text(), /Banned no end/);
@@ -163,6 +205,12 @@ test("the desk's buttons", async (t) => {
       assert.deepEqual([warned.status, warned.$("[name=force]").length, bans.read().length], [409, 1, 1], target);
     }
     assert.match(await site.cli("ban", "10.0.0.0/8"), /Warning/);
+    assert.match(await site.cli("ban", "10.0.0.0/8", "--days", "1"), /shortens the ban that was without end/);
+
+    const banFor = (days) => pressAt("bans", "[value=ban]", { fields: { target: "198.51.100.2", days } });
+    const statuses = [];
+    for (const days of ["7", "", "7"]) statuses.push((await banFor(days)).status);
+    assert.deepEqual(statuses, [200, 200, 409]);
   });
 
   await t.test("undo one step after another", async () => {
@@ -184,6 +232,19 @@ test("the desk's buttons", async (t) => {
       (await names("")).filter((name) => /^0000[48]/.test(name)),
       await names("&topic=4"),
     );
+  });
+
+  await t.test("name the item of a ban only while its address is kept", async () => {
+    assert.match(await site.cli("log"), /poster of 00008\]/);
+    assert.doesNotMatch(
+      JSON.stringify([bans.read(), log.read().filter(({ action }) => /ban$/.test(action))]),
+      /"00008/,
+    );
+    await site.cli("ban", "8");
+    site.clock.ahead = (site.forum.config.address_days + 1) * 86_400_000;
+    assert.match((await desk.get("/mod/log")).$(".entries li").first().text(), /ban\s+192\.0\.2\.1\/32/);
+    site.forum.store.addresses.deleteExpired();
+    assert.deepEqual(filesHolding(`${site.folder}/private`, "ban-"), []);
   });
 });
 
