@@ -5,8 +5,10 @@ import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { hashOfKey } from "../../src/actions/authors/idempotency.js";
+import { ban, unban } from "../../src/actions/moderators/bans.js";
 import { editAsModerator } from "../../src/actions/moderators/edit.js";
 import { purge } from "../../src/actions/moderators/erase.js";
+import { itemsFrom, removeAll, setTrust } from "../../src/actions/moderators/posters.js";
 import { dismiss } from "../../src/actions/moderators/reports.js";
 import { readRules, saveRules } from "../../src/actions/moderators/rules.js";
 import { lock, move, pin, retitle } from "../../src/actions/moderators/topic-settings.js";
@@ -48,7 +50,18 @@ function actionsOn(site) {
     };
   const takingDown = (how, message) => (forum, item) =>
     rejectOrRemove(forum, item, { ...actor, message }, how, !message);
+  const onPoster = (args, act) => moderate(args, 0, (forum, { topic }) => act(forum, String(topic)).then(() => true));
   return {
+    posters: {
+      "ban for good": onPoster(["ban"], (forum, name) => ban(forum, name, "", actor)),
+      "ban for a day": onPoster(["ban", "--days", "1"], (forum, name) => ban(forum, name, "1", actor)),
+      unban: onPoster(["unban"], (forum, name) => unban(forum, name, actor)),
+      trust: onPoster(["trust"], (forum, name) => setTrust(forum, name, true, actor)),
+      untrust: onPoster(["untrust"], (forum, name) => setTrust(forum, name, false, actor)),
+      "remove from": onPoster(["remove-from", "--spam"], (forum, name) =>
+        removeAll(forum, itemsFrom(forum, name, {}), actor, true),
+      ),
+    },
     visitors: {
       reply: send("/ID", { content: "a reply" }),
       "held reply": send("/ID", { content: "a doubtful reply", response_to: "1" }),
@@ -90,26 +103,47 @@ const STARTS = {
   "with a held edit": [{}, { pending_edit: { timestamp: 1, content: "waiting" } }],
 };
 
-function newTopic(site, id, [topic, opening]) {
-  const own = { title: "Title", timestamp: Date.now() / 1000, key_hash: hashOfKey("key"), ...topic };
+/** `remove-from` lists before it removes, and leaves what was edited in between. So it meets no edit or approval here. */
+const POSTER_ROUNDS = [
+  ["ban for a day", "ban for good", "unban"],
+  ["trust", "untrust", "lock"],
+  ["remove from", "lock", "report"],
+];
+
+async function newTopic(site, id, [topic, opening]) {
+  const own = {
+    title: "Title",
+    timestamp: Date.now() / 1000,
+    key_hash: hashOfKey("key"),
+    signature: "abcdefghij",
+    ...topic,
+  };
+  await site.forum.store.addresses.record({ topic: id, post: 0 }, own.timestamp, `2001:db8:${id}::1`);
   writeFiles(site.folder, topicFiles(id, own, [{ content: "opening", ...opening }]));
   site.forum.indexer.syncTopic(id, "files");
   return id;
 }
 
-/** The topic's files, and the examples, reports and logged values about it, without times and keys. They are then deleted. */
+/** The topic's files, and the examples, reports, bans, trust and logged values about it, without times and keys. They are then deleted. */
 function takeOutcome(site, id, answers) {
   const folder = `${site.folder}/topics/${pad(id)}`;
   const withoutTimes = (key, value) =>
     /^(timestamp|edited|moderator_edited|approved_at|retitled_at|key_hash)$/.test(key) ? Boolean(value) : value;
   const files = Object.values(filesIn(folder)).map((text) => JSON.parse(text, withoutTimes));
   fs.rmSync(folder, { recursive: true });
-  const { spam, reports, log } = site.forum.store.ledgers;
+  const { spam, reports, log, bans, trusted } = site.forum.store.ledgers;
   const entries = [...spam.read(), ...reports.read()].filter(({ item }) => item.startsWith(pad(id)));
+  const poster = [bans.read().map(({ expires }) => expires === null), trusted.read()];
   // An example that stayed would hold the next topic's edit as a copy of spam.
-  fs.rmSync(`${site.folder}/${spam.name}`, { force: true });
+  for (const { name } of [spam, bans, trusted]) fs.rmSync(`${site.folder}/${name}`, { force: true });
   const logged = log.read().flatMap(({ target, from, to }) => (target === pad(id) && to ? [[from, to]] : []));
-  return { answers, files, logged, entries: entries.map(({ item, timestamp: _, ...rest }) => [item.slice(5), rest]) };
+  return {
+    answers,
+    files,
+    logged,
+    poster,
+    entries: entries.map(({ item, timestamp: _, ...rest }) => [item.slice(5), rest]),
+  };
 }
 
 const ordersOf = (values) =>
@@ -125,27 +159,28 @@ for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 1); seed++) {
       settings,
       files: { "moderation/rules.txt": "hold word doubtful\nhold repeats 99999" },
     });
-    const { visitors, moderators } = actionsOn(site);
+    const { visitors, moderators, posters } = actionsOn(site);
     const actions = { ...visitors, ...moderators };
+    const all = { ...actions, ...posters };
     let topics = 0;
 
     for (let round = 0; round < 30; round++) {
       const start = pick(Object.keys(STARTS));
-      const names = [...new Set([visitors, actions, moderators].map((group) => pick(Object.keys(group))))];
+      const names = POSTER_ROUNDS[round] ?? [
+        ...new Set([visitors, actions, moderators].map((group) => pick(Object.keys(group)))),
+      ];
       const how = pick(["server", "server", "command"]);
-      const id = newTopic(site, ++topics, STARTS[start]);
+      const id = await newTopic(site, ++topics, STARTS[start]);
       // A command takes a moment to open the forum.
       const delays = names.map((name) => random() * (how === "command" && name in visitors ? 25 : 4));
-      const answers = await Promise.all(
-        names.map((name, at) => setTimeout(delays[at]).then(() => actions[name](id, how))),
-      );
+      const answers = await Promise.all(names.map((name, at) => setTimeout(delays[at]).then(() => all[name](id, how))));
       const outcome = takeOutcome(site, id, answers);
 
       const possible = [];
       for (const order of ordersOf([...names.keys()].sort((a, b) => delays[a] - delays[b]))) {
-        const twin = newTopic(site, ++topics, STARTS[start]);
+        const twin = await newTopic(site, ++topics, STARTS[start]);
         const inTurn = [];
-        for (const at of order) inTurn[at] = await actions[names[at]](twin, "server");
+        for (const at of order) inTurn[at] = await all[names[at]](twin, "server");
         possible.push(takeOutcome(site, twin, inTurn));
         if (isDeepStrictEqual(possible.at(-1), outcome)) break;
       }

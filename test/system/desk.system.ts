@@ -4,8 +4,9 @@ import { test } from "node:test";
 import { checkPage, openPage } from "../support/browser.js";
 import { postsOn } from "../support/client.js";
 import { startDesk } from "../support/desk.js";
-import { pad, topicFiles } from "../support/folders.js";
+import { eventually, pad, topicFiles } from "../support/folders.js";
 import { mustRun, PASSWORD } from "../support/forum.js";
+import { inBothBrowsers } from "../support/tabs.js";
 
 const httpCredentials = { username: "mod", password: PASSWORD };
 const WIDE = "W".repeat(60);
@@ -155,3 +156,25 @@ test("on a phone, a second tap decides nothing, before or after the next page ha
   await tapTwice("[value=approve]", 25);
   assert.equal(await page.locator(".card").count(), 0);
 });
+
+inBothBrowsers(
+  { javaScript: false },
+  {
+    "the page after a verdict opens at its notice, and has no other verdict on the screen": async (t, tab) => {
+      const posts = Array(12).fill({ state: "held" });
+      const { site } = await startDesk(t, { files: topicFiles(1, "T", ["first", ...posts]) });
+      await tab.goto(`${site.url}mod/sign-in`);
+      await tab.type("[autocomplete=username]", "mod");
+      await tab.type("[type=password]", PASSWORD);
+      await tab.follow("main .primary");
+      const onScreen = `[...document.querySelectorAll("main button")].filter((button) => {
+        const { top, bottom } = button.getBoundingClientRect();
+        return bottom > 0 && top < innerHeight;
+      }).map(({ value }) => value.split(" ")[0])`;
+      for (const post of [2, 7, 13]) {
+        await tab.follow(`#i00001-${pad(post)} .primary`);
+        await eventually(async () => assert.deepEqual(await tab.evaluate(onScreen), ["take_back", "tick_all"]), 30_000);
+      }
+    },
+  },
+);
