@@ -89,11 +89,11 @@ test("the desk's buttons", async (t) => {
     assert.deepEqual([stored("00002/00004").content, bans.read()], ["ban", []]);
   });
 
-  await t.test("act again after the opposite action", async () => {
-    for (const act of ["lock", "unlock", "lock", "unlock"]) {
-      await pressAt("item/2", `[value^='${act} ']`);
-      assert.equal(Boolean(stored("00002/topic").locked), act === "lock");
-    }
+  await t.test("act again after the opposite action, and claim no other moderator's", async () => {
+    const [lock, unlock] = ["lock 2", "unlock 2"].map((act) => async () => (await desk.act({ act })).location);
+    for (const act of [lock, unlock, lock, unlock]) assert.match(await act(), /done=1/);
+    for (const command of ["lock", "unlock"]) await site.cli(command, "2");
+    assert.match(await unlock(), /done=0/);
   });
 
   await t.test("say how many replies go with a topic", async () => {
