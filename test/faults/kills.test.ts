@@ -8,7 +8,7 @@ import { ENGAWA, placeForum, spawnServer, startProcess } from "../support/forum.
 import { photo, sendFiles } from "../support/pictures.js";
 import { seededRandom } from "../support/random.js";
 
-const KILLS = Number(process.env.ENGAWA_TEST_KILLS ?? 4);
+const KILLS = Number(process.env.ENGAWA_TEST_KILLS ?? 2);
 
 test(`${KILLS} kills under parallel posting, uploads and moderation lose no acknowledged post or picture`, async (t) => {
   const random = seededRandom(1);

@@ -5,6 +5,7 @@ import { scryptSync } from "node:crypto";
 import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
+import nunjucks from "nunjucks";
 import { openSession } from "../../src/cli/session.js";
 import { createLog } from "../../src/platform/log.js";
 import { layoutOf } from "../../src/store/layout.js";
@@ -15,6 +16,15 @@ import { cleanUp, tempFolder, writeFiles } from "./folders.js";
 
 export { ENGAWA, run };
 export const PASSWORD = "correct horse";
+
+// Hundreds of forums start in one process, and each would translate the same templates to JavaScript again.
+const { compile } = nunjucks.compiler;
+const compiled = new Map();
+nunjucks.compiler.compile = (source, filters, extensions, name, options) => {
+  const key = JSON.stringify([source, name, options]);
+  if (!compiled.has(key)) compiled.set(key, compile(source, filters, extensions, name, options));
+  return compiled.get(key);
+};
 
 async function outputOf(running, command) {
   const { code, out, err } = await running;

@@ -7,25 +7,26 @@ import { pathToFileURL } from "node:url";
 const TESTS = path.join(import.meta.dirname, "..");
 /** How many usual files each slow one counts as. */
 const WEIGHTS = {
-  "faults/kills": 5,
   "catalog/sync/truth": 7,
-  "faults/surroundings": 5,
-  "web/readers/reading": 4,
+  "faults/surroundings": 7,
+  "cli/commands": 5,
+  "faults/model": 5,
+  "faults/kills": 4,
+  "web/cache/crawlers": 4,
+  "pictures/keeping": 4,
+  "pictures/posting": 4,
+  "web/readers/reading": 3,
   "actions/stored-html": 3,
-  "faults/model": 4,
-  "cli/commands": 4,
+  "transfer/import/comments-and-mbox": 3,
   "faults/orders": 3,
-  "guards/spam": 3,
+  "web/moderators/topic": 2,
   "pictures/encoding": 2,
-  "pictures/posting": 3,
-  "pictures/keeping": 2,
+  "guards/spam": 2,
   "actions/alerts/mail": 2,
   "actions/alerts/webhook": 2,
   "web/authors/private-link": 2,
   "store/folder": 2,
-  "transfer/import/comments-and-mbox": 2,
-  "transfer/import/archives": 3,
-  "transfer/import/forums": 2,
+  "transfer/import/archives": 2,
 };
 const weightOf = (file) => WEIGHTS[file.replace(".test.ts", "")] ?? 1;
 

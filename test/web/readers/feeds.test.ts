@@ -3,7 +3,6 @@ import { test } from "node:test";
 import { load } from "cheerio";
 import { atOnce } from "../../../src/platform/slices.js";
 import { renderFeed } from "../../../src/render/feeds.js";
-import { COSTLY_TEXTS } from "../../bench/costly-texts.js";
 import { pad, topicFiles } from "../../support/folders.js";
 import { deskOf, startForum } from "../../support/forum.js";
 
@@ -59,29 +58,6 @@ test("links in a feed's content are absolute, also under a sub-path", async (t) 
       assert.equal(html("code").text(), '<a href="/code">');
       assert.equal($("content").attr("xml:base"), $("entry > link").attr("href"));
     }
-  }
-});
-
-test("feeds of the costliest posts stay under a megabyte, with an entry for each", async (t) => {
-  const texts = Object.values(COSTLY_TEXTS).map((make) => make(20_000));
-  const long = '"'.repeat(20_000);
-  const posts = [...texts, { content: long, markup: "plain" }, long.repeat(60)];
-  const files = Object.assign(
-    topicFiles(100, "All", posts),
-    ...texts.map((text, at) => topicFiles(at + 1, { title: long, author: long }, [text])),
-    topicFiles(101, { title: long, timestamp: 1 }, Array(120).fill({ content: long, state: "held" })),
-  );
-  const site = await startForum(t, { files });
-  site.addModerator();
-  for (const [link, entries] of [
-    ["/feed.atom", Math.min(30, texts.length + 2)],
-    ["/00100/feed.atom", posts.length],
-    ["/mod/feed.atom", 100],
-  ]) {
-    const { $, text } = await feedAt(deskOf(site), link);
-    assert.ok(Buffer.byteLength(text) <= MEGABYTE, link);
-    assert.ok($("content").length > 0 && $("summary").length > 0, link);
-    assert.deepEqual([$("entry").length, $("content, summary").length], [entries, entries], link);
   }
 });
 

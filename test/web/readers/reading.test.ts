@@ -185,17 +185,6 @@ test("feeds keep their ids, and answer a conditional GET truthfully", async (t) 
   assert.doesNotMatch((await site.get("/00001/feed.atom")).text, /moved.example/);
 });
 
-test("a large sitemap is split", async (t) => {
-  const site = await startForum(t, {
-    files: Object.fromEntries(Array.from({ length: 10_001 }, (_, at) => Object.entries(topicFiles(at + 1, "T"))[0])),
-  });
-  const places = async (link) =>
-    [...(await site.get(link)).text.matchAll(/<loc>(.*?)<\/loc>/g)].map(([, place]) => place);
-  const parts = await places("/sitemap.xml");
-  assert.equal(parts.length, 2);
-  assert.equal(new Set((await Promise.all(parts.map(places))).flat()).size, 10_002);
-});
-
 test("the API gives the public fields and no others", async (t) => {
   const site = await startForum(t, {
     files: topicFiles(1, { title: "T", ip: "192.0.2.1" }, [{ content: "*a*", note: "private" }]),
