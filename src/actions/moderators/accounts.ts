@@ -42,9 +42,13 @@ export async function addModerator(
   if (password !== undefined && password.length < MIN_PASSWORD_LENGTH) {
     throw new Failure(`A password needs at least ${MIN_PASSWORD_LENGTH} characters.`);
   }
-  const entry = { name: normalize(name, "NFC"), password: password && (await hashPassword(password)), uses_form: true };
+  const entry = { name: normalize(name, "NFC"), password: password && (await hashPassword(password)) };
   await moderate(forum, actor, async (writer) => {
-    await writer.ledgers.moderators.update((known) => [...known.filter((old) => !hasName(old, name)), entry]);
+    const { uses_form } = findModerator(forum, name) ?? { uses_form: true };
+    await writer.ledgers.moderators.update((known) => [
+      ...known.filter((old) => !hasName(old, name)),
+      { ...entry, uses_form },
+    ]);
     await writer.log("add moderator", entry.name);
   });
 }

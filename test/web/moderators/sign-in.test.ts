@@ -158,6 +158,8 @@ test("whoever may be waiting for a Basic challenge gets one, and other browsers 
   const site = await start(t);
   const schemeFor = async (headers, link = "/mod/") => schemeOf(await site.get(link, headers));
   assert.equal(await schemeFor(MODERN), "Basic");
+  assert.equal((await site.tryCli(["moderator", "add", "mod"], { input: PASSWORD })).code, 0);
+  assert.equal(await schemeFor(MODERN), "Basic", "after a change of password");
   assert.equal(await schemeFor(MODERN, "/mod/sign-in"), undefined);
   await browserOf(site).signIn();
   assert.deepEqual([await schemeFor(MODERN), await schemeFor(PLAIN_HTTP)], ["Cookie", "Cookie"]);
