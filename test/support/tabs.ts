@@ -36,7 +36,15 @@ async function tabOf(openDriver) {
     );
   }
 
+  /** By an empty animation, since `requestAnimationFrame` never calls back where scripts are off. */
+  async function nextFrames() {
+    await evaluate("void (document.frameTimer = document.documentElement.animate(null, 30))");
+    await until(async () => assert.equal(await evaluate("document.frameTimer.playState"), "finished"));
+  }
+
   async function click(selector) {
+    // Firefox scrolls to the caret a frame after a key, which would move the element from under the pointer.
+    await nextFrames();
     const point = await on(
       selector,
       `(() => {
@@ -47,12 +55,14 @@ async function tabOf(openDriver) {
         return point;
       })()`,
     );
+    await nextFrames();
     await driver.clickAt(...point);
   }
 
   /** Types at the end of a field. "\b" is Backspace. */
   async function type(selector, text) {
     await on(selector, "element.focus(), element.setSelectionRange(element.value.length, element.value.length), 0");
+    assert.ok(await on(selector, "element === document.activeElement"), `${selector} takes no focus`);
     await driver.type(text);
   }
 
