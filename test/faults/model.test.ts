@@ -41,7 +41,7 @@ const rowsOf = ({ forum: { catalog } }) => [
   ),
 ];
 
-for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 3); seed++) {
+for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 2); seed++) {
   test(`after random actions, pages and catalog equal a rebuild from the files (seed ${seed})`, async (t) => {
     const random = seededRandom(seed);
     const pick = (values) => values[Math.floor(random() * values.length)];

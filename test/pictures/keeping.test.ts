@@ -176,7 +176,7 @@ test("animations that only begin alike are not the same picture", async (t) => {
     sharp([await plain(320, 240, "black").png().toBuffer(), await photo(seed), await photo(seed + 1)], {
       join: { animated: true },
     })
-      .gif()
+      .gif({ effort: 1 })
       .toBuffer();
   await postPicture(site, "/00001", { picture: await fading(1) });
   await site.cli("remove", "1/2", "--spam");

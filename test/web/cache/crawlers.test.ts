@@ -7,27 +7,9 @@ import { setImmediate } from "node:timers/promises";
 import v8 from "node:v8";
 import vm from "node:vm";
 import { postsOn, solve } from "../../support/client.js";
+import { range, startWatchedForum, topicsOf } from "../../support/crawls.js";
 import { cleanUp, eventually, pad, readJson, topicFiles, writeFiles } from "../../support/folders.js";
 import { startForum } from "../../support/forum.js";
-import { seededRandom } from "../../support/random.js";
-
-const range = (from, count) => Array.from({ length: count }, (_, at) => from + at);
-const topicsOf = (ids, posts = ["text"]) => Object.assign({}, ...ids.map((id) => topicFiles(id, `Topic ${id}`, posts)));
-
-/** `rendered` lists the topic of each page that was not served from the cache, in order. */
-async function startWatchedForum(t, files, settings) {
-  const site = await startForum(t, { files, settings: { trusted_proxies: "127.0.0.1", ...settings } });
-  // With time slowed down, no page counts as costly just because the machine is busy.
-  const now = performance.now.bind(performance);
-  const start = now();
-  const time = { skippedMs: 0 };
-  performance.now = () => start + (now() - start) / 50 + time.skippedMs;
-  cleanUp(t, () => delete performance.now);
-  const rendered = [];
-  const { thread } = site.forum;
-  site.forum.thread = (topic) => rendered.push(topic) && thread(topic);
-  return { ...site, rendered, time };
-}
 
 async function connect(t, site) {
   const socket = net.connect(Number(new URL(site.url).port), "127.0.0.1");
@@ -193,22 +175,6 @@ test("no page is served from the entry of another that differs in a parameter", 
     site.forum.indexer.announce("everything");
     assert.equal(inCompany.get(link), (await site.get(link)).text, link);
   }
-});
-
-test("a crawl of more than the cache holds evicts no page that is being read", async (t) => {
-  const random = seededRandom(1);
-  const long = { markup: "plain", content: Array.from({ length: 25_000 }, () => random().toFixed(7)).join(" ") };
-  const files = { ...topicsOf([1, 2]), ...topicsOf(range(3, 60), [long]) };
-  const site = await startWatchedForum(t, files);
-  const get = (link) => site.ask(link, { method: "HEAD", headers: PLAIN });
-  for (const link of ["/00001", "/00002", "/00002"]) await get(link);
-  for (const id of range(3, 60)) for (const query of ["", "?view=flat"]) await get(`/${pad(id)}${query}`);
-
-  site.rendered.length = 0;
-  for (const link of ["/00001", "/00002"]) await get(link);
-  assert.deepEqual(site.rendered, []);
-  for (const id of range(3, 60)) await get(`/${pad(id)}`);
-  assert.notDeepEqual(site.rendered, [], "The crawl fitted into the cache");
 });
 
 test("a cached page stays past its check against the files, unless one was overwritten", async (t) => {

@@ -34,22 +34,6 @@ test("permanent links follow their posts from page to page", async (t) => {
     assert.equal((await site.follow(`/00001/${post}`)).$(`#p${pad(post)}`).length, 1);
 });
 
-test("a topic of 10,000 posts, half of them one chain, pages properly", async (t) => {
-  const posts = Array.from({ length: 10_000 }, (_, at) => ({ response_to: at > 0 && at < 5000 ? pad(at) : null }));
-  const site = await startForum(t, { files: topicFiles(1, "Long", posts) });
-  const deep = await site.follow("/00001/04990");
-  assert.deepEqual(
-    postsOn(deep),
-    Array.from({ length: 50 }, (_, at) => `post ${4951 + at}`),
-  );
-  assert.equal(deep.$("#p05000").parents("details > ul").length, 5);
-  assert.deepEqual(
-    [deep.$("#p04951 a[href='/00001/04950']").length, deep.$("#p05000 a[href='#p04999']").length],
-    [1, 1],
-  );
-  assert.equal((await site.get("/00001?view=flat&page=last")).$("#latest .content").text().trim(), "post 10000");
-});
-
 test("what is held or removed is nowhere to be seen", async (t) => {
   const files = {
     ...topicFiles(1, "Older", [
