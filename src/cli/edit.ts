@@ -1,9 +1,11 @@
 // The command that edits a post or a topic as a moderator.
+
 import path from "node:path";
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import { type Editable, editAsModerator, requireEditable } from "../actions/moderators/edit.js";
 import type { Change } from "../actions/moderators/log.js";
+import { stringsOf } from "../actions/strings.js";
 import { decodeFile } from "../model/decode.js";
 import { formatItem } from "../model/ids.js";
 import { picturesOf } from "../model/pictures.js";
@@ -13,7 +15,7 @@ import { addCommand, parseItemArgument } from "./input.js";
 import { addReasonOption } from "./moderate.js";
 import { printLine } from "./output.js";
 import { withForum } from "./session.js";
-import { addTellOptions, stringsOf, type TellOptions, tellingActor } from "./tell.js";
+import { addTellOptions, type TellOptions, tellingActor } from "./tell.js";
 
 interface EditOptions extends TellOptions {
   author?: string;

@@ -1,4 +1,5 @@
 // The commands that act on topics and posts.
+
 import { buffer } from "node:stream/consumers";
 import { isDeepStrictEqual } from "node:util";
 import type { Command } from "commander";
@@ -10,6 +11,7 @@ import { dismiss } from "../actions/moderators/reports.js";
 import { lock, move, pin, retitle, unlock, unpin } from "../actions/moderators/topic-settings.js";
 import { approve, rejectOrRemove, undo } from "../actions/moderators/verdicts.js";
 import { readSubmission } from "../actions/readers/read.js";
+import { stringsOf } from "../actions/strings.js";
 import { decodeFile } from "../model/decode.js";
 import { formatItem, type Item } from "../model/ids.js";
 import type { ItemRecord } from "../model/records.js";
@@ -20,7 +22,7 @@ import { Failure, isDiskFull } from "../platform/errors.js";
 import { addCommand, commandLineActor, parseItemArgument } from "./input.js";
 import { printError, printLine } from "./output.js";
 import { withForum } from "./session.js";
-import { addTellOptions, stringsOf, tellingActor } from "./tell.js";
+import { addTellOptions, tellingActor } from "./tell.js";
 
 type ItemAction = (forum: Forum, item: Item, actor: Actor, spam: boolean) => Promise<boolean>;
 

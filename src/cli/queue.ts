@@ -1,4 +1,5 @@
 // The commands that list items for moderators: queue, review, reports, recent, log.
+
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import { withBannedItems } from "../actions/moderators/bans.js";
@@ -6,6 +7,7 @@ import { LISTINGS, readCase } from "../actions/moderators/cases.js";
 import { readyMessages } from "../actions/moderators/messages.js";
 import { NotAsSeen } from "../actions/moderators/seen.js";
 import { approve, rejectOrRemove } from "../actions/moderators/verdicts.js";
+import { stringsOf } from "../actions/strings.js";
 import { withPendingEdits } from "../model/edits.js";
 import { HELD_FOR_PICTURE } from "../model/hold-reasons.js";
 import { formatItem, isPost, padId } from "../model/ids.js";
@@ -26,7 +28,7 @@ import type { LogEntry } from "../store/ledgers.js";
 import { addCommand, parsePositiveInteger, readKeys } from "./input.js";
 import { formatTime, pluralize, printLine, printList } from "./output.js";
 import { withForum } from "./session.js";
-import { addTellOptions, stringsOf, type TellOptions, tellingActor } from "./tell.js";
+import { addTellOptions, type TellOptions, tellingActor } from "./tell.js";
 
 interface Row {
   item: string;

@@ -1,10 +1,10 @@
 // The options that give a message for an item's author.
+
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import type { Actor } from "../actions/moderators/log.js";
 import { messageOf } from "../actions/moderators/messages.js";
-import { loadStrings, type Strings } from "../render/strings.js";
-import { openThemeFiles } from "../store/theme-files.js";
+import { stringsOf } from "../actions/strings.js";
 import { commandLineActor } from "./input.js";
 
 export interface TellOptions {
@@ -17,9 +17,6 @@ export const addTellOptions = (command: Command): Command =>
   command
     .option("--tell <text>", "a message that the author's private page shows")
     .option("--tell-ready <name>", "a ready message: off_topic, unkind, personal, advert or duplicate");
-
-export const stringsOf = ({ store, config }: Forum, language = config.language): Strings =>
-  loadStrings(openThemeFiles(store.layout, config.file_re), language);
 
 export function tellingActor(forum: Forum, options: TellOptions): Actor {
   const { tell, tellReady } = options;

@@ -10,7 +10,7 @@ import { cachedUntilChanged, readLines } from "./text-file.js";
 const moderator = z.looseObject({
   name: z.string(),
   password: z.string().optional(),
-  /** The password was set with the sign-in form available, or has been typed into it. */
+  /** The moderator was added with the sign-in form available, or has signed in with it. */
   uses_form: z.boolean().optional().catch(undefined),
 });
 const ban = z.looseObject({

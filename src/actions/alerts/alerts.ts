@@ -1,12 +1,12 @@
 // Tells the moderators of what is held, reported or posted, by webhook and by mail.
+
 import type { Item } from "../../model/ids.js";
 import { mainRecordOf, recordsOf } from "../../model/submission.js";
 import { attempt } from "../../platform/errors.js";
 import { postJson } from "../../platform/post-json.js";
-import { loadStrings, type Strings } from "../../render/strings.js";
-import { openThemeFiles } from "../../store/theme-files.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
+import { stringsOf } from "../strings.js";
 import type { AlertEvent } from "./digest.js";
 import { createMailer, mailSetupOf } from "./mail.js";
 import { testText } from "./mail-text.js";
@@ -27,9 +27,6 @@ export interface TestResult {
   /** Missing if the test alert was accepted. */
   failure?: string;
 }
-
-const stringsOf = ({ config, store }: Forum): Strings =>
-  loadStrings(openThemeFiles(store.layout, config.file_re), config.language);
 
 /** Whether the item was erased or edited after `time`. One that cannot be read counts as erased. */
 function isEditedOrErasedAfter(forum: Forum, item: Item, time: number): boolean {
