@@ -46,6 +46,7 @@ export const topicSchema = z.looseObject({
   retitled_at: time.nullish(),
   locked: z.boolean().nullish(),
   pinned: z.boolean().nullish(),
+  solution: z.union([z.string(), z.number()]).nullish(),
   pending_edit: z.looseObject({ ...pendingEdit, title: z.string() }).nullish(),
 });
 
