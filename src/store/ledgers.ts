@@ -10,6 +10,7 @@ import { cachedUntilChanged, readLines } from "./text-file.js";
 const moderator = z.looseObject({
   name: z.string(),
   password: z.string().optional(),
+  owner: z.boolean().optional().catch(undefined),
   /** The moderator was added with the sign-in form available, or has signed in with it. */
   uses_form: z.boolean().optional().catch(undefined),
 });

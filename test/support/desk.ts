@@ -9,6 +9,13 @@ export async function startDesk(t, options = {}) {
   return { site, desk: deskOf(site) };
 }
 
+/** `owner` is the browser of an owner named "owner", and `desk` that of a plain moderator. */
+export async function startOwnedDesk(t, options = {}) {
+  const { site, desk } = await startDesk(t, options);
+  site.addModerator("owner", { owner: true });
+  return { site, desk, owner: deskOf(site, "owner") };
+}
+
 /** Sends the button's form, and follows a redirect. `from` is the address that it led to. */
 export async function press(desk, page, selector, { ticked = [], fields = {} } = {}) {
   const button = page.$(selector).filter("button");

@@ -59,10 +59,10 @@ export function placeForum(t, { settings = {}, files = {}, home = tempFolder(t) 
     tryCli,
     cli: (...args) => outputOf(tryCli(args), args),
     /** With a hash that is quick to check. The command's own takes a fifth of a second, and so does each sign-in. */
-    addModerator(name = "mod") {
+    addModerator(name = "mod", fields = {}) {
       const password = `scrypt:16:1:1:salt:${scryptSync(PASSWORD, "salt", 32, { N: 16, r: 1, p: 1 }).toString("hex")}`;
       fs.mkdirSync(`${folder}/moderation`, { recursive: true });
-      fs.appendFileSync(`${folder}/moderation/moderators.jsonl`, `${JSON.stringify({ name, password })}\n`);
+      fs.appendFileSync(`${folder}/moderation/moderators.jsonl`, `${JSON.stringify({ name, password, ...fields })}\n`);
     },
   };
 }
@@ -123,6 +123,7 @@ export function deskOf(site, name = "mod") {
   const sendOwnForm = (link, fields) => client.send(link, fields, { "sec-fetch-site": "same-origin" });
   return {
     ...client,
+    sendOwnForm,
     act: (fields) => sendOwnForm("mod/act", fields),
     /** It answers once the spam filter has learnt all that there is. */
     async tryText(content) {

@@ -13,6 +13,8 @@ const MIN_PASSWORD_LENGTH = 8;
 export const findModerator = ({ store }: Forum, name: string): Moderator | undefined =>
   store.ledgers.moderators.read().find((known) => hasName(known, name));
 
+export const isOwner = (forum: Forum, name: string): boolean => findModerator(forum, name)?.owner === true;
+
 /** Whether a browser may hold someone's password for HTTP Basic, and send it only when it is challenged. */
 export const mayHaveSavedLogins = ({ store }: Forum): boolean =>
   store.ledgers.moderators.read().some(({ password, uses_form }) => password && !uses_form);

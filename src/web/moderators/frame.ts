@@ -89,7 +89,7 @@ export function sendDeskPage(
   { typed, ...result }: ActionResult,
   status = 200,
 ): FastifyReply {
-  const { forum, moderator, csrfToken: token, canSignOut } = desk;
+  const { forum, moderator, csrfToken: token, canSignOut, isOwner } = desk;
   const passLink = !forum.config.use_addresses && `${deskLink(desk, "queue")}?pass=${passOf(forum, moderator)}`;
   const ticks = typed?.ticks ?? [];
   const shared = {
@@ -97,6 +97,7 @@ export function sendDeskPage(
       moderator,
       token,
       canSignOut,
+      isOwner,
       passLink,
       readyMessages: readyMessages(desk.site()),
       waiting: ifAvailable(() => countWaiting(forum)),

@@ -1,6 +1,6 @@
 // Authentication and the CSRF check, in front of every route of the desk.
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { mayHaveSavedLogins, noteFormSignIn } from "../../actions/moderators/accounts.js";
+import { isOwner, mayHaveSavedLogins, noteFormSignIn } from "../../actions/moderators/accounts.js";
 import { attempt } from "../../platform/errors.js";
 import type { Handler, Web } from "../context.js";
 import { type PostedForm, readForm } from "../http/form-body.js";
@@ -18,6 +18,7 @@ export interface Desk extends Web {
   csrfToken: string;
   /** False where a proxy has signed the moderator in. */
   canSignOut: boolean;
+  isOwner: boolean;
 }
 
 export type DeskHandler = (desk: Desk, request: FastifyRequest, reply: FastifyReply) => unknown;
@@ -114,6 +115,17 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
         throw new HttpError(403, "error.from_elsewhere");
       if (unsentFormOf(web, moderator)?.action === request.url) forgetUnsentForm(web, moderator);
     }
-    return handler({ ...web, moderator, csrfToken, canSignOut: !fromProxy }, request, reply);
+    return handler(
+      { ...web, moderator, csrfToken, canSignOut: !fromProxy, isOwner: isOwner(web.forum, moderator) },
+      request,
+      reply,
+    );
   };
 }
+
+export const ownersOnly =
+  (handler: DeskHandler): DeskHandler =>
+  (desk, request, reply) => {
+    if (!desk.isOwner) throw new HttpError(403, "error.owners_only");
+    return handler(desk, request, reply);
+  };
