@@ -5,7 +5,7 @@ import { createIndexer } from "../catalog/sync/indexer.js";
 import type { IndexedForum } from "../catalog/sync/sweep.js";
 import type { Environment } from "../config/load.js";
 import type { Config } from "../config/settings.js";
-import { type Board, parseBoard } from "../model/boards.js";
+import { type Board, boardsOf } from "../model/boards.js";
 import type { Thread } from "../model/thread.js";
 import type { Log } from "../platform/log.js";
 import type { Store } from "../store/store.js";
@@ -46,7 +46,7 @@ export function openForum({ config, store, log, environment, isNew, now }: Forum
     indexer,
     log,
     now,
-    boards: config.boards.map(parseBoard),
+    boards: boardsOf(config),
     thread: createThreads(catalog),
     beingStored: new Set(),
   };

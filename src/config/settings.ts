@@ -1,7 +1,7 @@
 // The one table of settings: each with its type, default, allowed values and description.
 import { IANAZone } from "luxon";
 import { z } from "zod";
-import { parseBoard } from "../model/boards.js";
+import { type BoardDetails, POSTING_POLICIES, parseBoard } from "../model/boards.js";
 import { parseIpRange } from "../model/ip-addresses.js";
 import { parseMailbox, parseSmtpUrl } from "../model/mail-settings.js";
 import { LOG_LEVELS } from "../platform/log.js";
@@ -66,6 +66,19 @@ const boards = list(
     return parsed.every(({ id, name }) => id && name) && new Set(parsed.map(({ id }) => id)).size === values.length;
   },
 );
+const boardTables: SettingType<Record<string, BoardDetails>> = {
+  schema: z.record(
+    z.string(),
+    z.strictObject({
+      description: z.string().optional(),
+      posting: z.enum(POSTING_POLICIES).optional(),
+      moved_to: z.string().optional(),
+    }),
+  ),
+  allowed:
+    `tables [board.ID] with only a description and posting (${POSTING_POLICIES.join(", ")}), ` +
+    'below all other settings. The boards themselves are listed in "boards"',
+};
 const headerName = text("the name of a header, such as X-Remote-User", (value) => /^[\w-]*$/.test(value));
 const socketPath = text("a path such as /run/engawa/engawa.sock", (value) => !/^unix:|\p{Cc}|\/$/u.test(value));
 const smtpUrl = text(
@@ -98,6 +111,7 @@ const SETTINGS = {
   language: setting(nonEmptyText, "en", "The interface's language: en, de, es, ja, ar, or one that you add."),
   time_zone: setting(timeZone, "UTC", "The zone in which times are shown."),
   boards: setting(boards, [], "The names of the boards, if you want any."),
+  members_only: setting(flag, false, "Whether reading and posting need the invitation link."),
   enable_maptcha: setting(flag, true, "Whether posting needs a captcha: a sum, or a question of yours."),
   enable_script: setting(flag, false, "Whether pages load the one optional script."),
   moderation: setting(oneOf("off", "suspect", "all"), "off", "Which posts are held for approval: off, suspect or all."),
@@ -145,9 +159,12 @@ const SETTINGS = {
   metrics_host: setting(nonEmptyText, "127.0.0.1", "The IP address to serve metrics on. They have no password."),
   metrics_port: setting(integer(0, 65_535), 0, "A port for Prometheus metrics; 0 is off."),
   log_level: setting(oneOf(...LOG_LEVELS), "info", "The lowest level that is logged: debug, info, warn or error."),
+  board: setting(boardTables, {}, "Tables [board.ID], last in the file, with description and posting."),
 };
 
 export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]["defaultValue"] };
+
+export type SettingKey = keyof Config;
 
 export const SETTING_TABLE: Map<string, Setting> = new Map(Object.entries<Setting>(SETTINGS));
 

@@ -1,7 +1,7 @@
 // Everything that pages are made with: templates, strings, dates and links. It is made anew when the theme changes.
 import { hash } from "node:crypto";
 import { type Config, withoutSecrets } from "../config/settings.js";
-import { type Board, parseBoard } from "../model/boards.js";
+import { type Board, boardsOf } from "../model/boards.js";
 import type { Question } from "../model/forms.js";
 import type { Item } from "../model/ids.js";
 import { attempt, Failure } from "../platform/errors.js";
@@ -73,7 +73,7 @@ export function checkOf({ numbers, sumQuestion }: Site, asked: Question): Check 
 export function createSite({ config, files, links, addressOf, pictures, hasModerators, shippedOnly }: SiteParts): Site {
   const strings = loadStrings(files, config.language);
   const dates = createDates(config.language, config.time_zone);
-  const boards = config.boards.map(parseBoard);
+  const boards = boardsOf(config);
   const about = files.about().trim();
   const hasDesk = links.live && hasModerators();
   const hasScript = links.live && config.enable_script;

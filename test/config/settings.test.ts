@@ -125,3 +125,21 @@ test("the webhook's URL may hold a password, and the public one may not", () => 
   assert.equal(loadConfig("", { ENGAWA_WEBHOOK_URL: url }).webhook_url, url);
   assert.throws(() => loadConfig("", { ENGAWA_BASE_URL: url }), /base_url/);
 });
+
+test("a board's table takes a description and a posting policy, and nothing else", () => {
+  const table = 'boards = ["News"]\n[board.news]\ndescription = "Ours"\n';
+  assert.deepEqual(loadConfig(`${table}posting = "replies"`, {}).board, {
+    news: { description: "Ours", posting: "replies" },
+  });
+  assert.throws(() => loadConfig(`${table}posting = "nobody"`, {}), /anyone, replies, moderators/);
+  assert.throws(() => loadConfig(`${table}title = "Ours"`, {}), /below all other settings/);
+  assert.throws(
+    () => loadConfig(`${table}smtp_url = "smtp://u:SECRET@h"`, {}),
+    ({ message }) => /board\.news cannot have "smtp_url"/.test(message) && !message.includes("SECRET"),
+  );
+  assert.throws(() => loadConfig("", { ENGAWA_BOARD: "News" }), /Did you mean ENGAWA_BOARDS/);
+});
+
+test("members_only is refused with shared caching", () => {
+  assert.throws(() => loadConfig("members_only = true", { ENGAWA_SHARED_CACHE_SECONDS: "5" }), /shared cache would/);
+});
