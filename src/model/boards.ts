@@ -1,4 +1,5 @@
 // Boards: named groups of topics.
+import type { TopicRecord } from "./records.js";
 
 /** Who may write: anyone; anyone, in topics that moderators start; or moderators alone. */
 export const POSTING_POLICIES = ["anyone", "replies", "moderators"] as const;
@@ -8,12 +9,21 @@ export type PostingPolicy = (typeof POSTING_POLICIES)[number];
 export interface BoardDetails {
   description?: string | undefined;
   posting?: PostingPolicy | undefined;
+  /** Of a board that was removed: the id of the one that took its topics, or "" if they have none now. */
+  moved_to?: string | undefined;
 }
 
 export interface Board extends BoardDetails {
   /** Used in URLs and in topics' files. */
   id: string;
   name: string;
+  /** The ids of removed boards whose topics it took. */
+  formerIds?: string[];
+}
+
+export interface BoardSettings {
+  boards: string[];
+  board: Record<string, BoardDetails>;
 }
 
 /** Reads `Off topic`, or `chat = Off topic` for an id that outlives a change of name. */
@@ -24,12 +34,31 @@ export function parseBoard(entry: string): Board {
   return { id: words?.join("-") ?? "", name };
 }
 
-export function boardsOf(settings: { boards: string[]; board: Record<string, BoardDetails> }): Board[] {
-  const details = new Map(Object.entries(settings.board));
-  return settings.boards.map(parseBoard).map((board) => ({ ...details.get(board.id), ...board }));
+/** The shortest entry of the `boards` setting that reads as this board. */
+export function formatBoard({ id, name }: Board): string {
+  return !name.includes("=") && parseBoard(name).id === id ? name : `${id} = ${name}`;
 }
 
-/** Finds a board by its id or its name. */
-export function findBoard(boards: Board[], wanted: string | null | undefined): Board | undefined {
-  return boards.find(({ id }) => id === wanted) ?? boards.find(({ name }) => name === wanted);
+export function boardsOf(settings: BoardSettings): Board[] {
+  const details = new Map(Object.entries(settings.board));
+  return settings.boards.map(parseBoard).map((board) => ({
+    ...details.get(board.id),
+    ...board,
+    formerIds: [...details].flatMap(([id, { moved_to }]) => (moved_to === board.id ? id : [])),
+  }));
 }
+
+/** Finds a board by its id, its name, or the id of a board whose topics it took. */
+export function findBoard(boards: Board[], wanted: string | null | undefined): Board | undefined {
+  return (
+    boards.find(({ id }) => id === wanted) ??
+    boards.find(({ name }) => name === wanted) ??
+    boards.find(({ formerIds }) => wanted && formerIds?.includes(wanted))
+  );
+}
+
+export const takesVisitorsTopics = ({ posting = "anyone" }: Board): boolean => posting === "anyone";
+
+/** Whether visitors may not write in a topic, because it is locked or its board is for moderators' posts alone. */
+export const isClosedToVisitors = (boards: Board[], topic: TopicRecord | undefined): boolean =>
+  Boolean(topic?.locked) || findBoard(boards, topic?.board)?.posting === "moderators";

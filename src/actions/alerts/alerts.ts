@@ -18,6 +18,8 @@ const TEST_TIMEOUT_MS = 20_000;
 export interface Alerts {
   /** Returns at once, and never throws. */
   notify(event: AlertEvent, item: Item, text: string): void;
+  /** The cause for each channel whose last alert failed. */
+  failures(): string[];
   stop(): Promise<void>;
 }
 
@@ -51,6 +53,7 @@ export function createAlerts(forum: Forum): Alerts {
       for (const channel of channels)
         channel.notify(event, item, text, () => isEditedOrErasedAfter(forum, item, notifiedAt));
     },
+    failures: () => channels.flatMap((channel) => channel.lastFailure() ?? []),
     async stop(): Promise<void> {
       await Promise.all(channels.map((channel) => channel.stop()));
     },

@@ -21,6 +21,8 @@ const MINUTE_MS = 60_000;
 
 export interface Mailer {
   notify: Notify;
+  /** Why the last mail did not reach every recipient, unless it did. */
+  lastFailure(): string | undefined;
   /** Makes one last attempt to send pending alerts, and logs those that were not delivered. */
   stop(): Promise<void>;
 }
@@ -68,6 +70,7 @@ export function createMailer(setup: MailSetup, config: Config, strings: Strings,
   const abortSending = new AbortController();
   const deliveries = new Set<Promise<void>>();
   let isBatching = false;
+  const lastFailures = new Map<string, string>();
 
   /** Ends early when the server stops. */
   const pause = (ms: number): Promise<void> => wait(ms, undefined, { signal: stopping.signal }).catch(() => {});
@@ -81,8 +84,10 @@ export function createMailer(setup: MailSetup, config: Config, strings: Strings,
       const failures = await sendMail(setup.server, mail, recipients, abortSending.signal);
       const isStopping = stopping.signal.aborted;
       const delay = isStopping ? undefined : timing.retryMs[tries];
+      for (const recipient of recipients) lastFailures.delete(recipient);
       recipients = [];
       for (const { recipient, cause, isRetryable } of failures) {
+        lastFailures.set(recipient, `${recipient}: ${cause}`);
         const fields = { recipient, cause, alerts: digest.total };
         if (isRetryable && delay !== undefined) {
           recipients.push(recipient);
@@ -116,6 +121,7 @@ export function createMailer(setup: MailSetup, config: Config, strings: Strings,
       pending.add(...alert);
       if (!isBatching) void runBatches();
     },
+    lastFailure: () => [...lastFailures.values()].join("; ") || undefined,
     async stop(): Promise<void> {
       stopping.abort();
       sendPending();

@@ -16,6 +16,8 @@ export const WEBHOOK_TIMEOUT_MS = 5000;
 
 export interface Webhook {
   notify: Notify;
+  /** Why the last message was not delivered, unless it was. */
+  lastFailure(): string | undefined;
   stop(): void;
 }
 
@@ -41,6 +43,7 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
   let beingSent = 0;
   let running = false;
   let pausedUntil = 0;
+  let failure: RequestFailure | undefined;
 
   /** Waits at least `ms`, and until any Retry-After has passed, even one from an earlier message's response. */
   async function pause(ms: number): Promise<void> {
@@ -51,7 +54,6 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
   }
 
   async function deliver(digest: Digest): Promise<void> {
-    let failure: RequestFailure | undefined;
     for (const delay of [0, ...timing.retryMs]) {
       await pause(delay);
       const body = webhookBody(config, linesOf(withoutWithdrawn(digest)));
@@ -80,6 +82,7 @@ export function createWebhook(config: Config, log: Log, timing = TIMING): Webhoo
       // It rejects only when it is stopped.
       if (!running) run().catch(() => {});
     },
+    lastFailure: () => failure?.cause,
     stop(): void {
       stopping.abort();
       const alerts = beingSent + pending.size();

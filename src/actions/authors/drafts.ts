@@ -2,7 +2,7 @@
 import { CatalogUnavailable } from "../../catalog/catalog.js";
 import { highestTopic } from "../../catalog/queries.js";
 import { checkText } from "../../guards/fields.js";
-import { findBoard } from "../../model/boards.js";
+import { findBoard, isClosedToVisitors, takesVisitorsTopics } from "../../model/boards.js";
 import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
 import { type Item, padId, parseReference, topicItem } from "../../model/ids.js";
 import { firstPostOf } from "../../model/opening.js";
@@ -42,7 +42,7 @@ export function draftOf({ config, boards }: Forum, topic: Destination, form: For
     author: cleanLine(form.author ?? ""),
     content: isBlank(content) ? "" : content,
     markup: parseMarkup(form.markup) ?? config.markup,
-    board: (form.board ? findBoard(boards, form.board) : boards[0])?.id,
+    board: (form.board ? findBoard(boards, form.board) : (boards.find(takesVisitorsTopics) ?? boards[0]))?.id,
     parent: parseReference(form.response_to ?? "") ?? 0,
     bumps: !topic || form.bump !== "no",
   };
@@ -88,12 +88,12 @@ export function problemsOfError({ log }: Forum, error: unknown): Problem[] {
  * Why the topic accepts no replies, going by its files and not the catalog. Moderators may still post in a locked
  * topic, but not in a write-protected folder.
  */
-export function checkTopic({ store: { items } }: Forum, id: number, role: Role): Problem[] {
+export function checkTopic({ store: { items }, boards }: Forum, id: number, role: Role): Problem[] {
   const { value: record, stamp } = items.topic(id);
   const firstPost = (): PostRecord | undefined => items.post(firstPostOf(id)).value;
   const exists = stamp !== "" || items.postIds(id).length > 0;
   if (!exists || !isTopicListed(record, firstPost)) return [{ status: 404, message: "problem.no_topic" }];
-  const isClosed = items.isProtected(id) || (role === "visitor" && (!record || record.locked));
+  const isClosed = items.isProtected(id) || (role === "visitor" && (!record || isClosedToVisitors(boards, record)));
   return isClosed ? [{ status: 403, message: "problem.locked" }] : [];
 }
 
@@ -102,13 +102,19 @@ function checkParent({ store }: Forum, topic: number, parent: number): Problem[]
   return isThere ? [] : [fieldProblem("response_to", "problem.no_parent")];
 }
 
+function checkBoard({ boards }: Forum, id: string | undefined, role: Role): Problem[] {
+  const board = findBoard(boards, id);
+  if (!board) return boards.length > 0 ? [fieldProblem("board", "problem.no_board")] : [];
+  if (role === "moderator" || takesVisitorsTopics(board)) return [];
+  return [{ status: 403, field: "board", message: "problem.board_closed" }];
+}
+
 export function checkDraft(forum: Forum, draft: Draft, form: Form, role: Role): Problem[] {
   const { topic, board } = draft;
   return [
-    ...(topic ? checkTopic(forum, topic, role) : []),
+    ...(topic ? checkTopic(forum, topic, role) : checkBoard(forum, board, role)),
     ...checkTexts(forum, draft),
     ...(topic && form.response_to?.trim() ? checkParent(forum, topic, draft.parent) : []),
-    ...(!topic && forum.boards.length > 0 && !board ? [fieldProblem("board", "problem.no_board")] : []),
   ];
 }
 

@@ -1,4 +1,5 @@
 // Reads an item for the holder of its private link: what became of it, and what they may still do.
+import { isClosedToVisitors } from "../../model/boards.js";
 import { type Item, isPost } from "../../model/ids.js";
 import { firstPostOf } from "../../model/opening.js";
 import type { State } from "../../model/records.js";
@@ -56,7 +57,8 @@ const isWritable = ({ store }: Forum, { topic }: Item): boolean =>
 export function canEdit(forum: Forum, submission: Submission): boolean {
   const { item, topic, post } = submission;
   const record = mainRecordOf(submission);
-  if (!record || record.erased || topic?.locked || isEditedByModerator(submission)) return false;
+  if (!record || record.erased || isClosedToVisitors(forum.boards, topic) || isEditedByModerator(submission))
+    return false;
   if ([topic, post].some((part) => standingOf(part) === "removed")) return false;
   const isInEditWindow = Math.abs(forum.now() / 1000 - record.timestamp) < forum.config.edit_minutes * 60;
   return isInEditWindow && isWritable(forum, item);

@@ -12,7 +12,7 @@ import {
   type TopicSummary,
 } from "../../catalog/queries.js";
 import { topicIdsOf, topicsOnPage } from "../../catalog/topic-lists.js";
-import type { Board } from "../../model/boards.js";
+import { type Board, isClosedToVisitors } from "../../model/boards.js";
 import { type Item, isPost, topicItem } from "../../model/ids.js";
 import { firstPostOf, submissionOf } from "../../model/opening.js";
 import {
@@ -40,7 +40,7 @@ const SITEMAP_TOPICS = 10_000;
 
 /** A topic as listed; undefined if it is not there, held or removed. Pass its `row` in the catalog if that is at hand. */
 export function readTopic(
-  { store: { items }, catalog, indexer }: Forum,
+  { store: { items }, catalog, indexer, boards }: Forum,
   id: number,
   row?: KnownTopic,
 ): TopicEntry | undefined {
@@ -55,7 +55,7 @@ export function readTopic(
     else if (indexer.hasBacklog()) catalog.requireComplete();
   }
   if (!folder.stamp || !listed || !known.listed) return undefined;
-  const locked = Boolean(record?.locked) || !folder.isWritable;
+  const locked = isClosedToVisitors(boards, record) || !folder.isWritable;
   const { replies, active, latest } = known;
   return { id, record, locked, replies, active, latest, stamp: folder.stamp + stamp };
 }

@@ -1,4 +1,5 @@
 // A form as templates get it: its values, and its problems in words.
+import { findBoard, takesVisitorsTopics } from "../../model/boards.js";
 import type { Form, Problem } from "../../model/forms.js";
 import { parseMarkup } from "../../model/records.js";
 import { escapeLongText } from "../escape.js";
@@ -66,6 +67,10 @@ export function formView(site: Site, { values = {}, problems = [], pictures = []
     // A POST to the page's own URL would drop the page from the browser's cache, and from its history if it fails.
     sendTo: withQuery(rest.action, { try: rest.attempt ?? 1 }),
     takesPictures: site.config.pictures !== "off" && rest.kind !== "report" && !rest.edits,
+    // A refused form keeps its board, so that sending it again does not post somewhere else unawares.
+    boards: site.boards.filter(
+      (board) => rest.deskToken || takesVisitorsTopics(board) || board === findBoard(site.boards, values.board),
+    ),
     pictures,
     changes: rest.changes?.map(safe),
     pictureStyles: pictures.length > 0 && safe(pictureStyles(site)),

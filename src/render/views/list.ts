@@ -1,5 +1,5 @@
 // The page of the topic list.
-import { findBoard } from "../../model/boards.js";
+import { findBoard, takesVisitorsTopics } from "../../model/boards.js";
 import { padId, topicItem } from "../../model/ids.js";
 import type { ListPage, TopicEntry } from "../../model/pages.js";
 import { isoTime } from "../dates.js";
@@ -13,6 +13,8 @@ export function renderList(site: Site, page: ListPage, check: Check, readOnly: b
   const { board, sort, paging } = page;
   const here = { board: board?.id, sort };
   const home = links.list({ board: board?.id });
+  const offered = board ? [board] : site.boards;
+  const isClosed = offered.length > 0 && !offered.some(takesVisitorsTopics);
   return templates.render(site.config.topics_tpl, {
     check,
     topics:
@@ -21,6 +23,7 @@ export function renderList(site: Site, page: ListPage, check: Check, readOnly: b
     all_topic_ids: templates.mentions("all_topic_ids") ? page.allIds().map(padId) : [],
     ...positionsOf(paging),
     board,
+    description: board?.description,
     boards: [undefined, ...site.boards].map((entry) => ({ ...entry, link: links.list({ board: entry?.id, sort }) })),
     rows: page.topics.map((entry) => rowOf(site, entry, !board)),
     sort,
@@ -31,8 +34,12 @@ export function renderList(site: Site, page: ListPage, check: Check, readOnly: b
     canonical: canonicalOf(site, links.list({ ...here, page: paging.page })),
     feed: below(home, "feed.atom"),
     follow: below(home, "follow"),
+    isClosed,
     form:
-      links.live && !readOnly && formView(site, { kind: "topic", action: links.list(), values: { board: board?.id } }),
+      links.live &&
+      !readOnly &&
+      !isClosed &&
+      formView(site, { kind: "topic", action: links.list(), values: { board: board?.id } }),
   });
 }
 

@@ -33,9 +33,9 @@ export interface Peers {
   csrfTokenFor(request: FastifyRequest, hidesOrigin?: boolean): string | undefined;
   /** The scheme and host for absolute links: from `base_url`, or else as the request names them. */
   originOf(request: FastifyRequest): string;
-  /**
-   * Warns once that a proxy hides visitors' addresses: it is not trusted, or sends no X-Forwarded-For over the socket.
-   */
+  /** Whether a proxy hides this visitor's address: it is not trusted, or sends no X-Forwarded-For over the socket. */
+  isHiddenByProxy(request: FastifyRequest): boolean;
+  /** Logs the first such request. */
   warnOfHiddenVisitors(request: FastifyRequest): void;
 }
 
@@ -56,7 +56,7 @@ export function createPeers({ config, log, store }: Forum): Peers {
   // No visitor reaches a Unix socket but through a proxy on this machine.
   const isFromProxy = (request: FastifyRequest): boolean =>
     config.use_addresses && (Boolean(config.socket) || isProxy(peerOf(request)));
-  let mayWarn = config.use_addresses && (Boolean(config.socket) || proxies.length === 0);
+  let mayWarn = Boolean(config.socket) || proxies.length === 0;
 
   /**
    * Each proxy appends its peer to X-Forwarded-For, so the list is read from its end, for as long as hops are trusted.
@@ -96,8 +96,15 @@ export function createPeers({ config, log, store }: Forum): Peers {
     return source === "elsewhere" || (source === "unclear" && query(request, "again") !== csrfTokenFor(request));
   }
 
+  function isHiddenByProxy(request: FastifyRequest): boolean {
+    const { "x-forwarded-for": hops, forwarded } = request.headers;
+    if (!config.use_addresses) return false;
+    return config.socket ? !hops : Boolean(hops || forwarded) && !isFromProxy(request);
+  }
+
   return {
     isFromProxy,
+    isHiddenByProxy,
     formSourceOf,
     csrfTokenFor,
     visitorOf: (request) => ({
@@ -113,12 +120,8 @@ export function createPeers({ config, log, store }: Forum): Peers {
       const isValidHost = /^[\w.:[\]-]{1,255}$/.test(host);
       return `${isHttps ? "https" : "http"}://${isValidHost ? host : "localhost"}`;
     },
-    warnOfHiddenVisitors({ headers }: FastifyRequest): void {
-      if (!mayWarn) return;
-      const hidesVisitors = config.socket
-        ? !headers["x-forwarded-for"]
-        : headers["x-forwarded-for"] || headers.forwarded;
-      if (!hidesVisitors) return;
+    warnOfHiddenVisitors(request: FastifyRequest): void {
+      if (!mayWarn || !isHiddenByProxy(request)) return;
       mayWarn = false;
       log.warn(config.socket ? MISSING_FORWARDED_FOR : UNTRUSTED_PROXY);
     },

@@ -21,7 +21,10 @@ import { found, HTML, JSON_TYPE, redirect } from "../http/responses.js";
 
 export function boardIn({ forum }: Web, request: FastifyRequest): Board | undefined {
   const wanted = param(request, "board") || query(request, "board");
-  return wanted ? found(findBoard(forum.boards, wanted)) : undefined;
+  if (!wanted) return undefined;
+  const board = findBoard(forum.boards, wanted);
+  // The links of a board that was removed lead to all topics, if no other board took them.
+  return forum.config.board[wanted]?.moved_to === "" ? board : found(board);
 }
 
 function serveList(
