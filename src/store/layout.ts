@@ -19,6 +19,8 @@ export const PLACES = {
   secret: "private/secret",
   addresses: "private/addresses",
   sessions: "private/sessions",
+  links: "private/links",
+  serverUrl: "private/server.url",
   clock: "private/clock.json",
   scratch: "private/scratch",
   changes: "private/changes",
@@ -30,6 +32,8 @@ export const PLACES = {
 /** What only running processes need. */
 export const NOT_RESTORED: string[] = [
   PLACES.sessions,
+  PLACES.links,
+  PLACES.serverUrl,
   PLACES.scratch,
   PLACES.changes,
   PLACES.serverLock,
