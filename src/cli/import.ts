@@ -21,6 +21,7 @@ interface Flags {
   refresh?: boolean;
   board?: string;
   encoding?: string;
+  site?: string;
   keepAddresses?: boolean;
   redirects?: string;
   json?: boolean;
@@ -31,6 +32,15 @@ const MAX_ITEMS_LISTED = 10;
 function parseEncoding(name: string): string {
   if (attempt(() => new TextDecoder(name)).value) return name;
   throw new InvalidArgumentError("It must be the name of an encoding, such as euc-jp, koi8-r or windows-1250.");
+}
+
+function parseSite(given: string): string {
+  const url = attempt(() => new URL(given.includes("://") ? given : `https://${given}`)).value;
+  if (url && /^https?:$/.test(url.protocol) && !url.search && !url.username)
+    return url.origin + url.pathname.replace(/\/+$/, "");
+  throw new InvalidArgumentError(
+    "It must be the old site's URL, such as https://example.org or https://example.org/forum.",
+  );
 }
 
 export function addImportCommand(program: Command): void {
@@ -44,6 +54,7 @@ export function addImportCommand(program: Command): void {
     .option("--refresh", "also mend what an earlier import stored, and hold what should not be public")
     .option("--board <board>", "the board for all new topics")
     .option("--encoding <name>", "of text that is not UTF-8 and does not say what it is", parseEncoding)
+    .option("--site <url>", "the old site, where the source does not name it", parseSite)
     .option("--keep-addresses", "do not mask the mail addresses in mails' text")
     .option("--redirects <file>", "write a table of old and new addresses, for nginx or Apache")
     .option("--json", "print the totals as JSON")

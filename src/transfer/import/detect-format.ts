@@ -7,7 +7,7 @@ import { errorCode, Failure } from "../../platform/errors.js";
 import { otherArchiveFormat } from "../zip-reader.js";
 import { readHead, type SourceFile } from "./files.js";
 import { FORMATS } from "./formats.js";
-import type { Reading, ReadOptions } from "./source.js";
+import type { Format, Reader, Reading } from "./source.js";
 
 const HEAD_BYTES = 16_384;
 export const PICTURE_DESCRIPTION = "a picture";
@@ -62,19 +62,25 @@ function describeUnsupported(head: Buffer, text: string): string {
 }
 
 /** Yields the file's messages. Returns a description of the file if it is in no supported format. */
-export async function* readMessages(file: SourceFile, options: ReadOptions, onBytes: OnBytes): Reading {
+export async function* readMessages(
+  file: SourceFile,
+  encoding: string | undefined,
+  readerOf: (format: Format) => Promise<Reader>,
+  onBytes: OnBytes,
+): Reading {
   try {
     const { layers, head } = await peekThroughGzip(file.open);
     const utf16 = detectUtf16(head);
     const text = new TextDecoder(utf16).decode(head);
-    const read = await FORMATS.find(({ matches }) => matches(text))?.load();
-    if (!read) return describeUnsupported(head, text);
+    const format = FORMATS.find(({ matches }) => matches(text));
+    if (!format) return describeUnsupported(head, text);
     const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(text)?.[1];
     // The head may end in the middle of a character.
-    const guessed = text.slice(0, -4).includes("\ufffd") ? options.encoding : undefined;
+    const guessed = text.slice(0, -4).includes("\ufffd") ? encoding : undefined;
     const xmlEncoding = (!utf16 && (declared ?? guessed)) || "utf-8";
+    const reader = await readerOf(format);
     const chunks = gunzipped(withByteProgress(file.open(), onBytes), layers);
-    return yield* read({ ...options, file, xmlEncoding, chunks: utf16 ? asUtf8(chunks, utf16) : chunks });
+    return yield* reader.read({ encoding, file, xmlEncoding, chunks: utf16 ? asUtf8(chunks, utf16) : chunks });
   } catch (error) {
     if (errorCode(error).startsWith("Z_")) throw new Failure("its gzip data is truncated or damaged");
     if (errorCode(error) === "EACCES") throw new Failure("this user may not read it");

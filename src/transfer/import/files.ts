@@ -41,9 +41,11 @@ export interface Inputs {
   close(): void;
 }
 
+export const tempPath = (): string => path.join(os.tmpdir(), `engawa-import-${randomUUID()}`);
+
 /** Opens and unlinks a temporary file, which is freed when its descriptor is closed. */
 export function openTempFile(): number {
-  const file = path.join(os.tmpdir(), `engawa-import-${randomUUID()}`);
+  const file = tempPath();
   const fd = fs.openSync(file, "wx+", 0o600);
   fs.unlinkSync(file);
   return fd;

@@ -1,12 +1,5 @@
 // The table of import formats. Readers are loaded when needed, so the command's help can list the names at no cost.
-import type { Reading, Source } from "./source.js";
-
-interface Format {
-  names: string[];
-  /** Goes by the start of a file. The first format that matches is taken. */
-  matches(head: string): boolean;
-  load(): Promise<(source: Source) => Reading>;
-}
+import type { Format } from "./source.js";
 
 /** XML with junk before its declaration counts too, so that the parser can say what is wrong with it. */
 const isXml = (head: string): boolean => /^\s*<|^.{0,1000}<\?xml /s.test(head);
@@ -21,28 +14,32 @@ export const FORMATS: Format[] = [
   {
     names: ["mbox"],
     matches: (head) => /^\s*From .*\r?\n>?(?:[!-9;-~]+:|From )/.test(head),
-    load: async () => (await import("./mail/mbox.js")).readMbox,
+    load: async () => ({ read: (await import("./mail/mbox.js")).readMbox }),
   },
-  { names: ["Maildir"], matches: isSingleMail, load: async () => (await import("./mail/mbox.js")).readSingleMail },
+  {
+    names: ["Maildir"],
+    matches: isSingleMail,
+    load: async () => ({ read: (await import("./mail/mbox.js")).readSingleMail }),
+  },
   {
     names: ["Disqus"],
     matches: (head) => isXml(head) && /<disqus[\s>]/.test(head),
-    load: async () => (await import("./formats/disqus.js")).readDisqus,
+    load: async () => ({ read: (await import("./formats/disqus.js")).readDisqus }),
   },
   {
     names: ["WordPress", "bbPress"],
     matches: (head) => isXml(head) && /<rss[\s>]/.test(head) && /xmlns:wp=/.test(head),
-    load: async () => (await import("./formats/wordpress.js")).readWordpress,
+    load: async () => ({ read: (await import("./formats/wordpress.js")).readWordpress }),
   },
   {
     names: ["NoNonsense Forum"],
     matches: (head) => /^(?:[^<]{0,100}(?=<\?xml )|\s*)(?:<[?!][^>]*>\s*)*<rss[\s>]/.test(head),
-    load: async () => (await import("./formats/nononsense.js")).readNoNonsenseThread,
+    load: async () => ({ read: (await import("./formats/nononsense.js")).readNoNonsenseThread }),
   },
   {
     names: ["TinyIB", "vichan"],
     matches: (head) => /^\s*\{[^[]*"posts"\s*:\s*\[/.test(head),
-    load: async () => (await import("./formats/imageboard.js")).readImageboardThread,
+    load: async () => (await import("./formats/imageboard.js")).createImageboardReader(),
   },
 ];
 

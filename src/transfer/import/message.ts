@@ -12,6 +12,10 @@ export interface Reference {
   isNumber: boolean;
 }
 
+export interface PictureFile extends SourceFile {
+  description?: string;
+}
+
 export interface Message {
   /** Unique among all messages of its kind, in this import and in any other. */
   id: string;
@@ -41,29 +45,36 @@ export interface Message {
   senderAddress?: string;
   /** In seconds; missing where the file has none that can be read. */
   timestamp: number | undefined;
-  /** `referenceMark(n)` is the placeholder for `references[n]`. */
+  /**
+   * `referenceMark(n)` is the placeholder for `references[n]`; see also `unlessPicture`. Links to the old site's topics,
+   * posts and boards are changed to lead to the new ones. For a board, its description as plain text.
+   */
   content: string;
   /** The text as earlier releases stored it, if that had other words. A refresh recognises it by them. */
   formerContent?: string;
   markup: Markup;
   references?: Reference[];
   /** Its files that may be pictures. One that is not in the import is undefined. */
-  pictures?: (SourceFile | undefined)[];
-  /** How many other files came with it. They are left out. */
-  attachmentCount?: number;
+  pictures?: (PictureFile | undefined)[];
+  /** For each other file that came with it, the reason why that is left out. */
+  attachmentsLeftOut?: string[];
   /** Why not everyone could see it on the old site. It is held for a moderator. */
   holdReason?: string;
   /** For a topic that the old site still showed, but without its first post. */
   isTextDeleted?: boolean;
   locked?: boolean;
   pinned?: boolean;
+  /** For the reply that was accepted as its topic's answer. */
+  isSolution?: boolean;
   /** The ids of a board's pinned topics. */
   pinnedTopicIds?: string[];
   /** For a board that is only the name of the imported folder. If it is the only one, no board is added for it. */
   isImplied?: boolean;
   /** False for a reply that did not bump its topic. */
   bumps?: boolean;
-  /** Its URL paths on the old site. */
+  /** The URL of the old forum's root, without a final slash, where that is known. */
+  site?: string;
+  /** Its URL paths on the old site, below `site`. A topic also lists those of its opening post. */
   oldPaths?: string[];
   /** Pages that share it are one page under several URLs, and become one topic. */
   pageKey?: string;
@@ -78,6 +89,10 @@ export interface Message {
 // Unicode noncharacters, which do not occur in real text.
 export const referenceMark = (index: number): string => `\ufdd0${index}\ufdd1`;
 export const REFERENCE_MARK = /\ufdd0(\d+)\ufdd1/g;
+
+/** Markdown that stays in a message's text only if `pictures[index]` is left out. */
+export const unlessPicture = (index: number, markdown: string): string => `\ufdd3${index}\ufdd4${markdown}\ufdd5`;
+export const UNLESS_PICTURE = /\ufdd3(\d+)\ufdd4([^\ufdd3\ufdd5]*)\ufdd5/g;
 
 /** The text as hashed into a `source`. Existing forums hold hashes made with this extra space, so it must stay. */
 export const textForHashing = (content: string): string => content.replaceAll(" \\\n", " \\ \n");

@@ -162,7 +162,7 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
     return own ?? topicsOfPages.get(pageKey);
   }
 
-  addToTally(totals.skipped, "repeated in the file", spool.duplicateCount());
+  Object.assign(totals.skipped, spool.skipped);
   for (const ordered of inWriteOrder(spool, options.progress)) {
     const { kind, source } = ordered.entry;
     const placeByKind = kind === "mail" ? placeMail : kind === "comment" ? placeComment : placeTopic;

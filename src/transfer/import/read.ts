@@ -4,7 +4,7 @@ import type { Progress } from "../../platform/slices.js";
 import { PICTURE_DESCRIPTION, readMessages } from "./detect-format.js";
 import type { Input } from "./files.js";
 import { FORMAT_NAMES } from "./formats.js";
-import type { Reading } from "./source.js";
+import { type Format, KEPT_FOR_FINISH, type ReadContext, type Reader, type Reading } from "./source.js";
 import type { Spool } from "./spool.js";
 import { addToTally, type Tally } from "./totals.js";
 
@@ -32,8 +32,8 @@ async function readFile(messages: Reading, spool: Spool, refresh: boolean): Prom
   spool.beginFile();
   for (;;) {
     const { done, value } = await messages.next();
-    if (done && hasImportable) return undefined;
     if (done) {
+      if (hasImportable || value === KEPT_FOR_FINISH) return undefined;
       if (value !== undefined) return value;
       const unusedList = formatTally(unused);
       if (unusedList) return `only ${unusedList}`;
@@ -75,13 +75,28 @@ function summarize(inputs: Input[], unused: Tally[], spool: Spool, examples: Rea
 export async function readInputs(
   inputs: Input[],
   spool: Spool,
-  { encoding, refresh = false }: { encoding?: string; refresh?: boolean },
+  { encoding, site, refresh = false }: { encoding?: string; site?: string; refresh?: boolean },
   progress?: Progress,
 ): Promise<ReadReport> {
   const errors: string[] = [];
   const unused: Tally[] = [];
   const examples: ReadReport["examples"] = {};
-  const options = { encoding, boardsOfThreads: new Map(), threadLists: new Map() };
+  const context: ReadContext = {
+    encoding,
+    site,
+    scratch: spool.scratch,
+    skip: (reason, count) => addToTally(spool.skipped, reason, count),
+  };
+  const readers = new Map<Format, Reader>();
+  async function readerOf(format: Format): Promise<Reader> {
+    const reader = readers.get(format) ?? (await format.load(context));
+    readers.set(format, reader);
+    return reader;
+  }
+  function noteFailure(what: string, error: unknown): void {
+    if (!(error instanceof Failure)) throw error;
+    errors.push(`${what} cannot be imported: ${error.message}.`);
+  }
   const total = inputs.flatMap(({ files }) => files).reduce((sum, { size }) => sum + size, 0);
   let done = 0;
   function onBytes(count: number): void {
@@ -93,16 +108,23 @@ export async function readInputs(
     for (const file of files) {
       const end = done + file.size;
       try {
-        const description = await readFile(readMessages(file, options, onBytes), spool, refresh);
+        const description = await readFile(readMessages(file, encoding, readerOf, onBytes), spool, refresh);
         if (description) examples[description] ??= file.name;
         if (description) addToTally(unusedFiles, description);
       } catch (error) {
-        if (!(error instanceof Failure)) throw error;
-        errors.push(`${file.name} cannot be imported: ${error.message}.`);
+        noteFailure(file.name, error);
       }
       done = end;
     }
     unused.push(unusedFiles);
+  }
+  for (const [{ names }, reader] of errors.length === 0 ? readers : []) {
+    try {
+      spool.beginFile();
+      for await (const message of reader.finish?.() ?? []) spool.add(message);
+    } catch (error) {
+      noteFailure(`The files of ${names[0]}`, error);
+    }
   }
   if (errors.length === 0) return summarize(inputs, unused, spool, examples);
   const more = errors.length > MAX_FILES_LISTED ? [`Nor can ${errors.length - MAX_FILES_LISTED} more files.`] : [];

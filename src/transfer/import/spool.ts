@@ -5,6 +5,8 @@ import fs from "node:fs";
 import { crc32 } from "node:zlib";
 import { openTempFile } from "./files.js";
 import { type Message, textForHashing } from "./message.js";
+import { openScratch, type Scratch } from "./scratch.js";
+import { addToTally, type Tally } from "./totals.js";
 
 export interface SpoolEntry
   extends Pick<Message, "kind" | "timestamp" | "skipReason" | "holdReason" | "isTextDeleted" | "pictures"> {
@@ -25,8 +27,9 @@ export interface Spool {
   samePages: Map<string, string[]>;
   /** The email addresses of the mails' senders, in lower case. */
   senders: Set<string>;
-  /** How many messages were duplicates. */
-  duplicateCount(): number;
+  /** What was left out while reading. */
+  skipped: Tally;
+  scratch: Scratch;
   beginFile(): void;
   /** Returns the message, with `skipReason` also set if it is an empty comment. */
   add(message: Message): Message;
@@ -52,7 +55,9 @@ export function openSpool(): Spool {
     new Set<string>(),
   ];
   const samePages = new Map<string, string[]>();
-  let [offset, duplicates, fileNumber] = [0, 0, 0];
+  let [offset, fileNumber] = [0, 0];
+  const skipped: Tally = {};
+  const scratch = openScratch();
 
   function add(given: Message): Message {
     const { id, alias, kind, timestamp, content, pictures, senderAddress, pageKey } = given;
@@ -71,10 +76,10 @@ export function openSpool(): Spool {
     // A mailbox's trash and drafts hold spare copies, which may be read before the mail itself.
     const replacesCopy = isCopy && kind === "mail" && sameId.skipReason && !message.skipReason;
     const source = copyString(sameId && !replacesCopy ? collisionSourceHash(message) : sourceHash(id));
-    if (replacesCopy) duplicates++;
+    if (replacesCopy) addToTally(skipped, "repeated in the file");
     else if (isCopy || messages.has(source)) {
       if (alias && sameId) aliases.set(alias, sameId);
-      if (kind !== "board") duplicates++;
+      if (kind !== "board") addToTally(skipped, "repeated in the file");
       // Of two exports of a site, the one that hides more counts.
       if (isCopy && kind !== "mail") {
         sameId.skipReason ??= message.skipReason;
@@ -112,7 +117,8 @@ export function openSpool(): Spool {
     samePages,
     senders,
     add,
-    duplicateCount: () => duplicates,
+    skipped,
+    scratch,
     beginFile: () => void fileNumber++,
     read({ offset, length, skipReason, holdReason, isTextDeleted, pictures }: SpoolEntry): Message {
       const bytes = Buffer.allocUnsafe(length);
@@ -120,6 +126,9 @@ export function openSpool(): Spool {
       const deletion = isTextDeleted && { isTextDeleted, author: "", content: "" };
       return Object.assign(JSON.parse(bytes.toString()), { skipReason, holdReason, pictures }, deletion);
     },
-    close: () => fs.closeSync(fd),
+    close(): void {
+      fs.closeSync(fd);
+      scratch.close();
+    },
   };
 }

@@ -114,7 +114,7 @@ export async function writeMessage(
   totals.pictures += count;
   totals.masked += masked;
   addToTally(totals.guessed, "a link to a post that is not in the import was left as text", unresolved);
-  addToTally(totals.attachmentsLeftOut, "a mail's files are not imported", message.attachmentCount ?? 0);
+  for (const reason of message.attachmentsLeftOut ?? []) addToTally(totals.attachmentsLeftOut, reason);
   for (const guess of message.guesses ?? []) addToTally(totals.guessed, guess);
   if (message.timestamp === undefined && message.kind !== "page")
     addToTally(totals.guessed, "it has no date, and was given that of a message near it");

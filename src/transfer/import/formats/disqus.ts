@@ -2,7 +2,8 @@
 
 import { type Message, parseUnixSeconds, withoutEmailHost } from "../message.js";
 import type { Source } from "../source.js";
-import { escapeForMarkdown, htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
+import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
+import { escapeForMarkdown } from "./markdown.js";
 import { childOf, type Element, readElements, textOf } from "./xml.js";
 
 /** Parameters that say how a visitor came to a page, and not which page it is. Any other may be an id, as in ?p=7. */

@@ -1,7 +1,7 @@
 // Turns a comment's HTML into Markdown that shows the same words and links.
 import Turndown from "turndown";
-import { TEX } from "../../../model/markdown/as-typed.js";
 import { wordsOfMarkup } from "../../../render/markup.js";
+import { codeBlock, escapeForMarkdown } from "./markdown.js";
 import { flattenHtml, looksTooDeep, MAX_HTML_DEPTH } from "./nesting.js";
 
 const OPTIONS: Turndown.Options = {
@@ -12,28 +12,8 @@ const OPTIONS: Turndown.Options = {
 };
 /** Limits the output's length relative to the input's. Nested quotes and lists repeat their markers on every line. */
 const MAX_GROWTH_FACTOR = 10;
-const escapeMarkdown = Turndown.prototype.escape;
 /** Marks where a link begins, until it is known whether a "!" before it would make it an image. No parsed HTML has one. */
 const LINK_START = "\0";
-/** URLs and TeX are shown as typed, and so would any escape in them be. */
-const UNESCAPED = new RegExp(`(https?://[^\\s<>]+|${TEX.source})`);
-
-/** Turndown's own escaping leaves entities and angle brackets to be read as markup, and breaks bare URLs. */
-export function escapeForMarkdown(text: string): string {
-  const escaped = (part: string): string =>
-    escapeMarkdown(part)
-      .replace(/(?<=[\p{L}\p{N}])\\_(?=[\p{L}\p{N}])/gu, "_")
-      .replace(/&(?=#?\w+;)|<(?=\S+[:@])/g, "\\$&")
-      // Two backslashes that begin a word are shown as typed, as in `\\nas`.
-      .replace(/(?<![\w\\])\\\\(?=[a-z\d\u0080-\uffff.?$%])/gi, "&#92;")
-      .replace(/^(\d+)\)/, "$1\\)")
-      // This forum's own syntax: mentions, spoilers and strikethrough.
-      .replace(/(?<=>)>(?=\d)|(?<=>)!|(?<=\|)\||(?<=~)~/g, "\\$&");
-  return text
-    .split(UNESCAPED)
-    .map((part, at) => (at % 2 ? part : escaped(part)))
-    .join("");
-}
 
 /** `pageUrl` is the URL of the page that contained the link. */
 function markdownLink(label: string, href: string, pageUrl: string): string {
@@ -81,13 +61,7 @@ function converterFor(pageUrl: string): Turndown {
     replacement(_, node): string {
       for (const lineBreak of Array.from<{ replaceWith(text: string): void }>(node.querySelectorAll("br")))
         lineBreak.replaceWith("\n");
-      const code: string = node.textContent ?? "";
-      const fence = (code.match(/`{3,}/g) ?? []).reduce(
-        (longest, run) => (run.length > longest.length ? run : longest),
-        "``",
-      );
-      const caption = (node.getAttribute("data-caption") ?? "").replace(/[`\s]+/g, " ").trim();
-      return `\n\n${fence}\`${caption}\n${code.replace(/\n$/, "")}\n${fence}\`\n\n`;
+      return codeBlock(node.textContent ?? "", node.getAttribute("data-caption") ?? "");
     },
   });
   converter.addRule("strike", {

@@ -10,15 +10,23 @@ import {
   referenceMark,
   withoutEmailHost,
 } from "../message.js";
-import type { Source } from "../source.js";
-import { escapeForMarkdown, htmlToMarkdown, htmlToText } from "./html.js";
+import type { Reader, Source } from "../source.js";
+import { htmlToMarkdown, htmlToText } from "./html.js";
 import { type Post, parseThreadList, parseThreadPosts } from "./imageboard-posts.js";
+import { escapeForMarkdown } from "./markdown.js";
 import { passwordHoldReason, textOfFile } from "./site-files.js";
 
 const MAX_EXCERPT_TITLE_LENGTH = 70;
 const NO_LIST = "its board has no threads.json, so this thread may be one that was deleted";
 /** Placeholder for the ">" of a quoted line during the conversion to Markdown, which would escape it. */
 const QUOTE_MARK = "\ufdd2";
+
+interface Seen {
+  /** Tells apart threads on two boards that have the same number and time. */
+  boardsOfThreads: Map<string, string>;
+  /** The thread numbers in each threads.json, by that file's name. */
+  threadLists: Map<string, Set<string>>;
+}
 
 /** A tripcode proves nothing here, and never becomes a signature. It is used only if the post has no name. */
 function authorOf({ name, tripcode }: Post): string {
@@ -64,20 +72,25 @@ function titleOf({ subject, number }: Post, content: string): string {
 }
 
 /** TinyIB leaves a deleted thread's JSON behind, and only takes it off the list. Undefined if there is no list. */
-async function isListed({ file, threadLists }: Source, number: string): Promise<boolean | undefined> {
+async function isListed({ file }: Source, { threadLists }: Seen, number: string): Promise<boolean | undefined> {
   const list = file.relativeFile("../threads.json");
   if (list && !threadLists.has(list.name))
     threadLists.set(list.name, parseThreadList(await textOfFile(list), list.name));
   return list && threadLists.get(list.name)?.has(number);
 }
 
-/** `boardsOfThreads` lasts for one import. It tells apart threads on two boards that have the same number and time. */
-export async function* readImageboardThread(source: Source): AsyncGenerator<Message> {
-  const { file, chunks, encoding, boardsOfThreads } = source;
+export function createImageboardReader(): Reader {
+  const seen: Seen = { boardsOfThreads: new Map(), threadLists: new Map() };
+  return { read: (source) => readThread(source, seen) };
+}
+
+async function* readThread(source: Source, seen: Seen): AsyncGenerator<Message> {
+  const { file, chunks, encoding } = source;
+  const { boardsOfThreads } = seen;
   const posts = parseThreadPosts(await buffer(chunks), encoding);
   const [first] = posts;
   if (!first) return;
-  const listed = await isListed(source, first.number);
+  const listed = await isListed(source, seen, first.number);
   const isInBoard = file.segments.at(-2) === "res";
   const [site, folder] = [file.segments.slice(0, -3).join("/"), (isInBoard && file.segments.at(-3)) || ""];
   const aliasOf = (post: string, board = folder): string => `${site}/${board}/${post}`;

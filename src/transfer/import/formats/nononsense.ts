@@ -10,7 +10,8 @@ import {
   withoutEmailHost,
 } from "../message.js";
 import type { Reading, Source } from "../source.js";
-import { escapeForMarkdown, htmlToMarkdown, htmlToText } from "./html.js";
+import { htmlToMarkdown, htmlToText } from "./html.js";
+import { escapeForMarkdown } from "./markdown.js";
 import { passwordHoldReason, textOfFile } from "./site-files.js";
 import { type Element, readElements, textOf } from "./xml.js";
 

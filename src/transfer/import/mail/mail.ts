@@ -81,7 +81,7 @@ export async function readMail(lines: string[], envelope: Envelope, { file, enco
     timestamp: sent ?? archived,
     content,
     markup: isHtml ? "markdown" : "mail",
-    attachmentCount: email.attachments.length,
+    attachmentsLeftOut: email.attachments.map(() => "a mail's files are not imported"),
     oldPaths: urlPathsOf(header("archived-at").replace(/[<>\s]/g, "")),
     guesses: [
       ...(isGuessed ? [GUESSED_ENCODING] : []),

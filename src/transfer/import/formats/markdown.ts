@@ -1,0 +1,53 @@
+// The pieces of Markdown that forums' readers have in common. Parameters are plain text, unless named `markdown`.
+import Turndown from "turndown";
+import { TEX } from "../../../model/markdown/as-typed.js";
+
+/** URLs and TeX are shown as typed, and so would any escape in them be. */
+const UNESCAPED = new RegExp(`(https?://[^\\s<>]+|${TEX.source})`);
+
+/** Turndown's own escaping leaves entities and angle brackets to be read as markup, and breaks bare URLs. */
+export function escapeForMarkdown(text: string): string {
+  const escaped = (part: string): string =>
+    Turndown.prototype
+      .escape(part)
+      .replace(/(?<=[\p{L}\p{N}])\\_(?=[\p{L}\p{N}])/gu, "_")
+      .replace(/&(?=#?\w+;)|<(?=\S+[:@])/g, "\\$&")
+      // Two backslashes that begin a word are shown as typed, as in `\\nas`.
+      .replace(/(?<![\w\\])\\\\(?=[a-z\d\u0080-\uffff.?$%])/gi, "&#92;")
+      .replace(/^(\d+)\)/, "$1\\)")
+      // This forum's own syntax: mentions, spoilers and strikethrough.
+      .replace(/(?<=>)>(?=\d)|(?<=>)!|(?<=\|)\||(?<=~)~/g, "\\$&");
+  return text
+    .split(UNESCAPED)
+    .map((part, at) => (at % 2 ? part : escaped(part)))
+    .join("");
+}
+
+const oneLine = (text: string): string => escapeForMarkdown(text.replace(/\s+/g, " ").trim());
+
+export const link = (text: string, url: string): string =>
+  `[${oneLine(text || url)}](<${url.replace(/[<>\\\s]/g, encodeURIComponent)}>)`;
+
+/** `url` is the quoted post's on the old site. */
+export function quote(markdown: string, author = "", url = ""): string {
+  const byline = author.trim() && `**${url ? link(author, url) : oneLine(author)}:**\n\n`;
+  return `\n\n${(byline + markdown.trim()).replace(/^/gm, "> ").replace(/^> $/gm, ">")}\n\n`;
+}
+
+export function codeBlock(code: string, caption = ""): string {
+  const fence = (code.match(/`{3,}/g) ?? []).reduce(
+    (longest, run) => (run.length > longest.length ? run : longest),
+    "``",
+  );
+  return `\n\n${fence}\`${caption.replace(/[`\s]+/g, " ").trim()}\n${code.replace(/\n$/, "")}\n${fence}\`\n\n`;
+}
+
+/** A paragraph that says what the old site had in this place. */
+const notice = (kind: string, what: string): string => `\n\n\\[${kind}${what.trim() && `: ${oneLine(what)}`}\\]\n\n`;
+
+export const attachmentLine = (name: string): string => notice("Attachment", name);
+
+export function pollLine(question: string, options: { text: string; votes?: number }[]): string {
+  const answers = options.map(({ text, votes }) => (votes === undefined ? text : `${text} (${votes})`));
+  return notice("Poll", [question, answers.join(" · ")].filter(Boolean).join(" — "));
+}
