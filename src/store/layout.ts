@@ -22,6 +22,8 @@ export const PLACES = {
   links: "private/links",
   serverUrl: "private/server.url",
   clock: "private/clock.json",
+  invitation: "private/invitation",
+  lastBackup: "private/last-backup",
   scratch: "private/scratch",
   changes: "private/changes",
   serverLock: "private/server.lock",
@@ -40,7 +42,7 @@ export const NOT_RESTORED: string[] = [
   PLACES.changeLock,
   PLACES.importLock,
 ];
-export const NOT_BACKED_UP: string[] = [...NOT_RESTORED, PLACES.addresses];
+export const NOT_BACKED_UP: string[] = [...NOT_RESTORED, PLACES.addresses, PLACES.lastBackup];
 
 export interface Layout {
   root: string;
