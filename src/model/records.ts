@@ -18,6 +18,19 @@ const pendingEdit = {
   rejected: z.boolean().nullish(),
 };
 
+/** A split or a merge, which both of its topics list. It counts while the topic `to` lists it, and not as undone. */
+const move = z.looseObject({
+  id: z.string(),
+  timestamp: time,
+  from: z.string(),
+  to: z.string(),
+  /** The first of the posts that were public, by its number in `to`, and how many those were. */
+  first: z.string().nullish(),
+  posts: z.int().min(0),
+  merged: z.boolean().nullish(),
+  undone: z.boolean().nullish(),
+});
+
 const common = {
   timestamp: time,
   author: z.string().nullish(),
@@ -34,6 +47,9 @@ const common = {
   key_hash: z.string().nullish(),
   source: z.string().nullish(),
   text_hash: z.string().nullish(),
+  moved_to: z.array(z.string()).nullish(),
+  /** Set on reading, and never stored: the post that was here, or the topic's opening, is now elsewhere. */
+  vacated: z.boolean().nullish(),
 };
 
 export const topicSchema = z.looseObject({
@@ -46,6 +62,10 @@ export const topicSchema = z.looseObject({
   retitled_at: time.nullish(),
   locked: z.boolean().nullish(),
   pinned: z.boolean().nullish(),
+  moves: z.array(move).nullish(),
+  split: z.boolean().nullish(),
+  /** Set on reading, and never stored: a split made the topic, and its opening post is not public. */
+  unopened: z.boolean().nullish(),
   solution: z.union([z.string(), z.number()]).nullish(),
   pending_edit: z.looseObject({ ...pendingEdit, title: z.string() }).nullish(),
 });
@@ -61,6 +81,9 @@ export const postSchema = z.looseObject({
   bump: z.boolean().nullish(),
   awaits: z.array(z.string()).nullish(),
   by_topic_author: z.boolean().nullish(),
+  stored_at: z.string().nullish(),
+  move: z.string().nullish(),
+  typed_in: z.record(z.string(), z.string()).nullish(),
   pending_edit: z
     .looseObject({
       ...pendingEdit,
@@ -71,6 +94,7 @@ export const postSchema = z.looseObject({
     .nullish(),
 });
 
+export type Move = z.infer<typeof move>;
 export type State = z.infer<typeof state>;
 export type Markup = z.infer<typeof markup>;
 export type TopicRecord = z.infer<typeof topicSchema>;
