@@ -1,3 +1,4 @@
+// An open forum: its settings, its folder and its catalog.
 import { openCatalog } from "../catalog/catalog.js";
 import { catalogFile } from "../catalog/connection.js";
 import { createThreads } from "../catalog/outline.js";
@@ -9,9 +10,12 @@ import { type Board, boardsOf } from "../model/boards.js";
 import type { Thread } from "../model/thread.js";
 import type { Log } from "../platform/log.js";
 import type { Store } from "../store/store.js";
+import { followSettings, type LiveSettings } from "./settings/live.js";
 
 export interface Forum extends IndexedForum {
+  /** One object for as long as the forum is open. Its `LIVE_KEYS` change in place. */
   config: Config;
+  settings: LiveSettings;
   boards: Board[];
   /** Milliseconds since 1970. */
   now(): number;
@@ -39,8 +43,9 @@ export function openForum({ config, store, log, environment, isNew, now }: Forum
     log,
   );
   const indexer = createIndexer(store, catalog, log);
-  return {
+  const forum: Forum = {
     config,
+    settings: followSettings({ config, store, log }, environment),
     store,
     catalog,
     indexer,
@@ -50,4 +55,8 @@ export function openForum({ config, store, log, environment, isNew, now }: Forum
     thread: createThreads(catalog),
     beingStored: new Set(),
   };
+  forum.settings.onChange(() => {
+    forum.boards = boardsOf(config);
+  });
+  return forum;
 }

@@ -3,5 +3,5 @@ import { loadStrings, type Strings } from "../render/strings.js";
 import { openThemeFiles } from "../store/theme-files.js";
 import type { Forum } from "./forum.js";
 
-export const stringsOf = ({ store, config }: Forum, language = config.language): Strings =>
+export const stringsOf = ({ store, config }: Pick<Forum, "store" | "config">, language = config.language): Strings =>
   loadStrings(openThemeFiles(store.layout, config.file_re), language);

@@ -1,76 +1,106 @@
 // Loads and validates the settings from config.toml and environment variables, which take precedence.
 import { closest, distance } from "fastest-levenshtein";
 import { parse, TomlError } from "smol-toml";
+import type { ZodError } from "zod";
 import { withLineFeeds } from "../model/text.js";
 import { Failure } from "../platform/errors.js";
-import { type Config, SETTING_TABLE, type Setting } from "./settings.js";
+import { type Config, isSettingKey, SETTING_KEYS, SETTING_TABLE, type Setting } from "./settings.js";
 
 export type Environment = Record<string, string | undefined>;
 
-const KEYS = [...SETTING_TABLE.keys()];
+/** What is wrong with a key of the file, which may be no setting at all. */
+export interface Fault {
+  key: string;
+  message: string;
+}
+
+export interface ParsedSettings {
+  /** A setting that has a fault has its default here. */
+  config: Config;
+  /** The file's own keys and values. */
+  file: Record<string, unknown>;
+  faults: Fault[];
+}
+
 const MAIL_KEYS = ["smtp_url", "alert_from", "alert_to"] as const;
 /** Tables have no variable. */
-const ENV_KEYS = KEYS.filter((key) => key !== "board");
-const envNameOf = (key: string): string => `ENGAWA_${key.toUpperCase()}`;
+const ENV_KEYS = SETTING_KEYS.filter((key) => key !== "board");
+export const envNameOf = (key: string): string => `ENGAWA_${key.toUpperCase()}`;
 
+/** Whether a variable sets it, so that the file has no say. */
+export const isFixed = (key: string, environment: Environment): boolean =>
+  key !== "board" && environment[envNameOf(key)] !== undefined;
+
+/** Throws at the first fault. */
 export function loadConfig(toml: string, environment: Environment): Config {
+  const { config, faults } = parseSettings(toml, environment);
+  rejectMisspeltVariables(environment);
+  const message = faults[0]?.message ?? incompleteMailIn(config) ?? contradictionIn(config)?.message;
+  if (message) throw new Failure(message);
+  return config;
+}
+
+/** Throws only if the text is not TOML. */
+export function parseSettings(toml: string, environment: Environment): ParsedSettings {
   const file = parseToml(toml);
-  rejectMisspelt(file, environment);
+  const faults = Object.keys(file).flatMap((key) => (isSettingKey(key) ? [] : misspelt(key)));
   const entries = [...SETTING_TABLE].map(([key, setting]) => {
-    const envValue = ENV_KEYS.includes(key) ? environment[envNameOf(key)] : undefined;
+    const envValue = isFixed(key, environment) ? environment[envNameOf(key)] : undefined;
     const value = envValue === undefined ? (file[key] ?? setting.defaultValue) : parseEnvValue(envValue, setting);
     const { success, data, error } = setting.schema.safeParse(value);
     if (success) return [key, data];
     const where = envValue === undefined ? "config.toml" : envNameOf(key);
-    const [issue] = error.issues;
-    // A setting that was added at the end of the file lands in the last table, and may be a secret.
-    const stray = error.issues.find((found) => found.code === "unrecognized_keys");
-    const path = [key, ...((stray ?? issue)?.path ?? [])].join(".");
-    if (key === "board")
-      throw new Failure(
-        `config.toml: ${path} ${stray ? `cannot have "${stray.keys[0]}"` : "is wrong"}; there must be ${setting.allowed}.`,
-      );
     const shown = setting.secret ? "this value" : JSON.stringify(envValue ?? value);
-    throw new Failure(`${where}: ${key} cannot be ${shown}; it must be ${setting.allowed}.`);
+    const what = key === "board" ? `${badTableIn(error)}; there` : `${key} cannot be ${shown}; it`;
+    faults.push({ key, message: `${where}: ${what} must be ${setting.allowed}.` });
+    return [key, setting.defaultValue];
   });
-  const config: Config = Object.fromEntries(entries);
-  rejectIncompleteMail(config);
-  if (config.members_only && config.shared_cache_seconds > 0)
-    throw new Failure(
-      "members_only cannot be true while shared_cache_seconds is above 0, since a shared cache would show members' " +
-        "pages to everyone. Set shared_cache_seconds = 0.",
-    );
-  return config;
+  return { config: Object.fromEntries(entries), file, faults };
 }
 
-function rejectIncompleteMail(config: Config): void {
+const misspelt = (key: string): Fault => ({
+  key,
+  message: `config.toml: there is no setting "${key}". Did you mean "${closest(key.toLowerCase(), SETTING_KEYS)}"?`,
+});
+
+/** Shows no value: a setting that was added at the end of the file lands in the last table, and may be a secret. */
+function badTableIn({ issues }: ZodError): string {
+  const stray = issues.find((issue) => issue.code === "unrecognized_keys");
+  const path = ["board", ...((stray ?? issues[0])?.path ?? [])].join(".");
+  return stray ? `${path} cannot have "${stray.keys[0]}"` : `${path} is wrong`;
+}
+
+export function contradictionIn({ members_only, shared_cache_seconds }: Config): Fault | undefined {
+  if (!members_only || shared_cache_seconds === 0) return undefined;
+  return {
+    key: "members_only",
+    message:
+      "members_only cannot be true while shared_cache_seconds is above 0, since a shared cache would show members' " +
+      "pages to everyone. Set shared_cache_seconds = 0, and restart the server.",
+  };
+}
+
+export function incompleteMailIn(config: Config): string | undefined {
   const missing = MAIL_KEYS.filter((key) => config[key].length === 0);
-  if (missing.length === 0 || missing.length === MAIL_KEYS.length) return;
-  throw new Failure(
+  if (missing.length === 0 || missing.length === MAIL_KEYS.length) return undefined;
+  return (
     `Mail needs smtp_url, alert_from and alert_to, but ${missing.join(" and ")} ${missing.length > 1 ? "are" : "is"} ` +
-      "not set. Set all three, or none.",
+    "not set. Set all three, or none."
   );
 }
-
-/** A value as TOML, on one line. */
-export function tomlOf(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(tomlOf).join(",")}]`;
-  if (typeof value !== "object" || value === null) return JSON.stringify(value).replaceAll("\x7f", "\\u007f");
-  const pairs = Object.entries(value).map(([key, entry]) => `${tomlKeyOf(key)} = ${tomlOf(entry)}`);
-  return `{${pairs.join(", ")}}`;
-}
-
-export const tomlKeyOf = (key: string): string => (/^[\w-]+$/.test(key) ? key : tomlOf(key));
 
 /** The config.toml of a new forum: every setting, commented out. */
 export function defaultConfigFile(): string {
   const blocks = [...SETTING_TABLE].map(
     ([key, { description, defaultValue }]) => `# ${description}\n# ${key} = ${JSON.stringify(defaultValue)}\n`,
   );
-  return ["# Engawa's settings. To change one, remove the # before it and restart the server.\n", ...blocks].join("\n");
+  return [
+    "# Engawa's settings. To change one, remove the # before it. The log says if that needs a restart.\n",
+    ...blocks,
+  ].join("\n");
 }
 
-function parseToml(toml: string): Record<string, unknown> {
+export function parseToml(toml: string): Record<string, unknown> {
   try {
     return parse(withLineFeeds(toml));
   } catch (error) {
@@ -80,11 +110,7 @@ function parseToml(toml: string): Record<string, unknown> {
   }
 }
 
-function rejectMisspelt(file: Record<string, unknown>, environment: Environment): void {
-  for (const key of Object.keys(file)) {
-    if (SETTING_TABLE.has(key)) continue;
-    throw new Failure(`config.toml: there is no setting "${key}". Did you mean "${closest(key.toLowerCase(), KEYS)}"?`);
-  }
+function rejectMisspeltVariables(environment: Environment): void {
   for (const name of Object.keys(environment)) {
     if (!name.startsWith("ENGAWA_") || name === "ENGAWA_FORUM") continue;
     const nearest = closest(name, ENV_KEYS.map(envNameOf));

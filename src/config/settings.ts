@@ -50,6 +50,7 @@ const anyText = text("text", () => true);
 const nonEmptyText = text("text that is not empty", (value) => value.trim() !== "");
 const fileName = text("the name of a file, without a folder", (value) => /^[^./\\][^/\\]*$/.test(value));
 const timeZone = text("a zone such as Europe/Berlin", (value) => value === "UTC" || IANAZone.isValidZone(value));
+const color = text('a colour such as "#2a6f5e", or "" for the usual one', (value) => /^(#[\da-f]{6})?$/i.test(value));
 const pattern = text("a regular expression", isValidRegExp);
 const httpUrl = text("an http or https URL", isHttpUrlOrEmpty);
 const baseUrl = text(
@@ -110,6 +111,7 @@ const SETTINGS = {
   description: setting(anyText, "", "A line about the forum, for its front page and for search engines."),
   language: setting(nonEmptyText, "en", "The interface's language: en, de, es, ja, ar, or one that you add."),
   time_zone: setting(timeZone, "UTC", "The zone in which times are shown."),
+  accent_color: setting(color, "", "The colour of links and buttons, as #rrggbb. It is made readable."),
   boards: setting(boards, [], "The names of the boards, if you want any."),
   members_only: setting(flag, false, "Whether reading and posting need the invitation link."),
   enable_maptcha: setting(flag, true, "Whether posting needs a captcha: a sum, or a question of yours."),
@@ -166,7 +168,42 @@ export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]["d
 
 export type SettingKey = keyof Config;
 
-export const SETTING_TABLE: Map<string, Setting> = new Map(Object.entries<Setting>(SETTINGS));
+export const isSettingKey = (key: string): key is SettingKey => Object.hasOwn(SETTINGS, key);
+
+export const SETTING_KEYS: SettingKey[] = Object.keys(SETTINGS).filter(isSettingKey);
+
+export const SETTING_TABLE: Map<string, Setting> = new Map(SETTING_KEYS.map((key) => [key, SETTINGS[key]]));
+
+/**
+ * These change while the server runs, so read them from `forum.config` at each use, and keep no copy. Only they can be
+ * written from the web: none is a secret, or names a path, a template or a place on the network.
+ */
+export const LIVE_KEYS = [
+  "title",
+  "description",
+  "language",
+  "time_zone",
+  "accent_color",
+  "boards",
+  "board",
+  "members_only",
+  "enable_maptcha",
+  "enable_script",
+  "moderation",
+  "alert_on",
+  "posts_per_minute",
+  "edit_minutes",
+  "use_addresses",
+  "address_days",
+  "topics_per_page",
+  "posts_per_page",
+  "markup",
+  "pictures",
+  "picture_quota_mb",
+] as const;
+export type LiveKey = (typeof LIVE_KEYS)[number];
+
+export const isLive = (key: string): key is LiveKey => LIVE_KEYS.some((live) => live === key);
 
 export const STYLESHEET_KEYS = ["global_css", "topics_css", "posts_css", "added_css"] as const;
 

@@ -35,7 +35,7 @@ export interface Disk {
   createFile(text: string, nextName: NextName, options?: NewFileOptions): Promise<boolean>;
   /** Creates a folder with all its files, atomically. */
   createFolder(files: Record<string, string | Buffer>, nextName: () => string): Promise<void>;
-  replaceFile(file: string, text: string, aroundRename?: Around): Promise<void>;
+  replaceFile(file: string, text: string | Buffer, aroundRename?: Around): Promise<void>;
   /** Appends a line, and resolves after fsync. */
   appendDurably(file: string, line: string): Promise<void>;
   /** Appends a line at once, without fsync. */
@@ -158,8 +158,9 @@ export function openDisk(layout: Layout): Disk {
       }
       await fsyncParentOrDelete(target);
     },
-    async replaceFile(file: string, text: string, aroundRename: Around = (rename) => rename()): Promise<void> {
-      const temporary = scratchPath();
+    async replaceFile(file: string, text: string | Buffer, aroundRename: Around = (rename) => rename()): Promise<void> {
+      // The target of a symlink may be on another file system, which rename() cannot reach from the scratch folder.
+      const temporary = file.startsWith(`${layout.root}/`) ? scratchPath() : `${file}.${randomUUID()}`;
       try {
         makeFolder(path.dirname(file), handOver);
         await writeAndFsync(temporary, "wx", text, statOf(file)?.mode);

@@ -26,6 +26,7 @@ import { createPeers, type Peers } from "./http/peers.js";
 import { watchTheme } from "./theme.js";
 
 const THEME_CHECK_MS = 500;
+const SETTINGS_CHECK_MS = 200;
 const UPKEEP_MS = 60_000;
 
 export interface Web extends Posting, Peers {
@@ -94,6 +95,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
       refresh();
       admission.refreshQuestions();
     }, THEME_CHECK_MS),
+    setInterval(forum.settings.poll, SETTINGS_CHECK_MS),
     setInterval(() => upkeep().catch(logError), UPKEEP_MS),
     keepServerLock(forum),
   ];

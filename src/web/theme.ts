@@ -1,7 +1,7 @@
-// Keeps the site in step with the forum's theme, which may be edited while the server runs.
+// Keeps the site in step with the forum's theme and settings, which may be edited while the server runs.
 import type { Forum } from "../actions/forum.js";
 import { staticFileProblems } from "../actions/setting-problems.js";
-import { errorMessage } from "../platform/errors.js";
+import { attempt, errorMessage } from "../platform/errors.js";
 import { serverLinks } from "../render/links.js";
 import { checkThemeSettings, createSite, type Site } from "../render/site.js";
 import type { ThemeFiles } from "../store/theme-files.js";
@@ -12,7 +12,7 @@ export interface WatchedTheme {
   refresh(): void;
 }
 
-export function watchTheme({ config, store, indexer, log }: Forum, files: ThemeFiles): WatchedTheme {
+export function watchTheme({ config, settings, store, indexer, log }: Forum, files: ThemeFiles): WatchedTheme {
   const hasModerators = (): boolean => store.ledgers.moderators.read().length > 0;
   const parts = {
     config,
@@ -36,6 +36,20 @@ export function watchTheme({ config, store, indexer, log }: Forum, files: ThemeF
   let site = load();
   let shipped: Site | undefined;
   let lastError = "";
+
+  function reload(): void {
+    try {
+      site = load();
+      lastError = "";
+    } catch (error) {
+      if (errorMessage(error) !== lastError) log.error("The theme stays as it was", { cause: errorMessage(error) });
+      lastError = errorMessage(error);
+    }
+    shipped = undefined;
+    indexer.announce("everything");
+  }
+  settings.onChange(reload);
+
   return {
     site: () => site,
     shippedSite(): Site {
@@ -43,18 +57,9 @@ export function watchTheme({ config, store, indexer, log }: Forum, files: ThemeF
       return shipped;
     },
     refresh(): void {
-      try {
-        const before = stamp;
-        stamp = stampNow();
-        if (stamp === before) return;
-        site = load();
-        shipped = undefined;
-        lastError = "";
-        indexer.announce("everything");
-      } catch (error) {
-        if (errorMessage(error) !== lastError) log.error("The theme stays as it was", { cause: errorMessage(error) });
-        lastError = errorMessage(error);
-      }
+      const before = stamp;
+      stamp = attempt(stampNow).value ?? before;
+      if (stamp !== before) reload();
     },
   };
 }

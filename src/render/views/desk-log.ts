@@ -14,6 +14,7 @@ type TitleOf = (item: Item) => string | undefined;
 function describeValue({ t, dates, boards }: Site, action: string, value: unknown): string {
   if (action.endsWith("ban")) return typeof value === "number" ? dates.show(value) : t("desk.no_end");
   if (action.endsWith("move")) return findBoard(boards, String(value))?.name ?? (String(value) || t("desk.no_board"));
+  if (action.endsWith("setting")) return JSON.stringify(value);
   return action === "undo" ? t(`desk.state_${value}`) : String(value);
 }
 
