@@ -29,7 +29,7 @@ export const manualUnpackHint = (command: string): string =>
   `with "${command}" into an empty place, which is a complete restore`;
 const ENCRYPTED_MESSAGE = `it is encrypted with a password. Unpack it ${manualUnpackHint("7z x")}`;
 
-export function openArchive(file: string): Promise<ZipFile> {
+function openArchive(file: string): Promise<ZipFile> {
   return yauzl.openPromise(file, OPTIONS);
 }
 
