@@ -11,6 +11,10 @@ export function addExportCommand(program: Command): void {
         const { exportForum } = await import("../transfer/export.js");
         const pages = await withProgress("Writing topics", (progress) => exportForum(forum, folder, progress));
         printLine(`Wrote ${pluralize(pages, "page")}. Open index.html in ${folder}.`);
+        if (forum.config.members_only)
+          printLine(
+            "This forum is for members only, but the export is not protected: whoever gets its files can read it.",
+          );
       }),
   );
 }

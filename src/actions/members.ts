@@ -1,0 +1,32 @@
+// A members-only forum's secrets: the invitation's token, the members' cookie, and moderators' reading passes. All are
+// HMACs under the forum's secret, so they survive a restart or a restore, and nothing is stored about any member.
+import { invitationSalt, replaceInvitationSalt } from "../store/invitation.js";
+import type { Forum } from "./forum.js";
+import { type Actor, moderate } from "./moderators/log.js";
+
+/** Hexadecimal, since mail and chat programs cut a link that ends in punctuation. */
+const secretOf = ({ store }: Forum, purpose: string, text: string): string =>
+  store.hmac(purpose, text).toString("hex", 0, 16);
+
+export const invitationToken = (forum: Forum): string => secretOf(forum, "invitation", invitationSalt(forum.store));
+
+export const memberCookie = (forum: Forum): string => secretOf(forum, "member", invitationSalt(forum.store));
+
+/** Lets a moderator read the forum. It outlasts a renewal, and ends with their removal or their password. */
+export const readingPassOf = (
+  forum: Forum,
+  { name, password }: { name: string; password?: string | null | undefined },
+): string => secretOf(forum, "reading pass", JSON.stringify([name, password]));
+
+/** `root` is the forum's URL without its last slash. */
+export const invitationLink = (forum: Forum, root: string): string => `${root}/join/${invitationToken(forum)}`;
+
+/** Ends the link and the cookie. With `seen`, only while that is the token, so that a second tap renews nothing. */
+export function renewInvitation(forum: Forum, actor: Actor, seen?: string): Promise<boolean> {
+  return moderate(forum, { ...actor, isFinal: true }, async (writer) => {
+    if (seen && seen !== invitationToken(forum)) return false;
+    await replaceInvitationSalt(forum.store);
+    await writer.log("renew invitation", "");
+    return true;
+  });
+}
