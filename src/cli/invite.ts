@@ -7,6 +7,9 @@ import { addCommand, commandLineActor } from "./input.js";
 import { printLine } from "./output.js";
 import { withForum } from "./session.js";
 
+/** On stderr, so that a script gets the link alone. */
+const printNote = (line: string): unknown => process.stderr.write(`${line}\n`);
+
 export function addInviteCommand(program: Command): void {
   addCommand(program, "invite", "Print the invitation link of a members-only forum", "invite --renew")
     .option("--renew", "end the old link, and lock out all who used it")
@@ -18,10 +21,9 @@ export function addInviteCommand(program: Command): void {
         printLine(
           invitationLink(forum, origin ? origin + base : `http://${isIPv6(host) ? `[${host}]` : host}:${port}`),
         );
-        // On stderr, so that a script gets the link alone.
-        if (renew) console.error("The old link has ended. Every member has to open this one.");
-        if (!origin) console.error("base_url is not set. Put the address that members use before /join/.");
-        if (!members_only) console.error("members_only is false here, so the forum is open without the link.");
+        if (renew) printNote("The old link has ended. Every member has to open this one.");
+        if (!origin) printNote("base_url is not set. Put the address that members use before /join/.");
+        if (!members_only) printNote("members_only is false here, so the forum is open without the link.");
       }),
     );
 }

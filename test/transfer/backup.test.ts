@@ -37,7 +37,7 @@ test("a backup restores to the same forum, locks included, without addresses", a
 
   const copy = placeForum(t);
   await copy.cli("restore", `${site.home}/b.zip`);
-  const lasting = Object.entries(filesIn(site.folder)).filter(([name]) => !/addresses|\.lock$/.test(name));
+  const lasting = Object.entries(filesIn(site.folder)).filter(([name]) => !/addresses|last-backup|\.lock$/.test(name));
   assert.deepEqual(filesIn(copy.folder), Object.fromEntries(lasting));
   assert.deepEqual(
     ["topics/00002", "private"].map((name) => fs.statSync(`${copy.folder}/${name}`).mode & 0o777),
