@@ -1,7 +1,7 @@
 // Finds settings that are valid, but do not do what their author meant. The server logs them, and `check` lists them.
 import { closest, distance } from "fastest-levenshtein";
 import { type Config, STYLESHEET_KEYS, stylesheetsOf } from "../config/settings.js";
-import { parseBoard } from "../model/boards.js";
+import { destinationOf, parseBoard } from "../model/boards.js";
 import { attempt } from "../platform/errors.js";
 import type { Layout } from "../store/layout.js";
 import { readText } from "../store/text-file.js";
@@ -45,7 +45,10 @@ export function staticFileProblems(layout: Layout, config: Config): string[] {
 export function settingWarnings(config: Config, usedBoards: string[]): string[] {
   const { moderator_header, use_addresses, trusted_proxies, socket, cache_dir } = config;
   return [
-    goneBoardsWarning(config.boards, usedBoards),
+    goneBoardsWarning(
+      config.boards,
+      usedBoards.filter((id) => destinationOf(config, id) === undefined),
+    ),
     moderator_header &&
       !use_addresses &&
       "moderator_header is ignored, since use_addresses is false. Moderators sign in with their passwords",

@@ -1,4 +1,5 @@
 // A running server's maintenance: deleting expired data, renewing its lock, and the health check.
+
 import { setTimeout } from "node:timers/promises";
 import type { Catalog } from "../catalog/catalog.js";
 import { isBanActive, isBanOver } from "../guards/bans.js";
@@ -9,6 +10,7 @@ import { SERVER_LOCK_CHECK_MS } from "../store/locks.js";
 import type { Forum } from "./forum.js";
 import { eraseOrphansAfterCrash } from "./pictures/orphans.js";
 import { settingWarnings } from "./setting-problems.js";
+import { finishBoardRemovals } from "./settings/boards.js";
 
 export interface Health {
   status: "ok" | "read-only" | "disk-full" | "cannot-write" | "rebuilding";
@@ -22,7 +24,7 @@ const HEALTH_TIMEOUT_MS = 5000;
 const BLOCKED: Health = { status: "cannot-write", cause: "another process holds the change lock, or the disk hangs" };
 const REBUILDING: Health = { status: "rebuilding", cause: "the catalog lacks posts, and is being rebuilt" };
 
-/** Deletes old IP addresses, expired bans, and what killed processes left unfinished. */
+/** Deletes old IP addresses and expired bans, and tidies up what killed processes left unfinished. */
 export async function deleteExpiredData(forum: Forum): Promise<void> {
   const { store, indexer, log, now } = forum;
   if (store.isReadOnly()) return;
@@ -30,6 +32,7 @@ export async function deleteExpiredData(forum: Forum): Promise<void> {
     // A theme may print IP addresses, so the cached pages are dropped too.
     if (store.addresses.deleteExpired()) indexer.announce("everything");
     await eraseOrphansAfterCrash(forum);
+    await finishBoardRemovals(forum);
     store.disk.deleteOldScratchFiles();
     const isKept = (ban: Ban): boolean => !isBanOver(ban, now(), store.clock);
     if (!store.ledgers.bans.read().every(isKept))

@@ -57,6 +57,22 @@ export function findBoard(boards: Board[], wanted: string | null | undefined): B
   );
 }
 
+/** Where the topics of a removed board belong: a board's id, or "" for none. Undefined if it was not removed. */
+export function destinationOf(settings: BoardSettings, id: string): string | undefined {
+  const boards = boardsOf(settings);
+  const to = settings.board[id]?.moved_to;
+  if (to === undefined || boards.some((board) => board.id === id)) return undefined;
+  return boards.some((board) => board.id === to) ? to : "";
+}
+
+/** An id for a new board: its name's words, with a number where those are taken or it has none. */
+export function unusedBoardId(boards: Board[], name: string): string {
+  const words = parseBoard(name.replaceAll("=", " ")).id || "board";
+  let id = words;
+  for (let number = 2; boards.some((board) => board.id === id); number++) id = `${words}-${number}`;
+  return id;
+}
+
 export const takesVisitorsTopics = ({ posting = "anyone" }: Board): boolean => posting === "anyone";
 
 /** Whether visitors may not write in a topic, because it is locked or its board is for moderators' posts alone. */

@@ -11,8 +11,9 @@ import {
 } from "./authors/private-link.js";
 import { type Handler, queued, type Web } from "./context.js";
 import { handleAction } from "./moderators/actions.js";
+import { handleBoards, showBoards } from "./moderators/boards.js";
 import { handleModeratorEdit, showModeratorEdit } from "./moderators/edit.js";
-import { createGate, type DeskHandler } from "./moderators/gate.js";
+import { createGate, type DeskHandler, ownersOnly } from "./moderators/gate.js";
 import { showBans, showDeskFeed, showItem, showListing, showLog } from "./moderators/pages.js";
 import { handleModeratorPost, showModeratorForm } from "./moderators/post.js";
 import { handleRules, showRules, showSpamFilter } from "./moderators/rules.js";
@@ -104,6 +105,11 @@ const MODERATING: Route<DeskHandler>[] = [
   ["POST", "/mod/sign-out", handleSignOut],
 ];
 
+const OWNING: Route<DeskHandler>[] = [
+  ["GET", "/mod/settings/boards", showBoards],
+  ["POST", "/mod/settings/boards", handleBoards],
+];
+
 const UPLOAD_PATHS = ["/", "/:topic", "/reply/:topic", "/mod/write/:topic?"];
 
 /** Whether it also takes multipart/form-data while pictures are on. */
@@ -115,5 +121,6 @@ export function routesOf(web: Web): Route[] {
     ...READING,
     ...POSTING,
     ...MODERATING.map(([method, path, handler]): Route => [method, path, gated(handler)]),
+    ...OWNING.map(([method, path, handler]): Route => [method, path, gated(ownersOnly(handler))]),
   ];
 }

@@ -4,7 +4,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { placeOfPost } from "../../actions/readers/places.js";
 import { type ListChoice, readList, readTopic, topicPageSteps } from "../../actions/readers/read.js";
 import { loadHtml } from "../../actions/readers/stored-html.js";
-import { type Board, findBoard } from "../../model/boards.js";
+import { type Board, destinationOf, findBoard } from "../../model/boards.js";
 import { isTopic, padId, parseId } from "../../model/ids.js";
 import type { ListPage, TopicPage, View } from "../../model/pages.js";
 import { listJson, topicPageJson } from "../../render/api.js";
@@ -24,7 +24,7 @@ export function boardIn({ forum }: Web, request: FastifyRequest): Board | undefi
   if (!wanted) return undefined;
   const board = findBoard(forum.boards, wanted);
   // The links of a board that was removed lead to all topics, if no other board took them.
-  return forum.config.board[wanted]?.moved_to === "" ? board : found(board);
+  return board ?? (destinationOf(forum.config, wanted) === "" ? undefined : found(board));
 }
 
 function serveList(
