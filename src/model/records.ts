@@ -66,6 +66,7 @@ export const topicSchema = z.looseObject({
   split: z.boolean().nullish(),
   /** Set on reading, and never stored: a split made the topic, and its opening post is not public. */
   unopened: z.boolean().nullish(),
+  url: z.string().nullish(),
   solution: z.union([z.string(), z.number()]).nullish(),
   pending_edit: z.looseObject({ ...pendingEdit, title: z.string() }).nullish(),
 });

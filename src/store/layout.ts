@@ -22,6 +22,7 @@ export const PLACES = {
   links: "private/links",
   serverUrl: "private/server.url",
   clock: "private/clock.json",
+  redirects: "redirects",
   invitation: "private/invitation",
   lastBackup: "private/last-backup",
   scratch: "private/scratch",
