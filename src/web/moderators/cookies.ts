@@ -1,12 +1,13 @@
-// Reads and sets the desk's cookies, which browsers send to no other part of the site.
+// Reads and sets cookies. Browsers send the desk's to no other part of the site.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Web } from "../context.js";
 
 /**
  * `session` is a session's token, and `pass` a sign-in pass. `way` says whether this browser signs in with the "form"
  * or with its own "dialog". `nonce` is the sign-in form's double-submit CSRF token, which signing out replaces.
+ * Only a members-only forum has the other two, for the whole site: `member`, and `reader`, a moderator's reading pass.
  */
-type Cookie = "session" | "pass" | "way" | "nonce";
+type Cookie = "session" | "pass" | "way" | "nonce" | "member" | "reader";
 
 export const YEAR_SECONDS = 365 * 86_400;
 /** Another site on the same host can add a cookie of the same name, which must not hide the desk's own. */
@@ -21,6 +22,8 @@ export function setCookie(web: Web, reply: FastifyReply, name: Cookie, value: st
   const { origin = "" } = reply.request.headers;
   const isHttps = (origin.startsWith("http") ? origin : web.originOf(reply.request)).startsWith("https:");
   const age = seconds === undefined ? "" : `; Max-Age=${seconds}`;
-  const scope = `Path=${web.site().links.base}/mod${age}; HttpOnly; SameSite=Lax${isHttps ? "; Secure" : ""}`;
+  const { base } = web.site().links;
+  const path = name === "member" || name === "reader" ? base || "/" : `${base}/mod`;
+  const scope = `Path=${path}${age}; HttpOnly; SameSite=Lax${isHttps ? "; Secure" : ""}`;
   reply.header("set-cookie", `engawa_${name}=${value}; ${scope}`);
 }

@@ -1,5 +1,6 @@
 // Finds the moderator whom a request names: by a trusted proxy's header, or by name and password.
 import type { FastifyReply, FastifyRequest } from "fastify";
+import type { Forum } from "../../actions/forum.js";
 import { findModerator } from "../../actions/moderators/accounts.js";
 import { isPassOf, passOf } from "../../actions/moderators/passes.js";
 import { createSignIn, type SignInResult } from "../../guards/sign-in.js";
@@ -32,8 +33,16 @@ export type PasswordCheck = (
   password: string,
 ) => Promise<{ moderator?: string; throttled?: string }>;
 
-/** The form and HTTP Basic share one, and with it their rate limits. */
-export function createPasswordCheck(web: Web): PasswordCheck {
+const checks = new WeakMap<Forum, PasswordCheck>();
+
+/** All ways to give a password share one, and with it their rate limits. */
+export function passwordCheckOf(web: Web): PasswordCheck {
+  const check = checks.get(web.forum) ?? createPasswordCheck(web);
+  checks.set(web.forum, check);
+  return check;
+}
+
+function createPasswordCheck(web: Web): PasswordCheck {
   const { forum } = web;
   const signIn = createSignIn(forum.store.ledgers.moderators.read, forum.now);
 

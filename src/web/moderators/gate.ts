@@ -7,8 +7,16 @@ import { type PostedForm, readForm } from "../http/form-body.js";
 import { query } from "../http/params.js";
 import { HttpError, redirect } from "../http/responses.js";
 import { cookiesIn, setCookie, YEAR_SECONDS } from "./cookies.js";
-import { basicCredentialsIn, createPasswordCheck, moderatorFromProxy, type PasswordCheck } from "./credentials.js";
-import { csrfTokenOf, isOneOf, moderatorInSession, passesCsrfCheck, signOut, startSession } from "./session.js";
+import { basicCredentialsIn, moderatorFromProxy, passwordCheckOf } from "./credentials.js";
+import {
+  csrfTokenOf,
+  isOneOf,
+  moderatorInSession,
+  passesCsrfCheck,
+  setReadingPass,
+  signOut,
+  startSession,
+} from "./session.js";
 import { acceptsHtml, deskPathOf, destinationOf, isAt, sendSignInForm } from "./sign-in-form.js";
 import { forgetUnsentForm, keepUnsentForm, unsentFormIn, unsentFormOf } from "./unsent.js";
 
@@ -65,12 +73,7 @@ async function askToSignIn(web: Web, request: FastifyRequest, reply: FastifyRepl
   return sendSignInForm(web, reply, { status, unsent, needsNonce: isModerator && acceptsHtml(request) });
 }
 
-async function handleSignIn(
-  web: Web,
-  checkPassword: PasswordCheck,
-  reply: FastifyReply,
-  { all }: PostedForm,
-): Promise<FastifyReply> {
+async function handleSignIn(web: Web, reply: FastifyReply, { all }: PostedForm): Promise<FastifyReply> {
   const { request } = reply;
   const [username, stays, to] = [all("username")[0]?.trim() ?? "", all("stay").length > 0, destinationOf(web, request)];
   const unsent = query(request, "unsent") ? await unsentFormIn(web, reply, to) : undefined;
@@ -81,7 +84,7 @@ async function handleSignIn(
   const hasNonce = isOneOf(nonces, all("nonce")[0]);
   const isOutdated = nonces.length > 0 && !hasNonce;
   if (isOutdated || !passesCsrfCheck(web, request, () => hasNonce)) return refuse(403, "sign_in.again");
-  const { moderator, throttled } = await checkPassword(reply, username, all("password")[0] ?? "");
+  const { moderator, throttled } = await passwordCheckOf(web)(reply, username, all("password")[0] ?? "");
   if (throttled) return refuse(429, throttled);
   if (!moderator) return refuse(403, "sign_in.wrong");
   await startSession(web, reply, moderator, stays);
@@ -90,25 +93,28 @@ async function handleSignIn(
   return redirect(reply, 303, unsent ? `${web.site().links.base}/mod/sign-in` : to);
 }
 
+/** Whom a proxy's header, a session or HTTP Basic has signed in. */
+export async function moderatorOf(web: Web, request: FastifyRequest, reply: FastifyReply): Promise<string | undefined> {
+  const known = moderatorFromProxy(web, request) ?? moderatorInSession(web, request);
+  if (known || ignoresBasic(request)) return known;
+  const { moderator, throttled } = await passwordCheckOf(web)(reply, ...basicCredentialsIn(request));
+  if (throttled) throw new HttpError(429, throttled);
+  return moderator;
+}
+
 /** Returns the only function that turns a desk handler into a route handler. */
 export function createGate(web: Web): (handler: DeskHandler) => Handler {
-  const checkPassword = createPasswordCheck(web);
-
-  async function moderatorByBasic(request: FastifyRequest, reply: FastifyReply): Promise<string | undefined> {
-    if (ignoresBasic(request)) return undefined;
-    const { moderator, throttled } = await checkPassword(reply, ...basicCredentialsIn(request));
-    if (throttled) throw new HttpError(429, throttled);
-    return moderator;
-  }
-
-  return (handler) => async (_, request, reply) => {
+  // In a members-only forum, `visitors` may show less than `web`.
+  return (handler) => async (visitors, request, reply) => {
     if (web.forum.store.ledgers.moderators.read().length === 0) throw new HttpError(404, "error.404");
     const fromProxy = moderatorFromProxy(web, request);
     const signInForm = isAt(request, "sign-in") ? attempt(() => readForm(request)).value : undefined;
-    if (signInForm?.names.includes("password")) return handleSignIn(web, checkPassword, reply, signInForm);
+    if (signInForm?.names.includes("password")) return handleSignIn(visitors, reply, signInForm);
 
-    const moderator = fromProxy ?? moderatorInSession(web, request) ?? (await moderatorByBasic(request, reply));
-    if (!moderator) return leavesEndedSession(web, request) ? signOut(web, reply) : askToSignIn(web, request, reply);
+    const moderator = await moderatorOf(web, request, reply);
+    if (!moderator)
+      return leavesEndedSession(web, request) ? signOut(web, reply) : askToSignIn(visitors, request, reply);
+    if (!isAt(request, "sign-out")) setReadingPass(web, reply, moderator);
     const csrfToken = csrfTokenOf(web, moderator);
     if (request.method === "POST") {
       if (!passesCsrfCheck(web, request, () => isOneOf([csrfToken], readForm(request).all("token")[0])))
