@@ -11,6 +11,7 @@ import { dismiss } from "../actions/moderators/reports.js";
 import { lock, move, pin, retitle, unlock, unpin } from "../actions/moderators/topic-settings.js";
 import { approve, rejectOrRemove, undo } from "../actions/moderators/verdicts.js";
 import { readSubmission } from "../actions/readers/read.js";
+import { solve, unsolve } from "../actions/solutions.js";
 import { stringsOf } from "../actions/strings.js";
 import { decodeFile } from "../model/decode.js";
 import { formatItem, type Item } from "../model/ids.js";
@@ -61,6 +62,8 @@ const ITEM_COMMANDS: [name: string, done: string, description: string, example: 
   ["unlock", "Unlocked", "Open topics to replies again", "621", unlock],
   ["pin", "Pinned", "Keep topics at the top of the list", "621", pin],
   ["unpin", "Unpinned", "Let topics take their place in the list again", "621", unpin],
+  ["solve", "Marked as the answer:", "Mark a reply as the answer of its topic", "621/34", solve],
+  ["unsolve", "Unmarked the answer of", "Take the mark off a topic's answer", "621", unsolve],
 ];
 
 export const addReasonOption = (command: Command): Command => command.option("--reason <text>", "why, for the log");

@@ -13,7 +13,7 @@ export interface Links {
   published: { origin: string; base: string };
   /** The page that the server has at a path below its sub-path; undefined if there is none here. */
   page(path: string): string | undefined;
-  list(choice?: { board?: string; sort?: Sort; page?: number }): string;
+  list(choice?: { board?: string; sort?: Sort; onlyUnsolved?: boolean; page?: number }): string;
   topic(id: number, choice?: { view?: View; page?: PageChoice }): string;
   post(item: Item, view?: View): string;
   picture(item: Item, file: string): string;
@@ -67,9 +67,10 @@ export function serverLinks(baseUrl: string): Links {
     base,
     published: { origin: baseUrl && new URL(baseUrl).origin, base },
     page: (path) => base + path,
-    list: ({ board, sort, page } = {}) =>
+    list: ({ board, sort, onlyUnsolved, page } = {}) =>
       withQuery(board ? `${base}/boards/${encodeURIComponent(board)}` : `${base}/`, {
         sort: sort === "new" && sort,
+        solved: onlyUnsolved && "no",
         page: page !== 1 && page,
       }),
     topic: (id, choice) =>

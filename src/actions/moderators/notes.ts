@@ -28,9 +28,9 @@ const NOTED_FILES = ["rules", "questions"] as const;
 /** A change of one of these erases or replaces an author's words, which must not be kept. */
 const ERASING_FIELDS = ["content", "pictures", "edited", "erased"];
 /** These are independent of a topic's other fields: it can be unpinned although it has been locked since. */
-const SETTING_FIELDS = ["locked", "pinned", "title", "board", "author", "signature"];
+const SETTING_FIELDS = ["locked", "pinned", "title", "board", "author", "signature", "solution"];
 /** Their earlier values quote nobody, so they can be restored after an edit too. */
-const WORDLESS_FIELDS = ["locked", "pinned", "board", "state", "undo_to"];
+const WORDLESS_FIELDS = ["locked", "pinned", "board", "state", "undo_to", "solution"];
 
 /** For the stamp of a file that was restored, its stamp before the change: it is that version again. */
 const restoredStamps = new LRUCache<string, string>({ max: 10_000 });
