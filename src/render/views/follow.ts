@@ -17,7 +17,7 @@ interface NamedLink {
 interface FollowView {
   heading: string;
   subject: NamedLink;
-  feeds: [NamedLink, ...NamedLink[]];
+  feeds: NamedLink[];
   bookmark?: NamedLink;
 }
 
@@ -57,7 +57,9 @@ function followView(site: Site, followed: Followed): FollowView {
   };
 }
 
-export function renderFollow(site: Site, followed: Followed, origin: string): string {
+/** `invite` is empty unless the forum is for members only. */
+export function renderFollow(site: Site, followed: Followed, origin: string, invite: string): string {
   const view = followView(site, followed);
-  return site.templates.render("follow.njk", { ...view, origin, feed: view.feeds[0].link });
+  const feeds = view.feeds.map(({ name, link }) => ({ name, link: withQuery(link, { invite }) }));
+  return site.templates.render("follow.njk", { ...view, origin, feeds, feed: feeds[0]?.link });
 }

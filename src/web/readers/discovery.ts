@@ -46,8 +46,8 @@ export const showRobots: Handler = (web, request, reply) =>
       "*before=",
       "*missing=",
     ].map((path) => `Disallow: ${base}/${path}`);
-    return {
-      type: "text/plain; charset=utf-8",
-      render: () => ["User-agent: *", ...closed, `Sitemap: ${origin}${base}/sitemap.xml\n`].join("\n"),
-    };
+    const lines = web.forum.config.members_only
+      ? [`Disallow: ${base}/`]
+      : [...closed, `Sitemap: ${origin}${base}/sitemap.xml`];
+    return { type: "text/plain; charset=utf-8", render: () => `User-agent: *\n${lines.join("\n")}\n` };
   });

@@ -1,6 +1,7 @@
 // The public feeds.
 
 import type { FastifyReply, FastifyRequest } from "fastify";
+import { invitationToken } from "../../actions/members.js";
 import { readList, readPublicSubmission, readTopic } from "../../actions/readers/read.js";
 import { loadHtml } from "../../actions/readers/stored-html.js";
 import { repliesTo, streamSteps, watchItem } from "../../actions/readers/streams.js";
@@ -22,21 +23,25 @@ import { recentIn } from "./streams.js";
 
 const FEED_TOPICS = 30;
 
-/** These responses hold absolute URLs, so one is cached for each origin. */
+/**
+ * These responses hold absolute URLs, so one is cached for each origin. In a members-only forum, a feed's URL has the
+ * invitation's token as `invite`, so they are also cached for each token.
+ */
 export function serveWithOrigin(
   web: Web,
   request: FastifyRequest,
   reply: FastifyReply,
   key: string,
-  build: (origin: string) => Resource | Steps<Resource>,
+  build: (origin: string, invite: string) => Resource | Steps<Resource>,
 ): void | Promise<void> {
   const origin = web.originOf(request);
-  return web.servePage(request, reply, `${origin} ${key}`, () => build(origin));
+  const invite = web.forum.config.members_only ? invitationToken(web.forum) : "";
+  return web.servePage(request, reply, `${origin} ${invite} ${key}`, () => build(origin, invite));
 }
 
 export const showListFeed: Handler = (web, request, reply) => {
   const board = boardIn(web, request);
-  return serveWithOrigin(web, request, reply, `list feed ${board?.id ?? ""}`, function* (origin) {
+  return serveWithOrigin(web, request, reply, `list feed ${board?.id ?? ""}`, function* (origin, invite) {
     const { forum } = web;
     const site = web.site();
     const { topics, isCurrent } = found(readList(forum, { board, sort: "new", page: 1, perPage: FEED_TOPICS }));
@@ -52,7 +57,7 @@ export const showListFeed: Handler = (web, request, reply) => {
       title: board ? `${board.name} – ${forum.config.title}` : forum.config.title,
       origin,
       page,
-      self: below(page, "feed.atom"),
+      self: withQuery(below(page, "feed.atom"), { invite }),
       dateIfEmpty: forum.store.setUpAt(),
       entries: openings.flatMap((topic) => feedEntriesOf(site, topic)),
     };
@@ -85,7 +90,7 @@ function* streamFeed(
 
 export const showTopicFeed: Handler = (web, request, reply) => {
   const id = topicIn(request);
-  return serveWithOrigin(web, request, reply, `topic feed ${id}`, (origin) => {
+  return serveWithOrigin(web, request, reply, `topic feed ${id}`, (origin, invite) => {
     const site = web.site();
     const { record } = found(readTopic(web.forum, id));
     const head = {
@@ -93,7 +98,7 @@ export const showTopicFeed: Handler = (web, request, reply) => {
       title: feedTitleOf(site, record, id),
       origin,
       page: site.links.topic(id),
-      self: feedLink(site.links, topicItem(id)),
+      self: withQuery(feedLink(site.links, topicItem(id)), { invite }),
       dateIfEmpty: Math.max(record ? publicSince(record) : web.forum.store.setUpAt(), changedAt(record)),
     };
     return streamFeed(web, { kind: "topic", topic: id }, head, { about: topicItem(id) });
@@ -102,7 +107,7 @@ export const showTopicFeed: Handler = (web, request, reply) => {
 
 export const showRepliesFeed: Handler = (web, request, reply) => {
   const item = itemIn(request);
-  return serveWithOrigin(web, request, reply, `replies feed ${formatItem(item)}`, (origin) => {
+  return serveWithOrigin(web, request, reply, `replies feed ${formatItem(item)}`, (origin, invite) => {
     const site = web.site();
     const asked = found(readPublicSubmission(web.forum, item));
     const { topic } = asked;
@@ -112,7 +117,7 @@ export const showRepliesFeed: Handler = (web, request, reply) => {
       title: `${site.t("replies.to_post", { number: item.post })} – ${feedTitleOf(site, topic, item.topic)}`,
       origin,
       page: itemLink(site.links, item),
-      self: feedLink(site.links, item),
+      self: withQuery(feedLink(site.links, item), { invite }),
       dateIfEmpty: Math.max(publicSince(record), changedAt(topic)),
     };
     return streamFeed(web, repliesTo(web.forum, asked), head, { about: item });
@@ -121,7 +126,7 @@ export const showRepliesFeed: Handler = (web, request, reply) => {
 
 export const showRecentFeed: Handler = (web, request, reply) => {
   const [board, { since }] = [boardIn(web, request), rangeIn(request)];
-  return serveWithOrigin(web, request, reply, `recent feed ${since} ${board?.id ?? ""}`, (origin) => {
+  return serveWithOrigin(web, request, reply, `recent feed ${since} ${board?.id ?? ""}`, (origin, invite) => {
     const { config, store } = web.forum;
     const { links, t } = web.site();
     const head = {
@@ -129,7 +134,7 @@ export const showRecentFeed: Handler = (web, request, reply) => {
       title: [t("recent.title"), board?.name, config.title].filter(Boolean).join(" – "),
       origin,
       page: recentLink(links, board, since),
-      self: withQuery(`${links.base}/recent.atom`, { board: board?.id, since }),
+      self: withQuery(`${links.base}/recent.atom`, { board: board?.id, since, invite }),
       dateIfEmpty: store.setUpAt(),
     };
     return streamFeed(web, recentIn(board), head, { range: { since } });
@@ -138,7 +143,7 @@ export const showRecentFeed: Handler = (web, request, reply) => {
 
 export const showAnswersFeed: Handler = (web, request, reply) => {
   const signature = param(request, "signature");
-  return serveWithOrigin(web, request, reply, `answers feed ${signature}`, function* (origin) {
+  return serveWithOrigin(web, request, reply, `answers feed ${signature}`, function* (origin, invite) {
     const { forum } = web;
     const { links, t } = web.site();
     const latest = found((yield* streamSteps(forum, { kind: "signed", signature }, {}, 1)).entries[0]);
@@ -148,7 +153,7 @@ export const showAnswersFeed: Handler = (web, request, reply) => {
       title: `${t("replies.to_signature", { signature: `◆${cleanLine(signature)}` })} – ${forum.config.title}`,
       origin,
       page,
-      self: `${page}/replies.atom`,
+      self: withQuery(`${page}/replies.atom`, { invite }),
       dateIfEmpty: publicSince(found(mainRecordOf(latest))),
     };
     return yield* streamFeed(web, { kind: "answers", signature }, head, { about: latest.item });

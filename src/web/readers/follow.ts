@@ -10,33 +10,36 @@ import { found, HTML } from "../http/responses.js";
 import { serveWithOrigin } from "./feeds.js";
 import { boardIn } from "./pages.js";
 
-const pageOf = (web: Web, followed: Followed, origin: string, isCurrent?: () => boolean): Resource => ({
+const pageOf = (web: Web, followed: Followed, origin: string, invite: string, isCurrent?: () => boolean): Resource => ({
   type: HTML,
   noindex: true,
   isCurrent,
-  render: () => renderFollow(web.site(), followed, origin),
+  render: () => renderFollow(web.site(), followed, origin, invite),
 });
 
 export const showFollowList: Handler = (web, request, reply) => {
   const board = boardIn(web, request);
-  return serveWithOrigin(web, request, reply, `follow list ${board?.id ?? ""}`, (origin) =>
-    pageOf(web, { board }, origin),
+  return serveWithOrigin(web, request, reply, `follow list ${board?.id ?? ""}`, (origin, invite) =>
+    pageOf(web, { board }, origin, invite),
   );
 };
 
 export const showFollowItem: Handler = (web, request, reply) => {
   const item = itemIn(request);
-  return serveWithOrigin(web, request, reply, `follow item ${formatItem(item)}`, (origin) => {
+  return serveWithOrigin(web, request, reply, `follow item ${formatItem(item)}`, (origin, invite) => {
     const isCurrent = watchItem(web.forum, item);
-    return { ...pageOf(web, found(readPublicSubmission(web.forum, item)), origin, isCurrent), topic: item.topic };
+    return {
+      ...pageOf(web, found(readPublicSubmission(web.forum, item)), origin, invite, isCurrent),
+      topic: item.topic,
+    };
   });
 };
 
 export const showFollowSignature: Handler = (web, request, reply) => {
   const signature = param(request, "signature");
-  return serveWithOrigin(web, request, reply, `follow signature ${signature}`, function* (origin) {
+  return serveWithOrigin(web, request, reply, `follow signature ${signature}`, function* (origin, invite) {
     const { entries, isCurrent } = yield* streamSteps(web.forum, { kind: "signed", signature }, {}, 1);
     found(entries[0]);
-    return pageOf(web, { signature }, origin, isCurrent);
+    return pageOf(web, { signature }, origin, invite, isCurrent);
   });
 };
