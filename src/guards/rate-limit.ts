@@ -11,8 +11,9 @@ export interface RateLimit {
   count(network: string): () => void;
 }
 
-/** A limit of 0 means unlimited. */
-export function createRateLimit(perMinute: number, now: () => number): RateLimit {
+/** A limit of 0 means unlimited. One that follows the settings is a function. */
+export function createRateLimit(limit: number | (() => number), now: () => number): RateLimit {
+  const perMinute = typeof limit === "number" ? (): number => limit : limit;
   const timestamps = new LRUCache<string, number[]>({ maxSize: MAX_NETWORKS, sizeCalculation: () => 1 });
 
   function recent(network: string): number[] {
@@ -25,11 +26,11 @@ export function createRateLimit(perMinute: number, now: () => number): RateLimit
 
   return {
     secondsToWait(network: string): number {
-      const oldest = perMinute > 0 ? recent(network).at(-perMinute) : undefined;
+      const oldest = perMinute() > 0 ? recent(network).at(-perMinute()) : undefined;
       return oldest === undefined ? 0 : Math.ceil((oldest + WINDOW_MS - now()) / 1000);
     },
     count(network: string): () => void {
-      if (perMinute === 0) return () => {};
+      if (perMinute() === 0) return () => {};
       const times = recent(network);
       const time = now();
       times.push(time);

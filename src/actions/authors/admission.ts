@@ -25,7 +25,7 @@ export interface Visitor {
   address: IpAddress;
   /**
    * The User-Agent header. It is never stored; it only tells apart two people behind one address. Random where the
-   * forum uses no addresses.
+   * forum uses no addresses, or is for members only.
    */
   userAgent: string;
   /** The request failed the CSRF check. */
@@ -143,8 +143,8 @@ export function createAdmission(
       : undefined;
     // Edits are exempt from `seconds` rules, since a typo is fixed in a moment.
     const isTimed = config.enable_maptcha && !editedItem;
-    // Without addresses, one person's short repeats cannot be told from many people's thanks.
-    const copies = tally && (config.use_addresses || !tally.isShort) ? tally.copies : 1;
+    // Where many share an address, one person's short repeats cannot be told from many people's thanks.
+    const copies = tally && ((config.use_addresses && !config.members_only) || !tally.isShort) ? tally.copies : 1;
     const facts = {
       copies,
       isShort: tally?.isShort,

@@ -3,16 +3,16 @@ import { createShares, type SharesFactory } from "../../guards/shares.js";
 import type { Forum } from "../forum.js";
 import { isSharedAddress } from "./shared-address.js";
 
-/** No limit applies with `use_addresses = false`, or to an address that all visitors may share. */
+/** No limit applies with `use_addresses = false`, among members, or to an address that all visitors may share. */
 export const sharesFactoryFor =
   (forum: Forum): SharesFactory =>
   (listed) => {
-    const { use_addresses, max_queue } = forum.config;
-    const shares = createShares(max_queue, listed);
+    const { config } = forum;
+    const shares = createShares(config.max_queue, listed);
     return {
       releaseStale: shares.releaseStale,
       claim(address) {
-        const isLimited = use_addresses && !isSharedAddress(forum, address.toString());
+        const isLimited = config.use_addresses && !config.members_only && !isSharedAddress(forum, address.toString());
         return isLimited ? shares.claim(address) : () => {};
       },
     };

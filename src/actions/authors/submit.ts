@@ -74,12 +74,16 @@ function wordsKeys(
   return { public: words, held: hashOfKey([words, address.toString(), userAgent].join()) };
 }
 
+/** Whether the form tells its sender apart: by its captcha token, or by the nonce that members get in its place. */
+const hasToken = ({ config }: Forum, { maptcha }: Form): boolean =>
+  config.enable_maptcha || (config.members_only && Boolean(maptcha));
+
 /**
- * The submission's key, then the one that it would have had under the previous salt. Without the captcha the sender is
+ * The submission's key, then the one that it would have had under the previous salt. Without a token the sender is
  * an IP address, and the hourly salt keeps it from being recovered later from the key's hash.
  */
 function submissionKeys(forum: Forum, entry: PostedEntry, { address, userAgent }: Visitor): string[] {
-  if (forum.config.enable_maptcha) return [submissionKey(forum, entry.form.maptcha, entry)];
+  if (hasToken(forum, entry.form)) return [submissionKey(forum, entry.form.maptcha, entry)];
   const time = forum.now() / 1000;
   const salts = new Set([time, time - SAME_WORDS_SECONDS].map(forum.store.addresses.salt));
   return [...salts].map((salt) => submissionKey(forum, [salt, address.toString(), userAgent], entry));
@@ -126,9 +130,7 @@ async function submitOnce(
   // A first try that was stored just before a crash may not be in the catalog yet.
   if (topic) forum.indexer.syncTopic(topic, "folder");
   for (const key of visitor.isCrossSite ? [] : keys) {
-    const item = forum.config.enable_maptcha
-      ? posting.idempotency.findByToken(key)
-      : posting.idempotency.findByWords(key);
+    const item = hasToken(forum, form) ? posting.idempotency.findByToken(key) : posting.idempotency.findByWords(key);
     if (item) return { item, key };
   }
 

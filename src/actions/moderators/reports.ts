@@ -13,6 +13,7 @@ import type { Visitor } from "../authors/admission.js";
 import { problemsOfError } from "../authors/drafts.js";
 import { shareExceededProblems } from "../authors/queue-places.js";
 import { rateLimitProblems } from "../authors/rate-limits.js";
+import { peoplePerAddress } from "../authors/shared-address.js";
 import type { Posting } from "../authors/submit.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission, readSubmission } from "../readers/read.js";
@@ -41,7 +42,7 @@ export function openReports(forum: Forum, item?: Item): Report[] {
 export type FileReport = (item: Item, reason: string, visitor: Visitor) => Promise<Problem[]>;
 
 export function createReporting({ forum, admission, alerts }: Posting, createShares: SharesFactory): FileReport {
-  const rateLimit = createRateLimit(REPORTS_PER_MINUTE, forum.now);
+  const rateLimit = createRateLimit(() => REPORTS_PER_MINUTE * peoplePerAddress(forum.config), forum.now);
   const shares = createShares(() => openReports(forum).map(idOf));
 
   /** Checks again under the change lock: the item may have been erased, or the list filled, while the report waited. */

@@ -6,13 +6,14 @@ import { createDecoder } from "../../pictures/decoder.js";
 import type { EncodedPicture } from "../../pictures/encode.js";
 import { errorMessage } from "../../platform/errors.js";
 import { createFairQueue } from "../../platform/fair-queue.js";
+import { peoplePerAddress } from "../authors/shared-address.js";
 import type { Forum } from "../forum.js";
 import { type Attachment, pictureProblem, QUOTA_FULL } from "./attachments.js";
 import { namePictures } from "./naming.js";
 import { createQuota } from "./quota.js";
 import { createUploads, type Uploads } from "./uploads.js";
 
-const DECODE_QUEUE_LIMITS = { running: 1, waitingPerOwner: 16, waiting: 64 };
+const WAITING_PER_PERSON = 16;
 /** Thumbnails that one network may have in a minute, for each picture that a post may have. */
 const THUMBNAILS_PER_PICTURE = 3;
 /** All thumbnails share one owner in the fair queue, so that they take at most every other turn from posts. */
@@ -34,8 +35,18 @@ export function createPictureIntake(forum: Forum): PictureIntake {
   const uploads = createUploads(forum);
   const quota = createQuota(forum);
   const decoder = createDecoder();
-  const enqueue = createFairQueue(DECODE_QUEUE_LIMITS);
-  const thumbnailLimit = createRateLimit(THUMBNAILS_PER_PICTURE * forum.config.max_pictures, forum.now);
+  const { config } = forum;
+  const enqueue = createFairQueue({
+    running: 1,
+    waiting: 64,
+    get waitingPerOwner(): number {
+      return WAITING_PER_PERSON * peoplePerAddress(config);
+    },
+  });
+  const thumbnailLimit = createRateLimit(
+    () => THUMBNAILS_PER_PICTURE * config.max_pictures * peoplePerAddress(config),
+    forum.now,
+  );
 
   /** Undefined if the queue is full or the decoder fails. Neither is the picture's fault, so its upload stays. */
   const decode = <Result>(owner: string, job: () => Promise<Result>): Promise<Result | undefined> =>
@@ -53,7 +64,7 @@ export function createPictureIntake(forum: Forum): PictureIntake {
       const encoded = typeof result === "string" && !upload?.file.isOpen() ? "expired" : result;
       if (typeof encoded === "string") {
         attachment.refusal = encoded;
-        return { problems: [pictureProblem(forum.config, encoded, number)] };
+        return { problems: [pictureProblem(config, encoded, number)] };
       }
       described.push([encoded, description]);
     }
