@@ -99,3 +99,9 @@ export function realPathOf(target: string): string {
     path.join(realPathOf(path.dirname(absolute)), path.basename(absolute))
   );
 }
+
+/** The room on the disk that holds `file`, as an unprivileged user may fill it. */
+export function freeBytesAt(file: string): number {
+  const { bavail, bsize } = fs.statfsSync(file);
+  return bavail * bsize;
+}

@@ -1,4 +1,5 @@
 // The desk's listings, an item's page, the bans, the log and the feed.
+
 import type { FastifyReply } from "fastify";
 import { activeBans, withBannedItems } from "../../actions/moderators/bans.js";
 import { LISTINGS, newestCases, readCase } from "../../actions/moderators/cases.js";
@@ -13,6 +14,7 @@ import { caseView, caseViews } from "../../render/views/desk.js";
 import { logEntryView } from "../../render/views/desk-log.js";
 import { itemIn } from "../http/params.js";
 import { ATOM, found, sendPrivate } from "../http/responses.js";
+import { concernsOf } from "./attention.js";
 import { type ActionResult, actionResultIn, deskLink, noticePosition, sendDeskPage, titleIn } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
 import { type DeskLocation, formatLocation, linkTo, locationIn, pageOf } from "./location.js";
@@ -52,7 +54,15 @@ export async function sendListing(
 ): Promise<FastifyReply> {
   const { entries, ...pages } = paged(desk, location, (limit, offset) => LISTINGS[here](desk.forum, limit, offset));
   const items = await inSlices(caseViews(desk.site(), entries));
-  return sendDeskPage(desk, reply, "items", { here, ...pages, items, notice: noticePosition(items, result) }, result);
+  // After an action, the notice must be where the button was.
+  const concerns =
+    desk.isOwner &&
+    here === "queue" &&
+    result.done === undefined &&
+    !result.failures &&
+    concernsOf(desk, reply.request);
+  const variables = { here, ...pages, items, concerns, notice: noticePosition(items, result) };
+  return sendDeskPage(desk, reply, "items", variables, result);
 }
 
 /** What came from an item's address, ticked for removal unless all visitors may share that address. */
