@@ -12,6 +12,7 @@ import { addCheckCommands } from "./check.js";
 import { addEditCommand } from "./edit.js";
 import { addExportCommand } from "./export.js";
 import { addImportCommand } from "./import.js";
+import { addInviteCommand } from "./invite.js";
 import { addModerationCommands } from "./moderate.js";
 import { printError } from "./output.js";
 import { addPeopleCommands } from "./people.js";
@@ -48,6 +49,7 @@ function createProgram(): Command {
   addModerationCommands(program.commandsGroup("Moderating:"));
   addEditCommand(program);
   addPeopleCommands(program.commandsGroup("People and spam:"));
+  addInviteCommand(program);
   addSpamCommands(program);
   addRuleCommands(program);
   addBackupCommands(program.commandsGroup("The folder:"));

@@ -11,9 +11,11 @@ import {
 } from "./authors/private-link.js";
 import { type Handler, queued, type Web } from "./context.js";
 import { handleAction } from "./moderators/actions.js";
+import { sendBackup, sendBackupToScript, showBackup } from "./moderators/backup.js";
 import { handleBoards, showBoards } from "./moderators/boards.js";
 import { handleModeratorEdit, showModeratorEdit } from "./moderators/edit.js";
 import { createGate, type DeskHandler, ownersOnly } from "./moderators/gate.js";
+import { handleRenewal, showInvitation } from "./moderators/invitation.js";
 import { showBans, showDeskFeed, showItem, showListing, showLog } from "./moderators/pages.js";
 import { handleModeratorPost, showModeratorForm } from "./moderators/post.js";
 import { handleRules, showRules, showSpamFilter } from "./moderators/rules.js";
@@ -30,7 +32,13 @@ import { showSearch } from "./readers/search.js";
 import { sendStatic } from "./readers/static-files.js";
 import { latestAsJson, showAnswers, showRecent, showSigned } from "./readers/streams.js";
 
-export type Route<Takes = Handler> = [method: "GET" | "POST", path: string, handler: Takes];
+/**
+ * In a members-only forum a route is closed to non-members, unless it is "open", serves the open pages' "styles", or
+ * also takes the invitation's "token" as `?invite=`.
+ */
+export type Access = "open" | "styles" | "token";
+
+export type Route<Takes = Handler> = [method: "GET" | "POST", path: string, handler: Takes, access?: Access];
 
 const READING: Route[] = [
   ["GET", "/", showList],
@@ -48,20 +56,20 @@ const READING: Route[] = [
   ["GET", "/about", showAbout],
   ["GET", "/help", showHelp],
   ["GET", "/search", showSearch],
-  ["GET", "/feed.atom", showListFeed],
-  ["GET", "/boards/:board/feed.atom", showListFeed],
-  ["GET", "/:topic/feed.atom", showTopicFeed],
-  ["GET", "/:topic/:post/feed.atom", showRepliesFeed],
-  ["GET", "/recent.atom", showRecentFeed],
-  ["GET", "/by/:signature/replies.atom", showAnswersFeed],
+  ["GET", "/feed.atom", showListFeed, "token"],
+  ["GET", "/boards/:board/feed.atom", showListFeed, "token"],
+  ["GET", "/:topic/feed.atom", showTopicFeed, "token"],
+  ["GET", "/:topic/:post/feed.atom", showRepliesFeed, "token"],
+  ["GET", "/recent.atom", showRecentFeed, "token"],
+  ["GET", "/by/:signature/replies.atom", showAnswersFeed, "token"],
   ["GET", "/sitemap.xml", showSitemap],
-  ["GET", "/robots.txt", showRobots],
-  ["GET", "/api/topics", listAsJson],
-  ["GET", "/api/topics/:topic", topicAsJson],
-  ["GET", "/api/topics/:topic/latest", latestAsJson],
+  ["GET", "/robots.txt", showRobots, "open"],
+  ["GET", "/api/topics", listAsJson, "token"],
+  ["GET", "/api/topics/:topic", topicAsJson, "token"],
+  ["GET", "/api/topics/:topic/latest", latestAsJson, "token"],
   ["GET", "/pictures/:topic/:post/:file", sendPicture],
-  ["GET", "/static/:name", sendStatic],
-  ["GET", "/healthz", showHealth],
+  ["GET", "/static/:name", sendStatic, "styles"],
+  ["GET", "/healthz", showHealth, "open"],
 ];
 
 const POSTING: Route[] = [
@@ -108,6 +116,11 @@ const MODERATING: Route<DeskHandler>[] = [
 const OWNING: Route<DeskHandler>[] = [
   ["GET", "/mod/settings/boards", showBoards],
   ["POST", "/mod/settings/boards", handleBoards],
+  ["GET", "/mod/invitation", showInvitation],
+  ["POST", "/mod/invitation", handleRenewal],
+  ["GET", "/mod/backup", showBackup],
+  ["POST", "/mod/backup", sendBackup],
+  ["GET", "/mod/backup.zip", sendBackupToScript],
 ];
 
 const UPLOAD_PATHS = ["/", "/:topic", "/reply/:topic", "/mod/write/:topic?"];
@@ -120,7 +133,7 @@ export function routesOf(web: Web): Route[] {
   return [
     ...READING,
     ...POSTING,
-    ...MODERATING.map(([method, path, handler]): Route => [method, path, gated(handler)]),
-    ...OWNING.map(([method, path, handler]): Route => [method, path, gated(ownersOnly(handler))]),
+    ...MODERATING.map(([method, path, handler]): Route => [method, path, gated(handler), "open"]),
+    ...OWNING.map(([method, path, handler]): Route => [method, path, gated(ownersOnly(handler)), "open"]),
   ];
 }
