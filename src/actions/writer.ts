@@ -1,7 +1,9 @@
 // Changes items and ledgers under the change lock, so that no other write comes between a check and what relies on it.
-import type { Item } from "../model/ids.js";
+import { formatItem, type Item } from "../model/ids.js";
+import { homeOf } from "../model/moves.js";
 import type { ItemRecord } from "../model/records.js";
 import { errorMessage, Failure } from "../platform/errors.js";
+import type { WritableItems } from "../store/items.js";
 import type { WritableLedgers } from "../store/ledgers.js";
 import type { Forum } from "./forum.js";
 
@@ -9,12 +11,21 @@ export type Rewrite = [item: Item, record: ItemRecord];
 
 export interface Writer {
   now(): number;
+  items: Pick<WritableItems, "namesOf" | "createPointer">;
   ledgers: WritableLedgers;
   /** Replaces files, one after the other. */
   rewrite(rewrites: Rewrite[]): Promise<void>;
+  amend: WritableItems["amend"];
   /** What `rewrite` has replaced so far. `before` is missing if the file was damaged. */
   replaced: { item: Item; before: ItemRecord | undefined; after: ItemRecord }[];
 }
+
+/** What is enough to erase an item's words from the ledgers. */
+export type LedgerWriter = Pick<Writer, "items" | "ledgers">;
+
+/** The names under which the ledgers may have these items, from before any move too. */
+export const namesInLedgers = ({ items: { namesOf } }: LedgerWriter, items: Item[]): Set<string | undefined> =>
+  new Set(items.flatMap(namesOf).map(formatItem));
 
 /** The folder of the forum or of a topic has had its write permission taken away. */
 export class WriteProtected extends Failure {}
@@ -34,11 +45,18 @@ export async function withWriter<Result>(forum: Forum, work: (writer: Writer) =>
     return await forum.store.change(({ items, ledgers }) =>
       work({
         now: forum.now,
+        items,
         ledgers,
         replaced,
+        amend(item, change): Promise<void> {
+          requireWritable(forum, item.topic);
+          changedTopics.add(item.topic);
+          return items.amend(item, change);
+        },
         async rewrite(rewrites: Rewrite[]): Promise<void> {
           for (const [item, after] of rewrites) {
             requireWritable(forum, item.topic);
+            if (after.type === "post") requireWritable(forum, homeOf(item, items.loadFile(item).value).topic);
             changedTopics.add(item.topic);
             replaced.push({ item, before: await items.replace(item, after), after });
           }

@@ -17,7 +17,7 @@ function outlineOf(catalog: Catalog, topic: number, posts?: number[]): Required<
   const row = catalog.row<[string, string, string, string]>(
     `SELECT json_group_array(post), json_group_array(parent), json_group_array(listed),
        json_group_array(json_array(post, json(mentions))) FILTER (WHERE mentions IS NOT NULL)
-     FROM items WHERE topic = ? AND post > 0 ${posts ? "AND post IN (SELECT value FROM json_each(?))" : ""}`,
+     FROM items WHERE topic = ? AND post > 0 AND standing != 'vacated' ${posts ? "AND post IN (SELECT value FROM json_each(?))" : ""}`,
     topic,
     ...(posts ? [JSON.stringify(posts)] : []),
   );

@@ -101,6 +101,11 @@ export function knownTopicIds(catalog: Catalog): number[] {
   return idsFrom(catalog, "SELECT id FROM topics");
 }
 
+export function mergedTopicIds(catalog: Catalog): number[] {
+  const sql = "SELECT id FROM topics CROSS JOIN items ON topic = id AND post = 0 WHERE standing = 'vacated'";
+  return idsFrom(catalog, sql);
+}
+
 export function highestTopic(catalog: Catalog): number {
   catalog.requireComplete();
   return numberFrom(catalog, "SELECT max(id) FROM topics");
@@ -134,7 +139,7 @@ export function allPostsByTime(catalog: Catalog, topic: number): [post: number, 
   return jsonRows(
     catalog,
     `SELECT json_group_array(json_array(post, listed)) FROM (
-       SELECT post, listed FROM items WHERE topic = ? AND post > 0 ORDER BY +time, post)`,
+       SELECT post, listed FROM items WHERE topic = ? AND post > 0 AND standing != 'vacated' ORDER BY +time, post)`,
     topic,
   );
 }

@@ -2,12 +2,13 @@
 import { SEARCH_SCHEMA } from "./search/schema.js";
 
 /** Raise it with any change to the tables or to how words are folded. */
-export const SCHEMA_VERSION = 13;
+export const SCHEMA_VERSION = 14;
 
 export const SCHEMA = `
 CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
 
 -- A row a file; post 0 is the topic's own. "key" finds an item by its author's key or its imported source.
+-- "standing" is 'vacated' where a post has moved away, or has yet to arrive, and for a merged topic.
 -- "waiting" is the time since which the item, or an edit of it, has been in the queue.
 -- "doc" is the rowid of its text in the search table.
 -- "mentions" is a JSON array of the posts of the same topic that a post mentions, or null if there are none.

@@ -1,5 +1,5 @@
 // The data of the desk's topic, search and rule-test pages, which use cases return and renderers take.
-import type { Paging, View } from "./pages.js";
+import type { MoveNote, Paging, View } from "./pages.js";
 import type { Query } from "./query.js";
 import type { Cursor } from "./streams.js";
 import type { ModerationCase } from "./submission.js";
@@ -22,6 +22,7 @@ export interface DeskTopicPage {
   previous: TopicPagePart | undefined;
   next: TopicPagePart | undefined;
   posts: (ThreadRow & { entry: ModerationCase | undefined })[];
+  moves: MoveNote[];
 }
 
 /** `edit` is an edit that waits or was rejected. `unlisted` is a post that is hidden only because its topic is. */

@@ -1,5 +1,6 @@
 // One page of a listing: what the reading use cases return and the renderers take.
 import type { Board } from "./boards.js";
+import type { Item } from "./ids.js";
 import type { PostRecord, TopicRecord } from "./records.js";
 import type { ThreadRow } from "./thread.js";
 
@@ -60,8 +61,17 @@ export interface ListPage extends Listing {
   topics: TopicEntry[];
 }
 
+/** What a topic says of a split or a merge. */
+export interface MoveNote {
+  kind: "away" | "here" | "merged";
+  posts: number;
+  /** The other topic, and the item to link to. Missing while readers cannot see it. */
+  other?: { id: number; record: TopicRecord | undefined; link: Item };
+}
+
 export interface TopicPage extends Listing {
   topic: TopicEntry;
   view: View;
   posts: PostEntry[];
+  moves?: MoveNote[];
 }

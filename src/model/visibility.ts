@@ -27,9 +27,9 @@ export function isTopicListed(topic: TopicRecord | undefined, firstPost: () => P
   return isListed(standingOf(topic ?? firstPost()));
 }
 
-/** A topic that its author has deleted stays only while it has public replies. */
+/** A topic that was deleted by its author, merged, or split off with a hidden post stays only while it has public replies. */
 export const isEmptied = (topic: TopicRecord | undefined, replies: number): boolean =>
-  Boolean(topic?.erased) && replies === 0;
+  Boolean(topic?.erased || topic?.vacated || topic?.unopened) && replies === 0;
 
 /** Whether a public item has an edit that a moderator has yet to decide on. */
 export function hasHeldEdit(record: ItemRecord | undefined): boolean {

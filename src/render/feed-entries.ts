@@ -1,6 +1,7 @@
 // Builds the feed entry of a topic, a post, a held item or a report.
 import { withPendingEdits } from "../model/edits.js";
 import { formatItem } from "../model/ids.js";
+import { homeOf } from "../model/moves.js";
 import { isAtHead } from "../model/opening.js";
 import { picturesOf } from "../model/pictures.js";
 import type { ItemRecord, PostRecord, TopicRecord } from "../model/records.js";
@@ -66,7 +67,7 @@ export function feedEntriesOf(site: Site, submission: Submission): FeedEntry[] {
   const edited = [post, record].find((part) => part?.moderator_edited);
   return [
     {
-      identity: `${formatItem(item)} ${record.timestamp}`,
+      identity: `${formatItem(homeOf(item, post))} ${record.timestamp}`,
       title: isAtHead(item) ? title : `${title} #${item.post}`,
       author: markedAuthorOf(site, record),
       link: itemLink(site.links, item),

@@ -55,7 +55,7 @@ function sanitized(html: string, allowed: sanitizeHtml.IOptions): string {
   return clean(html, allowed).replaceAll(" />", ">");
 }
 
-export type Text = Pick<PostRecord, "content" | "markup" | "subject" | "source">;
+export type Text = Pick<PostRecord, "content" | "markup" | "subject" | "source" | "stored_at" | "typed_in">;
 
 export interface Rendering {
   html: string;

@@ -11,7 +11,7 @@ const cachedHtml = perRecord<string>();
 const cachedSummary = perRecord<string>();
 
 export function renderPost({ links, t }: Site, topic: number, post: Text): Rendering {
-  const context = markupContextOf(links, topic, t("post.spoiler"));
+  const context = markupContextOf(links, topic, t("post.spoiler"), post);
   return renderText(post, { ...context, foldLabel: (kind, count) => t(`fold.${kind}`, { count }) });
 }
 

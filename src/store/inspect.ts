@@ -1,5 +1,6 @@
 // Looks through the topics for damaged, stray and inconsistent files.
 import { padId, parsePaddedId } from "../model/ids.js";
+import { homeOf } from "../model/moves.js";
 import { isPictureFile, type PictureVersion, pictureVersionsOf } from "../model/pictures.js";
 import { parentOf } from "../model/records.js";
 import { errorCode } from "../platform/errors.js";
@@ -49,7 +50,7 @@ export function* inspectTopic(layout: Layout, items: Items, topic: number): Gene
     const post = postOfFileName(name);
     if (post === undefined) yield { file, problem: "stray: a post has a name like 00034.json" };
     if (!post) continue;
-    const { value, problem } = items.loadPost({ topic, post });
+    const { value, problem } = items.loadFile({ topic, post });
     const parent = value ? parentOf(value) : 0;
     parents.set(post, parent);
     referenced.push(...pictureVersionsOf(value));
@@ -57,6 +58,8 @@ export function* inspectTopic(layout: Layout, items: Items, topic: number): Gene
     if (!value) yield { file, problem: `damaged: ${problem}` };
     else if (value.response_to && !(parent && items.stamp({ topic, post: parent }))) {
       yield { file, problem: "inconsistent: it answers a post that is not there" };
+    } else if (value.stored_at && !items.stamp(homeOf({ topic, post }, value))) {
+      yield { file, problem: `inconsistent: it was moved here, but its text in ${value.stored_at} is missing` };
     }
   }
   for (const { file: name, bytes } of referenced) {

@@ -2,14 +2,15 @@
 import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import path from "node:path";
-import { padId, parsePaddedId } from "../model/ids.js";
+import { padId, parsePaddedId, topicItem } from "../model/ids.js";
 import { parseJson } from "../model/json.js";
 import { isPictureFile, pictureVersionsOf } from "../model/pictures.js";
-import { postSchema } from "../model/records.js";
+import { postSchema, topicSchema } from "../model/records.js";
 import { errorCode, Failure, ignoreMissing } from "../platform/errors.js";
 import { namesIn, stampAt, stampOf } from "../platform/files.js";
 import type { Finding } from "./inspect.js";
 import { type Layout, NOT_BACKED_UP, PLACES, postOfFileName } from "./layout.js";
+import { readRecord } from "./record-file.js";
 
 export interface WalkEntry {
   /** The path below the forum folder; empty for the folder itself. */
@@ -83,8 +84,21 @@ export function* walkForum(layout: Layout, topics: number[], onFinding: FindingL
     return [post, ...pictures];
   }
 
-  const starts = topics.length > 0 ? [PLACES.format, ...topics.map((id) => TOPICS + padId(id))] : [""];
+  const starts =
+    topics.length > 0
+      ? [PLACES.format, ...withHomesOfMovedPosts(layout, topics).map((id) => TOPICS + padId(id))]
+      : [""];
   for (const start of starts) yield* walk(`${layout.root}/${start}`, start);
+}
+
+/** The text of a post that was moved into a topic is in the folder of the topic where it was written. */
+function withHomesOfMovedPosts(layout: Layout, topics: number[]): number[] {
+  const all = new Set(topics);
+  for (const topic of all) {
+    const { value } = readRecord(layout.file(topicItem(topic)), topicSchema);
+    for (const { from } of value?.moves ?? []) all.add(parsePaddedId(from) ?? topic);
+  }
+  return [...all];
 }
 
 const joinPath = (folder: string | Buffer, name: string | Buffer): string | Buffer =>

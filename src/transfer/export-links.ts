@@ -1,7 +1,7 @@
 // The URLs of the forum's pages in a static export, where each page is a file.
 import type { Forum } from "../actions/forum.js";
 import { readTopic } from "../actions/readers/read.js";
-import { padId, parseId, parseItem } from "../model/ids.js";
+import { isPost, padId, parseId, parseItem } from "../model/ids.js";
 import { anchorOf, type Links, serverLinks } from "../render/links.js";
 import type { ThemeFiles } from "../store/theme-files.js";
 
@@ -17,11 +17,11 @@ export function exportLinks(forum: Forum, files: ThemeFiles): Links {
   function page(url: string): string | undefined {
     const { pathname, searchParams, hash } = new URL(`http://forum${url}`);
     const path = pathname.slice(1).replace(/\/$/, "");
-    const item = parseItem(path);
-    if (item) {
+    const named = parseItem(path);
+    if (named) {
+      const item = forum.store.items.present({ ...named, post: named.post || (parseId(hash.replace(/^#p/, "")) ?? 0) });
       if (!readTopic(forum, item.topic)) return undefined;
-      const post = item.post || parseId(hash.replace(/^#p/, ""));
-      if (post) return links.post({ topic: item.topic, post });
+      if (isPost(item)) return links.post(item);
       const last = pageOf(forum.thread(item.topic).size - 1);
       return links.topic(item.topic, { page: Math.min(last, parseId(searchParams.get("page") ?? "") ?? 1) });
     }

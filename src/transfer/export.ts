@@ -3,7 +3,9 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Forum } from "../actions/forum.js";
 import { readTopicPage, readWholeList } from "../actions/readers/read.js";
+import { mergedTopicIds } from "../catalog/queries.js";
 import { stylesheetsOf } from "../config/settings.js";
+import { homeOf } from "../model/moves.js";
 import { isPictureFile, pictureVersionsOf } from "../model/pictures.js";
 import { Failure, ignoreMissing } from "../platform/errors.js";
 import { isInside, namesIn } from "../platform/files.js";
@@ -70,11 +72,16 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
     for (const page of allPages((number) => readTopicPage(forum, id, { view: "thread", page: number }))) {
       write(links.topic(id, { page: page.paging.page }), renderTopic(site, page, NO_CHECK, true));
       for (const { id: post, record } of page.posts) {
+        const item = { topic: id, post };
         for (const { file } of pictureVersionsOf(record))
-          copyPicture(store.pictures.path(id, file), links.picture({ topic: id, post }, file));
+          copyPicture(store.pictures.path(homeOf(item, record).topic, file), links.picture(item, file));
       }
     }
     progress?.(done + 1, topics.size);
+  }
+  for (const id of mergedTopicIds(forum.catalog)) {
+    const link = links.page(`/${id}`);
+    if (link && !topics.has(id)) write(links.topic(id), redirectPage(link));
   }
   // Deletes the pages and pictures of whatever has been removed since the last export.
   for (const name of names) if (EXPORTED_PAGE.test(name) && !written.has(name)) fs.rmSync(path.join(folder, name));
@@ -82,6 +89,10 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
     if (isPictureFile(name.replace(/^\d+-/, "")) && !copied.has(name)) fs.rmSync(path.join(folder, "pictures", name));
   return written.size;
 }
+
+/** Keeps the file name of a merged topic's page working. */
+const redirectPage = (link: string): string =>
+  `<!DOCTYPE html>\n<meta charset="utf-8">\n<meta http-equiv="refresh" content="0; url=${link}">\n<title>${link}</title>\n<a href="${link}">${link}</a>\n`;
 
 function* allPages<Page>(read: (page: number) => Page | undefined): Generator<Page> {
   for (let number = 1, page = read(number); page; page = read(++number)) yield page;

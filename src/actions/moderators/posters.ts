@@ -34,12 +34,14 @@ function networkRange(text: string): IpRange {
  * recent comes first.
  */
 export function rangesOf(forum: Forum, target: string, { force }: TargetOptions): [IpRange, ...IpRange[]] {
-  const item = parseItem(target.trim());
-  if (!item) return [networkRange(target)];
+  const given = parseItem(target.trim());
+  if (!given) return [networkRange(target)];
+  const item = forum.store.items.present(given);
   const name = formatItem(item);
   const last = forum.store.addresses.find(item, requireRecord(readSubmission(forum, item)).timestamp);
   if (!parseIpAddress(last)) throw new Failure(`No address is kept for ${name}.`);
-  const all = forum.store.addresses.all().flatMap(([kept, address]) => (kept === name ? [address] : []));
+  const names = forum.store.items.namesOf(item).map(formatItem);
+  const all = forum.store.addresses.all().flatMap(([kept, address]) => (names.includes(kept) ? [address] : []));
   const shared = force ? undefined : all.find((address) => isSharedAddress(forum, address));
   if (shared) {
     throw new SharedAddress(
@@ -63,8 +65,8 @@ export function itemsFrom(forum: Forum, target: string, options: TargetOptions):
     const address = parseIpAddress(kept);
     return address && ranges.some((range) => inRange(address, range)) ? [name] : [];
   });
-  return [...new Set(names)]
-    .flatMap((name) => parseItem(name) ?? [])
+  const items = [...new Set(names)].flatMap((name) => parseItem(name) ?? []).map(forum.store.items.present);
+  return [...new Map(items.map((item) => [formatItem(item), item])).values()]
     .map((item) => readSubmission(forum, item))
     .filter((submission) => !["removed", "damaged"].includes(standingOf(mainRecordOf(submission))));
 }
@@ -102,7 +104,7 @@ export async function removeAll(forum: Forum, listed: Submission[], actor: Actor
 export async function setTrust(forum: Forum, target: string, trusted: boolean, actor: Actor): Promise<string> {
   const item = target.length === 10 && !target.includes("/") ? undefined : parseItem(target);
   const signature = item
-    ? requireRecord(readSubmission(forum, item)).signature
+    ? requireRecord(readSubmission(forum, forum.store.items.present(item))).signature
     : /^◆?([a-z2-9]{10})$/.exec(target.trim())?.[1];
   if (!signature)
     throw new Failure(item ? `${formatItem(item)} has no signature.` : "A signature is ten letters and digits.");

@@ -5,6 +5,7 @@ import { pagingOf, type View } from "../../model/pages.js";
 import type { ThreadRow } from "../../model/thread.js";
 import type { Steps } from "../../platform/slices.js";
 import type { Forum } from "../forum.js";
+import { readMoveNotes } from "../readers/moves.js";
 import { allRowsOf } from "../readers/places.js";
 import { readCase } from "./cases.js";
 
@@ -71,5 +72,6 @@ export function* readDeskTopic(
     previous: positionOf(parts[at - 1]),
     next: positionOf(parts[at + 1]),
     posts,
+    moves: readMoveNotes(forum, id),
   };
 }

@@ -7,7 +7,7 @@ async function eraseUnreferenced({ store: { items, pictures } }: Forum, topic: n
   const orphans = new Set(names);
   for (const post of items.postIds(topic)) {
     if (!post || orphans.size === 0) continue;
-    const { value } = items.loadPost({ topic, post });
+    const { value } = items.loadFile({ topic, post });
     if (!value) return;
     for (const { file } of pictureVersionsOf(value)) orphans.delete(file);
   }

@@ -1,6 +1,7 @@
 // Recognises pictures that moderators removed as spam, by their fingerprints, which outlast a purge of the files.
 import { HELD_FOR_SPAM_PICTURE } from "../../model/hold-reasons.js";
 import { formatItem } from "../../model/ids.js";
+import { homeOf } from "../../model/moves.js";
 import { textItemOf } from "../../model/opening.js";
 import { isSamePicture, type Picture, picturesOf } from "../../model/pictures.js";
 import type { Submission } from "../../model/submission.js";
@@ -11,8 +12,8 @@ const MAX_FINGERPRINTS = 2000;
 
 const fingerprintsOf = (pictures: Picture[]): string[] => pictures.flatMap(({ fingerprint }) => fingerprint || []);
 
-/** A topic's pictures are its opening post's, whichever of the two a verdict names. */
-const ownerOf = ({ item }: Submission): string => formatItem(textItemOf(item));
+/** A topic's pictures are its opening post's, whichever of the two a verdict names, and wherever that has moved. */
+const ownerOf = ({ item, post }: Submission): string => formatItem(homeOf(textItemOf(item), post));
 
 export function isSpamPicture({ store }: Forum, pictures: Picture[]): boolean {
   const known = store.ledgers.spamPictures.read();

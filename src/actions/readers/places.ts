@@ -15,7 +15,7 @@ export function allRowsOf(forum: Forum, topic: number, view: View): ThreadRow[] 
 /** A post that is held or was rejected has a placeholder only if it has replies, which show that it exists anyway. */
 function hasPlaceholder(forum: Forum, item: Item): boolean {
   const record = forum.store.items.post(item).value;
-  if (isListed(standingOf(record))) return false;
+  if (isListed(standingOf(record)) || record?.vacated) return false;
   const wasRemoved = record?.state === "removed" && record.undo_to !== "held";
   return wasRemoved || forum.thread(item.topic).repliesTo(item.post).length > 0;
 }

@@ -46,6 +46,8 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
   const pendingWrites = new Map<number, number>();
   // The topics in the backlog whose files must all be compared. For the others, the folder's stamp tells.
   const needsScan = new Set<number>();
+  // Those of them whose scan is paused. Starting it again for each batch would compare all their files each time.
+  const paused = new Map<number, Generator<Batch>>();
   const backlog = createBacklog((topic) => sync(topic, needsScan.delete(topic) ? "files" : "folder"), log);
   let changeCount = 0;
 
@@ -92,14 +94,18 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
 
   function sync(topic: number, depth: SyncDepth): boolean {
     // Fast path for the usual case, which occurs twice for each reply: it skips the general comparison.
-    if (depth === "folder" && !changes.writes.has(topic)) {
+    if (depth === "folder" && !changes.writes.has(topic) && !paused.has(topic)) {
       if (pendingWrites.has(topic)) return false;
       if (folderStamp(catalog, topic) === items.folderStamp(topic)) return false;
     }
     const before = changeCount;
-    for (const { isErasing } of syncSteps([topic], depth)) {
+    const steps =
+      (!changes.writes.has(topic) && depth !== "contents" && paused.get(topic)) || syncSteps([topic], depth);
+    paused.delete(topic);
+    for (let step = steps.next(); !step.done; step = steps.next()) {
       commitUnlessServing();
-      if (!isErasing || catalog.waitsForLock()) continue;
+      if (!step.value.isErasing || catalog.waitsForLock()) continue;
+      if (!changes.writes.has(topic)) paused.set(topic, steps);
       postpone(topic, depth, backlog.addUnfinished);
       break;
     }
@@ -115,7 +121,7 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
       sync(item.topic, "files");
       return;
     }
-    putItems(catalog, [{ item, stamp: items.stamp(item), record, text: searchTextOfPost(record), isNew: true }]);
+    putItems(catalog, items, [{ item, stamp: items.stamp(item), record, text: searchTextOfPost(record), isNew: true }]);
     addAnswers(catalog, item);
   }
 

@@ -6,6 +6,7 @@ import { pictureBytesOf } from "../../model/pictures.js";
 import { type ItemRecord, type PostRecord, parentOf, type TopicRecord } from "../../model/records.js";
 import { ownTextOf } from "../../model/submission.js";
 import { isListed, isPublic, publicSince, queuedSince, standingOf } from "../../model/visibility.js";
+import type { Places } from "../../store/places.js";
 import type { Catalog } from "../catalog.js";
 import { eraseRendered } from "../rendered.js";
 import { putTexts, type SearchText } from "../search/rows.js";
@@ -22,7 +23,7 @@ export function searchTextOfTopic(
 ): SearchText | undefined {
   const [, author = "", body = ""] = searchTextOfPost(opening) ?? [];
   if (!topic) return body ? ["", author, body] : undefined;
-  return isPublic(topic) ? [topic.title, author || (topic.author ?? ""), body] : undefined;
+  return isPublic(topic) && !topic.vacated ? [topic.title, author || (topic.author ?? ""), body] : undefined;
 }
 
 export interface ItemRow {
@@ -51,19 +52,21 @@ function withheldReason(record: ItemRecord | undefined): string | null {
 
 export const bumpsTopic = (record: ItemRecord | undefined): boolean => record?.bump !== false;
 
-export function putItems(catalog: Catalog, rows: ItemRow[]): void {
+export function putItems(catalog: Catalog, { present }: Places, rows: ItemRow[]): void {
   const docs = putTexts(catalog, rows);
-  for (const [at, { item, stamp, record, isNew, board }] of rows.entries()) {
+  for (const [at, { item, stamp, record: found, isNew, board }] of rows.entries()) {
+    // A merged topic is found, queued and listed as its opening post, in the other topic.
+    const record = found?.vacated ? undefined : found;
     if (!isNew) eraseRendered(catalog, item, record?.type === "post" && isPublic(record) ? record : undefined);
-    const standing = standingOf(record);
-    const mentions = record?.type === "post" ? mentionsIn(record, item.topic) : [];
+    const standing = found?.vacated ? "vacated" : standingOf(record);
+    const mentions = record?.type === "post" ? mentionsIn(record, item.topic, present) : [];
     catalog.run(
       `INSERT OR REPLACE INTO items VALUES (?1, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?,
          coalesce(?, (SELECT board FROM topics WHERE id = ?1 AND listed)), ?, ?, ?)`,
       item.topic,
       item.post,
       record?.type === "post" ? parentOf(record) : 0,
-      Number(isListed(standing)),
+      Number(standing !== "vacated" && isListed(standing)),
       standing,
       record?.timestamp ?? -1,
       stamp,

@@ -8,7 +8,7 @@ import type { Catalog } from "../catalog.js";
 import { fileStamps, folderStamp, folderStamps, postSignatures, postStamps } from "../queries.js";
 import { indexedLengths } from "../search/rows.js";
 import { deleteItems, type ItemRow, putItems, searchTextOfPost, searchTextOfTopic } from "./item-rows.js";
-import { invalidateTopicRow, listedBoardOf, type TopicHead, updateTopicRow } from "./topic-rows.js";
+import { invalidateTopicRow, listedBoardOf, NEEDS_SCAN, type TopicHead, updateTopicRow } from "./topic-rows.js";
 
 /** How thorough to be: compare the folder's stamp, compare each file's stamp, or read every file again. */
 export type SyncDepth = "folder" | "files" | "contents";
@@ -18,6 +18,8 @@ const BATCH_ROWS = 1000;
 const BATCH_WRITES = 100;
 /** Secure deletion from the search table costs up to five microseconds a character. */
 const BATCH_ERASED_CHARACTERS = 20_000;
+/** Writing a row again counts as erasing at least this many. */
+const MIN_ERASED_CHARACTERS = 400;
 
 export interface Batch {
   /** The topics that it changed. */
@@ -31,7 +33,7 @@ export function* reconcile(items: Items, catalog: Catalog, topics: number[], dep
   const rows: ItemRow[] = [];
   const heads: TopicHead[] = [];
   function flush(): Batch {
-    putItems(catalog, rows.splice(0));
+    putItems(catalog, items, rows.splice(0));
     for (const head of heads) updateTopicRow(catalog, head);
     return { topics: heads.splice(0).map(({ id }) => id) };
   }
@@ -79,7 +81,9 @@ export function reconcileWrites(items: Items, catalog: Catalog, topic: number, w
   const before = postSignatures(catalog, topic, posts);
   const rows: ItemRow[] = [];
   const head = reindexTopic(items, catalog, topic, { ...comparison, stale, deleted, folderStamp: stamp }, rows);
-  putItems(catalog, rows);
+  putItems(catalog, items, rows);
+  // One write to a topic's file makes or undoes a move of any number of posts, which only a scan finds.
+  if (stale.includes(0) && head.topic?.moves) head.stamp = NEEDS_SCAN;
   const after = postSignatures(catalog, topic, posts);
   const resigned = posts.filter((post) => before.get(post) !== after.get(post));
   updateTopicRow(catalog, head, deleted.length > 0 ? undefined : { posts: posts.filter(isNow), resigned });
@@ -114,7 +118,7 @@ function compare(items: Items, catalog: Catalog, topic: number, depth: SyncDepth
   const indexedStamps = only ? postStamps(catalog, topic, only) : fileStamps(catalog, topic);
   const present = new Set([0, ...(only?.filter((post) => items.stamp({ topic, post })) ?? items.postIds(topic))]);
   const isStale = (post: number): boolean =>
-    depth === "contents" || !indexedStamps.has(post) || indexedStamps.get(post) !== items.stamp({ topic, post });
+    depth === "contents" || !items.hasStamp({ topic, post }, indexedStamps.get(post));
   return {
     indexedStamps,
     present,
@@ -143,7 +147,10 @@ function batchesOf(catalog: Catalog, topic: number, { indexedStamps, stale, dele
   const lengths = indexed.length > 1 ? indexedLengths(catalog, topic, indexed) : undefined;
   const batches: ReplyBatch[] = [];
   for (const post of replies) {
-    const [last, erasedLength] = [batches.at(-1), lengths?.get(post) ?? 0];
+    const [last, erasedLength] = [
+      batches.at(-1),
+      indexedStamps.has(post) ? Math.max(MIN_ERASED_CHARACTERS, lengths?.get(post) ?? 0) : 0,
+    ];
     const fitsInLast =
       last && last.posts.length < BATCH_ROWS && last.erasedLength + erasedLength <= BATCH_ERASED_CHARACTERS;
     if (fitsInLast) {
@@ -164,6 +171,7 @@ function* reindexReplies(items: Items, catalog: Catalog, topic: number, batches:
     });
     putItems(
       catalog,
+      items,
       rows.filter(({ stamp }) => stamp),
     );
     deleteItems(
@@ -189,6 +197,9 @@ function reindexTopic(
   const [topicFile, first] = [items.loadTopic(topic), items.loadPost(firstPost)];
   const head = { id: topic, stamp: comparison.folderStamp, topic: topicFile.value, first: first.value };
   const board = listedBoardOf(head);
+  // This file also decides what has left the topics that posts were moved from.
+  for (const { from } of stale.includes(0) ? (topicFile.value?.moves ?? []) : [])
+    if (Number(from) !== topic) invalidateTopicRow(catalog, Number(from));
   const addRow = (post: number, { stamp, value }: Found<ItemRecord>, text: ItemRow["text"]): unknown =>
     rows.push({ item: { topic, post }, stamp, record: value, text, isNew: !indexedStamps.has(post), board });
 

@@ -24,6 +24,9 @@ export function listedBoardOf({ topic, first }: Pick<TopicHead, "topic" | "first
 type Totals = [hasFiles: number, active: number, bumped: number, latest: number, replies: number, highest: number];
 type OldRow = [board: string | null, opening: number, highest: number, revisions: string];
 
+/** A topic's stamp that matches no folder's, and that only a scan replaces. */
+export const NEEDS_SCAN = "scan";
+
 const PUBLISHED = "FROM items INDEXED BY topic_recent WHERE topic = ?1 AND published IS NOT NULL";
 
 /** Computes a topic's row from its head and its items' rows, then updates their `listed_in` and the `answers` table. */
@@ -77,7 +80,7 @@ export function updateTopicRow(catalog: Catalog, head: TopicHead, revised?: Revi
 
 /** Takes the catalog's write lock, and invalidates the topic's stamp, so that interrupted work is done again. */
 export function invalidateTopicRow(catalog: Catalog, topic: number): void {
-  catalog.run(`UPDATE topics SET stamp = 'unsettled', revisions = ${NEW_REVISIONS} WHERE id = ?`, topic);
+  catalog.run(`UPDATE topics SET stamp = '${NEEDS_SCAN}', revisions = ${NEW_REVISIONS} WHERE id = ?`, topic);
 }
 
 /**
@@ -87,7 +90,7 @@ export function invalidateTopicRow(catalog: Catalog, topic: number): void {
 export function addReplyToTopicRow(catalog: Catalog, item: Item, post: PostRecord, folderStamp: string): boolean {
   const published = publishedAt(post) ?? -1;
   const { changes } = catalog.run(
-    `UPDATE topics SET stamp = ?3, replies = replies + ?4, highest = max(highest, ?2),
+    `UPDATE topics SET stamp = iif(stamp = '${NEEDS_SCAN}', stamp, ?3), replies = replies + ?4, highest = max(highest, ?2),
        active = max(active, ?5), bumped = max(bumped, ?6), revisions = ${revisionsWith("revisions", "CAST(?2 AS INTEGER)")},
        latest = CASE WHEN (?5, ?2) > (coalesce((SELECT published FROM items WHERE topic = ?1 AND post = latest), 0), latest)
          THEN ?2 ELSE latest END

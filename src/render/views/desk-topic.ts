@@ -9,7 +9,9 @@ import type { Steps } from "../../platform/slices.js";
 import { deskPostLink, deskTopicLink } from "../desk-links.js";
 import { anchorOf } from "../links.js";
 import type { Site } from "../site.js";
+import { safe } from "../templates.js";
 import { type CaseView, caseView } from "./desk.js";
+import { moveNotesHtml } from "./moves.js";
 import { pagerOf, titleOf } from "./parts.js";
 import { nestingOf } from "./thread.js";
 
@@ -52,6 +54,9 @@ export function* deskTopicView(site: Site, page: DeskTopicPage): Steps<object> {
     hasOwnEdit: Boolean(record?.pending_edit),
     board: findBoard(site.boards, record?.board)?.name,
     publicLink: standingOf(record) === "public" && links.topic(id, { view, page: paging.page }),
+    mergeLink: record && !record.vacated && `${links.base}/mod/move/${padId(id)}`,
+    splitLink: `${links.base}/mod/ticked/${padId(id)}`,
+    moves: page.moves.length > 0 && safe(moveNotesHtml(site, page.moves)),
     posts,
     items,
     view,

@@ -1,5 +1,6 @@
 // A post's pictures as HTML. It is appended to the text, so that every template shows them, also a theme's own.
 import type { Item } from "../../model/ids.js";
+import { homeOf } from "../../model/moves.js";
 import { textItemOf } from "../../model/opening.js";
 import type { PostRecord } from "../../model/records.js";
 import { cleanLine } from "../../model/text.js";
@@ -33,13 +34,13 @@ export type PictureLink = (item: Item, file: string) => string;
 export function shownPictures(
   site: Site,
   item: Item,
-  post: Pick<PostRecord, "pictures"> | undefined,
+  post: Pick<PostRecord, "pictures" | "stored_at"> | undefined,
   linkTo: PictureLink = site.links.picture,
 ): ShownPicture[] {
   if (!post?.pictures) return [];
   return post.pictures.flatMap((picture) => {
     const versions = [picture.small, picture]
-      .filter(({ file }) => site.hasPicture(item.topic, file))
+      .filter(({ file }) => site.hasPicture(homeOf(item, post).topic, file))
       .map(({ file, width, height }) => ({
         url: linkTo(textItemOf(item), file),
         width,

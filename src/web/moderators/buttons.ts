@@ -8,6 +8,7 @@ import { dismiss } from "../../actions/moderators/reports.js";
 import { requireSeen } from "../../actions/moderators/seen.js";
 import { lock, move, pin, retitle, unlock, unpin } from "../../actions/moderators/topic-settings.js";
 import { approve, rejectOrRemove, undo } from "../../actions/moderators/verdicts.js";
+import { presentPost } from "../../actions/readers/moves.js";
 import { readSubmission } from "../../actions/readers/read.js";
 import { type Item, parseItem } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
@@ -33,7 +34,7 @@ const onItem =
   (press) => {
     const item = parseItem(press.target);
     if (!item) throw new HttpError(400, "error.400");
-    return act(press.forum, item, press.actor, press);
+    return act(press.forum, presentPost(press.forum, item), press.actor, press);
   };
 
 const takingDown = (how: "reject" | "remove", spam: boolean): Action =>
@@ -43,7 +44,8 @@ const ifAsSeen =
   (act: Action): Action =>
   (press) => {
     const item = parseItem(press.target);
-    const precondition = (): void => item && requireSeen(readSubmission(press.forum, item), press.seen.revision);
+    const precondition = (): void =>
+      item && requireSeen(readSubmission(press.forum, presentPost(press.forum, item)), press.seen.revision);
     return act({ ...press, actor: { ...press.actor, precondition } });
   };
 

@@ -53,7 +53,8 @@ export const showDeskTopic: DeskHandler = (desk, request, reply) => {
   const topic = topicIn(request);
   if (!query(request, "post"))
     return sendTopic(desk, reply, locationIn(request, "topic", topicItem(topic)), actionResultIn(desk, request));
-  const [post, view] = [found(parseId(query(request, "post"))), viewIn(request)];
-  const location = topicLocation(topic, view, found(positionOfPost(desk.forum, { topic, post }, view)));
-  return redirect(reply, 302, `${linkTo(desk, location)}#${anchorOf(post)}`);
+  const item = desk.forum.store.items.present({ topic, post: found(parseId(query(request, "post"))) });
+  const view = viewIn(request);
+  const location = topicLocation(item.topic, view, found(positionOfPost(desk.forum, item, view)));
+  return redirect(reply, 302, `${linkTo(desk, location)}#${anchorOf(item.post)}`);
 };

@@ -1,0 +1,35 @@
+// Reads what a topic says of its splits and merges. The other topic is named only while readers can see it.
+import { type Item, isPost, parseId, topicItem } from "../../model/ids.js";
+import type { MoveNote } from "../../model/pages.js";
+import type { Move } from "../../model/records.js";
+import { isPublic } from "../../model/visibility.js";
+import type { Forum } from "../forum.js";
+import { readPublicSubmission, readTopic } from "./read.js";
+
+/** Follows a post that has moved. A topic stays itself, since a moderator may mean what is left of a merged one. */
+export const presentPost = ({ store }: Forum, item: Item): Item => (isPost(item) ? store.items.present(item) : item);
+
+/** The moves into and out of a topic that count, oldest first. */
+export const movesOf = ({ store: { items } }: Forum, topic: number): Move[] =>
+  items.topic(topic).value?.moves?.filter(({ id, to }) => items.isMoveDone(Number(to), id)) ?? [];
+
+function noteOf(forum: Forum, topic: number, { from, to, first, posts, merged }: Move): MoveNote[] {
+  const { items } = forum.store;
+  const isAway = Number(from) === topic;
+  const kind = isAway ? "away" : merged ? "merged" : "here";
+  const link = items.present(isAway ? { topic: Number(to), post: parseId(first ?? "") ?? 0 } : topicItem(Number(from)));
+  const isShown = readPublicSubmission(forum, link) !== undefined;
+  if (kind === "merged") {
+    // A merged topic is no longer listed. Its title is as public as its opening post.
+    const record = items.topic(Number(from)).value;
+    return [{ kind, posts, other: isShown && isPublic(record) ? { id: Number(from), record, link } : undefined }];
+  }
+  // The two topics have since become one, or the posts are back.
+  if (link.topic === topic) return [];
+  const other = readTopic(forum, link.topic);
+  return [{ kind, posts, other: other && { ...other, link: isShown ? link : topicItem(other.id) } }];
+}
+
+/** A move of nothing but hidden posts is not told of. */
+export const readMoveNotes = (forum: Forum, topic: number): MoveNote[] =>
+  movesOf(forum, topic).flatMap((move) => (move.posts > 0 ? noteOf(forum, topic, move) : []));
