@@ -25,22 +25,38 @@ export function countTopics(catalog: Catalog, board?: string): number {
   return numberFrom(catalog, "SELECT sum(topics) FROM counts WHERE ?1 IS NULL OR board = ?1", board ?? null);
 }
 
+export function countSolved(catalog: Catalog, board?: string): number {
+  catalog.requireComplete();
+  return numberFrom(catalog, "SELECT sum(solved) FROM counts WHERE ?1 IS NULL OR board = ?1", board ?? null);
+}
+
 export interface KnownTopic extends TopicSummary {
   stamp: string;
   listed: boolean;
   latest: number;
+  solved: boolean;
 }
 
-type TopicRow = [id: number, stamp: string, listed: number, replies: number, active: number, latest: number];
-const TOPIC_COLUMNS = "id, stamp, listed, replies, active, latest";
+type TopicRow = [
+  id: number,
+  stamp: string,
+  listed: number,
+  replies: number,
+  active: number,
+  latest: number,
+  solved: number,
+];
+const TOPIC_COLUMNS = "id, stamp, listed, replies, active, latest, solved";
 
-function knownTopicOf([id, stamp, listed, replies, active, latest]: TopicRow): KnownTopic {
-  return { id, stamp, listed: listed === 1, replies, active, latest };
+function knownTopicOf([id, stamp, listed, replies, active, latest, solved]: TopicRow): KnownTopic {
+  return { id, stamp, listed: listed === 1, replies, active, latest, solved: solved === 1 };
 }
 
 /** For an unknown topic the stamp is empty, like that of a missing folder. */
 export const knownTopic = (catalog: Catalog, id: number): KnownTopic =>
-  knownTopicOf(catalog.row<TopicRow>(`SELECT ${TOPIC_COLUMNS} FROM topics WHERE id = ?`, id) ?? [id, "", 0, 0, -1, 0]);
+  knownTopicOf(
+    catalog.row<TopicRow>(`SELECT ${TOPIC_COLUMNS} FROM topics WHERE id = ?`, id) ?? [id, "", 0, 0, -1, 0, 0],
+  );
 
 /** One query, for a page of a list. Unknown topics are left out. */
 export function knownTopics(catalog: Catalog, ids: number[]): Map<number, KnownTopic> {

@@ -2,7 +2,7 @@
 import { SEARCH_SCHEMA } from "./search/schema.js";
 
 /** Raise it with any change to the tables or to how words are folded. */
-export const SCHEMA_VERSION = 14;
+export const SCHEMA_VERSION = 15;
 
 export const SCHEMA = `
 CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
@@ -44,23 +44,30 @@ CREATE INDEX answers_recent ON answers (signature, published);
 
 -- A row a folder, with what the list needs. "highest" never falls, so a deleted post's number stays used.
 -- "active" is when its "latest" post became public. "bumped", which orders the list, leaves out replies with bump=no.
+-- "solution" is the reply that its file marks as the answer, or 0; "solved" says that this reply is public.
 -- "revisions" is a random token, then the posts whose rows were written since it was drawn: see outline.ts.
 CREATE TABLE topics (
   id INTEGER PRIMARY KEY, stamp TEXT, listed INTEGER, board TEXT, pinned INTEGER, opening INTEGER,
-  created REAL, active REAL, bumped REAL, latest INTEGER, replies INTEGER, highest INTEGER, revisions TEXT
+  created REAL, active REAL, bumped REAL, latest INTEGER, replies INTEGER, highest INTEGER, revisions TEXT,
+  solution INTEGER, solved INTEGER
 );
 CREATE INDEX topics_active ON topics (pinned, bumped, id) WHERE listed;
 CREATE INDEX topics_new ON topics (created, id) WHERE listed;
 CREATE INDEX board_active ON topics (board, pinned, bumped, id) WHERE listed AND board != '';
 CREATE INDEX board_new ON topics (board, created, id) WHERE listed AND board != '';
+CREATE INDEX unsolved_active ON topics (pinned, bumped, id) WHERE listed AND NOT solved;
+CREATE INDEX unsolved_new ON topics (created, id) WHERE listed AND NOT solved;
+CREATE INDEX unsolved_board_active ON topics (board, pinned, bumped, id) WHERE listed AND NOT solved AND board != '';
+CREATE INDEX unsolved_board_new ON topics (board, created, id) WHERE listed AND NOT solved AND board != '';
 
 -- Counting rows takes as long as reading them, so the counts are kept.
-CREATE TABLE counts (board TEXT PRIMARY KEY, topics INTEGER) WITHOUT ROWID;
+CREATE TABLE counts (board TEXT PRIMARY KEY, topics INTEGER, solved INTEGER) WITHOUT ROWID;
 CREATE TRIGGER count_new AFTER INSERT ON topics WHEN new.listed BEGIN
-  INSERT INTO counts VALUES (new.board, 1) ON CONFLICT DO UPDATE SET topics = topics + 1;
+  INSERT INTO counts VALUES (new.board, 1, new.solved)
+    ON CONFLICT DO UPDATE SET topics = topics + 1, solved = solved + new.solved;
 END;
 CREATE TRIGGER count_gone AFTER DELETE ON topics WHEN old.listed BEGIN
-  UPDATE counts SET topics = topics - 1 WHERE board = old.board;
+  UPDATE counts SET topics = topics - 1, solved = solved - old.solved WHERE board = old.board;
 END;
 
 ${SEARCH_SCHEMA}

@@ -9,11 +9,15 @@ export interface TopicList {
   /** Missing for all boards. */
   board: string | undefined;
   sort: Sort;
+  onlyUnsolved?: boolean;
 }
 
-/** `?1` is the board. The test for an empty one lets SQLite use the boards' partial indexes. */
-const conditionOf = ({ board }: TopicList): string =>
-  board ? "listed AND board != '' AND board = ?1" : "listed AND ?1 IS NULL";
+/** `?1` is the board. Each list has a partial index, and the test for an empty board lets SQLite use the boards'. */
+function sourceOf({ board, sort, onlyUnsolved }: TopicList): string {
+  const inBoard = board ? "board != '' AND board = ?1" : "?1 IS NULL";
+  if (!onlyUnsolved) return `topics WHERE listed AND ${inBoard}`;
+  return `topics INDEXED BY unsolved_${board ? "board_" : ""}${sort} WHERE listed AND NOT solved AND ${inBoard}`;
+}
 
 const orderOf = ({ sort }: TopicList, direction: "ASC" | "DESC"): string =>
   SORT_COLUMNS[sort].map((column) => `${column} ${direction}`).join();
@@ -23,7 +27,7 @@ export function topicIdsOf(catalog: Catalog, list: TopicList, limit = -1, offset
   catalog.requireComplete();
   const ids = idsFrom(
     catalog,
-    `SELECT id FROM topics WHERE ${conditionOf(list)} ORDER BY ${orderOf(list, fromEnd ? "ASC" : "DESC")} LIMIT ?2 OFFSET ?3`,
+    `SELECT id FROM ${sourceOf(list)} ORDER BY ${orderOf(list, fromEnd ? "ASC" : "DESC")} LIMIT ?2 OFFSET ?3`,
     list.board ?? null,
     limit,
     offset,

@@ -34,7 +34,9 @@ export interface TopicEntry {
   active: number;
   latest: number;
   locked: boolean;
-  /** The stamps of its folder and its file. */
+  /** The reply that is marked as its answer, while that is public. */
+  solution?: { id: number; record: PostRecord };
+  /** The stamps of its folder, its file and the marked reply. */
   stamp: string;
 }
 
@@ -58,6 +60,9 @@ interface Listing {
 export interface ListPage extends Listing {
   board: Board | undefined;
   sort: Sort;
+  onlyUnsolved?: boolean;
+  /** Whether any topic of the board, or of the forum, is solved. */
+  hasSolved?: boolean;
   topics: TopicEntry[];
 }
 

@@ -2,6 +2,7 @@
 import type { Item } from "../../model/ids.js";
 import { openingOf } from "../../model/opening.js";
 import type { PostRecord, TopicRecord } from "../../model/records.js";
+import { markedReplyOf } from "../../model/solution.js";
 import { isEmptied, isPublic, isTopicListed, publicSince } from "../../model/visibility.js";
 import type { Catalog } from "../catalog.js";
 import { NEW_REVISIONS, revisionsWith } from "../outline.js";
@@ -52,7 +53,8 @@ export function updateTopicRow(catalog: Catalog, head: TopicHead, revised?: Revi
   catalog.run("DELETE FROM topics WHERE id = ?", id);
   // Without OR FAIL, these two statements open a savepoint, which makes FTS5 flush its pending writes.
   catalog.run(
-    `INSERT OR FAIL INTO topics VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ${revisionsWith("?13", "?14")})`,
+    `INSERT OR FAIL INTO topics VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ${revisionsWith("?13", "?14")}, ?15,
+       ?15 > 0 AND EXISTS (SELECT 1 FROM items WHERE topic = ?1 AND post = ?15 AND published IS NOT NULL))`,
     id,
     stamp,
     Number(board !== null),
@@ -67,6 +69,7 @@ export function updateTopicRow(catalog: Catalog, head: TopicHead, revised?: Revi
     Math.max(highest, oldHighest),
     revisions,
     revised?.posts.join(" ") ?? null,
+    markedReplyOf(topic),
   );
   if (board !== oldBoard || isEmptied(topic, replies))
     catalog.run("UPDATE OR FAIL items SET listed_in = ?2 WHERE topic = ?1 AND listed_in IS NOT ?2", id, board);
@@ -85,7 +88,7 @@ export function invalidateTopicRow(catalog: Catalog, topic: number): void {
 
 /**
  * Updates the topic's row for one new reply, with less work than `updateTopicRow`. Returns false if
- * the reply already has a row, or the topic has none or may be listed again for it.
+ * the reply already has a row or is marked as the answer, or the topic has none or may be listed again for it.
  */
 export function addReplyToTopicRow(catalog: Catalog, item: Item, post: PostRecord, folderStamp: string): boolean {
   const published = publishedAt(post) ?? -1;
@@ -94,7 +97,8 @@ export function addReplyToTopicRow(catalog: Catalog, item: Item, post: PostRecor
        active = max(active, ?5), bumped = max(bumped, ?6), revisions = ${revisionsWith("revisions", "CAST(?2 AS INTEGER)")},
        latest = CASE WHEN (?5, ?2) > (coalesce((SELECT published FROM items WHERE topic = ?1 AND post = latest), 0), latest)
          THEN ?2 ELSE latest END
-     WHERE id = ?1 AND (listed OR replies > 0) AND NOT EXISTS (SELECT 1 FROM items WHERE topic = ?1 AND post = ?2)`,
+     WHERE id = ?1 AND (listed OR replies > 0) AND solution != ?2
+       AND NOT EXISTS (SELECT 1 FROM items WHERE topic = ?1 AND post = ?2)`,
     item.topic,
     item.post,
     folderStamp,

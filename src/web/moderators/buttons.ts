@@ -10,6 +10,7 @@ import { lock, move, pin, retitle, unlock, unpin } from "../../actions/moderator
 import { approve, rejectOrRemove, undo } from "../../actions/moderators/verdicts.js";
 import { presentPost } from "../../actions/readers/moves.js";
 import { readSubmission } from "../../actions/readers/read.js";
+import { solve, unsolve } from "../../actions/solutions.js";
 import { type Item, parseItem } from "../../model/ids.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
@@ -79,6 +80,8 @@ export const BUTTONS = new Map<string, Action>([
   ["dismiss", onItem((forum, item, actor, { seen }) => dismiss(forum, item, actor, seen))],
   ["undo", onItem((forum, item, actor, { seen }) => undo(forum, item, actor, seen.version))],
   ["purge", ifAsSeen(onItem((forum, item, actor) => purge(forum, item, actor)))],
+  ["solve", ifAsSeen(onItem(solve))],
+  ["unsolve", onItem(unsolve)],
   ["lock", onItem(lock)],
   ["unlock", onItem(unlock)],
   ["pin", onItem(pin)],
