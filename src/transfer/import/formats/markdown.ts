@@ -43,11 +43,30 @@ export function codeBlock(code: string, caption = ""): string {
 }
 
 /** A paragraph that says what the old site had in this place. */
-const notice = (kind: string, what: string): string => `\n\n\\[${kind}${what.trim() && `: ${oneLine(what)}`}\\]\n\n`;
+export const notice = (kind: string, what: string): string =>
+  `\n\n\\[${kind}${what.trim() && `: ${oneLine(what)}`}\\]\n\n`;
 
 export const attachmentLine = (name: string): string => notice("Attachment", name);
 
 export function pollLine(question: string, options: { text: string; votes?: number }[]): string {
   const answers = options.map(({ text, votes }) => (votes === undefined ? text : `${text} (${votes})`));
   return notice("Poll", [question, answers.join(" · ")].filter(Boolean).join(" — "));
+}
+
+/** Unlike `||`, these signs work in the middle of a word. They stand apart from a block such as a list or code. */
+export function spoiler(markdown: string): string {
+  const text = markdown.trim();
+  const gapAt = (line = ""): string => (/^(?:[>|#]|- |\d+\. |```| )/.test(line) ? "\n\n" : "");
+  const lines = text.split("\n");
+  return text && `>!${gapAt(lines[0])}${text}${gapAt(lines.at(-1))}!<`;
+}
+
+/** Each cell is Markdown. The first row is the heading. */
+export function table(rows: string[][]): string {
+  const width = rows.reduce((most, cells) => Math.max(most, cells.length), 0);
+  const line = (cells: string[]): string =>
+    `| ${cells.map((cell) => cell.replace(/\s+/g, " ").replace(/(?<!\\)\|/g, "\\|")).join(" | ")} |`;
+  const [heading = [], ...body] = rows;
+  const padded = Array.from({ length: width }, (_, at) => heading[at] ?? "");
+  return `\n\n${[padded, padded.map(() => "-"), ...body].map(line).join("\n")}\n\n`;
 }
