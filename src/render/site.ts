@@ -55,6 +55,8 @@ export interface Check {
   maptcha: string;
   /** The whole question, as text: the sum, or one of the operator's own. */
   question?: string;
+  /** In place of the captcha in a members-only forum: a random value for the field `maptcha`, which tells forms apart. */
+  nonce?: string;
 }
 
 export const NO_CHECK: Check = { num1: 0, num2: 0, maptcha: "" };

@@ -31,12 +31,12 @@ const FILE_NAME = /^\d{4}-\d\d-\d\dT\d\d/;
 export function openIpAddresses(
   layout: Layout,
   disk: Disk,
-  retentionDays: number,
+  retentionDays: () => number,
   now: () => number,
   asPast: Clock["asPast"],
 ): IpAddresses {
   const folder = layout.place("addresses");
-  const lifetime = retentionDays * 86_400;
+  const lifetime = (): number => retentionDays() * 86_400;
   const parsedFiles = new LRUCache<string, Map<string, string>>({ max: 8 });
   const salts = new LRUCache<string, string>({ max: 2 });
 
@@ -44,7 +44,7 @@ export function openIpAddresses(
     new Date(timestamp * 1000).toISOString().slice(0, 13) + extension;
   const hourOf = (name: string): number => Date.parse(`${name.slice(0, 13)}:00Z`) / 1000 || 0;
   const isExpired = (name: string): boolean =>
-    retentionDays === 0 || asPast(hourOf(name), lifetime) + lifetime <= now() / 1000;
+    retentionDays() === 0 || asPast(hourOf(name), lifetime()) + lifetime() <= now() / 1000;
 
   const readEntries = (name: string): [string, string][] =>
     Array.from(readText(`${folder}/${name}`).matchAll(/^(\S+) (\S+)$/gm), ([, item = "", address = ""]) => [
@@ -57,10 +57,10 @@ export function openIpAddresses(
 
   /** If addresses are not stored, or the file cannot be written, the salt lasts only as long as this process. */
   function loadSalt(file: string): string {
-    const stored = retentionDays > 0 && attempt(() => readText(file).trim()).value;
+    const stored = retentionDays() > 0 && attempt(() => readText(file).trim()).value;
     if (stored) return stored;
     const salt = randomUUID();
-    if (retentionDays > 0) {
+    if (retentionDays() > 0) {
       attempt(() => {
         makeFolder(folder, disk.handOver);
         fs.writeFileSync(file, `${salt}\n`);
@@ -82,7 +82,7 @@ export function openIpAddresses(
 
   return {
     async record(item: Item, timestamp: number, address: string): Promise<void> {
-      if (retentionDays > 0)
+      if (retentionDays() > 0)
         await disk.appendUnsynced(`${folder}/${fileNameAt(timestamp)}`, `${formatItem(item)} ${address}`);
     },
     find(item: Item, timestamp: number): string {

@@ -77,7 +77,7 @@ export function openStore(layout: Layout, config: Config, log: Log, now: () => n
     ...parts,
     ...writable,
     change: (work) => locks.withChangeLock(() => work(writable)),
-    addresses: openIpAddresses(layout, disk, config.use_addresses ? config.address_days : 0, now, clock.asPast),
+    addresses: openIpAddresses(layout, disk, () => (config.use_addresses ? config.address_days : 0), now, clock.asPast),
     sessions: openSessions(layout, disk, log),
     approvals: openApprovals(layout, disk, now),
     isReadOnly: () => isReadOnly(layout),

@@ -8,6 +8,7 @@ import { awaitTurnOnConnection } from "./http/connections.js";
 import { bodyLimit, splitForm } from "./http/form-body.js";
 import { HttpError, redirect, SCRIPT_HEADERS } from "./http/responses.js";
 import { showHealth } from "./monitoring.js";
+import { acceptMultipart } from "./pictures/accept.js";
 import { enforceRequestTimeout, MAX_UPLOAD_MS } from "./pictures/request-timeout.js";
 import { type Route, routesOf, takesUploads } from "./routes.js";
 
@@ -35,8 +36,7 @@ function withoutTrailingSlash(app: FastifyInstance, request: FastifyRequest): st
 export function createApp(web: Web): FastifyInstance {
   const { config, log } = web.forum;
   const timeoutMs = config.request_seconds * 1000;
-  const { pictures } = web;
-  const requestTimeout = pictures ? MAX_UPLOAD_MS : timeoutMs;
+  const requestTimeout = MAX_UPLOAD_MS;
   const app = Fastify({
     bodyLimit: bodyLimit(config),
     requestTimeout,
@@ -50,7 +50,7 @@ export function createApp(web: Web): FastifyInstance {
   });
   app.setErrorHandler((error, request, reply) => sendError(web, error, request, reply));
   app.addHook("onRequest", awaitTurnOnConnection);
-  if (pictures) enforceRequestTimeout(app, web);
+  enforceRequestTimeout(app, web);
   // A hook, since a not-found handler runs only after the body has been read, or refused for its type.
   app.addHook("onRequest", (request, reply, done) => {
     const proper = withoutTrailingSlash(app, request);
@@ -77,12 +77,12 @@ export function createApp(web: Web): FastifyInstance {
   const { links } = web.site();
   const base = decodeURI(links.base);
   function addRoute(scope: FastifyInstance, [method, path, handler]: Route): void {
-    const allowsScript = config.enable_script && !/^\/mod(?:\/|$)/.test(path);
+    const allowsScript = !/^\/mod(?:\/|$)/.test(path);
     scope.route({
       method,
       url: base + path,
       handler(request, reply) {
-        if (allowsScript) reply.headers(SCRIPT_HEADERS);
+        if (allowsScript && config.enable_script) reply.headers(SCRIPT_HEADERS);
         web.beforeRequest();
         web.warnOfHiddenVisitors(request);
         if (method === "GET") return handler(web, request, reply);
@@ -91,14 +91,11 @@ export function createApp(web: Web): FastifyInstance {
     });
   }
   const routes = routesOf(web);
-  for (const route of routes) if (!pictures || !takesUploads(route)) addRoute(app, route);
-  if (pictures) {
-    app.register(async (scope) => {
-      const { acceptMultipart } = await import("./pictures/multipart.js");
-      await acceptMultipart(scope, web, pictures.uploads);
-      for (const route of routes.filter(takesUploads)) addRoute(scope, route);
-    });
-  }
+  for (const route of routes) if (!takesUploads(route)) addRoute(app, route);
+  app.register(async (scope) => {
+    acceptMultipart(scope, web);
+    for (const route of routes.filter(takesUploads)) addRoute(scope, route);
+  });
   if (base) {
     for (const path of ["/", base]) app.get(path, (_, reply) => redirect(reply, 302, links.list()));
     app.get("/healthz", (request, reply) => showHealth(web, request, reply));

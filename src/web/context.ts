@@ -1,5 +1,6 @@
 // The context that every handler gets, and the wiring of a server's parts.
 
+import { randomUUID } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { createAlerts } from "../actions/alerts/alerts.js";
 import { createAdmission } from "../actions/authors/admission.js";
@@ -9,6 +10,7 @@ import { sharesFactoryFor } from "../actions/authors/shares.js";
 import type { Posting } from "../actions/authors/submit.js";
 import type { Forum } from "../actions/forum.js";
 import { createReporting, type FileReport } from "../actions/moderators/reports.js";
+import type { PictureIntake } from "../actions/pictures/intake.js";
 import { startPrerendering } from "../actions/readers/prerender.js";
 import { createSpamFilter, type SpamFilter } from "../actions/spam/filter.js";
 import { createHealthCheck, deleteExpiredData, type Health, keepServerLock } from "../actions/upkeep.js";
@@ -42,6 +44,8 @@ export interface Web extends Posting, Peers {
   lostFields: LostFields;
   /** A new captcha question for a form. `sent` is the form that it follows, after a preview or a refusal. */
   ask(sent?: Form): Check;
+  /** `pictures` is missing until this has been called, for the first upload. */
+  loadPictures(): Promise<PictureIntake>;
   health(): Promise<Health>;
   /** Indexes the changes that commands have announced, and makes background work wait. */
   beforeRequest(): void;
@@ -63,16 +67,17 @@ export async function createWeb(forum: Forum): Promise<Web> {
   const { site, shippedSite, refresh } = watchTheme(forum, themeFiles);
   const spamFilter = createSpamFilter(forum);
   const admission = createAdmission(forum, spamFilter, sharesFactoryFor(forum), site);
-  const pictures =
-    config.pictures === "off" ? undefined : (await import("../actions/pictures/intake.js")).createPictureIntake(forum);
   const posting: Posting = {
     forum,
     admission,
-    pictures,
+    pictures: undefined,
     alerts: createAlerts(forum),
     idempotency: createIdempotency(forum),
   };
-  const ask = (sent?: Form): Check => (config.enable_maptcha ? checkOf(site(), admission.newQuestion(sent)) : NO_CHECK);
+  function ask(sent?: Form): Check {
+    if (config.enable_maptcha) return checkOf(site(), admission.newQuestion(sent));
+    return config.members_only ? { ...NO_CHECK, nonce: randomUUID() } : NO_CHECK;
+  }
   const peers = createPeers(forum);
   const renderQueue = createRenderQueue(peers);
   const searcher = createSearcher(forum.catalog, log);
@@ -80,7 +85,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
   async function upkeep(): Promise<void> {
     await deleteExpiredData(forum);
     admission.forgetExpired();
-    pictures?.uploads.forgetExpired();
+    posting.pictures?.uploads.forgetExpired();
   }
   const logError = (error: unknown): void => log.error("Upkeep failed", { cause: errorMessage(error) });
   await upkeep().catch(logError);
@@ -88,6 +93,11 @@ export async function createWeb(forum: Forum): Promise<Web> {
   // The first check logs a file system that cannot take posts.
   await health();
   await spamFilter.start();
+  forum.settings.onChange(() => {
+    admission.refreshQuestions();
+    void spamFilter.start();
+    upkeep().catch(logError);
+  });
   const watch = watchFolder(forum);
   const prerendering = startPrerendering(forum, site);
   const timers = [
@@ -103,6 +113,14 @@ export async function createWeb(forum: Forum): Promise<Web> {
   return {
     ...posting,
     ...peers,
+    get pictures(): PictureIntake | undefined {
+      return posting.pictures;
+    },
+    async loadPictures(): Promise<PictureIntake> {
+      const { createPictureIntake } = await import("../actions/pictures/intake.js");
+      posting.pictures ??= createPictureIntake(forum);
+      return posting.pictures;
+    },
     site,
     shippedSite,
     themeFiles,
@@ -123,7 +141,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
       watch.stop();
       prerendering.stop();
       await Promise.all([posting.idempotency.idle(), store.locks.whenIdle()]);
-      pictures?.stop();
+      posting.pictures?.stop();
       // This also saves the tokens that were spent while the catalog was locked.
       attempt(admission.forgetExpired);
       await Promise.all([posting.alerts.stop(), spamFilter.stop(), searcher.stop()]);

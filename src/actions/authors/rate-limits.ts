@@ -2,6 +2,7 @@
 import { createRateLimit, type RateLimit } from "../../guards/rate-limit.js";
 import type { Problem } from "../../model/forms.js";
 import type { Forum } from "../forum.js";
+import { peoplePerAddress } from "./shared-address.js";
 
 /** Previews and refused forms that a network may have in a minute, for each post that it may have. */
 const ATTEMPTS_PER_POST = 10;
@@ -24,11 +25,19 @@ export const rateLimitProblems = (seconds: number): Problem[] =>
   seconds > 0 ? [{ status: 429, message: "problem.too_fast", values: { count: seconds } }] : [];
 
 export function createPostingLimits({ config, now }: Forum): PostingLimits {
-  const { posts_per_minute, use_addresses } = config;
-  const posts = createRateLimit(posts_per_minute, now);
-  const attemptsPerMinute = posts_per_minute && Math.max(MIN_ATTEMPTS, ATTEMPTS_PER_POST * posts_per_minute);
-  const attempts = createRateLimit(attemptsPerMinute * (use_addresses ? 1 : SHARED_ATTEMPTS_FACTOR), now);
-  // Without addresses, strangers' previews must not use up what posting needs.
-  const previews = use_addresses ? attempts : createRateLimit(attemptsPerMinute, now);
-  return { posts, attempts, previews, signedPreviews: createRateLimit(attemptsPerMinute / ATTEMPTS_PER_POST, now) };
+  const limit = (perPerson: () => number): RateLimit =>
+    createRateLimit(() => perPerson() * peoplePerAddress(config), now);
+  const attemptsPerMinute = (): number =>
+    config.posts_per_minute && Math.max(MIN_ATTEMPTS, ATTEMPTS_PER_POST * config.posts_per_minute);
+  const attempts = limit(() => attemptsPerMinute() * (config.use_addresses ? 1 : SHARED_ATTEMPTS_FACTOR));
+  const previews = limit(attemptsPerMinute);
+  return {
+    posts: limit(() => config.posts_per_minute),
+    attempts,
+    // Without addresses, strangers' previews must not use up what posting needs.
+    get previews(): RateLimit {
+      return config.use_addresses ? attempts : previews;
+    },
+    signedPreviews: limit(() => attemptsPerMinute() / ATTEMPTS_PER_POST),
+  };
 }

@@ -7,7 +7,7 @@ import type { Upload, UploadRefusal } from "./uploads.js";
 
 const MAX_DESCRIPTION_LENGTH = 1000;
 
-export type AttachmentRefusal = UploadRefusal | "expired" | "count";
+export type AttachmentRefusal = UploadRefusal | "expired" | "count" | "off";
 
 export interface Attachment {
   /** What the form and its problems call it, from 1. */
@@ -39,7 +39,9 @@ export const checkDescription = (description: string): Problem[] =>
   checkText("picture_description", description, MAX_DESCRIPTION_LENGTH, "optional");
 
 export function checkAttachments(config: Config, attachments: Attachment[]): Problem[] {
-  return attachments.flatMap(({ number, description, refusal }) => [
+  // A form may have kept its pictures from before they were turned off.
+  const off = config.pictures === "off" ? "off" : undefined;
+  return attachments.flatMap(({ number, description, refusal = off }) => [
     ...(refusal ? [pictureProblem(config, refusal, number)] : []),
     ...checkDescription(description),
   ]);

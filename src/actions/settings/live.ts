@@ -49,7 +49,9 @@ export function followSettings(forum: Pick<Forum, "config" | "store" | "log">, e
   const path = store.layout.place("config");
   const listeners: (() => void)[] = [];
   const endingOf = (toml = ""): string => toml.trimEnd().slice(-ENDING_LENGTH);
-  let ending = endingOf(attempt(() => readText(path)).value);
+  const firstEnding = endingOf(attempt(() => readText(path)).value);
+  /** How the file ended when it last had the key. */
+  const endings = new Map(PROTECTIVE_KEYS.map((key) => [key, firstEnding]));
   let [seen, applied] = ["unread", "unread"];
   let unapplied: string[] = [];
 
@@ -58,13 +60,15 @@ export function followSettings(forum: Pick<Forum, "config" | "store" | "log">, e
     const { error } = attempt(() => written.language === config.language || stringsOf(forum, written.language));
     if (error) faults.push({ key: "language", message: errorMessage(error) });
     // A misspelt key, or one that has slipped into a table, looks like a missing one.
-    const doubted = faults.length > 0 ? SETTING_KEYS : endingOf(toml) === ending ? [] : PROTECTIVE_KEYS;
+    const hasFaults = faults.length > 0;
+    const isDoubted = (key: SettingKey): boolean =>
+      hasFaults || (endings.has(key) && endings.get(key) !== endingOf(toml));
     const mail = incompleteMailIn(written);
     if (mail) faults.push({ key: "smtp_url", message: mail });
     const differing = SETTING_KEYS.filter(
       (key) => !isDeepStrictEqual(written[key], config[key]) && !faults.some((fault) => fault.key === key),
     );
-    const kept = differing.filter((key) => !(key in file) && doubted.includes(key));
+    const kept = differing.filter((key) => !(key in file) && isDoubted(key));
     const changed = differing.filter((key) => !kept.includes(key));
     const next = { ...config, ...Object.fromEntries(changed.filter(isLive).map((key) => [key, written[key]])) };
     // Both the running server and its next start must be free of contradictions.
@@ -83,7 +87,7 @@ export function followSettings(forum: Pick<Forum, "config" | "store" | "log">, e
 
   function apply(toml: string): void {
     const { next, faults, kept, needRestart } = review(toml);
-    if (kept.length === 0) ending = endingOf(toml);
+    for (const key of endings.keys()) if (!kept.includes(key)) endings.set(key, endingOf(toml));
     report(
       faults.map(({ message }) => message),
       [

@@ -40,7 +40,7 @@ export interface SpamFilter {
   /** For moderators. It waits until training has caught up, and works with moderation off too. */
   tryText(text: SpamText): Promise<SpamAssessment>;
   status(): Promise<SpamStatus>;
-  /** Starts training, and waits briefly so that a small forum's model is ready for the first post. */
+  /** Starts training if moderation is on, and waits briefly so that a small forum's model is ready for the first post. */
   start(): Promise<void>;
   stop(): Promise<void>;
 }
@@ -72,7 +72,7 @@ export function createSpamFilter(forum: Forum): SpamFilter {
     },
     status: () => inSlices(statusSteps(forum, known)),
     async start(): Promise<void> {
-      if (forum.config.moderation === "off") return;
+      if (timer || forum.config.moderation === "off") return;
       // An unreadable examples file is logged when a post is checked, not here.
       timer = setInterval(() => attempt(training.poll), POLL_MS).unref();
       const learnt = training.catchUp().catch(() => {});

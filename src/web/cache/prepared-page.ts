@@ -45,16 +45,12 @@ function utf8Of(text: string): Buffer {
 
 export function createPagePreparer({ config, now }: Forum, site: () => Site, ask: () => Check): PagePreparer {
   const seconds = config.shared_cache_seconds;
-  const hasCaptcha = config.enable_maptcha && seconds === 0;
   const versions = createVersions(now);
-  const commonHeaders = Object.entries({
-    ...SECURITY_HEADERS,
-    ...(config.enable_script && SCRIPT_HEADERS),
-    vary: "accept-encoding",
-  }).flat();
 
   function* prepare(key: string, { type, topic, noindex, render }: Resource, gzip: boolean): Steps<PreparedPage> {
-    const spliced = hasCaptcha
+    const policy = Object.entries({ ...SECURITY_HEADERS, ...(config.enable_script && SCRIPT_HEADERS) }).flat();
+    const hasGap = (config.enable_maptcha || config.members_only) && seconds === 0;
+    const spliced = hasGap
       ? splice(site(), topic ? "topic" : "list", render)
       : { head: render(NO_CHECK), middle: undefined, tail: "" };
     const { head, middle, tail } = spliced ?? { head: render(ask()), middle: undefined, tail: "" };
@@ -62,7 +58,7 @@ export function createPagePreparer({ config, now }: Forum, site: () => Site, ask
     const bytes = utf8Of(head);
     yield;
     const validators = spliced && !middle ? versions.validatorsOf(key, bytes) : undefined;
-    const headers = [...commonHeaders, "content-type", type];
+    const headers = [...policy, "vary", "accept-encoding", "content-type", type];
     if (noindex) headers.push("x-robots-tag", "noindex");
     if (gzip) headers.push("content-encoding", "gzip");
     const packed = gzip ? yield* packGzip(bytes, tail) : packPlain(bytes, tail);

@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { MAX_OPERAND } from "../../guards/captcha.js";
 import { escapeText } from "../../render/escape.js";
-import { type Check, checkOf, type Site } from "../../render/site.js";
+import { type Check, checkOf, NO_CHECK, type Site } from "../../render/site.js";
 
 export type Render = (check: Check) => string;
 
@@ -15,6 +15,7 @@ export interface Spliced {
 
 // No visitor ever sees a marker, so no post can contain one. Its mixed case shows up filters that change case.
 const MARKER = `qQ${randomBytes(12).toString("hex")}`;
+const NONCE_MARKERS: Check = { ...NO_CHECK, nonce: `${MARKER}4Zz` };
 const MARKERS: Check = {
   num1: `${MARKER}0Zz`,
   num2: `${MARKER}1Zz`,
@@ -22,7 +23,7 @@ const MARKERS: Check = {
   question: `${MARKER}3Zz`,
 };
 const ANY_MARKER = new RegExp(`${MARKER}(\\d)Zz`);
-const SLOTS = ["num1", "num2", "maptcha", "question"] as const;
+const SLOTS = ["num1", "num2", "maptcha", "question", "nonce"] as const;
 
 /** For each site, whether a kind of page has been seen to treat the question as mere text. */
 const proven = new WeakMap<Site, Map<string, boolean>>();
@@ -36,7 +37,8 @@ export function splice(site: Site, kind: string, render: Render): Spliced | unde
       return Reflect.get(markers, name);
     },
   });
-  const page = render(site.templates.hasOwn ? counted : MARKERS);
+  const asks = site.config.enable_maptcha;
+  const page = render(asks ? (site.templates.hasOwn ? counted : MARKERS) : NONCE_MARKERS);
   const first = page.indexOf(MARKER);
   const [start, end] =
     first < 0 ? [page.length, page.length] : [first, page.lastIndexOf(MARKER) + MARKERS.maptcha.length];
@@ -44,7 +46,7 @@ export function splice(site: Site, kind: string, render: Render): Spliced | unde
   const pieces = Buffer.from(page.slice(start, end)).toString().split(ANY_MARKER);
   const middle = fillerOf(pieces);
   const spliced = { head: page.slice(0, start), middle: end > start ? middle : undefined, tail: page.slice(end) };
-  if (!site.templates.hasOwn) return spliced;
+  if (!asks || !site.templates.hasOwn) return spliced;
 
   // Every look at the question or a number must have put it on the page, unchanged.
   if (reads !== pieces.filter((piece, at) => at % 2 && SLOTS[Number(piece)] !== "maptcha").length) return undefined;
@@ -68,6 +70,6 @@ export function splice(site: Site, kind: string, render: Render): Spliced | unde
 function fillerOf(pieces: string[]): (check: Check) => string {
   const slots = pieces.map((piece, at) => (at % 2 ? SLOTS[Number(piece)] : undefined));
   const fill = (check: Check, slot: keyof Check): string | 0 =>
-    slot === "question" ? escapeText(check.question ?? "") : check[slot];
+    slot === "question" ? escapeText(check.question ?? "") : (check[slot] ?? "");
   return (check) => slots.reduce((html: string, slot, at) => `${html}${slot ? fill(check, slot) : pieces[at]}`, "");
 }

@@ -18,16 +18,16 @@ function linesFor(count: number, typed: string): string[] {
 const keptNumbers = ({ all }: PostedForm): number[] =>
   all("kept_picture").map((_, at) => Number(/^[1-9]\d{0,3}$/.exec(all("kept_number")[at] ?? "")?.[0] ?? at + 1));
 
-function keptAttachments(uploads: Uploads, posted: PostedForm, maxPictures: number): Attachment[] {
+function keptAttachments(uploads: Uploads | undefined, posted: PostedForm, maxPictures: number): Attachment[] {
   const { all } = posted;
   return keptNumbers(posted)
     .slice(0, maxPictures)
     .flatMap((number, at): Attachment | [] => {
       const [token = "", description = ""] = [all("kept_picture")[at], all("kept_description")[at]];
-      const upload = uploads.find(token);
+      const upload = uploads?.find(token);
       if (!all("remove_picture").includes(token))
         return { number, token, upload, description, refusal: upload ? undefined : "expired" };
-      if (upload) uploads.release(upload, "discard");
+      if (upload) uploads?.release(upload, "discard");
       return [];
     });
 }
@@ -54,10 +54,11 @@ export interface PostedPictures {
  */
 export function picturesIn(web: Web, request: FastifyRequest, posted: PostedForm, isLeftOver: boolean): PostedPictures {
   const { forum, pictures } = web;
-  if (!pictures) return { attachments: [], spare: "" };
+  if (!pictures && forum.config.pictures === "off" && !(request.body instanceof MultipartForm))
+    return { attachments: [], spare: "" };
   const maxPictures = forum.config.max_pictures;
   const typed = posted.form.picture_description ?? "";
-  const earlier = keptAttachments(pictures.uploads, posted, maxPictures);
+  const earlier = keptAttachments(pictures?.uploads, posted, maxPictures);
   const sent = newAttachments(request, typed);
 
   // With no new file, the typed descriptions can only be meant for the kept pictures that have none.
@@ -73,7 +74,7 @@ export function picturesIn(web: Web, request: FastifyRequest, posted: PostedForm
     const at = sent.findIndex(({ token }) => token && digestOf(token) === digestOf(kept.token));
     const [again] = at < 0 ? [] : sent.splice(at, 1);
     if (!again) continue;
-    if (kept.upload) pictures.uploads.release(kept.upload, "discard");
+    if (kept.upload) pictures?.uploads.release(kept.upload, "discard");
     Object.assign(kept, again, { description: again.description || kept.description });
   }
 

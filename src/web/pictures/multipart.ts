@@ -1,8 +1,9 @@
-// Receives a multipart form: its fields into memory, its files into the uploads. Loaded only while pictures are on.
-import { finished } from "node:stream";
+// Receives a multipart form: its fields into memory, its files into the uploads. Loaded when the first arrives.
+import { on } from "node:events";
+import { finished, type Readable } from "node:stream";
 import { setImmediate } from "node:timers/promises";
-import multipart from "@fastify/multipart";
-import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { Busboy } from "@fastify/busboy";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Uploads } from "../../actions/pictures/uploads.js";
 import type { Config } from "../../config/settings.js";
 import { networkOf } from "../../model/ip-addresses.js";
@@ -23,7 +24,32 @@ const maxBytesRead = (config: Config): number =>
 
 class TooLarge extends Error {}
 
-async function receiveParts(web: Web, uploads: Uploads, request: FastifyRequest, form: MultipartForm): Promise<void> {
+type Part = [name: string, bytes: Readable, filename: string | undefined];
+
+/** Each part must be read to its end before the next comes. Throws if the body is malformed or breaks off. */
+async function* partsOf({ raw, headers }: FastifyRequest): AsyncGenerator<Part> {
+  const parser = new Busboy({
+    headers: { ...headers, "content-type": headers["content-type"] ?? "" },
+    // Fields too arrive as bytes, since the parser would silently truncate long ones.
+    isPartAFile: () => true,
+    limits: { parts: MAX_FIELDS },
+  });
+  const unread = new Set<Readable>();
+  parser.on("file", (_, bytes) => unread.add(bytes.on("error", () => {}).on("end", () => unread.delete(bytes))));
+  parser.on("error", () => unread.forEach((bytes) => void bytes.destroy()));
+  parser.on("partsLimit", () => parser.emit("error", new Error("Too many parts")));
+  finished(raw, (error) => error && parser.emit("error", error));
+  const parts = on(parser, "file", { close: ["finish"] });
+  raw.pipe(parser);
+  for await (const [name = "", bytes, filename] of parts) yield [name, bytes, filename];
+}
+
+async function receiveParts(
+  web: Web,
+  uploads: Uploads | undefined,
+  request: FastifyRequest,
+  form: MultipartForm,
+): Promise<void> {
   const { config } = web.forum;
   const network = networkOf(web.visitorOf(request).address);
   let textBytesLeft = bodyLimit(config);
@@ -52,11 +78,12 @@ async function receiveParts(web: Web, uploads: Uploads, request: FastifyRequest,
     return length;
   }
 
-  for await (const { fieldname, filename, file } of request.files()) {
+  for await (const [fieldname, file, filename] of partsOf(request)) {
     if (fieldname !== "picture" && !filename) form.fields.push([fieldname, await readField(file)]);
     else if (fieldname !== "picture") throw new HttpError(400, "error.400");
-    else if (form.files.length >= config.max_pictures) {
-      if ((await countBytes(file)) > 0 && !form.files.includes("count")) form.files.push("count");
+    else if (!uploads || form.files.length >= config.max_pictures) {
+      const refusal = uploads ? "count" : "off";
+      if ((await countBytes(file)) > 0 && !form.files.includes(refusal)) form.files.push(refusal);
     } else {
       const received = await uploads.receive(chunksOf(file), network);
       // An input in which nothing was chosen arrives without a name and without bytes.
@@ -65,12 +92,15 @@ async function receiveParts(web: Web, uploads: Uploads, request: FastifyRequest,
   }
 }
 
-async function receive(web: Web, uploads: Uploads, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+/** Without `uploads`, files are dropped. */
+export async function receive(web: Web, uploads: Uploads | undefined, reply: FastifyReply): Promise<void> {
+  const { request } = reply;
   const form = new MultipartForm();
+  request.body = form;
   const { raw, socket } = request;
   let bytesLeft = maxBytesRead(web.forum.config);
   const parts = receiveParts(web, uploads, request, form);
-  // @fastify/multipart limits neither the whole body nor the bytes between its parts.
+  // The parser limits neither the whole body nor the bytes between its parts.
   const bounded = new Promise<void>((_, reject) =>
     raw.on("data", (chunk: Buffer) => {
       bytesLeft -= chunk.length;
@@ -82,7 +112,7 @@ async function receive(web: Web, uploads: Uploads, request: FastifyRequest, repl
 
   /** Discards the uploads that the handler has not taken over. */
   function discardFiles(): void {
-    for (const file of form.takeFiles()) if (typeof file !== "string") uploads.release(file, "discard");
+    for (const file of form.takeFiles()) if (typeof file !== "string") uploads?.release(file, "discard");
   }
   finished(reply.raw, () => {
     // Destroying the request ends a part that is still being read. It also closes the socket, unless that is lingering.
@@ -99,17 +129,4 @@ async function receive(web: Web, uploads: Uploads, request: FastifyRequest, repl
     if (!(error instanceof TooLarge)) throw error instanceof HttpError ? error : new HttpError(400, "error.400");
     form.isTruncated = true;
   }
-  request.body = form;
-}
-
-/** Registered for the routes of this scope alone, since the plugin adds hooks to each route. */
-export async function acceptMultipart(scope: FastifyInstance, web: Web, uploads: Uploads): Promise<void> {
-  await scope.register(multipart, {
-    // Fields too arrive as bytes. The plugin would silently truncate long ones, and parse those with a JSON type.
-    isPartAFile: () => true,
-    limits: { parts: MAX_FIELDS, fileSize: Number.MAX_SAFE_INTEGER },
-  });
-  scope.addHook("preValidation", async (request, reply) => {
-    if (request.isMultipart()) await receive(web, uploads, request, reply);
-  });
 }

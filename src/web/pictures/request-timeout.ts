@@ -2,24 +2,25 @@
 import type { FastifyInstance } from "fastify";
 import type { Web } from "../context.js";
 import { sendErrorOnSocket } from "../errors.js";
+import { MultipartForm } from "../http/form-body.js";
 
-/** Node has one `requestTimeout` for all requests. While pictures are on it is this, and the hook below is stricter. */
+/** Node has one `requestTimeout` for all requests. It is this, and the hook below is stricter. */
 export const MAX_UPLOAD_MS = 3_600_000;
 const MIN_BYTES_PER_SECOND = 1000;
 const CHECK_MS = 250;
 
 export function enforceRequestTimeout(app: FastifyInstance, web: Web): void {
   const timeoutMs = web.forum.config.request_seconds * 1000;
-  app.addHook("onRequest", ({ raw, headers, socket }, { raw: response }, done) => {
+  app.addHook("onRequest", (request, { raw: response }, done) => {
+    const { raw, headers, socket } = request;
     if (!headers["transfer-encoding"] && !Number(headers["content-length"])) return done();
-    const isUpload = /^multipart\/form-data/i.test(headers["content-type"] ?? "");
     let [deadline, bytesRead] = [performance.now() + timeoutMs, socket.bytesRead];
     const timer = setInterval(() => {
       if (raw.complete || socket.destroyed) return clearInterval(timer);
       const now = performance.now();
       // Received bytes extend the deadline, but never more than `request_seconds` ahead, so a stalled upload times out
       // as soon as any other request.
-      if (isUpload)
+      if (request.body instanceof MultipartForm)
         deadline = Math.min(now + timeoutMs, deadline + ((socket.bytesRead - bytesRead) * 1000) / MIN_BYTES_PER_SECOND);
       bytesRead = socket.bytesRead;
       if (now <= deadline) return;
