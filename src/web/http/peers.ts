@@ -109,8 +109,8 @@ export function createPeers({ config, log, store }: Forum): Peers {
     csrfTokenFor,
     visitorOf: (request) => ({
       address: addressOf(request),
-      // Tor Browser sends the same User-Agent for all. Two people who count as one would share a private link.
-      userAgent: config.use_addresses ? (request.headers["user-agent"] ?? "") : randomUUID(),
+      // Tor Browser, or a classroom's tablets, send one User-Agent. Two people who count as one would share a private link.
+      userAgent: config.use_addresses && !config.members_only ? (request.headers["user-agent"] ?? "") : randomUUID(),
       isCrossSite: isCrossSite(request),
     }),
     originOf(request: FastifyRequest): string {
