@@ -16,7 +16,7 @@ const MAX_GROWTH_FACTOR = 10;
 const LINK_START = "\0";
 
 /** `pageUrl` is the URL of the page that contained the link. */
-function markdownLink(label: string, href: string, pageUrl: string): string {
+export function markdownLink(label: string, href: string, pageUrl: string): string {
   const full = href.trim().replace(/^\/\/|^(?=www\.)/i, "https://");
   const url = full && !URL.canParse(full) && URL.canParse(full, pageUrl) ? new URL(full, pageUrl).href : full;
   if (/^(https?:\/\/|mailto:|\/|#)/i.test(url)) {
@@ -28,13 +28,13 @@ function markdownLink(label: string, href: string, pageUrl: string): string {
 }
 
 /** Wraps each line separately, since inline delimiters do not span paragraphs. */
-const wrapLines = (markdown: string, delimiter: string): string =>
+export const wrapLines = (markdown: string, delimiter: string): string =>
   markdown
     .split("\n")
     .map((line) => (line.trim() ? delimiter + line.trim() + delimiter : line))
     .join("\n");
 
-function converterFor(pageUrl: string): Turndown {
+function converterFor(pageUrl: string, rules: Turndown.Rule[]): Turndown {
   const converter = new Turndown(OPTIONS);
   converter.escape = escapeForMarkdown;
   converter.remove(["script", "style", "title"]);
@@ -72,6 +72,7 @@ function converterFor(pageUrl: string): Turndown {
     filter: (node) => /(?:^| )spoiler(?: |$)/.test(node.getAttribute("class") ?? ""),
     replacement: (content) => wrapLines(content, "||"),
   });
+  for (const rule of rules.toReversed()) converter.addRule("own", rule);
   // Turndown tries the last rule first. Misnested tags can go deeper than `looksTooDeep` sees.
   converter.addRule("depth", {
     filter(node): boolean {
@@ -101,21 +102,29 @@ function newlinesToBreaks(html: string): string {
   return parts.join("");
 }
 
-/** Relative links are resolved against `pageUrl`. */
-export function htmlToMarkdown(html: string, pageUrl = ""): string {
-  const source = newlinesToBreaks(html.trim().replace(STRAY_BRACKET, "&lt;"));
+/** For HTML as people type it into a comment form. Relative links are resolved against `pageUrl`. */
+export const htmlToMarkdown = (html: string, pageUrl = ""): string =>
+  pageHtmlToMarkdown(newlinesToBreaks(html.trim().replace(STRAY_BRACKET, "&lt;")), pageUrl, [], html.length);
+
+/** For HTML as a browser got it. The first of `rules` that matches an element converts it, perhaps more than once. */
+export function pageHtmlToMarkdown(
+  source: string,
+  pageUrl: string,
+  rules: Turndown.Rule[],
+  typedLength = source.length,
+): string {
+  const converter = converterFor(pageUrl, rules);
   try {
-    const markdown = looksTooDeep(source) ? undefined : convertHtml(source, pageUrl);
-    if (markdown !== undefined && markdown.length <= MAX_GROWTH_FACTOR * (html.length + pageUrl.length))
+    const markdown = looksTooDeep(source) ? undefined : convertHtml(source, converter);
+    if (markdown !== undefined && markdown.length <= MAX_GROWTH_FACTOR * (typedLength + pageUrl.length))
       return markdown;
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
   }
-  return convertHtml(flattenHtml(source), pageUrl);
+  return convertHtml(flattenHtml(source), converter);
 }
 
-function convertHtml(source: string, pageUrl: string): string {
-  const converter = converterFor(pageUrl);
+function convertHtml(source: string, converter: Turndown): string {
   const convert = (text: string): string =>
     converter.turndown(text).replaceAll(`!${LINK_START}`, "\\!").replaceAll(LINK_START, "");
   const [markdown, withoutEmphasis] = [convert(source), source.replace(EMPHASIS, "")];

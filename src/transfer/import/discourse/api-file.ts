@@ -1,0 +1,134 @@
+// Picks the posts, topics and categories out of one response of Discourse's API.
+import { z } from "zod";
+import { htmlToText } from "../formats/html.js";
+import { typedCodeBlocks } from "./bbcode.js";
+import { CATEGORY, type Category, POST, type Post, parseAs, pollOptionKey, TOPIC, type Topic } from "./site.js";
+
+export interface ApiFile {
+  /** The site's root, if an avatar's URL gives it away. */
+  url?: string;
+  /** Whoever fetched it was signed in, and may have seen more than everyone could. */
+  isSignedIn: boolean;
+  posts: (Post & { isSolution?: boolean; votes?: Record<string, number> })[];
+  /** One that is only named by a post lacks `archetype`. */
+  topics: Topic[];
+  categories: Category[];
+  /** The ids in a list of all categories that its reader could see. */
+  listedCategoryIds: number[];
+  /** The categories that posts link to with a badge, which has a name and a description. */
+  badges: Category[];
+}
+
+const POLL = z.object({
+  name: z.string(),
+  results: z.string().nullish(),
+  status: z.string().nullish(),
+  options: z.array(z.object({ id: z.string(), votes: z.int().optional() })),
+});
+const POST_EXTRAS = z.object({
+  raw: z.string().nullish(),
+  accepted_answer: z.unknown().optional(),
+  polls: z.array(POLL).catch([]),
+  topic_title: z.string().nullish(),
+  topic_slug: z.string().nullish(),
+  category_id: z.int().nullish(),
+});
+const CATEGORY_EXTRAS = z.object({ subcategory_ids: z.array(z.int()).catch([]) });
+const TOPIC_EXTRAS = z.object({
+  post_stream: z.object({ stream: z.array(z.int()).optional() }).optional(),
+  is_shared_draft: z.boolean().nullish(),
+  destination_category_id: z.int().nullish(),
+});
+
+/** The fields that lead to what is imported. Others, such as `suggested_topics`, are passed over. */
+const CONTAINERS = [
+  "post_stream",
+  "posts",
+  "latest_posts",
+  "private_posts",
+  "post",
+  "topic_list",
+  "topics",
+  "category_list",
+  "categories",
+  "subcategory_list",
+  "category",
+];
+const MAX_DEPTH = 8;
+/** A quotation mark in a post's text is escaped, so text cannot match these. */
+const SIGNED_IN =
+  /"(?:yours|can_(?:act|edit|delete|create_post|flag_topic|see_hidden_post))"\s*:\s*true|"last_read_post_number"\s*:\s*\d/;
+const AVATAR = /"avatar_template"\s*:\s*"(?:((?:\/[\w-]+)*)|[^"]*)\/user_avatar\/([\w.-]+)\//;
+const BADGE = /<a class="badge-[^"]*" href="\/c\/(?:[^"/]+\/)*([^"/]+)\/(\d+)">(.{0,2000}?)<\/a>/g;
+
+function badgesIn(cooked: string): Category[] {
+  return Array.from(cooked.matchAll(BADGE), ([, slug, id, inner = ""]) => ({
+    id: Number(id),
+    slug,
+    name: htmlToText(inner.replace(/<[^<>]*>/g, "")),
+    description: / title="([^"]*)"/.exec(inner)?.[1],
+  }));
+}
+
+function votesOf(polls: z.infer<typeof POLL>[]): Record<string, number> | undefined {
+  const counts = polls
+    .filter(
+      ({ results, status }) => results !== "staff_only" && ((results ?? "always") === "always" || status === "closed"),
+    )
+    .flatMap(({ name, options }) =>
+      options.flatMap(({ id, votes }) => (votes === undefined ? [] : [[pollOptionKey(name, id), votes]])),
+    );
+  return counts.length > 0 ? Object.fromEntries(counts) : undefined;
+}
+
+/** `rawOf` gives a post's text as it was typed, where the JSON lacks that. */
+export function parseApiFile(json: string, rawOf: (post: Post) => string | undefined): ApiFile {
+  const [, subPath = "", host] = AVATAR.exec(json) ?? [];
+  const file: ApiFile = {
+    url: host && `https://${host}${subPath}`,
+    isSignedIn: SIGNED_IN.test(json),
+    posts: [],
+    topics: [],
+    categories: [],
+    listedCategoryIds: [],
+    badges: [],
+  };
+
+  function addPost(value: object): void {
+    const post = parseAs(POST, "a post", value);
+    const { raw, accepted_answer, polls, topic_title, topic_slug, category_id } = parseAs(POST_EXTRAS, "a post", value);
+    const typedCode = typedCodeBlocks(post.cooked, () => raw ?? rawOf(post));
+    file.posts.push({ ...post, typedCode, isSolution: accepted_answer === true, votes: votesOf(polls) });
+    file.badges.push(...badgesIn(post.cooked));
+    if (!topic_title) return;
+    // Only the feeds of latest posts add a title. They leave out unlisted topics, and a private message has no category.
+    const inFeed =
+      category_id === null ? { archetype: "private_message" } : { category_id, visible: category_id && true };
+    file.topics.push(parseAs(TOPIC, "a post", { id: post.topic_id, title: topic_title, slug: topic_slug, ...inFeed }));
+  }
+
+  function visit(value: unknown, field: string, depth: number): void {
+    if (typeof value !== "object" || !value || depth > MAX_DEPTH) return;
+    if (Array.isArray(value)) for (const each of value) visit(each, field, depth + 1);
+    else if ("post_number" in value && "cooked" in value) addPost(value);
+    else if ("read_restricted" in value) {
+      const category = parseAs(CATEGORY, "a category", value);
+      file.categories.push(category);
+      if (field === "categories")
+        file.listedCategoryIds.push(category.id, ...CATEGORY_EXTRAS.parse(value).subcategory_ids);
+    } else if ("title" in value && ("post_stream" in value || "archetype" in value)) {
+      const { post_stream, is_shared_draft, destination_category_id } = parseAs(TOPIC_EXTRAS, "a topic", value);
+      const holdReason = is_shared_draft || destination_category_id ? "it was a shared draft" : undefined;
+      file.topics.push({
+        archetype: null,
+        ...parseAs(TOPIC, "a topic", value),
+        stream: post_stream?.stream,
+        holdReason,
+      });
+    }
+    for (const inner of CONTAINERS) visit(Reflect.get(value, inner), inner, depth + 1);
+  }
+
+  visit(JSON.parse(json), "", 0);
+  return file;
+}
