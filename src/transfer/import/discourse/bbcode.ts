@@ -23,7 +23,7 @@ const TAG_OR_CODE = new RegExp(
   "gis",
 );
 /** A closing tag right after a URL became a part of its link. */
-const TAG_IN_HREF = new RegExp(`(?<= href="[^"]{1,2000})%5B/(?:${NAMES})%5D[^"]*`, "gi");
+const TAG_IN_HREF = new RegExp(`( href="[^"]*?)%5B/(?:${NAMES})%5D[^"]*`, "gi");
 
 export const hasStrayCode = (html: string): boolean => /\[\/code\]/i.test(html);
 
@@ -65,7 +65,7 @@ export function repairBbcode(cooked: string, typedCode: string[] = []): string {
     .replace(CODE, (whole, code?: string, end?: string) =>
       code !== undefined && end ? codeAsHtml(code, blockCount++ < MAX_CODE_BLOCKS ? typedCode : []) : whole,
     )
-    .replace(TAG_IN_HREF, "");
+    .replace(TAG_IN_HREF, "$1");
   const [open, replacements] = [new Map<string, RegExpExecArray[]>(), new Map<number, string>()];
   for (const tag of html.matchAll(TAG_OR_CODE)) {
     const name = tag[2]?.toLowerCase();
