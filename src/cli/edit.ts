@@ -5,6 +5,7 @@ import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import { type Editable, editAsModerator, requireEditable } from "../actions/moderators/edit.js";
 import type { Change } from "../actions/moderators/log.js";
+import { presentPost } from "../actions/readers/moves.js";
 import { stringsOf } from "../actions/strings.js";
 import { decodeFile } from "../model/decode.js";
 import { formatItem } from "../model/ids.js";
@@ -64,13 +65,15 @@ function reportOf([change]: Change[], name: string, hasReadText: boolean): strin
 }
 
 async function runEdit(name: string, options: EditOptions, command: Command): Promise<void> {
-  const item = parseItemArgument(name);
-  if (options.print) return withForum(command, async (forum) => printText(requireEditable(forum, item)));
+  const given = parseItemArgument(name);
+  if (options.print)
+    return withForum(command, async (forum) => printText(requireEditable(forum, presentPost(forum, given))));
   const { author, title, describe = [], removePicture = [] } = options;
   await withForum(command, async (forum) => {
+    const item = presentPost(forum, given);
     const current = requireEditable(forum, item);
-    const descriptions = Object.fromEntries(describe.map((given) => descriptionEntry(current, given)));
-    const removed = removePicture.map((given) => pictureFileOf(current, given));
+    const descriptions = Object.fromEntries(describe.map((text) => descriptionEntry(current, text)));
+    const removed = removePicture.map((file) => pictureFileOf(current, file));
     const changes: Change[] = [];
     const actor = { ...tellingActor(forum, options), changes };
     // Last, so that nobody types a text for a command that is wrong.

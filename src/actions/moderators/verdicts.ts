@@ -13,7 +13,7 @@ import type { Forum } from "../forum.js";
 import { clearSpamMatches, forgetSpamPictures, rememberSpamPictures } from "../pictures/spam.js";
 import { readSubmission } from "../readers/read.js";
 import { learn, unlearn } from "../spam/examples.js";
-import { type Rewrite, requireWritable } from "../writer.js";
+import { namesInLedgers, type Rewrite, requireWritable } from "../writer.js";
 import { type Actor, ChangedSince, forgetLoggedTitles, type ModeratorWriter, moderate } from "./log.js";
 import { dismissReports } from "./reports.js";
 import { requireSeen } from "./seen.js";
@@ -133,10 +133,10 @@ async function amendVerdict(
   spam: boolean,
   message: string | undefined,
 ): Promise<boolean> {
-  const aliases = aliasesOf(current).map(formatItem);
+  const aliases = namesInLedgers(writer, aliasesOf(current));
   const areWordsKnown =
     !submissionText(current) ||
-    writer.ledgers.spam.read().some(({ item = "", spam, edit }) => aliases.includes(item) && spam && !edit);
+    writer.ledgers.spam.read().some(({ item, spam, edit }) => aliases.has(item) && spam && !edit);
   const isNewSpam = spam && ((await rememberSpamPictures(writer, current)) || !areWordsKnown);
   const isNewMessage = message && !recordsOf(current).some(({ moderator_message }) => moderator_message === message);
   if (!isNewSpam && !isNewMessage) return false;

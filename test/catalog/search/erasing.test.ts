@@ -71,7 +71,7 @@ test("no copy of a text stays in the unused part of a page, after many are erase
     const body = `${post}x `.repeat(3 + Math.floor(-Math.log(random()) * 80));
     return { item: { topic: 1, post }, stamp: "", text: ["", "", body], isNew: true };
   });
-  putItems(catalog, rows);
+  putItems(catalog, {}, rows);
   const kept = [...posts];
   const erased = Array.from({ length: 1100 }, () => kept.splice(Math.floor(random() * kept.length), 1)[0]);
   deleteItems(catalog, 1, erased);

@@ -99,9 +99,10 @@ for (let seed = 1; seed <= Number(process.env.ENGAWA_TEST_RUNS ?? 1); seed++) {
       remove,
       (on) => move(on, { topic: 1, post: 0 }, actor, pick(["a", "b"])),
     ];
+    const REVISIONS_COLUMN = 12;
     const state = (thread) => [
       ["items", "answers", "counts"].map((table) => forum.catalog.rows(`SELECT * FROM ${table}`)),
-      forum.catalog.rows("SELECT * FROM topics").map((row) => row.slice(0, -1)),
+      forum.catalog.rows("SELECT * FROM topics").map((row) => row.toSpliced(REVISIONS_COLUMN, 1)),
       thread.allRows().map((row) => [row, thread.mentionsOf(row.id)]),
     ];
     for (let step = 0; step < 70; step++) {
