@@ -7,6 +7,8 @@ import { refuseConnection, sendError } from "./errors.js";
 import { awaitTurnOnConnection } from "./http/connections.js";
 import { bodyLimit, splitForm } from "./http/form-body.js";
 import { HttpError, redirect, SCRIPT_HEADERS } from "./http/responses.js";
+import { membersGate, webFor } from "./members/gate.js";
+import { outsideOf } from "./members/outside.js";
 import { showHealth } from "./monitoring.js";
 import { acceptMultipart } from "./pictures/accept.js";
 import { enforceRequestTimeout, MAX_UPLOAD_MS } from "./pictures/request-timeout.js";
@@ -45,12 +47,14 @@ export function createApp(web: Web): FastifyInstance {
     return503OnClosing: false,
     routerOptions: { maxParamLength: 1000 },
     schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
-    frameworkErrors: (error, request, reply) => void sendError(web, error, request, reply),
-    clientErrorHandler: (error, socket) => refuseConnection(web, error, socket),
+    frameworkErrors: (error, request, reply) => void sendError(webFor(web, request), error, request, reply),
+    clientErrorHandler: (error, socket) => refuseConnection(outsideOf(web), error, socket),
   });
-  app.setErrorHandler((error, request, reply) => sendError(web, error, request, reply));
+  app.setErrorHandler((error, request, reply) => sendError(webFor(web, request), error, request, reply));
   app.addHook("onRequest", awaitTurnOnConnection);
   enforceRequestTimeout(app, web);
+  const gate = membersGate(web);
+  app.addHook("onRequest", gate);
   // A hook, since a not-found handler runs only after the body has been read, or refused for its type.
   app.addHook("onRequest", (request, reply, done) => {
     const proper = withoutTrailingSlash(app, request);
@@ -76,17 +80,21 @@ export function createApp(web: Web): FastifyInstance {
 
   const { links } = web.site();
   const base = decodeURI(links.base);
-  function addRoute(scope: FastifyInstance, [method, path, handler]: Route): void {
+  function addRoute(scope: FastifyInstance, [method, path, handler, access]: Route): void {
     const allowsScript = !/^\/mod(?:\/|$)/.test(path);
     scope.route({
       method,
       url: base + path,
+      config: { access },
+      // A form may take minutes to arrive, and the invitation may be renewed meanwhile.
+      preHandler: method === "POST" ? [gate] : [],
       handler(request, reply) {
+        const shown = access === "open" || access === "styles" ? webFor(web, request) : web;
         if (allowsScript && config.enable_script) reply.headers(SCRIPT_HEADERS);
         web.beforeRequest();
         web.warnOfHiddenVisitors(request);
-        if (method === "GET") return handler(web, request, reply);
-        return web.renderQueue.trackWrite(() => handler(web, request, reply));
+        if (method === "GET") return handler(shown, request, reply);
+        return web.renderQueue.trackWrite(() => handler(shown, request, reply));
       },
     });
   }
@@ -98,7 +106,7 @@ export function createApp(web: Web): FastifyInstance {
   });
   if (base) {
     for (const path of ["/", base]) app.get(path, (_, reply) => redirect(reply, 302, links.list()));
-    app.get("/healthz", (request, reply) => showHealth(web, request, reply));
+    app.get("/healthz", { config: { access: "open" } }, (request, reply) => showHealth(web, request, reply));
   }
   return app;
 }
