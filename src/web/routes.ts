@@ -10,6 +10,7 @@ import {
   showStatus,
 } from "./authors/private-link.js";
 import { type Handler, queued, type Web } from "./context.js";
+import { handleJoin } from "./members/join.js";
 import { handleAction } from "./moderators/actions.js";
 import { sendBackup, sendBackupToScript, showBackup } from "./moderators/backup.js";
 import { handleBoards, showBoards } from "./moderators/boards.js";
@@ -70,6 +71,7 @@ const READING: Route[] = [
   ["GET", "/pictures/:topic/:post/:file", sendPicture],
   ["GET", "/static/:name", sendStatic, "styles"],
   ["GET", "/healthz", showHealth, "open"],
+  ["GET", "/join/:token", handleJoin, "open"],
 ];
 
 const POSTING: Route[] = [

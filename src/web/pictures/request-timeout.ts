@@ -3,6 +3,7 @@ import type { FastifyInstance } from "fastify";
 import type { Web } from "../context.js";
 import { sendErrorOnSocket } from "../errors.js";
 import { MultipartForm } from "../http/form-body.js";
+import { outsideOf } from "../members/outside.js";
 
 /** Node has one `requestTimeout` for all requests. It is this, and the hook below is stricter. */
 export const MAX_UPLOAD_MS = 3_600_000;
@@ -26,7 +27,7 @@ export function enforceRequestTimeout(app: FastifyInstance, web: Web): void {
       if (now <= deadline) return;
       clearInterval(timer);
       if (response.headersSent) socket.destroy();
-      else sendErrorOnSocket(web, 408, socket);
+      else sendErrorOnSocket(outsideOf(web), 408, socket);
     }, CHECK_MS).unref();
     done();
   });
