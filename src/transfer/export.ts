@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Forum } from "../actions/forum.js";
+import { withMoveNotes } from "../actions/readers/moves.js";
 import { readTopicPage, readWholeList } from "../actions/readers/read.js";
 import { mergedTopicIds } from "../catalog/queries.js";
 import { stylesheetsOf } from "../config/settings.js";
@@ -70,7 +71,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
   }
   for (const [done, id] of [...topics].entries()) {
     for (const page of allPages((number) => readTopicPage(forum, id, { view: "thread", page: number }))) {
-      write(links.topic(id, { page: page.paging.page }), renderTopic(site, page, NO_CHECK, true));
+      write(links.topic(id, { page: page.paging.page }), renderTopic(site, withMoveNotes(forum, page), NO_CHECK, true));
       for (const { id: post, record } of page.posts) {
         const item = { topic: id, post };
         for (const { file } of pictureVersionsOf(record))

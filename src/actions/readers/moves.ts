@@ -1,10 +1,11 @@
 // Reads what a topic says of its splits and merges. The other topic is named only while readers can see it.
 import { type Item, isPost, parseId, topicItem } from "../../model/ids.js";
-import type { MoveNote } from "../../model/pages.js";
+import type { MoveNote, TopicPage } from "../../model/pages.js";
 import type { Move } from "../../model/records.js";
 import { isPublic } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission, readTopic } from "./read.js";
+import { watchItem } from "./streams.js";
 
 /** Follows a post that has moved. A topic stays itself, since a moderator may mean what is left of a merged one. */
 export const presentPost = ({ store }: Forum, item: Item): Item => (isPost(item) ? store.items.present(item) : item);
@@ -33,3 +34,16 @@ function noteOf(forum: Forum, topic: number, { from, to, first, posts, merged }:
 /** A move of nothing but hidden posts is not told of. */
 export const readMoveNotes = (forum: Forum, topic: number): MoveNote[] =>
   movesOf(forum, topic).flatMap((move) => (move.posts > 0 ? noteOf(forum, topic, move) : []));
+
+export function withMoveNotes(forum: Forum, page: TopicPage): TopicPage {
+  const moves = page.topic.record?.moves ? readMoveNotes(forum, page.topic.id) : [];
+  if (moves.length === 0) return page;
+  const checks = [
+    page.isCurrent,
+    ...moves.flatMap(({ other }) => (other ? watchItem(forum, topicItem(other.id)) : [])),
+  ];
+  return { ...page, moves, isCurrent: allOf(checks) };
+}
+
+// Apart, since its result lives as long as a cached page, and must not hold on to the posts.
+const allOf = (checks: (() => boolean)[]) => (): boolean => checks.every((check) => check());
