@@ -6,10 +6,12 @@ import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import { purge } from "../actions/moderators/erase.js";
 import type { Actor } from "../actions/moderators/log.js";
+import { undoLastMove } from "../actions/moderators/move-undo.js";
 import { postAsModerator } from "../actions/moderators/post.js";
 import { dismiss } from "../actions/moderators/reports.js";
 import { lock, move, pin, retitle, unlock, unpin } from "../actions/moderators/topic-settings.js";
 import { approve, rejectOrRemove, undo } from "../actions/moderators/verdicts.js";
+import { presentPost } from "../actions/readers/moves.js";
 import { readSubmission } from "../actions/readers/read.js";
 import { solve, unsolve } from "../actions/solutions.js";
 import { stringsOf } from "../actions/strings.js";
@@ -46,7 +48,7 @@ const ITEM_COMMANDS: [name: string, done: string, description: string, example: 
   [
     "undo",
     "Undid the last verdict on",
-    "Take back the last approval, rejection or removal",
+    "Take back the last approval, rejection, removal, split or merge",
     "621/34",
     (forum, item, actor) => undo(forum, item, actor),
   ],
@@ -95,8 +97,13 @@ export function addModerationCommands(program: Command): void {
       const items = names.map(parseItemArgument);
       return withForum(command, async (forum) => {
         const actor = tellingActor(forum, options);
-        for (const item of items) {
+        for (const item of items.map((given) => presentPost(forum, given))) {
           try {
+            const move = name === "undo" && (await undoLastMove(forum, item, actor));
+            if (move) {
+              printLine(`Undid the ${move} of ${formatItem(item)}.`);
+              continue;
+            }
             const work = (): Promise<boolean> => act(forum, item, actor, Boolean(options.spam));
             printOutcome(await explainFullDisk(forum, item, work), pastTense, item);
           } catch (error) {

@@ -14,6 +14,7 @@ import { addExportCommand } from "./export.js";
 import { addImportCommand } from "./import.js";
 import { addInviteCommand } from "./invite.js";
 import { addModerationCommands } from "./moderate.js";
+import { addMoveCommands } from "./move.js";
 import { printError } from "./output.js";
 import { addPeopleCommands } from "./people.js";
 import { addQueueCommands } from "./queue.js";
@@ -47,6 +48,7 @@ function createProgram(): Command {
   addAlertCommands(program);
   addQueueCommands(program.commandsGroup("Seeing what waits:"));
   addModerationCommands(program.commandsGroup("Moderating:"));
+  addMoveCommands(program);
   addEditCommand(program);
   addPeopleCommands(program.commandsGroup("People and spam:"));
   addInviteCommand(program);

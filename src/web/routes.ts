@@ -17,6 +17,7 @@ import { handleBoards, showBoards } from "./moderators/boards.js";
 import { handleModeratorEdit, showModeratorEdit } from "./moderators/edit.js";
 import { createGate, type DeskHandler, ownersOnly } from "./moderators/gate.js";
 import { handleRenewal, showInvitation } from "./moderators/invitation.js";
+import { handleMove, handleMoveTicks, showMove } from "./moderators/move.js";
 import { showBans, showDeskFeed, showItem, showListing, showLog } from "./moderators/pages.js";
 import { handleModeratorPost, showModeratorForm } from "./moderators/post.js";
 import { handleRules, showRules, showSpamFilter } from "./moderators/rules.js";
@@ -24,6 +25,7 @@ import { showDeskSearch } from "./moderators/search.js";
 import { handleSignOut, showSignedIn } from "./moderators/sign-in.js";
 import { showDeskTopic } from "./moderators/topic.js";
 import { showHealth } from "./monitoring.js";
+import { followingMoves } from "./moved.js";
 import { sendDeskPicture, sendOwnPicture, sendPicture } from "./pictures/serving.js";
 import { showRobots, showSitemap } from "./readers/discovery.js";
 import { showAnswersFeed, showListFeed, showRecentFeed, showRepliesFeed, showTopicFeed } from "./readers/feeds.js";
@@ -109,6 +111,9 @@ const MODERATING: Route<DeskHandler>[] = [
   ["POST", "/mod/write/:topic?", handleModeratorPost],
   ["GET", "/mod/edit/:topic/:post?", showModeratorEdit],
   ["POST", "/mod/edit/:topic/:post?", handleModeratorEdit],
+  ["POST", "/mod/ticked/:topic", handleMoveTicks],
+  ["GET", "/mod/move/:topic", showMove],
+  ["POST", "/mod/move/:topic", handleMove],
   ["POST", "/mod/act", handleAction],
   ["GET", "/mod/sign-in", showSignedIn],
   ["POST", "/mod/sign-in", showSignedIn],
@@ -137,5 +142,7 @@ export function routesOf(web: Web): Route[] {
     ...POSTING,
     ...MODERATING.map(([method, path, handler]): Route => [method, path, gated(handler), "open"]),
     ...OWNING.map(([method, path, handler]): Route => [method, path, gated(ownersOnly(handler)), "open"]),
-  ];
+  ].map(
+    ([method, path, handler, ...access]): Route => [method, path, followingMoves(method, path, handler), ...access],
+  );
 }

@@ -5,6 +5,7 @@ import { checkText } from "../../guards/fields.js";
 import { findBoard, isClosedToVisitors, takesVisitorsTopics } from "../../model/boards.js";
 import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
 import { type Item, padId, parseReference, topicItem } from "../../model/ids.js";
+import { isSameItem, typedIn } from "../../model/moves.js";
 import { firstPostOf } from "../../model/opening.js";
 import type { NewPictures } from "../../model/pictures.js";
 import { type Markup, type PostRecord, parseMarkup, type TopicRecord } from "../../model/records.js";
@@ -24,6 +25,8 @@ export interface Draft {
   markup: Markup;
   board: string | undefined;
   parent: number;
+  /** The topic that its form was for, which a split or a merge may have led away from. */
+  typedIn?: Destination;
   /** False for a reply that leaves its topic where it is in the list. */
   bumps: boolean;
   /** A reply that has a picture needs no text. */
@@ -34,16 +37,19 @@ export interface Draft {
   imported?: { post: Partial<PostRecord>; topic: Partial<TopicRecord> };
 }
 
-export function draftOf({ config, boards }: Forum, topic: Destination, form: Form): Draft {
+export function draftOf({ config, boards, store }: Forum, topic: Destination, form: Form): Draft {
+  const parent = parseReference(form.response_to ?? "") ?? 0;
+  const place = topic ? store.items.present({ topic, post: parent }) : undefined;
   const content = form.content ?? "";
   return {
-    topic,
+    topic: place?.topic,
+    typedIn: topic,
     title: topic ? "" : cleanLine(form.title ?? ""),
     author: cleanLine(form.author ?? ""),
     content: isBlank(content) ? "" : content,
     markup: parseMarkup(form.markup) ?? config.markup,
     board: (form.board ? findBoard(boards, form.board) : (boards.find(takesVisitorsTopics) ?? boards[0]))?.id,
-    parent: parseReference(form.response_to ?? "") ?? 0,
+    parent: (parent && place?.post) || parent,
     bumps: !topic || form.bump !== "no",
   };
 }
@@ -119,6 +125,11 @@ export function checkDraft(forum: Forum, draft: Draft, form: Form, role: Role): 
 }
 
 function requireOpenTopic(forum: Forum, topic: number, parent: number, role: Role): void {
+  const { items } = forum.store;
+  const asked = { topic, post: parent };
+  if (!isSameItem(items.present(asked), asked)) throw new DraftRefused([{ status: 409, message: "problem.moved" }]);
+  if (!parent && items.topic(topic).value?.vacated)
+    throw new DraftRefused([{ status: 404, message: "problem.no_topic" }]);
   const problems = [...checkTopic(forum, topic, role), ...(parent ? checkParent(forum, topic, parent) : [])];
   if (problems.length > 0) throw new DraftRefused(problems);
 }
@@ -171,6 +182,9 @@ async function createItem(
     ...marks,
   };
   if (topic) {
+    // Its mentions mean the topic that its author saw, and a ⚑ is for that one alone.
+    if (draft.typedIn && draft.typedIn !== topic)
+      Object.assign(post, { typed_in: typedIn(post, topic, draft.typedIn), by_topic_author: undefined });
     const precondition = role && ((): void => requireOpenTopic(forum, topic, parent, role));
     return { topic, post: await forum.indexer.addPost(topic, post, { precondition, files: added?.files }) };
   }

@@ -11,7 +11,7 @@ import type { Forum } from "../forum.js";
 import { eraseOrphansIn } from "../pictures/orphans.js";
 import { readSubmission } from "../readers/read.js";
 import { unlearn } from "../spam/examples.js";
-import { publishChange, type Rewrite, requireWritable, type Writer, withWriter } from "../writer.js";
+import { type LedgerWriter, publishChange, type Rewrite, requireWritable, withWriter } from "../writer.js";
 import { type Actor, forgetLoggedTitles, moderate } from "./log.js";
 import { dismissReports } from "./reports.js";
 import { requireRecord } from "./verdicts.js";
@@ -20,8 +20,9 @@ import { requireRecord } from "./verdicts.js";
 const PURGE_BATCH_SIZE = 32;
 
 /** A topic in which others have written stays, without its title. */
-export function deleteAsAuthor(forum: Forum, item: Item): Promise<void> {
+export function deleteAsAuthor(forum: Forum, given: Item): Promise<void> {
   return withWriter(forum, async (writer) => {
+    const item = forum.store.items.present(given);
     const current = readSubmission(forum, item);
     if (mainRecordOf(current)?.erased) return;
     requireWritable(forum, item.topic);
@@ -34,7 +35,7 @@ export function deleteAsAuthor(forum: Forum, item: Item): Promise<void> {
 }
 
 /** Spam examples contain an item's words, a report may quote them, and the log may have a title. */
-export async function eraseQuotations(writer: Pick<Writer, "ledgers">, items: Item[]): Promise<void> {
+export async function eraseQuotations(writer: LedgerWriter, items: Item[]): Promise<void> {
   await unlearn(writer, items, "all");
   await dismissReports(writer, items);
   await forgetLoggedTitles(writer, items);

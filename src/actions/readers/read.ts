@@ -199,7 +199,7 @@ function watchPosts(forum: Forum, entry: TopicEntry, rows: ThreadRow[]): () => b
   const isTopicCurrent = watchTopics(forum, [entry]);
   return () => {
     const indexed = postStamps(forum.catalog, topic, posts);
-    const isIndexed = posts.every((post) => indexed.get(post) === forum.store.items.stamp({ topic, post }));
+    const isIndexed = posts.every((post) => forum.store.items.hasStamp({ topic, post }, indexed.get(post)));
     if (!isIndexed) forum.indexer.syncTopic(topic, "files");
     return isIndexed && isTopicCurrent();
   };

@@ -7,6 +7,7 @@ import { anchorOf, viewQuery, withQuery } from "../links.js";
 import { htmlOf } from "../post-html.js";
 import type { Site } from "../site.js";
 import { type Html, safe } from "../templates.js";
+import { moveNotesHtml } from "./moves.js";
 import { bylineOf, contentOf } from "./parts.js";
 import { shownPictures } from "./pictures.js";
 
@@ -30,12 +31,12 @@ export interface PageContext {
 }
 
 /** Items for a list. They are joined here because a template's loop would cost more than all else after a reply. */
-export function threadHtml(site: Site, { topic, posts, paging, view }: TopicPage, isOpen: boolean): string {
+export function threadHtml(site: Site, { topic, posts, paging, view, moves = [] }: TopicPage, isOpen: boolean): string {
   const nestings = nestingOf(posts, site.foldsAtAnyDepth ? MAX_NESTING : MAX_INDENT);
   const context = { nestedIn: new Map(nestings.map(({ post, within }) => [post.id, within])), isOpen, view };
   const latest = paging.page === paging.pages ? posts.at(-1) : undefined;
   const endTags: string[] = [];
-  let html = "";
+  let html = moveNotesHtml(site, moves);
   for (const nesting of nestings) {
     const { post, opens, closes } = nesting;
     const frameOf = site.foldsEachPost ? foldingPost : postAboveBranch;

@@ -1,6 +1,7 @@
 // The pages that people read, and their JSON twins.
 
 import type { FastifyReply, FastifyRequest } from "fastify";
+import { withMoveNotes } from "../../actions/readers/moves.js";
 import { placeOfPost } from "../../actions/readers/places.js";
 import { type ListChoice, readList, readTopic, topicPageSteps } from "../../actions/readers/read.js";
 import { loadHtml } from "../../actions/readers/stored-html.js";
@@ -64,7 +65,14 @@ function serveTopic(
       web.site(),
       page.posts.map(({ id, record }) => ({ item: { topic, post: id }, post: record })),
     );
-    return { type, topic, isCurrent: page.isCurrent, render: (check) => render(page, check) };
+    const noted = withMoveNotes(web.forum, page);
+    // A page that names another topic must not outlast a change of that one.
+    return {
+      type,
+      topic: noted.moves ? undefined : topic,
+      isCurrent: noted.isCurrent,
+      render: (check) => render(noted, check),
+    };
   });
 }
 
