@@ -2,9 +2,10 @@
 
 import { recordWithPendingEdit, typedTextOf, withEditRejected } from "../../model/edits.js";
 import { formatItem, isPost, isTopic } from "../../model/ids.js";
-import { isOpening } from "../../model/opening.js";
+import { isOpening, isReply } from "../../model/opening.js";
 import { type ItemRecord, parentOf } from "../../model/records.js";
 import { digestOfReports } from "../../model/reports.js";
+import { canBeSolution, markedReplyOf } from "../../model/solution.js";
 import {
   canUndo,
   holdReasonsOf,
@@ -88,6 +89,7 @@ export function caseView(site: Site, entry: ModerationCase): CaseView {
     board: topic?.board,
     isOnBoard: site.boards.some(({ id }) => id === topic?.board),
     locked: topic?.locked || entry.isProtected,
+    solving: isReply(entry) && canBeSolution(post) && (markedReplyOf(topic) === item.post ? "unsolve" : "solve"),
     pinned: topic?.pinned,
     link: deskItemLink(site.links, item),
     editLink: !record?.erased && `${site.links.base}/mod/edit/${formatItem(item)}`,

@@ -4,6 +4,7 @@ import { formatItem, isPost, isTopic, padId } from "../../model/ids.js";
 import type { View } from "../../model/pages.js";
 import { pictureKeyOf } from "../../model/pictures.js";
 import type { ItemRecord } from "../../model/records.js";
+import { markedReplyOf } from "../../model/solution.js";
 import {
   isEditedByModerator,
   mainRecordOf,
@@ -25,7 +26,7 @@ import { entryView } from "./streams.js";
 
 export function privateLink(
   { links }: Site,
-  page: "status" | "edit" | "delete" | "reply",
+  page: "status" | "edit" | "delete" | "reply" | "solve",
   { item, key }: Pick<OwnedSubmission, "item" | "key">,
 ): string {
   return `${links.base}/${page}/${formatItem(item)}?key=${key}`;
@@ -42,6 +43,8 @@ export interface ItemReplies {
   entries: Submission[];
   hasMore: boolean;
   isOpen: boolean;
+  /** The number of the topic's answer. */
+  solution: number | undefined;
 }
 
 /** What the private page needs beside the item. */
@@ -61,20 +64,30 @@ export interface StatusContext {
 const freshLink = ({ config }: Site, link: string, now: number): string =>
   withQuery(link, { fresh: config.shared_cache_seconds > 0 && now.toString(36) });
 
+/** Neither a lock nor the end of the time for edits stops a topic's author from choosing its answer. */
+export const maySolve = ({ item, record, canDelete }: OwnedSubmission): boolean =>
+  isTopic(item) && isPublic(record) && canDelete;
+
+/** A reply as `entryView` gives it, with a button for its topic's author. */
+export function solvableView(site: Site, owned: OwnedSubmission, entry: Submission): object {
+  const isSolution = markedReplyOf(entry.topic) === entry.item.post;
+  return { ...entryView(site, entry), isSolution, solve: maySolve(owned) && privateLink(site, "solve", owned) };
+}
+
 function repliesView(
   site: Site,
   owned: OwnedSubmission,
   conversation: ItemReplies,
   { origin, now }: StatusContext,
 ): object {
-  const { entries, hasMore, isOpen } = conversation;
+  const { entries, hasMore, isOpen, solution } = conversation;
   const { item, record } = owned;
   const { links } = site;
   const asAuthor = isOpen && isTopic(item) && privateLink(site, "reply", owned);
   const replyLink = (post: number): string => withQuery(asAuthor || links.topic(item.topic), { reply: post });
   return {
     entries: entries.map((entry) => ({
-      ...entryView(site, entry),
+      ...solvableView(site, owned, entry),
       link: freshLink(site, itemLink(links, entry.item), now),
       reply: isOpen && replyLink(entry.item.post),
     })),
@@ -84,6 +97,7 @@ function repliesView(
     signatureFollow: record.signature && `${signatureLink(links, record.signature)}/follow`,
     signatureFeed: record.signature && `${origin}${signatureLink(links, record.signature)}/replies.atom`,
     asAuthor,
+    solve: entries.length > 0 && maySolve(owned) && { link: privateLink(site, "solve", owned), solution },
   };
 }
 

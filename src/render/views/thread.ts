@@ -1,6 +1,7 @@
 // The posts of a page, each from its template, in nested lists. A post folds together with the replies beneath it.
 import { padId } from "../../model/ids.js";
-import type { PostEntry, TopicPage, View } from "../../model/pages.js";
+import { openingOf } from "../../model/opening.js";
+import type { PostEntry, TopicEntry, TopicPage, View } from "../../model/pages.js";
 import type { ThreadRow } from "../../model/thread.js";
 import { escapeText } from "../escape.js";
 import { anchorOf, viewQuery, withQuery } from "../links.js";
@@ -28,22 +29,27 @@ export interface PageContext {
   nestedIn: Map<number, number>;
   isOpen: boolean;
   view?: View;
+  /** The number of the topic's answer. */
+  solution?: number;
 }
 
 /** Items for a list. They are joined here because a template's loop would cost more than all else after a reply. */
 export function threadHtml(site: Site, { topic, posts, paging, view, moves = [] }: TopicPage, isOpen: boolean): string {
   const nestings = nestingOf(posts, site.foldsAtAnyDepth ? MAX_NESTING : MAX_INDENT);
-  const context = { nestedIn: new Map(nestings.map(({ post, within }) => [post.id, within])), isOpen, view };
+  const nestedIn = new Map(nestings.map(({ post, within }) => [post.id, within]));
+  const context = { nestedIn, isOpen, view, solution: topic.solution?.id };
+  const answer = paging.page === 1 ? solutionHtml(site, topic, context) : "";
+  const opening = openingOf(topic.record);
   const latest = paging.page === paging.pages ? posts.at(-1) : undefined;
   const endTags: string[] = [];
-  let html = moveNotesHtml(site, moves);
+  let html = moveNotesHtml(site, moves) + (answer && !nestedIn.has(opening) ? `<li>${answer}</li>` : "");
   for (const nesting of nestings) {
     const { post, opens, closes } = nesting;
     const frameOf = site.foldsEachPost ? foldingPost : postAboveBranch;
     const [start, end] = frameOf(
       site,
       nesting,
-      postHtml(site, topic.id, post, context),
+      postHtml(site, topic.id, post, context) + (post.id === opening ? answer : ""),
       post === latest ? ' id="latest"' : "",
     );
     html += opens ? start : start + end;
@@ -51,6 +57,13 @@ export function threadHtml(site: Site, { topic, posts, paging, view, moves = [] 
     for (let left = closes; left > 0; left--) html += endTags.pop();
   }
   return html;
+}
+
+/** The copy of a topic's answer that stands under its opening post. */
+function solutionHtml(site: Site, { id, solution }: TopicEntry, context: PageContext): string {
+  if (!solution) return "";
+  const entry = { ...solution, depth: 0, gap: false, parent: 0, parentListed: false, replies: [], mentions: [] };
+  return site.templates.render("parts/solution.njk", { post: postView(site, id, entry, context) });
 }
 
 /** The HTML before and after a post's replies. */
@@ -87,7 +100,12 @@ function keepingView(content: Html, topicLink: string): Html {
 }
 
 /** The variable `post` of parts/post.njk. docs/templates.md explains its parts. */
-function postView(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpen, view }: PageContext): object {
+function postView(
+  site: Site,
+  topic: number,
+  entry: PostEntry,
+  { nestedIn, isOpen, view, solution }: PageContext,
+): object {
   const { id, record, parent, parentListed, gap } = entry;
   const linkTo = (post: number): PostLink => ({
     number: post,
@@ -102,6 +120,7 @@ function postView(site: Site, topic: number, entry: PostEntry, { nestedIn, isOpe
     anchor: anchorOf(id),
     number: id,
     gap,
+    isSolution: id === solution,
     link: site.links.post({ topic, post: id }, view),
     by: record && bylineOf(site, record),
     content: record && inView(contentOf(site, { topic, post: id }, record, pictures)),

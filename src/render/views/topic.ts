@@ -34,6 +34,7 @@ export function renderTopic(site: Site, page: TopicPage, check: Check, readOnly:
     replies,
     scriptData: { topic: padId(id), active, opening: padId(openingOf(record)) },
     locked,
+    solution: topic.solution && links.post({ topic: id, post: topic.solution.id }, view),
     thread: safe(threadHtml(site, page, isOpen)),
     view,
     views: {

@@ -31,7 +31,7 @@ const MAX_REPLIES = 20;
 /** The page is not cached, so its replies end once their HTML is this long. */
 const MAX_REPLIES_HTML_LENGTH = 60_000;
 
-function requireOwned({ forum }: Web, request: FastifyRequest, reply: FastifyReply): OwnedSubmission {
+export function requireOwned({ forum }: Web, request: FastifyRequest, reply: FastifyReply): OwnedSubmission {
   // The key is in this page's URL, which must not leak in a Referer header, not even to this site's own pages.
   reply.header("referrer-policy", "no-referrer");
   return found(readOwned(forum, itemIn(request), query(request, "key")));
@@ -73,6 +73,7 @@ function* conversationSteps({ forum, site }: Web, { item }: OwnedSubmission): St
   return {
     entries,
     hasMore: page.older !== undefined || entries.length < page.entries.length,
+    solution: readTopic(forum, item.topic)?.solution?.id,
     isOpen: !forum.store.isReadOnly() && checkTopic(forum, item.topic, "visitor").length === 0,
   };
 }
