@@ -42,7 +42,7 @@ export async function eraseQuotations(writer: LedgerWriter, items: Item[]): Prom
 }
 
 /** A held reply counts too. The latest public one usually settles it, without listing the folder. */
-function hasReplies({ store: { items }, catalog }: Forum, id: number, topic: TopicRecord): boolean {
+export function hasReplies({ store: { items }, catalog }: Forum, id: number, topic: TopicRecord): boolean {
   const isLeft = (item: Item): boolean =>
     isReply({ item, topic }) && items.stamp(item) !== "" && standingOf(items.post(item).value) !== "removed";
   return (
@@ -54,7 +54,7 @@ function hasReplies({ store: { items }, catalog }: Forum, id: number, topic: Top
 /**
  * Without its title, a held topic has nothing left to approve. A moderator's removal stands, and can still be undone.
  */
-function withoutTitle(record: TopicRecord): ItemRecord {
+export function withoutTitle(record: TopicRecord): ItemRecord {
   const standing = record.state === "removed" ? ({ undo_to: "public" } as const) : ({ state: "public" } as const);
   return { ...tombstone(record), locked: record.locked, ...standing };
 }

@@ -98,6 +98,10 @@ export function takeBack(forum: Forum, change: Change, actor: Actor): Promise<vo
     const { notes } = change;
     const isStale = (note: Note): boolean => !note.isCurrent() || quotesOldWords(forum, note);
     if (notes.length === 0 || notes.some(isStale)) throw new ChangedSince();
+    // The earlier values may hold the name of a person who has been erased since.
+    const isLaterErasure = ({ action, timestamp }: LogEntry): boolean =>
+      action.startsWith("erase ") && timestamp >= logged.timestamp;
+    if (writer.ledgers.log.read().some(isLaterErasure)) throw new ChangedSince();
     const [entry = logged, ...later] = loggedSince(forum, change);
     const count = (name: string): number => later.filter(({ action }) => action === name).length;
     // Reversing a change and making it again leaves the same values. For a verdict, the file's stamp shows it.
