@@ -4,7 +4,7 @@ import { parse, TomlError } from "smol-toml";
 import type { ZodError } from "zod";
 import { withLineFeeds } from "../model/text.js";
 import { Failure } from "../platform/errors.js";
-import { type Config, isSettingKey, SETTING_KEYS, SETTING_TABLE, type Setting } from "./settings.js";
+import { type Config, isSettingKey, SETTING_KEYS, SETTING_TABLE } from "./settings.js";
 
 export type Environment = Record<string, string | undefined>;
 
@@ -46,7 +46,7 @@ export function parseSettings(toml: string, environment: Environment): ParsedSet
   const faults = Object.keys(file).flatMap((key) => (isSettingKey(key) ? [] : misspelt(key)));
   const entries = [...SETTING_TABLE].map(([key, setting]) => {
     const envValue = isFixed(key, environment) ? environment[envNameOf(key)] : undefined;
-    const value = envValue === undefined ? (file[key] ?? setting.defaultValue) : parseEnvValue(envValue, setting);
+    const value = envValue === undefined ? (file[key] ?? setting.defaultValue) : parseText(key, envValue);
     const { success, data, error } = setting.schema.safeParse(value);
     if (success) return [key, data];
     const where = envValue === undefined ? "config.toml" : envNameOf(key);
@@ -123,7 +123,9 @@ function rejectMisspeltVariables(environment: Environment): void {
 
 const BOOLEANS: Record<string, boolean> = { true: true, 1: true, false: false, 0: false };
 
-function parseEnvValue(text: string, { defaultValue }: Setting): unknown {
+/** The value that the text of a variable or of a form's field stands for. */
+export function parseText(key: string, text: string): unknown {
+  const defaultValue = SETTING_TABLE.get(key)?.defaultValue;
   if (Array.isArray(defaultValue))
     return text
       .split(",")

@@ -15,6 +15,8 @@ export const FORM_FIELDS = [
   "reason",
   "rules",
   "questions",
+  "description",
+  "about",
   "maptcha",
   "answer",
 ] as const;
@@ -28,6 +30,8 @@ export const TEXT_FIELDS: readonly Field[] = [
   "reason",
   "rules",
   "questions",
+  "description",
+  "about",
 ];
 
 export type Field = (typeof FORM_FIELDS)[number];

@@ -20,6 +20,7 @@ export class DecoderCrash extends Failure {}
 export interface Decoder {
   picture(file: Iterable<Buffer>): Promise<EncodedPicture | PictureRefusal>;
   thumbnail(file: Iterable<Buffer>): Promise<EncodedFile | PictureRefusal>;
+  logo(file: Iterable<Buffer>): Promise<EncodedFile | PictureRefusal>;
   stop(): void;
 }
 
@@ -87,6 +88,7 @@ export function createDecoder(): Decoder {
   return {
     picture: (file) => run("picture", file),
     thumbnail: (file) => run("thumbnail", file),
+    logo: (file) => run("logo", file),
     stop(): void {
       isStopped = true;
       kill();

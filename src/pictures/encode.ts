@@ -2,7 +2,7 @@
 // worker process loads this.
 import { hash } from "node:crypto";
 import sharp, { type Metadata, type Sharp } from "sharp";
-import { MAX_FRAMES, MAX_PIXELS, type PictureRefusal } from "./formats.js";
+import { LOGO_BOX, MAX_FRAMES, MAX_PIXELS, type PictureRefusal } from "./formats.js";
 import { isTruncatedGif, withAlphaChannel } from "./gif.js";
 
 // Sizes are bounded by area. Fitting a long screenshot into a square would make it unreadable.
@@ -20,6 +20,7 @@ const MAX_DECODER_BYTES = 200_000_000;
 /** A PNG that needs more is probably a photograph, and is far smaller in a lossy format. */
 const MAX_PNG_BYTES_PER_PIXEL = 0.6;
 const ALWAYS_KEEP_PNG_BYTES = 30_000;
+const LOGO_DENSITY = 3;
 const HASH_SIDE = 16;
 /** Smaller differences in brightness are noise. */
 const MIN_EDGE_CONTRAST = 2;
@@ -192,4 +193,16 @@ export async function encodeThumbnail(input: Buffer): Promise<EncodedFile | Pict
   const pixels = await decode(open(input), fitToArea(header.autoOrient, SMALL_AREA / 2));
   const data = await imageOf(pixels).webp({ quality: 70, alphaQuality: 50, effort: 1 }).toBuffer();
   return { width: pixels.width, height: pixels.height, extension: "webp", data };
+}
+
+/** Always a PNG, with enough pixels for a phone's screen. An animation gives its first frame. */
+export async function encodeLogo(input: Buffer): Promise<EncodedFile | PictureRefusal> {
+  const header = await checkHeader(input);
+  if (typeof header === "string") return header;
+  const { width, height } = header.autoOrient;
+  const scale = Math.min(1, LOGO_DENSITY * Math.min(LOGO_BOX.width / width, LOGO_BOX.height / height));
+  const size = { width: Math.ceil(width * scale), height: Math.ceil(height * scale) };
+  const pixels = await decode(open(input), size);
+  clearTransparentPixels(pixels);
+  return { ...size, extension: "png", data: await imageOf(pixels).png({ palette: true }).toBuffer() };
 }

@@ -18,3 +18,6 @@ export function refusalOfFormat(head: Buffer): PictureRefusal | undefined {
   if (/^.{4}ftyp(?:he[ivm][cxs]|m[is]f1|avi[fs])/s.test(start)) return "heic";
   return /<svg[\s>]|<!DOCTYPE svg/i.test(start) ? "svg" : "type";
 }
+
+/** The room for the logo in the header, in CSS pixels. */
+export const LOGO_BOX = { width: 160, height: 40 };

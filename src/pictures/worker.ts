@@ -1,8 +1,8 @@
 // The process that decodes pictures. It is sent a file in chunks, and then the name of the job to do on it.
 import os from "node:os";
-import { encodePicture, encodeThumbnail } from "./encode.js";
+import { encodeLogo, encodePicture, encodeThumbnail } from "./encode.js";
 
-const JOBS = { picture: encodePicture, thumbnail: encodeThumbnail };
+const JOBS = { picture: encodePicture, thumbnail: encodeThumbnail, logo: encodeLogo };
 export type Jobs = typeof JOBS;
 
 let chunks: Buffer[] = [];

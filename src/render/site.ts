@@ -4,7 +4,9 @@ import { type Config, withoutSecrets } from "../config/settings.js";
 import { type Board, boardsOf } from "../model/boards.js";
 import type { Question } from "../model/forms.js";
 import type { Item } from "../model/ids.js";
+import { LOGO_BOX } from "../pictures/formats.js";
 import { attempt, Failure } from "../platform/errors.js";
+import { LOGO } from "../store/logo.js";
 import type { Pictures } from "../store/pictures.js";
 import { readText } from "../store/text-file.js";
 import type { ThemeFiles } from "../store/theme-files.js";
@@ -99,15 +101,18 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
   const sumOnlyTemplates = (): string[] => (sumOnly ??= findSumOnlyTemplates(files));
 
   const styles = styleTraitsOf(files, config);
+  const asset = (name: string): string => links.asset(name, versionOf(name));
+  const logo = files.readStatic(LOGO);
   const globals = {
     config: withoutSecrets(config),
     t: strings.t,
-    asset: (name: string): string => links.asset(name, versionOf(name)),
+    asset,
     site: {
       live: links.live,
       base: links.base,
       home: links.list(),
       about: about && links.about(),
+      logo: logo && { url: asset(LOGO), ...logoSizeOf(logo) },
       direction: strings.direction,
       boards: boards.map((board) => ({ ...board, link: links.list({ board: board.id }) })),
       palette: styles.palette,
@@ -140,6 +145,14 @@ export function createSite({ config, files, links, addressOf, pictures, hasModer
     sumQuestion,
     sumOnlyTemplates,
   };
+}
+
+/** In CSS pixels, from the PNG's header. A file that was put there by hand may be of any size, or no PNG. */
+function logoSizeOf(png: Buffer): { width: number; height: number } {
+  const isPng = png.length > 24 && png.toString("latin1", 12, 16) === "IHDR";
+  const [width = 1, height = 1] = isPng ? [png.readUInt32BE(16), png.readUInt32BE(20)] : [];
+  const scale = Math.min(LOGO_BOX.width / width, LOGO_BOX.height / height);
+  return { width: Math.ceil(width * scale), height: Math.ceil(height * scale) };
 }
 
 function findSumOnlyTemplates(files: ThemeFiles): string[] {

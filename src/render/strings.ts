@@ -25,6 +25,9 @@ export interface Strings {
   sentencesUnder(prefix: string): Language["strings"];
 }
 
+export const languagesIn = (files: ThemeFiles): string[] =>
+  [...files.templates("all").keys()].flatMap((name) => /^strings\/(.+)\.json$/.exec(name)?.[1] ?? []).sort();
+
 export function loadStrings(files: ThemeFiles, tag: string): Strings {
   const [all, shipped] = [files.templates("all"), files.templates("shipped")];
   /** The shipped file of a name, then the forum's own. */
@@ -39,8 +42,7 @@ export function loadStrings(files: ThemeFiles, tag: string): Strings {
 
   const chosen = isLanguageTag(tag) ? [...new Set([new Intl.Locale(tag).language, tag])].flatMap(load) : [];
   if (chosen.length === 0) {
-    const known = [...all.keys()].flatMap((name) => /^strings\/(.+)\.json$/.exec(name)?.[1] ?? []);
-    throw new Failure(`language cannot be "${tag}"; it must be one of ${known.sort().join(", ")}.`);
+    throw new Failure(`language cannot be "${tag}"; it must be one of ${languagesIn(files).join(", ")}.`);
   }
   // Each layer changes only what it names.
   const layers = [...load("en"), ...chosen];

@@ -1,5 +1,6 @@
 // What the forum's stylesheets know of. A sheet that was copied from an earlier release gets the markup that it expects.
 import type { Config } from "../config/settings.js";
+import { readLines } from "../store/text-file.js";
 import type { ThemeFiles } from "../store/theme-files.js";
 
 export interface StyleTraits {
@@ -22,7 +23,7 @@ function lightnessOf(colour: string): number {
   return /^(?:black|navy|midnight|dark)/.test(colour) ? 0 : 1;
 }
 
-function paletteOf(rules: string): StyleTraits["palette"] {
+export function paletteOf(rules: string): StyleTraits["palette"] {
   // Another sheet that it imports may have the dark colours.
   if (/color-scheme|light-dark|@import(?![^;]*\bglobal\.css)/.test(rules)) return undefined;
   const [, paper] = /--paper\s*:\s*([^;}]+)/.exec(rules) ?? [];
@@ -31,9 +32,18 @@ function paletteOf(rules: string): StyleTraits["palette"] {
   return /--accent\s*:/.test(rules) ? "accented" : undefined;
 }
 
+/** A stylesheet as it was written, without its comments. */
+export function rulesOf(files: ThemeFiles, name: string): string {
+  const file = files.staticFile(name);
+  return file
+    ? readLines(file)
+        .join("\n")
+        .replace(/\/\*.*?\*\//gs, "")
+    : "";
+}
+
 export function styleTraitsOf(files: ThemeFiles, config: Config): StyleTraits {
-  const rulesOf = (name: string): string => String(files.readStatic(name)).replace(/\/\*.*?\*\//gs, "");
-  const [posts, global] = [rulesOf(config.posts_css), rulesOf(config.global_css)];
+  const [posts, global] = [rulesOf(files, config.posts_css), rulesOf(files, config.global_css)];
   const foldsEachPost = /\.fold(?![\w-])/.test(posts);
   return {
     foldsEachPost,

@@ -3,6 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { namesIn, PROGRAM_ROOT, stampOf, statOf } from "../platform/files.js";
 import type { Layout } from "./layout.js";
+import { LOGO } from "./logo.js";
 import { readText } from "./text-file.js";
 
 export interface ThemeFile {
@@ -37,7 +38,7 @@ export function openThemeFiles(layout: Layout, fileRe: string, stylesheets: stri
       return statOf(built) && built;
     }
     const isUnsafe = name.length > 255 || /^\.|\.\.|[/\\\p{Cc}]/u.test(name);
-    if (isUnsafe || !(allowed.test(name) || stylesheets.includes(name))) return undefined;
+    if (isUnsafe || !(allowed.test(name) || [LOGO, ...stylesheets].includes(name))) return undefined;
     for (const root of rootsOf("static")) {
       if (!statOf(path.join(root, name))?.isFile()) continue;
       const file = fs.realpathSync(path.join(root, name));

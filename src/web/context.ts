@@ -19,6 +19,7 @@ import { watchFolder } from "../catalog/sync/watch.js";
 import { stylesheetsOf } from "../config/settings.js";
 import type { Form } from "../model/forms.js";
 import { attempt, errorMessage } from "../platform/errors.js";
+import { withAccent } from "../render/accent.js";
 import { type Check, checkOf, NO_CHECK, type Site } from "../render/site.js";
 import { openThemeFiles, type ThemeFiles } from "../store/theme-files.js";
 import { createPageCache, type ServePage } from "./cache/page-cache.js";
@@ -36,6 +37,8 @@ export interface Web extends Posting, Peers {
   /** The shipped templates alone, for when a theme's error page is broken too. */
   shippedSite(): Site;
   themeFiles: ThemeFiles;
+  /** Looks for changes in the theme now, and not at the next check. */
+  refreshTheme(): void;
   searcher: Searcher;
   spamFilter: SpamFilter;
   servePage: ServePage;
@@ -63,7 +66,7 @@ export const queued =
 
 export async function createWeb(forum: Forum): Promise<Web> {
   const { config, log, store } = forum;
-  const themeFiles = openThemeFiles(store.layout, config.file_re, stylesheetsOf(config));
+  const themeFiles = withAccent(openThemeFiles(store.layout, config.file_re, stylesheetsOf(config)), config);
   const { site, shippedSite, refresh } = watchTheme(forum, themeFiles);
   const spamFilter = createSpamFilter(forum);
   const admission = createAdmission(forum, spamFilter, sharesFactoryFor(forum), site);
@@ -124,6 +127,7 @@ export async function createWeb(forum: Forum): Promise<Web> {
     site,
     shippedSite,
     themeFiles,
+    refreshTheme: refresh,
     searcher,
     spamFilter,
     ask,

@@ -30,36 +30,28 @@ export class SettingsRefused extends Failure {
 
 export const CHANGED_MEANWHILE: Problem = { status: 409, message: "problem.setting_changed" };
 
-/**
- * Returns the keys that changed, or throws `SettingsRefused`. `seen` has the values that the actor was shown: a key
- * that someone else has changed since is not overwritten.
- */
-export const changeSettings = (
-  forum: Forum,
-  actor: Actor,
-  changes: SettingChanges,
-  seen?: SettingValues,
-): Promise<LiveKey[]> => moderate(forum, actor, (writer) => writeSettings(forum, writer, changes, seen));
+/** Returns the keys that changed, or throws `SettingsRefused`. */
+export const changeSettings = (forum: Forum, actor: Actor, changes: SettingChanges): Promise<LiveKey[]> =>
+  moderate(forum, actor, (writer) => writeSettings(forum, writer, changes));
 
 /** `changeSettings` for a caller that holds the change lock. */
 export async function writeSettings(
   forum: Forum,
   writer: ModeratorWriter,
   changes: SettingChanges,
-  seen: SettingValues = {},
 ): Promise<LiveKey[]> {
   const { config, settings, store } = forum;
   const stamp = stampAt(store.layout.place("config"));
   settings.reload();
   const before = { ...config };
   const wanted = typeof changes === "function" ? changes(before) : changes;
-  const differs = (values: SettingValues, key: LiveKey): boolean =>
-    values[key] !== undefined && !isDeepStrictEqual(JSON.parse(JSON.stringify(values[key])), before[key]);
-  const keys = LIVE_KEYS.filter((key) => differs(wanted, key));
+  // JSON drops the undefined fields of a board's table.
+  const keys = LIVE_KEYS.filter(
+    (key) => wanted[key] !== undefined && !isDeepStrictEqual(JSON.parse(JSON.stringify(wanted[key])), before[key]),
+  );
   for (const key of keys) {
     const fixed = { status: 422, message: "problem.setting_fixed", values: { name: envNameOf(key) } };
     if (settings.isFixed(key)) throw new SettingsRefused(forum, fixed, key);
-    if (differs(seen, key)) throw new SettingsRefused(forum, CHANGED_MEANWHILE, key);
   }
   if (keys.length === 0) return keys;
   await writeFile(forum, Object.fromEntries(keys.map((key) => [key, wanted[key]])), stamp).catch((error) => {

@@ -21,9 +21,11 @@ export const sendStatic: Handler = (web, request, reply) => {
   });
 
   const type = COMPRESSED_TYPES[path.extname(name)];
-  if (isVersioned && type && acceptsGzip(request.headers["accept-encoding"])) {
-    const bytes = gzipSync(found(web.themeFiles.readStatic(name)));
-    return reply.type(`${type}; charset=utf-8`).header("content-encoding", "gzip").send(bytes);
-  }
-  return reply.sendFile(path.basename(file), path.dirname(file));
+  const gzip = isVersioned && acceptsGzip(request.headers["accept-encoding"]);
+  const { global_css, accent_color } = web.forum.config;
+  const hasAccent = name === global_css && accent_color !== "";
+  if (!type || !(gzip || hasAccent)) return reply.sendFile(path.basename(file), path.dirname(file));
+  const bytes = found(web.themeFiles.readStatic(name));
+  if (gzip) reply.header("content-encoding", "gzip");
+  return reply.type(`${type}; charset=utf-8`).send(gzip ? gzipSync(bytes) : bytes);
 };

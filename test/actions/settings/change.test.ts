@@ -9,7 +9,7 @@ const ACTOR = { moderator: "owner", reason: "" };
 test("settings are saved", async (t) => {
   const site = await startForum(t, { settings: { markup: "plain" } });
   const file = `${site.folder}/config.toml`;
-  const change = (...rest) => changeSettings(site.forum, ACTOR, ...rest);
+  const change = (values) => changeSettings(site.forum, ACTOR, values);
   const read = () => fs.readFileSync(file, "utf8");
 
   await t.test("to a missing file, logged, and in force at once", async () => {
@@ -50,7 +50,6 @@ test("settings are saved", async (t) => {
     await assert.rejects(change({ language: "tlh" }), /must be one of ar, de, en/);
     await assert.rejects(change({ markup: "markdown" }), /fixed .*ENGAWA_MARKUP/);
     await assert.rejects(change({ members_only: true }), /shared caches/);
-    await assert.rejects(change({ title: "Mine" }, { title: "Linked" }), /Someone else has changed/);
     const editedMeanwhile = () => {
       fs.writeFileSync(file, `${text}\n`);
       return { title: "Mine" };
