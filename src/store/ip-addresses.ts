@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import { LRUCache } from "lru-cache";
 import { formatItem, type Item } from "../model/ids.js";
-import { attempt } from "../platform/errors.js";
+import { attempt, ignoreMissing } from "../platform/errors.js";
 import { makeFolder, namesIn, stampAt } from "../platform/files.js";
 import type { Clock } from "./clock.js";
 import type { Disk } from "./disk.js";
@@ -22,6 +22,8 @@ export interface IpAddresses {
   bannedItems(): Map<string, string>;
   /** A random salt for the hour of `timestamp`. It expires with the addresses, which makes its hashes untraceable. */
   salt(timestamp: number): string;
+  /** Erases the addresses of these items. */
+  forget(items: Item[]): void;
   /** Deletes the expired files. Returns whether there were any. */
   deleteExpired(): boolean;
 }
@@ -98,6 +100,22 @@ export function openIpAddresses(
       const salt = salts.get(name) ?? loadSalt(`${folder}/${name}`);
       salts.set(name, salt);
       return salt;
+    },
+    forget(items: Item[]): void {
+      const names = new Set(items.map(formatItem));
+      for (const file of namesIn(folder).filter((name) => name.endsWith(".txt"))) {
+        // Overwrites the lines in place. Replacing the file would lose what a poster appends meanwhile, without a lock.
+        ignoreMissing(() => {
+          const fd = fs.openSync(`${folder}/${file}`, "r+");
+          try {
+            for (const { 0: line, 1: item = "", index } of fs.readFileSync(fd, "latin1").matchAll(/^(\S+) \S+$/gm))
+              if (names.has(item)) fs.writeSync(fd, " ".repeat(line.length), index);
+          } finally {
+            fs.closeSync(fd);
+          }
+        });
+      }
+      parsedFiles.clear();
     },
     deleteExpired(): boolean {
       const expired = namesIn(folder).filter((name) => FILE_NAME.test(name) && isExpired(name));
