@@ -9,6 +9,7 @@ import {
   showEditForm,
   showStatus,
 } from "./authors/private-link.js";
+import { handleSolve, showSolve } from "./authors/solve.js";
 import { type Handler, queued, type Web } from "./context.js";
 import { handleJoin } from "./members/join.js";
 import { handleAction } from "./moderators/actions.js";
@@ -85,6 +86,8 @@ const POSTING: Route[] = [
   ["POST", "/edit/:topic/:post?", handleEdit],
   ["GET", "/reply/:topic", showAuthorReplyForm],
   ["POST", "/reply/:topic", handleAuthorReply],
+  ["GET", "/solve/:topic", showSolve],
+  ["POST", "/solve/:topic", handleSolve],
   ["POST", "/delete/:topic/:post?", handleDeletion],
   ["GET", "/report/:topic/:post?", queued(showReportForm)],
   ["POST", "/report/:topic/:post?", handleReport],

@@ -1,6 +1,7 @@
 // Reads what the public may see. The catalog says which files belong on a page, but the files are the source of
 // truth: where the two disagree, the topic is indexed again and the page read anew.
 import {
+  countSolved,
   countTopics,
   type KnownTopic,
   knownTopic,
@@ -27,6 +28,7 @@ import {
   type View,
 } from "../../model/pages.js";
 import { type PostRecord, parentOf } from "../../model/records.js";
+import { canBeSolution, markedReplyOf } from "../../model/solution.js";
 import type { Submission } from "../../model/submission.js";
 import type { Thread, ThreadRow } from "../../model/thread.js";
 import { isEmptied, isListed, isPublic, isTopicListed, standingOf } from "../../model/visibility.js";
@@ -48,7 +50,12 @@ export function readTopic(
   const { value: record, stamp } = items.topic(id);
   const listed = isTopicListed(record, () => items.post(firstPostOf(id)).value);
   let known = row ?? knownTopic(catalog, id);
-  const visibilityChanged = stamp !== "" && (listed && !isEmptied(record, known.replies)) !== known.listed;
+  const marked = markedReplyOf(record);
+  const answer = marked ? items.post({ topic: id, post: marked }) : { value: undefined, stamp: "" };
+  const solution = canBeSolution(answer.value) ? { id: marked, record: answer.value } : undefined;
+  const visibilityChanged =
+    stamp !== "" &&
+    ((listed && !isEmptied(record, known.replies)) !== known.listed || Boolean(solution) !== known.solved);
   const folderChanged = known.stamp !== folder.stamp;
   if (visibilityChanged || folderChanged) {
     if (indexer.syncTopic(id, visibilityChanged ? "files" : "folder")) known = knownTopic(catalog, id);
@@ -57,25 +64,27 @@ export function readTopic(
   if (!folder.stamp || !listed || !known.listed) return undefined;
   const locked = isClosedToVisitors(boards, record) || !folder.isWritable;
   const { replies, active, latest } = known;
-  return { id, record, locked, replies, active, latest, stamp: folder.stamp + stamp };
+  return { id, record, locked, replies, active, latest, solution, stamp: folder.stamp + stamp + answer.stamp };
 }
 
 export interface ListChoice {
   board?: Board;
   sort: Sort;
+  onlyUnsolved?: boolean;
   page: PageChoice;
   perPage?: number;
 }
 
 export function readList(forum: Forum, choice: ListChoice, rereads = 0): ListPage | undefined {
-  const { board, sort, page, perPage = forum.config.topics_per_page } = choice;
-  const paging = pagingOf(countTopics(forum.catalog, board?.id), perPage, page);
+  const { board, sort, onlyUnsolved, page, perPage = forum.config.topics_per_page } = choice;
+  const solved = countSolved(forum.catalog, board?.id);
+  const paging = pagingOf(countTopics(forum.catalog, board?.id) - (onlyUnsolved ? solved : 0), perPage, page);
   if (!paging) return undefined;
   const changes = forum.indexer.changeCount();
   const list = listPageOf(
     forum,
-    { board, sort, paging },
-    topicsOnPage(forum.catalog, { board: board?.id, sort }, paging),
+    { board, sort, onlyUnsolved, hasSolved: solved > 0, paging },
+    topicsOnPage(forum.catalog, { board: board?.id, sort, onlyUnsolved }, paging),
   );
   return forum.indexer.changeCount() !== changes && rereads < MAX_REREADS ? readList(forum, choice, rereads + 1) : list;
 }
@@ -90,7 +99,7 @@ export function* readWholeList(forum: Forum, board: Board | undefined): Generato
   }
 }
 
-function listPageOf(forum: Forum, place: Pick<ListPage, "board" | "sort" | "paging">, ids: number[]): ListPage {
+function listPageOf(forum: Forum, place: Omit<ListPage, "topics" | "isCurrent" | "allIds">, ids: number[]): ListPage {
   const rows = knownTopics(forum.catalog, ids);
   const topics = ids.flatMap((id) => readTopic(forum, id, rows.get(id)) ?? []);
   return { ...place, topics, isCurrent: watchTopics(forum, topics), allIds: () => listedTopicIds(forum.catalog) };
@@ -187,10 +196,11 @@ export function readPublicSubmission(forum: Forum, item: Item): Submission | und
 
 function watchTopics({ store }: Forum, topics: TopicEntry[]): () => boolean {
   const { items } = store;
-  const ids = topics.map(({ id }) => id);
+  const marks = topics.map(({ id, record }): Item => ({ topic: id, post: markedReplyOf(record) }));
+  const stampOf = (marked: Item): string =>
+    items.folderStamp(marked.topic) + items.stamp(topicItem(marked.topic)) + (marked.post ? items.stamp(marked) : "");
   const before = [store.isReadOnly(), ...topics.map(({ stamp }) => stamp)].join();
-  return () =>
-    [store.isReadOnly(), ...ids.map((id) => items.folderStamp(id) + items.stamp(topicItem(id)))].join() === before;
+  return () => [store.isReadOnly(), ...marks.map(stampOf)].join() === before;
 }
 
 /** Posts are compared with their stamps in the catalog. A change of those invalidates the page through the indexer. */

@@ -10,8 +10,8 @@ import { bylineOf, canonicalOf, inOrder, metadataOf, pagerOf, positionsOf, title
 
 export function renderList(site: Site, page: ListPage, check: Check, readOnly: boolean): string {
   const { links, templates } = site;
-  const { board, sort, paging } = page;
-  const here = { board: board?.id, sort };
+  const { board, sort, onlyUnsolved, paging } = page;
+  const here = { board: board?.id, sort, onlyUnsolved };
   const home = links.list({ board: board?.id });
   const offered = board ? [board] : site.boards;
   const isClosed = offered.length > 0 && !offered.some(takesVisitorsTopics);
@@ -24,10 +24,14 @@ export function renderList(site: Site, page: ListPage, check: Check, readOnly: b
     ...positionsOf(paging),
     board,
     description: board?.description,
-    boards: [undefined, ...site.boards].map((entry) => ({ ...entry, link: links.list({ board: entry?.id, sort }) })),
+    boards: [undefined, ...site.boards].map((entry) => ({ ...entry, link: links.list({ ...here, board: entry?.id }) })),
     rows: page.topics.map((entry) => rowOf(site, entry, !board)),
     sort,
-    sorts: { active: home, new: links.list({ ...here, sort: "new" }) },
+    sorts: { active: links.list({ ...here, sort: "active" }), new: links.list({ ...here, sort: "new" }) },
+    unsolved: (page.hasSolved || onlyUnsolved) && {
+      isOn: onlyUnsolved,
+      link: links.list({ ...here, onlyUnsolved: !onlyUnsolved }),
+    },
     scriptData: { isList: true },
     recent: recentLink(links, board),
     pager: pagerOf(paging, (number) => links.list({ ...here, page: number })),
@@ -43,7 +47,11 @@ export function renderList(site: Site, page: ListPage, check: Check, readOnly: b
   });
 }
 
-function rowOf(site: Site, { id, record, replies, active, latest, locked }: TopicEntry, showBoard: boolean): object {
+function rowOf(
+  site: Site,
+  { id, record, replies, active, latest, locked, solution }: TopicEntry,
+  showBoard: boolean,
+): object {
   const { links } = site;
   const board = showBoard ? findBoard(site.boards, record?.board) : undefined;
   return {
@@ -53,6 +61,7 @@ function rowOf(site: Site, { id, record, replies, active, latest, locked }: Topi
     board: board && { name: board.name, link: links.list({ board: board.id }) },
     pinned: record?.pinned,
     locked,
+    solved: Boolean(solution),
     replies,
     active: latest > 0 && {
       time: site.dates.show(active),

@@ -36,11 +36,17 @@ function serveList(
   render: (page: ListPage, check: Check) => string,
 ): void | Promise<void> {
   const sort = query(request, "sort") === "new" ? "new" : "active";
-  const choice: ListChoice = { board: boardIn(web, request), sort, page: pageIn(request) };
-  return web.servePage(request, reply, `list ${type} ${sort} ${choice.page} ${choice.board?.id ?? ""}`, () => {
-    const page = found(readList(web.forum, choice));
-    return { type, isCurrent: page.isCurrent, render: (check) => render(page, check) };
-  });
+  const onlyUnsolved = query(request, "solved") === "no";
+  const choice: ListChoice = { board: boardIn(web, request), sort, onlyUnsolved, page: pageIn(request) };
+  return web.servePage(
+    request,
+    reply,
+    `list ${type} ${sort} ${onlyUnsolved} ${choice.page} ${choice.board?.id ?? ""}`,
+    () => {
+      const page = found(readList(web.forum, choice));
+      return { type, isCurrent: page.isCurrent, render: (check) => render(page, check) };
+    },
+  );
 }
 
 function notIn(web: Web, topic: number, view: View): never {
@@ -63,7 +69,9 @@ function serveTopic(
     yield* loadHtml(
       web.forum,
       web.site(),
-      page.posts.map(({ id, record }) => ({ item: { topic, post: id }, post: record })),
+      [...page.posts, page.topic.solution ?? []]
+        .flat()
+        .map(({ id, record }) => ({ item: { topic, post: id }, post: record })),
     );
     const noted = withMoveNotes(web.forum, page);
     // A page that names another topic must not outlast a change of that one.
