@@ -12,7 +12,7 @@ import type { ImportResult } from "../transfer/import/import.js";
 import type { ReadReport } from "../transfer/import/read.js";
 import type { Refreshed } from "../transfer/import/refresh.js";
 import type { Spool } from "../transfer/import/spool.js";
-import { addCommand } from "./input.js";
+import { addCommand, commandLineActor } from "./input.js";
 import { formatCount, pluralize, printError, printLine, withProgress } from "./output.js";
 import { announceBulkChange, layoutFor, withForum } from "./session.js";
 
@@ -47,7 +47,7 @@ export function addImportCommand(program: Command): void {
   addCommand(
     program,
     "import <paths...>",
-    `Bring in ${FORMAT_NAMES}, from files, folders, zips or -`,
+    `Bring in ${FORMAT_NAMES}, from files, folders, archives or -`,
     "import list-archive/ --dry-run",
   )
     .option("--dry-run", "only say what would happen")
@@ -73,9 +73,19 @@ async function importPaths(paths: string[], flags: Flags, command: Command): Pro
     const readReport = await withProgress("Reading", (progress) => readInputs(inputs.list, spool, flags, progress));
     if (readReport.emptyInputErrors.length < inputs.list.length) {
       const imported = await writeToForum(spool, flags, command);
-      const { totals, refreshed, boardsSetting } = imported;
+      const { totals, refreshed, boardsSetting, settingsProblem } = imported;
+      const warnings = readReport.warnings.size > 0 ? [...readReport.warnings] : undefined;
       if (flags.json)
-        printLine(JSON.stringify({ ...totals, refreshed, passedOver: readReport.passedOver, boardsSetting }));
+        printLine(
+          JSON.stringify({
+            ...totals,
+            refreshed,
+            passedOver: readReport.passedOver,
+            warnings,
+            boardsSetting,
+            settingsProblem,
+          }),
+        );
       else printReport(imported, readReport, flags);
     }
     for (const message of readReport.emptyInputErrors) printError(message);
@@ -87,9 +97,15 @@ async function importPaths(paths: string[], flags: Flags, command: Command): Pro
 
 async function writeToForum(spool: Spool, flags: Flags, command: Command): Promise<ImportResult> {
   const { importMessages } = await import("../transfer/import/import.js");
-  const { mergeRedirectTable } = await import("../transfer/import/redirects.js");
   const { dryRun = false, refresh = false, board, keepAddresses = false, redirects } = flags;
-  const options = { dryRun, refresh, board, keepAddresses, wantsRedirects: Boolean(redirects) && !dryRun };
+  const options = {
+    dryRun,
+    refresh,
+    board,
+    keepAddresses,
+    redirectsFile: redirects,
+    actor: commandLineActor({ reason: "import" }),
+  };
   const run = (forum?: Forum): Promise<ImportResult> =>
     withProgress("Writing", (progress) => importMessages(forum, spool, { ...options, progress }));
   const layout = layoutFor(command);
@@ -103,16 +119,7 @@ async function writeToForum(spool: Spool, flags: Flags, command: Command): Promi
   const release = await openLocks(layout, openDisk(layout)).lockImport(() =>
     process.stderr.write("Waiting for another import to end.\n"),
   );
-  const imported = await withForum(
-    command,
-    (forum) => run(forum).finally(() => announceBulkChange(forum)),
-    "create",
-  ).finally(release);
-  if (redirects) {
-    const existing = fs.statSync(redirects).isFile() ? fs.readFileSync(redirects, "utf8") : "";
-    fs.writeFileSync(redirects, mergeRedirectTable(existing, imported.redirects));
-  }
-  return imported;
+  return withForum(command, (forum) => run(forum).finally(() => announceBulkChange(forum)), "create").finally(release);
 }
 
 function printRefreshed({ rewritten, held, kept }: Refreshed, { dryRun }: Flags): void {
@@ -127,8 +134,8 @@ function printRefreshed({ rewritten, held, kept }: Refreshed, { dryRun }: Flags)
 }
 
 function printReport(
-  { totals, refreshed, boardsSetting, redirects }: ImportResult,
-  { passedOver, examples }: ReadReport,
+  { totals, refreshed, boardsSetting, settingsProblem, redirects }: ImportResult,
+  { passedOver, examples, warnings }: ReadReport,
   flags: Flags,
 ): void {
   const { topics, posts, pictures, held } = totals;
@@ -146,11 +153,11 @@ function printReport(
     printLine(`Left out ${pluralize(count, "attachment")}: ${reason}.`);
   for (const [description, count] of Object.entries(passedOver))
     printLine(`Passed over ${pluralize(count, "file")}: ${description}. The first is ${examples[description]}.`);
-  if (flags.redirects && !flags.dryRun)
-    printLine(`Wrote ${pluralize(redirects.length, "redirect")} to ${flags.redirects}.`);
+  for (const warning of warnings) printLine(warning);
+  if (flags.redirects && !flags.dryRun) printLine(`Wrote ${pluralize(redirects, "redirect")} to ${flags.redirects}.`);
+  if (settingsProblem) printLine(`Its boards could not be saved. ${settingsProblem}`);
   if (!boardsSetting) return;
-  printLine(
-    "The settings lack some of its boards. Their topics are only in the full list until you put this line in config.toml and restart:",
-  );
+  if (settingsProblem) printLine("Their topics are only in the full list until the settings have this:");
+  else printLine("The import adds its boards to config.toml:");
   printLine(`boards = [${boardsSetting.map((entry) => JSON.stringify(entry)).join(", ")}]`);
 }

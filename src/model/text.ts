@@ -81,12 +81,13 @@ export function cleanLine(text: string): string {
   return withBoundedMarks(withoutControls(line)).trim();
 }
 
-/** The marks of a signature, a moderator and a topic's author, each with what passes for it, and its hollow form. */
+/** The marks of a signature, a moderator, a topic's author and an imported name, each with what passes for it, and its hollow form. */
 const LOOK_ALIKES: [RegExp, string][] = [
   [/[◆◈♦❖⋄⧪⧫⧱⬖-⬙⬥⬧⬩⬪⯁⯌💠🔶-🔹🞗-🞟]\p{M}*/gu, "◇"],
   [/[★٭⋆✦✪-✯✶⭐⭑⯨-⯫🌟🟀-🟍]\p{M}*/gu, "☆"],
   // With a joiner and a skull, or with tags, the black flag is another emoji.
   [/(?:[⚑⛿🏲🚩]|🏴(?!\u200d☠|[\u{e0061}-\u{e007a}]{5}\u{e007f}))\p{M}*/gu, "⚐"],
+  [/[▣◘◙⊡⧆-⧈⚀🞓-🞖]\p{M}*/gu, "□"],
   // Any other geometric shape, a bullet or the Arabic zero, before ten letters and digits.
   [/[■-◿⬒-⬯⯀-⯏🞀-🟘•∙٠۰]\p{M}*(?=[ \p{DI}]{0,9}(?=\p{Ll}{0,9}\d)[\p{Ll}\d]{10}(?![\p{L}\d]))/gu, "◇"],
 ];

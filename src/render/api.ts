@@ -17,6 +17,7 @@ function bylineJson(record: ItemRecord): object {
     author: cleanName(record.author) || null,
     signature: record.signature ?? null,
     by_moderator: Boolean(record.by_moderator),
+    ...(record.source && { imported: true }),
     edited: record.edited ?? null,
     ...(record.moderator_edited && { moderator_edited: record.moderator_edited }),
   };

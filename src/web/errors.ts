@@ -13,6 +13,7 @@ import type { Web } from "./context.js";
 import { cacheControlOfNotFound } from "./http/cache-control.js";
 import { lingerOnClose } from "./http/connections.js";
 import { HTML, HttpError, JSON_TYPE, SECURITY_HEADERS, sendNoindex } from "./http/responses.js";
+import { redirectOldUrl } from "./readers/old-urls.js";
 
 export const RETRY_AFTER_SECONDS = 5;
 
@@ -73,10 +74,16 @@ export function withThemeFallback(web: Web, render: (site: Site) => string): str
   }
 }
 
-export function sendError(web: Web, error: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply {
+export async function sendError(
+  web: Web,
+  error: unknown,
+  request: FastifyRequest,
+  reply: FastifyReply,
+): Promise<FastifyReply> {
   if (error instanceof HungUp) return reply.hijack();
   lingerOnClose(request.raw);
   const failure = httpErrorOf(web, error, request);
+  if (failure.status === 404 && (await redirectOldUrl(web, request, reply))) return reply;
   const { links, t } = web.site();
   if (failure.status === 503) reply.header("retry-after", RETRY_AFTER_SECONDS);
   const { status } = failure;

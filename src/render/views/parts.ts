@@ -19,6 +19,8 @@ export interface Byline {
   signatureLink: string | false;
   byModerator: boolean;
   byTopicAuthor: boolean;
+  /** The name is from another site, and so is not that of a visitor who types it here. */
+  imported: boolean;
   time: string;
   iso: string;
   edited: string;
@@ -32,14 +34,22 @@ export function authorOf(site: Site, record: ItemRecord): string {
   return cleanName(record.author) || site.t("anonymous");
 }
 
+const hasImportedName = ({ source, author }: ItemRecord): boolean => Boolean(source && author);
+
+export const importedMarkOf = ({ t }: Site): string => `▣ ${t("post.imported")}`;
+
 export function titleOf(site: Site, topic: TopicRecord | undefined, id: number): string {
   return cleanLine(topic?.title ?? "") || site.t("topic.untitled", { number: id });
 }
 
-/** A theme that prints names by itself, and knows nothing of moderators' edits, gets their mark with the name. */
-function editMarkForThemes({ templates: { mentions }, t }: Site, record: ItemRecord): string {
-  const isNeeded = record.moderator_edited && mentions("by.author") && !mentions("moderatorEdited");
-  return isNeeded ? ` (${t("post.moderator_edited")})` : "";
+/** A theme that prints names by itself gets the marks that it knows nothing of with the name. */
+function marksForThemes(site: Site, record: ItemRecord): string {
+  const { templates, t } = site;
+  const lacks = (variable: string): boolean => templates.mentions("by.author") && !templates.mentions(variable);
+  return (
+    (hasImportedName(record) && lacks("by.imported") ? ` ${importedMarkOf(site)}` : "") +
+    (record.moderator_edited && lacks("moderatorEdited") ? ` (${t("post.moderator_edited")})` : "")
+  );
 }
 
 const cachedByline = perRecord<Byline>();
@@ -48,11 +58,12 @@ export function bylineOf(site: Site, record: ItemRecord): Byline {
   // A moderator's edit has a mark of its own.
   const edited = record.edited !== record.moderator_edited && record.edited;
   return cachedByline(site, record, () => ({
-    author: authorOf(site, record) + editMarkForThemes(site, record),
+    author: authorOf(site, record) + marksForThemes(site, record),
     signature: cleanLine(record.signature ?? ""),
     signatureLink: record.signature ? signatureLink(site.links, record.signature) : false,
     byModerator: Boolean(record.by_moderator),
     byTopicAuthor: isByTopicAuthor(record),
+    imported: hasImportedName(record),
     time: site.dates.show(record.timestamp),
     iso: isoTime(record.timestamp),
     edited: edited ? site.dates.show(edited) : "",

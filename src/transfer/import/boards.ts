@@ -1,5 +1,13 @@
-// Maps the source's boards to the forum's, and builds the `boards` setting that would add the missing ones.
-import { type Board, findBoard, parseBoard } from "../../model/boards.js";
+// Maps the source's boards to the forum's, and works out the settings that add the missing ones.
+import {
+  type Board,
+  type BoardSettings,
+  boardsOf,
+  findBoard,
+  formatBoard,
+  parseBoard,
+  unusedBoardId,
+} from "../../model/boards.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
 import type { Message } from "./message.js";
@@ -15,18 +23,18 @@ export interface InheritedFromBoard {
 
 export interface BoardMapper {
   inheritedBy(topic: Message): InheritedFromBoard;
-  /** The entries that the `boards` setting lacks, among the boards that `inheritedBy` has seen. */
-  missingFromSettings(): string[];
-  /** The URL paths on the old site of each board that `inheritedBy` has seen, by its id in this forum. */
-  oldPaths(): Map<string, string[]>;
+  /** The settings with the boards that `inheritedBy` has seen. With `describesAll`, older boards get descriptions too. */
+  addTo(current: BoardSettings, describesAll: boolean): BoardSettings;
+  /** The source's public boards, each with the id of its board here, if it has one. */
+  publicBoards(): [Message, string | undefined][];
 }
 
 /** Only a bbPress forum's own entry says whether its topics were public, and WordPress may export it separately. */
 export function refuseTopicsOfUnknownBoards(spool: Spool, isImported: (source: string) => boolean): void {
   let count = 0;
-  for (const entry of spool.messages.values()) {
+  for (const entry of spool.counts.topic ? spool.messages.all() : []) {
     const containerId = entry.kind === "topic" && !entry.skipReason && spool.read(entry).containerId;
-    if (containerId && !spool.messages.has(sourceHash(containerId)) && !isImported(entry.source)) count++;
+    if (containerId && !spool.boards.has(sourceHash(containerId)) && !isImported(entry.source)) count++;
   }
   if (count === 0) return;
   throw new Failure(
@@ -36,12 +44,20 @@ export function refuseTopicsOfUnknownBoards(spool: Spool, isImported: (source: s
 }
 
 /** `forcedBoard` is the board of --board, which gets every new topic. */
-export function createBoardMapper(spool: Spool, configured: Board[], forcedBoard: Board | undefined): BoardMapper {
+export function createBoardMapper(spool: Spool, settings: BoardSettings, forcedBoard: Board | undefined): BoardMapper {
   const sourceBoards = new Map<string, Message>();
-  for (const entry of spool.messages.values())
-    if (entry.kind === "board") sourceBoards.set(entry.source, spool.read(entry));
+  for (const source of spool.boards) {
+    const entry = spool.messages.get(source);
+    if (entry) sourceBoards.set(source, spool.read(entry));
+  }
+  const configured = boardsOf(settings);
   const added: Board[] = [];
-  const paths = new Map<string, string[]>();
+  const mapped = new Map<Message, Board>();
+  const inSourceOrder = (): [Message, Board][] =>
+    [...sourceBoards.values()].flatMap((source) => {
+      const board = mapped.get(source);
+      return board ? [[source, board]] : [];
+    });
 
   function ancestorBoards({ containerId }: Message): Message[] {
     const chain: Message[] = [];
@@ -54,32 +70,46 @@ export function createBoardMapper(spool: Spool, configured: Board[], forcedBoard
     return chain;
   }
 
+  /** The outermost board that is here may itself lie in one that is not. */
+  const isHeld = (chain: Message[]): boolean =>
+    (!forcedBoard && Boolean(chain.at(-1)?.containerId)) || chain.some(({ holdReason }) => holdReason);
+
   function findOrAddBoard(name: string, mayAdd: boolean): Board | undefined {
-    const baseId = parseBoard(name.replaceAll("=", " ")).id || "board";
+    const baseId = unusedBoardId([], name);
     const known =
       [...configured, ...added].find((board) => board.name.toLowerCase() === name.toLowerCase()) ??
-      configured.find(({ id }) => id === baseId);
-    if (known || !mayAdd) return known;
-    let id = baseId;
-    for (let count = 2; findBoard([...configured, ...added], id); count++) id = `${baseId}-${count}`;
+      findBoard(configured, baseId);
+    // A board that the owner has removed stays removed.
+    if (known || !mayAdd || settings.board[baseId]?.moved_to !== undefined) return known;
+    const id = unusedBoardId([...configured, ...added], name);
     added.push({ id, name });
     return { id, name };
   }
 
   return {
-    oldPaths: () => paths,
-    missingFromSettings: () =>
-      added.map(({ id, name }) => (parseBoard(name).id === id && !name.includes("=") ? name : `${id} = ${name}`)),
+    publicBoards: () =>
+      [...sourceBoards.values()]
+        .filter((source) => !isHeld([source, ...ancestorBoards(source)]))
+        .map((source) => [source, mapped.get(source)?.id]),
+    addTo(current, describesAll): BoardSettings {
+      const [boards, details] = [[...current.boards], { ...current.board }];
+      for (const [source, board] of inSourceOrder()) {
+        const isNew = added.some(({ id }) => id === board.id);
+        if (isNew && !boards.some((entry) => parseBoard(entry).id === board.id)) boards.push(formatBoard(board));
+        const description = cleanLine(source.content.replace(/\s+/g, " "));
+        if (description && (isNew || describesAll) && !isHeld([source, ...ancestorBoards(source)]))
+          details[board.id] = { description, ...details[board.id] };
+      }
+      return { boards, board: details };
+    },
     inheritedBy(topic: Message): InheritedFromBoard {
       const chain = ancestorBoards(topic);
       const [ownBoard] = chain;
-      // The outermost board that is here may itself lie in one that is not.
-      const isInUnknownBoard = !forcedBoard && Boolean(chain.at(-1)?.containerId);
-      const held = isInUnknownBoard || chain.some(({ holdReason }) => holdReason);
+      const held = isHeld(chain);
       // A private board is not added, since its name may be private too.
       const mayAdd = !held && (!ownBoard?.isImplied || sourceBoards.size > 1);
       const board = ownBoard && !forcedBoard ? findOrAddBoard(cleanLine(ownBoard.title) || "Board", mayAdd) : undefined;
-      if (board && ownBoard?.oldPaths) paths.set(board.id, ownBoard.oldPaths);
+      if (board && ownBoard) mapped.set(ownBoard, board);
       return {
         board: (forcedBoard ?? board ?? configured[0])?.id,
         holdReason: held ? "its forum, or one above that, was not public or is not in the import" : undefined,

@@ -24,6 +24,8 @@ export interface Destination {
   store(draft: Draft, timestamp: number, marks: RecordFlags): Promise<Item>;
   /** Moves a reply of an earlier import beneath its parent, which was missing then. */
   reparent(reply: Item, parent: Item, parentSource: string): Promise<void>;
+  /** Makes a reply its topic's solution, unless that has one. */
+  markSolution(reply: Item): Promise<void>;
   /** If the post is older than its topic, copies its author and time to the topic. */
   backdate(item: Item): Promise<void>;
 }
@@ -49,6 +51,7 @@ export function dryRunDestination(real: Destination | undefined): Destination {
         draft.topic ? { topic: draft.topic, post: firstPostOf(draft.topic).post + 1 } : topicItem(--topic),
       ),
     reparent: async () => {},
+    markSolution: async () => {},
     backdate: async () => {},
   };
 }
@@ -67,8 +70,15 @@ export function forumDestination(forum: Forum, board: string | undefined): Desti
 
   function backdateRewrites(item: Item): Rewrite[] {
     const [topic, post] = [items.topic(item.topic).value, items.post(item).value];
-    if (!topic || !post || topic.erased || post.timestamp >= topic.timestamp) return [];
+    if (!topic || !post || topic.erased || topic.split || post.timestamp >= topic.timestamp) return [];
     return [[topicItem(item.topic), { ...topic, timestamp: post.timestamp, author: post.author }]];
+  }
+
+  function solutionRewrites({ topic, post }: Item): Rewrite[] {
+    const record = items.topic(topic).value;
+    return record && !record.erased && !record.solution
+      ? [[topicItem(topic), { ...record, solution: padId(post) }]]
+      : [];
   }
 
   /** Checks first without the change lock, since there is usually nothing to change. */
@@ -102,7 +112,7 @@ export function forumDestination(forum: Forum, board: string | undefined): Desti
         const record = items.loadTopic(topic).value;
         // Comments and forum posts are imported as Markdown, for which a post's file has no `markup` field.
         const isMail = (): boolean => Boolean(items.loadPost(firstPostOf(topic)).value?.markup);
-        if (record?.source && !record.locked && (!board || record.board === board) && isMail())
+        if (record?.source && !record.split && !record.locked && (!board || record.board === board) && isMail())
           yield { topic, title: record.title, first, last };
       }
     },
@@ -110,6 +120,7 @@ export function forumDestination(forum: Forum, board: string | undefined): Desti
     whyNoPosts: (topic) => (topic > 0 && items.isProtected(topic) ? "its topic is write-protected" : undefined),
     store: async (draft, timestamp, marks) => withOpeningPost(draft, await storeDraft(forum, draft, timestamp, marks)),
     reparent: (reply, parent, parentSource) => rewrite(reply, () => reparentRewrites(reply, parent, parentSource)),
+    markSolution: (reply) => rewrite(reply, () => solutionRewrites(reply)),
     backdate: (item) => rewrite(item, () => backdateRewrites(item)),
   };
 }

@@ -1,39 +1,17 @@
 // Recognises a file's format by its content, and reads its messages.
-import { pipeline } from "node:stream";
-import { createGunzip } from "node:zlib";
 import { detectUtf16 } from "../../model/decode.js";
 import { refusalOfFormat } from "../../pictures/formats.js";
 import { errorCode, Failure } from "../../platform/errors.js";
 import { otherArchiveFormat } from "../zip-reader.js";
-import { readHead, type SourceFile } from "./files.js";
+import type { SourceFile } from "./files.js";
 import { FORMATS } from "./formats.js";
+import { gunzipped, peekThroughGzip } from "./gzip.js";
 import type { Format, Reader, Reading } from "./source.js";
 
-const HEAD_BYTES = 16_384;
 export const PICTURE_DESCRIPTION = "a picture";
 
 /** Called with the number of bytes just read from a file, before gunzip. */
 export type OnBytes = (count: number) => void;
-
-type Open = () => AsyncIterable<Buffer>;
-
-/**
- * Mailing list archives are often gzipped, by some servers twice. Returns the number of layers and the first bytes
- * inside.
- */
-async function peekThroughGzip(open: Open, layers = 0): Promise<{ layers: number; head: Buffer }> {
-  const head = await readHead(gunzipped(open(), layers), HEAD_BYTES);
-  return layers < 2 && head[0] === 0x1f && head[1] === 0x8b ? peekThroughGzip(open, layers + 1) : { layers, head };
-}
-
-// The callback can ignore errors: they also reach whoever reads the pipeline's last stream.
-const gunzipped = (chunks: AsyncIterable<Buffer>, layers: number): AsyncIterable<Buffer> =>
-  layers > 0
-    ? gunzipped(
-        pipeline(chunks, createGunzip(), () => {}),
-        layers - 1,
-      )
-    : chunks;
 
 async function* withByteProgress(chunks: AsyncIterable<Buffer>, onBytes: OnBytes): AsyncGenerator<Buffer> {
   for await (const chunk of chunks) {
@@ -50,7 +28,9 @@ async function* asUtf8(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGe
 /** Describes a file that cannot be imported, for the report. */
 function describeUnsupported(head: Buffer, text: string): string {
   const archive = otherArchiveFormat(head);
-  if (archive) return `${archive.name}, which "${archive.command}" unpacks`;
+  const compressor = archive?.name.match(/^(\w+) data/)?.[1];
+  if (archive)
+    return `${archive.name}, which ${compressor ? `"${compressor} -d" or ` : ""}"${archive.command}" unpacks`;
   if (!text.trim()) return "nothing but an empty file";
   if (!refusalOfFormat(head)) return PICTURE_DESCRIPTION;
   if (/<!doctype html|<html[\s>]/i.test(text)) return "a web page";
@@ -58,6 +38,7 @@ function describeUnsupported(head: Buffer, text: string): string {
   if (root) return `XML with <${root}> at its top`;
   if (/^\s*From /.test(text)) return "text that begins like an mbox, but has no mail's header in line 2";
   if (/^\s*[[{]/.test(text)) return "JSON without a thread's posts";
+  if (/^(?:CREATE TABLE|INSERT INTO) /im.test(text)) return "an SQL dump of another program";
   return text.includes("\0") ? "binary data" : "text that is not an mbox";
 }
 
@@ -79,8 +60,12 @@ export async function* readMessages(
     const guessed = text.slice(0, -4).includes("\ufffd") ? encoding : undefined;
     const xmlEncoding = (!utf16 && (declared ?? guessed)) || "utf-8";
     const reader = await readerOf(format);
-    const chunks = gunzipped(withByteProgress(file.open(), onBytes), layers);
-    return yield* reader.read({ encoding, file, xmlEncoding, chunks: utf16 ? asUtf8(chunks, utf16) : chunks });
+    function contentOf(raw: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+      const chunks = gunzipped(raw, layers);
+      return utf16 ? asUtf8(chunks, utf16) : chunks;
+    }
+    const chunks = contentOf(withByteProgress(file.open(), onBytes));
+    return yield* reader.read({ encoding, file, xmlEncoding, chunks, reopen: () => contentOf(file.open()) });
   } catch (error) {
     if (errorCode(error).startsWith("Z_")) throw new Failure("its gzip data is truncated or damaged");
     if (errorCode(error) === "EACCES") throw new Failure("this user may not read it");

@@ -1,4 +1,4 @@
-// Lists the files behind the paths of an import: files, folders, zip archives and pipes all look the same afterwards.
+// Lists the files behind the paths of an import: files, folders, archives and pipes all look the same afterwards.
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import os from "node:os";
@@ -8,6 +8,7 @@ import type { Entry, ZipFile } from "yauzl";
 import { errorCode, Failure, ignoreMissing } from "../../platform/errors.js";
 import { statOf } from "../../platform/files.js";
 import { describeZipError, indexZipEntries } from "../zip-reader.js";
+import { peekThroughGzip } from "./gzip.js";
 
 const CHUNK_BYTES = 2 ** 16;
 const MAX_ZIP_NESTING = 2;
@@ -23,6 +24,8 @@ export interface SourceFile {
   /** How many of those folders lie below the path that was given. */
   depth: number;
   size: number;
+  /** For an archive that cannot be unpacked: `open` throws the reason. */
+  isDamaged?: boolean;
   open(): AsyncIterable<Buffer>;
   /** Returns another file, by its path relative to this file's folder. */
   relativeFile(relative: string): SourceFile | undefined;
@@ -32,7 +35,7 @@ export interface SourceFile {
 export interface Input {
   name: string;
   files: SourceFile[];
-  /** A folder or a zip, where files that cannot be imported are to be expected. */
+  /** A folder or an archive, where files that cannot be imported are to be expected. */
   isCollection: boolean;
 }
 
@@ -51,23 +54,11 @@ export function openTempFile(): number {
   return fd;
 }
 
-async function* readChunks(fd: number): AsyncGenerator<Buffer> {
-  for (let position = 0; ; ) {
-    const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-    const length = fs.readSync(fd, chunk, 0, CHUNK_BYTES, position);
-    if (length === 0) return;
-    position += length;
-    yield chunk.subarray(0, length);
+async function* readChunks(fd: number, start: number, size: number): AsyncGenerator<Buffer> {
+  for (let done = 0; done < size; done += CHUNK_BYTES) {
+    const chunk = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, size - done));
+    yield chunk.subarray(0, fs.readSync(fd, chunk, 0, chunk.length, start + done));
   }
-}
-
-export async function readHead(chunks: AsyncIterable<Buffer>, length: number): Promise<Buffer> {
-  let head = Buffer.alloc(0);
-  for await (const chunk of chunks) {
-    head = Buffer.concat([head, chunk]);
-    if (head.length >= length) break;
-  }
-  return head;
 }
 
 function diskFile(name: string, depth: number): SourceFile | undefined {
@@ -110,16 +101,51 @@ async function* chunksOfEntry(archive: ZipFile, entry: Entry): AsyncGenerator<Bu
   if (crc !== entry.crc32) throw new Failure("it is damaged in its zip archive");
 }
 
+type Content = Pick<SourceFile, "size" | "open">;
+
+function filesInArchive<Entry>(
+  archive: SourceFile,
+  entries: Map<string, Entry>,
+  contentOf: (entry: Entry) => Content,
+): SourceFile[] {
+  const files = new Map<string, SourceFile>();
+  for (const [name, entry] of entries) {
+    const segments = name.split("/");
+    if (name.endsWith("/") || segments.some(isJunkName)) continue;
+    files.set(name, {
+      name: `${archive.name}/${name}`,
+      segments: [...archive.segments, ...segments],
+      depth: segments.length - 1,
+      ...contentOf(entry),
+      relativeFile: (relative) => files.get(path.posix.join(name, "..", relative)),
+    });
+  }
+  return [...files.keys()].sort().flatMap((name) => files.get(name) ?? []);
+}
+
+/** A damaged archive fails only when it is read, since it may be somebody's attachment. */
+function damagedArchive(archive: SourceFile, problem: string): SourceFile[] {
+  function open(): never {
+    throw new Failure(problem);
+  }
+  return [{ ...archive, open, isDamaged: true }];
+}
+
 export async function openInputs(paths: string[]): Promise<Inputs> {
   const closers: (() => void)[] = [];
   const close = (): void => {
     for (const closer of closers.splice(0)) closer();
   };
 
-  /** Format detection reads a file twice and a zip is read from its end, so a stream is first copied to a file. */
-  async function saveToTempFile(chunks: AsyncIterable<Buffer>): Promise<number> {
+  function tempFile(): number {
     const fd = openTempFile();
     closers.push(() => fs.closeSync(fd));
+    return fd;
+  }
+
+  /** Format detection reads a file twice and a zip is read from its end, so a stream is first copied to a file. */
+  async function saveToTempFile(chunks: AsyncIterable<Buffer>): Promise<number> {
+    const fd = tempFile();
     for await (const chunk of chunks) fs.writeFileSync(fd, chunk);
     return fd;
   }
@@ -131,7 +157,7 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
       segments: [],
       depth: 0,
       size: fs.fstatSync(fd).size,
-      open: () => readChunks(fd),
+      open: () => readChunks(fd, 0, fs.fstatSync(fd).size),
       relativeFile: () => undefined,
     };
   }
@@ -139,30 +165,30 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
   async function filesInZip(zip: SourceFile, isOnDisk: boolean): Promise<SourceFile[]> {
     const fd = isOnDisk ? fs.openSync(zip.name, "r") : await saveToTempFile(zip.open());
     if (isOnDisk) closers.push(() => fs.closeSync(fd));
-    const { archive, entries } = await indexZipEntries(fd).catch((error) => {
-      throw new Failure(`${zip.name} cannot be imported: ${describeZipError(error)}. Nothing was changed.`);
-    });
-    const files = new Map<string, SourceFile>();
-    for (const [name, entry] of entries) {
-      const segments = name.split("/");
-      if (name.endsWith("/") || segments.some(isJunkName)) continue;
-      files.set(name, {
-        name: `${zip.name}/${name}`,
-        segments: [...zip.segments, ...segments],
-        depth: segments.length - 1,
-        size: entry.uncompressedSize,
-        open: () => chunksOfEntry(archive, entry),
-        relativeFile: (relative) => files.get(path.posix.join(name, "..", relative)),
-      });
-    }
-    return [...files.keys()].sort().flatMap((name) => files.get(name) ?? []);
+    return indexZipEntries(fd).then(
+      ({ archive, entries }) =>
+        filesInArchive(zip, entries, (entry) => ({
+          size: entry.uncompressedSize,
+          open: () => chunksOfEntry(archive, entry),
+        })),
+      (error) => damagedArchive(zip, describeZipError(error)),
+    );
+  }
+
+  async function filesInTar(tar: SourceFile): Promise<SourceFile[]> {
+    const [{ unpackTar }, fd] = [await import("./tar.js"), tempFile()];
+    return unpackTar(tar.open(), fd).then(
+      (extents) =>
+        filesInArchive(tar, extents, ({ start, size }) => ({ size, open: () => readChunks(fd, start, size) })),
+      (error) => (error instanceof Failure ? damagedArchive(tar, error.message) : Promise.reject(error)),
+    );
   }
 
   /** In a folder, zips are recognised by extension only, since office documents and programs are zips too. */
   async function expandZips(files: SourceFile[], level: number): Promise<SourceFile[]> {
     const opened: SourceFile[][] = [];
     for (const file of files) {
-      const isZip = level < MAX_ZIP_NESTING && /\.zip$/i.test(file.name);
+      const isZip = level < MAX_ZIP_NESTING && !file.isDamaged && /\.zip$/i.test(file.name);
       opened.push(isZip ? await expandZips(await filesInZip(file, level === 0), level + 1) : [file]);
     }
     return opened.flat();
@@ -177,12 +203,13 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
       return { name, isCollection: true, files: await expandZips([...filesUnder(given, 0, new Set())], 0) };
     const onDisk = stats && diskFile(given, 0);
     const file = onDisk ?? (await pipedFile(name, stats ? fs.createReadStream(given) : process.stdin));
-    const isZip = ZIP_SIGNATURES.includes((await readHead(file.open(), 4)).toString("hex", 0, 4));
-    return {
-      name,
-      isCollection: isZip,
-      files: isZip ? await expandZips(await filesInZip(file, Boolean(onDisk)), 1) : [file],
-    };
+    // Format detection reports what is wrong with a file whose start cannot be read.
+    const { head, layers } = await peekThroughGzip(file.open).catch(() => ({ head: Buffer.alloc(0), layers: 0 }));
+    if (head.toString("latin1", 257, 262) === "ustar")
+      return { name, isCollection: true, files: await filesInTar(file) };
+    if (layers > 0 || !ZIP_SIGNATURES.includes(head.toString("hex", 0, 4)))
+      return { name, isCollection: false, files: [file] };
+    return { name, isCollection: true, files: await expandZips(await filesInZip(file, Boolean(onDisk)), 1) };
   }
 
   try {

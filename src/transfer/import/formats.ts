@@ -1,4 +1,5 @@
 // The table of import formats. Readers are loaded when needed, so the command's help can list the names at no cost.
+import { discourseBackup, discourseJson } from "./discourse/format.js";
 import type { Format } from "./source.js";
 
 /** XML with junk before its declaration counts too, so that the parser can say what is wrong with it. */
@@ -30,16 +31,31 @@ export const FORMATS: Format[] = [
     names: ["WordPress", "bbPress"],
     matches: (head) => isXml(head) && /<rss[\s>]/.test(head) && /xmlns:wp=/.test(head),
     load: async () => ({ read: (await import("./formats/wordpress.js")).readWordpress }),
+    urlKeys: (_, query) =>
+      [query.get("#")?.replace(/^post-/, ""), query.get("p"), query.get("page_id")].flatMap((id) =>
+        id && /^\d+$/.test(id) ? id : [],
+      ),
   },
   {
     names: ["NoNonsense Forum"],
     matches: (head) => /^(?:[^<]{0,100}(?=<\?xml )|\s*)(?:<[?!][^>]*>\s*)*<rss[\s>]/.test(head),
     load: async () => ({ read: (await import("./formats/nononsense.js")).readNoNonsenseThread }),
   },
+  discourseBackup,
+  // Before the imageboards, whose threads have "posts" too.
+  discourseJson,
   {
     names: ["TinyIB", "vichan"],
     matches: (head) => /^\s*\{[^[]*"posts"\s*:\s*\[/.test(head),
     load: async () => (await import("./formats/imageboard.js")).createImageboardReader(),
+  },
+  {
+    names: ["Isso"],
+    matches: (head) => head.startsWith("SQLite format 3\0"),
+    async load({ site }) {
+      const { readIsso } = await import("./formats/isso.js");
+      return { read: (source) => readIsso(source, site) };
+    },
   },
 ];
 

@@ -26,10 +26,13 @@ const withoutLayout = (text: string): string => text.replace(/[\s\\>*]/g, "");
 /** Masked addresses and links to other posts. Given only a part of an archive, an import finds fewer of both. */
 const countResolved = (text: string): number => text.match(/@…|>>\d|\]\(\/\d/g)?.length ?? 0;
 
+/** `stored` is the record's title or text. */
+export const isEditedHere = ({ edited, pending_edit, retitled, text_hash }: ItemRecord, stored: string): boolean =>
+  Boolean(edited || pending_edit || retitled || (text_hash && text_hash !== textHash(stored)));
+
 function whyKeepText(record: ItemRecord, stored: string, text: string, { message, masked }: Fresh): string | undefined {
-  const { edited, pending_edit, text_hash } = record;
-  if (edited || pending_edit || record.retitled || (text_hash && text_hash !== textHash(stored)))
-    return "it was edited here";
+  const { text_hash } = record;
+  if (isEditedHere(record, stored)) return "it was edited here";
   // A guess, as at the encoding, may be worse than what an earlier import was told.
   const isSure = record.timestamp === message.timestamp && !message.guesses?.length;
   if (text_hash && isSure && countResolved(text) >= countResolved(stored)) return undefined;

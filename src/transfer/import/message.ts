@@ -76,6 +76,12 @@ export interface Message {
   site?: string;
   /** Its URL paths on the old site, below `site`. A topic also lists those of its opening post. */
   oldPaths?: string[];
+  /** More such paths, which Engawa redirects but --redirects does not list. */
+  otherPaths?: string[];
+  /** The first name of its format. Readers need not set it. */
+  format?: string;
+  /** A page's URL. */
+  url?: string;
   /** Pages that share it are one page under several URLs, and become one topic. */
   pageKey?: string;
   /** What to call a page in the report on a file that holds nothing but pages. */
@@ -111,11 +117,11 @@ export function boardMessage(id: string, title: string, more: Partial<Message> =
   };
 }
 
-/** The path and query of an old URL. Empty unless it is a valid HTTP(S) URL. */
-export function urlPathsOf(url: string): string[] {
-  if (!/^https?:/i.test(url) || !URL.canParse(url)) return [];
-  const { pathname, search } = new URL(url);
-  return [pathname + search];
+/** Empty unless it is a valid HTTP(S) URL. */
+export function oldUrlOf(url: string): Pick<Message, "site" | "oldPaths"> {
+  if (!/^https?:/i.test(url) || !URL.canParse(url)) return {};
+  const { origin, pathname, search } = new URL(url);
+  return { site: origin, oldPaths: [pathname + search] };
 }
 
 /** Unix time in seconds; undefined if the date is invalid or outside the range that a post's file can hold. */

@@ -1,5 +1,6 @@
 // Sorts messages for writing: oldest first, and each after those that it replies to, belongs to or refers to.
 import type { Progress } from "../../platform/slices.js";
+import type { Message } from "./message.js";
 import { type Spool, type SpoolEntry, sourceHash } from "./spool.js";
 
 export interface OrderedEntry {
@@ -8,45 +9,46 @@ export interface OrderedEntry {
   fallbackTimestamp: number | undefined;
 }
 
-/** A reference to a later message, which a moderator's edit can add, is no dependency. */
-function dependenciesOf(spool: Spool, entry: SpoolEntry): SpoolEntry[] {
-  const { parents, containerId, references = [] } = spool.read(entry);
-  const ancestors = [...(containerId ? [containerId] : []), ...parents].map((id) => spool.messages.get(sourceHash(id)));
+/** The sources of its dependencies. A reference to a later message, which a moderator's edit can add, is none. */
+function dependenciesOf(spool: Spool, { parents, containerId, references = [], timestamp = 0 }: Message): string[] {
   const mentioned = references
-    .map(({ alias }) => spool.aliases.get(alias))
-    .filter((other) => (other?.timestamp ?? 0) <= (entry.timestamp ?? 0));
-  return [...ancestors, ...mentioned].filter(
-    (other): other is SpoolEntry => other !== undefined && other.kind !== "board",
-  );
+    .flatMap(({ alias }) => spool.aliases.get(alias) ?? [])
+    .filter((source) => (spool.messages.get(source)?.timestamp ?? 0) <= timestamp);
+  return [...[...(containerId ? [containerId] : []), ...parents].map(sourceHash), ...mentioned];
 }
 
 /**
  * A depth-first topological sort. A page is yielded only if a comment depends on it. Skipped messages come last,
- * unless another depends on them.
+ * unless another depends on them. `isDone` tells whether a source has been yielded.
  */
-export function* inWriteOrder(spool: Spool, progress?: Progress): Generator<OrderedEntry> {
-  const rank = ({ skipReason, timestamp }: SpoolEntry): number =>
-    skipReason ? Number.MAX_VALUE : (timestamp ?? Number.MAX_SAFE_INTEGER);
-  const starts = [...spool.messages.values()]
-    .filter(({ kind }) => kind !== "page" && kind !== "board")
-    .sort((a, b) => rank(a) - rank(b));
-  // A message counts as seen once it is on the stack, which breaks reply cycles.
-  const seen = new Set<SpoolEntry>();
-  for (const [done, start] of starts.entries()) {
-    const stack = seen.has(start)
-      ? []
-      : [{ entry: start, dependencies: start.skipReason ? [] : dependenciesOf(spool, start) }];
-    seen.add(start);
+export function* inWriteOrder(
+  spool: Spool,
+  isDone: (source: string) => boolean,
+  progress?: Progress,
+): Generator<OrderedEntry> {
+  const starts = spool.scratch.table<SpoolEntry>();
+  let [done, total] = [0, 0];
+  for (const entry of spool.messages.all()) {
+    const rank = entry.skipReason ? Number.MAX_VALUE : (entry.timestamp ?? Number.MAX_SAFE_INTEGER);
+    if (entry.kind !== "page" && entry.kind !== "board") starts.put(total++, entry, rank);
+  }
+  for (const start of starts.all()) {
+    progress?.(++done, total);
+    if (isDone(start.source)) continue;
+    const stack = [{ entry: start, dependencies: start.skipReason ? [] : dependenciesOf(spool, spool.read(start)) }];
+    // A message counts as seen once it is on the stack, which breaks reply cycles.
+    const seen = new Set([start.source]);
     for (let frame = stack.at(-1); frame; frame = stack.at(-1)) {
-      const dependency = frame.dependencies.shift();
-      if (!dependency) {
+      const source = frame.dependencies.shift();
+      if (!source) {
         stack.pop();
         yield { entry: frame.entry, fallbackTimestamp: start.timestamp };
-      } else if (!seen.has(dependency)) {
-        seen.add(dependency);
-        stack.push({ entry: dependency, dependencies: dependenciesOf(spool, dependency) });
+        continue;
       }
+      const entry =
+        seen.has(source) || spool.boards.has(source) || isDone(source) ? undefined : spool.messages.get(source);
+      seen.add(source);
+      if (entry) stack.push({ entry, dependencies: dependenciesOf(spool, spool.read(entry)) });
     }
-    progress?.(done + 1, starts.length);
   }
 }

@@ -4,10 +4,12 @@ import type { Forum } from "../../actions/forum.js";
 import { namePictures } from "../../actions/pictures/naming.js";
 import { createQuota } from "../../actions/pictures/quota.js";
 import { MB, type NewPictures } from "../../model/pictures.js";
+import { cleanLine } from "../../model/text.js";
 import { createDecoder, DecoderCrash } from "../../pictures/decoder.js";
 import type { EncodedPicture } from "../../pictures/encode.js";
 import { type PictureRefusal, refusalOfFormat } from "../../pictures/formats.js";
 import type { SourceFile } from "./files.js";
+import type { PictureFile } from "./message.js";
 
 const NOT_A_PICTURE = "not a JPEG, PNG, WebP or GIF picture";
 const REASONS: Record<PictureRefusal, string> = {
@@ -24,12 +26,12 @@ export interface EncodedPictures {
   /** Missing in a dry run, which decodes nothing. */
   added?: NewPictures;
   count: number;
-  /** A reason for each file that is left out. */
-  leftOut: string[];
+  /** For each file, the reason why it is left out, if it is. */
+  leftOut: (string | undefined)[];
 }
 
 export interface PictureImporter {
-  encode(files: (SourceFile | undefined)[]): Promise<EncodedPictures>;
+  encode(files: (PictureFile | undefined)[]): Promise<EncodedPictures>;
   stop(): void;
 }
 
@@ -58,15 +60,17 @@ export function createPictureImporter(forum: Forum | undefined, isDryRun: boolea
     async encode(files): Promise<EncodedPictures> {
       const results: (EncodedPicture | string | undefined)[] = [];
       for (const file of files) results.push(await decode(file));
-      const leftOut = results.filter((result) => typeof result === "string");
-      const encoded = results.filter((result) => typeof result === "object");
-      if (encoded.length === 0) return { count: files.length - leftOut.length, leftOut };
-      const added = namePictures(encoded.map((picture) => [picture, ""]));
+      const leftOut = results.map((result) => (typeof result === "string" ? result : undefined));
+      const encoded = results.flatMap((result, at): [EncodedPicture, string][] =>
+        typeof result === "object" ? [[result, cleanLine(files[at]?.description ?? "")]] : [],
+      );
+      if (encoded.length === 0) return { count: leftOut.filter((reason) => !reason).length, leftOut };
+      const added = namePictures(encoded);
       const release = quota?.reserve(added);
       // Safe to release at once: posts are stored one at a time, so each is in the catalog before the next quota check.
       release?.();
       if (release) return { added, count: encoded.length, leftOut };
-      return { count: 0, leftOut: [...leftOut, ...encoded.map(() => "picture_quota_mb is used up")] };
+      return { count: 0, leftOut: leftOut.map((reason) => reason ?? "picture_quota_mb is used up") };
     },
   };
 }

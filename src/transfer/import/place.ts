@@ -7,12 +7,12 @@ import { inWriteOrder, type OrderedEntry } from "./order.js";
 import { collisionSourceHash, type Spool, type SpoolEntry, sourceHash } from "./spool.js";
 import { createMailThreader, subjectKey } from "./threads.js";
 import { addToTally, newTotals, type Totals } from "./totals.js";
-import { type WriteContext, writeMessage } from "./write-message.js";
+import { hasLinks, type WriteContext, writeMessage } from "./write-message.js";
 
 export interface PlaceOptions extends Omit<WriteContext, "totals" | "itemOfAlias"> {
   spool: Spool;
-  /** Called with the item of each message, also if an earlier import stored it. */
-  onPlaced(message: Message, item: Item): void;
+  /** Called with the item of each message, also if an earlier import stored it. For a skipped reply, that is its topic. */
+  onPlaced(message: Message, item: Item, isSkipped?: boolean): void;
   /** In seconds. */
   now: number;
   progress?: Progress;
@@ -47,14 +47,14 @@ export function identify(
   // Such a source depends on the text, which an earlier release may have read differently. The time outlasts even a purge.
   const topic = destination.find(sourceHash(message.containerId ?? ""))?.topic;
   const sameTime = topic && entry.timestamp ? destination.sourcesAt(topic, entry.timestamp) : [];
-  const unclaimed = sameTime.find((other) => !spool.messages.has(other));
+  const unclaimed = sameTime.find((other) => !spool.messages.get(other));
   return { source, earlier: unclaimed ? destination.find(unclaimed) : undefined };
 }
 
 export async function placeMessages(options: PlaceOptions): Promise<Totals> {
   const { spool, destination, boards, mask, onPlaced } = options;
   const totals = newTotals();
-  const places = new Map<string, Place>();
+  const places = spool.scratch.table<Place | null>();
   const topicsOfPages = new Map<string, Item | undefined>();
   const topicHoldReasons = new Map<string, string>();
   const storedTitle = (title: string): string => cleanLine(mask(title).text);
@@ -65,12 +65,15 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
   const timeOf = ({ entry, fallbackTimestamp }: OrderedEntry): number =>
     entry.timestamp ?? fallbackTimestamp ?? lastTime ?? options.now;
 
-  const placeOf = (source: string): Place | undefined =>
-    spool.messages.has(source) ? places.get(source) : destination.find(source);
+  function placeOf(source: string): Place | undefined {
+    const place = places.get(source);
+    if (place !== undefined) return place ?? undefined;
+    return spool.messages.get(source) ? undefined : destination.find(source);
+  }
 
   function itemOfAlias(alias: string): Item | undefined {
-    const place = places.get(spool.aliases.get(alias)?.source ?? "");
-    return place?.isSkipped ? undefined : place;
+    const place = places.get(spool.aliases.get(alias) ?? "");
+    return place && !place.isSkipped ? place : undefined;
   }
 
   /** The nearest parent that has a place, and the sources of nearer ones that are in neither import nor forum. */
@@ -79,7 +82,7 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
     for (const source of parents.map(sourceHash)) {
       const parent = placeOf(source);
       if (parent) return { parent, missing };
-      if (!spool.messages.has(source)) missing.push(source);
+      if (!spool.messages.get(source)) missing.push(source);
     }
     return { parent: undefined, missing };
   }
@@ -105,7 +108,10 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
     const item = earlier ?? (await writeMessage(context, message, { replyTo, timestamp: lastTime, source, awaits }));
     if (!item) return skipMessage("no text", replyTo);
     if (earlier && entry.kind !== "page") addToTally(totals.skipped, "already imported");
-    onPlaced(message, entry.kind === "topic" ? topicItem(item.topic) : item);
+    // An interrupted import may not have got to its links.
+    if (earlier?.post && hasLinks(message)) options.linker?.remember(message.content, message, earlier);
+    if (!earlier && message.isSolution) await destination.markSolution(item);
+    onPlaced(message, entry.kind === "topic" || entry.kind === "page" ? topicItem(item.topic) : item);
     return { topic: item.topic, post: item.post, isNew: !earlier };
   }
 
@@ -143,7 +149,7 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
       (replyTo ? undefined : "its topic is not in the import");
     if (!reason) return storeIfNew(ordered, comment, replyTo, []);
     // Its old URL may be that of a whole page of its topic, so it still gets a redirect.
-    if (replyTo) onPlaced(comment, topicItem(replyTo.topic));
+    if (replyTo) onPlaced(comment, topicItem(replyTo.topic), true);
     return skipMessage(reason, replyTo);
   }
 
@@ -158,16 +164,18 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
     if (twin && !own) addToTally(totals.guessed, "a page under another URL was joined to that page's topic");
     else if (twin && twin.topic !== own?.topic)
       addToTally(totals.guessed, "an earlier import made a second topic for a page, which keeps its number");
+    const existing = own ?? twin;
+    if (twin && existing) onPlaced(topic, topicItem(existing.topic));
     topicsOfPages.set(pageKey, twin ?? (await storeIfNew(ordered, topic, undefined, [])));
     return own ?? topicsOfPages.get(pageKey);
   }
 
   Object.assign(totals.skipped, spool.skipped);
-  for (const ordered of inWriteOrder(spool, options.progress)) {
+  for (const ordered of inWriteOrder(spool, (source) => places.get(source) !== undefined, options.progress)) {
     const { kind, source } = ordered.entry;
     const placeByKind = kind === "mail" ? placeMail : kind === "comment" ? placeComment : placeTopic;
     const place = await placeByKind(ordered, spool.read(ordered.entry));
-    if (place) places.set(source, place);
+    places.put(source, place ?? null);
   }
   totals.attachments = Object.values(totals.attachmentsLeftOut).reduce((sum, count) => sum + count, 0);
   return totals;

@@ -6,7 +6,7 @@ import { formatItem, type Item, isPost, topicItem } from "../../model/ids.js";
 import { type Fresh, type Mended, mend } from "./mend.js";
 import { identify, type PlaceOptions } from "./place.js";
 import { type SpoolEntry, sourceHash } from "./spool.js";
-import { storedTextOf } from "./write-message.js";
+import { hasLinks, storedTextOf } from "./write-message.js";
 
 /** How many messages are written each time the change lock is taken. Posters wait for that lock. */
 const BATCH_SIZE = 32;
@@ -31,10 +31,10 @@ function addItem(lists: Record<string, string[]>, reason: string, item: Item): v
 }
 
 export async function refreshMessages(forum: Forum, options: PlaceOptions, isDryRun: boolean): Promise<Refreshed> {
-  const { spool, destination, boards, mask } = options;
+  const { spool, destination, boards, mask, linker } = options;
   const { items } = forum.store;
   const result: Refreshed = { rewritten: 0, held: {}, kept: {} };
-  const itemOfAlias = (alias: string): Item | undefined => destination.find(spool.aliases.get(alias)?.source ?? "");
+  const itemOfAlias = (alias: string): Item | undefined => destination.find(spool.aliases.get(alias) ?? "");
 
   function targetOf(entry: SpoolEntry): Target | undefined {
     const message = spool.read(entry);
@@ -43,12 +43,24 @@ export async function refreshMessages(forum: Forum, options: PlaceOptions, isDry
     const { earlier } = identify(options, entry, message);
     if (!earlier || (message.isTextDeleted && !earlier.post)) return undefined;
     const { topic, post } = earlier;
-    const startsTopic = !post || items.topic(topic).value?.source === items.post(earlier).value?.source;
+    const stored = post ? items.post(earlier).value : undefined;
+    const isMoved = Boolean(stored?.stored_at);
+    const startsTopic = !post || (!isMoved && items.topic(topic).value?.source === stored?.source);
+    const isLeftOut = (picture: number, standIn: string): boolean =>
+      !stored?.pictures || !message.pictures?.[picture] || stored.content.includes(standIn.trim());
+    // In a moved post, >>34 would mean the topic that it came from.
+    const { title, content } = storedTextOf(
+      { mask, itemOfAlias },
+      message,
+      startsTopic || isMoved ? 0 : topic,
+      isLeftOut,
+    );
     const container = spool.messages.get(sourceHash(message.containerId ?? ""));
     // The replies of a deleted topic are hidden with it, unless they were joined to another.
     const isStray = container?.skipReason && destination.find(container.source)?.topic !== topic;
     return {
-      ...storedTextOf({ mask, itemOfAlias }, message, startsTopic ? 0 : topic),
+      title,
+      content: linker && hasLinks(message) ? linker.relink(content, message, true) : content,
       items: startsTopic && !message.isTextDeleted ? [topicItem(topic), ...(post ? [earlier] : [])] : [earlier],
       message,
       masked: (text) => (entry.kind === "mail" ? mask(text).text : text),
@@ -99,15 +111,16 @@ export async function refreshMessages(forum: Forum, options: PlaceOptions, isDry
     });
 
   const batch: Target[] = [];
+  const total = Object.values(spool.counts).reduce((sum, count) => sum + count, 0);
   let done = 0;
-  for (const entry of spool.messages.values()) {
+  for (const entry of spool.messages.all()) {
     const target = entry.kind === "board" ? undefined : targetOf(entry);
     // Checks first without the change lock, since most have nothing to change.
     const changes = target ? changesOf(target) : [];
     if (target && !isDryRun && changes.some(changesFile)) batch.push(target);
     else if (target) count(target, changes);
     if (batch.length === BATCH_SIZE) await write(batch.splice(0));
-    options.progress?.(++done, spool.messages.size);
+    options.progress?.(++done, total);
   }
   if (batch.length > 0) await write(batch);
   return result;

@@ -7,6 +7,8 @@ export interface Format {
   names: string[];
   /** Goes by the first 16 kB of a file, gunzipped. The first format that matches is taken. */
   matches(head: string): boolean;
+  /** The folders of its attachments, relative to its file. Files there are never imported by themselves. */
+  uploads?: string[];
   /** Called once in an import, at the format's first file. */
   load(context: ReadContext): Promise<Reader>;
   /**
@@ -17,6 +19,9 @@ export interface Format {
   urlKeys?(path: string, query: URLSearchParams): string[];
 }
 
+/** The key in `urlKeys` for the old forum's front page and other lists of all its topics. */
+export const FRONT_PAGE = "front";
+
 /** Lasts for one import. */
 export interface ReadContext {
   /** For text that is not UTF-8 and declares nothing. */
@@ -26,6 +31,8 @@ export interface ReadContext {
   scratch: Scratch;
   /** Counts what the reader yields no message for. The report prints "Skipped COUNT: REASON." */
   skip(reason: string, count?: number): void;
+  /** Adds a sentence to the report. */
+  warn(sentence: string): void;
 }
 
 /** A `Failure` from either method ends the import before anything is written. */
@@ -39,6 +46,8 @@ export interface Source {
   file: SourceFile;
   /** Its content, gunzipped. UTF-16 has been turned into UTF-8. */
   chunks: AsyncIterable<Buffer>;
+  /** The same again. */
+  reopen(): AsyncIterable<Buffer>;
   encoding?: string;
   xmlEncoding: string;
 }

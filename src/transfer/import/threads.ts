@@ -53,18 +53,18 @@ export function createMailThreader(
     // All ancestors of the awaited mail belong in that topic, and the topmost is placed first.
     for (let ancestor: string | undefined = source; ancestor && !bySource.has(ancestor); ) {
       bySource.set(ancestor, item.topic);
-      const entry = spool.messages.get(ancestor);
+      const entry: SpoolEntry | undefined = spool.messages.get(ancestor);
       ancestor =
         entry &&
         spool
           .read(entry)
           .parents.map(sourceHash)
-          .find((parent) => spool.messages.has(parent));
+          .find((parent) => spool.messages.get(parent));
     }
   }
 
   let [from, to] = [Number.POSITIVE_INFINITY, 0];
-  for (const { kind, timestamp } of spool.messages.values())
+  for (const { kind, timestamp } of spool.counts.mail ? spool.messages.all() : [])
     if (kind === "mail" && timestamp !== undefined) [from, to] = [Math.min(from, timestamp), Math.max(to, timestamp)];
   const earlier =
     from <= to ? destination.importedMailTopics(from - MAX_GAP_SECONDS.reply, to + MAX_GAP_SECONDS.other) : [];

@@ -1,7 +1,7 @@
 // Reads a forum, a topic or a reply of bbPress, each of which is an item in a WordPress export.
-import { boardMessage, type Message, urlPathsOf } from "../message.js";
+import { boardMessage, type Message, oldUrlOf } from "../message.js";
 import { htmlToMarkdown, htmlToText } from "./html.js";
-import { bylineOf, holdReasonOf, metaOf, statusOf } from "./wordpress-items.js";
+import { bylineOf, holdReasonOf, metaOf, shortPathOf, statusOf } from "./wordpress-items.js";
 import { type Element, textOf } from "./xml.js";
 
 export const BBPRESS_TYPES = ["forum", "topic", "reply"];
@@ -29,7 +29,7 @@ export function readBbpressItem(item: Element, displayNames: Map<string, string>
   );
   const title = htmlToText(textOf(item, "title"));
   const holdReason = holdReasonOf(item, type === "reply" ? ["publish"] : ["publish", "closed"]);
-  const oldPaths = urlPathsOf(link);
+  const urls = { ...oldUrlOf(link), otherPaths: [shortPathOf(item)] };
 
   if (type === "forum") {
     // A list that PHP has serialized, as in a:1:{i:0;i:20;}
@@ -42,7 +42,7 @@ export function readBbpressItem(item: Element, displayNames: Map<string, string>
       containerId,
       holdReason,
       locked,
-      oldPaths,
+      ...urls,
       pinnedTopicIds: idsOf(...sticky),
     });
   }
@@ -53,7 +53,7 @@ export function readBbpressItem(item: Element, displayNames: Map<string, string>
     content: htmlToMarkdown(textOf(item, "content:encoded"), link),
     markup: "markdown",
     holdReason,
-    oldPaths,
+    ...urls,
     skipReason: SKIP_REASONS.get(status),
   } as const;
   return type === "topic"

@@ -4,33 +4,15 @@ import { type Message, parseUnixSeconds, withoutEmailHost } from "../message.js"
 import type { Source } from "../source.js";
 import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
 import { escapeForMarkdown } from "./markdown.js";
+import { pageIdentityOf, urlFieldsOfPage, withoutTracking } from "./page-urls.js";
 import { childOf, type Element, readElements, textOf } from "./xml.js";
 
-/** Parameters that say how a visitor came to a page, and not which page it is. Any other may be an id, as in ?p=7. */
-const TRACKING_PARAMETER =
-  /^(?:(?:utm|mc|fb|pk|mtm|hs|wt)_\w+|\w+clid|_ga|_gl|_hs\w+|from|ref|referr?er|via|share|shared|spm|isappinstalled|nsukey|igshid|amp|replytocom|showcomment|preview(?:_\w+)?|m(?==[01]$))(?:=|$)/i;
 /** Disqus stores a mention by login, and shows the name. Markdown may have escaped its underscores. */
 const MENTION = /(?<![\w.])@([\w\\.-]{1,80}):disqus\b/g;
 
 // The `dsq:id` attributes are Disqus's own and always filled; the <id> elements are the site's, and often empty.
 const idOf = (element: Element | undefined): string => element?.attributes["dsq:id"] ?? "";
 const isSet = (element: Element, name: string): boolean => !/^(?:false|0|)$/i.test(textOf(element, name));
-
-/** Keeps a fragment only if it is the route of a single-page site. */
-function withoutTracking(link: string): string {
-  const [, page = "", query = "", route = ""] = /^([^?#]*)(?:\?([^#]*))?(#[!/].*)?/s.exec(link) ?? [];
-  const kept = query.split("&").filter((parameter) => parameter && !TRACKING_PARAMETER.test(parameter));
-  return page + (kept.length > 0 ? `?${kept.join("&")}` : "") + route;
-}
-
-/** The same for all spellings of a page's URL. */
-function pageKeyOf(link: string): string | undefined {
-  if (!URL.canParse(link)) return undefined;
-  const { host, pathname, searchParams, hash } = new URL(link);
-  searchParams.sort();
-  const path = pathname.replace(/\/(?:index\.(?:html?|php))?$/, "").replace(/%\w\w/g, (code) => code.toUpperCase());
-  return `${host.replace(/^www\./, "")}${path}?${searchParams}${hash}`;
-}
 
 export async function* readDisqus({ chunks, xmlEncoding }: Source): AsyncGenerator<Message> {
   const [links, names] = [new Map<string, string>(), new Map<string, string>()];
@@ -47,7 +29,7 @@ export async function* readDisqus({ chunks, xmlEncoding }: Source): AsyncGenerat
     if (element.name === "thread") {
       const [given, siteId] = [textOf(element, "link"), textOf(element, "id")];
       const [link, title] = [withoutTracking(given), htmlToText(textOf(element, "title"))];
-      const key = pageKeyOf(link);
+      const key = pageIdentityOf(link);
       const first = firstThreads.get(key) ?? { siteId, title };
       firstThreads.set(key, first);
       links.set(idOf(element), given);
@@ -59,6 +41,7 @@ export async function* readDisqus({ chunks, xmlEncoding }: Source): AsyncGenerat
         ...common,
         ...pageFields(idOf(element), title || link),
         pageKey: key && (isOtherPage ? `${key} ${title}` : key),
+        ...urlFieldsOfPage(link),
         content: opening(link),
         formerContent: link === given ? undefined : opening(given),
         skipReason: isSet(element, "isDeleted") ? "its page was deleted" : undefined,

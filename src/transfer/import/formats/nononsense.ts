@@ -3,10 +3,10 @@ import { attempt } from "../../../platform/errors.js";
 import type { SourceFile } from "../files.js";
 import {
   boardMessage,
+  oldUrlOf,
   parseUnixSeconds,
   type Reference,
   referenceMark,
-  urlPathsOf,
   withoutEmailHost,
 } from "../message.js";
 import type { Reading, Source } from "../source.js";
@@ -84,11 +84,11 @@ export async function* readNoNonsenseThread({ file, chunks, xmlEncoding }: Sourc
   if (board)
     yield boardMessage(board, subForum, {
       holdReason,
-      oldPaths: urlPathsOf(link.replace(/[^/]*$/, "").replace("thread.php?", "index.php?")),
+      ...oldUrlOf(link.replace(/[^/]*$/, "").replace("thread.php?", "index.php?")),
     });
 
   // The opening post is on every page, but the first page is the topic itself and not its first reply.
-  const pathsOf = (item: Element): string[] => urlPathsOf(textOf(item, "link"));
+  const pathsOf = (item: Element): string[] => oldUrlOf(textOf(item, "link")).oldPaths ?? [];
   const topicPaths = [
     ...pathsOf(first),
     ...items
@@ -122,6 +122,7 @@ export async function* readNoNonsenseThread({ file, chunks, xmlEncoding }: Sourc
       content: htmlToMarkdown(html, link),
       markup: "markdown",
       references,
+      site: oldUrlOf(link).site,
       oldPaths: startsPage ? [path] : undefined,
     } as const;
     if (item !== first) {

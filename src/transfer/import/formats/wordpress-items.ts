@@ -43,3 +43,6 @@ export function bylineOf(
     timestamp: timeOf(item, "wp:post_date") ?? parseUnixSeconds(textOf(item, "pubDate")),
   };
 }
+
+/** Every item has this short link, whatever the site's permalinks are. */
+export const shortPathOf = (item: Element): string => `/?p=${textOf(item, "wp:post_id")}`;

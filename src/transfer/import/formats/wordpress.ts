@@ -4,7 +4,8 @@ import { type Message, withoutEmailHost } from "../message.js";
 import type { Source } from "../source.js";
 import { BBPRESS_TYPES, readBbpressItem } from "./bbpress.js";
 import { htmlToMarkdown, htmlToText, linkToPage } from "./html.js";
-import { bylineOf, holdReasonOf, statusOf, timeOf } from "./wordpress-items.js";
+import { urlFieldsOfPage } from "./page-urls.js";
+import { bylineOf, holdReasonOf, shortPathOf, statusOf, timeOf } from "./wordpress-items.js";
 import { type Element, readElements, textOf } from "./xml.js";
 
 // Plugins keep orders, tickets and notes as posts and comments of their own types. The export does not say which types
@@ -44,6 +45,7 @@ export async function* readWordpress({ chunks, xmlEncoding }: Source): AsyncGene
       pageNoun: `items of ${noun}`,
       parents: [],
       title: htmlToText(textOf(item, "title")) || link,
+      ...urlFieldsOfPage(link, shortPathOf(item)),
       content: linkToPage(link),
       markup: "markdown",
       holdReason:

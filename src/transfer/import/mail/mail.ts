@@ -3,7 +3,7 @@ import { hash } from "node:crypto";
 import { withLineFeeds } from "../../../model/text.js";
 import { errorMessage, Failure } from "../../../platform/errors.js";
 import { htmlToMarkdown } from "../formats/html.js";
-import { type Message, textForHashing, urlPathsOf } from "../message.js";
+import { type Message, oldUrlOf, textForHashing } from "../message.js";
 import type { Source } from "../source.js";
 import { parseMailDate } from "./dates.js";
 import { parseMail, repairDecoding } from "./encodings.js";
@@ -82,7 +82,7 @@ export async function readMail(lines: string[], envelope: Envelope, { file, enco
     content,
     markup: isHtml ? "markdown" : "mail",
     attachmentsLeftOut: email.attachments.map(() => "a mail's files are not imported"),
-    oldPaths: urlPathsOf(header("archived-at").replace(/[<>\s]/g, "")),
+    ...oldUrlOf(header("archived-at").replace(/[<>\s]/g, "")),
     guesses: [
       ...(isGuessed ? [GUESSED_ENCODING] : []),
       ...(!sent && archived ? ["its own date is unreadable or in the future, so it has the archive's"] : []),
