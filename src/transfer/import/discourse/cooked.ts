@@ -66,8 +66,8 @@ export function convertCooked(
 
   /** The old host will serve no files, but a CDN or bucket still may. */
   function fileLine(kind: string, name: string, href: string, isSecure: boolean): string {
-    const line = notice(kind, name);
-    return isSecure || ownPath(href) || !/^(?:https?:)?\/\//.test(href) ? line : block(link(line.trim(), href));
+    const line = notice(kind, name).trim();
+    return isSecure || ownPath(href) || !/^(?:https?:)?\/\//.test(href) ? line : link(line, href);
   }
 
   function attachment(href: string, name: string): string {
@@ -78,21 +78,26 @@ export function convertCooked(
   function picture(image: Element | null, href: string): string {
     const description = attribute(image, "alt") || attribute(image, "title");
     if (!isUpload(href))
-      return ownPath(href) || !href ? notice("Picture", description) : link(escapeForMarkdown(description), href);
+      return ownPath(href) || !href
+        ? fileLine("Picture", description, "", false)
+        : link(escapeForMarkdown(description), href);
     const { file, isSecure } = findUpload(site, href, isHeld ? post.id : undefined);
     const line = fileLine("Picture", description, href, isSecure);
     if (image?.closest("aside, .onebox, .lazy-video-container")) return line;
     const key = file?.name ?? href;
     if (!pictures.has(key)) pictures.set(key, file && { ...file, description });
-    return block(unlessPicture([...pictures.keys()].indexOf(key), line.trim()));
+    // Inside other markup the line stays, or the markup might be left empty.
+    const isAlone = !image?.closest(
+      "li, td, th, h1, h2, h3, h4, h5, h6, b, strong, i, em, s, blockquote, details, .spoiler",
+    );
+    return isAlone ? unlessPicture([...pictures.keys()].indexOf(key), line) : line;
   }
 
   const anchor: Convert = (element, markdown) => {
     const href = attribute(element, "data-orig-href") || attribute(element, "href");
     const [label, path] = [markdown.trim().replace(/\s*\n\s*/g, " "), ownPath(href)];
     const image = element.querySelector("img:not(.emoji)");
-    if (image && isUpload(attribute(image, "src")))
-      return isUpload(href) ? markdown : markdown + block(plainLink(href));
+    if (image && isUpload(attribute(image, "src"))) return isUpload(href) ? markdown : `${markdown} ${plainLink(href)}`;
     if (isUpload(href) && (path || !/^https?:/.test(href) || classesOf(element).includes("attachment")))
       return attachment(href, element.textContent.replace(/^\S*\//, ""));
     if (href.startsWith("#") || GONE_PAGE.test(path ?? "")) return label;
@@ -164,7 +169,7 @@ export function convertCooked(
     "a.lightbox": (element) => picture(element.querySelector("img"), attribute(element, "href")),
     img: (image) =>
       image.closest("a.lightbox") ? "" : picture(image, attribute(image, "data-orig-src") || attribute(image, "src")),
-    ".broken-image": () => notice("Picture", ""),
+    ".broken-image": () => fileLine("Picture", "", "", false),
     "aside.onebox": preview,
     "div.onebox": preview,
     ".lazyYT": preview,

@@ -1,4 +1,5 @@
 // Markdown for the parts of Discourse's HTML that need to know nothing of the post or the site.
+import { wordsOfMarkup } from "../../../render/markup.js";
 import { wrapLines } from "../formats/html.js";
 import { codeBlock, escapeForMarkdown, notice, spoiler, table } from "../formats/markdown.js";
 import { attribute, type Conversions, type Convert, classesOf } from "./elements.js";
@@ -14,13 +15,19 @@ const script =
   (_, markdown) =>
     /^(?:\w+|\\\[.*)$/.test(markdown) ? sign + markdown : `${sign}(${markdown})`;
 
-/** The markers must not touch another pair of the same kind, or span lines or blocks. */
+/** Emphasis whose markers would show, as in `**Note:**this`, is dropped. */
 const emphasis =
-  (marker: string, selector: string): Convert =>
-  (element, markdown) =>
-    element.parentElement?.closest(selector) || element.querySelector("pre, li, blockquote, h1, h2, h3, h4, table")
-      ? markdown
-      : wrapLines(markdown, marker);
+  (marker: string, sameKind: string): Convert =>
+  (element, markdown) => {
+    if (element.parentElement?.closest(sameKind) || element.querySelector("pre, li, blockquote, h1, h2, h3, h4, table"))
+      return markdown;
+    const { previousSibling, textContent, nextSibling } = element;
+    const before = /^\s/.test(textContent) ? "" : escapeForMarkdown(previousSibling?.textContent?.slice(-1) ?? "");
+    const after = /\s$/.test(textContent) ? "" : escapeForMarkdown(nextSibling?.textContent?.slice(0, 1) ?? "");
+    const wordsOf = (inner: string): string => wordsOfMarkup(before + inner + after, "markdown");
+    const wrapped = wrapLines(markdown, marker);
+    return wordsOf(wrapped) === wordsOf(markdown) ? wrapped : markdown;
+  };
 
 function code(pre: Element): string {
   const [name = ""] = classesOf(pre.querySelector("code"));

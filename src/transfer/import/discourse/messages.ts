@@ -42,15 +42,17 @@ export function* messagesOf(site: Site, context: ReadContext): Generator<Message
     // A first pass, since a post that was moved or imported may have a lower id than the one that it answers.
     const [idsByNumber, present] = [new Map<number, string>(), new Set<number>()];
     let [opening, shownCount]: [Post | undefined, number] = [undefined, 0];
+    let earliest = topic.created_at;
     for (const post of site.posts.group(topic.id)) {
       present.add(post.id);
       if (post.post_number === 1 && !opening) opening = post;
       else idsByNumber.set(post.post_number, postId(post));
       if (!skipReasonOfPost(post)) shownCount++;
+      earliest ??= post.created_at;
     }
     if (present.size === 0) return context.skip(skipReasonOfTopic(topic) ?? "topics of which no post is in the import");
 
-    const timestamp = opening?.created_at ?? topic.created_at;
+    const timestamp = opening?.created_at ?? earliest;
     const idByTime = `discourse topic ${topic.id} ${Math.floor(timestamp ?? 0)}`;
     // The host lets later replies find their topic without its first post.
     const id = host ? `discourse topic ${host} ${topic.id}` : idByTime;

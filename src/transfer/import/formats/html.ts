@@ -14,6 +14,8 @@ const OPTIONS: Turndown.Options = {
 const MAX_GROWTH_FACTOR = 10;
 /** Marks where a link begins, until it is known whether a "!" before it would make it an image. No parsed HTML has one. */
 const LINK_START = "\0";
+/** `>!` opens a spoiler, or is escaped already. */
+const BANG_BEFORE_LINK = new RegExp(`(?<!>\\\\?)!${LINK_START}`, "g");
 
 /** `pageUrl` is the URL of the page that contained the link. */
 export function markdownLink(label: string, href: string, pageUrl: string): string {
@@ -126,7 +128,7 @@ export function pageHtmlToMarkdown(
 
 function convertHtml(source: string, converter: Turndown): string {
   const convert = (text: string): string =>
-    converter.turndown(text).replaceAll(`!${LINK_START}`, "\\!").replaceAll(LINK_START, "");
+    converter.turndown(text).replace(BANG_BEFORE_LINK, "\\!").replaceAll(LINK_START, "");
   const [markdown, withoutEmphasis] = [convert(source), source.replace(EMPHASIS, "")];
   if (withoutEmphasis === source) return markdown;
   // Markdown cannot emphasize everything that HTML can, such as `<b>Note:</b>this`, and would show the asterisks.
