@@ -34,6 +34,7 @@ function prepare({ cooked, typedCode }: Post): string {
       return name ? `<${name}>` : tag;
     })
     .replace(EMPTY_EMBED, "$&.")
+    .replaceAll("</code><code>", "")
     .replace(
       /<pre[\s>].*?(?:<\/pre>|$)|<(code|div class="math")>([^<]*)<\/(?:code|div)>/gs,
       (whole, tag?: string, text = "") => {

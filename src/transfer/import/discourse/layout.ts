@@ -9,11 +9,13 @@ export const block = (markdown: string): string => `\n\n${markdown.trim()}\n\n`;
 const nothing: Convert = () => "";
 const asText: Convert = ({ textContent }) => escapeForMarkdown(textContent.trim());
 
-/** Without its sign, 10² would read as 102. */
+/** Without its sign, 10² would read as 102. One that follows no word is only small print. */
 const script =
   (sign: string): Convert =>
-  (_, markdown) =>
-    /^(?:\w+|\\\[.*)$/.test(markdown) ? sign + markdown : `${sign}(${markdown})`;
+  ({ previousSibling }, markdown) => {
+    if (!/\S$/.test(previousSibling?.textContent ?? "") || markdown.startsWith("\\[")) return markdown;
+    return /^\w+$/.test(markdown) ? sign + markdown : `${sign}(${markdown})`;
+  };
 
 /** Emphasis whose markers would show, as in `**Note:**this`, is dropped. */
 const emphasis =
