@@ -2,6 +2,7 @@
 import formbody from "@fastify/formbody";
 import fastifyStatic from "@fastify/static";
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from "fastify";
+import { parseId } from "../model/ids.js";
 import type { Web } from "./context.js";
 import { refuseConnection, sendError } from "./errors.js";
 import { awaitTurnOnConnection } from "./http/connections.js";
@@ -12,6 +13,7 @@ import { outsideOf } from "./members/outside.js";
 import { showHealth } from "./monitoring.js";
 import { acceptMultipart } from "./pictures/accept.js";
 import { enforceRequestTimeout, MAX_UPLOAD_MS } from "./pictures/request-timeout.js";
+import { redirectFrontPageQuery } from "./readers/old-urls.js";
 import { type Route, routesOf, takesUploads } from "./routes.js";
 
 /** No route has a schema. Saying so spares loading the two compilers, a seventh of an idle server's memory. */
@@ -32,7 +34,9 @@ function withoutTrailingSlash(app: FastifyInstance, request: FastifyRequest): st
   // A path that begins with two slashes would lead to another host.
   const [, path, query = ""] = /^(\/[^/\\?][^?]*)\/(\?.*)?$/.exec(request.url) ?? [];
   if (!path || !["GET", "HEAD"].includes(request.method) || request.routeOptions.url?.endsWith("/")) return undefined;
-  return app.findRoute({ method: "GET", url: path }) ? path + query : undefined;
+  const route = app.findRoute({ method: "GET", url: path });
+  const topic = route?.params.topic;
+  return route && (topic === undefined || parseId(topic)) ? path + query : undefined;
 }
 
 export function createApp(web: Web): FastifyInstance {
@@ -61,6 +65,7 @@ export function createApp(web: Web): FastifyInstance {
     if (proper) redirect(reply, 301, proper);
     else done(request.is404 ? refusalOfUnrouted(app, request, reply) : undefined);
   });
+  app.addHook("onRequest", (request, reply, done) => redirectFrontPageQuery(web, request, reply, done));
   app.removeAllContentTypeParsers();
   app.register(formbody, { parser: splitForm });
   app.register(fastifyStatic, { serve: false, cacheControl: false, dotfiles: "allow" });
