@@ -57,7 +57,9 @@ export const membersGate =
     if (!web.forum.config.members_only) return done();
     keepPrivate(reply.raw, Boolean(query(request, "invite") || param(request, "token")));
     if (isOpen(request) || isMember(web, request)) return done();
+    // A login that is refused, such as a proxy's for a mere reader, gets the same answer as none.
     moderatorOf(web, request, reply)
+      .catch(() => undefined)
       .then(async (moderator) => {
         if (!moderator) return void (await refuse(outsideOf(web), request, reply));
         fromModerators.add(request);
