@@ -6,7 +6,7 @@ import { attempt } from "../../platform/errors.js";
 import { postJson } from "../../platform/post-json.js";
 import type { Forum } from "../forum.js";
 import { readSubmission } from "../readers/read.js";
-import { stringsOf } from "../strings.js";
+import { liveStringsOf, stringsOf } from "../strings.js";
 import type { AlertEvent } from "./digest.js";
 import { createMailer, mailSetupOf } from "./mail.js";
 import { testText } from "./mail-text.js";
@@ -44,7 +44,7 @@ export function createAlerts(forum: Forum): Alerts {
   const mailSetup = mailSetupOf(config);
   const channels = [
     ...(config.webhook_url ? [createWebhook(config, log)] : []),
-    ...(mailSetup ? [createMailer(mailSetup, config, stringsOf(forum), log)] : []),
+    ...(mailSetup ? [createMailer(mailSetup, config, liveStringsOf(forum), log)] : []),
   ];
   return {
     notify(event, item, text): void {
