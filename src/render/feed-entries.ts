@@ -14,7 +14,7 @@ import { forFeedReaders } from "./markup.js";
 import { perRecord } from "./per-record.js";
 import { htmlOf } from "./post-html.js";
 import type { Site } from "./site.js";
-import { authorOf, bylineOf, editMarkHtml, titleOf } from "./views/parts.js";
+import { authorOf, bylineOf, editMarkHtml, importedMarkOf, titleOf } from "./views/parts.js";
 import { picturesHtml, shownPictures } from "./views/pictures.js";
 
 const MAX_TITLE_LENGTH = 500;
@@ -50,9 +50,10 @@ export function feedTitleOf(site: Site, topic: TopicRecord | undefined, id: numb
 
 /** The marks follow the name, which cannot contain their signs, and are never cut off with it. */
 function markedAuthorOf(site: Site, record: ItemRecord): string {
-  const { signature, byModerator, byTopicAuthor } = bylineOf(site, record);
+  const { signature, imported, byModerator, byTopicAuthor } = bylineOf(site, record);
   const marks = [
     signature && `◆${boundedExcerpt(signature, MAX_NAME_LENGTH)}`,
+    imported && importedMarkOf(site),
     byModerator && `★ ${site.t("post.moderator")}`,
     byTopicAuthor && `⚑ ${site.t("post.topic_author")}`,
   ];
