@@ -56,7 +56,7 @@ export function* inspectTopic(layout: Layout, items: Items, topic: number): Gene
     referenced.push(...pictureVersionsOf(value));
     isEveryPostRead &&= value !== undefined;
     if (!value) yield { file, problem: `damaged: ${problem}` };
-    else if (value.response_to && !(parent && items.stamp({ topic, post: parent }))) {
+    else if (!value.stored_at && value.response_to && !(parent && items.stamp({ topic, post: parent }))) {
       yield { file, problem: "inconsistent: it answers a post that is not there" };
     } else if (value.stored_at && !items.stamp(homeOf({ topic, post }, value))) {
       yield { file, problem: `inconsistent: it was moved here, but its text in ${value.stored_at} is missing` };
