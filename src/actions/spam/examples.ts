@@ -4,7 +4,7 @@ import type { AuthoredText } from "../../guards/spam/model.js";
 import { formatItem, type Item } from "../../model/ids.js";
 import { mainRecordOf, type Submission, submissionText } from "../../model/submission.js";
 import type { SpamExample } from "../../store/ledgers.js";
-import type { Writer } from "../writer.js";
+import { type LedgerWriter, namesInLedgers, type Writer } from "../writer.js";
 
 const MAX_EXAMPLES_PER_KIND = 1500;
 /** Only this much of an example is learnt, which bounds time and memory. */
@@ -32,9 +32,13 @@ export function boundedExamples(examples: SpamExample[]): SpamExample[] {
 }
 
 /** An example replaces an earlier one of the same item. One from a file replaces an earlier one with the same text. */
-export async function addExamples({ ledgers }: Writer, examples: SpamExample[]): Promise<void> {
+export async function addExamples(
+  { ledgers }: Writer,
+  examples: SpamExample[],
+  formerNames?: Set<string | undefined>,
+): Promise<void> {
   const keyOf = ({ item, edit, text }: SpamExample): string =>
-    item ? `${item}${edit ? " edit" : ""}` : ` ${abridged(text, MAX_EXAMPLE_LENGTH)}`;
+    item ? `${formerNames?.has(item) ? "" : item}${edit ? " edit" : ""}` : ` ${abridged(text, MAX_EXAMPLE_LENGTH)}`;
   const added = new Map(examples.map((example) => [keyOf(example), example]));
   await ledgers.spam.update((known) =>
     boundedExamples([...known.filter((old) => !added.has(keyOf(old))), ...added.values()]),
@@ -48,7 +52,12 @@ export async function learn(
   kind: "honest" | "spam" | "spam edit",
 ): Promise<void> {
   const example = { ...authoredTextOf(submission), spam: kind !== "honest", item: formatItem(submission.item) };
-  if (example.text) await addExamples(writer, [{ ...example, ...(kind === "spam edit" && { edit: true }) }]);
+  if (example.text)
+    await addExamples(
+      writer,
+      [{ ...example, ...(kind === "spam edit" && { edit: true }) }],
+      namesInLedgers(writer, [submission.item]),
+    );
 }
 
 /**
@@ -56,12 +65,12 @@ export async function learn(
  * Words that are to be erased or replaced leave here first, so that a crash in between leaves something to retry.
  */
 export async function unlearn(
-  { ledgers }: Pick<Writer, "ledgers">,
+  writer: LedgerWriter,
   items: Item[],
   which: "words" | "approvals" | "edits" | "all",
 ): Promise<void> {
-  const names = new Set<string | undefined>(items.map(formatItem));
+  const names = namesInLedgers(writer, items);
   const isDropped = ({ item, edit, spam }: SpamExample): boolean =>
     names.has(item) && { words: !edit, approvals: !spam, edits: Boolean(edit), all: true }[which];
-  await ledgers.spam.update((known) => known.filter((example) => !isDropped(example)));
+  await writer.ledgers.spam.update((known) => known.filter((example) => !isDropped(example)));
 }
