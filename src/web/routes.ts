@@ -23,6 +23,7 @@ import { showBans, showDeskFeed, showItem, showListing, showLog } from "./modera
 import { handleModeratorPost, showModeratorForm } from "./moderators/post.js";
 import { handleRules, showRules, showSpamFilter } from "./moderators/rules.js";
 import { showDeskSearch } from "./moderators/search.js";
+import { handleSettings, showSettings } from "./moderators/settings.js";
 import { handleSignOut, showSignedIn } from "./moderators/sign-in.js";
 import { showDeskTopic } from "./moderators/topic.js";
 import { showHealth } from "./monitoring.js";
@@ -124,6 +125,8 @@ const MODERATING: Route<DeskHandler>[] = [
 ];
 
 const OWNING: Route<DeskHandler>[] = [
+  ["GET", "/mod/settings", showSettings],
+  ["POST", "/mod/settings", handleSettings],
   ["GET", "/mod/settings/boards", showBoards],
   ["POST", "/mod/settings/boards", handleBoards],
   ["GET", "/mod/invitation", showInvitation],
@@ -133,7 +136,7 @@ const OWNING: Route<DeskHandler>[] = [
   ["GET", "/mod/backup.zip", sendBackupToScript],
 ];
 
-const UPLOAD_PATHS = ["/", "/:topic", "/reply/:topic", "/mod/write/:topic?"];
+const UPLOAD_PATHS = ["/", "/:topic", "/reply/:topic", "/mod/write/:topic?", "/mod/settings"];
 
 /** Whether it also takes multipart/form-data while pictures are on. */
 export const takesUploads = ([method, path]: Route): boolean => method === "POST" && UPLOAD_PATHS.includes(path);
