@@ -14,10 +14,10 @@ import { pageIdentityOf, urlFieldsOfPage } from "./page-urls.js";
 
 const MODE = { accepted: 1, deleted: 4 };
 const PAGE_ROWS = 500;
-/** Isso shows these tags, and its own importers store HTML. A relative link is relative to the page. */
-const NEEDS_CONVERSION =
-  /<\/(?:a|p|b|i|[uo]l|pre|code|blockquote|del|ins|strong|em|h\d|table)>|<(?:br|hr)\b|\]\((?!https?:)/i;
-const issoMarkdown = new MarkdownIt({ html: true });
+/** Isso has shown these tags, and its own importers store HTML. */
+const HTML = /<(a|p|b|i|[uo]l|pre|code|blockquote|del|ins|strong|em|h\d|table)[\s>].*?<\/\1>|<[bh]r ?\/?>/is;
+const RELATIVE_LINK = /\]\((?!https?:)[^\s()]*[/#]/;
+const renderer = new MarkdownIt();
 
 // These columns are in every version of the schema. Text is read as hex, since it may hold NUL or not be UTF-8.
 const COMMENTS = `SELECT c.id, c.created, c.mode, hex(c.text), hex(c.author), parent.id, parent.created, hex(uri)
@@ -51,6 +51,14 @@ function urlOf(site: string, uri: string): string {
   return new URL((`${page}/`.startsWith(pathname) ? origin : site) + page).href;
 }
 
+/** Keeps a comment as it was typed, unless it has HTML or links that are relative to its page. */
+function markdownOf(typed: string, pageUrl: string): string {
+  const text = typed.replaceAll("\r\n", "\n").trimEnd();
+  const prose = text.replace(/(`+).*?\1/gs, "");
+  const html = HTML.test(prose);
+  return html || RELATIVE_LINK.test(prose) ? htmlToMarkdown(renderer.set({ html }).render(text), pageUrl) : text;
+}
+
 function* messagesIn(db: Database, site: string): Generator<Message> {
   const prefix = `isso ${siteNameOf(site)}`;
   for (const [, uri, title, hasAccepted] of rowsOf<ThreadRow>(db, THREADS)) {
@@ -70,9 +78,7 @@ function* messagesIn(db: Database, site: string): Generator<Message> {
       holdReason: hasAccepted ? undefined : "its page had no approved comment",
     };
   }
-  for (const [id, created, mode, hex, author, parent, parentCreated, uri] of rowsOf<CommentRow>(db, COMMENTS)) {
-    const text = textOf(hex).replaceAll("\r\n", "\n").trimEnd();
-    const isHtml = NEEDS_CONVERSION.test(text.replace(/(`+).*?\1/gs, ""));
+  for (const [id, created, mode, text, author, parent, parentCreated, uri] of rowsOf<CommentRow>(db, COMMENTS)) {
     yield {
       // Isso gives the number of a deleted comment to the next.
       id: `${prefix} ${id} ${created}`,
@@ -85,7 +91,7 @@ function* messagesIn(db: Database, site: string): Generator<Message> {
         typeof created === "number" && created >= 0 && created < 2 ** 35
           ? Math.round(created * 1000) / 1000
           : undefined,
-      content: isHtml ? htmlToMarkdown(issoMarkdown.render(text), urlOf(site, textOf(uri))) : text,
+      content: markdownOf(textOf(text), urlOf(site, textOf(uri))),
       markup: "markdown",
       holdReason: mode === MODE.accepted ? undefined : "it was not approved",
       skipReason: mode === MODE.deleted ? "deleted" : undefined,
