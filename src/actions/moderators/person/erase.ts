@@ -1,0 +1,99 @@
+// Erases what was found of one person, or only their name. The ledgers go first and the records with the name last, so
+// that a second run finds whatever a crash has left.
+import { recordWithoutSpamWords } from "../../../model/hold-reasons.js";
+import type { Item } from "../../../model/ids.js";
+import { aliasesOf, type Part, submittedItemOf } from "../../../model/opening.js";
+import { nameFinderOf, partsBy } from "../../../model/person.js";
+import { type ItemRecord, tombstone } from "../../../model/records.js";
+import type { Progress } from "../../../platform/slices.js";
+import type { Forum } from "../../forum.js";
+import { eraseOrphansAfterCrash } from "../../pictures/orphans.js";
+import { forgetSpamPictures } from "../../pictures/spam.js";
+import { readSubmission } from "../../readers/read.js";
+import { WriteProtected, type Writer, withWriter } from "../../writer.js";
+import { eraseQuotations, hasReplies, withoutTitle } from "../erase.js";
+import { type Actor, moderate } from "../log.js";
+import { namesOf, type Traces } from "./find.js";
+import { cleanLedgers } from "./ledgers.js";
+
+/** How many items are erased each time the change lock is taken. Posters wait for that lock. */
+const BATCH_SIZE = 16;
+
+export interface Erased {
+  count: number;
+  /** What is left, since a folder is write-protected. */
+  refused: Item[];
+}
+
+/** A topic stays for other people's replies, and is no more visible than it was. */
+function withoutWords(forum: Forum, [item, record]: Part): ItemRecord {
+  if (record.type === "post") return tombstone(record);
+  if (!record.vacated && !hasReplies(forum, item.topic, record)) return tombstone(record);
+  const { state, undo_to, url } = record;
+  return { ...withoutTitle(record), state, undo_to: state === "removed" ? (undo_to ?? "public") : undefined, url };
+}
+
+/** There is no mark of an edit, which would single out the person's posts. */
+const withoutName = (record: ItemRecord, strike: (text: string) => string): ItemRecord => ({
+  ...(recordWithoutSpamWords(record) ?? record),
+  author: undefined,
+  signature: undefined,
+  moderator_message: record.moderator_message ? strike(record.moderator_message) : undefined,
+});
+
+/** Only the items in `traces` are touched, wherever they are now, and only while they are still the person's. */
+export async function erasePerson(
+  forum: Forum,
+  traces: Traces,
+  nameOnly: boolean,
+  actor: Actor,
+  progress?: Progress,
+): Promise<Erased> {
+  const { items, addresses } = forum.store;
+  const { strike } = nameFinderOf(namesOf(traces));
+  const result: Erased = { count: 0, refused: [] };
+  // A topic comes after its replies, to see whether any are left.
+  const targets = traces.items.map(({ item }) => item).reverse();
+
+  /** A merged topic's own file stays where it was. */
+  function partsAt(found: Item): Part[] {
+    const at = (item: Item): Part[] =>
+      partsBy(traces.person, readSubmission(forum, submittedItemOf(readSubmission(forum, item))));
+    const place = items.present(found);
+    return place.topic === found.topic && place.post === found.post ? at(found) : [...at(found), ...at(place)];
+  }
+
+  async function eraseBatch(writer: Writer, batch: Item[]): Promise<void> {
+    const aliases = batch.flatMap(partsAt).flatMap(([item]) => aliasesOf(readSubmission(forum, item)));
+    if (!nameOnly) {
+      await eraseQuotations(writer, aliases);
+      for (const item of aliases) await forgetSpamPictures(writer, readSubmission(forum, item));
+      addresses.forget(aliases.flatMap(items.namesOf));
+    }
+    for (const found of batch) {
+      const parts = partsAt(found);
+      try {
+        for (const part of parts)
+          await writer.rewrite([[part[0], nameOnly ? withoutName(part[1], strike) : withoutWords(forum, part)]]);
+        result.count += Number(parts.length > 0);
+      } catch (error) {
+        if (!(error instanceof WriteProtected)) throw error;
+        result.refused.push(found);
+      }
+    }
+  }
+
+  await moderate(forum, { ...actor, reason: strike(actor.reason), isFinal: true }, async (writer) => {
+    const hadEntries = await cleanLedgers(forum, writer.ledgers, traces, nameOnly);
+    if (hadEntries || targets.length > 0)
+      await writer.log(nameOnly ? "erase name" : "erase person", `${targets.length} item(s)`);
+  });
+  await eraseOrphansAfterCrash(forum);
+  for (let start = 0; start < targets.length; start += BATCH_SIZE) {
+    progress?.(start, targets.length);
+    await withWriter(forum, (writer) => eraseBatch(writer, targets.slice(start, start + BATCH_SIZE)));
+  }
+  // A verdict or a report may have named them meanwhile.
+  await withWriter(forum, ({ ledgers }) => cleanLedgers(forum, ledgers, traces, nameOnly));
+  return result;
+}
