@@ -3,7 +3,7 @@ import { formatItem, type Item } from "../../model/ids.js";
 import { Failure } from "../../platform/errors.js";
 import type { LogEntry } from "../../store/ledgers.js";
 import type { Forum } from "../forum.js";
-import { type Writer, withWriter } from "../writer.js";
+import { type LedgerWriter, namesInLedgers, type Writer, withWriter } from "../writer.js";
 import { type Note, quotesOldWords, startNotes } from "./notes.js";
 
 /** Who acts, and why. */
@@ -82,11 +82,11 @@ export function loggedSince({ store }: Forum, { logged }: Change): LogEntry[] {
 }
 
 /** Takes the topics' old and new titles out of the log. Call it before a title is erased or edited. */
-export async function forgetLoggedTitles({ ledgers }: Pick<Writer, "ledgers">, items: Item[]): Promise<void> {
-  const names = new Set(items.map(formatItem));
+export async function forgetLoggedTitles(writer: LedgerWriter, items: Item[]): Promise<void> {
+  const names = namesInLedgers(writer, items);
   const hasTitles = ({ action, target, to }: LogEntry): boolean =>
     to !== undefined && names.has(target) && ["retitle", "undo retitle"].includes(action);
-  await ledgers.log.update((log) =>
+  await writer.ledgers.log.update((log) =>
     log.map((entry) => (hasTitles(entry) ? { ...entry, from: undefined, to: undefined } : entry)),
   );
 }
