@@ -4,6 +4,8 @@ import { TEX } from "../../../model/markdown/as-typed.js";
 
 /** URLs and TeX are shown as typed, and so would any escape in them be. */
 const UNESCAPED = new RegExp(`(https?://[^\\s<>]+|${TEX.source})`);
+/** Where an escape's backslash would be shown: it would begin a path, as in `C:\[` and `50%\]`, or turn `$a[1]$` into TeX. */
+const BACKSLASH_SHOWN = new RegExp(`${/(?:\b[a-z]:|(?:^|[\s/\\])\.\.?|\w%)(?:\\[^\\])+/.source}|${TEX.source}`, "gi");
 
 /** Turndown's own escaping leaves entities and angle brackets to be read as markup, and breaks bare URLs. */
 export function escapeForMarkdown(text: string): string {
@@ -16,11 +18,11 @@ export function escapeForMarkdown(text: string): string {
       .replace(/(?<![\w\\])\\\\(?=[a-z\d\u0080-\uffff.?$%])/gi, "&#92;")
       .replace(/^(\d+)\)/, "$1\\)")
       // This forum's own syntax: mentions, spoilers and strikethrough.
-      .replace(/(?<=>)>(?=\d)|(?<=>)!|(?<=\|)\||(?<=~)~/g, "\\$&");
-  return text
-    .split(UNESCAPED)
-    .map((part, at) => (at % 2 ? part : escaped(part)))
-    .join("");
+      .replace(/(?<=>)>(?=\d)|(?<=>)!|(?<=!)<|(?<=\|)\||(?<=~)~/g, "\\$&")
+      .replace(BACKSLASH_SHOWN, (run) => run.replace(/\\(.)/g, (_, sign: string) => `&#${sign.charCodeAt(0)};`));
+  const [first = "", ...rest] = text.split(UNESCAPED);
+  // The space keeps what follows a URL from being escaped as the start of a line.
+  return escaped(first) + rest.map((part, at) => (at % 2 ? escaped(` ${part}`).slice(1) : part)).join("");
 }
 
 const oneLine = (text: string): string => escapeForMarkdown(text.replace(/\s+/g, " ").trim());
@@ -56,16 +58,22 @@ export function pollLine(question: string, options: { text: string; votes?: numb
 /** Unlike `||`, these signs work in the middle of a word. They stand apart from a block such as a list or code. */
 export function spoiler(markdown: string): string {
   const text = markdown.trim();
-  const gapAt = (line = ""): string => (/^(?:[>|#]|- |\d+\. |```| )/.test(line) ? "\n\n" : "");
   const lines = text.split("\n");
-  return text && `>!${gapAt(lines[0])}${text}${gapAt(lines.at(-1))}!<`;
+  const gapAt = (line = "", touches = false): string =>
+    /^(?:[>|#]|- |\d+\. |```|\*\*\*$| )/.test(line) ? "\n\n" : touches ? " " : "";
+  return text && `>!${gapAt(lines[0], text.startsWith("<"))}${text}${gapAt(lines.at(-1), text.endsWith(">"))}!<`;
 }
 
 /** Each cell is Markdown. The first row is the heading. */
 export function table(rows: string[][]): string {
   const width = rows.reduce((most, cells) => Math.max(most, cells.length), 0);
-  const line = (cells: string[]): string =>
-    `| ${cells.map((cell) => cell.replace(/\s+/g, " ").replace(/(?<!\\)\|/g, "\\|")).join(" | ")} |`;
+  // A table drops the escape of a bar, so that two escaped bars would open a spoiler.
+  const cell = (markdown: string): string =>
+    markdown
+      .replace(/\s+/g, " ")
+      .replace(/\\.|\|/g, (sign) => (sign === "|" ? "\\|" : sign))
+      .replaceAll("\\|\\|", "&#124;&#124;");
+  const line = (cells: string[]): string => `| ${cells.map(cell).join(" | ")} |`;
   const [heading = [], ...body] = rows;
   const padded = Array.from({ length: width }, (_, at) => heading[at] ?? "");
   return `\n\n${[padded, padded.map(() => "-"), ...body].map(line).join("\n")}\n\n`;
