@@ -17,7 +17,7 @@ import { peoplePerAddress } from "../authors/shared-address.js";
 import type { Posting } from "../authors/submit.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission, readSubmission } from "../readers/read.js";
-import { type Writer, withWriter } from "../writer.js";
+import { type LedgerWriter, namesInLedgers, type Writer, withWriter } from "../writer.js";
 import { type Actor, moderate } from "./log.js";
 import { NotAsSeen, requireSeen } from "./seen.js";
 
@@ -29,12 +29,14 @@ const idOf = ({ item, timestamp, reason }: Report): string => `${item} ${timesta
 
 /** A report is closed while readers cannot see its item, as in a removed topic, and open again once they can. */
 export function openReports(forum: Forum, item?: Item): Report[] {
-  const name = item && formatItem(item);
-  return forum.store.ledgers.reports.read().filter((report) => {
-    const reported = (!name || report.item === name) && parseItem(report.item);
-    if (!reported || !forum.store.items.stamp(reported)) return false;
-    const submission = readSubmission(forum, reported);
-    return [submission.topic, mainRecordOf(submission)].every((record) => isListed(standingOf(record)));
+  const { items, ledgers } = forum.store;
+  const names = item && items.namesOf(item).map(formatItem);
+  return ledgers.reports.read().flatMap((report) => {
+    const filed = (!names || names.includes(report.item)) && parseItem(report.item);
+    if (!filed || !items.stamp(filed)) return [];
+    const submission = readSubmission(forum, items.present(filed));
+    const isOpen = [submission.topic, mainRecordOf(submission)].every((record) => isListed(standingOf(record)));
+    return isOpen ? { ...report, item: formatItem(submission.item) } : [];
   });
 }
 
@@ -80,9 +82,9 @@ export function createReporting({ forum, admission, alerts }: Posting, createSha
 }
 
 /** Returns whether there were any. */
-export function dismissReports({ ledgers }: Pick<Writer, "ledgers">, items: Item[]): Promise<boolean> {
-  const names = new Set(items.map(formatItem));
-  return ledgers.reports.update((known) => known.filter(({ item }) => !names.has(item)));
+export function dismissReports(writer: LedgerWriter, items: Item[]): Promise<boolean> {
+  const names = namesInLedgers(writer, items);
+  return writer.ledgers.reports.update((known) => known.filter(({ item }) => !names.has(item)));
 }
 
 /** With `seen`, only while the item and its reports are the ones that the moderator saw. */
