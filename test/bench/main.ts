@@ -8,7 +8,7 @@ import { changes } from "./changes.js";
 import { cold, crawled, tracked } from "./crawlers.js";
 import { importing } from "./import.js";
 import { crawl, fill, hand, postingAtSize, rebuild, search, size, start, streams } from "./million.js";
-import { backup, busy, cache, idle, long, posting, warm } from "./one-core.js";
+import { backup, busy, cache, download, idle, long, posting, warm } from "./one-core.js";
 import { pictures } from "./pictures.js";
 import { soak } from "./soak.js";
 import { worst } from "./worst.js";
@@ -25,6 +25,7 @@ const BENCHMARKS = {
   idle,
   cache,
   backup,
+  download,
   rebuild,
   fill,
   start,

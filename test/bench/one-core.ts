@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { request } from "../support/client.js";
 import { pad, tempFolder, writeFiles } from "../support/folders.js";
-import { ENGAWA, placeForum } from "../support/forum.js";
+import { ENGAWA, mustRun, PASSWORD, placeForum } from "../support/forum.js";
 import { freePort } from "../support/ports.js";
 import { cacheSite, proxyFolder, startNginx } from "../support/proxies.js";
 import { buildForum } from "./forums.js";
@@ -11,9 +11,11 @@ import {
   bare,
   each,
   keptForum,
+  median,
   memoryOf,
   ON_SERVER_CORE,
   postingRate,
+  quantile,
   range,
   rawPost,
   readyPosts,
@@ -137,4 +139,28 @@ export async function backup(t, store) {
     return (await timed(() => runOnServerCore(command, { cwd: home, env }))) / 1000;
   });
   report("`engawa backup` of 100,000 posts, against `zip -r`", ...(await alternate(3, ...sides)), " s");
+}
+
+export async function download(t, store) {
+  const place = keptForum(t, store, "download", Array(3000).fill(10));
+  place.addModerator("owner", { owner: true });
+  const server = await serve(t, place);
+  const curl = ["-fsu", `owner:${PASSWORD}`, "-o", `${tempFolder(t)}/b.zip`, `${server.url}mod/backup.zip`];
+  async function p99During(work) {
+    const times = [];
+    let isDone = false;
+    const working = work.finally(() => (isDone = true));
+    while (!isDone) times.push(await setTimeout(5).then(() => timed(() => server.get(pad(1)))));
+    await working;
+    return quantile(times, 0.99);
+  }
+  const seconds = [];
+  const fetchBackup = async () => seconds.push((await timed(() => mustRun("curl", curl))) / 1000);
+  const times = await alternate(
+    5,
+    () => p99During(fetchBackup()),
+    () => p99During(setTimeout(2000)),
+  );
+  report("A reader's p99 during the download of 30,000 posts, against none", ...times, " ms");
+  report("That download", median(seconds), undefined, " s");
 }
