@@ -10,6 +10,7 @@ import { addAlertCommands } from "./alerts.js";
 import { addBackupCommands } from "./backup.js";
 import { addCheckCommands } from "./check.js";
 import { addEditCommand } from "./edit.js";
+import { addEraseCommand } from "./erase.js";
 import { addExportCommand } from "./export.js";
 import { addImportCommand } from "./import.js";
 import { addInviteCommand } from "./invite.js";
@@ -52,6 +53,7 @@ function createProgram(): Command {
   addEditCommand(program);
   addPeopleCommands(program.commandsGroup("People and spam:"));
   addInviteCommand(program);
+  addEraseCommand(program);
   addSpamCommands(program);
   addRuleCommands(program);
   addBackupCommands(program.commandsGroup("The folder:"));

@@ -16,6 +16,7 @@ import { handleAction } from "./moderators/actions.js";
 import { sendBackup, sendBackupToScript, showBackup } from "./moderators/backup.js";
 import { handleBoards, showBoards } from "./moderators/boards.js";
 import { handleModeratorEdit, showModeratorEdit } from "./moderators/edit.js";
+import { handleErase, showErase } from "./moderators/erase.js";
 import { createGate, type DeskHandler, ownersOnly } from "./moderators/gate.js";
 import { handleRenewal, showInvitation } from "./moderators/invitation.js";
 import { handleMove, handleMoveTicks, showMove } from "./moderators/move.js";
@@ -118,6 +119,8 @@ const MODERATING: Route<DeskHandler>[] = [
   ["POST", "/mod/ticked/:topic", handleMoveTicks],
   ["GET", "/mod/move/:topic", showMove],
   ["POST", "/mod/move/:topic", handleMove],
+  ["GET", "/mod/erase", showErase],
+  ["POST", "/mod/erase", handleErase],
   ["POST", "/mod/act", handleAction],
   ["GET", "/mod/sign-in", showSignedIn],
   ["POST", "/mod/sign-in", showSignedIn],
