@@ -11,9 +11,11 @@ import { isPictureFile, pictureVersionsOf } from "../model/pictures.js";
 import { Failure, ignoreMissing } from "../platform/errors.js";
 import { isInside, namesIn } from "../platform/files.js";
 import type { Progress } from "../platform/slices.js";
+import { withAccent } from "../render/accent.js";
 import { createSite, NO_CHECK } from "../render/site.js";
 import { renderList } from "../render/views/list.js";
 import { renderTopic } from "../render/views/topic.js";
+import { LOGO } from "../store/logo.js";
 import { openThemeFiles } from "../store/theme-files.js";
 import { exportLinks } from "./export-links.js";
 
@@ -29,7 +31,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
   if (names.some((name) => !name.startsWith(".")) && !names.includes(MARKER_FILE)) {
     throw new Failure(`${folder} holds other files. Name a new or empty folder, or an earlier export.`);
   }
-  const files = openThemeFiles(store.layout, config.file_re, stylesheetsOf(config));
+  const files = withAccent(openThemeFiles(store.layout, config.file_re, stylesheetsOf(config)), config);
   const links = exportLinks(forum, files);
   const shippedConfig = { ...config, topics_tpl: "topics.njk", posts_tpl: "posts.njk" };
   const site = createSite({
@@ -44,6 +46,7 @@ export function exportForum(forum: Forum, folder: string, progress?: Progress): 
 
   fs.mkdirSync(path.join(folder, "static"), { recursive: true });
   fs.writeFileSync(path.join(folder, MARKER_FILE), "");
+  fs.rmSync(path.join(folder, "static", LOGO), { force: true });
   for (const name of files.staticNames())
     fs.writeFileSync(path.join(folder, "static", name), files.readStatic(name) ?? "");
   const written = new Set<string>();
