@@ -2,11 +2,10 @@
 import readline from "node:readline/promises";
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
-import { erasePerson } from "../actions/moderators/person/erase.js";
+import { erasePerson, type Preview, previewOf } from "../actions/moderators/person/erase.js";
 import { findMentions, findTraces, type Listed, parsePerson, type Traces } from "../actions/moderators/person/find.js";
-import { countLedgerEntries } from "../actions/moderators/person/ledgers.js";
 import { stringsOf } from "../actions/strings.js";
-import { formatItem, isTopic } from "../model/ids.js";
+import { formatItem } from "../model/ids.js";
 import { Failure } from "../platform/errors.js";
 import { inSlices } from "../platform/slices.js";
 import { addCommand, commandLineActor } from "./input.js";
@@ -29,36 +28,25 @@ interface Options {
 const lineOf = ({ item, state, excerpt }: Listed): string =>
   `  ${formatItem(item).padEnd(11)}  ${state === "public" ? "" : `[${state}] `}${excerpt}`;
 
-function printPreview(
-  { person, items, pictures, bylines }: Traces,
-  entries: number,
-  { nameOnly, dryRun }: Options,
-): void {
-  const shown = dryRun ? items : items.slice(0, MAX_SHOWN);
+function printPreview({ items }: Traces, { counts, related, mayBeSeveral }: Preview, options: Options): void {
+  const shown = options.dryRun ? items : items.slice(0, MAX_SHOWN);
   for (const entry of shown) printLine(lineOf(entry));
   if (shown.length < items.length)
     printLine(`  … and ${formatCount(items.length - shown.length)} more, which --dry-run lists.`);
-  const topics = items.filter(({ item }) => isTopic(item)).length;
-  const hidden = items.filter(({ state }) => state !== "public").length;
   printLine(
-    `Found ${pluralize(topics, "topic")} and ${pluralize(items.length - topics, "post")} (${formatCount(hidden)} held or ` +
-      `removed), ${pluralize(pictures, "picture")}, and ${pluralize(entries, "line")} in the moderators' records.`,
+    `Found ${pluralize(counts.topics, "topic")} and ${pluralize(counts.replies, "post")} ` +
+      `(${formatCount(counts.hidden)} held or removed), ${pluralize(counts.pictures, "picture")}, ` +
+      `and ${pluralize(counts.entries, "line")} in the moderators' records.`,
   );
-  const related = bylines.filter(({ by }) => by !== person.by);
   for (const { by, value, count, others } of related) {
     const rest = others > 0 ? `, and on ${formatCount(others)} that will stay` : "";
     printLine(`The ${by === "author" ? "name" : by} "${value}" is on ${formatCount(count)} of them${rest}.`);
   }
-  if (person.by === "author" && related.length > 0 && related[0]?.count !== items.length)
-    printLine(
-      "These do not all have the same signature, so they may be by several people. --signature erases only one.",
-    );
-  if (items.length > 0)
-    printLine(
-      nameOnly
-        ? "Their name and signature will be erased for good. Their words and pictures stay."
-        : "Their words, titles, names and pictures will be erased for good. Other people's replies stay.",
-    );
+  if (mayBeSeveral)
+    printLine("Their signatures differ, so they may be by several people. --signature erases only one.");
+  if (items.length === 0) printLine("A name must match exactly, with its capitals.");
+  else if (options.nameOnly) printLine("Their name and signature will be erased. Their words and pictures stay.");
+  else printLine("Their words, titles, names and pictures will be erased. Other people's replies stay.");
 }
 
 async function confirm(): Promise<void> {
@@ -88,11 +76,11 @@ async function printLeftovers(forum: Forum, traces: Traces, nameOnly: boolean): 
 async function erase(forum: Forum, options: Options): Promise<void> {
   const nameOnly = Boolean(options.nameOnly);
   const traces = await inSlices(findTraces(forum, parsePerson(forum, options)));
-  const entries = countLedgerEntries(forum, traces, nameOnly);
-  printPreview(traces, entries, options);
+  const preview = previewOf(forum, traces, nameOnly);
+  printPreview(traces, preview, options);
   if (options.dryRun) printLine("This is a dry run, so nothing was erased.");
   else {
-    if (!options.yes && traces.items.length + entries > 0) await confirm();
+    if (!options.yes && traces.items.length + preview.counts.entries > 0) await confirm();
     const { count, refused } = await withProgress("Erasing", (progress) =>
       erasePerson(forum, traces, nameOnly, commandLineActor(options), progress),
     );

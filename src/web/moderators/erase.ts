@@ -4,7 +4,7 @@ import { randomBytes } from "node:crypto";
 import type { FastifyReply } from "fastify";
 import { LRUCache } from "lru-cache";
 import type { Forum } from "../../actions/forum.js";
-import { type Erased, erasePerson } from "../../actions/moderators/person/erase.js";
+import { type Erased, erasePerson, previewOf } from "../../actions/moderators/person/erase.js";
 import {
   findMentions,
   findTraces,
@@ -15,10 +15,9 @@ import {
   parsePerson,
   type Traces,
 } from "../../actions/moderators/person/find.js";
-import { countLedgerEntries } from "../../actions/moderators/person/ledgers.js";
 import { readSubmission } from "../../actions/readers/read.js";
 import { requireWritable } from "../../actions/writer.js";
-import { formatItem, type Item, isTopic, parseItem } from "../../model/ids.js";
+import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { pagingOf } from "../../model/pages.js";
 import { mainRecordOf } from "../../model/submission.js";
 import { inSlices, type Steps } from "../../platform/slices.js";
@@ -62,20 +61,6 @@ function pageOf(desk: Desk, reply: FastifyReply, entries: Listed[]): object {
   };
 }
 
-function previewOf(forum: Forum, traces: Traces, nameOnly: boolean): object {
-  const { person, items, pictures, bylines } = traces;
-  const topics = items.filter(({ item }) => isTopic(item)).length;
-  const hidden = items.filter(({ state }) => state !== "public").length;
-  const entries = countLedgerEntries(forum, traces, nameOnly);
-  const related = bylines.filter(({ by }) => by !== person.by);
-  return {
-    person,
-    counts: { topics, posts: items.length - topics, hidden, pictures, entries },
-    related,
-    mayBeSeveral: person.by === "author" && related.length > 0 && related[0]?.count !== items.length,
-  };
-}
-
 function* uneditedOf(forum: Forum, mentions: Mention[]): Steps<Mention[]> {
   const left: Mention[] = [];
   for (const mention of mentions) yield isAsFound(forum, mention) && left.push(mention);
@@ -94,7 +79,7 @@ export const showErase: DeskHandler = async (desk, request, reply) => {
   const { state, nameOnly } = search;
   if (!(state instanceof Promise)) {
     const preview = previewOf(forum, state, nameOnly);
-    return send(desk, reply, { id, nameOnly, preview, ...pageOf(desk, reply, state.items) });
+    return send(desk, reply, { id, nameOnly, person: state.person, preview, ...pageOf(desk, reply, state.items) });
   }
   const { count, refused, damaged, mentions } = await state;
   const outcome = { count, refused: refused.map(formatItem), damaged: damaged.map(formatItem) };

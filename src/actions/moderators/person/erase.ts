@@ -1,7 +1,8 @@
 // Erases what was found of one person, or only their name. The ledgers go first and the records with the name last, so
 // that a second run finds whatever a crash has left.
 import { recordWithoutSpamWords } from "../../../model/hold-reasons.js";
-import type { Item } from "../../../model/ids.js";
+import { type Item, isTopic } from "../../../model/ids.js";
+import { isSameItem } from "../../../model/moves.js";
 import { aliasesOf, type Part, submittedItemOf } from "../../../model/opening.js";
 import { nameFinderOf, partsBy } from "../../../model/person.js";
 import { type ItemRecord, tombstone } from "../../../model/records.js";
@@ -14,10 +15,32 @@ import { WriteProtected, type Writer, withWriter } from "../../writer.js";
 import { eraseQuotations, hasReplies, withoutTitle } from "../erase.js";
 import { type Actor, moderate } from "../log.js";
 import { namesOf, type Traces } from "./find.js";
-import { cleanLedgers } from "./ledgers.js";
+import { cleanLedgers, countLedgerEntries } from "./ledgers.js";
 
 /** How many items are erased each time the change lock is taken. Posters wait for that lock. */
 const BATCH_SIZE = 16;
+
+export interface Preview {
+  /** `hidden` of the topics and replies are held or removed, and `entries` are lines of the ledgers. */
+  counts: Record<"topics" | "replies" | "hidden" | "pictures" | "entries", number>;
+  /** The signatures that go with the name, or the names that go with the signature. */
+  related: Traces["bylines"];
+  /** Some of what has the name has a signature, and not all of it the same. */
+  mayBeSeveral: boolean;
+}
+
+export function previewOf(forum: Forum, traces: Traces, nameOnly: boolean): Preview {
+  const { person, items, pictures, bylines } = traces;
+  const topics = items.filter(({ item }) => isTopic(item)).length;
+  const hidden = items.filter(({ state }) => state !== "public").length;
+  const entries = countLedgerEntries(forum, traces, nameOnly);
+  const related = bylines.filter(({ by }) => by !== person.by);
+  return {
+    counts: { topics, replies: items.length - topics, hidden, pictures, entries },
+    related,
+    mayBeSeveral: person.by === "author" && related.some(({ count }) => count < items.length),
+  };
+}
 
 export interface Erased {
   count: number;
@@ -60,7 +83,7 @@ export async function erasePerson(
     const at = (item: Item): Part[] =>
       partsBy(traces.person, readSubmission(forum, submittedItemOf(readSubmission(forum, item))));
     const place = items.present(found);
-    return place.topic === found.topic && place.post === found.post ? at(found) : [...at(found), ...at(place)];
+    return isSameItem(place, found) ? at(found) : [...at(found), ...at(place)];
   }
 
   async function eraseBatch(writer: Writer, batch: Item[]): Promise<void> {
