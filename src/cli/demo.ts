@@ -21,7 +21,7 @@ const MINUTES_BETWEEN_POSTS = 47;
 /** Returns the name and password of the moderator that it creates. */
 export async function fillDemo(forum: Forum): Promise<{ name: string; password: string }> {
   const moderator = { name: "demo", password: randomBytes(6).toString("hex") };
-  await addModerator(forum, moderator.name, moderator.password, { moderator: "demo", reason: "" });
+  await addModerator(forum, moderator.name, moderator.password, { moderator: "demo", reason: "" }, { owner: true });
 
   for (const { title, board, hoursAgo, posts } of DEMO_TOPICS) {
     let topic: number | undefined;

@@ -1,16 +1,15 @@
 // The commands about people: bans, trusted signatures, moderators.
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
-import { addModerator, checkModeratorName, removeModerator } from "../actions/moderators/accounts.js";
 import { activeBans, ban, isWideRange, unban } from "../actions/moderators/bans.js";
-import { passLink } from "../actions/moderators/passes.js";
 import { itemsFrom, removeAll, repliesByOthers, setTrust } from "../actions/moderators/posters.js";
 import { formatItem, parseItem } from "../model/ids.js";
 import { submissionText } from "../model/submission.js";
 import { excerpt } from "../model/text.js";
 import type { Ban } from "../store/ledgers.js";
-import { addCommand, commandLineActor, readKeys, readPassword } from "./input.js";
+import { addCommand, commandLineActor, readKeys } from "./input.js";
 import { addReasonOption } from "./moderate.js";
+import { addModeratorCommands } from "./moderators.js";
 import { formatTime, pluralize, printLine, printList } from "./output.js";
 import { withForum } from "./session.js";
 import { addTellOptions, type TellOptions, tellingActor } from "./tell.js";
@@ -111,54 +110,5 @@ export function addPeopleCommands(program: Command): void {
     );
   }
 
-  const moderator = addCommand(
-    program,
-    "moderator",
-    "Add, remove and list the people who may use the desk",
-    "moderator add admin",
-  );
-  addCommand(
-    moderator,
-    "add <name>",
-    "Add a moderator, or change their password; it is asked for, or read from standard input",
-    "moderator add admin",
-  )
-    .option("--no-password", "for a moderator whom only a trusted proxy signs in")
-    .action(async (name: string, options, command) => {
-      checkModeratorName(name);
-      const password = options.password ? await readPassword() : undefined;
-      async function add(forum: Forum): Promise<void> {
-        await addModerator(forum, name, password, commandLineActor({}));
-        printLine(`${name} is a moderator. The desk is at /mod/.`);
-        if (!forum.config.use_addresses)
-          printLine(
-            `Give them this link to bookmark, which strangers' guesses cannot hold up: ${passLink(forum, name)}`,
-          );
-      }
-      await withForum(command, add, "create");
-    });
-  addCommand(moderator, "remove <name>", "Remove a moderator, who is out at once", "moderator remove admin").action(
-    async (name: string, _, command) => {
-      await withForum(command, (forum) => removeModerator(forum, name, commandLineActor({})));
-      printLine(`${name} is no longer a moderator.`);
-    },
-  );
-  addCommand(
-    moderator,
-    "link <name>",
-    "In a forum without addresses, print a link to the desk that strangers' guesses cannot hold up",
-    "moderator link admin",
-  ).action((name: string, _, command) => withForum(command, (forum) => printLine(passLink(forum, name))));
-  addCommand(moderator, "list", "List the moderators", "moderator list")
-    .option("--json", "print JSON")
-    .action(({ json }, command) =>
-      withForum(command, ({ store }) =>
-        printList(
-          store.ledgers.moderators.read().map(({ name }) => name),
-          json,
-          String,
-          "There are no moderators.",
-        ),
-      ),
-    );
+  addModeratorCommands(program);
 }

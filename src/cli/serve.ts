@@ -1,4 +1,4 @@
-// The commands that run a forum: serve, demo, config.
+// The commands that run a forum: serve, setup, demo, config.
 import { once } from "node:events";
 import fs from "node:fs";
 import os from "node:os";
@@ -9,10 +9,12 @@ import { SETTING_TABLE } from "../config/settings.js";
 import { errorCode, errorMessage } from "../platform/errors.js";
 import { removeTree } from "../platform/files.js";
 import { layoutOf } from "../store/layout.js";
+import { noteServerUrl } from "../store/server-url.js";
 import { readConfig } from "../store/store.js";
 import { addCommand } from "./input.js";
 import { printLine } from "./output.js";
 import { layoutFor, openSession, type Session } from "./session.js";
+import { addSetupCommand, offerSetup } from "./setup.js";
 
 /** Aborts on SIGTERM, SIGINT or SIGHUP. As PID 1 of a container, Node ignores any signal that it has no handler for. */
 function stopSignal(): AbortSignal {
@@ -25,7 +27,7 @@ function stopSignal(): AbortSignal {
 async function serveUntilStopped(
   { forum, close }: Session,
   signal: AbortSignal,
-  onStarted: (url: string) => void,
+  onStarted: (url: string) => unknown,
 ): Promise<void> {
   try {
     // On a machine with much memory, V8 lets the heap grow to four times what is in use before it collects.
@@ -34,7 +36,8 @@ async function serveUntilStopped(
     v8.setFlagsFromString("--no-allocation-site-pretenuring");
     const { startServer } = await import("../web/server.js");
     const server = await startServer(forum);
-    onStarted(server.url);
+    const forgetUrl = noteServerUrl(forum.store, forum.config.base_url || server.url);
+    await onStarted(server.url);
     // No durable state is held only in memory, so it is safe to carry on after an uncaught exception.
     process.on("uncaughtException", (error) =>
       forum.log.error(`Unexpected error: ${errorMessage(error)}`, {
@@ -42,6 +45,7 @@ async function serveUntilStopped(
       }),
     );
     if (!signal.aborted) await once(signal, "abort");
+    forgetUrl();
     await server.stop();
     forum.log.info("Engawa has stopped");
   } finally {
@@ -59,11 +63,14 @@ export function addServeCommands(program: Command): void {
       );
       if (!session) return;
       const { log, store } = session.forum;
-      await serveUntilStopped(session, signal, (url) =>
-        log.info(`Engawa serves ${layout.root}${store.isReadOnly() ? " (read-only)" : ""} at ${url}`),
-      );
+      await serveUntilStopped(session, signal, (url) => {
+        log.info(`Engawa serves ${layout.root}${store.isReadOnly() ? " (read-only)" : ""} at ${url}`);
+        return offerSetup(session.forum, url);
+      });
     },
   );
+
+  addSetupCommand(program);
 
   addCommand(program, "demo", "Serve a throwaway forum filled with sample talk", "demo").action(async () => {
     const { DEMO_SETTINGS, fillDemo } = await import("./demo.js");

@@ -11,6 +11,8 @@ const moderator = z.looseObject({
   name: z.string(),
   password: z.string().optional(),
   owner: z.boolean().optional().catch(undefined),
+  /** The hash of the one-time link that the moderator last used. */
+  link: z.string().optional().catch(undefined),
   /** The moderator was added with the sign-in form available, or has signed in with it. */
   uses_form: z.boolean().optional().catch(undefined),
 });

@@ -5,9 +5,10 @@ import type { Store } from "./store.js";
 import { readText } from "./text-file.js";
 
 /** Returns the function that takes the note back. A disk that refuses it must not stop the server. */
-export function noteServerUrl({ layout, disk, folderIdentity }: Store, url: string): () => void {
+export function noteServerUrl({ layout, disk, folderIdentity, isReadOnly }: Store, url: string): () => void {
   const file = layout.place("serverUrl");
   const forget = (): void => void attempt(() => fs.rmSync(file));
+  if (isReadOnly()) return () => {};
   forget();
   attempt(() => disk.appendNow(file, `${url}\n${folderIdentity()}`));
   return forget;

@@ -1,25 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { basic, postsOn, sumIn } from "../support/client.js";
-import { cleanUp, eventually, topicFiles } from "../support/folders.js";
+import { topicFiles } from "../support/folders.js";
 import { ENGAWA, mustRun, startForum } from "../support/forum.js";
-
-/** Runs a command line in tmux. Gives a function that waits for the screen to show something, then presses keys. */
-async function openTerminal(t, site, commandLine) {
-  const tmux = (...args) =>
-    mustRun("tmux", ["-u", "-S", `${site.home}/tmux`, ...args], { env: { ...site.env, LANG: "C.UTF-8" } });
-  await tmux("new-session", "-d", "-x", "120", "-y", "60", `${commandLine}; read -r line`);
-  cleanUp(t, () => tmux("kill-server"));
-  return async (shown, ...keys) => {
-    const screen = await eventually(async () => {
-      const text = await tmux("capture-pane", "-p");
-      assert.match(text, shown);
-      return text;
-    });
-    if (keys.length > 0) await tmux("send-keys", ...keys);
-    return screen;
-  };
-}
+import { openTerminal } from "../support/terminal.js";
 
 test("on a real terminal, review takes single keys and a password is not shown", async (t) => {
   const site = await startForum(t, {

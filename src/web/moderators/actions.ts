@@ -20,7 +20,7 @@ import { sendBans, sendItem, sendListing } from "./pages.js";
 import { sendSavedRules } from "./rules.js";
 import { sendSearch } from "./search.js";
 import { sendTopic } from "./topic.js";
-import { findRepeated, findUndoRecord, saveUndoRecord } from "./undo-records.js";
+import { findRepeated, findUndoRecord, inTurn, saveUndoRecord } from "./undo-records.js";
 
 const TYPED_FIELDS = ["reason", "tell", "tell_ready", "title", "board", "days"];
 
@@ -101,15 +101,6 @@ async function carryOut(desk: Desk, order: Order, request: string, kept: Typed):
   if (first) return { ...(first.wasPartlyRefused && refusals), at, done: first.changes.length, undo: id };
   const record = { changes, at, request, wasPartlyRefused: Boolean(refusals.failures), bans, typed: kept };
   return { ...refusals, at, done: changes.length, undo: saveUndoRecord(desk, record) };
-}
-
-const running = new Map<string, Promise<unknown>>();
-
-/** A repeat waits for the request that it repeats. */
-function inTurn<Result>(request: string, work: () => Promise<Result>): Promise<Result> {
-  const result = (running.get(request) ?? Promise.resolve()).then(work, work);
-  running.set(request, result);
-  return result.finally(() => running.get(request) === result && running.delete(request));
 }
 
 function sendLocation(desk: Desk, reply: FastifyReply, location: DeskLocation, result: ActionResult): unknown {

@@ -26,6 +26,11 @@ export function basicCredentialsIn({ headers }: FastifyRequest): [name: string, 
   return [name, password];
 }
 
+export function handOutPass(web: Web, reply: FastifyReply, name: string): void {
+  const pass = !web.forum.config.use_addresses && passOf(web.forum, name);
+  if (pass && !cookiesIn(reply.request, "pass").includes(pass)) setCookie(web, reply, "pass", pass, YEAR_SECONDS);
+}
+
 /** `moderator` is the name as it is stored. `throttled` is a key in the language files. */
 export type PasswordCheck = (
   reply: FastifyReply,
@@ -64,8 +69,7 @@ function createPasswordCheck(web: Web): PasswordCheck {
     }
     // A password that was changed during the check must not start a session under the new one.
     if (result === "wrong" || findModerator(forum, name)?.password !== before?.password) return {};
-    const pass = !forum.config.use_addresses && passOf(forum, name);
-    if (pass && !cookiesIn(reply.request, "pass").includes(pass)) setCookie(web, reply, "pass", pass, YEAR_SECONDS);
+    handOutPass(web, reply, name);
     return { moderator: before?.name };
   };
 }

@@ -66,7 +66,9 @@ async function askToSignIn(web: Web, request: FastifyRequest, reply: FastifyRepl
   const status = !isBasic && isAt(request, "sign-in") && acceptsHtml(request) ? 200 : 401;
   if (status === 401) reply.header("www-authenticate", isBasic ? BASIC_CHALLENGE : FORM_CHALLENGE);
   if (asksForDialog(request)) setCookie(web, reply, "way", "dialog", YEAR_SECONDS);
-  const isInterrupted = request.method === "POST" && !isAt(request, "sign-in") && !isAt(request, "sign-out");
+  // Passwords must not come back in a page, nor wait in memory.
+  const isInterrupted =
+    request.method === "POST" && !["sign-in", "sign-out", "password"].some((page) => isAt(request, page));
   const unsent = isInterrupted ? await unsentFormIn(web, reply, deskPathOf(web, request.url)) : undefined;
   // A visitor who has only followed a link to the desk gets no cookie.
   const isModerator = unsent !== undefined || isAt(request, "sign-in") || cookiesIn(request, "way").length > 0;

@@ -73,3 +73,12 @@ export function findRepeated(desk: Desk, request: string): [id: string, record: 
   }
   return undefined;
 }
+
+const running = new Map<string, Promise<unknown>>();
+
+/** A repeat waits for the request that it repeats. */
+export function inTurn<Result>(request: string, work: () => Promise<Result>): Promise<Result> {
+  const result = (running.get(request) ?? Promise.resolve()).then(work, work);
+  running.set(request, result);
+  return result.finally(() => running.get(request) === result && running.delete(request));
+}

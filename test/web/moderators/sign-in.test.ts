@@ -3,49 +3,18 @@ import crypto from "node:crypto";
 import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { test } from "node:test";
-import { basic, clientOf, postsOn } from "../../support/client.js";
+import { basic, postsOn } from "../../support/client.js";
+import { browserOf, LOGIN, MODERN, PLAIN_HTTP } from "../../support/cookie-jar.js";
 import { filesHolding, filesIn, topicFiles, writeFiles } from "../../support/folders.js";
 import { PASSWORD, startForum } from "../../support/forum.js";
 import { photo, sendFiles, sourcesOn } from "../../support/pictures.js";
 
-const PLAIN_HTTP = { accept: "text/html", "upgrade-insecure-requests": "1" };
-const MODERN = { ...PLAIN_HTTP, "sec-fetch-mode": "navigate", "sec-fetch-site": "same-origin" };
-const LOGIN = { username: "mod", password: PASSWORD };
 const schemeOf = (page) => page.headers["www-authenticate"]?.split(" ")[0];
 
 async function start(t, settings) {
   const site = await startForum(t, { files: topicFiles(1, "T", ["a"]), settings });
   site.addModerator();
   return site;
-}
-
-/** Keeps cookies, and sends a page's form with its hidden fields. */
-function browserOf(site, own = MODERN, jar = new Map()) {
-  const cookie = () => [...jar].map((pair) => pair.join("=")).join("; ");
-  async function ask(send) {
-    const page = await send(clientOf(site.url, { headers: { ...own, cookie: cookie() } }));
-    for (const line of page.headers["set-cookie"] ?? []) {
-      const [, name, value] = /^(\w+)=([^;]*)/.exec(line);
-      if (line.includes("Max-Age=0")) jar.delete(name);
-      else jar.set(name, value);
-    }
-    return page;
-  }
-  const get = (link, headers) => ask((client) => client.get(link, headers));
-  function submit(page, fields = {}, headers = {}, selector = "main form") {
-    const form = page.$(selector).first();
-    const pairs = form.serializeArray().flatMap(({ name, value }) => (name in fields ? [] : [[name, value]]));
-    return ask((client) => client.send(form.attr("action"), [...pairs, ...Object.entries(fields)], headers));
-  }
-  return {
-    jar,
-    ask,
-    get,
-    submit,
-    signIn: async (fields, link = "mod/") => submit(await get(link), { ...LOGIN, ...fields }),
-    signOut: async () => submit(await get("mod/"), {}, {}, "header form"),
-    isIn: async () => (await get("mod/log")).status === 200,
-  };
 }
 
 test("signing in leads where one was going, with a cookie for the desk that signing out makes worthless", async (t) => {
