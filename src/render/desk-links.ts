@@ -27,3 +27,7 @@ export const deskPictureLink = ({ base }: Links, item: Item, file: string): stri
 
 /** The id of an item's card in a listing. */
 export const cardAnchorOf = (item: Item): string => `i${formatItem(item).replace("/", "-")}`;
+
+/** Whether a link that begins so is of no use on another device. */
+export const isLocalOrigin = (origin: string): boolean =>
+  /^https?:\/\/(?:localhost|127\.[\d.]+|\[::1\]|0\.0\.0\.0)(?::|$)/.test(origin);

@@ -7,6 +7,7 @@ import { isLastOwner, isOwner, removeModerator, setOwner } from "../../actions/m
 import { createPasswordLink, inviteModerator, makesOwner, withdrawLink } from "../../actions/moderators/joining.js";
 import type { Actor, Change } from "../../actions/moderators/log.js";
 import { cleanLine, excerpt } from "../../model/text.js";
+import { isLocalOrigin } from "../../render/desk-links.js";
 import { readForm } from "../http/form-body.js";
 import { HttpError, redirect } from "../http/responses.js";
 import { type ActionResult, actionResultIn, deskLink, sendDeskPage } from "./frame.js";
@@ -45,6 +46,7 @@ function sendModerators(desk: Desk, reply: FastifyReply, result: ActionResult, r
       .filter((link) => !makesOwner(link))
       .sort((one, other) => other.expires - one.expires),
     made: made && { ...made, url: `${desk.originOf(reply.request)}${desk.site().links.base}/setup/${token}` },
+    isLocal: isLocalOrigin(desk.originOf(reply.request)),
     once: randomUUID(),
     refusal,
   };
