@@ -6,6 +6,7 @@ import type { Handler, Web } from "../context.js";
 import { type PostedForm, readForm } from "../http/form-body.js";
 import { query } from "../http/params.js";
 import { HttpError, redirect } from "../http/responses.js";
+import { readMultipart } from "../pictures/accept.js";
 import { cookiesIn, setCookie, YEAR_SECONDS } from "./cookies.js";
 import { basicCredentialsIn, moderatorFromProxy, passwordCheckOf } from "./credentials.js";
 import {
@@ -114,6 +115,8 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
     if (signInForm?.names.includes("password")) return handleSignIn(visitors, reply, signInForm);
 
     const moderator = await moderatorOf(web, request, reply);
+    // A logo is taken even while pictures are off, so nobody but an owner may send one.
+    if (isAt(request, "settings")) await readMultipart(web, reply, isOwner(web.forum, moderator ?? ""));
     if (!moderator)
       return leavesEndedSession(web, request) ? signOut(web, reply) : askToSignIn(visitors, request, reply);
     if (!isAt(request, "sign-out")) setReadingPass(web, reply, moderator);
