@@ -1,7 +1,6 @@
 // Stores the one-time links at which someone chooses a moderator's password.
 import { z } from "zod";
-import type { Disk } from "./disk.js";
-import type { Layout } from "./layout.js";
+import type { Store } from "./store.js";
 import { openTokenFiles, type TokenFiles } from "./token-files.js";
 
 const linkSchema = z.looseObject({
@@ -16,7 +15,6 @@ const linkSchema = z.looseObject({
 });
 
 export type AccountLink = z.infer<typeof linkSchema>;
-export type AccountLinks = TokenFiles<AccountLink>;
 
-export const openAccountLinks = (layout: Layout, disk: Disk): AccountLinks =>
+export const accountLinksOf = ({ layout, disk }: Store): TokenFiles<AccountLink> =>
   openTokenFiles(layout, disk, "links", linkSchema);

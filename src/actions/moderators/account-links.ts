@@ -2,7 +2,7 @@
 // moderator, and for one who has forgotten theirs. Only the hash of a link's random token is stored.
 import { hash, randomBytes } from "node:crypto";
 import { hasName } from "../../guards/sign-in.js";
-import type { AccountLink } from "../../store/account-links.js";
+import { type AccountLink, accountLinksOf } from "../../store/account-links.js";
 import type { Forum } from "../forum.js";
 import { type Actor, type ModeratorWriter, moderate } from "./log.js";
 
@@ -29,7 +29,7 @@ function sealOf({ store }: Forum, id: string, { kind, by, about }: LinkPurpose):
 }
 
 function linkById(forum: Forum, id: string): LiveLink | undefined {
-  const link = forum.store.accountLinks.find(id);
+  const link = accountLinksOf(forum.store).find(id);
   return link && link.expires > forum.now() / 1000 && link.seal === sealOf(forum, id, link)
     ? { ...link, id }
     : undefined;
@@ -38,10 +38,12 @@ function linkById(forum: Forum, id: string): LiveLink | undefined {
 export const findLink = (forum: Forum, token: string): LiveLink | undefined => linkById(forum, hash("sha256", token));
 
 export const liveLinks = (forum: Forum): LiveLink[] =>
-  forum.store.accountLinks.ids().flatMap((id) => linkById(forum, id) ?? []);
+  accountLinksOf(forum.store)
+    .ids()
+    .flatMap((id) => linkById(forum, id) ?? []);
 
 async function deleteEndedLinks(forum: Forum): Promise<void> {
-  const { accountLinks } = forum.store;
+  const accountLinks = accountLinksOf(forum.store);
   for (const id of accountLinks.ids()) if (!linkById(forum, id)) await accountLinks.delete(id);
 }
 
@@ -64,7 +66,7 @@ function replaces({ kind, about }: LinkPurpose, old: LinkPurpose): boolean {
 
 /** Returns the token. Call it inside `changeAccounts`. */
 export async function createLink(forum: Forum, purpose: LinkPurpose): Promise<string> {
-  const { accountLinks } = forum.store;
+  const accountLinks = accountLinksOf(forum.store);
   for (const old of liveLinks(forum)) if (replaces(purpose, old)) await accountLinks.delete(old.id);
   // Hexadecimal, since chat programs drop a final "-" or "_" from a link.
   const token = randomBytes(16).toString("hex");

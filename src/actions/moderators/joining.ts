@@ -2,6 +2,7 @@
 import { LIVE_KEYS } from "../../config/settings.js";
 import { normalize } from "../../model/marks.js";
 import { isBlank } from "../../model/text.js";
+import { accountLinksOf } from "../../store/account-links.js";
 import type { Forum } from "../forum.js";
 import { type SettingValues, writeSettings } from "../settings/change.js";
 import { changeAccounts, createLink, findLink, type LiveLink, liveLinks } from "./account-links.js";
@@ -49,7 +50,7 @@ export const withdrawLink = (forum: Forum, id: string, actor: Actor): Promise<vo
   changeAccounts(forum, actor, async (writer) => {
     const link = liveLinks(forum).find((live) => live.id === id);
     if (!link) throw new AccountRefused("account.link_ended");
-    await forum.store.accountLinks.delete(link.id);
+    await accountLinksOf(forum.store).delete(link.id);
     await writer.log("withdraw link", link.about);
   });
 
