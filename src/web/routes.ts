@@ -19,12 +19,15 @@ import { handleModeratorEdit, showModeratorEdit } from "./moderators/edit.js";
 import { handleErase, showErase } from "./moderators/erase.js";
 import { createGate, type DeskHandler, ownersOnly } from "./moderators/gate.js";
 import { handleRenewal, showInvitation } from "./moderators/invitation.js";
+import { handleModerators, showModerators } from "./moderators/moderators.js";
 import { handleMove, handleMoveTicks, showMove } from "./moderators/move.js";
 import { showBans, showDeskFeed, showItem, showListing, showLog } from "./moderators/pages.js";
+import { handlePassword, showPasswordForm } from "./moderators/password.js";
 import { handleModeratorPost, showModeratorForm } from "./moderators/post.js";
 import { handleRules, showRules, showSpamFilter } from "./moderators/rules.js";
 import { showDeskSearch } from "./moderators/search.js";
 import { handleSettings, showSettings } from "./moderators/settings.js";
+import { handleSetup, showSetup } from "./moderators/setup.js";
 import { handleSignOut, showSignedIn } from "./moderators/sign-in.js";
 import { showDeskTopic } from "./moderators/topic.js";
 import { showHealth } from "./monitoring.js";
@@ -95,6 +98,12 @@ const POSTING: Route[] = [
   ["POST", "/report/:topic/:post?", handleReport],
 ];
 
+/** The token is all that they ask for. */
+const SETTING_UP: Route[] = [
+  ["GET", "/setup/:token", showSetup, "open"],
+  ["POST", "/setup/:token", handleSetup, "open"],
+];
+
 const MODERATING: Route<DeskHandler>[] = [
   ["GET", "/mod", showListing("queue")],
   ["GET", "/mod/", showListing("queue")],
@@ -122,12 +131,16 @@ const MODERATING: Route<DeskHandler>[] = [
   ["GET", "/mod/erase", showErase],
   ["POST", "/mod/erase", handleErase],
   ["POST", "/mod/act", handleAction],
+  ["GET", "/mod/password", showPasswordForm],
+  ["POST", "/mod/password", handlePassword],
   ["GET", "/mod/sign-in", showSignedIn],
   ["POST", "/mod/sign-in", showSignedIn],
   ["POST", "/mod/sign-out", handleSignOut],
 ];
 
 const OWNING: Route<DeskHandler>[] = [
+  ["GET", "/mod/moderators", showModerators],
+  ["POST", "/mod/moderators", handleModerators],
   ["GET", "/mod/settings", showSettings],
   ["POST", "/mod/settings", handleSettings],
   ["GET", "/mod/settings/boards", showBoards],
@@ -149,6 +162,7 @@ export function routesOf(web: Web): Route[] {
   return [
     ...READING,
     ...POSTING,
+    ...SETTING_UP,
     ...MODERATING.map(([method, path, handler]): Route => [method, path, gated(handler), "open"]),
     ...OWNING.map(([method, path, handler]): Route => [method, path, gated(ownersOnly(handler)), "open"]),
   ].map(
