@@ -1,5 +1,5 @@
 // Changes items and ledgers under the change lock, so that no other write comes between a check and what relies on it.
-import { formatItem, type Item } from "../model/ids.js";
+import { formatItem, type Item, isPost } from "../model/ids.js";
 import { homeOf } from "../model/moves.js";
 import type { ItemRecord } from "../model/records.js";
 import { errorMessage, Failure } from "../platform/errors.js";
@@ -36,6 +36,12 @@ export function requireWritable({ store }: Pick<Forum, "store">, topic?: number)
     throw new WriteProtected(`The folder of topic ${topic} is write-protected. Unlock the topic first.`);
 }
 
+function requireStillThere(forum: Forum, item: Item): void {
+  const post = forum.store.items.loadPost(item).value;
+  if (post?.vacated) throw new Failure(`${formatItem(item)} is now ${formatItem(forum.store.items.present(item))}.`);
+  requireWritable(forum, homeOf(item, post).topic);
+}
+
 /** Runs `work` under the change lock, so no process changes what it reads until it is done. Calls must not nest. */
 export async function withWriter<Result>(forum: Forum, work: (writer: Writer) => Promise<Result>): Promise<Result> {
   requireWritable(forum);
@@ -56,7 +62,7 @@ export async function withWriter<Result>(forum: Forum, work: (writer: Writer) =>
         async rewrite(rewrites: Rewrite[]): Promise<void> {
           for (const [item, after] of rewrites) {
             requireWritable(forum, item.topic);
-            if (after.type === "post") requireWritable(forum, homeOf(item, items.loadFile(item).value).topic);
+            if (isPost(item)) requireStillThere(forum, item);
             changedTopics.add(item.topic);
             replaced.push({ item, before: await items.replace(item, after), after });
           }

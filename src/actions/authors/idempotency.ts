@@ -45,7 +45,8 @@ export function createIdempotency(forum: Forum): Idempotency {
 
   function findByToken(key: string): Item | undefined {
     const keyHash = hashOfKey(key);
-    const item = recent.get(key) ?? itemWithKey(forum.catalog, keyHash);
+    const stored = recent.get(key) ?? itemWithKey(forum.catalog, keyHash);
+    const item = stored && forum.store.items.present(stored);
     const isStillThere = item && recordsOf(readSubmission(forum, item)).some(({ key_hash }) => key_hash === keyHash);
     return isStillThere ? item : undefined;
   }
