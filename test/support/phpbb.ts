@@ -56,7 +56,7 @@ export const phpbbDump = (tables, options?) =>
     .flatMap(([table, rows]) => [...tableSql(table, rows, options)])
     .join("");
 
-export const [F_LIST, F_READ, F_DOWNLOAD, U_DOWNLOAD] = [11, 12, 13, 14];
+export const [F_LIST, F_READ, F_DOWNLOAD, U_DOWNLOAD, F_ALL] = [11, 12, 13, 14, 15];
 export const [READ_ONLY_ROLE, NO_ACCESS_ROLE] = [17, 16];
 
 export const forum = (id, name, more = {}) => ({ forum_id: id, forum_name: name, forum_type: 1, ...more });
@@ -87,14 +87,14 @@ export const siteTables = (openForums, config = {}) => ({
     { group_id: 1, auth_option_id: U_DOWNLOAD, auth_setting: 1 },
     ...openForums.map((id) => ({ group_id: 1, forum_id: id, auth_role_id: READ_ONLY_ROLE })),
   ],
-  acl_options: ["f_list", "f_read", "f_download", "u_download"].map((name, at) => ({
+  acl_options: ["f_list", "f_read", "f_download", "u_download", "f_"].map((name, at) => ({
     auth_option_id: F_LIST + at,
     auth_option: name,
   })),
-  acl_roles_data: [F_LIST, F_READ, F_DOWNLOAD].flatMap((option) => [
-    { role_id: READ_ONLY_ROLE, auth_option_id: option, auth_setting: 1 },
-    { role_id: NO_ACCESS_ROLE, auth_option_id: option, auth_setting: 0 },
-  ]),
+  acl_roles_data: [
+    ...[F_LIST, F_READ, F_DOWNLOAD].map((id) => ({ role_id: READ_ONLY_ROLE, auth_option_id: id, auth_setting: 1 })),
+    { role_id: NO_ACCESS_ROLE, auth_option_id: F_ALL, auth_setting: 0 },
+  ],
   config: Object.entries({
     board_startdate: "1400000000",
     server_protocol: "https://",

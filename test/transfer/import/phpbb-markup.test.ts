@@ -32,6 +32,7 @@ const BOTH_MARKUPS = [
     '<r><B><s>[b]</s>a<br/>\n<br/>\nb <e>[/b]</e></B><COLOR color="red"><I>c</I></COLOR> <STRIKE>d</STRIKE> [b]e[/b]</r>',
     "**a**\n\n**b** *c* ~~d~~ \\[b\\]e\\[/b\\]",
   ],
+  ["x[sup:u1d]2[/sup:u1d]", "<r>x<SUP>2</SUP></r>", "x²"],
   ["[b:u1d]Note:[/b:u1d]this", "<r><B>Note:</B>this</r>", "Note:this"],
   [
     '[code=php:u1d]<span class="syntaxdefault">$a&#91;0&#93;&nbsp;&lt;<br />&nbsp;&nbsp;&amp;lt;</span>[/code:u1d]',

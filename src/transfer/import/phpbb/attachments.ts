@@ -39,7 +39,8 @@ export function attachmentsOf(
 ): PostAttachments {
   const pictures: PostAttachments["pictures"] = [];
   const leftOut: string[] = [];
-  const lines = Array.from(installation.attachments.group(post), (attachment) => {
+  const attachments = installation.found.has("attachments") ? installation.attachments.group(post) : [];
+  const lines = Array.from(attachments, (attachment) => {
     const name = decodeEntities(attachment.name);
     const label = areWithheld ? "" : [name, decodeEntities(attachment.comment)].filter(Boolean).join(" — ");
     const line = attachmentLine(label).trim();

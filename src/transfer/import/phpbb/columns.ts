@@ -36,7 +36,9 @@ const ORDERS: Record<TableName, string[]> = {
   attachments: ["attach_id post_msg_id 1 in_message 1 is_orphan physical_filename real_filename 1 attach_comment …"],
   bbcodes: ["4 bbcode_match bbcode_tpl …"],
   config: ["config_name config_value …"],
-  forums: ["forum_id parent_id 3 forum_name forum_desc 2 forum_desc_uid 1 forum_password 8 forum_type forum_status …"],
+  forums: [
+    "forum_id parent_id left_id 2 forum_name forum_desc 2 forum_desc_uid 1 forum_password 8 forum_type forum_status …",
+  ],
   groups: ["group_id 3 group_name …"],
   poll_options: ["poll_option_id topic_id poll_option_text poll_option_total …"],
   posts: [

@@ -13,11 +13,9 @@ export const phpbb: Format = {
   uploads: ["files", "../files"],
   load: async (context) => (await import("./reader.js")).createReader(context),
   urlKeys(path, query): string[] {
-    // Links that were copied from a page's source have "&amp;" between their parameters.
-    const numberOf = (name: string): number =>
-      Number(/^p?(\d{1,10})/.exec(query.get(name) ?? query.get(`amp;${name}`) ?? "")?.[1] ?? 0);
+    const numberOf = (name: string): number => Number(/^p?(\d{1,10})/.exec(query.get(name) ?? "")?.[1] ?? 0);
     const keyOf = (name: string, value = numberOf(name)): string[] => (value ? [`${name}=${value}`] : []);
-    if (path === "/index.php" || path === "" || path === "/") return [FRONT_PAGE];
+    if (path === "/index.php" || path === "/") return [FRONT_PAGE];
     if (path === "/viewforum.php") return keyOf("f");
     if (path !== "/viewtopic.php") return [];
     const page = keyOf("t").flatMap((topic) => keyOf(`${topic}&start`, numberOf("start")));

@@ -13,6 +13,8 @@ export interface GuestAccess {
   /** A guest could read these, and reach them from the index without a password. */
   read: Set<number>;
   download: Set<number>;
+  /** Those that a guest could reach, and that only group other forums or link elsewhere. */
+  categories: Set<number>;
 }
 
 export function guestAccess({ forums, permissions }: Installation): GuestAccess {
@@ -25,13 +27,19 @@ export function guestAccess({ forums, permissions }: Installation): GuestAccess 
     for (const forum of forums.values())
       if (forum.parent === parent && listed.has(forum.id) && !forum.hasPassword) reached.add(forum.id);
   const read = [...reached].filter((id) => forums.get(id)?.holdsTopics && readable.has(id));
+  const categories = new Set([...reached].filter((id) => forums.get(id)?.holdsTopics === false));
   const download = allowing("u_download").has(0) ? read.filter((id) => downloadable.has(id)) : [];
   const withGlobal = (ids: number[]): Set<number> => new Set(ids.length > 0 ? [...ids, ALL_FORUMS] : []);
-  return { read: withGlobal(read), download: withGlobal(download) };
+  return { read: withGlobal(read), download: withGlobal(download), categories };
 }
 
-export function boardOf(forum: Forum, id: string, { forums }: Installation, { read }: GuestAccess): Message {
-  const isPublic = read.has(forum.id);
+export function boardOf(
+  forum: Forum,
+  id: string,
+  { forums }: Installation,
+  { read, categories }: GuestAccess,
+): Message {
+  const isPublic = read.has(forum.id) || categories.has(forum.id);
   // Boards do not nest, so forums of one name are told apart by their parents.
   const hasNamesake = [...forums.values()].some(
     (other) => other !== forum && other.name === forum.name && (read.has(other.id) || !isPublic),

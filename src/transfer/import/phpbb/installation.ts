@@ -31,6 +31,7 @@ export interface Topic {
 export interface Forum {
   id: number;
   parent: number;
+  position: number;
   name: string;
   description: string;
   uid: string;

@@ -135,6 +135,14 @@ const heading: Rule = (tag, state) => {
   );
 };
 
+/** Markdown has neither superscript nor subscript, but Unicode has their digits. */
+const shifted =
+  (digits: string): Rule =>
+  (tag, state) => {
+    const text = plainText(tag.children);
+    return /^\d+$/.test(text) ? [text.replace(/\d/g, (digit) => digits.charAt(Number(digit)))] : content(tag, state);
+  };
+
 /** Any other tag is dropped, unless the site's own definition says what it showed. */
 const custom: Rule = (tag, state) => {
   const bbcode = state.bbcodes.get(tag.name + (tag.argument && "="));
@@ -159,6 +167,8 @@ const RULES = new Map(
     "p center align left right justify li tr": paragraph,
     "td th": (tag, state) => [...content(tag, state), "\n"],
     e: ({ children }) => [emojiOf(plainText(children))],
+    sup: shifted("⁰¹²³⁴⁵⁶⁷⁸⁹"),
+    sub: shifted("₀₁₂₃₄₅₆₇₈₉"),
     url,
     email: ({ argument, children }, state) =>
       linkTo(`mailto:${argument || plainText(children)}`, plainText(children), state),

@@ -84,8 +84,8 @@ export function* messagesOf(
     };
   }
 
-  for (const forum of forums.values())
-    if (forum.holdsTopics) yield { ...boardOf(forum, idOf("forum", forum.id), installation, access), site };
+  for (const forum of [...forums.values()].sort((a, b) => a.position - b.position))
+    yield { ...boardOf(forum, idOf("forum", forum.id), installation, access), site };
   let topic: Topic | undefined;
   let shownCount = 0;
   for (const post of posts.all()) {

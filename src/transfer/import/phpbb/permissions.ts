@@ -37,13 +37,14 @@ export const areKnown = (permissions: Permissions): boolean =>
 /** The forums in which a guest had an option: those where something says yes, and nothing says never. */
 export function forumsAllowing(permissions: Permissions, name: string): Set<number> {
   const { options, ofGuest, ofGroups, ofRoles } = permissions;
-  const [option, groups] = [options.get(name), guestGroups(permissions)];
-  const roles = new Map(ofRoles.filter((grant) => grant.option === option).map(({ role, setting }) => [role, setting]));
+  const groups = guestGroups(permissions);
   const grants = areKnown(permissions) ? [...ofGuest, ...ofGroups.filter(({ group }) => groups.includes(group))] : [];
-  const forumsSetTo = (setting: number): number[] =>
-    grants
-      .filter((grant) => (grant.role ? roles.get(grant.role) : grant.option === option && grant.setting) === setting)
-      .map(({ forum }) => forum);
-  const denied = new Set(forumsSetTo(NEVER));
-  return new Set(forumsSetTo(YES).filter((forum) => !denied.has(forum)));
+  function forumsWith(optionName: string, value: number): number[] {
+    const says = ({ option, setting }: Grant): boolean => option === options.get(optionName) && setting === value;
+    const roles = new Set(ofRoles.filter(says).map(({ role }) => role));
+    return grants.filter((grant) => (grant.role ? roles.has(grant.role) : says(grant))).map(({ forum }) => forum);
+  }
+  // The role "No Access" says never only to "f_", which stands for all options with that prefix.
+  const denied = new Set([...forumsWith(name, NEVER), ...forumsWith(name.slice(0, 2), NEVER)]);
+  return new Set(forumsWith(name, YES).filter((forum) => !denied.has(forum)));
 }

@@ -64,6 +64,7 @@ const COLLECTORS: Record<TableName, (row: Row, into: Installation) => unknown> =
     forums.set(number("forum_id"), {
       id: number("forum_id"),
       parent: number("parent_id"),
+      position: number("left_id"),
       name: text("forum_name"),
       description: text("forum_desc"),
       uid: text("forum_desc_uid"),
