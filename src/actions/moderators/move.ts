@@ -137,7 +137,7 @@ async function carryOut(forum: Forum, items: Item[], wanted: MoveTarget, actor: 
   await moderate(forum, { ...actor, changes }, async (writer) => {
     await commit(job, writer, sources, target.into === undefined);
     const action = sources.some(({ isMerged }) => isMerged) ? "merge" : "split";
-    await writer.log(action, padId(into), { from: topics.map(padId).join(" "), to: padId(into) });
+    await writer.log(action, padId(into), { from: topics.map(padId).join(" ") });
   });
   actor.changes?.push(...changes.map((change) => ({ ...change, notes: [noteOfMove(forum, into, job.id)] })));
   const [post = firstPostOf(into).post] = job.numbers.values();

@@ -56,7 +56,7 @@ export function* deskTopicView(site: Site, page: DeskTopicPage): Steps<object> {
     publicLink: standingOf(record) === "public" && links.topic(id, { view, page: paging.page }),
     mergeLink: record && !record.vacated && `${links.base}/mod/move/${padId(id)}`,
     splitLink: `${links.base}/mod/ticked/${padId(id)}`,
-    moves: page.moves.length > 0 && safe(moveNotesHtml(site, page.moves)),
+    moves: page.moves.length > 0 ? safe(moveNotesHtml(site, page.moves)) : "",
     posts,
     items,
     view,
