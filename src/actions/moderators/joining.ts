@@ -1,7 +1,7 @@
 // What one-time links are for: setting up a forum, inviting a moderator, and replacing a forgotten password.
 import { LIVE_KEYS } from "../../config/settings.js";
+import { checkText } from "../../guards/fields.js";
 import { normalize } from "../../model/marks.js";
-import { isBlank } from "../../model/text.js";
 import { accountLinksOf } from "../../store/account-links.js";
 import type { Forum } from "../forum.js";
 import { type SettingValues, writeSettings } from "../settings/change.js";
@@ -15,6 +15,8 @@ import {
   saveModerator,
 } from "./accounts.js";
 import type { Actor } from "./log.js";
+
+const MAX_TITLE = 200;
 
 export const makesOwner = ({ kind }: LiveLink): boolean => kind === "start" || kind === "setup";
 
@@ -78,11 +80,12 @@ function checkNewName(forum: Forum, link: LiveLink, { name, replaces }: Joining)
 }
 
 /** Members need neither the captcha nor to be told apart by address. A forum that is opened again needs its captcha. */
-function settingsOf({ store, config, settings }: Forum, { title, membersOnly }: Joining): SettingValues {
+function settingsOf({ store, config, settings }: Forum, joining: Joining): SettingValues {
+  const membersOnly = settings.isFixed("members_only") ? config.members_only : joining.membersOnly;
   const closes = membersOnly && (!config.members_only || store.ledgers.moderators.read().length === 0);
-  const opens = !membersOnly && config.members_only && !settings.isFixed("members_only");
+  const opens = !membersOnly && config.members_only;
   const values: SettingValues = {
-    title,
+    title: joining.title,
     members_only: membersOnly,
     ...(closes && { address_days: 0, enable_maptcha: false }),
     ...(opens && { enable_maptcha: true }),
@@ -95,7 +98,9 @@ function checkedLink(forum: Forum, token: string, joining: Joining): LiveLink {
   const link = findLink(forum, token);
   if (!link) throw new AccountRefused("account.link_ended");
   if (link.kind !== "password") checkNewName(forum, link, joining);
-  if (makesOwner(link) && isBlank(joining.title)) throw new AccountRefused("setup.no_title", "title");
+  const isRetitled = makesOwner(link) && joining.title !== forum.config.title;
+  if (isRetitled && checkText("title", joining.title, MAX_TITLE, "required").length > 0)
+    throw new AccountRefused("setup.bad_title", "title");
   return link;
 }
 

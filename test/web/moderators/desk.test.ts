@@ -23,7 +23,7 @@ test("one gate stands before every route of the desk", async (t) => {
   const routes = routesOf({ forum: site.forum }).filter(([, path]) => path.startsWith("/mod"));
   assert.ok(routes.length >= 11);
   async function expectAll(status, headers, only = /./) {
-    for (const [method, path] of routes.filter(([method]) => only.test(method))) {
+    for (const [method, path] of routes.filter(([method, path]) => only.test(`${method} ${path}`))) {
       const link = path.replace(":file", file).replace(/:\w+\??/g, "00001");
       const answer = await (method === "GET"
         ? site.get(link, headers)
@@ -38,17 +38,19 @@ test("one gate stands before every route of the desk", async (t) => {
   const signedIn = basic("mod", PASSWORD);
   await expectAll(404, signedIn);
   await site.tryCli(["moderator", "add", "mod"], { input: `${PASSWORD}\n` });
-  site.addModerator("other");
+  site.addModerator("other", { owner: true });
   const before = filesIn(site.folder);
   await expectAll(401, { "x-remote-user": "mod" });
-  await expectAll(200, signedIn, /GET/);
+  const forOwners = "/mod/(settings|moderators|backup|invitation)";
+  await expectAll(200, signedIn, new RegExp(`GET (?!${forOwners})`));
+  await expectAll(403, { ...signedIn, "sec-fetch-site": "same-origin" }, new RegExp(forOwners));
   for (const marks of [
     {},
     { "sec-fetch-site": "same-site" },
     { origin: "https://elsewhere.example" },
     { origin: "null" },
   ])
-    await expectAll(403, { ...signedIn, ...marks }, /POST/);
+    await expectAll(403, { ...basic("other", PASSWORD), ...marks }, /POST/);
   assert.deepEqual(filesIn(site.folder), before);
   assert.deepEqual(filesHolding(site.folder, PASSWORD), []);
   await site.cli("moderator", "remove", "mod");
