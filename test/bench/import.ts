@@ -1,8 +1,9 @@
-// The time and memory of importing a mailing list, at two sizes.
+// The time and memory of importing a mailing list and the dumps of two forums, each at two sizes.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { ENGAWA, placeForum, startProcess } from "../support/forum.js";
 import { mail, replyTo } from "../support/imports.js";
+import { writeDump as writeDiscourse } from "./discourse-dump.js";
 import { createWriter } from "./forums.js";
 import { each, memoryOf, range, report, timed } from "./tools.js";
 
@@ -24,9 +25,9 @@ function writeList(file, count) {
   }
 }
 
-async function importOf(t, count) {
+async function importOf(t, write, count) {
   const place = placeForum(t);
-  writeList(`${place.home}/list`, count);
+  await write(`${place.home}/list`, count);
   let peak = 0;
   const time = await timed(async () => {
     const running = await startProcess(t, [process.execPath, ENGAWA, "import", "list"], {

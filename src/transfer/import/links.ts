@@ -5,6 +5,7 @@ import { withWriter } from "../../actions/writer.js";
 import { formatItem, type Item, parseItem } from "../../model/ids.js";
 import { parseMarkdown } from "../../model/markdown/parse.js";
 import { bareUrlAt, MAX_URL_LENGTH } from "../../model/markdown/urls.js";
+import { textItemOf } from "../../model/opening.js";
 import type { PostRecord } from "../../model/records.js";
 import type { RedirectFiles } from "../../store/redirects.js";
 import { isEditedHere } from "./mend.js";
@@ -52,18 +53,27 @@ const shownText = (markdown: string): string | undefined =>
     .map(({ content }) => content)
     .join("");
 
-/** What looks like a link may be code, or another link's text. So a change counts only if the words stay the same. */
-function withTargets(markdown: string, links: (Link & { target: string })[]): string {
-  if (links.length === 0) return markdown;
-  const replace = (text: string, { start, end, url, isShown, target }: (typeof links)[number]): string =>
-    text.slice(0, start) + (isShown ? `[${url}](${target})` : target) + text.slice(end);
-  const words = shownText(markdown);
+type Resolved = Link & { target: string };
+
+const replaceLinks = (markdown: string, links: Resolved[], labelOf: (link: Resolved) => string): string =>
+  links.reduceRight((text, link) => {
+    const { start, end, isShown, target } = link;
+    return text.slice(0, start) + (isShown ? `[${labelOf(link)}](${target})` : target) + text.slice(end);
+  }, markdown);
+
+/** An old URL that was shown becomes a post's number. A title would outlive its topic's removal. */
+function numberLabel({ target }: Resolved): string {
+  const item = parseItem(target.slice(1));
+  return item ? `>>${item.topic}/${textItemOf(item).post}` : target;
+}
+
+/** What looks like a link may be code, or another link's text. It is one if giving it a target changes no word. */
+function withTargets(markdown: string, links: Resolved[]): string {
+  const words = links.length > 0 ? shownText(markdown) : undefined;
   if (words === undefined) return markdown;
-  const all = links.reduceRight(replace, markdown);
-  if (shownText(all) === words) return all;
-  return links
-    .slice(0, MAX_SINGLE_TRIES)
-    .reduceRight((text, link) => (shownText(replace(text, link)) === words ? replace(text, link) : text), markdown);
+  const areLinks = (some: Resolved[]): boolean => shownText(replaceLinks(markdown, some, ({ url }) => url)) === words;
+  const real = areLinks(links) ? links : links.slice(0, MAX_SINGLE_TRIES).filter((link) => areLinks([link]));
+  return replaceLinks(markdown, real, numberLabel);
 }
 
 export function createLinker(forum: Forum, files: RedirectFiles, redirects: Redirects): Linker {

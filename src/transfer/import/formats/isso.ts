@@ -86,6 +86,8 @@ function* messagesIn(db: Database, site: string): Generator<Message> {
       parents: parent === null ? [] : [`${prefix} ${parent} ${parentCreated}`],
       containerId: `${prefix} page ${textOf(uri)}`,
       title: "",
+      // The site stays where it is, and so do links to it.
+      site: "",
       author: withoutEmailHost(htmlToText(textOf(author))),
       timestamp:
         typeof created === "number" && created >= 0 && created < 2 ** 35
