@@ -31,10 +31,10 @@ export const FORMATS: Format[] = [
     names: ["WordPress", "bbPress"],
     matches: (head) => isXml(head) && /<rss[\s>]/.test(head) && /xmlns:wp=/.test(head),
     load: async () => ({ read: (await import("./formats/wordpress.js")).readWordpress }),
-    urlKeys: (_, query) =>
-      [query.get("#")?.replace(/^post-/, ""), query.get("p"), query.get("page_id")].flatMap((id) =>
-        id && /^\d+$/.test(id) ? id : [],
-      ),
+    urlKeys(path, query): string[] {
+      const ids = [query.get("#")?.replace(/^post-/, ""), query.get("p"), query.get("page_id")];
+      return /(?<!index)\.php$/.test(path) ? [] : ids.flatMap((id) => (id && /^\d+$/.test(id) ? id : []));
+    },
   },
   {
     names: ["NoNonsense Forum"],

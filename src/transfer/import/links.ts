@@ -79,8 +79,8 @@ function withTargets(markdown: string, links: Resolved[]): string {
 export function createLinker(forum: Forum, files: RedirectFiles, redirects: Redirects): Linker {
   const unlinked = new Map(files.sites().map((site) => [site, new Set(files.lines(site, UNLINKED))]));
 
-  /** The keys that a link in a post of the site `own` may stand for, each with its site. */
-  function keysOfLink(url: string, own: string): [site: string, keys: string[]][] {
+  /** The imported sites that a link in a post of the site `own` may lead to, each with the link's path there. */
+  function oldPlacesOf(url: string, own: string): [site: string, path: string][] {
     const [, host, path = ""] = /^(?:(?:https?:)?\/\/|(?=www\.))([^/?#]+)(.*)$|^(?=\/)/i.exec(url) ?? [];
     if (!host && (!url.startsWith("/") || OWN_PATH.test(url))) return [];
     const wanted = host?.toLowerCase().replace(/^www\./, "");
@@ -89,14 +89,14 @@ export function createLinker(forum: Forum, files: RedirectFiles, redirects: Redi
       : [own];
     return sites.flatMap((site) => {
       const below = pathBelow(site, host ? path : url);
-      return below === undefined ? [] : [[site, keysOf(below)]];
+      return below === undefined ? [] : [[site, below]];
     });
   }
 
-  function relink(markdown: string, own: string, isFinal: boolean): string {
+  function relink(markdown: string, own: string, keysOfPath: (path: string) => string[]): string {
     const links = linksIn(markdown).flatMap((link) => {
-      for (const [site, keys] of keysOfLink(link.url, own)) {
-        for (const key of isFinal ? keys : keys.slice(0, 1)) {
+      for (const [site, path] of oldPlacesOf(link.url, own)) {
+        for (const key of keysOfPath(path)) {
           const target = publicPathOf(forum, redirects.find(site, key));
           if (target) return { ...link, target };
         }
@@ -107,7 +107,7 @@ export function createLinker(forum: Forum, files: RedirectFiles, redirects: Redi
   }
 
   const hasOldLinks = (markdown: string, site: string): boolean =>
-    linksIn(markdown).some(({ url }) => keysOfLink(url, site).length > 0);
+    linksIn(markdown).some(({ url }) => oldPlacesOf(url, site).length > 0);
 
   /** Returns whether the post is to be tried again. */
   async function relinkStored(item: Item, site: string): Promise<boolean> {
@@ -115,7 +115,7 @@ export function createLinker(forum: Forum, files: RedirectFiles, redirects: Redi
     function relinked(): [before: string, after: PostRecord] | undefined {
       const record = items.post(item).value;
       if (!record?.text_hash || record.erased || isEditedHere(record, record.content)) return undefined;
-      const content = relink(record.content, site, true);
+      const content = relink(record.content, site, keysOf);
       return [record.content, { ...record, content, text_hash: textHash(content) }];
     }
     const [before, after] = relinked() ?? [];
@@ -129,7 +129,8 @@ export function createLinker(forum: Forum, files: RedirectFiles, redirects: Redi
   }
 
   return {
-    relink: (markdown, { site }, isFinal) => relink(markdown, siteNameOf(site), isFinal),
+    relink: (markdown, { site, format }, isFinal) =>
+      relink(markdown, siteNameOf(site), isFinal ? keysOf : (path) => keysOf(path, format).slice(0, 1)),
     remember(markdown, message, post): void {
       const site = siteNameOf(message.site);
       if (hasOldLinks(markdown, site)) unlinked.set(site, (unlinked.get(site) ?? new Set()).add(formatItem(post)));
@@ -138,7 +139,7 @@ export function createLinker(forum: Forum, files: RedirectFiles, redirects: Redi
       for (const [site, posts] of unlinked) {
         for (const post of posts) {
           const item = parseItem(post);
-          if (!item || !(await relinkStored(item, site))) posts.delete(post);
+          if (!item || !(await relinkStored(forum.store.items.present(item), site))) posts.delete(post);
         }
         await files.replace(site, UNLINKED, [...posts]);
       }

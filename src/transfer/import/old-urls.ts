@@ -2,7 +2,7 @@
 import type { Forum } from "../../actions/forum.js";
 import { readPublicSubmission } from "../../actions/readers/read.js";
 import { findBoard } from "../../model/boards.js";
-import { parseItem } from "../../model/ids.js";
+import { formatItem, parseItem } from "../../model/ids.js";
 import { attempt } from "../../platform/errors.js";
 import { withoutTracking } from "./formats/page-urls.js";
 import { FORMATS } from "./formats.js";
@@ -18,7 +18,8 @@ export const formatKeyOf = ({ names }: Format, key: string): string => `${names[
 const decoded = (text: string): string => attempt(() => decodeURIComponent(text)).value ?? text;
 
 /** The keys for a path with its query and fragment, best first: those that formats know, then the path as it is spelt. */
-export function keysOf(url: string, formats: Format[] = FORMATS): string[] {
+export function keysOf(url: string, formatName?: string): string[] {
+  const formats = FORMATS.filter(({ names }) => !formatName || names[0] === formatName);
   const [, whole = "", search = "", fragment] = /^([^?#]*)(?:\?([^#]*))?(?:#(.*))?/s.exec(url) ?? [];
   const path = whole.replace(/(?<!\/)\/+$/, "");
   // Some programs escaped their links twice.
@@ -36,7 +37,8 @@ export function keysOf(url: string, formats: Format[] = FORMATS): string[] {
 export function publicPathOf(forum: Forum, target: string | undefined): string | undefined {
   if (!target || target === "/") return target;
   const item = parseItem(target.slice(1));
-  if (item) return readPublicSubmission(forum, item) && target;
+  const present = item && forum.store.items.present(item);
+  if (present) return readPublicSubmission(forum, present) && `/${formatItem(present)}`;
   const board = findBoard(forum.boards, decoded(target.replace("/boards/", "")));
   return board ? `/boards/${encodeURIComponent(board.id)}` : "/";
 }

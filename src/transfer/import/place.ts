@@ -1,5 +1,6 @@
 // Finds each spooled message's place in the forum (its topic and its parent post), and stores it there.
 import { type Item, topicItem } from "../../model/ids.js";
+import { isAtHead } from "../../model/opening.js";
 import { cleanLine } from "../../model/text.js";
 import type { Progress } from "../../platform/slices.js";
 import type { Message } from "./message.js";
@@ -111,7 +112,10 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
     // An interrupted import may not have got to its links.
     if (earlier?.post && hasLinks(message)) options.linker?.remember(message.content, message, earlier);
     if (!earlier && message.isSolution) await destination.markSolution(item);
-    onPlaced(message, entry.kind === "topic" || entry.kind === "page" ? topicItem(item.topic) : item);
+    onPlaced(
+      message,
+      (entry.kind === "topic" || entry.kind === "page") && isAtHead(item) ? topicItem(item.topic) : item,
+    );
     return { topic: item.topic, post: item.post, isNew: !earlier };
   }
 

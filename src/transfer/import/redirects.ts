@@ -42,10 +42,10 @@ export function createRedirects(files: RedirectFiles, scratch: Scratch): Redirec
   return {
     sites: () => [...new Set([...tables.keys(), ...earlierSites])],
     add({ kind, site: url, format: name, oldPaths = [], otherPaths = [] }, target): void {
-      const [site, formats] = [siteNameOf(url), FORMATS.filter(({ names }) => names[0] === name)];
-      const keys = new Set([...oldPaths, ...otherPaths].flatMap((path) => keysOf(path, formats).slice(0, 1)));
+      const site = siteNameOf(url);
+      const keys = new Set([...oldPaths, ...otherPaths].flatMap((path) => keysOf(path, name).slice(0, 1)));
       for (const key of keys) put(site, kind === "page" ? pageKeyOf(key) : key, target);
-      const [format] = formats;
+      const format = FORMATS.find(({ names }) => names[0] === name);
       if (!format?.urlKeys || keys.size === 0 || frontPages.has(`${site} ${name}`)) return;
       frontPages.add(`${site} ${name}`);
       put(site, formatKeyOf(format, FRONT_PAGE), "/");

@@ -2,46 +2,51 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { errorMessage } from "../../platform/errors.js";
 import { hashOfUrlKey, openRedirectFiles } from "../../store/redirects.js";
-import { hostOfSite, pathBelow } from "../../transfer/import/sites.js";
+import { hostOfSite, pathBelow, subPathOf } from "../../transfer/import/sites.js";
 import type { Web } from "../context.js";
 import { redirect } from "../http/responses.js";
 
-/** How many folders deep a site may have been, if its import did not name it. */
-const GUESSED_DEPTHS = [1, 2];
-
+/** A site that its import did not name may have been one or two folders deep. */
+const GUESSED_FOLDERS = [/^\/[^/?]+(?=\/[^?])/, /^\/[^/?]+\/[^/?]+(?=\/[^?])/];
 const LIST_PARAMETER = /[?&](?:page|sort|board|solved|fresh|invite)=/;
-
-const tryOf = (name: string, path: string | undefined): { name: string; path: string }[] =>
-  path === undefined ? [] : [{ name, path }];
 
 const hostsOf = ({ headers }: FastifyRequest): string[] =>
   [headers["x-forwarded-host"], headers.host].flatMap((host) =>
     typeof host === "string" ? host.toLowerCase().replace(/^www\./, "") : [],
   );
 
+const isFrontPage = ({ site }: Web, { url }: FastifyRequest): boolean =>
+  ["/", `${site().links.base}/`].includes(url.split("?", 1).join(""));
+
+/** The sites that a request may be meant for, best first, each with the path below its root. */
+function oldPlacesOf(request: FastifyRequest, sites: string[], base: string): [site: string, path: string][] {
+  const { url } = request;
+  const onHost = sites.filter((site) => hostsOf(request).includes(hostOfSite(site)));
+  const candidates = onHost.length > 0 ? [...onHost, ...sites.filter((site) => !site)] : sites;
+  const longestFirst = candidates.toSorted((a, b) => subPathOf(b).length - subPathOf(a).length);
+  const guessed = GUESSED_FOLDERS.map((folders) => url.replace(folders, ""));
+  const places: [string, string | undefined][] = [
+    ...longestFirst.map((site): [string, string | undefined] => [site, pathBelow(site, url)]),
+    // A proxy may have cut off the old sub-path, or put this forum's in its place.
+    ...candidates.map((site): [string, string] => [site, pathBelow(base, url) ?? url]),
+    ...(sites.includes("") ? guessed : []).map((path): [string, string] => ["", path]),
+  ];
+  const distinct = new Map(places.map((place) => [place.join(" "), place]));
+  return [...distinct.values()].flatMap(([site, path]) => (path === undefined ? [] : [[site, path]]));
+}
+
 /** Where a request for an old URL leads. What is hidden is treated exactly as what is unknown. */
-async function targetOfOldUrl({ forum, site }: Web, request: FastifyRequest): Promise<string | undefined> {
-  const files = openRedirectFiles(forum.store);
+async function targetOfOldUrl(web: Web, request: FastifyRequest): Promise<string | undefined> {
+  const files = openRedirectFiles(web.forum.store);
   // A stranger to a members-only forum is shown a site without live links.
-  const sites = ["GET", "HEAD"].includes(request.method) && site().links.live ? files.sites() : [];
+  const { live, published } = web.site().links;
+  const sites = live && ["GET", "HEAD"].includes(request.method) ? files.sites() : [];
   if (sites.length === 0) return undefined;
   const { keysOf, pageKeyOf, publicPathOf } = await import("../../transfer/import/old-urls.js");
-  const { origin, base } = site().links.published;
-  const { url } = request;
-  const onHost = sites.filter((name) => hostsOf(request).includes(hostOfSite(name)));
-  const candidates = onHost.length > 0 ? sites.filter((name) => !name || onHost.includes(name)) : sites;
-  const guessedDepths = sites.includes("") ? GUESSED_DEPTHS : [];
-  const tries = [
-    // The site with the longest matching sub-path comes first.
-    ...candidates.flatMap((name) => tryOf(name, pathBelow(name, url))).sort((a, b) => a.path.length - b.path.length),
-    // A proxy may have cut off the old sub-path, or the forum may be under one of its own.
-    ...candidates.flatMap((name) => tryOf(name, pathBelow(base, url) ?? url)),
-    ...guessedDepths.flatMap((depth) => tryOf("", url.replace(new RegExp(`^(?:/[^/?]+){${depth}}(?=/)`), ""))),
-  ];
-  for (const { name, path } of tries) {
+  for (const [site, path] of oldPlacesOf(request, sites, published.base)) {
     for (const key of keysOf(path).flatMap((key) => [key, pageKeyOf(key)])) {
-      const target = publicPathOf(forum, files.find(name, hashOfUrlKey(key)));
-      if (target) return origin + base + target;
+      const target = publicPathOf(web.forum, files.find(site, hashOfUrlKey(key)));
+      if (target && !(target === "/" && isFrontPage(web, request))) return published.origin + published.base + target;
     }
   }
   return undefined;
@@ -58,8 +63,6 @@ export async function redirectOldUrl(web: Web, request: FastifyRequest, reply: F
 
 /** An onRequest hook for the front page, where WordPress has URLs such as /?p=99. */
 export function redirectFrontPageQuery(web: Web, request: FastifyRequest, reply: FastifyReply, done: () => void): void {
-  const at = request.url.indexOf("?");
-  const isFrontPage = at > 0 && ["/", `${web.site().links.base}/`].includes(request.url.slice(0, at));
-  if (!isFrontPage || LIST_PARAMETER.test(request.url)) done();
+  if (!request.url.includes("/?") || !isFrontPage(web, request) || LIST_PARAMETER.test(request.url)) done();
   else void redirectOldUrl(web, request, reply).then((isSent) => isSent || done());
 }

@@ -83,6 +83,9 @@ test("old URLs and links between posts lead here, under a sub-path, and never to
     ["/p/22", "/00002/00002"],
     ["/c/garden/1", "/boards/garden"],
     ["/t/1", "/00001"],
+    ["/latest", "/"],
+    ["/talk/?from=mail", 200],
+    ["/talk/?page=9", 404],
     ["/forum/t/1", "/00005", "www.other.example"],
     ["/forum/t/1", "/00005", "new.example"],
     ["/forum/t/2", 404, "other.example"],
@@ -101,13 +104,13 @@ test("old URLs and links between posts lead here, under a sub-path, and never to
   await site.cli("remove", "4");
   assert.deepEqual([await follow("/t/3"), await follow("/t/4")], ["/00003", 404]);
 
-  const before = filesIn(`${site.folder}/redirects`);
-  fs.rmSync(`${site.folder}/redirects/talk.example`, { recursive: true });
   await site.cli("split", "2/2", "--title", "Apart");
+  assert.equal(await follow("/p/22"), "/00008/00001");
+  fs.rmSync(`${site.folder}/redirects/talk.example`, { recursive: true });
   assert.match(await site.cli("import", "backup", "later.sql", "--refresh"), /0 topics and 0 posts.*\nRewrote 0 /);
   assert.equal(await follow("/p/22"), "/00008/00001");
   assert.equal(await follow("/t/2"), "/00002");
-  assert.doesNotMatch(JSON.stringify(before), /topic-/);
+  assert.doesNotMatch(JSON.stringify(filesIn(`${site.folder}/redirects`)), /topic-/);
 
   const page = await site.get("/talk/00001");
   assert.deepEqual(texts(page, "article .imported"), ["▣ imported"]);
