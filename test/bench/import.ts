@@ -5,6 +5,7 @@ import { ENGAWA, placeForum, startProcess } from "../support/forum.js";
 import { mail, replyTo } from "../support/imports.js";
 import { writeDump as writeDiscourse } from "./discourse-dump.js";
 import { createWriter } from "./forums.js";
+import { writeDump as writePhpbb } from "./phpbb-dump.js";
 import { each, memoryOf, range, report, timed } from "./tools.js";
 
 /** Threads of five, in which each mail quotes the one before. */
@@ -43,8 +44,13 @@ async function importOf(t, write, count) {
   return { each: time / count, peak };
 }
 
-export async function importing(t) {
-  const [small, large] = await each([20_000, 200_000], (count) => importOf(t, count));
-  report("Importing a mail among 200,000, against among 20,000", large.each, small.each, " ms");
-  report("Peak memory of that import", large.peak, 0, " MB");
-}
+const benchmarkOf = (what, write, sizes) => async (t) => {
+  const [small, large] = await each(sizes, (count) => importOf(t, write, count));
+  const [few, many] = sizes.map((count) => count.toLocaleString("en"));
+  report(`Importing ${what} among ${many}, against among ${few}`, large.each, small.each, " ms");
+  report("Peak memory of those imports", large.peak, small.peak, " MB");
+};
+
+export const importing = benchmarkOf("a mail", writeList, [20_000, 200_000]);
+export const phpbb = benchmarkOf("a post of phpBB", writePhpbb, [50_000, 1_000_000]);
+export const discourse = benchmarkOf("a post of Discourse", writeDiscourse, [50_000, 1_000_000]);
