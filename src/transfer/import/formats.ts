@@ -1,5 +1,6 @@
 // The table of import formats. Readers are loaded when needed, so the command's help can list the names at no cost.
 import { discourseBackup, discourseJson } from "./discourse/format.js";
+import { phpbb } from "./phpbb/format.js";
 import type { Format } from "./source.js";
 
 /** XML with junk before its declaration counts too, so that the parser can say what is wrong with it. */
@@ -44,6 +45,7 @@ export const FORMATS: Format[] = [
   discourseBackup,
   // Before the imageboards, whose threads have "posts" too.
   discourseJson,
+  phpbb,
   {
     names: ["TinyIB", "vichan"],
     matches: (head) => /^\s*\{[^[]*"posts"\s*:\s*\[/.test(head),
