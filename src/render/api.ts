@@ -23,7 +23,7 @@ function bylineJson(record: ItemRecord): object {
   };
 }
 
-function topicJson(site: Site, { id, record, replies, active, locked }: TopicEntry): object {
+function topicJson(site: Site, { id, record, replies, active, locked, solution }: TopicEntry): object {
   return {
     topic_id: padId(id),
     url: site.links.topic(id),
@@ -32,6 +32,7 @@ function topicJson(site: Site, { id, record, replies, active, locked }: TopicEnt
     ...(site.boards.length > 0 && { board: record?.board ?? null }),
     pinned: Boolean(record?.pinned),
     locked,
+    ...(solution && { solution: padId(solution.id) }),
     replies,
     last_activity: active,
   };
