@@ -18,8 +18,8 @@ export const readingPassOf = (
   { name, password }: { name: string; password?: string | null | undefined },
 ): string => secretOf(forum, "reading pass", JSON.stringify([name, password]));
 
-/** `root` is the forum's URL without its last slash. */
-export const invitationLink = (forum: Forum, root: string): string => `${root}/join/${invitationToken(forum)}`;
+/** Below the sub-path. */
+export const invitationPath = (forum: Forum): string => `/join/${invitationToken(forum)}`;
 
 /** Ends the link and the cookie. With `seen`, only while that is the token, so that a second tap renews nothing. */
 export function renewInvitation(forum: Forum, actor: Actor, seen?: string): Promise<boolean> {

@@ -1,12 +1,15 @@
-// Backups where the file system is confined or full.
+// Backups on a file system that is confined or full, and downloads that stall or fail.
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
+import { once } from "node:events";
 import fs from "node:fs";
+import http from "node:http";
 import { test } from "node:test";
 import { lastBackupAt } from "../../src/store/last-backup.js";
+import { basic } from "../support/client.js";
 import { startOwnedDesk } from "../support/desk.js";
 import { cleanUp, eventually, tempFolder } from "../support/folders.js";
-import { ENGAWA, mustRun } from "../support/forum.js";
+import { ENGAWA, mustRun, PASSWORD } from "../support/forum.js";
 import { shipped } from "../support/proxies.js";
 
 test("the command records its time with the mounts of the shipped unit, and only warns without them", async (t) => {
@@ -41,4 +44,23 @@ test("a download that the disk cannot hold says so and frees its room; a read-on
 
   fs.chmodSync(site.folder, 0o555);
   assert.ok((await owner.get("mod/backup.zip")).bytes.length > 5 * 2 ** 20);
+});
+
+test("downloads run one at a time; one that is dropped or fails is no backup, and frees its place", async (t) => {
+  // More than the sockets' buffers hold, so that a client that does not read keeps the download open.
+  const { site, owner } = await startOwnedDesk(t, { files: { "static/large.jpg": Buffer.alloc(2 ** 24) } });
+  const stalled = http.get(`${site.url}mod/backup.zip`, { headers: basic("owner", PASSWORD), agent: false });
+  await once(stalled, "response");
+  const second = await owner.get("mod/backup.zip");
+  assert.deepEqual([second.status, second.headers["retry-after"]], [503, "60"]);
+  stalled.destroy();
+
+  fs.symlinkSync("loop", `${site.folder}/loop`);
+  const failed = await eventually(async () => {
+    const answer = await owner.get("mod/backup.zip");
+    assert.equal(answer.status, 500);
+    return answer;
+  });
+  assert.match(failed.$(".refused").text(), /No backup was made.*loop cannot be read/);
+  assert.equal(lastBackupAt(site.forum), undefined);
 });

@@ -7,17 +7,17 @@ import { layoutOf } from "../../store/layout.js";
 import { openThemeFiles, type ThemeFiles } from "../../store/theme-files.js";
 import type { Web } from "../context.js";
 
-/** What the refusal, the sign-in form and the set-up need. */
-export const OPEN_STATIC_FILES = ["global.css", "posts.css", "desk.css", "icon.svg"];
+/** What the refusal, the sign-in form and the set-up need, with what those import. */
+export const OPEN_STATIC_FILES = ["global.css", "posts.css", "desk.css", "diff.css", "icon.svg"];
 
 const outsides = new WeakMap<Site, { site: Site; themeFiles: ThemeFiles }>();
 
 function createOutside({ config, links }: Site, { templates }: ThemeFiles): { site: Site; themeFiles: ThemeFiles } {
-  const { title, language, time_zone } = config;
+  const { title, language } = config;
   // The forum's own language files stay, so that it can word how to get in.
   const themeFiles = { ...openThemeFiles(layoutOf(PROGRAM_ROOT), "", OPEN_STATIC_FILES), templates };
   const site = createSite({
-    config: { ...loadConfig("", {}), title, language, time_zone, members_only: true },
+    config: { ...loadConfig("", {}), title, language, members_only: true },
     files: themeFiles,
     links: { ...links, live: false },
     addressOf: () => "",

@@ -5,7 +5,7 @@ import { sendError } from "../errors.js";
 import { lingerOnClose } from "../http/connections.js";
 import { bodyLimit, MultipartForm, readForm, splitForm } from "../http/form-body.js";
 import { query } from "../http/params.js";
-import { HttpError, sendPrivate } from "../http/responses.js";
+import { HTML, HttpError, sendNoindex } from "../http/responses.js";
 import { readMultipart } from "../pictures/accept.js";
 
 /** The fields that are shown, with their labels. The others are hidden. */
@@ -18,8 +18,21 @@ const LABELS = new Map([
   ["reason", "report.reason"],
 ]);
 
-export function sendRefusal(outside: Web, reply: FastifyReply, variables: object): FastifyReply {
-  return sendPrivate(reply, 403, outside.site().templates.render("members-only.njk", variables));
+interface Unsent {
+  fields: { name: string; value: string; label: string | undefined }[];
+  hadPictures: boolean;
+  canSend: boolean;
+}
+
+export function sendRefusal(
+  outside: Web,
+  reply: FastifyReply,
+  page: { unsent?: Unsent; isOldLink?: true },
+): FastifyReply {
+  // Back leads to a posted form only if the browser may cache it. But a passphrase must stay off its disk.
+  const mayCache = page.unsent?.fields.every(({ name, value }) => !value || !name.startsWith("pass"));
+  const html = outside.site().templates.render("members-only.njk", page);
+  return sendNoindex(reply, 403, html, HTML, mayCache ? "no-cache" : "no-store");
 }
 
 /** The gate answers before Fastify's parsers run, and whether or not a route matches. Files are dropped unseen. */
@@ -35,7 +48,7 @@ async function readBody(outside: Web, request: FastifyRequest, reply: FastifyRep
 }
 
 /** Rejects for a body that is no form, or is too long. */
-async function unsentForm(outside: Web, request: FastifyRequest, reply: FastifyReply): Promise<object> {
+async function unsentForm(outside: Web, request: FastifyRequest, reply: FastifyReply): Promise<Unsent> {
   if (!request.body) await readBody(outside, request, reply);
   const { names, all } = readForm(request);
   const fields = names.flatMap((name) => all(name).map((value) => ({ name, value, label: value && LABELS.get(name) })));
@@ -50,7 +63,8 @@ async function unsentForm(outside: Web, request: FastifyRequest, reply: FastifyR
 export async function refuse(outside: Web, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
   if (request.url.startsWith(`${outside.site().links.base}/api/`))
     return sendError(outside, new HttpError(403, "members.only"), request, reply);
-  const unsent = request.method === "POST" && (await unsentForm(outside, request, reply).catch(() => undefined));
+  const unsent =
+    request.method === "POST" ? await unsentForm(outside, request, reply).catch(() => undefined) : undefined;
   if (request.method === "POST" && !request.raw.complete) {
     reply.header("connection", "close");
     lingerOnClose(request.raw);

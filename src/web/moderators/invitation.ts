@@ -1,12 +1,11 @@
 // The owner's page with the invitation link and its QR code.
-import { invitationLink, invitationToken, renewInvitation } from "../../actions/members.js";
+import { invitationPath, invitationToken, renewInvitation } from "../../actions/members.js";
+import { isLocalOrigin } from "../../render/desk-links.js";
 import { readForm } from "../http/form-body.js";
 import { query } from "../http/params.js";
 import { redirect } from "../http/responses.js";
 import { deskLink, sendDeskPage } from "./frame.js";
 import type { DeskHandler } from "./gate.js";
-
-const LOCAL_HOST = /^https?:\/\/(?:localhost|127\.[\d.]+|\[::1\]|0\.0\.0\.0)(?::|$)/;
 
 /** The dark modules as one SVG path, within the quiet zone of four modules that scanners need. */
 async function qrCodeOf(text: string): Promise<{ size: number; path: string }> {
@@ -18,12 +17,12 @@ async function qrCodeOf(text: string): Promise<{ size: number; path: string }> {
 export const showInvitation: DeskHandler = async (desk, request, reply) => {
   const { forum } = desk;
   const origin = desk.originOf(request);
-  const link = invitationLink(forum, origin + desk.site().links.base);
+  const link = origin + desk.site().links.base + invitationPath(forum);
   const invitation = forum.config.members_only && {
     link,
     token: invitationToken(forum),
     code: await qrCodeOf(link),
-    isLocal: LOCAL_HOST.test(origin),
+    isLocal: isLocalOrigin(origin),
   };
   return sendDeskPage(
     desk,

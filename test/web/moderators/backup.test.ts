@@ -1,13 +1,10 @@
 import assert from "node:assert/strict";
-import { once } from "node:events";
 import fs from "node:fs";
-import http from "node:http";
 import { test } from "node:test";
 import { lastBackupAt } from "../../../src/store/last-backup.js";
-import { basic } from "../../support/client.js";
 import { startOwnedDesk } from "../../support/desk.js";
 import { eventually, filesIn } from "../../support/folders.js";
-import { PASSWORD, placeForum } from "../../support/forum.js";
+import { placeForum } from "../../support/forum.js";
 import { fieldsOn } from "../../support/members.js";
 
 test("an owner downloads the archive that the command writes, and no other site can start that", async (t) => {
@@ -43,23 +40,4 @@ test("an owner downloads the archive that the command writes, and no other site 
   fs.rmSync(`${site.folder}/private/last-backup`);
   fs.mkdirSync(`${site.folder}/private/last-backup`);
   assert.match(await site.cli("backup", "command.zip"), /last-backup.*cannot be written.*Wrote and verified/s);
-});
-
-test("downloads run one at a time; one that is dropped or fails is no backup, and frees its place", async (t) => {
-  // More than the sockets' buffers hold, so that a client that does not read keeps the download open.
-  const { site, owner } = await startOwnedDesk(t, { files: { "static/large.jpg": Buffer.alloc(2 ** 24) } });
-  const stalled = http.get(`${site.url}mod/backup.zip`, { headers: basic("owner", PASSWORD), agent: false });
-  await once(stalled, "response");
-  const second = await owner.get("mod/backup.zip");
-  assert.deepEqual([second.status, second.headers["retry-after"]], [503, "60"]);
-  stalled.destroy();
-
-  fs.symlinkSync("loop", `${site.folder}/loop`);
-  const failed = await eventually(async () => {
-    const answer = await owner.get("mod/backup.zip");
-    assert.equal(answer.status, 500);
-    return answer;
-  });
-  assert.match(failed.$(".refused").text(), /No backup was made.*loop cannot be read/);
-  assert.equal(lastBackupAt(site.forum), undefined);
 });
