@@ -106,7 +106,8 @@ test("the settings page", async (t) => {
     const usual = await sheet();
     await save({ accent_color: "#8A1538" });
     assert.notEqual(await sheet(), usual);
-    for (const link of [await sheet(), "static/global.css"]) assert.match((await site.get(link)).text, /--accent: #8a1538/);
+    for (const link of [await sheet(), "static/global.css"])
+      assert.match((await site.get(link)).text, /--accent: #8a1538/);
     await save({ usual_color: "yes", about: "" });
     assert.deepEqual([await sheet(), (await site.get("about")).status], [usual, 404]);
   });
