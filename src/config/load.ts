@@ -89,10 +89,17 @@ export function incompleteMailIn(config: Config): string | undefined {
   );
 }
 
+/** A value as TOML on one line. That is its JSON, but for tables. */
+export function tomlOf(value: unknown): string {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return JSON.stringify(value);
+  const pairs = Object.entries(value).map(([key, inner]) => `${JSON.stringify(key)} = ${tomlOf(inner)}`);
+  return `{${pairs.join(", ")}}`;
+}
+
 /** The config.toml of a new forum: every setting, commented out. */
 export function defaultConfigFile(): string {
   const blocks = [...SETTING_TABLE].map(
-    ([key, { description, defaultValue }]) => `# ${description}\n# ${key} = ${JSON.stringify(defaultValue)}\n`,
+    ([key, { description, defaultValue }]) => `# ${description}\n# ${key} = ${tomlOf(defaultValue)}\n`,
   );
   return [
     "# Engawa's settings. To change one, remove the # before it. The log says if that needs a restart.\n",

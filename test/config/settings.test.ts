@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { defaultConfigFile, loadConfig } from "../../src/config/load.js";
+import { defaultConfigFile, loadConfig, tomlOf } from "../../src/config/load.js";
 import { SETTING_TABLE } from "../../src/config/settings.js";
 import { layoutOf } from "../../src/store/layout.js";
 import { readConfig } from "../../src/store/store.js";
@@ -131,6 +131,8 @@ test("a board's table takes a description and a posting policy, and nothing else
   assert.deepEqual(loadConfig(`${table}posting = "replies"`, {}).board, {
     news: { description: "Ours", posting: "replies" },
   });
+  const { board } = loadConfig(table, {});
+  assert.deepEqual(loadConfig(`board = ${tomlOf(board)}`, {}).board, board);
   assert.throws(() => loadConfig(`${table}posting = "nobody"`, {}), /anyone, replies, moderators/);
   assert.throws(() => loadConfig(`${table}title = "Ours"`, {}), /below all other settings/);
   assert.throws(
