@@ -36,6 +36,7 @@ export function openIpAddresses(
   retentionDays: () => number,
   now: () => number,
   asPast: Clock["asPast"],
+  namesOf: (item: Item) => Item[],
 ): IpAddresses {
   const folder = layout.place("addresses");
   const lifetime = (): number => retentionDays() * 86_400;
@@ -89,7 +90,10 @@ export function openIpAddresses(
     },
     find(item: Item, timestamp: number): string {
       const name = fileNameAt(timestamp);
-      return isExpired(name) ? "" : (readCached(name).get(formatItem(item)) ?? "");
+      if (isExpired(name)) return "";
+      // An address stays filed under the name that a moved post had at the time.
+      const addresses = readCached(name);
+      return namesOf(item).reduce((last, filed) => addresses.get(formatItem(filed)) ?? last, "");
     },
     all: () => allEntries(".txt"),
     recordBan: (id, item, timestamp) =>

@@ -73,23 +73,18 @@ export function openStore(layout: Layout, config: Config, log: Log, now: () => n
   const secret = oncePerIteration(
     cachedUntilChanged(layout.place("secret"), () => createSecretKey(readSecret(layout), "utf8")),
   );
-  const addresses = openIpAddresses(
-    layout,
-    disk,
-    () => (config.use_addresses ? config.address_days : 0),
-    now,
-    clock.asPast,
-  );
   return {
     ...parts,
     ...writable,
     change: (work) => locks.withChangeLock(() => work(writable)),
-    addresses: {
-      ...addresses,
-      // A post's address stays filed under the name that the post had at the time.
-      find: (item, timestamp) =>
-        writable.items.namesOf(item).reduce((last, name) => addresses.find(name, timestamp) || last, ""),
-    },
+    addresses: openIpAddresses(
+      layout,
+      disk,
+      () => (config.use_addresses ? config.address_days : 0),
+      now,
+      clock.asPast,
+      writable.items.namesOf,
+    ),
     sessions: openSessions(layout, disk, log),
     approvals: openApprovals(layout, disk, now),
     isReadOnly: () => isReadOnly(layout),
