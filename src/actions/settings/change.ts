@@ -63,10 +63,13 @@ export async function writeSettings(
 }
 
 async function writeFile(forum: Forum, values: Record<string, unknown>, stamp: string): Promise<void> {
-  const { settings, store } = forum;
+  const { config, settings, store } = forum;
   const { withValues } = await import("../../config/edit.js");
   const file = store.layout.place("config");
-  const toml = withValues(readText(file), values);
+  const old = readText(file);
+  // The page showed the forum as closed, so the file that it saves must say so at the next start.
+  const closed = settings.review(old).kept.includes("members_only") && { members_only: config.members_only };
+  const toml = withValues(old, { ...closed, ...values });
   // A bad value that a hand edit has left in another key is not this change's fault, and stays as it is.
   const fault = settings.review(toml).faults.find(({ key }) => key in values);
   if (fault) throw new SettingsRefused(forum, problemOf(fault, values[fault.key]), fault.key);

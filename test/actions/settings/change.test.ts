@@ -23,6 +23,14 @@ test("settings are saved", async (t) => {
     assert.equal(site.forum.boards[0].posting, "replies");
   });
 
+  await t.test("with members_only, if the file has lost it", async () => {
+    await change({ members_only: true });
+    fs.rmSync(file);
+    await change({ title: "Ours" });
+    assert.match(read(), /^members_only = true$/m);
+    await change({ members_only: false });
+  });
+
   await t.test("in the file's encoding, with its line ends and mode, and through a symlink", async () => {
     const utf16 = (text) => Buffer.from(text, "utf16le");
     for (const encode of [
