@@ -6,7 +6,7 @@ import os from "node:os";
 import path from "node:path";
 import { changes } from "./changes.js";
 import { cold, crawled, tracked } from "./crawlers.js";
-import { importing } from "./import.js";
+import { discourse, importing, phpbb } from "./import.js";
 import { crawl, fill, hand, postingAtSize, rebuild, search, size, start, streams } from "./million.js";
 import { backup, busy, cache, download, idle, long, posting, warm } from "./one-core.js";
 import { pictures } from "./pictures.js";
@@ -37,6 +37,8 @@ const BENCHMARKS = {
   crawl,
   pictures,
   importing,
+  phpbb,
+  discourse,
   worst,
   soak,
 };
