@@ -64,3 +64,16 @@ test("downloads run one at a time; one that is dropped or fails is no backup, an
   assert.match(failed.$(".refused").text(), /No backup was made.*loop cannot be read/);
   assert.equal(lastBackupAt(site.forum), undefined);
 });
+
+test("a client that leaves while the whole archive lies in TCP buffers has made no backup", async (t) => {
+  const { site, owner } = await startOwnedDesk(t, { files: { "static/large.jpg": Buffer.alloc(2 ** 19) } });
+  const accepted = once(site.app.server, "connection");
+  const leaving = http.get(`${site.url}mod/backup.zip`, { headers: basic("owner", PASSWORD), agent: false });
+  const [[socket]] = await Promise.all([accepted, once(leaving, "response")]);
+  await eventually(() => assert.ok(socket.writableFinished));
+  leaving.destroy();
+  await eventually(() => assert.ok(socket.closed));
+  await owner.get("mod/backup.zip");
+  await eventually(() => assert.ok(lastBackupAt(site.forum)));
+  assert.equal(site.logged.filter((line) => line.includes("A backup was downloaded")).length, 1);
+});

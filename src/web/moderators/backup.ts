@@ -56,9 +56,7 @@ export const sendBackup: DeskHandler = async (desk, request, reply) => {
   const time = forum.now();
   try {
     const { stream, size } = await streamBackup(forum, closed.signal);
-    reply.raw.once("finish", () => {
-      if (!request.socket.destroyed) void noteDownload(desk, time);
-    });
+    whenReceived(reply, forum.config.response_seconds, () => noteDownload(desk, time));
     // By the length, every client can tell a download that was cut off.
     const file = {
       "content-length": size,
@@ -73,6 +71,19 @@ export const sendBackup: DeskHandler = async (desk, request, reply) => {
     return sendPage(desk, reply, 500, t("backup.failed", { cause }));
   }
 };
+
+/**
+ * A response counts as sent while megabytes of it lie in TCP buffers. So this ends the connection, and waits for the
+ * client's end of it: one that leaves without reading all resets it instead.
+ */
+function whenReceived(reply: FastifyReply, seconds: number, received: () => unknown): void {
+  const { socket } = reply.header("connection", "close").request;
+  // Node calls this once the response is written.
+  socket.destroySoon = () => {
+    socket.setTimeout(seconds * 1000, () => socket.destroy());
+    socket.end().once("end", received);
+  };
+}
 
 async function noteDownload({ forum, moderator }: Desk, time: number): Promise<void> {
   forum.log.info("A backup was downloaded", { moderator });
