@@ -106,6 +106,9 @@ export function addModerationCommands(program: Command): void {
             }
             const work = (): Promise<boolean> => act(forum, item, actor, Boolean(options.spam));
             printOutcome(await explainFullDisk(forum, item, work), pastTense, item);
+            const place = formatItem(forum.store.items.present(item));
+            if (place !== formatItem(item))
+              printLine(`That topic was merged, and its posts are not affected. The first is now ${place}.`);
           } catch (error) {
             if (!(error instanceof Failure)) throw error;
             printError(error.message);
