@@ -3,18 +3,13 @@ import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { crc32 } from "node:zlib";
-import type { Entry, ZipFile } from "yauzl";
 import { errorCode, Failure, ignoreMissing } from "../../platform/errors.js";
 import { statOf } from "../../platform/files.js";
-import { describeZipError, indexZipEntries } from "../zip-reader.js";
+import { filesOfTar, filesOfZip, isJunkName, readChunks } from "./archives.js";
 import { peekThroughGzip } from "./gzip.js";
 
-const CHUNK_BYTES = 2 ** 16;
 const MAX_ZIP_NESTING = 2;
 const ZIP_SIGNATURES = ["504b0304", "504b0506"];
-/** Metadata of version control and macOS. Other hidden folders are read: a Maildir's subfolders begin with a dot. */
-const isJunkName = (name: string): boolean => /^(?:\.git|\.hg|\.svn|\.DS_Store|\._.*|__MACOSX)$/.test(name);
 
 export interface SourceFile {
   /** The name shown in messages. */
@@ -54,13 +49,6 @@ export function openTempFile(): number {
   return fd;
 }
 
-async function* readChunks(fd: number, start: number, size: number): AsyncGenerator<Buffer> {
-  for (let done = 0; done < size; done += CHUNK_BYTES) {
-    const chunk = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, size - done));
-    yield chunk.subarray(0, fs.readSync(fd, chunk, 0, chunk.length, start + done));
-  }
-}
-
 function diskFile(name: string, depth: number): SourceFile | undefined {
   const stats = statOf(name);
   if (!stats?.isFile()) return undefined;
@@ -86,49 +74,6 @@ function* filesUnder(folder: string, depth: number, seen: Set<string>): Generato
     if (file) yield file;
     else if (statOf(inner)?.isDirectory()) yield* filesUnder(inner, depth + 1, seen);
   }
-}
-
-async function* chunksOfEntry(archive: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
-  let crc = 0;
-  try {
-    for await (const chunk of await archive.openReadStreamPromise(entry)) {
-      crc = crc32(chunk, crc);
-      yield chunk;
-    }
-  } catch (error) {
-    throw new Failure(describeZipError(error));
-  }
-  if (crc !== entry.crc32) throw new Failure("it is damaged in its zip archive");
-}
-
-type Content = Pick<SourceFile, "size" | "open">;
-
-function filesInArchive<Entry>(
-  archive: SourceFile,
-  entries: Map<string, Entry>,
-  contentOf: (entry: Entry) => Content,
-): SourceFile[] {
-  const files = new Map<string, SourceFile>();
-  for (const [name, entry] of entries) {
-    const segments = name.split("/");
-    if (name.endsWith("/") || segments.some(isJunkName)) continue;
-    files.set(name, {
-      name: `${archive.name}/${name}`,
-      segments: [...archive.segments, ...segments],
-      depth: segments.length - 1,
-      ...contentOf(entry),
-      relativeFile: (relative) => files.get(path.posix.join(name, "..", relative)),
-    });
-  }
-  return [...files.keys()].sort().flatMap((name) => files.get(name) ?? []);
-}
-
-/** A damaged archive fails only when it is read, since it may be somebody's attachment. */
-function damagedArchive(archive: SourceFile, problem: string): SourceFile[] {
-  function open(): never {
-    throw new Failure(problem);
-  }
-  return [{ ...archive, open, isDamaged: true }];
 }
 
 export async function openInputs(paths: string[]): Promise<Inputs> {
@@ -165,23 +110,7 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
   async function filesInZip(zip: SourceFile, isOnDisk: boolean): Promise<SourceFile[]> {
     const fd = isOnDisk ? fs.openSync(zip.name, "r") : await saveToTempFile(zip.open());
     if (isOnDisk) closers.push(() => fs.closeSync(fd));
-    return indexZipEntries(fd).then(
-      ({ archive, entries }) =>
-        filesInArchive(zip, entries, (entry) => ({
-          size: entry.uncompressedSize,
-          open: () => chunksOfEntry(archive, entry),
-        })),
-      (error) => damagedArchive(zip, describeZipError(error)),
-    );
-  }
-
-  async function filesInTar(tar: SourceFile): Promise<SourceFile[]> {
-    const [{ unpackTar }, fd] = [await import("./tar.js"), tempFile()];
-    return unpackTar(tar.open(), fd).then(
-      (extents) =>
-        filesInArchive(tar, extents, ({ start, size }) => ({ size, open: () => readChunks(fd, start, size) })),
-      (error) => (error instanceof Failure ? damagedArchive(tar, error.message) : Promise.reject(error)),
-    );
+    return filesOfZip(zip, fd);
   }
 
   /** In a folder, zips are recognised by extension only, since office documents and programs are zips too. */
@@ -206,7 +135,7 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
     // Format detection reports what is wrong with a file whose start cannot be read.
     const { head, layers } = await peekThroughGzip(file.open).catch(() => ({ head: Buffer.alloc(0), layers: 0 }));
     if (head.toString("latin1", 257, 262) === "ustar")
-      return { name, isCollection: true, files: await filesInTar(file) };
+      return { name, isCollection: true, files: await filesOfTar(file, tempFile()) };
     if (layers > 0 || !ZIP_SIGNATURES.includes(head.toString("hex", 0, 4)))
       return { name, isCollection: false, files: [file] };
     return { name, isCollection: true, files: await expandZips(await filesInZip(file, Boolean(onDisk)), 1) };
