@@ -73,19 +73,10 @@ async function importPaths(paths: string[], flags: Flags, command: Command): Pro
     const readReport = await withProgress("Reading", (progress) => readInputs(inputs.list, spool, flags, progress));
     if (readReport.emptyInputErrors.length < inputs.list.length) {
       const imported = await writeToForum(spool, flags, command);
-      const { totals, refreshed, boardsSetting, settingsProblem } = imported;
+      const { totals, refreshed, boards } = imported;
       const warnings = readReport.warnings.size > 0 ? [...readReport.warnings] : undefined;
       if (flags.json)
-        printLine(
-          JSON.stringify({
-            ...totals,
-            refreshed,
-            passedOver: readReport.passedOver,
-            warnings,
-            boardsSetting,
-            settingsProblem,
-          }),
-        );
+        printLine(JSON.stringify({ ...totals, refreshed, passedOver: readReport.passedOver, warnings, ...boards }));
       else printReport(imported, readReport, flags);
     }
     for (const message of readReport.emptyInputErrors) printError(message);
@@ -134,7 +125,7 @@ function printRefreshed({ rewritten, held, kept }: Refreshed, { dryRun }: Flags)
 }
 
 function printReport(
-  { totals, refreshed, boardsSetting, settingsProblem, redirects }: ImportResult,
+  { totals, refreshed, boards: { boardsAdded, boardsSetting, settingsProblem }, redirects }: ImportResult,
   { passedOver, examples, warnings }: ReadReport,
   flags: Flags,
 ): void {
@@ -156,8 +147,11 @@ function printReport(
   for (const warning of warnings) printLine(warning);
   if (flags.redirects && !flags.dryRun) printLine(`Wrote ${pluralize(redirects, "redirect")} to ${flags.redirects}.`);
   if (settingsProblem) printLine(`Its boards could not be saved. ${settingsProblem}`);
+  if (boardsAdded)
+    printLine(`${flags.dryRun ? "Would add" : "Added"} ${pluralize(boardsAdded.length, "board")} to config.toml.`);
   if (!boardsSetting) return;
-  if (settingsProblem) printLine("Their topics are only in the full list until the settings have this:");
-  else printLine("The import adds its boards to config.toml:");
+  printLine(
+    "The settings lack some of its boards. Their topics are only in the full list until you put this line in config.toml:",
+  );
   printLine(`boards = [${boardsSetting.map((entry) => JSON.stringify(entry)).join(", ")}]`);
 }

@@ -42,10 +42,10 @@ export const FORMATS: Format[] = [
     matches: (head) => /^(?:[^<]{0,100}(?=<\?xml )|\s*)(?:<[?!][^>]*>\s*)*<rss[\s>]/.test(head),
     load: async () => ({ read: (await import("./formats/nononsense.js")).readNoNonsenseThread }),
   },
-  discourseBackup,
+  { ...discourseBackup, savesBoards: true },
   // Before the imageboards, whose threads have "posts" too.
-  discourseJson,
-  phpbb,
+  { ...discourseJson, savesBoards: true },
+  { ...phpbb, savesBoards: true },
   {
     names: ["TinyIB", "vichan"],
     matches: (head) => /^\s*\{[^[]*"posts"\s*:\s*\[/.test(head),
@@ -60,6 +60,9 @@ export const FORMATS: Format[] = [
     },
   },
 ];
+
+export const formatNamed = (name: string | undefined): Format | undefined =>
+  FORMATS.find(({ names }) => names[0] === name);
 
 export const FORMAT_NAMES = FORMATS.flatMap(({ names }) => names)
   .join(", ")

@@ -1,8 +1,7 @@
 // Brings the spooled messages of another system into the forum.
-import { isDeepStrictEqual } from "node:util";
 import type { Forum } from "../../actions/forum.js";
 import type { Actor } from "../../actions/moderators/log.js";
-import { changeSettings, type SettingChanges, SettingsRefused } from "../../actions/settings/change.js";
+import { changeSettings, SettingsRefused } from "../../actions/settings/change.js";
 import { requireWritable } from "../../actions/writer.js";
 import { type BoardSettings, findBoard } from "../../model/boards.js";
 import { formatItem } from "../../model/ids.js";
@@ -10,8 +9,9 @@ import { Failure } from "../../platform/errors.js";
 import type { Progress } from "../../platform/slices.js";
 import { serverLinks } from "../../render/links.js";
 import { openRedirectFiles } from "../../store/redirects.js";
-import { createBoardMapper, refuseTopicsOfUnknownBoards } from "./boards.js";
+import { type BoardMapper, createBoardMapper, refuseTopicsOfUnknownBoards } from "./boards.js";
 import { dryRunDestination, forumDestination } from "./destination.js";
+import { formatNamed } from "./formats.js";
 import { createLinker } from "./links.js";
 import { createEmailMasker } from "./mail/mask.js";
 import type { Message } from "./message.js";
@@ -40,20 +40,39 @@ export interface ImportOptions {
 export interface ImportResult {
   totals: Totals;
   refreshed: Refreshed | undefined;
-  /** The new value for the `boards` setting, if it lacks some of the source's boards. */
-  boardsSetting: string[] | undefined;
-  /** Why the boards were not written to config.toml. */
-  settingsProblem: string | undefined;
+  boards: BoardsReport;
   /** How many lines the table of redirects got. */
   redirects: number;
 }
 
-/** Resolves with the reason if the settings cannot be changed, which does not fail the import. */
-const saveBoards = (forum: Forum, actor: Actor, changes: SettingChanges): Promise<string | undefined> =>
-  changeSettings(forum, actor, changes).then(
-    () => undefined,
-    (error) => (error instanceof SettingsRefused ? error.message : Promise.reject(error)),
-  );
+interface BoardsReport {
+  /** The entries that the import adds to the `boards` setting. */
+  boardsAdded?: string[];
+  /** The value that the operator is to give the `boards` setting, if that still lacks some of the source's boards. */
+  boardsSetting?: string[];
+  /** Why config.toml could not be changed, which does not fail the import. */
+  settingsProblem?: string;
+}
+
+async function addBoards(
+  forum: Forum | undefined,
+  boards: BoardMapper,
+  settings: BoardSettings,
+  describesAll: boolean,
+  { dryRun, actor }: ImportOptions,
+): Promise<BoardsReport> {
+  const wanted = boards.addTo(settings, describesAll);
+  const added = wanted.boards.slice(settings.boards.length);
+  const toPaste = added.length > 0 ? { boardsSetting: wanted.boards } : {};
+  if (!boards.publicBoards().some(([{ format }]) => formatNamed(format)?.savesBoards)) return toPaste;
+  try {
+    if (forum && !dryRun) await changeSettings(forum, actor, (current) => boards.addTo(current, describesAll));
+    return added.length > 0 ? { boardsAdded: added } : {};
+  } catch (error) {
+    if (!(error instanceof SettingsRefused)) throw error;
+    return { ...toPaste, settingsProblem: error.message };
+  }
+}
 
 /** `forum` may be undefined only in a dry run. */
 export async function importMessages(
@@ -106,11 +125,7 @@ export async function importMessages(
     if (id) addToTable(board, pathOf(id));
   }
 
-  const withBoards = (current: BoardSettings): BoardSettings => boards.addTo(current, totals.topics > 0);
-  const wanted = withBoards(settings);
-  const isChanged = !isDeepStrictEqual(wanted, { boards: [...settings.boards], board: { ...settings.board } });
-  const settingsProblem =
-    forum && !dryRun && isChanged ? await saveBoards(forum, options.actor, withBoards) : undefined;
+  const boardsReport = await addBoards(forum, boards, settings, totals.topics > 0, options);
   if (redirects && linker && !dryRun) {
     addToTally(
       totals.guessed,
@@ -123,7 +138,6 @@ export async function importMessages(
     totals,
     refreshed: forum && options.refresh ? await refreshMessages(forum, placing, dryRun) : undefined,
     redirects: table && redirectsFile ? await table.writeTo(redirectsFile) : 0,
-    boardsSetting: wanted.boards.length > settings.boards.length ? wanted.boards : undefined,
-    settingsProblem,
+    boards: boardsReport,
   };
 }

@@ -1,6 +1,6 @@
 // Collects where the old URLs of an import's messages lead, and merges that into the folder's redirects.
 import { HASH_DIGITS, hashOfUrlKey, type RedirectFiles } from "../../store/redirects.js";
-import { FORMATS } from "./formats.js";
+import { formatNamed } from "./formats.js";
 import type { Message } from "./message.js";
 import { formatKeyOf, keysOf, pageKeyOf } from "./old-urls.js";
 import type { Scratch, Table } from "./scratch.js";
@@ -45,7 +45,7 @@ export function createRedirects(files: RedirectFiles, scratch: Scratch): Redirec
       const site = siteNameOf(url);
       const keys = new Set([...oldPaths, ...otherPaths].flatMap((path) => keysOf(path, name).slice(0, 1)));
       for (const key of keys) put(site, kind === "page" ? pageKeyOf(key) : key, target);
-      const format = FORMATS.find(({ names }) => names[0] === name);
+      const format = formatNamed(name);
       if (!format?.urlKeys || keys.size === 0 || frontPages.has(`${site} ${name}`)) return;
       frontPages.add(`${site} ${name}`);
       put(site, formatKeyOf(format, FRONT_PAGE), "/");

@@ -9,6 +9,8 @@ export interface Format {
   matches(head: string): boolean;
   /** The folders of its attachments, relative to its file. Files there are never imported by themselves. */
   uploads?: string[];
+  /** Whether the import writes its boards to config.toml. Otherwise the report gives the line to add. */
+  savesBoards?: boolean;
   /** Called once in an import, at the format's first file. */
   load(context: ReadContext): Promise<Reader>;
   /**

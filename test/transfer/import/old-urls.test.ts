@@ -39,7 +39,8 @@ test("old URLs and links between posts lead here, under a sub-path, and never to
     ).replace(OLD, "https://other.example/forum"),
     "blog.xml": wordpress(
       wordpressItem("post", 7, 0, { inner: wordpressComment(1) }).replace("/post/7/", "/help/"),
-      wordpressItem("topic", 8, 0, { text: '<a href="/?p=7">page</a> <a href="/topic/8/#post-9">reply</a>' }),
+      wordpressItem("forum", 6, 0),
+      wordpressItem("topic", 8, 6, { text: '<a href="/?p=7">page</a> <a href="/topic/8/#post-9">reply</a>' }),
       wordpressItem("reply", 9, 8),
     ),
   });
@@ -54,6 +55,7 @@ test("old URLs and links between posts lead here, under a sub-path, and never to
   );
   for (const file of ["later.sql", "other.sql", "blog.xml"]) await site.cli("import", file);
   site.forum.settings.reload();
+  assert.deepEqual(site.forum.config.boards, ["Garden"]);
 
   const hrefsOn = async (path) =>
     (await site.get(path))
