@@ -32,6 +32,11 @@ const BOTH_MARKUPS = [
     '<r><B><s>[b]</s>a<br/>\n<br/>\nb <e>[/b]</e></B><COLOR color="red"><I>c</I></COLOR> <STRIKE>d</STRIKE> [b]e[/b]</r>',
     "**a**\n\n**b** *c* ~~d~~ \\[b\\]e\\[/b\\]",
   ],
+  [
+    "[quote=&quot;[url=http&#58;//x&#46;example/:u1d]Bo[/url:u1d]&quot;:u1d][list:u1d][*:u1d]a[*:u1d]b[/list:u:u1d][/quote:u1d]",
+    '<r><QUOTE author="Bo" url="http://x.example/"><LIST><LI>a</LI><LI>b</LI></LIST></QUOTE></r>',
+    "> **[Bo](<http://x.example/>):**\n>\n> - a\n> - b",
+  ],
   ["x[sup:u1d]2[/sup:u1d]", "<r>x<SUP>2</SUP></r>", "x²"],
   ["[b:u1d]Note:[/b:u1d]this", "<r><B>Note:</B>this</r>", "Note:this"],
   [

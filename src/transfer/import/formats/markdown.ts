@@ -13,7 +13,7 @@ export function escapeForMarkdown(text: string): string {
     Turndown.prototype
       .escape(part)
       .replace(/(?<=[\p{L}\p{N}])\\_(?=[\p{L}\p{N}])/gu, "_")
-      .replace(/&(?=#?\w+;)|<(?=\S+[:@])/g, "\\$&")
+      .replace(/&(?=#?\w+;)|<(?=\S{1,300}[:@])/g, "\\$&")
       // Two backslashes that begin a word are shown as typed, as in `\\nas`.
       .replace(/(?<![\w\\])\\\\(?=[a-z\d\u0080-\uffff.?$%])/gi, "&#92;")
       .replace(/^(\d+)\)/, "$1\\)")

@@ -43,16 +43,21 @@ const emphasis =
       ? content(tag, state)
       : emphasized(content(tag, inside(state, sign)), sign);
 
-/** A URL that cannot be a link here, such as one with ftp:, is shown as text. */
-function linkTo(typed: string, typedLabel: string, { site }: State): Piece[] {
-  const [target, label] = [typed.trim(), typedLabel.trim() === typed.trim() ? "" : typedLabel.trim()];
-  const full = target.replace(/^\/\/|^(?=www\.)/i, "https://");
-  const isRelative = !/^[a-z][a-z\d+.-]*:/i.test(full);
+/** Empty for a URL that cannot be a link here, such as one with ftp:. */
+function hrefOf(typed: string, { site }: State): string {
+  const full = typed.trim().replace(/^\/\/|^(?=www\.)/i, "https://");
+  const isRelative = full && !/^[a-z][a-z\d+.-]*:/i.test(full);
   const resolved = isRelative && URL.canParse(full, `${site}/`) ? new URL(full, `${site}/`).href : full;
-  const url = resolved.replace(/^(?:\.?\/)?(?=view(?:topic|forum)\.php)/, "/");
-  if (!/^(?:https?:\/\/|mailto:|\/view)/i.test(url))
-    return [label && target ? `${label} (${target})` : label || target];
-  return inline(label || !/^https?:[^\s<>]+$/.test(url) ? link(label, url) : `<${url}>`);
+  // Without a site, only these can be resolved.
+  const href = resolved.replace(/^(?:\.?\/)?(?=view(?:topic|forum)\.php)/, "/");
+  return /^(?:https?:\/\/|mailto:|\/view)/i.test(href) ? href : "";
+}
+
+function linkTo(typed: string, typedLabel: string, state: State): Piece[] {
+  const [target, href] = [typed.trim(), hrefOf(typed, state)];
+  const label = typedLabel.trim() === target ? "" : typedLabel.trim();
+  if (!href) return [label && target ? `${label} (${target})` : label || target];
+  return inline(label || !/^https?:[^\s<>]+$/.test(href) ? link(label, href) : `<${href}>`);
 }
 
 /** Pictures on other sites become links. */
@@ -76,7 +81,7 @@ const video =
 const quotation: Rule = (tag, state) => {
   const author = withoutEmailHost(tag.argument.replace(/\[\/?(?:url|[biu]|color|size)(?:=[^[\]]*)?\]/g, ""));
   if (state.depth >= MAX_DEPTH) return ["\n\n", author && `${author}: `, ...content(tag, state), "\n\n"];
-  const source = Number(tag.postId) ? `${state.site}/viewtopic.php?p=${Number(tag.postId)}` : "";
+  const source = hrefOf(tag.source ?? /\[url=([^[\]]*)\]/.exec(tag.argument)?.[1] ?? "", state);
   const markdown = join(content(tag, { ...state, depth: state.depth + 1 }));
   return markdown || author ? block(quote(markdown, author, source)) : [];
 };

@@ -7,8 +7,8 @@ export interface Tag {
   name: string;
   /** What follows the name and "=", such as a quote's author. */
   argument: string;
-  /** The id of the post that a quote is from. */
-  postId?: string;
+  /** Where a quote is from. */
+  source?: string;
   children: Node[];
 }
 
@@ -60,6 +60,7 @@ function createTreeBuilder(): TreeBuilder {
     root,
     add,
     open(head): void {
+      if (head.name === "li" && open.at(-1)?.name === "li") open.pop();
       if (open.length === MAX_DEPTH) droppedDepth++;
       else {
         const tag = { ...head, children: [] };
@@ -142,7 +143,12 @@ function parseXml(xml: string): Node[] {
     const lowerName = name.toLowerCase();
     const argument = attributes[ARGUMENTS.get(lowerName) ?? lowerName] ?? attributes[lowerName] ?? "";
     if (isHidden(name)) hiddenDepth++;
-    else tree.open({ name: lowerName, argument: argument.replace(/[\ufdd0-\ufdef]/g, ""), postId: attributes.post_id });
+    else
+      tree.open({
+        name: lowerName,
+        argument: argument.replace(/[\ufdd0-\ufdef]/g, ""),
+        source: attributes.post_id ? `viewtopic.php?p=${attributes.post_id}` : attributes.url,
+      });
   });
   parser.on("closetag", ({ name }) => (isHidden(name) ? hiddenDepth-- : tree.close(name.toLowerCase())));
   parser

@@ -23,7 +23,7 @@ const escapeLines = (text: string): string =>
 /** Between two dollar signs, escapes and links might be taken for TeX, which is shown as it is stored. */
 const withoutTex = (markdown: string): string =>
   TEX.test(markdown)
-    ? markdown.replace(/\\.|<http[^\s>]*>|(`+).*?\1|\$/g, (token) => (token === "$" ? "&#36;" : token))
+    ? markdown.replace(/\\.|<https?:[^\s<>]*>|(`+).*?\1|\$/g, (token) => (token === "$" ? "&#36;" : token))
     : markdown;
 
 /** Neighbouring texts are escaped as one, since together they may spell markup. */
