@@ -3,7 +3,8 @@ import fs from "node:fs";
 import http from "node:http";
 import { text } from "node:stream/consumers";
 import { test } from "node:test";
-import { renewInvitation } from "../../../src/actions/members.js";
+import { setImmediate } from "node:timers/promises";
+import { invitationToken, renewInvitation } from "../../../src/actions/members.js";
 import { routesOf } from "../../../src/web/routes.js";
 import { basic, clientOf, postsOn, texts } from "../../support/client.js";
 import { startOwnedDesk } from "../../support/desk.js";
@@ -165,7 +166,13 @@ test("a forum is closed and opened while it runs, and its moderators can always 
   await site.cli("moderator", "remove", "mod");
   assert.equal((await browser.get("00001")).status, 403);
 
+  // A command may renew the link between a request's gate and its handler, which then must not learn the new one.
+  const admitted = invitationToken(site.forum);
+  fs.writeFileSync(`${site.folder}/private/invitation`, "renewed");
+  assert.equal(invitationToken(site.forum), admitted);
+  await setImmediate();
   const { token } = await join(site);
+  assert.notEqual(token, admitted);
   setMembersOnly(false);
   assert.ok(!(await site.get("follow")).text.includes(token));
   const printed = await site.get(`join/${token}`);
