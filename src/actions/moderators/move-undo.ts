@@ -65,7 +65,7 @@ export function undoLastMove(forum: Forum, item: Item, actor: Actor): Promise<st
       .read()
       .findLast(
         ({ action, target, from, to }) =>
-          target === name || (isMove(action) && `${from} ${to}`.split(" ").includes(name)),
+          target.split("/")[0] === name || (isMove(action) && `${from} ${to}`.split(" ").includes(name)),
       );
     const move = movesOf(forum, item.topic).at(-1);
     if (!last || !move || last.undone || !isMove(last.action)) return undefined;
