@@ -13,14 +13,16 @@ import { mainRecordOf } from "../../model/submission.js";
 import { cleanLine } from "../../model/text.js";
 import { Failure } from "../../platform/errors.js";
 import { deskPictureLink } from "../../render/desk-links.js";
+import { withQuery } from "../../render/links.js";
 import { previewView } from "../../render/views/compose.js";
 import { blursPictures, caseView } from "../../render/views/desk.js";
 import { formView } from "../../render/views/form.js";
 import type { PictureLink } from "../../render/views/pictures.js";
 import { editFormState, editRequestIn, openedWith } from "../authors/edit-form.js";
 import { readForm } from "../http/form-body.js";
-import { itemIn } from "../http/params.js";
-import { found, HttpError } from "../http/responses.js";
+import { itemIn, query } from "../http/params.js";
+import { found, HttpError, redirect } from "../http/responses.js";
+import { eraseLink } from "./erase.js";
 import { type ActionResult, deskLink, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
 import { redirectToPost } from "./post.js";
@@ -36,7 +38,8 @@ function sendEditForm(desk: Desk, reply: FastifyReply, sent: EditRequest, shown:
   const current = readEditable(desk.forum, named);
   const { item, post, revision, values, reports } = current;
   const pictureLink: PictureLink = (of, file) => deskPictureLink(site.links, of, file);
-  const target = { current, revision, action: deskLink(desk, `edit/${formatItem(named)}`), pictureLink };
+  const action = withQuery(deskLink(desk, `edit/${formatItem(named)}`), { erase: query(reply.request, "erase") });
+  const target = { current, revision, action, pictureLink };
   const form = { ...editFormState(desk, target, sent, problems), blursPictures: blursPictures(current) };
   const said = problems.map((one) => (one === CHANGED_MEANWHILE ? { ...one, message: "desk.edit_changed" } : one));
   const entry = readCase(desk.forum, item);
@@ -87,5 +90,7 @@ export const handleModeratorEdit: DeskHandler = async (desk, request, reply) => 
       error instanceof Failure ? { failures: [error.message] } : { problems: problemsOfError(forum, error) },
     );
   }
+  // An edit from the list that an erasure left leads back to it.
+  if (query(request, "erase")) return redirect(reply, 303, eraseLink(desk, query(request, "erase")));
   return redirectToPost(desk, reply, item, changes);
 };

@@ -42,7 +42,7 @@ function searchOf({ forum, moderator }: Desk, id: string): Search | undefined {
   return search?.forum === forum && search.moderator === moderator ? search : undefined;
 }
 
-const linkTo = (desk: Desk, search: string, page = 1): string =>
+export const eraseLink = (desk: Desk, search: string, page = 1): string =>
   withQuery(deskLink(desk, "erase"), { search, page: page > 1 && page });
 
 const send = (desk: Desk, reply: FastifyReply, variables: object, status = 200): FastifyReply =>
@@ -57,7 +57,7 @@ function pageOf(desk: Desk, reply: FastifyReply, entries: Listed[]): object {
   return {
     total: entries.length,
     rows: entries.slice(paging.start, paging.end).map((entry) => ({ ...entry, name: formatItem(entry.item) })),
-    pager: pagerOf(paging, (page) => linkTo(desk, query(request, "search"), page)),
+    pager: pagerOf(paging, (page) => eraseLink(desk, query(request, "search"), page)),
   };
 }
 
@@ -83,7 +83,12 @@ export const showErase: DeskHandler = async (desk, request, reply) => {
   }
   const { count, refused, damaged, mentions } = await state;
   const outcome = { count, refused: refused.map(formatItem), damaged: damaged.map(formatItem) };
-  return send(desk, reply, { nameOnly, outcome, ...pageOf(desk, reply, await inSlices(uneditedOf(forum, mentions))) });
+  return send(desk, reply, {
+    id,
+    nameOnly,
+    outcome,
+    ...pageOf(desk, reply, await inSlices(uneditedOf(forum, mentions))),
+  });
 };
 
 async function carryOut({ forum, moderator, nameOnly }: Search, traces: Traces): Promise<Outcome> {
@@ -108,7 +113,7 @@ export const handleErase: DeskHandler = async (desk, request, reply) => {
       });
     }
     await search.state;
-    return redirect(reply, 303, linkTo(desk, confirmed));
+    return redirect(reply, 303, eraseLink(desk, confirmed));
   }
   const values = { author: all("author")[0], signature: all("signature")[0], nameOnly: all("name_only").length > 0 };
   try {
@@ -116,7 +121,7 @@ export const handleErase: DeskHandler = async (desk, request, reply) => {
     const id = randomBytes(9).toString("base64url");
     searches ??= new LRUCache({ max: 20, ttl: 3_600_000, ttlAutopurge: true, updateAgeOnGet: true });
     searches.set(id, { forum, moderator, nameOnly: values.nameOnly, state });
-    return redirect(reply, 303, linkTo(desk, id));
+    return redirect(reply, 303, eraseLink(desk, id));
   } catch (error) {
     if (error instanceof NotOnePerson) return send(desk, reply, { values, problem: "erase.not_one" }, 400);
     throw error;

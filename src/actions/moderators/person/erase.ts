@@ -1,6 +1,6 @@
 // Erases what was found of one person, or only their name. The ledgers go first and the records with the name last, so
 // that a second run finds whatever a crash has left.
-import { recordWithoutSpamWords } from "../../../model/hold-reasons.js";
+import { recordWithoutSpamWords, withoutSpamWords } from "../../../model/hold-reasons.js";
 import { type Item, isTopic } from "../../../model/ids.js";
 import { isSameItem } from "../../../model/moves.js";
 import { aliasesOf, type Part, submittedItemOf } from "../../../model/opening.js";
@@ -52,8 +52,9 @@ export interface Erased {
 function withoutWords(forum: Forum, [item, record]: Part): ItemRecord {
   if (record.type === "post") return tombstone(record);
   if (!record.vacated && !hasReplies(forum, item.topic, record)) return tombstone(record);
-  const { state, undo_to, url } = record;
-  return { ...withoutTitle(record), state, undo_to: state === "removed" ? (undo_to ?? "public") : undefined, url };
+  const { state, url } = record;
+  const undo_to = state === "removed" ? (record.undo_to ?? "public") : undefined;
+  return { ...withoutTitle(record), state, undo_to, held_for: withoutSpamWords(record.held_for), url };
 }
 
 /** There is no mark of an edit, which would single out the person's posts. */

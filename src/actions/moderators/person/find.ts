@@ -35,7 +35,6 @@ export interface Traces {
 }
 
 export interface Mention extends Listed {
-  how: "names" | "quotes";
   revision: string;
 }
 
@@ -143,7 +142,6 @@ export function* findMentions(forum: Forum, traces: Traces, nameOnly: boolean): 
       item,
       state: records[0]?.state ?? "public",
       excerpt: excerpt(passage, EXCERPT_LENGTH),
-      how: naming ? "names" : "quotes",
       revision: revisionOf(submission),
     });
   }

@@ -1,5 +1,5 @@
 // Takes one person's name out of the moderators' ledgers.
-import { formatItem } from "../../../model/ids.js";
+import { formatItem, parseItem } from "../../../model/ids.js";
 import { aliasesOf } from "../../../model/opening.js";
 import { comparableName, nameFinderOf } from "../../../model/person.js";
 import type { Ledgers, LogEntry, WritableLedger, WritableLedgers } from "../../../store/ledgers.js";
@@ -19,8 +19,13 @@ function changed<Entry extends object>(entry: Entry, fields: Partial<Entry>): En
 function cleanersOf({ store: { ledgers, items } }: Forum, traces: Traces, nameOnly: boolean): Cleaners {
   const names = new Set(namesOf(traces));
   const { strike, find } = nameFinderOf([...names]);
-  const theirs = traces.items.flatMap(({ item }) => aliasesOf({ item, topic: items.topic(item.topic).value }));
-  const erased = new Set(nameOnly ? [] : theirs.flatMap(items.namesOf).map(formatItem));
+  const erased = new Set(nameOnly ? [] : traces.items.map(({ item }) => formatItem(item)));
+  function isErased(target: string): boolean {
+    const named = parseItem(target);
+    const item = named && items.present(named);
+    const topic = item && items.topic(item.topic).value;
+    return Boolean(item && aliasesOf({ item, topic }).some((alias) => erased.has(formatItem(alias))));
+  }
   // Otherwise a moderator could take their own actions out of the log.
   const accounts = new Set(ledgers.moderators.read().map(({ name }) => name));
   const strikeWhole = (name: string): string =>
@@ -33,7 +38,7 @@ function cleanersOf({ store: { ledgers, items } }: Forum, traces: Traces, nameOn
         moderator: strikeWhole(entry.moderator),
         target: strikeWhole(entry.target),
         // A reason may quote the item that it is about.
-        reason: erased.has(entry.target) ? "" : strike(entry.reason),
+        reason: entry.reason && isErased(entry.target) ? "" : strike(entry.reason),
         ...(entry.action.endsWith("retitle") && titlesOf(entry)),
       }),
     spam(example) {

@@ -1,0 +1,95 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { nameFinderOf } from "../../../src/model/person.js";
+import { createQuotations } from "../../../src/model/quotations.js";
+import { postsOn, texts, titlesOn } from "../../support/client.js";
+import { press, startDesk } from "../../support/desk.js";
+import { eventually, filesHolding, filesIn } from "../../support/folders.js";
+import { FILES, NAME, SIGNATURE } from "../../support/person.js";
+
+const holding = (site, ...words) => words.flatMap((word) => filesHolding(site.home, word));
+const search = async (desk, fields) => desk.get((await desk.sendOwnForm("mod/erase", fields)).location);
+
+test("the desk erases one person in every state and every file, and lists who still quotes or names them", async (t) => {
+  const { site, desk } = await startDesk(t, { files: FILES });
+  await site.post("/00004", { content: "xylocarp nine", author: NAME });
+  await site.get("/00001");
+  assert.ok(holding(site, "xylocarp").some((name) => name.includes("sqlite")));
+  for (const fields of [{}, { author: " anonymous" }, { signature: "short" }, { author: NAME, signature: SIGNATURE }])
+    assert.equal((await desk.sendOwnForm("mod/erase", fields)).status, 400);
+  const dismissed = await press(desk, await desk.get("/mod/item/4/1"), "[value^=dismiss]");
+
+  const preview = await search(desk, { author: ` ${NAME}` });
+  assert.deepEqual(texts(preview, ".facts dd"), ["3", "5", "3", "1", "7"]);
+  assert.match(preview.text, /may be by several people/);
+  await site.post("/00004", { content: "After the preview", author: "Quillfeather" });
+  await site.post("/00004", { content: "Unseen", author: NAME });
+  const [result, again] = await Promise.all([1, 2].map(() => press(desk, preview, "[name=erase]")));
+  assert.deepEqual([result.from, result.text], [again.from, again.text]);
+  assert.doesNotMatch(result.from, /Quill/);
+  assert.match(result.text, /erased: 8.*cannot reach backups/s);
+  const toEdit = (page) =>
+    page
+      .$("a:contains(Edit)")
+      .toArray()
+      .map(({ attribs }) => attribs.href.slice(14, 21));
+  assert.deepEqual(toEdit(result), ["4/00003", "4/00004", "4/00008"]);
+
+  assert.deepEqual(titlesOn(await site.get("/")), ["Bo's topic", "Topic 1"]);
+  assert.deepEqual(postsOn(await site.get("/00001")), ["Bo's reply"]);
+  assert.equal((await site.get("/00003")).status, 404);
+  assert.deepEqual(
+    site.forum.store.addresses.all().map(([item]) => item),
+    ["00004/00007", "00004/00008"],
+  );
+  assert.match((await press(desk, dismissed, "[value^=take_back]")).text, /role="alert"/);
+
+  for (const post of [7, 8]) await desk.act({ act: `purge 4/${post}` });
+  const editor = await desk.get(result.$("a[href*='edit/00004/00004']").attr("href"));
+  const saved = await press(desk, editor, "main .primary", { fields: { content: "Thanks!" } });
+  assert.deepEqual(toEdit(saved), ["4/00003"]);
+  await desk.act({ act: "purge 4/5" });
+  await eventually(() => assert.deepEqual(holding(site, "ylocarp", "uillfeather", SIGNATURE), []));
+  const { log, trusted, bans } = site.forum.store.ledgers;
+  assert.deepEqual([trusted.read().length, bans.read()[0].reason], [1, "[…] again"]);
+  assert.equal(log.read().filter(({ action }) => action === "erase person").length, 1);
+});
+
+test("the command shows what it found, needs --yes without a terminal, and follows moved posts", async (t) => {
+  const { site } = await startDesk(t, { files: FILES });
+  await site.cli("split", "4/2", "--title", "A moderator's title");
+  await site.cli("merge", "1", "4");
+  const before = filesIn(site.folder);
+  assert.match(
+    await site.cli("erase", "--signature", `◆${SIGNATURE}`, "--dry-run"),
+    /on 6 of them, and on 2 that will/,
+  );
+  const refused = await site.tryCli(["erase", "--author", NAME], { input: "y\n" });
+  assert.deepEqual([refused.code, /no terminal.*--yes/.test(refused.err)], [1, true]);
+  assert.deepEqual(filesIn(site.folder), before);
+
+  await site.cli("erase", "--signature", SIGNATURE, "--name-only", "--yes", "--reason", `${NAME} asked`);
+  assert.deepEqual(filesHolding(site.folder, SIGNATURE), []);
+  assert.deepEqual(filesHolding(site.folder, "Quillfeather"), [
+    "topics/00001/00003.json",
+    "topics/00003/topic.json",
+    "topics/00004/00005.json",
+  ]);
+  await eventually(async () => assert.deepEqual(texts(await site.get("/00005"), "article .author"), ["Anonymous"]));
+  assert.deepEqual(postsOn(await site.get("/00005")), ["xylocarp eight"]);
+
+  await site.post("/00005", { content: "xylocarp", author: NAME });
+  await site.cli("merge", "5", "4");
+  assert.match(await site.cli("erase", "--author", NAME, "--yes"), /Erased 3 items.*name them: 1\n +00004\/00004/s);
+  assert.deepEqual(filesHolding(site.folder, "Quillfeather"), ["topics/00004/00005.json"]);
+});
+
+test("names are found as words, and quotations whatever their markup", () => {
+  const { strike } = nameFinderOf(["a_b (c)", "Ann", "田中"]);
+  assert.equal(strike("**a\\_b (c):** @ann Anna Joann 田中さん"), "**[…]:** @[…] Anna Joann […]さん");
+  const quotations = createQuotations();
+  quotations.addSource(1, "> Somebody else wrote this rather long line of text.\n\nTry rain water, not tap water.");
+  const found = (topic, text) => quotations.find(topic, text) !== undefined;
+  assert.ok(found(1, '[quote="x, post:2"]\nrain **water**\n[/quote]') && found(1, "You said “rain water, not tap”"));
+  assert.ok(!found(2, "> rain water") && !found(1, "> Somebody else wrote this rather long line of text."));
+});
