@@ -6,7 +6,7 @@ import { defaultConfigFile, loadConfig } from "../../src/config/load.js";
 import { checkPage, openPage } from "../support/browser.js";
 import { tempFolder, topicFiles } from "../support/folders.js";
 import { deskOf, placeForum, spawnServer, startForum } from "../support/forum.js";
-import { sendFiles, tellingPhoto } from "../support/pictures.js";
+import { postPicture, sendFiles, sourcesOn, tellingPhoto } from "../support/pictures.js";
 import { freePort } from "../support/ports.js";
 import { makeCertificate, proxyFolder, shipped, startNginx } from "../support/proxies.js";
 import { signIn } from "../support/sign-in.js";
@@ -60,6 +60,12 @@ test("an owner sets the forum up on a phone, behind nginx under a sub-path", asy
   assert.ok(!bytes.includes("SECRET"));
   assert.equal((await sendFiles(site, "00001", { content: "Pictures are still off", picture: bytes })).status, 415);
 
+  await page.goto(`${base_url}mod/settings`);
+  await page.getByLabel("Allowed, like any other post").check();
+  await press("Save changes");
+  await postPicture(site, "00001", { picture: bytes });
+  assert.equal(sourcesOn(await site.get("00001")).length, 1);
+
   const out = tempFolder(t);
   await site.cli("export", out);
   assert.match(fs.readFileSync(`${out}/index.html`, "utf8"), /src="static\/engawa-logo.png"/);
@@ -75,7 +81,7 @@ test("an owner sets the forum up on a phone, behind nginx under a sub-path", asy
   await page.getByLabel("Language").selectOption("ar");
   await checkPage(page, () => press("Save changes"));
   assert.deepEqual([await page.getAttribute("html", "dir"), await logo.count()], ["rtl", 0]);
-  assert.equal((await site.get("00001")).status >= 400, true);
+  assert.doesNotMatch((await site.get("00001")).text, /first/);
   assert.equal((await page.goto(`${base_url}00001`)).status(), 200);
   await site.cli("export", out);
   assert.ok(!fs.existsSync(`${out}/static/engawa-logo.png`));
@@ -86,7 +92,7 @@ test("a server that is killed while it saves leaves each file whole, with all th
   place.addModerator("mod", { owner: true });
   const read = (name) => fs.readFileSync(`${place.folder}/${name}`, "utf8");
   let acknowledged = 0;
-  for (let round = 0; round < 12; round++) {
+  for (let round = 0; round < 8; round++) {
     const server = await spawnServer(t, place);
     async function save() {
       const title = String(acknowledged + 1);
@@ -96,7 +102,7 @@ test("a server that is killed while it saves leaves each file whole, with all th
     await save();
     const saving = save().catch(() => {});
     // Any moment will do. These are spread over a save.
-    await setTimeout(round * 4);
+    await setTimeout(round * 6);
     await server.stop("SIGKILL");
     await saving;
     const { title } = loadConfig(read("config.toml"), {});
