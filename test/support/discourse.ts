@@ -1,4 +1,8 @@
 // A made-up Discourse site: as rows of its tables, as pg_dump writes those, and as its API gives them.
+import assert from "node:assert/strict";
+import { postsOn, titlesOn } from "./client.js";
+import { filesHolding } from "./folders.js";
+import { topicsIn } from "./imports.js";
 
 export const OLD = "https://talk.example";
 
@@ -71,7 +75,7 @@ export const dumpOf = (tables) =>
     .join("") +
   DUMP_END;
 
-export const [PHOTO, SECURE_PHOTO, PDF] = ["a", "b", "c"].map((digit) => digit.repeat(40));
+export const [PHOTO, SECURE_PHOTO] = ["a", "b"].map((digit) => digit.repeat(40));
 export const uploadPath = (sha1, extension = "jpeg") => `uploads/default/original/1X/${sha1}.${extension}`;
 const uploadRow = (id, sha1, more) => ({
   id,
@@ -101,6 +105,7 @@ export const TABLES = {
     categoryRow(4, "NEVERchild", { parent_category_id: 3 }),
   ],
   discourse_solved_solved_topics: [{ id: 1, topic_id: 1, answer_post_id: 14 }],
+  permalinks: [{ id: 1, url: "topic77.html", topic_id: 2, post_id: null, category_id: null }],
   poll_options: [1, 2, 3, 4].map((id) => ({
     id,
     poll_id: id > 2 ? 2 : 1,
@@ -169,6 +174,50 @@ export const TABLES = {
     ip_address: "192.0.2.77",
   })),
 };
+
+/** Checks a running forum into which `TABLES` and both photos were imported. */
+export async function checkSite(site, report) {
+  for (const secret of ["NEVER", "192.0.2.77"]) assert.deepEqual(filesHolding(site.folder, secret), []);
+  assert.doesNotMatch(report, /NEVER/i);
+  assert.match(report, /Skipped 2: private messages/);
+  assert.deepEqual(titlesOn(await site.get("/")).sort(), ["Beans & peas 🌱", "Topic 2"]);
+  const [first, second, ...held] = topicsIn(site.folder);
+  assert.deepEqual(
+    held.map(({ state, posts }) => [state, posts.length]),
+    Array(5).fill(["held", 2]),
+  );
+  assert.deepEqual(
+    [first, second].map(({ board, locked, pinned, solution }) => [board, locked, pinned, solution && Number(solution)]),
+    [
+      ["garden", true, true, 3],
+      ["beans", undefined, undefined, undefined],
+    ],
+  );
+  assert.deepEqual(
+    first.posts.map(({ author, timestamp }) => [author ?? "", Math.floor(timestamp)]),
+    [
+      ["ann", 1_640_995_860],
+      ["bob", 1_640_995_920],
+      ["", 1_640_996_040],
+    ],
+  );
+  assert.equal(first.posts[2].parent, 2);
+  const page = await site.get("/00001");
+  assert.equal(postsOn(page)[0], "Tabs and C:\\new — see the poll");
+  assert.equal(page.$(".content a").attr("href"), "/00002/00002");
+  assert.deepEqual(
+    second.posts[0].pictures.map(({ description }) => description),
+    ["My beans"],
+  );
+  assert.deepEqual(
+    postsOn(await site.get("/00002")).map((text) => text.replace(/\s+/g, " ")),
+    [
+      "[Picture: plan] [Attachment: plan.pdf] (2 KB)",
+      "[Poll: Which? — Peas (0) · Beans (2)] [Poll: Which? — Peas · Beans]",
+      "ann: Quoted in public",
+    ],
+  );
+}
 
 export function postJson(...args) {
   const { raw, raw_email, created_at, updated_at, ...post } = postRow(...args);

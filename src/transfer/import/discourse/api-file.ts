@@ -12,6 +12,8 @@ export interface ApiFile {
   posts: (Post & { isSolution?: boolean; votes?: Record<string, number> })[];
   /** One that is only named by a post lacks `archetype`. */
   topics: Topic[];
+  /** The topics of posts that do not give a title. */
+  lonePosts: { topic_id: number; slug: string }[];
   categories: Category[];
   /** The ids in a list of all categories that its reader could see. */
   listedCategoryIds: number[];
@@ -89,6 +91,7 @@ export function parseApiFile(json: string, rawOf: (post: Post) => string | undef
     isSignedIn: SIGNED_IN.test(json),
     posts: [],
     topics: [],
+    lonePosts: [],
     categories: [],
     listedCategoryIds: [],
     badges: [],
@@ -100,7 +103,7 @@ export function parseApiFile(json: string, rawOf: (post: Post) => string | undef
     const typedCode = typedCodeBlocks(post.cooked, () => raw ?? rawOf(post));
     file.posts.push({ ...post, typedCode, isSolution: accepted_answer === true, votes: votesOf(polls) });
     file.badges.push(...badgesIn(post.cooked));
-    if (!topic_title) return;
+    if (!topic_title) return void file.lonePosts.push({ topic_id: post.topic_id, slug: topic_slug ?? "topic" });
     // Only the feeds of latest posts add a title. They leave out unlisted topics, and a private message has no category.
     const inFeed =
       category_id === null ? { archetype: "private_message" } : { category_id, visible: category_id && true };

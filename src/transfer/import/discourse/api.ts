@@ -2,12 +2,11 @@
 import { Failure } from "../../../platform/errors.js";
 import type { SourceFile } from "../files.js";
 import type { Message } from "../message.js";
-import type { Scratch } from "../scratch.js";
 import { KEPT_FOR_FINISH, type ReadContext, type Reader, type Reading, type Source } from "../source.js";
 import { type ApiFile, parseApiFile } from "./api-file.js";
 import { hasStrayCode } from "./bbcode.js";
 import { messagesOf } from "./messages.js";
-import { type Category, newSite, type Post, type Site, type Topic } from "./site.js";
+import { type Category, newSite, type Post, parseAs, type Site, TOPIC, type Topic } from "./site.js";
 
 const MAX_FILE_BYTES = 64 * 2 ** 20;
 
@@ -61,7 +60,7 @@ function mergeTopics(older: TopicCopy, newer: TopicCopy): TopicCopy {
 }
 
 function createSiteBuilder(
-  scratch: Scratch,
+  { scratch, warn }: ReadContext,
   url: string | undefined,
   anyFile: SourceFile,
 ): { add(file: ApiFile): void; build(): Site } {
@@ -80,6 +79,14 @@ function createSiteBuilder(
       if (votes) site.votes.put(post.id, votes);
       asOf = Math.max(asOf, post.updated_at ?? 0);
     }
+    // A post that was fetched by itself says nothing of its topic, not even whether that is a private message.
+    for (const { topic_id: id, slug } of file.lonePosts)
+      if (!topics.get(id))
+        topics.put(id, {
+          ...parseAs(TOPIC, "a post", { id, slug, title: slug.replaceAll("-", " ") }),
+          asOf: -1,
+          wasSeenSignedOut: false,
+        });
     for (const topic of file.topics) {
       const copy = { ...topic, asOf, wasSeenSignedOut: !file.isSignedIn };
       const other = topics.get(topic.id) ?? copy;
@@ -97,7 +104,7 @@ function createSiteBuilder(
     for (const { wasSeenSignedOut, category_id: id, ...topic } of topics.all()) {
       if (id && !described.has(id) && wasSeenSignedOut && (listedIds.size === 0 || listedIds.has(id)))
         site.categories.set(id, { id, name: `Category ${id}`, ...badges.get(id), read_restricted: false });
-      const isDoubtful = !wasSeenSignedOut && !described.has(id ?? 0);
+      const isDoubtful = topic.asOf >= 0 && !wasSeenSignedOut && !described.has(id ?? 0);
       site.topics.put(topic.id, {
         archetype: "regular",
         ...topic,
@@ -110,6 +117,10 @@ function createSiteBuilder(
           : "it was fetched while signed in, and the site is taken to have required no login",
       });
     }
+    if ([...site.categories.keys()].some((id) => !described.has(id) && !badges.has(id)))
+      warn(
+        'The JSON does not name all categories, so some boards are called "Category ID". The old site\'s /site.json has their names.',
+      );
     return site;
   }
 
@@ -117,8 +128,7 @@ function createSiteBuilder(
 }
 
 export function createApiReader(context: ReadContext): Reader {
-  const { scratch } = context;
-  const files = scratch.table<ApiFile & { folders: string[] }>();
+  const files = context.scratch.table<ApiFile & { folders: string[] }>();
   const urlsOfFolders = new Map<string, string>();
   const firstFiles = new Map<string, SourceFile>();
   let count = 0;
@@ -146,7 +156,7 @@ export function createApiReader(context: ReadContext): Reader {
       // A file that does not name its site belongs to that of the nearest file that does.
       const url = file.url ?? folders.map((folder) => urlsOfFolders.get(folder)).find(Boolean);
       const neighbour = firstFiles.get(folders[0] ?? "");
-      if (neighbour && !builders.has(url)) builders.set(url, createSiteBuilder(scratch, url, neighbour));
+      if (neighbour && !builders.has(url)) builders.set(url, createSiteBuilder(context, url, neighbour));
       builders.get(url)?.add(file);
     }
     for (const { build } of builders.values()) yield* messagesOf(build(), context);

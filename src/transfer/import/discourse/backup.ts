@@ -64,6 +64,10 @@ async function readSite({ file, chunks }: Source, scratch: Scratch): Promise<Sit
       const onlyForPost = secure === "t" ? Number(access_control_post_id ?? 0) : undefined;
       if (sha1 && url) site.uploads.put(sha1, { url, onlyForPost });
     },
+    permalinks({ url, post_id, topic_id, category_id }): void {
+      const target = (post_id && `p/${post_id}`) || (topic_id ? `t/${topic_id}` : `c/${category_id}`);
+      if (url) site.permalinks.put(url, `/${url}`, target);
+    },
     // The plugin has kept accepted answers in each of these three.
     discourse_solved_topic_answers: noteSolution,
     discourse_solved_solved_topics: noteSolution,

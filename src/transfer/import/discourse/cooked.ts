@@ -8,18 +8,22 @@ import { withEmoji } from "./emoji.js";
 import { block, LAYOUT } from "./layout.js";
 import { type Post, pollOptionKey, type Site } from "./site.js";
 import { findUpload, isUpload } from "./uploads.js";
+import { urlKeys } from "./urls.js";
 
 export interface Surroundings {
   site: Site;
   /** The old site's root. */
   url: string | undefined;
   isHeld: boolean;
-  isImported(topicId: number): boolean;
+  /** Undefined unless the topic is in the import, and public. */
+  titleOf(topicId: number): string | undefined;
 }
 
 /** The old site's pages that have no counterpart here. */
 const GONE_PAGE = /^\/(?:u|users|g|groups|tags?|badges|my|chat)(?:\/|$)/;
 const SPAN = /<span(?: class="bbcode-([bis])")?(?:\s[^<>]*)?>|<\/span>/g;
+/** `[words](URL)` that Discourse left as text around a link, as its rich text editor does. */
+const BROKEN_LINK = /\[([^[\]<>]{1,300})\]\( ?(<a href="[^"]*")[^<>]*>[^<>]*<\/a> ?\)/g;
 /** Turndown drops an element without text before any rule sees it. */
 const EMPTY_EMBED =
   /<(?:div|span)\b[^<>]*(?:data-youtube-id|data-video-src|data-video-id|chcklst-box|broken-image)[^<>]*>/g;
@@ -33,6 +37,7 @@ function prepare({ cooked, typedCode }: Post): string {
       openSpans.push(name ?? "span");
       return name ? `<${name}>` : tag;
     })
+    .replace(BROKEN_LINK, "$2>$1</a>")
     .replace(EMPTY_EMBED, "$&.")
     .replaceAll("</code><code>", "")
     .replace(
@@ -47,13 +52,12 @@ function prepare({ cooked, typedCode }: Post): string {
 
 export function convertCooked(
   post: Post,
-  { site, url, isHeld, isImported }: Surroundings,
+  { site, url, isHeld, titleOf }: Surroundings,
 ): Pick<Message, "content" | "pictures" | "attachmentsLeftOut"> {
   const pictures = new Map<string, PictureFile | undefined>();
   const attachments = new Set<string>();
   const link = (markdown: string, href: string): string => markdownLink(markdown, href, url ?? "");
   const absolute = (href: string): string => URL.parse(href, url)?.href ?? href;
-  /** The URL alone, in place of what Discourse had scraped from there. */
   const plainLink = (href: string): string =>
     /^https?:\/\/[^\s<>]+$/.test(absolute(href)) ? `<${absolute(href)}>` : link("", href);
 
@@ -63,6 +67,13 @@ export function convertCooked(
     const [target, ...homes] = [href, url, site.url].map((each) => URL.parse(each ?? "", each && url));
     const home = homes.find((each) => each && each.host === target?.host);
     return home ? `${target?.pathname}${target?.search}`.replace(home.pathname, "/").replace("//", "/") : undefined;
+  }
+
+  /** Replaces what Discourse had scraped from the URL. One of the site's own topics is named by its title. */
+  function previewLink(href: string): string {
+    const key = urlKeys(ownPath(href)?.split("?")[0] ?? "", new URLSearchParams()).at(-1);
+    const title = key?.startsWith("t/") && titleOf(Number(key.slice(2)));
+    return title ? link(escapeForMarkdown(title), href) : plainLink(href);
   }
 
   /** The old host will serve no files, but a CDN or bucket still may. */
@@ -114,7 +125,7 @@ export function convertCooked(
     const href =
       source ||
       (youtube ? `https://www.youtube.com/watch?v=${youtube}` : attribute(element.querySelector("[src]"), "src"));
-    return block(isUpload(href) ? attachment(href, "") : plainLink(href));
+    return block(isUpload(href) ? attachment(href, "") : previewLink(href));
   };
 
   const media: Convert = (element) => {
@@ -138,12 +149,12 @@ export function convertCooked(
     const author = attribute(aside ?? element, "data-username");
     // A preview of one of the site's own posts looks like a quote, but its excerpt has no paragraphs.
     if (titleLink && !author && !element.querySelector("p, pre, li"))
-      return block(plainLink(attribute(titleLink, "href")));
+      return block(previewLink(attribute(titleLink, "href")));
     const avatar = /\/(?:user_avatar\/[^/]+|letter_avatar)\/([^/]+)\//.exec(
       attribute(heading?.querySelector("img.avatar"), "src"),
     );
     const name = author || (titleLink ? avatar?.[1] : heading?.textContent.trim().replace(/:$/, ""));
-    const source = topic && isImported(Number(topic)) ? `${url ?? ""}/t/${topic}/${number || 1}` : "";
+    const source = topic && titleOf(Number(topic)) ? `${url ?? ""}/t/${topic}/${number || 1}` : "";
     return quote(markdown, name || (source && "…"), source);
   };
 
@@ -165,8 +176,8 @@ export function convertCooked(
     ...LAYOUT,
     a: anchor,
     "a.onebox": (element, markdown) =>
-      element.querySelector("img") ? anchor(element, markdown) : plainLink(attribute(element, "href")),
-    "a.inline-onebox": (element) => plainLink(attribute(element, "href")),
+      element.querySelector("img") ? anchor(element, markdown) : previewLink(attribute(element, "href")),
+    "a.inline-onebox": (element) => previewLink(attribute(element, "href")),
     "a.lightbox": (element) => picture(element.querySelector("img"), attribute(element, "href")),
     img: (image) =>
       image.closest("a.lightbox") ? "" : picture(image, attribute(image, "data-orig-src") || attribute(image, "src")),

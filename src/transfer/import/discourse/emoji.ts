@@ -13,6 +13,7 @@ const OWN_NAMES = {
   zipper_mouth: "🤐",
   head_bandage: "🤕",
   thermometer_face: "🤒",
+  fingerprint: "🫆",
   frowning2: "☹️",
 };
 const EMOJI = new Map([

@@ -1,34 +1,13 @@
-// How Discourse's files are recognised, and what its URLs stand for.
+// How Discourse's files are recognised.
 import type { Format } from "../source.js";
+import { urlKeys } from "./urls.js";
 
 const API_FIELD = /"(?:post_stream|latest_posts|cooked|archetype|default_archetype|read_restricted)"\s*:/;
-const POSTS_PER_PAGE = 20;
-
-function topicKeys(segments: string[], query: URLSearchParams): string[] {
-  const [first = ""] = segments;
-  const isNumber = (segment = ""): boolean => /^\d+$/.test(segment);
-  // Discourse never makes a slug of digits alone, so /t/12/4 is post 4 of topic 12.
-  const [topic, post] = isNumber(first) ? segments : segments.slice(1);
-  if (!isNumber(topic)) return segments.length === 1 ? [`t/${first}`] : [];
-  // A later page starts at this post, or a little further on where posts were deleted.
-  const number = isNumber(post) ? Number(post) : (Number(query.get("page")) - 1) * POSTS_PER_PAGE + 1;
-  return [...(number > 1 ? [`t/${topic}/${number}`] : []), `t/${topic}`];
-}
-
-function urlKeys(path: string, query: URLSearchParams): string[] {
-  const [, kind, ...segments] = path.replace(/\.(?:json|rss)$/, "").split("/");
-  if (!segments[0]) return [];
-  if (kind === "t" || kind === "raw") return topicKeys(segments, query);
-  if (kind === "p") return [`p/${segments[0]}`];
-  if (kind !== "c") return [];
-  // As in /c/parent/child/5/l/latest. Older releases left out the id.
-  const names = segments.join("/").replace(/\/(?:l\/.*|none|all)$/, "");
-  return [`c/${/(?:^|\/)(\d+)(?:\/none|\/all)?$/.exec(names)?.[1] ?? names}`];
-}
 
 export const discourseBackup: Format = {
   names: ["Discourse's backup"],
   matches: (head) => /^--\r?\n-- PostgreSQL database dump\r?\n/.test(head),
+  uploads: ["uploads"],
   load: async (context) => (await import("./backup.js")).createBackupReader(context),
   urlKeys,
 };

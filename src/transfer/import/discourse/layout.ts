@@ -66,7 +66,7 @@ export const LAYOUT: Conversions = {
   "div.spoiler": (element, markdown) =>
     element.parentElement?.closest(".spoiler") ? block(markdown) : block(spoiler(markdown)),
   "span.spoiler": (element, markdown) => (element.parentElement?.closest(".spoiler") ? markdown : spoiler(markdown)),
-  summary: (_, markdown) => block(wrapLines(markdown.replaceAll("**", ""), "**")),
+  summary: ({ textContent }) => block(wrapLines(escapeForMarkdown(textContent.trim()), "**")),
   details: (element, markdown) => {
     const isSpoiler = /^\s*spoilers?\W*$/i.test(element.querySelector("summary")?.textContent ?? "");
     return isSpoiler ? block(spoiler(markdown.replace(/^\s*.*/, ""))) : block(markdown);

@@ -28,14 +28,14 @@ export function* messagesOf(site: Site, context: ReadContext): Generator<Message
   const boardId = (id: number): string => `discourse category ${host} ${id}`;
   const incomplete = { topicIds: [] as number[], postCount: 0 };
 
-  function isImported(topicId: number): boolean {
+  function titleOf(topicId: number): string | undefined {
     const topic = site.topics.get(topicId);
-    return topic !== undefined && !skipReasonOfTopic(topic) && !holdReasonOfTopic(site, topic);
+    return topic && !skipReasonOfTopic(topic) && !holdReasonOfTopic(site, topic) ? withEmoji(topic.title) : undefined;
   }
 
   function wordsOf(post: Post, isHeld: boolean): Pick<Message, "author" | "content"> {
     const author = withoutEmailHost(post.username ?? site.usernames.get(post.user_id ?? 0) ?? "");
-    return { author, ...convertCooked(post, { site, url, isHeld, isImported }) };
+    return { author, ...convertCooked(post, { site, url, isHeld, titleOf }) };
   }
 
   function* messagesOfTopic(topic: Topic): Generator<Message> {
@@ -82,11 +82,11 @@ export function* messagesOf(site: Site, context: ReadContext): Generator<Message
       isTextDeleted: Boolean(openingSkipReason),
       locked: Boolean(topic.closed || topic.archived),
       pinned: Boolean(topic.pinned_at) && (topic.pinned_until ?? Number.POSITIVE_INFINITY) > Date.now() / 1000,
-      oldPaths: [
-        path,
-        `${path}/1`,
-        ...(topic.slug ? [`/t/${topic.slug}`] : []),
-        ...(opening ? [`/p/${opening.id}`] : []),
+      oldPaths: [path, `${path}/1`, ...(opening ? [`/p/${opening.id}`] : [])],
+      otherPaths: [
+        `/t/${topic.slug}`,
+        ...site.permalinks.group(`t/${topic.id}`),
+        ...site.permalinks.group(`p/${opening?.id}`),
       ],
       guesses: [
         ...(topic.guess && !holdReason ? [topic.guess] : []),
@@ -114,6 +114,7 @@ export function* messagesOf(site: Site, context: ReadContext): Generator<Message
         isSolution: site.solutions.has(post.id) || undefined,
         site: url,
         oldPaths: [`${path}/${post.post_number}`, `/p/${post.id}`],
+        otherPaths: [...site.permalinks.group(`p/${post.id}`)],
       };
     }
   }
@@ -128,12 +129,16 @@ export function* messagesOf(site: Site, context: ReadContext): Generator<Message
       containerId: parent ? boardId(parent) : undefined,
       site: url,
       oldPaths: [`${path}/${id}`, path],
+      otherPaths: [...site.permalinks.group(`c/${id}`)],
     });
   }
   for (const topic of site.topics.all()) yield* messagesOfTopic(topic);
 
   const named = incomplete.topicIds.slice(0, MAX_TOPICS_NAMED).map((id) => `/t/${id}`);
   const more = incomplete.topicIds.length - named.length;
-  const where = named.length > 0 ? `, in ${named.join(", ")}${more > 0 ? ` and ${more} more topics` : ""}` : "";
-  context.skip(`posts that are missing from their topic's JSON${where}`, incomplete.postCount);
+  context.skip("posts that their topic's JSON lists but does not hold", incomplete.postCount);
+  if (named.length > 0)
+    context.warn(
+      `The JSON of ${named.join(", ")}${more > 0 ? ` and ${more} more` : ""} lacks posts. Save its further pages too (/t/ID.json?page=2), and import again.`,
+    );
 }

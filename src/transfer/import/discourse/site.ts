@@ -98,6 +98,8 @@ export interface Site {
   votes: Table<Record<string, number>>;
   /** By the SHA-1 in their URLs. Only a backup lists them. */
   uploads: Table<Upload>;
+  /** Paths that the site redirected, as from the forum that it replaced. Grouped by "t/ID", "p/ID" or "c/ID". */
+  permalinks: Table<string>;
   /** Finds a file by its path below the uploads' folder. */
   uploadedFile(path: string): SourceFile | undefined;
 }
@@ -110,6 +112,7 @@ export const newSite = (scratch: Scratch, uploadedFile: Site["uploadedFile"]): S
   solutions: new Set(),
   votes: scratch.table(),
   uploads: scratch.table(),
+  permalinks: scratch.table(),
   uploadedFile,
 });
 
