@@ -5,6 +5,7 @@ import os from "node:os";
 import path from "node:path";
 import v8 from "node:v8";
 import type { Command } from "commander";
+import { tomlOf } from "../config/load.js";
 import { SETTING_TABLE } from "../config/settings.js";
 import { errorCode, errorMessage } from "../platform/errors.js";
 import { removeTree } from "../platform/files.js";
@@ -105,6 +106,6 @@ export function addServeCommands(program: Command): void {
       const entries = Object.entries(readConfig(layoutFor(command), process.env));
       const shown = entries.map(([key, value]) => [key, SETTING_TABLE.get(key)?.secret && value ? "(secret)" : value]);
       if (json) printLine(JSON.stringify(Object.fromEntries(shown)));
-      else for (const [key, value] of shown) printLine(`${key} = ${JSON.stringify(value)}`);
+      else for (const [key, value] of shown) printLine(`${key} = ${tomlOf(value)}`);
     });
 }
