@@ -79,7 +79,7 @@ test("guessers who fill the line keep out neither a moderator who has been in no
   }
   const signedIn = await site.get("/mod/", { ...right, ...forged });
   const [setCookie, ...more] = signedIn.headers["set-cookie"];
-  assert.deepEqual([more, signedIn.$("a[href*=pass]").attr("href")], [[], link]);
+  assert.deepEqual([more, signedIn.$("a[href*='?pass=']").attr("href")], [[], link]);
   const added = await site.tryCli(["moderator", "add", "kim"], { input: `${PASSWORD}\n` });
   assert.match(added.out, /bookmark.*\/mod\/\?pass=[\w-]{24}\n/);
   assert.match(setCookie, /; Path=\/mod;.*HttpOnly/);

@@ -77,7 +77,7 @@ export async function saveModerator(
   const stored = normalize(name, "NFC");
   await ledgers.moderators.update((known) => [
     ...known.filter((old) => !hasName(old, name)),
-    { name: stored, ...(known.find((old) => hasName(old, name)) ?? { uses_form: true }), ...fields },
+    { ...(known.find((old) => hasName(old, name)) ?? { uses_form: true }), name: stored, ...fields },
   ]);
   for (const action of actions) await log(action, stored);
 }
