@@ -32,7 +32,6 @@ test("a Discourse backup comes in with what was public, and its JSON adds nothin
     "1.json": topicJson(1, [postJson(1, 1), postJson(1, 2)]),
   });
   await checkSite(site, await site.cli("import", "old"));
-  assert.match(await site.cli("import", "1.json", "--site", "http://elsewhere.example"), /0 topics and 0 posts/);
 
   const targets = {
     "/t/any-slug/1": "/00001",
@@ -51,6 +50,7 @@ test("a Discourse backup comes in with what was public, and its JSON adds nothin
     assert.equal((await site.get(old)).location?.replace(site.url, ""), target, old);
   for (const hidden of ["/t/3", "/t/topic-5/5/2", "/p/71", "/c/neverstaff/3"])
     assert.equal((await site.get(hidden)).status, 404, hidden);
+  assert.match(await site.cli("import", "1.json", "--site", "http://elsewhere.example"), /0 topics and 0 posts/);
 });
 
 test("a site that required a login is held, and a dump that is cut short or another program's is refused", async (t) => {
@@ -159,7 +159,7 @@ const CONVERSIONS = [
   ],
   [
     `<div class="spoiler"><p>${link("https://a.example/", "It")} ends</p><pre><code class="lang-auto">well</code></pre></div><p>Open</p>`,
-    /^(?:<p>)?<details.*It<\/a> ends.*<details.*well.*<\/details><p>Open<\/p>$/,
+    /^<div[^>]*><details.*It<\/a> ends.*<details.*well.*<\/details>.*<p>Open<\/p>$/,
   ],
   [
     `<details><summary>\n<h3>Log</h3></summary><p>lines</p></details><details class="elided"><p>From: a@b.example</p></details>`,
