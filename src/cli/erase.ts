@@ -65,12 +65,14 @@ async function confirm(): Promise<void> {
 
 async function printLeftovers(forum: Forum, traces: Traces, nameOnly: boolean): Promise<void> {
   const mentions = await inSlices(findMentions(forum, traces, nameOnly));
-  printLine(`\nPosts that ${nameOnly ? "" : "quote or "}name them: ${formatCount(mentions.length)}`);
+  printLine();
+  printLine(`Posts that ${nameOnly ? "" : "quote or "}name them: ${formatCount(mentions.length)}`);
   for (const mention of mentions) printLine(lineOf(mention));
   const [first] = mentions;
   if (first) printLine(`Edit each, as with "engawa edit ${formatItem(first.item)}", or at the desk under /mod/edit/.`);
-  if (traces.damaged.length > 0) printLine(`\nDamaged, and not searched: ${traces.damaged.map(formatItem).join(", ")}`);
-  printLine(`\n${stringsOf(forum, "en").t("erase.out_of_reach")}`);
+  if (traces.damaged.length > 0) printLine(`Damaged, and not searched: ${traces.damaged.map(formatItem).join(", ")}`);
+  printLine();
+  printLine(stringsOf(forum, "en").t("erase.out_of_reach"));
 }
 
 async function erase(forum: Forum, options: Options): Promise<void> {

@@ -91,5 +91,10 @@ test("names are found as words, and quotations whatever their markup", () => {
   quotations.addSource(1, "> Somebody else wrote this rather long line of text.\n\nTry rain water, not tap water.");
   const found = (topic, text) => quotations.find(topic, text) !== undefined;
   assert.ok(found(1, '[quote="x, post:2"]\nrain **water**\n[/quote]') && found(1, "You said “rain water, not tap”"));
+  quotations.addSource(1, "Sow the beans when the soil is warm to the touch, and not before.");
+  const partly =
+    "> Sow the beans when the soil is warm to the bottom of a deep bed, says my book about kitchen gardens";
+  assert.ok(found(1, partly) && !found(2, partly));
+  assert.ok(found(2, "> sow the beans when the soil\n> is warm to the touch, and not"));
   assert.ok(!found(2, "> rain water") && !found(1, "> Somebody else wrote this rather long line of text."));
 });
