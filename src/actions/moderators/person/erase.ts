@@ -1,5 +1,6 @@
 // Erases what was found of one person, or only their name. The ledgers go first and the records with the name last, so
 // that a second run finds whatever a crash has left.
+import { setTimeout } from "node:timers/promises";
 import { recordWithoutSpamWords, withoutSpamWords } from "../../../model/hold-reasons.js";
 import { type Item, isTopic } from "../../../model/ids.js";
 import { isSameItem } from "../../../model/moves.js";
@@ -18,7 +19,9 @@ import { namesOf, type Traces } from "./find.js";
 import { cleanLedgers, countLedgerEntries } from "./ledgers.js";
 
 /** How many items are erased each time the change lock is taken. Posters wait for that lock. */
-const BATCH_SIZE = 16;
+const BATCH_SIZE = 4;
+/** Between batches. A post takes many turns of the event loop, and indexing an erasure makes each of them long. */
+const PAUSE_MS = 10;
 
 export interface Preview {
   /** `hidden` of the topics and replies are held or removed, and `entries` are lines of the ledgers. */
@@ -116,6 +119,7 @@ export async function erasePerson(
   for (let start = 0; start < targets.length; start += BATCH_SIZE) {
     progress?.(start, targets.length);
     await withWriter(forum, (writer) => eraseBatch(writer, targets.slice(start, start + BATCH_SIZE)));
+    await setTimeout(PAUSE_MS);
   }
   // A verdict or a report may have named them meanwhile.
   await withWriter(forum, ({ ledgers }) => cleanLedgers(forum, ledgers, traces, nameOnly));

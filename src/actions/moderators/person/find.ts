@@ -38,7 +38,6 @@ export interface Mention extends Listed {
   revision: string;
 }
 
-/** `message` is for the command line. */
 export class NotOnePerson extends Failure {}
 
 export function parsePerson(forum: Forum, { author, signature }: { author?: string; signature?: string }): Person {
