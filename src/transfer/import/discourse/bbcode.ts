@@ -60,12 +60,15 @@ function openingTag(name: string, value = ""): string {
 /** Only tags that come in pairs outside code are taken for BBCode, so `a[i]` stays. */
 export function repairBbcode(cooked: string, typedCode: string[] = []): string {
   if (!cooked.includes("[/")) return cooked;
+  const hasStrayQuote = /<p>\[quote/i.test(cooked);
   let blockCount = 0;
   const html = cooked
     .replace(CODE, (whole, code?: string, end?: string) =>
       code !== undefined && end ? codeAsHtml(code, blockCount++ < MAX_CODE_BLOCKS ? typedCode : []) : whole,
     )
-    .replace(TAG_IN_HREF, "$1");
+    .replace(TAG_IN_HREF, "$1")
+    // A quote that ends in indented code had its closing tag taken for code.
+    .replace(/\[\/quote\]\s{0,9}<\/code><\/pre>/g, (end) => (hasStrayQuote ? "</code></pre>[/quote]" : end));
   const [open, replacements] = [new Map<string, RegExpExecArray[]>(), new Map<number, string>()];
   for (const tag of html.matchAll(TAG_OR_CODE)) {
     const name = tag[2]?.toLowerCase();
