@@ -193,9 +193,14 @@ const CONVERSIONS = [
     `<p>[ul][li][color=red]a[i][/color][/li][/ul] [video]${link("https://a.example/v%5B/video%5D", "https://a.example/v[/video]")} <code>[b]x[/b]</code></p>`,
     `<ul><li>a[i]</li></ul><p>${link("https://a.example/v")} <code>[b]x[/b]</code></p>`,
   ],
+  [`<p>[ol]<br>\n[li]a[/li]<br>\n[li]b[/li][/ol]</p>`, "<ol><li>a</li><li>b</li></ol>"],
   [
-    `<p>[code]List a = “x”;</p>\n<pre><code>end();[/code]\n</code></pre>`,
-    /<code>List&lt;T&gt; a = "x"; {4}end\(\);<\/code>/,
+    `<p>[quote]See</p>\n<pre><code>this[/quote]\n</code></pre><p>Mine</p>`,
+    /^<blockquote>.*this<\/code><\/pre><\/blockquote><p>Mine<\/p>$/,
+  ],
+  [
+    `<p>[code]List a = “x”;</p>\n<pre><code>end();[/code]\n</code></pre><pre><code class="lang-auto"></code></pre>`,
+    /<code>List&lt;T&gt; a = "x"; {4}end\(\);<\/code>.*<code>lost\(\)<\/code>/,
   ],
 ];
 
@@ -204,7 +209,7 @@ test("Discourse's HTML reads as native posts, also where it had left BBCode as t
   const posts = CONVERSIONS.map(([cooked], at) => postJson(1, at + 1, cooked));
   writeFiles(site.home, {
     "old/json/1.json": topicJson(1, posts),
-    "old/raw/1.md": `ann | 2022-01-01 00:00:00 UTC | #${posts.length}\n\n[code]List<T> a = "x";\n\n    end();[/code]`,
+    "old/raw/1.md": `ann | 2022-01-01 00:00:00 UTC | #${posts.length}\n\n[code]List<T> a = "x";\n\n    end();[/code]\n[code]lost()[/code]`,
   });
   await site.cli("import", "old");
   const { $, text } = await site.get("/00001");

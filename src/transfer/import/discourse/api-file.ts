@@ -1,7 +1,6 @@
 // Picks the posts, topics and categories out of one response of Discourse's API.
 import { z } from "zod";
 import { htmlToText } from "../formats/html.js";
-import { typedCodeBlocks } from "./bbcode.js";
 import { CATEGORY, type Category, POST, type Post, parseAs, pollOptionKey, TOPIC, type Topic } from "./site.js";
 
 export interface ApiFile {
@@ -9,7 +8,7 @@ export interface ApiFile {
   url?: string;
   /** Whoever fetched it was signed in, and may have seen more than everyone could. */
   isSignedIn: boolean;
-  posts: (Post & { isSolution?: boolean; votes?: Record<string, number> })[];
+  posts: (Post & { raw?: string | null; isSolution?: boolean; votes?: Record<string, number> })[];
   /** One that is only named by a post lacks `archetype`. */
   topics: Topic[];
   /** The topics of posts that do not give a title. */
@@ -83,8 +82,7 @@ function votesOf(polls: z.infer<typeof POLL>[]): Record<string, number> | undefi
   return counts.length > 0 ? Object.fromEntries(counts) : undefined;
 }
 
-/** `rawOf` gives a post's text as it was typed, where the JSON lacks that. */
-export function parseApiFile(json: string, rawOf: (post: Post) => string | undefined): ApiFile {
+export function parseApiFile(json: string): ApiFile {
   const [, subPath = "", host] = AVATAR.exec(json) ?? [];
   const file: ApiFile = {
     url: host && `https://${host}${subPath}`,
@@ -100,8 +98,7 @@ export function parseApiFile(json: string, rawOf: (post: Post) => string | undef
   function addPost(value: object): void {
     const post = parseAs(POST, "a post", value);
     const { raw, accepted_answer, polls, topic_title, topic_slug, category_id } = parseAs(POST_EXTRAS, "a post", value);
-    const typedCode = typedCodeBlocks(post.cooked, () => raw ?? rawOf(post));
-    file.posts.push({ ...post, typedCode, isSolution: accepted_answer === true, votes: votesOf(polls) });
+    file.posts.push({ ...post, raw, isSolution: accepted_answer === true, votes: votesOf(polls) });
     file.badges.push(...badgesIn(post.cooked));
     if (!topic_title) return void file.lonePosts.push({ topic_id: post.topic_id, slug: topic_slug ?? "topic" });
     // Only the feeds of latest posts add a title. They leave out unlisted topics, and a private message has no category.

@@ -4,9 +4,9 @@ import type { SourceFile } from "../files.js";
 import type { Message } from "../message.js";
 import { KEPT_FOR_FINISH, type ReadContext, type Reader, type Reading, type Source } from "../source.js";
 import { type ApiFile, parseApiFile } from "./api-file.js";
-import { hasStrayCode } from "./bbcode.js";
 import { messagesOf } from "./messages.js";
 import { type Category, newSite, type Post, parseAs, type Site, TOPIC, type Topic } from "./site.js";
+import { hasDamagedCode, withTypedCode } from "./typed-code.js";
 
 const MAX_FILE_BYTES = 64 * 2 ** 20;
 
@@ -135,18 +135,22 @@ export function createApiReader(context: ReadContext): Reader {
 
   async function* read({ file, chunks }: Source): Reading {
     const json = await textOf(chunks);
-    const raw = hasStrayCode(json) ? await rawPostsBeside(file) : undefined;
     let parsed: ApiFile;
     try {
-      parsed = parseApiFile(json, ({ post_number }) => raw?.get(post_number));
+      parsed = parseApiFile(json);
     } catch (error) {
       throw error instanceof SyntaxError ? new Failure("its JSON is truncated or damaged") : error;
     }
     if (parsed.posts.length + parsed.topics.length + parsed.categories.length === 0) return "JSON without posts";
+    const beside = parsed.posts.some(({ cooked }) => hasDamagedCode(cooked)) ? await rawPostsBeside(file) : undefined;
+    const posts = parsed.posts.map(({ raw, ...post }) => ({
+      ...post,
+      cooked: withTypedCode(post.cooked, raw ?? beside?.get(post.post_number)),
+    }));
     const folders = ["", ...file.segments.slice(0, -1)].map((_, at) => file.segments.slice(0, at).join("/")).reverse();
     for (const folder of folders) if (parsed.url && !urlsOfFolders.has(folder)) urlsOfFolders.set(folder, parsed.url);
     if (!firstFiles.has(folders[0] ?? "")) firstFiles.set(folders[0] ?? "", file);
-    files.put(count++, { ...parsed, folders });
+    files.put(count++, { ...parsed, posts, folders });
     return KEPT_FOR_FINISH;
   }
 

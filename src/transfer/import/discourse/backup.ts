@@ -1,10 +1,10 @@
 // Takes what an import needs from the tables of a Discourse backup. They may come in any order.
 import type { Scratch } from "../scratch.js";
 import type { ReadContext, Reader, Reading, Source } from "../source.js";
-import { typedCodeBlocks } from "./bbcode.js";
 import { type Row, readCopyRows } from "./copy-rows.js";
 import { messagesOf } from "./messages.js";
 import { CATEGORY, newSite, POST, parseAs, pollOptionKey, type Site, TOPIC } from "./site.js";
+import { withTypedCode } from "./typed-code.js";
 
 const SETTINGS = ["login_required", "shared_drafts_category", "force_hostname", "base_url", "db_name"];
 const [POLL_RESULTS_ALWAYS, POLL_RESULTS_STAFF_ONLY, POLL_CLOSED, POLL_RANKED] = ["0", "3", "1", "3"];
@@ -56,7 +56,7 @@ async function readSite({ file, chunks }: Source, scratch: Scratch): Promise<Sit
     topics: (row) => site.topics.put(Number(row.id), parseAs(TOPIC, "a topic", row)),
     posts(row): void {
       const post = parseAs(POST, "a post", row);
-      site.posts.put(post.id, { ...post, typedCode: typedCodeBlocks(post.cooked, () => row.raw) }, post.topic_id);
+      site.posts.put(post.id, { ...post, cooked: withTypedCode(post.cooked, row.raw) }, post.topic_id);
     },
     users: ({ id, username }) => site.usernames.put(Number(id), username ?? ""),
     shared_drafts: ({ topic_id }) => sharedDrafts.add(Number(topic_id)),

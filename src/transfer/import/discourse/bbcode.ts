@@ -1,9 +1,6 @@
 // Repairs BBCode that Discourse showed as text. Forums that moved to it from phpBB have thousands of such posts.
 import { htmlToText } from "../formats/html.js";
-
-/** Each alternative runs to the end if it is not closed, so that the search is linear. */
-const CODE = /<pre[\s>].*?(?:<\/pre>|$)|<code[\s>].*?(?:<\/code>|$)|\[code(?:=[\w+#]*)?\](.*?)(\[\/code\]|$)/gis;
-const MAX_CODE_BLOCKS = 50;
+import { RENDERED_CODE } from "./typed-code.js";
 
 const WRAPPERS: Record<string, string> = {
   quote: "blockquote",
@@ -18,39 +15,9 @@ const WRAPPERS: Record<string, string> = {
 /** Looks that Markdown lacks, and embeds, of which the URL inside is enough. */
 const DROPPED = "u|color|size|font|center|left|right|url|img|video|youtube|gist|pastebin";
 const NAMES = `${Object.keys(WRAPPERS).join("|")}|${DROPPED}`;
-const TAG_OR_CODE = new RegExp(
-  `<pre[\\s>].*?(?:</pre>|$)|<code[\\s>].*?(?:</code>|$)|<[^<>]*>|\\[(/?)(${NAMES})(?:=([^\\]<>]{0,200}))?\\]`,
-  "gis",
-);
+const TAG_OR_CODE = new RegExp(`${RENDERED_CODE.source}|<[^<>]*>|\\[(/?)(${NAMES})(?:=([^\\]<>]{0,200}))?\\]`, "gis");
 /** A closing tag right after a URL became a part of its link. */
 const TAG_IN_HREF = new RegExp(`( href="[^"]*?)%5B/(?:${NAMES})%5D[^"]*`, "gi");
-
-export const hasStrayCode = (html: string): boolean => /\[\/code\]/i.test(html);
-
-/** Discourse read stray code as Markdown and HTML, and lost parts such as the `<T>` of `List<T>`. `raw` has them. */
-export function typedCodeBlocks(cooked: string, raw: () => string | null | undefined): string[] | undefined {
-  if (!hasStrayCode(cooked)) return undefined;
-  const blocks = raw()?.matchAll(/\[code(?:=[\w+#]*)?\](.*?)(?:\[\/code\]|$)/gis) ?? [];
-  return Array.from(blocks, ([, code = ""]) => code).slice(0, MAX_CODE_BLOCKS);
-}
-
-function hasLettersInOrder(typed: string, letters: string[]): boolean {
-  let at = 0;
-  return letters.every((letter) => {
-    at = typed.indexOf(letter, at) + 1;
-    return at > 0;
-  });
-}
-
-function codeAsHtml(html: string, typedCode: string[]): string {
-  const shown = html.replace(/<\/(?:p|pre)>/g, "\n").replace(/<[^<>]*>/g, "");
-  const letters = shown.replace(/&#?\w+;/g, "").match(/[a-z]/gi) ?? [];
-  const [typed] = typedCode.filter((code) => hasLettersInOrder(code, letters)).sort((a, b) => a.length - b.length);
-  const code =
-    typed?.replaceAll("&", "&amp;").replaceAll("<", "&lt;") ??
-    shown.replace(/[“”]/g, '"').replace(/[‘’]/g, "'").replaceAll("…", "...");
-  return `<pre><code>${code.replace(/^\s*\n/, "").trimEnd()}</code></pre>`;
-}
 
 function openingTag(name: string, value = ""): string {
   const author = name === "quote" ? htmlToText(value).replace(/^["“”']+|["“”']*(?:, post:.*)?$/g, "") : "";
@@ -58,14 +25,10 @@ function openingTag(name: string, value = ""): string {
 }
 
 /** Only tags that come in pairs outside code are taken for BBCode, so `a[i]` stays. */
-export function repairBbcode(cooked: string, typedCode: string[] = []): string {
+export function repairBbcode(cooked: string): string {
   if (!cooked.includes("[/")) return cooked;
   const hasStrayQuote = /<p>\[quote/i.test(cooked);
-  let blockCount = 0;
   const html = cooked
-    .replace(CODE, (whole, code?: string, end?: string) =>
-      code !== undefined && end ? codeAsHtml(code, blockCount++ < MAX_CODE_BLOCKS ? typedCode : []) : whole,
-    )
     .replace(TAG_IN_HREF, "$1")
     // A quote that ends in indented code had its closing tag taken for code.
     .replace(/\[\/quote\]\s{0,9}<\/code><\/pre>/g, (end) => (hasStrayQuote ? "</code></pre>[/quote]" : end));
@@ -82,10 +45,10 @@ export function repairBbcode(cooked: string, typedCode: string[] = []): string {
       .set(opener.index, wrapper ? openingTag(name, opener[3]) : "")
       .set(tag.index, wrapper ? `</${wrapper}>` : kept);
   }
-  const repaired = html.replace(
-    TAG_OR_CODE,
-    (whole, _slash, _name, _value, at: number) => replacements.get(at) ?? whole,
-  );
+  const repaired = html
+    .replace(TAG_OR_CODE, (whole, _slash, _name, _value, at: number) => replacements.get(at) ?? whole)
+    // Turndown would count a line break between two items as an item.
+    .replace(/(<[ou]l>|<\/li>)(?:\s|<br>|<\/?p>)+/g, "$1");
   // Discourse ended a quote at the first [/quote], also where that belonged to a stray quote inside it.
   return /\[quote/i.test(html) ? repaired.replace(/(?<=<\/blockquote>\s{0,9})<\/aside>/g, "") : repaired;
 }

@@ -20,7 +20,7 @@ export interface Surroundings {
 }
 
 /** The old site's pages that have no counterpart here. */
-const GONE_PAGE = /^\/(?:u|users|g|groups|tags?|badges|my|chat)(?:\/|$)/;
+const GONE_PAGE = /^\/(?:u|users|g|groups|tags?|badges|my|chat|faq|guidelines|tos|privacy)(?:\/|$)/;
 const SPAN = /<span(?: class="bbcode-([bis])")?(?:\s[^<>]*)?>|<\/span>/g;
 /** `[words](URL)` that Discourse left as text around a link, as its rich text editor does. */
 const BROKEN_LINK = /\[([^[\]<>]{1,300})\]\( ?(<a href="[^"]*")[^<>]*>[^<>]*<\/a> ?\)/g;
@@ -29,9 +29,9 @@ const EMPTY_EMBED =
   /<(?:div|span)\b[^<>]*(?:data-youtube-id|data-video-src|data-video-id|chcklst-box|broken-image)[^<>]*>/g;
 
 /** Rewrites what the rules could not match, or what Turndown would have changed by then. */
-function prepare({ cooked, typedCode }: Post): string {
+function prepare(cooked: string): string {
   const openSpans: string[] = [];
-  return repairBbcode(cooked, typedCode)
+  return repairBbcode(cooked)
     .replace(SPAN, (tag, name?: string) => {
       if (tag === "</span>") return `</${openSpans.pop() ?? "span"}>`;
       openSpans.push(name ?? "span");
@@ -195,7 +195,7 @@ export function convertCooked(
     blockquote: quotation,
     "div.poll": poll,
   };
-  const content = pageHtmlToMarkdown(prepare(post), url ?? "", [ruleOf(conversions)]);
+  const content = pageHtmlToMarkdown(prepare(post.cooked), url ?? "", [ruleOf(conversions)]).replace(/^\s*\n/, "");
   return {
     content,
     pictures: pictures.size > 0 ? [...pictures.values()] : undefined,

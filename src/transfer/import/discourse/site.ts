@@ -71,10 +71,7 @@ export interface Topic extends z.infer<typeof TOPIC> {
   stream?: number[];
 }
 
-export interface Post extends z.infer<typeof POST> {
-  /** See `typedCodeBlocks`. */
-  typedCode?: string[];
-}
+export type Post = z.infer<typeof POST>;
 
 export interface Upload {
   url: string;
