@@ -7,6 +7,9 @@ import type { WritableItems } from "../store/items.js";
 import type { WritableLedgers } from "../store/ledgers.js";
 import type { Forum } from "./forum.js";
 
+/** How long a moderator waits at most for a large move to be indexed, so that the next page shows all of it. */
+const MOVE_INDEXING_MS = 20_000;
+
 export type Rewrite = [item: Item, record: ItemRecord];
 
 export interface Writer {
@@ -47,6 +50,7 @@ export async function withWriter<Result>(forum: Forum, work: (writer: Writer) =>
   requireWritable(forum);
   const changedTopics = new Set<number>();
   const replaced: Writer["replaced"] = [];
+  let timeoutMs: number | undefined;
   try {
     return await forum.store.change(({ items, ledgers }) =>
       work({
@@ -57,6 +61,7 @@ export async function withWriter<Result>(forum: Forum, work: (writer: Writer) =>
         amend(item, change): Promise<void> {
           requireWritable(forum, item.topic);
           changedTopics.add(item.topic);
+          timeoutMs = MOVE_INDEXING_MS;
           return items.amend(item, change);
         },
         async rewrite(rewrites: Rewrite[]): Promise<void> {
@@ -71,13 +76,18 @@ export async function withWriter<Result>(forum: Forum, work: (writer: Writer) =>
     );
   } finally {
     // Outside the lock, since a command may have to wait for the catalog.
-    for (const topic of changedTopics) await publishChange(forum, topic);
+    // Last first: that is where moved posts have arrived, and readers miss them until it is indexed.
+    for (const topic of [...changedTopics].reverse()) await publishChange(forum, topic, timeoutMs);
   }
 }
 
 /** Tells this process's catalog, and a running server, that a topic's files have changed. */
-export async function publishChange({ indexer, catalog, store, log }: Forum, topic: number): Promise<void> {
-  await indexer.syncAfterWrite(topic);
+export async function publishChange(
+  { indexer, catalog, store, log }: Forum,
+  topic: number,
+  timeoutMs?: number,
+): Promise<void> {
+  await indexer.syncAfterWrite(topic, timeoutMs);
   catalog.commit();
   await store.changes
     .announce(topic)

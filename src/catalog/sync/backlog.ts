@@ -20,7 +20,7 @@ export interface Backlog {
   addUnfinished(topic: number): void;
   isEmpty(): boolean;
   /** Resolves once the topic is indexed, or after a timeout. */
-  waitFor(topic: number): Promise<void>;
+  waitFor(topic: number, timeoutMs?: number): Promise<void>;
   stop(): void;
 }
 
@@ -64,8 +64,8 @@ export function createBacklog(index: (topic: number) => void, log: Log): Backlog
       timer ??= setTimeout(retry, RETRY_MS);
     },
     isEmpty: () => topics.size === 0,
-    async waitFor(topic: number): Promise<void> {
-      const deadline = performance.now() + WAIT_TIMEOUT_MS;
+    async waitFor(topic: number, timeoutMs = WAIT_TIMEOUT_MS): Promise<void> {
+      const deadline = performance.now() + timeoutMs;
       while (topics.has(topic) && !hasWarned && performance.now() < deadline) await sleep(RETRY_MS);
     },
     stop(): void {

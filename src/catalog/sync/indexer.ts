@@ -29,7 +29,7 @@ export interface Indexer {
   /** Whether any topic is in the backlog. */
   hasBacklog(): boolean;
   /** `syncTopic` for a change that is already on the disk. A catalog error is logged, and does not fail the write. */
-  syncAfterWrite(topic: number): Promise<void>;
+  syncAfterWrite(topic: number, timeoutMs?: number): Promise<void>;
   /** Stores a reply and indexes it, at a cost that does not grow with the topic. See `Items.createPost`. */
   addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number>;
   /** Every cache of pages is invalidated through this listener, and in no other way. */
@@ -48,7 +48,7 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
   const needsScan = new Set<number>();
   // Those of them whose scan is paused. Starting it again for each batch would compare all their files each time.
   const paused = new Map<number, Generator<Batch>>();
-  const backlog = createBacklog((topic) => sync(topic, needsScan.delete(topic) ? "files" : "folder"), log);
+  const backlog = createBacklog(resume, log);
   let changeCount = 0;
 
   function announce(change: Change): void {
@@ -68,7 +68,7 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
         changes.receive();
       }
     }
-    const toCheck = depth === "folder" ? topics.filter((topic) => !pendingWrites.has(topic)) : topics;
+    const toCheck = topics.filter((topic) => !paused.has(topic) && (depth !== "folder" || !pendingWrites.has(topic)));
     yield* reconcile(items, catalog, toCheck, depth);
   }
 
@@ -80,11 +80,17 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
     add(topic);
   }
 
-  function* syncSteps(topics: number[], depth: SyncDepth): Generator<Batch> {
+  /** A server leaves the rest of a topic's slow work to the backlog, so that its readers do not each add a batch to one stall. */
+  function* syncSteps(topics: number[], depth: SyncDepth, batches = batchesFor(topics, depth)): Generator<Batch> {
+    const [topic = 0] = topics;
     try {
-      for (const batch of batchesFor(topics, depth)) {
-        batch.topics.forEach(announce);
-        yield batch;
+      for (let step = batches.next(); !step.done; step = batches.next()) {
+        step.value.topics.forEach(announce);
+        if (step.value.isErasing && topics.length === 1 && !catalog.waitsForLock()) {
+          if (!changes.writes.has(topic)) paused.set(topic, batches);
+          return postpone(topic, depth, backlog.addUnfinished);
+        }
+        yield step.value;
       }
     } catch (error) {
       if (!isBusy(error)) throw error;
@@ -92,24 +98,21 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
     }
   }
 
-  function sync(topic: number, depth: SyncDepth): boolean {
+  function sync(topic: number, depth: SyncDepth, batches?: Generator<Batch>): boolean {
     // Fast path for the usual case, which occurs twice for each reply: it skips the general comparison.
-    if (depth === "folder" && !changes.writes.has(topic) && !paused.has(topic)) {
+    if (depth === "folder" && !changes.writes.has(topic) && !batches) {
       if (pendingWrites.has(topic)) return false;
       if (folderStamp(catalog, topic) === items.folderStamp(topic)) return false;
     }
     const before = changeCount;
-    const steps =
-      (!changes.writes.has(topic) && depth !== "contents" && paused.get(topic)) || syncSteps([topic], depth);
-    paused.delete(topic);
-    for (let step = steps.next(); !step.done; step = steps.next()) {
-      commitUnlessServing();
-      if (!step.value.isErasing || catalog.waitsForLock()) continue;
-      if (!changes.writes.has(topic)) paused.set(topic, steps);
-      postpone(topic, depth, backlog.addUnfinished);
-      break;
-    }
+    for (const _ of syncSteps([topic], depth, batches)) commitUnlessServing();
     return changeCount !== before;
+  }
+
+  function resume(topic: number): void {
+    const batches = changes.writes.has(topic) ? undefined : paused.get(topic);
+    paused.delete(topic);
+    sync(topic, needsScan.delete(topic) ? "files" : "folder", batches);
   }
 
   function indexReply(item: Item, record: PostRecord): void {
@@ -164,9 +167,9 @@ export function createIndexer({ items, changes }: Store, catalog: Catalog, log: 
     announce,
     changeCount: () => changeCount,
     onChange: (listener) => void listeners.push(listener),
-    syncAfterWrite(topic: number): Promise<void> {
+    syncAfterWrite(topic: number, timeoutMs?: number): Promise<void> {
       indexAfterWrite(topicItem(topic), () => sync(topic, "folder"));
-      return backlog.waitFor(topic);
+      return backlog.waitFor(topic, timeoutMs);
     },
     async addPost(topic: number, record: PostRecord, options?: NewPostOptions): Promise<number> {
       const post = await storeReply(topic, record, options);

@@ -17,9 +17,9 @@ export type SyncDepth = "folder" | "files" | "contents";
 const BATCH_ROWS = 1000;
 const BATCH_WRITES = 100;
 /** Secure deletion from the search table costs up to five microseconds a character. */
-const BATCH_ERASED_CHARACTERS = 20_000;
+const BATCH_ERASED_CHARACTERS = 10_000;
 /** Writing a row again counts as erasing at least this many. */
-const MIN_ERASED_CHARACTERS = 400;
+const MIN_ERASED_CHARACTERS = 250;
 
 export interface Batch {
   /** The topics that it changed. */
