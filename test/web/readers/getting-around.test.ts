@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { styleTraitsOf } from "../../../src/render/style-traits.js";
+import { paletteOf } from "../../../src/render/style-traits.js";
 import { postsOn, texts } from "../../support/client.js";
 import { pad, topicFiles } from "../../support/folders.js";
 import { startForum } from "../../support/forum.js";
@@ -169,15 +169,15 @@ test("stylesheets of the forum's own get the markup that they can show", async (
 });
 
 test("a theme loses dark mode only if its colours are those of a light page", () => {
-  const paletteOf = (css) => styleTraitsOf({ readStatic: () => `@import "global.css"; ${css}` }, {}).palette;
-  const withPaper = (paper) => paletteOf(`:root { --paper: ${paper}; --ink: gray; --accent: red }`);
+  const paletteWith = (css) => paletteOf(`@import "global.css"; ${css}`);
+  const withPaper = (paper) => paletteWith(`:root { --paper: ${paper}; --ink: gray; --accent: red }`);
   for (const paper of ["#fed", "#FFF6E5", "rgb(255 246 229)", "hsl(40, 90%, 95%)", "oklch(0.97 0.02 80)", "white"])
     assert.equal(withPaper(paper), "light", paper);
   for (const paper of ["#112", "#1A18F0", "rgb(16, 24, 32)", "hsl(200 90% 9%)", "oklch(20% 0.02 80)", "Black"])
     assert.equal(withPaper(paper), undefined, paper);
-  assert.equal(paletteOf(":root { --accent: #8a3b12 }"), "accented");
-  assert.equal(paletteOf('@import "night.css"; :root { --paper: ivory }'), undefined);
-  assert.equal(paletteOf("body { color: var(--ink) }"), undefined);
+  assert.equal(paletteWith(":root { --accent: #8a3b12 }"), "accented");
+  assert.equal(paletteWith('@import "night.css"; :root { --paper: ivory }'), undefined);
+  assert.equal(paletteWith("body { color: var(--ink) }"), undefined);
 });
 
 test("folds nest no deeper than browsers can take, and no post is left out for it", async (t) => {
