@@ -1,9 +1,11 @@
 // A backup made as Discourse makes one, with the real pg_dump and tar, from the tables of a made-up site.
+import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { checkSite, PHOTO, SECURE_PHOTO, TABLES, uploadPath } from "../support/discourse.js";
+import { gzipSync } from "node:zlib";
+import { checkSite, DUMP_START, PHOTO, SECURE_PHOTO, TABLES, uploadPath } from "../support/discourse.js";
 import { cleanUp, tempFolder, writeFiles } from "../support/folders.js";
-import { mustRun, startForum } from "../support/forum.js";
+import { mustRun, placeForum, startForum } from "../support/forum.js";
 import { photo } from "../support/pictures.js";
 
 function typeOf(column, rows) {
@@ -56,4 +58,13 @@ test("a Discourse backup from pg_dump and tar is imported", async (t) => {
 
   const site = await startForum(t, { settings: { pictures: "on", boards: "Garden,Beans" } });
   await checkSite(site, await site.cli("import", `${work}/backup.tar.gz`));
+});
+
+test("a gzip bomb and an endless line are refused", async (t) => {
+  const place = placeForum(t);
+  const repeated = (ending) =>
+    gzipSync(Buffer.concat([gzipSync(DUMP_START), ...Array(400).fill(gzipSync("-".repeat(2 ** 20) + ending))]));
+  writeFiles(place.home, { bomb: repeated("\n"), line: repeated("") });
+  await assert.rejects(place.cli("import", "bomb"), /over 300 times its size/);
+  await assert.rejects(place.cli("import", "line"), /line of over 64 MB/);
 });

@@ -36,9 +36,9 @@ function createPollCounter(site: Site): { handlers: Handlers; finish(): void } {
 }
 
 /** Returns undefined for the dump of another program's database. */
-async function readSite({ file, chunks }: Source, scratch: Scratch): Promise<Site | undefined> {
+async function readSite(source: Source, scratch: Scratch): Promise<Site | undefined> {
   const settings: Row = {};
-  const site = newSite(scratch, (path) => file.relativeFile(`uploads/${settings.db_name ?? "default"}/${path}`));
+  const site = newSite(scratch, (path) => source.file.relativeFile(`uploads/${settings.db_name ?? "default"}/${path}`));
   const [tables, sharedDrafts, polls] = [new Set<string>(), new Set<number>(), createPollCounter(site)];
 
   function noteSetting({ name, value = null }: Row): void {
@@ -74,7 +74,7 @@ async function readSite({ file, chunks }: Source, scratch: Scratch): Promise<Sit
     topic_custom_fields: ({ name, value }) => name === "accepted_answer_post_id" && formerSolutions.push(Number(value)),
   };
   const marks: Record<string, string> = { posts: "cooked", topics: "archetype", categories: "read_restricted" };
-  await readCopyRows(chunks, (table, columns) => {
+  await readCopyRows(source, (table, columns) => {
     if (!Object.hasOwn(handlers, table) || !columns.includes(marks[table] ?? columns[0] ?? "")) return undefined;
     tables.add(table);
     return handlers[table];

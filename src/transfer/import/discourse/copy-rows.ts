@@ -1,17 +1,24 @@
 // Streams the rows of COPY statements out of pg_dump's plain format. No SQL is run.
 import { Failure } from "../../../platform/errors.js";
+import type { Source } from "../source.js";
 
 export type Row = Record<string, string | null>;
 
 /** A post's row holds the whole mail that it came in, with attachments. */
 const MAX_LINE_BYTES = 64 * 2 ** 20;
+/** Dumps compress to about a fifth. Far more than that is a gzip bomb, which would fill the temporary directory. */
+const maxUnpacked = (fileBytes: number): number => 256 * 2 ** 20 + 300 * fileBytes;
 const COPY = /^COPY (?:"?(\w+)"?\.)?"?(\w+)"? \((.*)\) FROM stdin;$/;
 const ESCAPES: Record<string, string> = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
 
 /** Yields each chunk's whole lines together, since awaiting each line would be slower than reading it. */
-async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string[]> {
+async function* linesOf({ file, chunks }: Source): AsyncGenerator<string[]> {
   let [pending, pendingBytes]: [Buffer[], number] = [[], 0];
+  let bytesLeft = maxUnpacked(file.size);
   for await (const chunk of chunks) {
+    bytesLeft -= chunk.length;
+    if (bytesLeft < 0)
+      throw new Failure("it unpacks to over 300 times its size. If it is a real backup, gunzip it first");
     const end = chunk.lastIndexOf("\n");
     if (end >= 0) {
       yield Buffer.concat([...pending, chunk.subarray(0, end)])
@@ -39,12 +46,12 @@ function rowOf(line: string, table: string, columns: string[]): Row {
 
 /** `handlerFor` is asked about each table in the schema `public`. Tables without a handler are passed over. */
 export async function readCopyRows(
-  chunks: AsyncIterable<Buffer>,
+  source: Source,
   handlerFor: (table: string, columns: string[]) => ((row: Row) => void) | undefined,
 ): Promise<void> {
   let copying: { table: string; columns: string[]; handle?: (row: Row) => void } | undefined;
   let [searchPath, isComplete] = ["public", false];
-  for await (const lines of linesOf(chunks)) {
+  for await (const lines of linesOf(source)) {
     for (const ended of lines) {
       const line = ended.endsWith("\r") ? ended.slice(0, -1) : ended;
       if (line === "\\.") copying = undefined;
