@@ -7,6 +7,7 @@ import { forum, phpbbDump, post, siteTables, topic } from "../../support/phpbb.j
 const TEXT = 'It\'s "é"; (a),(b) -- c /* d \\\nend\\';
 const tablesOf = (text = TEXT, config = {}, time = 0) => ({
   ...siteTables([1], config),
+  acl_users: [{ user_id: 2, auth_role_id: 5 }],
   forums: [forum(1, "Garden")],
   posts: [post(2, 5, "wait", { post_visibility: 0, post_time: 1_600_000_000 + time }), post(1, 5, text)],
   topics: [topic(5, 1, text, { topic_status: 1 })],
@@ -68,7 +69,7 @@ DELIMITER $$\nCREATE PROCEDURE p() BEGIN SELECT 1; INSERT INTO phpbb_topics VALU
   };
   for (const [name, sql] of Object.entries(dumps))
     assert.deepEqual(
-      summary(await read(sql, { chunkSize: name === "cluttered" ? 3 : 1000 })),
+      summary(await read(sql, { chunkSize: name === "cluttered" ? 3 : 4000 })),
       [
         ["board", "Garden", "", false, false],
         ["topic", TEXT, "Ann & Co", false, true],
@@ -84,6 +85,9 @@ test("a phpBB dump that is cut short or lacks something says so, and publishes n
     await assert.rejects(read(whole.slice(0, -cut)), /truncated/);
   assert.match((await read(`-- MySQL dump 10.13\n${whole}`)).warnings[0], /may be truncated/);
   assert.deepEqual((await read(`-- MySQL dump 10.13\n${whole}-- Dump completed\n`)).warnings, []);
+  assert.match((await read(phpbbDump({ ...tablesOf(), acl_users: [] }))).warnings[0], /no phpbb_acl_users/);
+  for (const tables of [{ ...tablesOf(), config: [] }, tablesOf(TEXT, { server_name: "localhost" })])
+    assert.match((await read(phpbbDump(tables))).warnings[0], /--site/);
   await assert.rejects(read(phpbbDump({ ...tablesOf(), topics: [] })), /no rows of phpbb_topics/);
   const modded = { names: "none", is30: true, extra: { posts: ["a", "b", "c"] } };
   await assert.rejects(read(phpbbDump(tablesOf(), modded)), /columns of phpbb_posts.*--complete-insert/);
@@ -97,6 +101,30 @@ test("a phpBB dump that is cut short or lacks something says so, and publishes n
     assert.ok(messages.find(({ kind }) => kind === "topic").holdReason, table);
     assert.match(warnings[0], /all of it is held/);
   }
+});
+
+test("a value of any size in a table that is not read is passed over", async () => {
+  const blob = `INSERT INTO blobs VALUES ('\\'${"a".repeat(41 * 2 ** 20)};');\n`;
+  assert.deepEqual(titles(await read(blob + phpbbDump(tablesOf("one")))), ["one"]);
+});
+
+test("a part for members holds its post however it is stored, and is in no board's description", async () => {
+  for (const text of [
+    "[hide]a[/hide]",
+    '<r><HIDE x="1">a</HIDE></r>',
+    `${"[u:u1d]".repeat(50)}[hide:u1d]a[/hide:u1d]`,
+  ]) {
+    const forums = [forum(1, "Garden", { forum_desc: text })];
+    const [board, opening] = (await read(phpbbDump({ ...tablesOf(text), forums }))).messages;
+    assert.deepEqual([board.content, opening.holdReason], ["", "a part of it was for members only"]);
+  }
+});
+
+test("the posts of two phpBBs have different ids, also without their config tables", async () => {
+  const dumpOf = (time) =>
+    phpbbDump({ ...tablesOf(), config: [], users: [{ user_id: 1, user_regdate: time }] }, { names: "none" });
+  const [one, other] = [await read(dumpOf(1)), await read(dumpOf(2))];
+  assert.notEqual(one.messages[1].id, other.messages[1].id);
 });
 
 test("two phpBBs in one dump stay apart, and an older copy of one is left out", async () => {

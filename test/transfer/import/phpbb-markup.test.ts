@@ -81,6 +81,20 @@ test("phpBB's two stored markups become the same Markdown", () => {
     assert.deepEqual([convert(legacy), convert(xml)], [markdown, markdown]);
 });
 
+test("a phpBB quote keeps its author and its words beside tags that are mistyped or overlap", () => {
+  assert.equal(
+    convert("[url=&quot;x&quot;]see[/url] [quote=&quot;Bo&quot;:u1d]hi[/quote:u1d]me"),
+    '\\[url="x"\\]see\\[/url\\]\n\n> **Bo:**\n>\n> hi\n\nme',
+  );
+  assert.equal(convert("[u:u1d][quote:u1d]a[/u:u1d] b[/quote:u1d]me"), "> a b\n\nme");
+});
+
+test("a phpBB text of over a megabyte is kept as it was typed", () => {
+  const words = "a".repeat(2 ** 20);
+  for (const stored of [`[b:u1d]${words}&lt;[/b:u1d]`, `<r><B><s>[b]</s>${words}&lt;<e>[/b]</e></B></r>`])
+    assert.equal(convert(stored).replace(words, "a"), "```\n[b]a<[/b]\n```");
+});
+
 test("a phpBB text that only looks like Markdown is shown as typed", () => {
   const signs = [..."*_`~|\\[]()<>!#-+=.:&$ \na1", "```", ">>1", "&amp;", "c:", "2. ", "\n|-|\n", "$_", "5%"];
   const squeezed = (text) => text.replace(/\s/g, "");

@@ -51,7 +51,7 @@ const ORDERS: Record<TableName, string[]> = {
     "topic_id forum_id 3 topic_title 4 topic_status topic_type 10 topic_moved_id 2 poll_title 5 topic_visibility 6",
   ],
   user_group: ["group_id user_id 1 user_pending …"],
-  users: ["user_id 6 username …"],
+  users: ["user_id 5 user_regdate username …"],
 };
 
 const expand = (order: string): string[] => order.replace(/\d+/g, (count) => " ".repeat(Number(count) - 1)).split(" ");

@@ -44,10 +44,14 @@ export function fillIn({ argumentTokens, contentToken, html }: CustomBbcode, tag
   return htmlToMarkdown(fill(filled, CONTENT_MARK), baseUrl);
 }
 
-/** Matches the usual names of BBCodes for what only members may read, and those whose HTML asks who is reading. */
+/**
+ * Matches a stored text with a part for members: in a BBCode of one of the usual names, or one whose HTML asks who is
+ * reading. Some MODs hid such a part only when they showed it, so its tags may lack a uid.
+ */
 export function membersOnlyPattern(definitions: [usage: string, html: string][]): RegExp {
   const names = definitions
     .filter(([, html]) => /S_USER_LOGGED_IN|S_REGISTERED_USER|S_GROUP_|\bU_[AM]CP\b/.test(html))
     .flatMap(([usage]) => /[\w-]+/.exec(usage) ?? []);
-  return new RegExp(`^(?:${["hide|hidden|members|registered|private", ...names].join("|")})$`, "i");
+  const name = ["hide|hidden|members|registered|private", ...names].join("|");
+  return new RegExp(`<(?:${name})[ >]|\\[/(?:${name})[:\\]]`, "i");
 }

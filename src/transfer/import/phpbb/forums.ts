@@ -42,7 +42,7 @@ export function boardOf(
   const isPublic = read.has(forum.id) || categories.has(forum.id);
   // Boards do not nest, so forums of one name are told apart by their parents.
   const hasNamesake = [...forums.values()].some(
-    (other) => other !== forum && other.name === forum.name && (read.has(other.id) || !isPublic),
+    (other) => other.id !== forum.id && other.name === forum.name && (read.has(other.id) || !isPublic),
   );
   const parentName = hasNamesake && forums.get(forum.parent)?.name;
   return boardMessage(id, decodeEntities(parentName ? `${parentName} / ${forum.name}` : forum.name), {

@@ -58,6 +58,8 @@ export interface Installation {
   permissions: Permissions;
   /** The usage and the HTML of each custom BBCode. */
   bbcodes: [usage: string, html: string][];
+  /** When the guest user was made. It tells sites apart whose dumps lack the config table. */
+  guestCreated: number;
   lastPostTime: number;
   privateMessageCount: number;
   names: Table<string>;
@@ -79,6 +81,7 @@ export const newInstallation = (prefix: string, scratch: Scratch): Installation 
   forums: new Map(),
   permissions: { options: new Map(), ofGuest: [], ofGroups: [], ofRoles: [], memberships: [], guestsGroup: [] },
   bbcodes: [],
+  guestCreated: 0,
   lastPostTime: 0,
   privateMessageCount: 0,
   names: scratch.table(),

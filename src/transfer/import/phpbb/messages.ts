@@ -8,7 +8,7 @@ import { membersOnlyPattern, readCustomBbcodes } from "./custom-bbcodes.js";
 import { boardOf, guestAccess, NOT_PUBLIC } from "./forums.js";
 import type { Installation, Post, Topic } from "./installation.js";
 import { toMarkdown } from "./markdown.js";
-import { decodeEntities, parseStoredText, tagsNamed, textWithEmoji } from "./parse.js";
+import { decodeEntities, parseStoredText, textWithEmoji } from "./parse.js";
 import { GUEST_USER } from "./permissions.js";
 
 const UNAPPROVED = "it was not approved";
@@ -24,8 +24,8 @@ export function* messagesOf(
   const [bbcodes, membersOnly] = [readCustomBbcodes(installation.bbcodes), membersOnlyPattern(installation.bbcodes)];
   const postsPerPage = Number(config.get("posts_per_page")) || DEFAULT_POSTS_PER_PAGE;
   // The time of installation outlasts a move to another host.
-  const idOf = (kind: string, id: number): string =>
-    `phpbb ${config.get("board_startdate") ?? ""} ${prefix} ${kind} ${id}`;
+  const installed = config.get("board_startdate") ?? `guest ${installation.guestCreated}`;
+  const idOf = (kind: string, id: number): string => `phpbb ${installed} ${prefix} ${kind} ${id}`;
 
   const withoutText = (post: Post): Message => ({
     id: idOf("post", post.id),
@@ -48,7 +48,7 @@ export function* messagesOf(
     const areFilesWithheld = access.read.has(topic.forum) && !access.download.has(topic.forum);
     const files = attachmentsOf(installation, post.id, dump, areFilesWithheld);
     const text = toMarkdown(nodes, { site: site ?? "", bbcodes, attachment: files.inlineLine });
-    const partReason = tagsNamed(nodes, membersOnly).length > 0 ? "a part of it was for members only" : undefined;
+    const partReason = membersOnly.test(post.text) ? "a part of it was for members only" : undefined;
     const name = (post.poster !== GUEST_USER && names.get(post.poster)) || post.guestName;
     return {
       ...withoutText(post),
@@ -84,8 +84,10 @@ export function* messagesOf(
     };
   }
 
-  for (const forum of [...forums.values()].sort((a, b) => a.position - b.position))
-    yield { ...boardOf(forum, idOf("forum", forum.id), installation, access), site };
+  for (const forum of [...forums.values()].sort((a, b) => a.position - b.position)) {
+    const description = membersOnly.test(forum.description) ? "" : forum.description;
+    yield { ...boardOf({ ...forum, description }, idOf("forum", forum.id), installation, access), site };
+  }
   let topic: Topic | undefined;
   let shownCount = 0;
   for (const post of posts.all()) {

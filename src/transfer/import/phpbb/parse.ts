@@ -16,16 +16,21 @@ export type Node = string | Tag;
 
 /** Deeper tags are dropped, and their text is kept. */
 const MAX_DEPTH = 40;
+/** By default phpBB takes 60,000 characters. Converting a text can take fifty times its size in memory. */
+const MAX_LENGTH = 2 ** 20;
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', nbsp: " " };
 
-/** Undoes phpBB's escaping, and drops the noncharacters that an import uses as marks. */
+/** An import uses these noncharacters as marks. */
+const withoutMarks = (text: string): string => text.replace(/[\0\r\ufdd0-\ufdef]/g, "");
+
+/** Undoes phpBB's escaping. */
 export const decodeEntities = (text: string): string =>
-  text
-    .replace(/&(?:(amp|lt|gt|quot|nbsp)|#(\d{1,7}|x[\da-f]{1,6}));/gi, (entity, name?: string, number?: string) => {
+  withoutMarks(
+    text.replace(/&(?:(amp|lt|gt|quot|nbsp)|#(\d{1,7}|x[\da-f]{1,6}));/gi, (entity, name?: string, number?: string) => {
       const code = Number(`0${number}`);
       return name ? (ENTITIES[name] ?? entity) : code <= 0x10ffff ? String.fromCodePoint(code) : entity;
-    })
-    .replace(/[\0\r\ufdd0-\ufdef]/g, "");
+    }),
+  );
 
 export const plainText = (nodes: Node[]): string =>
   nodes.map((node) => (typeof node === "string" ? node : plainText(node.children))).join("");
@@ -47,7 +52,7 @@ interface TreeBuilder {
   root: Node[];
   add(node: Node): void;
   open(tag: Omit<Tag, "children">): void;
-  /** Also closes what was opened inside it. */
+  /** Also closes what was opened inside it, except a quote: its words must stay its author's. */
   close(name: string): void;
 }
 
@@ -71,7 +76,10 @@ function createTreeBuilder(): TreeBuilder {
     close(name): void {
       const at = open.findLastIndex((tag) => tag.name === name);
       if (droppedDepth > 0) droppedDepth--;
-      else if (at >= 0) open.length = at;
+      else if (at >= 0) {
+        const [, ...inner] = open.splice(at);
+        open.push(...inner.filter((tag) => tag.name === "quote"));
+      }
     },
   };
 }
@@ -81,7 +89,7 @@ const unquoted = (argument: string): string => argument.replace(/^"(.*)"$/s, "$1
 /** NUL stands for ":uid", which only the tags that phpBB accepted have. Smilies and links are stored as HTML. */
 const LEGACY_TOKEN = new RegExp(
   [
-    /\[(?<end>\/)?(?<name>[\w*-]{1,20})(?:=(?<argument>&quot;.{0,500}?&quot;|[^[\]\0]{0,2000}?)| [^[\]\0]{0,500}?)?(?::[muo1])?\0\]/,
+    /\[(?<end>\/)?(?<name>[\w*-]{1,20})(?:=(?<argument>&quot;(?:(?!&quot;\]).){0,500}?&quot;|[^[\]\0]{0,2000}?)| [^[\]\0]{0,500}?)?(?::[muo1])?\0\]/,
     /<!-- s(?<smiley>[^<>]{1,100}?) --><img [^<>]*><!-- s\k<smiley> -->/,
     /<a (?:class="[^"<]*" )?href="(?<href>[^"<]*)"[^<>]*>(?<label>[^<]*)<\/a>/,
     /(?<lineBreak><br ?\/?>)|<!-- (?:[lmwe]|ia\d+) -->|<\/?(?:span|font)\b[^<>]*>/,
@@ -138,7 +146,7 @@ function parseXml(xml: string): Node[] {
   let hiddenDepth = 0;
   // A text that the database cut off still has its words.
   parser.on("error", () => {});
-  parser.on("text", (text) => hiddenDepth > 0 || tree.add(text.replace(/[\0\r\ufdd0-\ufdef]/g, "")));
+  parser.on("text", (text) => hiddenDepth > 0 || tree.add(withoutMarks(text)));
   parser.on("opentag", ({ name, attributes }) => {
     const lowerName = name.toLowerCase();
     const argument = attributes[ARGUMENTS.get(lowerName) ?? lowerName] ?? attributes[lowerName] ?? "";
@@ -146,7 +154,7 @@ function parseXml(xml: string): Node[] {
     else
       tree.open({
         name: lowerName,
-        argument: argument.replace(/[\ufdd0-\ufdef]/g, ""),
+        argument: withoutMarks(argument),
         source: attributes.post_id ? `viewtopic.php?p=${attributes.post_id}` : attributes.url,
       });
   });
@@ -162,5 +170,8 @@ function parseXml(xml: string): Node[] {
   return tree.root;
 }
 
-export const parseStoredText = (stored: string, uid: string): Node[] =>
-  /^<[rt][ >]/.test(stored) ? parseXml(stored) : parseLegacy(stored, uid);
+export function parseStoredText(stored: string, uid: string): Node[] {
+  if (stored.length <= MAX_LENGTH) return /^<[rt][ >]/.test(stored) ? parseXml(stored) : parseLegacy(stored, uid);
+  const withoutUids = uid ? stored.replaceAll(`:${uid}]`, "]") : stored;
+  return [{ name: "code", argument: "", children: [decodeEntities(withoutUids.replace(/<[^<>]*>/g, ""))] }];
+}

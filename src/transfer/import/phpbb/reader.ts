@@ -7,6 +7,9 @@ import { areKnown } from "./permissions.js";
 import { readDump } from "./sql-dump.js";
 import { collectTables } from "./tables.js";
 
+/** phpBB goes by each request's host, so its setting often stays as it was at the installation. */
+const LOCAL_SITE = /^\w+:\/\/(?:localhost|[\d.]+)(?:[:/]|$)/;
+
 function siteInConfig({ config }: Installation): string | undefined {
   const [host, port] = [config.get("server_name"), config.get("server_port") ?? ""];
   // Behind a proxy, the port is often the wrong one of the two.
@@ -47,7 +50,11 @@ function checkTables({ prefix, found, unreadable, permissions }: Installation, {
   if (!found.has("users")) warn(`The dump has no ${prefix}users, so members' posts have no names.`);
   if (!found.has("forums") || !areKnown(permissions))
     warn(
-      `The dump does not say what guests could read, so all of it is held. Import a dump with all ${prefix}* tables into a new forum, or publish with "engawa approve".`,
+      `The dump does not say what guests could read, so all of it is held, and topics of private forums are among it. Best import a dump with all ${prefix}* tables into a new forum. Else first add boards with the names of the public forums, so that their topics wait there for "engawa approve".`,
+    );
+  else if (!found.has("acl_users"))
+    warn(
+      `The dump has no ${prefix}acl_users, so a forum counts as public even if the user Anonymous was barred from it.`,
     );
 }
 
@@ -58,14 +65,21 @@ export function createReader(context: ReadContext): Reader {
     const all = [...installations.values()].filter(isPhpbb);
     const isCutShort = [...installations.values()].some(({ found }) => found.has("acl_groups"));
     if (ending === "broken" && (all.length > 0 || isCutShort))
-      throw new Failure("it is truncated or damaged: one of its SQL statements does not end");
+      throw new Failure(
+        "it is truncated or damaged: one of its SQL statements does not end, or has a row of over 40 MB",
+      );
     if (all.length === 0) return "SQL without the posts of phpBB 3";
     if (ending === "unsigned") context.warn(`${file.name} lacks mysqldump's last line, so it may be truncated.`);
     const withPosts = all.filter(({ found, unreadable }) => found.has("posts") || unreadable.has("posts"));
     for (const installation of chooseInstallations(withPosts.length > 0 ? withPosts : all, context)) {
       checkTables(installation, context);
       context.skip("private messages", installation.privateMessageCount);
-      yield* messagesOf(installation, file, { ...context, site: context.site ?? siteInConfig(installation) });
+      const site = context.site ?? siteInConfig(installation);
+      if (!context.site && (!site || LOCAL_SITE.test(site)))
+        context.warn(
+          "The dump does not name the site's public address, so links between posts may still lead there. Import it with --site URL, and --refresh if it is already here.",
+        );
+      yield* messagesOf(installation, file, { ...context, site });
     }
     return undefined;
   }

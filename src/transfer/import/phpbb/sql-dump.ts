@@ -104,9 +104,13 @@ function createParser(
   }
 
   function skipStatement(): Step {
-    tokens.skipPlain();
+    if (tokens.skipPlain()) return skipString;
     tokens.commit();
     return tokens.next() === ";" ? statement : skipStatement;
+  }
+
+  function skipString(): Step {
+    return tokens.skipInString() ? skipStatement : skipString;
   }
 
   /** Triggers and procedures stand between two DELIMITER lines, and their INSERTs are no data. */

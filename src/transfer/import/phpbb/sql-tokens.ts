@@ -7,6 +7,10 @@ const GAP = /\s*(?:(?:#|--)[^\n]*\n|\/\*.*?\*\/)?/sy;
 const WORD = /[\w$\x80-\xff]+/y;
 /** Cannot end a statement, nor begin a string or a comment. */
 const PLAIN_RUN = /[^;'"`#/-]*/y;
+/** The bound keeps the regular expression's stack small. */
+const ESCAPED_RUN = /(?:[^'\\]+|\\.){0,1000}/sy;
+const LITERAL_RUN = /[^']*/y;
+const QUOTE = /'/y;
 const ESCAPES: Record<string, string> = { 0: "\0", b: "\b", n: "\n", r: "\r", t: "\t", Z: "\x1a" };
 
 export interface Tokens {
@@ -15,8 +19,10 @@ export interface Tokens {
   next(): string;
   /** The rest of the line, without its end. */
   line(): string;
-  /** Passes quickly over part of a statement that is of no interest. */
-  skipPlain(): void;
+  /** Passes quickly over part of a statement that is of no interest. True if that opens a string. */
+  skipPlain(): boolean;
+  /** Passes over part of that string, so that it need not fit in memory. True if that closes it. */
+  skipInString(): boolean;
   /** Marks all that has been read as done. */
   commit(): void;
   /** The text that is not done yet. */
@@ -70,7 +76,15 @@ export function createTokens(hasEscapes: boolean): Tokens {
       advancePast("\n");
       return text.slice(start, at).replace(/\r?\n/, "");
     },
-    skipPlain: () => void advance(PLAIN_RUN),
+    skipPlain(): boolean {
+      advance(PLAIN_RUN);
+      return advance(QUOTE);
+    },
+    skipInString(): boolean {
+      if (advance(hasEscapes ? ESCAPED_RUN : LITERAL_RUN)) return false;
+      if (advance(QUOTE)) return true;
+      throw NEEDS_MORE;
+    },
     commit(): void {
       done = at;
     },

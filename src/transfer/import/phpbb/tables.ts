@@ -41,13 +41,14 @@ const COLLECTORS: Record<TableName, (row: Row, into: Installation) => unknown> =
   config: ({ text }, { config }) =>
     WANTED_CONFIG.test(text("config_name")) && config.set(text("config_name"), text("config_value")),
   bbcodes: ({ text }, { bbcodes }) => bbcodes.push([text("bbcode_match"), text("bbcode_tpl")]),
-  users: ({ text, number }, { names }) => names.put(number("user_id"), text("username")),
+  users({ text, number }, into): void {
+    into.names.put(number("user_id"), text("username"));
+    if (number("user_id") === GUEST_USER) into.guestCreated = number("user_regdate");
+  },
   privmsgs: (_, into) => into.privateMessageCount++,
   poll_options({ text, number }, { pollOptions }): void {
-    const [topic, option] = [
-      number("topic_id"),
-      { text: text("poll_option_text"), votes: number("poll_option_total") },
-    ];
+    const topic = number("topic_id");
+    const option = { text: text("poll_option_text"), votes: number("poll_option_total") };
     pollOptions.put(topic * 1000 + number("poll_option_id"), option, topic);
   },
   attachments({ text, number }, { attachments }): void {
