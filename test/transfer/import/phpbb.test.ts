@@ -152,6 +152,7 @@ test("a phpBB comes in with what its guests could read, and its old links lead t
   for (const [query, location] of [
     ["viewtopic.php?f=2&t=10&sid=0123abcd&hilit=pod", "/00001"],
     ["viewtopic.php?t=11", "/00001"],
+    ["/viewtopic.php?t=10", "/00001"],
     ["viewtopic.php?f=2&amp;t=10&amp;start=7", "/00001"],
     ["viewtopic.php?t=10&start=2", "/00001/00004"],
     ["viewtopic.php?t=10&p=3", "/00001/00002"],

@@ -15,9 +15,11 @@ export const phpbb: Format = {
   urlKeys(path, query): string[] {
     const numberOf = (name: string): number => Number(/^p?(\d{1,10})/.exec(query.get(name) ?? "")?.[1] ?? 0);
     const keyOf = (name: string, value = numberOf(name)): string[] => (value ? [`${name}=${value}`] : []);
-    if (path === "/index.php" || path === "/") return [FRONT_PAGE];
-    if (path === "/viewforum.php") return keyOf("f");
-    if (path !== "/viewtopic.php") return [];
+    // A script path that ends in a slash doubled it in phpBB's own links.
+    const script = path.replace(/^\/+/, "");
+    if (script === "index.php" || script === "") return [FRONT_PAGE];
+    if (script === "viewforum.php") return keyOf("f");
+    if (script !== "viewtopic.php") return [];
     const page = keyOf("t").flatMap((topic) => keyOf(`${topic}&start`, numberOf("start")));
     return [...keyOf("p", numberOf("#")), ...keyOf("p"), ...page, ...keyOf("t")];
   },

@@ -50,7 +50,9 @@ function checkTables({ prefix, found, unreadable, permissions }: Installation, {
   if (!found.has("users")) warn(`The dump has no ${prefix}users, so members' posts have no names.`);
   if (!found.has("forums") || !areKnown(permissions))
     warn(
-      `The dump does not say what guests could read, so all of it is held, and topics of private forums are among it. Best import a dump with all ${prefix}* tables into a new forum. Else first add boards with the names of the public forums, so that their topics wait there for "engawa approve".`,
+      `The dump does not say what guests could read, so all of it is held, from public and private forums alike. ` +
+        `Import a dump with all ${prefix}* tables into a new forum, or publish topics with "engawa approve". ` +
+        "They keep their forums only if boards of those names exist before the import.",
     );
   else if (!found.has("acl_users"))
     warn(
@@ -77,7 +79,8 @@ export function createReader(context: ReadContext): Reader {
       const site = context.site ?? siteInConfig(installation);
       if (!context.site && (!site || LOCAL_SITE.test(site)))
         context.warn(
-          "The dump does not name the site's public address, so links between posts may still lead there. Import it with --site URL, and --refresh if it is already here.",
+          "The dump does not name the site's public address, so links between posts may still lead there. " +
+            "Give --site URL, with --refresh if the posts are already here.",
         );
       yield* messagesOf(installation, file, { ...context, site });
     }
