@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { filesHolding, writeFiles } from "../../support/folders.js";
-import { startForum } from "../../support/forum.js";
-import { mail, topicsIn } from "../../support/imports.js";
+import { filesHolding, writeFiles } from "../support/folders.js";
+import { startForum } from "../support/forum.js";
+import { mail, topicsIn } from "../support/imports.js";
 import {
   F_LIST,
   F_READ,
@@ -14,8 +14,8 @@ import {
   READ_ONLY_ROLE,
   siteTables,
   topic,
-} from "../../support/phpbb.js";
-import { photo } from "../../support/pictures.js";
+} from "../support/phpbb.js";
+import { photo } from "../support/pictures.js";
 
 const RESTRICTED = [3, 4, 5, 6, 7, 8, 10];
 const file = (id, post, storedName, name, more = {}) => ({
