@@ -104,7 +104,7 @@ test("a phpBB dump that is cut short or lacks something says so, and publishes n
 });
 
 test("a value of any size in a table that is not read is passed over", async () => {
-  const blob = `INSERT INTO blobs VALUES ('\\'${"a".repeat(41 * 2 ** 20)};');\n`;
+  const blob = `INSERT INTO blobs VALUES ('\\'${"a".repeat(65 * 2 ** 20)};');\n`;
   assert.deepEqual(titles(await read(blob + phpbbDump(tablesOf("one")))), ["one"]);
 });
 
