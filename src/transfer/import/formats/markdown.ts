@@ -46,7 +46,7 @@ export function codeBlock(code: string, caption = ""): string {
 
 /** A paragraph that says what the old site had in this place. */
 export const notice = (kind: string, what: string): string =>
-  `\n\n\\[${kind}${what.trim() && `: ${oneLine(what)}`}\\]\n\n`;
+  `\n\n${oneLine(`[${kind}${what.trim() && `: ${what.trim()}`}]`)}\n\n`;
 
 export const attachmentLine = (name: string): string => notice("Attachment", name);
 
