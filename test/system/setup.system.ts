@@ -59,7 +59,7 @@ test("the link on the terminal sets up a forum behind nginx, under a sub-path, o
 
   await page.context().clearCookies();
   await checkPage(page, () => page.goto(link));
-  assert.equal(await page.innerText("h1"), "This link does not work");
+  assert.equal(await page.innerText("h1"), "This link has been used");
   await page.goto(invitation);
   await page.getByLabel("Your name").fill("kim");
   await choosePassword(page, PASSWORD);

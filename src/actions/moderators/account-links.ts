@@ -24,7 +24,8 @@ function sealOf({ store }: Forum, id: string, { kind, by, about }: LinkPurpose):
     invitation: undefined,
     password: moderators.find((known) => hasName(known, about))?.password,
   }[kind];
-  const [isUsed, isByOwner] = [moderators.some(({ link }) => link === id), owners.some((one) => hasName(one, by))];
+  const isUsed = moderators.some(({ link }) => link === id);
+  const isByOwner = owners.some((owner) => hasName(owner, by));
   return store.hmac("account link", JSON.stringify([kind, reliesOn, isUsed, isByOwner])).toString("base64url");
 }
 
@@ -36,6 +37,10 @@ function linkById(forum: Forum, id: string): LiveLink | undefined {
 }
 
 export const findLink = (forum: Forum, token: string): LiveLink | undefined => linkById(forum, hash("sha256", token));
+
+/** Whether a moderator has their password from it, as after a second tap on its form's button. */
+export const isUsedLink = ({ store }: Forum, token: string): boolean =>
+  store.ledgers.moderators.read().some(({ link }) => link === hash("sha256", token));
 
 export const liveLinks = (forum: Forum): LiveLink[] =>
   accountLinksOf(forum.store)

@@ -1,10 +1,10 @@
 // What one-time links are for: setting up a forum, inviting a moderator, and replacing a forgotten password.
 import { LIVE_KEYS } from "../../config/settings.js";
-import { checkText } from "../../guards/fields.js";
 import { normalize } from "../../model/marks.js";
 import { accountLinksOf } from "../../store/account-links.js";
 import type { Forum } from "../forum.js";
-import { type SettingValues, writeSettings } from "../settings/change.js";
+import { SettingsRefused, type SettingValues, writeSettings } from "../settings/change.js";
+import { checkEdits } from "../settings/everyday.js";
 import { changeAccounts, createLink, findLink, type LiveLink, liveLinks } from "./account-links.js";
 import {
   AccountRefused,
@@ -15,8 +15,6 @@ import {
   saveModerator,
 } from "./accounts.js";
 import type { Actor } from "./log.js";
-
-const MAX_TITLE = 200;
 
 export const makesOwner = ({ kind }: LiveLink): boolean => kind === "start" || kind === "setup";
 
@@ -99,8 +97,8 @@ function checkedLink(forum: Forum, token: string, joining: Joining): LiveLink {
   if (!link) throw new AccountRefused("account.link_ended");
   if (link.kind !== "password") checkNewName(forum, link, joining);
   const isRetitled = makesOwner(link) && joining.title !== forum.config.title;
-  if (isRetitled && checkText("title", joining.title, MAX_TITLE, "required").length > 0)
-    throw new AccountRefused("setup.bad_title", "title");
+  const problem = isRetitled && checkEdits({ title: joining.title }).title;
+  if (problem) throw new SettingsRefused(forum, { ...problem, field: "title" });
   return link;
 }
 

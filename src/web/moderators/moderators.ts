@@ -12,7 +12,7 @@ import { readForm } from "../http/form-body.js";
 import { HttpError, redirect } from "../http/responses.js";
 import { type ActionResult, actionResultIn, deskLink, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
-import { type Refusal, refusalOf } from "./password-form.js";
+import { type Refusal, refusalOf } from "./refusal.js";
 import { findRepeated, inTurn, saveUndoRecord } from "./undo-records.js";
 
 const MAX_NOTE = 100;

@@ -1,40 +1,11 @@
-// What the forms that choose a password share: reading it, signing in with it, and saying why it was refused.
+// What the forms that choose a password share: reading it, and signing in with it.
 import { hash } from "node:crypto";
 import type { FastifyReply } from "fastify";
-import { problemsOfError } from "../../actions/authors/drafts.js";
-import { AccountRefused, MIN_PASSWORD_LENGTH } from "../../actions/moderators/accounts.js";
-import { SettingsRefused } from "../../actions/settings/change.js";
-import { WriteProtected } from "../../actions/writer.js";
-import type { Problem } from "../../model/forms.js";
+import { AccountRefused } from "../../actions/moderators/accounts.js";
 import type { Web } from "../context.js";
 import type { PostedForm } from "../http/form-body.js";
-import { HttpError } from "../http/responses.js";
 import { handOutPass } from "./credentials.js";
 import { startSession } from "./session.js";
-
-export interface Refusal {
-  status: number;
-  text: string;
-  field?: string;
-}
-
-function problemOf({ forum }: Web, error: unknown): Problem | undefined {
-  if (error instanceof AccountRefused)
-    return { status: error.field ? 422 : 409, message: error.problem, values: { length: MIN_PASSWORD_LENGTH } };
-  if (error instanceof SettingsRefused) return error.problem;
-  if (error instanceof HttpError) return error;
-  if (error instanceof WriteProtected) return { status: 403, message: "problem.read_only" };
-  return problemsOfError(forum, error)[0];
-}
-
-export function refusalOf(web: Web, error: unknown): Refusal {
-  const { status = 500, message = "error.500", values } = problemOf(web, error) ?? {};
-  return {
-    status,
-    text: web.site().t(message, values),
-    field: error instanceof AccountRefused ? error.field : undefined,
-  };
-}
 
 /** A script need not send it twice. */
 export function newPasswordIn({ all }: PostedForm): string {

@@ -12,7 +12,8 @@ import { HttpError, redirect } from "../http/responses.js";
 import { passwordCheckOf } from "./credentials.js";
 import { type ActionResult, actionResultIn, deskLink, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
-import { newPasswordIn, type Refusal, refusalOf, signInAfter } from "./password-form.js";
+import { newPasswordIn, signInAfter } from "./password-form.js";
+import { type Refusal, refusalOf } from "./refusal.js";
 import { saveUndoRecord } from "./undo-records.js";
 
 function sendForm(desk: Desk, reply: FastifyReply, result: ActionResult, refusal?: Refusal): FastifyReply {

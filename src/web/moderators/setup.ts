@@ -1,6 +1,7 @@
 // The page behind a one-time link: the forum's set-up, a moderator's invitation, or a new password.
 import type { FastifyReply } from "fastify";
-import { findLink } from "../../actions/moderators/account-links.js";
+import { DraftRefused } from "../../actions/authors/drafts.js";
+import { findLink, isUsedLink } from "../../actions/moderators/account-links.js";
 import { findModerator, MIN_PASSWORD_LENGTH } from "../../actions/moderators/accounts.js";
 import { type Joining, makesOwner, useLink } from "../../actions/moderators/joining.js";
 import { LIVE_KEYS } from "../../config/settings.js";
@@ -10,7 +11,8 @@ import { withThemeFallback } from "../errors.js";
 import { readForm } from "../http/form-body.js";
 import { param } from "../http/params.js";
 import { HttpError, redirect, sendPrivate } from "../http/responses.js";
-import { newPasswordIn, type Refusal, refusalOf, signInAfter } from "./password-form.js";
+import { newPasswordIn, signInAfter } from "./password-form.js";
+import { type Refusal, refusalOf } from "./refusal.js";
 
 type Answers = Omit<Joining, "password">;
 
@@ -23,7 +25,7 @@ function sendForm(web: Web, reply: FastifyReply, answers: Answers, refusal?: Ref
     answers,
     refusal,
     mayReplace: Boolean(findModerator(forum, answers.name)),
-    hasDesk: forum.store.ledgers.moderators.read().length > 0,
+    isUsed: isUsedLink(forum, token),
     minLength: MIN_PASSWORD_LENGTH,
     fixed: LIVE_KEYS.filter(forum.settings.isFixed),
   };
@@ -49,10 +51,9 @@ export const handleSetup: Handler = async (web, request, reply) => {
     title: cleanLine(field("title") ?? forum.config.title),
     membersOnly: field("access") === undefined ? forum.config.members_only : field("access") !== "anyone",
   };
-  const [link, problem] = [findLink(forum, token), posted.problems[0]];
-  if (problem)
-    return sendForm(web, reply, answers, { ...problem, text: web.site().t(problem.message, problem.values) });
+  const link = findLink(forum, token);
   try {
+    if (posted.problems.length > 0) throw new DraftRefused(posted.problems);
     if (web.formSourceOf(request) === "elsewhere") throw new HttpError(403, "problem.from_elsewhere");
     await signInAfter(web, reply, token, () => useLink(forum, token, { ...answers, password: newPasswordIn(posted) }));
   } catch (error) {

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import crypto from "node:crypto";
 import fs from "node:fs";
-import { test } from "node:test";
+import { syncBuiltinESMExports } from "node:module";
+import { after, before, test } from "node:test";
 import { addModerator, removeModerator, setOwner } from "../../../src/actions/moderators/accounts.js";
 import { createSetupLink, createStartLink } from "../../../src/actions/moderators/joining.js";
 import { basic, texts } from "../../support/client.js";
@@ -12,6 +14,15 @@ import { deskOf, PASSWORD, startForum } from "../../support/forum.js";
 const SHELL = { moderator: "shell", reason: "" };
 const NEW = { password: "new password", password_again: "new password" };
 const DAY_MS = 86_400_000;
+
+// Each real hash takes a fifth of a second. The system tests keep that cost.
+const { scrypt } = crypto;
+function useScrypt(replacement) {
+  crypto.scrypt = replacement;
+  syncBuiltinESMExports();
+}
+before(() => useScrypt((text, salt, length, _cost, done) => scrypt(text, salt, length, { N: 16, r: 1, p: 1 }, done)));
+after(() => useScrypt(scrypt));
 
 const peopleOf = ({ forum }) =>
   forum.store.ledgers.moderators
@@ -79,6 +90,7 @@ test("the set-up link outlasts views, refusals and a failed write, then makes on
   );
   const [won, lost] = both.sort((a, b) => a.status - b.status);
   assert.deepEqual([won.status, won.location, lost.status], [303, "/talk/mod/invitation", 404]);
+  assert.deepEqual([texts(lost, "h1"), lost.$("main a").length], [["This link has been used"], 1]);
   assert.doesNotMatch(String(won.headers["set-cookie"]), /Secure/);
   assert.match(peopleOf(site).join(), /^(ann|bob)\*$/);
   assert.equal((await browser.get("mod/moderators")).status, 200);
@@ -164,7 +176,8 @@ test("owners invite, promote and remove, and there is always one left", async (t
   await act(owner, "promote", "mod");
   const byMod = await linkFrom(desk, "invite");
   await act(owner, "demote", "mod");
-  await act(owner, "promote", "mod");
+  const undo = new URL((await act(owner, "promote", "mod")).location, site.url).searchParams.get("undo");
+  assert.equal((await owner.act({ act: "take_back", target: undo })).status, 409);
   assert.equal(await statusOf(site, byMod), 404);
 
   site.addModerator("third", { owner: true });
