@@ -41,10 +41,13 @@ export function formatBoard({ id, name }: Board): string {
 
 export function boardsOf(settings: BoardSettings): Board[] {
   const details = new Map(Object.entries(settings.board));
-  return settings.boards.map(parseBoard).map((board) => ({
+  const listed = settings.boards.map(parseBoard);
+  // A removed board may have been listed again by hand.
+  const removed = [...details].filter(([id]) => !listed.some((board) => board.id === id));
+  return listed.map((board) => ({
     ...details.get(board.id),
     ...board,
-    formerIds: [...details].flatMap(([id, { moved_to }]) => (moved_to === board.id ? id : [])),
+    formerIds: removed.filter(([, { moved_to }]) => moved_to === board.id).map(([id]) => id),
   }));
 }
 

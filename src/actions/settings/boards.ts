@@ -1,5 +1,4 @@
 // Adds, changes, reorders and removes boards. Their ids never change, so their links stay alive.
-
 import { hash } from "node:crypto";
 import { ifAvailable } from "../../catalog/catalog.js";
 import { countTopics } from "../../catalog/queries.js";
@@ -102,14 +101,10 @@ export function placeBoard(forum: Forum, editor: BoardEditor, id: string, positi
 /** Gives its topics and its links to the board `to`, or to none if that is "". */
 export async function removeBoard(forum: Forum, editor: BoardEditor, id: string, to: string): Promise<void> {
   await changeBoards(forum, editor, (boards, current) => {
-    if (current.board[id]?.moved_to === to) return undefined;
+    if (destinationOf(current, id) === to) return undefined;
     const removed = requireBoard(forum, boards, id);
-    if (to)
-      requireBoard(
-        forum,
-        boards.filter((board) => board !== removed),
-        to,
-      );
+    const others = boards.filter((board) => board !== removed);
+    if (to) requireBoard(forum, others, to);
     const forwards = [id, ...(removed.formerIds ?? [])].map((former) => [former, { moved_to: to }]);
     return {
       boards: current.boards.toSpliced(boards.indexOf(removed), 1),

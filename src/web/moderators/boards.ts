@@ -1,30 +1,29 @@
 // The owner's page of the boards.
 import type { FastifyReply } from "fastify";
+import { DraftRefused } from "../../actions/authors/drafts.js";
 import { boardsRevision, placeBoard, removeBoard, saveBoard } from "../../actions/settings/boards.js";
-import { SettingsRefused } from "../../actions/settings/change.js";
-import { WriteProtected } from "../../actions/writer.js";
 import { ifAvailable } from "../../catalog/catalog.js";
 import { countTopics } from "../../catalog/queries.js";
-import { POSTING_POLICIES } from "../../model/boards.js";
-import type { Problem } from "../../model/forms.js";
+import { POSTING_POLICIES, takesVisitorsTopics } from "../../model/boards.js";
 import { readForm } from "../http/form-body.js";
 import { query } from "../http/params.js";
 import { HttpError, redirect } from "../http/responses.js";
 import { deskLink, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
+import { type Refusal, refusalOf } from "./refusal.js";
 
 const FIELDS = ["act", "id", "name", "description", "posting", "position", "to", "revision"];
 
 interface Outcome {
   isSaved?: boolean;
-  problem?: Problem;
+  refusal?: Refusal;
   /** The form that was refused. */
   sent?: Record<string, string>;
 }
 
-function sendBoards(desk: Desk, reply: FastifyReply, { isSaved, problem, sent }: Outcome): FastifyReply {
+function sendBoards(desk: Desk, reply: FastifyReply, { isSaved, refusal, sent }: Outcome): FastifyReply {
   const { boards, catalog, config, settings } = desk.forum;
-  const { links, t } = desk.site();
+  const { links } = desk.site();
   const variables = {
     here: "settings",
     boards: boards.map((board) => ({
@@ -36,11 +35,12 @@ function sendBoards(desk: Desk, reply: FastifyReply, { isSaved, problem, sent }:
     revision: boardsRevision(config),
     isFixed: settings.isFixed("boards"),
     isSaved,
-    problem: problem && t(problem.message, problem.values),
+    isClosed: boards.length > 0 && !boards.some(takesVisitorsTopics),
+    refusal,
     // What was typed for a board that has gone meanwhile comes back as a new one.
     sent: sent?.act === "save" && { ...sent, id: boards.find(({ id }) => id === sent.id)?.id ?? "" },
   };
-  return sendDeskPage(desk, reply, "boards", variables, {}, problem?.status);
+  return sendDeskPage(desk, reply, "boards", variables, {}, refusal?.status);
 }
 
 export const showBoards: DeskHandler = (desk, request, reply) =>
@@ -59,13 +59,13 @@ function apply({ forum, moderator }: Desk, sent: Record<string, string | undefin
 export const handleBoards: DeskHandler = async (desk, request, reply) => {
   const { all, problems } = readForm(request);
   const sent = Object.fromEntries(FIELDS.flatMap((field) => all(field).map((value) => [field, value])));
-  if (problems.length > 0) return sendBoards(desk, reply, { problem: problems[0], sent });
   try {
+    if (problems.length > 0) throw new DraftRefused(problems);
     await apply(desk, sent);
   } catch (error) {
-    if (error instanceof SettingsRefused) return sendBoards(desk, reply, { problem: error.problem, sent });
-    if (!(error instanceof WriteProtected)) throw error;
-    return sendBoards(desk, reply, { problem: { status: 403, message: "problem.read_only" }, sent });
+    return sendBoards(desk, reply, { refusal: refusalOf(desk, error), sent });
   }
-  return redirect(reply, 303, `${deskLink(desk, "settings/boards")}?saved=1`);
+  // A board that was moved stays in sight, for the next tap.
+  const anchor = sent.act === "place" ? `#board-${sent.position}` : "";
+  return redirect(reply, 303, `${deskLink(desk, "settings/boards")}?saved=1${anchor}`);
 };

@@ -4,7 +4,6 @@ import { test } from "node:test";
 import { texts, titlesOn } from "../../support/client.js";
 import { press, startOwnedDesk } from "../../support/desk.js";
 import { readJson, topicFiles } from "../../support/folders.js";
-import { startForum } from "../../support/forum.js";
 
 const PAGE = "mod/settings/boards";
 const files = {
@@ -21,6 +20,12 @@ const tabsOf = async (site) => {
     .map((_, link) => `${$(link).text()} ${$(link).attr("href")}`)
     .get();
 };
+
+async function remove(owner, id, to) {
+  const page = await owner.get(PAGE);
+  page.$(`[name=to][value='${to}']`).attr("checked", "");
+  return press(owner, page, buttonOf("remove", id));
+}
 
 test("a board's policy says who may start topics and reply, and a refusal keeps the text", async (t) => {
   const config = `boards = ["News", "Rules", "Chat"]
@@ -45,8 +50,16 @@ posting = "moderators"
     assert.deepEqual([refused.status, refused.$("#content").val()], [403, "my words"]);
   }
   await site.post("/00001", { content: "a reply" });
-  await site.post("/", { title: "No board named", content: "text" });
+  const status = await site.post("/", { title: "No board named", content: "text" });
   assert.equal(readJson(site.folder, "topics/00005/topic.json").board, "chat");
+
+  const forms = await Promise.all(["edit", "reply"].map((page) => site.get(status.replace("status", page))));
+  await desk.act({ act: "move", target: "00005", board: "rules" });
+  for (const form of forms) {
+    const pairs = form.$("#write").serializeArray();
+    const fields = { ...Object.fromEntries(pairs.map(({ name, value }) => [name, value])), content: "late words" };
+    assert.equal((await site.send(form.$("#write").attr("action"), fields)).status, 403, "by the private link");
+  }
 
   assert.deepEqual(texts(await desk.get("mod/write"), "#board option"), ["News", "Rules", "Chat"]);
   assert.equal((await desk.sendOwnForm("mod/write", { title: "Rule 2", board: "rules", content: "x" })).status, 303);
@@ -59,16 +72,12 @@ test("an owner adds, renames, reorders and removes boards, and every link stays 
   assert.equal((await desk.get(PAGE)).status, 403);
   const save = async (id, fields, page) =>
     press(owner, page ?? (await owner.get(PAGE)), buttonOf("save", id), { fields });
-  async function remove(id, to) {
-    const page = await owner.get(PAGE);
-    page.$(`[name=to][value='${to}']`).attr("checked", "");
-    return press(owner, page, buttonOf("remove", id));
-  }
 
   const first = await owner.get(PAGE);
   for (const _tap of [1, 2]) assert.equal((await save("", { name: 'a = "b"' }, first)).status, 200);
   const stale = await save("chat", { name: "Lounge" }, first);
   assert.deepEqual([stale.status, stale.$("details[open] [name=name]").val()], [409, "Lounge"]);
+  assert.equal(stale.$("form:has([autofocus]) [role=alert]").length, 1, "the cause is beside what was typed");
   await save("chat", {}, stale);
   for (const name of ["???", "News!"]) await save("", { name });
   for (const name of [" ", "Lounge", "x".repeat(61)])
@@ -84,12 +93,12 @@ test("an owner adds, renames, reorders and removes boards, and every link stays 
     "News! /boards/news-2",
   ]);
 
-  assert.equal((await remove("news", "nowhere")).status, 400);
-  await remove("news", "rules");
-  await remove("rules", "chat");
+  assert.equal((await remove(owner, "news", "nowhere")).status, 400);
+  await remove(owner, "news", "rules");
+  await remove(owner, "rules", "chat");
   assert.equal(readJson(site.folder, "topics/00004/topic.json").board, "chat");
   assert.deepEqual(titlesOn(await site.get("/boards/news")), ["A chat", "A rule", "Old news"]);
-  await remove("chat", "");
+  await remove(owner, "chat", "");
   assert.equal(readJson(site.folder, "topics/00001/topic.json").board, undefined);
   for (const [path, status] of [
     ["news", 200],
@@ -100,8 +109,16 @@ test("an owner adds, renames, reorders and removes boards, and every link stays 
   assert.match(fs.readFileSync(`${site.folder}/config.toml`, "utf8"), /^# Ours\n/);
 });
 
-test("a removal of a board that was interrupted is finished at the next start", async (t) => {
-  const config = `boards = ["Rules", "Chat"]\n[board.news]\nmoved_to = "chat"\n`;
-  const site = await startForum(t, { files: { ...files, "config.toml": config } });
+test("an interrupted removal is finished at the next start, and a board listed again by hand is like any other", async (t) => {
+  const config = `boards = ["Rules", "Chat", "Misc"]
+board.news = { moved_to = "chat" }
+board.rules = { moved_to = "chat", posting = "moderators" }
+board.misc = { moved_to = "chat" }
+`;
+  const { site, owner } = await startOwnedDesk(t, { files: { ...files, "config.toml": config } });
   assert.deepEqual(titlesOn(await site.get("/boards/chat")), ["A chat", "Old news"]);
+  await remove(owner, "misc", "chat");
+  const page = await remove(owner, "chat", "");
+  assert.deepEqual(await tabsOf(site), ["Rules /boards/rules"]);
+  assert.match(page.text, /Visitors cannot start a topic anywhere/);
 });
