@@ -41,7 +41,7 @@ export interface FormState {
   deskToken?: string;
 }
 
-function problemText(site: Site, { message, values, until }: Problem): string {
+export function problemText(site: Site, { message, values, until }: Problem): string {
   return site.t(message, {
     ...values,
     until: until ? `${site.dates.show(until)} (${site.config.time_zone})` : "",
