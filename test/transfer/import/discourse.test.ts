@@ -138,6 +138,10 @@ const link = (url, text = url) => `<a href="${url}">${text}</a>`;
 /** Discourse's HTML, and Engawa's for it. */
 const CONVERSIONS = [
   [
+    "<p>## Why</p><p>**So** :mrgreen: <code>**no**</code></p>",
+    "<h4>Why</h4><p><strong>So</strong> 😁 <code>**no**</code></p>",
+  ],
+  [
     `<p><a class="mention" href="/u/bob">@bob</a> <img class="emoji" alt=":slight_smile:"><img class="emoji" alt=":wave:t4:"> <img class="emoji" alt=":ours:"></p>`,
     "<p>@bob 🙂👋🏽 :ours:</p>",
   ],

@@ -60,7 +60,7 @@ const MAX_DEPTH = 8;
 const SIGNED_IN =
   /"(?:yours|can_(?:act|edit|delete|create_post|flag_topic|see_hidden_post))"\s*:\s*true|"last_read_post_number"\s*:\s*\d/;
 const AVATAR = /"avatar_template"\s*:\s*"(?:((?:\/[\w-]+)*)|[^"]*)\/user_avatar\/([\w.-]+)\//;
-const BADGE = /<a class="badge-[^"]*" href="\/c\/(?:[^"/]+\/)*([^"/]+)\/(\d+)">(.{0,2000}?)<\/a>/g;
+const BADGE = /<a class="badge-[^"]*" href="\/c\/([^"]+)\/(\d+)">(.{0,2000}?)<\/a>/g;
 
 function badgesIn(cooked: string): Category[] {
   return Array.from(cooked.matchAll(BADGE), ([, slug, id, inner = ""]) => ({

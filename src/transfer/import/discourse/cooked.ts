@@ -7,6 +7,7 @@ import { attribute, type Conversions, type Convert, classesOf, ruleOf } from "./
 import { withEmoji } from "./emoji.js";
 import { block, LAYOUT } from "./layout.js";
 import { type Post, pollOptionKey, type Site } from "./site.js";
+import { repairMarkdown } from "./stray-markdown.js";
 import { findUpload, isUpload } from "./uploads.js";
 import { urlKeys } from "./urls.js";
 
@@ -22,8 +23,6 @@ export interface Surroundings {
 /** The old site's pages that have no counterpart here. */
 const GONE_PAGE = /^\/(?:u|users|g|groups|tags?|badges|my|chat|faq|guidelines|tos|privacy)(?:\/|$)/;
 const SPAN = /<span(?: class="bbcode-([bis])")?(?:\s[^<>]*)?>|<\/span>/g;
-/** `[words](URL)` that Discourse left as text around a link, as its rich text editor does. */
-const BROKEN_LINK = /\[([^[\]<>]{1,300})\]\( ?(<a href="[^"]*")[^<>]*>[^<>]*<\/a> ?\)/g;
 /** Turndown drops an element without text before any rule sees it. */
 const EMPTY_EMBED =
   /<(?:div|span)\b[^<>]*(?:data-youtube-id|data-video-src|data-video-id|chcklst-box|broken-image)[^<>]*>/g;
@@ -31,13 +30,12 @@ const EMPTY_EMBED =
 /** Rewrites what the rules could not match, or what Turndown would have changed by then. */
 function prepare(cooked: string): string {
   const openSpans: string[] = [];
-  return repairBbcode(cooked)
+  return repairMarkdown(repairBbcode(cooked))
     .replace(SPAN, (tag, name?: string) => {
       if (tag === "</span>") return `</${openSpans.pop() ?? "span"}>`;
       openSpans.push(name ?? "span");
       return name ? `<${name}>` : tag;
     })
-    .replace(BROKEN_LINK, "$2>$1</a>")
     .replace(EMPTY_EMBED, "$&.")
     .replaceAll("</code><code>", "")
     .replace(
