@@ -61,8 +61,10 @@ export function followSettings(forum: Pick<Forum, "config" | "store" | "log">, e
     if (error) faults.push({ key: "language", message: errorMessage(error) });
     // A misspelt key, or one that has slipped into a table, looks like a missing one.
     const hasFaults = faults.length > 0;
+    const isCommentedOut = (key: SettingKey): boolean =>
+      new RegExp(`^[ \\t]*#[# \\t]*${key} *= *["']?${config[key]}\\b`, "m").test(toml);
     const isDoubted = (key: SettingKey): boolean =>
-      hasFaults || (endings.has(key) && endings.get(key) !== endingOf(toml));
+      hasFaults || (endings.has(key) && endings.get(key) !== endingOf(toml) && !isCommentedOut(key));
     const mail = incompleteMailIn(written);
     if (mail) faults.push({ key: "smtp_url", message: mail });
     const differing = SETTING_KEYS.filter(

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
+import { withValues } from "../../../src/config/edit.js";
+import { defaultConfigFile } from "../../../src/config/load.js";
 import { attempt } from "../../../src/platform/errors.js";
 import { postsOn, texts } from "../../support/client.js";
 import { topicFiles } from "../../support/folders.js";
@@ -100,6 +102,17 @@ test("a hand edit of config.toml", async (t) => {
     edit(whole);
     edit(whole.replace(/^m/gm, "# m"));
     assert.deepEqual([config.members_only, config.moderation], [false, "off"]);
+  });
+
+  await t.test("may comment out the file's last line, or delete a line that the desk has added", () => {
+    edit('moderation = "all"\nmembers_only = true\n');
+    edit('# moderation = "all"\n#members_only = true\n');
+    assert.deepEqual([config.members_only, config.moderation], [false, "off"]);
+    const saved = withValues(defaultConfigFile().replace(/^# members_only.*\n/m, ""), { members_only: true });
+    edit(saved);
+    assert.equal(config.members_only, true);
+    edit(saved.replace("members_only = true\n", ""));
+    assert.equal(config.members_only, false);
   });
 });
 
