@@ -58,9 +58,14 @@ export async function writeSettings(
     throw error instanceof SettingsRefused ? error : new SettingsRefused(forum, writeProblem(forum, error));
   });
   settings.reload();
-  for (const key of keys) await writer.log("change setting", key, { from: before[key], to: config[key] });
+  const from = { ...before, board: tablesNotIn(before, config) };
+  const to = { ...config, board: tablesNotIn(config, before) };
+  for (const key of keys) await writer.log("change setting", key, { from: from[key], to: to[key] });
   return keys;
 }
+
+const tablesNotIn = ({ board }: Config, other: Config): Config["board"] =>
+  Object.fromEntries(Object.entries(board).filter(([id, table]) => !isDeepStrictEqual(table, other.board[id])));
 
 async function writeFile(forum: Forum, values: Record<string, unknown>, stamp: string): Promise<void> {
   const { config, settings, store } = forum;

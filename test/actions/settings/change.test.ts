@@ -21,6 +21,8 @@ test("settings are saved", async (t) => {
     assert.deepEqual([action, target, from, to], ["change setting", "title", "Engawa", "Club"]);
     await change(({ boards }) => ({ boards: [...boards, "News"], board: { news: { posting: "replies" } } }));
     assert.equal(site.forum.boards[0].posting, "replies");
+    await change(({ board }) => ({ board: { ...board, old: { moved_to: "news" } } }));
+    assert.deepEqual(site.forum.store.ledgers.log.read().at(-1).to, { old: { moved_to: "news" } });
   });
 
   await t.test("with members_only, if the file has lost it", async () => {
