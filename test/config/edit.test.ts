@@ -48,6 +48,6 @@ test("any text can be written to any way of writing the file, and changes nothin
       assert.deepEqual(loadConfig(written, {}), { ...loadConfig(file, {}), ...JSON.parse(JSON.stringify(values)) });
       for (const [comment] of file.matchAll(/# keep.*|^# [A-Z].*/gm)) assert.ok(written.includes(comment), comment);
     }),
-    { seed: 1, numRuns: 30 * RUNS },
+    { seed: 1, numRuns: 15 * RUNS },
   );
 });

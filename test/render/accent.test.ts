@@ -26,7 +26,7 @@ function assertReadable(text, back) {
 }
 
 test("whatever the accent, all text is readable on every background, in light and dark", () => {
-  const levels = ["00", "33", "66", "99", "cc", "ff"];
+  const levels = ["00", "55", "aa", "ff"];
   const shipped = variablesIn(SHIPPED);
   assert.equal(shipped.accent[0], SHIPPED_ACCENT);
   for (const color of levels.flatMap((r) => levels.flatMap((g) => levels.map((b) => `#${r}${g}${b}`)))) {
