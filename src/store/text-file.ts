@@ -49,8 +49,10 @@ export async function rewriteText(disk: Disk, file: string, text: string, stamp:
 
 function encodeLike(old: Buffer, text: string): Buffer {
   const utf16 = detectUtf16(old);
-  const [, mark = "", lineEnd = "\n"] =
+  const [, oldMark, lineEnd = "\n"] =
     /^(\ufeff?)[^\r\n]*(\r\n?)?/.exec(new TextDecoder(utf16, { ignoreBOM: true }).decode(old)) ?? [];
+  // Without a byte-order mark, UTF-16 is recognised only by a first ASCII character.
+  const mark = oldMark || (utf16 && /^\P{ASCII}/u.test(text)) ? "\ufeff" : "";
   const bytes = Buffer.from(mark + text.replaceAll("\n", lineEnd), utf16 ? "utf16le" : "utf8");
   return utf16 === "utf-16be" ? bytes.swap16() : bytes;
 }

@@ -37,8 +37,8 @@ export interface Web extends Posting, Peers {
   /** The shipped templates alone, for when a theme's error page is broken too. */
   shippedSite(): Site;
   themeFiles: ThemeFiles;
-  /** Looks for changes in the theme now, and not at the next check. */
-  refreshTheme(): void;
+  /** Looks for changes in the theme now. Returns why pages still have an older theme and settings, if they do. */
+  refreshTheme(): string;
   searcher: Searcher;
   spamFilter: SpamFilter;
   servePage: ServePage;
@@ -63,6 +63,15 @@ export const queued =
   (handler: Handler): Handler =>
   (web, request, reply) =>
     web.renderQueue.run(request, "uncacheable", () => handler(web, request, reply));
+
+/** For a page that many forums never use: its module is loaded at the first request. */
+export const lazy =
+  <Name extends string, Args extends unknown[]>(
+    load: () => Promise<Record<NoInfer<Name>, (...args: Args) => unknown>>,
+    name: Name,
+  ) =>
+  async (...args: Args): Promise<unknown> =>
+    (await load())[name](...args);
 
 export async function createWeb(forum: Forum): Promise<Web> {
   const { config, log, store } = forum;

@@ -9,7 +9,7 @@ import type { ThemeFiles } from "../store/theme-files.js";
 export interface WatchedTheme {
   site(): Site;
   shippedSite(): Site;
-  refresh(): void;
+  refresh(): string;
 }
 
 export function watchTheme({ config, settings, store, indexer, log }: Forum, files: ThemeFiles): WatchedTheme {
@@ -56,10 +56,11 @@ export function watchTheme({ config, settings, store, indexer, log }: Forum, fil
       shipped ??= createSite({ ...parts, config: { ...config, error_tpl: "error.njk" }, shippedOnly: true });
       return shipped;
     },
-    refresh(): void {
+    refresh(): string {
       const before = stamp;
       stamp = attempt(stampNow).value ?? before;
       if (stamp !== before) reload();
+      return lastError;
     },
   };
 }

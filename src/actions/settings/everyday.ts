@@ -4,7 +4,7 @@ import { parseText } from "../../config/load.js";
 import { type LiveKey, SETTING_TABLE } from "../../config/settings.js";
 import { checkText } from "../../guards/fields.js";
 import type { Problem } from "../../model/forms.js";
-import { cleanLine } from "../../model/text.js";
+import { cleanLine, withoutControls } from "../../model/text.js";
 import { stampAt } from "../../platform/files.js";
 import { PLACES } from "../../store/layout.js";
 import { LOGO, readLogo, writeLogo } from "../../store/logo.js";
@@ -43,7 +43,8 @@ export const revisionOf = (text = ""): string => hash("sha1", text, "hex").slice
 
 /** A text as it would be saved. */
 export function tidied(field: EverydayField, typed: string): string {
-  if (field === "about") return typed.replace(/^\n+/, "").trimEnd();
+  // With a NUL near its start, the file would be taken for UTF-16.
+  if (field === "about") return withoutControls(typed).replace(/^\n+/, "").trimEnd();
   return field === "accent_color" ? typed.trim().toLowerCase() : cleanLine(typed);
 }
 

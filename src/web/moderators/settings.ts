@@ -42,6 +42,7 @@ interface Page extends Sent {
 
 function sendSettings(desk: Desk, reply: FastifyReply, { edits, seen, problems, ...rest }: Page): FastifyReply {
   const { forum, themeFiles } = desk;
+  const themeError = desk.refreshTheme();
   const { t } = desk.site();
   const current = currentTexts(forum);
   const fixed = EVERYDAY_KEYS.filter(forum.settings.isFixed);
@@ -55,6 +56,7 @@ function sendSettings(desk: Desk, reply: FastifyReply, { edits, seen, problems, 
   const variables = {
     ...rest,
     here: "settings",
+    themeError,
     values,
     seen: revisions.join(" "),
     shippedAccent: SHIPPED_ACCENT,

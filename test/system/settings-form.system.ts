@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
 import { parse } from "smol-toml";
-import { texts } from "../../support/client.js";
-import { startOwnedDesk } from "../../support/desk.js";
-import { sendFiles, tellingPhoto } from "../../support/pictures.js";
+import { texts } from "../support/client.js";
+import { startOwnedDesk } from "../support/desk.js";
+import { sendFiles, tellingPhoto } from "../support/pictures.js";
 
 test("the settings page", async (t) => {
   const { site, desk, owner } = await startOwnedDesk(t, { settings: { enable_script: true } });
@@ -110,5 +110,20 @@ test("the settings page", async (t) => {
       assert.match((await site.get(link)).text, /--accent: #8a1538/);
     await save({ usual_color: "yes", about: "" });
     assert.deepEqual([await sheet(), (await site.get("about")).status], [usual, 404]);
+  });
+
+  await t.test("saves no about page that cannot be read again", async () => {
+    await save({ about: "a\0b" });
+    assert.deepEqual(texts(await site.get("about"), "main p"), ["a\ufffdb"]);
+    fs.writeFileSync(`${site.folder}/about.md`, "No mark", "utf16le");
+    await save({ about: "縁側" });
+    assert.deepEqual(texts(await site.get("about"), "main p"), ["縁側"]);
+  });
+
+  await t.test("says so if a broken file keeps a change from the pages", async () => {
+    fs.writeFileSync(`${site.folder}/about.md`, "Grüße", "latin1");
+    await save({ title: "Unseen" });
+    const page = await owner.get("mod/settings?saved=1");
+    assert.match(texts(page, "form .notice").join(), /^Saved changes cannot .* about.md: line 1/);
   });
 });
