@@ -9,25 +9,15 @@ import {
   showEditForm,
   showStatus,
 } from "./authors/private-link.js";
-import { handleSolve, showSolve } from "./authors/solve.js";
-import { type Handler, queued, type Web } from "./context.js";
+import { type Handler, lazy, queued, type Web } from "./context.js";
 import { handleJoin } from "./members/join.js";
 import { handleAction } from "./moderators/actions.js";
-import { sendBackup, sendBackupToScript, showBackup } from "./moderators/backup.js";
-import { handleBoards, showBoards } from "./moderators/boards.js";
 import { handleModeratorEdit, showModeratorEdit } from "./moderators/edit.js";
-import { handleErase, showErase } from "./moderators/erase.js";
 import { createGate, type DeskHandler, ownersOnly } from "./moderators/gate.js";
-import { handleRenewal, showInvitation } from "./moderators/invitation.js";
-import { handleModerators, showModerators } from "./moderators/moderators.js";
-import { handleMove, handleMoveTicks, showMove } from "./moderators/move.js";
 import { showBans, showDeskFeed, showItem, showListing, showLog } from "./moderators/pages.js";
-import { handlePassword, showPasswordForm } from "./moderators/password.js";
 import { handleModeratorPost, showModeratorForm } from "./moderators/post.js";
 import { handleRules, showRules, showSpamFilter } from "./moderators/rules.js";
 import { showDeskSearch } from "./moderators/search.js";
-import { handleSettings, showSettings } from "./moderators/settings.js";
-import { handleSetup, showSetup } from "./moderators/setup.js";
 import { handleSignOut, showSignedIn } from "./moderators/sign-in.js";
 import { showDeskTopic } from "./moderators/topic.js";
 import { showHealth } from "./monitoring.js";
@@ -91,8 +81,8 @@ const POSTING: Route[] = [
   ["POST", "/edit/:topic/:post?", handleEdit],
   ["GET", "/reply/:topic", showAuthorReplyForm],
   ["POST", "/reply/:topic", handleAuthorReply],
-  ["GET", "/solve/:topic", showSolve],
-  ["POST", "/solve/:topic", handleSolve],
+  ["GET", "/solve/:topic", lazy(() => import("./authors/solve.js"), "showSolve")],
+  ["POST", "/solve/:topic", lazy(() => import("./authors/solve.js"), "handleSolve")],
   ["POST", "/delete/:topic/:post?", handleDeletion],
   ["GET", "/report/:topic/:post?", queued(showReportForm)],
   ["POST", "/report/:topic/:post?", handleReport],
@@ -100,8 +90,8 @@ const POSTING: Route[] = [
 
 /** The token is all that they ask for. */
 const SETTING_UP: Route[] = [
-  ["GET", "/setup/:token", showSetup, "open"],
-  ["POST", "/setup/:token", handleSetup, "open"],
+  ["GET", "/setup/:token", lazy(() => import("./moderators/setup.js"), "showSetup"), "open"],
+  ["POST", "/setup/:token", lazy(() => import("./moderators/setup.js"), "handleSetup"), "open"],
 ];
 
 const MODERATING: Route<DeskHandler>[] = [
@@ -125,31 +115,31 @@ const MODERATING: Route<DeskHandler>[] = [
   ["POST", "/mod/write/:topic?", handleModeratorPost],
   ["GET", "/mod/edit/:topic/:post?", showModeratorEdit],
   ["POST", "/mod/edit/:topic/:post?", handleModeratorEdit],
-  ["POST", "/mod/ticked/:topic", handleMoveTicks],
-  ["GET", "/mod/move/:topic", showMove],
-  ["POST", "/mod/move/:topic", handleMove],
-  ["GET", "/mod/erase", showErase],
-  ["POST", "/mod/erase", handleErase],
+  ["POST", "/mod/ticked/:topic", lazy(() => import("./moderators/move.js"), "handleMoveTicks")],
+  ["GET", "/mod/move/:topic", lazy(() => import("./moderators/move.js"), "showMove")],
+  ["POST", "/mod/move/:topic", lazy(() => import("./moderators/move.js"), "handleMove")],
+  ["GET", "/mod/erase", lazy(() => import("./moderators/erase.js"), "showErase")],
+  ["POST", "/mod/erase", lazy(() => import("./moderators/erase.js"), "handleErase")],
   ["POST", "/mod/act", handleAction],
-  ["GET", "/mod/password", showPasswordForm],
-  ["POST", "/mod/password", handlePassword],
+  ["GET", "/mod/password", lazy(() => import("./moderators/password.js"), "showPasswordForm")],
+  ["POST", "/mod/password", lazy(() => import("./moderators/password.js"), "handlePassword")],
   ["GET", "/mod/sign-in", showSignedIn],
   ["POST", "/mod/sign-in", showSignedIn],
   ["POST", "/mod/sign-out", handleSignOut],
 ];
 
 const OWNING: Route<DeskHandler>[] = [
-  ["GET", "/mod/moderators", showModerators],
-  ["POST", "/mod/moderators", handleModerators],
-  ["GET", "/mod/settings", showSettings],
-  ["POST", "/mod/settings", handleSettings],
-  ["GET", "/mod/settings/boards", showBoards],
-  ["POST", "/mod/settings/boards", handleBoards],
-  ["GET", "/mod/invitation", showInvitation],
-  ["POST", "/mod/invitation", handleRenewal],
-  ["GET", "/mod/backup", showBackup],
-  ["POST", "/mod/backup", sendBackup],
-  ["GET", "/mod/backup.zip", sendBackupToScript],
+  ["GET", "/mod/moderators", lazy(() => import("./moderators/moderators.js"), "showModerators")],
+  ["POST", "/mod/moderators", lazy(() => import("./moderators/moderators.js"), "handleModerators")],
+  ["GET", "/mod/settings", lazy(() => import("./moderators/settings.js"), "showSettings")],
+  ["POST", "/mod/settings", lazy(() => import("./moderators/settings.js"), "handleSettings")],
+  ["GET", "/mod/settings/boards", lazy(() => import("./moderators/boards.js"), "showBoards")],
+  ["POST", "/mod/settings/boards", lazy(() => import("./moderators/boards.js"), "handleBoards")],
+  ["GET", "/mod/invitation", lazy(() => import("./moderators/invitation.js"), "showInvitation")],
+  ["POST", "/mod/invitation", lazy(() => import("./moderators/invitation.js"), "handleRenewal")],
+  ["GET", "/mod/backup", lazy(() => import("./moderators/backup.js"), "showBackup")],
+  ["POST", "/mod/backup", lazy(() => import("./moderators/backup.js"), "sendBackup")],
+  ["GET", "/mod/backup.zip", lazy(() => import("./moderators/backup.js"), "sendBackupToScript")],
 ];
 
 const UPLOAD_PATHS = ["/", "/:topic", "/reply/:topic", "/mod/write/:topic?", "/mod/settings"];
