@@ -2,11 +2,13 @@
 import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 
-// People do write "Thank you!" in many topics, and many of them in one.
 const SHORT_TEXT_LENGTH = 25;
 const HOST_NAME = /[a-z\d]\.[a-z]{2}/;
 const WINDOW_MS = 24 * 3_600_000;
 const MAX_COPIES = 100;
+
+/** People do write "Thank you!" in many topics, and many of them in one. */
+export const isShortText = (text: string): boolean => text.length < SHORT_TEXT_LENGTH && !HOST_NAME.test(text);
 
 export interface Copy {
   text: string;
@@ -36,7 +38,7 @@ export function createRepeatCounter(now: () => number): (copy: Copy) => Tally {
   });
 
   return ({ text, topic, network, item }) => {
-    const isShort = text.length < SHORT_TEXT_LENGTH && !HOST_NAME.test(text);
+    const isShort = isShortText(text);
     const normalized = text.toLowerCase().replace(/[\s\p{P}\p{Cf}]+/gu, "") || text;
     const key = hash("sha1", isShort ? `${topic} ${network} ${normalized}` : normalized);
     // The clock may have been set back.

@@ -1,5 +1,6 @@
 // A visitor's new topic or post: form, guards, store, catalog.
 
+import { isShortText } from "../../guards/repeats.js";
 import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
 import { formatItem, type Item } from "../../model/ids.js";
 import { networkOf } from "../../model/ip-addresses.js";
@@ -144,12 +145,14 @@ async function submitOnce(
       pictures && hasPictures ? () => pictures.prepare(attachments, networkOf(visitor.address)) : undefined,
   };
   const words = wordsKeys(forum, entry, visitor);
+  // A class answers "Yes" thirty times within a minute.
+  const isCommonAnswer = forum.config.members_only && !hasPictures && isShortText(draft.content || draft.title || "");
   const isRepeated = (): boolean =>
     Object.entries(words).some(([state, wordsKey]) => posting.idempotency.stateOfWords(wordsKey) === state);
   const result = await admission.check(candidate, form, visitor, () => [
     ...checkDraft(forum, draft, form, "visitor"),
     ...checkPictures(posting, attachments),
-    ...(entry.asksIfRepeated && isRepeated() ? [SAME_WORDS] : []),
+    ...(entry.asksIfRepeated && !isCommonAnswer && isRepeated() ? [SAME_WORDS] : []),
   ]);
   if (result.problems) return result;
   const timestamp = forum.now() / 1000;
