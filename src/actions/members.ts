@@ -1,5 +1,5 @@
-// A members-only forum's secrets: the invitation's token, the members' cookie, and moderators' reading passes. All are
-// HMACs under the forum's secret, so they survive a restart or a restore, and nothing is stored about any member.
+// A members-only forum's secrets: the invitation's token and the members' cookie. Both are HMACs under the forum's
+// secret, so they survive a restart or a restore, and nothing is stored about any member.
 import { invitationSalt, replaceInvitationSalt } from "../store/invitation.js";
 import type { Forum } from "./forum.js";
 import { type Actor, moderate } from "./moderators/log.js";
@@ -11,12 +11,6 @@ const secretOf = ({ store }: Forum, purpose: string, text: string): string =>
 export const invitationToken = (forum: Forum): string => secretOf(forum, "invitation", invitationSalt(forum.store));
 
 export const memberCookie = (forum: Forum): string => secretOf(forum, "member", invitationSalt(forum.store));
-
-/** Lets a moderator read the forum. It outlasts a renewal, and ends with their removal or their password. */
-export const readingPassOf = (
-  forum: Forum,
-  { name, password }: { name: string; password?: string | null | undefined },
-): string => secretOf(forum, "reading pass", JSON.stringify([name, password]));
 
 /** Below the sub-path. */
 export const invitationPath = (forum: Forum): string => `/join/${invitationToken(forum)}`;

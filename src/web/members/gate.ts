@@ -1,7 +1,7 @@
 // The one gate of a members-only forum. It runs before all else, and refuses every route that is not marked as open.
 import type { OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from "node:http";
 import type { FastifyRequest, onRequestHookHandler } from "fastify";
-import { invitationToken, memberCookie, readingPassOf } from "../../actions/members.js";
+import { invitationToken, memberCookie } from "../../actions/members.js";
 import type { Web } from "../context.js";
 import { param, query } from "../http/params.js";
 import { cookiesIn } from "../moderators/cookies.js";
@@ -22,11 +22,7 @@ const fromModerators = new WeakSet<FastifyRequest>();
 
 function isMember({ forum }: Web, request: FastifyRequest): boolean {
   if (isOneOf(cookiesIn(request, "member"), memberCookie(forum)) || fromModerators.has(request)) return true;
-  if (request.routeOptions.config?.access === "token" && isOneOf([invitationToken(forum)], query(request, "invite")))
-    return true;
-  const passes = cookiesIn(request, "reader");
-  const isAmongPasses = (moderator: { name: string }): boolean => isOneOf(passes, readingPassOf(forum, moderator));
-  return passes.length > 0 && forum.store.ledgers.moderators.read().some(isAmongPasses);
+  return request.routeOptions.config?.access === "token" && isOneOf([invitationToken(forum)], query(request, "invite"));
 }
 
 function isOpen(request: FastifyRequest): boolean {
@@ -55,7 +51,7 @@ export const membersGate =
   (web: Web): onRequestHookHandler =>
   (request, reply, done) => {
     if (!web.forum.config.members_only) return done();
-    keepPrivate(reply.raw, Boolean(query(request, "invite") || param(request, "token")));
+    keepPrivate(reply.raw, Boolean(query(request, "invite")));
     if (isOpen(request) || isMember(web, request)) return done();
     // A login that is refused, such as a proxy's for a mere reader, gets the same answer as none.
     moderatorOf(web, request, reply)

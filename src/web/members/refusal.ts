@@ -31,6 +31,8 @@ export function sendRefusal(
 ): FastifyReply {
   // Back leads to a posted form only if the browser may cache it. But a passphrase must stay off its disk.
   const mayCache = page.unsent?.fields.every(({ name, value }) => !value || !name.startsWith("pass"));
+  // The URL may hold a secret. But a form needs its Origin, unless it has the key of a private link.
+  if (!page.unsent || query(reply.request, "key")) reply.header("referrer-policy", "no-referrer");
   const html = outside.site().templates.render("members-only.njk", page);
   return sendNoindex(reply, 403, html, HTML, mayCache ? "no-cache" : "no-store");
 }
@@ -63,13 +65,11 @@ async function unsentForm(outside: Web, request: FastifyRequest, reply: FastifyR
 export async function refuse(outside: Web, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
   if (request.url.startsWith(`${outside.site().links.base}/api/`))
     return sendError(outside, new HttpError(403, "members.only"), request, reply);
-  const unsent =
-    request.method === "POST" ? await unsentForm(outside, request, reply).catch(() => undefined) : undefined;
-  if (request.method === "POST" && !request.raw.complete) {
+  if (request.method !== "POST") return sendRefusal(outside, reply, {});
+  const unsent = await unsentForm(outside, request, reply).catch(() => undefined);
+  if (!request.raw.complete) {
     reply.header("connection", "close");
     lingerOnClose(request.raw);
   }
-  // The URL may hold a secret. But a form needs its Origin, unless it has the key of a private link.
-  if (!unsent || query(request, "key")) reply.header("referrer-policy", "no-referrer");
   return sendRefusal(outside, reply, { unsent });
 }

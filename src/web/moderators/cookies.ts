@@ -5,9 +5,9 @@ import type { Web } from "../context.js";
 /**
  * `session` is a session's token, and `pass` a sign-in pass. `way` says whether this browser signs in with the "form"
  * or with its own "dialog". `nonce` is the sign-in form's double-submit CSRF token, which signing out replaces.
- * Only a members-only forum has the other two, for the whole site: `member`, and `reader`, a moderator's reading pass.
+ * `member` opens a members-only forum, and is for the whole site.
  */
-type Cookie = "session" | "pass" | "way" | "nonce" | "member" | "reader";
+type Cookie = "session" | "pass" | "way" | "nonce" | "member";
 
 export const YEAR_SECONDS = 365 * 86_400;
 /** Another site on the same host can add a cookie of the same name, which must not hide the desk's own. */
@@ -23,7 +23,7 @@ export function setCookie(web: Web, reply: FastifyReply, name: Cookie, value: st
   const isHttps = (origin.startsWith("http") ? origin : web.originOf(reply.request)).startsWith("https:");
   const age = seconds === undefined ? "" : `; Max-Age=${seconds}`;
   const { base } = web.site().links;
-  const path = name === "member" || name === "reader" ? base || "/" : `${base}/mod`;
+  const path = name === "member" ? base || "/" : `${base}/mod`;
   const scope = `Path=${path}${age}; HttpOnly; SameSite=Lax${isHttps ? "; Secure" : ""}`;
   reply.header("set-cookie", `engawa_${name}=${value}; ${scope}`);
 }

@@ -10,11 +10,11 @@ import { readMultipart } from "../pictures/accept.js";
 import { cookiesIn, setCookie, YEAR_SECONDS } from "./cookies.js";
 import { basicCredentialsIn, moderatorFromProxy, passwordCheckOf } from "./credentials.js";
 import {
+  admitAsMember,
   csrfTokenOf,
   isOneOf,
   moderatorInSession,
   passesCsrfCheck,
-  setReadingPass,
   signOut,
   startSession,
 } from "./session.js";
@@ -119,7 +119,7 @@ export function createGate(web: Web): (handler: DeskHandler) => Handler {
     if (isAt(request, "settings")) await readMultipart(web, reply, isOwner(web.forum, moderator ?? ""));
     if (!moderator)
       return leavesEndedSession(web, request) ? signOut(web, reply) : askToSignIn(visitors, request, reply);
-    if (!isAt(request, "sign-out")) setReadingPass(web, reply, moderator);
+    if (!isAt(request, "sign-out")) admitAsMember(web, reply);
     const csrfToken = csrfTokenOf(web, moderator);
     if (request.method === "POST") {
       if (!passesCsrfCheck(web, request, () => isOneOf([csrfToken], readForm(request).all("token")[0])))

@@ -1,8 +1,7 @@
 // A browser's session at the desk: its cookie, and the CSRF token of its forms.
 import { randomBytes, timingSafeEqual } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { readingPassOf } from "../../actions/members.js";
-import { findModerator } from "../../actions/moderators/accounts.js";
+import { memberCookie } from "../../actions/members.js";
 import { createSession, deleteSession, moderatorOfSession } from "../../actions/moderators/sessions.js";
 import type { Web } from "../context.js";
 import { redirect } from "../http/responses.js";
@@ -21,19 +20,20 @@ async function leaveSession(web: Web, reply: FastifyReply): Promise<void> {
   setCookie(web, reply, "way", "form", YEAR_SECONDS);
 }
 
-/** In a members-only forum, lets this browser read the pages outside the desk, to which it sends no login. */
-export function setReadingPass(web: Web, reply: FastifyReply, moderator: string, seconds?: number): void {
-  const account = web.forum.config.members_only && findModerator(web.forum, moderator);
-  const pass = account && readingPassOf(web.forum, account);
-  if (pass && (seconds || !cookiesIn(reply.request, "reader").includes(pass)))
-    setCookie(web, reply, "reader", pass, seconds);
+/**
+ * The desk's login is sent to the desk alone, so a moderator reads a members-only forum with the members' cookie. One of
+ * their own would mark their anonymous posts. A cookie that the invitation has set keeps its lifetime.
+ */
+export function admitAsMember(web: Web, reply: FastifyReply, seconds?: number): void {
+  const cookie = web.forum.config.members_only && memberCookie(web.forum);
+  if (cookie && !cookiesIn(reply.request, "member").includes(cookie)) setCookie(web, reply, "member", cookie, seconds);
 }
 
 /** Signs the browser in, from a handler at any path. Unless it `stays`, closing the browser signs it out. */
 export async function startSession(web: Web, reply: FastifyReply, moderator: string, stays = false): Promise<void> {
   const token = await createSession(web.forum, moderator, stays ? STAYING_SECONDS : SESSION_SECONDS);
   setCookie(web, reply, "session", token, stays ? STAYING_SECONDS : undefined);
-  setReadingPass(web, reply, moderator, stays ? STAYING_SECONDS : undefined);
+  admitAsMember(web, reply, stays ? STAYING_SECONDS : undefined);
   await leaveSession(web, reply);
 }
 
@@ -45,7 +45,7 @@ export function setNewNonce(web: Web, reply: FastifyReply): string {
 
 export async function signOut(web: Web, reply: FastifyReply): Promise<FastifyReply> {
   setCookie(web, reply, "session", "", 0);
-  if (cookiesIn(reply.request, "reader").length > 0) setCookie(web, reply, "reader", "", 0);
+  if (cookiesIn(reply.request, "member").length > 0) setCookie(web, reply, "member", "", 0);
   // A refused sign-in stays in the browser's history, perhaps with the right password. Reloading it must not work.
   setNewNonce(web, reply);
   await leaveSession(web, reply);

@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { setImmediate } from "node:timers/promises";
 import { invitationToken, renewInvitation } from "../../../src/actions/members.js";
 import { routesOf } from "../../../src/web/routes.js";
-import { basic, clientOf, postsOn, texts } from "../../support/client.js";
+import { basic, postsOn, texts } from "../../support/client.js";
 import { startOwnedDesk } from "../../support/desk.js";
 import { topicFiles } from "../../support/folders.js";
 import { PASSWORD } from "../../support/forum.js";
@@ -81,6 +81,9 @@ test("the route table: non-members learn nothing, and no response may be shared 
       for (const [, name] of asset.text.matchAll(/@import "(.+)"/g))
         assert.equal((await site.get(`static/${name}`)).status, 200, name);
     }
+  // The set-up's form must keep its Origin.
+  assert.equal((await site.get("setup/x")).headers["referrer-policy"], "strict-origin");
+  assert.equal((await site.get("join/old")).headers["referrer-policy"], "no-referrer");
   assert.equal((await member.get("static/global.css")).text, "/* ARCANE */");
 
   const [again] = (await site.get(`join/${member.token}`)).headers["set-cookie"];
@@ -159,12 +162,11 @@ test("a forum is closed and opened while it runs, and its moderators can always 
   assert.equal((await site.get("00001", basic("mod", "wrong"))).status, 403);
   const signedIn = await site.send("mod/sign-in", { username: "mod", password: PASSWORD }, SAME_ORIGIN);
   const [cookie] = signedIn.headers["set-cookie"].find((line) => line.includes("Path=/;")).split(";");
-  const browser = clientOf(site.url, { headers: { cookie } });
+  assert.equal(cookie, (await join(site)).cookie);
   await renewInvitation(site.forum, ACTOR);
-  assert.equal((await browser.get("follow")).status, 200);
-  assert.equal((await browser.get("mod/")).status, 401);
-  await site.cli("moderator", "remove", "mod");
-  assert.equal((await browser.get("00001")).status, 403);
+  const [renewed] = (await desk.get("mod/", { cookie })).headers["set-cookie"];
+  assert.equal(renewed, `${(await join(site)).cookie}; Path=/; HttpOnly; SameSite=Lax`);
+  assert.equal((await desk.get("mod/", { cookie: renewed.split(";")[0] })).headers["set-cookie"], undefined);
 
   // A command may renew the link between a request's gate and its handler, which then must not learn the new one.
   const admitted = invitationToken(site.forum);
