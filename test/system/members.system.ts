@@ -126,6 +126,18 @@ test("thirty people behind one address post a picture at once", async (t) => {
   assert.deepEqual([...new Set((await Promise.all(posts)).map(({ status }) => status))], [303]);
 });
 
+test("members behind one address may all report, and fill the queue, also from forms without a nonce", async (t) => {
+  const site = await startClub(t, "", { moderation: "all", max_queue: 30, posts_per_minute: 2 });
+  site.addModerator();
+  const pupil = await join(site, { "x-forwarded-for": "203.0.113.7", "user-agent": "School tablet" });
+  const thirty = (send) => Promise.all(Array.from({ length: 30 }, send));
+  const posts = await thirty(() => pupil.send("00001", { content: "Me" }));
+  const reports = await thirty((_, at) => pupil.send("report/00001/00001", { reason: `Rude ${at}` }));
+  assert.deepEqual([...new Set([...posts, ...reports].map(({ status }) => status))], [303]);
+  assert.equal(new Set(posts.map(({ location }) => location)).size, 30);
+  assert.equal((await pupil.send("00001", { content: "One too many" })).status, 503);
+});
+
 test("the command renews beside a server, and the link survives a restore", async (t) => {
   const site = await startClub(t, "");
   const old = await join(site);
@@ -140,4 +152,8 @@ test("the command renews beside a server, and the link survives a restore", asyn
   await copy.cli("restore", `${site.home}/b.zip`);
   const restored = await join(await startForum(t, { home: copy.home, settings: { members_only: true } }));
   assert.deepEqual([restored.token, restored.cookie], [token, cookie]);
+
+  const bare = placeForum(t, { files: topicFiles(1, "Read-only", []) });
+  fs.chmodSync(bare.folder, 0o555);
+  assert.match((await bare.tryCli(["invite"])).err, /no private\/secret/);
 });
