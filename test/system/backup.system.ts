@@ -1,4 +1,4 @@
-// Backups on a file system that is confined or full, and downloads that stall or fail.
+// The downloaded backup, backups on a file system that is confined or full, and downloads that stall or fail.
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
@@ -8,9 +8,34 @@ import { test } from "node:test";
 import { lastBackupAt } from "../../src/store/last-backup.js";
 import { basic } from "../support/client.js";
 import { startOwnedDesk } from "../support/desk.js";
-import { cleanUp, eventually, tempFolder } from "../support/folders.js";
-import { ENGAWA, mustRun, PASSWORD } from "../support/forum.js";
+import { cleanUp, eventually, filesIn, tempFolder } from "../support/folders.js";
+import { ENGAWA, mustRun, PASSWORD, placeForum } from "../support/forum.js";
 import { shipped } from "../support/proxies.js";
+
+test("an owner downloads the archive that the command writes", async (t) => {
+  const { site, owner } = await startOwnedDesk(t);
+  await site.cli("backup", "topic.zip", "--topic", "1");
+  assert.equal(lastBackupAt(site.forum), undefined);
+
+  const { headers, bytes } = await owner.sendOwnForm("mod/backup", {});
+  assert.match(headers["content-disposition"], /^attachment; filename="engawa-[\dTZ-]+\.zip"$/);
+  assert.equal(Number(headers["content-length"]), bytes.length);
+  await eventually(() => assert.ok(lastBackupAt(site.forum)));
+  fs.rmSync(`${site.folder}/private/last-backup`);
+  await site.cli("backup", "command.zip");
+  assert.ok(lastBackupAt(site.forum));
+
+  fs.writeFileSync(`${site.home}/download.zip`, bytes);
+  const [first, second] = [placeForum(t), placeForum(t)];
+  await first.cli("restore", `${site.home}/download.zip`);
+  await second.cli("restore", `${site.home}/command.zip`);
+  assert.ok("topics/00001/00001.json" in filesIn(first.folder));
+  assert.deepEqual(filesIn(first.folder), filesIn(second.folder));
+
+  fs.rmSync(`${site.folder}/private/last-backup`);
+  fs.mkdirSync(`${site.folder}/private/last-backup`);
+  assert.match(await site.cli("backup", "command.zip"), /last-backup.*cannot be written.*Wrote and verified/s);
+});
 
 test("the command records its time with the mounts of the shipped unit, and only warns without them", async (t) => {
   const { site } = await startOwnedDesk(t);
