@@ -6,10 +6,12 @@ import { texts } from "../../support/client.js";
 import { startOwnedDesk } from "../../support/desk.js";
 
 test("the desk tells an owner of a missing backup, an untrusted proxy and a full disk", async (t) => {
-  const { site, owner, desk } = await startOwnedDesk(t);
+  const { site, owner, desk } = await startOwnedDesk(t, { files: {} });
   const statfs = t.mock.method(fs, "statfsSync", () => ({ bavail: 2 ** 20, bsize: 4096 }));
   const said = async (headers) => texts(await owner.get("mod/", headers), ".attention p:not(:first-child)").join("\n");
 
+  assert.equal(await said(), "", "an empty forum has nothing to lose");
+  await site.post("/", { title: "First", content: "words" });
   assert.match(await said(), /^This forum has no backup/);
   assert.equal((await desk.get("mod/")).$(".attention").length, 0);
   await recordBackup(site.forum.store.layout, Date.now());

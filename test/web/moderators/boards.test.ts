@@ -78,7 +78,9 @@ test("an owner adds, renames, reorders and removes boards, and every link stays 
   const stale = await save("chat", { name: "Lounge" }, first);
   assert.deepEqual([stale.status, stale.$("details[open] [name=name]").val()], [409, "Lounge"]);
   assert.equal(stale.$("form:has([autofocus]) [role=alert]").length, 1, "the cause is beside what was typed");
-  await save("chat", {}, stale);
+  await save("chat", { description: "Small talk", posting: "replies" }, stale);
+  const lounge = await site.get("/boards/chat");
+  assert.deepEqual([texts(lounge, ".lead"), lounge.$("#write").length], [["Small talk"], 0]);
   for (const name of ["???", "News!"]) await save("", { name });
   for (const name of [" ", "Lounge", "x".repeat(61)])
     assert.equal((await save("", { name, description: "kept" })).status, 422);
@@ -97,7 +99,8 @@ test("an owner adds, renames, reorders and removes boards, and every link stays 
   await remove(owner, "news", "rules");
   await remove(owner, "rules", "chat");
   assert.equal(readJson(site.folder, "topics/00004/topic.json").board, "chat");
-  assert.deepEqual(titlesOn(await site.get("/boards/news")), ["A chat", "A rule", "Old news"]);
+  const former = await site.get("/boards/news");
+  assert.deepEqual([texts(former, "h1"), titlesOn(former)], [["Lounge"], ["A chat", "A rule", "Old news"]]);
   await remove(owner, "chat", "");
   assert.equal(readJson(site.folder, "topics/00001/topic.json").board, undefined);
   for (const [path, status] of [
