@@ -1,8 +1,7 @@
 // The commands that split and merge topics.
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
-import { movePosts } from "../actions/moderators/move.js";
-import { MoveRefused, type MoveTarget } from "../actions/moderators/move-plan.js";
+import type { MoveTarget } from "../actions/moderators/move-plan.js";
 import { stringsOf } from "../actions/strings.js";
 import { formatItem, type Item, isPost, isTopic, padId, topicItem } from "../model/ids.js";
 import { Failure } from "../platform/errors.js";
@@ -19,6 +18,8 @@ function parseTopic(text: string): number {
 
 /** What a move has already taken there is left out, so the same command can be run again. */
 async function moveAndReport(forum: Forum, given: Item[], target: MoveTarget, options: object): Promise<void> {
+  const { movePosts } = await import("../actions/moderators/move.js");
+  const { MoveRefused } = await import("../actions/moderators/move-plan.js");
   const { present } = forum.store.items;
   const into = target.into && present(topicItem(target.into)).topic;
   const items = given.filter((item) => item.topic === into || present(item).topic !== into);
