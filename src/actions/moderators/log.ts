@@ -81,6 +81,9 @@ export function loggedSince({ store }: Forum, { logged }: Change): LogEntry[] {
   return at < 0 ? [logged] : log.slice(at).filter(({ target }) => target === logged.target);
 }
 
+export const loggedErasures = ({ store }: Forum): LogEntry[] =>
+  store.ledgers.log.read().filter(({ action }) => action.startsWith("erase "));
+
 /** Takes the topics' old and new titles out of the log. Call it before a title is erased or edited. */
 export async function forgetLoggedTitles(writer: LedgerWriter, items: Item[]): Promise<void> {
   const names = namesInLedgers(writer, items);
@@ -99,9 +102,7 @@ export function takeBack(forum: Forum, change: Change, actor: Actor): Promise<vo
     const isStale = (note: Note): boolean => !note.isCurrent() || quotesOldWords(forum, note);
     if (notes.length === 0 || notes.some(isStale)) throw new ChangedSince();
     // The earlier values may hold the name of a person who has been erased since.
-    const isLaterErasure = ({ action, timestamp }: LogEntry): boolean =>
-      action.startsWith("erase ") && timestamp >= logged.timestamp;
-    if (writer.ledgers.log.read().some(isLaterErasure)) throw new ChangedSince();
+    if (loggedErasures(forum).some(({ timestamp }) => timestamp >= logged.timestamp)) throw new ChangedSince();
     const [entry = logged, ...later] = loggedSince(forum, change);
     const count = (name: string): number => later.filter(({ action }) => action === name).length;
     // Reversing a change and making it again leaves the same values. For a verdict, the file's stamp shows it.

@@ -4,6 +4,7 @@ import { randomBytes } from "node:crypto";
 import type { FastifyReply } from "fastify";
 import { LRUCache } from "lru-cache";
 import type { Forum } from "../../actions/forum.js";
+import { loggedErasures } from "../../actions/moderators/log.js";
 import { type Erased, erasePerson, previewOf } from "../../actions/moderators/person/erase.js";
 import {
   findMentions,
@@ -32,14 +33,26 @@ import type { Desk, DeskHandler } from "./gate.js";
 const PER_PAGE = 100;
 
 type Outcome = Erased & { mentions: Mention[]; damaged: Item[] };
-/** Once the button is pressed, the outcome replaces the traces, so that their words do not stay in memory. */
-type Search = { forum: Forum; moderator: string; nameOnly: boolean; state: Traces | Promise<Outcome> };
+
+interface Search {
+  forum: Forum;
+  moderator: string;
+  nameOnly: boolean;
+  /** How many erasures the log had at the time. */
+  erasures: number;
+  /** Once the button is pressed, the outcome replaces the traces, so that their words do not stay in memory. */
+  state: Traces | Promise<Outcome>;
+}
 
 let searches: LRUCache<string, Search> | undefined;
 
 function searchOf({ forum, moderator }: Desk, id: string): Search | undefined {
   const search = searches?.get(id);
-  return search?.forum === forum && search.moderator === moderator ? search : undefined;
+  if (search?.forum !== forum || search.moderator !== moderator) return undefined;
+  // Otherwise Back would show the name and the words that another search has erased.
+  if (search.state instanceof Promise || search.erasures === loggedErasures(forum).length) return search;
+  searches?.delete(id);
+  return undefined;
 }
 
 export const eraseLink = (desk: Desk, search: string, page = 1): string =>
@@ -63,7 +76,10 @@ function pageOf(desk: Desk, reply: FastifyReply, entries: Listed[]): object {
 
 function* uneditedOf(forum: Forum, mentions: Mention[]): Steps<Mention[]> {
   const left: Mention[] = [];
-  for (const mention of mentions) yield isAsFound(forum, mention) && left.push(mention);
+  for (const mention of mentions) {
+    if (isAsFound(forum, mention)) left.push(mention);
+    yield;
+  }
   return left;
 }
 
@@ -117,10 +133,11 @@ export const handleErase: DeskHandler = async (desk, request, reply) => {
   }
   const values = { author: all("author")[0], signature: all("signature")[0], nameOnly: all("name_only").length > 0 };
   try {
+    const erasures = loggedErasures(forum).length;
     const state = await inSlices(findTraces(forum, parsePerson(forum, values)));
     const id = randomBytes(9).toString("base64url");
     searches ??= new LRUCache({ max: 20, ttl: 3_600_000, ttlAutopurge: true, updateAgeOnGet: true });
-    searches.set(id, { forum, moderator, nameOnly: values.nameOnly, state });
+    searches.set(id, { forum, moderator, nameOnly: values.nameOnly, erasures, state });
     return redirect(reply, 303, eraseLink(desk, id));
   } catch (error) {
     if (error instanceof NotOnePerson) return send(desk, reply, { values, problem: "erase.not_one" }, 400);

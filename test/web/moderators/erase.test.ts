@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { movePosts } from "../../../src/actions/moderators/move.js";
+import { topicItem } from "../../../src/model/ids.js";
 import { nameFinderOf } from "../../../src/model/person.js";
 import { createQuotations } from "../../../src/model/quotations.js";
 import { postsOn, texts, titlesOn } from "../../support/client.js";
 import { press, startDesk } from "../../support/desk.js";
-import { eventually, filesHolding, filesIn } from "../../support/folders.js";
+import { eventually, filesHolding, filesIn, topicFiles } from "../../support/folders.js";
 import { FILES, NAME, SIGNATURE } from "../../support/person.js";
 
 const holding = (site, ...words) => words.flatMap((word) => filesHolding(site.home, word));
@@ -21,12 +23,14 @@ test("the desk erases one person in every state and every file, and lists who st
 
   const preview = await search(desk, { author: ` ${NAME}` });
   assert.deepEqual(texts(preview, ".facts dd"), ["3", "5", "3", "1", "7"]);
+  const twin = await search(desk, { signature: SIGNATURE });
   assert.match(preview.text, /may be by several people/);
   await site.post("/00004", { content: "After the preview", author: "Quillfeather" });
   await site.post("/00004", { content: "Unseen", author: NAME });
   const [result, again] = await Promise.all([1, 2].map(() => press(desk, preview, "[name=erase]")));
   assert.deepEqual([result.from, result.text], [again.from, again.text]);
   assert.doesNotMatch(result.from, /Quill/);
+  assert.doesNotMatch((await desk.get(`/mod/erase?search=${twin.$("[name=erase]").val()}`)).text, /xylocarp|Quill/i);
   assert.match(result.text, /erased: 8.*cannot reach backups/s);
   const toEdit = (page) =>
     page
@@ -82,6 +86,31 @@ test("the command shows what it found, needs --yes without a terminal, and follo
   await site.cli("merge", "5", "4");
   assert.match(await site.cli("erase", "--author", NAME, "--yes"), /Erased 3 items.*name them: 1\n +00004\/00004/s);
   assert.deepEqual(filesHolding(site.folder, "Quillfeather"), ["topics/00004/00005.json"]);
+});
+
+test("an erasure spares what is another's, follows merges, and lists in a dry run what it will leave", async (t) => {
+  // The name is also a signature, which is somebody else's.
+  const by = { author: SIGNATURE };
+  const files = {
+    ...topicFiles(1, "Destination", ["first", { content: "xylocarp", ...by }, { response_to: "00002" }]),
+    ...topicFiles(2, { title: "xylocarp", opening: false, ...by }),
+    ...topicFiles(3, { title: "xylocarp", ...by }, ["xylocarp without a name"]),
+    // An import backdates a topic to an earlier mail that it finds later.
+    ...topicFiles(4, { title: "Re", ...by }, [
+      { content: "Bo's mail", author: "Bo" },
+      { content: "xylocarp", ...by },
+    ]),
+    "moderation/trusted.jsonl": FILES["moderation/trusted.jsonl"],
+  };
+  const { site, desk } = await startDesk(t, { files });
+  const actor = { moderator: "mod", reason: "" };
+  await movePosts(site.forum, [topicItem(2), topicItem(3)], { into: 1 }, actor);
+  await movePosts(site.forum, [{ topic: 1, post: 2 }], { title: "Split" }, actor);
+  assert.match(await site.cli("erase", "--author", SIGNATURE, "--dry-run"), /name them: 0/);
+  assert.match((await press(desk, await search(desk, by), "[name=erase]")).text, /erased: 5.*name them: 0/s);
+  assert.deepEqual(filesHolding(site.folder, "xylocarp"), []);
+  assert.deepEqual(filesHolding(site.folder, SIGNATURE), ["moderation/trusted.jsonl"]);
+  assert.deepEqual(postsOn(await site.get("/00004")), ["Bo's mail"]);
 });
 
 test("names are found as words, and quotations whatever their markup", () => {

@@ -2,10 +2,9 @@
 // that a second run finds whatever a crash has left.
 import { setTimeout } from "node:timers/promises";
 import { recordWithoutSpamWords, withoutSpamWords } from "../../../model/hold-reasons.js";
-import { type Item, isTopic } from "../../../model/ids.js";
-import { isSameItem } from "../../../model/moves.js";
-import { aliasesOf, type Part, submittedItemOf } from "../../../model/opening.js";
-import { nameFinderOf, partsBy } from "../../../model/person.js";
+import { type Item, isPost, isTopic } from "../../../model/ids.js";
+import { aliasesOf, type Part, wholeOf } from "../../../model/opening.js";
+import { nameFinderOf, type Person, partsBy } from "../../../model/person.js";
 import { type ItemRecord, tombstone } from "../../../model/records.js";
 import type { Progress } from "../../../platform/slices.js";
 import type { Forum } from "../../forum.js";
@@ -68,6 +67,21 @@ const withoutName = (record: ItemRecord, strike: (text: string) => string): Item
   moderator_message: record.moderator_message ? strike(record.moderator_message) : undefined,
 });
 
+/** The person's records of an item, wherever it is now. A merged topic's own file stays where it was. */
+function partsAt(forum: Forum, person: Person, found: Item): Part[] {
+  const place = forum.store.items.present(found);
+  const current = readSubmission(forum, place);
+  if (isPost(found) || isTopic(place)) return partsBy(person, wholeOf(current));
+  const parts = partsBy(person, { ...readSubmission(forum, found), post: current.post });
+  return parts.map(([item, record]) => [isPost(item) ? place : item, record]);
+}
+
+/** An imported topic has the name of its earliest mail, but the title and the opening post of its first imported one. */
+function isOpenedByAnother(forum: Forum, parts: Part[]): boolean {
+  const opening = parts[0] && parts.every(([item]) => isTopic(item)) && readSubmission(forum, parts[0][0]).post;
+  return Boolean(opening && !opening.erased);
+}
+
 /** Only the items in `traces` are touched, wherever they are now, and only while they are still the person's. */
 export async function erasePerson(
   forum: Forum,
@@ -82,26 +96,21 @@ export async function erasePerson(
   // A topic comes after its replies, to see whether any are left.
   const targets = traces.items.map(({ item }) => item).reverse();
 
-  /** A merged topic's own file stays where it was. */
-  function partsAt(found: Item): Part[] {
-    const at = (item: Item): Part[] =>
-      partsBy(traces.person, readSubmission(forum, submittedItemOf(readSubmission(forum, item))));
-    const place = items.present(found);
-    return isSameItem(place, found) ? at(found) : [...at(found), ...at(place)];
-  }
-
   async function eraseBatch(writer: Writer, batch: Item[]): Promise<void> {
-    const aliases = batch.flatMap(partsAt).flatMap(([item]) => aliasesOf(readSubmission(forum, item)));
+    const aliases = batch
+      .flatMap((found) => partsAt(forum, traces.person, found))
+      .flatMap(([item]) => aliasesOf(readSubmission(forum, item)));
     if (!nameOnly) {
       await eraseQuotations(writer, aliases);
       for (const item of aliases) await forgetSpamPictures(writer, readSubmission(forum, item));
       addresses.forget(aliases.flatMap(items.namesOf));
     }
     for (const found of batch) {
-      const parts = partsAt(found);
+      const parts = partsAt(forum, traces.person, found);
+      const keepsWords = nameOnly || isOpenedByAnother(forum, parts);
       try {
         for (const part of parts)
-          await writer.rewrite([[part[0], nameOnly ? withoutName(part[1], strike) : withoutWords(forum, part)]]);
+          await writer.rewrite([[part[0], keepsWords ? withoutName(part[1], strike) : withoutWords(forum, part)]]);
         result.count += Number(parts.length > 0);
       } catch (error) {
         if (!(error instanceof WriteProtected)) throw error;

@@ -110,9 +110,13 @@ export function* findTraces(forum: Forum, person: Person): Steps<Traces> {
 }
 
 /** What stands for the person in a text. A signature that stays on other posts stands for whoever wrote those. */
-export const namesOf = ({ person, bylines }: Traces): string[] => [
-  ...new Set([person, ...bylines.filter(({ by, others }) => by === "author" || !others)].map(({ value }) => value)),
-];
+export function namesOf({ person, bylines }: Traces, only?: Person["by"]): string[] {
+  const all = [person, ...bylines.filter(({ by, others }) => by === "author" || !others)];
+  return [...new Set(all.filter(({ by }) => !only || by === only).map(({ value }) => value))];
+}
+
+/** The title of a merged topic without an opening post has become a post, and is found there. */
+const hasWords = (record: ItemRecord): boolean => !record.erased && !(record.vacated && record.opening === false);
 
 /**
  * The items, in any state, that name the person or quote what they wrote. With `nameOnly`, their words stay: so
@@ -122,17 +126,18 @@ export function* findMentions(forum: Forum, traces: Traces, nameOnly: boolean): 
   const names = namesOf(traces);
   const finder = nameFinderOf(names);
   const lowerCase = new Set(names.map((name) => name.toLowerCase()));
-  const own = new Set(traces.items.map(({ item }) => formatItem(item)));
+  const found = new Set(traces.items.map(({ item }) => formatItem(item)));
   const mentions: Mention[] = [];
   for (const submission of allSubmissions(forum)) {
     yield;
     const { item } = submission;
-    const isOwn = own.has(formatItem(item)) && partsBy(traces.person, submission).length > 0;
-    const records = recordsOf(submission).filter(({ erased }) => !erased);
-    if (records.length === 0 || (isOwn && !nameOnly)) continue;
+    const parts = partsBy(traces.person, submission);
+    const own = parts.some(([part]) => found.has(formatItem(part))) ? parts.map(([, record]) => record) : [];
+    const records = recordsOf(submission).filter((record) => hasWords(record) && (nameOnly || !own.includes(record)));
+    if (records.length === 0) continue;
     const text = records.flatMap((record) => [textOf(record), record.moderator_message ?? ""]).join("\n\n");
     const byline = records
-      .flatMap(({ author, signature }) => (isOwn ? [] : [author, signature]))
+      .flatMap((record) => (own.includes(record) || record.split ? [] : [record.author, record.signature]))
       .find((name) => name && lowerCase.has(comparableName(name).toLowerCase()));
     const naming = byline ? `${byline}: ${text}` : finder.find(text);
     const passage = naming ?? (nameOnly ? undefined : traces.quotations.find(item.topic, text));

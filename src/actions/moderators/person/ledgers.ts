@@ -18,6 +18,8 @@ function changed<Entry extends object>(entry: Entry, fields: Partial<Entry>): En
 
 function cleanersOf({ store: { ledgers, items } }: Forum, traces: Traces, nameOnly: boolean): Cleaners {
   const names = new Set(namesOf(traces));
+  // Anyone can type another's signature as a name.
+  const signatures = new Set(namesOf(traces, "signature"));
   const { strike, find } = nameFinderOf([...names]);
   const erased = new Set(nameOnly ? [] : traces.items.map(({ item }) => formatItem(item)));
   function isErased(target: string): boolean {
@@ -48,7 +50,7 @@ function cleanersOf({ store: { ledgers, items } }: Forum, traces: Traces, nameOn
     },
     reports: (report) => changed(report, { reason: strike(report.reason) }),
     bans: (ban) => changed(ban, { reason: strike(ban.reason) }),
-    trusted: (entry) => (names.has(entry.signature) ? undefined : entry),
+    trusted: (entry) => (signatures.has(entry.signature) ? undefined : entry),
   };
 }
 
