@@ -3,6 +3,7 @@ import { formatItem, type Item, isPost, padId, topicItem } from "../model/ids.js
 import { isReply } from "../model/opening.js";
 import type { TopicRecord } from "../model/records.js";
 import { canBeSolution, markedReplyOf } from "../model/solution.js";
+import { isPublic } from "../model/visibility.js";
 import { Failure } from "../platform/errors.js";
 import type { Forum } from "./forum.js";
 import { type Actor, moderate } from "./moderators/log.js";
@@ -23,7 +24,7 @@ function requireTopic(forum: Forum, { topic }: Item): TopicRecord {
 
 const mark: Marking = async (forum, writer, item) => {
   const topic = requireTopic(forum, item);
-  if (!isReply({ item, topic }) || !canBeSolution(readSubmission(forum, item).post))
+  if (!isPublic(topic) || !isReply({ item, topic }) || !canBeSolution(readSubmission(forum, item).post))
     throw new NotAPublicReply(`${formatItem(item)} is not a public reply, so it cannot be a topic's answer.`);
   if (markedReplyOf(topic) === item.post) return undefined;
   await writer.rewrite([[topicItem(item.topic), { ...topic, solution: padId(item.post) }]]);

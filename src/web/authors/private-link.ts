@@ -38,7 +38,7 @@ export function requireOwned({ forum }: Web, request: FastifyRequest, reply: Fas
 }
 
 /** Skips the CSRF check: no other site knows the item's key, and a no-referrer page makes browsers hide the Origin. */
-const keyHolderOf = (web: Web, request: FastifyRequest): Visitor => ({
+export const keyHolderOf = (web: Web, request: FastifyRequest): Visitor => ({
   ...web.visitorOf(request),
   isCrossSite: false,
 });

@@ -45,6 +45,8 @@ test("a topic's answer is chosen by its author or a moderator, and shown only wh
       assert.deepEqual([refusal.status, refusal.$("input[name=solve]").val()], [400, solve]);
     }
     assert.match((await site.tryCli(["solve", "1"])).err, /not a public reply/);
+    writeFiles(site.folder, topicFiles(9, { title: "Gone", state: "removed" }, ["first", "second"]));
+    assert.match((await desk.act({ act: "solve 00009/00002" })).text, /not a public reply/);
   });
 
   await t.test("the author picks a reply on a later page, long after, without bumping the topic", async () => {
@@ -106,4 +108,17 @@ test("a topic's answer is chosen by its author or a moderator, and shown only wh
     writeFiles(site.folder, topicFiles(5, { title: "Bare", opening: false, solution: "00001" }, ["Reply"]));
     assert.deepEqual(texts(await site.get("/00005"), ".thread > :first-child > .solution .content"), ["Reply"]);
   });
+});
+
+test("an author who is banned, or who sends marks in a loop, is refused", async (t) => {
+  const { site } = await startDesk(t, { files: QUESTION, settings: { posts_per_minute: 1 } });
+  const now = Date.now();
+  t.mock.method(Date, "now", () => now);
+  for (let sent = 0; sent < 60; sent++) await site.send("/solve/1?key=key", { solve: "2" });
+  assert.equal((await site.send("/solve/1?key=key", { solve: "4" })).status, 429);
+  writeFiles(site.folder, {
+    "moderation/bans.jsonl": { id: "a", range: "127.0.0.0/8", reason: "Loops", expires: null },
+  });
+  assert.match((await site.send("/solve/1?key=key", { solve: "4" })).text, /banned.*Loops/);
+  assert.equal(readJson(site.folder, "topics/00001/topic.json").solution, "00002");
 });
