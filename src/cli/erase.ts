@@ -2,8 +2,8 @@
 import readline from "node:readline/promises";
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
-import { erasePerson, type Preview, previewOf } from "../actions/moderators/person/erase.js";
-import { findMentions, findTraces, type Listed, parsePerson, type Traces } from "../actions/moderators/person/find.js";
+import type { Preview } from "../actions/moderators/person/erase.js";
+import type { Listed, Traces } from "../actions/moderators/person/find.js";
 import { stringsOf } from "../actions/strings.js";
 import { formatItem } from "../model/ids.js";
 import { Failure } from "../platform/errors.js";
@@ -64,6 +64,7 @@ async function confirm(): Promise<void> {
 }
 
 async function printLeftovers(forum: Forum, traces: Traces, nameOnly: boolean): Promise<void> {
+  const { findMentions } = await import("../actions/moderators/person/find.js");
   const mentions = await inSlices(findMentions(forum, traces, nameOnly));
   printLine();
   printLine(`Posts that ${nameOnly ? "" : "quote or "}name them: ${formatCount(mentions.length)}`);
@@ -76,6 +77,8 @@ async function printLeftovers(forum: Forum, traces: Traces, nameOnly: boolean): 
 }
 
 async function erase(forum: Forum, options: Options): Promise<void> {
+  const { erasePerson, previewOf } = await import("../actions/moderators/person/erase.js");
+  const { findTraces, parsePerson } = await import("../actions/moderators/person/find.js");
   const nameOnly = Boolean(options.nameOnly);
   const traces = await inSlices(findTraces(forum, parsePerson(forum, options)));
   const preview = previewOf(forum, traces, nameOnly);

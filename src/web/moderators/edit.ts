@@ -22,7 +22,6 @@ import { editFormState, editRequestIn, openedWith } from "../authors/edit-form.j
 import { readForm } from "../http/form-body.js";
 import { itemIn, query } from "../http/params.js";
 import { found, HttpError, redirect } from "../http/responses.js";
-import { eraseLink } from "./erase.js";
 import { type ActionResult, deskLink, sendDeskPage } from "./frame.js";
 import type { Desk, DeskHandler } from "./gate.js";
 import { redirectToPost } from "./post.js";
@@ -91,6 +90,7 @@ export const handleModeratorEdit: DeskHandler = async (desk, request, reply) => 
     );
   }
   // An edit from the list that an erasure left leads back to it.
-  if (query(request, "erase")) return redirect(reply, 303, eraseLink(desk, query(request, "erase")));
+  if (query(request, "erase"))
+    return redirect(reply, 303, withQuery(deskLink(desk, "erase"), { search: query(request, "erase") }));
   return redirectToPost(desk, reply, item, changes);
 };

@@ -55,7 +55,7 @@ function searchOf({ forum, moderator }: Desk, id: string): Search | undefined {
   return undefined;
 }
 
-export const eraseLink = (desk: Desk, search: string, page = 1): string =>
+const eraseLink = (desk: Desk, search: string, page = 1): string =>
   withQuery(deskLink(desk, "erase"), { search, page: page > 1 && page });
 
 const send = (desk: Desk, reply: FastifyReply, variables: object, status = 200): FastifyReply =>
