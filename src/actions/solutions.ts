@@ -7,7 +7,6 @@ import { isPublic } from "../model/visibility.js";
 import { Failure } from "../platform/errors.js";
 import type { Forum } from "./forum.js";
 import { type Actor, moderate } from "./moderators/log.js";
-import { requireRecord } from "./moderators/verdicts.js";
 import { readSubmission } from "./readers/read.js";
 import { type Writer, withWriter } from "./writer.js";
 
@@ -16,10 +15,10 @@ export class NotAPublicReply extends Failure {}
 /** Returns the reply whose mark it changed, if any. */
 type Marking = (forum: Forum, writer: Writer, item: Item) => Promise<Item | undefined>;
 
-function requireTopic(forum: Forum, { topic }: Item): TopicRecord {
-  const record = requireRecord(readSubmission(forum, topicItem(topic)));
-  if (record.type === "topic") return record;
-  throw new Failure(`There is no topic ${padId(topic)}.`);
+function requireTopic({ store }: Forum, { topic }: Item): TopicRecord {
+  const record = store.items.topic(topic).value;
+  if (!record) throw new Failure(`Topic ${padId(topic)} is missing or damaged.`);
+  return record;
 }
 
 const mark: Marking = async (forum, writer, item) => {

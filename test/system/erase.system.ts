@@ -5,9 +5,9 @@ import { erasePerson } from "../../src/actions/moderators/person/erase.js";
 import { findTraces } from "../../src/actions/moderators/person/find.js";
 import { atOnce } from "../../src/platform/slices.js";
 import { checkPage, openPage } from "../support/browser.js";
-import { basic } from "../support/client.js";
+import { basic, postsOn, texts } from "../support/client.js";
 import { startDesk } from "../support/desk.js";
-import { filesHolding, filesIn, readJson, writeFiles } from "../support/folders.js";
+import { eventually, filesHolding, filesIn, readJson, writeFiles } from "../support/folders.js";
 import { PASSWORD, placeForum } from "../support/forum.js";
 import { FILES, NAME, SIGNATURE } from "../support/person.js";
 
@@ -43,6 +43,35 @@ test("a second run finishes an erasure that stopped at any write", async (t) => 
     assert.equal(readJson(site.folder, "topics/00001/00002.json").content, "Bo's reply");
   }
   assert.ok(stops > 15);
+});
+
+test("the command shows what it found, needs --yes without a terminal, and follows moved posts", async (t) => {
+  const { site } = await startDesk(t, { files: FILES });
+  await site.cli("split", "4/2", "--title", "A moderator's title");
+  await site.cli("merge", "1", "4");
+  const before = filesIn(site.folder);
+  assert.match(
+    await site.cli("erase", "--signature", `◆${SIGNATURE}`, "--dry-run"),
+    /on 6 of them, and on 2 that will/,
+  );
+  const refused = await site.tryCli(["erase", "--author", NAME], { input: "y\n" });
+  assert.deepEqual([refused.code, /no terminal.*--yes/.test(refused.err)], [1, true]);
+  assert.deepEqual(filesIn(site.folder), before);
+
+  await site.cli("erase", "--signature", SIGNATURE, "--name-only", "--yes", "--reason", `${NAME} asked`);
+  assert.deepEqual(filesHolding(site.folder, SIGNATURE), []);
+  assert.deepEqual(filesHolding(site.folder, "Quillfeather"), [
+    "topics/00001/00003.json",
+    "topics/00003/topic.json",
+    "topics/00004/00005.json",
+  ]);
+  await eventually(async () => assert.deepEqual(texts(await site.get("/00005"), "article .author"), ["Anonymous"]));
+  assert.deepEqual(postsOn(await site.get("/00005")), ["xylocarp eight"]);
+
+  await site.post("/00005", { content: "xylocarp", author: NAME });
+  await site.cli("merge", "5", "4");
+  assert.match(await site.cli("erase", "--author", NAME, "--yes"), /Erased 3 items.*name them: 1\n +00004\/00004/s);
+  assert.deepEqual(filesHolding(site.folder, "Quillfeather"), ["topics/00004/00005.json"]);
 });
 
 test("importing again brings back neither the words nor the name", async (t) => {

@@ -6,7 +6,7 @@ import { nameFinderOf } from "../../../src/model/person.js";
 import { createQuotations } from "../../../src/model/quotations.js";
 import { postsOn, texts, titlesOn } from "../../support/client.js";
 import { press, startDesk } from "../../support/desk.js";
-import { eventually, filesHolding, filesIn, topicFiles } from "../../support/folders.js";
+import { eventually, filesHolding, topicFiles } from "../../support/folders.js";
 import { FILES, NAME, SIGNATURE } from "../../support/person.js";
 
 const holding = (site, ...words) => words.flatMap((word) => filesHolding(site.home, word));
@@ -57,35 +57,6 @@ test("the desk erases one person in every state and every file, and lists who st
   const { log, trusted, bans } = site.forum.store.ledgers;
   assert.deepEqual([trusted.read().length, bans.read()[0].reason], [1, "[…] again"]);
   assert.equal(log.read().filter(({ action }) => action === "erase person").length, 1);
-});
-
-test("the command shows what it found, needs --yes without a terminal, and follows moved posts", async (t) => {
-  const { site } = await startDesk(t, { files: FILES });
-  await site.cli("split", "4/2", "--title", "A moderator's title");
-  await site.cli("merge", "1", "4");
-  const before = filesIn(site.folder);
-  assert.match(
-    await site.cli("erase", "--signature", `◆${SIGNATURE}`, "--dry-run"),
-    /on 6 of them, and on 2 that will/,
-  );
-  const refused = await site.tryCli(["erase", "--author", NAME], { input: "y\n" });
-  assert.deepEqual([refused.code, /no terminal.*--yes/.test(refused.err)], [1, true]);
-  assert.deepEqual(filesIn(site.folder), before);
-
-  await site.cli("erase", "--signature", SIGNATURE, "--name-only", "--yes", "--reason", `${NAME} asked`);
-  assert.deepEqual(filesHolding(site.folder, SIGNATURE), []);
-  assert.deepEqual(filesHolding(site.folder, "Quillfeather"), [
-    "topics/00001/00003.json",
-    "topics/00003/topic.json",
-    "topics/00004/00005.json",
-  ]);
-  await eventually(async () => assert.deepEqual(texts(await site.get("/00005"), "article .author"), ["Anonymous"]));
-  assert.deepEqual(postsOn(await site.get("/00005")), ["xylocarp eight"]);
-
-  await site.post("/00005", { content: "xylocarp", author: NAME });
-  await site.cli("merge", "5", "4");
-  assert.match(await site.cli("erase", "--author", NAME, "--yes"), /Erased 3 items.*name them: 1\n +00004\/00004/s);
-  assert.deepEqual(filesHolding(site.folder, "Quillfeather"), ["topics/00004/00005.json"]);
 });
 
 test("an erasure spares what is another's, follows merges, and lists in a dry run what it will leave", async (t) => {
