@@ -51,7 +51,9 @@ export function createApp(web: Web): FastifyInstance {
     return503OnClosing: false,
     routerOptions: { maxParamLength: 1000 },
     schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
-    frameworkErrors: (error, request, reply) => void sendError(webFor(web, request), error, request, reply),
+    // No hook runs for these, so nothing would limit the time that their bodies take.
+    frameworkErrors: (error, request, reply) =>
+      void sendError(webFor(web, request), error, request, reply.header("connection", "close")),
     clientErrorHandler: (error, socket) => refuseConnection(outsideOf(web), error, socket),
   });
   app.setErrorHandler((error, request, reply) => sendError(webFor(web, request), error, request, reply));

@@ -73,6 +73,8 @@ test("the route table: non-members learn nothing, and no response may be shared 
   for (const url of [...others, "feed.atom?invite=", `feed.atom?invite=${member.cookie.split("=")[1]}`])
     for (const method of ["GET", "HEAD", "DELETE"]) assertRefused(await site.ask(url, { method }), `${method} ${url}`);
   for (const url of ["%ff", "x".repeat(2000), `about?${"x".repeat(20_000)}`]) assertNoLeak(await site.get(url), url);
+  // No hook runs for a malformed URL, so no timeout would end its body.
+  assert.equal((await site.send("%ff", "", { connection: "keep-alive" })).headers.connection, "close");
   for (const page of [refusal, await site.get("mod/sign-in"), await site.get("setup/x")])
     for (const link of page.$("link")) {
       const asset = await site.get(link.attribs.href);
