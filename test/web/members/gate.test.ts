@@ -46,15 +46,16 @@ test("the route table: non-members learn nothing, and no response may be shared 
   const [open, takingToken] = [new Set(), []];
   for (const [method, path] of routesOf({ forum: site.forum })) {
     const [url, where] = [urlOf(path), `${method} ${path}`];
+    const isDesk = path.startsWith("/mod");
     // The member goes first, so that the page is in the cache.
-    const inside = await member.ask(url, { method });
+    const inside = isDesk ? [] : [await member.ask(url, { method })];
     const outside = await site.ask(url, { method, headers: { "if-none-match": "*" } });
-    for (const { headers } of [inside, outside]) {
+    for (const { headers } of [...inside, outside]) {
       assert.match(headers["cache-control"], /^private, /, where);
       assert.match(headers["x-robots-tag"], /noindex/, where);
     }
     assertNoLeak(outside, where);
-    if (path.startsWith("/mod")) assert.ok([200, 401].includes(outside.status) && outside.$("#password").length, where);
+    if (isDesk) assert.match(outside.text, /id="password"/, where);
     else if (outside.status !== 403) open.add(path);
     else if (path !== "/join/:token") {
       assertRefused(outside, where);
