@@ -30,6 +30,11 @@ test("the settings page", async (t) => {
     assert.equal(answer.status, 303, answer.status === 303 ? "" : errorsOn(answer));
   }
 
+  await t.test("asks again for a logo that was dropped while its owner signed in", async () => {
+    const resent = await owner.sendOwnForm("mod/settings", { title: "With a logo", kept_picture: "" });
+    assert.match(errorsOn(resent), /^Logo: .* choose it again/);
+  });
+
   await t.test("is for owners, and takes no file from anyone else", async () => {
     const [page, picture] = [await open(), await tellingPhoto()];
     const uploads = t.mock.method(site.forum.store.disk, "openUnlinkedFile").mock;

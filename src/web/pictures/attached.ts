@@ -54,8 +54,8 @@ export interface PostedPictures {
  */
 export function picturesIn(web: Web, request: FastifyRequest, posted: PostedForm, isLeftOver: boolean): PostedPictures {
   const { forum, pictures } = web;
-  if (!pictures && forum.config.pictures === "off" && !(request.body instanceof MultipartForm))
-    return { attachments: [], spare: "" };
+  const mayCarryPictures = request.body instanceof MultipartForm || posted.names.includes("kept_picture");
+  if (forum.config.pictures === "off" && !mayCarryPictures) return { attachments: [], spare: "" };
   const maxPictures = forum.config.max_pictures;
   const typed = posted.form.picture_description ?? "";
   const earlier = keptAttachments(pictures?.uploads, posted, maxPictures);
