@@ -43,16 +43,19 @@ export function openPlaces(
     return Boolean(value.moves?.some(({ id, to, undone }) => id === move && to === padId(topic) && !undone));
   }
 
-  function pointersTo(home: Item, record: ItemRecord | undefined): [place: Item, move: string][] {
-    return (record?.moved_to ?? []).flatMap((name): [Item, string][] => {
+  /** Newest first, and read only as far as they are asked for. */
+  function* pointersTo(home: Item, record: ItemRecord | undefined): Generator<[place: Item, move: string]> {
+    for (const name of record?.moved_to?.toReversed() ?? []) {
       const place = parseItem(name);
       const pointer = place && isPost(place) ? stored.post(place).value : undefined;
-      return place && pointer?.stored_at === formatItem(home) ? [[place, pointer.move ?? ""]] : [];
-    });
+      if (place && pointer?.stored_at === formatItem(home)) yield [place, pointer.move ?? ""];
+    }
   }
 
-  const placeOf = (home: Item, record = fileAt(home).value): Item =>
-    pointersTo(home, record).findLast(([place, move]) => isMoveDone(place.topic, move))?.[0] ?? home;
+  function placeOf(home: Item, record = fileAt(home).value): Item {
+    for (const [place, move] of pointersTo(home, record)) if (isMoveDone(place.topic, move)) return place;
+    return home;
+  }
 
   function present(item: Item): Item {
     if (isPost(item)) return placeOf(homeOf(item, stored.post(item).value));
@@ -69,7 +72,9 @@ export function openPlaces(
     const own = home === item ? record : fileAt(home).value;
     if (!own?.moved_to) return [item];
     if (!isSameItem(placeOf(home, own), item)) return [];
-    const former = [home, ...pointersTo(home, own).map(([place]) => place)].filter((place) => !isSameItem(place, item));
+    const former = [home, ...Array.from(pointersTo(home, own), ([place]) => place).reverse()].filter(
+      (place) => !isSameItem(place, item),
+    );
     // What is filed on an opening post is mostly under its topic's name.
     const withTopic = (place: Item): Item[] =>
       isOpening({ item: place, topic: stored.topic(place.topic).value }) ? [topicItem(place.topic), place] : [place];
