@@ -6,7 +6,7 @@ import { mail, replyTo } from "../support/imports.js";
 import { writeDump as writeDiscourse } from "./discourse-dump.js";
 import { createWriter } from "./forums.js";
 import { writeDump as writePhpbb } from "./phpbb-dump.js";
-import { each, memoryOf, range, report, timed } from "./tools.js";
+import { each, memoryOf, range, report } from "./tools.js";
 
 /** Threads of five, in which each mail quotes the one before. */
 function writeList(file, count) {
@@ -26,28 +26,33 @@ function writeList(file, count) {
   }
 }
 
+/** User and system time so far, in milliseconds. /proc counts it in hundredths of a second. */
+function processorTimeOf({ child }) {
+  const fields = fs.readFileSync(`/proc/${child.pid}/stat`, "utf8").split(") ").at(-1).split(" ");
+  return (Number(fields[11]) + Number(fields[12])) * 10;
+}
+
 async function importOf(t, write, count) {
   const place = placeForum(t);
   await write(`${place.home}/list`, count);
-  let peak = 0;
-  const time = await timed(async () => {
-    const running = await startProcess(t, [process.execPath, ENGAWA, "import", "list"], {
-      cwd: place.home,
-      env: place.env,
-    });
-    const watch = setInterval(() => {
-      if (/VmHWM/.test(fs.readFileSync(`/proc/${running.child.pid}/status`, "utf8"))) peak = memoryOf(running, "VmHWM");
-    }, 200);
-    await running.exited.finally(() => clearInterval(watch));
-    assert.match(running.output(), new RegExp(`${count.toLocaleString("en")} posts`));
+  const running = await startProcess(t, [process.execPath, ENGAWA, "import", "list"], {
+    cwd: place.home,
+    env: place.env,
   });
-  return { each: time / count, peak };
+  let latest = { each: 0, peak: 0 };
+  const watch = setInterval(() => {
+    if (!/VmHWM/.test(fs.readFileSync(`/proc/${running.child.pid}/status`, "utf8"))) return;
+    latest = { each: processorTimeOf(running) / count, peak: memoryOf(running, "VmHWM") };
+  }, 200);
+  await running.exited.finally(() => clearInterval(watch));
+  assert.match(running.output(), new RegExp(`${count.toLocaleString("en")} posts`));
+  return latest;
 }
 
 const benchmarkOf = (what, write, sizes) => async (t) => {
   const [small, large] = await each(sizes, (count) => importOf(t, write, count));
   const [few, many] = sizes.map((count) => count.toLocaleString("en"));
-  report(`Importing ${what} among ${many}, against among ${few}`, large.each, small.each, " ms");
+  report(`Importing ${what} among ${many}, against among ${few}`, large.each, small.each, " ms of CPU");
   report("Peak memory of those imports", large.peak, small.peak, " MB");
 };
 
