@@ -1,5 +1,7 @@
 // Small file-system operations that the store, the catalog and the archives share.
+import { randomUUID } from "node:crypto";
 import fs from "node:fs";
+import os from "node:os";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { ignoreMissing } from "./errors.js";
@@ -68,6 +70,15 @@ export function removeTree(target: string): void {
     for (const name of namesIn(target)) removeTree(path.join(target, name));
   }
   fs.rmSync(target, { recursive: true, force: true });
+}
+
+export const tempPath = (): string => path.join(os.tmpdir(), `engawa-${randomUUID()}`);
+
+/** Returns the descriptor of a new file without a name, which is freed when it is closed or the process ends. */
+export function openUnlinkedFile(file = tempPath()): number {
+  const fd = fs.openSync(file, "wx+", 0o600);
+  fs.rmSync(file, { force: true });
+  return fd;
 }
 
 /** Calls fsync on a file or folder. */

@@ -10,6 +10,7 @@ import {
   handOverLike,
   makeFolder,
   namesIn,
+  openUnlinkedFile,
   removeTree,
   statOf,
   syncDescriptor,
@@ -131,12 +132,7 @@ export function openDisk(layout: Layout): Disk {
       return file;
     },
     createScratchFile: (name, bytes) => writeAndFsync(scratchPath(name), "wx", bytes),
-    openUnlinkedFile(): number {
-      const file = scratchPath();
-      const fd = fs.openSync(file, "wx+", 0o600);
-      deleteQuietly(file);
-      return fd;
-    },
+    openUnlinkedFile: () => openUnlinkedFile(scratchPath()),
     async testWrite(): Promise<void> {
       const target = scratchPath();
       await createFile("probe\n", () => target);

@@ -1,22 +1,16 @@
 // Makes a backup for a download. A child process writes and verifies it, so the server's thread and memory are spared.
 import { fork } from "node:child_process";
-import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import fs from "node:fs";
-import os from "node:os";
-import path from "node:path";
 import type { Forum } from "../actions/forum.js";
 import { attempt, Failure } from "../platform/errors.js";
+import { openUnlinkedFile } from "../platform/files.js";
 import type { WorkerResult } from "./backup-worker.js";
 
 /** An unlinked file, so that no crash leaves a copy of the forum behind. A read-only forum has no scratch folder. */
 function openTempFile({ store }: Forum): number {
   const fd = store.isReadOnly() ? undefined : attempt(store.disk.openUnlinkedFile).value;
-  if (fd !== undefined) return fd;
-  const file = path.join(os.tmpdir(), randomUUID());
-  const elsewhere = fs.openSync(file, "wx+", 0o600);
-  fs.unlinkSync(file);
-  return elsewhere;
+  return fd ?? openUnlinkedFile();
 }
 
 async function writeInChild(forum: Forum, fd: number, signal: AbortSignal): Promise<void> {

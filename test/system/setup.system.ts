@@ -39,7 +39,7 @@ test("the link on the terminal sets up a forum behind nginx, under a sub-path, o
   await checkPage(page, () => page.goto(link));
   await page.getByLabel("Your name").fill("ann");
   await choosePassword(page, PASSWORD);
-  await page.getByLabel("title").fill("Class 4b");
+  await page.getByLabel("Name of the forum").fill("Class 4b");
   await page.getByLabel("Members only").check();
   await press(page, "Save and sign in");
   assert.equal(page.url(), `${base_url}mod/invitation`);
