@@ -106,9 +106,9 @@ export const TABLES = {
   ],
   discourse_solved_solved_topics: [{ id: 1, topic_id: 1, answer_post_id: 14 }],
   permalinks: [{ id: 1, url: "topic77.html", topic_id: 2, post_id: null, category_id: null }],
-  poll_options: [1, 2, 3, 4].map((id) => ({
+  poll_options: [1, 2, 3, 4, 5, 6].map((id) => ({
     id,
-    poll_id: id > 2 ? 2 : 1,
+    poll_id: Math.ceil(id / 2),
     digest: `d${2 - (id % 2)}`,
     anonymous_votes: null,
   })),
@@ -116,6 +116,7 @@ export const TABLES = {
   polls: [
     { id: 1, post_id: 22, name: "poll", type: 0, status: 0, results: 0 },
     { id: 2, post_id: 22, name: "staff", type: 0, status: 1, results: 3 },
+    { id: 3, post_id: 22, name: "unknown", type: 0, status: 1, results: 9 },
   ],
   posts: [
     postRow(1, 1, `<p>Tabs\tand C:\\new — see <a href="${OLD}/t/topic-2/2/2?u=ann">the poll</a></p>`, {
@@ -134,7 +135,7 @@ export const TABLES = {
       1,
       `<p><div class="lightbox-wrapper"><a class="lightbox" href="//talk.example/${uploadPath(PHOTO)}"><img src="/uploads/default/optimized/1X/${PHOTO}_2_69x50.jpeg" alt="My beans"><div class="meta"><span class="informations">320×240 9 KB</span></div></a></div></p>\n<p><img src="/${uploadPath(SECURE_PHOTO)}" alt="plan"></p>\n<p><a class="attachment" href="/uploads/short-url/tdAbc.pdf">plan.pdf</a> (2 KB)</p>`,
     ),
-    postRow(2, 2, pollOf("poll") + pollOf("staff")),
+    postRow(2, 2, ["poll", "staff", "unknown"].map(pollOf).join("")),
     postRow(
       2,
       3,
@@ -213,7 +214,7 @@ export async function checkSite(site, report) {
     postsOn(await site.get("/00002")).map((text) => text.replace(/\s+/g, " ")),
     [
       "[Picture: plan] [Attachment: plan.pdf] (2 KB)",
-      "[Poll: Which? — Peas (0) · Beans (2)] [Poll: Which? — Peas · Beans]",
+      "[Poll: Which? — Peas (0) · Beans (2)] [Poll: Which? — Peas · Beans] [Poll: Which? — Peas · Beans]",
       "ann: Quoted in public",
     ],
   );

@@ -132,6 +132,77 @@ test("Discourse's JSON is joined from topics, pages and single posts, and held u
   assert.deepEqual(filesHolding(site.folder, "NEVER"), []);
 });
 
+test("Discourse's JSON is published only where a copy that was fetched while signed out vouches for it", async (t) => {
+  const place = placeForum(t);
+  const signedIn = (id, more) => topicJson(id, [postJson(id, 1, undefined, { can_edit: true })], more);
+  const categories = (permission) => ({ categories: TABLES.categories.map((each) => ({ ...each, permission })) });
+  writeFiles(place.home, {
+    "a/1.json": topicJson(1),
+    "a/2.json": signedIn(2, { category_id: 3 }),
+    "a/list.json": { topic_list: { topics: [topicRow(2, { category_id: 3 })] } },
+    "a/3-before-its-move.json": topicJson(3, [postJson(3, 1), postJson(3, 2)]),
+    "a/3.json": { ...signedIn(3, { category_id: 3 }), post_stream: { posts: [postJson(3, 3)] }, can_edit: true },
+    "a/4-trimmed.json": topicJson(4, [postJson(4, 1, undefined, { yours: undefined, can_edit: undefined })]),
+    "a/5-of-a-message.json": { post_stream: { posts: [postJson(5, 2, "<p>NEVER</p>", { yours: true })] } },
+    "a/6.json": topicJson(6, undefined, { is_shared_draft: true }),
+    "a/7.json": topicJson(7, undefined, { archetype: "plugin" }),
+    "a/8-new.json": topicJson(8, [postJson(8, 1), postJson(8, 2)]),
+    "a/8-old.json": topicJson(8, undefined, { visible: false }),
+    "b/9.json": signedIn(9),
+    "b/site.json": categories(1),
+    "c/10.json": signedIn(10),
+    "c/site.json": categories(null),
+  });
+  for (const folder of ["a", "b", "c"]) await place.cli("import", folder);
+  assert.deepEqual(
+    statesIn(place).filter((state) => !state.endsWith("held")),
+    ["Topic 1 public", "Topic 10 public"],
+  );
+  assert.deepEqual([statesIn(place).length, filesHolding(place.folder, "NEVER")], [9, []]);
+});
+
+const SMALL = {
+  categories: TABLES.categories,
+  posts: [postRow(1, 1)],
+  site_settings: TABLES.site_settings,
+  topics: [topicRow(1)],
+};
+
+test("a backup is held if it lacks a column that could hide something", async (t) => {
+  const place = placeForum(t);
+  const columns = {
+    categories: ["read_restricted", "parent_category_id"],
+    posts: ["post_type", "hidden", "user_deleted", "deleted_at"],
+    topics: ["visible", "deleted_at", "category_id"],
+  };
+  const dumps = Object.entries(columns)
+    .flatMap(([table, names]) => names.map((name) => [table, name]))
+    .map(([table, name], at) => {
+      const tables = { ...SMALL, posts: [postRow(at + 1, 1)], topics: [topicRow(at + 1)] };
+      return [`old/${at}.sql`, dumpOf({ ...tables, [table]: tables[table].map(({ [name]: _, ...row }) => row) })];
+    });
+  writeFiles(place.home, Object.fromEntries(dumps));
+  await place.cli("import", "old");
+  assert.deepEqual(
+    topicsIn(place.folder).map(({ state }) => state),
+    dumps.map(() => "held"),
+  );
+});
+
+test("a Discourse post without HTML has its text as typed", async (t) => {
+  const site = await startForum(t);
+  const raw =
+    '[quote="bob, post:2, topic:9"]\nList<T>?\n[/quote]\n\n**Yes** :wink: https://a.example/_b_\n\n![plan|60x40](upload://abc.png)';
+  const posts = [postRow(1, 1, "", { raw }), postRow(1, 2, null), postRow(1, 3, "", { raw: "NEVER", hidden: true })];
+  writeFiles(site.home, { "dump.sql": dumpOf({ ...SMALL, posts }) });
+  assert.match(await site.cli("import", "dump.sql"), /Guessed 2: it had no HTML/);
+  assert.deepEqual(
+    postsOn(await site.get("/00001")).map((text) => text.replace(/\s+/g, " ")),
+    ["bob: List<T>? Yes 😉 https://a.example/_b_ [Picture: plan]", "as typed"],
+  );
+  assert.deepEqual(filesHolding(site.folder, "NEVER"), []);
+});
+
 const CDN = `https://cdn.example/x/original/2X/a/${PHOTO}.png`;
 const link = (url, text = url) => `<a href="${url}">${text}</a>`;
 

@@ -2,12 +2,13 @@
 import { z } from "zod";
 import { htmlToText } from "../formats/html.js";
 import { CATEGORY, type Category, POST, type Post, parseAs, pollOptionKey, TOPIC, type Topic } from "./site.js";
+import { showedPollResults } from "./visibility.js";
 
 export interface ApiFile {
   /** The site's root, if an avatar's URL gives it away. */
   url?: string;
-  /** Whoever fetched it was signed in, and may have seen more than everyone could. */
-  isSignedIn: boolean;
+  /** It shows that whoever fetched it was not signed in, and so saw only what everyone could. */
+  isSignedOut: boolean;
   posts: (Post & { raw?: string | null; isSolution?: boolean; votes?: Record<string, number> })[];
   /** One that is only named by a post lacks `archetype`. */
   topics: Topic[];
@@ -22,7 +23,8 @@ export interface ApiFile {
 
 const POLL = z.object({
   name: z.string(),
-  results: z.string().nullish(),
+  /** Releases from before the setting showed all results. */
+  results: z.string().nullable().default("always"),
   status: z.string().nullish(),
   options: z.array(z.object({ id: z.string(), votes: z.int().optional() })),
 });
@@ -47,7 +49,6 @@ const CONTAINERS = [
   "posts",
   "latest_posts",
   "private_posts",
-  "post",
   "topic_list",
   "topics",
   "category_list",
@@ -58,7 +59,9 @@ const CONTAINERS = [
 const MAX_DEPTH = 8;
 /** A quotation mark in a post's text is escaped, so text cannot match these. */
 const SIGNED_IN =
-  /"(?:yours|can_(?:act|edit|delete|create_post|flag_topic|see_hidden_post))"\s*:\s*true|"last_read_post_number"\s*:\s*\d/;
+  /"(?:yours|acted|can_(?:act|edit|delete|create_post|flag_topic|see_hidden_post))"\s*:\s*true|"(?:last_read_post_number|permission)"\s*:\s*\d/;
+/** Fields of a post and of a category. A list of topics has none, and may look the same to staff and to a visitor. */
+const TELLS_WHO_FETCHED = /"can_edit"\s*:\s*false|"permission"\s*:\s*null/;
 const AVATAR = /"avatar_template"\s*:\s*"(?:((?:\/[\w-]+)*)|[^"]*)\/user_avatar\/([\w.-]+)\//;
 const BADGE = /<a class="badge-[^"]*" href="\/c\/([^"]+)\/(\d+)">(.{0,2000}?)<\/a>/g;
 
@@ -73,9 +76,7 @@ function badgesIn(cooked: string): Category[] {
 
 function votesOf(polls: z.infer<typeof POLL>[]): Record<string, number> | undefined {
   const counts = polls
-    .filter(
-      ({ results, status }) => results !== "staff_only" && ((results ?? "always") === "always" || status === "closed"),
-    )
+    .filter(showedPollResults)
     .flatMap(({ name, options }) =>
       options.flatMap(({ id, votes }) => (votes === undefined ? [] : [[pollOptionKey(name, id), votes]])),
     );
@@ -86,7 +87,7 @@ export function parseApiFile(json: string): ApiFile {
   const [, subPath = "", host] = AVATAR.exec(json) ?? [];
   const file: ApiFile = {
     url: host && `https://${host}${subPath}`,
-    isSignedIn: SIGNED_IN.test(json),
+    isSignedOut: TELLS_WHO_FETCHED.test(json) && !SIGNED_IN.test(json),
     posts: [],
     topics: [],
     lonePosts: [],

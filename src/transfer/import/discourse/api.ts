@@ -5,8 +5,9 @@ import type { Message } from "../message.js";
 import { KEPT_FOR_FINISH, type ReadContext, type Reader, type Reading, type Source } from "../source.js";
 import { type ApiFile, parseApiFile } from "./api-file.js";
 import { messagesOf } from "./messages.js";
+import { withRaw } from "./raw.js";
 import { type Category, newSite, type Post, parseAs, type Site, TOPIC, type Topic } from "./site.js";
-import { hasDamagedCode, withTypedCode } from "./typed-code.js";
+import { hasDamagedCode } from "./typed-code.js";
 
 const MAX_FILE_BYTES = 64 * 2 ** 20;
 
@@ -48,14 +49,18 @@ interface TopicCopy extends Topic {
 
 function mergeTopics(older: TopicCopy, newer: TopicCopy): TopicCopy {
   const merged = { ...older, ...newer };
+  // A topic that was moved to a restricted category has no later copy that was fetched while signed out.
+  const unproven =
+    older.category_id === newer.category_id ? undefined : [newer, older].find((copy) => !copy.wasSeenSignedOut);
   return {
     ...merged,
+    category_id: (unproven ?? merged).category_id,
     archetype: older.archetype === "private_message" ? older.archetype : merged.archetype,
     visible: older.visible !== false && merged.visible,
     deleted_at: older.deleted_at ?? newer.deleted_at,
     holdReason: older.holdReason ?? newer.holdReason,
     stream: newer.stream ?? older.stream,
-    wasSeenSignedOut: older.wasSeenSignedOut || newer.wasSeenSignedOut,
+    wasSeenSignedOut: !unproven && (older.wasSeenSignedOut || newer.wasSeenSignedOut),
   };
 }
 
@@ -65,11 +70,13 @@ function createSiteBuilder(
   anyFile: SourceFile,
 ): { add(file: ApiFile): void; build(): Site } {
   const root = "../".repeat(anyFile.depth);
-  const site = { ...newSite(scratch, (path) => anyFile.relativeFile(`${root}uploads/default/${path}`)), url };
+  const site: Site = { ...newSite(scratch, (path) => anyFile.relativeFile(`${root}uploads/default/${path}`)), url };
   const topics = scratch.table<TopicCopy>();
   const [badges, listedIds] = [new Map<number, Category>(), new Set<number>()];
+  site.holdReason = "none of the JSON was fetched while signed out, so the site may have required a login";
 
   function add(file: ApiFile): void {
+    if (file.isSignedOut) site.holdReason = undefined;
     let asOf = 0;
     for (const { isSolution, votes, ...post } of file.posts) {
       const other = site.posts.get(post.id) ?? post;
@@ -81,14 +88,13 @@ function createSiteBuilder(
     }
     // A post that was fetched by itself says nothing of its topic, not even whether that is a private message.
     for (const { topic_id: id, slug } of file.lonePosts)
-      if (!topics.get(id))
-        topics.put(id, {
+      if (!site.topics.get(id)?.skipReason)
+        site.topics.put(id, {
           ...parseAs(TOPIC, "a post", { id, slug, title: slug.replaceAll("-", " ") }),
-          asOf: -1,
-          wasSeenSignedOut: false,
+          skipReason: file.isSignedOut ? undefined : "posts without their topic, which may be a private message",
         });
     for (const topic of file.topics) {
-      const copy = { ...topic, asOf, wasSeenSignedOut: !file.isSignedIn };
+      const copy = { ...topic, asOf, wasSeenSignedOut: file.isSignedOut };
       const other = topics.get(topic.id) ?? copy;
       topics.put(topic.id, other.asOf > asOf ? mergeTopics(copy, other) : mergeTopics(other, copy));
     }
@@ -104,17 +110,14 @@ function createSiteBuilder(
     for (const { wasSeenSignedOut, category_id: id, ...topic } of topics.all()) {
       if (id && !described.has(id) && wasSeenSignedOut && (listedIds.size === 0 || listedIds.has(id)))
         site.categories.set(id, { id, name: `Category ${id}`, ...badges.get(id), read_restricted: false });
-      const isDoubtful = topic.asOf >= 0 && !wasSeenSignedOut && !described.has(id ?? 0);
+      const isDoubtful = !wasSeenSignedOut && !described.has(id ?? 0);
       site.topics.put(topic.id, {
         archetype: "regular",
         ...topic,
         category_id: id,
         holdReason:
           topic.holdReason ??
-          (isDoubtful ? "it was fetched while signed in, and site.json is not in the import" : undefined),
-        guess: wasSeenSignedOut
-          ? undefined
-          : "it was fetched while signed in, and the site is taken to have required no login",
+          (isDoubtful ? "it may have been fetched while signed in, and its category is not in a site.json" : undefined),
       });
     }
     if ([...site.categories.keys()].some((id) => !described.has(id) && !badges.has(id)))
@@ -143,10 +146,7 @@ export function createApiReader(context: ReadContext): Reader {
     }
     if (parsed.posts.length + parsed.topics.length + parsed.categories.length === 0) return "JSON without posts";
     const beside = parsed.posts.some(({ cooked }) => hasDamagedCode(cooked)) ? await rawPostsBeside(file) : undefined;
-    const posts = parsed.posts.map(({ raw, ...post }) => ({
-      ...post,
-      cooked: withTypedCode(post.cooked, raw ?? beside?.get(post.post_number)),
-    }));
+    const posts = parsed.posts.map(({ raw, ...post }) => withRaw(post, raw ?? beside?.get(post.post_number)));
     const folders = ["", ...file.segments.slice(0, -1)].map((_, at) => file.segments.slice(0, at).join("/")).reverse();
     for (const folder of folders) if (parsed.url && !urlsOfFolders.has(folder)) urlsOfFolders.set(folder, parsed.url);
     if (!firstFiles.has(folders[0] ?? "")) firstFiles.set(folders[0] ?? "", file);
@@ -156,7 +156,9 @@ export function createApiReader(context: ReadContext): Reader {
 
   function* finish(): Generator<Message> {
     const builders = new Map<string | undefined, ReturnType<typeof createSiteBuilder>>();
-    for (const { folders, ...file } of files.all()) {
+    // One at a time, since `all` reads hundreds of rows at once.
+    for (let at = 0, stored = files.get(at); stored; stored = files.get(++at)) {
+      const { folders, ...file } = stored;
       // A file that does not name its site belongs to that of the nearest file that does.
       const url = file.url ?? folders.map((folder) => urlsOfFolders.get(folder)).find(Boolean);
       const neighbour = firstFiles.get(folders[0] ?? "");

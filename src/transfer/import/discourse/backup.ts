@@ -3,11 +3,17 @@ import type { Scratch } from "../scratch.js";
 import type { ReadContext, Reader, Reading, Source } from "../source.js";
 import { type Row, readCopyRows } from "./copy-rows.js";
 import { messagesOf } from "./messages.js";
+import { withRaw } from "./raw.js";
 import { CATEGORY, newSite, POST, parseAs, pollOptionKey, type Site, TOPIC } from "./site.js";
-import { withTypedCode } from "./typed-code.js";
+import { showedPollResults } from "./visibility.js";
 
 const SETTINGS = ["login_required", "shared_drafts_category", "force_hostname", "base_url", "db_name"];
-const [POLL_RESULTS_ALWAYS, POLL_RESULTS_STAFF_ONLY, POLL_CLOSED, POLL_RANKED] = ["0", "3", "1", "3"];
+/** Its votes are ranks, which cannot be added up. */
+const POLL_RANKED = "3";
+/** Tells Discourse's tables from another program's. */
+const MARKS: Record<string, string> = { posts: "cooked", topics: "archetype", categories: "read_restricted" };
+/** The API leaves these out where they are empty. In a backup, nothing is known without them. */
+const HIDING_COLUMNS: Record<string, string> = { topics: "deleted_at", categories: "parent_category_id" };
 
 type Handlers = Record<string, (row: Row) => void>;
 
@@ -17,9 +23,7 @@ function createPollCounter(site: Site): { handlers: Handlers; finish(): void } {
   return {
     handlers: {
       polls({ id, post_id = null, name = null, type, status, results }): void {
-        const isOpenToAll =
-          results === POLL_RESULTS_ALWAYS || (status === POLL_CLOSED && results !== POLL_RESULTS_STAFF_ONLY);
-        if (isOpenToAll && type !== POLL_RANKED) polls.set(id, { post_id, name });
+        if (showedPollResults({ results, status }) && type !== POLL_RANKED) polls.set(id, { post_id, name });
       },
       poll_options: ({ id, poll_id = null, digest = null, anonymous_votes = null }) =>
         options.set(id, { poll_id, digest, anonymous_votes }),
@@ -45,7 +49,6 @@ async function readSite(source: Source, scratch: Scratch): Promise<Site | undefi
     if (name && SETTINGS.includes(name)) settings[name] = value;
   }
   const noteSolution = ({ answer_post_id }: Row): unknown => site.solutions.add(Number(answer_post_id));
-  const hasMovedSolutions = (): boolean => tables.has("discourse_solved_solved_topics");
   const formerSolutions: number[] = [];
 
   const handlers: Handlers = {
@@ -56,7 +59,7 @@ async function readSite(source: Source, scratch: Scratch): Promise<Site | undefi
     topics: (row) => site.topics.put(Number(row.id), parseAs(TOPIC, "a topic", row)),
     posts(row): void {
       const post = parseAs(POST, "a post", row);
-      site.posts.put(post.id, { ...post, cooked: withTypedCode(post.cooked, row.raw) }, post.topic_id);
+      site.posts.put(post.id, withRaw(post, row.raw), post.topic_id);
     },
     users: ({ id, username }) => site.usernames.put(Number(id), username ?? ""),
     shared_drafts: ({ topic_id }) => sharedDrafts.add(Number(topic_id)),
@@ -73,9 +76,10 @@ async function readSite(source: Source, scratch: Scratch): Promise<Site | undefi
     discourse_solved_solved_topics: noteSolution,
     topic_custom_fields: ({ name, value }) => name === "accepted_answer_post_id" && formerSolutions.push(Number(value)),
   };
-  const marks: Record<string, string> = { posts: "cooked", topics: "archetype", categories: "read_restricted" };
   await readCopyRows(source, (table, columns) => {
-    if (!Object.hasOwn(handlers, table) || !columns.includes(marks[table] ?? columns[0] ?? "")) return undefined;
+    if (!Object.hasOwn(handlers, table) || !columns.includes(MARKS[table] ?? columns[0] ?? "")) return undefined;
+    const hiding = HIDING_COLUMNS[table];
+    if (hiding && !columns.includes(hiding)) site.holdReason = `the backup's table ${table} has no ${hiding}`;
     tables.add(table);
     return handlers[table];
   });
@@ -83,7 +87,7 @@ async function readSite(source: Source, scratch: Scratch): Promise<Site | undefi
 
   polls.finish();
   // The move to tables left the custom fields behind, where they went out of date.
-  if (!hasMovedSolutions()) for (const id of formerSolutions) site.solutions.add(id);
+  if (!tables.has("discourse_solved_solved_topics")) for (const id of formerSolutions) site.solutions.add(id);
   site.url = settings.base_url || (settings.force_hostname ? `https://${settings.force_hostname}` : undefined);
   if (!tables.has("site_settings")) site.holdReason = "the backup does not say whether the site required a login";
   if (settings.login_required === "t") site.holdReason = "the site required a login";

@@ -33,9 +33,10 @@ export function* messagesOf(site: Site, context: ReadContext): Generator<Message
     return topic && !skipReasonOfTopic(topic) && !holdReasonOfTopic(site, topic) ? withEmoji(topic.title) : undefined;
   }
 
-  function wordsOf(post: Post, isHeld: boolean): Pick<Message, "author" | "content"> {
+  function wordsOf(post: Post, isHeld: boolean): Pick<Message, "author" | "content" | "guesses"> {
     const author = withoutEmailHost(post.username ?? site.usernames.get(post.user_id ?? 0) ?? "");
-    return { author, ...convertCooked(post, { site, url, isHeld, titleOf }) };
+    const guesses = post.isFromRaw ? ["it had no HTML, so its text as typed was read as Markdown"] : undefined;
+    return { author, guesses, ...convertCooked(post, { site, url, isHeld, titleOf }) };
   }
 
   function* messagesOfTopic(topic: Topic): Generator<Message> {
@@ -88,10 +89,7 @@ export function* messagesOf(site: Site, context: ReadContext): Generator<Message
         ...site.permalinks.group(`t/${topic.id}`),
         ...site.permalinks.group(`p/${opening?.id}`),
       ],
-      guesses: [
-        ...(topic.guess && !holdReason ? [topic.guess] : []),
-        ...(opening ? [] : ["its first post is not in the import, so it begins with its title"]),
-      ],
+      guesses: opening ? words?.guesses : ["its first post is not in the import, so it begins with its title"],
     };
 
     for (const post of site.posts.group(topic.id)) {

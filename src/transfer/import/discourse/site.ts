@@ -53,7 +53,7 @@ export const POST = z.object({
   created_at: time,
   updated_at: time,
   /** The HTML that readers saw. */
-  cooked: z.string().default(""),
+  cooked: text.transform((html) => html ?? ""),
   post_type: id.nullish(),
   action_code: text,
   hidden: flag,
@@ -66,12 +66,16 @@ export type Category = z.infer<typeof CATEGORY>;
 export interface Topic extends z.infer<typeof TOPIC> {
   /** Set where something other than its own fields shows that it may not have been public. */
   holdReason?: string;
-  guess?: string;
+  skipReason?: string;
   /** The ids of all its posts, as its JSON lists them. */
   stream?: number[];
 }
 
-export type Post = z.infer<typeof POST>;
+export interface Post extends z.infer<typeof POST> {
+  /** `cooked` was made here, from the text as typed. */
+  isFromRaw?: boolean;
+  isTooLong?: boolean;
+}
 
 export interface Upload {
   url: string;

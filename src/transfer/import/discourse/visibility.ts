@@ -2,8 +2,8 @@
 import type { Category, Post, Site, Topic } from "./site.js";
 
 const POST_TYPE = { regular: 1, staffNotice: 2, smallAction: 3, whisper: 4 };
-/** A post is at most 150,000 characters as typed. Converting far more would take hundreds of megabytes. */
-const MAX_HTML_LENGTH = 2_000_000;
+/** As the API and the database name the values of a poll's `results` and `status`. */
+const POLL = { always: /^(?:always|0)$/, onceClosed: /^(?:on_vote|on_close|1|2)$/, closed: /^(?:closed|1)$/ };
 
 export function skipReasonOfPost({
   post_type,
@@ -11,7 +11,7 @@ export function skipReasonOfPost({
   deleted_at,
   user_deleted,
   hidden,
-  cooked,
+  isTooLong,
 }: Post): string | undefined {
   if (deleted_at || user_deleted) return "deleted";
   if (post_type === POST_TYPE.whisper) return "whispers";
@@ -19,15 +19,20 @@ export function skipReasonOfPost({
   if (post_type && post_type !== POST_TYPE.regular && post_type !== POST_TYPE.staffNotice)
     return "an unknown type of post";
   if (hidden) return "hidden after flags";
-  return cooked.length > MAX_HTML_LENGTH ? "over 2 MB of HTML" : undefined;
+  return isTooLong ? "over 1 MB of text" : undefined;
 }
 
-export const holdReasonOfPost = ({ post_type }: Post): string | undefined =>
-  post_type ? undefined : "the source does not say whether it was a whisper";
+export const holdReasonOfPost = ({ post_type, hidden, user_deleted, deleted_at }: Post): string | undefined =>
+  post_type && typeof hidden === "boolean" && typeof user_deleted === "boolean" && deleted_at !== undefined
+    ? undefined
+    : "the source does not say whether it was a whisper, hidden or deleted";
 
-export function skipReasonOfTopic({ archetype, deleted_at }: Topic): string | undefined {
+export const showedPollResults = ({ results, status }: { results?: string | null; status?: string | null }): boolean =>
+  POLL.always.test(results ?? "") || (POLL.onceClosed.test(results ?? "") && POLL.closed.test(status ?? ""));
+
+export function skipReasonOfTopic({ skipReason, archetype, deleted_at }: Topic): string | undefined {
   if (archetype === "private_message") return "private messages";
-  return deleted_at ? "deleted" : undefined;
+  return deleted_at ? "deleted" : skipReason;
 }
 
 /** The category, and those above it as far as they are known. */
