@@ -1,10 +1,8 @@
 // Lists the files behind the paths of an import: files, folders, archives and pipes all look the same afterwards.
-import { randomUUID } from "node:crypto";
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { errorCode, Failure, ignoreMissing } from "../../platform/errors.js";
-import { statOf } from "../../platform/files.js";
+import { openUnlinkedFile, statOf } from "../../platform/files.js";
 import { filesOfTar, filesOfZip, isJunkName, readChunks } from "./archives.js";
 import { peekThroughGzip } from "./gzip.js";
 
@@ -37,16 +35,6 @@ export interface Input {
 export interface Inputs {
   list: Input[];
   close(): void;
-}
-
-export const tempPath = (): string => path.join(os.tmpdir(), `engawa-import-${randomUUID()}`);
-
-/** Opens and unlinks a temporary file, which is freed when its descriptor is closed. */
-export function openTempFile(): number {
-  const file = tempPath();
-  const fd = fs.openSync(file, "wx+", 0o600);
-  fs.unlinkSync(file);
-  return fd;
 }
 
 function diskFile(name: string, depth: number): SourceFile | undefined {
@@ -83,7 +71,7 @@ export async function openInputs(paths: string[]): Promise<Inputs> {
   };
 
   function tempFile(): number {
-    const fd = openTempFile();
+    const fd = openUnlinkedFile();
     closers.push(() => fs.closeSync(fd));
     return fd;
   }

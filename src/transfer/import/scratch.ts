@@ -1,7 +1,7 @@
 // Tables in a temporary SQLite file, in which an import joins and sorts more rows than would fit in memory.
 import fs from "node:fs";
+import { tempPath } from "../../platform/files.js";
 import { type Database, openDatabase } from "../../platform/sqlite.js";
-import { tempPath } from "./files.js";
 
 /** Numbers sort by value, and before strings. 1 and "1" are different keys. */
 export type Key = string | number;

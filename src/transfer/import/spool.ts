@@ -3,7 +3,7 @@
 import { hash } from "node:crypto";
 import fs from "node:fs";
 import { crc32 } from "node:zlib";
-import { openTempFile } from "./files.js";
+import { openUnlinkedFile } from "../../platform/files.js";
 import { type Message, textForHashing } from "./message.js";
 import { openScratch, type Scratch, type Table } from "./scratch.js";
 import { addToTally, type Tally } from "./totals.js";
@@ -57,7 +57,7 @@ export const sourceHash = (id: string): string => hash("sha256", id, "base64url"
 export const collisionSourceHash = ({ id, content }: Message): string => sourceHash(`${id} ${textForHashing(content)}`);
 
 export function openSpool(): Spool {
-  const [fd, scratch] = [openTempFile(), openScratch()];
+  const [fd, scratch] = [openUnlinkedFile(), openScratch()];
   const [messages, aliases] = [scratch.table<SpoolEntry>(), scratch.table<string>()];
   const [boards, senders] = [new Set<string>(), new Set<string>()];
   const samePages = new Map<string, string[]>();
