@@ -73,9 +73,9 @@ test("reindex and check beside a busy server disturb neither readers nor open fo
   assert.doesNotMatch(server.output(), /damaged|replaced|"error"/);
 });
 
-const LINKS =
-  `/?page=20 /boards/${OLD_BOARD} /01100 /by/${OLD_SIGNATURE} /recent /search?q=garden /feed.atom /recent.atom
-  /sitemap.xml /api/topics /api/topics/1150 /mod/recent`.split(/\s+/);
+// The search has one page of matches, from early and late topics. Ties are in the order of indexing, which varies.
+const LINKS = `/?page=20 /boards/${OLD_BOARD} /01100 /by/${OLD_SIGNATURE} /recent /search?q=garden+stidis /feed.atom
+  /recent.atom /sitemap.xml /api/topics /api/topics/1150 /mod/recent`.split(/\s+/);
 const fileOf = ({ cache }) => `${cache}/${fs.readdirSync(cache).find((name) => name.endsWith(".sqlite"))}`;
 
 test("under a server with 12,000 posts the catalog can be deleted or damaged, and each page is right or 503", async (t) => {
@@ -84,9 +84,14 @@ test("under a server with 12,000 posts the catalog can be deleted or damaged, an
   async function read(link) {
     const { status, headers, text } = await desk.get(link);
     if (status === 503 && headers["retry-after"]) return undefined;
-    return `${status} ${text.replace(/What is \w+ plus \w+|[0-9a-f]{56}/g, "")}`;
+    const lines = text.replace(/What is \w+ plus \w+|[0-9a-f]{56}/g, "").split("\n");
+    return `${status} ${(link.startsWith("/search") ? lines.sort() : lines).join("\n")}`;
   }
   const right = await Promise.all(LINKS.map(read));
+  assert.match(
+    right.find((page) => page.includes("<mark>")),
+    /"\/00094\/.*"\/01108/s,
+  );
   for (const mishap of [
     () => fs.rmSync(server.cache, { recursive: true, maxRetries: 3 }),
     () => fs.writeFileSync(fileOf(server), "garbage".repeat(999)),
