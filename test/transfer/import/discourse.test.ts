@@ -148,6 +148,8 @@ test("Discourse's JSON is published only where a copy that was fetched while sig
     "a/7.json": topicJson(7, undefined, { archetype: "plugin" }),
     "a/8-new.json": topicJson(8, [postJson(8, 1), postJson(8, 2)]),
     "a/8-old.json": topicJson(8, undefined, { visible: false }),
+    "a/11-early.json": topicJson(11),
+    "a/11.json": topicJson(11, [postJson(11, 2, undefined, { can_edit: true })]),
     "b/9.json": signedIn(9),
     "b/site.json": categories(1),
     "c/10.json": signedIn(10),
@@ -158,7 +160,7 @@ test("Discourse's JSON is published only where a copy that was fetched while sig
     statesIn(place).filter((state) => !state.endsWith("held")),
     ["Topic 1 public", "Topic 10 public"],
   );
-  assert.deepEqual([statesIn(place).length, filesHolding(place.folder, "NEVER")], [9, []]);
+  assert.deepEqual([statesIn(place).length, filesHolding(place.folder, "NEVER")], [10, []]);
 });
 
 const SMALL = {
@@ -209,8 +211,8 @@ const link = (url, text = url) => `<a href="${url}">${text}</a>`;
 /** Discourse's HTML, and Engawa's for it. */
 const CONVERSIONS = [
   [
-    "<p>## Why</p><p>**So** :mrgreen: <code>**no**</code></p>",
-    "<h4>Why</h4><p><strong>So</strong> 😁 <code>**no**</code></p>",
+    "<p>## Why</p><p>**So:** :mrgreen: <code>**no**</code></p>",
+    "<h4>Why</h4><p><strong>So:</strong> 😁 <code>**no**</code></p>",
   ],
   [
     `<p><a class="mention" href="/u/bob">@bob</a> <img class="emoji" alt=":slight_smile:"><img class="emoji" alt=":wave:t4:"> <img class="emoji" alt=":ours:"></p>`,
@@ -268,14 +270,19 @@ const CONVERSIONS = [
     `<p>[ul][li][color=red]a[i][/color][/li][/ul] [video]${link("https://a.example/v%5B/video%5D", "https://a.example/v[/video]")} <code>[b]x[/b]</code></p>`,
     `<ul><li>a[i]</li></ul><p>${link("https://a.example/v")} <code>[b]x[/b]</code></p>`,
   ],
+  [
+    `<p>[video]<a href="https://a.example/v%5B/video%5D" class="inline-onebox">Scraped</a> <a href="${OLD}/u/bob" class="onebox">bob</a></p>`,
+    `<p>${link("https://a.example/v")} bob</p>`,
+  ],
+  [`<pre>a${" ".repeat(600)}b</pre>`, /a {500}b/],
   [`<p>[ol]<br>\n[li]a[/li]<br>\n[li]b[/li][/ol]</p>`, "<ol><li>a</li><li>b</li></ol>"],
   [
     `<p>[quote]See</p>\n<pre><code>this[/quote]\n</code></pre><p>Mine</p>`,
     /^<blockquote>.*this<\/code><\/pre><\/blockquote><p>Mine<\/p>$/,
   ],
   [
-    `<p>[code]List a = “x”;</p>\n<pre><code>end();[/code]\n</code></pre><pre><code class="lang-auto"></code></pre>`,
-    /<code>List&lt;T&gt; a = "x"; {4}end\(\);<\/code>.*<code>lost\(\)<\/code>/,
+    `<p>[code]List a = “x”;</p>\n<pre><code>end();[/code]\n</code></pre><p>[quote]</p><pre><code class="lang-auto"></code></pre>`,
+    /<code>List&lt;T&gt; a = "x"; {4}end\(\);<\/code>.*<blockquote>.*<code>lost\(\)<\/code>/,
   ],
 ];
 
@@ -284,7 +291,7 @@ test("Discourse's HTML reads as native posts, also where it had left BBCode as t
   const posts = CONVERSIONS.map(([cooked], at) => postJson(1, at + 1, cooked));
   writeFiles(site.home, {
     "old/json/1.json": topicJson(1, posts),
-    "old/raw/1.md": `ann | 2022-01-01 00:00:00 UTC | #${posts.length}\n\n[code]List<T> a = "x";\n\n    end();[/code]\n[code]lost()[/code]`,
+    "old/raw/1.md": `ann | 2022-01-01 00:00:00 UTC | #${posts.length}\n\n[code]List<T> a = "x";\n\n    end();[/code]\n[code]lost()[/code][/quote]`,
   });
   await site.cli("import", "old");
   const { $, text } = await site.get("/00001");

@@ -52,6 +52,8 @@ function mergeTopics(older: TopicCopy, newer: TopicCopy): TopicCopy {
   // A topic that was moved to a restricted category has no later copy that was fetched while signed out.
   const unproven =
     older.category_id === newer.category_id ? undefined : [newer, older].find((copy) => !copy.wasSeenSignedOut);
+  // Nor does an early copy vouch for later posts: its category may have been restricted since.
+  const isVouchedFor = newer.wasSeenSignedOut || (older.wasSeenSignedOut && older.asOf === newer.asOf);
   return {
     ...merged,
     category_id: (unproven ?? merged).category_id,
@@ -60,7 +62,7 @@ function mergeTopics(older: TopicCopy, newer: TopicCopy): TopicCopy {
     deleted_at: older.deleted_at ?? newer.deleted_at,
     holdReason: older.holdReason ?? newer.holdReason,
     stream: newer.stream ?? older.stream,
-    wasSeenSignedOut: !unproven && (older.wasSeenSignedOut || newer.wasSeenSignedOut),
+    wasSeenSignedOut: !unproven && isVouchedFor,
   };
 }
 

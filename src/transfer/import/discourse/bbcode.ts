@@ -16,8 +16,8 @@ const WRAPPERS: Record<string, string> = {
 const DROPPED = "u|color|size|font|center|left|right|url|img|video|youtube|gist|pastebin";
 const NAMES = `${Object.keys(WRAPPERS).join("|")}|${DROPPED}`;
 const TAG_OR_CODE = new RegExp(`${RENDERED_CODE.source}|<[^<>]*>|\\[(/?)(${NAMES})(?:=([^\\]<>]{0,200}))?\\]`, "gis");
-/** A closing tag right after a URL became a part of its link. */
-const TAG_IN_HREF = new RegExp(`( href="[^"]*?)%5B/(?:${NAMES})%5D[^"]*`, "gi");
+/** A closing tag right after a URL became a part of its link. A preview shows a title, which lacks the tag. */
+const TAG_IN_HREF = new RegExp(`( href="[^"]*?)%5B/(${NAMES})%5D[^"]*(" class="inline-onebox"[^<>]*>)?`, "gi");
 
 function openingTag(name: string, value = ""): string {
   const author = name === "quote" ? htmlToText(value).replace(/^["“”']+|["“”']*(?:, post:.*)?$/g, "") : "";
@@ -26,10 +26,10 @@ function openingTag(name: string, value = ""): string {
 
 /** Only tags that come in pairs outside code are taken for BBCode, so `a[i]` stays. */
 export function repairBbcode(cooked: string): string {
-  if (!cooked.includes("[/")) return cooked;
+  if (!/\[\/|%5B\//.test(cooked)) return cooked;
   const hasStrayQuote = /<p>\[quote/i.test(cooked);
   const html = cooked
-    .replace(TAG_IN_HREF, "$1")
+    .replace(TAG_IN_HREF, (_, href: string, name: string, end?: string) => (end ? `${href}${end}[/${name}]` : href))
     // A quote that ends in indented code had its closing tag taken for code.
     .replace(/\[\/quote\]\s{0,9}<\/code><\/pre>/g, (end) => (hasStrayQuote ? "</code></pre>[/quote]" : end));
   const [open, replacements] = [new Map<string, RegExpExecArray[]>(), new Map<number, string>()];

@@ -23,6 +23,8 @@ export interface Surroundings {
 /** The old site's pages that have no counterpart here. */
 const GONE_PAGE = /^\/(?:u|users|g|groups|tags?|badges|my|chat|faq|guidelines|tos|privacy)(?:\/|$)/;
 const SPAN = /<span(?: class="bbcode-([bis])")?(?:\s[^<>]*)?>|<\/span>/g;
+/** Turndown takes quadratic time over a run of white space. */
+const LONG_SPACE = /(?<!\s)(\s{500})\s+/g;
 /** Turndown drops an element without text before any rule sees it. */
 const EMPTY_EMBED =
   /<(?:div|span)\b[^<>]*(?:data-youtube-id|data-video-src|data-video-id|chcklst-box|broken-image)[^<>]*>/g;
@@ -30,7 +32,7 @@ const EMPTY_EMBED =
 /** Rewrites what the rules could not match, or what Turndown would have changed by then. */
 function prepare(cooked: string): string {
   const openSpans: string[] = [];
-  return repairMarkdown(repairBbcode(cooked))
+  return repairMarkdown(repairBbcode(cooked.replace(LONG_SPACE, "$1")))
     .replace(SPAN, (tag, name?: string) => {
       if (tag === "</span>") return `</${openSpans.pop() ?? "span"}>`;
       openSpans.push(name ?? "span");
@@ -114,6 +116,7 @@ export function convertCooked(
     if (path?.startsWith("/search?"))
       return markdownLink(label.startsWith("http") ? escapeForMarkdown(path) : label, path, "");
     if (image) return link(escapeForMarkdown(element.textContent.trim() || attribute(image, "alt")), href);
+    if (classesOf(element).includes("onebox")) return previewLink(href);
     return element.textContent.trim() === href ? plainLink(href) : link(label, href);
   };
 
@@ -136,12 +139,10 @@ export function convertCooked(
 
   /** The heading's topic title and category are dropped: they may have been made private since. */
   const quotation: Convert = (element, markdown) => {
-    const aside =
-      classesOf(element.parentElement).includes("quote") &&
-      element.parentElement?.querySelector("blockquote") === element
-        ? element.parentElement
-        : undefined;
-    const heading = aside && element.previousElementSibling;
+    const { parentElement: parent, previousElementSibling: before } = element;
+    const isFirst = !before || classesOf(before).includes("title");
+    const aside = isFirst && classesOf(parent).includes("quote") ? parent : undefined;
+    const heading = aside && before;
     const [topic, number] = [attribute(aside, "data-topic"), attribute(aside, "data-post")];
     const titleLink = heading?.querySelector("a[href]");
     const author = attribute(aside ?? element, "data-username");
@@ -173,8 +174,6 @@ export function convertCooked(
   const conversions: Conversions = {
     ...LAYOUT,
     a: anchor,
-    "a.onebox": (element, markdown) =>
-      element.querySelector("img") ? anchor(element, markdown) : previewLink(attribute(element, "href")),
     "a.inline-onebox": (element) => previewLink(attribute(element, "href")),
     "a.lightbox": (element) => picture(element.querySelector("img"), attribute(element, "href")),
     img: (image) =>

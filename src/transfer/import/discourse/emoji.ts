@@ -14,6 +14,7 @@ const OWN_NAMES = {
   head_bandage: "🤕",
   thermometer_face: "🤒",
   fingerprint: "🫆",
+  frowning_with_open_mouth: "😦",
   frowning2: "☹️",
 };
 const EMOJI = new Map([

@@ -6,7 +6,7 @@ const CODE_OR_MATH = new RegExp(`(${RENDERED_CODE.source}|class="math">[^<]*)`, 
 const LINK = /\[([^[\]<>]{1,300})\]\( ?(<a href="[^"]*")[^<>]*>[^<>]*<\/a> ?\)/g;
 /** A single `#` is more often a comment in code that was pasted without a fence. */
 const HEADING = /<p>(?:<strong>)?(#{2,6}) ([^<>\n]{1,200})(?:<\/strong>)?<\/p>/g;
-const BOLD = /(?<![\w*])\*\*(\w[^*<>"\n]{0,80}\w)\*\*(?![\w*])/g;
+const BOLD = /(?<![\w*])\*\*(\w[^*<>"\n]{0,80}[\w)`.:?!])\*\*(?![\w*])/g;
 /** phpBB's smilies that Discourse has no emoji of the same name for. */
 const SMILIES: Record<string, string> = { ":mrgreen:": "😁", ":geek:": "🤓", ":ugeek:": "🤓" };
 

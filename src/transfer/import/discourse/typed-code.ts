@@ -5,7 +5,8 @@
 export const RENDERED_CODE = /<pre[\s>].*?(?:<\/pre>|$)|<code[\s>].*?(?:<\/code>|$)/;
 const BBCODE = /\[code(?:=[\w+#]*)?\](.*?)(\[\/code\]|$)/gis;
 const ANY_CODE = new RegExp(`${RENDERED_CODE.source}|${BBCODE.source}`, "gis");
-/** What a block on a single line became. */
+/** A block on a single line became an empty box, which also swallowed the end of a quote on that line. */
+const ONE_LINE = /^ {0,3}\[code\](.*)\[\/code\](\[\/quote\])? *$/gim;
 const EMPTY_BOX = '<pre><code class="lang-auto"></code></pre>';
 const MAX_BLOCKS = 50;
 
@@ -35,11 +36,11 @@ function restored(html: string, typedBlocks: string[]): string {
 export function withTypedCode(cooked: string, raw: string | null | undefined): string {
   if (!hasDamagedCode(cooked)) return cooked;
   const typedBlocks = Array.from(raw?.matchAll(BBCODE) ?? [], ([, code = ""]) => code).slice(0, MAX_BLOCKS);
-  const lines = Array.from(raw?.matchAll(/^ {0,3}\[code\](.*)\[\/code\] *$/gim) ?? [], ([, code = ""]) => code);
+  const lines = Array.from(raw?.matchAll(ONE_LINE) ?? [], ([, code = "", end = ""]) => box(escaped(code)) + end);
   const canFillBoxes = lines.length === cooked.split(EMPTY_BOX).length - 1;
   let count = 0;
   return cooked.replace(ANY_CODE, (whole, stray?: string, end?: string) => {
-    if (whole === EMPTY_BOX && canFillBoxes) return box(escaped(lines.shift() ?? ""));
+    if (whole === EMPTY_BOX && canFillBoxes) return lines.shift() ?? "";
     return stray !== undefined && end ? restored(stray, count++ < MAX_BLOCKS ? typedBlocks : []) : whole;
   });
 }
