@@ -37,8 +37,9 @@ function presentUrl({ forum, site }: Web, request: FastifyRequest, path: string)
     return isPage && parseId(query(request, "page"))
       ? links.topic(topic, { view: viewIn(request), page: "last" })
       : undefined;
-  const shown = isPage && readPublicSubmission(forum, place);
-  if (shown) return itemLink(links, submittedItemOf(shown));
+  const shown = readPublicSubmission(forum, place);
+  if (!shown && isPost(asked)) return;
+  if (shown && isPage) return itemLink(links, submittedItemOf(shown));
   const search = new URLSearchParams(request.url.split("?").slice(1).join("?"));
   search.delete("page");
   if (isPost(asked)) search.set("reply", String(place.post));

@@ -1,6 +1,6 @@
 // Validates a form against the forum's current state, and stores it as topic and post records.
 import { CatalogUnavailable } from "../../catalog/catalog.js";
-import { highestTopic } from "../../catalog/queries.js";
+import { highestTopic, knownTopic } from "../../catalog/queries.js";
 import { checkText } from "../../guards/fields.js";
 import { findBoard, isClosedToVisitors, takesVisitorsTopics } from "../../model/boards.js";
 import { type Form, fieldProblem, type Problem } from "../../model/forms.js";
@@ -128,7 +128,9 @@ function requireOpenTopic(forum: Forum, topic: number, parent: number, role: Rol
   const { items } = forum.store;
   const asked = { topic, post: parent };
   if (!isSameItem(items.present(asked), asked)) throw new DraftRefused([{ status: 409, message: "problem.moved" }]);
-  if (!parent && items.topic(topic).value?.vacated)
+  const record = items.topic(topic).value;
+  // A reply would list a topic that was split off with nothing but hidden posts, and so show its title.
+  if (!parent && (record?.vacated || (record?.unopened && knownTopic(forum.catalog, topic).replies === 0)))
     throw new DraftRefused([{ status: 404, message: "problem.no_topic" }]);
   const problems = [...checkTopic(forum, topic, role), ...(parent ? checkParent(forum, topic, parent) : [])];
   if (problems.length > 0) throw new DraftRefused(problems);

@@ -14,6 +14,7 @@ import { picturesOf } from "../../model/pictures.js";
 import type { ItemRecord } from "../../model/records.js";
 import {
   isEditedByModerator,
+  mainRecordOf,
   type OwnedSubmission,
   recordsOf,
   revisionOf,
@@ -106,6 +107,7 @@ function storeEdit(
 ): Promise<Problem[]> {
   return withWriter(forum, async (writer) => {
     const current = readSubmission(forum, item);
+    if (mainRecordOf(current)?.vacated) return [CHANGED_MEANWHILE];
     const latest = withPendingEdits(current);
     const problems = editProblems(forum, current, wording);
     if (problems.length > 0) return problems;

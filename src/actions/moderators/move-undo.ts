@@ -30,8 +30,11 @@ function* canGoBack(forum: Forum, into: number, id: string): Steps<boolean> {
   const moves = movesOf(forum, into).filter((move) => move.id === id);
   return (
     moves.length > 0 &&
-    moves.every(({ from, merged }) => {
+    moves.every(({ from, merged, first }) => {
       const source = items.topic(Number(from)).value;
+      // The title and name in a merged topic's file were hidden along with its opening post.
+      const opening = merged && first ? items.post({ topic: into, post: Number(first) }).value : undefined;
+      if (opening && !opening.erased && !isPublic(opening)) return false;
       return source && (merged || !source.vacated) && (!hasPublicPost || (isPublic(source) && isPublic(destination)));
     })
   );

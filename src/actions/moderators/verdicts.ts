@@ -20,6 +20,9 @@ import { requireSeen } from "./seen.js";
 
 export function requireRecord(submission: Submission): ItemRecord {
   const record = mainRecordOf(submission);
+  // What a move leaves looks erased, and would pass for a post that has been dealt with.
+  if (record?.type === "post" && record.vacated)
+    throw new Failure(`${formatItem(submission.item)} has just been moved. Try again.`);
   if (record) return record;
   throw new Failure(
     `There is no ${isPost(submission.item) ? "post" : "topic"} ${formatItem(submission.item)}, or its file is damaged.`,

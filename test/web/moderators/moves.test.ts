@@ -70,6 +70,7 @@ test("a split takes the replies along, and all that knew the old numbers follows
     "/00001?reply=3": "/00002?reply=4",
     "/00001?page=2": "/00001?page=last",
     "/00001/00004": undefined,
+    "/00001?reply=4": undefined,
   }))
     assert.equal(await placeOf(site, link), place, link);
   assert.equal((await site.get(`/pictures/00001/00003/${version.file}`)).text, "x");
@@ -181,6 +182,9 @@ test("the desk shows what will move, moves it once, and takes it back while noth
   await site.cli("merge", "3", "2");
   await site.post("/00003", { content: "once" });
   assert.match((await site.get(link)).text, /00002\/00005/);
+  await desk.act({ act: "remove 00002/00003" });
+  assert.match((await site.tryCli(["undo", "3"])).err, /changed since/);
+  await desk.act({ act: "undo 00002/00003" });
   assert.match(await site.cli("undo", "3"), /Undid the merge/);
   assert.deepEqual(postsOn(await site.get("/00003")), ["wombat", "re", "once"]);
   assert.equal((await site.tryCli(["undo", "3"])).code, 1);
@@ -213,4 +217,23 @@ test("a reply that races a move goes along, or comes back with its text", async 
   await reply("5")();
   assert.deepEqual(postsOn(await site.get("/00001")), ["beans"]);
   assert.deepEqual(postsOn(await site.get("/00002")).slice(3), ["quokka >>2", "raced 3", "stays >>3", "raced 5"]);
+});
+
+test("a removal or an edit that a move overtakes is refused, and does not pass for done", async (t) => {
+  const { site, desk } = await startDesk(t, { files, settings });
+  const overtaken = (action, topic, post) =>
+    interrupt(t, site.forum.store, "change", action, () =>
+      movePosts(site.forum, [{ topic, post }], { into: 2 }, actor),
+    );
+  const remove = () => desk.act({ act: "remove 00001/00005" });
+  assert.match((await overtaken(remove, 1, 5)).text, /has just been moved/);
+  await remove();
+  const edit = () => site.send("/edit/00004?key=key", { title: "Two bilbies" });
+  const refused = await overtaken(edit, 4, 0);
+  assert.deepEqual([refused.status, refused.$("#title").val()], [409, "Two bilbies"]);
+  assert.deepEqual(postsOn(await site.get("/00002")).slice(2), ["Only a bilby", "answer"]);
+
+  // A topic that is split off with a held post alone stays closed.
+  await movePosts(site.forum, [{ topic: 1, post: 4 }], { title: "Unseen" }, actor);
+  assert.equal((await site.send("/00005", { content: "a guess" })).status, 404);
 });
