@@ -35,7 +35,8 @@ const unmark: Marking = async (forum, writer, item) => {
   const topic = requireTopic(forum, item);
   const post = markedReplyOf(topic);
   if (!post || (isPost(item) && item.post !== post)) return undefined;
-  await writer.rewrite([[topicItem(item.topic), { ...topic, solution: undefined }]]);
+  // Null keeps a later import from marking the old site's answer again.
+  await writer.rewrite([[topicItem(item.topic), { ...topic, solution: topic.source ? null : undefined }]]);
   return { topic: item.topic, post };
 };
 

@@ -24,7 +24,7 @@ export interface Destination {
   store(draft: Draft, timestamp: number, marks: RecordFlags): Promise<Item>;
   /** Moves a reply of an earlier import beneath its parent, which was missing then. */
   reparent(reply: Item, parent: Item, parentSource: string): Promise<void>;
-  /** Makes a reply its topic's solution, unless that has one. */
+  /** Makes a reply its topic's solution, unless that has or had one, or the reply was moved there. */
   markSolution(reply: Item): Promise<void>;
   /** If the post is older than its topic, copies its author and time to the topic. */
   backdate(item: Item): Promise<void>;
@@ -76,7 +76,7 @@ export function forumDestination(forum: Forum, board: string | undefined): Desti
 
   function solutionRewrites({ topic, post }: Item): Rewrite[] {
     const record = items.topic(topic).value;
-    return record && !record.erased && !record.solution
+    return record && !record.erased && record.solution === undefined && !items.post({ topic, post }).value?.stored_at
       ? [[topicItem(topic), { ...record, solution: padId(post) }]]
       : [];
   }

@@ -12,7 +12,7 @@ import { isEditedHere } from "./mend.js";
 import type { Message } from "./message.js";
 import { keysOf, publicPathOf } from "./old-urls.js";
 import type { Redirects } from "./redirects.js";
-import { hostOfSite, pathBelow, siteNameOf } from "./sites.js";
+import { hostOfSite, pathBelow, plainHostOf, siteNameOf } from "./sites.js";
 import { textHash } from "./write-message.js";
 
 const UNLINKED = "unlinked";
@@ -83,9 +83,8 @@ export function createLinker(forum: Forum, files: RedirectFiles, redirects: Redi
   function oldPlacesOf(url: string, own: string): [site: string, path: string][] {
     const [, host, path = ""] = /^(?:(?:https?:)?\/\/|(?=www\.))([^/?#]+)(.*)$|^(?=\/)/i.exec(url) ?? [];
     if (!host && (!url.startsWith("/") || OWN_PATH.test(url))) return [];
-    const wanted = host?.toLowerCase().replace(/^www\./, "");
     const sites = host
-      ? [...new Set([own, ...redirects.sites()])].filter((site) => hostOfSite(site) === wanted)
+      ? [...new Set([own, ...redirects.sites()])].filter((site) => hostOfSite(site) === plainHostOf(host))
       : [own];
     return sites.flatMap((site) => {
       const below = pathBelow(site, host ? path : url);

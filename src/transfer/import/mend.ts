@@ -22,7 +22,7 @@ export interface Mended {
   keptBecause: string | undefined;
 }
 
-const withoutLayout = (text: string): string => text.replace(/[\s\\>*]/g, "");
+const withoutLayout = (text: string): string => text.replace(/[\s\\>*]|&#92;/g, "");
 /** Masked addresses and links to other posts. Given only a part of an archive, an import finds fewer of both. */
 const countResolved = (text: string): number => text.match(/@…|>>\d|\]\(\/\d/g)?.length ?? 0;
 

@@ -111,7 +111,7 @@ export async function placeMessages(options: PlaceOptions): Promise<Totals> {
     if (earlier && entry.kind !== "page") addToTally(totals.skipped, "already imported");
     // An interrupted import may not have got to its links.
     if (earlier?.post && hasLinks(message)) options.linker?.remember(message.content, message, earlier);
-    if (!earlier && message.isSolution) await destination.markSolution(item);
+    if (message.isSolution) await destination.markSolution(item);
     onPlaced(
       message,
       (entry.kind === "topic" || entry.kind === "page") && isAtHead(item) ? topicItem(item.topic) : item,

@@ -1,10 +1,13 @@
 // The names by which imported sites are told apart.
 import { attempt } from "../../platform/errors.js";
 
+/** The same for all spellings of a host. */
+export const plainHostOf = (host: string): string => host.toLowerCase().replace(/^www\.|:(?:80|443)$/g, "");
+
 /** A site's name: its host without www, and its sub-path. Empty if `url` is none. */
 export function siteNameOf(url = ""): string {
   const { host = "", pathname = "" } = attempt(() => new URL(url)).value ?? {};
-  const name = host.replace(/^www\./, "") + pathname.replace(/\/+$/, "");
+  const name = plainHostOf(host) + pathname.replace(/\/+$/, "");
   return /^[a-z\d[]/.test(name) && encodeURIComponent(name).length < 200 ? name : "";
 }
 

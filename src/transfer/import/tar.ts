@@ -29,9 +29,15 @@ export async function unpackTar(chunks: AsyncIterable<Buffer>, fd: number): Prom
   parser.on("error", (error) => {
     problem ??= error;
   });
+  // The parser does not mind an archive that is cut short between two files.
+  let isWhole = false;
+  parser.on("eof", () => {
+    isWhole = true;
+  });
   // The parser works synchronously while its entries are flowing.
   for await (const chunk of chunks) if (!problem) parser.write(chunk);
   if (!problem) parser.end();
+  if (!isWhole) problem ??= "its end is missing";
   if (problem) throw new Failure(`its tar archive is truncated or damaged (${errorMessage(problem)})`);
   return extents;
 }

@@ -2,7 +2,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { errorMessage } from "../../platform/errors.js";
 import { hashOfUrlKey, openRedirectFiles } from "../../store/redirects.js";
-import { hostOfSite, pathBelow, subPathOf } from "../../transfer/import/sites.js";
+import { hostOfSite, pathBelow, plainHostOf, subPathOf } from "../../transfer/import/sites.js";
 import type { Web } from "../context.js";
 import { redirect } from "../http/responses.js";
 
@@ -11,9 +11,7 @@ const GUESSED_FOLDERS = [/^\/[^/?]+(?=\/[^?])/, /^\/[^/?]+\/[^/?]+(?=\/[^?])/];
 const LIST_PARAMETER = /[?&](?:page|sort|board|solved|fresh|invite)=/;
 
 const hostsOf = ({ headers }: FastifyRequest): string[] =>
-  [headers["x-forwarded-host"], headers.host].flatMap((host) =>
-    typeof host === "string" ? host.toLowerCase().replace(/^www\./, "") : [],
-  );
+  [headers["x-forwarded-host"], headers.host].flatMap((host) => (typeof host === "string" ? plainHostOf(host) : []));
 
 const isFrontPage = ({ site }: Web, { url }: FastifyRequest): boolean =>
   ["/", `${site().links.base}/`].includes(url.split("?", 1).join(""));

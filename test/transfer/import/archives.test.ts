@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
+import { create } from "tar";
 import { postsOn } from "../../support/client.js";
 import { writeFiles } from "../../support/folders.js";
 import { ENGAWA, placeForum, run, startForum } from "../../support/forum.js";
@@ -45,6 +46,20 @@ test("months make one thread in any order: in a folder, a zip, a pipe, or one co
     assert.match(await site.cli("import", "list"), /0 posts.*Skipped 4: already.*Passed over 1 file: a web page/s);
     assert.match(await site.cli("check"), /sound/);
   }
+});
+
+test("a tar archive is refused wherever it is cut short, and its links to other files are not followed", async (t) => {
+  const { home, cli, tryCli } = placeForum(t);
+  writeFiles(home, { a: mail("a", 1), b: mail("b", 2), outside: mail("c", 3) });
+  fs.symlinkSync(`${home}/outside`, `${home}/link`);
+  const tar = create({ sync: true, portable: true, cwd: home }, ["a", "b", "link"]).read();
+  // Within a file, between two, and within a header.
+  for (const size of [600, 1024, 1100]) {
+    writeFiles(home, { "cut.tar": tar.subarray(0, size) });
+    assert.match((await tryCli(["import", "cut.tar"])).err, /tar archive is truncated/, String(size));
+  }
+  writeFiles(home, { "whole.tar": tar });
+  assert.match(await cli("import", "whole.tar", "--dry-run"), /and 2 posts/);
 });
 
 test("two imports at once, into a forum that does not exist yet, double nothing", async (t) => {

@@ -8,8 +8,9 @@ import { HASH_DIGITS, hashOfUrlKey, openRedirectFiles } from "../../../src/store
 import { texts } from "../../support/client.js";
 import { dumpOf, OLD, postRow, TABLES, topicRow } from "../../support/discourse.js";
 import { filesIn, tempFolder, writeFiles } from "../../support/folders.js";
-import { startForum } from "../../support/forum.js";
+import { placeForum, startForum } from "../../support/forum.js";
 import { mail, topicsIn, wordpress, wordpressComment, wordpressItem } from "../../support/imports.js";
+import { join } from "../../support/members.js";
 
 const { backup_metadata, categories, site_settings, users } = TABLES;
 const dump = (topics, posts) => dumpOf({ backup_metadata, categories, site_settings, users, topics, posts });
@@ -25,7 +26,7 @@ test("old URLs and links between posts lead here, under a sub-path, and never to
       [
         postRow(1, 1, `<p>${links} ${code}</p>`),
         postRow(2, 1),
-        postRow(2, 2, `<p>See ${OLD}/p/11.</p>`),
+        postRow(2, 2, `<p>See ${OLD}:443/p/11.</p>`),
         postRow(2, 3, undefined, { hidden: true }),
         postRow(2, 4, undefined, { deleted_at: "2022-02-01 00:00:00" }),
         postRow(3, 1),
@@ -91,6 +92,7 @@ test("old URLs and links between posts lead here, under a sub-path, and never to
     ["/forum/t/1", "/00005", "www.other.example"],
     ["/forum/t/1", "/00005", "new.example"],
     ["/forum/t/2", 404, "other.example"],
+    ["/t/1", "/00005", "other.example:443"],
     ["/topic/8/page/2/", "/00006", "old.example"],
     ["/?p=9", "/00006/00002", "old.example"],
     ["/talk/?p=7", "/00007", "old.example"],
@@ -125,6 +127,43 @@ test("old URLs and links between posts lead here, under a sub-path, and never to
     (await site.get("/talk/api/topics/1?view=flat")).text,
     /"author":"Ann □ imported","signature":null,"by_moderator":false,"edited"/,
   );
+});
+
+test("a members-only forum redirects its members, and shows a stranger no difference", async (t) => {
+  const site = await startForum(t, { settings: { members_only: true } });
+  writeFiles(site.home, {
+    "dump.sql": dump([topicRow(1)], [postRow(1, 1)]),
+    "blog.xml": wordpress(wordpressItem("post", 7, 0, { inner: wordpressComment(1) })),
+  });
+  await site.cli("import", "dump.sql", "blog.xml");
+  const member = await join(site);
+  const shown = ({ status, location, text }) => [status, location, text];
+  // The last two do not meet the gate.
+  for (const [known, unknown] of [
+    ["/t/1", "/t/2"],
+    ["/?p=7", "/?p=8"],
+    ["/static/none?p=7", "/static/none?p=8"],
+    [`/${"x".repeat(1001)}?p=7`, `/${"x".repeat(1001)}?p=8`],
+  ]) {
+    assert.match((await member.get(known)).location, /^\/0000[12]$/, known);
+    assert.deepEqual(shown(await site.get(known)), shown(await site.get(unknown)), known);
+  }
+});
+
+test("an answer that was accepted after the first import is marked, unless its mark was taken off here", async (t) => {
+  const { home, folder, cli } = placeForum(t);
+  const tables = { backup_metadata, categories, site_settings, users, topics: [topicRow(1)] };
+  const posts = [postRow(1, 1), postRow(1, 2)];
+  const discourse_solved_solved_topics = [{ id: 1, topic_id: 1, answer_post_id: 12 }];
+  writeFiles(home, {
+    "open.sql": dumpOf({ ...tables, posts }),
+    "solved.sql": dumpOf({ ...tables, posts, discourse_solved_solved_topics }),
+  });
+  for (const file of ["open.sql", "solved.sql"]) await cli("import", file);
+  assert.equal(topicsIn(folder)[0].solution, "00002");
+  await cli("unsolve", "1");
+  await cli("import", "solved.sql");
+  assert.equal(topicsIn(folder)[0].solution, null);
 });
 
 test("every line of a table of many blocks is found, and no other", async (t) => {

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
-import { renderMarkup } from "../../../src/render/markup.js";
+import { renderMarkup, renderText } from "../../../src/render/markup.js";
 import { htmlToMarkdown } from "../../../src/transfer/import/formats/html.js";
 import { texts } from "../../support/client.js";
 import { topicFiles } from "../../support/folders.js";
@@ -102,6 +102,9 @@ test("a post gets no picture and no tel: link", () => {
 });
 
 test("imported backslashes are not doubled", () => {
-  const text = "\\n \\\\nas \\.x a\\b $a_1 \\cdot b$";
-  assert.equal(renderMarkup(htmlToMarkdown(text), "markdown"), `<p>${text}</p>\n`);
+  const text = "\\n \\\\nas \\.x a\\b $a_1 \\cdot b$ C:\\ ..\\[x] a\\.* www.example.org/_a_*b";
+  for (const source of [undefined, "imported"]) {
+    const { html } = renderText({ content: htmlToMarkdown(text), source }, { url: (href) => href });
+    assert.equal(html.replace(/<[^>]+>/g, "").trim(), text);
+  }
 });

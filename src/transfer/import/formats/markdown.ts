@@ -3,9 +3,9 @@ import Turndown from "turndown";
 import { TEX } from "../../../model/markdown/as-typed.js";
 
 /** URLs and TeX are shown as typed, and so would any escape in them be. */
-const UNESCAPED = new RegExp(`(https?://[^\\s<>]+|${TEX.source})`);
+const UNESCAPED = new RegExp(`((?:https?://|\\bwww\\.[\\w.-]{1,250}[/?#])[^\\s<>]+|${TEX.source})`);
 /** Where an escape's backslash would be shown: it would begin a path, as in `C:\[` and `50%\]`, or turn `$a[1]$` into TeX. */
-const BACKSLASH_SHOWN = new RegExp(`${/(?:\b[a-z]:|(?:^|[\s/\\])\.\.?|\w%)(?:\\[^\\])+/.source}|${TEX.source}`, "gi");
+const BACKSLASH_SHOWN = new RegExp(`${/(?<=\b[a-z]:|(?:^|[\s/\\])\.\.?|\w%)(?:\\.)+/.source}|${TEX.source}`, "gi");
 
 /** Turndown's own escaping leaves entities and angle brackets to be read as markup, and breaks bare URLs. */
 export function escapeForMarkdown(text: string): string {
