@@ -148,6 +148,10 @@ test("Discourse's JSON is published only where a copy that was fetched while sig
     "a/7.json": topicJson(7, undefined, { archetype: "plugin" }),
     "a/8-new.json": topicJson(8, [postJson(8, 1), postJson(8, 2)]),
     "a/8-old.json": topicJson(8, undefined, { visible: false }),
+    "a/12-new.json": topicJson(12, [postJson(12, 2, "<p>NEVER</p>")]),
+    "a/12-old.json": topicJson(12, undefined, { archetype: "private_message" }),
+    "a/1-flagged.json": postJson(1, 2, "<p>NEVER</p>", { hidden: true }),
+    "a/1-later.json": postJson(1, 2, "<p>NEVER</p>", { updated_at: "2023-01-01 00:00:00" }),
     "a/11-early.json": topicJson(11),
     "a/11.json": topicJson(11, [postJson(11, 2, undefined, { can_edit: true })]),
     "b/9.json": signedIn(9),
@@ -188,6 +192,32 @@ test("a backup is held if it lacks a column that could hide something", async (t
   assert.deepEqual(
     topicsIn(place.folder).map(({ state }) => state),
     dumps.map(() => "held"),
+  );
+});
+
+test("the category of shared drafts is held, and a held topic neither lends its title nor takes another's secure upload", async (t) => {
+  const place = placeForum(t, { settings: { pictures: "on" } });
+  const dump = dumpOf({
+    ...SMALL,
+    site_settings: [{ name: "shared_drafts_category", value: "2" }],
+    topics: [topicRow(1), topicRow(2, { category_id: 2 }), topicRow(4, { category_id: 4 })],
+    posts: [
+      postRow(1, 1, `<p><a class="inline-onebox" href="${OLD}/t/4">Stale</a></p>`),
+      postRow(2, 1),
+      postRow(4, 1, `<p><img src="/${uploadPath(SECURE_PHOTO)}"></p>`),
+    ],
+    backup_metadata: TABLES.backup_metadata,
+    uploads: TABLES.uploads,
+  });
+  writeFiles(place.home, { "old/dump.sql": dump, [`old/${uploadPath(SECURE_PHOTO)}`]: await photo(2) });
+  await place.cli("import", "old");
+  assert.deepEqual(
+    topicsIn(place.folder).map(({ state, posts: [{ content, pictures }] }) => [state, content, pictures]),
+    [
+      [undefined, `<${OLD}/t/4>`, undefined],
+      ["held", "text 2/1", undefined],
+      ["held", "\\[Picture\\]", undefined],
+    ],
   );
 });
 
