@@ -301,8 +301,8 @@ const CONVERSIONS = [
     `<ul><li>a[i]</li></ul><p>${link("https://a.example/v")} <code>[b]x[/b]</code></p>`,
   ],
   [
-    `<p>[video]<a href="https://a.example/v%5B/video%5D" class="inline-onebox">Scraped</a> <a href="${OLD}/u/bob" class="onebox">bob</a></p>`,
-    `<p>${link("https://a.example/v")} bob</p>`,
+    `<p>[video]<a href="https://a.example/v%5B/video%5D" class="inline-onebox">Scraped</a> <a href="${OLD}/u/bob" class="onebox">${OLD}/u/bob</a></p>`,
+    `<p>${link("https://a.example/v")} /u/bob</p>`,
   ],
   [`<pre>a${" ".repeat(600)}b</pre>`, /a {500}b/],
   [`<p>[ol]<br>\n[li]a[/li]<br>\n[li]b[/li][/ol]</p>`, "<ol><li>a</li><li>b</li></ol>"],

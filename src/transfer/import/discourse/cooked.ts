@@ -112,9 +112,11 @@ export function convertCooked(
     if (image && isUpload(attribute(image, "src"))) return isUpload(href) ? markdown : `${markdown} ${plainLink(href)}`;
     if (isUpload(href) && (path || !/^https?:/.test(href) || classesOf(element).includes("attachment")))
       return attachment(href, element.textContent.replace(/^\S*\//, ""));
-    if (href.startsWith("#") || GONE_PAGE.test(path ?? "")) return label;
-    if (path?.startsWith("/search?"))
-      return markdownLink(label.startsWith("http") ? escapeForMarkdown(path) : label, path, "");
+    if (href.startsWith("#")) return label;
+    // A URL would become a link to the old host again.
+    const words = path && label.startsWith("http") ? escapeForMarkdown(path) : label;
+    if (GONE_PAGE.test(path ?? "")) return words;
+    if (path?.startsWith("/search?")) return markdownLink(words, path, "");
     if (image) return link(escapeForMarkdown(element.textContent.trim() || attribute(image, "alt")), href);
     if (classesOf(element).includes("onebox")) return previewLink(href);
     return element.textContent.trim() === href ? plainLink(href) : link(label, href);
