@@ -47,6 +47,10 @@ test("Isso's comments come along, also from the WAL, and its files stay as they 
   );
   assert.doesNotMatch(JSON.stringify(filesIn(folder)), /never\.example/);
 
+  // Isso has deleted the last comment, and given its number to a new one.
+  db.exec("REPLACE INTO comments (tid, id, created, mode, text) VALUES (1, 5, 1e9 + 9, 1, 'New')");
+  assert.match(await cli("import", "isso", "--site", "example.org/blog"), /0 topics and 1 post;/);
+
   openDatabase(`${home}/other.db`).exec("CREATE TABLE comments (id)");
   assert.match(
     (await tryCli(["import", "other.db"])).err,

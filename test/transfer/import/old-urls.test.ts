@@ -103,6 +103,7 @@ test("old URLs and links between posts lead here, under a sub-path, and never to
     ...["/p/23", "/p/24", "/p/25", "/t/3", "/c/neverstaff/3"].map((path) => [path, 404]),
   ];
   for (const [path, target, host] of wanted) assert.equal(await follow(path, host), target, path);
+  assert.equal((await site.send("/p/22", {})).status, 404);
 
   await site.cli("approve", "3");
   await site.cli("remove", "4");
