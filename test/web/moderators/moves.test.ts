@@ -183,6 +183,7 @@ test("the desk shows what will move, moves it once, and takes it back while noth
   await site.post("/00003", { content: "once" });
   assert.match((await site.get(link)).text, /00002\/00005/);
   await desk.act({ act: "remove 00002/00003" });
+  assert.deepEqual(notesOn(await site.get("/00002")), ["3 posts were moved here from another topic."]);
   assert.match((await site.tryCli(["undo", "3"])).err, /changed since/);
   await desk.act({ act: "undo 00002/00003" });
   assert.match(await site.cli("undo", "3"), /Undid the merge/);
@@ -236,4 +237,17 @@ test("a removal or an edit that a move overtakes is refused, and does not pass f
   // A topic that is split off with a held post alone stays closed.
   await movePosts(site.forum, [{ topic: 1, post: 4 }], { title: "Unseen" }, actor);
   assert.equal((await site.send("/00005", { content: "a guess" })).status, 404);
+});
+
+test("neither Undo nor a damaged file brings posts back from a hidden topic, or from where they have moved on", async (t) => {
+  const { site, desk } = await startDesk(t, { files, settings });
+  const moved = await desk.get((await desk.sendOwnForm("mod/move/00001", { posts: "2", into: "2" })).location);
+  const undo = async () => (await press(desk, moved, "[value^=take_back]")).status;
+  await desk.act({ act: "remove 00002" });
+  assert.equal(await undo(), 409);
+  await desk.act({ act: "undo 00002" });
+  await movePosts(site.forum, [{ topic: 2, post: 4 }], { into: 3 }, actor);
+  assert.equal(await undo(), 409);
+  fs.writeFileSync(`${site.folder}/topics/00002/topic.json`, "{");
+  assert.deepEqual(site.forum.store.items.present({ topic: 1, post: 2 }), { topic: 2, post: 3 });
 });
