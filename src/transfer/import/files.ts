@@ -22,6 +22,8 @@ export interface SourceFile {
   open(): AsyncIterable<Buffer>;
   /** Returns another file, by its path relative to this file's folder. */
   relativeFile(relative: string): SourceFile | undefined;
+  /** The same file, with symlinks resolved. */
+  realFile?(): SourceFile | undefined;
 }
 
 /** One path of the command line. */
@@ -47,6 +49,7 @@ function diskFile(name: string, depth: number): SourceFile | undefined {
     size: stats.size,
     open: () => fs.createReadStream(name),
     relativeFile: (relative) => diskFile(path.join(path.dirname(name), relative), 0),
+    realFile: () => diskFile(fs.realpathSync(name), 0),
   };
 }
 

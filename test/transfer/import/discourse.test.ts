@@ -154,6 +154,8 @@ test("Discourse's JSON is published only where a copy that was fetched while sig
     "a/1-later.json": postJson(1, 2, "<p>NEVER</p>", { updated_at: "2023-01-01 00:00:00" }),
     "a/11-early.json": topicJson(11),
     "a/11.json": topicJson(11, [postJson(11, 2, undefined, { can_edit: true })]),
+    "a/13-early.json": topicJson(13),
+    "a/13-reply.json": postJson(13, 2, undefined, { can_edit: true }),
     "b/9.json": signedIn(9),
     "b/site.json": categories(1),
     "c/10.json": signedIn(10),
@@ -164,7 +166,7 @@ test("Discourse's JSON is published only where a copy that was fetched while sig
     statesIn(place).filter((state) => !state.endsWith("held")),
     ["Topic 1 public", "Topic 10 public"],
   );
-  assert.deepEqual([statesIn(place).length, filesHolding(place.folder, "NEVER")], [10, []]);
+  assert.deepEqual([statesIn(place).length, filesHolding(place.folder, "NEVER")], [11, []]);
 });
 
 const SMALL = {

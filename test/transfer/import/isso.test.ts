@@ -49,7 +49,8 @@ test("Isso's comments come along, also from the WAL, and its files stay as they 
 
   // Isso has deleted the last comment, and given its number to a new one.
   db.exec("REPLACE INTO comments (tid, id, created, mode, text) VALUES (1, 5, 1e9 + 9, 1, 'New')");
-  assert.match(await cli("import", "isso", "--site", "example.org/blog"), /0 topics and 1 post;/);
+  fs.symlinkSync("isso/comments.db", `${home}/link.db`);
+  assert.match(await cli("import", "link.db", "--site", "example.org/blog"), /0 topics and 1 post;/);
 
   openDatabase(`${home}/other.db`).exec("CREATE TABLE comments (id)");
   assert.match(

@@ -13,7 +13,7 @@ export interface ApiFile {
   /** One that is only named by a post lacks `archetype`. */
   topics: Topic[];
   /** The topics of posts that do not give a title. */
-  lonePosts: { topic_id: number; slug: string }[];
+  lonePosts: { topic_id: number; slug: string; time: number }[];
   categories: Category[];
   /** The ids in a list of all categories that its reader could see. */
   listedCategoryIds: number[];
@@ -101,7 +101,12 @@ export function parseApiFile(json: string): ApiFile {
     const { raw, accepted_answer, polls, topic_title, topic_slug, category_id } = parseAs(POST_EXTRAS, "a post", value);
     file.posts.push({ ...post, raw, isSolution: accepted_answer === true, votes: votesOf(polls) });
     file.badges.push(...badgesIn(post.cooked));
-    if (!topic_title) return void file.lonePosts.push({ topic_id: post.topic_id, slug: topic_slug ?? "topic" });
+    if (!topic_title)
+      return void file.lonePosts.push({
+        topic_id: post.topic_id,
+        slug: topic_slug ?? "topic",
+        time: post.updated_at ?? 0,
+      });
     // Only the feeds of latest posts add a title. They leave out unlisted topics, and a private message has no category.
     const inFeed =
       category_id === null ? { archetype: "private_message" } : { category_id, visible: category_id && true };

@@ -74,6 +74,8 @@ function createSiteBuilder(
   const root = "../".repeat(anyFile.depth);
   const site: Site = { ...newSite(scratch, (path) => anyFile.relativeFile(`${root}uploads/default/${path}`)), url };
   const topics = scratch.table<TopicCopy>();
+  // By topic, the time of the last post that was fetched by itself while signed in.
+  const signedInUntil = scratch.table<number>();
   const [badges, listedIds] = [new Map<number, Category>(), new Set<number>()];
   site.holdReason = "none of the JSON was fetched while signed out, so the site may have required a login";
 
@@ -89,12 +91,14 @@ function createSiteBuilder(
       asOf = Math.max(asOf, post.updated_at ?? 0);
     }
     // A post that was fetched by itself says nothing of its topic, not even whether that is a private message.
-    for (const { topic_id: id, slug } of file.lonePosts)
+    for (const { topic_id: id, slug, time } of file.lonePosts) {
+      if (!file.isSignedOut) signedInUntil.put(id, Math.max(time, signedInUntil.get(id) ?? 0));
       if (!site.topics.get(id)?.skipReason)
         site.topics.put(id, {
           ...parseAs(TOPIC, "a post", { id, slug, title: slug.replaceAll("-", " ") }),
           skipReason: file.isSignedOut ? undefined : "posts without their topic, which may be a private message",
         });
+    }
     for (const topic of file.topics) {
       const copy = { ...topic, asOf, wasSeenSignedOut: file.isSignedOut };
       const other = topics.get(topic.id) ?? copy;
@@ -112,7 +116,8 @@ function createSiteBuilder(
     for (const { wasSeenSignedOut, category_id: id, ...topic } of topics.all()) {
       if (id && !described.has(id) && wasSeenSignedOut && (listedIds.size === 0 || listedIds.has(id)))
         site.categories.set(id, { id, name: `Category ${id}`, ...badges.get(id), read_restricted: false });
-      const isDoubtful = !wasSeenSignedOut && !described.has(id ?? 0);
+      const isVouchedFor = wasSeenSignedOut && (signedInUntil.get(topic.id) ?? 0) <= topic.asOf;
+      const isDoubtful = !isVouchedFor && !described.has(id ?? 0);
       site.topics.put(topic.id, {
         archetype: "regular",
         ...topic,

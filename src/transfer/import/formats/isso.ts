@@ -115,8 +115,9 @@ export async function* readIsso({ file, chunks }: Source, site: string | undefin
     const copy = path.join(folder, "db");
     await fs.promises.writeFile(copy, chunks);
     // The newest comments may be only in the WAL, and a journal undoes half a write.
+    const real = file.realFile?.() ?? file;
     for (const suffix of ["-wal", "-journal"]) {
-      const beside = file.relativeFile(`${file.segments.at(-1)}${suffix}`);
+      const beside = real.relativeFile(`${real.segments.at(-1)}${suffix}`);
       if (beside) await fs.promises.writeFile(copy + suffix, beside.open());
     }
     db = openDatabase(copy);
