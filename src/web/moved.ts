@@ -1,8 +1,8 @@
 // Keeps old links working after a split or a merge, for every route that names a topic or a post.
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { movesOf, presentPost } from "../actions/readers/moves.js";
+import { awaitsIndexing, movesOf, presentPost } from "../actions/readers/moves.js";
 import { readPublicSubmission, readTopic } from "../actions/readers/read.js";
-import { isPost, padId, parseId, parseReference, TOPIC_ITSELF } from "../model/ids.js";
+import { isPost, padId, parseId, parseReference, TOPIC_ITSELF, topicItem } from "../model/ids.js";
 import { isSameItem } from "../model/moves.js";
 import { submittedItemOf } from "../model/opening.js";
 import { itemLink } from "../render/links.js";
@@ -51,7 +51,11 @@ const redirectingIfGone =
   (handler: Handler, path: string): Handler =>
   (web, request, reply) => {
     function recover(error: unknown): FastifyReply {
-      const url = error instanceof HttpError && error.status === 404 && presentUrl(web, request, path);
+      if (!(error instanceof HttpError && error.status === 404)) throw error;
+      const topic = parseId(param(request, "topic")) ?? 0;
+      if (awaitsIndexing(web.forum, web.forum.store.items.present(topicItem(topic)).topic))
+        throw new HttpError(503, "error.503");
+      const url = !path.includes(":post") && presentUrl(web, request, path);
       if (!url) throw error;
       return redirect(reply, 302, url);
     }
@@ -65,6 +69,7 @@ const redirectingIfGone =
 
 export function followingMoves(method: string, path: string, handler: Handler): Handler {
   const isDesk = path.startsWith("/mod/");
-  if (path.includes(":post")) return atPresentPlace(handler, isDesk);
-  return method === "GET" && path.includes(":topic") && !isDesk ? redirectingIfGone(handler, path) : handler;
+  const recovering =
+    method === "GET" && path.includes(":topic") && !isDesk ? redirectingIfGone(handler, path) : handler;
+  return path.includes(":post") ? atPresentPlace(recovering, isDesk) : recovering;
 }

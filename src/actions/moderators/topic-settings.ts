@@ -42,6 +42,10 @@ function updateTopic(
   return moderate(forum, actor, async (writer) => {
     const topic = requireTopic(forum, item);
     if (Object.entries(fields).every(([key, value]) => (topic[key] || undefined) === value)) return false;
+    if (fields.title && topic.vacated && topic.opening === false)
+      throw new Failure(
+        `That topic was merged. Its title is now the post ${formatItem(forum.store.items.present(item))}.`,
+      );
     const values = name && { from: topic[name] ?? "", to: fields[name] };
     if (values && seen !== undefined && cleanLine(seen) !== cleanLine(values.from))
       throw new NotAsSeen("edited", { item });

@@ -1,8 +1,9 @@
 // Reads what a topic says of its splits and merges. The other topic is named only while readers can see it.
+import { knownTopic } from "../../catalog/queries.js";
 import { type Item, isPost, parseId, topicItem } from "../../model/ids.js";
 import type { MoveNote, TopicPage } from "../../model/pages.js";
 import type { Move } from "../../model/records.js";
-import { isPublic } from "../../model/visibility.js";
+import { isEmptied, isPublic } from "../../model/visibility.js";
 import type { Forum } from "../forum.js";
 import { readPublicSubmission, readTopic } from "./read.js";
 import { watchItem } from "./streams.js";
@@ -13,6 +14,12 @@ export const presentPost = ({ store }: Forum, item: Item): Item => (isPost(item)
 /** The moves into and out of a topic that count, oldest first. */
 export const movesOf = ({ store: { items } }: Forum, topic: number): Move[] =>
   items.topic(topic).value?.moves?.filter(({ id, to }) => items.isMoveDone(Number(to), id)) ?? [];
+
+/** A topic that a move or its Undo has filled is not listed until the catalog has caught up, which can take seconds. */
+export function awaitsIndexing({ indexer, catalog, store: { items } }: Forum, topic: number): boolean {
+  const record = indexer.hasBacklog() ? items.topic(topic).value : undefined;
+  return Boolean(record?.moves && isPublic(record) && !isEmptied(record, 0) && !knownTopic(catalog, topic).listed);
+}
 
 function noteOf(forum: Forum, topic: number, { from, to, first, posts, merged }: Move): MoveNote[] {
   const { items } = forum.store;

@@ -3,9 +3,10 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { hashOfKey } from "../../../src/actions/authors/idempotency.js";
 import { movePosts } from "../../../src/actions/moderators/move.js";
+import { openDatabase } from "../../../src/platform/sqlite.js";
 import { postsOn, texts, titlesOn } from "../../support/client.js";
 import { press, startDesk } from "../../support/desk.js";
-import { filesHolding, filesIn, topicFiles } from "../../support/folders.js";
+import { cleanUp, eventually, filesHolding, filesIn, topicFiles } from "../../support/folders.js";
 import { interrupt } from "../../support/interrupt.js";
 
 const settings = { enable_maptcha: false, boards: "A,B" };
@@ -116,6 +117,7 @@ test("a merged topic's private link owns its post, and deleting leaves neither t
   for (const [args, message] of [
     ["merge 2 3", /in topic 00002 already/],
     ["merge 3 1", /already been moved/],
+    ["retitle 4 T", /Its title is now the post 00002\/00005/],
     ["split 2/1 --into 1", /opens its topic/],
     ["split 2/99 --into 1", /There is no 00002\/00099/],
     ["split 2/2", /either --title/],
@@ -218,6 +220,21 @@ test("a reply that races a move goes along, or comes back with its text", async 
   await reply("5")();
   assert.deepEqual(postsOn(await site.get("/00001")), ["beans"]);
   assert.deepEqual(postsOn(await site.get("/00002")).slice(3), ["quokka >>2", "raced 3", "stays >>3", "raced 5"]);
+});
+
+test("a link that a move has changed gets 503, not 404, until the catalog has caught up", async (t) => {
+  const { site } = await startDesk(t, { files, settings });
+  site.forum.catalog.commit();
+  const other = openDatabase(site.forum.catalog.file());
+  cleanUp(t, other.close);
+  other.exec("BEGIN IMMEDIATE");
+  const moved = movePosts(site.forum, [{ topic: 1, post: 2 }], { title: "Tangent" }, actor);
+  const statuses = () =>
+    Promise.all(["/00001/00003", "/00005", "/00006"].map(async (link) => (await site.get(link)).status));
+  await eventually(async () => assert.deepEqual(await statuses(), [503, 503, 404]));
+  other.exec("ROLLBACK");
+  await moved;
+  await eventually(async () => assert.deepEqual(await statuses(), [302, 200, 404]));
 });
 
 test("a removal or an edit that a move overtakes is refused, and does not pass for done", async (t) => {
