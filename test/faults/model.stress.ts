@@ -1,4 +1,4 @@
-// Random actions, one after the other; orders.test.ts runs them at once. ENGAWA_TEST_RUNS=100 is the long mode.
+// Random actions, one after the other; orders.stress.ts runs them at once. ENGAWA_TEST_RUNS=100 is the long mode.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
