@@ -117,6 +117,10 @@ export function knownTopicIds(catalog: Catalog): number[] {
   return idsFrom(catalog, "SELECT id FROM topics");
 }
 
+export function topicIdsOnBoard(catalog: Catalog, board: string): number[] {
+  return idsFrom(catalog, "SELECT id FROM topics WHERE board = ?", board);
+}
+
 export function mergedTopicIds(catalog: Catalog): number[] {
   const sql = "SELECT id FROM topics CROSS JOIN items ON topic = id AND post = 0 WHERE standing = 'vacated'";
   return idsFrom(catalog, sql);

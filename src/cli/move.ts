@@ -2,8 +2,9 @@
 import type { Command } from "commander";
 import type { Forum } from "../actions/forum.js";
 import type { MoveTarget } from "../actions/moderators/move-plan.js";
+import { presentPost } from "../actions/readers/moves.js";
 import { stringsOf } from "../actions/strings.js";
-import { formatItem, type Item, isPost, isTopic, padId, topicItem } from "../model/ids.js";
+import { formatItem, type Item, isTopic, padId, topicItem } from "../model/ids.js";
 import { Failure } from "../platform/errors.js";
 import { addCommand, commandLineActor, parseItemArgument } from "./input.js";
 import { addReasonOption } from "./moderate.js";
@@ -24,7 +25,7 @@ async function moveAndReport(forum: Forum, given: Item[], target: MoveTarget, op
   const into = target.into && present(topicItem(target.into)).topic;
   const items = given.filter((item) => item.topic === into || present(item).topic !== into);
   if (items.length === 0) return printLine(`Nothing to change: that is in ${padId(into || 0)} already.`);
-  const places = items.map((item) => (isPost(item) ? present(item) : item));
+  const places = items.map((item) => presentPost(forum, item));
   const onWait = (): void => printLine("Waiting for an import or another move to end.");
   try {
     const { first, posts } = await movePosts(forum, places, target, commandLineActor(options), onWait);

@@ -1,7 +1,7 @@
 // Adds, changes, reorders and removes boards. Their ids never change, so their links stay alive.
 import { hash } from "node:crypto";
 import { ifAvailable } from "../../catalog/catalog.js";
-import { countTopics } from "../../catalog/queries.js";
+import { countTopics, topicIdsOnBoard } from "../../catalog/queries.js";
 import { checkText } from "../../guards/fields.js";
 import {
   type Board,
@@ -117,7 +117,7 @@ export async function removeBoard(forum: Forum, editor: BoardEditor, id: string,
 /** A write-protected topic keeps the old id, which `findBoard` resolves. */
 async function moveTopicsOff(forum: Forum, removed: string): Promise<void> {
   const { catalog, config, store } = forum;
-  const left = catalog.rows<[number]>("SELECT id FROM topics WHERE board = ?", removed).flat();
+  const left = topicIdsOnBoard(catalog, removed);
   while (left.length > 0) {
     await withWriter(forum, async (writer) => {
       const to = destinationOf(config, removed);

@@ -60,12 +60,8 @@ export async function* readMessages(
     const guessed = text.slice(0, -4).includes("\ufffd") ? encoding : undefined;
     const xmlEncoding = (!utf16 && (declared ?? guessed)) || "utf-8";
     const reader = await readerOf(format);
-    function contentOf(raw: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
-      const chunks = gunzipped(raw, layers);
-      return utf16 ? asUtf8(chunks, utf16) : chunks;
-    }
-    const chunks = contentOf(withByteProgress(file.open(), onBytes));
-    return yield* reader.read({ encoding, file, xmlEncoding, chunks, reopen: () => contentOf(file.open()) });
+    const chunks = gunzipped(withByteProgress(file.open(), onBytes), layers);
+    return yield* reader.read({ encoding, file, xmlEncoding, chunks: utf16 ? asUtf8(chunks, utf16) : chunks });
   } catch (error) {
     if (errorCode(error).startsWith("Z_")) throw new Failure("its gzip data is truncated or damaged");
     if (errorCode(error) === "EACCES") throw new Failure("this user may not read it");

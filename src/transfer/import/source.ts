@@ -48,8 +48,6 @@ export interface Source {
   file: SourceFile;
   /** Its content, gunzipped. UTF-16 has been turned into UTF-8. */
   chunks: AsyncIterable<Buffer>;
-  /** The same again. */
-  reopen(): AsyncIterable<Buffer>;
   encoding?: string;
   xmlEncoding: string;
 }

@@ -1,5 +1,5 @@
 // Holds an import's messages between reading and writing, in temporary files. So a malformed file is refused before
-// anything is written, a reply may come before its parent, and memory does not grow with the number of posts.
+// anything is written, a reply may come before its parent, and a post without pictures takes no memory.
 import { hash } from "node:crypto";
 import fs from "node:fs";
 import { crc32 } from "node:zlib";

@@ -1,7 +1,7 @@
 // Turns a comment's HTML into Markdown that shows the same words and links.
 import Turndown from "turndown";
 import { wordsOfMarkup } from "../../../render/markup.js";
-import { codeBlock, escapeForMarkdown } from "./markdown.js";
+import { codeBlock, escapeForMarkdown, withScheme } from "./markdown.js";
 import { flattenHtml, looksTooDeep, MAX_HTML_DEPTH } from "./nesting.js";
 
 const OPTIONS: Turndown.Options = {
@@ -19,7 +19,7 @@ const BANG_BEFORE_LINK = new RegExp(`(?<!>\\\\?)!${LINK_START}`, "g");
 
 /** `pageUrl` is the URL of the page that contained the link. */
 export function markdownLink(label: string, href: string, pageUrl: string): string {
-  const full = href.trim().replace(/^\/\/|^(?=www\.)/i, "https://");
+  const full = withScheme(href);
   const url = full && !URL.canParse(full) && URL.canParse(full, pageUrl) ? new URL(full, pageUrl).href : full;
   if (/^(https?:\/\/|mailto:|\/|#)/i.test(url)) {
     return `${LINK_START}[${label || escapeForMarkdown(url)}](<${url.replace(/[<>\\\s]/g, encodeURIComponent)}>)`;

@@ -27,6 +27,9 @@ export function escapeForMarkdown(text: string): string {
 
 const oneLine = (text: string): string => escapeForMarkdown(text.replace(/\s+/g, " ").trim());
 
+/** Completes a URL that begins with `//` or `www.`. */
+export const withScheme = (url: string): string => url.trim().replace(/^\/\/|^(?=www\.)/i, "https://");
+
 export const link = (text: string, url: string): string =>
   `[${oneLine(text || url)}](<${url.replace(/[<>\\\s]/g, encodeURIComponent)}>)`;
 

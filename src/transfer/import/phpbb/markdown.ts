@@ -1,6 +1,6 @@
 // Turns the tree of a phpBB text into Markdown that shows the same words.
 import { wordsOfMarkup } from "../../../render/markup.js";
-import { codeBlock, link, quote, spoiler, table } from "../formats/markdown.js";
+import { codeBlock, link, quote, spoiler, table, withScheme } from "../formats/markdown.js";
 import { withoutEmailHost } from "../message.js";
 import { CONTENT_MARK, type CustomBbcode, fillIn } from "./custom-bbcodes.js";
 import { type Node, plainText, type Tag, tagsNamed, textWithEmoji } from "./parse.js";
@@ -45,7 +45,7 @@ const emphasis =
 
 /** Empty for a URL that cannot be a link here, such as one with ftp:. */
 function hrefOf(typed: string, { site }: State): string {
-  const full = typed.trim().replace(/^\/\/|^(?=www\.)/i, "https://");
+  const full = withScheme(typed);
   const isRelative = full && !/^[a-z][a-z\d+.-]*:/i.test(full);
   const resolved = isRelative && URL.canParse(full, `${site}/`) ? new URL(full, `${site}/`).href : full;
   // Without a site, only these can be resolved.
