@@ -16,6 +16,19 @@ export function shipped(name, changes) {
   return text;
 }
 
+export const CERTIFICATES = "/etc/letsencrypt/live/forum.example.org";
+
+/** The shipped nginx.conf on these ports of loopback, with the certificate in `folder`. */
+export const httpsSite = (folder, port, plainPort, changes) =>
+  shipped("nginx.conf", {
+    "listen 80": `listen 127.0.0.1:${plainPort}`,
+    "listen 443": `listen 127.0.0.1:${port}`,
+    "[::]:80": `[::1]:${plainPort}`,
+    "[::]:443": `[::1]:${port}`,
+    [CERTIFICATES]: folder,
+    ...changes,
+  });
+
 /** Open to the unprivileged users that proxies' workers become. */
 export function proxyFolder(t) {
   const folder = tempFolder(t);

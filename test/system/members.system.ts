@@ -10,7 +10,7 @@ import { mustRun, PASSWORD, placeForum, startForum } from "../support/forum.js";
 import { join } from "../support/members.js";
 import { photo, sendFiles } from "../support/pictures.js";
 import { freePort } from "../support/ports.js";
-import { cacheSite, makeCertificate, proxyFolder, shipped, startNginx } from "../support/proxies.js";
+import { cacheSite, httpsSite, makeCertificate, proxyFolder, startNginx } from "../support/proxies.js";
 import { signIn } from "../support/sign-in.js";
 
 const PHONE = { viewport: { width: 390, height: 800 }, ignoreHTTPSErrors: true };
@@ -27,13 +27,8 @@ test("over HTTPS under a sub-path: scan, join, write through a renewal, and down
   const site = await startClub(t, home, { enable_script: true, pictures: "on" });
   await site.tryCli(["moderator", "add", "mod", "--owner"], { input: `${PASSWORD}\n` });
   await makeCertificate(folder);
-  const nginx = shipped("nginx.conf", {
-    "listen 80": `listen 127.0.0.1:${plainPort}`,
-    "listen 443": `listen 127.0.0.1:${port}`,
-    "[::]:80": `[::1]:${plainPort}`,
-    "[::]:443": `[::1]:${port}`,
+  const nginx = httpsSite(folder, port, plainPort, {
     "127.0.0.1:9393": new URL(site.url).host,
-    "/etc/letsencrypt/live/forum.example.org": folder,
   });
   await startNginx(t, folder, port, nginx);
 

@@ -7,10 +7,18 @@ import { eventually, topicFiles, writeFiles } from "../support/folders.js";
 import { mustRun, PASSWORD, startForum } from "../support/forum.js";
 import { noise, sourcesOn, upload } from "../support/pictures.js";
 import { freePort } from "../support/ports.js";
-import { cacheSite, makeCertificate, proxyFolder, shipped, startListener, startNginx } from "../support/proxies.js";
+import {
+  CERTIFICATES,
+  cacheSite,
+  httpsSite,
+  makeCertificate,
+  proxyFolder,
+  shipped,
+  startListener,
+  startNginx,
+} from "../support/proxies.js";
 import { addFormModerator, signIn } from "../support/sign-in.js";
 
-const CERTIFICATES = "/etc/letsencrypt/live/forum.example.org";
 const files = { ...topicFiles(1, "T", ["see >>2", { response_to: "00001" }, {}]), "about.md": "Rules" };
 
 async function startApache(t, { folder, port, plainPort, origin }, variant) {
@@ -52,14 +60,9 @@ const PROXIES = {
         t,
         folder,
         port,
-        shipped("nginx.conf", {
-          "listen 80": `listen 127.0.0.1:${plainPort}`,
-          "listen 443": `listen 127.0.0.1:${port}`,
-          "[::]:80": `[::1]:${plainPort}`,
-          "[::]:443": `[::1]:${port}`,
+        httpsSite(folder, port, plainPort, {
           "/var/www/html": `${folder}/html`,
           "127.0.0.1:9393": origin,
-          [CERTIFICATES]: folder,
         }),
       ),
   },

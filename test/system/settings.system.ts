@@ -8,7 +8,7 @@ import { tempFolder, topicFiles } from "../support/folders.js";
 import { deskOf, placeForum, spawnServer, startForum } from "../support/forum.js";
 import { postPicture, sendFiles, sourcesOn, tellingPhoto } from "../support/pictures.js";
 import { freePort } from "../support/ports.js";
-import { makeCertificate, proxyFolder, shipped, startNginx } from "../support/proxies.js";
+import { httpsSite, makeCertificate, proxyFolder, startNginx } from "../support/proxies.js";
 import { signIn } from "../support/sign-in.js";
 
 const files = { ...topicFiles(1, "Topic", ["first"]), "config.toml": defaultConfigFile() };
@@ -19,15 +19,8 @@ test("an owner sets the forum up on a phone, behind nginx under a sub-path", asy
   const site = await startForum(t, { files, settings: { base_url, trusted_proxies: "127.0.0.1" } });
   site.addModerator("mod", { owner: true, uses_form: true });
   await makeCertificate(folder);
-  const changes = {
-    "listen 80": `listen 127.0.0.1:${plainPort}`,
-    "listen 443": `listen 127.0.0.1:${port}`,
-    "[::]:80": `[::1]:${plainPort}`,
-    "[::]:443": `[::1]:${port}`,
-    "127.0.0.1:9393": new URL(site.url).host,
-    "/etc/letsencrypt/live/forum.example.org": folder,
-  };
-  await startNginx(t, folder, port, shipped("nginx.conf", changes));
+  const changes = { "127.0.0.1:9393": new URL(site.url).host };
+  await startNginx(t, folder, port, httpsSite(folder, port, plainPort, changes));
   const page = await openPage(t, { ignoreHTTPSErrors: true, viewport: { width: 375, height: 700 }, hasTouch: true });
   const pressing = async (act) => {
     const [response] = await Promise.all([page.waitForNavigation(), act()]);

@@ -5,7 +5,7 @@ import { basic, clientOf, postsOn } from "../support/client.js";
 import { filesHolding } from "../support/folders.js";
 import { PASSWORD } from "../support/forum.js";
 import { freePort } from "../support/ports.js";
-import { makeCertificate, proxyFolder, shipped, startNginx } from "../support/proxies.js";
+import { httpsSite, makeCertificate, proxyFolder, startNginx } from "../support/proxies.js";
 import { startOnSocket } from "../support/sockets.js";
 
 /** The shipped nginx.conf, changed as its comment says. Its workers run as another user than the forum. */
@@ -15,15 +15,10 @@ async function startBehindNginx(t, settings) {
   const site = await startOnSocket(t, `${folder}/engawa.sock`, { base_url, posts_per_minute: 1, ...settings });
   site.addModerator();
   const ca = await makeCertificate(folder);
-  const conf = shipped("nginx.conf", {
-    "listen 80": `listen 127.0.0.1:${plainPort}`,
-    "listen 443": `listen 127.0.0.1:${port}`,
-    "[::]:80": `[::1]:${plainPort}`,
-    "[::]:443": `[::1]:${port}`,
+  const conf = httpsSite(folder, port, plainPort, {
     "proxy_pass http://127.0.0.1:9393;": "",
     "# With the socket setting, write: ": "",
     "/run/engawa": folder,
-    "/etc/letsencrypt/live/forum.example.org": folder,
   });
   await startNginx(t, folder, port, conf);
   const [first, second] = ["127.0.0.2", "127.0.0.3"].map((localAddress) => clientOf(base_url, { ca, localAddress }));
